@@ -11,6 +11,8 @@ from .solution import SoilAlong, Solution, SolvedSubinterval
 
 STILL = 1e-2
 """Where a pile moves less than this share, a root law would magnify the error in its deflection."""
+OUT_OF_BALANCE = 0.01
+"""A pile's reactions are brought into balance with its shear if they miss it by this share."""
 SLIVER = 1e-6
 """A shorter subinterval gets no rows [m]."""
 
@@ -31,8 +33,10 @@ class MemberTables(Mapping[str, dict[str, Values]]):
             in_soil = [x for x in parts if x.place.layer >= 0]
             moved = (np.hypot(*(plane.deflection for plane in x.planes)) for x in in_soil)
             still, soil = STILL * max(moved, default=0.0), self._solution.soil if in_soil else {}
+            balance = _is_out_of_balance(in_soil, soil)
             tables = [
-                subinterval_table(x, x.row_shares) | _soil(x, soil.get(x.row), still) for x in parts
+                subinterval_table(x, x.row_shares) | _soil(x, soil.get(x.row), still, balance)
+                for x in parts
             ]
             self._tables[member] = {
                 key: np.concatenate([x[key] for x in tables]) for key in tables[0]
@@ -112,8 +116,21 @@ def _as_integrated(subinterval: SolvedSubinterval, t: Values) -> Values:
     )
 
 
+def _missing(subinterval: SolvedSubinterval, soil: SoilAlong) -> Values:
+    """What `soil.means` lack of the reactions that hold a subinterval in equilibrium."""
+    load, length = subinterval.soil, subinterval.length
+    means = np.array([[load.y, load.z], [load.moment_y / length, load.moment_z / length]]) / length
+    return means - soil.means
+
+
+def _is_out_of_balance(parts: list[SolvedSubinterval], soil: Mapping[int, SoilAlong]) -> bool:
+    """Stiff soil magnifies the small error that the deflection has within a long element."""
+    missing = sum(x.length * np.hypot(*_missing(x, soil[x.row])[0]) for x in parts)
+    return bool(missing > OUT_OF_BALANCE * sum(np.hypot(x.soil.y, x.soil.z) for x in parts))
+
+
 def _soil(
-    subinterval: SolvedSubinterval, soil: SoilAlong | None, still: float
+    subinterval: SolvedSubinterval, soil: SoilAlong | None, still: float, balance: bool
 ) -> dict[str, Values]:
     t = subinterval.row_shares
     force, used = np.zeros((3, len(t))), np.zeros(len(t))
@@ -121,6 +138,9 @@ def _soil(
         force[:], used = (soil.at_rows.x, soil.at_rows.y, soil.at_rows.z), soil.utilisation
         if soil.steep and soil.at_rows.deflection.max() < still:
             force[1:] = _as_integrated(subinterval, t)
+        elif balance:
+            mean, weighted = _missing(subinterval, soil)
+            force[1:] += mean[:, None] + np.outer(6.0 * weighted - 3.0 * mean, 1.0 - 2.0 * t)
     return {
         **dict(zip(("px", "py", "pz"), force, strict=True)),
         "soil_reaction": np.hypot(*force[1:]),

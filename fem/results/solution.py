@@ -37,6 +37,8 @@ class SoilAlong(NamedTuple):
     energy: float
     steep: bool
     """As in `SoilScale`."""
+    means: Values
+    """For y and z, the mean of the reaction, and of the reaction times the share still to go."""
 
 
 class SolvedSubinterval(NamedTuple):
@@ -192,4 +194,6 @@ def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilA
     used = np.where(values.deflection > scale.peak_at, 1.0, used)
     at_rows = StationValues(*(x[rows] for x in values._replace(y=values.y + scale.at_rest)))
     energy = length * float(GAUSS_WEIGHTS @ values.energy[rows.stop :])
-    return SoilAlong(at_rows, used[rows], energy, scale.steep)
+    across = np.array([values.y[rows.stop :], values.z[rows.stop :]]) * GAUSS_WEIGHTS
+    means = np.array([across.sum(axis=1), across @ (1.0 - GAUSS_SHARES)])
+    return SoilAlong(at_rows, used[rows], energy, scale.steep, means)

@@ -22,7 +22,7 @@ def test_results_evaluate_no_curve(seed, monkeypatch):
 
 @pytest.mark.parametrize("name", ["P2", "P3", "P6"])
 def test_equal_piles_each_have_the_reaction_of_their_own_deflection(name):
-    model, rake = example("berthing_beam"), 0.05
+    model, rake = example("berthing_beam").replace(refinement=3), 0.05
     table, study = model.solve("push").members[name], model.pile(name)
     across = np.hypot(table["ux"], (table["uy"] + rake * table["uz"]) / np.hypot(1.0, rake))
     falls = np.diff(table["z"]) < -1e-9
@@ -30,6 +30,12 @@ def test_equal_piles_each_have_the_reaction_of_their_own_deflection(name):
     wanted = [study.curves(table["z"][i], across[i])["p"] for i in rows]
     assert len(rows) > 50
     assert table["soil_reaction"][rows] == approx(np.array(wanted), rel=1e-9)
+
+
+@pytest.mark.parametrize("name", ["P2", "P3", "P6"])
+def test_the_reaction_on_long_elements_adds_up_to_the_shear(name):
+    table = example("berthing_beam").solve("push").members[name]
+    assert -np.trapezoid(table["py"], table["distance"]) == approx(-table["Vy"][0], rel=5e-3)
 
 
 def test_a_fender_carries_the_force_of_its_ship():

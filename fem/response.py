@@ -13,13 +13,12 @@ from ..core.aliases import Values
 from ..core.differences import central_differences
 from ..core.errors import ConvergenceError, ModelError
 from ..core.input.expressions import Expression
-from ..core.input.schema import expressions_in, key_at
-from ..core.input.units import EXPECTED, LENGTH
 from ..core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from .answers import Answer, Batch, announced
 from .discretisation.sample_warnings import rows_touched, warnings_of
 from .engine import Engine, needs_path
+from .gradients import ALONG_PATH, DIRECT, WIDE, Shifts, ripples
 from .input.definition import Definition
 from .refusals import refusal
 from .structure.case_audit import audit_case, case_named
@@ -28,14 +27,6 @@ STATUS_NAMES = np.array(STATUSES)
 CHUNK_ELEMENTS = 100_000
 """Samples times elements in one call of the kernels: short enough for Ctrl-C to be prompt."""
 LEAST_SHORTFALL = 1e-9
-SHIFT = 1e-5
-"""For a gradient, a parameter is shifted by this share of its size."""
-NEARLY_ZERO, ZERO_SCALE = 1e-10, 0.2
-"""A nominal value below the first is taken as zero, and the parameter's size as the second."""
-LONGEST_MOVE = 1e-3
-"""No shift changes a length or a level by more than this [m], however large it is."""
-PATH_SHIFT, PATH_MOVE = 2e-3, 0.01
-"""The same where each side is solved along its path, which gives fewer digits."""
 
 
 class Response:
@@ -49,14 +40,9 @@ class Response:
         self._parameters = model._parameters
         self._engine = Engine(model, case) if model.nodes else None
         self._sample_warnings = self._engine.discretisation.sample_warnings if self._engine else []
-        self._nominal = self._parameters.scope({})
-        self._fixed = {k: x for k, x in self._nominal.items() if k not in self._parameters.derived}
-        self._lengths = {
-            x for place, x in expressions_in(model) if EXPECTED.get(key_at(place)) == (LENGTH,)
-        }
-        self._in_lengths = self._parameters.behind(
-            x for length in self._lengths for x in length.names
-        )
+        nominal = self._parameters.scope({})
+        self._fixed = {k: x for k, x in nominal.items() if k not in self._parameters.derived}
+        self._shifts = Shifts(model)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -92,6 +78,11 @@ class Response:
         """
         given = self._parameters.single(parameters or self._fixed)
         row, slopes = self._differentiate(given)
+        if self.model.walls:
+            shifted, steps = self._shifts.around(given, WIDE)
+            means = self._slopes(shifted, self._standing(shifted, len(steps)), steps)[2]
+            outputs = {name: means[name] for name in self.model.outputs}
+            row.warnings += tuple(ripples(list(given), slopes, outputs, steps))
         announced(row)
         return {
             name: self._parameters.gathered(
@@ -102,42 +93,37 @@ class Response:
 
     def _differentiate(self, given: Mapping[str, float]) -> tuple[Answer, dict[str, Values]]:
         """The row of a sample, and each quantity's derivatives in the order of `given`."""
-        x = np.array(list(given.values()))
-        count = 1 + 2 * len(x)
-
-        def around(share: float, longest: float) -> tuple[dict[str, Values], Values]:
-            steps = np.array([self._shift(*item, share, longest) for item in given.items()])
-            shifts = np.hstack([np.zeros((len(x), 1)), np.diag(steps), -np.diag(steps)])
-            return dict(zip(given, x[:, None] + shifts, strict=True)), steps
-
-        shifted, steps = around(SHIFT, LONGEST_MOVE)
+        shifted, steps = self._shifts.around(given, DIRECT)
+        count = 1 + 2 * len(steps)
         if self._engine is None:
             results = self._solve(shifted, count)
         else:
             results = self._engine.solve_nearby(self._engine.rows(shifted, count))
             if results[0, STATUS] == CONVERGED and needs_path(results[0]):
-                shifted, steps = around(PATH_SHIFT, PATH_MOVE)
-                results = self._solve(shifted, count)
-                results[results[:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
-        status, table = self._named(shifted, results.T.copy())
+                shifted, steps = self._shifts.around(given, ALONG_PATH)
+                results = self._standing(shifted, len(steps))
+        status, table, slopes = self._slopes(shifted, results, steps)
         row = self._answer(given, status, table, results)
         if row["status"] != STATUS_NAMES[CONVERGED]:
             raise ConvergenceError(
                 f"case {self.case!r} collapses with these parameters, so it has no gradient."
             )
-        names = [*self.model.outputs, *self.model.limit_states]
-        values = np.array([table[name] for name in names]).reshape(len(names), count)
-        slopes = central_differences(values, steps)
-        return row, dict(zip(names, slopes, strict=True))
+        return row, slopes
 
-    def _shift(self, name: str, value: float, share: float, longest: float) -> float:
-        nominal = abs(self._nominal[name])
-        step = share * max(abs(value), nominal if nominal > NEARLY_ZERO else ZERO_SCALE)
-        if step <= longest or name not in self._in_lengths:
-            return float(step)
-        scope = self._parameters.scope({**self._fixed, name: np.array([value, value + step])})
-        move = max(np.ptp(x.evaluate(scope)) for x in self._lengths)
-        return float(step * longest / max(move, longest))
+    def _standing(self, shifted: Mapping[str, Values], parameters: int) -> Values:
+        """Shifted samples, each solved in full. A side that collapses has no answer."""
+        results = self._solve(shifted, 1 + 2 * parameters)
+        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
+        return results
+
+    def _slopes(
+        self, shifted: Mapping[str, Values], results: Values, steps: Values
+    ) -> tuple[NDArray[np.intp], dict[str, Values], dict[str, Values]]:
+        """What `_named` gives for shifted samples, and the derivatives of each quantity."""
+        status, table = self._named(shifted, results.T.copy())
+        names = [*self.model.outputs, *self.model.limit_states]
+        values = np.array([table[name] for name in names]).reshape(len(names), len(results))
+        return status, table, dict(zip(names, central_differences(values, steps), strict=True))
 
     def batch(self, samples: Mapping[str, ArrayLike], *, workers: int | None = None) -> Batch:
         """The same as arrays, for arrays of samples. Rows that have no answer hold NaN.

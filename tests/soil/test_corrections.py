@@ -1,8 +1,10 @@
 """Soil that does not depend on its layering, factors that reach all, and open tubes."""
 
+import warnings
+
 import numpy as np
 import pytest
-from builders import clay, pile, sand
+from builders import clay, example, pile, sand
 from faults import fault, tables, warns
 from pytest import approx
 
@@ -105,6 +107,22 @@ def test_the_derivative_of_an_anchor_force_does_not_ripple():
     assert slopes(model.response()) == approx(
         slopes(model.replace(refinement=6).response()), rel=0.08
     )
+
+
+def test_a_derivative_that_is_far_from_that_of_a_fine_wall_warns():
+    model, warned = example("sheet_pile_wall"), 0
+    coarse, fine = model.response(), model.replace(refinement=12).response()
+    for phi in np.linspace(30.0, 40.0, 41):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = coarse.gradient({"phi_lower": phi})
+        if any("It ripples" in str(x.message) for x in caught):
+            warned += 1
+            continue
+        wanted = fine.gradient({"phi_lower": phi})
+        for name in model.outputs:
+            assert found[name] == approx(wanted[name], rel=0.07)
+    assert 0 < warned < 12
 
 
 def test_form_finds_the_index_of_an_anchor():

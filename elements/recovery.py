@@ -15,7 +15,8 @@ from .algebra import Vector4, apply, dot, plus
 from .beam import load_stiffness
 from .foundation import PointValues
 from .frame import internal_force
-from .tables import NONE, Element, ElementData, EndShape, Subinterval
+from .tables import NONE, WALL, Element, ElementData, EndShape, Subinterval
+from .wall import earth_load
 
 Pair = tuple[Lanes, Lanes]
 
@@ -218,6 +219,8 @@ def recover(
         if properties.axial_loads:
             fy = plus(fy, factor, apply(load_stiffness(data, registers, properties, which, 0), v))
             fz = plus(fz, factor, apply(load_stiffness(data, registers, properties, which, 1), w))
+    if properties.soil == WALL:
+        fy = plus(fy, -factors[0], earth_load(data, registers, element))
     y, z = Walk(fy[0], -fy[1], v[0], v[1]), Walk(fz[0], -fz[1], w[0], w[1])
     tension, torque, displacement = -fx[0], -fx[2], u[element.dofs.x[0]]
     at_y, at_z = v[:2], w[:2]
@@ -237,6 +240,13 @@ def recover(
             load_x -= point_values.shaft[k].x if properties.has_shaft_springs else zero
             k += 1
         soil = SoilLoad(load_x, load_y.force, load_z.force, load_y.moment, load_z.moment)
+        for j in range(
+            subinterval.points[0], subinterval.points[1] if properties.soil == WALL else 0
+        ):
+            point = data.points[j]
+            load_y = _with_point(
+                load_y, factor * registers[point.earth_load], registers[point.arm], length
+            )
         along = zero
         if subinterval.loads != NONE:
             loads = data.subinterval_loads[subinterval.loads]

@@ -146,6 +146,8 @@ class GaussPoint(NamedTuple):
     shape_y: Registers4
     shape_z: Registers4
     soil: SoilSprings
+    earth_load: Register
+    """On a wall, the force of the water and of the soil at rest."""
     subinterval: RowIndex
     """Counted within the element."""
     arm: Register

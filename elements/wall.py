@@ -6,8 +6,8 @@ from ..core.simd.arrays import LaneArray, Range, Rows
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
 from ..materials.pieces import RESIDUAL_SLOPE
-from .algebra import dot
-from .tables import ElementData
+from .algebra import Vector4, dot, plus, zeros
+from .tables import WALL, Element, ElementData
 
 
 @kernel
@@ -22,7 +22,7 @@ def pressure_change(face: tuple[Lanes, ...], approach: Lanes) -> tuple[Lanes, La
     return change, slope, change * (approach - 0.5 * change / modulus)
 
 
-@routine
+@kernel
 def earth_pressure(
     data: ElementData, registers: LaneArray, row: int, y: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
@@ -30,6 +30,20 @@ def earth_pressure(
     back = pressure_change(registers[data.faces[row].values], -y)
     front = pressure_change(registers[data.faces[row + 1].values], y)
     return front[0] - back[0], front[1] + back[1], front[2] + back[2]
+
+
+@routine
+def earth_load(data: ElementData, registers: LaneArray, element: Element) -> Vector4:
+    """The end loads along y that do the same work as the water and the soil at rest."""
+    properties, loads = data.properties[element.properties], zeros()
+    first, last = properties.subintervals
+    for row in range(first, last if properties.soil == WALL else first):
+        subinterval = data.subintervals[row]
+        if any_lane(registers[subinterval.length] > 0.0):
+            for index in range(subinterval.points[0], subinterval.points[1]):
+                point = data.points[index]
+                loads = plus(loads, registers[point.earth_load], registers[point.shape_y])
+    return loads
 
 
 @routine

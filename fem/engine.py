@@ -11,6 +11,7 @@ from ..core.aliases import Values
 from ..core.simd.arrays import Rows
 from ..core.statuses import COLLAPSED, CONVERGED
 from ..core.tape.tracing import Real
+from ..solvers.control import is_preloaded
 from ..solvers.path.continuation import MOST_STEPS
 from ..solvers.samples.batch import FIRST_OUTPUT, FORCE, STATUS, STEPPED, WORSE, solve_samples
 from ..solvers.samples.direct import WarmStart
@@ -37,7 +38,7 @@ class Engine:
         self._case, parameters = (model, case), model._parameters
         self._fine = for_collapse or len(model.piles) <= FEW_PILES
         self.nominal, self.audit = audit_case(model, case, {})
-        self.discretisation = build_system(model, case, parameters, self.nominal, for_collapse)
+        self.discretisation = build_system(model, case, self.nominal, for_collapse)
         self.columns = FIRST_OUTPUT + len(self.discretisation.system.outputs)
         scope = parameters.scope({})
         self._defaults = np.array(
@@ -117,7 +118,7 @@ class Engine:
         with self.workspace() as workspace:
             results[:] = self.solve_in(workspace, rows[:1])
             if results[0, STATUS] == CONVERGED and not needs_path(results[0]):
-                both = len(system.berthing) and (len(system.loads) or system.imposed)
+                both = len(system.berthing) and is_preloaded(system)
                 spare = new_matrix(system) if both else workspace.matrix
                 solve_shifted(
                     system, workspace, spare, float(results[0, FORCE]), rows[1:], results[1:]

@@ -32,6 +32,11 @@ def in_order(positions: Sequence[Real]) -> list[Real]:
     return ordered
 
 
+def partitions_at(positions: Sequence[Real]) -> list[list[Real]]:
+    """Two partitions that cut at all positions: those that are fixed, and those that move."""
+    return [in_order([x for x in positions if is_known(x) == fixed]) for fixed in (True, False)]
+
+
 def _extreme(pick: np.ufunc, values: Sequence[Real]) -> Real:
     known = [x for x in values if is_known(x)]
     moving = list(dict.fromkeys(x for x in values if not is_known(x)))

@@ -3,10 +3,11 @@
 import numpy as np
 
 from ..core.input.schema import Number, Positive
-from ..core.tape.tracing import Real, clip
+from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
 from .base.factors import Strong
 from .base.keys import FrictionAngle
+from .base.site import Extent, Site, ends, share_below
 from .ground import Ground
 from .lateral.earth_pressure import EarthPressure, Face
 from .profile import Soil
@@ -36,36 +37,35 @@ class Retained:
         in_front = soil.model_copy(update={"surface": dredge, "water": water, "surcharge": 0.0})
         self._back, self._front = Ground(soil), Ground(in_front)
 
-    def boundaries(self) -> list[list[Real]]:
-        """Lists of falling levels that cut the wall into subintervals: layers, then surfaces."""
+    def levels(self) -> list[Real]:
+        """Those at which a pressure has a step or a kink, but for the layers."""
         soil, relief = self.soil, self.relief.levels() if self.relief else []
-        return [
-            [x.top for x in soil.layers[1:]],
-            [soil.surface],
-            [self.dredge],
-            [soil.water],
-            [self.water],
-            relief,
-        ]
+        return [soil.surface, self.dredge, soil.water, self.water, *relief]
 
-    def faces(self, zones: tuple[int, ...], level: Real) -> tuple[Face, Face]:
-        """The back and the front at a level, in the subinterval that lies in those zones."""
-        index, behind, in_front, _, _, below_floor = zones
+    def faces(self, index: int, level: Real, extent: Extent) -> tuple[Face, Face]:
+        """The back and the front at a point of a layer, which stands for a span of levels."""
         law = self.soil.layers[index]
         assert isinstance(law, EarthPressure)
         back, front = (ground.site(index, level, 1.0) for ground in (self._back, self._front))
-        if self.relief and below_floor:
+        if self.relief:
             floor, fading, gone = self.relief.levels()
             layers = range(len(self.soil.layers))
             carried = self.soil.surcharge + sum(
                 self.soil.weight(i, self.soil.surface, floor) for i in layers
             )
             shadow = clip((level - gone) / np.maximum(fading - gone, TINY), 0.0, 1.0)
+            shadow = shadow * share_below(floor, extent)
             back = back._replace(stress=np.maximum(back.stress - shadow * carried, 0.0))
-        return law.face(back) if behind else Face(), law.face(front) if in_front else Face()
 
-    def load(self, zones: tuple[int, ...], level: Real) -> Real:
+        def face(site: Site, ground: Soil) -> Face:
+            if all(map(is_zero, (*ends(law.c), ground.surcharge))):
+                return law.face(site)  # With no stress, it is nothing above the surface.
+            return law.face(site).scaled(share_below(ground.surface, extent))
+
+        return face(back, self.soil), face(front, self._front.soil)
+
+    def load(self, index: int, level: Real, extent: Extent) -> Real:
         """The net pressure of water, and of soil at rest, towards the front [kPa]."""
-        back, front = self.faces(zones, level)
+        back, front = self.faces(index, level, extent)
         head = np.maximum(self.soil.water - level, 0.0) - np.maximum(self.water - level, 0.0)
         return back.rest - front.rest + self.soil.water_unit_weight * head

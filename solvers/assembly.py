@@ -11,7 +11,8 @@ from ..core.tape.interpreter import run_tape
 from ..elements.algebra import flat, lower
 from ..elements.frame import axial_tangent, cross_tangent, internal_force, plane_tangent
 from ..elements.spring import spring_force
-from ..elements.tables import NONE
+from ..elements.tables import NONE, WALL
+from ..elements.wall import earth_load
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import Matrix
 from .pdelta import load_pdelta, pdelta_coupling, spring_pdelta
@@ -33,19 +34,26 @@ class Assembled(NamedTuple):
 
 
 @kernel
-def _load(system: System, registers: LaneArray, entries: Rows[Entry], vector: LaneArray) -> None:
-    clear(vector)
+def _add_entries(registers: LaneArray, entries: Rows[Entry], vector: LaneArray) -> None:
     for k in range(len(entries)):
         vector[entries[k].dof] += registers[entries[k].register]
-    condense_forces(system, registers, vector)
 
 
 @routine
-def prepare(system: System, workspace: Workspace) -> None:
-    """Work out the properties and loads of the samples whose parameters are in the registers."""
-    run_tape(system.tape, workspace.registers)
-    _load(system, workspace.registers, system.loads, workspace.loads)
-    _load(system, workspace.registers, system.berthing, workspace.berthing)
+def set_share(system: System, workspace: Workspace, share: Lanes) -> None:
+    """Work out what varies on the way, and the loads, at a share of that way."""
+    data, registers, loads = system.data, workspace.registers, workspace.loads
+    registers[system.scalars.share] = share
+    run_tape(system.varying_tape, registers)
+    clear(loads)
+    _add_entries(registers, system.loads, loads)
+    for e in range(len(data.elements) if len(data.faces) else 0):
+        element = data.elements[e]
+        add_at(loads, element.dofs.y, earth_load(data, registers, element))
+    condense_forces(system, registers, loads)
+    clear(workspace.berthing)
+    _add_entries(registers, system.berthing, workspace.berthing)
+    condense_forces(system, registers, workspace.berthing)
 
 
 @routine
@@ -86,7 +94,7 @@ def assemble(
         add_at(values, sparsity.scatter[e].yy, lower(block))
         block = plane_tangent(data, registers, properties, state, point_values, 1)
         add_at(values, sparsity.scatter[e].zz, lower(block))
-        if state.points:
+        if state.points and properties.soil != WALL:
             block = cross_tangent(data, registers, state, point_values)
             add_at(values, sparsity.scatter[e].zy, flat(block))
         twist = registers[properties.twist]

@@ -80,6 +80,13 @@ def with_status(result: StageResult, status: int, chosen: Mask) -> StageResult:
 
 
 @kernel
+def with_snap(result: StageResult, snapped: Lanes) -> StageResult:
+    """The same, for a structure that may have snapped through before."""
+    status, factor, share, displacement, stepped, own = result
+    return StageResult(status, factor, share, displacement, stepped, np.maximum(own, snapped))
+
+
+@kernel
 def sliding(system: System, workspace: Workspace, u: LaneArray) -> Lanes:
     """The displacement that friction on the hull works on."""
     slid = splat(0.0)
@@ -98,7 +105,7 @@ def loading(workspace: Workspace) -> Stage:
 @kernel
 def is_preloaded(system: System) -> bool:
     """Whether the first stage has anything to do."""
-    return system.imposed or len(system.loads) > 0
+    return system.imposed or len(system.loads) + len(system.data.faces) > 0
 
 
 @kernel

@@ -59,8 +59,8 @@ class Scalars(NamedTuple):
     """What the berthing point yields within its element, per unit of force."""
     sliding_flexibility: Register
     """The part of that which friction works on."""
-    imposed: Register
-    """An input of the tape: the share of every prestress and imposed movement that acts."""
+    share: Register
+    """A varying input of the tape: the share of every prestress and imposed movement that acts."""
 
 
 class Station(NamedTuple):
@@ -121,6 +121,7 @@ class System(NamedTuple):
     """All that the solver reads. It is shared between threads."""
 
     tape: Rows[Instruction]
+    varying_tape: Rows[Instruction]
     data: ElementData
     sparsity: Sparsity
     constraints: Rows[Constraint]

@@ -35,3 +35,12 @@ def inner(size: int, a: LaneArray, b: LaneArray) -> Lanes:
     for i in range(size):
         total += a[i] * b[i]
     return total
+
+
+@kernel
+def largest(size: int, vector: LaneArray) -> Lanes:
+    """The greatest size of a free degree of freedom."""
+    most = splat(0.0)
+    for i in range(size):
+        most = np.maximum(most, abs(vector[i]))
+    return most

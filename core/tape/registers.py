@@ -18,6 +18,8 @@ class Program(NamedTuple):
     """A tape, and the contents of its registers before the first sample."""
 
     tape: Rows[Instruction]
+    varying_tape: Rows[Instruction]
+    """The part that follows `tape`, and is run again whenever a varying input has changed."""
     constants: NDArray[np.float64]
 
     def registers(self) -> LaneArray:
@@ -45,20 +47,32 @@ class Registers:
 
     def program(self) -> Program:
         """The tape that fills every register handed out."""
-        order = self._schedule()
-        instructions, count = self._allocate(order)
+        for term in self._recorder.varying:
+            self.of(term)
+        steady, varying = self._schedule()
+        tapes, counts = zip(*map(self._allocate, (steady, varying)), strict=True)
+        count = max(counts)
         constants = np.zeros(count)
         for value, register in self._index.items():
             if type(value) is not Term:
                 constants[register] = value
-        return Program(Rows(Instruction, np.array(instructions).reshape(-1, 5)), constants)
+        first, second = (Rows(Instruction, np.array(x).reshape(-1, 5)) for x in tapes)
+        return Program(first, second, constants)
 
-    def _schedule(self) -> list[Term]:
-        """The needed terms: the unguarded ones, then a block for each guard.
+    def _varying(self) -> set[Term]:
+        """The terms that depend on a varying input."""
+        found = set(self._recorder.varying)
+        for term in self._recorder.terms.values():
+            if not found.isdisjoint(term.operands):
+                found.add(term)
+        return found
+
+    def _schedule(self) -> tuple[list[Term], list[Term]]:
+        """The needed terms of both parts: the unguarded ones, then a block for each guard.
 
         Within a block, like operations stand together, so that the processor predicts them.
         """
-        guards, index = self._guards, self._index
+        guards, index, varying = self._guards, self._index, self._varying()
         blocks = {guard: n for n, guard in enumerate(dict.fromkeys([None, *guards.values()]))}
         for guard in list(blocks)[1:]:
             self.of(guard)
@@ -70,9 +84,13 @@ class Registers:
                 for operand in term.operands:
                     if type(operand) is not Term:
                         index.setdefault(operand, len(index))
-                    elif guards.setdefault(operand, guard) is not guard:
+                        continue
+                    if guards.setdefault(operand, guard) is not guard:
                         guards[operand] = None
-        return [entry[-1] for entry in sorted(needed)]
+                    if term in varying and operand not in varying:
+                        index.setdefault(operand, len(index))  # It has to last.
+        order = [entry[-1] for entry in sorted(needed)]
+        return [x for x in order if x not in varying], [x for x in order if x in varying]
 
     def _allocate(self, order: list[Term]) -> tuple[list[int], int]:
         """Write the instructions. Intermediate values share registers, to stay in the cache.

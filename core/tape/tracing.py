@@ -164,7 +164,13 @@ class Recorder:
 
     def __init__(self, input_count: int) -> None:
         self.inputs = [Term(self, -1, ()) for _ in range(input_count)]
+        self.varying: list[Term] = []
         self.terms: dict[tuple[Any, ...], Term] = {}
+
+    def varying_input(self) -> Term:
+        """One more input, which changes while a sample is solved."""
+        self.varying.append(Term(self, -1, ()))
+        return self.varying[-1]
 
     def record(self, operation: int, *operands: Real) -> Term:
         """The term for an operation, made if it is new."""

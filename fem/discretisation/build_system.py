@@ -17,10 +17,9 @@ from ...core.tape.tracing import Real, Recorder, is_known, is_zero
 from ...elements import tables
 from ...elements.axes import ZERO, times
 from ...materials.pieces import Piece
-from ...reliability.variables.parameters import Parameters
 from ...solvers.linear.sparsity import Constraint, lay_out
 from ...solvers.system import Entry, OutputRow, Scalars, System, Workspace, new_workspace
-from ..input.tables import Tables
+from ..input.definition import Definition
 from ..structure.connectors import Connector, NodalLoad
 from ..structure.hinges import audit_hinges, idle_holds
 from ..structure.limits import note_limits
@@ -77,14 +76,15 @@ def _collector_paused() -> Iterator[None]:
 
 
 def build_system(
-    model: Tables, case: str | None, parameters: Parameters, nominal: Structure, for_collapse: bool
+    model: Definition, case: str | None, nominal: Structure, for_collapse: bool
 ) -> Discretisation:
     """Record a case as a function of all the parameters, on the mesh of the nominal structure.
 
     `for_collapse` gives every pile the mesh that a limit load needs.
     """
-    recorder, audit = Recorder(len(parameters.names) + 1), Audit()
-    *inputs, imposed = recorder.inputs
+    parameters = model._parameters
+    recorder, audit = Recorder(len(parameters.names)), Audit()
+    inputs, imposed = recorder.inputs, recorder.varying_input()
     with np.errstate(all="ignore"), _collector_paused():
         scope = parameters.open_scope(dict(zip(parameters.names, inputs, strict=True)))
         structure = Structure(model, case, scope, audit, imposed)
@@ -113,7 +113,7 @@ class _Builder:
         self.dofs = Dofs(structure)
         self.element_tables = ElementTables(registers, second_order=structure.case.second_order)
         self.elements: list[tables.Element] = []
-        self.in_soil: list[bool] = []
+        self.coupled: list[bool] = []
         self.plans: dict[tables.PlanView, int] = {}
         self.springs = Springs(self.element_tables, self.dofs)
         self.toes: dict[str, int] = {}
@@ -179,7 +179,8 @@ class _Builder:
             )
             self.members[name].append(PlacedElement(len(self.elements), index, info))
             self.elements.append(tables.Element(dofs, info.row, self.subinterval_count, plan))
-            self.in_soil.append(any(subinterval.layer >= 0 for subinterval in info.subintervals))
+            in_soil = any(x.layer >= 0 for x in info.subintervals)
+            self.coupled.append(in_soil and not span.properties.retained)
             self.subinterval_count += len(info.subintervals)
             self.flexibilities = [
                 a + b for a, b in zip(self.flexibilities, info.flexibilities, strict=True)
@@ -286,13 +287,13 @@ class _Builder:
             Constraint,
             [Constraint(number[a], number[b], register(x)) for a, b, x in dofs.constraints],
         )
-        in_soil, prescribed = np.array(self.in_soil, dtype=np.int64), entries(self.prescribed)
+        coupled, prescribed = np.array(self.coupled, dtype=np.int64), entries(self.prescribed)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
         scalars = self.audit.validity(), size, energy, *self.flexibilities, imposed
         moving = len(prescribed) > 0 or any(x.properties.free_field for x in structure.spans)
         fields: dict[str, Any] = {
             "data": data,
-            "sparsity": lay_out(data, in_soil, constraints, free, len(dofs), register(1.0)),
+            "sparsity": lay_out(data, coupled, constraints, free, len(dofs), register(1.0)),
             "constraints": constraints,
             "loads": entries(self.loads.loads),
             "berthing": entries(self.loads.ship),
@@ -310,7 +311,7 @@ class _Builder:
         }
         program = self.registers.program()  # Last, when all registers have been handed out.
         return Discretisation(
-            System(tape=program.tape, **fields),
+            System(tape=program.tape, varying_tape=program.varying_tape, **fields),
             program,
             node_dofs,
             self.members,

@@ -15,8 +15,9 @@ from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
 from ...materials.curve import Arc, Curve, Ramp, Saturation
 from ...materials.pieces import Piece
-from ...meshes.intervals import in_order, overlaps
-from ..structure.spans import LineLoad, PointLoad, SpanProperties
+from ...meshes.intervals import overlaps, partitions_at
+from ...soil.base.site import Extent
+from ..structure.spans import PointLoad, SpanProperties
 from .element_shapes import ShapeFunctions, intensity, total
 from .meshing import SpanMesh
 
@@ -33,18 +34,10 @@ class SubintervalPlace(NamedTuple):
     end: Real
     layer: int
     section: int
-    zones: tuple[int, ...]
-    """For a wall, where it lies in each list of `Retained.boundaries`."""
 
-    def earth_load(self, span: SpanProperties) -> list[LineLoad]:
-        """On a wall, the pressure of water and of soil at rest."""
-        if span.retained is None:
-            return []
-        first, last = (
-            (0.0, span.retained.load(self.zones, span.level(x)), 0.0)
-            for x in (self.start, self.end)
-        )
-        return [LineLoad(self.start, self.end, first, last)]
+    def extent(self, span: SpanProperties) -> Extent:
+        """The levels of its ends, on a pile or a wall."""
+        return span.level(self.start), span.level(self.end)
 
 
 class LoadSets(NamedTuple):
@@ -121,23 +114,14 @@ class ElementTables:
         return tuple(self.registers.of(value, guard) for value in values)
 
     def _element(self, span: SpanProperties, shape: ShapeFunctions) -> ElementInfo:
-        marks = [load.position for load in (*span.point_loads, span.ship_load) if load]
-        marks += [x for load in span.line_loads for x in (load.start, load.end)]
-        cuts = {0.0, span.length, *span.steps}
-        marks = in_order([x for x in marks if x not in cuts])
-        walled = (
-            [[span.position(z) for z in levels] for levels in span.retained.boundaries()]
-            if span.retained
-            else []
-        )
-        partitions = [span.layer_tops, span.steps, marks, *walled, *span.free_field_kinks]
+        taken = {0.0, span.length, *span.steps}
+        cuts = partitions_at([x for x in span.cuts if x not in taken])
         places = [
-            SubintervalPlace(
-                start, end, 0 if walled else zone - 1, section, tuple(zones[: len(walled)])
+            SubintervalPlace(start, end, zone - 1, section)
+            for start, end, (zone, section, *_) in overlaps(
+                shape.start, shape.end, [span.layer_tops, span.steps, *cuts]
             )
-            for start, end, (zone, section, _, *zones) in overlaps(
-                shape.start, shape.end, partitions
-            )
+            if zone > 0 or not span.retained
         ]
         first_subinterval, first_soil_zone, bounded = (
             len(self.subintervals),
@@ -146,7 +130,7 @@ class ElementTables:
         )
         for index, place in enumerate(places):
             bounded |= self._subinterval(span, shape, place, index)
-        loads, flexibility = self._loads(span, shape, places)
+        loads, flexibility = self._loads(span, shape)
         loaded = not all(map(is_zero, loads.loads + loads.ship))
         along_axis = self.second_order and not all(map(is_zero, loads.loads[:2] + loads.ship[:2]))
         self.properties.append(
@@ -224,13 +208,16 @@ class ElementTables:
             at = place.start + position * length
             upper, lower = (span.level(place.start + x * length) for x in (done, done + weight))
             done += weight
-            level, faces = span.level(at), len(self.faces)
+            level, faces, earth_load = span.level(at), len(self.faces), 0.0
             curve = shaft = Curve((), bounded=span.last)
             if span.ground is not None:
                 curve = span.ground.lateral(place.layer, level, outline.width, (upper, lower))
                 shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
-            for face in span.retained.faces(place.zones, level) if span.retained else ():
-                self.faces.append(tables.FaceRow(self._all(face, length)))
+            if span.retained is not None:
+                at_point = place.layer, level, (upper, lower)
+                for face in span.retained.faces(*at_point):
+                    self.faces.append(tables.FaceRow(self._all(face, length)))
+                earth_load = weight * length * span.retained.load(*at_point)
             shape_y, shape_z = shape.deflections(at - shape.start)
             shape_x = shape.axial.share(at - shape.start) if span.toe else 0.0
             self._soil_zones((curve, shaft), length)
@@ -246,6 +233,7 @@ class ElementTables:
                         faces,
                         self._all(span.free_field_at(level), length),
                     ),
+                    earth_load=self.registers.of(earth_load, length),
                     subinterval=index,
                     arm=self.registers.of(1.0 - position),
                 )
@@ -276,8 +264,6 @@ class ElementTables:
             covers = 1.0 * (spread.start <= place.start) * (place.end <= spread.end)
             first = plus(first, intensity(spread, place.start), covers)
             last = plus(last, intensity(spread, place.end), covers)
-        for earth in place.earth_load(span):
-            first, last = plus(first, earth.first), plus(last, earth.last)
         if all(map(is_zero, (*force, *couple, *ship, *first, *last))):
             return tables.NONE
         self.subinterval_loads.append(
@@ -286,7 +272,7 @@ class ElementTables:
         return len(self.subinterval_loads) - 1
 
     def _loads(
-        self, span: SpanProperties, shape: ShapeFunctions, places: list[SubintervalPlace]
+        self, span: SpanProperties, shape: ShapeFunctions
     ) -> tuple[LoadSets, tuple[Real, Real]]:
         """As `ElementInfo` holds them."""
         loads = [shape.end_loads(*shape.own(load)) for load in span.point_loads]
@@ -297,12 +283,6 @@ class ElementTables:
                     at = a + position * (b - a)
                     force = plus(ZERO, intensity(spread, at), weight * (b - a))
                     loads.append(shape.end_loads(at - shape.start, force))
-        for start, end, first, last in (x for place in places for x in place.earth_load(span)):
-            for position, weight in GAUSS[3]:
-                force = plus(
-                    ZERO, plus(first, plus(last, first, -1.0), position), weight * (end - start)
-                )
-                loads.append(shape.end_loads(start + position * (end - start) - shape.start, force))
         if span.ship_load is None:
             return LoadSets(total(loads), total([]), total([])), (0.0, 0.0)
         x, force, _ = shape.own(span.ship_load)

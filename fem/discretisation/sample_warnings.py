@@ -28,7 +28,6 @@ from ...solvers.samples.batch import (
     STATUS,
     WORSE,
 )
-from ...solvers.samples.from_rest import IMPOSED_RATIO
 from ..structure.structure import Structure
 from .output_tables import OutputTables
 
@@ -91,7 +90,6 @@ def sample_warnings(
         *_of_piles(outputs, toes),
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_path(structure, outputs),
-        *_of_imposed(structure, outputs),
         *_of_input(outputs, audit),
     ]
 
@@ -232,19 +230,6 @@ def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarn
         yield SampleWarning(
             f"{name} is past its peak, so the structure carried more on the way. {ON_THE_WAY}",
             lambda columns: columns[most] > 1.001 * columns[FORCE],
-        )
-
-
-def _of_imposed(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    moved = any(load.displacement or load.movement for load in structure.case.loads)
-    jacked = any(tie.starts_taut for tie in structure.model.ties.values())
-    brittle = any(x.curve.falls for key, x in structure.connectors.items() if key.kind == "spring")
-    if (moved or jacked) and (brittle or outputs.element_tables.soil_zones):
-        yield SampleWarning(
-            "a peak that imposed movements or prestress cause is sampled at steps of "
-            f"{IMPOSED_RATIO - 1.0:.0%}, so checks and greatest values along members may be about "
-            "that much too low. Impose smaller movements in turn to find it.",
-            _above(WORSE, 0.0),
         )
 
 

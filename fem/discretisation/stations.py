@@ -6,7 +6,6 @@ import numpy as np
 
 from ...core.aliases import Indices, Values
 from ...core.simd.arrays import Range, RowIndex, Rows, block
-from ...core.tape.registers import Program
 from ...core.tape.tracing import Real
 from ...elements.tables import SoilSprings
 from ...materials.curve import Arc, Curve
@@ -80,7 +79,9 @@ class StationTables:
         recording = Recording(True, stations, Rows(StationGroup, self._groups))
         return self._discretisation._replace(
             system=system._replace(data=data, recording=recording),
-            program=Program(program.tape, np.concatenate([program.constants, *blocks["values"]])),
+            program=program._replace(
+                constants=np.concatenate([program.constants, *blocks["values"]])
+            ),
         )
 
     def _append(self, table: str, rows: Any) -> Indices:
@@ -113,7 +114,7 @@ class StationTables:
         shaft = Curve(())
         faces = []
         if span.retained is not None:
-            back, front = span.retained.faces(place.zones, level)
+            back, front = span.retained.faces(place.layer, level, place.extent(span))
             faces = [self._registers(face, count) for face in (back, front)]
             passive = np.maximum(front.rest + front.to_passive, TINY)
             scale = SoilScale(passive, in_front=front.rest, at_rest=back.rest - front.rest)

@@ -35,7 +35,9 @@ def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
     model, engine = response.model, response._engine
     given = model._parameters.single(given)
     structure, audit = audit_case(model, response.case, given)
-    if engine is None or not (len(engine.discretisation.system.loads) or structure.case.berthing):
+    if engine is None or not (
+        len(engine.discretisation.system.loads) or model.walls or structure.case.berthing
+    ):
         raise ModelError(
             f"case {response.case!r} has no force to increase. Add a load or a berthing."
         )

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...elements.axes import REACTIONS, ZERO, Vector
-from ..structure.spans import PointLoad, Span
-from .solution import Solution
+from ..structure.spans import LineLoad, PointLoad, Span
+from .solution import Solution, SolvedSubinterval
 
 GROUPS = ("loads", "supports", "soil", "springs_and_ties", "second_order")
 
@@ -42,6 +42,15 @@ def _named(values: Values) -> dict[str, float]:
     return dict(zip(REACTIONS, (values + 0.0).tolist(), strict=True))
 
 
+def _earth_load(subinterval: SolvedSubinterval) -> LineLoad:
+    """On a wall, the pressure of water and of soil at rest."""
+    span, place = subinterval.span.properties, subinterval.place
+    assert span.retained is not None
+    extent = place.extent(span)
+    first, last = ((0.0, span.retained.load(place.layer, z, extent), 0.0) for z in extent)
+    return LineLoad(place.start, place.end, first, last)
+
+
 def _loads(solution: Solution) -> Iterator[Wrench]:
     structure, factor, ship = solution.structure, solution.load_factor, solution.berthing_force
 
@@ -65,14 +74,8 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
         if span.properties.ship_load:
             yield point(span, span.properties.ship_load, ship)
     spreads = [(span, load) for span in structure.spans for load in span.properties.line_loads]
-    subintervals = (
-        subinterval for wall in structure.model.walls for subinterval in solution.subintervals(wall)
-    )
-    spreads += [
-        (subinterval.span, load)
-        for subinterval in subintervals
-        for load in subinterval.place.earth_load(subinterval.span.properties)
-    ]
+    for wall in structure.model.walls:
+        spreads += [(x.span, _earth_load(x)) for x in solution.subintervals(wall)]
     for span, (start, end, first, last) in spreads:  # Each is two triangles.
         half = 0.5 * factor * (end - start)
         yield _on_span(span, (2.0 * start + end) / 3.0, np.multiply(half, first))

@@ -89,14 +89,19 @@ class SpanProperties(NamedTuple):
         return total
 
     @property
-    def free_field_kinks(self) -> list[list[Real]]:
-        """For each movement, the rising positions at which it changes its slope."""
-        shaped = (rows for rows, _ in self.free_field if len(rows) > 1)
-        return [[self.position(level) for level, _ in reversed(rows)] for rows in shaped]
+    def cuts(self) -> list[Real]:
+        """The positions at which a load, the soil's movement or a wall's pressure changes."""
+        found = [load.position for load in (*self.point_loads, self.ship_load) if load]
+        found += [x for load in self.line_loads for x in (load.start, load.end)]
+        levels = [level for rows, _ in self.free_field if len(rows) > 1 for level, _ in rows]
+        levels += self.retained.levels() if self.retained else []
+        return [*found, *map(self.position, levels)]
 
     @property
     def layer_tops(self) -> list[Real]:
-        """The positions at which the air ends and each further layer begins."""
+        """The positions at which the air ends and each further layer begins. A wall has no air."""
+        if self.retained is not None:
+            return [0.0, *(self.position(x.top) for x in self.retained.soil.layers[1:])]
         if (ground := self.ground) is None:
             return []
         tops = [np.minimum(layer.top, ground.surface) for layer in ground.soil.layers[1:]]

@@ -4,7 +4,21 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from ...core.tape.tracing import Real
+import numpy as np
+
+from ...core.tape.tracing import Real, clip
+from ...materials.pieces import TINY
+
+Extent = tuple[Real, Real]
+"""The upper and the lower level of the length that a point stands for."""
+ROUNDING = 1e-9
+
+
+def share_below(level: Real, extent: Extent) -> Real:
+    """How much of an extent lies below a level. What rounding leaves of it counts as nothing."""
+    upper, lower = extent
+    rate = (1.0 + 2.0 * ROUNDING) / np.maximum(upper - lower, TINY)
+    return clip((level - lower) * rate - ROUNDING, 0.0, 1.0)
 
 
 class Site(NamedTuple):

@@ -23,6 +23,12 @@ class Face(NamedTuple):
     to_passive: Real = 0.0
     modulus: Real = 1.0
 
+    def scaled(self, share: Real) -> "Face":
+        """Where only a share of the face has soil."""
+        return Face(
+            share * self.rest, share * self.to_active, share * self.to_passive, self.modulus
+        )
+
 
 def _rankine(phi: Real) -> tuple[Real, Real, Real]:
     """Ka, Kp and K0."""

@@ -111,13 +111,16 @@ class _Expansion:
 
 def lay_out(
     data: ElementData,
-    in_soil: Indices,
+    in_pile_soil: Indices,
     constraints: Rows[Constraint],
     free: int,
     count: int,
     one: Register,
 ) -> Sparsity:
-    """The sparsity of a structure. `in_soil` marks elements; `one` is a register that holds 1."""
+    """The sparsity of a structure. `one` is a register that holds 1.
+
+    `in_pile_soil` marks the elements whose soil joins their two planes.
+    """
     dofs, pairs = data.elements.field("dofs").astype(np.int64), _local_pairs()
     springs = np.hstack([data.springs.field("dof"), data.springs.field("across")], dtype=np.int64)
     turning = data.springs.field("per_length")[:, 0] != NONE
@@ -125,7 +128,7 @@ def lay_out(
     crossing = (pairs[:, 0] >= 8) & (pairs[:, 1] < 8)
     used = np.concatenate(
         [
-            ((in_soil[:, None] > 0) | ~crossing).ravel(),
+            ((in_pile_soil[:, None] > 0) | ~crossing).ravel(),
             (turning[:, None] | [1, 0, 0, 0]).ravel() > 0,
         ]
     )

@@ -6,7 +6,8 @@ from ...core.aliases import Values
 from ...core.simd.jit import entry, kernel, routine
 from ...core.simd.lanes import LANES, Lanes, any_lane, choose, lane, splat, with_lane
 from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED
-from ..assembly import prepare
+from ...core.tape.interpreter import run_tape
+from ..assembly import set_share
 from ..outputs.reading import forget_worst
 from ..outputs.recording import record
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
@@ -30,8 +31,8 @@ def load_samples(system: System, workspace: Workspace, samples: Values) -> None:
         for k in range(LANES):
             values = with_lane(values, k, samples[workspace.rows[k], column])
         workspace.registers[column] = values
-    workspace.registers[system.scalars.imposed] = splat(1.0)
-    prepare(system, workspace)
+    run_tape(system.tape, workspace.registers)
+    set_share(system, workspace, splat(1.0))
     forget_worst(workspace)
 
 

@@ -6,10 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...core.simd.jit import kernel
-from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
+from ...core.simd.lanes import Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, ROUNDING
 from ...elements.softening import passage
-from ..assembly import SYMMETRIC, TAUT, assemble, prepare
+from ..assembly import SYMMETRIC, TAUT, assemble, set_share
 from ..buckling import is_slender
 from ..constraints import apply_constraints
 from ..control import (
@@ -20,21 +20,23 @@ from ..control import (
     begin_stage,
     loading,
     set_factor,
+    with_snap,
     with_status,
 )
 from ..linear.factorisation import factorise
-from ..newton import NOISY, Control, NewtonResult, newton, rounding
-from ..outputs.reading import copy_outputs, note_worst, read_outputs
+from ..newton import NOISY, Control, newton, rounding
+from ..outputs.reading import copy_outputs, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
-from ..system import FACTOR_AT_CHECKPOINT, FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
+from ..path.stepping import Plan, Stepped, take_steps
+from ..system import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, System, Workspace
 from ..vectors import clear, copy, copy_where
 
 LEAST_PIVOT = 1e-13
 """A pivot that is a smaller share of its diagonal term has under three digits left."""
-IMPOSED_STEPS, IMPOSED_RATIO = 100, 1.06
-"""Unless all goes well at once, what is imposed grows by this ratio in so many steps."""
+IMPOSED_STEPS = 8.0
+"""Unless all goes well at once, what is imposed grows in so many steps."""
 
 
 class Plot(NamedTuple):
@@ -45,65 +47,41 @@ class Plot(NamedTuple):
 
 
 @kernel
-def _impose(system: System, workspace: Workspace, share: Lanes) -> None:
-    if system.imposed:
-        workspace.registers[system.scalars.imposed] = share
-        prepare(system, workspace)
-
-
-@kernel
 def _loses_digits(system: System, workspace: Workspace) -> Mask:
     """Whether the stiffness at rest drowns in the rounding of its stiffest part."""
     pattern, matrix, lost = system.sparsity.pattern, workspace.matrix, splat(0.0) > 0.0
-    _impose(system, workspace, splat(0.0))
+    set_share(system, workspace, splat(0.0))
     assemble(system, workspace, matrix, TAUT, False)
     for j in range(system.free):
         workspace.step[j] = matrix.values[pattern.starts[j]]
     factorise(pattern, matrix, workspace.correction)
     for j in range(system.free):
         lost |= matrix.values[pattern.starts[j]] < LEAST_PIVOT * workspace.step[j]
-    _impose(system, workspace, splat(1.0))
+    set_share(system, workspace, splat(1.0))
     return lost
 
 
 @kernel
-def _under_imposed(system: System, workspace: Workspace, active: Mask) -> NewtonResult:
+def _under_imposed(system: System, workspace: Workspace, active: Mask) -> Stepped:
     """Equilibrium under prestress and imposed movements alone."""
-    u, zero, values = workspace.u, splat(0.0), workspace.outputs
+    u, zero, one = workspace.u, splat(0.0), splat(1.0)
     control = Control(LOAD_CONTROL, zero, MOST_ITERATIONS)
     rest = newton(system, workspace, loading(workspace), control, zero, active)
+    stands = rest.within_limit & rest.stable_under_load
+    status = np.where(stands, np.where(rest.converged, CONVERGED, NOT_CONVERGED), splat(COLLAPSED))
+    copy_where(~rest.converged, workspace.origin, u)
+    at_once = Stepped(status, one, zero, one)
     if not system.imposed:
-        return rest
+        return at_once
     apply_constraints(system, workspace.registers, u, True)
     softened = passage(system.data, workspace.registers, u, u, system.fender).softened
-    slowly = active & (softened | ~(rest.converged & rest.within_limit & rest.stable_under_load))
-    rising = False
+    slowly = active & (softened | ~(status == CONVERGED))
     if not any_lane(slowly):
-        return rest
+        return at_once
     copy_where(slowly, workspace.origin, u)
-    for steps_left in range(IMPOSED_STEPS, -1, -1):
-        _impose(system, workspace, np.where(slowly, IMPOSED_RATIO**-steps_left, 1.0))
-        for i in range(system.free):
-            u[i] = np.where(slowly, IMPOSED_RATIO * u[i], u[i])
-        copy(u, workspace.best)
-        found = newton(system, workspace, loading(workspace), control, zero, slowly).converged
-        copy_where(~found, workspace.best, u)
-        read_outputs(system, workspace, values.now, False)
-        for index in range(len(system.outputs)):
-            now, before = values.now[index], values.nearby[index]
-            if rising and system.outputs[index].kind < FINAL:
-                note_worst(workspace, index, before, found & (now.value < before.value))
-            values.nearby[index] = now
-        rising = True
-    again = newton(system, workspace, loading(workspace), control, zero, slowly)
-    return NewtonResult(
-        zero,
-        rest.state,
-        (slowly & again.converged) | (~slowly & rest.converged),
-        (slowly & again.within_limit) | (~slowly & rest.within_limit),
-        (slowly & again.stable_under_load) | (~slowly & rest.stable_under_load),
-        rest.stable_under_displacement,
-        rest.precise,
+    copy(u, workspace.start)
+    return choose(
+        slowly, take_steps(system, workspace, Plan(splat(IMPOSED_STEPS), one), slowly), at_once
     )
 
 
@@ -148,12 +126,10 @@ def solve_from_rest(
     workspace.factors[LOAD_FACTOR] = zero
     lost = _loses_digits(system, workspace)
     rest = _under_imposed(system, workspace, active)
-    standing = active & rest.converged & rest.within_limit & rest.stable_under_load
-    copy_where(~rest.converged, workspace.origin, u)
+    standing = active & (rest.status == CONVERGED)
     begin_stage(system, workspace)
     result, count = _under_loads(system, workspace, standing, plot)
-    status = np.where(rest.within_limit & rest.stable_under_load, NOT_CONVERGED, COLLAPSED)
-    result = choose(standing, result, StageResult(status, zero, zero, zero, zero, zero))
+    result = choose(standing, result, StageResult(rest.status, zero, zero, zero, zero, zero))
     stage, factor, force = loading(workspace), result.factor, zero
     set_factor(workspace, stage, factor)
     loaded = standing & (result.status == CONVERGED)
@@ -181,4 +157,5 @@ def solve_from_rest(
     slender = is_slender(system, workspace, workspace.best, active)
     copy(workspace.best, u)
     read_outputs(system, workspace, workspace.outputs.now, True)
+    result = with_snap(result, rest.snapped)
     return with_status(result, ROUNDING, lost & ~(converged & precise)), slender, count

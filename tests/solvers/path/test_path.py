@@ -164,16 +164,23 @@ def test_outputs_at_a_collapse_do_not_depend_on_the_steps(name):
         assert table[output] == approx(table[output][0], rel=2e-3)
 
 
-def test_an_imposed_movement_passes_a_peak_as_it_grows():
+@pytest.mark.parametrize("movement", [0.1, 0.17, 0.3, 0.4])
+@pytest.mark.parametrize("end_of_fall", [0.0101, 0.02, 0.05])
+def test_an_imposed_movement_passes_a_peak_as_it_grows(movement, end_of_fall):
     """Of two springs in a row, the brittle one breaks on the way and stays broken."""
-    spring = {"node": "A", "direction": "uy", "displacements": [0.01, 0.02], "forces": [100, 10]}
+    spring = {
+        "node": "A",
+        "direction": "uy",
+        "displacements": [0.01, end_of_fall],
+        "forces": [100, 10],
+    }
     held = {"A": ["ux", "uz", "rx", "ry", "rz"]}
-    moved = [{"node": "Z", "displacement": {"uy": 0.3}}]
+    moved = [{"node": "Z", "displacement": {"uy": movement}}]
     nodes = {"A": [0, 0, 0], "Z": [2, 0, 0]}
-    result = frame(nodes, held, moved, springs={"S": spring}, outputs=MOMENT).solve()
+    result = frame(nodes, held, moved, shear=False, springs={"S": spring}, outputs=MOMENT).solve()
     assert result.springs["S"] == approx(10)
-    assert result.outputs["M"] == approx(200, rel=0.03)
-    assert warns(result, "sampled at steps of 6%")
+    assert result.outputs["M"] == approx(200, rel=1e-4)
+    assert warns(result, "snaps through") == (90 / (end_of_fall - 0.01) > 3 * E * IZ / 2**3)
 
 
 def test_friction_behind_a_gap_has_its_gradient():

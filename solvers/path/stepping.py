@@ -1,0 +1,162 @@
+"""Steps under load control, for a way on which more changes than one load.
+
+`Scalars.share` goes from 0 to 1, and the tape works out what holds at each share. The steps are
+fixed beforehand, so that a response stays smooth. A lane that fails one halves it, until it gets on
+or has found its collapse. Once something softens, it locates the peaks of the outputs as well.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.simd.jit import kernel, routine
+from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
+from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
+from ...elements.softening import passage
+from ..assembly import set_share
+from ..constraints import apply_constraints
+from ..control import LOAD_CONTROL, loading
+from ..newton import Control, NewtonResult, newton
+from ..outputs.reading import note_worst, read_outputs
+from ..system import FINAL, LOAD_FACTOR, System, Workspace
+from ..vectors import clear, copy, copy_where, largest
+from .continuation import MOST_STEPS
+from .peak_search import NUDGE, to_worst
+from .step import MOST_ITERATIONS
+from .step_size import CUT_BACK, RUNAWAY
+
+FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
+"""A collapse, a jump or a peak is located to the first share of the way, or of the second."""
+SHORTEST_SEARCH = 0.05
+GIVING_WAY = 20.0
+"""A structure is giving way if it moves this many times as fast as it has on average."""
+
+
+class Plan(NamedTuple):
+    """So many steps up to a share. A count that is not whole makes the last one shorter."""
+
+    count: Lanes
+    end: Lanes
+
+
+class Stepped(NamedTuple):
+    """How the steps ended. Truth is 1 or 0."""
+
+    status: Lanes
+    share: Lanes
+    snapped: Lanes
+    precise: Lanes
+
+
+@kernel
+def _solve_at(system: System, workspace: Workspace, share: Lanes, chosen: Mask) -> NewtonResult:
+    set_share(system, workspace, share)
+    factor = workspace.factors[LOAD_FACTOR]
+    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS)
+    end = newton(system, workspace, loading(workspace), control, factor, chosen)
+    apply_constraints(system, workspace.registers, workspace.u, True)
+    return end
+
+
+@kernel
+def _read_slopes(system: System, workspace: Workspace, share: Lanes, chosen: Mask) -> None:
+    """Read the outputs, and how they change with the share."""
+    values, nudge = workspace.outputs, NUDGE * np.maximum(share, LEAST_SHARE)
+    read_outputs(system, workspace, values.now, False)
+    copy(workspace.u, workspace.best)
+    found = _solve_at(system, workspace, share + nudge, chosen).converged
+    read_outputs(system, workspace, values.nearby, False)
+    for index in range(len(system.outputs)):
+        rise = values.nearby[index].value - values.now[index].value
+        values.slope[index] = np.where(found, rise / nudge, 0.0)
+    copy(workspace.best, workspace.u)
+    set_share(system, workspace, share)
+
+
+@kernel
+def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: Mask) -> None:
+    """Keep the outputs of some lanes. Those that have passed a peak in this step count."""
+    values = workspace.outputs
+    for index in range(len(system.outputs)):
+        if system.outputs[index].kind < FINAL:
+            now, before, slope = values.now[index], values.at_checkpoint[index], values.slope[index]
+            fell = now.value < before.value
+            peaked = chosen & moved & (values.last_slope[index] > 0.0) & (fell | (slope <= 0.0))
+            note_worst(workspace, index, choose(fell, before, now), peaked)
+            values.at_checkpoint[index] = choose(chosen, now, before)
+            values.last_value[index] = np.where(chosen, now.value, values.last_value[index])
+            values.last_slope[index] = np.where(chosen, slope, values.last_slope[index])
+
+
+@kernel
+def _is_collapse(system: System, workspace: Workspace, end: NewtonResult, done: Lanes) -> Mask:
+    """Whether the structure, and not the solver, is why the finest step has failed."""
+    moved = splat(0.0)
+    for i in range(system.free):
+        moved = np.maximum(moved, abs(workspace.origin[i] - workspace.start[i]))
+    far = ~(largest(system.free, workspace.u) < RUNAWAY * workspace.registers[system.scalars.size])
+    giving_way = done * largest(system.free, workspace.direction) > GIVING_WAY * moved
+    return ~(end.within_limit & end.stable_under_load) | far | giving_way
+
+
+@routine
+def take_steps(system: System, workspace: Workspace, plan: Plan, active: Mask) -> Stepped:
+    """Go on from the equilibrium in `workspace.u`, at a share of 0.
+
+    A lane that does not get to the end is left in its last equilibrium.
+    """
+    u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
+    result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
+    watchful, probing, failed, given = never, never, never, active
+    copy(u, workspace.origin)
+    clear(workspace.direction)
+    for _ in range(MOST_STEPS):
+        if not any_lane(active):
+            break
+        # Attempt a step.
+        done, goal = result.share, plan.end * np.minimum((taken + 1.0) / plan.count, 1.0)
+        share = np.where(active & ~probing, np.minimum(done + longest, goal), done)
+        step = share - done
+        for i in range(system.free):
+            u[i] = np.where(active, workspace.origin[i] + step * workspace.direction[i], u[i])
+        end = _solve_at(system, workspace, share, active)
+        sound = active & end.converged & end.within_limit & end.stable_under_load
+        fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
+
+        # Cut it short where it goes too far into a fall, or past a peak.
+        way = passage(system.data, workspace.registers, workspace.origin, u, system.fender)
+        jumped, alarmed = way.softened & way.overshot, sound & way.softened & ~watchful
+        cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
+        if any_lane(sound & watchful):
+            _read_slopes(system, workspace, share, sound & watchful)
+            peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
+            cut = np.where(watchful, np.minimum(cut, peak), cut)
+        kept = sound & ~alarmed & (fine | (cut >= 1.0))
+        stuck = active & ~sound & fine
+        if any_lane(stuck):
+            fell = stuck & (way.softened | _is_collapse(system, workspace, end, done))
+            result = choose(fell, Stepped(splat(COLLAPSED), done, result.snapped, one), result)
+
+        # Commit it.
+        arrived = kept & (share >= plan.end)
+        _commit_outputs(system, workspace, kept & watchful, ~probing)
+        for i in range(system.free):
+            rate = np.where(jumped | probing, 0.0, (u[i] - workspace.origin[i]) / step)
+            workspace.direction[i] = np.where(kept, rate, workspace.direction[i])
+        copy_where(kept, u, workspace.origin)
+        status, precise = (
+            np.where(arrived, CONVERGED, NOT_CONVERGED),
+            np.where(end.precise, 1.0, zero),
+        )
+        snapped = np.where(jumped & ~probing, 1.0, result.snapped)
+        result = choose(kept, Stepped(status, share, snapped, precise), result)
+        taken += np.where(kept & (share >= goal), 1.0, 0.0)
+
+        # Choose the next. A lane that has just met softening first reads its slopes where it is.
+        shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
+        longest = np.where(kept, np.where(failed, longest, 2.0 * longest), shorter)
+        failed, probing, watchful = ~kept, alarmed, watchful | alarmed
+        active &= ~arrived & ~stuck
+    copy_where(given, workspace.origin, u)
+    set_share(system, workspace, np.where(given, result.share, 1.0))
+    return result

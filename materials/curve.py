@@ -1,7 +1,7 @@
 """A load-displacement curve, as the pieces that it is the sum of."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
 from typing import Any, ClassVar, NamedTuple
@@ -108,6 +108,8 @@ class Curve:
     bounded: bool = True
     falls: tuple[Fall, ...] | None = None
     """Found from the pieces. A scaled curve inherits them, since its slopes may be terms."""
+    source: "tuple[Curve, Real, Real] | None" = field(default=None, compare=False, repr=False)
+    """The curve that this was scaled from, with the factors on force and displacement."""
 
     def __post_init__(self) -> None:
         if self.falls is None:
@@ -138,9 +140,8 @@ class Curve:
         """The curve with its forces and its displacements multiplied."""
         scaled = tuple(piece.scaled(force, displacement) for piece in self.pieces)
         falls = tuple(Fall(*(x * displacement for x in fall)) for fall in self.falls or ())
-        return Curve(
-            scaled, self.capacity * force, self.peak_at * displacement, self.bounded, falls
-        )
+        peak = self.capacity * force, self.peak_at * displacement
+        return Curve(scaled, *peak, self.bounded, falls, (self, force, displacement))
 
     def capped(self, slope: Real, crossing: Real) -> "Curve":
         """The lesser of this curve and a line from the origin, which meets it at `crossing`."""

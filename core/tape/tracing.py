@@ -224,3 +224,13 @@ def interpolate(x: Real, points: Sequence[tuple[Real, Real]]) -> Real:
     for (x0, y0), (x1, y1) in pairwise(points):
         total = total + (y1 - y0) / (x1 - x0) * (clip(x, x0, x1) - x0)
     return total
+
+
+def between(before: Real, after: Real, share: Real) -> Real:
+    """A share of the way from one value to another. It is exact at both ends."""
+    return before if same(before, after) else (1.0 - share) * before + share * after
+
+
+def opaque(value: Real, beside: Term) -> Term:
+    """A value as a term, so that nothing is folded for it that is not for another in its place."""
+    return beside.recorder.record(op.WHERE, beside, value, value)

@@ -8,6 +8,7 @@ from ...core.input.audit import Audit
 from ...core.input.schema import POSITIVE, Varying
 from ...core.tape.tracing import Real, clip
 from ...materials.curve import Curve, Ramp
+from ...materials.pieces import TINY
 from ..base.keys import FrictionAngleOrZero, Modulus, Strength
 from ..base.site import Site, derived, ends
 from .law import Law
@@ -30,10 +31,22 @@ class Face(NamedTuple):
         )
 
 
-def _rankine(phi: Real) -> tuple[Real, Real, Real]:
-    """Ka, Kp and K0."""
+def coefficients(phi: Real, delta: Real = None) -> tuple[Real, Real, Real]:
+    """Ka and Kp normal to the wall, and K0. With no wall friction they are Rankine's.
+
+    With it, the slip surfaces are curved: EN 1997-1:2004, C.2, for a plumb wall and level ground.
+    """
     sine = np.sin(np.radians(phi))
-    return (1.0 - sine) / (1.0 + sine), (1.0 + sine) / (1.0 - sine), 1.0 - sine
+    if delta is None:
+        return (1.0 - sine) / (1.0 + sine), (1.0 + sine) / (1.0 - sine), 1.0 - sine
+    friction, tangent = np.radians(np.minimum(delta, phi)), np.tan(np.radians(phi))
+    turn = np.arcsin(np.minimum(np.sin(friction) / np.maximum(sine, TINY), 1.0))
+    active, passive = turn - friction, turn + friction
+    return (
+        (1.0 - sine * np.cos(active)) / (1.0 + sine) * np.exp(-active * tangent),
+        (1.0 + sine * np.cos(passive)) / (1.0 - sine) * np.exp(passive * tangent),
+        1.0 - sine,
+    )
 
 
 def _require_order(ka: Real, kp: Real, audit: Audit, place: str) -> None:
@@ -47,10 +60,11 @@ def _require_order(ka: Real, kp: Real, audit: Audit, place: str) -> None:
 
 
 class EarthPressure(Law):
-    """`earth_pressure`: from K0 at rest to Rankine's Ka or Kp, unless those are given."""
+    """`earth_pressure`: from K0 at rest to the Ka or Kp of `phi` and `delta`, unless given."""
 
     model: Literal["earth_pressure"] = "earth_pressure"
     phi: FrictionAngleOrZero
+    delta: FrictionAngleOrZero | None = None
     c: Strength = 0.0
     k: Modulus
     Ka: Coefficient = None
@@ -58,12 +72,21 @@ class EarthPressure(Law):
     K0: Coefficient = None
 
     def audit(self, audit: Audit, place: str) -> None:
+        for phi, delta in zip(ends(self.phi), ends(self.delta), strict=True):
+            audit.expect(
+                delta is None or delta <= phi,
+                lambda: f"{place}.delta is above `phi`, and is taken as equal to it.",
+            )
         if self.Ka is None and self.Kp is None and self.K0 is None:
             return
         for end in (0, 1):
             ka, kp, k0 = (
                 own if x is None else ends(x)[end]
-                for x, own in zip(self._given, _rankine(ends(self.phi)[end]), strict=True)
+                for x, own in zip(
+                    self._given,
+                    coefficients(ends(self.phi)[end], ends(self.delta)[end]),
+                    strict=True,
+                )
             )
             _require_order(ka, kp, audit, place)
             audit.expect(
@@ -76,21 +99,23 @@ class EarthPressure(Law):
         return self.Ka, self.Kp, self.K0
 
     def following(self, design: Self) -> dict[str, Any]:
-        """A given coefficient changes in the ratio that Rankine's does."""
+        """A given coefficient changes in the ratio that the default does."""
 
         def scaled(index: int, given: Any) -> Any:
-            def rule(value: Real, phi: Real, design_phi: Real) -> Real:
-                return value * _rankine(design_phi)[index] / _rankine(phi)[index]
+            def rule(value: Real, *angles: Real) -> Real:
+                return value * coefficients(*angles[2:])[index] / coefficients(*angles[:2])[index]
 
-            return None if given is None else derived(rule, given, self.phi, design.phi)
+            angles = self.phi, self.delta, design.phi, design.delta
+            return None if given is None else derived(rule, given, *angles)
 
         return {key: scaled(i, self._given[i]) for i, key in enumerate(("Ka", "Kp", "K0"))}
 
     def face(self, site: Site) -> Face:
         """The pressures at a point of one face."""
-        rankine, cohesion = _rankine(site.at(self.phi)), 2.0 * site.at(self.c)
+        defaults = coefficients(site.at(self.phi), site.at(self.delta))
+        cohesion = 2.0 * site.at(self.c)
         ka, kp, k0 = (
-            own if x is None else site.at(x) for x, own in zip(self._given, rankine, strict=True)
+            own if x is None else site.at(x) for x, own in zip(self._given, defaults, strict=True)
         )
         rest = clip(k0, ka, kp) * site.stress
         active = np.maximum(ka * site.stress - cohesion * np.sqrt(ka), 0.0)

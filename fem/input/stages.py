@@ -1,0 +1,172 @@
+"""How cases follow each other, and what each of them sets and leaves out."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from ...core.errors import unknown
+from ...core.input.audit import Audit
+from ...core.input.schema import expressions_in
+from ...reliability.variables.parameters import Parameters
+from .tables import Tables
+
+MOST_STAGES = 200
+REMOVABLE = ("ties", "springs", "fenders", "supports", "beams", "piles")
+Part = tuple[str, str]
+"""One of those tables, and a name in it."""
+
+
+def chain(model: Tables, case: str) -> list[str]:
+    """The stages that lead to a case, from the first to itself."""
+    found = [case]
+    while (earlier := model.cases[found[-1]].after) is not None:
+        found.append(earlier)
+    return found[::-1]
+
+
+def family(model: Tables, case: str) -> list[str]:
+    """All cases whose chains start as that of one does. They share a mesh."""
+    first = chain(model, case)[0]
+    return [name for name in model.cases if chain(model, name)[0] == first]
+
+
+def is_staged(model: Tables, case: str | None) -> bool:
+    """Whether a case starts from another."""
+    return case is not None and model.cases[case].after is not None
+
+
+def settings(model: Tables, case: str | None) -> dict[str, Any]:
+    """The `parameters` of a case, with each component of a vector under its own name."""
+    found: dict[str, Any] = {}
+    for name, value in model.cases[case].parameters.items() if case else ():
+        definition = model.parameters.get(name)
+        size = (
+            len(definition) if isinstance(definition, tuple) else getattr(definition, "size", None)
+        )
+        values = value if isinstance(value, tuple) else [value] * (size or 0)
+        found |= {f"{name}[{i + 1}]": x for i, x in enumerate(values)} if size else {name: value}
+    return found
+
+
+def _parts_named(model: Tables, name: str) -> list[Part]:
+    """A name may have its table before it, as in "ties.rod"."""
+    parts = [(kind, x) for kind in REMOVABLE for x in (name, name.removeprefix(f"{kind}."))]
+    return [(kind, x) for kind, x in dict.fromkeys(parts) if x in getattr(model, kind)]
+
+
+def absent(model: Tables, case: str | None) -> frozenset[Part]:
+    """The parts that a case is `without`."""
+    names = model.cases[case].without if case else ()
+    return frozenset(part for name in names for part in _parts_named(model, name))
+
+
+def check_stages(model: Tables, parameters: Parameters) -> None:
+    """Raise for what is wrong with `after`, `parameters` and `without`."""
+    audit = Audit()
+    _check_order(model, audit)
+    for name in model.cases:
+        _check_without(model, name, audit)
+        _check_settings(model, name, parameters, audit)
+    audit.stop_on_errors()
+    for name in model.cases:
+        _check_changes(model, name, parameters, audit)
+    audit.stop_on_errors()
+
+
+def _check_order(model: Tables, audit: Audit) -> None:
+    depths: dict[str | None, int] = {None: 0}
+    for name in model.cases:
+        way: dict[str, None] = {}
+        at: str | None = name
+        while at is not None and at not in depths and at not in way:
+            way[at] = None
+            at = model.cases[at].after
+        if at is not None and at in way:
+            circle = " after ".join([*list(way)[list(way).index(at) :], at])
+            audit.refuse(
+                f"cases.{at}.after goes round in a circle: {circle}. Take `after` out of the first "
+                "stage.",
+                f"cases.{at}.after",
+            )
+        depths |= {x: depths.get(at, 0) + i + 1 for i, x in enumerate(reversed(way))}
+    for case in (x for x, depth in depths.items() if depth == MOST_STAGES + 1):
+        place = f"cases.{case}.after"
+        audit.refuse(f"{place}: a chain may have {MOST_STAGES} stages. Join some.", place)
+
+
+def _check_without(model: Tables, case: str, audit: Audit) -> None:
+    place = f"cases.{case}.without"
+    for name in model.cases[case].without:
+        parts = _parts_named(model, name)
+        if len(parts) > 1:
+            choices = " or ".join(f'"{kind}.{x}"' for kind, x in parts)
+            audit.refuse(f"{place}: {name!r} names more than one part. Write {choices}.", place)
+        elif not parts and (name in model.walls or name in model.links):
+            audit.refuse(
+                f"{place}: {name!r} is a wall or a link, which is in every stage. Take it off the list.",
+                place,
+            )
+        elif not parts:
+            known = dict.fromkeys(x for kind in REMOVABLE for x in getattr(model, kind))
+            problem = f"{place}: there is no tie, spring, fender, support, beam or pile {name!r}."
+            audit.refuse(unknown(problem, name, known, place)._replace(kind="reference"))
+
+
+def _check_settings(model: Tables, case: str, parameters: Parameters, audit: Audit) -> None:
+    own = settings(model, case)
+    for name, value in model.cases[case].parameters.items():
+        place, size = f"cases.{case}.parameters.{name}", len(parameters.vectors.get(name, ()))
+        if not size and name not in parameters.names:
+            problem = f"{place}: there is no parameter {name!r}."
+            audit.refuse(unknown(problem, name, parameters.names, place)._replace(kind="key"))
+        elif isinstance(value, tuple) and (len(value) != size or not size):
+            audit.refuse(
+                f"{place} has {len(value)} values. Give {size or 'one, with no brackets'}.", place
+            )
+        for _, expression in expressions_in(value):
+            for read in (x for x in expression.names if x not in parameters.names):
+                audit.refuse(
+                    unknown(f"{place}: {read!r} is not a parameter.", read, parameters.names, place)
+                )
+    for random in (x for x in parameters.random if x in parameters.derived and x not in own):
+        for name in sorted(parameters.behind([random]) & own.keys())[:1]:
+            place = f"cases.{case}.parameters.{name}"
+            audit.refuse(
+                f"{place}: the distribution of {random} depends on {name}, and is drawn once for "
+                f"all cases. Write {random} as an expression of {name} and of a random factor.",
+                place,
+            )
+
+
+def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
+    """What the mesh is made from, each with its place."""
+    yield "nodes", model.nodes
+    for kind, keys in (
+        ("piles", ("toe", "rake", "roll", "y_axis", "segments")),
+        ("beams", ("roll", "y_axis")),
+        ("walls", ("toe",)),
+        ("ties", ("anchor",)),
+        ("springs", ("direction",)),
+    ):
+        for name, table in getattr(model, kind).items():
+            yield from ((f"{kind}.{name}.{key}", getattr(table, key)) for key in keys)
+            for i, zone in enumerate(table.corrosion if "toe" in keys else ()):
+                yield f"{kind}.{name}.corrosion[{i}].down_to", zone.down_to
+    for name, soil in model.soils.items():
+        for i, layer in enumerate(soil.layers[1:], 1):
+            yield f"soils.{name}.layers[{i}].top", layer.top
+
+
+def _check_changes(model: Tables, case: str, parameters: Parameters, audit: Audit) -> None:
+    earlier = model.cases[case].after
+    before, own = settings(model, earlier), settings(model, case)
+    changed = {x for x in (*before, *own) if earlier and before.get(x) != own.get(x)}
+    for table_place, table in _geometry(model) if changed else ():
+        for place, expression in expressions_in(table, table_place):
+            for name in sorted(parameters.behind(expression.names) & changed):
+                changed.remove(name)
+                audit.refuse(
+                    f"cases.{case}: the parameter {name} differs from that of cases.{earlier}, and "
+                    f"cannot change between stages, since it sets {place}. Give it in [parameters] "
+                    "only, or build another part in its place.",
+                    f"cases.{case}.parameters",
+                )

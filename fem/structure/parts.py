@@ -1,0 +1,52 @@
+"""What is left of a model when some of its parts are not there."""
+
+from collections.abc import Collection, Iterable
+from typing import Any, TypeVar
+
+from ...elements.axes import DOF_NAMES
+from ..input.stages import REMOVABLE, Part
+from ..input.tables import Tables
+
+AnyTables = TypeVar("AnyTables", bound=Tables)
+
+
+def _joined(model: Tables) -> set[Any]:
+    """The nodes that a member, a spring or a tie acts on, directly or through a link."""
+    nodes: set[Any] = {x.head for x in model.piles.values()}
+    chains: Iterable[Any] = (*model.beams.values(), *model.walls.values())
+    nodes.update(node for x in chains for node in x.nodes)
+    nodes.update(x.node for x in model.springs.values())
+    nodes.update(
+        node for x in model.ties.values() for node in (x.node, x.anchor) if isinstance(node, str)
+    )
+    bodies = ({link.master, *link.nodes} for link in model.links.values())
+    return nodes.union(*(body for body in bodies if body & nodes))
+
+
+def without(model: AnyTables, absent: Collection[Part]) -> AnyTables:
+    """A model less some parts, and less the nodes that only those joined, unless they are held."""
+    if not absent:
+        return model
+    left = model.model_copy(
+        update={
+            kind: {k: x for k, x in getattr(model, kind).items() if (kind, k) not in absent}
+            for kind in REMOVABLE
+        }
+    )
+    held = {node for node, dofs in left.supports.items() if set(DOF_NAMES[:3]) <= set(dofs)}
+    gone = _joined(model) - _joined(left) - held
+    members = {*left.piles, *left.beams, *left.walls}
+    return left.model_copy(
+        update={
+            "nodes": {k: x for k, x in left.nodes.items() if k not in gone},
+            "supports": {k: x for k, x in left.supports.items() if k not in gone},
+            "fenders": {k: x for k, x in left.fenders.items() if x.node not in gone},
+            "links": {k: x for k, x in left.links.items() if x.nodes[0] not in gone},
+            "outputs": {
+                k: x.model_copy(update={"members": tuple(y for y in x.members if y in members)})
+                if x.members
+                else x
+                for k, x in left.outputs.items()
+            },
+        }
+    )

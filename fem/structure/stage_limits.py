@@ -1,0 +1,122 @@
+"""Warnings on how a stage differs from the one before, on plain numbers and on terms alike."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.input.audit import Audit
+from ...core.tape.tracing import Real, equal, same
+from ...materials.pieces import FAR
+from .spans import SpanProperties, section_value
+from .structure import Structure
+
+GAIN = 1.01
+"""A part counts as stiffer than before from this ratio on."""
+PROBE = 0.02
+"""Soil is compared at this share of the pile's width."""
+
+
+def note_changes(before: Structure, after: Structure, audit: Audit) -> None:
+    """Add the warnings of a stage, given its own end and that of the stage before."""
+    _note_dropped_keys(before, after, audit)
+    distinct = {
+        (a.properties.sections, a.properties.ground, b.properties.ground, a.properties.length): (
+            name,
+            a,
+            b,
+        )
+        for name in reversed(after.members)
+        for a, b in zip(before.members.get(name, ()), after.members[name], strict=False)
+    }
+    for name, a, b in distinct.values():
+        _expect_no_gain(_stiffnesses(a.properties, b.properties), f"member {name!r}", after, audit)
+        if a.properties.ground:
+            _expect_no_gain(
+                _resistances(a.properties, b.properties), f"the soil of piles.{name}", after, audit
+            )
+    for key in (
+        x for x in after.connectors if x in before.connectors and x.kind in ("tie", "spring")
+    ):
+        pair = before.connectors[key].stiffness, after.connectors[key].stiffness
+        _expect_no_gain(iter([pair]), str(key), after, audit)
+        if key.kind == "tie":
+            _expect_locked(key.name, before, after, audit)
+        elif fall := before.connectors[key].curve.softening:
+            _expect_no_fall(key.name, fall.start, audit)
+
+
+def _note_dropped_keys(before: Structure, after: Structure, audit: Audit) -> None:
+    own = after.model.cases[after.place.removeprefix("cases.")]
+    for key in ("self_weight", "soil_factors", "group_effect"):
+        if (
+            getattr(before.case, key)
+            and not getattr(after.case, key)
+            and key not in own.model_fields_set
+        ):
+            audit.warnings.append(
+                f"{before.place} has `{key}`, and {after.place}, which follows it, has not. "
+                "A stage lists all that acts at its end: repeat it there, unless it is meant to go."
+            )
+    if before.case.second_order and "second_order" in own.model_fields_set and not own.second_order:
+        audit.warnings.append(
+            f"{after.place}.second_order has no effect: it carries on from {before.place}."
+        )
+
+
+def _stiffnesses(before: SpanProperties, after: SpanProperties) -> Iterator[tuple[Real, Real]]:
+    for old, new in zip(before.sections, after.sections, strict=True):
+        flexibilities = ((x.axial_flexibility, *x.bending_flexibility) for x in (new, old))
+        yield from zip(*flexibilities, strict=True)
+
+
+def _resistances(before: SpanProperties, after: SpanProperties) -> Iterator[tuple[Real, Real]]:
+    """In the middle of what each layer has had of the pile. One that it had not reached is alike."""
+    assert before.ground and after.ground
+    toe, top = before.level(before.length), before.level(before.free_length)
+    for index in range(len(before.ground.soil.layers)):
+        upper, lower = before.ground.soil.bounds(index)
+        upper, lower = np.minimum(upper, top), np.maximum(lower, toe)
+        level = 0.5 * (upper + lower)
+        width = section_value(before, level, lambda shape: shape.width)
+        old, new = (
+            x.lateral(index, level, width).at(PROBE * width)[0]
+            for x in (before.ground, after.ground)
+        )
+        yield old * (upper > lower), new * (upper > lower)
+
+
+def _expect_no_gain(
+    pairs: Iterator[tuple[Real, Real]], what: str, after: Structure, audit: Audit
+) -> None:
+    holds = True
+    for old, new in pairs:
+        holds = holds & (same(old, new) or new <= GAIN * old)
+    audit.expect(
+        holds,
+        lambda: (
+            f"{what} gets stiffer in {after.place}, and acts as if it had always been so. If it is "
+            "strained by then, the structure springs back, which a real one does not."
+        ),
+    )
+
+
+def _expect_no_fall(name: str, start: Real, audit: Audit) -> None:
+    audit.expect(
+        start >= FAR,
+        lambda: (
+            f"springs.{name} softens, but has no memory: if it has passed its peak in an earlier "
+            "stage, it recovers. Take it away with `without` once it has broken."
+        ),
+    )
+
+
+def _expect_locked(name: str, before: Structure, after: Structure, audit: Audit) -> None:
+    old, new = (x.model.ties[name].prestress for x in (before, after))
+    audit.expect(
+        same(old, new) or equal(old, new),
+        lambda: (
+            f"ties.{name}.prestress changes in {after.place}. The tie is locked, so that acts as a "
+            "loss or a gain, and it is not jacked again. A case's `parameters` hold in that case "
+            "only."
+        ),
+    )

@@ -1,0 +1,216 @@
+"""A structure on its way from the end of one stage to the end of the next.
+
+A stage that jacks ties makes two transitions: the jacking, and then its other changes.
+"""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.input.audit import Unchecked
+from ...core.tape.tracing import Real, between, is_zero
+from ...elements.axes import DOF_NAMES, ZERO, plus, times
+from ...soil.base.factors import SoilFactors
+from ..input.stages import Part, absent, chain
+from ..input.tables import Tables
+from .connectors import ConnectorKey, NodalLoad
+from .member_loads import with_movement
+from .scopes import Scopes
+from .spans import Layout, Span
+from .structure import Structure, total_load
+
+
+class Transition(NamedTuple):
+    """The case that it belongs to, and whether it is the jacking."""
+
+    case: str
+    jacking: bool = False
+
+    def absent(self, model: Tables) -> frozenset[Part]:
+        """The parts that are not there. Ties are jacked against all else, old and new."""
+        if not self.jacking:
+            return absent(model, self.case)
+        own, earlier = absent(model, self.case), absent(model, model.cases[self.case].after)
+        return frozenset(x for x in earlier if x in own or x[0] == "ties")
+
+
+def new_ties(model: Tables, case: str) -> list[str]:
+    """Those that appear in a case which follows another."""
+    built = absent(model, model.cases[case].after) - absent(model, case)
+    return [name for name in model.ties if ("ties", name) in built]
+
+
+def transitions(model: Tables, case: str) -> list[Transition]:
+    """All that lead from rest to the end of a case."""
+    found = []
+    for name in chain(model, case):
+        if any(not is_zero(model.ties[x].prestress) for x in new_ties(model, name)):
+            found.append(Transition(name, jacking=True))
+        found.append(Transition(name))
+    return found
+
+
+def _mixed(
+    before: Iterable[Any], after: Iterable[Any], mix: Callable[[Real, Real], Real]
+) -> list[Any]:
+    """One load for each place. A load's last two fields are its vectors, and the rest its place."""
+    sums: dict[tuple[Any, ...], list[Any]] = {}
+    for side, loads in enumerate((before, after)):
+        for load in loads:
+            pair = sums.setdefault(load[:-2], [type(load), (ZERO, ZERO), (ZERO, ZERO)])
+            pair[1 + side] = tuple(map(plus, pair[1 + side], load[-2:]))
+    return [
+        kind(*place, *(tuple(map(mix, a, b)) for a, b in zip(first, last, strict=True)))
+        for place, (kind, first, last) in sums.items()
+    ]
+
+
+class PartWay(Structure):
+    """A `share` of the way through a transition. `push` adds the change of loads so many times more.
+
+    `ends` gives the structure at the end of any case. The values of `prescribed` leave out the place
+    that a movement starts from, of which `kept` has the share that is left.
+    """
+
+    def __init__(
+        self,
+        model: Tables,
+        transition: Transition,
+        scopes: Scopes,
+        ends: Callable[[str], Structure],
+        shares: tuple[Real, Real] = (1.0, 0.0),
+    ) -> None:
+        name, (share, push), audit = transition.case, shares, Unchecked()
+        earlier = model.cases[name].after
+        goal = str(earlier) if transition.jacking else name
+        self._after = after = ends(goal)
+        self._before = before = ends(earlier) if earlier else None
+        self.place, self.weight_factor = f"cases.{name}", after.weight_factor
+        with np.errstate(all="ignore"):
+            scope = scopes.between(earlier or goal, goal, share)
+            self._resolve(model, scope, transition.absent(model), audit)
+            changes: dict[str, Any] = {"soil_factors": self._factors(share), "group_effect": None}
+            self.case = after.case.model_copy(
+                update=changes | ({"berthing": None} if transition.jacking else {})
+            )
+            self._build(self._multipliers(share), 1.0 if before else share, audit)
+            for key in self.connectors.keys() - before.connectors.keys() if before else ():
+                self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
+            self._jacks = _jacks(model, name, ends(name)) if transition.jacking else []
+            self.nodal_loads, self.members = self._loaded(lambda a, b: between(a, b, share + push))
+            self._move(model, transition, ends, share)
+            self.kept = self._hold(share)
+            self._berth(audit)
+
+    def _factors(self, share: Real) -> SoilFactors | None:
+        first, last = ((x or self._after).case.soil_factors for x in (self._before, self._after))
+        if first is None and last is None:
+            return None
+        first, last = first or SoilFactors(), last or SoilFactors()
+        return last.model_copy(update={k: between(getattr(first, k), x, share) for k, x in last})
+
+    def _multipliers(self, share: Real) -> dict[str, Real]:
+        first, last = (self._before or self._after).multipliers, self._after.multipliers
+        return {x: between(first.get(x, 1.0), last.get(x, 1.0), share) for x in self.model.piles}
+
+    def _loaded(
+        self, mix: Callable[[Real, Real], Real]
+    ) -> tuple[list[NodalLoad], dict[str, list[Span]]]:
+        """The nodal loads and the members, with a mix of the loads at both ends."""
+        before, after = self._before, self._after
+        on_nodes = _mixed(
+            before.nodal_loads if before else (), [*after.nodal_loads, *self._jacks], mix
+        )
+
+        def loaded(name: str, index: int, span: Span) -> Span:
+            ends = (
+                x.members[name][index].properties if x and name in x.members else None
+                for x in (before, after)
+            )
+            first, last = ends
+            changes: dict[str, Any] = {
+                key: tuple(_mixed(getattr(first, key, ()), getattr(last, key, ()), mix))
+                for key in ("point_loads", "line_loads")
+            }
+            return span._replace(properties=span.properties._replace(**changes))
+
+        members = {
+            k: [loaded(k, *x) for x in enumerate(spans)] for k, spans in self.members.items()
+        }
+        return [x for x in on_nodes if x.node in self.nodes], members
+
+    def adds_loads(self) -> bool:
+        """Whether the loads of a structure in plain numbers change."""
+        nodal_loads, members = self._loaded(lambda a, b: b - a)
+        spans = (x.properties for spans in members.values() for x in spans)
+        loads: list[Any] = [
+            *nodal_loads,
+            *(x for span in spans for x in (*span.point_loads, *span.line_loads)),
+        ]
+        return any(np.any(load[-2:]) for load in loads)
+
+    def total_load(self) -> Real:
+        """Of the change."""
+        nodal_loads, members = self._loaded(lambda a, b: b - a)
+        return total_load(nodal_loads, (span for spans in members.values() for span in spans))
+
+    def _move(
+        self, model: Tables, transition: Transition, ends: Callable[[str], Structure], share: Real
+    ) -> None:
+        """Let the soil move and press. A pile feels only what happens after it was built."""
+        earlier = chain(model, transition.case)[:-1]
+        for name in (*self.model.piles, *self.model.walls):
+            soil = (self.model.piles.get(name) or self.model.walls[name]).soil
+            unbuilt = [ends(x) for x in earlier if ("piles", name) in absent(model, x)][-1:]
+            weighted = [
+                (self._before, 1.0 - share),
+                (self._after, share),
+                *((x, -1.0) for x in unbuilt),
+            ]
+            weights: dict[Any, Real] = {}
+            for structure, weight in weighted:
+                for load in (
+                    x for x in (structure.case.loads if structure else ()) if x.soil == soil
+                ):
+                    weights[load.movement] = weights.get(load.movement, 0.0) + weight
+            for movement, weight in weights.items():
+                self.members[name] = [
+                    with_movement(x, movement, weight) for x in self.members[name]
+                ]
+            if self._before is None:
+                self.members[name] = [
+                    x._replace(properties=x.properties._replace(earth_share=share))
+                    for x in self.members[name]
+                ]
+
+    def _hold(self, share: Real) -> dict[tuple[str, int], Real]:
+        """A support moves by what is added to its movement; another node goes to its displacement."""
+        before, kept = self._before, dict.fromkeys(self.prescribed, 1.0)
+        for key, value in self._after.prescribed.items():
+            supported = DOF_NAMES[key[1]] in (
+                before.model.supports.get(key[0], ()) if before else ()
+            )
+            if key not in kept:
+                kept[key] = 1.0 - share
+            elif before and supported:
+                value = value - before.prescribed[key]
+            self.prescribed[key] = share * value
+        return kept
+
+    def lay_out(self, layouts: Mapping[str, list[Layout]]) -> None:
+        """Give the spans in soil the Gauss points that all stages of their family have."""
+        for name in layouts.keys() & self.members.keys():
+            self.members[name] = [
+                span._replace(properties=span.properties._replace(layout=layout))
+                for span, layout in zip(self.members[name], layouts[name], strict=True)
+            ]
+
+
+def _jacks(model: Tables, case: str, end: Structure) -> list[NodalLoad]:
+    """The forces with which the new ties of a case pull when they are locked."""
+    return [
+        load._replace(force=times(-end.model.ties[name].prestress, load.force))
+        for name in new_ties(model, case)
+        for load in end.connectors[ConnectorKey("tie", name)].nodal_loads
+    ]

@@ -1,0 +1,120 @@
+"""Commit the history of the soil, and keep a copy of it. Without memory, these do nothing."""
+
+import numpy as np
+
+from ..core.simd.arrays import LaneArray, Range, RowIndex
+from ..core.simd.jit import kernel, routine
+from ..core.simd.lanes import Lanes, Mask, any_lane, splat
+from ..materials.masing import INSIDE, OFFSETS, MemoryRow, commit_absence, commit_masing
+from ..materials.separation import GAP_HISTORY, commit_bearing, commit_gapping
+from .foundation import deflection_at, slip_at
+from .memory import soil_spring
+from .spring import stretch_of
+from .tables import INDEPENDENT, NONE, WALL, Element, ElementData, Memory
+from .wall import pressure_change
+
+
+@kernel
+def history_size(row: MemoryRow) -> int:
+    """The number of registers that one spring of a Gauss point has."""
+    return GAP_HISTORY if row.gap else OFFSETS + 2 * (row.sliders[1] - row.sliders[0])
+
+
+@routine
+def _commit_spring(
+    memory: Memory,
+    data: ElementData,
+    registers: LaneArray,
+    spring: tuple[Range, MemoryRow, int],
+    deflection: tuple[Lanes, Lanes],
+    masks: tuple[Mask, Mask],
+) -> None:
+    """The masks are the chosen lanes, and those in which the point has soil."""
+    (curve, row, at), (chosen, present) = spring, masks
+    if row.gap:
+        commit_gapping(soil_spring(memory, data, curve, row, at), registers, deflection, chosen)
+    else:
+        commit_masing(soil_spring(memory, data, curve, row, at), registers, deflection, chosen)
+    commit_absence(registers, memory.first + at, history_size(row), deflection, chosen & ~present)
+
+
+@kernel
+def _commit_face(
+    registers: LaneArray, face: tuple[Lanes, ...], at: int, approach: Lanes, chosen: Mask
+) -> None:
+    change, offset = pressure_change(face, approach - registers[at])[0], registers[at]
+    registers[at] = np.where(chosen, approach - INSIDE * change / face[3], offset)
+
+
+@kernel
+def _commit_point(
+    memory: Memory,
+    data: ElementData,
+    registers: LaneArray,
+    place: tuple[Element, RowIndex],
+    u: LaneArray,
+    chosen: Mask,
+) -> None:
+    (element, index), zero = place, splat(0.0)
+    point, properties = data.points[index], data.properties[element.properties]
+    row, second, shaft = memory.points[index]
+    y, z = deflection_at(point, registers, u[element.dofs.y], u[element.dofs.z])
+    if properties.soil == WALL:
+        at, faces = memory.first + element.history + row.first, point.soil.faces
+        _commit_face(registers, registers[data.faces[faces].values], at, -y, chosen)
+        _commit_face(registers, registers[data.faces[faces + 1].values], at + 1, y, chosen)
+        return
+    masks, curve = (chosen, registers[point.weight] > 0.0), point.soil.lateral
+    if properties.soil == INDEPENDENT:
+        spring = curve, row, element.history + second
+        _commit_spring(memory, data, registers, spring, (z, zero), masks)
+        z = zero
+    _commit_spring(
+        memory, data, registers, (curve, row, element.history + row.first), (y, z), masks
+    )
+    if properties.has_shaft_springs:
+        spring = point.soil.shaft, shaft, element.history + shaft.first
+        slip = slip_at(point, registers, u[element.dofs.x])
+        _commit_spring(memory, data, registers, spring, (slip, zero), masks)
+
+
+@routine
+def commit_history(
+    memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, chosen: Mask
+) -> None:
+    """Make the displacements of some lanes the state from which their next step starts."""
+    if memory is None or not any_lane(chosen):
+        return
+    for e in range(len(data.elements)):
+        element = data.elements[e]
+        first, last = data.properties[element.properties].subintervals
+        for row in range(first, last):
+            subinterval = data.subintervals[row]
+            present = chosen & (registers[subinterval.length] > 0.0)
+            if any_lane(present):
+                for index in range(subinterval.points[0], subinterval.points[1]):
+                    _commit_point(memory, data, registers, (element, index), u, present)
+    for s in range(len(data.springs)):
+        spring = data.springs[s]
+        if spring.memory != NONE:
+            toe = memory.toes[spring.memory]
+            under = soil_spring(memory, data, spring.pieces, toe, toe.first)
+            commit_bearing(under, registers, stretch_of(spring, registers, u), chosen)
+
+
+@kernel
+def keep_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
+    """Copy that of some lanes to the spare registers."""
+    if memory is None or not any_lane(chosen):
+        return
+    for k in range(memory.first, memory.first + memory.size):
+        registers[k + memory.size] = np.where(chosen, registers[k], registers[k + memory.size])
+
+
+@kernel
+def revert_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
+    """Go back to that copy."""
+    if memory is None or not any_lane(chosen):
+        return
+    for k in range(memory.first, memory.first + memory.size):
+        registers[k] = np.where(chosen, registers[k + memory.size], registers[k])

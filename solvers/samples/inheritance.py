@@ -1,0 +1,113 @@
+"""Hand the state in which one stage has ended to the next, whose tables differ."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.simd.arrays import LaneArray, Rows
+from ...core.simd.jit import kernel, routine
+from ...core.simd.lanes import Mask, splat
+from ...elements.tables import Memory
+from ..assembly import FORCES, assemble, set_share
+from ..constraints import apply_constraints
+from ..system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Entry, System, Workspace
+from ..vectors import clear, copy, inner
+
+STANDS, FIRST_DOF = 0, 1
+"""In a state: 1 if the structure stands; then the displacements, and then the history."""
+
+
+class States(NamedTuple):
+    """The states of groups of four samples, each `size` long. Before the first stage that is 0."""
+
+    values: LaneArray
+    size: int
+
+
+class Block(NamedTuple):
+    """Items that go on from the state before."""
+
+    own: int
+    earlier: int
+    length: int
+
+
+class Inheritance(NamedTuple):
+    """What a stage takes over. All else starts at zero."""
+
+    displacements: Rows[Block]
+    history: Rows[Block]
+    held: Rows[Entry]
+    """The varying inputs that take the place from which a support or a movement starts."""
+    built: Rows[Entry]
+    """Those that take the offset with which a part that was built later is free of stress."""
+
+
+@kernel
+def stands(before: States, group: int) -> Mask:
+    """The lanes in which all earlier stages have converged."""
+    return (before.values[group * before.size + STANDS] if before.size else splat(1.0)) > 0.0
+
+
+@kernel
+def save(memory: Memory, workspace: Workspace, after: States, group: int, standing: Mask) -> None:
+    """Write the state of a group."""
+    at, dofs = group * after.size, len(workspace.u)
+    after.values[at + STANDS] = np.where(standing, 1.0, 0.0)
+    for i in range(dofs):
+        after.values[at + FIRST_DOF + i] = workspace.u[i]
+    for k in range(memory.size):
+        after.values[at + FIRST_DOF + dofs + k] = workspace.registers[memory.first + k]
+
+
+@routine
+def inherit_history(
+    memory: Memory, registers: LaneArray, blocks: Rows[Block], before: States, group: int
+) -> None:
+    """Set the history to that at the start of the stage. The blocks must be in order."""
+    done, at = 0, group * before.size
+    for b in range(len(blocks) + 1):
+        for k in range(done, blocks[b].own if b < len(blocks) else memory.size):
+            registers[memory.first + k] = splat(0.0)
+        if b < len(blocks):
+            own, earlier, length = blocks[b]
+            for k in range(length):
+                registers[memory.first + own + k] = before.values[at + earlier + k]
+            done = own + length
+
+
+@routine
+def resume(
+    system: System, workspace: Workspace, inheritance: Inheritance, before: States, group: int
+) -> None:
+    """Start a stage in equilibrium: what its tables do not hold is taken up in `released`.
+
+    The history must have been inherited.
+    """
+    u, start, registers, zero = workspace.u, workspace.start, workspace.registers, splat(0.0)
+    clear(start)
+    for b in range(len(inheritance.displacements)):
+        own, earlier, length = inheritance.displacements[b]
+        for k in range(length):
+            start[own + k] = before.values[group * before.size + earlier + k]
+    copy(start, u)
+    for k in range(len(inheritance.held)):
+        registers[inheritance.held[k].register] = start[inheritance.held[k].dof]
+    for k in range(len(inheritance.built)):
+        registers[inheritance.built[k].register] = zero
+    registers[system.scalars.push] = zero
+    workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE] = splat(1.0), zero
+    workspace.factors[EARLIER_WORK] = zero
+    clear(workspace.released)
+    set_share(system, workspace, zero)
+    if before.size == 0:
+        return
+    apply_constraints(system, registers, u, True)
+    for k in range(len(inheritance.built)):
+        dof, register = inheritance.built[k]
+        registers[register] = start[dof] - u[dof]
+    found = assemble(system, workspace, workspace.matrix, FORCES, True)
+    for i in range(system.free):
+        workspace.released[i] = workspace.internal[i] - workspace.loads[i]
+    work = abs(inner(system.free, u, workspace.internal))
+    workspace.factors[EARLIER_WORK] = work + 2.0 * found.stored_energy

@@ -1,0 +1,242 @@
+"""Solve one stage of a chain for rows of samples, from the states in which the last has ended.
+
+This entry compiles the general variant of the kernels: that in which the soil has a memory.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.simd.jit import entry, kernel, routine
+from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat
+from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, ROUNDING
+from ...elements.history import commit_history, keep_history, revert_history
+from ...elements.tables import Memory
+from ..assembly import FORCES, TANGENT, assemble, set_share
+from ..buckling import is_slender
+from ..control import Stage, StageResult, begin_berthing, with_snap, with_status
+from ..linear.factorisation import factorise, solve
+from ..outputs.reading import forget_worst, read_outputs
+from ..path.collapse import BELOW_PEAK
+from ..path.continuation import follow_path
+from ..path.stepping import Plan, Stepped, take_steps
+from ..system import SHIP_FORCE, SHIP_STRIDE, System, Workspace
+from ..vectors import copy, copy_where, largest
+from .batch import FACTOR, STATUS, load_parameters, store, store_outputs, store_stage
+from .from_rest import Plot, loses_digits
+from .inheritance import Inheritance, States, inherit_history, resume, save, stands
+
+MOST_STEPS, PLOT_STEPS = 128.0, 60.0
+LEAST_MOVEMENT = 0.01
+"""A structure that returns to rest is measured against this share of where it came from."""
+
+
+class Schedule(NamedTuple):
+    """The steps of a stage, as the nominal model needs them."""
+
+    steps: float
+    ship_steps: float
+    """0 for as few as will do."""
+    allowed: float
+    """The path dependence that those steps serve. A sample with more gets more steps."""
+    builds: bool
+    """Whether members are added, which may be so stiff that rounding decides."""
+    learning: bool
+    guide: Values
+    """These two are as in `Plan`."""
+
+
+@kernel
+def _linearise(system: System, workspace: Workspace) -> None:
+    assemble(system, workspace, workspace.matrix, TANGENT, False)
+    factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
+
+
+@kernel
+def _path_dependence(system: System, workspace: Workspace) -> Lanes:
+    """How far one step would have ended from the present state, as a share of that.
+
+    The history must be that of the start, and the matrix hold the factors of the present tangent.
+    """
+    assemble(system, workspace, workspace.matrix, FORCES, False)
+    for i in range(system.free):
+        workspace.residual[i] = workspace.loads[i] - workspace.internal[i]
+    solve(system.sparsity.pattern, workspace.matrix, workspace.residual, workspace.correction)
+    least = LEAST_MOVEMENT * largest(system.free, workspace.start) + 1e-12
+    size = np.maximum(largest(system.free, workspace.u), least)
+    return largest(system.free, workspace.correction) / size
+
+
+@routine
+def _note_added(system: System, workspace: Workspace) -> None:
+    """Fill `workspace.added` with the change of the loads; or, if there is none, of all forces."""
+    registers, added = workspace.registers, workspace.added
+    for push in (1.0, 0.0):
+        set_share(system, workspace, splat(0.0))
+        copy(workspace.loads, added)
+        registers[system.scalars.push] = splat(push)
+        set_share(system, workspace, splat(1.0 - push))
+        registers[system.scalars.push] = splat(0.0)
+        for i in range(system.free):
+            added[i] = workspace.loads[i] - added[i]
+        if any_lane(largest(system.free, added) > 0.0):
+            return
+
+
+@routine
+def _change(
+    memory: Memory,
+    system: System,
+    workspace: Workspace,
+    schedule: Schedule,
+    start: tuple[Inheritance, States, int],
+    curve: Values,
+    active: Mask,
+) -> tuple[Stepped, Lanes, int]:
+    """Go from the state before to the stage's loads. Also gives the path dependence and the count.
+
+    The way is gone again with more steps where it needs them; and to just short of a collapse, so
+    that no step sets its end. The matrix is left with the factors of the last tangent.
+    """
+    (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
+    remembers, steps = before.size > 0, splat(schedule.steps)
+    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
+    first, count = take_steps(system, workspace, plan, active)
+    _linearise(system, workspace)
+    fell, dependence = active & (first.status == COLLAPSED) & (first.share > 0.0), splat(0.0)
+    if remembers:
+        keep_history(memory, registers, active | ~active)
+        inherit_history(memory, registers, inheritance.history, before, group)
+        dependence = np.where(first.status == CONVERGED, _path_dependence(system, workspace), 0.0)
+    again = active & (fell | (dependence > schedule.allowed))
+    steps = np.minimum(steps * np.maximum(dependence / schedule.allowed, 1.0), MOST_STEPS)
+    if curve.shape[0]:
+        again, steps = active, np.maximum(steps, PLOT_STEPS)
+    if remembers:
+        revert_history(memory, registers, ~again)
+    if not any_lane(again):
+        return first, dependence, count
+    end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.share, 1.0)
+    copy_where(again, workspace.start, workspace.u)
+    forget_worst(workspace, again)
+    second, count = take_steps(
+        system, workspace, Plan(steps, end, remembers, False, none, curve), again
+    )
+    status = np.where(second.status == CONVERGED, first.status, second.status)
+    result = choose(again, Stepped(status, second.share, second.snapped, second.precise), first)
+    set_share(system, workspace, result.share)
+    _linearise(system, workspace)
+    return result, dependence, count
+
+
+@kernel
+def _push_on(
+    system: System, workspace: Workspace, plot: Plot, count: int, active: Mask
+) -> tuple[StageResult, int]:
+    """Go on adding the stage's change of loads, and add that to its curve."""
+    for i in range(system.free):
+        workspace.loads[i] -= workspace.added[i]
+    stage = Stage(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
+    curve, reached = plot.curve[count - 1 :], plot.curve[count - 1, 0]
+    result, more = follow_path(system, workspace, stage, splat(plot.overload), active, curve)
+    for k in range(more):
+        curve[k, 0] += reached
+    return result, count - 1 + more
+
+
+@routine
+def _go_on(
+    system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask
+) -> tuple[StageResult, int]:
+    """The berthing of a stage that has one, and else its pushover."""
+    if len(system.berthing) == 0:
+        return _push_on(system, workspace, plot, count, loaded)
+    stage = begin_berthing(system, workspace)
+    energy = workspace.registers[system.scalars.energy] * plot.overload
+    return follow_path(system, workspace, stage, energy, loaded, plot.curve)
+
+
+@kernel
+def _solve_group(
+    system: System,
+    workspace: Workspace,
+    schedule: Schedule,
+    start: tuple[Inheritance, States, int],
+    results: Values,
+    plot: Plot,
+    active: Mask,
+) -> tuple[Mask, int]:
+    """Solve, read and commit some lanes. Gives those that stand, and the count of plotted points."""
+    (inheritance, before, group), data, zero = start, system.data, splat(0.0)
+    inherit_history(data.memory, workspace.registers, inheritance.history, before, group)
+    resume(system, workspace, inheritance, before, group)
+    lost = loses_digits(system, workspace) if schedule.builds else active & ~active
+    if plot.curve.shape[0]:
+        _note_added(system, workspace)
+    changed, dependence, count = _change(
+        data.memory, system, workspace, schedule, start, plot.curve, active
+    )
+    loaded, factor = active & (changed.status == CONVERGED), changed.share
+    slender = is_slender(system, workspace, workspace.u, active)
+    result = StageResult(changed.status, zero, changed.share, zero, zero, zero)
+
+    berthing = len(system.berthing) > 0
+    if (berthing or plot.overload > 1.0) and any_lane(loaded):
+        commit_history(data.memory, data, workspace.registers, workspace.u, loaded)
+        workspace.factors[SHIP_STRIDE] = splat(
+            1.0 / schedule.ship_steps if schedule.ship_steps else 0.0
+        )
+        end, count = _go_on(system, workspace, plot, count, loaded)
+        result, factor = choose(loaded, end, result), factor if berthing else end.factor
+        workspace.factors[SHIP_FORCE] = result.factor if berthing else zero
+        # A collapse has no stiffness left, so it is judged by that of unloading.
+        fell = loaded & ~(end.status == CONVERGED)
+        commit_history(data.memory, data, workspace.registers, workspace.u, fell)
+        _linearise(system, workspace)
+        slender |= is_slender(system, workspace, workspace.u, loaded)
+
+    read_outputs(system, workspace, workspace.outputs.now, True)
+    commit_history(data.memory, data, workspace.registers, workspace.u, active)
+    result = with_status(result, ROUNDING, lost & ~(loaded & (changed.precise > 0.0)))
+    store_outputs(system, workspace, results)
+    store_stage(workspace, results, with_snap(result, changed.snapped), slender)
+    store(workspace, results, STATUS, np.where(active, result.status, NOT_CONVERGED))
+    store(workspace, results, FACTOR, factor)
+    store(workspace, results, results.shape[1] - 1, dependence)
+    return active & (result.status == CONVERGED), count
+
+
+def _solve_stage(
+    system: System,
+    workspace: Workspace,
+    tables: tuple[Inheritance, Schedule],
+    states: tuple[States, States],
+    samples: Values,
+    results: Values,
+    plot: Plot,
+) -> int:
+    """As `solve_samples`, from some states to others. The last column takes the path dependence.
+
+    A sample that has not stood before is left as NOT_CONVERGED.
+    """
+    (inheritance, schedule), (before, after), count = tables, states, 0
+    for group in range((samples.shape[0] + LANES - 1) // LANES):
+        for k in range(LANES):
+            workspace.rows[k] = min(group * LANES + k, samples.shape[0] - 1)
+        load_parameters(system, workspace, samples)
+        valid = workspace.registers[system.scalars.valid] > 0.0
+        standing, start = valid & stands(before, group), (inheritance, before, group)
+        store(workspace, results, STATUS, splat(NOT_CONVERGED))
+        if any_lane(standing):
+            standing, count = _solve_group(
+                system, workspace, schedule, start, results, plot, standing
+            )
+        for k in range(LANES):
+            if lane(np.where(valid, 1.0, 0.0), k) == 0.0:
+                results[workspace.rows[k], STATUS] = INVALID
+        save(system.data.memory, workspace, after, group, standing)
+    return count
+
+
+solve_stage = entry(_solve_stage, " for stages")

@@ -1,0 +1,86 @@
+"""What all cases that follow from one first stage share: their mesh and their Gauss points.
+
+The history of a point then means the same in each, and an earlier stage is solved once for all.
+"""
+
+from collections.abc import Iterable
+from functools import cache, reduce
+from typing import Any
+
+import numpy as np
+
+from ..input.definition import Definition
+from ..input.stages import family
+from ..input.tables import Tables
+from ..input.toml_file import plain
+from ..structure.case_audit import audit_case
+from ..structure.spans import Layout, SpanProperties
+from ..structure.structure import Structure
+from .meshing import SpanMesh, finest, mesh_span
+
+
+def _spans(
+    structures: Iterable[Structure],
+) -> dict[str, list[list[tuple[SpanProperties, Structure]]]]:
+    """For each span of each member, what it is in those of some structures that have it."""
+    found: dict[str, list[list[tuple[SpanProperties, Structure]]]] = {}
+    for structure in structures:
+        for name, spans in structure.members.items():
+            for stages, span in zip(
+                found.setdefault(name, [[] for _ in spans]), spans, strict=True
+            ):
+                stages.append((span.properties, structure))
+    return found
+
+
+def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[SpanMesh]]:
+    """For the spans of each member, fine enough for every case of a family. The model keeps them."""
+    names = family(model, case)
+
+    @cache
+    def mesh(span: SpanProperties, structure: Structure) -> SpanMesh:
+        return mesh_span(span, structure, moving=True, for_collapse=for_collapse)
+
+    if (key := ("meshes", names[0], for_collapse)) not in model._stages:
+        nominal = _spans(audit_case(model, name, {})[0] for name in names)
+        model._stages[key] = {
+            name: [finest([(x[0], mesh(*x)) for x in stages]) for stages in spans]
+            for name, spans in nominal.items()
+        }
+    meshes: dict[str, list[SpanMesh]] = model._stages[key]
+    return meshes
+
+
+def telling_cases(model: Tables, case: str) -> list[str]:
+    """Those of a family that differ in what acts on its piles and walls, or in their soil."""
+    in_soil = {*model.piles, *model.walls}
+
+    def outline(name: str) -> Any:
+        own = model.cases[name]
+        actions: list[Any] = [x for x in own.loads if x.soil or x.member in in_soil]
+        actions += [own.berthing] if own.berthing and own.berthing.member in in_soil else []
+        return plain([own.parameters, own.without, own.self_weight, actions])
+
+    outlines = {
+        repr([outline(x) for x in (name, *model.cases[name].combine)]): name
+        for name in family(model, case)
+    }
+    return list(outlines.values())
+
+
+def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
+    """For the spans of each pile and wall, given the traced ends of the telling cases."""
+
+    def layout(spans: list[SpanProperties]) -> Layout:
+        surfaces = list(dict.fromkeys(x.ground.surface for x in spans if x.ground))
+        cuts = [x for span in spans for x in span.cuts]
+        cuts += map(spans[0].position, surfaces if len(surfaces) > 1 else ())
+        return Layout(
+            reduce(np.maximum, surfaces) if surfaces else None, tuple(dict.fromkeys(cuts))
+        )
+
+    return {
+        name: [layout([span for span, _ in stages]) for stages in spans]
+        for name, spans in _spans(ends).items()
+        if spans[0][0][0].ground or spans[0][0][0].retained
+    }

@@ -1,0 +1,57 @@
+"""Write the sliders of soil with memory into the flat tables, and give its history a place."""
+
+from ...core.simd.arrays import RowIndex, Rows
+from ...core.tape.opcodes import Register
+from ...core.tape.registers import Registers
+from ...core.tape.tracing import Real
+from ...elements import tables
+from ...elements.history import history_size
+from ...materials.curve import Curve
+from ...materials.masing import MemoryRow, Slider
+from ...materials.sliders import sliders_of
+
+NO_SPRING = MemoryRow((0, 0), False, 0)
+
+
+class MemoryTables:
+    """The growing tables. `size` is the history that has been placed."""
+
+    def __init__(self, registers: Registers) -> None:
+        self._registers = registers
+        self._points: list[tables.PointMemory] = []
+        self._toes: list[MemoryRow] = []
+        self._sliders: list[Slider] = []
+        self.size = 0
+        self.concave: Real = 1.0
+        """Whether all curves have a Masing form."""
+
+    def _spring(self, curve: Curve, gap: bool, first: int, guard: Real = None) -> MemoryRow:
+        (pairs, concave), start = sliders_of(curve), len(self._sliders)
+        self._sliders += [Slider(*(self._registers.of(x, guard) for x in pair)) for pair in pairs]
+        self.concave = self.concave * concave
+        return MemoryRow((start, len(self._sliders)), gap and bool(pairs), first)
+
+    def add_point(
+        self, kind: tables.SoilKind, curves: tuple[Curve, Curve], gap: bool, first: int, guard: Real
+    ) -> int:
+        """Add a Gauss point, given where its history begins in its element's. Gives the end."""
+        if kind == tables.WALL:
+            self._points.append(tables.PointMemory(NO_SPRING._replace(first=first), 0, NO_SPRING))
+            return first + 2
+        lateral = self._spring(curves[0], gap, first, guard)
+        second = first + history_size(lateral)
+        end = second + history_size(lateral) * (kind == tables.INDEPENDENT)
+        shaft = self._spring(curves[1], False, end, guard)
+        self._points.append(tables.PointMemory(lateral, second, shaft))
+        return end + history_size(shaft)
+
+    def add_toe(self, curve: Curve) -> RowIndex:
+        """Add a Q-z spring, and place its history."""
+        self._toes.append(row := self._spring(curve, False, self.size))
+        self.size += history_size(row) + 1
+        return len(self._toes) - 1
+
+    def memory(self, first: Register) -> tables.Memory:
+        """The tables, for a history that begins at a register."""
+        rows = Rows(tables.PointMemory, self._points), Rows(MemoryRow, self._toes)
+        return tables.Memory(*rows, Rows(Slider, self._sliders), first, self.size)

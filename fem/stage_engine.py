@@ -1,0 +1,283 @@
+"""A case that follows others: an engine for each transition, which hands its state to the next.
+
+A row of results holds a transition's own columns, then two more, and then the row of the one before.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..core.aliases import Values
+from ..core.simd.arrays import LaneArray
+from ..core.simd.lanes import LANES
+from ..core.statuses import COLLAPSED, CONVERGED, INVALID
+from ..solvers.path.continuation import MOST_STEPS
+from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
+from ..solvers.samples.from_rest import Plot
+from ..solvers.samples.inheritance import States
+from ..solvers.samples.staged import Schedule, solve_stage
+from ..solvers.system import System, Workspace
+from .discretisation.build_stage import build_stage, part_way
+from .discretisation.meshing import FEW_PILES
+from .discretisation.sample_warnings import SampleWarning
+from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
+from .input.definition import Definition
+from .step_counts import STEP_ERROR, Trial, step_count
+from .structure.case_audit import audit_case
+from .structure.structure import Structure
+from .structure.transitions import Transition, transitions
+
+AT_REST = States(LaneArray(0), 0)
+STATE_BYTES, MOST_GROUPS = 2**21, 64
+"""Samples go through all stages in so many groups of four that their states stay in the cache."""
+LEAST_SHIP_STEPS = 8
+MORE_DEPENDENT = 2.0
+"""A sample gets more steps if it depends on its path over so many times as much as the nominal."""
+
+Reached = tuple[States, Values]
+"""The states of some samples at the end of a transition, and their results."""
+
+
+def stage_engine(model: Definition, case: str, for_collapse: bool = False) -> "StageEngine":
+    """That of a case. The model keeps each transition's, for all cases that follow it."""
+    engine = None
+    for transition in transitions(model, case):
+        if (key := ("engine", transition, for_collapse)) not in model._stages:
+            model._stages[key] = StageEngine(model, transition, engine, for_collapse)
+        engine = model._stages[key]
+    assert engine is not None
+    return engine
+
+
+class StageEngine(Engine):
+    """One transition, and through `earlier` all those before it."""
+
+    def __init__(
+        self,
+        model: Definition,
+        transition: Transition,
+        earlier: "StageEngine | None",
+        for_collapse: bool,
+    ) -> None:
+        self._model, self.case = model, transition.case
+        self.transition, self.earlier = transition, earlier
+        self._fine = for_collapse or len(model.piles) <= FEW_PILES
+        self.nominal, self.audit = audit_case(model, transition.case, {})
+        self._tables = build_stage(
+            model, transition, earlier and earlier._tables.state, for_collapse
+        )
+        self._adopt(model, self._tables.discretisation)
+        self.way: list[StageEngine] = [*(earlier.way if earlier else ()), self]
+        self._earliness, self._own = self.columns, self.columns + 2
+        """The column of how many transitions before this one a sample has collapsed."""
+        self.columns = sum(x._own for x in self.way)
+        self.sample_warnings = list(self._warnings())
+        self._named = slice(FIRST_OUTPUT, FIRST_OUTPUT + len(model.outputs))
+        self._spare: list[States] = []
+        self._last: tuple[bytes, Reached] | None = None
+        self._schedule = self._nominal_schedule()
+
+    @cached_property
+    def for_collapse(self) -> Engine:
+        return self if self._fine else stage_engine(self._model, self.transition.case, True)
+
+    def needs_path(self, results: Values) -> bool:
+        return any(len(x.discretisation.system.berthing) for x in self.way) or super().needs_path(
+            results
+        )
+
+    def at_collapse(self, margins: Values, columns: Values) -> Values:
+        """It falls by 1 for each stage that is not reached. So its own value counts down to -1."""
+        earliness = columns[self._earliness]
+        margins = np.where(earliness > 0.0, -1.0 - earliness, np.maximum(margins, -1.0))
+        return super().at_collapse(margins, columns)
+
+    def last_reached(self, row: Values) -> Engine:
+        return next((x for x in self.way[:-1] if x._alone(row)[1][0, STATUS] != CONVERGED), self)
+
+    def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
+        return part_way(self._model, self.transition, given, share)
+
+    def solve_in(self, workspace: Workspace, rows: Values) -> Values:
+        if len(rows) == 1:
+            return self._kept(workspace, rows, self._before(rows))[1].copy()
+        results, size = np.empty((len(rows), self.columns)), LANES * self._groups
+        with ExitStack() as stack:
+            workspaces = [*(stack.enter_context(x.workspace()) for x in self.way[:-1]), workspace]
+            states = [stack.enter_context(self._spare_states()) for _ in range(2)]
+            for first in range(0, len(rows), size):
+                reached: Reached | None = None
+                for index, (engine, own) in enumerate(zip(self.way, workspaces, strict=True)):
+                    after = states[index % 2]._replace(size=engine._tables.state.size)
+                    reached = engine._step(own, rows[first : first + size], reached, after)
+                assert reached is not None
+                results[first : first + size] = reached[1]
+        return results
+
+    def solve_in_full(
+        self, workspace: Workspace, row: Values, system: System | None = None
+    ) -> Values:
+        return self._kept(workspace, row, self._before(row), in_full(self.discretisation.system))[
+            1
+        ].copy()
+
+    def solve_nearby(self, rows: Values) -> Values:
+        """Each is solved in full, in the same steps. A side that collapses has no answer."""
+        results = self.solve(rows)
+        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = INVALID
+        return results
+
+    def path(self, row: Values, overload: float = 1.0) -> tuple[Values, Values]:
+        plot = Plot(np.full((2 * MOST_STEPS + 2, 2), np.nan), overload)
+        with self.workspace() as workspace:
+            results = self._step(workspace, row, self._before(row), self._states(1), plot=plot)[1]
+        return plot.curve[: int(results[0, self._own - 1])], results[0]
+
+    @cached_property
+    def _groups(self) -> int:
+        size = max(x._tables.state.size for x in self.way)
+        return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
+
+    def _states(self, groups: int) -> States:
+        return States(LaneArray(groups * self._tables.state.size), self._tables.state.size)
+
+    @contextmanager
+    def _spare_states(self) -> Iterator[States]:
+        """Room that no other thread is using, for the states of any transition on the way."""
+        try:
+            states = self._spare.pop()
+        except IndexError:
+            states = max(self.way, key=lambda x: x._tables.state.size)._states(self._groups)
+        yield states
+        self._spare.append(states)
+
+    def _before(self, row: Values) -> Reached | None:
+        """One sample at the start of this transition."""
+        reached = None
+        for engine in self.way[:-1]:
+            reached = engine._alone(row, reached)
+        return reached
+
+    def _alone(self, row: Values, before: Reached | None = None) -> Reached:
+        """One sample at its end, solved unless it was the last."""
+        if (last := self._last) is not None and last[0] == row.tobytes():
+            return last[1]
+        with self.workspace() as workspace:
+            return self._kept(workspace, row, before or self._before(row))
+
+    def _kept(
+        self,
+        workspace: Workspace,
+        row: Values,
+        before: Reached | None,
+        system: System | None = None,
+    ) -> Reached:
+        """Solve one sample and keep it, so that the cases which follow share it."""
+        reached = self._step(workspace, row, before, self._states(1), system=system)
+        self._last = row.tobytes(), reached
+        return reached
+
+    def _step(
+        self,
+        workspace: Workspace,
+        rows: Values,
+        before: Reached | None,
+        after: States,
+        *,
+        system: System | None = None,
+        schedule: Schedule | None = None,
+        plot: Plot = NO_PLOT,
+    ) -> Reached:
+        """Solve this transition. With a plot, the last of its own columns is the count of points."""
+        own, tables = (
+            np.zeros((len(rows), self._own)),
+            (self._tables.inheritance, schedule or self._schedule),
+        )
+        states = before[0] if before else AT_REST, after
+        count = solve_stage(
+            system or self.discretisation.system, workspace, tables, states, rows, own, plot
+        )
+        if plot is not NO_PLOT:
+            own[:, -1] = count
+        if before is None or self.earlier is None:
+            return after, own
+        if np.count_nonzero(
+            lost := (before[1][:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
+        ):
+            earlier, own[lost] = before[1][lost], 0.0
+            own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
+            shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
+            own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
+        return after, np.concatenate([own, before[1]], axis=1)
+
+    def _nominal_schedule(self) -> Schedule:
+        row, system, earlier = self.rows({}, 1), self.discretisation.system, self.earlier
+        before, ship = self._before(row), len(system.berthing) > 0
+        builds = earlier is None or bool(
+            self._tables.state.history.keys() - earlier._tables.state.history.keys()
+        )
+        tried: dict[int, tuple[Schedule, float]] = {}
+
+        def solve(count: int) -> Trial | None:
+            steps = count if earlier else 1
+            ship_steps = max(count, LEAST_SHIP_STEPS if earlier else 0)
+            guide = np.zeros((steps, system.free))
+            schedule = Schedule(float(steps), float(ship_steps), np.inf, builds, True, guide)
+            with self.workspace() as workspace:
+                results = self._step(workspace, row, before, self._states(1), schedule=schedule)[1][
+                    0
+                ]
+                moved = workspace.u.values[:, 0].copy()
+            tried[count] = schedule, results[self._own - 1]
+            return Trial(moved, results[self._named]) if results[STATUS] == CONVERGED else None
+
+        start = Trial(np.zeros(1), np.zeros(1))
+        if before and earlier:
+            moved = before[0].values.values[1 : 1 + earlier.discretisation.dof_count, 0]
+            start = Trial(moved, before[1][0, self._named])
+        count = step_count(solve, start) if earlier or ship else 1
+        count = int(np.ceil(count * max(self._model.refinement, 1.0)))
+        solve(count)
+        schedule, dependence = tried[count]
+        allowed = max(MORE_DEPENDENT * dependence, count * STEP_ERROR)
+        return schedule._replace(allowed=float(allowed), learning=False)
+
+    def _warnings(self) -> Iterator[SampleWarning]:
+        """Its own where it is reached, then those of the transitions before it."""
+        own = {
+            x.text: self._where_reached(x.touches, 0) for x in self.discretisation.sample_warnings
+        }
+        for warning in self.discretisation.sample_warnings:
+            yield warning._replace(touches=own[warning.text])
+        first = self._own
+        for engine in reversed(self.way[:-1]):
+            place = f"cases.{engine.transition.case}"
+            how = " as its ties are jacked" * engine.transition.jacking
+            yield SampleWarning(
+                f"{place} collapses{how}, so cases.{self.transition.case} is not reached. The "
+                "values are those of the last equilibrium there.",
+                engine._where_reached(lambda columns: columns[STATUS] == COLLAPSED, first),
+                after_collapse=True,
+            )
+            for warning in (x for x in engine.discretisation.sample_warnings if x.lasting):
+                text = f"in {place}{how}, {warning.text}"
+                touches = _unless(
+                    engine._where_reached(warning.touches, first), own.get(warning.text)
+                )
+                yield warning._replace(text=text, touches=touches)
+            first += engine._own
+
+    def _where_reached(self, touches: Callable[[Any], Any], first: int) -> Callable[[Any], Any]:
+        """A test of this transition's columns, which begin at `first` in a later one's."""
+        own, earliness = slice(first, first + self._own), first + self._earliness
+        return lambda columns: (columns[earliness] == 0.0) & touches(columns[own])
+
+
+def _unless(
+    touches: Callable[[Any], Any], other: Callable[[Any], Any] | None
+) -> Callable[[Any], Any]:
+    """A warning that the last stage gives itself is not repeated for an earlier one."""
+    return touches if other is None else lambda columns: touches(columns) > other(columns)

@@ -1,0 +1,52 @@
+"""How many steps a stage takes. That is decided once, from the nominal model, as its mesh is."""
+
+from collections.abc import Callable
+from functools import cache
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.aliases import Values
+
+COUNTS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64)
+FINE_COUNTS = (16, 32, 64, 128, 256)
+"""A count is compared with the least of these that is four times as great."""
+STEP_ERROR = 1.5e-3
+"""The share by which the steps of a stage may change its displacements and its outputs."""
+SMALL = 0.05
+"""What is under this share of what it was at the start of the stage is measured against that."""
+UNTRIED = 12
+"""The count where the nominal model does not reach the end of the stage."""
+
+
+class Trial(NamedTuple):
+    """The nominal model at the end of a stage."""
+
+    displacements: Values
+    outputs: Values
+
+
+def step_count(solve: Callable[[int], Trial | None], start: Trial) -> int:
+    """The least count that serves, as does the next. `solve` gives None if there is no answer."""
+    solve = cache(solve)
+
+    def error(found: Trial, fine: Trial) -> float:
+        moved = max(
+            np.abs(fine.displacements).max(), SMALL * np.abs(start.displacements).max(), 1e-9
+        )
+        sizes = np.maximum(np.maximum(np.abs(fine.outputs), SMALL * np.abs(start.outputs)), 1e-6)
+        of_outputs = (np.abs(found.outputs - fine.outputs) / sizes).max(initial=0.0)
+        return float(
+            max(np.abs(found.displacements - fine.displacements).max() / moved, of_outputs)
+        )
+
+    for count, following in pairwise(COUNTS):
+        fine, errors = solve(next(x for x in FINE_COUNTS if x >= 4 * count)), []
+        for found in map(solve, (count, following)):
+            if found is None or fine is None:
+                return max(count, UNTRIED)
+            errors.append(error(found, fine))
+        if max(errors) <= STEP_ERROR:
+            return count
+    return COUNTS[-1]

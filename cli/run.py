@@ -51,6 +51,7 @@ def run(
     from ..core.io.workbooks import write_workbook
     from ..fem.model import load
     from ..fem.results.export import tables_of_cases
+    from ..fem.results.result import with_stages
 
     case = one_case(chosen)
     refuse_overwriting(report, path)
@@ -69,15 +70,16 @@ def run(
             results[name or "default"] = None
     solved = [result for result in results.values() if result]
     warn((x for r in solved for x in r.warnings), (x for r in solved for x in r.defaults))
-    for result in solved:
-        if out:
+    if out:
+        for result in with_stages(solved):
             result._write(out)
+    for result in solved:
         if plots:
             from ..reporting.plots import save_pictures
 
             save_pictures(result, plots, result.case, model)
     if xlsx and solved:
-        write_workbook(xlsx, tables_of_cases((x.case, x._tables()) for x in solved))
+        write_workbook(xlsx, tables_of_cases((x.case, x._tables()) for x in with_stages(solved)))
     if report:
         from ..reporting.report import report as write_report
 

@@ -4,17 +4,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.simd.arrays import LaneArray, Range, Rows
+from ..core.simd.arrays import LaneArray, Range, RowIndex, Rows
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
+from ..materials.masing import Resistance, length
 from ..materials.pieces import RESIDUAL_SLOPE, TINY, evaluate_curve
 from .algebra import Vector4, dot
+from .memory import face_offsets, resistance
 from .tables import (
     INDEPENDENT,
     WALL,
+    Element,
     ElementData,
-    ElementProperties,
     GaussPoint,
+    Memory,
     SoilKind,
     SoilSprings,
 )
@@ -70,6 +73,26 @@ def deflection_at(
 
 
 @kernel
+def _on_wall(
+    data: ElementData,
+    registers: LaneArray,
+    soil: SoilSprings,
+    y: Lanes,
+    weight: Lanes,
+    offsets: tuple[Lanes, Lanes],
+) -> tuple[LateralReaction, Lanes, Lanes]:
+    (force, slope, energy), zero = (
+        earth_pressure(data, registers, soil.faces, y, offsets),
+        splat(0.0),
+    )
+    return (
+        LateralReaction(weight * force, zero, weight * slope, zero, zero),
+        weight * energy,
+        abs(y),
+    )
+
+
+@kernel
 def lateral_reaction(
     data: ElementData,
     registers: LaneArray,
@@ -86,12 +109,7 @@ def lateral_reaction(
     (y, z), zero = deflection, splat(0.0)
     size = np.sqrt(y * y + z * z + TINY * TINY)
     if kind == WALL:
-        force, slope, energy = earth_pressure(data, registers, soil.faces, y)
-        return (
-            LateralReaction(weight * force, zero, weight * slope, zero, zero),
-            weight * energy,
-            size,
-        )
+        return _on_wall(data, registers, soil, y, weight, (zero, zero))
     if kind == INDEPENDENT:
         along_y = two_way_spring(data, registers, soil.lateral, y, weight)
         along_z = two_way_spring(data, registers, soil.lateral, z, weight)
@@ -106,16 +124,51 @@ def lateral_reaction(
 
 
 @kernel
+def lateral_reaction_at(
+    memory: Memory | None,
+    data: ElementData,
+    registers: LaneArray,
+    place: tuple[Element, RowIndex, SoilKind],
+    deflection: tuple[Lanes, Lanes],
+    with_energy: bool,
+) -> tuple[LateralReaction, Lanes, Lanes]:
+    """The same at a Gauss point of an element, with its history if it has one."""
+    element, index, kind = place
+    soil, weight = data.points[index].soil, registers[data.points[index].weight]
+    if memory is None:
+        return lateral_reaction(data, registers, kind, soil, deflection, weight, with_energy)
+    (y, z), zero = deflection, splat(0.0)
+    if kind == WALL:
+        offsets = face_offsets(memory, registers, element, index)
+        return _on_wall(data, registers, soil, y, weight, offsets)
+    row, second, _ = memory.points[index]
+    first = soil.lateral, row, element.history + row.first
+    if kind == INDEPENDENT:
+        a = resistance(memory, data, registers, first, (y, zero))
+        b = resistance(
+            memory, data, registers, (soil.lateral, row, element.history + second), (z, zero)
+        )
+        r = Resistance(a.y, b.y, a.yy, zero, b.yy, a.energy + b.energy)
+    else:
+        r = resistance(memory, data, registers, first, deflection)
+    reaction = LateralReaction(
+        weight * r.y, weight * r.z, weight * r.yy, weight * r.zy, weight * r.zz
+    )
+    return reaction, weight * r.energy, length(y, z)
+
+
+@kernel
 def lateral_reactions(
     data: ElementData,
     registers: LaneArray,
-    properties: ElementProperties,
+    element: Element,
     v: Vector4,
     w: Vector4,
     point_values: PointValues,
     with_energy: bool,
 ) -> tuple[int, Lanes, Lanes]:
     """Fill those of an element's Gauss points. Gives their count, energy and largest deflection."""
+    properties = data.properties[element.properties]
     count, stored_energy, largest = 0, splat(0.0), splat(0.0)
     for row in range(properties.subintervals[0], properties.subintervals[1]):
         subinterval = data.subintervals[row]
@@ -123,10 +176,14 @@ def lateral_reactions(
         if not any_lane(present):
             continue
         for index in range(subinterval.points[0], subinterval.points[1]):
-            point = data.points[index]
-            deflection, weight = deflection_at(point, registers, v, w), registers[point.weight]
-            reaction, energy, size = lateral_reaction(
-                data, registers, properties.soil, point.soil, deflection, weight, with_energy
+            deflection = deflection_at(data.points[index], registers, v, w)
+            reaction, energy, size = lateral_reaction_at(
+                data.memory,
+                data,
+                registers,
+                (element, index, properties.soil),
+                deflection,
+                with_energy,
             )
             point_values.points[count], point_values.lateral[count] = index, reaction
             count += 1
@@ -141,9 +198,34 @@ def slip_at(point: GaussPoint, registers: LaneArray, x: Vector4) -> Lanes:
     return x[0] + registers[point.shape_x] * (x[1] - x[0]) - registers[point.soil.free_field[0]]
 
 
+@kernel
+def shaft_reaction_at(
+    memory: Memory | None,
+    data: ElementData,
+    registers: LaneArray,
+    place: tuple[Element, RowIndex],
+    slip: Lanes,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Weighted force, slope and energy of the t-z spring at a Gauss point of an element."""
+    element, index = place
+    curve, weight = data.points[index].soil.shaft, registers[data.points[index].weight]
+    if memory is None:
+        return two_way_spring(data, registers, curve, slip, weight)
+    row = memory.points[index].shaft
+    r = resistance(
+        memory, data, registers, (curve, row, element.history + row.first), (slip, splat(0.0))
+    )
+    return weight * r.y, weight * r.yy, weight * r.energy
+
+
 @routine
 def shaft_reactions(
-    data: ElementData, registers: LaneArray, x: Vector4, point_values: PointValues, count: int
+    data: ElementData,
+    registers: LaneArray,
+    element: Element,
+    x: Vector4,
+    point_values: PointValues,
+    count: int,
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
     """Fill the t-z reactions at the Gauss points that `lateral_reactions` found.
 
@@ -154,7 +236,8 @@ def shaft_reactions(
         point = data.points[point_values.points[k]]
         share, weight = registers[point.shape_x], registers[point.weight]
         slip = slip_at(point, registers, x)
-        force, slope, energy = two_way_spring(data, registers, point.soil.shaft, slip, weight)
+        place = element, point_values.points[k]
+        force, slope, energy = shaft_reaction_at(data.memory, data, registers, place, slip)
         point_values.shaft[k] = ShaftReaction(force, slope)
         start = start + (1.0 - share) * force
         end = end + share * force

@@ -41,7 +41,7 @@ def internal_force(
     stretch, twist = x[1] - x[0], x[3] - x[2]
     tension, torque = registers[properties.axial] * stretch, registers[properties.twist] * twist
     count, stored_energy, largest = lateral_reactions(
-        data, registers, properties, v, w, point_values, with_energy
+        data, registers, element, v, w, point_values, with_energy
     )
     along_y, bent_y = bending_forces(
         registers[properties.bending_y], registers[properties.per_length], v
@@ -65,7 +65,9 @@ def internal_force(
         )
     along_x = (-tension, tension, -torque, torque)
     if properties.has_shaft_springs:
-        start, end, in_shaft, slip = shaft_reactions(data, registers, x, point_values, count)
+        start, end, in_shaft, slip = shaft_reactions(
+            data, registers, element, x, point_values, count
+        )
         along_x = (start - tension, end + tension, -torque, torque)
         stored_energy, largest = stored_energy + in_shaft, np.maximum(largest, slip)
     movement_ratio = largest * registers[properties.per_limit]

@@ -10,7 +10,7 @@ import numpy as np
 from ..core.simd.arrays import LaneArray, Range, Rows
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, splat
-from .foundation import deflection_at, slip_at, two_way_spring
+from .foundation import deflection_at, shaft_reaction_at, slip_at
 from .spring import spring_force, stretch_of
 from .tables import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
@@ -119,11 +119,8 @@ def axial_failure(
             for index in range(
                 first, last if any_lane(registers[subinterval.length] > 0.0) else first
             ):
-                point = data.points[index]
-                slip = slip_at(point, registers, u[element.dofs.x])
-                slope = two_way_spring(
-                    data, registers, point.soil.shaft, slip, registers[point.weight]
-                )[1]
+                slip = slip_at(data.points[index], registers, u[element.dofs.x])
+                slope = shaft_reaction_at(data.memory, data, registers, (element, index), slip)[1]
                 force += moved * slope
         steel = registers[properties.axial]
         moved += force / steel

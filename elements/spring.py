@@ -6,7 +6,9 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, splat
 from ..materials.pieces import evaluate_curve
-from .tables import ElementData, SpringRow
+from ..materials.separation import bearing
+from .memory import soil_spring
+from .tables import NONE, ElementData, Memory, SpringRow
 
 # A slack tie keeps this much [kN/m] in the tangent, so that a part that it alone holds can travel
 # until the gap closes. The forces are not touched.
@@ -20,15 +22,27 @@ def stretch_of(spring: SpringRow, registers: LaneArray, u: LaneArray) -> Lanes:
     return abs(extension) if spring.mirrored else extension
 
 
+@kernel
+def _on_curve(
+    memory: Memory | None,
+    data: ElementData,
+    registers: LaneArray,
+    spring: SpringRow,
+    stretch: Lanes,
+) -> tuple[Lanes, Lanes, Lanes]:
+    if memory is None or spring.memory == NONE:
+        return evaluate_curve(data.pieces, spring.pieces, registers, stretch, True)
+    row = memory.toes[spring.memory]
+    return bearing(soil_spring(memory, data, spring.pieces, row, row.first), registers, stretch)
+
+
 @routine
 def spring_force(
     data: ElementData, registers: LaneArray, spring: SpringRow, u: LaneArray
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Force, stiffness and stored energy."""
     stretch = stretch_of(spring, registers, u)
-    force, slope, stored_energy = evaluate_curve(
-        data.pieces, spring.pieces, registers, stretch, True
-    )
+    force, slope, stored_energy = _on_curve(data.memory, data, registers, spring, stretch)
     if spring.mirrored:
         force = np.where(u[spring.dof] < registers[spring.offset], -force, force)
     return force, np.where(slope == 0.0, SLACK_STIFFNESS, slope), stored_energy

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from ..core.simd.arrays import Flag, Range, RowIndex, Rows
 from ..core.tape.opcodes import Register
+from ..materials.masing import MemoryRow, Slider
 from ..materials.pieces import Piece
 
 Dof = int
@@ -50,6 +51,8 @@ class Element(NamedTuple):
     first_state: RowIndex
     """Where its subintervals begin in `SubintervalStates`."""
     plan: RowIndex
+    history: int
+    """Where that of its soil begins, counted from `Memory.first`."""
 
 
 class PlanView(NamedTuple):
@@ -185,6 +188,8 @@ class SpringRow(NamedTuple):
     """How far its far end has moved."""
     stiffness: Register
     """A typical one, whether or not it is slack."""
+    memory: RowIndex = NONE
+    """For a toe that remembers, its row of `Memory.toes`."""
 
 
 class StepZone(NamedTuple):
@@ -212,6 +217,26 @@ class SpringZone(NamedTuple):
     zone: StepZone
 
 
+class PointMemory(NamedTuple):
+    """How the soil at a Gauss point remembers. A wall has the offsets of its faces in `lateral`."""
+
+    lateral: MemoryRow
+    second: int
+    """Where the history of the spring along z begins, if that is a spring of its own."""
+    shaft: MemoryRow
+
+
+class Memory(NamedTuple):
+    """What a stage needs besides. The history is `size` registers, followed by as many spare ones."""
+
+    points: Rows[PointMemory]
+    """One for each of `ElementData.points`."""
+    toes: Rows[MemoryRow]
+    sliders: Rows[Slider]
+    first: Register
+    size: int
+
+
 class ElementData(NamedTuple):
     """All the tables."""
 
@@ -231,3 +256,5 @@ class ElementData(NamedTuple):
     soil_zones: Rows[SoilZone]
     spring_zones: Rows[SpringZone]
     second_order: bool
+    memory: Memory | None = None
+    """Kernels take it as an argument and ask if it is None, so Numba compiles only one branch."""

@@ -7,6 +7,7 @@ from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
 from ..materials.pieces import RESIDUAL_SLOPE
 from .algebra import Vector4, dot, plus, zeros
+from .memory import face_offsets
 from .tables import WALL, Element, ElementData
 
 
@@ -24,11 +25,11 @@ def pressure_change(face: tuple[Lanes, ...], approach: Lanes) -> tuple[Lanes, La
 
 @kernel
 def earth_pressure(
-    data: ElementData, registers: LaneArray, row: int, y: Lanes
+    data: ElementData, registers: LaneArray, row: int, y: Lanes, offsets: tuple[Lanes, Lanes]
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Resistance, slope and energy of both faces together."""
-    back = pressure_change(registers[data.faces[row].values], -y)
-    front = pressure_change(registers[data.faces[row + 1].values], y)
+    back = pressure_change(registers[data.faces[row].values], -y - offsets[0])
+    front = pressure_change(registers[data.faces[row + 1].values], y - offsets[1])
     return front[0] - back[0], front[1] + back[1], front[2] + back[2]
 
 
@@ -66,6 +67,7 @@ def passive_share(
                     dot(registers[point.shape_y], u[element.dofs.y])
                     - registers[point.soil.free_field[1]]
                 )
+                y -= face_offsets(data.memory, registers, element, index)[1]
                 (rest, _, to_passive, _), change = face, pressure_change(face, y)[0]
                 acting += registers[point.weight] * (rest + change)
                 most += registers[point.weight] * (rest + to_passive)

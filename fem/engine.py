@@ -13,47 +13,82 @@ from ..core.statuses import COLLAPSED, CONVERGED
 from ..core.tape.tracing import Real
 from ..solvers.control import is_preloaded
 from ..solvers.path.continuation import MOST_STEPS
-from ..solvers.samples.batch import FIRST_OUTPUT, FORCE, STATUS, STEPPED, WORSE, solve_samples
+from ..solvers.samples.batch import (
+    FIRST_OUTPUT,
+    FORCE,
+    SHARE,
+    STATUS,
+    STEPPED,
+    WORSE,
+    solve_samples,
+)
 from ..solvers.samples.direct import WarmStart
 from ..solvers.samples.from_rest import Plot
 from ..solvers.samples.gradient import solve_shifted
 from ..solvers.system import System, Workspace, new_matrix
 from .discretisation.build_system import build_system
+from .discretisation.builder import Discretisation
 from .discretisation.meshing import FEW_PILES
 from .input.definition import Definition
 from .structure.case_audit import audit_case
+from .structure.structure import Structure
 
 NO_PLOT = Plot(np.zeros((0, 2)), 1.0)
+LEAST_SHORTFALL = 1e-9
 
 
-def needs_path(results: Values) -> bool:
-    """Whether the outputs in a row of results depend on more than the last state."""
-    return bool(results[WORSE] or results[STEPPED])
+def in_full(system: System) -> System:
+    """The same, made to leave the state of every element and spring in the workspace."""
+    return system._replace(
+        reactions=True,
+        recovered=Rows(int, np.arange(len(system.data.elements))),
+        recording=system.recording._replace(enabled=True),
+    )
 
 
 class Engine:
     """The tables of a case, its nominal solution, and workspaces for the threads that use it."""
 
     def __init__(self, model: Definition, case: str | None, for_collapse: bool = False) -> None:
-        self._case, parameters = (model, case), model._parameters
+        self._model, self.case = model, case
         self._fine = for_collapse or len(model.piles) <= FEW_PILES
         self.nominal, self.audit = audit_case(model, case, {})
-        self.discretisation = build_system(model, case, self.nominal, for_collapse)
-        self.columns = FIRST_OUTPUT + len(self.discretisation.system.outputs)
+        self._adopt(model, build_system(model, case, self.nominal, for_collapse))
+        rest = np.zeros(self.discretisation.system.free)
+        self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
+        self._warm_start = self._nominal_solution()
+
+    def _adopt(self, model: Definition, discretisation: Discretisation) -> None:
+        self.discretisation, parameters = discretisation, model._parameters
+        self.sample_warnings = discretisation.sample_warnings
+        self.columns = FIRST_OUTPUT + len(discretisation.system.outputs)
         scope = parameters.scope({})
         self._defaults = np.array(
             [np.nan if name in parameters.derived else scope[name] for name in parameters.names]
         )
         self._column = {name: i for i, name in enumerate(parameters.names)}
         self._idle: list[Workspace] = []
-        rest = np.zeros(self.discretisation.system.free)
-        self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
-        self._warm_start = self._nominal_solution()
+
+    def needs_path(self, results: Values) -> bool:
+        """Whether the outputs in a row of results come from steps whose lengths vary."""
+        return bool(results[WORSE] or results[STEPPED])
+
+    def at_collapse(self, margins: Values, columns: Values) -> Values:
+        """What a limit state is in samples that collapse, given its value there and their results."""
+        return np.minimum(margins, 0.0) - np.maximum(1.0 - columns[SHARE], LEAST_SHORTFALL)
+
+    def last_reached(self, row: Values) -> "Engine":
+        """The engine of the stage in which a sample ends."""
+        return self
+
+    def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
+        """In plain numbers at a share of its loads, given that at their end."""
+        return end
 
     @cached_property
     def for_collapse(self) -> "Engine":
         """The engine for limit loads, which need more elements than long piles in a group have."""
-        return self if self._fine else Engine(*self._case, for_collapse=True)
+        return self if self._fine else Engine(self._model, self.case, for_collapse=True)
 
     def is_coarse_for(self, results: Values) -> NDArray[np.bool_]:
         """The rows that the engine for limit loads has to solve again."""
@@ -100,12 +135,7 @@ class Engine:
 
         `system` is this engine's own with stations added, if the soil is to be recorded too.
         """
-        system, results = system or self.discretisation.system, np.empty((1, self.columns))
-        system = system._replace(
-            reactions=True,
-            recovered=Rows(int, np.arange(len(system.data.elements))),
-            recording=system.recording._replace(enabled=True),
-        )
+        system, results = in_full(system or self.discretisation.system), np.empty((1, self.columns))
         solve_samples(system, workspace, self._warm_start, row, results, NO_PLOT)
         return results
 
@@ -117,7 +147,7 @@ class Engine:
         system, results = self.discretisation.system, np.empty((len(rows), self.columns))
         with self.workspace() as workspace:
             results[:] = self.solve_in(workspace, rows[:1])
-            if results[0, STATUS] == CONVERGED and not needs_path(results[0]):
+            if results[0, STATUS] == CONVERGED and not self.needs_path(results[0]):
                 both = len(system.berthing) and is_preloaded(system)
                 spare = new_matrix(system) if both else workspace.matrix
                 solve_shifted(

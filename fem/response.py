@@ -17,16 +17,18 @@ from ..core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUS
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from .answers import Answer, Batch, announced
 from .discretisation.sample_warnings import rows_touched, warnings_of
-from .engine import Engine, needs_path
+from .engine import Engine
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shifts, ripples
 from .input.definition import Definition
+from .input.stages import is_staged, settings
 from .refusals import refusal
+from .stage_engine import stage_engine
 from .structure.case_audit import audit_case, case_named
+from .structure.scopes import Scopes
 
 STATUS_NAMES = np.array(STATUSES)
 CHUNK_ELEMENTS = 100_000
 """Samples times elements in one call of the kernels: short enough for Ctrl-C to be prompt."""
-LEAST_SHORTFALL = 1e-9
 
 
 class Response:
@@ -38,8 +40,9 @@ class Response:
     def __init__(self, model: Definition, case: str | None) -> None:
         self.model, self.case = model, case
         self._parameters = model._parameters
-        self._engine = Engine(model, case) if model.nodes else None
-        self._sample_warnings = self._engine.discretisation.sample_warnings if self._engine else []
+        self._engine = _engine(model, case) if model.nodes else None
+        self._sets_parameters = bool(settings(model, case))
+        self._sample_warnings = self._engine.sample_warnings if self._engine else []
         nominal = self._parameters.scope({})
         self._fixed = {k: x for k, x in nominal.items() if k not in self._parameters.derived}
         self._shifts = Shifts(model)
@@ -99,7 +102,7 @@ class Response:
             results = self._solve(shifted, count)
         else:
             results = self._engine.solve_nearby(self._engine.rows(shifted, count))
-            if results[0, STATUS] == CONVERGED and needs_path(results[0]):
+            if results[0, STATUS] == CONVERGED and self._engine.needs_path(results[0]):
                 shifted, steps = self._shifts.around(given, ALONG_PATH)
                 results = self._standing(shifted, len(steps))
         status, table, slopes = self._slopes(shifted, results, steps)
@@ -179,7 +182,9 @@ class Response:
         return self._engine.solve(self._engine.rows(given, count))
 
     def _limits(self, values: Mapping[str, Any], outputs: dict[str, Any]) -> dict[str, Any]:
-        scope = self._parameters.scope({**self._fixed, **values}) | outputs
+        given = {**self._fixed, **values}
+        own = Scopes(self.model, given).of(self.case) if self._sets_parameters else None
+        scope = (own or self._parameters.scope(given)) | outputs
         return {
             name: limit.evaluate(scope) if isinstance(limit, Expression) else limit
             for name, limit in self.model.limit_states.items()
@@ -200,10 +205,10 @@ class Response:
         if np.count_nonzero(status):
             status[status > NOT_CONVERGED] = INVALID
             collapsed = status == COLLAPSED
-            shortfall = np.maximum(1.0 - share[collapsed], LEAST_SHORTFALL)
-            for values in limits.values():
+            for values in limits.values() if self._engine else ():
+                assert self._engine is not None
                 last = np.nan_to_num(values[collapsed], posinf=0.0, neginf=0.0)
-                values[collapsed] = np.minimum(last, 0.0) - shortfall
+                values[collapsed] = self._engine.at_collapse(last, columns[:, collapsed])
             for values in table.values():
                 values[status >= INVALID] = np.nan
         return status, table
@@ -246,12 +251,20 @@ class Response:
         except ModelError as error:
             return error.in_file(self.model._source)
         if (status := int(self._solve(given, 1)[0, STATUS])) > NOT_CONVERGED:
-            return ModelError(refusal(structure, status)).in_file(self.model._source)
+            assert self._engine is not None
+            last = self._engine.last_reached(self._engine.rows(given, 1))
+            return ModelError(
+                refusal(last.structure_at(dict(given), 1.0, structure), status)
+            ).in_file(self.model._source)
         names = ", ".join(f"limit_states.{name}" for name in self.model.limit_states)
         problem = (
             f"one of {names} is not a number. Look for 0/0, or a root or logarithm of a negative."
         )
         return ModelError(problem).in_file(self.model._source)
+
+
+def _engine(model: Definition, case: str | None) -> Engine:
+    return stage_engine(model, str(case)) if is_staged(model, case) else Engine(model, case)
 
 
 def response_of(model: Definition, case: str | None = None) -> Response:

@@ -8,14 +8,16 @@ from typing import Any
 
 from ..core.errors import ModelError, suggestion
 from ..core.input.audit import Audit
-from ..core.input.schema import Table
+from ..core.input.schema import FrozenDict, Table
 from ..core.io.endings import check_ending
 from ..core.io.files import write_text
 from ..core.io.html import figure, table, tag
 from ..core.version import __version__
 from ..fem.model import Model
-from ..fem.results.result import Result
+from ..fem.results.result import Result, with_stages
 from ..fem.structure.case_audit import audit_model, case_named
+from ..fem.structure.combinations import resolved_case
+from ..fem.structure.scopes import Scopes
 from ..reliability.base.summary import Reliability, warning_lines
 from .figures import picture
 from .plots import Subject, pictures
@@ -58,7 +60,10 @@ def _verdicts(findings: Sequence[Result] | Reliability) -> Iterator[str]:
         return
     for result in findings:
         failed = [name for name, margin in result.limit_states.items() if margin < 0.0]
-        if result.status != "converged":
+        if result.collapsed_in not in (None, result.case):
+            text = f"Case {result.case} is NOT REACHED: the stage {result.collapsed_in} collapses."
+            yield tag("p", text, "bad")
+        elif result.status != "converged":
             yield tag(
                 "p", f"Case {result.case} COLLAPSES at load factor {result.load_factor:.3f}.", "bad"
             )
@@ -116,8 +121,15 @@ def _text(value: Any) -> str:
 
 def _input(model: Model, given: Mapping[str, float]) -> Iterator[str]:
     scope = model._parameters.scope(given)
-    resolved = model.model_copy(update={"parameters": {}, "limit_states": {}}).resolved(
-        scope, Audit(), ""
+    scopes, bare = (
+        Scopes(model, given),
+        dict.fromkeys(("parameters", "limit_states", "cases"), FrozenDict[Any]()),
+    )
+    cases = {name: resolved_case(model, name, scopes.of(name), Audit()) for name in model.cases}
+    resolved = (
+        model.model_copy(update=bare)
+        .resolved(scope, Audit(), "")
+        .model_copy(update={"cases": cases})
     )
     yield tag("h2", "Input, with every default applied")
     yield tag("p", "Units are kN, m, kPa, kN/m3, tonnes, seconds and degrees.")
@@ -199,6 +211,7 @@ def report(
         record += [("Method", findings.method), ("Seed", figure(findings.seed))]
     else:
         given = dict(findings[0]._given) if findings else {}
+        findings = findings if len(findings) > 1 else with_stages(findings)
         warnings, defaults = (
             [text for x in findings for text in getattr(x, key)] for key in ("warnings", "defaults")
         )

@@ -13,11 +13,12 @@ import numpy as np
 from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, splat
+from ..core.tape.interpreter import run_tape
 from ..elements.spring import spring_force
 from ..elements.tables import NONE
 from .assembly import FORCES, Assembled, assemble
 from .constraints import apply_constraints
-from .system import LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace
+from .system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace
 from .vectors import copy
 
 LOAD_CONTROL, DISPLACEMENT_CONTROL, ENERGY_CONTROL = range(3)
@@ -35,6 +36,8 @@ class Stage(NamedTuple):
     flexibility: Lanes
     factor: Lanes
     stored_energy: Lanes
+    pushed: bool
+    """Whether it goes on past the end of a stage in a chain, on top of `workspace.loads`."""
 
 
 class StageState(NamedTuple):
@@ -99,7 +102,7 @@ def sliding(system: System, workspace: Workspace, u: LaneArray) -> Lanes:
 @kernel
 def loading(workspace: Workspace) -> Stage:
     """The first stage."""
-    return Stage(False, workspace.loads, splat(0.0), splat(0.0), splat(0.0))
+    return Stage(False, workspace.loads, splat(0.0), splat(0.0), splat(0.0), False)
 
 
 @kernel
@@ -115,9 +118,13 @@ def depends_on_path(system: System) -> bool:
 
 
 @kernel
-def set_factor(workspace: Workspace, stage: Stage, factor: Lanes) -> None:
+def set_factor(system: System, workspace: Workspace, stage: Stage, factor: Lanes) -> None:
     """Say how much of a stage's load acts."""
-    workspace.factors[SHIP_FORCE if stage.berthing else LOAD_FACTOR] = factor
+    if stage.pushed:
+        workspace.registers[system.scalars.push] = factor - 1.0
+        run_tape(system.varying_tape, workspace.registers)
+    else:
+        workspace.factors[SHIP_FORCE if stage.berthing else LOAD_FACTOR] = factor
 
 
 @kernel
@@ -136,7 +143,7 @@ def begin_berthing(system: System, workspace: Workspace) -> Stage:
     stored_energy, flexibility = splat(0.0), workspace.registers[system.scalars.ship_flexibility]
     if is_preloaded(system):
         stored_energy = assemble(system, workspace, workspace.matrix, FORCES, True).stored_energy
-    return Stage(True, workspace.berthing, flexibility, splat(0.0), stored_energy)
+    return Stage(True, workspace.berthing, flexibility, splat(0.0), stored_energy, False)
 
 
 @routine
@@ -145,10 +152,11 @@ def fill_residual(
 ) -> StageState:
     """Fill `workspace.residual` with the forces that are out of balance after an assembly.
 
-    The laws have no memory, so the work that has been done is the energy that is stored. Friction
-    has done the share of it that it has of the displacement, which is exact in a short step.
+    The work that has been done is the energy that is stored, or that soil with memory has spent in
+    this step. Friction has done the share of it that it has of the displacement, which is exact in
+    a short step.
     """
-    kept, u = 1.0 if stage.berthing else 0.0, workspace.u
+    kept, u = 1.0 if stage.berthing or stage.pushed else 0.0, workspace.u
     local = stage.flexibility * (factor - stage.factor)
     displacement, by_loads, scale = local, splat(0.0), splat(0.0)
     for i in range(system.free):
@@ -175,7 +183,7 @@ def fill_residual(
         mean_force = np.minimum(np.maximum(in_structure / of_structure, -most), most)
         absorbed -= np.where(abs(of_structure) > 0.0, slid * mean_force, 0.0)
         useful = np.where(displacement > 0.0, np.maximum(1.0 - slid / displacement, 0.01), 1.0)
-    scale = abs(scale) + stage.flexibility * factor * factor
+    scale = abs(scale) + stage.flexibility * factor * factor + workspace.factors[EARLIER_WORK]
     return StageState(displacement, absorbed, scale, slid, of_structure, useful)
 
 

@@ -69,7 +69,7 @@ def rounding(system: System, workspace: Workspace) -> Lanes:
 def unit_response(system: System, workspace: Workspace, matrix: Matrix, stage: Stage) -> Lanes:
     """Fill `workspace.unit` from a factorised tangent, and give the compliance of the stage."""
     pattern = system.sparsity.pattern
-    if not system.data.second_order:
+    if stage.pushed or not system.data.second_order:
         return solve(pattern, matrix, stage.reference_load, workspace.unit) + stage.flexibility
     for i in range(system.free):
         workspace.unit[i] = stage.reference_load[i] - workspace.pdelta_rate[i]
@@ -125,7 +125,7 @@ def newton(
     for _ in range(control.iterations):
         if not any_lane(active):
             break
-        set_factor(workspace, stage, factor)
+        set_factor(system, workspace, stage, factor)
         found = assemble(system, workspace, matrix, TANGENT, stage.berthing)
         now = fill_residual(system, workspace, stage, factor, found)
         search, retry = reconsider(search, inner(system.free, workspace.step, workspace.residual))
@@ -162,7 +162,7 @@ def newton(
         converged |= moving & small & (scale < np.inf)
         precise |= moving & small & (noise <= NOISY * (now.scale + 2.0 * found.stored_energy))
         active &= ~converged & (retry | ((error < np.inf) & (movement_ratio < HOPELESS_MOVEMENT)))
-    set_factor(workspace, stage, factor)
+    set_factor(system, workspace, stage, factor)
     if system.data.second_order and any_lane(converged):
         # Buckling shows in the pivots of the symmetric part only.
         assemble(system, workspace, matrix, SYMMETRIC, False)

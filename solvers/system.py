@@ -60,7 +60,12 @@ class Scalars(NamedTuple):
     sliding_flexibility: Register
     """The part of that which friction works on."""
     share: Register
-    """A varying input of the tape: the share of every prestress and imposed movement that acts."""
+    """A varying input of the tape: the share of every prestress and imposed movement that acts.
+
+    In a stage of a chain, it is the share of the way from the state before.
+    """
+    push: Register
+    """Another, in such a stage: how many more times a pushover has added its change of loads."""
 
 
 class Station(NamedTuple):
@@ -108,6 +113,10 @@ class StationValues(NamedTuple):
     """The larger that a lateral spring has."""
     mobilised: Lanes
     """The force in that spring. For a wall, the rise in pressure on its front."""
+
+
+MOST_POINTS = 3
+"""Of a subinterval. Soil with memory is recorded at those, and has no stations."""
 
 
 class Recorded(NamedTuple):
@@ -161,6 +170,9 @@ class OutputValues(NamedTuple):
 
 LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, FACTOR_AT_CHECKPOINT = range(4)
 """The items of `Workspace.factors`."""
+EARLIER_WORK, SHIP_STRIDE = 4, 5
+"""Two more, for a chain. The size of the state before, beside which an unloaded one converges; and
+the share of the root of its energy that a ship may spend in a step, or 0 for any."""
 
 
 class Workspace(NamedTuple):
@@ -176,6 +188,10 @@ class Workspace(NamedTuple):
     loads: LaneArray
     berthing: LaneArray
     """The loads of a unit berthing force."""
+    released: LaneArray
+    """What held the state before in equilibrium and has gone, such as a ship. It fades out."""
+    added: LaneArray
+    """The change of the loads in a stage, against which its path is drawn."""
     start: LaneArray
     """The displacements at the start of the stage."""
     origin: LaneArray
@@ -210,10 +226,13 @@ def new_matrix(system: System) -> Matrix:
 def new_workspace(system: System, program: Program, dofs: int, subintervals: int) -> Workspace:
     """Room for one thread, for a structure with so many degrees of freedom and subintervals."""
     points, outputs = len(system.data.points), len(system.outputs)
+    stations = int(np.diff(system.recording.groups.field("stations")).sum())
+    if system.data.memory is not None:
+        stations = MOST_POINTS * subintervals
     others: dict[str, Any] = {
         "registers": program.registers(),
         "rows": scratch_rows(LANES),
-        "factors": LaneArray(4),
+        "factors": LaneArray(6),
         "outputs": OutputValues(
             **{
                 x: LaneArray(outputs, OutputValue)
@@ -229,7 +248,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
         ),
         "recorded": Recorded(
             LaneArray(len(system.data.springs), SpringValues),
-            LaneArray(int(np.diff(system.recording.groups.field("stations")).sum()), StationValues),
+            LaneArray(stations, StationValues),
         ),
         "states": SubintervalStates(
             *(LaneArray(subintervals, kind) for kind in (Axial, Bending, Bending, SoilLoad))

@@ -18,7 +18,7 @@ ASSEMBLE, SOLVE, NEWTON = range(3)
 @entry
 def probe(system, workspace, row, task, iterations):
     load_samples(system, workspace, row)
-    set_factor(workspace, loading(workspace), splat(1.0))
+    set_factor(system, workspace, loading(workspace), splat(1.0))
     if task == NEWTON:
         clear(workspace.u)
         one = splat(1.0)

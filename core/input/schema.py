@@ -184,8 +184,8 @@ def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expressio
 def key_at(place: str) -> str:
     """The key that says what the number at a place measures."""
     words = re.findall(r"[^.\[\]]*[^.\[\]0-9][^.\[\]]*", place) or [""]
-    if words[0] == "cases" and words[2:3] == ["combine"]:
-        return "combine"
+    if words[0] == "cases" and words[2:3] in (["combine"], ["parameters"]):
+        return str(words[2])
     return str(words[0] if words[0] in ("nodes", "parameters", "limit_states") else words[-1])
 
 

@@ -135,7 +135,7 @@ def source_digest(root: Path = _ROOT) -> str:
 
 
 def _machine_code(
-    function: Callable[..., Any], kinds: tuple[types.Type, ...]
+    function: Callable[..., Any], kinds: tuple[types.Type, ...], purpose: str
 ) -> Callable[..., Any]:
     """Load a function from the cache, or compile it."""
     dispatcher = numba.njit(
@@ -150,7 +150,7 @@ def _machine_code(
         if stored := dispatcher._cache._load_overload(kinds, dispatcher.targetctx):
             _kept.append(stored)
             return stored.entry_point
-    log.warning("jettyfem is compiling its kernels. This takes up to a minute, once.")
+    log.warning("jettyfem is compiling its kernels%s. This takes up to a minute, once.", purpose)
     _kept.append(dispatcher)
     try:
         return dispatcher.compile(kinds)
@@ -175,11 +175,11 @@ def _outline(arguments: tuple[Any, ...], places: list[tuple[int, ...]]) -> list[
     return [*map(type, arguments), *((x.dtype, x.ndim, x.flags.c_contiguous) for x in arrays)]
 
 
-def entry(function: Function) -> Function:
+def entry(function: Function, purpose: str = "") -> Function:
     """A function that Python calls, always with the same types. It releases the GIL.
 
     Numba's cache watches only the file of the function itself, so the name under which it is
-    stored carries a hash of all kernels.
+    stored carries a hash of all kernels. `purpose` follows "its kernels" in the note on compiling.
     """
     function.__qualname__ += f"_{source_digest()}"
     compiled: list[Any] = []
@@ -188,7 +188,7 @@ def entry(function: Function) -> Function:
         if not compiled:
             with _lock, _compiling():
                 if not compiled:
-                    code = _machine_code(function, tuple(map(numba.typeof, arguments)))
+                    code = _machine_code(function, tuple(map(numba.typeof, arguments)), purpose)
                     places = list(_array_places(arguments))
                     compiled.append((code, places, _outline(arguments, places)))
         code, places, outline = compiled[0]

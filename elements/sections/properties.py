@@ -20,6 +20,7 @@ from ...core.input.schema import (
 from ...core.tape.tracing import Real
 
 Size = Annotated[Positive, Usual(0.0, 60.0, "looks like millimetres. Give it in metres.")]
+Thickness = Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it in metres.")]
 
 
 class Material(Table):
@@ -158,7 +159,7 @@ class Tube(Section):
 
     shape: Literal["tube"] = "tube"
     diameter: Size
-    thickness: Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it in metres.")]
+    thickness: Thickness
     sealed: bool = False
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -236,6 +237,14 @@ class Sheet(Section):
     area: Positive
     inertia: Positive
     modulus: Positive
+    thickness: Thickness | None = None
+    """Of its flanges, for corrosion."""
+
+    def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
+        """The properties after a loss of thickness. All three fall as that of the flanges does."""
+        left = 1.0 - loss / self.thickness
+        thinner = {key: left * getattr(self, key) for key in ("area", "inertia", "modulus")}
+        return self.model_copy(update=thinner).properties(materials)
 
     def geometry(self, material: Material) -> Geometry:
         both = (self.inertia, self.inertia), self.inertia, None, 1.0, (self.modulus, self.modulus)

@@ -1,4 +1,4 @@
-"""Set up one case of a model as the flat tables that the solver reads."""
+"""Lay out a traced structure as the flat tables that the solver reads."""
 
 import gc
 from collections.abc import Iterable, Iterator
@@ -13,22 +13,20 @@ from ...core.errors import ModelError
 from ...core.input.audit import Audit
 from ...core.simd.arrays import RowIndex, Rows
 from ...core.tape.registers import Program, Registers
-from ...core.tape.tracing import Real, Recorder, is_known, is_zero
+from ...core.tape.tracing import Real, Recorder, is_zero
 from ...elements import tables
 from ...elements.axes import ZERO, times
 from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, lay_out
 from ...solvers.system import Entry, OutputRow, Scalars, System, Workspace, new_workspace
-from ..input.definition import Definition
 from ..structure.connectors import Connector, NodalLoad
-from ..structure.hinges import audit_hinges, idle_holds
-from ..structure.limits import note_limits
-from ..structure.mechanisms import free_spins, spin_holds
+from ..structure.hinges import idle_holds
 from ..structure.spans import Span, SpanProperties
 from ..structure.structure import Structure
 from .dofs import FIXED, INNER, Dofs
 from .element_tables import ElementInfo, ElementTables, LoadSets
-from .meshing import SpanMesh, expect_resolution, mesh_span
+from .memory_tables import MemoryTables
+from .meshing import SpanMesh
 from .output_tables import OutputTables
 from .sample_warnings import SampleWarning, sample_warnings
 from .spring_tables import Springs
@@ -64,54 +62,30 @@ class Discretisation(NamedTuple):
 
 
 @contextmanager
-def _collector_paused() -> Iterator[None]:
-    """Recording makes many small objects that all stay alive, and looking them over is wasted."""
+def recording() -> Iterator[None]:
+    """Recording makes many small objects that all stay alive, so the collector is paused."""
     enabled = gc.isenabled()
     gc.disable()
     try:
-        yield
+        with np.errstate(all="ignore"):
+            yield
     finally:
         if enabled:
             gc.enable()
 
 
-def build_system(
-    model: Definition, case: str | None, nominal: Structure, for_collapse: bool
-) -> Discretisation:
-    """Record a case as a function of all the parameters, on the mesh of the nominal structure.
+class Builder:
+    """Takes the connectors, then the members, and then gives the discretisation."""
 
-    `for_collapse` gives every pile the mesh that a limit load needs.
-    """
-    parameters = model._parameters
-    recorder, audit = Recorder(len(parameters.names)), Audit()
-    inputs, imposed = recorder.inputs, recorder.varying_input()
-    with np.errstate(all="ignore"), _collector_paused():
-        scope = parameters.open_scope(dict(zip(parameters.names, inputs, strict=True)))
-        structure = Structure(model, case, scope, audit, imposed)
-        audit_hinges(structure, audit)
-        note_limits(structure, nominal, audit)
-        builder = _Builder(structure, Registers(recorder), audit, for_collapse)
-        builder.add_connectors(spin_holds(structure, free_spins(nominal), audit))
-        for name, spans in nominal.members.items():
-            builder.add_member(name, spans)
-        return builder.finish(imposed, nominal.size)
-
-
-def _can_move(properties: SpanProperties) -> bool:
-    widths = (section.geometry.width for section in properties.sections)
-    return properties.ground is not None and not all(
-        map(is_known, (properties.length, properties.free_length, *widths))
-    )
-
-
-class _Builder:
     def __init__(
-        self, structure: Structure, registers: Registers, audit: Audit, for_collapse: bool
+        self, structure: Structure, recorder: Recorder, audit: Audit, *, remembers: bool
     ) -> None:
-        self.structure, self.registers, self.audit = structure, registers, audit
-        self.for_collapse = for_collapse
+        self.structure, self.registers, self.audit = structure, Registers(recorder), audit
         self.dofs = Dofs(structure)
-        self.element_tables = ElementTables(registers, second_order=structure.case.second_order)
+        self.memory = MemoryTables(self.registers) if remembers else None
+        self.element_tables = ElementTables(
+            self.registers, self.memory, second_order=structure.case.second_order
+        )
         self.elements: list[tables.Element] = []
         self.coupled: list[bool] = []
         self.plans: dict[tables.PlanView, int] = {}
@@ -132,35 +106,19 @@ class _Builder:
             self._on_dofs([ship_load]),
             self._on_dofs([hull_friction]),
         )
-        self._chosen: dict[SpanProperties, SpanMesh] = {}
 
     def _on_dofs(self, loads: Iterable[NodalLoad | None]) -> list[tuple[tables.Dof, Real]]:
         return [part for load in loads if load for part in self.dofs.components(load)]
 
-    def add_member(self, name: str, nominal_spans: list[Span]) -> None:
-        self.members[name], self.span_meshes[name] = [], []
-        for index, (span, nominal) in enumerate(
-            zip(self.structure.members[name], nominal_spans, strict=True)
+    def add_member(self, name: str, meshes: list[SpanMesh]) -> None:
+        """Add one, given the mesh of each of its spans."""
+        self.members[name], self.span_meshes[name] = [], meshes
+        for index, (span, mesh) in enumerate(
+            zip(self.structure.members[name], meshes, strict=True)
         ):
-            if span.properties not in self._chosen:
-                self._chosen[span.properties] = mesh_span(
-                    nominal.properties,
-                    self.structure,
-                    moving=_can_move(span.properties),
-                    for_collapse=self.for_collapse,
-                )
-                expect_resolution(
-                    name,
-                    span.properties,
-                    nominal.properties,
-                    self._chosen[span.properties],
-                    self.audit,
-                )
-            span_mesh = self._chosen[span.properties]
-            if len(self.elements) + span_mesh.elements > MOST_ELEMENTS:
+            if len(self.elements) + mesh.elements > MOST_ELEMENTS:
                 raise ModelError(f"the mesh has over {MOST_ELEMENTS} elements. Split the model.")
-            self.span_meshes[name].append(span_mesh)
-            self._add_span(name, index, span, self.element_tables.of(span.properties, span_mesh))
+            self._add_span(name, index, span, self.element_tables.of(span.properties, mesh))
 
     def _add_span(self, name: str, index: int, span: Span, elements: list[ElementInfo]) -> None:
         # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
@@ -178,7 +136,12 @@ class _Builder:
                 (a[0], b[0], a[1], b[1]), (a[2], a[3], b[2], b[3]), (a[4], a[5], b[4], b[5])
             )
             self.members[name].append(PlacedElement(len(self.elements), index, info))
-            self.elements.append(tables.Element(dofs, info.row, self.subinterval_count, plan))
+            history = self.memory.size if self.memory else 0
+            self.elements.append(
+                tables.Element(dofs, info.row, self.subinterval_count, plan, history)
+            )
+            if self.memory:
+                self.memory.size += info.history
             in_soil = any(x.layer >= 0 for x in info.subintervals)
             self.coupled.append(in_soil and not span.properties.retained)
             self.subinterval_count += len(info.subintervals)
@@ -210,12 +173,14 @@ class _Builder:
         if properties.toe is None:
             self.prescribed += [(toe[0], along), (toe[4], across if properties.retained else 0.0)]
         else:
+            memory = self.memory.add_toe(properties.toe) if self.memory else tables.NONE
             self.toes[name] = self.springs.add(
-                Connector((), properties.toe, False, 0.0), toe[0], along
+                Connector((), properties.toe, False, 0.0), toe[0], along, memory
             )
         return toe
 
     def add_connectors(self, holds: list[Connector]) -> None:
+        """Add those of the structure, and the springs that hold its spins."""
         ship = self.structure.case.berthing
         for key, connector in self.structure.connectors.items():
             own = None if connector.nodal_loads else self.dofs.arms.get(key) or self.dofs.new()
@@ -261,7 +226,8 @@ class _Builder:
             second_order=element_tables.second_order,
         )
 
-    def finish(self, imposed: Real, size: float) -> Discretisation:
+    def finish(self, shares: tuple[Real, Real], size: float) -> Discretisation:
+        """Given `Scalars.share` and `Scalars.push`, and the size of the nominal structure."""
         structure, dofs, register = self.structure, self.dofs, self.registers.of
         number, free = dofs.numbering(), dofs.free
 
@@ -289,8 +255,9 @@ class _Builder:
         )
         coupled, prescribed = np.array(self.coupled, dtype=np.int64), entries(self.prescribed)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
-        scalars = self.audit.validity(), size, energy, *self.flexibilities, imposed
+        scalars = self.audit.validity(), size, energy, *self.flexibilities, *shares
         moving = len(prescribed) > 0 or any(x.properties.free_field for x in structure.spans)
+        taut = any(tie.starts_taut for tie in structure.model.ties.values())
         fields: dict[str, Any] = {
             "data": data,
             "sparsity": lay_out(data, coupled, constraints, free, len(dofs), register(1.0)),
@@ -307,9 +274,13 @@ class _Builder:
             "free": free,
             "fender": self.fender,
             "reactions": outputs.needs_forces,
-            "imposed": moving or any(tie.starts_taut for tie in structure.model.ties.values()),
+            "imposed": moving or taut or self.memory is not None,
         }
         program = self.registers.program()  # Last, when all registers have been handed out.
+        if self.memory is not None:
+            fields["data"] = data._replace(memory=self.memory.memory(len(program.constants)))
+            history = np.zeros(2 * self.memory.size)
+            program = program._replace(constants=np.concatenate([program.constants, history]))
         return Discretisation(
             System(tape=program.tape, varying_tape=program.varying_tape, **fields),
             program,

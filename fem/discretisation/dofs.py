@@ -43,6 +43,10 @@ class Dofs:
         """How many are unknown."""
         return sum(kind < FIXED for kind in self._kinds)
 
+    def is_dependent(self, dof: int) -> bool:
+        """Whether a constraint sets it."""
+        return self._kinds[dof] == DEPENDENT
+
     def at(self, node: str, component: int) -> int:
         """One of a node's six."""
         return self._first[node] + component

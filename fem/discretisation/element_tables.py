@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.simd.arrays import Range, RowIndex
 from ...core.tape.registers import Registers
-from ...core.tape.tracing import Real, clip, equal, is_known, is_zero
+from ...core.tape.tracing import Real, clip, equal, is_known, is_zero, same
 from ...elements import tables
 from ...elements.axes import ZERO, dot, plus
 from ...elements.sections.properties import SectionProperties
@@ -16,9 +16,10 @@ from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
 from ...materials.curve import Arc, Curve, Ramp, Saturation
 from ...materials.pieces import Piece
 from ...meshes.intervals import overlaps, partitions_at
-from ...soil.base.site import Extent
+from ...soil.base.site import Extent, share_below
 from ..structure.spans import PointLoad, SpanProperties
 from .element_shapes import ShapeFunctions, intensity, total
+from .memory_tables import MemoryTables
 from .meshing import SpanMesh
 
 SHORT_SUBINTERVAL = 0.3
@@ -58,6 +59,8 @@ class ElementInfo(NamedTuple):
     """Twelve of each."""
     flexibilities: tuple[Real, Real]
     """What the ship's point yields within the element, and the part that friction works on."""
+    history: int
+    """How many registers the history of its soil takes."""
 
 
 def soil_kind(span: SpanProperties) -> tables.SoilKind:
@@ -79,8 +82,11 @@ def piece_arguments(piece: Ramp | Saturation | Arc) -> tuple[Real, ...]:
 class ElementTables:
     """The growing tables of elements, with their subintervals, Gauss points and curves."""
 
-    def __init__(self, registers: Registers, *, second_order: bool) -> None:
-        self.registers, self.second_order = registers, second_order
+    def __init__(
+        self, registers: Registers, memory: MemoryTables | None, *, second_order: bool
+    ) -> None:
+        self.registers, self.memory, self.second_order = registers, memory, second_order
+        self._history = 0
         self.properties: list[tables.ElementProperties] = []
         self.geometric: list[tables.Geometric] = []
         self.end_loads: list[tables.EndLoads] = []
@@ -128,6 +134,7 @@ class ElementTables:
             len(self.soil_zones),
             False,
         )
+        self._history = 0
         for index, place in enumerate(places):
             bounded |= self._subinterval(span, shape, place, index)
         loads, flexibility = self._loads(span, shape)
@@ -168,7 +175,7 @@ class ElementTables:
         self.geometric += [tables.Geometric(tuple(map(self._all, x))) for x in matrices]
         for ends in (loads.loads, loads.ship) if loaded else ():
             self.end_loads.append(tables.EndLoads(*(self._all(ends[i : i + 4]) for i in (0, 4, 8))))
-        return ElementInfo(len(self.properties) - 1, places, loads, flexibility)
+        return ElementInfo(len(self.properties) - 1, places, loads, flexibility, self._history)
 
     def _subinterval(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace, index: int
@@ -208,16 +215,24 @@ class ElementTables:
             at = place.start + position * length
             upper, lower = (span.level(place.start + x * length) for x in (done, done + weight))
             done += weight
-            level, faces, earth_load = span.level(at), len(self.faces), 0.0
+            level, faces, earth_load, gap = span.level(at), len(self.faces), 0.0, False
             curve = shaft = Curve((), bounded=span.last)
             if span.ground is not None:
                 curve = span.ground.lateral(place.layer, level, outline.width, (upper, lower))
                 shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
+                gap = span.ground.soil.layers[place.layer].gap
+                if span.layout and not same(span.layout.surface, span.ground.surface):
+                    weight = weight * share_below(span.ground.surface, (upper, lower))
+            if self.memory is not None:
+                curves = curve, shaft
+                self._history = self.memory.add_point(
+                    soil_kind(span), curves, gap, self._history, length
+                )
             if span.retained is not None:
                 at_point = place.layer, level, (upper, lower)
                 for face in span.retained.faces(*at_point):
                     self.faces.append(tables.FaceRow(self._all(face, length)))
-                earth_load = weight * length * span.retained.load(*at_point)
+                earth_load = weight * length * span.retained.load(*at_point) * span.earth_share
             shape_y, shape_z = shape.deflections(at - shape.start)
             shape_x = shape.axial.share(at - shape.start) if span.toe else 0.0
             self._soil_zones((curve, shaft), length)

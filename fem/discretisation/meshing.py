@@ -1,5 +1,6 @@
 """The default mesh: how many elements each span gets, decided once from the nominal model."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -61,7 +62,7 @@ class SpanMesh(NamedTuple):
 
     def nodes(self, span: SpanProperties) -> list[Real]:
         """The positions of the nodes, with both ends."""
-        free = span.free_length
+        free = span.bare_length
         depths = self.grading.depths(span.length - free) if self.grading else []
         rest = [*(free + depth for depth in depths), span.length]
         first = [share * rest[0] for share in self.shares] or divide(0.0, rest[0], self.parts)
@@ -162,6 +163,20 @@ def mesh_span(
     buckling_length = free + min(embedded, np.interp(1.5, decay, middles))
     in_air = free * max(parts / buckling_length, refinement * taut) if second_order else 1.0
     return SpanMesh(grading, max(1, int(np.ceil(in_air))))
+
+
+def finest(meshes: Sequence[tuple[SpanProperties, SpanMesh]]) -> SpanMesh:
+    """A mesh that is everywhere as fine as those which a span has in some stages."""
+    mesh, free = meshes[0][1], [x.free_length for x, _ in meshes]
+    if mesh.grading is None or (all(x == mesh for _, x in meshes) and np.ptp(free) == 0.0):
+        return max((x for _, x in meshes), key=lambda x: x.elements)
+    nodes = [np.array([x.free_length, *y.nodes(x)[y.parts :]]) - min(free) for x, y in meshes]
+    edges = np.unique(np.concatenate(nodes))
+    middles = 0.5 * (edges[1:] + edges[:-1])
+    sizes = np.min(
+        [np.append(np.inf, np.diff(x))[np.searchsorted(x[:-1], middles)] for x in nodes], axis=0
+    )
+    return SpanMesh(grade(edges, sizes, mesh.grading.knee), max(x.parts for _, x in meshes))
 
 
 def _elements_wanted(span: SpanProperties, ground: Ground) -> Real:

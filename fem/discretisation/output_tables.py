@@ -9,6 +9,7 @@ from ...elements.interaction import Capacity, Interaction
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import InteractionRow
 from ...solvers.outputs.quantities.catalogue import QUANTITIES, codes_of
+from ...solvers.outputs.quantities.monitors import REGISTER
 from ...solvers.outputs.quantities.quantity import Final, Peak, Reader
 from ...solvers.samples.batch import FIRST_OUTPUT
 from ...solvers.system import EXCESS, OutputRow
@@ -87,8 +88,19 @@ class OutputTables:
             )
         return first
 
+    def _is_there(self, output: Output) -> bool:
+        """An output reads 0 in a case that is without its subject."""
+        subject = QUANTITIES[output.quantity].subject
+        if subject in (None, "members"):
+            return output.members != ()
+        name = getattr(output, str(subject))
+        return name in self.node_dofs if subject == "node" else (subject, name) in self.springs
+
     def _add_output(self, output: Output) -> None:
         quantity = QUANTITIES[output.quantity]
+        if not self._is_there(output):
+            self.add(REGISTER, row=self.element_tables.registers.of(0.0))
+            return
         items, row = self.along(output.members or ()), quantity.component
         if output.node is not None:
             items = self.listed(self.node_dofs[output.node].tolist())

@@ -11,6 +11,7 @@ import numpy as np
 from ...core.aliases import Indices
 from ...core.input.audit import Audit
 from ...core.statuses import COLLAPSED, CONVERGED
+from ...core.tape.tracing import same
 from ...elements.interaction import Interaction
 from ...elements.sections.checks import of_stress
 from ...elements.sections.properties import SectionProperties
@@ -56,6 +57,8 @@ class SampleWarning(NamedTuple):
     """Whether it also says something of the load at which a sample collapses."""
     of_input: bool = False
     """Whether one solve words it better, from its plain numbers."""
+    lasting: bool = True
+    """Whether it bears on the stages that follow."""
 
 
 def warnings_of(known: list[SampleWarning], row: list[float]) -> tuple[str, ...]:
@@ -90,6 +93,7 @@ def sample_warnings(
         *_of_piles(outputs, toes),
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_path(structure, outputs),
+        *_of_memory(outputs),
         *_of_input(outputs, audit),
     ]
 
@@ -148,11 +152,12 @@ def _of_checks(structure: Structure, outputs: OutputTables) -> Iterator[SampleWa
         return touches
 
     for index, (name, output) in enumerate(structure.model.outputs.items()):
-        if QUANTITIES[output.quantity].interaction:
+        if QUANTITIES[output.quantity].interaction and output.members:
             yield SampleWarning(
                 f"outputs.{name}: the check {output.quantity} leaves out torque and shear, which "
                 "are large here. Check them from the tables along the members.",
                 left_out(index, output.unit == "-"),
+                lasting=False,
             )
 
 
@@ -208,7 +213,9 @@ def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarn
     ship = structure.case.berthing
     if not (ship and ship.fender):
         yield SampleWarning(
-            f"members carried more on the way than at the end. {ON_THE_WAY}", _above(WORSE, 0.01)
+            f"members carried more on the way than at the end. {ON_THE_WAY}",
+            _above(WORSE, 0.01),
+            lasting=False,
         )
     if not ship:
         return
@@ -230,6 +237,18 @@ def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarn
         yield SampleWarning(
             f"{name} is past its peak, so the structure carried more on the way. {ON_THE_WAY}",
             lambda columns: columns[most] > 1.001 * columns[FORCE],
+            lasting=False,
+        )
+
+
+def _of_memory(outputs: OutputTables) -> Iterator[SampleWarning]:
+    memory, register = outputs.element_tables.memory, outputs.element_tables.registers.of
+    if memory is not None and not same(memory.concave, 1.0):
+        yield SampleWarning(
+            "a curve of the soil gets steeper as it goes, and so has no Masing form. It unloads "
+            "along itself, and keeps no set. Give it a slope that only falls.",
+            _above(outputs.add(monitors.REGISTER, row=register(1.0 - memory.concave)), 0.0),
+            lasting=False,
         )
 
 

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from ...core.simd.arrays import RowIndex
 from ...core.tape.tracing import Real, is_known, is_zero, where
 from ...elements import tables
 from ...materials.curve import Curve, Ramp
@@ -22,7 +23,13 @@ class Springs:
         self.rows: list[tables.SpringRow] = []
         self.zones: list[tables.SpringZone] = []
 
-    def add(self, connector: Connector, dof: int | None = None, offset: Real = 0.0) -> int:
+    def add(
+        self,
+        connector: Connector,
+        dof: int | None = None,
+        offset: Real = 0.0,
+        memory: RowIndex = tables.NONE,
+    ) -> int:
         """Add one, by default on what its nodal loads measure. Gives its row."""
         register, nodal_loads = self.element_tables.registers.of, connector.nodal_loads
         if nodal_loads:
@@ -38,6 +45,7 @@ class Springs:
                 mirrored=connector.mirrored,
                 offset=register(offset),
                 stiffness=register(connector.stiffness),
+                memory=memory,
             )
         )
         for piece in connector.curve.pieces if connector.curve.falls else ():

@@ -1,5 +1,6 @@
 """Add stations to a system: places along members at which the solver records the soil."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,10 @@ from ...core.tape.tracing import Real
 from ...elements.tables import SoilSprings
 from ...materials.curve import Arc, Curve
 from ...materials.pieces import FAR, TINY, Piece
+from ...soil.lateral.earth_pressure import Face
 from ...solvers.system import Recording, Station, StationGroup
 from ..structure.spans import Span, SpanProperties
-from .build_system import Discretisation
+from .builder import Discretisation
 from .element_tables import SubintervalPlace, piece_arguments, soil_kind
 
 
@@ -27,6 +29,23 @@ class SoilScale(NamedTuple):
     """The pressure at rest on the front of a wall."""
     at_rest: Real = 0.0
     """That on its back less that on its front."""
+
+
+def soil_at(
+    span: SpanProperties, place: SubintervalPlace, level: Values
+) -> tuple[Curve, Curve, Sequence[Face], SoilScale]:
+    """At some levels in a subinterval: the p-y and t-z curves or a wall's faces, and their scale."""
+    if span.retained is not None:
+        back, front = span.retained.faces(place.layer, level, place.extent(span))
+        passive = np.maximum(front.rest + front.to_passive, TINY)
+        scale = SoilScale(passive, in_front=front.rest, at_rest=back.rest - front.rest)
+        return Curve(()), Curve(()), (back, front), scale
+    assert span.ground is not None
+    outline = span.sections[place.section].geometry
+    lateral = span.ground.lateral(place.layer, level, outline.width)
+    shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
+    steep = any(isinstance(piece, Arc) for piece in lateral.pieces)
+    return lateral, shaft, (), SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
 
 
 class StationTables:
@@ -108,25 +127,11 @@ class StationTables:
     def _stations(
         self, span: SpanProperties, place: SubintervalPlace, shares: Values, level: Values
     ) -> tuple[Range, SoilScale]:
-        count = len(shares)
-        outline = span.sections[place.section].geometry
-        lateral = Curve(())
-        shaft = Curve(())
-        faces = []
-        if span.retained is not None:
-            back, front = span.retained.faces(place.layer, level, place.extent(span))
-            faces = [self._registers(face, count) for face in (back, front)]
-            passive = np.maximum(front.rest + front.to_passive, TINY)
-            scale = SoilScale(passive, in_front=front.rest, at_rest=back.rest - front.rest)
-        elif span.ground is not None:
-            lateral = span.ground.lateral(place.layer, level, outline.width)
-            shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
-            steep = any(isinstance(piece, Arc) for piece in lateral.pieces)
-            scale = SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
+        count, (lateral, shaft, faces, scale) = len(shares), soil_at(span, place, level)
         soil = SoilSprings(
             self._curve(lateral, count),
             self._curve(shaft, count),
-            self._in_turn("faces", faces, count)[0],
+            self._in_turn("faces", [self._registers(x, count) for x in faces], count)[0],
             self._registers(span.free_field_at(level), count),
         )
         rows = self._append(

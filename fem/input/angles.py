@@ -11,7 +11,9 @@ from .tables import Tables
 ROTATIONS = DOF_NAMES[3:]
 
 
-def _slot(model: Tables, place: Place) -> Slot:
+def _slot(model: Tables, place: Place) -> Slot | str:
+    if place[0] == "cases" and place[2] == "parameters":
+        return f"{place[3]}[{int(place[4]) + 1}]" if place[4:] else str(place[3])
     key = next(x for x in reversed(place) if isinstance(x, str))
     if place[0] == "limit_states":
         return Slot.MARGIN

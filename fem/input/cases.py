@@ -3,7 +3,7 @@
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
@@ -101,9 +101,20 @@ class Berthing(Table):
         )
 
 
-class Case(Table):
-    """Loads that act together, on a structure that starts unloaded."""
+Setting = Annotated[
+    Annotated[Number, Tag("(number)")] | Annotated[tuple[Number, ...], Tag("(vector)")],
+    Discriminator(lambda x: "(vector)" if isinstance(x, list | tuple) else "(number)"),
+]
 
+
+class Case(Table):
+    """Loads that act together. The structure starts unloaded, or as it was `after` another case."""
+
+    after: str | None = None
+    parameters: Named[Setting] = EMPTY
+    """Values for this case only: numbers, or expressions of the model's parameters."""
+    without: tuple[str, ...] = ()
+    """The ties, springs, fenders, supports, beams and piles that are not there."""
     loads: tuple[Load, ...] = ()
     berthing: Berthing | None = None
     second_order: bool = False

@@ -1,5 +1,6 @@
 """The tables that make up a structure: piles, beams, walls, links, supports, springs and ties."""
 
+from collections.abc import Sequence
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -24,7 +25,7 @@ from ...core.input.schema import (
     Triple,
     Usual,
 )
-from ...core.tape.tracing import is_known, is_zero
+from ...core.tape.tracing import Real, is_known, is_zero
 from ...elements.axes import DOF_NAMES, DofName, Vector, dot
 from ...materials.points import Points, audit_points
 from ...soil.retained import Relief
@@ -79,10 +80,24 @@ class Segment(Table):
 
 
 class Zone(Table):
-    """The wall that a tube has lost from outside, `down_to` a level. The last runs to the toe."""
+    """The thickness that a tube or a sheet has lost, `down_to` a level. The last runs to the toe."""
 
     loss: NotNegative
     down_to: OptionalNumber = None
+
+
+def _audit_levels(parts: Sequence[Segment | Zone], toe: Real, audit: Audit, place: str) -> None:
+    levels = [part.down_to for part in parts]
+    for upper, lower in pairwise(level for level in levels if level is not None):
+        audit.require(lower <= upper, lambda: f"{place} must go down: `down_to` is an elevation.")
+    if levels and levels[-1] is not None:
+        audit.require(
+            levels[-1] <= toe,
+            lambda: (
+                f"{place} ends at {levels[-1]:g}, above the toe at {toe:g}. Leave "
+                "`down_to` out of the last."
+            ),
+        )
 
 
 class Pile(Table):
@@ -117,21 +132,7 @@ class Pile(Table):
 
     def audit(self, audit: Audit, place: str) -> None:
         for key, parts in (("segments", self.lengths), ("corrosion", self.corrosion)):
-            self._audit_levels([part.down_to for part in parts], audit, f"{place}.{key}")
-
-    def _audit_levels(self, levels: list[Any], audit: Audit, place: str) -> None:
-        for upper, lower in pairwise(level for level in levels if level is not None):
-            audit.require(
-                lower <= upper, lambda: f"{place} must go down: `down_to` is an elevation."
-            )
-        if levels and levels[-1] is not None:
-            audit.require(
-                levels[-1] <= self.toe,
-                lambda: (
-                    f"{place} ends at {levels[-1]:g}, above the toe at {self.toe:g}. Leave "
-                    "`down_to` out of the last."
-                ),
-            )
+            _audit_levels(parts, self.toe, audit, f"{place}.{key}")
 
 
 class Beam(Table):
@@ -158,6 +159,16 @@ class Wall(Table):
     dredge: Number
     water: Number
     relief: Relief | None = None
+    corrosion: tuple[Zone, ...] = ()
+
+    @model_validator(mode="after")
+    def _has_levels(self) -> Self:
+        if any(zone.down_to is None for zone in self.corrosion[:-1]):
+            raise ModelError("give `down_to` for every corrosion zone but the last.")
+        return self
+
+    def audit(self, audit: Audit, place: str) -> None:
+        _audit_levels(self.corrosion, self.toe, audit, f"{place}.corrosion")
 
 
 class Link(Table):

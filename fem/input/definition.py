@@ -21,6 +21,7 @@ from .included_files import include_files
 from .parameter_units import check_units
 from .references import check_references
 from .row_expansion import expand_rows
+from .stages import check_stages
 from .tables import Tables
 from .toml_file import plain
 
@@ -34,12 +35,15 @@ class Definition(Tables):
     _file_warnings: tuple[str, ...] = PrivateAttr(())
     _responses: dict[str | None, Any] = PrivateAttr(default_factory=dict)
     """Those that `response_of` has made, by case."""
+    _stages: dict[Any, Any] = PrivateAttr(default_factory=dict)
+    """What the stages of chains share: their meshes, their engines and their last audits."""
 
     def __init__(self, /, **tables: Any) -> None:
         warnings: list[str] = []
         super().__init__(**expand_rows(include_files(tables, Path(), warnings)))
         self._parameters = Parameters(self.parameters)
         check_references(self, self._parameters.names)
+        check_stages(self, self._parameters)
         check_units(self, self._parameters)
         self._angles = read_angles(self, self._parameters)
         if self._angles.settle(self):

@@ -13,7 +13,10 @@ from .mesh_file import Mesh, with_frame
 _KEYS = dict.fromkeys(
     key for law in BY_NAME.values() for key in law.model_fields if key not in ("axial", "curves")
 )
-LAYER_COLUMNS = (*_KEYS, *(f"{key}_bottom" for key in _KEYS if key not in ("top", "model")))
+LAYER_COLUMNS = (*_KEYS, *(f"{key}_bottom" for key in _KEYS if key not in ("top", "model", "gap")))
+TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(
+    ("false", "no", "0", "-", ""), False
+)
 
 
 def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) -> dict[str, Any]:
@@ -61,12 +64,20 @@ def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) 
 
 def _layers(sheet: Spreadsheet) -> list[dict[str, Any]]:
     sheet.require("top", "model", "unit_weight")
-    values, layers = sheet.numbers_or_text([x for x in sheet.columns if x != "model"]), []
+    values, layers = (
+        sheet.numbers_or_text([x for x in sheet.columns if x not in ("model", "gap")]),
+        [],
+    )
     for row, text in enumerate(sheet.columns["model"]):
         model = text.lower().replace(" ", "_")
         if model not in BY_NAME:
             raise sheet.error("model", row, f"unknown model {text!r}. {suggestion(text, BY_NAME)}")
         layer: dict[str, Any] = {"model": model}
+        if (
+            gap := sheet.columns["gap"][row].lower() if "gap" in sheet.columns else ""
+        ) not in TRUTHS:
+            raise sheet.error("gap", row, f"{gap!r} is neither true nor false. Write one of those.")
+        layer |= {"gap": True} if TRUTHS[gap] else {}
         for column in sorted(values, key=len):
             key, value = column.removesuffix("_bottom"), values[column][row]
             if value == "" and key in BY_NAME[model].model_fields:

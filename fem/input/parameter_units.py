@@ -10,14 +10,17 @@ from ...core.input.units import MASS, fits, unit_of
 from ...reliability.variables.angles import MEASURED
 from ...reliability.variables.distributions import Distribution
 from ...reliability.variables.parameters import Parameters
+from .stages import settings
 from .tables import Tables
 
 
-def _values(parameters: Parameters) -> Iterator[tuple[str, Expression]]:
+def _values(model: Tables, parameters: Parameters) -> Iterator[tuple[str, Expression]]:
     """Each parameter with the expressions that have its unit."""
     for name, x in parameters.definitions.items():
         values = [getattr(x, key) for key in MEASURED] if isinstance(x, Distribution) else [x]
         yield from ((name, value) for value in values if isinstance(value, Expression))
+    for case in model.cases:
+        yield from ((k, x) for k, x in settings(model, case).items() if isinstance(x, Expression))
 
 
 def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, str]]:
@@ -26,7 +29,7 @@ def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, s
     for place, expression in expressions_in(model):
         if name := expression.lone_name:
             uses[name].setdefault(key_at(place), place)
-    for name, value in reversed(list(_values(parameters))):
+    for name, value in reversed(list(_values(model, parameters))):
         uses[value.lone_name] |= uses[name]
     return uses
 
@@ -36,7 +39,7 @@ def check_units(
 ) -> None:
     """Raise for a unit of the wrong kind: in (name, unit) pairs, by default the model's own."""
     if given is None:
-        given = ((name, value.unit) for name, value in _values(parameters))
+        given = ((name, value.unit) for name, value in _values(model, parameters))
     audit, units = Audit(), [(name, unit) for name, unit in given if unit]
     uses = _uses(model, parameters) if units else {}
     for name, unit in units:

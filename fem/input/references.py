@@ -106,6 +106,7 @@ def _in_cases(model: Tables, parameters: Collection[str]) -> Iterator[Reference]
     nodes = ("node", model.nodes)
     members = ("member", {**model.piles, **model.beams, **model.walls})
     for name, case in model.cases.items():
+        yield f"cases.{name}.after", case.after, "case", model.cases
         yield from ((f"cases.{name}.combine", other, "case", model.cases) for other in case.combine)
         yield (
             f"cases.{name}.berthing.fender",

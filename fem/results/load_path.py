@@ -12,6 +12,7 @@ from ..refusals import refusal
 from ..response import Response
 from ..structure.case_audit import audit_case
 from ..structure.structure import Structure
+from ..structure.transitions import PartWay
 
 OVERLOAD = 1e6
 """A structure that carries this many times its load counts as having no limit."""
@@ -27,17 +28,25 @@ def load_path(
     return {"deflection": points[:, 0] / size, "load": points[:, 1] * size}, results
 
 
+def _has_loads(engine: Engine, structure: Structure) -> bool:
+    """In a stage, only what is added to those of the stage before counts."""
+    if isinstance(structure, PartWay):
+        return structure.adds_loads()
+    return bool(len(engine.discretisation.system.loads) or structure.model.walls)
+
+
 def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
     """`load` against `deflection`, whether it `collapsed`, and the `capacity` that it reached.
 
     `load_factor` is the multiple of the case's loads at that capacity; a berthing leaves it at 1.
+    In a stage, both count what is added to the loads of the stage before.
     """
     model, engine = response.model, response._engine
     given = model._parameters.single(given)
     structure, audit = audit_case(model, response.case, given)
-    if engine is None or not (
-        len(engine.discretisation.system.loads) or model.walls or structure.case.berthing
-    ):
+    if engine is not None:
+        structure = engine.structure_at(given, 1.0, structure)
+    if engine is None or not (structure.case.berthing or _has_loads(engine, structure)):
         raise ModelError(
             f"case {response.case!r} has no force to increase. Add a load or a berthing."
         )

@@ -1,6 +1,6 @@
 """All that one solve gives."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -17,13 +17,17 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
+from ...solvers.samples.batch import FACTOR
 from ..discretisation.meshing import COARSE, coarse_mesh, mesh_span
 from ..engine import Engine
-from ..response import Response
+from ..input.stages import chain
+from ..response import Response, response_of
 from ..structure.case_audit import audit_case
+from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 from .energies import energies
 from .export import Columns, tables_of_cases, write_results
+from .extremes import extremes, member_envelope
 from .governing import governing
 from .load_path import load_path
 from .member_results import MemberTables
@@ -45,6 +49,8 @@ class Result:
     parameters: Mapping[str, float]
     warnings: tuple[str, ...] = ()
     defaults: tuple[str, ...] = ()
+    collapsed_in: str | None = None
+    """The stage in which the structure has collapsed: this case, or one before it."""
     _response: Response = field(repr=False)
     _given: Mapping[str, float] = field(repr=False)
     _solution: Solution | None = field(repr=False, default=None)
@@ -104,6 +110,31 @@ class Result:
         """What is stored in `fenders`, `members`, `soil` and `springs_and_ties` [kNm]."""
         return energies(self._solution) if self._solution else {}
 
+    @cached_property
+    def stages(self) -> dict[str, "Result"]:
+        """The result of each stage that leads to this case, in order, and this one last."""
+        model = self._response.model
+        earlier = chain(model, self.case)[:-1] if self.case else []
+        found = {name: _solve_once(response_of(model, name), self._given) for name in earlier}
+        return found | {self.case or "default": self}
+
+    @cached_property
+    def envelope(self) -> dict[str, Any]:
+        """Over those stages: the `extremes` of outputs and limit states, and those along `members`."""
+        stages = self.stages.values()
+        members = dict.fromkeys(name for x in stages for name in x.members)
+        return {
+            "extremes": self._extremes(),
+            "members": {
+                name: member_envelope([x.members[name] for x in stages if name in x.members])
+                for name in members
+            },
+        }
+
+    def _extremes(self) -> dict[str, dict[str, Any]]:
+        rows = {name: {**x.outputs, **x.limit_states} for name, x in self.stages.items()}
+        return extremes(rows, [*self.outputs, *self.limit_states])
+
     def _connectors(self, kind: str) -> dict[str, float]:
         forces = self._solution.connector_forces() if self._solution else {}
         return {key.name: x for key, x in forces.items() if key.kind == kind}
@@ -155,17 +186,31 @@ class Result:
                 "defaults",
             ),
         )
-        return {name: getattr(self, name) for name in names}
+        found = {name: getattr(self, name) for name in names}
+        if len(self.stages) == 1:
+            return found
+        stages = {
+            name: {key: getattr(x, key) for key in names[:4]} for name, x in self.stages.items()
+        }
+        return found | {
+            "collapsed_in": self.collapsed_in,
+            "stages": stages,
+            "envelope": self._extremes(),
+        }
 
     def to_pandas(self) -> dict[str, Any]:
         """Every table as a data frame, by name."""
         return data_frames(self._tables())
 
     def save(self, target: str | PathLike[str]) -> list[Path]:
-        """Write a workbook, if the name ends in .xlsx; or else JSON, CSV and VTU in that folder."""
+        """Write a workbook, if the name ends in .xlsx; or else JSON, CSV and VTU in that folder.
+
+        Each stage that leads to this case is written too.
+        """
+        stages = self.stages.values()
         if not is_workbook(Path(target)):
-            return self._write(Path(target))
-        write_workbook(Path(target), tables_of_cases([(self.case, self._tables())]))
+            return [path for x in stages for path in x._write(Path(target))]
+        write_workbook(Path(target), tables_of_cases((x.case, x._tables()) for x in stages))
         return [Path(target)]
 
     def _write(self, folder: Path) -> list[Path]:
@@ -174,7 +219,6 @@ class Result:
 
     def _tables(self) -> dict[str, Columns]:
         """Every table that has rows, as columns by name."""
-        members = dict(self.members)
         values = {"load_factor": self.load_factor, **self.outputs, **self.limit_states}
         found: dict[str, Columns] = {
             "outputs": {"name": list(values), "value": list(values.values())},
@@ -184,25 +228,29 @@ class Result:
             "springs": {"spring": list(self.springs), "force": list(self.springs.values())},
             "fenders": {"fender": list(self.fenders), "force": list(self.fenders.values())},
             "curve": self.curve,
-            "members": {
-                "member": [name for name, table in members.items() for _ in table["x"]],
-                **{
-                    key: np.concatenate([table[key] for table in members.values()])
-                    for key in next(iter(members.values()), {})
-                },
-            },
+            "members": _by_member(self.members),
         }
+        if len(self.stages) > 1:
+            rows = {
+                k: {"status": x.status, "load_factor": x.load_factor, **x.outputs, **x.limit_states}
+                for k, x in self.stages.items()
+            }
+            found["stages"] = _by_row("stage", rows)
+            found["envelope"] = _by_member(self.envelope["members"])
         return {name: table for name, table in found.items() if any(map(len, table.values()))}
 
     def _summary(self) -> tuple[list[str], list[tuple[tuple[str, ...], list[tuple[Any, ...]]]]]:
         """A few lines, and the headers and rows of the tables that a reader wants first."""
         verdict = self.status
-        if self.status == "collapsed":
+        if self.collapsed_in not in (None, self.case):
+            verdict += f" in the earlier stage {self.collapsed_in}. Values are those of its last equilibrium"
+        elif self.status == "collapsed":
             verdict += (
                 f" at load factor {self.load_factor:.4f}. Values are those of the last equilibrium"
             )
+        after = self._response.model.cases[self.case].after if self.case else None
         lines = [
-            f"Case {self.case or 'default'}: {verdict}.",
+            f"Case {self.case or 'default'}{f', after {after}' if after else ''}: {verdict}.",
             *(f"Soil {k}: {x} curves." for k, x in self.loading.items()),
         ]
         places = {
@@ -215,6 +263,10 @@ class Result:
             if self.outputs
             else [(name, *row.values()) for name, row in self.displacements.items()]
         )
+        is_last = after and not any(
+            x.after == self.case for x in self._response.model.cases.values()
+        )
+        over_stages = [(k, *x.values()) for k, x in self._extremes().items()] if is_last else []
         return lines, [
             (
                 ("Output", "Value", "Unit", "Where"),
@@ -225,6 +277,7 @@ class Result:
                 [(k, x, "FAILS" if x < 0.0 else "ok") for k, x in self.limit_states.items()],
             ),
             (("Node", *DOF_NAMES), nodes),
+            (("Over its stages", "Least", "in", "Greatest", "in"), over_stages),
         ]
 
     def _repr_html_(self) -> str:
@@ -232,7 +285,23 @@ class Result:
         return tag("p", " ".join(lines)) + "".join(table(*grid) for grid in grids)
 
 
-def _by_row(key: str, rows: Mapping[str, Mapping[str, float]]) -> Columns:
+def _by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
+    members = dict(tables)
+    return {
+        "member": [name for name, table in members.items() for _ in table["x"]],
+        **{
+            key: np.concatenate([table[key] for table in members.values()])
+            for key in next(iter(members.values()), {})
+        },
+    }
+
+
+def with_stages(results: Iterable[Result]) -> list[Result]:
+    """Some results, each after the stages that lead to it, and none twice."""
+    return list({name: x for result in results for name, x in result.stages.items()}.values())
+
+
+def _by_row(key: str, rows: Mapping[str, Mapping[str, Any]]) -> Columns:
     names = next(iter(rows.values()), {})
     return {key: list(rows), **{name: [row[name] for row in rows.values()] for name in names}}
 
@@ -253,8 +322,8 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     sample_warnings = [text for text in row.warnings if text not in of_input]
     if solution:
         sample_warnings += _of_mesh(solution, row["status"] == "converged")
-    scope = model._parameters.scope(given)
-    return Result(
+    scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"
+    result = Result(
         case=response.case,
         status=row["status"],
         load_factor=row["load_factor"],
@@ -263,20 +332,33 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
         parameters=FrozenDict({name: float(scope[name]) for name in model._parameters.names}),
         warnings=tuple(dict.fromkeys([*model._file_warnings, *audit.warnings, *sample_warnings])),
         defaults=tuple(dict.fromkeys(audit.defaults)),
+        collapsed_in=solution.engine.case if solution and collapsed else None,
         _response=response,
         _given=given,
         _solution=solution,
     )
+    if any(case.after == response.case for case in model.cases.values()):
+        model._stages["result", response.case] = result
+    return result
+
+
+def _solve_once(response: Response, given: Mapping[str, float]) -> Result:
+    """The result of a stage that others follow is kept until it is solved for other values."""
+    last: Result | None = response.model._stages.get(("result", response.case))
+    return last if last and last._given == given else solve(response, dict(given))
 
 
 def _solution(
     engine: Engine, structure: Structure, given: Mapping[str, float]
 ) -> tuple[Solution, Values]:
-    with engine.workspace() as workspace:
-        row = engine.rows(given, 1)
-        results = engine.solve_in_full(workspace, row)
-        if not engine.is_coarse_for(results)[0]:
-            return Solution(engine, structure, workspace, row, results[0]), results
+    row = engine.rows(given, 1)
+    last = engine.last_reached(row)
+    with last.workspace() as workspace:
+        own = last.solve_in_full(workspace, row)
+        if not engine.is_coarse_for(own)[0]:
+            reached = last.structure_at(dict(given), float(own[0, FACTOR]), structure)
+            solution = Solution(last, reached, workspace, row, own[0])
+            return solution, own if last is engine else engine.solve(row)
     return _solution(engine.for_collapse, structure, given)
 
 

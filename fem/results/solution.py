@@ -11,10 +11,11 @@ from ...elements import recovery
 from ...elements.axes import Vector, times
 from ...elements.recovery import Axial, Bending, SoilLoad
 from ...elements.sections.properties import SectionProperties
+from ...elements.shape_functions import GAUSS
 from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE
-from ...solvers.system import OutputValue, SpringValues, StationValues, Workspace
+from ...solvers.system import MOST_POINTS, OutputValue, SpringValues, StationValues, Workspace
 from ..discretisation.element_tables import SubintervalPlace
-from ..discretisation.stations import SoilScale, StationTables
+from ..discretisation.stations import SoilScale, StationTables, soil_at
 from ..engine import Engine
 from ..structure.connectors import ConnectorKey, NodalLoad
 from ..structure.spans import Span
@@ -91,7 +92,13 @@ class Solution:
             :, OutputValue._fields.index("place"), 0
         ].copy()
         """For each output, as `OutputValue.place`."""
-        self.load_factor, self.berthing_force = float(results[FACTOR]), float(results[FORCE])
+        self._remembers = self.discretisation.system.data.memory is not None
+        self.load_factor = 1.0 if self._remembers else float(results[FACTOR])
+        """On the loads of `structure`, which in a stage are those of the share that is reached."""
+        self.berthing_force = float(results[FORCE])
+        self.released = max(1.0 - float(results[FACTOR]), 0.0) * workspace.released.values[:, 0]
+        """What is still left of the forces that a stage has taken away."""
+        self._at_points = workspace.recorded.stations.values[:, :, 0].copy()
         self.stage_displacement = float(results[DISPLACEMENT])
         self._registers = workspace.registers.values[:, 0].copy()
         self._states = [array.values[:, :, 0].copy() for array in workspace.states]
@@ -111,7 +118,11 @@ class Solution:
         """By `row`, for the subintervals in soil.
 
         Only now is it known where their rows lie. The sample is solved again with stations there.
+        Soil with a history exists only at its Gauss points, and is interpolated between those.
         """
+        if self._remembers:
+            in_soil = (x for name in self.structure.members for x in self.subintervals(name))
+            return {x.row: self._between_points(x) for x in in_soil if x.place.layer >= 0}
         tables, places = StationTables(self.discretisation), {}
         for member in self.structure.members:
             for x in (x for x in self.subintervals(member) if x.place.layer >= 0):
@@ -127,6 +138,22 @@ class Solution:
             row: _soil_along(StationValues(*recorded[at].T), scale, length)
             for row, (length, at, scale) in places.items()
         }
+
+    def _between_points(self, x: SolvedSubinterval) -> SoilAlong:
+        start, end = self.discretisation.system.data.subintervals[x.subinterval_row].points
+        shares, weights = np.array(GAUSS[end - start]).T
+        found = self._at_points[MOST_POINTS * x.row :][: end - start].T / (weights * x.length)
+        wanted = np.append(x.row_shares, GAUSS_SHARES)
+        through = np.vander(wanted, len(shares)) @ np.linalg.inv(np.vander(shares))
+        at_points, at_rows = (
+            soil_at(
+                x.span.properties, x.place, x.span.properties.level(x.place.start + t * x.length)
+            )[3]
+            for t in (shares, wanted)
+        )
+        used = np.clip(through @ _utilisation(StationValues(*found), at_points), 0.0, 1.0)
+        along = _soil_along(StationValues(*(found @ through.T)), at_rows, x.length)
+        return along._replace(utilisation=used[: len(x.row_shares)], steep=False)
 
     def subintervals(self, member: str) -> Iterator[SolvedSubinterval]:
         """The subintervals of a member that have a length in this sample, in order."""
@@ -187,11 +214,15 @@ class Solution:
         return (force, 0.0, aside), (torque, -bending, 0.0)
 
 
+def _utilisation(values: StationValues, scale: SoilScale) -> Values:
+    used = (scale.in_front + values.mobilised) / scale.capacity
+    return np.where(values.deflection > scale.peak_at, 1.0, used)
+
+
 def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilAlong:
     """From stations at the rows of a table, and then at the points of the rule for energies."""
     rows = slice(-len(GAUSS_SHARES))
-    used = (scale.in_front + values.mobilised) / scale.capacity
-    used = np.where(values.deflection > scale.peak_at, 1.0, used)
+    used = _utilisation(values, scale)
     at_rows = StationValues(*(x[rows] for x in values._replace(y=values.y + scale.at_rest)))
     energy = length * float(GAUSS_WEIGHTS @ values.energy[rows.stop :])
     across = np.array([values.y[rows.stop :], values.z[rows.stop :]]) * GAUSS_WEIGHTS

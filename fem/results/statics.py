@@ -47,7 +47,9 @@ def _earth_load(subinterval: SolvedSubinterval) -> LineLoad:
     span, place = subinterval.span.properties, subinterval.place
     assert span.retained is not None
     extent = place.extent(span)
-    first, last = ((0.0, span.retained.load(place.layer, z, extent), 0.0) for z in extent)
+    first, last = (
+        (0.0, span.earth_share * span.retained.load(place.layer, z, extent), 0.0) for z in extent
+    )
     return LineLoad(place.start, place.end, first, last)
 
 
@@ -69,6 +71,8 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
                 structure.nodes[nodal_load.node],
                 *np.multiply(size, (nodal_load.force, nodal_load.moment)),
             )
+    for node, dofs in solution.discretisation.node_dofs.items() if solution.released.any() else ():
+        yield structure.nodes[node], solution.released[dofs[:3]], solution.released[dofs[3:]]
     for span in structure.spans:
         yield from (point(span, load, factor) for load in span.properties.point_loads)
         if span.properties.ship_load:

@@ -1,19 +1,24 @@
 """Look over the cases of a model in plain numbers, for errors and likely mistakes."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
 
 from ...core.errors import Fault, ModelError, unknown
-from ...core.input.audit import Audit
+from ...core.input.audit import Audit, Unchecked
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
+from ..input.cases import Case
 from ..input.definition import Definition
+from ..input.stages import chain, is_staged
 from .hinges import audit_hinges
 from .idle_keys import idle_keys
 from .limits import note_limits
 from .mechanisms import free_spins, spin_holds
+from .scopes import Scopes
+from .stage_limits import note_changes
 from .structure import Structure
+from .transitions import PartWay, Transition, transitions
 from .unusual_input import note_unusual_input
 
 
@@ -32,15 +37,69 @@ def _audit_checks(structure: Structure, audit: Audit) -> None:
 def audit_case(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> tuple[Structure, Audit]:
-    """A case in plain numbers with its warnings. Raises for bad values or a mechanism."""
-    audit, parameters = Audit(), model._parameters
+    """A case in plain numbers with its warnings. Raises for bad values or a mechanism.
+
+    The warnings and errors of a stage include those of the stages before it.
+    """
     for name, value in given.items():
         if not np.isfinite(value):
             raise ModelError(f"parameter {name} = {value} must be a finite number.")
-    scope = parameters.scope(given, audit)
+    if case is None or not is_staged(model, case):
+        return _audit_stage(model, case, given, None)
+    found, key = None, tuple(given.items())
+    for name in chain(model, case):
+        last = model._stages.get(("audit", name))
+        if last is None or last[0] != key:
+            last = model._stages["audit", name] = key, _audit_stage(model, name, given, found)
+        found = last[1]
+    assert found is not None
+    return found
+
+
+def _audit_stage(
+    model: Definition,
+    case: str | None,
+    given: Mapping[str, float],
+    earlier: tuple[Structure, Audit] | None,
+) -> tuple[Structure, Audit]:
+    """An error that the case's own keys cause names the case."""
+    try:
+        structure, audit = _audit_alone(model, case, given)
+        if earlier:
+            note_changes(earlier[0], structure, audit)
+            _audit_jacking(model, str(case), given, structure)
+            audit.warnings += earlier[1].warnings
+            audit.defaults += earlier[1].defaults
+    except ModelError as error:
+        own = model.cases[case] if case else Case()
+        if not (own.after or own.parameters or own.without):
+            raise
+        raise ModelError(*_named(model, str(case), given, error.faults)) from None
+    return structure, audit
+
+
+def _named(
+    model: Definition, case: str, given: Mapping[str, float], faults: tuple[Fault, ...]
+) -> Iterator[Fault]:
+    common: tuple[Fault, ...] = ()
+    try:
+        _audit_alone(model, None, given)
+    except ModelError as error:
+        common = error.faults
+    for fault in faults:
+        named = fault in common or f"cases.{case}" in fault.message
+        yield fault if named else fault._replace(message=f"in cases.{case}, {fault.message}")
+
+
+def _audit_alone(
+    model: Definition, case: str | None, given: Mapping[str, float]
+) -> tuple[Structure, Audit]:
+    audit = Audit()
+    scopes = Scopes(model, given, audit)
+    scope = scopes.of(case)
     audit.stop_on_errors()
-    structure = Structure(model, case, scope, audit)
-    note_unusual_input(structure, parameters, scope, audit)
+    structure = Structure(model, case, scopes, audit)
+    note_unusual_input(structure, model._parameters, scope, audit)
     _audit_checks(structure, audit)
     audit.stop_on_errors()
     spin_holds(structure, free_spins(structure), audit)
@@ -49,6 +108,25 @@ def audit_case(
     audit.warnings += idle_keys(structure)
     audit.stop_on_errors()
     return structure, audit
+
+
+def _audit_jacking(
+    model: Definition, case: str, given: Mapping[str, float], own: Structure
+) -> None:
+    """While its ties are jacked, they hold nothing."""
+    if Transition(case, jacking=True) in transitions(model, case):
+        scopes = Scopes(model, given)
+
+        def end(name: str) -> Structure:
+            return own if name == case else Structure(model, name, scopes, Unchecked())
+
+        try:
+            free_spins(PartWay(model, Transition(case, jacking=True), scopes, end))
+        except ModelError as error:
+            faults = (
+                x._replace(message=f"while its ties are jacked, {x.message}") for x in error.faults
+            )
+            raise ModelError(*faults) from None
 
 
 def audit_model(model: Definition, given: Mapping[str, Any]) -> tuple[list[str], list[str]]:

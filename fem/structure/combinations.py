@@ -6,7 +6,9 @@ from ...core.input.audit import Audit
 from ...core.tape.tracing import Real
 from ...elements.axes import times
 from ..input.cases import Case, Load
+from ..input.stages import chain, settings
 from ..input.tables import Tables
+from .scopes import Scopes
 
 
 def _factored(load: Load, factor: Real) -> Load:
@@ -21,21 +23,28 @@ def _factored(load: Load, factor: Real) -> Load:
     return load.model_copy(update=changes)
 
 
+def resolved_case(model: Tables, name: str, scope: Mapping[str, Real], audit: Audit) -> Case:
+    """A case by itself, in a scope that has taken in its `parameters`."""
+    own = {key: scope[key] for key in settings(model, name)}
+    case = model.cases[name].model_copy(update={"parameters": {}})
+    return case.resolved(scope, audit, f"cases.{name}").model_copy(update={"parameters": own})
+
+
 def combined_case(
-    model: Tables, name: str, scope: Mapping[str, Real], audit: Audit
+    model: Tables, name: str, scopes: Scopes, audit: Audit
 ) -> tuple[Case, list[str], Real]:
     """A resolved case with all that it combines, each load's place, and the weight's factor."""
-    case = model.cases[name].resolved(scope, audit, f"cases.{name}")
+    case = resolved_case(model, name, scopes.of(name), audit)
     loads = {f"cases.{name}.loads[{i}]": load for i, load in enumerate(case.loads)}
-    berthing, weight, second_order = case.berthing, float(case.self_weight), case.second_order
+    berthing, weight = case.berthing, float(case.self_weight)
     weighed = [name] * case.self_weight
     for other, factor in case.combine.items():
-        part = model.cases[other].resolved(scope, audit, f"cases.{other}")
+        part = resolved_case(model, other, scopes.of(name, other), audit)
         place = f"cases.{name}.combine.{other}"
         loads |= {
             f"cases.{other}.loads[{i}]": _factored(x, factor) for i, x in enumerate(part.loads)
         }
-        weight, second_order = weight + factor * part.self_weight, second_order or part.second_order
+        weight = weight + factor * part.self_weight
         weighed += [other] * part.self_weight
         if part.combine or (part.berthing and berthing) or len(weighed) > 1:
             audit.refuse(
@@ -48,6 +57,16 @@ def combined_case(
                 f"{place} brings its loads only. Give soil_factors and group_effect in "
                 f"cases.{name}."
             )
+        given, own = model.cases[other], model.cases[name]
+        if (
+            given.after not in (None, own.after)
+            or not set(given.without) <= set(own.without)
+            or not given.parameters.keys() <= own.parameters.keys()
+        ):
+            audit.warnings.append(
+                f"{place} brings its loads only, with the values that they have there. For the "
+                f"structure, give `after`, `without` and `parameters` in cases.{name}."
+            )
         if part.berthing:
             audit.require(
                 factor >= 0.0,
@@ -55,6 +74,8 @@ def combined_case(
                 place,
             )
             berthing = part.berthing.model_copy(update={"energy": factor * part.berthing.energy})
+    earlier = (y for x in chain(model, name) for y in (x, *model.cases[x].combine))
+    second_order = any(model.cases[x].second_order for x in earlier)
     changes = {
         "loads": tuple(loads.values()),
         "berthing": berthing,

@@ -15,9 +15,11 @@ def idle_keys(structure: Structure) -> Iterator[str]:
     for name, soil in structure.model.soils.items():
         if structure.members_in(name):
             yield from _of_soil(f"soils.{name}", soil)
+    yield from _of_gaps(structure)
     yield from _of_structure(structure)
     yield from _of_case(structure)
-    yield from _of_outputs(structure)
+    if not structure.case.without:
+        yield from _of_outputs(structure)
 
 
 def _of_soil(place: str, soil: Soil) -> Iterator[str]:
@@ -35,6 +37,22 @@ def _of_soil(place: str, soil: Soil) -> Iterator[str]:
     for index, layer in enumerate(layers):
         if "cycles" in layer.model_fields_set and soil.loading == "static":
             yield f'{place}.layers[{index}].cycles has no effect. Give the soil loading = "cyclic".'
+
+
+def _of_gaps(structure: Structure) -> Iterator[str]:
+    model = structure.model
+    staged = any(case.after for case in model.cases.values())
+    for name, soil in model.soils.items():
+        on_wall = any(wall.soil == name for wall in model.walls.values())
+        for index, layer in enumerate(soil.layers):
+            place = f"soils.{name}.layers[{index}]"
+            if layer.gap and (on_wall or layer.model == "linear" or not staged):
+                yield (
+                    f"{place}.gap has no effect but on a pile, in soil that yields, in a case "
+                    "`after` another."
+                )
+            if all(dict(layer).get(key) is not None for key in ("delta", "Ka", "Kp")):
+                yield f"{place}.delta has no effect, since `Ka` and `Kp` are given. Leave those out."
 
 
 def _of_structure(structure: Structure) -> Iterator[str]:

@@ -12,7 +12,7 @@ from ...elements.axes import PLUMB, ZERO, Axes, Vector, cross, member_axes, norm
 from ...elements.sections.properties import Geometry, SectionProperties
 from ...materials.curve import Curve
 from ...materials.pieces import TINY
-from ...meshes.intervals import overlaps
+from ...meshes.intervals import Overlap, overlaps
 from ...soil.ground import Ground
 from ...soil.retained import Retained
 from ..input.components import Beam, Pile
@@ -46,6 +46,14 @@ class Movement(NamedTuple):
     share: Real
 
 
+class Layout(NamedTuple):
+    """What fixes the Gauss points of a span in soil, alike in all stages of a family."""
+
+    surface: Real
+    """For a pile, the highest that it has in any."""
+    cuts: tuple[Real, ...]
+
+
 class SpanProperties(NamedTuple):
     """All that decides a span's elements, wherever it stands. Equal spans share their tables."""
 
@@ -71,6 +79,9 @@ class SpanProperties(NamedTuple):
     """A unit berthing force, or zero while the ship is elsewhere."""
     hull_friction: Vector = ZERO
     """The part of that force which is friction."""
+    layout: Layout | None = None
+    earth_share: Real = 1.0
+    """How much of the earth load on a wall acts. It grows in the first stage of a chain."""
 
     def position(self, level: Real) -> Real:
         """The distance from a pile's head to a level."""
@@ -91,6 +102,8 @@ class SpanProperties(NamedTuple):
     @property
     def cuts(self) -> list[Real]:
         """The positions at which a load, the soil's movement or a wall's pressure changes."""
+        if self.layout is not None:
+            return list(self.layout.cuts)
         found = [load.position for load in (*self.point_loads, self.ship_load) if load]
         found += [x for load in self.line_loads for x in (load.start, load.end)]
         levels = [level for rows, _ in self.free_field if len(rows) > 1 for level, _ in rows]
@@ -104,8 +117,14 @@ class SpanProperties(NamedTuple):
             return [0.0, *(self.position(x.top) for x in self.retained.soil.layers[1:])]
         if (ground := self.ground) is None:
             return []
-        tops = [np.minimum(layer.top, ground.surface) for layer in ground.soil.layers[1:]]
-        return [self.position(level) for level in (ground.surface, *tops)]
+        surface = self.layout.surface if self.layout else ground.surface
+        tops = [np.minimum(layer.top, surface) for layer in ground.soil.layers[1:]]
+        return [self.position(level) for level in (surface, *tops)]
+
+    @property
+    def bare_length(self) -> Real:
+        """The length that has no soil in any stage."""
+        return np.maximum(self.layer_tops[0], 0.0) if self.ground else self.length
 
     @property
     def free_length(self) -> Real:
@@ -185,6 +204,12 @@ def beam_spans(
     return spans
 
 
+def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
+    """Where some parts meet. One that is empty in a sample may lie anywhere, so they are made to rise."""
+    ends = (where(part.end > part.start, part.end, 0.0) for part in parts[:-1])
+    return tuple(accumulate(ends, np.maximum))
+
+
 def pile_span(
     nodes: dict[str, Vector],
     name: str,
@@ -231,11 +256,7 @@ def pile_span(
         section(pile.lengths[i].section, pile.corrosion[j].loss if pile.corrosion else 0.0)
         for _, _, (i, j) in parts
     )
-    # A part that is empty in a sample may lie anywhere, so the steps are made to rise.
-    ends = (where(part.end > part.start, part.end, 0.0) for part in parts[:-1])
-    properties = SpanProperties(
-        length, tuple(accumulate(ends, np.maximum)), sections, ground, head[2], slant
-    )
+    properties = SpanProperties(length, steps_of(parts), sections, ground, head[2], slant)
     if soil.has_axial_laws:
         properties = properties._replace(toe=_toe(name, pile, properties, ground, audit))
     axes = _axes(f"piles.{name}", pile, along, audit)

@@ -1,8 +1,8 @@
 """One case of a model with values for its parameters: plain numbers, or terms to be recorded."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cache
-from itertools import repeat
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,14 +11,17 @@ from ...core.input.audit import Audit
 from ...core.input.schema import resolve
 from ...core.tape.tracing import Real, is_zero
 from ...elements.axes import DOF_NAMES, ZERO, Vector, dot, norm, plus, unit
-from ...elements.sections.properties import SectionProperties, Tube
+from ...elements.sections.properties import SectionProperties, Sheet, Tube
 from ...soil.ground import Ground
 from ...soil.groups import group_multipliers
 from ..input.cases import Case
+from ..input.stages import Part, absent
 from ..input.tables import Tables
 from .combinations import combined_case
 from .connectors import NodalLoad, connectors
 from .member_loads import with_berthing, with_load, with_movement, with_weight
+from .parts import without
+from .scopes import Scopes
 from .spans import Span, beam_spans, pile_span, section_value
 from .wall_spans import wall_spans
 
@@ -48,33 +51,72 @@ class Structure:
         self,
         model: Tables,
         case: str | None,
-        scope: Mapping[str, Real],
+        scopes: Scopes,
         audit: Audit,
         imposed: Real = 1.0,
     ) -> None:
         with np.errstate(all="ignore"):
-            values = {key: resolve(getattr(model, key), scope, audit, key) for key in STRUCTURAL}
+            self._resolve(model, scopes.of(case), absent(model, case), audit)
             self.place = f"cases.{case}"
             self.weight_factor: Real
             self.case, places, self.weight_factor = (
-                combined_case(model, case, scope, audit) if case else (Case(), [], 0.0)
+                combined_case(model, case, scopes, audit) if case else (Case(), [], 0.0)
             )
+            self._require_present(model, places, audit)
             audit.stop_on_errors()
-            self.model = model.model_copy(update=values)
-            self.nodes: dict[str, Vector] = self.model.nodes
-            self.masters = {node: x.master for x in model.links.values() for node in x.nodes}
-            self.members = self._members(audit)
-            self.connectors = connectors(self.model, imposed, audit)
+            self._build(None, imposed, audit)
             audit.stop_on_errors()
-            self.nodal_loads: list[NodalLoad] = []
-            self.ship_load: NodalLoad | None = None
-            self.prescribed: dict[tuple[str, int], Real] = {
-                (node, DOF_NAMES.index(dof)): 0.0
-                for node, dofs in model.supports.items()
-                for dof in dofs
-            }
             self._load(places, imposed, audit)
+            self._berth(audit)
+            if self.case.self_weight:
+                self._weigh(audit)
             audit.stop_on_errors()
+
+    def _resolve(
+        self, model: Tables, scope: Mapping[str, Real], absent: Collection[Part], audit: Audit
+    ) -> None:
+        values = {key: resolve(getattr(model, key), scope, audit, key) for key in STRUCTURAL}
+        self.model = without(model.model_copy(update=values), absent)
+        self.nodes: dict[str, Vector] = self.model.nodes
+        self.masters = {node: x.master for x in self.model.links.values() for node in x.nodes}
+
+    def _require_present(self, whole: Tables, places: list[str], audit: Audit) -> None:
+        """What the case acts on must be there."""
+        model, case = self.model, self.case
+        actions = {
+            **dict(zip(places, case.loads, strict=True)),
+            f"{self.place}.berthing": case.berthing,
+        }
+        there = {
+            "node": self.nodes,
+            "member": {*model.piles, *model.beams, *model.walls},
+            "fender": model.fenders,
+        }
+        for (place, action), (key, names) in product(actions.items(), there.items()):
+            if (name := getattr(action, key, None)) is not None and name not in names:
+                audit.refuse(
+                    f"{place} acts on the {key} {name!r}, which {self.place}.without takes away. "
+                    "Leave out one or the other.",
+                    place,
+                )
+        if whole.nodes and not self.nodes:
+            audit.refuse(
+                f"{self.place}.without leaves no structure. Start with a later stage.",
+                f"{self.place}.without",
+            )
+
+    def _build(self, multipliers: Mapping[str, Real] | None, imposed: Real, audit: Audit) -> None:
+        """The structure with no loads. The group's p-multipliers are found, unless given."""
+        self.multipliers = multipliers or {}
+        self.members = self._members(audit)
+        self.connectors = connectors(self.model, imposed, audit)
+        self.nodal_loads: list[NodalLoad] = []
+        self.ship_load: NodalLoad | None = None
+        self.prescribed: dict[tuple[str, int], Real] = {
+            (node, DOF_NAMES.index(dof)): 0.0
+            for node, dofs in self.model.supports.items()
+            for dof in dofs
+        }
 
     @property
     def spans(self) -> list[Span]:
@@ -108,14 +150,7 @@ class Structure:
 
     def total_load(self) -> Real:
         """The sum of the sizes of all forces [kN]."""
-        spans = [span.properties for span in self.spans]
-        forces = [x.force for x in self.nodal_loads] + [
-            x.force for properties in spans for x in properties.point_loads
-        ]
-        spreads = (load for properties in spans for load in properties.line_loads)
-        return sum(map(norm, forces)) + sum(
-            0.5 * (load.end - load.start) * (norm(load.first) + norm(load.last)) for load in spreads
-        )
+        return total_load(self.nodal_loads, self.spans)
 
     def _members(self, audit: Audit) -> dict[str, list[Span]]:
         model = self.model
@@ -125,39 +160,34 @@ class Structure:
             table: Any = model.sections[name]
             if is_zero(loss):
                 return table.properties(model.materials)
-            tube = isinstance(table, Tube)
+            corrodes = isinstance(table, Tube | Sheet) and table.thickness is not None
             audit.require(
-                tube and loss < table.thickness,
+                corrodes and loss < table.thickness,
                 lambda: (
-                    f"sections.{name} must be a tube that is thicker than its corrosion, in metres."
+                    f"sections.{name} must be a tube, or a sheet with a `thickness`, that is "
+                    "thicker than its corrosion, in metres."
                 ),
                 f"sections.{name}",
             )
-            return table.corroded(loss, model.materials) if tube else section(name)
+            return table.corroded(loss, model.materials) if corrodes else section(name)
 
         soils = {name: soil.factored(self.case.soil_factors) for name, soil in model.soils.items()}
         ground = cache(lambda soil, multiplier: Ground(soils[soil], multiplier))
 
-        def piles(multipliers: Iterable[Real]) -> dict[str, list[Span]]:
-            return {
-                name: [
-                    pile_span(
-                        self.nodes,
-                        name,
-                        pile,
-                        section,
-                        ground(pile.soil, pile.p_multiplier * x),
-                        audit,
-                    )
-                ]
-                for (name, pile), x in zip(model.piles.items(), multipliers, strict=False)
-            }
+        def piles() -> dict[str, list[Span]]:
+            found = {}
+            for name, pile in model.piles.items():
+                soil = ground(pile.soil, pile.p_multiplier * self.multipliers.get(name, 1.0))
+                found[name] = [pile_span(self.nodes, name, pile, section, soil, audit)]
+            return found
 
-        members = piles(repeat(1.0))
-        if self.case.group_effect and members:
-            members = piles(
-                _group_multipliers([span for (span,) in members.values()], self.case.group_effect)
+        members = piles()
+        if self.case.group_effect and members and not self.multipliers:
+            spans = [span for (span,) in members.values()]
+            self.multipliers = dict(
+                zip(members, _group_multipliers(spans, self.case.group_effect), strict=True)
             )
+            members = piles()
         for name, beam in model.beams.items():
             members[name] = beam_spans(
                 self.nodes, name, beam, section(beam.section, beam.corrosion), audit
@@ -165,9 +195,7 @@ class Structure:
         for name, wall in model.walls.items():
             if wall.relief and (factors := self.case.soil_factors):
                 wall = wall.model_copy(update={"relief": factors.applied(wall.relief)})
-            members[name] = wall_spans(
-                name, wall, self.nodes, soils[wall.soil], section(wall.section), audit
-            )
+            members[name] = wall_spans(name, wall, self.nodes, soils[wall.soil], section, audit)
         return members
 
     def _load(self, places: list[str], imposed: Real, audit: Audit) -> None:
@@ -200,6 +228,9 @@ class Structure:
                 once(place, f"{dof} of {node!r}", "is prescribed twice. Keep one.")
                 key = node, DOF_NAMES.index(dof)
                 self.prescribed[key] = self.prescribed.get(key, 0.0) + imposed * value
+
+    def _berth(self, audit: Audit) -> None:
+        members = self.members
         if (berthing := self.case.berthing) and berthing.member is not None:
             place = f"{self.place}.berthing"
             members[berthing.member] = with_berthing(
@@ -212,8 +243,6 @@ class Structure:
             self.ship_load = NodalLoad(
                 node, plus(unit(berthing.direction), berthing.friction), ZERO
             )
-        if self.case.self_weight:
-            self._weigh(audit)
 
     def _weigh(self, audit: Audit) -> None:
         model = self.model
@@ -243,6 +272,16 @@ class Structure:
             )
         for spans in self.members.values():
             spans[:] = [with_weight(x, self.water_around(x), self.weight_factor) for x in spans]
+
+
+def total_load(nodal_loads: Iterable[NodalLoad], spans: Iterable[Span]) -> Real:
+    """The sum of the sizes of all forces on some nodes and spans [kN]."""
+    loaded = [span.properties for span in spans]
+    forces = [x.force for x in nodal_loads] + [x.force for span in loaded for x in span.point_loads]
+    spreads = (load for span in loaded for load in span.line_loads)
+    return sum(map(norm, forces)) + sum(
+        0.5 * (load.end - load.start) * (norm(load.first) + norm(load.last)) for load in spreads
+    )
 
 
 def entry(pile: Span) -> tuple[Vector, Real]:

@@ -1,15 +1,17 @@
 """The spans of a retaining wall."""
 
+from collections.abc import Callable
 from itertools import pairwise
 
 from ...core.input.audit import Audit
-from ...core.tape.tracing import equal
+from ...core.tape.tracing import Real, equal
 from ...elements.axes import Vector, member_axes
 from ...elements.sections.properties import SectionProperties
+from ...meshes.intervals import overlaps
 from ...soil.profile import Soil
 from ...soil.retained import Retained
 from ..input.components import Wall
-from .spans import SHORTEST, Span, SpanProperties
+from .spans import SHORTEST, Span, SpanProperties, steps_of
 
 
 def wall_spans(
@@ -17,7 +19,7 @@ def wall_spans(
     wall: Wall,
     nodes: dict[str, Vector],
     soil: Soil,
-    section: SectionProperties,
+    section: Callable[[str, Real], SectionProperties],
     audit: Audit,
 ) -> list[Span]:
     """The spans of a resolved wall."""
@@ -59,8 +61,12 @@ def wall_spans(
             lambda: f"{place}.nodes must lie on one vertical, from the top down, above the toe.",
             f"{place}.nodes",
         )
+        length, zones = upper[2] - lower[2], [upper[2] - x.down_to for x in wall.corrosion[:-1]]
+        parts = list(overlaps(0.0, length, [zones]))
+        losses = (wall.corrosion[i].loss if wall.corrosion else 0.0 for _, _, (i,) in parts)
+        sections = tuple(section(wall.section, loss) for loss in losses)
         properties = SpanProperties(
-            upper[2] - lower[2], (), (section,), head=upper[2], retained=retained, last=end is None
+            length, steps_of(parts), sections, head=upper[2], retained=retained, last=end is None
         )
         spans.append(
             Span(properties, (str(start), end), (False, False), upper, axes, top[2] - upper[2])

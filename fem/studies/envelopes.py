@@ -10,20 +10,10 @@ from ...core.statuses import RIGID
 from ...solvers.samples.batch import STATUS
 from ..answers import Batch
 from ..input.definition import Definition
+from ..input.stages import chain
 from ..response import response_of
+from ..results.extremes import extremes
 from ..structure.case_audit import audit_case, case_named
-
-
-def extremes(
-    rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str]
-) -> dict[str, dict[str, Any]]:
-    """For each name its `min` and `max`, and the keys of the rows, `min_at` and `max_at`."""
-    found: dict[str, dict[str, Any]] = {}
-    for name in names:
-        values = {key: float(row[name]) for key, row in rows.items()}
-        least, most = (pick(values, key=values.__getitem__) for pick in (min, max))
-        found[name] = {"min": values[least], "min_at": least, "max": values[most], "max_at": most}
-    return found
 
 
 def envelope(
@@ -69,9 +59,10 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
     spans = structure.members[ship.member]
     places = np.linspace(0.0, spans[-1].offset + spans[-1].properties.length, count)
     places = np.unique(np.round([*places, *(span.offset for span in spans)], 9))
+    earlier = chain(model, str(case))[:-1]
     cases = {
         k: x.replace(berthing=x.berthing.replace(at="_at"))
-        if x.berthing and x.berthing.member == ship.member
+        if x.berthing and x.berthing.member == ship.member and k not in earlier
         else x
         for k, x in model.cases.items()
     }

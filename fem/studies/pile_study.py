@@ -14,6 +14,7 @@ from ...materials.pieces import FAR
 from ...soil.hand_methods import HandMethods
 from ..input.cases import Case, Load, Output
 from ..input.definition import Definition
+from ..input.stages import is_staged
 from ..response import response_of
 from ..results.result import solve
 from ..structure.case_audit import audit_case, case_named
@@ -39,6 +40,10 @@ class PileStudy:
         self.case = case_named(model, case) if model.cases or case else None
         given = model._parameters.single(given)
         self._structure, audit = audit_case(model, self.case, given)
+        if self.name not in self._structure.members:
+            raise ModelError(
+                f"cases.{self.case} is without piles.{self.name}. Choose another case."
+            )
         self.warnings, self.defaults = tuple(dict.fromkeys(audit.warnings)), tuple(audit.defaults)
         self._model = model._with_values(given)
         self._properties = properties = self._structure.members[self.name][0].properties
@@ -96,6 +101,11 @@ class PileStudy:
     def head_stiffness(self) -> Values:
         """The 6 x 6 tangent of this pile alone, at its state in the case, in global axes."""
         model, head = self._model, self._model.piles[self.name].head
+        if is_staged(model, self.case):
+            raise ModelError(
+                f"case {self.case!r} follows another, so the pile's stiffness depends on which way "
+                "it moves next. Add a stage with a small further load, or choose a first stage."
+            )
         result = solve(response_of(model, self.case), None)
         if result.status != "converged" or result._solution is None:
             raise ConvergenceError(
@@ -122,6 +132,7 @@ class PileStudy:
                 "head": Case(
                     loads=tuple(loads),
                     combine=factors,
+                    parameters=model.cases[str(self.case)].parameters,
                     second_order=case.second_order,
                     soil_factors=case.soil_factors,
                 ),

@@ -59,14 +59,15 @@ def _spelt(place: Place) -> str:
 class Angles:
     """Which parameters are angles, and the conversions that each expression needs.
 
-    `slots` has what each place outside the parameters takes, and `outputs` their kinds.
+    `slots` has what each place outside the parameters takes, or the name of the parameter that it
+    sets. `outputs` has their kinds.
     """
 
     def __init__(
         self,
         tables: Table,
         parameters: Parameters,
-        slots: Callable[[Place], Slot] = lambda _: Slot.NUMBER,
+        slots: Callable[[Place], Slot | str] = lambda _: Slot.NUMBER,
         outputs: Mapping[str, Kind] | None = None,
     ) -> None:
         self._parameters, self._outputs = parameters, dict(outputs or {})
@@ -106,9 +107,19 @@ class Angles:
                 kind = self._kind_of(definition)
                 self._kinds[name] = replace(kind, likely=kind.likely or likely.get(name))
             for place, slot in self._slots.items():
-                self._read(place, slot)
+                if isinstance(slot, Slot):
+                    self._read(place, slot)
             for name in reversed(self._parameters.definitions):
+                self._read_settings(name)
                 self._read_parameter(name)
+
+    def _read_settings(self, name: str) -> None:
+        """Those that set a parameter give it in the unit that it has or is used in."""
+        kind = self._kinds[name]
+        units = {kind.unit} if kind.unit else self._uses[name]
+        for place in (k for k, x in self._slots.items() if x in (name, name.partition("[")[0])):
+            slot = Slot(min(units)) if len(units) == 1 else Slot.PARAMETER
+            self._read(place, slot, stated=bool(kind.written))
 
     def _trees(self, definition: Any) -> dict[Place, Node]:
         """The values of a definition that have the parameter's unit."""

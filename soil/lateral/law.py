@@ -26,6 +26,8 @@ class Law(Strong):
     unit_weight: UnitWeight
     p_multiplier: Positive = 1.0
     y_multiplier: Positive = 1.0
+    gap: bool = False
+    """Whether a pile that has pushed this soil aside leaves a gap when it moves back."""
     axial: AnyAxial | None = None
 
     def curve(self, site: Site) -> Curve:

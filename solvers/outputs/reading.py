@@ -38,10 +38,11 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, every:
 
 
 @kernel
-def forget_worst(workspace: Workspace) -> None:
-    """Start the way anew."""
-    for index in range(len(workspace.outputs.worst)):
-        workspace.outputs.worst[index] = OutputValue(splat(-np.inf), splat(0.0))
+def forget_worst(workspace: Workspace, chosen: Mask) -> None:
+    """Start the way of some lanes anew."""
+    worst, nothing = workspace.outputs.worst, OutputValue(splat(-np.inf), splat(0.0))
+    for index in range(len(worst)):
+        worst[index] = choose(chosen, nothing, worst[index])
 
 
 @kernel

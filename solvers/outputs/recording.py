@@ -2,15 +2,40 @@
 
 import numpy as np
 
-from ...core.simd.arrays import LaneArray
+from ...core.simd.arrays import LaneArray, RowIndex
 from ...core.simd.jit import kernel, routine
-from ...core.simd.lanes import Lanes, splat
-from ...elements.foundation import lateral_reaction, two_way_spring
+from ...core.simd.lanes import Lanes, any_lane, splat
+from ...elements.foundation import (
+    LateralReaction,
+    deflection_at,
+    lateral_reaction,
+    lateral_reaction_at,
+    shaft_reaction_at,
+    slip_at,
+    two_way_spring,
+)
+from ...elements.memory import face_offsets
 from ...elements.recovery import SubintervalStates, displacement_at
 from ...elements.spring import spring_force
-from ...elements.tables import INDEPENDENT, WALL, ElementData, SoilKind, SoilSprings
+from ...elements.tables import (
+    INDEPENDENT,
+    WALL,
+    Element,
+    ElementData,
+    Memory,
+    SoilKind,
+    SoilSprings,
+)
 from ...elements.wall import pressure_change
-from ..system import Recorded, Recording, SpringValues, StationValues
+from ..system import MOST_POINTS, Recorded, Recording, SpringValues, StationValues
+
+
+@kernel
+def _in_use(kind: SoilKind, p: LateralReaction, y: Lanes, z: Lanes) -> tuple[Lanes, Lanes]:
+    """The deflection and the force of the lateral spring that has moved most."""
+    if kind == INDEPENDENT:
+        return np.maximum(abs(y), abs(z)), np.where(abs(y) > abs(z), abs(p.y), abs(p.z))
+    return np.sqrt(y * y + z * z), np.sqrt(p.y * p.y + p.z * p.z)
 
 
 @kernel
@@ -23,14 +48,65 @@ def _soil(
 ) -> StationValues:
     one, free_field = splat(1.0), registers[soil.free_field]
     x, y, z = moved[0] - free_field[0], moved[1] - free_field[1], moved[2] - free_field[2]
-    p, energy, size = lateral_reaction(data, registers, kind, soil, (y, z), one, True)
+    p, energy, _ = lateral_reaction(data, registers, kind, soil, (y, z), one, True)
     friction, _, in_shaft = two_way_spring(data, registers, soil.shaft, x, one)
-    mobilised = np.sqrt(p.y * p.y + p.z * p.z)
-    if kind == INDEPENDENT:
-        size, mobilised = np.maximum(abs(y), abs(z)), np.where(abs(y) > abs(z), abs(p.y), abs(p.z))
-    elif kind == WALL:
+    size, mobilised = _in_use(kind, p, y, z)
+    if kind == WALL:
         mobilised = pressure_change(registers[data.faces[soil.faces + 1].values], y)[0]
     return StationValues(-friction, -p.y, -p.z, energy + in_shaft, size, mobilised)
+
+
+@kernel
+def _at_point(
+    memory: Memory,
+    data: ElementData,
+    registers: LaneArray,
+    place: tuple[Element, RowIndex],
+    u: LaneArray,
+) -> StationValues:
+    """Times its weight. The deflection counts only while the soil is on its curve."""
+    (element, index), zero = place, splat(0.0)
+    point, properties = data.points[index], data.properties[element.properties]
+    kind, weight = properties.soil, registers[point.weight]
+    y, z = deflection_at(point, registers, u[element.dofs.y], u[element.dofs.z])
+    p, energy, _ = lateral_reaction_at(
+        memory, data, registers, (element, index, kind), (y, z), True
+    )
+    friction, in_shaft = zero, zero
+    if properties.has_shaft_springs:
+        slip = slip_at(point, registers, u[element.dofs.x])
+        friction, _, in_shaft = shaft_reaction_at(memory, data, registers, place, slip)
+    size, mobilised = _in_use(kind, p, y, z)
+    if kind == WALL:
+        front = y - face_offsets(memory, registers, element, index)[1]
+        mobilised = (
+            weight * pressure_change(registers[data.faces[point.soil.faces + 1].values], front)[0]
+        )
+    on_curve = (
+        mobilised >= 0.99 * two_way_spring(data, registers, point.soil.lateral, size, weight)[0]
+    )
+    return StationValues(
+        -friction, -p.y, -p.z, energy + in_shaft, np.where(on_curve, weight * size, 0.0), mobilised
+    )
+
+
+@kernel
+def _record_points(
+    memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, values: LaneArray
+) -> None:
+    if memory is None:
+        return
+    for e in range(len(data.elements)):
+        element = data.elements[e]
+        first, last = data.properties[element.properties].subintervals
+        for row in range(first, last):
+            (start, end), at = data.subintervals[row].points, element.first_state + row - first
+            for k in range(
+                end - start if any_lane(registers[data.subintervals[row].length] > 0.0) else 0
+            ):
+                values[MOST_POINTS * at + k] = _at_point(
+                    memory, data, registers, (element, start + k), u
+                )
 
 
 @routine
@@ -46,6 +122,7 @@ def record(
     for row in range(len(data.springs)):
         force, _, energy = spring_force(data, registers, data.springs[row], u)
         recorded.springs[row] = SpringValues(force, energy)
+    _record_points(data.memory, data, registers, u, recorded.stations)
     for row in range(len(recording.groups)):
         (first, last), kind, subinterval, at, first_value = recording.groups[row]
         state = states.axial[at], states.y[at], states.z[at]

@@ -5,9 +5,10 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...core.statuses import CONVERGED, JAMMED, NOT_CONVERGED, RIGID
+from ...elements.history import keep_history
 from ..control import STIFFEST_BERTH, Stage, StageResult
 from ..outputs.reading import copy_outputs
-from ..system import FACTOR_AT_CHECKPOINT, Workspace
+from ..system import FACTOR_AT_CHECKPOINT, System, Workspace
 from ..vectors import copy_where
 from .linearisation import PathPoint
 from .progress import SNAP, Progress
@@ -43,7 +44,12 @@ def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint) -> Stage
 
 @kernel
 def keep_best(
-    workspace: Workspace, stage: Stage, best: StageResult, reached: StageResult, chosen: Mask
+    system: System,
+    workspace: Workspace,
+    stage: Stage,
+    best: StageResult,
+    reached: StageResult,
+    chosen: Mask,
 ) -> StageResult:
     """Keep the state that has carried most; and, if this step gained clearly, its origin too."""
     better = chosen & (reached.share > best.share)
@@ -53,6 +59,7 @@ def keep_best(
     factors = workspace.factors
     factors[FACTOR_AT_CHECKPOINT] = np.where(clearly, stage.factor, factors[FACTOR_AT_CHECKPOINT])
     copy_where(better, workspace.u, workspace.best)
+    keep_history(system.data.memory, workspace.registers, better)
     return choose(better, reached, best)
 
 

@@ -8,7 +8,8 @@ committed, or taken again shorter.
 from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, lane, splat
-from ...core.statuses import COLLAPSED, JAMMED, NOT_CONVERGED
+from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
+from ...elements.history import keep_history, revert_history
 from ..control import Stage, StageResult, depends_on_path, set_factor, with_status
 from ..system import System, Workspace
 from ..vectors import copy
@@ -53,6 +54,8 @@ def follow_path(
     commit_outputs(system, workspace, active, berthing, berthing)
     copy(workspace.u, workspace.best)
     active &= result.status == NOT_CONVERGED
+    begun = active
+    keep_history(system.data.memory, workspace.registers, begun)
     for _ in range(MOST_STEPS):
         if not any_lane(active):
             break
@@ -69,7 +72,7 @@ def follow_path(
         # Commit it, where it is sound and short of the target.
         stood = (so_far.stable_under_load > 0.0) & ~found.buckled
         holds = berthing | trial.newton.stable_under_load | stood
-        result = keep_best(workspace, stage, result, reached, kept & holds)
+        result = keep_best(system, workspace, stage, result, reached, kept & holds)
         result = with_status(result, JAMMED, kept & is_jammed(trial.end))
         commit_outputs(system, workspace, kept, berthing, trial.way.softened)
         stage = commit_step(system, workspace, stage, trial.end, kept)
@@ -91,5 +94,6 @@ def follow_path(
         forward = next_step(stage, limits, so_far, here, size, trial.length * found.growth)
         size = choose(kept, forward, retry_step(size, trial.length, finest, found, failed))
     copy(workspace.best, workspace.u)
-    set_factor(workspace, stage, result.factor)
+    revert_history(system.data.memory, workspace.registers, begun & ~(result.status == CONVERGED))
+    set_factor(system, workspace, stage, result.factor)
     return result, count

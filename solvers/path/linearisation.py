@@ -33,7 +33,7 @@ class PathPoint(NamedTuple):
 @routine
 def linearise(system: System, workspace: Workspace, stage: Stage, factor: Lanes) -> PathPoint:
     """Factorise the tangent at the present displacements, and fill `workspace.unit`."""
-    set_factor(workspace, stage, factor)
+    set_factor(system, workspace, stage, factor)
     found = assemble(system, workspace, workspace.matrix, TANGENT, stage.berthing)
     state = fill_residual(system, workspace, stage, factor, found)
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)

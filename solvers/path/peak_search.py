@@ -54,7 +54,7 @@ def read_slopes(
     copy(u, workspace.base)
     for i in range(system.free):
         u[i] += nudge / at.compliance * workspace.unit[i]
-    set_factor(workspace, stage, at.factor + nudge / at.compliance)
+    set_factor(system, workspace, stage, at.factor + nudge / at.compliance)
     read_outputs(system, workspace, values.nearby, False)
     copy(workspace.base, u)
     for index in range(len(system.outputs)):

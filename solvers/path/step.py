@@ -6,7 +6,10 @@ import numpy as np
 
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane
+from ...elements.history import commit_history
 from ...elements.softening import Passage, passage
+from ...elements.tables import Memory
+from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
 from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, Stage
 from ..newton import Control, NewtonResult, newton
@@ -72,6 +75,17 @@ def attempt_step(
 
 
 @kernel
+def _commit_soil(
+    memory: Memory | None, system: System, workspace: Workspace, energy: Lanes, chosen: Mask
+) -> Lanes:
+    """Gives the stored energy, which no longer holds what this step has dissipated."""
+    if memory is None or not any_lane(chosen):
+        return energy
+    commit_history(memory, system.data, workspace.registers, workspace.u, chosen)
+    return assemble(system, workspace, workspace.matrix, FORCES, True).stored_energy
+
+
+@kernel
 def commit_step(
     system: System, workspace: Workspace, stage: Stage, at: PathPoint, chosen: Mask
 ) -> Stage:
@@ -79,10 +93,13 @@ def commit_step(
     copy_where(chosen, workspace.u, workspace.origin)
     aim(system, workspace, at, chosen)
     factor = np.where(chosen, at.factor, stage.factor)
-    stored_energy = np.where(chosen, at.stored_energy, stage.stored_energy)
+    stored_energy = _commit_soil(system.data.memory, system, workspace, at.stored_energy, chosen)
+    stored_energy = np.where(chosen, stored_energy, stage.stored_energy)
     if stage.berthing:
         workspace.factors[SHIP_FORCE_AT_ORIGIN] = factor
-    return Stage(stage.berthing, stage.reference_load, stage.flexibility, factor, stored_energy)
+    return Stage(
+        stage.berthing, stage.reference_load, stage.flexibility, factor, stored_energy, stage.pushed
+    )
 
 
 @kernel

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ..control import Stage
-from ..system import System, Workspace
+from ..system import SHIP_STRIDE, System, Workspace
 from .linearisation import PathPoint
 from .progress import Progress
 
@@ -32,6 +32,8 @@ class PathLimits(NamedTuple):
     """The displacement if every load moved by the size of the structure."""
     first: Lanes
     """The length of the first step."""
+    stride: Lanes
+    """As `SHIP_STRIDE`."""
     plotting: bool
 
 
@@ -71,6 +73,13 @@ def _past_target(stage: Stage, here: PathPoint, rest: Lanes) -> Lanes:
 
 
 @kernel
+def _longest_berthing(stage: Stage, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
+    """The step that adds a stride to the root of the ship's work. Soil with memory needs a limit."""
+    rest = stride * (2.0 * np.sqrt(np.maximum(done, 0.0)) + stride)
+    return np.where(stride > 0.0, _past_target(stage, here, rest) / OVERSHOOT, np.inf)
+
+
+@kernel
 def path_limits(
     system: System,
     workspace: Workspace,
@@ -85,7 +94,9 @@ def path_limits(
         loads += abs(stage.reference_load[i])
     size = loads * workspace.registers[system.scalars.size]
     first = np.minimum(_past_target(stage, start, target - stage.factor), FIRST_STEP * size)
-    return PathLimits(target, size, first / (PLOT_STEPS if plotting else 1.0), plotting)
+    stride = workspace.factors[SHIP_STRIDE] * np.sqrt(target) if stage.berthing else splat(0.0)
+    first = np.minimum(first, _longest_berthing(stage, start, splat(0.0), stride))
+    return PathLimits(target, size, first / (PLOT_STEPS if plotting else 1.0), stride, plotting)
 
 
 @kernel
@@ -103,6 +114,7 @@ def next_step(
         size.stride * size.growth, np.maximum(size.stride, GROWTH * so_far.displacement)
     )
     stride = np.minimum(stride, most)
+    stride = np.minimum(stride, _longest_berthing(stage, here, so_far.done, limits.stride))
     if limits.plotting:
         stride = np.minimum(stride, np.maximum(limits.first, PLOT_STRIDE * so_far.displacement))
     step = _past_target(stage, here, limits.target - so_far.done)

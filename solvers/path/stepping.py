@@ -9,9 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
-from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
+from ...core.simd.lanes import Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
+from ...elements.history import commit_history
 from ...elements.softening import passage
 from ..assembly import set_share
 from ..constraints import apply_constraints
@@ -19,7 +21,7 @@ from ..control import LOAD_CONTROL, loading
 from ..newton import Control, NewtonResult, newton
 from ..outputs.reading import note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, System, Workspace
-from ..vectors import clear, copy, copy_where, largest
+from ..vectors import clear, copy, copy_where, inner, largest
 from .continuation import MOST_STEPS
 from .peak_search import NUDGE, to_worst
 from .step import MOST_ITERATIONS
@@ -37,6 +39,14 @@ class Plan(NamedTuple):
 
     count: Lanes
     end: Lanes
+    remembers: bool
+    """Whether the soil's history is committed after each step but the last."""
+    learning: bool
+    """Whether `guide` is to be written, from the first lane, and not read."""
+    guide: Values
+    """For each step, how much further than in the one before the nominal sample has moved."""
+    curve: Values
+    """If it has rows, the steps shrink towards the end, and are noted in it against the loads."""
 
 
 class Stepped(NamedTuple):
@@ -99,26 +109,84 @@ def _is_collapse(system: System, workspace: Workspace, end: NewtonResult, done: 
     return ~(end.within_limit & end.stable_under_load) | far | giving_way
 
 
+@kernel
+def _goal(plan: Plan, taken: Lanes) -> Lanes:
+    """The share at which the next step is planned to end."""
+    x = np.minimum((taken + 1.0) / plan.count, 1.0)
+    return plan.end * (x * (2.0 - x) if plan.curve.shape[0] else x)
+
+
+@kernel
+def _predict(
+    system: System,
+    workspace: Workspace,
+    plan: Plan,
+    turn: int,
+    step: Lanes,
+    masks: tuple[Mask, Mask],
+) -> None:
+    """Go on as in the last step. The masks are the active lanes, and those that keep to the plan."""
+    (active, regular), u = masks, workspace.u
+    guided = turn < plan.guide.shape[0] and not plan.learning
+    for i in range(system.free):
+        ahead = workspace.origin[i] + step * workspace.direction[i]
+        if guided:
+            ahead += np.where(regular, plan.guide[turn, i], 0.0)
+        u[i] = np.where(active, ahead, u[i])
+
+
+@kernel
+def _commit(
+    system: System,
+    workspace: Workspace,
+    plan: Plan,
+    turn: int,
+    step: Lanes,
+    masks: tuple[Mask, Mask, Mask],
+) -> None:
+    """Start anew from here. The masks: the lanes that do, have not jumped, and keep to the plan."""
+    (kept, smooth, regular), u = masks, workspace.u
+    per_step = np.where(smooth, 1.0 / step, 0.0)
+    for i in range(system.free):
+        moved = u[i] - workspace.origin[i]
+        if plan.learning and turn < plan.guide.shape[0]:
+            further = moved - step * workspace.direction[i]
+            plan.guide[turn, i] = lane(np.where(kept & regular, further, 0.0), 0)
+        workspace.direction[i] = np.where(kept, moved * per_step, workspace.direction[i])
+    copy_where(kept, u, workspace.origin)
+
+
+@kernel
+def _plot(system: System, workspace: Workspace, curve: Values, count: int, share: Lanes) -> int:
+    moved = inner(system.free, workspace.added, workspace.origin)
+    moved -= inner(system.free, workspace.added, workspace.start)
+    curve[count, 0], curve[count, 1] = lane(moved, 0), lane(share, 0)
+    return count + 1
+
+
 @routine
-def take_steps(system: System, workspace: Workspace, plan: Plan, active: Mask) -> Stepped:
+def take_steps(
+    system: System, workspace: Workspace, plan: Plan, active: Mask
+) -> tuple[Stepped, int]:
     """Go on from the equilibrium in `workspace.u`, at a share of 0.
 
-    A lane that does not get to the end is left in its last equilibrium.
+    A lane that does not get to the end is left in its last equilibrium. The share of the others
+    is set to 1. Also gives the count of the points in the plan's curve.
     """
     u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
     result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
-    watchful, probing, failed, given = never, never, never, active
+    watchful, probing, failed, given, regular = never, never, never, active, plan.end == 1.0
     copy(u, workspace.origin)
     clear(workspace.direction)
-    for _ in range(MOST_STEPS):
+    count = _plot(system, workspace, plan.curve, 0, zero) if plan.curve.shape[0] else 0
+    for turn in range(MOST_STEPS):
         if not any_lane(active):
             break
         # Attempt a step.
-        done, goal = result.share, plan.end * np.minimum((taken + 1.0) / plan.count, 1.0)
+        done, goal = result.share, _goal(plan, taken)
         share = np.where(active & ~probing, np.minimum(done + longest, goal), done)
         step = share - done
-        for i in range(system.free):
-            u[i] = np.where(active, workspace.origin[i] + step * workspace.direction[i], u[i])
+        _predict(system, workspace, plan, turn, step, (active, regular))
         end = _solve_at(system, workspace, share, active)
         sound = active & end.converged & end.within_limit & end.stable_under_load
         fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
@@ -140,10 +208,11 @@ def take_steps(system: System, workspace: Workspace, plan: Plan, active: Mask) -
         # Commit it.
         arrived = kept & (share >= plan.end)
         _commit_outputs(system, workspace, kept & watchful, ~probing)
-        for i in range(system.free):
-            rate = np.where(jumped | probing, 0.0, (u[i] - workspace.origin[i]) / step)
-            workspace.direction[i] = np.where(kept, rate, workspace.direction[i])
-        copy_where(kept, u, workspace.origin)
+        _commit(system, workspace, plan, turn, step, (kept, ~jumped & ~probing, regular))
+        if plan.remembers:
+            commit_history(system.data.memory, system.data, workspace.registers, u, kept & ~arrived)
+        if count < plan.curve.shape[0] and any_lane(kept):
+            count = _plot(system, workspace, plan.curve, count, share)
         status, precise = (
             np.where(arrived, CONVERGED, NOT_CONVERGED),
             np.where(end.precise, 1.0, zero),
@@ -156,7 +225,9 @@ def take_steps(system: System, workspace: Workspace, plan: Plan, active: Mask) -
         shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
         longest = np.where(kept, np.where(failed, longest, 2.0 * longest), shorter)
         failed, probing, watchful = ~kept, alarmed, watchful | alarmed
-        active &= ~arrived & ~stuck
+        active, regular = active & ~arrived & ~stuck, regular & kept
     copy_where(given, workspace.origin, u)
-    set_share(system, workspace, np.where(given, result.share, 1.0))
-    return result
+    share = np.where(given, result.share, 1.0)
+    if any_lane(~(share == workspace.registers[system.scalars.share])):
+        set_share(system, workspace, share)
+    return result, count

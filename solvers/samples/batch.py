@@ -4,10 +4,11 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...core.simd.jit import entry, kernel, routine
-from ...core.simd.lanes import LANES, Lanes, any_lane, choose, lane, splat, with_lane
+from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat, with_lane
 from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED
 from ...core.tape.interpreter import run_tape
 from ..assembly import set_share
+from ..control import StageResult
 from ..outputs.reading import forget_worst
 from ..outputs.recording import record
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
@@ -24,16 +25,22 @@ WORSE is the greatest share by which an output at the end lies below its worst o
 
 
 @routine
-def load_samples(system: System, workspace: Workspace, samples: Values) -> None:
-    """Prepare the samples that `workspace.rows` names."""
+def load_parameters(system: System, workspace: Workspace, samples: Values) -> None:
+    """Work out all that does not vary on the way, for the samples that `workspace.rows` names."""
     for column in range(samples.shape[1]):
         values = splat(0.0)
         for k in range(LANES):
             values = with_lane(values, k, samples[workspace.rows[k], column])
         workspace.registers[column] = values
     run_tape(system.tape, workspace.registers)
+    forget_worst(workspace, splat(0.0) == 0.0)
+
+
+@kernel
+def load_samples(system: System, workspace: Workspace, samples: Values) -> None:
+    """The same, and the loads at the end."""
+    load_parameters(system, workspace, samples)
     set_share(system, workspace, splat(1.0))
-    forget_worst(workspace)
 
 
 @kernel
@@ -61,6 +68,16 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
     if system.recording.enabled:
         registers, u, states = workspace.registers, workspace.u, workspace.states
         record(system.data, system.recording, registers, u, states, workspace.recorded)
+
+
+@kernel
+def store_stage(workspace: Workspace, results: Values, result: StageResult, slender: Mask) -> None:
+    """Write how the last stage has ended, but for its status."""
+    store(workspace, results, STEPPED, result.stepped)
+    store(workspace, results, SHARE, result.share)
+    store(workspace, results, DISPLACEMENT, result.displacement)
+    store(workspace, results, SNAPPED, result.snapped)
+    store(workspace, results, SLENDER, np.where(slender, 1.0, 0.0))
 
 
 @kernel
@@ -104,10 +121,6 @@ def solve_samples(
             store(workspace, results, STATUS, np.where(valid, result.status, INVALID))
             if from_rest or any_lane(result.status == CONVERGED):
                 store_outputs(system, workspace, results)
-                store(workspace, results, STEPPED, result.stepped)
-                store(workspace, results, SHARE, result.share)
-                store(workspace, results, DISPLACEMENT, result.displacement)
-                store(workspace, results, SNAPPED, result.snapped)
-                store(workspace, results, SLENDER, np.where(slender, 1.0, 0.0))
+                store_stage(workspace, results, result, slender)
             row, count = _gather(workspace, results, row)
     return points

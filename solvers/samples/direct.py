@@ -175,7 +175,7 @@ def solve_directly(
         good &= ~may_have_peaked(system, workspace, good)
     slender = is_slender(system, workspace, u, good)
     copy(workspace.best, u)
-    set_factor(workspace, stage, force)
+    set_factor(system, workspace, stage, force)
     if any_lane(fallen):
         note_peaks(system, workspace, fallen)
         read_outputs(system, workspace, workspace.outputs.now, True)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...core.simd.jit import kernel
+from ...core.aliases import Values
+from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, ROUNDING
 from ...elements.softening import passage
@@ -46,23 +47,21 @@ class Plot(NamedTuple):
     overload: float
 
 
-@kernel
-def _loses_digits(system: System, workspace: Workspace) -> Mask:
+@routine
+def loses_digits(system: System, workspace: Workspace) -> Mask:
     """Whether the stiffness at rest drowns in the rounding of its stiffest part."""
     pattern, matrix, lost = system.sparsity.pattern, workspace.matrix, splat(0.0) > 0.0
-    set_share(system, workspace, splat(0.0))
     assemble(system, workspace, matrix, TAUT, False)
     for j in range(system.free):
         workspace.step[j] = matrix.values[pattern.starts[j]]
     factorise(pattern, matrix, workspace.correction)
     for j in range(system.free):
         lost |= matrix.values[pattern.starts[j]] < LEAST_PIVOT * workspace.step[j]
-    set_share(system, workspace, splat(1.0))
     return lost
 
 
 @kernel
-def _under_imposed(system: System, workspace: Workspace, active: Mask) -> Stepped:
+def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Values) -> Stepped:
     """Equilibrium under prestress and imposed movements alone."""
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     control = Control(LOAD_CONTROL, zero, MOST_ITERATIONS)
@@ -80,9 +79,8 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask) -> Steppe
         return at_once
     copy_where(slowly, workspace.origin, u)
     copy(u, workspace.start)
-    return choose(
-        slowly, take_steps(system, workspace, Plan(splat(IMPOSED_STEPS), one), slowly), at_once
-    )
+    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none)
+    return choose(slowly, take_steps(system, workspace, plan, slowly)[0], at_once)
 
 
 @kernel
@@ -97,7 +95,12 @@ def _under_loads(
         copy_where(again, workspace.checkpoint, workspace.u)
         copy_outputs(again, workspace.outputs.at_checkpoint, workspace.outputs.worst)
         stage = Stage(
-            False, workspace.loads, splat(0.0), workspace.factors[FACTOR_AT_CHECKPOINT], splat(0.0)
+            False,
+            workspace.loads,
+            splat(0.0),
+            workspace.factors[FACTOR_AT_CHECKPOINT],
+            splat(0.0),
+            False,
         )
         end, _ = follow_path(
             system, workspace, stage, (1.0 - BELOW_PEAK) * result.factor, again, plot.curve
@@ -124,14 +127,16 @@ def solve_from_rest(
     begin_stage(system, workspace)
     clear(workspace.origin)
     workspace.factors[LOAD_FACTOR] = zero
-    lost = _loses_digits(system, workspace)
-    rest = _under_imposed(system, workspace, active)
+    set_share(system, workspace, zero)
+    lost = loses_digits(system, workspace)
+    set_share(system, workspace, splat(1.0))
+    rest = _under_imposed(system, workspace, active, plot.curve[:0])
     standing = active & (rest.status == CONVERGED)
     begin_stage(system, workspace)
     result, count = _under_loads(system, workspace, standing, plot)
     result = choose(standing, result, StageResult(rest.status, zero, zero, zero, zero, zero))
     stage, factor, force = loading(workspace), result.factor, zero
-    set_factor(workspace, stage, factor)
+    set_factor(system, workspace, stage, factor)
     loaded = standing & (result.status == CONVERGED)
     if len(system.berthing) > 0 and any_lane(loaded):
         copy(workspace.start, workspace.best)

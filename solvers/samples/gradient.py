@@ -51,13 +51,13 @@ def _shift(
         1,
     )
     for _ in range(PASSES if stage.berthing and depends_on_path(system) else 1):
-        set_factor(workspace, stage, factor)
+        set_factor(system, workspace, stage, factor)
         found = assemble(system, workspace, matrix, FORCES, stage.berthing)
         state = fill_residual(system, workspace, stage, factor, found)
         factor = factor + correct(system, workspace, matrix, stage, control, factor, state)[0]
         for i in range(system.free):
             workspace.u[i] += workspace.correction[i]
-    set_factor(workspace, stage, factor)
+    set_factor(system, workspace, stage, factor)
 
 
 @entry

@@ -1,0 +1,41 @@
+"""The least and the greatest values over several cases."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.aliases import Values
+
+PLACE = ("distance", "x", "y", "z")
+SIGNED = ("ux", "uy", "uz", "N", "Vy", "Vz", "T", "My", "Mz")
+SIZES = ("deflection", "shear", "moment", "stress")
+ASIDE = 1e-7
+"""Where a table has a row for either side of a jump, each is read this far from it [m]."""
+
+
+def extremes(
+    rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str]
+) -> dict[str, dict[str, Any]]:
+    """For each name its `min` and `max`, and the keys of the rows, `min_at` and `max_at`."""
+    found: dict[str, dict[str, Any]] = {}
+    for name in names:
+        values = {key: float(row[name]) for key, row in rows.items()}
+        least, most = (pick(values, key=values.__getitem__) for pick in (min, max))
+        found[name] = {"min": values[least], "min_at": least, "max": values[most], "max_at": most}
+    return found
+
+
+def member_envelope(tables: Sequence[Mapping[str, Values]]) -> dict[str, Values]:
+    """Columns such as `Mz_min` and `Mz_max` over some tables of a member, at the rows of the last."""
+    distance = tables[-1]["distance"]
+    repeated = np.diff(distance) < ASIDE
+    at = distance + ASIDE * (np.append(0.0, repeated) - np.append(repeated, 0.0))
+    found = {key: tables[-1][key] for key in PLACE}
+    for key in (*SIGNED, *SIZES):
+        values = np.array(
+            [*(np.interp(at, x["distance"], x[key]) for x in tables[:-1]), tables[-1][key]]
+        )
+        found |= {f"{key}_min": values.min(axis=0)} if key in SIGNED else {}
+        found[f"{key}_max"] = values.max(axis=0)
+    return found

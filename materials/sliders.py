@@ -12,7 +12,7 @@ from .pieces import TINY
 
 TANH_CORNERS = (0.2, 0.38, 0.56, 0.75, 0.97, 1.23, 1.55, 2.0, 2.7, 4.0)
 """Straight lines between these stay within 0.5 % of the capacity of a tanh."""
-ARC_CORNERS = tuple((i / 12) ** 4 for i in range(2, 13))
+ARC_CORNERS = tuple((i / 12) ** 4 for i in (0.5, *range(1, 13)))
 """The same for a root, to 1 %, as shares of the way to its peak."""
 STIFFENING = 0.1
 """A curve has no Masing form if it owes more than this share of its rise to getting steeper."""

@@ -39,6 +39,11 @@ def probe(system, workspace, row, task, iterations):
     return True
 
 
+@entry
+def probe_with_memory(system, workspace):
+    assemble(system, workspace, workspace.matrix, TANGENT, True)
+
+
 def newton_from_rest(model, parameters, iterations):
     engine = model.response()._engine
     return probe(
@@ -64,7 +69,10 @@ class Assembled:
 
     def forces(self, u, task=ASSEMBLE):
         self.workspace.u[: self.size] = u[:, None]
-        probe(self.system, self.workspace, self.row, task, 0)
+        if self.system.data.memory is None:
+            probe(self.system, self.workspace, self.row, task, 0)
+        else:
+            probe_with_memory(self.system, self.workspace)
         return self.workspace.internal[: self.size, 0].copy()
 
     def tangent(self, u):
@@ -81,7 +89,9 @@ class Assembled:
 
     def tangent_error(self):
         """How far the tangent is from central differences, relative to the terms that it sums."""
-        u = self.solution
+        u = self.solution * (
+            1.0 if self.system.data.memory is None else np.linspace(0.3, 1.4, self.size)
+        )
         change = 1e-6 * u * np.random.default_rng(0).normal(size=len(u))
         difference = (self.forces(u + change) - self.forces(u - change)) / 2
         tangent = self.tangent(u)

@@ -14,13 +14,19 @@ from .stages import settings
 from .tables import Tables
 
 
-def _values(model: Tables, parameters: Parameters) -> Iterator[tuple[str, Expression]]:
+def _values(parameters: Parameters) -> Iterator[tuple[str, Expression]]:
     """Each parameter with the expressions that have its unit."""
     for name, x in parameters.definitions.items():
         values = [getattr(x, key) for key in MEASURED] if isinstance(x, Distribution) else [x]
         yield from ((name, value) for value in values if isinstance(value, Expression))
+
+
+def _settings(model: Tables) -> Iterator[tuple[str, str, Expression]]:
+    """The same for what the cases set, each with its place first."""
     for case in model.cases:
-        yield from ((k, x) for k, x in settings(model, case).items() if isinstance(x, Expression))
+        for name, value in settings(model, case).items():
+            if isinstance(value, Expression):
+                yield f"cases.{case}.parameters.{name}", name, value
 
 
 def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, str]]:
@@ -29,7 +35,7 @@ def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, s
     for place, expression in expressions_in(model):
         if name := expression.lone_name:
             uses[name].setdefault(key_at(place), place)
-    for name, value in reversed(list(_values(model, parameters))):
+    for name, value in (*(x[1:] for x in _settings(model)), *reversed(list(_values(parameters)))):
         uses[value.lone_name] |= uses[name]
     return uses
 
@@ -38,17 +44,19 @@ def check_units(
     model: Tables, parameters: Parameters, given: Iterable[tuple[str, str | None]] | None = None
 ) -> None:
     """Raise for a unit of the wrong kind: in (name, unit) pairs, by default the model's own."""
-    if given is None:
-        given = ((name, value.unit) for name, value in _values(model, parameters))
-    audit, units = Audit(), [(name, unit) for name, unit in given if unit]
+    values = ((f"parameters.{name}", name, x.unit) for name, x in _values(parameters))
+    found = [*values, *((at, name, x.unit) for at, name, x in _settings(model))]
+    if given is not None:
+        found = [(f"parameters.{name}", name, unit) for name, unit in given]
+    audit, units = Audit(), [(at, name, unit) for at, name, unit in found if unit]
     uses = _uses(model, parameters) if units else {}
-    for name, unit in units:
+    for own, name, unit in units:
         for part in parameters.vectors.get(name, [name]):
             for key, place in uses.get(part, {}).items():
                 if not fits(key, unit):
                     weight = unit_of(unit).dimension == MASS and fits(key, "tf")
                     cure = "Give kN, or tf for tonnes of force." if weight else "Give another."
-                    at = f"parameters.{part}"
+                    at = own + part.removeprefix(name)
                     audit.refuse(
                         f"{at}: {unit!r} is the wrong kind of unit for {place}. {cure}", at
                     )

@@ -67,8 +67,9 @@ def check_stages(model: Tables, parameters: Parameters) -> None:
         _check_without(model, name, audit)
         _check_settings(model, name, parameters, audit)
     audit.stop_on_errors()
+    refused: set[str] = set()
     for name in model.cases:
-        _check_changes(model, name, parameters, audit)
+        _check_changes(model, name, parameters, refused, audit)
     audit.stop_on_errors()
 
 
@@ -156,14 +157,17 @@ def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
             yield f"soils.{name}.layers[{i}].top", layer.top
 
 
-def _check_changes(model: Tables, case: str, parameters: Parameters, audit: Audit) -> None:
+def _check_changes(
+    model: Tables, case: str, parameters: Parameters, refused: set[str], audit: Audit
+) -> None:
+    """A parameter is refused once, though it changes back in the next stage."""
     earlier = model.cases[case].after
     before, own = settings(model, earlier), settings(model, case)
     changed = {x for x in (*before, *own) if earlier and before.get(x) != own.get(x)}
     for table_place, table in _geometry(model) if changed else ():
         for place, expression in expressions_in(table, table_place):
-            for name in sorted(parameters.behind(expression.names) & changed):
-                changed.remove(name)
+            for name in sorted(parameters.behind(expression.names) & changed - refused):
+                refused.add(name)
                 audit.refuse(
                     f"cases.{case}: the parameter {name} differs from that of cases.{earlier}, and "
                     f"cannot change between stages, since it sets {place}. Give it in [parameters] "

@@ -19,7 +19,7 @@ SIDES = np.array([[-1.0], [1.0]])
 
 
 class PeerWall:
-    """`size` is the length of the elements. Ties have no prestress, and stay once they are built."""
+    """`size` is the length of the elements. Ties have no prestress, and stay once built."""
 
     def __init__(self, tables, size):
         self.wall, self.tables, self.seconds = LumpedWall(tables, size), tables, 0.0

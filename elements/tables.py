@@ -227,7 +227,7 @@ class PointMemory(NamedTuple):
 
 
 class Memory(NamedTuple):
-    """What a stage needs besides. The history is `size` registers, followed by as many spare ones."""
+    """What a stage needs besides. The history is `size` registers, then as many spare ones."""
 
     points: Rows[PointMemory]
     """One for each of `ElementData.points`."""
@@ -256,5 +256,7 @@ class ElementData(NamedTuple):
     soil_zones: Rows[SoilZone]
     spring_zones: Rows[SpringZone]
     second_order: bool
+    plane: bool
+    """Whether all elements are those of walls, which nothing moves out of their plane."""
     memory: Memory | None = None
     """Kernels take it as an argument and ask if it is None, so Numba compiles only one branch."""

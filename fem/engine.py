@@ -74,7 +74,7 @@ class Engine:
         return bool(results[WORSE] or results[STEPPED])
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
-        """What a limit state is in samples that collapse, given its value there and their results."""
+        """A limit state in samples that collapse, given its value there and their results."""
         return np.minimum(margins, 0.0) - np.maximum(1.0 - columns[SHARE], LEAST_SHORTFALL)
 
     def last_reached(self, row: Values) -> "Engine":

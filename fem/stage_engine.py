@@ -1,6 +1,6 @@
 """A case that follows others: an engine for each transition, which hands its state to the next.
 
-A row of results holds a transition's own columns, then two more, and then the row of the one before.
+A row of results holds a transition's own columns, two more, and then the row of the one before.
 """
 
 from collections.abc import Callable, Iterator
@@ -20,7 +20,7 @@ from ..solvers.samples.from_rest import Plot
 from ..solvers.samples.inheritance import States
 from ..solvers.samples.staged import Schedule, solve_stage
 from ..solvers.system import System, Workspace
-from .discretisation.build_stage import build_stage, part_way
+from .discretisation.build_stage import Staged, build_stage, part_way
 from .discretisation.meshing import FEW_PILES
 from .discretisation.sample_warnings import SampleWarning
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
@@ -66,9 +66,8 @@ class StageEngine(Engine):
         self.transition, self.earlier = transition, earlier
         self._fine = for_collapse or len(model.piles) <= FEW_PILES
         self.nominal, self.audit = audit_case(model, transition.case, {})
-        self._tables = build_stage(
-            model, transition, earlier and earlier._tables.state, for_collapse
-        )
+        state = earlier._tables.state if earlier else None
+        self._tables: Staged = build_stage(model, transition, state, for_collapse)
         self._adopt(model, self._tables.discretisation)
         self.way: list[StageEngine] = [*(earlier.way if earlier else ()), self]
         self._earliness, self._own = self.columns, self.columns + 2
@@ -191,7 +190,7 @@ class StageEngine(Engine):
         schedule: Schedule | None = None,
         plot: Plot = NO_PLOT,
     ) -> Reached:
-        """Solve this transition. With a plot, the last of its own columns is the count of points."""
+        """Solve this transition. With a plot, its last column is the count of points."""
         own, tables = (
             np.zeros((len(rows), self._own)),
             (self._tables.inheritance, schedule or self._schedule),

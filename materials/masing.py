@@ -19,7 +19,7 @@ from ..core.tape.opcodes import Register
 from .pieces import RESIDUAL_SLOPE, TINY, Piece, evaluate_curve
 
 GREATEST, ORIGIN, OFFSETS = 0, 1, 3
-"""In a history: the greatest deflection; y and z where the soil was placed; those of each slider."""
+"""In a history: the greatest deflection; y and z where the soil was placed; each slider's."""
 INSIDE = 1.0 - 1e-10
 """A committed state lies just inside its limit, so that the tangent there is that of unloading."""
 

@@ -1,6 +1,6 @@
 """Soil that a pile can leave behind: the gap around its shaft, and that under its toe.
 
-The shaft stands in a round hole, which grows on the side where the soil yields. Its wall unloads and
+The shaft stands in a round hole, which grows where the soil yields. Its wall unloads and
 reloads at the initial stiffness, up to the curve. The soil on the other side is not touched.
 """
 

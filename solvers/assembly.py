@@ -10,6 +10,7 @@ from ..core.simd.lanes import Lanes, splat
 from ..core.tape.interpreter import run_tape
 from ..elements.algebra import flat, lower
 from ..elements.frame import axial_tangent, cross_tangent, internal_force, plane_tangent
+from ..elements.plane_wall import plane_force
 from ..elements.spring import spring_force
 from ..elements.tables import NONE, WALL
 from ..elements.wall import earth_load
@@ -59,6 +60,27 @@ def set_share(system: System, workspace: Workspace, share: Lanes) -> None:
 
 
 @routine
+def _add_plane_walls(
+    system: System, workspace: Workspace, values: LaneArray, wanted: int, with_energy: bool
+) -> tuple[Lanes, Lanes]:
+    """Add all elements. Gives their energy and the greatest movement ratio."""
+    data, registers = system.data, workspace.registers
+    stored_energy, movement_ratio = splat(0.0), splat(0.0)
+    for e in range(len(data.elements)):
+        element, scatter = data.elements[e], system.sparsity.scatter[e]
+        state = plane_force(data, registers, element, workspace.u, with_energy)
+        add_at(workspace.internal, element.dofs.x[:2], (-state.tension, state.tension))
+        add_at(workspace.internal, element.dofs.y, state.y)
+        stored_energy += state.stored_energy
+        movement_ratio = np.maximum(movement_ratio, state.movement_ratio)
+        if wanted != FORCES:
+            axial = registers[data.properties[element.properties].axial]
+            add_at(values, scatter.yy, lower(state.tangent))
+            add_at(values, scatter.axial, (axial, -axial, axial))
+    return stored_energy, movement_ratio
+
+
+@routine
 def assemble(
     system: System, workspace: Workspace, matrix: Matrix, wanted: int, berthing: bool
 ) -> Assembled:
@@ -77,7 +99,12 @@ def assemble(
         for p in range(sparsity.upper):
             values[p] = splat(0.0)
     stored_energy, pdelta_work, movement_ratio = splat(0.0), splat(0.0), splat(0.0)
-    for e in range(len(data.elements)):
+    plane = data.plane and not data.second_order
+    if plane:
+        stored_energy, movement_ratio = _add_plane_walls(
+            system, workspace, values, wanted, berthing
+        )
+    for e in range(0 if plane else len(data.elements)):
         element = data.elements[e]
         state = internal_force(data, registers, element, u, point_values, berthing)
         add_at(forces, element.dofs.x, state.x)

@@ -17,7 +17,7 @@ from .assembly import SYMMETRIC, assemble
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import factorise, quadratic_form, solve
 from .system import System, Workspace
-from .vectors import clear, inner
+from .vectors import clear, inner, largest
 
 LEAST_FACTOR = 10.0
 DOUBT = 10.0
@@ -125,6 +125,8 @@ def is_slender(system: System, workspace: Workspace, loaded: LaneArray, chosen: 
     for i in range(system.free):  # Any start will do that is not smooth.
         mode[i] = splat(((i * 633 + 7) & 1023) * (1.0 / 1024.0) - 0.5)
     buckled = _push_aside(system, workspace, loaded, mode, forces)
+    if not any_lane(buckled | (largest(system.free, forces) > 0.0)):
+        return buckled
     solve(pattern, matrix, forces, mode)
     _push_aside(system, workspace, loaded, mode, forces)
     driven = inner(system.free, mode, forces)

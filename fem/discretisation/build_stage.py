@@ -107,9 +107,12 @@ def build_stage(
         original,
         start + builder.memory.size,
     )
-    inputs = (Rows(Entry, [Entry(number[dof], at) for dof, at in x]) for x in (held, built))
-    blocks = _same_dofs(state, earlier), _same_history(history, earlier)
-    return Staged(discretisation, Inheritance(*(Rows(Block, x) for x in blocks), *inputs), state)
+    inheritance = Inheritance(
+        Rows(Block, _same_dofs(state, earlier)),
+        Rows(Block, _same_history(history, earlier)),
+        *(Rows(Entry, [Entry(number[dof], at) for dof, at in x]) for x in (held, built)),
+    )
+    return Staged(discretisation, inheritance, state)
 
 
 def _audit(own: Structure, before: Structure | None, nominal: Structure, audit: Audit) -> None:

@@ -23,7 +23,7 @@ from ..structure.connectors import Connector, NodalLoad
 from ..structure.hinges import idle_holds
 from ..structure.spans import Span, SpanProperties
 from ..structure.structure import Structure
-from .dofs import FIXED, INNER, Dofs
+from .dofs import Dofs
 from .element_tables import ElementInfo, ElementTables, LoadSets
 from .memory_tables import MemoryTables
 from .meshing import SpanMesh
@@ -124,7 +124,7 @@ class Builder:
         # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
         ends = [
             self._end(span, 1) if span.nodes[1] else self._toe(name, span.properties),
-            *([self.dofs.new() for _ in range(6)] for _ in elements[1:]),
+            *(self.dofs.in_member() for _ in elements[1:]),
         ]
         ends = [self._end(span, 0), *reversed(ends)]
         if span.nodes[1] is not None:
@@ -166,9 +166,8 @@ class Builder:
 
     def _toe(self, name: str, properties: SpanProperties) -> list[int]:
         """The same at a toe. Where it is held, it goes with the soil."""
-        aside = FIXED if properties.retained else INNER  # A wall is a plane problem.
-        axial = FIXED if properties.toe is None else INNER
-        toe = [self.dofs.new(kind) for kind in (axial, FIXED, INNER, INNER, aside, aside)]
+        aside = [4, 5] if properties.retained else []  # A wall is a plane problem.
+        toe = self.dofs.in_member([1, *aside, *[0] * (properties.toe is None)])
         along, _, across = properties.free_field_at(properties.level(properties.length))
         if properties.toe is None:
             self.prescribed += [(toe[0], along), (toe[4], across if properties.retained else 0.0)]
@@ -224,6 +223,7 @@ class Builder:
             faces=Rows(tables.FaceRow, element_tables.faces),
             interactions=Rows(tables.InteractionRow, outputs.interactions),
             second_order=element_tables.second_order,
+            plane=bool(self.dofs.idle),
         )
 
     def finish(self, shares: tuple[Real, Real], size: float) -> Discretisation:

@@ -1,6 +1,6 @@
 """Hand out degrees of freedom, then number them for the solver."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from itertools import product
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...elements.axes import cross, dot, plus
 from ...solvers.linear.ordering import minimum_degree
 from ..structure.connectors import ConnectorKey, NodalLoad, unit_load
 from ..structure.structure import Structure
+from .planes import idle_motions
 
 INNER, ARM, JOINT, FIXED, DEPENDENT = range(5)
 
@@ -19,11 +20,12 @@ class Dofs:
     """Six for each node in global axes, those inside members, and those that depend on nodes."""
 
     def __init__(self, structure: Structure) -> None:
+        self.idle = idle_motions(structure)
         self._first = {node: 6 * i for i, node in enumerate(structure.nodes)}
         self._kinds = [JOINT] * (6 * len(self._first))
         self._edges: list[tuple[int, int]] = []
         self.constraints: list[tuple[int, int, Real]] = []
-        for node, component in structure.prescribed:
+        for node, component in (*structure.prescribed, *product(structure.nodes, self.idle)):
             self._kinds[self.at(node, component)] = FIXED
         self._places, self._masters = structure.nodes, structure.masters
         self._connectors = structure.connectors
@@ -55,6 +57,13 @@ class Dofs:
         """A new one. Inner ones are eliminated in the order in which they are made."""
         self._kinds.append(kind)
         return len(self._kinds) - 1
+
+    def in_member(self, held: Collection[int] = ()) -> list[int]:
+        """Six new ones: along the axis, twist, then deflection and rotation in y and in z."""
+        idle = {0: 2, 1: 5, 4: 0, 5: 4}  # Those of a wall, each with that of a node.
+        return [
+            self.new(FIXED if i in held or idle.get(i) in self.idle else INNER) for i in range(6)
+        ]
 
     def components(self, nodal_load: NodalLoad) -> list[tuple[int, Real]]:
         """A nodal load as values on degrees of freedom: the master's, if its node has one."""

@@ -1,7 +1,7 @@
 """Write the elements of each distinct span into the flat tables, recording their arithmetic."""
 
-from collections.abc import Iterable
-from itertools import pairwise
+from collections.abc import Iterable, Sequence
+from itertools import pairwise, zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,30 +15,18 @@ from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
 from ...materials.curve import Arc, Curve, Ramp, Saturation
 from ...materials.pieces import Piece
-from ...meshes.intervals import overlaps, partitions_at
-from ...soil.base.site import Extent, share_below
+from ...meshes.intervals import overlaps
+from ...soil.base.site import share_below
 from ..structure.spans import PointLoad, SpanProperties
 from .element_shapes import ShapeFunctions, intensity, total
 from .memory_tables import MemoryTables
 from .meshing import SpanMesh
+from .subintervals import SubintervalPlace, subintervals_of
 
 SHORT_SUBINTERVAL = 0.3
 """A subinterval of less than this share of its element gets two Gauss points in place of three."""
 FALL_STRIDE, LEAST_STRIDE = 0.5, 0.05
 """A point of soil crosses this share of its fall in a step, or this of the way to it if more."""
-
-
-class SubintervalPlace(NamedTuple):
-    """Where a subinterval lies along its span. `layer` is -1 above the soil."""
-
-    start: Real
-    end: Real
-    layer: int
-    section: int
-
-    def extent(self, span: SpanProperties) -> Extent:
-        """The levels of its ends, on a pile or a wall."""
-        return span.level(self.start), span.level(self.end)
 
 
 class LoadSets(NamedTuple):
@@ -103,9 +91,9 @@ class ElementTables:
     def of(self, span: SpanProperties, mesh: SpanMesh) -> list[ElementInfo]:
         """The elements of a span, from its start to its end."""
         if (span, mesh) not in self._made:
-            nodes = mesh.nodes(span)
+            elements = zip_longest(pairwise(mesh.nodes(span)), mesh.cuts, fillvalue=())
             self._made[span, mesh] = [
-                self._element(span, ShapeFunctions(span, *x)) for x in pairwise(nodes)
+                self._element(span, ShapeFunctions(span, *ends), cuts) for ends, cuts in elements
             ]
         return self._made[span, mesh]
 
@@ -119,16 +107,10 @@ class ElementTables:
     def _all(self, values: Iterable[Real], guard: Real = None) -> Any:
         return tuple(self.registers.of(value, guard) for value in values)
 
-    def _element(self, span: SpanProperties, shape: ShapeFunctions) -> ElementInfo:
-        taken = {0.0, span.length, *span.steps}
-        cuts = partitions_at([x for x in span.cuts if x not in taken])
-        places = [
-            SubintervalPlace(start, end, zone - 1, section)
-            for start, end, (zone, section, *_) in overlaps(
-                shape.start, shape.end, [span.layer_tops, span.steps, *cuts]
-            )
-            if zone > 0 or not span.retained
-        ]
+    def _element(
+        self, span: SpanProperties, shape: ShapeFunctions, cuts: Sequence[float]
+    ) -> ElementInfo:
+        places = list(subintervals_of(span, shape.start, shape.end, cuts))
         first_subinterval, first_soil_zone, bounded = (
             len(self.subintervals),
             len(self.soil_zones),
@@ -210,10 +192,12 @@ class ElementTables:
     ) -> bool:
         """Add those of a subinterval in soil. Gives whether that soil can fail."""
         length, outline = place.end - place.start, span.sections[place.section].geometry
-        share, done = length / shape.length, 0.0
-        for position, weight in GAUSS[2 if is_known(share) and share < SHORT_SUBINTERVAL else 3]:
-            at = place.start + position * length
-            upper, lower = (span.level(place.start + x * length) for x in (done, done + weight))
+        (start, end), guard = place.whole or place[:2], None if place.whole else length
+        share, done = (end - start) / shape.length, 0.0
+        short = is_known(share) and share < SHORT_SUBINTERVAL and not span.retained
+        for position, weight in GAUSS[2 if short else 3]:
+            at = start + position * (end - start)
+            upper, lower = (span.level(start + x * (end - start)) for x in (done, done + weight))
             done += weight
             level, faces, earth_load, gap = span.level(at), len(self.faces), 0.0, False
             curve = shaft = Curve((), bounded=span.last)
@@ -226,29 +210,29 @@ class ElementTables:
             if self.memory is not None:
                 curves = curve, shaft
                 self._history = self.memory.add_point(
-                    soil_kind(span), curves, gap, self._history, length
+                    soil_kind(span), curves, gap, self._history, guard
                 )
             if span.retained is not None:
                 at_point = place.layer, level, (upper, lower)
                 for face in span.retained.faces(*at_point):
-                    self.faces.append(tables.FaceRow(self._all(face, length)))
+                    self.faces.append(tables.FaceRow(self._all(face, guard)))
                 earth_load = weight * length * span.retained.load(*at_point) * span.earth_share
             shape_y, shape_z = shape.deflections(at - shape.start)
             shape_x = shape.axial.share(at - shape.start) if span.toe else 0.0
             self._soil_zones((curve, shaft), length)
             self.gauss_points.append(
                 tables.GaussPoint(
-                    weight=self.registers.of(weight * length, length),
-                    shape_x=self.registers.of(shape_x, length),
-                    shape_y=self._all(shape_y, length),
-                    shape_z=self._all(shape_z, length),
+                    weight=self.registers.of(weight * length, guard),
+                    shape_x=self.registers.of(shape_x, guard),
+                    shape_y=self._all(shape_y, guard),
+                    shape_z=self._all(shape_z, guard),
                     soil=tables.SoilSprings(
-                        self.curve(curve, length),
-                        self.curve(shaft, length),
+                        self.curve(curve, guard),
+                        self.curve(shaft, guard),
                         faces,
-                        self._all(span.free_field_at(level), length),
+                        self._all(span.free_field_at(level), guard),
                     ),
-                    earth_load=self.registers.of(earth_load, length),
+                    earth_load=self.registers.of(earth_load, guard),
                     subinterval=index,
                     arm=self.registers.of(1.0 - position),
                 )

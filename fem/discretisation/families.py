@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core.tape.tracing import Real, is_known
 from ..input.definition import Definition
 from ..input.stages import family
 from ..input.tables import Tables
@@ -34,7 +35,7 @@ def _spans(
 
 
 def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[SpanMesh]]:
-    """For the spans of each member, fine enough for every case of a family. The model keeps them."""
+    """For each member's spans, fine enough for every case of a family. The model keeps them."""
     names = family(model, case)
 
     @cache
@@ -68,12 +69,21 @@ def telling_cases(model: Tables, case: str) -> list[str]:
     return list(outlines.values())
 
 
+def _needed_cuts(span: SpanProperties) -> list[Real]:
+    """A tide would cut a wall many times, at kinks that its Gauss points follow well enough."""
+    cuts, retained = span.cuts, span.retained
+    for level in (retained.soil.water, retained.water) if retained else ():
+        if not is_known(level):
+            cuts.pop(next(i for i, x in enumerate(cuts) if x is span.position(level)))
+    return cuts
+
+
 def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
     """For the spans of each pile and wall, given the traced ends of the telling cases."""
 
     def layout(spans: list[SpanProperties]) -> Layout:
         surfaces = list(dict.fromkeys(x.ground.surface for x in spans if x.ground))
-        cuts = [x for span in spans for x in span.cuts]
+        cuts = [x for span in spans for x in _needed_cuts(span)]
         cuts += map(spans[0].position, surfaces if len(surfaces) > 1 else ())
         return Layout(
             reduce(np.maximum, surfaces) if surfaces else None, tuple(dict.fromkeys(cuts))

@@ -10,7 +10,9 @@ from ...core.input.audit import Audit
 from ...core.tape.tracing import Real
 from ...meshes.grading import Grading, divide, grade, spread_nodes
 from ...meshes.intervals import overlaps
+from ...soil.base.site import ends
 from ...soil.ground import Ground
+from ...soil.retained import Retained
 from ..structure.spans import SpanProperties
 from ..structure.structure import Structure
 
@@ -34,10 +36,10 @@ TAUT_STRAIN, MOST_TAUT_PARTS = 2e-3, 200
 """No element is longer than the length in which bending dies out at this tensile strain."""
 MARGIN = 1.3
 """Those piles, and any whose size or levels are parameters, get this many times more elements."""
-WALL_SIZE = 0.75
-"""Of the elements of a wall [m]."""
+WALL_SIZE, LONGEST_IN_WALL = 0.75, 1.5
+"""Of the subintervals of a wall, and of its elements [m]."""
 ABOVE_NODE, ABOVE_TOE = (0.07, 0.02), (0.2, 0.1)
-"""The size of a wall's elements there [m], and how it grows for each metre up.
+"""The size of a wall's subintervals there [m], and how it grows for each metre up.
 
 A wall turns about points a little above its anchors and its toe. There the pressure goes from
 active to passive within decimetres, and too few points make the derivatives of a result ripple.
@@ -54,6 +56,8 @@ class SpanMesh(NamedTuple):
     parts: int
     shares: tuple[float, ...] = ()
     """If those parts are not equal, the shares of their length at which they meet."""
+    cuts: tuple[tuple[float, ...], ...] = ()
+    """If its elements are cut for the soil alone, the shares of each one's length at which."""
 
     @property
     def elements(self) -> int:
@@ -111,6 +115,27 @@ def _graded(
     return SpanMesh(None, len(nodes) + 1, tuple((nodes / span.length).tolist()))
 
 
+def _wall_element(span: SpanProperties, retained: Retained) -> float:
+    """The length that the bending of a wall allows, with its stiffest soil on both faces [m]."""
+    modulus = 2.0 * max(np.max(ends(dict(layer)["k"])) for layer in retained.soil.layers)
+    rate = (0.25 * modulus * max(x.bending_flexibility[0] for x in span.sections)) ** 0.25
+    in_shear = np.sqrt(modulus * max(x.shear_flexibility for x in span.sections))
+    return float(1.0 / max(rate / BENDING_SIZE, in_shear / SHEAR_SIZE, 1.0 / LONGEST_IN_WALL))
+
+
+def _joined(fine: SpanMesh, longest: float) -> SpanMesh:
+    """Fewer elements, of up to a share of the span, with those of a fine mesh as subintervals."""
+    groups = [[0.0]]
+    for share in (*fine.shares, 1.0):
+        if share - groups[-1][0] > 1.05 * longest and len(groups[-1]) > 1:
+            groups.append([groups[-1][-1]])
+        groups[-1].append(share)
+    cuts = tuple(
+        tuple((x - first) / (last - first) for x in inner) for first, *inner, last in groups
+    )
+    return SpanMesh(None, len(groups), tuple(group[0] for group in groups[1:]), cuts)
+
+
 def _wire(span: SpanProperties, refinement: float) -> SpanMesh:
     """A span too slender for equal parts. It bends only at its ends and its loads."""
     marks = [0.0, span.length, *(x.position for x in (*span.point_loads, span.ship_load) if x)]
@@ -133,7 +158,11 @@ def mesh_span(
     if span.retained is not None:
         size = min(WALL_SIZE / refinement, span.length / parts)
         least, growth = ABOVE_TOE if span.last else ABOVE_NODE
-        return _graded(span, [span.length], (least / refinement, growth / refinement, size))
+        fine = _graded(span, [span.length], (least / refinement, growth / refinement, size))
+        return _joined(
+            fine,
+            min(_wall_element(span, span.retained) / refinement, span.length / parts) / span.length,
+        )
     if span.ground is None and second_order and _taut_decay(span) > taut:
         return _wire(span, refinement)
     if span.ground is None:

@@ -15,7 +15,8 @@ from ...soil.lateral.earth_pressure import Face
 from ...solvers.system import Recording, Station, StationGroup
 from ..structure.spans import Span, SpanProperties
 from .builder import Discretisation
-from .element_tables import SubintervalPlace, piece_arguments, soil_kind
+from .element_tables import piece_arguments, soil_kind
+from .subintervals import SubintervalPlace
 
 
 class SoilScale(NamedTuple):
@@ -34,7 +35,7 @@ class SoilScale(NamedTuple):
 def soil_at(
     span: SpanProperties, place: SubintervalPlace, level: Values
 ) -> tuple[Curve, Curve, Sequence[Face], SoilScale]:
-    """At some levels in a subinterval: the p-y and t-z curves or a wall's faces, and their scale."""
+    """At levels in a subinterval: the p-y and t-z curves or a wall's faces, and their scale."""
     if span.retained is not None:
         back, front = span.retained.faces(place.layer, level, place.extent(span))
         passive = np.maximum(front.rest + front.to_passive, TINY)

@@ -80,7 +80,7 @@ class Segment(Table):
 
 
 class Zone(Table):
-    """The thickness that a tube or a sheet has lost, `down_to` a level. The last runs to the toe."""
+    """The thickness that steel has lost, `down_to` a level. The last runs to the toe."""
 
     loss: NotNegative
     down_to: OptionalNumber = None

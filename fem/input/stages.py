@@ -103,7 +103,7 @@ def _check_without(model: Tables, case: str, audit: Audit) -> None:
             audit.refuse(f"{place}: {name!r} names more than one part. Write {choices}.", place)
         elif not parts and (name in model.walls or name in model.links):
             audit.refuse(
-                f"{place}: {name!r} is a wall or a link, which is in every stage. Take it off the list.",
+                f"{place}: {name!r} is a wall or a link, which every stage has. Leave it out.",
                 place,
             )
         elif not parts:

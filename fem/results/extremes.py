@@ -27,7 +27,7 @@ def extremes(
 
 
 def member_envelope(tables: Sequence[Mapping[str, Values]]) -> dict[str, Values]:
-    """Columns such as `Mz_min` and `Mz_max` over some tables of a member, at the rows of the last."""
+    """Columns such as `Mz_min` and `Mz_max` over a member's tables, at the rows of the last."""
     distance = tables[-1]["distance"]
     repeated = np.diff(distance) < ASIDE
     at = distance + ASIDE * (np.append(0.0, repeated) - np.append(repeated, 0.0))

@@ -120,7 +120,7 @@ class Result:
 
     @cached_property
     def envelope(self) -> dict[str, Any]:
-        """Over those stages: the `extremes` of outputs and limit states, and those along `members`."""
+        """Over those stages: the `extremes` of outputs and limit states, and along `members`."""
         stages = self.stages.values()
         members = dict.fromkeys(name for x in stages for name in x.members)
         return {
@@ -243,7 +243,7 @@ class Result:
         """A few lines, and the headers and rows of the tables that a reader wants first."""
         verdict = self.status
         if self.collapsed_in not in (None, self.case):
-            verdict += f" in the earlier stage {self.collapsed_in}. Values are those of its last equilibrium"
+            verdict += f" in the earlier stage {self.collapsed_in}, whose values these are"
         elif self.status == "collapsed":
             verdict += (
                 f" at load factor {self.load_factor:.4f}. Values are those of the last equilibrium"

@@ -14,8 +14,8 @@ from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
 from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE
 from ...solvers.system import MOST_POINTS, OutputValue, SpringValues, StationValues, Workspace
-from ..discretisation.element_tables import SubintervalPlace
 from ..discretisation.stations import SoilScale, StationTables, soil_at
+from ..discretisation.subintervals import SubintervalPlace
 from ..engine import Engine
 from ..structure.connectors import ConnectorKey, NodalLoad
 from ..structure.spans import Span

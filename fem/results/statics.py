@@ -7,7 +7,8 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...elements.axes import REACTIONS, ZERO, Vector
-from ..structure.spans import LineLoad, PointLoad, Span
+from ...elements.shape_functions import GAUSS
+from ..structure.spans import PointLoad, Span
 from .solution import Solution, SolvedSubinterval
 
 GROUPS = ("loads", "supports", "soil", "springs_and_ties", "second_order")
@@ -42,15 +43,16 @@ def _named(values: Values) -> dict[str, float]:
     return dict(zip(REACTIONS, (values + 0.0).tolist(), strict=True))
 
 
-def _earth_load(subinterval: SolvedSubinterval) -> LineLoad:
-    """On a wall, the pressure of water and of soil at rest."""
-    span, place = subinterval.span.properties, subinterval.place
-    assert span.retained is not None
-    extent = place.extent(span)
-    first, last = (
-        (0.0, span.earth_share * span.retained.load(place.layer, z, extent), 0.0) for z in extent
-    )
-    return LineLoad(place.start, place.end, first, last)
+def _earth_loads(subinterval: SolvedSubinterval) -> Iterator[Wrench]:
+    """On a wall, the forces of water and of soil at rest at the Gauss points."""
+    span, (start, _, layer, *_), length = subinterval.span, subinterval.place, subinterval.length
+    own, done = span.properties, 0.0
+    assert own.retained is not None
+    for position, weight in GAUSS[3]:
+        at, upper, lower = (start + x * length for x in (position, done, done + weight))
+        pressure = own.retained.load(layer, own.level(at), (own.level(upper), own.level(lower)))
+        yield _on_span(span, at, (0.0, own.earth_share * weight * length * pressure, 0.0))
+        done += weight
 
 
 def _loads(solution: Solution) -> Iterator[Wrench]:
@@ -79,7 +81,7 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
             yield point(span, span.properties.ship_load, ship)
     spreads = [(span, load) for span in structure.spans for load in span.properties.line_loads]
     for wall in structure.model.walls:
-        spreads += [(x.span, _earth_load(x)) for x in solution.subintervals(wall)]
+        yield from (load for x in solution.subintervals(wall) for load in _earth_loads(x))
     for span, (start, end, first, last) in spreads:  # Each is two triangles.
         half = 0.5 * factor * (end - start)
         yield _on_span(span, (2.0 * start + end) / 3.0, np.multiply(half, first))

@@ -52,7 +52,7 @@ def _of_gaps(structure: Structure) -> Iterator[str]:
                     "`after` another."
                 )
             if all(dict(layer).get(key) is not None for key in ("delta", "Ka", "Kp")):
-                yield f"{place}.delta has no effect, since `Ka` and `Kp` are given. Leave those out."
+                yield f"{place}.delta has no effect beside `Ka` and `Kp`. Leave those out."
 
 
 def _of_structure(structure: Structure) -> Iterator[str]:

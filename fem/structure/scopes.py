@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from ...core.input.audit import Audit, Unchecked
-from ...core.input.schema import resolve
+from ...core.input.schema import expressions_in, resolve
 from ...core.tape.tracing import Real, Recorder, between, opaque
 from ..input.definition import Definition
 from ..input.stages import settings
@@ -42,6 +42,9 @@ class TracedScopes(Scopes):
 
     def __init__(self, model: Definition, recorder: Recorder) -> None:
         super().__init__(model, dict(zip(model._parameters.names, recorder.inputs, strict=True)))
+        soils = {pile.soil: model.soils[pile.soil] for pile in model.piles.values()}
+        found = expressions_in((soils, model.piles, model.sections, model.nodes) if soils else ())
+        self._in_curves = model._parameters.behind(name for _, x in found for name in x.names)
 
     def _with(self, values: Mapping[str, Real]) -> dict[str, Real]:
         return self._model._parameters.open_scope({**self._given, **values})
@@ -49,8 +52,6 @@ class TracedScopes(Scopes):
     def _settings(self, case: str | None) -> dict[str, Real]:
         """A pile's curves must have the same pieces in every stage, so their values stay terms."""
         values = super()._settings(case)
-        return (
-            {k: opaque(x, self._given[k]) for k, x in values.items()}
-            if self._model.piles
-            else values
-        )
+        return values | {
+            k: opaque(values[k], self._given[k]) for k in values if k in self._in_curves
+        }

@@ -205,7 +205,7 @@ def beam_spans(
 
 
 def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
-    """Where some parts meet. One that is empty in a sample may lie anywhere, so they are made to rise."""
+    """Where some parts meet. An empty one may lie anywhere, so the steps are made to rise."""
     ends = (where(part.end > part.start, part.end, 0.0) for part in parts[:-1])
     return tuple(accumulate(ends, np.maximum))
 

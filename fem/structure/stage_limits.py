@@ -70,7 +70,7 @@ def _stiffnesses(before: SpanProperties, after: SpanProperties) -> Iterator[tupl
 
 
 def _resistances(before: SpanProperties, after: SpanProperties) -> Iterator[tuple[Real, Real]]:
-    """In the middle of what each layer has had of the pile. One that it had not reached is alike."""
+    """In the middle of what each layer has had of the pile."""
     assert before.ground and after.ground
     toe, top = before.level(before.length), before.level(before.free_length)
     for index in range(len(before.ground.soil.layers)):

@@ -67,10 +67,10 @@ def _mixed(
 
 
 class PartWay(Structure):
-    """A `share` of the way through a transition. `push` adds the change of loads so many times more.
+    """A `share` of the way through a transition. `push` adds its change of loads so often again.
 
-    `ends` gives the structure at the end of any case. The values of `prescribed` leave out the place
-    that a movement starts from, of which `kept` has the share that is left.
+    `ends` gives the structure at the end of any case. The values of `prescribed` leave out the
+    place that a movement starts from, of which `kept` has the share that is left.
     """
 
     def __init__(
@@ -185,7 +185,7 @@ class PartWay(Structure):
                 ]
 
     def _hold(self, share: Real) -> dict[tuple[str, int], Real]:
-        """A support moves by what is added to its movement; another node goes to its displacement."""
+        """A support moves by what is added to its movement. Another node goes to its place."""
         before, kept = self._before, dict.fromkeys(self.prescribed, 1.0)
         for key, value in self._after.prescribed.items():
             supported = DOF_NAMES[key[1]] in (

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.input.audit import Audit
 from ...core.input.schema import POSITIVE, Varying
-from ...core.tape.tracing import Real, clip
+from ...core.tape.tracing import Real, clip, is_zero
 from ...materials.curve import Curve, Ramp
 from ...materials.pieces import TINY
 from ..base.keys import FrictionAngleOrZero, Modulus, Strength
@@ -117,10 +117,12 @@ class EarthPressure(Law):
         ka, kp, k0 = (
             own if x is None else site.at(x) for x, own in zip(self._given, defaults, strict=True)
         )
-        rest = clip(k0, ka, kp) * site.stress
-        active = np.maximum(ka * site.stress - cohesion * np.sqrt(ka), 0.0)
-        passive = kp * site.stress + cohesion * np.sqrt(kp)
-        return Face(rest, np.maximum(rest - active, 0.0), passive - rest, site.at(self.k))
+        k0 = clip(k0, ka, kp)
+        rest, to_active = k0 * site.stress, (k0 - ka) * site.stress
+        if not is_zero(cohesion):
+            to_active = np.minimum(to_active + cohesion * np.sqrt(ka), rest)
+        to_passive = (kp - k0) * site.stress + cohesion * np.sqrt(kp)
+        return Face(rest, to_active, to_passive, site.at(self.k))
 
     def curve(self, site: Site) -> Curve:
         """For a pile: both faces together over its width, with no spreading."""

@@ -74,7 +74,7 @@ def _past_target(stage: Stage, here: PathPoint, rest: Lanes) -> Lanes:
 
 @kernel
 def _longest_berthing(stage: Stage, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
-    """The step that adds a stride to the root of the ship's work. Soil with memory needs a limit."""
+    """The step that adds a stride to the root of the ship's work. Memory needs that limit."""
     rest = stride * (2.0 * np.sqrt(np.maximum(done, 0.0)) + stride)
     return np.where(stride > 0.0, _past_target(stage, here, rest) / OVERSHOOT, np.inf)
 

@@ -125,7 +125,7 @@ def _predict(
     step: Lanes,
     masks: tuple[Mask, Mask],
 ) -> None:
-    """Go on as in the last step. The masks are the active lanes, and those that keep to the plan."""
+    """Go on as in the last step. The masks: the active lanes, and those that keep to the plan."""
     (active, regular), u = masks, workspace.u
     guided = turn < plan.guide.shape[0] and not plan.learning
     for i in range(system.free):

@@ -3,7 +3,7 @@
 This entry compiles the general variant of the kernels: that in which the soil has a memory.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -167,8 +167,9 @@ def _solve_group(
     plot: Plot,
     active: Mask,
 ) -> tuple[Mask, int]:
-    """Solve, read and commit some lanes. Gives those that stand, and the count of plotted points."""
-    (inheritance, before, group), data, zero = start, system.data, splat(0.0)
+    """Solve, read and commit some lanes. Gives those that stand, and the count of points."""
+    (inheritance, before, group), zero = start, splat(0.0)
+    data: Any = system.data  # Its memory is never None here.
     inherit_history(data.memory, workspace.registers, inheritance.history, before, group)
     resume(system, workspace, inheritance, before, group)
     lost = loses_digits(system, workspace) if schedule.builds else active & ~active
@@ -221,6 +222,7 @@ def _solve_stage(
     A sample that has not stood before is left as NOT_CONVERGED.
     """
     (inheritance, schedule), (before, after), count = tables, states, 0
+    data: Any = system.data
     for group in range((samples.shape[0] + LANES - 1) // LANES):
         for k in range(LANES):
             workspace.rows[k] = min(group * LANES + k, samples.shape[0] - 1)
@@ -235,7 +237,7 @@ def _solve_stage(
         for k in range(LANES):
             if lane(np.where(valid, 1.0, 0.0), k) == 0.0:
                 results[workspace.rows[k], STATUS] = INVALID
-        save(system.data.memory, workspace, after, group, standing)
+        save(data.memory, workspace, after, group, standing)
     return count
 
 

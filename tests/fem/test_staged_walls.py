@@ -128,7 +128,7 @@ def test_dredging_collapses_where_free_earth_support_does():
     [(30, 0, 3.0), (30, 15, 4.29), (30, 30, 5.03), (40, 20, 8.38), (35, 35, 7.25)],
 )
 def test_coefficients_with_wall_friction(phi, delta, passive):
-    """Kp is the stress field of Lancellotta (2002), here from Mohr's circle. Coulomb bounds both."""
+    """Kp is the stress field of Lancellotta (2002), in his form. Coulomb's wedges bound both."""
     ka, kp, _ = coefficients(float(phi), float(delta))
     phi, delta = np.radians([phi, delta])
     circle = np.cos(delta) + np.sqrt(np.sin(phi) ** 2 - np.sin(delta) ** 2)

@@ -34,7 +34,7 @@ FAULTS = {
     "a unit": ({"cases.loaded.parameters.dredge": "-9 kN"}, "cases.loaded.parameters.dredge.*unit"),
     "a toe": (
         {"walls.W.toe": "depth - 9", "cases.unloaded.parameters": {"depth": -10.0}},
-        "cases.unloaded: the parameter depth .* cannot change between stages, since it sets walls.W.toe",
+        "cases.unloaded: the parameter depth .* cannot change between stages, .* walls.W.toe",
     ),
     "a node": (
         {"parameters.z": -1.0, "nodes.anchor.2": "z", "cases.loaded.parameters.z": -2.0},

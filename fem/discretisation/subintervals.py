@@ -1,0 +1,54 @@
+"""Cut an element into subintervals, wherever its layer, its section or a load changes."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from ...core.tape.tracing import Real, where
+from ...meshes.intervals import overlaps, partitions_at
+from ...soil.base.site import Extent
+from ..structure.spans import SpanProperties
+
+
+class SubintervalPlace(NamedTuple):
+    """Where a subinterval lies along its span. `layer` is -1 above the soil."""
+
+    start: Real
+    end: Real
+    layer: int
+    section: int
+    whole: tuple[Real, Real] | None = None
+    """Its ends in every sample in which it has a length, if they are the same in all of those."""
+
+    def extent(self, span: SpanProperties) -> Extent:
+        """The levels of its ends, on a pile or a wall."""
+        return span.level(self.start), span.level(self.end)
+
+
+def subintervals_of(
+    span: SpanProperties, start: Real, end: Real, shares: Sequence[float]
+) -> Iterator[SubintervalPlace]:
+    """Those of the element between two positions, which the mesh cuts at some shares too."""
+    taken = {0.0, span.length, *span.steps}
+    fixed, moving = partitions_at([x for x in span.cuts if x not in taken])
+    partitions = [span.layer_tops, span.steps, fixed]
+    if span.retained is None:
+        for a, b, (zone, section, *_) in overlaps(start, end, [*partitions, moving]):
+            yield SubintervalPlace(a, b, zone - 1, section)
+        return
+    own = [start + share * (end - start) for share in shares]
+    for a, b, (zone, section, *_) in overlaps(start, end, [*partitions, own]):
+        if zone > 0:
+            yield from _whole_or_cut(SubintervalPlace(a, b, zone - 1, section), moving)
+
+
+def _whole_or_cut(place: SubintervalPlace, moving: list[Real]) -> Iterator[SubintervalPlace]:
+    """A level that moves cuts few of a wall's many parts. The rest keep their Gauss points."""
+    if not moving:
+        yield place
+        return
+    start, end = place[:2]
+    uncut = where(math.prod((x <= start) | (x >= end) for x in moving), end, start)
+    yield place._replace(end=uncut, whole=(start, end))
+    for a, b, _ in overlaps(uncut, end, [moving]):
+        yield place._replace(start=a, end=b)

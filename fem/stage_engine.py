@@ -111,7 +111,10 @@ class StageEngine(Engine):
                 reached: Reached | None = None
                 for index, (engine, own) in enumerate(zip(self.way, workspaces, strict=True)):
                     after = states[index % 2]._replace(size=engine._tables.state.size)
-                    reached = engine._step(own, rows[first : first + size], reached, after)
+                    schedule = engine._schedule._replace(passing=engine is not self)
+                    reached = engine._step(
+                        own, rows[first : first + size], reached, after, schedule=schedule
+                    )
                 assert reached is not None
                 results[first : first + size] = reached[1]
         return results

@@ -4,14 +4,14 @@ The history of a point then means the same in each, and an earlier stage is solv
 """
 
 from collections.abc import Iterable
-from functools import cache, reduce
+from functools import cache, partial, reduce
 from typing import Any
 
 import numpy as np
 
 from ...core.tape.tracing import Real, is_known
 from ..input.definition import Definition
-from ..input.stages import family
+from ..input.stages import chain, family
 from ..input.tables import Tables
 from ..input.toml_file import plain
 from ..structure.case_audit import audit_case
@@ -36,17 +36,15 @@ def _spans(
 
 def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[SpanMesh]]:
     """For each member's spans, fine enough for every case of a family. The model keeps them."""
-    names = family(model, case)
-
-    @cache
-    def mesh(span: SpanProperties, structure: Structure) -> SpanMesh:
-        return mesh_span(span, structure, moving=True, for_collapse=for_collapse)
-
-    if (key := ("meshes", names[0], for_collapse)) not in model._stages:
-        nominal = _spans(audit_case(model, name, {})[0] for name in names)
+    first = chain(model, case)[0]
+    if (key := ("meshes", first, for_collapse)) not in model._stages:
+        nominal = {name: audit_case(model, name, {})[0] for name in family(model, case)}
+        start = nominal[first]
+        anchored = bool(start.connectors or start.prescribed or start.model.beams)
+        mesh = cache(partial(mesh_span, moving=True, for_collapse=for_collapse, anchored=anchored))
         model._stages[key] = {
             name: [finest([(x[0], mesh(*x)) for x in stages]) for stages in spans]
-            for name, spans in nominal.items()
+            for name, spans in _spans(nominal.values()).items()
         }
     meshes: dict[str, list[SpanMesh]] = model._stages[key]
     return meshes

@@ -41,8 +41,9 @@ WALL_SIZE, LONGEST_IN_WALL = 0.75, 1.5
 ABOVE_NODE, ABOVE_TOE = (0.07, 0.02), (0.2, 0.1)
 """The size of a wall's subintervals there [m], and how it grows for each metre up.
 
-A wall turns about points a little above its anchors and its toe. There the pressure goes from
-active to passive within decimetres, and too few points make the derivatives of a result ripple.
+A wall turns about points a little above its toe, and above the anchors that it has from rest.
+There the pressure goes from active to passive within decimetres, and too few points make the
+derivatives of a result ripple.
 """
 PROBES = 24
 COARSE = 1.5
@@ -145,9 +146,14 @@ def _wire(span: SpanProperties, refinement: float) -> SpanMesh:
 
 
 def mesh_span(
-    span: SpanProperties, structure: Structure, *, moving: bool = False, for_collapse: bool = False
+    span: SpanProperties,
+    structure: Structure,
+    *,
+    moving: bool = False,
+    for_collapse: bool = False,
+    anchored: bool = True,
 ) -> SpanMesh:
-    """The mesh of a span that has plain numbers."""
+    """The mesh of a span that has plain numbers. A wall is `anchored` unless it starts free."""
     second_order, refinement = structure.case.second_order, structure.model.refinement
     stepped = any(
         x and x.force[0] and 0.0 < x.position < span.length
@@ -157,7 +163,7 @@ def mesh_span(
     taut = min(_taut_decay(span), MOST_TAUT_PARTS / span.length) if second_order else 0.0
     if span.retained is not None:
         size = min(WALL_SIZE / refinement, span.length / parts)
-        least, growth = ABOVE_TOE if span.last else ABOVE_NODE
+        least, growth = ABOVE_NODE if anchored and not span.last else ABOVE_TOE
         fine = _graded(span, [span.length], (least / refinement, growth / refinement, size))
         return _joined(
             fine,

@@ -12,10 +12,14 @@ from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, OutputValue, System,
 from .peaks import peak
 from .quantities.catalogue import read_final, read_worst
 
+ON_THE_WAY, EVERY, MONITORS = range(3)
+"""What to read: all but FINAL outputs; all; or those that the model does not ask for."""
+
 
 @routine
-def read_outputs(system: System, workspace: Workspace, values: LaneArray, every: bool) -> None:
-    """Fill values from the displacements and the factors. Unless `every`, leave out FINAL ones."""
+def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted: int) -> None:
+    """Fill some values from the displacements and the factors."""
+    every, first = wanted != ON_THE_WAY, system.named_outputs if wanted == MONITORS else 0
     data, registers, u, zero = system.data, workspace.registers, workspace.u, splat(0.0)
     factors = workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE]
     apply_constraints(system, registers, u, True)
@@ -24,7 +28,7 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, every:
         recover(data, registers, element, u, factors, workspace.point_values, workspace.states)
     if system.reactions and every:
         assemble(system, workspace, workspace.matrix, FORCES, False)
-    for index in range(len(system.outputs)):
+    for index in range(first, len(system.outputs)):
         output = system.outputs[index]
         if output.kind < WORST:
             (start, end), states = output.items, workspace.states

@@ -10,7 +10,7 @@ from ..constraints import apply_constraints
 from ..control import Stage, set_factor
 from ..outputs.peaks import peak
 from ..outputs.quantities.catalogue import read_worst
-from ..outputs.reading import note_worst, read_outputs
+from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, System, Workspace
 from ..vectors import copy
 from .linearisation import PathPoint
@@ -50,12 +50,12 @@ def read_slopes(
 ) -> None:
     """Read the peaks along members at a point, and how they change with the displacement."""
     u, values, nudge = workspace.u, workspace.outputs, NUDGE * displacement
-    read_outputs(system, workspace, values.now, False)
+    read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(u, workspace.base)
     for i in range(system.free):
         u[i] += nudge / at.compliance * workspace.unit[i]
     set_factor(system, workspace, stage, at.factor + nudge / at.compliance)
-    read_outputs(system, workspace, values.nearby, False)
+    read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     copy(workspace.base, u)
     for index in range(len(system.outputs)):
         values.slope[index] = (values.nearby[index].value - values.now[index].value) / nudge

@@ -19,7 +19,7 @@ from ..assembly import set_share
 from ..constraints import apply_constraints
 from ..control import LOAD_CONTROL, loading
 from ..newton import Control, NewtonResult, newton
-from ..outputs.reading import note_worst, read_outputs
+from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, System, Workspace
 from ..vectors import clear, copy, copy_where, inner, largest
 from .continuation import MOST_STEPS
@@ -72,10 +72,10 @@ def _solve_at(system: System, workspace: Workspace, share: Lanes, chosen: Mask) 
 def _read_slopes(system: System, workspace: Workspace, share: Lanes, chosen: Mask) -> None:
     """Read the outputs, and how they change with the share."""
     values, nudge = workspace.outputs, NUDGE * np.maximum(share, LEAST_SHARE)
-    read_outputs(system, workspace, values.now, False)
+    read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(workspace.u, workspace.best)
     found = _solve_at(system, workspace, share + nudge, chosen).converged
-    read_outputs(system, workspace, values.nearby, False)
+    read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     for index in range(len(system.outputs)):
         rise = values.nearby[index].value - values.now[index].value
         values.slope[index] = np.where(found, rise / nudge, 0.0)

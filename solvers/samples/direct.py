@@ -31,7 +31,7 @@ from ..control import (
     set_factor,
 )
 from ..newton import Control, newton
-from ..outputs.reading import note_peaks, read_outputs
+from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
 from ..path.peak_search import may_have_peaked
 from ..system import LOAD_FACTOR, System, Workspace
@@ -133,14 +133,14 @@ def solve_directly(
         good = _load(system, workspace, warm_start, good)
     if len(system.berthing) == 0:
         if any_lane(good):
-            read_outputs(system, workspace, workspace.outputs.now, True)
+            read_outputs(system, workspace, workspace.outputs.now, EVERY)
         status = np.where(good, CONVERGED, NOT_CONVERGED)
         return StageResult(status, one, one, zero, zero, zero), is_slender(
             system, workspace, u, good
         )
     stage, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
     if is_preloaded(system):
-        read_outputs(system, workspace, workspace.outputs.now, False)
+        read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
         note_peaks(system, workspace, good)
     first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
     if depends_on_path(system):
@@ -171,14 +171,14 @@ def solve_directly(
         good &= ~fallen | (fall * top.structure_rate < SNAP_MARGIN)
         good &= ~(work_error(system, workspace, first, top) > WORK_ERROR * energy)
     if any_lane(good):
-        read_outputs(system, workspace, workspace.outputs.now, True)
+        read_outputs(system, workspace, workspace.outputs.now, EVERY)
         good &= ~may_have_peaked(system, workspace, good)
     slender = is_slender(system, workspace, u, good)
     copy(workspace.best, u)
     set_factor(system, workspace, stage, force)
     if any_lane(fallen):
         note_peaks(system, workspace, fallen)
-        read_outputs(system, workspace, workspace.outputs.now, True)
+        read_outputs(system, workspace, workspace.outputs.now, EVERY)
     return StageResult(
         np.where(good, CONVERGED, NOT_CONVERGED), force, one, displacement, zero, zero
     ), slender

@@ -26,7 +26,7 @@ from ..control import (
 )
 from ..linear.factorisation import factorise
 from ..newton import NOISY, Control, newton, rounding
-from ..outputs.reading import copy_outputs, read_outputs
+from ..outputs.reading import EVERY, copy_outputs, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
@@ -161,6 +161,6 @@ def solve_from_rest(
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
     slender = is_slender(system, workspace, workspace.best, active)
     copy(workspace.best, u)
-    read_outputs(system, workspace, workspace.outputs.now, True)
+    read_outputs(system, workspace, workspace.outputs.now, EVERY)
     result = with_snap(result, rest.snapped)
     return with_status(result, ROUNDING, lost & ~(converged & precise)), slender, count

@@ -25,7 +25,7 @@ from ..control import (
 )
 from ..linear.factorisation import Matrix, factorise
 from ..newton import Control, correct
-from ..outputs.reading import read_outputs
+from ..outputs.reading import EVERY, read_outputs
 from ..system import SHIP_FORCE, System, Workspace
 from ..vectors import copy
 from .batch import STATUS, load_samples, store, store_outputs
@@ -96,7 +96,7 @@ def solve_shifted(
             stage = begin_berthing(system, workspace)
         copy(solved, u)
         _shift(system, workspace, workspace.matrix, stage, splat(force) if berthing else one)
-        read_outputs(system, workspace, workspace.outputs.now, True)
+        read_outputs(system, workspace, workspace.outputs.now, EVERY)
         store_outputs(system, workspace, results)
         valid = workspace.registers[system.scalars.valid] > 0.0
         store(workspace, results, STATUS, np.where(valid, splat(CONVERGED), splat(INVALID)))

@@ -17,7 +17,7 @@ from ..assembly import FORCES, TANGENT, assemble, set_share
 from ..buckling import is_slender
 from ..control import Stage, StageResult, begin_berthing, with_snap, with_status
 from ..linear.factorisation import factorise, solve
-from ..outputs.reading import forget_worst, read_outputs
+from ..outputs.reading import EVERY, MONITORS, forget_worst, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.stepping import Plan, Stepped, take_steps
@@ -45,6 +45,8 @@ class Schedule(NamedTuple):
     learning: bool
     guide: Values
     """These two are as in `Plan`."""
+    passing: bool = False
+    """Whether the model's own outputs are needed only after a collapse."""
 
 
 @kernel
@@ -197,7 +199,9 @@ def _solve_group(
         _linearise(system, workspace)
         slender |= is_slender(system, workspace, workspace.u, loaded)
 
-    read_outputs(system, workspace, workspace.outputs.now, True)
+    standing = active & (result.status == CONVERGED)
+    wanted = MONITORS if schedule.passing and not any_lane(active & ~standing) else EVERY
+    read_outputs(system, workspace, workspace.outputs.now, wanted)
     commit_history(data.memory, data, workspace.registers, workspace.u, active)
     result = with_status(result, ROUNDING, lost & ~(loaded & (changed.precise > 0.0)))
     store_outputs(system, workspace, results)

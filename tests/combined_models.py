@@ -3,6 +3,8 @@
 The parameter `load` scales the forces and the ship's energy, and `energy` that alone.
 """
 
+import copy
+
 import numpy as np
 
 STEEL = {"E": 210e6, "nu": 0.3, "fy": 355e3, "unit_weight": 78.5}
@@ -196,6 +198,33 @@ def on_a_wall(draw):
         case["loads"].append(movement(draw, "bed", 0.0, 2.0 * height))
     if draw.chance(0.3):
         add_ship(draw, tables, {"node": "top"}, draw(50, 200), draw(0.01, 0.05), [0.0, -1.0, 0.0])
+    return tables
+
+
+def with_history(tables, draw):
+    """The same model, whose case follows one with other loads, and maybe a tie less or more soil."""
+    case, soil = tables["cases"]["c"], tables["soils"]["bed"]
+    earlier, wall = copy.deepcopy(case), tables.get("walls", {}).get("W")
+    share = draw(0.2, 1.0)
+    earlier["parameters"] = {"load": scaled(share)}
+    ship = earlier.pop("berthing", None)
+    if ship and draw.chance(0.5):
+        earlier["berthing"] = ship
+    size = 20.0 if wall else 2e4 * tables["sections"]["tube"]["thickness"] ** 1.5
+    across = 0.0 if wall else draw(-1, 1) * size
+    earlier["loads"].append({"node": "N0", "force": [across, draw(-1, 1) * size, 0.0]})
+    if wall and draw.chance(0.7):
+        tables["parameters"]["dredge"], wall["dredge"] = wall["dredge"], "dredge"
+        earlier["parameters"]["dredge"] = draw(0.25, 0.35) * tables["parameters"]["dredge"]
+        earlier["without"] = ["rod"]
+    elif not wall:
+        earlier |= draw.some(without=(0.5 * ("ties" in tables), ["rod"]))
+        if draw.chance(0.3) and "georgiadis" not in soil:
+            tables["parameters"]["scour"], soil["scour"] = draw(0.2, 1.5), "scour"
+            earlier["parameters"]["scour"] = 0.0
+        for layer in soil["layers"] if draw.chance(0.3) else ():
+            layer["gap"] = True
+    tables["cases"] |= {"c": case | {"after": "earlier"}, "earlier": earlier}
     return tables
 
 

@@ -5,13 +5,13 @@ import json
 from functools import lru_cache
 
 import numpy as np
-from combined_models import Draw, combined_model
+from combined_models import Draw, combined_model, with_history
 
 import jettyfem as jf
 
 LOADS = np.array([1.0, 0.99, 1.01])
 """Near a peak, a hair of load changes much. So another mesh may match any load in this range."""
-MESH = 0.01
+MESH, STEPS = 0.01, 0.005
 SOLVER = 2e-4
 """The work of friction and of sway is summed to this."""
 
@@ -45,6 +45,11 @@ def assert_alike(found, wanted, tolerance, skip=()):
             found[name],
             wanted[name],
         )
+
+
+def same_mesh(tables):
+    """The tolerance where only the steps may differ."""
+    return STEPS if "after" in tables["cases"]["c"] else SOLVER
 
 
 def numbers(value, place=()):
@@ -131,18 +136,13 @@ def turning_changes_nothing(tables, wanted, draw):
         return [cos * x - sin * y + shift[0], sin * x + cos * y + shift[1], *rest]
 
     tables["nodes"] = {name: turned(x, far) for name, x in tables["nodes"].items()}
-    case = tables["cases"]["c"]
-    for table in (
-        *tables.get("piles", {}).values(),
-        case,
-        *case["loads"],
-        case.get("berthing", {}),
-    ):
+    actions = (y for x in tables["cases"].values() for y in (x, *x["loads"], x.get("berthing", {})))
+    for table in (*tables.get("piles", {}).values(), *actions):
         for key in table.keys() & {"rake", "group_effect", "force", "direction", "friction"}:
             table[key] = turned(table[key])
         if "movement" in table:
             table["movement"] = [[level, *turned(way)] for level, *way in table["movement"]]
-    assert_alike(results(tables), wanted, SOLVER)
+    assert_alike(results(tables), wanted, same_mesh(tables))
 
 
 def a_link_is_a_stiff_beam(tables, wanted, draw):
@@ -153,7 +153,7 @@ def a_link_is_a_stiff_beam(tables, wanted, draw):
     tables["sections"]["stiff"] = tables["sections"]["tube"] | {"material": "stiff"}
     arms = {f"to_{x}": {"nodes": [link["master"], x], "section": "stiff"} for x in link["nodes"]}
     tables["beams"] = tables.get("beams", {}) | arms
-    assert_alike(results(tables), wanted, 5 * SOLVER)
+    assert_alike(results(tables), wanted, max(same_mesh(tables), 5 * SOLVER))
 
 
 def moving_everything_strains_nothing(tables, wanted, draw):
@@ -254,6 +254,33 @@ def every_key_counts(tables, wanted, draw):
     assert after != before, (home, key)
 
 
+def a_stage_that_changes_nothing_gives_the_same(tables, wanted, draw):
+    """The first stage of a chain is solved as a case alone is, though on other tables."""
+    if "berthing" not in (case := tables["cases"]["c"]) and wanted["status"][0] == "converged":
+        tables["cases"] = {"c": case | {"after": "first"}, "first": case}
+        peaked = any("on the way" in text for text in wanted.touched)
+        assert_alike(results(tables), wanted, MESH, skip=["M", "s", "u"] if peaked else [])
+
+
+def a_history_keeps_those_properties(tables, wanted, draw):
+    staged = with_history(tables, draw)
+    found = results(staged)
+    if found["status"][0] == "invalid" and "friction" in staged["cases"]["c"].get("berthing", {}):
+        return  # Another history may jam it.
+    check = draw.pick(*PROPERTIES[:4], the_path_leads_to_the_answer, more_steps_change_nothing)
+    assert_alike(found, found, MESH)
+    check(staged, found, draw)
+
+
+def more_steps_change_nothing(tables, wanted, draw):
+    response = jf.Model(**tables).response()
+    for engine in response._engine.way:
+        steps, ship_steps = engine._schedule[:2]
+        more = {"steps": 4.0 * steps if engine.earlier else steps, "ship_steps": 4.0 * ship_steps}
+        engine._schedule = engine._schedule._replace(**more, guide=engine._schedule.guide[:0])
+    assert_alike(response._batch({"load": LOADS}, 1), wanted, STEPS)
+
+
 PROPERTIES = (
     a_parameter_gives_what_is_typed,
     splitting_changes_nothing,
@@ -262,6 +289,8 @@ PROPERTIES = (
     moving_everything_strains_nothing,
     the_path_leads_to_the_answer,
     every_key_counts,
+    a_stage_that_changes_nothing_gives_the_same,
+    a_history_keeps_those_properties,
 )
 
 

@@ -12,6 +12,7 @@ from ..core.version import __version__
 from .batch import batch
 from .check import check
 from .curves import curves
+from .embedment import embedment
 from .envelope import envelope
 from .example import example
 from .options import BAD_INPUT, NO_EQUILIBRIUM
@@ -28,7 +29,8 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (run, batch, envelope, reliability, check, curves, pile, validate, example, schema):
+STUDIES = (run, batch, envelope, reliability, check, curves, pile, embedment)
+for command in (*STUDIES, validate, example, schema):
     app.command()(command)
 
 

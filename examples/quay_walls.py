@@ -1,4 +1,4 @@
-"""Two quay walls by FORM, checked by importance sampling, with their partial factors."""
+"""Two quay walls in stages: FORM, checked by importance sampling, and partial factors."""
 
 from pathlib import Path
 

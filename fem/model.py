@@ -20,6 +20,7 @@ from .results.result import Result, solve
 from .structure.case_audit import audit_model
 from .studies.envelopes import envelope, swept
 from .studies.pile_study import PileStudy
+from .studies.wall_embedment import wall_embedment
 
 if TYPE_CHECKING:
     from ..reliability.problem import Problem
@@ -95,6 +96,17 @@ class Model(Definition):
         """The daily questions about one pile, by default the first, as it stands in a case."""
         with self._naming_the_file():
             return PileStudy(self, name, case, parameters or {})
+
+    def embedment(
+        self,
+        wall: str | None = None,
+        cases: Sequence[str] | None = None,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> dict[str, Any]:
+        """The `least` with which a wall stands, and that `needed` for its limit states."""
+        with self._naming_the_file():
+            return wall_embedment(self, wall, cases, parameters or {})
 
     def check(self, *, parameters: Mapping[str, Any] | None = None) -> list[str]:
         """Raise `ModelError` for all that is wrong, without solving. Gives the warnings."""

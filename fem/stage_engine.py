@@ -25,7 +25,7 @@ from .discretisation.meshing import FEW_PILES
 from .discretisation.sample_warnings import SampleWarning
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
 from .input.definition import Definition
-from .step_counts import STEP_ERROR, Trial, step_count
+from .step_counts import STEP_ERROR, Trial, of_steps, step_count
 from .structure.case_audit import audit_case
 from .structure.structure import Structure
 from .structure.transitions import Transition, transitions
@@ -73,11 +73,12 @@ class StageEngine(Engine):
         self._earliness, self._own = self.columns, self.columns + 2
         """The column of how many transitions before this one a sample has collapsed."""
         self.columns = sum(x._own for x in self.way)
-        self.sample_warnings = list(self._warnings())
         self._named = slice(FIRST_OUTPUT, FIRST_OUTPUT + len(model.outputs))
         self._spare: list[States] = []
         self._last: tuple[bytes, Reached] | None = None
-        self._schedule = self._nominal_schedule()
+        self._schedule, error = self._nominal_schedule()
+        self._own_warnings = [*self.discretisation.sample_warnings, *of_steps(error)]
+        self.sample_warnings = list(self._warnings())
 
     @cached_property
     def for_collapse(self) -> Engine:
@@ -215,7 +216,8 @@ class StageEngine(Engine):
             own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
         return after, np.concatenate([own, before[1]], axis=1)
 
-    def _nominal_schedule(self) -> Schedule:
+    def _nominal_schedule(self) -> tuple[Schedule, float]:
+        """And the error that its steps leave."""
         row, system, earlier = self.rows({}, 1), self.discretisation.system, self.earlier
         before, ship = self._before(row), len(system.berthing) > 0
         builds = earlier is None or bool(
@@ -240,19 +242,17 @@ class StageEngine(Engine):
         if before and earlier:
             moved = before[0].values.values[1 : 1 + earlier.discretisation.dof_count, 0]
             start = Trial(moved, before[1][0, self._named])
-        count = step_count(solve, start) if earlier or ship else 1
+        count, error = step_count(solve, start) if earlier or ship else (1, 0.0)
         count = int(np.ceil(count * max(self._model.refinement, 1.0)))
         solve(count)
         schedule, dependence = tried[count]
         allowed = max(MORE_DEPENDENT * dependence, count * STEP_ERROR)
-        return schedule._replace(allowed=float(allowed), learning=False)
+        return schedule._replace(allowed=float(allowed), learning=False), error
 
     def _warnings(self) -> Iterator[SampleWarning]:
         """Its own where it is reached, then those of the transitions before it."""
-        own = {
-            x.text: self._where_reached(x.touches, 0) for x in self.discretisation.sample_warnings
-        }
-        for warning in self.discretisation.sample_warnings:
+        own = {x.text: self._where_reached(x.touches, 0) for x in self._own_warnings}
+        for warning in self._own_warnings:
             yield warning._replace(touches=own[warning.text])
         first = self._own
         for engine in reversed(self.way[:-1]):
@@ -264,7 +264,7 @@ class StageEngine(Engine):
                 engine._where_reached(lambda columns: columns[STATUS] == COLLAPSED, first),
                 after_collapse=True,
             )
-            for warning in (x for x in engine.discretisation.sample_warnings if x.lasting):
+            for warning in (x for x in engine._own_warnings if x.lasting):
                 text = f"in {place}{how}, {warning.text}"
                 touches = _unless(
                     engine._where_reached(warning.touches, first), own.get(warning.text)

@@ -1,6 +1,6 @@
 """How many steps a stage takes. That is decided once, from the nominal model, as its mesh is."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import pairwise
 from typing import NamedTuple
@@ -8,12 +8,17 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.aliases import Values
+from ..core.statuses import CONVERGED
+from ..solvers.samples.batch import STATUS
+from .discretisation.sample_warnings import SampleWarning
 
 COUNTS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64)
 FINE_COUNTS = (16, 32, 64, 128, 256)
 """A count is compared with the least of these that is four times as great."""
 STEP_ERROR = 1.5e-3
 """The share by which the steps of a stage may change its displacements and its outputs."""
+UNSETTLED = 5e-3
+"""A stage draws a warning if the most steps leave a greater one."""
 SMALL = 0.05
 """What is under this share of what it was at the start of the stage is measured against that."""
 UNTRIED = 12
@@ -27,8 +32,11 @@ class Trial(NamedTuple):
     outputs: Values
 
 
-def step_count(solve: Callable[[int], Trial | None], start: Trial) -> int:
-    """The least count that serves, as does the next. `solve` gives None if there is no answer."""
+def step_count(solve: Callable[[int], Trial | None], start: Trial) -> tuple[int, float]:
+    """The least count that serves, as does the next, and its error.
+
+    `solve` gives None if there is no answer.
+    """
     solve = cache(solve)
 
     def error(found: Trial, fine: Trial) -> float:
@@ -45,8 +53,18 @@ def step_count(solve: Callable[[int], Trial | None], start: Trial) -> int:
         fine, errors = solve(next(x for x in FINE_COUNTS if x >= 4 * count)), []
         for found in map(solve, (count, following)):
             if found is None or fine is None:
-                return max(count, UNTRIED)
+                return max(count, UNTRIED), 0.0
             errors.append(error(found, fine))
         if max(errors) <= STEP_ERROR:
-            return count
-    return COUNTS[-1]
+            return count, errors[0]
+    return COUNTS[-1], errors[1]
+
+
+def of_steps(error: float) -> Iterator[SampleWarning]:
+    """A warning on all samples, if the nominal model has not settled with the most steps."""
+    if error > UNSETTLED:
+        yield SampleWarning(
+            f"displacements or outputs depend on the steps of the stage by {error:.1%}, as where a "
+            "pile stands loose in its gap. Raise `refinement`, or keep a small load on it.",
+            lambda columns: columns[STATUS] == CONVERGED,
+        )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.tape.tracing import Real, clip, is_known, is_zero, same
-from .curve import Curve, Ramp, Saturation
+from .curve import Arc, Curve, Ramp, Saturation
 from .pieces import TINY
 
 TANH_CORNERS = (0.2, 0.38, 0.56, 0.75, 0.97, 1.23, 1.55, 2.0, 2.7, 4.0)
@@ -47,7 +47,17 @@ def sliders_of(curve: Curve) -> Sliders:
     peak = curve.peak_at
     start = clip(first.end if isinstance(first, Ramp) else 0.0, ARC_CORNERS[0] * peak, 0.99 * peak)
     corners = [start, *(start + share * (peak - start) for share in ARC_CORNERS[1:])]
-    return Sliders(_through([(y, curve.at(y)[0]) for y in corners]))
+    return Sliders(_through([(y, sum(_force(x, y) for x in curve.pieces)) for y in corners]))
+
+
+def _force(piece: Ramp | Saturation | Arc, y: Real) -> Real:
+    """What calling a piece gives first, with a fraction of the terms on a tape."""
+    if isinstance(piece, Saturation):
+        return piece.capacity * np.tanh(piece.rate * y)
+    held = clip(y, piece.start, piece.end)
+    if isinstance(piece, Ramp):
+        return piece.slope * (held - piece.start)
+    return piece.scale * (abs(held - piece.origin) ** piece.exponent - piece.arguments[-1])
 
 
 def _through(points: Sequence[tuple[Real, Real]]) -> list[tuple[Real, Real]]:

@@ -19,6 +19,13 @@ def example(name):
     return jf.load(FOLDER / f"{name}.toml")
 
 
+@cache
+def in_one_step(name):
+    """An example whose first case follows no other."""
+    key, case = next(iter(example(name).cases.items()))
+    return example(name).replace(cases={key: case.replace(after=None)})
+
+
 def tables_of(name):
     return tomllib.loads((FOLDER / f"{name}.toml").read_text())
 

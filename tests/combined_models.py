@@ -202,7 +202,7 @@ def on_a_wall(draw):
 
 
 def with_history(tables, draw):
-    """The same model, whose case follows one with other loads, and maybe a tie less or more soil."""
+    """The same model, after a case with other loads, and maybe with more soil or no tie."""
     case, soil = tables["cases"]["c"], tables["soils"]["bed"]
     earlier, wall = copy.deepcopy(case), tables.get("walls", {}).get("W")
     share = draw(0.2, 1.0)

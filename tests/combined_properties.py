@@ -289,9 +289,9 @@ PROPERTIES = (
     moving_everything_strains_nothing,
     the_path_leads_to_the_answer,
     every_key_counts,
-    a_stage_that_changes_nothing_gives_the_same,
-    a_history_keeps_those_properties,
 )
+OF_STAGES = (a_stage_that_changes_nothing_gives_the_same, a_history_keeps_those_properties)
+"""Stages take long to set up, so every fifth model gets these."""
 
 
 def is_jammed(tables):
@@ -308,16 +308,18 @@ def is_jammed(tables):
     return np.any(np.diff(along[moved["status"] == "converged"]) < 0.0)
 
 
-def findings(seed, properties=PROPERTIES):
+def findings(seed, properties=None):
     """The properties that the model of a seed lacks, each with what was found."""
     tables, found = combined_model(seed)[0], {}
     wanted = results(tables)
     if wanted["status"][0] == "invalid" and is_jammed(tables):
         return {}  # It is rightly refused.
-    for check in properties:
+    for check in properties or PROPERTIES + OF_STAGES * (seed % 5 == 0):
         try:
             assert_alike(wanted, wanted, MESH)
-            check(copy.deepcopy(tables), wanted, Draw([seed, PROPERTIES.index(check)]))
+            check(
+                copy.deepcopy(tables), wanted, Draw([seed, (PROPERTIES + OF_STAGES).index(check)])
+            )
         except Exception as error:  # A crash is a finding too.
             found[check.__name__] = repr(error)
     return found

@@ -132,6 +132,7 @@ def free_earth_support() -> Findings:
         walls={"W": example.walls["W"].replace(nodes=["anchor"], dredge=-10.0, water=-40.0)},
         ties={"rod": example.ties["rod"].replace(anchor=[0.0, -25.0, 0.0])},
         parameters={**example.parameters, "toe": -15.0},
+        cases={"dredged": {}},
     ).response()
     depths = np.linspace(3.0, 5.0, 401)
     table = response.batch({"toe": -10.0 - depths})

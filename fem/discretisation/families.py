@@ -4,12 +4,11 @@ The history of a point then means the same in each, and an earlier stage is solv
 """
 
 from collections.abc import Iterable
-from functools import cache, partial, reduce
+from functools import cache, partial
 from typing import Any
 
-import numpy as np
-
 from ...core.tape.tracing import Real, is_known
+from ...meshes.intervals import in_order
 from ..input.definition import Definition
 from ..input.stages import chain, family
 from ..input.tables import Tables
@@ -80,12 +79,10 @@ def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
     """For the spans of each pile and wall, given the traced ends of the telling cases."""
 
     def layout(spans: list[SpanProperties]) -> Layout:
-        surfaces = list(dict.fromkeys(x.ground.surface for x in spans if x.ground))
+        surfaces = in_order([x.ground.surface for x in spans if x.ground])
         cuts = [x for span in spans for x in _needed_cuts(span)]
-        cuts += map(spans[0].position, surfaces if len(surfaces) > 1 else ())
-        return Layout(
-            reduce(np.maximum, surfaces) if surfaces else None, tuple(dict.fromkeys(cuts))
-        )
+        cuts += map(spans[0].position, surfaces[:-1])
+        return Layout(surfaces[-1] if surfaces else None, tuple(dict.fromkeys(cuts)))
 
     return {
         name: [layout([span for span, _ in stages]) for stages in spans]

@@ -33,7 +33,8 @@ class PileStudy:
     ) -> None:
         if not model.piles:
             walls = ", and a wall is not studied as one" if model.walls else ""
-            raise ModelError(f"the model has no piles{walls}. Add a table such as [piles.P1].")
+            cure = "Ask `embedment` for a wall." if walls else "Add a table such as [piles.P1]."
+            raise ModelError(f"the model has no piles{walls}. {cure}")
         if name is not None and name not in model.piles:
             raise ModelError(unknown(f"there is no pile {name!r}.", name, model.piles))
         self.name = next(iter(model.piles)) if name is None else name

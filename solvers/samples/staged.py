@@ -112,7 +112,7 @@ def _change(
         inherit_history(memory, registers, inheritance.history, before, group)
         dependence = np.where(first.status == CONVERGED, _path_dependence(system, workspace), 0.0)
     again = active & (fell | (dependence > schedule.allowed))
-    steps = np.minimum(steps * np.maximum(dependence / schedule.allowed, 1.0), MOST_STEPS)
+    steps = np.maximum(steps, np.minimum(steps * dependence / schedule.allowed, MOST_STEPS))
     if curve.shape[0]:
         again, steps = active, np.maximum(steps, PLOT_STEPS)
     if remembers:

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from builders import IZ, E, changed, example, frame, pile, sand, tube_stiffness
+from builders import IZ, E, changed, example, frame, in_one_step, pile, sand, tube_stiffness
 from differences import assert_matches_differences
 from pytest import approx
 
@@ -174,7 +174,8 @@ def test_a_wall_balances_and_has_gradients(name):
 def wall(**keys):
     return changed(
         "sheet_pile_wall",
-        {f"walls.W.{key}": x for key, x in keys.items()} | {"parameters.surcharge": 0.0},
+        {f"walls.W.{key}": x for key, x in keys.items()}
+        | {"parameters.surcharge": 0.0, "cases": {"c": {}}},
     )
 
 
@@ -198,7 +199,7 @@ def test_a_relieving_floor_takes_its_load_off_the_wall():
 @pytest.mark.parametrize("name", ["sheet_pile_wall", "relieved_wall"])
 def test_form_on_a_wall_agrees_with_importance_sampling(name):
     form, sampled = (
-        example(name).problem().solve(x, samples=2048, seed=1).limit_states
+        in_one_step(name).problem().solve(x, samples=2048, seed=1).limit_states
         for x in ("form", "importance")
     )
     assert [x.beta for x in form.values()] == approx([x.beta for x in sampled.values()], abs=0.1)

@@ -1,5 +1,7 @@
 """Walls that are built in stages."""
 
+import json
+
 import numpy as np
 import pytest
 from builders import example
@@ -169,3 +171,21 @@ def test_corrosion_by_level_thins_a_wall_under_load():
     for level, gain in ((1.0, 1.0), (0.0, 4.0 / 3.0), (-1.5, 4.0 / 3.0), (-2.3, 1.0)):
         before, after = (np.interp(-level, -x["z"], x["stress"]) for x in (new, old))
         assert after == approx(gain * before, rel=0.01)
+
+
+def test_the_least_embedment_is_that_of_free_earth_support(command):
+    """As above, for 11 m of retained height: Ka (11 + d)^3 / 3 = Kp d^2 (11 / 2 + d / 3)."""
+    tables = reference_wall()
+    tables["soils"]["quay"]["water"] = tables["walls"]["W"]["water"] = -39.0
+    tables["sections"]["AZ26"]["inertia"] = 0.01
+    tables |= {"ties": {}, "supports": {"top": ["uy"]}, "limit_states": {"g": "0.5 - share"}}
+    tables["outputs"] = {"share": {"quantity": "passive_share", "members": ["W"]}}
+    tables["cases"] = in_turn({"start": {"parameters": {"dredge": -2.0}}, "dug": {}})
+    kp, depths = np.tan(np.radians(61.0)) ** 2, np.linspace(0.0, 8.0, 8001)
+    wanted = depths[np.argmax(kp**2 * depths**2 * (5.5 + depths / 3) > (11 + depths) ** 3 / 3)]
+    jf.Model(**tables).save("wall.toml")
+    found = json.loads(command("embedment", "wall.toml", "--json")[1])
+    assert found["least"] == approx(wanted, abs=0.04)
+    tables["walls"]["W"]["toe"] = -9.0 - found["needed"]
+    assert jf.Model(**tables).solve("dug").outputs["share"] == approx(0.5, abs=0.01)
+    assert f"To stand: {found['least']:.2f} m" in command("embedment", "wall.toml")[1]

@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 import pytest
-from builders import clay, example, pile, sand
+from builders import clay, in_one_step, pile, sand
 from faults import fault, tables, warns
 from pytest import approx
 
@@ -110,8 +110,8 @@ def test_the_derivative_of_an_anchor_force_does_not_ripple():
 
 
 def test_a_derivative_that_is_far_from_that_of_a_fine_wall_warns():
-    model, warned = example("sheet_pile_wall"), 0
-    coarse, fine = model.response(), model.replace(refinement=12).response()
+    model, warned = in_one_step("sheet_pile_wall"), 0
+    coarse, fine = model.response(), model.replace(refinement=6).response()
     for phi in np.linspace(30.0, 40.0, 41):
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")

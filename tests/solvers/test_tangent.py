@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from builders import changed, example
+from builders import changed, example, in_one_step
 from faults import fault
 from probes import Assembled
 from scipy.sparse.linalg import spsolve
@@ -18,7 +18,7 @@ MODELS = {
     "matlock": lambda: (example("soft_clay"), "push"),
     "frame": lambda: (changed("trestle", SKEW), "taut"),
     "second order": lambda: (changed("trestle", SKEW | {"cases.taut.second_order": True}), "taut"),
-    "wall": lambda: (example("sheet_pile_wall"), None),
+    "wall": lambda: (in_one_step("sheet_pile_wall"), None),
     "link": lambda: (changed("dolphin", OFFSET), "push"),
     "link in second order": lambda: (fault("link_second_order"), None),
     "fender on its way down": lambda: (fault("fender_trough"), None),

@@ -84,9 +84,14 @@ def test_an_impossible_wall_is_refused(changes, cause):
 
 
 def test_factors_that_miss_a_wall_draw_a_warning():
-    (warning,) = changed("sheet_pile_wall", {"cases.uls.combine.dredged": 1.35}).check()
+    (warning,) = changed(
+        "sheet_pile_wall", {"cases": {"c": {}, "uls": {"combine": {"c": 1.35}}}}
+    ).check()
     assert warning.startswith("cases.uls.combine: the factors do not act on the earth")
-    assert changed("sheet_pile_wall", {"cases.sls.combine.dredged": 1.0}).check() == []
+    assert (
+        changed("sheet_pile_wall", {"cases": {"c": {}, "sls": {"combine": {"c": 1.0}}}}).check()
+        == []
+    )
 
 
 def test_a_bypassed_fender_draws_a_warning():

@@ -1,0 +1,86 @@
+"""The staged wall in jettyfem and in OpenSeesPy, and its statuses. Usage: python stages.py [COUNT]
+
+OpenSeesPy gets the longest elements, and then the fewest steps, that keep it within 2 %.
+"""
+
+import sys
+import tomllib
+import warnings
+from contextlib import suppress
+from itertools import product
+from pathlib import Path
+
+import numpy as np
+import openseespy.opensees as ops
+from peer_wall import LumpedWall, PeerWall
+from timing import hardware, in_turn, seconds
+
+import jettyfem
+from jettyfem.examples import FOLDER
+
+TABLES = tomllib.loads(
+    (Path(__file__).parent.parent / "tests/data/history/staged_wall.toml").read_text()
+)
+ROUNDS, BATCH = 15, 2000
+
+
+def error(found, wanted):
+    return max(abs(found[case][k] / x - 1) for case, row in wanted.items() for k, x in row.items())
+
+
+def cheapest(wanted):
+    for size, steps in product(
+        (1.0, 0.75, 0.5, 0.25), sorted(product((1, 2, 3), repeat=4), key=sum)
+    ):
+        with suppress(RuntimeError):
+            if (off := error(PeerWall(TABLES, size).solve(steps), wanted)) < 0.02:
+                return size, steps, off
+    raise RuntimeError("OpenSees does not come within 2 %")
+
+
+def peer_seconds(size, steps):
+    (peer := PeerWall(TABLES, size)).solve(steps)
+    return peer.seconds
+
+
+def statuses(model, count):
+    status = model.response("unloaded").batch(model.sample(count, seed=1))["status"]
+    return ", ".join(
+        f"{n} {x}" for x, n in zip(*np.unique(status, return_counts=True), strict=True)
+    )
+
+
+if __name__ == "__main__":
+    print(hardware())
+    warnings.simplefilter("ignore")
+    ops.logFile("/dev/null", "-noEcho")
+    wanted, plain = LumpedWall(TABLES, 0.05).solve(40), jettyfem.Model(**TABLES)
+    ours = {name: x.outputs for name, x in plain.solve("unloaded").stages.items()}
+    size, steps, off = cheapest(wanted)
+    print(f"jettyfem is within {error(ours, wanted):.2%} of a fine solution.")
+    print(f"OpenSeesPy is within {off:.2%}, on elements of {size} m in {steps} steps.")
+
+    model = jettyfem.load(FOLDER / "staged_wall.toml")
+    response, samples = model.response("unloaded"), model.sample(BATCH, seed=1)
+    same = {"dredge": np.full(BATCH, -9.0)}
+    times = in_turn(
+        ROUNDS,
+        peer=lambda: peer_seconds(size, steps),
+        peer_on_quarters=lambda: peer_seconds(0.25, (1, 4, 2, 2)),
+        same_wall=lambda: seconds(plain.response("unloaded").batch, same, workers=1) / BATCH,
+        random_walls=lambda: seconds(response.batch, samples, workers=1) / BATCH,
+    )
+    for name, time in times.items():
+        print(f"  {name:<17} {time * 1e6:7.0f} us   1/{times['peer'] / time:.3g} of the peer")
+
+    count = int(sys.argv[1]) if len(sys.argv) > 1 else 100_000
+    print("As the example scatters:", statuses(model, count))
+    wider = {
+        name: x.replace(**{k: 3 * getattr(x, k) for k in x.model_fields_set & {"std", "cov"}})
+        for name, x in model.parameters.items()
+        if isinstance(x, jettyfem.Distribution)
+    }
+    print(
+        "With that tripled:",
+        statuses(model.replace(parameters={**model.parameters, **wider}), count),
+    )

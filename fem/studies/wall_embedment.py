@@ -1,0 +1,100 @@
+"""How deep a wall has to go."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.errors import ModelError, unknown
+from ..answers import Batch
+from ..input.definition import Definition
+from ..input.stages import chain
+from ..response import response_of
+from ..structure.case_audit import audit_case, case_named
+
+TOES, FINER_TOES = 60, 16
+"""So many toes are tried, and then so many between two of those."""
+DEEPEST = 2.5
+"""The deepest embedment is this many times the retained height, or the given one."""
+
+
+def wall_embedment(
+    model: Definition, name: str | None, cases: str | Sequence[str] | None, given: Mapping[str, Any]
+) -> dict[str, Any]:
+    """What `Model.embedment` gives."""
+    name, cases = _wall_named(model, name), [cases] if isinstance(cases, str) else cases
+    chosen = [str(case_named(model, x)) for x in cases or model.cases or [None]]
+    stages = list(dict.fromkeys(x for case in chosen for x in chain(model, case)))
+    given = model._parameters.single(given)
+    structures = [audit_case(model, x, given)[0] for x in stages]
+    walls, nodes = [x.model.walls[name] for x in structures], structures[0].nodes
+    dredge, top = min(x.dredge for x in walls), nodes[walls[0].nodes[0]][2]
+    bottom = max(x.model.soils[walls[0].soil].bottom for x in structures)
+    highest = min(dredge, nodes[walls[0].nodes[-1]][2])
+    deepest = max(highest - DEEPEST * max(top - dredge, dredge - walls[0].toe), bottom)
+    varied = _with_toe(model._with_values(given), name, float(deepest))
+
+    def solved(toes: Values) -> dict[str, Batch]:
+        return {x: response_of(varied, x)._batch({"_toe": toes}) for x in stages}
+
+    def shortest(limits: Sequence[str]) -> tuple[float | None, dict[str, Batch]]:
+        """The highest toe from which on all is well, and the results there."""
+        tried, found = toes, tables
+        for _ in range(2):
+            fails = np.flatnonzero(~_serves(found, limits))
+            if len(fails) and fails[-1] == len(tried) - 1:
+                return None, {}
+            first = fails[-1] + 1 if len(fails) else 0
+            toe, tried = (
+                tried[first],
+                np.linspace(tried[max(first - 1, 0)], tried[first], FINER_TOES),
+            )
+            found = solved(tried)
+        return float(toe), solved(np.array([toe]))
+
+    toes = np.linspace(highest, deepest, TOES + 1)[1:]
+    tables = solved(toes)
+    (least, _), (needed, there) = shortest(()), shortest(list(model.limit_states))
+    warnings = [text for x in stages for text in audit_case(model, x, given)[1].warnings]
+    warnings += [f"{k}, at the toe needed: {text}" for k, x in there.items() for text in x.touched]
+    if not model.limit_states:
+        warnings.append(
+            "the model has no limit states, so the wall that is needed only just stands."
+        )
+    margins = {k: np.min([x[k] for x in tables.values()], axis=0) for k in model.limit_states}
+    return {
+        "wall": name,
+        "dredge": float(dredge),
+        "least": None if least is None else float(dredge - least),
+        "needed": None if needed is None else float(dredge - needed),
+        "toe": toes,
+        "embedment": dredge - toes,
+        "stands": _serves(tables, ()),
+        "limit_states": margins,
+        "warnings": list(dict.fromkeys(warnings)),
+    }
+
+
+def _wall_named(model: Definition, name: str | None) -> str:
+    if not model.walls:
+        raise ModelError("the model has no walls. For a pile, `pile` gives the embedment.")
+    if name is not None and name not in model.walls:
+        raise ModelError(unknown(f"there is no wall {name!r}.", name, model.walls))
+    return next(iter(model.walls)) if name is None else name
+
+
+def _with_toe(model: Definition, name: str, toe: float) -> Definition:
+    """The model with the toe of a wall as the parameter `_toe`, and meshed for that value."""
+    wall = model.walls[name]
+    zones = [*wall.corrosion[:-1], *(x.replace(down_to=None) for x in wall.corrosion[-1:])]
+    return model.replace(
+        parameters={**model.parameters, "_toe": toe},
+        walls={**model.walls, name: wall.replace(toe="_toe", corrosion=zones)},
+    )
+
+
+def _serves(tables: Mapping[str, Batch], limits: Sequence[str]) -> Any:
+    """The toes with which every stage stands, and meets some limit states."""
+    stands = [x["status"] == "converged" for x in tables.values()]
+    return np.all([*stands, *(x[k] >= 0.0 for x in tables.values() for k in limits)], axis=0)

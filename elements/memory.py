@@ -40,3 +40,11 @@ def face_offsets(
         return splat(0.0), splat(0.0)
     at = memory.first + element.history + memory.points[point].lateral.first
     return registers[at], registers[at + 1]
+
+
+@kernel
+def has_gaps(memory: Memory | None) -> bool:
+    """Whether any soil leaves a gap. Its tangent is then not quite exact."""
+    if memory is None:
+        return False
+    return memory.gaps

@@ -16,6 +16,8 @@ from .tables import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
 LEEWAY = 1.5
 """A step that was aimed at one stride may turn out to be this many."""
+AT_END = 1e-12
+"""A state this near the end of a zone has left it [m]. A new tie starts there, but for rounding."""
 EXHAUSTED = 1e-7
 """A pile whose axial tangent is below this share of its steel's takes no more load."""
 
@@ -38,7 +40,7 @@ class Passage(NamedTuple):
 def _room(zone: StepZone, registers: LaneArray, before: Lanes, after: Lanes) -> tuple[Lanes, Mask]:
     start, end, stride = registers[zone.start], registers[zone.end], registers[zone.stride]
     approach = np.maximum(np.where(after > before, start - before, before - end), 0.0)
-    ahead = ((after > before) & (before < end)) | ((after < before) & (before > start))
+    ahead = ((after > before) & (before < end - AT_END)) | ((after < before) & (before > start))
     way = np.where(ahead, abs(after - before), 0.0)
     return np.minimum((approach + stride) / way, 1.0), way > approach + LEEWAY * stride
 

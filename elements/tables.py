@@ -235,6 +235,8 @@ class Memory(NamedTuple):
     sliders: Rows[Slider]
     first: Register
     size: int
+    gaps: bool
+    """Whether any soil leaves one."""
 
 
 class ElementData(NamedTuple):

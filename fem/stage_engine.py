@@ -265,10 +265,9 @@ class StageEngine(Engine):
                 after_collapse=True,
             )
             for warning in (x for x in engine._own_warnings if x.lasting):
-                text = f"in {place}{how}, {warning.text}"
-                touches = _unless(
-                    engine._where_reached(warning.touches, first), own.get(warning.text)
-                )
+                text = warning.text if place in warning.text else f"in {place}{how}, {warning.text}"
+                same = own.get(warning.text.replace(place, f"cases.{self.case}"))
+                touches = _unless(engine._where_reached(warning.touches, first), same)
                 yield warning._replace(text=text, touches=touches)
             first += engine._own
 

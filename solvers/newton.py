@@ -10,6 +10,7 @@ import numpy as np
 
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, choose, splat
+from ..elements.memory import has_gaps
 from .assembly import SYMMETRIC, TANGENT, assemble
 from .control import LOAD_CONTROL, Stage, StageState, factor_step, fill_residual, set_factor
 from .line_search import no_search, reconsider, restart
@@ -19,8 +20,8 @@ from .vectors import inner
 
 TOLERANCE = 1e-5
 """The size of the last step over that of the solution, both in the norm of the energy."""
-SLIDING_TOLERANCE = 1e-8
-"""With friction on a hull the last steps shrink only linearly, so they have to be smaller."""
+SLOW_TOLERANCE = 1e-8
+"""With hull friction or gaps the last steps shrink only linearly, so they have to be smaller."""
 NOISE_SHARE = 1e-10
 """Stands in for the energy of a structure that moves without deforming."""
 NOISY = 100.0
@@ -121,7 +122,8 @@ def newton(
     negative, compliance, movement_ratio = zero, zero, zero
     # Without softening, a negative pivot in second-order analysis is buckling, to be found.
     softens = len(system.data.soil_zones) + len(system.data.spring_zones) > 0
-    tolerance = SLIDING_TOLERANCE if stage.berthing and len(system.hull_friction) else TOLERANCE
+    slow = (stage.berthing and len(system.hull_friction) > 0) or has_gaps(system.data.memory)
+    tolerance = SLOW_TOLERANCE if slow else TOLERANCE
     for _ in range(control.iterations):
         if not any_lane(active):
             break

@@ -54,4 +54,5 @@ class MemoryTables:
     def memory(self, first: Register) -> tables.Memory:
         """The tables, for a history that begins at a register."""
         rows = Rows(tables.PointMemory, self._points), Rows(MemoryRow, self._toes)
-        return tables.Memory(*rows, Rows(Slider, self._sliders), first, self.size)
+        gaps = any(point.lateral.gap for point in self._points)
+        return tables.Memory(*rows, Rows(Slider, self._sliders), first, self.size, gaps)

@@ -29,6 +29,8 @@ from .step_size import CUT_BACK, RUNAWAY
 
 FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
 """A collapse, a jump or a peak is located to the first share of the way, or of the second."""
+SLIVER = 1e-6
+"""A step is stretched by this share to end as planned, so that rounding does not decide."""
 SHORTEST_SEARCH = 0.05
 GIVING_WAY = 20.0
 """A structure is giving way if it moves this many times as fast as it has on average."""
@@ -184,7 +186,8 @@ def take_steps(
             break
         # Attempt a step.
         done, goal = result.share, _goal(plan, taken)
-        share = np.where(active & ~probing, np.minimum(done + longest, goal), done)
+        ahead = np.where(done + (1.0 + SLIVER) * longest < goal, done + longest, goal)
+        share = np.where(active & ~probing, ahead, done)
         step = share - done
         _predict(system, workspace, plan, turn, step, (active, regular))
         end = _solve_at(system, workspace, share, active)

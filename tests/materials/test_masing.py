@@ -3,10 +3,14 @@
 import numpy as np
 import pytest
 from builders import clay, example, pile, sand
+from combined_models import combined_model, with_history
+from differences import assert_matches_differences
 from faults import warns
 from probes import Assembled
 from pytest import approx
 from staged_models import in_turn, outputs_by_stage, pushed
+
+import jettyfem as jf
 
 TABLE = {"depth": 0.0, "y": [0.002, 0.01, 0.05], "p": [40.0, 100.0, 150.0]}
 LAYERS = {
@@ -172,3 +176,8 @@ def test_soil_that_is_placed_around_a_bent_pile_is_free_of_stress():
     built, filled, released = outputs_by_stage(model.replace(cases=in_turn(cases)))
     assert filled == approx(built, rel=1e-3)
     assert released == approx(built - from_rest(model, 150.0)[0], rel=2e-3)
+
+
+def test_a_new_tie_at_its_corner_leaves_no_noise_in_soil_that_softens():
+    model = jf.Model(**with_history(*combined_model(305)))
+    assert_matches_differences(model.response(), {"load": 1.0}, tolerance=1e-3)

@@ -265,7 +265,8 @@ class StageEngine(Engine):
                 after_collapse=True,
             )
             for warning in (x for x in engine._own_warnings if x.lasting):
-                text = warning.text if place in warning.text else f"in {place}{how}, {warning.text}"
+                named = place in warning.text and not how
+                text = warning.text if named else f"in {place}{how}, {warning.text}"
                 same = own.get(warning.text.replace(place, f"cases.{self.case}"))
                 touches = _unless(engine._where_reached(warning.touches, first), same)
                 yield warning._replace(text=text, touches=touches)

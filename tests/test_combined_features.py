@@ -1,7 +1,11 @@
 """A quick part of benchmarks/combined.py."""
 
+import numpy as np
 import pytest
+from combined_models import combined_model, with_history
 from combined_properties import findings
+
+import jettyfem as jf
 
 HARD = {
     465: "a mechanism far past the peak",
@@ -17,3 +21,13 @@ HARD = {
 @pytest.mark.parametrize("seed", [*range(40), *HARD])
 def test_features_are_right_where_they_meet(seed):
     assert findings(seed) == {}
+
+
+@pytest.mark.parametrize(
+    "seed", [452, 465], ids=["a peak on a corner", "unloading what has softened"]
+)
+def test_a_history_under_any_load_stands_or_collapses(seed):
+    tables = with_history(*combined_model(seed))
+    tables["cases"]["back"] = {"after": "c"}
+    table = jf.Model(**tables).response("back")._batch({"load": np.geomspace(0.05, 12.0, 32)})
+    assert set(table["status"]) == {"converged", "collapsed"}

@@ -22,6 +22,7 @@ from ..newton import Control, NewtonResult, newton
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, System, Workspace
 from ..vectors import clear, copy, copy_where, inner, largest
+from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
 from .peak_search import NUDGE, to_worst
 from .step import MOST_ITERATIONS
@@ -32,6 +33,8 @@ FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
 SLIVER = 1e-6
 """A step is stretched by this share to end as planned, so that rounding does not decide."""
 SHORTEST_SEARCH = 0.05
+CLOSE = 1e-3
+"""Newton may circle on a corner, so any step that fails within this share can show a collapse."""
 GIVING_WAY = 20.0
 """A structure is giving way if it moves this many times as fast as it has on average."""
 
@@ -71,9 +74,11 @@ def _solve_at(system: System, workspace: Workspace, share: Lanes, chosen: Mask) 
 
 
 @kernel
-def _read_slopes(system: System, workspace: Workspace, share: Lanes, chosen: Mask) -> None:
+def _read_slopes(
+    system: System, workspace: Workspace, share: Lanes, nudge: Lanes, chosen: Mask
+) -> None:
     """Read the outputs, and how they change with the share."""
-    values, nudge = workspace.outputs, NUDGE * np.maximum(share, LEAST_SHARE)
+    values = workspace.outputs
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(workspace.u, workspace.best)
     found = _solve_at(system, workspace, share + nudge, chosen).converged
@@ -102,7 +107,7 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
 
 @kernel
 def _is_collapse(system: System, workspace: Workspace, end: NewtonResult, done: Lanes) -> Mask:
-    """Whether the structure, and not the solver, is why the finest step has failed."""
+    """Whether the structure, and not the solver, is why a short step has failed."""
     moved = splat(0.0)
     for i in range(system.free):
         moved = np.maximum(moved, abs(workspace.origin[i] - workspace.start[i]))
@@ -178,6 +183,7 @@ def take_steps(
     u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
     result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
     watchful, probing, failed, given, regular = never, never, never, active, plan.end == 1.0
+    searches, explained = zero, never
     copy(u, workspace.origin)
     clear(workspace.direction)
     count = _plot(system, workspace, plan.curve, 0, zero) if plan.curve.shape[0] else 0
@@ -199,13 +205,20 @@ def take_steps(
         jumped, alarmed = way.softened & way.overshot, sound & way.softened & ~watchful
         cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
         if any_lane(sound & watchful):
-            _read_slopes(system, workspace, share, sound & watchful)
+            # From rest all is as small as the share. After another stage it is not.
+            nudge = NUDGE * np.maximum(share, 1.0 if plan.remembers else LEAST_SHARE)
+            _read_slopes(system, workspace, share, nudge, sound & watchful)
             peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
-            cut = np.where(watchful, np.minimum(cut, peak), cut)
+            searching = watchful & (step > nudge) & (peak < cut) & (searches < MOST_SEARCHES)
+            cut, searches = (
+                np.where(searching, peak, cut),
+                searches + np.where(searching & sound, 1.0, 0.0),
+            )
         kept = sound & ~alarmed & (fine | (cut >= 1.0))
-        stuck = active & ~sound & fine
-        if any_lane(stuck):
-            fell = stuck & (way.softened | _is_collapse(system, workspace, end, done))
+        stuck, close = active & ~sound & fine, active & ~sound & (fine | (step < CLOSE * done))
+        if any_lane(close):
+            explained |= close & (way.softened | _is_collapse(system, workspace, end, done))
+            fell = stuck & explained
             result = choose(fell, Stepped(splat(COLLAPSED), done, result.snapped, one), result)
 
         # Commit it.

@@ -79,10 +79,10 @@ def pile(
         )
     else:
         say(f"Pile {study.name} in case {study.case}\n")
-        _show(answers)
+        _show(answers, model.cases[str(study.case)].after)
 
 
-def _show(answers: dict[str, Any]) -> None:
+def _show(answers: dict[str, Any], after: str | None) -> None:
     from ..elements.axes import DOF_NAMES
 
     if (matrix := answers["head_stiffness"]) is not None:
@@ -93,7 +93,8 @@ def _show(answers: dict[str, Any]) -> None:
         )
     if (push := answers["pushover"]) and push["collapsed"]:
         say(
-            f"Pushover of the structure: the soil gives way at {push['capacity']:.5g} kN. "
+            f"Pushover of the structure: the soil gives way at {push['capacity']:.5g} kN"
+            f"{f' on top of the loads of {after}' if after else ''}. "
             "Steel stays elastic in this."
         )
     elif push:

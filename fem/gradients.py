@@ -29,7 +29,7 @@ DIRECT = Shift(1e-5, 1e-3)
 ALONG_PATH = Shift(2e-3, 0.01)
 """Where each side is solved along its path, which gives fewer digits."""
 WIDE = Shift(0.02, 0.25)
-"""Over which several points of a wall's soil yield."""
+"""Over which several points of soil yield."""
 
 
 class Shifts:
@@ -76,5 +76,5 @@ def ripples(
     if found:
         yield (
             f"the derivative of {', '.join(found)} differs by over {RIPPLE:.0%} from its mean "
-            "close by. It ripples as the soil on a wall yields point by point. Raise `refinement`."
+            "close by. It ripples as the soil yields point by point. Raise `refinement`."
         )

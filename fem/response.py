@@ -20,7 +20,7 @@ from .discretisation.sample_warnings import rows_touched, warnings_of
 from .engine import Engine
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shifts, ripples
 from .input.definition import Definition
-from .input.stages import is_staged, settings
+from .input.stages import is_staged, overridden, settings
 from .refusals import refusal
 from .stage_engine import stage_engine
 from .structure.case_audit import audit_case, case_named
@@ -81,7 +81,7 @@ class Response:
         """
         given = self._parameters.single(parameters or self._fixed)
         row, slopes = self._differentiate(given)
-        if self.model.walls:
+        if self.model.walls or is_staged(self.model, self.case):
             shifted, steps = self._shifts.around(given, WIDE)
             means = self._slopes(shifted, self._standing(shifted, len(steps)), steps)[2]
             outputs = {name: means[name] for name in self.model.outputs}
@@ -162,7 +162,9 @@ class Response:
             with ThreadPoolExecutor(threads) as pool:
                 list(pool.map(fill, range(0, count, size)))  # An interrupt cancels the rest.
         return Batch(
-            table, {x.text: touched[x.text] for x in self._sample_warnings if x.text in touched}
+            table,
+            {x.text: touched[x.text] for x in self._sample_warnings if x.text in touched},
+            tuple(overridden(self.model, self.case, given)),
         )
 
     def _columns(self, samples: Mapping[str, ArrayLike]) -> tuple[dict[str, Values], int]:

@@ -37,6 +37,8 @@ LEAST_SHIP_STEPS = 8
 MORE_DEPENDENT = 2.0
 """A sample gets more steps if it depends on its path over so many times as much as the nominal."""
 
+DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacked", "change": ""}
+
 Reached = tuple[States, Values]
 """The states of some samples at the end of a transition, and their results."""
 
@@ -257,7 +259,7 @@ class StageEngine(Engine):
         first = self._own
         for engine in reversed(self.way[:-1]):
             place = f"cases.{engine.transition.case}"
-            how = " as its ties are jacked" * engine.transition.jacking
+            how = DURING[engine.transition.kind]
             yield SampleWarning(
                 f"{place} collapses{how}, so cases.{self.transition.case} is not reached. The "
                 "values are those of the last equilibrium there.",

@@ -64,7 +64,7 @@ def of_steps(error: float) -> Iterator[SampleWarning]:
     """A warning on all samples, if the nominal model has not settled with the most steps."""
     if error > UNSETTLED:
         yield SampleWarning(
-            f"displacements or outputs depend on the steps of the stage by {error:.1%}, as where a "
-            "pile stands loose in its gap. Raise `refinement`, or keep a small load on it.",
+            f"displacements or outputs depend on the steps of the stage by {error:.1%}. "
+            "Raise `refinement`, or split the stage.",
             lambda columns: columns[STATUS] == CONVERGED,
         )

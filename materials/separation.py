@@ -28,6 +28,8 @@ from .pieces import FAR, RESIDUAL_SLOPE, TINY, evaluate_curve
 CENTRE, RADIUS, GAP_HISTORY = OFFSETS, OFFSETS + 2, OFFSETS + 3
 """In the history of a hole: y and z of its centre, and its radius. And the length of it all."""
 REJOINING_ITERATIONS = 4
+LOOSE = 1e-7
+"""A gap keeps this share of the stiffness in the tangent, so a pile that is loose stays put."""
 
 
 @kernel
@@ -84,7 +86,7 @@ def gapping(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) -
     secant = np.where(yields, force, stiffness * indentation) / distance
     slope = np.where(yields, slope + RESIDUAL_SLOPE * secant, np.where(touches, stiffness, 0.0))
     energy = np.where(yields, energy, 0.5 * stiffness * indentation * indentation)
-    loose = np.where(touches, 0.0, RESIDUAL_SLOPE * stiffness)
+    loose = np.where(touches, 0.0, LOOSE * stiffness)
     excess = (slope - secant) / (distance * distance)
     return plus_radial(
         Resistance(zero, zero, loose, zero, loose, zero), y, z, secant, excess, energy

@@ -60,7 +60,7 @@ def _verdicts(findings: Sequence[Result] | Reliability) -> Iterator[str]:
         return
     for result in findings:
         failed = [name for name, margin in result.limit_states.items() if margin < 0.0]
-        if result.collapsed_in not in (None, result.case):
+        if not result._is_reached:
             text = f"Case {result.case} is NOT REACHED: the stage {result.collapsed_in} collapses."
             yield tag("p", text, "bad")
         elif result.status != "converged":

@@ -22,6 +22,8 @@ TOLERANCE = 1e-5
 """The size of the last step over that of the solution, both in the norm of the energy."""
 SLOW_TOLERANCE = 1e-8
 """With hull friction or gaps the last steps shrink only linearly, so they have to be smaller."""
+LOOSE_FROM = 40
+"""After so many iterations a pile is loose in its gap, and rounding keeps it from doing better."""
 NOISE_SHARE = 1e-10
 """Stands in for the energy of a structure that moves without deforming."""
 NOISY = 100.0
@@ -122,9 +124,9 @@ def newton(
     negative, compliance, movement_ratio = zero, zero, zero
     # Without softening, a negative pivot in second-order analysis is buckling, to be found.
     softens = len(system.data.soil_zones) + len(system.data.spring_zones) > 0
-    slow = (stage.berthing and len(system.hull_friction) > 0) or has_gaps(system.data.memory)
-    tolerance = SLOW_TOLERANCE if slow else TOLERANCE
-    for _ in range(control.iterations):
+    sliding, gaps = stage.berthing and len(system.hull_friction) > 0, has_gaps(system.data.memory)
+    for turn in range(control.iterations):
+        tolerance = SLOW_TOLERANCE if sliding or (gaps and turn < LOOSE_FROM) else TOLERANCE
         if not any_lane(active):
             break
         set_factor(system, workspace, stage, factor)

@@ -75,7 +75,7 @@ def build_stage(
 
         structure = PartWay(model, transition, scopes, end, shares)
         structure.lay_out(family_layouts(map(end, telling_cases(model, case))))
-        if not transition.jacking:
+        if transition.kind == "change":
             _audit(end(case), end(x) if (x := model.cases[case].after) else None, nominal, audit)
             spin_holds(end(case), spins, audit)
             distinct = {

@@ -30,7 +30,7 @@ _FIELD = re.compile(r"\{([^{}]*)\}")
 _BASE = re.compile(rf"(?<![\w.]){_FIELD.pattern}\s*(\^|\*\*)")
 """A field that is raised to a power, which binds tighter than a minus sign."""
 _RANGE = re.compile(r"\{\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\}")
-_NAME_LISTS = ("nodes", "hinges", "members", "of")
+_NAME_LISTS = ("nodes", "hinges", "members", "of", "without")
 
 
 def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -48,7 +48,7 @@ def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
                 _merge(whole, copy)
         except ModelError as error:
             raise error.within(f"rows[{index}]") from None
-    for key in ("beams", "links", "outputs", "systems"):
+    for key in ("beams", "links", "cases", "outputs", "systems"):
         if isinstance(whole.get(key), dict):
             whole[key] = {name: _with_ranges(table) for name, table in whole[key].items()}
     return whole
@@ -95,7 +95,7 @@ def _whole(text: str, scope: Mapping[str, float]) -> str:
 
 
 def _merge(whole: dict[str, Any], copy: dict[str, Any]) -> None:
-    """Add a copy's entries. The loads of a case add up, and an entry may recur unchanged."""
+    """Add a copy's entries. Those of a case add up, and an entry may recur unchanged."""
     for key, entries in copy.items():
         table = whole.setdefault(key, {})
         if not isinstance(table, dict):
@@ -109,13 +109,28 @@ def _merge(whole: dict[str, Any], copy: dict[str, Any]) -> None:
                 and isinstance(old, dict)
                 and isinstance(entry, dict)
             ):
-                loads = old.get("loads", []), entry.get("loads", [])
-                if not all(isinstance(x, list | tuple) for x in loads):
-                    raise ModelError(f"cases.{name}.loads must be a list in [brackets].")
-                entry = old | entry | {"loads": [*loads[0], *loads[1]]}
+                entry = _joined_case(name, old, entry)
             elif old != entry:
                 raise ModelError(f"{key}.{name} is defined twice. Put {{i}} or {{j}} in its name.")
             table[name] = entry
+
+
+def _joined_case(name: str, old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    """Loads, absent parts and parameters add up. Any other key is the last that is given."""
+    joined = old | new
+    for key in ("loads", *({"without"} & joined.keys())):
+        lists = old.get(key, []), new.get(key, [])
+        if not all(isinstance(x, list | tuple) for x in lists):
+            raise ModelError(f"cases.{name}.{key} must be a list in [brackets].")
+        joined[key] = [*lists[0], *lists[1]]
+    first, second = old.get("parameters"), new.get("parameters")
+    if isinstance(first, dict) and isinstance(second, dict):
+        for key in (x for x in second if first.get(x, second[x]) != second[x]):
+            raise ModelError(f"cases.{name}.parameters.{key} is set twice. Keep one.")
+        joined["parameters"] = first | second
+    if old.get("after", joined.get("after")) != joined.get("after"):
+        raise ModelError(f"cases.{name}.after is given twice. Keep one.")
+    return joined
 
 
 def _with_ranges(table: Any) -> Any:
@@ -123,6 +138,8 @@ def _with_ranges(table: Any) -> Any:
     if not isinstance(fields, dict):
         return table
     lists = {key: x for key, x in fields.items() if key in _NAME_LISTS and isinstance(x, list)}
+    if not lists:
+        return table
     return fields | {
         key: [x for name in names for x in _spelt_out(name)] for key, names in lists.items()
     }

@@ -20,7 +20,7 @@ from ...solvers.outputs.quantities.quantity import Peak
 from ...solvers.samples.batch import FACTOR
 from ..discretisation.meshing import COARSE, coarse_mesh, mesh_span
 from ..engine import Engine
-from ..input.stages import chain
+from ..input.stages import chain, overridden
 from ..response import Response, response_of
 from ..structure.case_audit import audit_case
 from ..structure.scopes import Scopes
@@ -121,7 +121,7 @@ class Result:
     @cached_property
     def envelope(self) -> dict[str, Any]:
         """Over those stages: the `extremes` of outputs and limit states, and along `members`."""
-        stages = self.stages.values()
+        stages = [x for x in self.stages.values() if x._is_reached]
         members = dict.fromkeys(name for x in stages for name in x.members)
         return {
             "extremes": self._extremes(),
@@ -132,8 +132,16 @@ class Result:
         }
 
     def _extremes(self) -> dict[str, dict[str, Any]]:
-        rows = {name: {**x.outputs, **x.limit_states} for name, x in self.stages.items()}
+        rows = {
+            name: {**x.outputs, **x.limit_states}
+            for name, x in self.stages.items()
+            if x._is_reached
+        }
         return extremes(rows, [*self.outputs, *self.limit_states])
+
+    @property
+    def _is_reached(self) -> bool:
+        return self.collapsed_in in (None, self.case)
 
     def _connectors(self, kind: str) -> dict[str, float]:
         forces = self._solution.connector_forces() if self._solution else {}
@@ -242,7 +250,7 @@ class Result:
     def _summary(self) -> tuple[list[str], list[tuple[tuple[str, ...], list[tuple[Any, ...]]]]]:
         """A few lines, and the headers and rows of the tables that a reader wants first."""
         verdict = self.status
-        if self.collapsed_in not in (None, self.case):
+        if not self._is_reached:
             verdict += f" in the earlier stage {self.collapsed_in}, whose values these are"
         elif self.status == "collapsed":
             verdict += (
@@ -320,6 +328,7 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     row = response._scalars(given, results)
     of_input = {x.text for x in response._sample_warnings if x.of_input}
     sample_warnings = [text for text in row.warnings if text not in of_input]
+    sample_warnings += overridden(model, response.case, given)
     if solution:
         sample_warnings += _of_mesh(solution, row["status"] == "converged")
     scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"

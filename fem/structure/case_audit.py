@@ -114,17 +114,19 @@ def _audit_jacking(
     model: Definition, case: str, given: Mapping[str, float], own: Structure
 ) -> None:
     """While its ties are jacked, they hold nothing."""
-    if Transition(case, jacking=True) in transitions(model, case):
+    if Transition(case, "jacking") in transitions(model, case):
         scopes = Scopes(model, given)
 
         def end(name: str) -> Structure:
             return own if name == case else Structure(model, name, scopes, Unchecked())
 
         try:
-            free_spins(PartWay(model, Transition(case, jacking=True), scopes, end))
+            free_spins(PartWay(model, Transition(case, "jacking"), scopes, end))
         except ModelError as error:
+            cure = "A support may be temporary: make the next stage `without` it."
             faults = (
-                x._replace(message=f"while its ties are jacked, {x.message}") for x in error.faults
+                x._replace(message=f"while its ties are jacked, {x.message} {cure}")
+                for x in error.faults
             )
             raise ModelError(*faults) from None
 

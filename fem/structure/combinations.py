@@ -30,6 +30,14 @@ def resolved_case(model: Tables, name: str, scope: Mapping[str, Real], audit: Au
     return case.resolved(scope, audit, f"cases.{name}").model_copy(update={"parameters": own})
 
 
+def _is_more_than_loads(part: Case, whole: Case) -> bool:
+    return not (
+        part.after in (None, whole.after)
+        and set(part.without) <= set(whole.without)
+        and part.parameters.keys() <= whole.parameters.keys()
+    )
+
+
 def combined_case(
     model: Tables, name: str, scopes: Scopes, audit: Audit
 ) -> tuple[Case, list[str], Real]:
@@ -57,15 +65,12 @@ def combined_case(
                 f"{place} brings its loads only. Give soil_factors and group_effect in "
                 f"cases.{name}."
             )
-        given, own = model.cases[other], model.cases[name]
-        if (
-            given.after not in (None, own.after)
-            or not set(given.without) <= set(own.without)
-            or not given.parameters.keys() <= own.parameters.keys()
+        if other not in chain(model, name) and _is_more_than_loads(
+            model.cases[other], model.cases[name]
         ):
             audit.warnings.append(
-                f"{place} brings its loads only, with the values that they have there. For the "
-                f"structure, give `after`, `without` and `parameters` in cases.{name}."
+                f"{place} brings its loads only. For the structure, give `after`, `without` and "
+                f"`parameters` in cases.{name}."
             )
         if part.berthing:
             audit.require(

@@ -1,10 +1,10 @@
 """A structure on its way from the end of one stage to the end of the next.
 
-A stage that jacks ties makes two transitions: the jacking, and then its other changes.
+Before a stage's own changes there may be two more: a ship leaves, and new ties are jacked.
 """
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -20,17 +20,21 @@ from .scopes import Scopes
 from .spans import Layout, Span
 from .structure import Structure, total_load
 
+Kind = Literal["departure", "jacking", "change"]
+
 
 class Transition(NamedTuple):
-    """The case that it belongs to, and whether it is the jacking."""
+    """The case that it belongs to, and what happens in it."""
 
     case: str
-    jacking: bool = False
+    kind: Kind = "change"
 
     def absent(self, model: Tables) -> frozenset[Part]:
         """The parts that are not there. Ties are jacked against all else, old and new."""
-        if not self.jacking:
-            return absent(model, self.case)
+        if self.kind != "jacking":
+            return absent(
+                model, self.case if self.kind == "change" else model.cases[self.case].after
+            )
         own, earlier = absent(model, self.case), absent(model, model.cases[self.case].after)
         return frozenset(x for x in earlier if x in own or x[0] == "ties")
 
@@ -45,8 +49,16 @@ def transitions(model: Tables, case: str) -> list[Transition]:
     """All that lead from rest to the end of a case."""
     found = []
     for name in chain(model, case):
+        earlier = model.cases[name].after
+        built = {kind for kind, _ in absent(model, earlier) - absent(model, name)} - {"fenders"}
+        if (
+            earlier
+            and built
+            and any(model.cases[x].berthing for x in (earlier, *model.cases[earlier].combine))
+        ):
+            found.append(Transition(name, "departure"))
         if any(not is_zero(model.ties[x].prestress) for x in new_ties(model, name)):
-            found.append(Transition(name, jacking=True))
+            found.append(Transition(name, "jacking"))
         found.append(Transition(name))
     return found
 
@@ -83,7 +95,7 @@ class PartWay(Structure):
     ) -> None:
         name, (share, push), audit = transition.case, shares, Unchecked()
         earlier = model.cases[name].after
-        goal = str(earlier) if transition.jacking else name
+        goal = name if transition.kind == "change" else str(earlier)
         self._after = after = ends(goal)
         self._before = before = ends(earlier) if earlier else None
         self.place, self.weight_factor = f"cases.{name}", after.weight_factor
@@ -92,12 +104,12 @@ class PartWay(Structure):
             self._resolve(model, scope, transition.absent(model), audit)
             changes: dict[str, Any] = {"soil_factors": self._factors(share), "group_effect": None}
             self.case = after.case.model_copy(
-                update=changes | ({"berthing": None} if transition.jacking else {})
+                update=changes | ({} if goal == name else {"berthing": None})
             )
             self._build(self._multipliers(share), 1.0 if before else share, audit)
             for key in self.connectors.keys() - before.connectors.keys() if before else ():
                 self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
-            self._jacks = _jacks(model, name, ends(name)) if transition.jacking else []
+            self._jacks = _jacks(model, name, ends(name)) if transition.kind == "jacking" else []
             self.nodal_loads, self.members = self._loaded(lambda a, b: between(a, b, share + push))
             self._move(model, transition, ends, share)
             self.kept = self._hold(share)

@@ -19,13 +19,14 @@ from ..structure.case_audit import audit_case, case_named
 def envelope(
     model: Definition, cases: str | Sequence[str] | None, given: Mapping[str, Any], sweep: int
 ) -> dict[str, Any]:
-    """The `extremes` over cases, each one's `status`, and `warnings`. A sweep makes many cases."""
+    """The `extremes` over cases and their stages, each one's `status`, and `warnings`."""
     cases = [cases] if isinstance(cases, str) else cases
     rows: dict[str, dict[str, Any]] = {}
     warnings: list[str] = []
-    for case in [case_named(model, name) for name in cases or model.cases] or [
-        case_named(model, None)
-    ]:
+    chosen = [case_named(model, name) for name in cases or model.cases] or [case_named(model, None)]
+    for case in dict.fromkeys(
+        x for name in chosen for x in (chain(model, name) if name else [None])
+    ):
         structure, audit = audit_case(model, case, model._parameters.single(given))
         ship, warnings = structure.case.berthing, warnings + audit.warnings
         if sweep and case and ship and ship.member:

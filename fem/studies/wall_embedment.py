@@ -24,7 +24,9 @@ def wall_embedment(
 ) -> dict[str, Any]:
     """What `Model.embedment` gives."""
     name, cases = _wall_named(model, name), [cases] if isinstance(cases, str) else cases
-    chosen = [str(case_named(model, x)) for x in cases or model.cases or [None]]
+    chosen = [str(case_named(model, x)) for x in cases or model.cases] or [
+        str(case_named(model, None))
+    ]
     stages = list(dict.fromkeys(x for case in chosen for x in chain(model, case)))
     given = model._parameters.single(given)
     structures = [audit_case(model, x, given)[0] for x in stages]

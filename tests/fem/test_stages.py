@@ -292,3 +292,32 @@ def test_results_and_exports_give_each_stage_and_their_envelope(tmp_path):
     assert summary["stages"]["dredged"]["outputs"] == dict(model.solve("dredged").outputs)
     model.save(tmp_path / "saved.toml")
     assert jf.load(tmp_path / "saved.toml").digest == model.digest
+
+
+def test_a_ship_has_left_before_a_part_is_built():
+    ship = {"berthing": {"node": "Z", "direction": [0, 1, 0], "energy": 5.0}, "without": ["Z"]}
+    result = cantilever({"a": ship, "b": {}}, supports={"Z": ["uy"]}).solve("b")
+    assert dict(result.outputs) == approx({"u": 0.0, "M": 0.0}, abs=1e-8)
+
+
+def test_the_envelope_of_a_case_takes_in_its_stages():
+    found = cantilever({"a": tip(10), "b": tip(1)}).envelope(["b"])["extremes"]["M"]
+    assert (found["max"], found["max_at"]) == (approx(40.0), "a")
+
+
+def test_a_value_that_the_case_replaces_warns():
+    cases = {"a": tip("H"), "b": tip("H") | {"parameters": {"H": 2.0}}}
+    model = cantilever(cases, parameters={"H": 1.0})
+    assert warns(model.solve("b", parameters={"H": 5.0}), "cases.b sets H itself")
+    assert warns(model.response("b").batch({"H": [5.0]}), "cases.b sets H itself")
+    assert model.solve("a", parameters={"H": 5.0}).warnings == model.solve("b").warnings == ()
+
+
+def test_rows_and_ranges_add_up_what_a_case_is_without():
+    spring = {"node": "Z", "direction": "uy", "stiffness": "k[{i}]"}
+    own = {"without": ["S{i}"], "parameters": {"k[{i}]": "{i}"}}
+    row = {"count": 3, "springs": {"S{i}": spring}, "cases": {"c": own}}
+    model = frame(NODES, {"A": "fixed"}, rows=[row], parameters={"k": [1.0] * 3})
+    assert model.cases["c"].without == ("S1", "S2", "S3")
+    assert list(model.cases["c"].parameters) == ["k[1]", "k[2]", "k[3]"]
+    assert model.replace(cases={"c": {"without": ["S{1..2}"]}}).solve().springs.keys() == {"S3"}

@@ -181,3 +181,13 @@ def test_soil_that_is_placed_around_a_bent_pile_is_free_of_stress():
 def test_a_new_tie_at_its_corner_leaves_no_noise_in_soil_that_softens():
     model = jf.Model(**with_history(*combined_model(305)))
     assert_matches_differences(model.response(), {"load": 1.0}, tolerance=1e-3)
+
+
+@pytest.mark.parametrize("law", ["api_sand", "matlock_clay", "brinch_hansen"])
+def test_a_stiff_pile_that_is_loose_in_its_gap_stands(law):
+    model = pile([LAYERS[law] | {"gap": True}], toe=-4.0, diameter=2.0, parameters={"H": 1.0})
+    model = pushed(model, "H", 0.0)
+    forces = model.pushover("s0")["capacity"] * np.linspace(0.3, 0.98, 40)
+    loaded, released = (model.response(x)._batch({"H": forces}) for x in model.cases)
+    assert set(released["status"]) == {"converged"}
+    assert np.all((released["u"] < loaded["u"]) & (released["u"] > -1e-6))

@@ -71,7 +71,10 @@ class Response:
 
     def _one(self, parameters: Mapping[str, Any] | None) -> Answer:
         given = self._parameters.single(parameters)
-        return self._scalars(given, self._solve(given, 1))
+        answer = self._scalars(given, self._solve(given, 1))
+        if self._sets_parameters:
+            answer.warnings += tuple(overridden(self.model, self.case, given))
+        return answer
 
     def gradient(self, parameters: Mapping[str, Any] | None = None) -> dict[str, dict[str, Any]]:
         """For each output and limit state, its derivative by each parameter given; by default, all.

@@ -3,10 +3,10 @@
 A row of results holds a transition's own columns, two more, and then the row of the one before.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -17,14 +17,14 @@ from ..core.statuses import COLLAPSED, CONVERGED, INVALID
 from ..solvers.path.continuation import MOST_STEPS
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from ..solvers.samples.from_rest import Plot
-from ..solvers.samples.inheritance import States
+from ..solvers.samples.inheritance import FIRST_DOF, States
 from ..solvers.samples.staged import Schedule, solve_stage
 from ..solvers.system import System, Workspace
 from .discretisation.build_stage import Staged, build_stage, part_way
 from .discretisation.meshing import FEW_PILES
-from .discretisation.sample_warnings import SampleWarning
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
 from .input.definition import Definition
+from .stage_warnings import Leg, warnings_of
 from .step_counts import STEP_ERROR, Trial, of_steps, step_count
 from .structure.case_audit import audit_case
 from .structure.structure import Structure
@@ -37,10 +37,12 @@ LEAST_SHIP_STEPS = 8
 MORE_DEPENDENT = 2.0
 """A sample gets more steps if it depends on its path over so many times as much as the nominal."""
 
-DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacked", "change": ""}
 
-Reached = tuple[States, Values]
-"""The states of some samples at the end of a transition, and their results."""
+class Reached(NamedTuple):
+    """Some samples at the end of a transition."""
+
+    states: States
+    results: Values
 
 
 def stage_engine(model: Definition, case: str, for_collapse: bool = False) -> "StageEngine":
@@ -79,17 +81,17 @@ class StageEngine(Engine):
         self._spare: list[States] = []
         self._last: tuple[bytes, Reached] | None = None
         self._schedule, error = self._nominal_schedule()
-        self._own_warnings = [*self.discretisation.sample_warnings, *of_steps(error)]
-        self.sample_warnings = list(self._warnings())
+        warnings = [*self.discretisation.sample_warnings, *of_steps(error)]
+        self._leg = Leg(transition, warnings, self._own, self._earliness)
+        self.sample_warnings = list(warnings_of([x._leg for x in self.way]))
 
     @cached_property
     def for_collapse(self) -> Engine:
         return self if self._fine else stage_engine(self._model, self.transition.case, True)
 
     def needs_path(self, results: Values) -> bool:
-        return any(len(x.discretisation.system.berthing) for x in self.way) or super().needs_path(
-            results
-        )
+        ship = any(len(x.discretisation.system.berthing) for x in self.way)
+        return ship or super().needs_path(results)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
         """It falls by 1 for each stage that is not reached. So its own value counts down to -1."""
@@ -98,36 +100,34 @@ class StageEngine(Engine):
         return super().at_collapse(margins, columns)
 
     def last_reached(self, row: Values) -> Engine:
-        return next((x for x in self.way[:-1] if x._alone(row)[1][0, STATUS] != CONVERGED), self)
+        ended = (x for x in self.way[:-1] if x._alone(row).results[0, STATUS] != CONVERGED)
+        return next(ended, self)
 
     def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
         return part_way(self._model, self.transition, given, share)
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         if len(rows) == 1:
-            return self._kept(workspace, rows, self._before(rows))[1].copy()
+            return self._kept(workspace, rows, self._before(rows)).results.copy()
         results, size = np.empty((len(rows), self.columns)), LANES * self._groups
         with ExitStack() as stack:
             workspaces = [*(stack.enter_context(x.workspace()) for x in self.way[:-1]), workspace]
             states = [stack.enter_context(self._spare_states()) for _ in range(2)]
             for first in range(0, len(rows), size):
-                reached: Reached | None = None
+                chunk, reached = rows[first : first + size], None
                 for index, (engine, own) in enumerate(zip(self.way, workspaces, strict=True)):
                     after = states[index % 2]._replace(size=engine._tables.state.size)
                     schedule = engine._schedule._replace(passing=engine is not self)
-                    reached = engine._step(
-                        own, rows[first : first + size], reached, after, schedule=schedule
-                    )
+                    reached = engine._step(own, chunk, reached, after, schedule=schedule)
                 assert reached is not None
-                results[first : first + size] = reached[1]
+                results[first : first + size] = reached.results
         return results
 
     def solve_in_full(
         self, workspace: Workspace, row: Values, system: System | None = None
     ) -> Values:
-        return self._kept(workspace, row, self._before(row), in_full(self.discretisation.system))[
-            1
-        ].copy()
+        system = in_full(self.discretisation.system)
+        return self._kept(workspace, row, self._before(row), system).results.copy()
 
     def solve_nearby(self, rows: Values) -> Values:
         """Each is solved in full, in the same steps. A side that collapses has no answer."""
@@ -138,8 +138,9 @@ class StageEngine(Engine):
     def path(self, row: Values, overload: float = 1.0) -> tuple[Values, Values]:
         plot = Plot(np.full((2 * MOST_STEPS + 2, 2), np.nan), overload)
         with self.workspace() as workspace:
-            results = self._step(workspace, row, self._before(row), self._states(1), plot=plot)[1]
-        return plot.curve[: int(results[0, self._own - 1])], results[0]
+            reached = self._step(workspace, row, self._before(row), self._states(1), plot=plot)
+        results = reached.results[0]
+        return plot.curve[: int(results[self._own - 1])], results
 
     @cached_property
     def _groups(self) -> int:
@@ -197,34 +198,28 @@ class StageEngine(Engine):
         plot: Plot = NO_PLOT,
     ) -> Reached:
         """Solve this transition. With a plot, its last column is the count of points."""
-        own, tables = (
-            np.zeros((len(rows), self._own)),
-            (self._tables.inheritance, schedule or self._schedule),
-        )
-        states = before[0] if before else AT_REST, after
-        count = solve_stage(
-            system or self.discretisation.system, workspace, tables, states, rows, own, plot
-        )
+        own, system = np.zeros((len(rows), self._own)), system or self.discretisation.system
+        tables = self._tables.inheritance, schedule or self._schedule
+        states = before.states if before else AT_REST, after
+        count = solve_stage(system, workspace, tables, states, rows, own, plot)
         if plot is not NO_PLOT:
             own[:, -1] = count
         if before is None or self.earlier is None:
-            return after, own
-        if np.count_nonzero(
-            lost := (before[1][:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
-        ):
-            earlier, own[lost] = before[1][lost], 0.0
+            return Reached(after, own)
+        lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
+        if np.count_nonzero(lost):
+            earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
             shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
             own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
-        return after, np.concatenate([own, before[1]], axis=1)
+        return Reached(after, np.concatenate([own, before.results], axis=1))
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:
         """And the error that its steps leave."""
         row, system, earlier = self.rows({}, 1), self.discretisation.system, self.earlier
         before, ship = self._before(row), len(system.berthing) > 0
-        builds = earlier is None or bool(
-            self._tables.state.history.keys() - earlier._tables.state.history.keys()
-        )
+        known = earlier._tables.state.history.keys() if earlier else None
+        builds = known is None or bool(self._tables.state.history.keys() - known)
         tried: dict[int, tuple[Schedule, float]] = {}
 
         def solve(count: int) -> Trial | None:
@@ -233,55 +228,18 @@ class StageEngine(Engine):
             guide = np.zeros((steps, system.free))
             schedule = Schedule(float(steps), float(ship_steps), np.inf, builds, True, guide)
             with self.workspace() as workspace:
-                results = self._step(workspace, row, before, self._states(1), schedule=schedule)[1][
-                    0
-                ]
-                moved = workspace.u.values[:, 0].copy()
+                reached = self._step(workspace, row, before, self._states(1), schedule=schedule)
+                results, moved = reached.results[0], workspace.u.values[:, 0].copy()
             tried[count] = schedule, results[self._own - 1]
             return Trial(moved, results[self._named]) if results[STATUS] == CONVERGED else None
 
         start = Trial(np.zeros(1), np.zeros(1))
         if before and earlier:
-            moved = before[0].values.values[1 : 1 + earlier.discretisation.dof_count, 0]
-            start = Trial(moved, before[1][0, self._named])
+            dofs = slice(FIRST_DOF, FIRST_DOF + earlier.discretisation.dof_count)
+            start = Trial(before.states.values.values[dofs, 0], before.results[0, self._named])
         count, error = step_count(solve, start) if earlier or ship else (1, 0.0)
         count = int(np.ceil(count * max(self._model.refinement, 1.0)))
         solve(count)
         schedule, dependence = tried[count]
         allowed = max(MORE_DEPENDENT * dependence, count * STEP_ERROR)
         return schedule._replace(allowed=float(allowed), learning=False), error
-
-    def _warnings(self) -> Iterator[SampleWarning]:
-        """Its own where it is reached, then those of the transitions before it."""
-        own = {x.text: self._where_reached(x.touches, 0) for x in self._own_warnings}
-        for warning in self._own_warnings:
-            yield warning._replace(touches=own[warning.text])
-        first = self._own
-        for engine in reversed(self.way[:-1]):
-            place = f"cases.{engine.transition.case}"
-            how = DURING[engine.transition.kind]
-            yield SampleWarning(
-                f"{place} collapses{how}, so cases.{self.transition.case} is not reached. The "
-                "values are those of the last equilibrium there.",
-                engine._where_reached(lambda columns: columns[STATUS] == COLLAPSED, first),
-                after_collapse=True,
-            )
-            for warning in (x for x in engine._own_warnings if x.lasting):
-                named = place in warning.text and not how
-                text = warning.text if named else f"in {place}{how}, {warning.text}"
-                same = own.get(warning.text.replace(place, f"cases.{self.case}"))
-                touches = _unless(engine._where_reached(warning.touches, first), same)
-                yield warning._replace(text=text, touches=touches)
-            first += engine._own
-
-    def _where_reached(self, touches: Callable[[Any], Any], first: int) -> Callable[[Any], Any]:
-        """A test of this transition's columns, which begin at `first` in a later one's."""
-        own, earliness = slice(first, first + self._own), first + self._earliness
-        return lambda columns: (columns[earliness] == 0.0) & touches(columns[own])
-
-
-def _unless(
-    touches: Callable[[Any], Any], other: Callable[[Any], Any] | None
-) -> Callable[[Any], Any]:
-    """A warning that the last stage gives itself is not repeated for an earlier one."""
-    return touches if other is None else lambda columns: touches(columns) > other(columns)

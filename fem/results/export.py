@@ -6,11 +6,30 @@ from typing import Any
 
 import numpy as np
 
+from ...core.aliases import Values
 from ...core.io.csv_out import write_csv
 from ...core.io.files import json_text, write_text
 from ...meshes.vtu import write_vtu
 
 Columns = Mapping[str, Any]
+
+
+def by_row(key: str, rows: Mapping[str, Mapping[str, Any]]) -> Columns:
+    """Named rows as columns, with the names in a first one called `key`."""
+    names = next(iter(rows.values()), {})
+    return {key: list(rows), **{name: [row[name] for row in rows.values()] for name in names}}
+
+
+def by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
+    """The tables of members, one below the other."""
+    members = dict(tables)
+    return {
+        "member": [name for name, table in members.items() for _ in table["x"]],
+        **{
+            key: np.concatenate([table[key] for table in members.values()])
+            for key in next(iter(members.values()), {})
+        },
+    }
 
 
 def tables_of_cases(

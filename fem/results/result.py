@@ -1,6 +1,6 @@
 """All that one solve gives."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from os import PathLike
@@ -17,24 +17,25 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
-from ...solvers.samples.batch import FACTOR
-from ..discretisation.meshing import COARSE, coarse_mesh, mesh_span
-from ..engine import Engine
 from ..input.stages import chain, overridden
 from ..response import Response, response_of
 from ..structure.case_audit import audit_case
 from ..structure.scopes import Scopes
-from ..structure.structure import Structure
 from .energies import energies
-from .export import Columns, tables_of_cases, write_results
+from .export import Columns, by_member, by_row, tables_of_cases, write_results
 from .extremes import extremes, member_envelope
+from .full_solve import full_solve, mesh_warnings
 from .governing import governing
 from .load_path import load_path
 from .member_results import MemberTables
 from .solution import Solution
 from .statics import reactions, statics
 
-UNBALANCED = 5e-3
+VERDICT = ("status", "load_factor", "outputs", "limit_states")
+DETAIL = (
+    *("parameters", "loading", "displacements", "reactions", "ties", "springs", "fenders"),
+    *("governing", "statics", "warnings", "defaults"),
+)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -180,26 +181,10 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """All but the tables along members and the curve, ready for JSON."""
-        names = (
-            *("status", "load_factor", "outputs", "limit_states", "parameters", "loading"),
-            *(
-                "displacements",
-                "reactions",
-                "ties",
-                "springs",
-                "fenders",
-                "governing",
-                "statics",
-                "warnings",
-                "defaults",
-            ),
-        )
-        found = {name: getattr(self, name) for name in names}
+        found = {name: getattr(self, name) for name in (*VERDICT, *DETAIL)}
         if len(self.stages) == 1:
             return found
-        stages = {
-            name: {key: getattr(x, key) for key in names[:4]} for name, x in self.stages.items()
-        }
+        stages = {k: {key: getattr(x, key) for key in VERDICT} for k, x in self.stages.items()}
         return found | {
             "collapsed_in": self.collapsed_in,
             "stages": stages,
@@ -230,21 +215,21 @@ class Result:
         values = {"load_factor": self.load_factor, **self.outputs, **self.limit_states}
         found: dict[str, Columns] = {
             "outputs": {"name": list(values), "value": list(values.values())},
-            "nodes": _by_row("node", self.displacements),
-            "reactions": _by_row("support", self.reactions),
+            "nodes": by_row("node", self.displacements),
+            "reactions": by_row("support", self.reactions),
             "ties": {"tie": list(self.ties), "force": list(self.ties.values())},
             "springs": {"spring": list(self.springs), "force": list(self.springs.values())},
             "fenders": {"fender": list(self.fenders), "force": list(self.fenders.values())},
             "curve": self.curve,
-            "members": _by_member(self.members),
+            "members": by_member(self.members),
         }
         if len(self.stages) > 1:
             rows = {
                 k: {"status": x.status, "load_factor": x.load_factor, **x.outputs, **x.limit_states}
                 for k, x in self.stages.items()
             }
-            found["stages"] = _by_row("stage", rows)
-            found["envelope"] = _by_member(self.envelope["members"])
+            found["stages"] = by_row("stage", rows)
+            found["envelope"] = by_member(self.envelope["members"])
         return {name: table for name, table in found.items() if any(map(len, table.values()))}
 
     def _summary(self) -> tuple[list[str], list[tuple[tuple[str, ...], list[tuple[Any, ...]]]]]:
@@ -256,7 +241,8 @@ class Result:
             verdict += (
                 f" at load factor {self.load_factor:.4f}. Values are those of the last equilibrium"
             )
-        after = self._response.model.cases[self.case].after if self.case else None
+        model = self._response.model
+        after = model.cases[self.case].after if self.case else None
         lines = [
             f"Case {self.case or 'default'}{f', after {after}' if after else ''}: {verdict}.",
             *(f"Soil {k}: {x} curves." for k, x in self.loading.items()),
@@ -265,20 +251,13 @@ class Result:
             k: f"{x['member']} at {x['distance']:.2f} m, level {x['z']:.2f}"
             for k, x in self.governing.items()
         }
-        units = self._response.model.outputs
-        nodes = (
-            []
-            if self.outputs
-            else [(name, *row.values()) for name, row in self.displacements.items()]
-        )
-        is_last = after and not any(
-            x.after == self.case for x in self._response.model.cases.values()
-        )
+        nodes = [] if self.outputs else [(k, *x.values()) for k, x in self.displacements.items()]
+        is_last = after and not any(x.after == self.case for x in model.cases.values())
         over_stages = [(k, *x.values()) for k, x in self._extremes().items()] if is_last else []
         return lines, [
             (
                 ("Output", "Value", "Unit", "Where"),
-                [(k, x, units[k].unit, places.get(k, "")) for k, x in self.outputs.items()],
+                [(k, x, model.outputs[k].unit, places.get(k, "")) for k, x in self.outputs.items()],
             ),
             (
                 ("Limit state", "Margin", ""),
@@ -293,25 +272,9 @@ class Result:
         return tag("p", " ".join(lines)) + "".join(table(*grid) for grid in grids)
 
 
-def _by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
-    members = dict(tables)
-    return {
-        "member": [name for name, table in members.items() for _ in table["x"]],
-        **{
-            key: np.concatenate([table[key] for table in members.values()])
-            for key in next(iter(members.values()), {})
-        },
-    }
-
-
 def with_stages(results: Iterable[Result]) -> list[Result]:
     """Some results, each after the stages that lead to it, and none twice."""
     return list({name: x for result in results for name, x in result.stages.items()}.values())
-
-
-def _by_row(key: str, rows: Mapping[str, Mapping[str, Any]]) -> Columns:
-    names = next(iter(rows.values()), {})
-    return {key: list(rows), **{name: [row[name] for row in rows.values()] for name in names}}
 
 
 def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
@@ -324,13 +287,13 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     if engine is None:
         results = response._solve(given, 1)
     else:
-        solution, results = _solution(engine, structure, given)
+        solution, results = full_solve(engine, structure, given)
     row = response._scalars(given, results)
     of_input = {x.text for x in response._sample_warnings if x.of_input}
     sample_warnings = [text for text in row.warnings if text not in of_input]
     sample_warnings += overridden(model, response.case, given)
     if solution:
-        sample_warnings += _of_mesh(solution, row["status"] == "converged")
+        sample_warnings += mesh_warnings(solution, row["status"] == "converged")
     scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"
     result = Result(
         case=response.case,
@@ -346,7 +309,7 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
         _given=given,
         _solution=solution,
     )
-    if any(case.after == response.case for case in model.cases.values()):
+    if response.case and any(case.after == response.case for case in model.cases.values()):
         model._stages["result", response.case] = result
     return result
 
@@ -355,33 +318,3 @@ def _solve_once(response: Response, given: Mapping[str, float]) -> Result:
     """The result of a stage that others follow is kept until it is solved for other values."""
     last: Result | None = response.model._stages.get(("result", response.case))
     return last if last and last._given == given else solve(response, dict(given))
-
-
-def _solution(
-    engine: Engine, structure: Structure, given: Mapping[str, float]
-) -> tuple[Solution, Values]:
-    row = engine.rows(given, 1)
-    last = engine.last_reached(row)
-    with last.workspace() as workspace:
-        own = last.solve_in_full(workspace, row)
-        if not engine.is_coarse_for(own)[0]:
-            reached = last.structure_at(dict(given), float(own[0, FACTOR]), structure)
-            solution = Solution(last, reached, workspace, row, own[0])
-            return solution, own if last is engine else engine.solve(row)
-    return _solution(engine.for_collapse, structure, given)
-
-
-def _of_mesh(solution: Solution, converged: bool) -> Iterator[str]:
-    """Where a solved sample needs more elements than it has."""
-    structure = solution.structure
-    second_order = structure.case.second_order and converged
-    if second_order and (error := statics(solution)["error"]) > UNBALANCED:
-        yield f"the statics check is off by {error:.1%}. Raise `refinement`."
-    distinct = {structure.members[name][0].properties: name for name in structure.model.piles}
-    for properties, name in distinct.items():
-        made = solution.discretisation.span_meshes[name][0].elements
-        if (wanted := mesh_span(properties, structure).elements / made) > COARSE:
-            yield (
-                f"{coarse_mesh(name)} Put them in the file, or set refinement = "
-                f"{np.ceil(wanted * structure.model.refinement):g}."
-            )

@@ -32,9 +32,8 @@ class Transition(NamedTuple):
     def absent(self, model: Tables) -> frozenset[Part]:
         """The parts that are not there. Ties are jacked against all else, old and new."""
         if self.kind != "jacking":
-            return absent(
-                model, self.case if self.kind == "change" else model.cases[self.case].after
-            )
+            case = self.case if self.kind == "change" else model.cases[self.case].after
+            return absent(model, case)
         own, earlier = absent(model, self.case), absent(model, model.cases[self.case].after)
         return frozenset(x for x in earlier if x in own or x[0] == "ties")
 
@@ -51,11 +50,8 @@ def transitions(model: Tables, case: str) -> list[Transition]:
     for name in chain(model, case):
         earlier = model.cases[name].after
         built = {kind for kind, _ in absent(model, earlier) - absent(model, name)} - {"fenders"}
-        if (
-            earlier
-            and built
-            and any(model.cases[x].berthing for x in (earlier, *model.cases[earlier].combine))
-        ):
+        before = (earlier, *model.cases[earlier].combine) if earlier else ()
+        if built and any(model.cases[x].berthing for x in before):
             found.append(Transition(name, "departure"))
         if any(not is_zero(model.ties[x].prestress) for x in new_ties(model, name)):
             found.append(Transition(name, "jacking"))
@@ -103,9 +99,9 @@ class PartWay(Structure):
             scope = scopes.between(earlier or goal, goal, share)
             self._resolve(model, scope, transition.absent(model), audit)
             changes: dict[str, Any] = {"soil_factors": self._factors(share), "group_effect": None}
-            self.case = after.case.model_copy(
-                update=changes | ({} if goal == name else {"berthing": None})
-            )
+            if goal != name:
+                changes["berthing"] = None
+            self.case = after.case.model_copy(update=changes)
             self._build(self._multipliers(share), 1.0 if before else share, audit)
             for key in self.connectors.keys() - before.connectors.keys() if before else ():
                 self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
@@ -131,16 +127,14 @@ class PartWay(Structure):
     ) -> tuple[list[NodalLoad], dict[str, list[Span]]]:
         """The nodal loads and the members, with a mix of the loads at both ends."""
         before, after = self._before, self._after
-        on_nodes = _mixed(
-            before.nodal_loads if before else (), [*after.nodal_loads, *self._jacks], mix
-        )
+        at_start = before.nodal_loads if before else ()
+        on_nodes = _mixed(at_start, [*after.nodal_loads, *self._jacks], mix)
 
         def loaded(name: str, index: int, span: Span) -> Span:
-            ends = (
+            first, last = (
                 x.members[name][index].properties if x and name in x.members else None
                 for x in (before, after)
             )
-            first, last = ends
             changes: dict[str, Any] = {
                 key: tuple(_mixed(getattr(first, key, ()), getattr(last, key, ()), mix))
                 for key in ("point_loads", "line_loads")
@@ -156,10 +150,8 @@ class PartWay(Structure):
         """Whether the loads of a structure in plain numbers change."""
         nodal_loads, members = self._loaded(lambda a, b: b - a)
         spans = (x.properties for spans in members.values() for x in spans)
-        loads: list[Any] = [
-            *nodal_loads,
-            *(x for span in spans for x in (*span.point_loads, *span.line_loads)),
-        ]
+        on_spans = (x for span in spans for x in (*span.point_loads, *span.line_loads))
+        loads: list[Any] = [*nodal_loads, *on_spans]
         return any(np.any(load[-2:]) for load in loads)
 
     def total_load(self) -> Real:
@@ -175,17 +167,12 @@ class PartWay(Structure):
         for name in (*self.model.piles, *self.model.walls):
             soil = (self.model.piles.get(name) or self.model.walls[name]).soil
             unbuilt = [ends(x) for x in earlier if ("piles", name) in absent(model, x)][-1:]
-            weighted = [
-                (self._before, 1.0 - share),
-                (self._after, share),
-                *((x, -1.0) for x in unbuilt),
-            ]
+            weighted = [(self._before, 1.0 - share)] if self._before else []
+            weighted += [(self._after, share), *((x, -1.0) for x in unbuilt)]
             weights: dict[Any, Real] = {}
             for structure, weight in weighted:
-                for load in (
-                    x for x in (structure.case.loads if structure else ()) if x.soil == soil
-                ):
-                    weights[load.movement] = weights.get(load.movement, 0.0) + weight
+                for movement in (x.movement for x in structure.case.loads if x.soil == soil):
+                    weights[movement] = weights.get(movement, 0.0) + weight
             for movement, weight in weights.items():
                 self.members[name] = [
                     with_movement(x, movement, weight) for x in self.members[name]
@@ -200,9 +187,7 @@ class PartWay(Structure):
         """A support moves by what is added to its movement. Another node goes to its place."""
         before, kept = self._before, dict.fromkeys(self.prescribed, 1.0)
         for key, value in self._after.prescribed.items():
-            supported = DOF_NAMES[key[1]] in (
-                before.model.supports.get(key[0], ()) if before else ()
-            )
+            supported = before and DOF_NAMES[key[1]] in before.model.supports.get(key[0], ())
             if key not in kept:
                 kept[key] = 1.0 - share
             elif before and supported:

@@ -310,6 +310,7 @@ def test_a_value_that_the_case_replaces_warns():
     model = cantilever(cases, parameters={"H": 1.0})
     assert warns(model.solve("b", parameters={"H": 5.0}), "cases.b sets H itself")
     assert warns(model.response("b").batch({"H": [5.0]}), "cases.b sets H itself")
+    assert warns(model.response("b")({"H": 5.0}), "cases.b sets H itself")
     assert model.solve("a", parameters={"H": 5.0}).warnings == model.solve("b").warnings == ()
 
 

@@ -1,0 +1,57 @@
+"""The warnings of a case that follows others: its own, and those of the way to it."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+from ..core.statuses import COLLAPSED
+from ..solvers.samples.batch import STATUS
+from .discretisation.sample_warnings import SampleWarning
+from .structure.transitions import Transition
+
+DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacked", "change": ""}
+
+
+class Leg(NamedTuple):
+    """A transition, with warnings that read its own columns of results."""
+
+    transition: Transition
+    warnings: Sequence[SampleWarning]
+    columns: int
+    earliness: int
+    """The column that is 0 in the samples that reach it."""
+
+    def where_reached(self, warning: SampleWarning, first: int) -> SampleWarning:
+        """The same warning, for a later transition in whose row these columns begin at `first`."""
+        own, earliness = slice(first, first + self.columns), first + self.earliness
+        return warning._replace(touches=lambda x: (x[earliness] == 0.0) & warning.touches(x[own]))
+
+
+def warnings_of(way: Sequence[Leg]) -> Iterator[SampleWarning]:
+    """Those of the last transition, and then of each one before it."""
+    *earlier, last = way
+    goal, first = f"cases.{last.transition.case}", last.columns
+    own = {x.text: last.where_reached(x, 0) for x in last.warnings}
+    yield from own.values()
+    for leg in reversed(earlier):
+        place, how = f"cases.{leg.transition.case}", DURING[leg.transition.kind]
+        text = (
+            f"{place} collapses{how}, so {goal} is not reached. "
+            "The values are those of the last equilibrium there."
+        )
+        yield leg.where_reached(SampleWarning(text, _collapses, after_collapse=True), first)
+        for warning in (leg.where_reached(x, first) for x in leg.warnings if x.lasting):
+            named = place in warning.text and not how
+            text = warning.text if named else f"in {place}{how}, {warning.text}"
+            yield _unless(warning, own.get(warning.text.replace(place, goal)))._replace(text=text)
+        first += leg.columns
+
+
+def _collapses(columns: Any) -> Any:
+    return columns[STATUS] == COLLAPSED
+
+
+def _unless(warning: SampleWarning, other: SampleWarning | None) -> SampleWarning:
+    """A warning that the last stage gives itself is not repeated for an earlier one."""
+    if other is None:
+        return warning
+    return warning._replace(touches=lambda x: warning.touches(x) > other.touches(x))

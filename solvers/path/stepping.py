@@ -37,6 +37,8 @@ CLOSE = 1e-3
 """Newton may circle on a corner, so any step that fails within this share can show a collapse."""
 GIVING_WAY = 20.0
 """A structure is giving way if it moves this many times as fast as it has on average."""
+SHORTEST_LEAP, LEAP_GROWTH = 0.1, 3.0
+"""Past a peak of the loads, a state is sought this share of the movement so far further on."""
 
 
 class Plan(NamedTuple):
@@ -52,6 +54,8 @@ class Plan(NamedTuple):
     """For each step, how much further than in the one before the nominal sample has moved."""
     curve: Values
     """If it has rows, the steps shrink towards the end, and are noted in it against the loads."""
+    leaps: int
+    """How often a state is sought beyond a peak, before that counts as a collapse."""
 
 
 class Stepped(NamedTuple):
@@ -143,6 +147,16 @@ def _predict(
 
 
 @kernel
+def _leap(system: System, workspace: Workspace, leaps: Lanes) -> None:
+    """Start Newton further on, in the lanes that have leaps: the further, the more they have."""
+    reach = SHORTEST_LEAP * np.exp(np.log(LEAP_GROWTH) * (leaps - 1.0))
+    reach *= largest(system.free, workspace.origin) / largest(system.free, workspace.direction)
+    for i in range(system.free):
+        ahead = workspace.origin[i] + reach * workspace.direction[i]
+        workspace.u[i] = np.where((leaps > 0.0) & (reach < np.inf), ahead, workspace.u[i])
+
+
+@kernel
 def _commit(
     system: System,
     workspace: Workspace,
@@ -183,7 +197,7 @@ def take_steps(
     u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
     result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
     watchful, probing, failed, given, regular = never, never, never, active, plan.end == 1.0
-    searches, explained = zero, never
+    searches, leaps, explained = zero, zero, never
     copy(u, workspace.origin)
     clear(workspace.direction)
     count = _plot(system, workspace, plan.curve, 0, zero) if plan.curve.shape[0] else 0
@@ -196,6 +210,8 @@ def take_steps(
         share = np.where(active & ~probing, ahead, done)
         step = share - done
         _predict(system, workspace, plan, turn, step, (active, regular))
+        if any_lane(leaps > 0.0):
+            _leap(system, workspace, leaps)
         end = _solve_at(system, workspace, share, active)
         sound = active & end.converged & end.within_limit & end.stable_under_load
         fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
@@ -216,6 +232,8 @@ def take_steps(
             )
         kept = sound & ~alarmed & (fine | (cut >= 1.0))
         stuck, close = active & ~sound & fine, active & ~sound & (fine | (step < CLOSE * done))
+        leaping = stuck & (watchful | way.softened) & (leaps < float(plan.leaps))
+        stuck &= ~leaping
         if any_lane(close):
             explained |= close & (way.softened | _is_collapse(system, workspace, end, done))
             fell = stuck & explained
@@ -224,15 +242,14 @@ def take_steps(
         # Commit it.
         arrived = kept & (share >= plan.end)
         _commit_outputs(system, workspace, kept & watchful, ~probing)
-        _commit(system, workspace, plan, turn, step, (kept, ~jumped & ~probing, regular))
+        smooth = ~jumped & ~probing & (leaps == 0.0)
+        _commit(system, workspace, plan, turn, step, (kept, smooth, regular))
         if plan.remembers:
             commit_history(system.data.memory, system.data, workspace.registers, u, kept & ~arrived)
         if count < plan.curve.shape[0] and any_lane(kept):
             count = _plot(system, workspace, plan.curve, count, share)
-        status, precise = (
-            np.where(arrived, CONVERGED, NOT_CONVERGED),
-            np.where(end.precise, 1.0, zero),
-        )
+        status = np.where(arrived, CONVERGED, NOT_CONVERGED)
+        precise = np.where(end.precise, 1.0, zero)
         snapped = np.where(jumped & ~probing, 1.0, result.snapped)
         result = choose(kept, Stepped(status, share, snapped, precise), result)
         taken += np.where(kept & (share >= goal), 1.0, 0.0)
@@ -240,6 +257,7 @@ def take_steps(
         # Choose the next. A lane that has just met softening first reads its slopes where it is.
         shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
         longest = np.where(kept, np.where(failed, longest, 2.0 * longest), shorter)
+        longest, leaps = np.where(leaping, step, longest), np.where(leaping, leaps + 1.0, 0.0)
         failed, probing, watchful = ~kept, alarmed, watchful | alarmed
         active, regular = active & ~arrived & ~stuck, regular & kept
     copy_where(given, workspace.origin, u)

@@ -79,7 +79,7 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
         return at_once
     copy_where(slowly, workspace.origin, u)
     copy(u, workspace.start)
-    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none)
+    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none, 0)
     return choose(slowly, take_steps(system, workspace, plan, slowly)[0], at_once)
 
 

@@ -28,6 +28,7 @@ from .from_rest import Plot, loses_digits
 from .inheritance import Inheritance, States, inherit_history, resume, save, stands
 
 MOST_STEPS, PLOT_STEPS = 128.0, 60.0
+LEAPS = 4
 LEAST_MOVEMENT = 0.01
 """A structure that returns to rest is measured against this share of where it came from."""
 
@@ -103,7 +104,7 @@ def _change(
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
     remembers, steps = before.size > 0, splat(schedule.steps)
-    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
+    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none, LEAPS)
     first, count = take_steps(system, workspace, plan, active)
     _linearise(system, workspace)
     fell, dependence = active & (first.status == COLLAPSED) & (first.share > 0.0), splat(0.0)
@@ -122,9 +123,8 @@ def _change(
     end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.share, 1.0)
     copy_where(again, workspace.start, workspace.u)
     forget_worst(workspace, again)
-    second, count = take_steps(
-        system, workspace, Plan(steps, end, remembers, False, none, curve), again
-    )
+    plan = Plan(steps, end, remembers, False, none, curve, LEAPS)
+    second, count = take_steps(system, workspace, plan, again)
     status = np.where(second.status == CONVERGED, first.status, second.status)
     result = choose(again, Stepped(status, second.share, second.snapped, second.precise), first)
     set_share(system, workspace, result.share)

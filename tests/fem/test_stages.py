@@ -41,6 +41,25 @@ def test_a_spring_is_built_free_of_stress_and_hands_its_force_back():
     )
 
 
+@pytest.mark.parametrize("loaded", ["a", "b"])
+def test_a_stage_snaps_through_a_peak_where_it_stands_again(loaded):
+    """The spring peaks at 100, falls to 60, and then rises by 1000 for each metre."""
+    curve = {"displacements": [0.01, 0.03, 0.23], "forces": [100, 60, 260]}
+    model = jf.Model(
+        parameters={"H": 50.0},
+        nodes={"Z": [0, 0, 0]},
+        supports={"Z": ["ux", "uz", "rx", "ry", "rz"]},
+        springs={"S": {"node": "Z", "direction": "uy", **curve}},
+        cases=in_turn({"a": tip(20), "b": tip("H")} | {loaded: tip("H")}),
+        outputs={"u": OUTPUTS["u"]},
+    )
+    loads = np.linspace(101, 250, 12)
+    table = model.response("b").batch({"H": [*loads, 270]})
+    assert table["u"][:-1] == approx(0.03 + (loads - 60) / 1000)
+    assert warns(table.row(0), "snaps through")
+    assert table["status"][-1] == "collapsed"
+
+
 def test_a_support_holds_its_node_where_it_finds_it():
     bare, settled = {"without": ["Z"]}, {"node": "Z", "displacement": {"uy": 5 / STIFFNESS}}
     cases = {

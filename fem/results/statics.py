@@ -55,6 +55,27 @@ def _earth_loads(subinterval: SolvedSubinterval) -> Iterator[Wrench]:
         done += weight
 
 
+def _released(solution: Solution) -> Iterator[Wrench]:
+    """What a stage has not yet let go of, at the nodes and between the elements of members."""
+    left, discretisation = solution.released.copy(), solution.discretisation
+
+    def take(dofs: Any) -> Values:
+        found, left[dofs] = left[dofs], 0.0
+        return found
+
+    for node, dofs in discretisation.node_dofs.items():
+        yield solution.structure.nodes[node], take(dofs[:3]), take(dofs[3:])
+    for member, elements in discretisation.members.items():
+        solved = {x.row: x for x in solution.subintervals(member)}
+        for placed in elements:
+            element = discretisation.system.data.elements[placed.element]
+            rows = range(element.first_state, element.first_state + len(placed.info.subintervals))
+            own, (x, y, z) = [solved[row] for row in rows if row in solved], element.dofs
+            for i, at in enumerate((own[0].place.start, own[-1].place.end) if own else ()):
+                moment = take([x[2 + i], z[2 * i + 1], y[2 * i + 1]]) * [1.0, -1.0, 1.0]
+                yield _on_span(own[0].span, at, take([x[i], y[2 * i], z[2 * i]]), moment)
+
+
 def _loads(solution: Solution) -> Iterator[Wrench]:
     structure, factor, ship = solution.structure, solution.load_factor, solution.berthing_force
 
@@ -73,8 +94,8 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
                 structure.nodes[nodal_load.node],
                 *np.multiply(size, (nodal_load.force, nodal_load.moment)),
             )
-    for node, dofs in solution.discretisation.node_dofs.items() if solution.released.any() else ():
-        yield structure.nodes[node], solution.released[dofs[:3]], solution.released[dofs[3:]]
+    if solution.released.any():
+        yield from _released(solution)
     for span in structure.spans:
         yield from (point(span, load, factor) for load in span.properties.point_loads)
         if span.properties.ship_load:

@@ -60,6 +60,15 @@ def test_a_stage_snaps_through_a_peak_where_it_stands_again(loaded):
     assert table["status"][-1] == "collapsed"
 
 
+def test_a_collapse_balances_with_what_is_left_of_a_ship_on_a_member():
+    ship = {"member": "P", "at": 0.2, "direction": [0.6, 0.8, 0], "energy": 5.0}
+    model = pile([sand()], toe=-6.0)
+    heavy = {"loads": [{"node": "head", "force": [0, 1e4, 0]}]}
+    result = model.replace(cases=in_turn({"a": {"berthing": ship}, "b": heavy})).solve("b")
+    assert result.collapsed_in == "b"
+    assert result.statics["error"] < 1e-4
+
+
 def test_a_support_holds_its_node_where_it_finds_it():
     bare, settled = {"without": ["Z"]}, {"node": "Z", "displacement": {"uy": 5 / STIFFNESS}}
     cases = {

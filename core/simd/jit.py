@@ -4,6 +4,7 @@ A `kernel` stays an ordinary function for Python callers, so one formula serves 
 compiled path. An `entry` is where Python calls into compiled code; only entries are cached.
 """
 
+import gc
 import hashlib
 import logging
 import re
@@ -45,6 +46,17 @@ def _compiling() -> Iterator[None]:
         yield
     finally:
         config.DISABLE_JIT = disabled
+
+
+@contextmanager
+def _rare_collections() -> Iterator[None]:
+    """Numba makes millions of objects, and Python would spend a tenth of the time on them."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(100_000, *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def _register(function: Function, *, inline: bool) -> Function:
@@ -153,7 +165,8 @@ def _machine_code(
     log.warning("jettyfem is compiling its kernels%s. This takes up to a minute, once.", purpose)
     _kept.append(dispatcher)
     try:
-        return dispatcher.compile(kinds)
+        with _rare_collections():
+            return dispatcher.compile(kinds)
     except OSError:  # The cache could not be written, but the code is there.
         if not dispatcher.overloads:
             raise

@@ -15,12 +15,13 @@ _PRIVATE = (
     "_verify_declare_only_symbols",
     "_ensure_finalized",
     "_optimize_final_module",
+    "_finalize_specific",
 )
 _PACKAGE = __name__.partition(".")[0]
 
 
 class _Unlinked(JITCodeLibrary):
-    """One kernel, which finds its callees among those that have been compiled."""
+    """One kernel, whose callees are only declared. It never runs but as a part of an entry."""
 
     def __init__(self, codegen: Any) -> None:
         super().__init__(codegen, "kernel")
@@ -34,7 +35,16 @@ class _Unlinked(JITCodeLibrary):
             super().add_linking_library(library)
 
     def _verify_declare_only_symbols(self) -> None:
-        """Its callees are only declared."""
+        """They are linked later."""
+
+    def _finalize_specific(self) -> None:
+        """Keep a copy for linking, and make no machine code of the original."""
+        self._finalized = True
+        JITCodeLibrary._get_module_for_linking(self)
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_specific()
 
     def _get_module_for_linking(self) -> Any:
         own = JITCodeLibrary._get_module_for_linking
@@ -46,10 +56,7 @@ class _Unlinked(JITCodeLibrary):
 
 
 class _Closed(JITCodeLibrary):
-    """An entry, which keeps its linked kernels to itself.
-
-    Otherwise the process that compiles it would call the unlinked ones, at a third of the speed.
-    """
+    """An entry, which keeps its linked kernels to itself."""
 
     def _optimize_final_module(self) -> None:
         for function in self._final_module.functions:

@@ -265,7 +265,7 @@ def a_stage_that_changes_nothing_gives_the_same(tables, wanted, draw):
 def a_history_keeps_those_properties(tables, wanted, draw):
     staged = with_history(tables, draw)
     found = results(staged)
-    if "invalid" in found["status"] and "friction" in staged["cases"]["c"].get("berthing", {}):
+    if found["status"][0] == "invalid" and "friction" in staged["cases"]["c"].get("berthing", {}):
         return  # Another history may jam it.
     check = draw.pick(*PROPERTIES[:4], the_path_leads_to_the_answer, more_steps_change_nothing)
     assert_alike(found, found, MESH)

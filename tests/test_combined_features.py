@@ -14,6 +14,7 @@ HARD = {
     1183: "a path whose last tangent lies along its chord",
     1311: "friction that jams",
     1504: "friction that jams behind a gap",
+    1690: "friction on a pile that is loose in its gap",
     1734: "friction that draws the structure into its fender",
 }
 

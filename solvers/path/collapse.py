@@ -30,13 +30,17 @@ def is_jammed(at: PathPoint) -> Mask:
 
 
 @kernel
-def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint) -> StageResult:
-    """With no energy, or loads that go straight into supports, the path has ended already."""
+def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint, gaps: bool) -> StageResult:
+    """With no energy, or loads that go straight into supports, the path has ended already.
+
+    A pile that is loose in its gap may slide any way at first, so only a later step shows a jam.
+    """
     zero = splat(0.0)
     idle, status = (limits.target == 0.0) | (limits.size == 0.0), splat(NOT_CONVERGED)
     if stage.berthing:
         gives_way = STIFFEST_BERTH * (start.compliance - start.slide_rate) > 1.0
-        status = np.where(gives_way, status, np.where(is_jammed(start), JAMMED, RIGID))
+        jammed = status if gaps else splat(JAMMED)
+        status = np.where(gives_way, status, np.where(is_jammed(start), jammed, RIGID))
     done = StageResult(splat(CONVERGED), limits.target, splat(1.0), zero, zero, zero)
     begun = StageResult(status, stage.factor, stage.factor / limits.target, zero, zero, zero)
     return choose(idle, done, begun)

@@ -10,6 +10,7 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
 from ...elements.history import keep_history, revert_history
+from ...elements.memory import has_gaps
 from ..control import Stage, StageResult, depends_on_path, set_factor, with_status
 from ..system import System, Workspace
 from ..vectors import copy
@@ -48,7 +49,7 @@ def follow_path(
     stage = commit_step(system, workspace, stage, here, active)
     limits = path_limits(system, workspace, stage, here, target, curve.shape[0] > 0)
     size = StepSize(limits.first, limits.first, splat(GROWTH), zero, one)
-    result = result_at_start(stage, limits, here)
+    result = result_at_start(stage, limits, here, has_gaps(system.data.memory))
     count = _plot(curve, 0, result_at(stage, target, so_far, zero, summed), active)
     read_slopes(system, workspace, stage, here, limits.first)
     commit_outputs(system, workspace, active, berthing, berthing)

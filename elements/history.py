@@ -7,6 +7,7 @@ from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from ..materials.masing import INSIDE, OFFSETS, MemoryRow, commit_absence, commit_masing
 from ..materials.separation import GAP_HISTORY, commit_bearing, commit_gapping
+from .algebra import dot
 from .foundation import deflection_at, slip_at
 from .memory import soil_spring
 from .spring import stretch_of
@@ -39,14 +40,6 @@ def _commit_spring(
 
 
 @kernel
-def _commit_face(
-    registers: LaneArray, face: tuple[Lanes, ...], at: int, approach: Lanes, chosen: Mask
-) -> None:
-    change, offset = pressure_change(face, approach - registers[at])[0], registers[at]
-    registers[at] = np.where(chosen, approach - INSIDE * change / face[3], offset)
-
-
-@kernel
 def _commit_point(
     memory: Memory,
     data: ElementData,
@@ -59,11 +52,6 @@ def _commit_point(
     point, properties = data.points[index], data.properties[element.properties]
     row, second, shaft = memory.points[index]
     y, z = deflection_at(point, registers, u[element.dofs.y], u[element.dofs.z])
-    if properties.soil == WALL:
-        at, faces = memory.first + element.history + row.first, point.soil.faces
-        _commit_face(registers, registers[data.faces[faces].values], at, -y, chosen)
-        _commit_face(registers, registers[data.faces[faces + 1].values], at + 1, y, chosen)
-        return
     masks, curve = (chosen, registers[point.weight] > 0.0), point.soil.lateral
     if properties.soil == INDEPENDENT:
         spring = curve, row, element.history + second
@@ -78,6 +66,38 @@ def _commit_point(
         _commit_spring(memory, data, registers, spring, (slip, zero), masks)
 
 
+@kernel
+def _commit_face(
+    registers: LaneArray, face: tuple[Lanes, ...], at: int, approach: Lanes, chosen: Mask
+) -> None:
+    change, offset = pressure_change(face, approach - registers[at])[0], registers[at]
+    registers[at] = np.where(chosen, approach - INSIDE * change / face[3], offset)
+
+
+@routine
+def _commit_wall(
+    memory: Memory,
+    data: ElementData,
+    registers: LaneArray,
+    element: Element,
+    u: LaneArray,
+    chosen: Mask,
+) -> None:
+    (first, last), v = data.properties[element.properties].subintervals, u[element.dofs.y]
+    for row in range(first, last):
+        subinterval = data.subintervals[row]
+        present = chosen & (registers[subinterval.length] > 0.0)
+        if not any_lane(present):
+            continue
+        for index in range(subinterval.points[0], subinterval.points[1]):
+            point = data.points[index]
+            y = dot(registers[point.shape_y], v) - registers[point.soil.free_field[1]]
+            at = memory.first + element.history + memory.points[index].lateral.first
+            back, front = data.faces[point.soil.faces], data.faces[point.soil.faces + 1]
+            _commit_face(registers, registers[back.values], at, -y, present)
+            _commit_face(registers, registers[front.values], at + 1, y, present)
+
+
 @routine
 def commit_history(
     memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, chosen: Mask
@@ -87,6 +107,9 @@ def commit_history(
         return
     for e in range(len(data.elements)):
         element = data.elements[e]
+        if data.properties[element.properties].soil == WALL:
+            _commit_wall(memory, data, registers, element, u, chosen)
+            continue
         first, last = data.properties[element.properties].subintervals
         for row in range(first, last):
             subinterval = data.subintervals[row]

@@ -54,9 +54,10 @@ def set_share(system: System, workspace: Workspace, share: Lanes) -> None:
     condense_forces(system, registers, loads)
     for i in range(system.free if system.imposed else 0):
         loads[i] += (1.0 - share) * workspace.released[i]
-    clear(workspace.berthing)
-    _add_entries(registers, system.berthing, workspace.berthing)
-    condense_forces(system, registers, workspace.berthing)
+    if len(system.berthing):
+        clear(workspace.berthing)
+        _add_entries(registers, system.berthing, workspace.berthing)
+        condense_forces(system, registers, workspace.berthing)
 
 
 @routine

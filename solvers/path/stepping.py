@@ -39,6 +39,8 @@ GIVING_WAY = 20.0
 """A structure is giving way if it moves this many times as fast as it has on average."""
 SHORTEST_LEAP, LEAP_GROWTH = 0.1, 3.0
 """Past a peak of the loads, a state is sought this share of the movement so far further on."""
+LEAPS = 4.0
+"""So often, before the peak counts as a collapse."""
 
 
 class Plan(NamedTuple):
@@ -54,8 +56,6 @@ class Plan(NamedTuple):
     """For each step, how much further than in the one before the nominal sample has moved."""
     curve: Values
     """If it has rows, the steps shrink towards the end, and are noted in it against the loads."""
-    leaps: int
-    """How often a state is sought beyond a peak, before that counts as a collapse."""
 
 
 class Stepped(NamedTuple):
@@ -232,7 +232,7 @@ def take_steps(
             )
         kept = sound & ~alarmed & (fine | (cut >= 1.0))
         stuck, close = active & ~sound & fine, active & ~sound & (fine | (step < CLOSE * done))
-        leaping = stuck & (watchful | way.softened) & (leaps < float(plan.leaps))
+        leaping = stuck & (watchful | way.softened) & (leaps < LEAPS)
         stuck &= ~leaping
         if any_lane(close):
             explained |= close & (way.softened | _is_collapse(system, workspace, end, done))

@@ -79,7 +79,7 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
         return at_once
     copy_where(slowly, workspace.origin, u)
     copy(u, workspace.start)
-    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none, 0)
+    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none)
     return choose(slowly, take_steps(system, workspace, plan, slowly)[0], at_once)
 
 
@@ -127,9 +127,11 @@ def solve_from_rest(
     begin_stage(system, workspace)
     clear(workspace.origin)
     workspace.factors[LOAD_FACTOR] = zero
-    set_share(system, workspace, zero)
+    if system.imposed:
+        set_share(system, workspace, zero)
     lost = loses_digits(system, workspace)
-    set_share(system, workspace, splat(1.0))
+    if system.imposed:
+        set_share(system, workspace, splat(1.0))
     rest = _under_imposed(system, workspace, active, plot.curve[:0])
     standing = active & (rest.status == CONVERGED)
     begin_stage(system, workspace)

@@ -27,8 +27,8 @@ from .batch import FACTOR, STATUS, load_parameters, store, store_outputs, store_
 from .from_rest import Plot, loses_digits
 from .inheritance import Inheritance, States, inherit_history, resume, save, stands
 
-MOST_STEPS, PLOT_STEPS = 128.0, 60.0
-LEAPS = 4
+MOST_PLANNED, FEWEST_PLOTTED = 128.0, 60.0
+"""Of the steps of one sample through a stage."""
 LEAST_MOVEMENT = 0.01
 """A structure that returns to rest is measured against this share of where it came from."""
 
@@ -51,7 +51,7 @@ class Schedule(NamedTuple):
 
 
 @kernel
-def _linearise(system: System, workspace: Workspace) -> None:
+def _factorise_tangent(system: System, workspace: Workspace) -> None:
     assemble(system, workspace, workspace.matrix, TANGENT, False)
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
 
@@ -104,18 +104,18 @@ def _change(
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
     remembers, steps = before.size > 0, splat(schedule.steps)
-    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none, LEAPS)
+    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
     first, count = take_steps(system, workspace, plan, active)
-    _linearise(system, workspace)
+    _factorise_tangent(system, workspace)
     fell, dependence = active & (first.status == COLLAPSED) & (first.share > 0.0), splat(0.0)
     if remembers:
         keep_history(memory, registers, active | ~active)
         inherit_history(memory, registers, inheritance.history, before, group)
         dependence = np.where(first.status == CONVERGED, _path_dependence(system, workspace), 0.0)
     again = active & (fell | (dependence > schedule.allowed))
-    steps = np.maximum(steps, np.minimum(steps * dependence / schedule.allowed, MOST_STEPS))
+    steps = np.maximum(steps, np.minimum(steps * dependence / schedule.allowed, MOST_PLANNED))
     if curve.shape[0]:
-        again, steps = active, np.maximum(steps, PLOT_STEPS)
+        again, steps = active, np.maximum(steps, FEWEST_PLOTTED)
     if remembers:
         revert_history(memory, registers, ~again)
     if not any_lane(again):
@@ -123,12 +123,12 @@ def _change(
     end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.share, 1.0)
     copy_where(again, workspace.start, workspace.u)
     forget_worst(workspace, again)
-    plan = Plan(steps, end, remembers, False, none, curve, LEAPS)
+    plan = Plan(steps, end, remembers, False, none, curve)
     second, count = take_steps(system, workspace, plan, again)
     status = np.where(second.status == CONVERGED, first.status, second.status)
     result = choose(again, Stepped(status, second.share, second.snapped, second.precise), first)
     set_share(system, workspace, result.share)
-    _linearise(system, workspace)
+    _factorise_tangent(system, workspace)
     return result, dependence, count
 
 
@@ -196,7 +196,7 @@ def _solve_group(
         # A collapse has no stiffness left, so it is judged by that of unloading.
         fell = loaded & ~(end.status == CONVERGED)
         commit_history(data.memory, data, workspace.registers, workspace.u, fell)
-        _linearise(system, workspace)
+        _factorise_tangent(system, workspace)
         slender |= is_slender(system, workspace, workspace.u, loaded)
 
     standing = active & (result.status == CONVERGED)

@@ -41,6 +41,8 @@ def note_changes(before: Structure, after: Structure, audit: Audit) -> None:
         _expect_no_gain(iter([pair]), str(key), after, audit)
         if key.kind == "tie":
             _expect_locked(key.name, before, after, audit)
+            if before.case.after is None and before.model.walls:
+                _expect_jacked(key.name, before, audit)
         elif fall := before.connectors[key].curve.softening:
             _expect_no_fall(key.name, fall.start, audit)
 
@@ -118,5 +120,17 @@ def _expect_locked(name: str, before: Structure, after: Structure, audit: Audit)
             f"ties.{name}.prestress changes in {after.place}. The tie is locked, so that acts as a "
             "loss or a gain, and it is not jacked again. A case's `parameters` hold in that case "
             "only."
+        ),
+    )
+
+
+def _expect_jacked(name: str, before: Structure, audit: Audit) -> None:
+    """The anchors of a wall are jacked in practice, but those of a first stage are not."""
+    audit.expect(
+        equal(before.model.ties[name].prestress, 0.0),
+        lambda: (
+            f"ties.{name} is there from rest in {before.place}, so it is not jacked: it loses "
+            "`prestress` as the wall gives way to it. Make that case `without` it, and let it "
+            "appear in the next."
         ),
     )

@@ -60,6 +60,16 @@ def test_a_jacked_tie_is_locked_at_its_prestress():
     assert dict(jacked.outputs) == approx(LumpedWall(tables, 0.1).solve(20)["jacked"], rel=5e-3)
 
 
+def test_an_anchor_of_the_first_stage_warns_that_it_is_not_jacked():
+    tables = reference_wall()
+    tables["parameters"]["pull"], tables["ties"]["rod"]["prestress"] = 150.0, "pull"
+    tables["cases"] = in_turn({"dug": {"parameters": {"dredge": -2.5}}, "dredged": {}})
+    model = jf.Model(**tables)
+    assert any("not jacked" in text for text in model.solve("dredged").warnings)
+    touched = model.response("dredged")._batch({"pull": [0.0, 150.0]}).touched
+    assert [x.tolist() for text, x in touched.items() if "not jacked" in text] == [[False, True]]
+
+
 def test_pressures_keep_between_active_and_passive_and_balance_the_tie(wall):
     result = wall.solve("unloaded")
     table = result.members["W"]

@@ -4,23 +4,20 @@ OpenSeesPy gets the longest elements, and then the fewest steps, that keep it wi
 """
 
 import sys
-import tomllib
 import warnings
 from contextlib import suppress
 from itertools import product
-from pathlib import Path
 
 import numpy as np
 import openseespy.opensees as ops
 from peer_wall import LumpedWall, PeerWall
+from staged_models import reference_wall
 from timing import hardware, in_turn, seconds
 
 import jettyfem
 from jettyfem.examples import FOLDER
 
-TABLES = tomllib.loads(
-    (Path(__file__).parent.parent / "tests/data/history/staged_wall.toml").read_text()
-)
+TABLES = reference_wall()
 ROUNDS, BATCH = 15, 2000
 
 

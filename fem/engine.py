@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.aliases import Values
 from ..core.simd.arrays import Rows
-from ..core.statuses import COLLAPSED, CONVERGED
+from ..core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
 from ..core.tape.tracing import Real
 from ..solvers.control import is_preloaded
 from ..solvers.path.continuation import MOST_STEPS
@@ -50,16 +50,19 @@ class Engine:
     """The tables of a case, its nominal solution, and workspaces for the threads that use it."""
 
     def __init__(self, model: Definition, case: str | None, for_collapse: bool = False) -> None:
-        self._model, self.case = model, case
-        self._fine = for_collapse or len(model.piles) <= FEW_PILES
-        self.nominal, self.audit = audit_case(model, case, {})
-        self._adopt(model, build_system(model, case, self.nominal, for_collapse))
+        self._audit(model, case, for_collapse)
+        self._adopt(build_system(model, case, self.nominal, for_collapse))
         rest = np.zeros(self.discretisation.system.free)
         self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
         self._warm_start = self._nominal_solution()
 
-    def _adopt(self, model: Definition, discretisation: Discretisation) -> None:
-        self.discretisation, parameters = discretisation, model._parameters
+    def _audit(self, model: Definition, case: str | None, for_collapse: bool) -> None:
+        self._model, self.case = model, case
+        self._fine = for_collapse or len(model.piles) <= FEW_PILES
+        self.nominal, self.audit = audit_case(model, case, {})
+
+    def _adopt(self, discretisation: Discretisation) -> None:
+        self.discretisation, parameters = discretisation, self._model._parameters
         self.sample_warnings = discretisation.sample_warnings
         self.columns = FIRST_OUTPUT + len(discretisation.system.outputs)
         scope = parameters.scope({})
@@ -137,6 +140,12 @@ class Engine:
         """
         system, results = in_full(system or self.discretisation.system), np.empty((1, self.columns))
         solve_samples(system, workspace, self._warm_start, row, results, NO_PLOT)
+        return results
+
+    def solve_around(self, rows: Values) -> Values:
+        """Solve a row and those beside it, each in full. A side that collapses has no answer."""
+        results = self.solve(rows)
+        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
         return results
 
     def solve_nearby(self, rows: Values) -> Values:

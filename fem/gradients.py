@@ -38,7 +38,6 @@ class Shifts:
     def __init__(self, model: Definition) -> None:
         self._parameters = model._parameters
         self._nominal = self._parameters.scope({})
-        self._fixed = {k: x for k, x in self._nominal.items() if k not in self._parameters.derived}
         self._lengths = {
             x for place, x in expressions_in(model) if EXPECTED.get(key_at(place)) == (LENGTH,)
         }
@@ -58,7 +57,8 @@ class Shifts:
         step = shift.share * max(abs(value), nominal if nominal > NEARLY_ZERO else ZERO_SCALE)
         if step <= shift.longest or name not in self._in_lengths:
             return float(step)
-        scope = self._parameters.scope({**self._fixed, name: np.array([value, value + step])})
+        both = {**self._parameters.independent, name: np.array([value, value + step])}
+        scope = self._parameters.scope(both)
         move = max(np.ptp(x.evaluate(scope)) for x in self._lengths)
         return float(step * shift.longest / max(move, shift.longest))
 

@@ -40,12 +40,14 @@ class Response:
     def __init__(self, model: Definition, case: str | None) -> None:
         self.model, self.case = model, case
         self._parameters = model._parameters
-        self._engine = _engine(model, case) if model.nodes else None
+        self._engine = self._new_engine() if model.nodes else None
         self._sets_parameters = bool(settings(model, case))
         self._sample_warnings = self._engine.sample_warnings if self._engine else []
-        nominal = self._parameters.scope({})
-        self._fixed = {k: x for k, x in nominal.items() if k not in self._parameters.derived}
         self._shifts = Shifts(model)
+
+    def _new_engine(self) -> Engine:
+        model, case = self.model, self.case
+        return stage_engine(model, str(case)) if is_staged(model, case) else Engine(model, case)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -59,7 +61,7 @@ class Response:
         return tuple(dict.fromkeys(self._engine.audit.defaults if self._engine else []))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Response, (self.model, self.case)
+        return type(self), (self.model, self.case)
 
     def __call__(self, parameters: Mapping[str, Any] | None = None) -> Answer:
         """Outputs, limit states, `status` and `load_factor` by name, for one sample.
@@ -79,12 +81,13 @@ class Response:
     def gradient(self, parameters: Mapping[str, Any] | None = None) -> dict[str, dict[str, Any]]:
         """For each output and limit state, its derivative by each parameter given; by default, all.
 
-        It costs one solve and then no iteration, unless an output is from on the way. Raises
-        `ConvergenceError` after a collapse.
+        It costs one solve and then no iteration. Each side of a parameter is solved in full for
+        stages, for an output from on the way, and to check a wall's derivatives for ripples.
+        Raises `ConvergenceError` after a collapse.
         """
-        given = self._parameters.single(parameters or self._fixed)
+        given = self._parameters.single(parameters or self._parameters.independent)
         row, slopes = self._differentiate(given)
-        if self.model.walls or is_staged(self.model, self.case):
+        if self._engine and (self.model.walls or is_staged(self.model, self.case)):
             shifted, steps = self._shifts.around(given, WIDE)
             means = self._slopes(shifted, self._standing(shifted, len(steps)), steps)[2]
             outputs = {name: means[name] for name in self.model.outputs}
@@ -117,10 +120,8 @@ class Response:
         return row, slopes
 
     def _standing(self, shifted: Mapping[str, Values], parameters: int) -> Values:
-        """Shifted samples, each solved in full. A side that collapses has no answer."""
-        results = self._solve(shifted, 1 + 2 * parameters)
-        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
-        return results
+        assert self._engine is not None
+        return self._engine.solve_around(self._engine.rows(shifted, 1 + 2 * parameters))
 
     def _slopes(
         self, shifted: Mapping[str, Values], results: Values, steps: Values
@@ -187,7 +188,7 @@ class Response:
         return self._engine.solve(self._engine.rows(given, count))
 
     def _limits(self, values: Mapping[str, Any], outputs: dict[str, Any]) -> dict[str, Any]:
-        given = {**self._fixed, **values}
+        given = {**self._parameters.independent, **values}
         own = Scopes(self.model, given).of(self.case) if self._sets_parameters else None
         scope = (own or self._parameters.scope(given)) | outputs
         return {
@@ -266,10 +267,6 @@ class Response:
             f"one of {names} is not a number. Look for 0/0, or a root or logarithm of a negative."
         )
         return ModelError(problem).in_file(self.model._source)
-
-
-def _engine(model: Definition, case: str | None) -> Engine:
-    return stage_engine(model, str(case)) if is_staged(model, case) else Engine(model, case)
 
 
 def response_of(model: Definition, case: str | None = None) -> Response:

@@ -13,7 +13,7 @@ import numpy as np
 from ..core.aliases import Values
 from ..core.simd.arrays import LaneArray
 from ..core.simd.lanes import LANES
-from ..core.statuses import COLLAPSED, CONVERGED, INVALID
+from ..core.statuses import CONVERGED, INVALID
 from ..solvers.path.continuation import MOST_STEPS
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from ..solvers.samples.from_rest import Plot
@@ -21,12 +21,10 @@ from ..solvers.samples.inheritance import FIRST_DOF, States
 from ..solvers.samples.staged import Schedule, solve_stage
 from ..solvers.system import System, Workspace
 from .discretisation.build_stage import Staged, build_stage, part_way
-from .discretisation.meshing import FEW_PILES
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
 from .input.definition import Definition
-from .stage_warnings import Leg, warnings_of
+from .stage_warnings import Leg, along_the_way
 from .step_counts import STEP_ERROR, Trial, of_steps, step_count
-from .structure.case_audit import audit_case
 from .structure.structure import Structure
 from .structure.transitions import Transition, transitions
 
@@ -43,15 +41,17 @@ class Reached(NamedTuple):
 
     states: States
     results: Values
+    points: int
+    """How many were noted in the plot."""
 
 
 def stage_engine(model: Definition, case: str, for_collapse: bool = False) -> "StageEngine":
     """That of a case. The model keeps each transition's, for all cases that follow it."""
-    engine = None
+    engine, kept = None, model._chains.engines
     for transition in transitions(model, case):
-        if (key := ("engine", transition, for_collapse)) not in model._stages:
-            model._stages[key] = StageEngine(model, transition, engine, for_collapse)
-        engine = model._stages[key]
+        if (key := (transition, for_collapse)) not in kept:
+            kept[key] = StageEngine(model, transition, engine, for_collapse)
+        engine = kept[key]
     assert engine is not None
     return engine
 
@@ -66,13 +66,11 @@ class StageEngine(Engine):
         earlier: "StageEngine | None",
         for_collapse: bool,
     ) -> None:
-        self._model, self.case = model, transition.case
+        self._audit(model, transition.case, for_collapse)
         self.transition, self.earlier = transition, earlier
-        self._fine = for_collapse or len(model.piles) <= FEW_PILES
-        self.nominal, self.audit = audit_case(model, transition.case, {})
         state = earlier._tables.state if earlier else None
         self._tables: Staged = build_stage(model, transition, state, for_collapse)
-        self._adopt(model, self._tables.discretisation)
+        self._adopt(self._tables.discretisation)
         self.way: list[StageEngine] = [*(earlier.way if earlier else ()), self]
         self._earliness, self._own = self.columns, self.columns + 2
         """The column of how many transitions before this one a sample has collapsed."""
@@ -83,7 +81,7 @@ class StageEngine(Engine):
         self._schedule, error = self._nominal_schedule()
         warnings = [*self.discretisation.sample_warnings, *of_steps(error)]
         self._leg = Leg(transition, warnings, self._own, self._earliness)
-        self.sample_warnings = list(warnings_of([x._leg for x in self.way]))
+        self.sample_warnings = list(along_the_way([x._leg for x in self.way]))
 
     @cached_property
     def for_collapse(self) -> Engine:
@@ -126,21 +124,18 @@ class StageEngine(Engine):
     def solve_in_full(
         self, workspace: Workspace, row: Values, system: System | None = None
     ) -> Values:
-        system = in_full(self.discretisation.system)
+        system = in_full(system or self.discretisation.system)
         return self._kept(workspace, row, self._before(row), system).results.copy()
 
     def solve_nearby(self, rows: Values) -> Values:
-        """Each is solved in full, in the same steps. A side that collapses has no answer."""
-        results = self.solve(rows)
-        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = INVALID
-        return results
+        """Each is solved in full, in the same steps."""
+        return self.solve_around(rows)
 
     def path(self, row: Values, overload: float = 1.0) -> tuple[Values, Values]:
         plot = Plot(np.full((2 * MOST_STEPS + 2, 2), np.nan), overload)
         with self.workspace() as workspace:
             reached = self._step(workspace, row, self._before(row), self._states(1), plot=plot)
-        results = reached.results[0]
-        return plot.curve[: int(results[self._own - 1])], results
+        return plot.curve[: reached.points], reached.results[0]
 
     @cached_property
     def _groups(self) -> int:
@@ -197,22 +192,20 @@ class StageEngine(Engine):
         schedule: Schedule | None = None,
         plot: Plot = NO_PLOT,
     ) -> Reached:
-        """Solve this transition. With a plot, its last column is the count of points."""
+        """Solve this transition. Its last column takes the path dependence."""
         own, system = np.zeros((len(rows), self._own)), system or self.discretisation.system
         tables = self._tables.inheritance, schedule or self._schedule
         states = before.states if before else AT_REST, after
         count = solve_stage(system, workspace, tables, states, rows, own, plot)
-        if plot is not NO_PLOT:
-            own[:, -1] = count
         if before is None or self.earlier is None:
-            return Reached(after, own)
+            return Reached(after, own, count)
         lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
         if np.count_nonzero(lost):
             earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
             shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
             own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
-        return Reached(after, np.concatenate([own, before.results], axis=1))
+        return Reached(after, np.concatenate([own, before.results], axis=1), count)
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:
         """And the error that its steps leave."""

@@ -26,7 +26,7 @@ class Leg(NamedTuple):
         return warning._replace(touches=lambda x: (x[earliness] == 0.0) & warning.touches(x[own]))
 
 
-def warnings_of(way: Sequence[Leg]) -> Iterator[SampleWarning]:
+def along_the_way(way: Sequence[Leg]) -> Iterator[SampleWarning]:
     """Those of the last transition, and then of each one before it."""
     *earlier, last = way
     goal, first = f"cases.{last.transition.case}", last.columns

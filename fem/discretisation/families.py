@@ -36,16 +36,16 @@ def _spans(
 def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[SpanMesh]]:
     """For each member's spans, fine enough for every case of a family. The model keeps them."""
     first = chain(model, case)[0]
-    if (key := ("meshes", first, for_collapse)) not in model._stages:
+    if (key := (first, for_collapse)) not in model._chains.meshes:
         nominal = {name: audit_case(model, name, {})[0] for name in family(model, case)}
         start = nominal[first]
         anchored = bool(start.connectors or start.prescribed or start.model.beams)
         mesh = cache(partial(mesh_span, moving=True, for_collapse=for_collapse, anchored=anchored))
-        model._stages[key] = {
+        model._chains.meshes[key] = {
             name: [finest([(x[0], mesh(*x)) for x in stages]) for stages in spans]
             for name, spans in _spans(nominal.values()).items()
         }
-    meshes: dict[str, list[SpanMesh]] = model._stages[key]
+    meshes: dict[str, list[SpanMesh]] = model._chains.meshes[key]
     return meshes
 
 

@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -26,6 +27,21 @@ from .tables import Tables
 from .toml_file import plain
 
 
+@dataclass
+class Chains:
+    """What a model keeps of its stages, so that the cases which follow them share it."""
+
+    meshes: dict[tuple[str, bool], Any] = field(default_factory=dict)
+    """By first stage, and by whether they are for limit loads."""
+    engines: dict[tuple[Any, bool], Any] = field(default_factory=dict)
+    """By transition, and the same."""
+    first_stages: dict[str, Any] = field(default_factory=dict)
+    """The responses of those that have a ship."""
+    audits: dict[str, Any] = field(default_factory=dict)
+    results: dict[str | None, Any] = field(default_factory=dict)
+    """These two are the last of each stage."""
+
+
 class Definition(Tables):
     """A `Model` without its analyses. Names with an underscore are for all of this package."""
 
@@ -35,8 +51,7 @@ class Definition(Tables):
     _file_warnings: tuple[str, ...] = PrivateAttr(())
     _responses: dict[str | None, Any] = PrivateAttr(default_factory=dict)
     """Those that `response_of` has made, by case."""
-    _stages: dict[Any, Any] = PrivateAttr(default_factory=dict)
-    """What the stages of chains share: their meshes, their engines and their last audits."""
+    _chains: Chains = PrivateAttr(default_factory=Chains)
 
     def __init__(self, /, **tables: Any) -> None:
         warnings: list[str] = []

@@ -35,6 +35,11 @@ def is_staged(model: Tables, case: str | None) -> bool:
     return case is not None and model.cases[case].after is not None
 
 
+def has_ship(model: Tables, case: str) -> bool:
+    """Whether a case has a berthing, of its own or from one that it combines."""
+    return any(model.cases[x].berthing for x in (case, *model.cases[case].combine))
+
+
 def settings(model: Tables, case: str | None) -> dict[str, Any]:
     """The `parameters` of a case, with each component of a vector under its own name."""
     found: dict[str, Any] = {}

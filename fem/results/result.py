@@ -17,8 +17,9 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
+from ..first_stage import stage_response, unlike_alone
 from ..input.stages import chain, overridden
-from ..response import Response, response_of
+from ..response import Response
 from ..structure.case_audit import audit_case
 from ..structure.scopes import Scopes
 from .energies import energies
@@ -116,7 +117,7 @@ class Result:
         """The result of each stage that leads to this case, in order, and this one last."""
         model = self._response.model
         earlier = chain(model, self.case)[:-1] if self.case else []
-        found = {name: _solve_once(response_of(model, name), self._given) for name in earlier}
+        found = {name: _solve_once(stage_response(model, name), self._given) for name in earlier}
         return found | {self.case or "default": self}
 
     @cached_property
@@ -292,6 +293,7 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     of_input = {x.text for x in response._sample_warnings if x.of_input}
     sample_warnings = [text for text in row.warnings if text not in of_input]
     sample_warnings += overridden(model, response.case, given)
+    sample_warnings += unlike_alone(model, response.case, given)
     if solution:
         sample_warnings += mesh_warnings(solution, row["status"] == "converged")
     scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"
@@ -310,11 +312,13 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
         _solution=solution,
     )
     if response.case and any(case.after == response.case for case in model.cases.values()):
-        model._stages["result", response.case] = result
+        model._chains.results[response.case] = result
     return result
 
 
 def _solve_once(response: Response, given: Mapping[str, float]) -> Result:
     """The result of a stage that others follow is kept until it is solved for other values."""
-    last: Result | None = response.model._stages.get(("result", response.case))
-    return last if last and last._given == given else solve(response, dict(given))
+    last: Result | None = response.model._chains.results.get(response.case)
+    if last and last._response is response and last._given == given:
+        return last
+    return solve(response, dict(given))

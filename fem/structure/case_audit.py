@@ -1,6 +1,6 @@
 """Look over the cases of a model in plain numbers, for errors and likely mistakes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -48,9 +48,9 @@ def audit_case(
         return _audit_stage(model, case, given, None)
     found, key = None, tuple(given.items())
     for name in chain(model, case):
-        last = model._stages.get(("audit", name))
+        last = model._chains.audits.get(name)
         if last is None or last[0] != key:
-            last = model._stages["audit", name] = key, _audit_stage(model, name, given, found)
+            last = model._chains.audits[name] = key, _audit_stage(model, name, given, found)
         found = last[1]
     assert found is not None
     return found
@@ -157,3 +157,10 @@ def case_named(model: Definition, name: str | None) -> str | None:
             audit_model(model, {})
             raise ModelError("there is nothing to solve. Add a table such as [cases.push].")
     return next(iter(model.cases), None) if name is None else name
+
+
+def with_earlier_stages(model: Definition, cases: str | Sequence[str] | None) -> list[str]:
+    """Some cases of a structure, by default all, each after those that lead to it."""
+    names = [cases] if isinstance(cases, str) else cases or model.cases
+    chosen = filter(None, [case_named(model, x) for x in names] or [case_named(model, None)])
+    return list(dict.fromkeys(x for case in chosen for x in chain(model, case)))

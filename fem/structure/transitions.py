@@ -12,7 +12,7 @@ from ...core.input.audit import Unchecked
 from ...core.tape.tracing import Real, between, is_zero
 from ...elements.axes import DOF_NAMES, ZERO, plus, times
 from ...soil.base.factors import SoilFactors
-from ..input.stages import Part, absent, chain
+from ..input.stages import Part, absent, chain, has_ship
 from ..input.tables import Tables
 from .connectors import ConnectorKey, NodalLoad
 from .member_loads import with_movement
@@ -50,8 +50,7 @@ def transitions(model: Tables, case: str) -> list[Transition]:
     for name in chain(model, case):
         earlier = model.cases[name].after
         built = {kind for kind, _ in absent(model, earlier) - absent(model, name)} - {"fenders"}
-        before = (earlier, *model.cases[earlier].combine) if earlier else ()
-        if built and any(model.cases[x].berthing for x in before):
+        if built and earlier and has_ship(model, earlier):
             found.append(Transition(name, "departure"))
         if any(not is_zero(model.ties[x].prestress) for x in new_ties(model, name)):
             found.append(Transition(name, "jacking"))

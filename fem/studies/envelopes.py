@@ -9,25 +9,24 @@ from ...core.errors import ModelError
 from ...core.statuses import RIGID
 from ...solvers.samples.batch import STATUS
 from ..answers import Batch
+from ..first_stage import stage_response, unlike_alone
 from ..input.definition import Definition
 from ..input.stages import chain
 from ..response import response_of
 from ..results.extremes import extremes
-from ..structure.case_audit import audit_case, case_named
+from ..structure.case_audit import audit_case, case_named, with_earlier_stages
 
 
 def envelope(
     model: Definition, cases: str | Sequence[str] | None, given: Mapping[str, Any], sweep: int
 ) -> dict[str, Any]:
     """The `extremes` over cases and their stages, each one's `status`, and `warnings`."""
-    cases = [cases] if isinstance(cases, str) else cases
     rows: dict[str, dict[str, Any]] = {}
     warnings: list[str] = []
-    chosen = [case_named(model, name) for name in cases or model.cases] or [case_named(model, None)]
-    for case in dict.fromkeys(
-        x for name in chosen for x in (chain(model, name) if name else [None])
-    ):
-        structure, audit = audit_case(model, case, model._parameters.single(given))
+    stages, given = with_earlier_stages(model, cases), model._parameters.single(given)
+    followed = {model.cases[x].after for x in stages}
+    for case in [*stages, *([] if stages else [None])]:
+        structure, audit = audit_case(model, case, given)
         ship, warnings = structure.case.berthing, warnings + audit.warnings
         if sweep and case and ship and ship.member:
             table = swept(model, case, sweep, given)
@@ -37,8 +36,11 @@ def envelope(
             }
             warnings += [f"{case}: {text}" for text in table.warnings]
         else:
-            rows[str(case)] = answer = response_of(model, case)._one(given)
+            passed = case is not None and case in followed
+            response = stage_response(model, str(case)) if passed else response_of(model, case)
+            rows[str(case)] = answer = response._one(given)
             warnings += [f"{case}: {text}" for text in answer.warnings]
+        warnings += unlike_alone(model, case, given)
     return {
         "extremes": extremes(rows, [*model.outputs, *model.limit_states]),
         "status": {name: str(row["status"]) for name, row in rows.items()},

@@ -9,9 +9,8 @@ from ...core.aliases import Values
 from ...core.errors import ModelError, unknown
 from ..answers import Batch
 from ..input.definition import Definition
-from ..input.stages import chain
 from ..response import response_of
-from ..structure.case_audit import audit_case, case_named
+from ..structure.case_audit import audit_case, with_earlier_stages
 
 TOES, FINER_TOES = 60, 16
 """So many toes are tried, and then so many between two of those."""
@@ -23,13 +22,9 @@ def wall_embedment(
     model: Definition, name: str | None, cases: str | Sequence[str] | None, given: Mapping[str, Any]
 ) -> dict[str, Any]:
     """What `Model.embedment` gives."""
-    name, cases = _wall_named(model, name), [cases] if isinstance(cases, str) else cases
-    chosen = [str(case_named(model, x)) for x in cases or model.cases] or [
-        str(case_named(model, None))
-    ]
-    stages = list(dict.fromkeys(x for case in chosen for x in chain(model, case)))
+    name, stages = _wall_named(model, name), with_earlier_stages(model, cases)
     given = model._parameters.single(given)
-    structures = [audit_case(model, x, given)[0] for x in stages]
+    structures, audits = zip(*(audit_case(model, x, given) for x in stages), strict=True)
     walls, nodes = [x.model.walls[name] for x in structures], structures[0].nodes
     dredge, top = min(x.dredge for x in walls), nodes[walls[0].nodes[0]][2]
     bottom = max(x.model.soils[walls[0].soil].bottom for x in structures)
@@ -58,7 +53,7 @@ def wall_embedment(
     toes = np.linspace(highest, deepest, TOES + 1)[1:]
     tables = solved(toes)
     (least, _), (needed, there) = shortest(()), shortest(list(model.limit_states))
-    warnings = [text for x in stages for text in audit_case(model, x, given)[1].warnings]
+    warnings = [text for audit in audits for text in audit.warnings]
     warnings += [f"{k}, at the toe needed: {text}" for k, x in there.items() for text in x.touched]
     if not model.limit_states:
         warnings.append(

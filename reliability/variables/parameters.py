@@ -1,6 +1,7 @@
 """Named parameters: numbers, expressions of each other, and distributions."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
 
@@ -164,6 +165,11 @@ class Parameters:
     def _default(self, name: str, scope: Mapping[str, Real], audit: Audit) -> Real:
         value = resolve(self.definitions[name], scope, audit, f"parameters.{name}")
         return value.nominal() if isinstance(value, Distribution) else value
+
+    @cached_property
+    def independent(self) -> dict[str, float]:
+        """The nominal values of those that do not follow from others."""
+        return {name: x for name, x in self.scope({}).items() if name not in self.derived}
 
     def scope(self, given: Mapping[str, Real], audit: Audit | None = None) -> dict[str, Real]:
         """The value of every parameter: as given, or as defined, a distribution at its mean."""

@@ -250,6 +250,33 @@ def test_the_soil_remembers_the_peak_of_a_fender():
     assert dict(staged.solve("gone").outputs) == approx(dict(by_force.outputs), rel=5e-3)
 
 
+def test_a_first_stage_with_a_ship_is_given_as_the_later_ones_pass_it():
+    model = fault("fender_trough")
+    ship = next(iter(model.cases.values())).model_dump(exclude_unset=True)
+    model = model.replace(outputs={"u": {"quantity": "uy", "node": "head"}}, limit_states={})
+    wanted = model.replace(cases=in_turn({"empty": {}, "ship": ship})).solve("ship").outputs["u"]
+    model = model.replace(cases=in_turn({"ship": ship, "gone": {}}))
+    assert model.solve("ship").outputs["u"] < 0.95 * wanted
+    result, envelope = model.solve("gone"), model.envelope()
+    first = pickle.loads(pickle.dumps(result.stages["ship"]))
+    assert first.outputs["u"] == approx(wanted, rel=5e-3)
+    assert envelope["extremes"] == result.envelope["extremes"]
+    assert warns(result, "not when that case is solved alone")
+    assert any("solved alone" in text for text in envelope["warnings"])
+
+
+@pytest.mark.parametrize("gap", [False, True])
+def test_friction_that_jams_from_the_start_is_refused(gap):
+    """The head can only move along (1, -0.2), and the friction outweighs the push that way."""
+    ship = {"node": "head", "direction": [0, 1, 0], "friction": [0.5, 0, 0], "energy": 30.0}
+    model = pile([sand() | {"gap": gap}], head=4.0, toe=-12.0).replace(
+        springs={"S": {"node": "head", "direction": [0.2, 1.0, 0.0], "stiffness": 1e7}},
+        cases=in_turn({"empty": {}, "ship": {"berthing": ship}}),
+    )
+    with pytest.raises(jf.ModelError, match="would stick"):
+        model.solve("ship")
+
+
 def test_a_sweep_moves_only_the_ship_of_its_own_stage():
     def ship(at):
         return {"berthing": {"member": "P", "at": at, "direction": [0, 1, 0], "energy": 30.0}}

@@ -50,8 +50,8 @@ def _library_function(operation: int, a: float, b: float) -> float:
 
 
 @kernel
-def _apply(step: Instruction, registers: LaneArray) -> Lanes:
-    operation, a, b = step.operation, registers[step.a], registers[step.b]
+def _apply(operation: int, step: Instruction, registers: LaneArray) -> Lanes:
+    a, b = registers[step.a], registers[step.b]
     if operation == op.MULTIPLY:
         return a * b
     if operation == op.ADD:
@@ -79,14 +79,48 @@ def _apply(step: Instruction, registers: LaneArray) -> Lanes:
     return a
 
 
+@kernel
+def _repeat(operation: int, tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
+    """Run all instructions of one operation that stand together. Gives the position after them."""
+    while position < len(tape) and tape[position].operation == operation:
+        step = tape[position]
+        registers[step.result] = _apply(operation, step, registers)
+        position += 1
+    return position
+
+
+@kernel
+def _skip(tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
+    """Pass over the blocks that no lane needs. Gives the position of the next instruction."""
+    while position < len(tape) and tape[position].operation == op.SKIP:
+        step = tape[position]
+        if any_lane(registers[step.a] > 0.0):
+            return position + 1
+        position += 1 + step.result
+    return position
+
+
 @routine
 def run_tape(tape: Rows[Instruction], registers: LaneArray) -> None:
-    """Run a tape whose inputs and constants are in the registers."""
+    """Run a tape whose inputs and constants are in the registers.
+
+    The commonest operations have a loop each, in which nothing is left to choose.
+    """
     position = 0
     while position < len(tape):
         step = tape[position]
-        position += 1
-        if step.operation != op.SKIP:
-            registers[step.result] = _apply(step, registers)
-        elif not any_lane(registers[step.a] > 0.0):
-            position += step.result
+        if step.operation == op.SKIP:
+            position = _skip(tape, position, registers)
+        elif step.operation == op.MULTIPLY:
+            position = _repeat(op.MULTIPLY, tape, position, registers)
+        elif step.operation == op.ADD:
+            position = _repeat(op.ADD, tape, position, registers)
+        elif step.operation == op.SUBTRACT:
+            position = _repeat(op.SUBTRACT, tape, position, registers)
+        elif step.operation == op.MINIMUM:
+            position = _repeat(op.MINIMUM, tape, position, registers)
+        elif step.operation == op.MAXIMUM:
+            position = _repeat(op.MAXIMUM, tape, position, registers)
+        else:
+            registers[step.result] = _apply(step.operation, step, registers)
+            position += 1

@@ -25,10 +25,8 @@ def error(found, wanted):
     return max(abs(found[case][k] / x - 1) for case, row in wanted.items() for k, x in row.items())
 
 
-def cheapest(wanted):
-    for size, steps in product(
-        (1.0, 0.75, 0.5, 0.25), sorted(product((1, 2, 3), repeat=4), key=sum)
-    ):
+def cheapest(wanted, sizes):
+    for size, steps in product(sizes, sorted(product((1, 2, 3, 4), repeat=4), key=sum)):
         with suppress(RuntimeError):
             if (off := error(PeerWall(TABLES, size).solve(steps), wanted)) < 0.02:
                 return size, steps, off
@@ -53,17 +51,18 @@ if __name__ == "__main__":
     ops.logFile("/dev/null", "-noEcho")
     wanted, plain = LumpedWall(TABLES, 0.05).solve(40), jettyfem.Model(**TABLES)
     ours = {name: x.outputs for name, x in plain.solve("unloaded").stages.items()}
-    size, steps, off = cheapest(wanted)
+    coarse, fine = cheapest(wanted, (1.0, 0.75, 0.5)), cheapest(wanted, (0.25,))
     print(f"jettyfem is within {error(ours, wanted):.2%} of a fine solution.")
-    print(f"OpenSeesPy is within {off:.2%}, on elements of {size} m in {steps} steps.")
+    for size, steps, off in (coarse, fine):
+        print(f"OpenSeesPy is within {off:.2%}, on elements of {size} m in {steps} steps.")
 
     model = jettyfem.load(FOLDER / "staged_wall.toml")
     response, samples = model.response("unloaded"), model.sample(BATCH, seed=1)
     same = {"dredge": np.full(BATCH, -9.0)}
     times = in_turn(
         ROUNDS,
-        peer=lambda: peer_seconds(size, steps),
-        peer_on_quarters=lambda: peer_seconds(0.25, (1, 4, 2, 2)),
+        peer=lambda: peer_seconds(*coarse[:2]),
+        peer_on_quarters=lambda: peer_seconds(*fine[:2]),
         same_wall=lambda: seconds(plain.response("unloaded").batch, same, workers=1) / BATCH,
         random_walls=lambda: seconds(response.batch, samples, workers=1) / BATCH,
     )

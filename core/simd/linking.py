@@ -37,6 +37,9 @@ class _Unlinked(JITCodeLibrary):
     def _verify_declare_only_symbols(self) -> None:
         """They are linked later."""
 
+    def _optimize_final_module(self) -> None:
+        """That is done once, in the entry."""
+
     def _finalize_specific(self) -> None:
         """Keep a copy for linking, and make no machine code of the original."""
         self._finalized = True

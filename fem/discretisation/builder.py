@@ -240,6 +240,9 @@ class Builder:
         node_dofs = {node: number[dofs.at(node, 0) :][:6] for node in structure.nodes}
         outputs = OutputTables(structure, elements, self.element_tables, node_dofs)
         turns = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in self.elements]
+        loads, prescribed = entries(self.loads.loads), entries(self.prescribed)
+        moving = len(prescribed) > 0 or any(x.properties.free_field for x in structure.spans)
+        taut = any(tie.starts_taut for tie in structure.model.ties.values())
         warnings = sample_warnings(
             structure,
             outputs,
@@ -247,22 +250,21 @@ class Builder:
             self.toes,
             number[np.array(turns, dtype=int)],
             self._short_elements(),
+            preloaded=moving or taut or len(loads) > 0 or bool(structure.model.walls),
         )
         data = self._element_data(number, outputs)
         constraints = Rows(
             Constraint,
             [Constraint(number[a], number[b], register(x)) for a, b, x in dofs.constraints],
         )
-        coupled, prescribed = np.array(self.coupled, dtype=np.int64), entries(self.prescribed)
+        coupled = np.array(self.coupled, dtype=np.int64)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
         scalars = self.audit.validity(), size, energy, *self.flexibilities, *shares
-        moving = len(prescribed) > 0 or any(x.properties.free_field for x in structure.spans)
-        taut = any(tie.starts_taut for tie in structure.model.ties.values())
         fields: dict[str, Any] = {
             "data": data,
             "sparsity": lay_out(data, coupled, constraints, free, len(dofs), register(1.0)),
             "constraints": constraints,
-            "loads": entries(self.loads.loads),
+            "loads": loads,
             "berthing": entries(self.loads.ship),
             "hull_friction": entries(self.loads.hull_friction),
             "prescribed": prescribed,

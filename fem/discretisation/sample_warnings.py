@@ -43,6 +43,8 @@ LEFT_OUT, LEFT_OUT_GAIN = 0.1, 1.02
 """Torque and shear are large above the first share, if they raise a check by the second factor."""
 LONGEST_ELEMENT = 1.7
 """Over the length in which an axial force damps bending."""
+UNLOADING = 0.05
+"""The share by which memory may raise the work that a structure takes in a berthing."""
 ON_THE_WAY = (
     "Checks and greatest values along members count it; other outputs and tables describe the end."
 )
@@ -85,6 +87,8 @@ def sample_warnings(
     toes: Mapping[str, int],
     rotations: Indices,
     short_elements: list[int],
+    *,
+    preloaded: bool,
 ) -> list[SampleWarning]:
     """All those of a case. What they read is added to the outputs."""
     return [
@@ -94,6 +98,7 @@ def sample_warnings(
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_path(structure, outputs),
         *_of_memory(outputs),
+        *(_of_unloading(structure, outputs, toes) if preloaded else ()),
         *_of_input(outputs, audit),
     ]
 
@@ -249,6 +254,18 @@ def _of_memory(outputs: OutputTables) -> Iterator[SampleWarning]:
             "along itself, and keeps no set. Give it a slope that only falls.",
             _above(outputs.add(monitors.REGISTER, row=register(1.0 - memory.concave)), 0.0),
             lasting=False,
+        )
+
+
+def _of_unloading(
+    structure: Structure, outputs: OutputTables, toes: Mapping[str, int]
+) -> Iterator[SampleWarning]:
+    if structure.case.berthing and outputs.element_tables.memory is None:
+        yield SampleWarning(
+            "the ship unloads or turns soil that the loads have made to yield. Real soil is then "
+            "stiffer than in a case from rest, which has no memory, so forces may be too small. "
+            "Let the berthing come `after` a case with the loads.",
+            _above(outputs.add(monitors.UNLOADING, outputs.listed(toes.values())), UNLOADING),
         )
 
 

@@ -17,7 +17,7 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
-from ..first_stage import stage_response, unlike_alone
+from ..first_stage import stage_response
 from ..input.stages import chain, overridden
 from ..response import Response
 from ..structure.case_audit import audit_case
@@ -293,7 +293,6 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     of_input = {x.text for x in response._sample_warnings if x.of_input}
     sample_warnings = [text for text in row.warnings if text not in of_input]
     sample_warnings += overridden(model, response.case, given)
-    sample_warnings += unlike_alone(model, response.case, given)
     if solution:
         sample_warnings += mesh_warnings(solution, row["status"] == "converged")
     scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"

@@ -9,7 +9,7 @@ from ...core.errors import ModelError
 from ...core.statuses import RIGID
 from ...solvers.samples.batch import STATUS
 from ..answers import Batch
-from ..first_stage import stage_response, unlike_alone
+from ..first_stage import stage_response
 from ..input.definition import Definition
 from ..input.stages import chain
 from ..response import response_of
@@ -40,7 +40,6 @@ def envelope(
             response = stage_response(model, str(case)) if passed else response_of(model, case)
             rows[str(case)] = answer = response._one(given)
             warnings += [f"{case}: {text}" for text in answer.warnings]
-        warnings += unlike_alone(model, case, given)
     return {
         "extremes": extremes(rows, [*model.outputs, *model.limit_states]),
         "status": {name: str(row["status"]) for name, row in rows.items()},

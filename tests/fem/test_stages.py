@@ -261,8 +261,23 @@ def test_a_first_stage_with_a_ship_is_given_as_the_later_ones_pass_it():
     first = pickle.loads(pickle.dumps(result.stages["ship"]))
     assert first.outputs["u"] == approx(wanted, rel=5e-3)
     assert envelope["extremes"] == result.envelope["extremes"]
-    assert warns(result, "not when that case is solved alone")
-    assert any("solved alone" in text for text in envelope["warnings"])
+
+
+@pytest.mark.parametrize(
+    ("way", "warned"), [([0, 1, 0], False), ([1, 0, 0], True), ([0, -1, 0], True)]
+)
+def test_a_ship_that_turns_yielded_soil_from_rest_warns_where_memory_counts(way, warned):
+    loads = {"loads": [{"node": "head", "force": [0, "H", 0]}]}
+    both = loads | {"berthing": {"node": "head", "direction": way, "energy": 10.0}}
+    model = example("dolphin").replace(
+        cases={"alone": both, "loaded": loads, "staged": both | {"after": "loaded"}},
+        outputs={"F": {"quantity": "berthing_force"}},
+        limit_states={},
+    )
+    alone, staged = (model.response(x)._batch({"H": [50.0, 1000.0]}) for x in ("alone", "staged"))
+    assert (staged["F"] > 1.02 * alone["F"]).tolist() == [False, warned]
+    assert [warns(alone.row(i), "has no memory") for i in (0, 1)] == [False, warned]
+    assert not warns(staged, "has no memory")
 
 
 @pytest.mark.parametrize("gap", [False, True])

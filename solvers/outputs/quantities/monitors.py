@@ -7,7 +7,8 @@ from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.softening import axial_failure
 from ....elements.tables import NONE
-from ...system import OutputRow, System, Workspace
+from ....elements.unloading import toe_unloading_work, unloading_work
+from ...system import SHIP_FORCE, OutputRow, System, Workspace
 from .quantity import Final, Peak, Reader
 from .recovered import Recovered
 
@@ -55,6 +56,27 @@ def _axial_failure(system: System, workspace: Workspace, output: OutputRow) -> L
 
 
 @kernel
+def _unloading(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
+    """The work that memory would add to a berthing, over what the structure takes of it.
+
+    The items are the springs under toes.
+    """
+    data, registers, start, u = system.data, workspace.registers, workspace.start, workspace.u
+    work, force = splat(0.0), workspace.factors[SHIP_FORCE]
+    for e in range(len(data.elements)):
+        work += unloading_work(data, registers, data.elements[e], start, u)
+    for position in range(output.items[0], output.items[1]):
+        toe = data.springs[system.output_items[position]]
+        work += toe_unloading_work(data, registers, toe, start, u)
+    moved = force * registers[system.scalars.ship_flexibility]
+    fender = NONE if system.fender == NONE else data.springs[system.fender].dof
+    for i in range(system.free):
+        if i != fender:
+            moved += workspace.berthing[i] * (u[i] - start[i])
+    return np.where(force * moved > 0.0, 2.0 * work / (force * moved), 0.0)
+
+
+@kernel
 def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     """The share of a section's strength that torque and shear take, at the worse of both ends.
 
@@ -75,5 +97,6 @@ def _shear_used(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 REGISTER, ROTATION = Final(_register), Final(_rotation)
 COARSENESS, AXIAL_FAILURE = Final(_coarseness), Final(_axial_failure)
+UNLOADING = Final(_unloading)
 SHEAR_USED = Peak(_shear_used, _shear_ceiling)
-MONITORS: list[Reader] = [REGISTER, ROTATION, COARSENESS, AXIAL_FAILURE, SHEAR_USED]
+MONITORS: list[Reader] = [REGISTER, ROTATION, COARSENESS, AXIAL_FAILURE, UNLOADING, SHEAR_USED]

@@ -1,0 +1,89 @@
+"""How much more work soil would take if it had a memory, where a way turns from the one before.
+
+What a curve has lost of its slope is taken as one slider (Iwan 1967), with the curve's energy. With
+memory the slider sticks when the way turns. Without, it slides back along the curve.
+"""
+
+import numpy as np
+
+from ..core.simd.arrays import LaneArray, Range
+from ..core.simd.jit import kernel, routine
+from ..core.simd.lanes import Lanes, any_lane, splat
+from ..materials.masing import length
+from ..materials.pieces import TINY
+from .foundation import deflection_at, slip_at, two_way_spring
+from .recovery import Pair
+from .spring import stretch_of
+from .tables import WALL, Element, ElementData, SpringRow
+from .wall import earth_pressure
+
+LEAST_LIMIT = 0.05
+"""The slider gives way no sooner than at this share of the deflection so far."""
+AT_REST = 1e-7
+"""Soil that has moved less [m] is not looked at."""
+
+
+@kernel
+def _work(stretch: Lanes, limit: Lanes) -> Lanes:
+    """On a slider that carries 1 from its limit on."""
+    return np.where(stretch > limit, stretch - 0.5 * limit, 0.5 * stretch * stretch / limit)
+
+
+@routine
+def _left_out(spring: tuple[Lanes, Lanes, Lanes], start: Pair, end: Pair) -> Lanes:
+    """From one deflection to another, given the force, slope and energy at the first."""
+    size, slope = length(start[0], start[1]), np.maximum(spring[1], 0.0)
+    force = np.maximum(abs(spring[0]) - slope * size, TINY)
+    limit = 2.0 * (size - (spring[2] - 0.5 * slope * size * size) / force)
+    limit = np.minimum(np.maximum(limit, LEAST_LIMIT * size), size)
+    slid = 1.0 - limit / size
+    sticking = _work(length(end[0] - slid * start[0], end[1] - slid * start[1]), limit)
+    retracing = _work(length(end[0], end[1]), limit) - size + limit
+    return np.where(size > AT_REST, force * (sticking - retracing), 0.0)
+
+
+@kernel
+def _of_curve(
+    data: ElementData, registers: LaneArray, curve: Range, start: Pair, end: Pair
+) -> Lanes:
+    size = length(start[0], start[1])
+    if not any_lane(size > AT_REST):
+        return splat(0.0)
+    return _left_out(two_way_spring(data, registers, curve, size, splat(1.0)), start, end)
+
+
+@routine
+def unloading_work(
+    data: ElementData, registers: LaneArray, element: Element, before: LaneArray, u: LaneArray
+) -> Lanes:
+    """That of an element's soil, from some displacements to others."""
+    properties, dofs, zero = data.properties[element.properties], element.dofs, splat(0.0)
+    total = zero
+    for row in range(properties.subintervals[0], properties.subintervals[1]):
+        first, last = data.subintervals[row].points
+        present = registers[data.subintervals[row].length] > 0.0
+        for index in range(first, last if any_lane(present) else first):
+            point = data.points[index]
+            start = deflection_at(point, registers, before[dofs.y], before[dofs.z])
+            end = deflection_at(point, registers, u[dofs.y], u[dofs.z])
+            if properties.soil == WALL:
+                faces = earth_pressure(data, registers, point.soil.faces, start[0], (zero, zero))
+                work = _left_out(faces, (start[0], zero), (end[0], zero))
+            else:
+                work = _of_curve(data, registers, point.soil.lateral, start, end)
+            if properties.has_shaft_springs:
+                start = slip_at(point, registers, before[dofs.x]), zero
+                end = slip_at(point, registers, u[dofs.x]), zero
+                work += _of_curve(data, registers, point.soil.shaft, start, end)
+            total += np.where(present, registers[point.weight] * work, 0.0)
+    return total
+
+
+@kernel
+def toe_unloading_work(
+    data: ElementData, registers: LaneArray, toe: SpringRow, before: LaneArray, u: LaneArray
+) -> Lanes:
+    """The same under a toe, which takes no tension."""
+    start = np.maximum(stretch_of(toe, registers, before), 0.0), splat(0.0)
+    end = np.maximum(stretch_of(toe, registers, u), 0.0), splat(0.0)
+    return _of_curve(data, registers, toe.pieces, start, end)

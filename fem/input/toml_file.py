@@ -68,9 +68,23 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, str) else value
 
 
-def write_tables(model: Tables, path: Path) -> None:
-    """Write a file that reads back as the same model."""
+def _in_line(key: str, value: Any) -> str:
     import tomli_w
 
-    text = tomli_w.dumps({"format": FORMAT} | plain(model))
-    write_text(path, text)
+    if not isinstance(value, dict):
+        return tomli_w.dumps({key: value}).strip()
+    items = ", ".join(_in_line(*item) for item in value.items())
+    return f"{_in_line(key, 0).removesuffix('0')}{{ {items} }}"
+
+
+def write_tables(model: Tables, path: Path) -> None:
+    """Write a file that reads back as the same model, with the same digest.
+
+    The parameters keep their order, though a writer of TOML would put numbers before tables.
+    """
+    import tomli_w
+
+    tables = {"format": FORMAT} | plain(model)
+    text = tomli_w.dumps(tables | {"parameters": {}} if "parameters" in tables else tables)
+    lines = "".join(f"{_in_line(*x)}\n" for x in tables.get("parameters", {}).items())
+    write_text(path, text.replace("\n[parameters]\n", f"\n[parameters]\n{lines}", 1))

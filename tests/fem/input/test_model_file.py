@@ -151,3 +151,13 @@ def test_a_mechanism_is_refused_with_its_motion(model, motion):
 )
 def test_files_of_every_released_format_still_open(path):
     assert jf.load(path).solve().status == "converged"
+
+
+def test_a_saved_model_keeps_its_digest(tmp_path):
+    model = example("staged_wall")
+    vector = {"distribution": "normal", "mean": 1.0, "std": 0.1, "size": 2}
+    model = model.replace(
+        title="\n[parameters]\n", parameters={"gaps": vector, **model.parameters, "pair": [1, 2]}
+    )
+    model.save(tmp_path / "saved.toml")
+    assert jf.load(tmp_path / "saved.toml").digest == model.digest

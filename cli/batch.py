@@ -37,6 +37,7 @@ def batch(
     from ..core.io.csv_out import print_csv, write_csv
     from ..core.io.spreadsheets import read_sheet
     from ..core.io.workbooks import is_workbook, write_workbook
+    from ..fem.input.stage_notes import left_unnamed
     from ..fem.model import load
 
     case = one_case(cases)
@@ -51,11 +52,12 @@ def batch(
     model._check_units(sheet.units)
     given = _in_model_units(model, sheet, given, samples)
     response = model.response(case)
-    warn([*sheet.warnings, *response.warnings], response.defaults)
+    warn([*sheet.warnings, *left_unnamed(model, case), *response.warnings], response.defaults)
     table = response._batch(given, workers)
     doubts = _doubts(response, given, np.flatnonzero(table["status"] != "invalid"))
     warn(f"{samples}, line {sheet.lines[row]}: {text}" for row, text in doubts)
-    for text, rows in zip(table.warnings, table.touched.values(), strict=True):
+    warn(table._notes)
+    for text, rows in zip(table.warnings[len(table._notes) :], table.touched.values(), strict=True):
         warn([f"{text} The first is on line {sheet.lines[rows.argmax()]}."])
     columns = _with_remarks(sheet, given, {**table, **_warnings_by_row(table, [*given, *table])})
     if out and is_workbook(out):

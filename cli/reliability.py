@@ -118,7 +118,7 @@ def reliability(
     if as_json:
         print(json_text({"case": response.case, **found.to_dict()}), end="")
     else:
-        say(f"{model.title or path}\n")
+        say(f"{model.title or path}{f', case {response.case}' if response.case else ''}\n")
         for title, header, rows in grids(found):
             say(title)
             show_table(header, rows)

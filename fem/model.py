@@ -13,6 +13,7 @@ from ..core.errors import ModelError
 from ..core.io.html import table, tag
 from .answers import announced
 from .input.definition import Definition
+from .input.stage_notes import left_unnamed
 from .input.toml_file import read_tables, write_tables
 from .response import Response, response_of
 from .results.load_path import pushover
@@ -127,7 +128,7 @@ class Model(Definition):
         from ..reliability.problem import Problem
         from .studies.reliability_function import ResponseFunction
 
-        return Problem._of(ResponseFunction(self.response(case)), self)
+        return Problem._of(ResponseFunction(self.response(case), left_unnamed(self, case)), self)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model file."""

@@ -20,7 +20,8 @@ from .discretisation.sample_warnings import rows_touched, warnings_of
 from .engine import Engine
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shifts, ripples
 from .input.definition import Definition
-from .input.stages import is_staged, overridden, settings
+from .input.stage_notes import overridden
+from .input.stages import is_staged, settings
 from .refusals import refusal
 from .stage_engine import stage_engine
 from .structure.case_audit import audit_case, case_named
@@ -75,8 +76,13 @@ class Response:
         given = self._parameters.single(parameters)
         answer = self._scalars(given, self._solve(given, 1))
         if self._sets_parameters:
-            answer.warnings += tuple(overridden(self.model, self.case, given))
+            answer.warnings += self._overridden(given)
         return answer
+
+    def _overridden(self, given: Mapping[str, Any]) -> tuple[str, ...]:
+        """Random parameters are left out, since a sample holds them all."""
+        chosen = given.keys() - self._parameters.declared_random
+        return tuple(overridden(self.model, self.case, chosen))
 
     def gradient(self, parameters: Mapping[str, Any] | None = None) -> dict[str, dict[str, Any]]:
         """For each output and limit state, its derivative by each parameter given; by default, all.
@@ -168,7 +174,7 @@ class Response:
         return Batch(
             table,
             {x.text: touched[x.text] for x in self._sample_warnings if x.text in touched},
-            tuple(overridden(self.model, self.case, given)),
+            self._overridden(given),
         )
 
     def _columns(self, samples: Mapping[str, ArrayLike]) -> tuple[dict[str, Values], int]:

@@ -177,9 +177,10 @@ class Problem:
         low, high = map(float, bounds)
         if surplus(low) * surplus(high) > 0.0:
             verdict = "met" if surplus(low) > 0.0 else "missed"
+            idle = ", or check that it acts in this case" if surplus(low) == surplus(high) else ""
             raise ModelError(
                 f"the targets are {verdict} at both {parameter} = {low:g} and {high:g}. Widen "
-                "the bounds."
+                f"the bounds{idle}."
             )
         brentq(surplus, low, high, xtol=DESIGN_TOLERANCE * abs(high - low))
         value = min((x for x in tried if tried[x][0] >= 0.0), key=lambda x: tried[x][0])

@@ -22,6 +22,7 @@ from .included_files import include_files
 from .parameter_units import check_units
 from .references import check_references
 from .row_expansion import expand_rows
+from .stage_notes import crossed_settings
 from .stages import check_stages
 from .tables import Tables
 from .toml_file import plain
@@ -63,7 +64,11 @@ class Definition(Tables):
         self._angles = read_angles(self, self._parameters)
         if self._angles.settle(self):
             self._parameters = Parameters(self.parameters)
-        self._file_warnings = (*warnings, *self._angles.warnings)
+        self._file_warnings = (
+            *warnings,
+            *self._angles.warnings,
+            *crossed_settings(self, self._parameters),
+        )
         Trees(self.systems, list(self.limit_states))
 
     @property

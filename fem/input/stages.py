@@ -1,12 +1,11 @@
 """How cases follow each other, and what each of them sets and leaves out."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from ...core.errors import unknown
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
-from ...reliability.variables.distributions import Distribution
 from ...reliability.variables.parameters import Parameters
 from .tables import Tables
 
@@ -51,14 +50,6 @@ def settings(model: Tables, case: str | None) -> dict[str, Any]:
         values = value if isinstance(value, tuple) else [value] * (size or 0)
         found |= {f"{name}[{i + 1}]": x for i, x in enumerate(values)} if size else {name: value}
     return found
-
-
-def overridden(model: Tables, case: str | None, given: Collection[str]) -> Iterator[str]:
-    """Warnings on values that a caller gives, and that the case replaces. Samples hold them all."""
-    for name, value in settings(model, case).items():
-        random = isinstance(model.parameters.get(name.partition("[")[0]), Distribution)
-        if name in given and not random and name not in getattr(value, "names", ()):
-            yield f"cases.{case} sets {name} itself, so the value given for it does not act there."
 
 
 def _parts_named(model: Tables, name: str) -> list[Part]:

@@ -5,12 +5,17 @@ from typing import Any
 
 from ...core.aliases import Values
 from ...core.errors import ConvergenceError, ModelError
+from ...core.input.schema import expressions_in
 from ...core.statuses import COLLAPSED, NOT_CONVERGED
 from ...solvers.samples.batch import FACTOR, FORCE, STATUS
 from ..engine import Engine
+from ..input.definition import Definition
+from ..input.stage_notes import overridden
+from ..input.stages import absent, is_staged
 from ..refusals import refusal
 from ..response import Response
 from ..structure.case_audit import audit_case
+from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay
 
@@ -35,6 +40,19 @@ def _has_loads(engine: Engine, structure: Structure) -> bool:
     return bool(len(engine.discretisation.system.loads) or structure.model.walls)
 
 
+def _other_changes(model: Definition, case: str | None, given: Mapping[str, float]) -> list[str]:
+    """What a stage changes gradually, other than its loads."""
+    if case is None or (earlier := model.cases[case].after) is None:
+        return []
+    before, after = (audit_case(model, x, given)[0].case for x in (earlier, case))
+    keys = [x for x in ("soil_factors", "group_effect") if getattr(before, x) != getattr(after, x)]
+    first, last = map(Scopes(model, given).of, (earlier, case))
+    tables = {key: x for key, x in model if key not in ("parameters", "cases", "limit_states")}
+    read = {name for _, x in expressions_in(tables) for name in x.names}
+    keys += [name for name in first if name in read and first[name] != last[name]]
+    return keys + ["without"] * bool(absent(model, case) - absent(model, earlier))
+
+
 def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
     """`load` against `deflection`, whether it `collapsed`, and the `capacity` that it reached.
 
@@ -47,9 +65,10 @@ def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
     if engine is not None:
         structure = engine.structure_at(given, 1.0, structure)
     if engine is None or not (structure.case.berthing or _has_loads(engine, structure)):
-        raise ModelError(
-            f"case {response.case!r} has no force to increase. Add a load or a berthing."
-        )
+        cure = "Add a load or a berthing."
+        if is_staged(model, response.case):
+            cure += " For a surcharge or a level, set one too severe and read the `load_factor`."
+        raise ModelError(f"case {response.case!r} has no force to increase. {cure}")
     curve, results = load_path(engine.for_collapse, structure, given, OVERLOAD)
     if results[STATUS] > NOT_CONVERGED:
         raise ModelError(refusal(structure, int(results[STATUS])))
@@ -62,10 +81,17 @@ def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
         for x in response._sample_warnings
         if x.after_collapse and not x.of_input and x.touches(results)
     )
+    notes = list(overridden(model, response.case, given))
+    if results[FACTOR] < 1.0 and (changes := _other_changes(model, response.case, given)):
+        notes.append(
+            f"cases.{response.case} collapses at {results[FACTOR]:.0%} of the way, so its change "
+            f"of {', '.join(changes)} has only gone that far, and the capacity may be too high. "
+            "Give it smaller loads, or make that change in a stage before it."
+        )
     return {
         **curve,
         "collapsed": bool(results[STATUS] == COLLAPSED),
         "capacity": float(curve["load"].max(initial=results[FORCE])),
         "load_factor": float(results[FACTOR]),
-        "warnings": list(dict.fromkeys([*audit.warnings, *sample_warnings])),
+        "warnings": list(dict.fromkeys([*audit.warnings, *notes, *sample_warnings])),
     }

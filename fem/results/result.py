@@ -18,7 +18,8 @@ from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
 from ..first_stage import stage_response
-from ..input.stages import chain, overridden
+from ..input.stage_notes import overridden
+from ..input.stages import chain
 from ..response import Response
 from ..structure.case_audit import audit_case
 from ..structure.scopes import Scopes

@@ -35,6 +35,11 @@ def envelope(
                 for i, at in enumerate(table["at"])
             }
             warnings += [f"{case}: {text}" for text in table.warnings]
+            if case in followed:
+                warnings.append(
+                    f"{case}: the stages after it start from its ship at {ship.at:g} m, and not "
+                    "from each place of the sweep. Make `at` a parameter, and batch them over it."
+                )
         else:
             passed = case is not None and case in followed
             response = stage_response(model, str(case)) if passed else response_of(model, case)

@@ -14,6 +14,7 @@ from ...materials.pieces import FAR
 from ...soil.hand_methods import HandMethods
 from ..input.cases import Case, Load, Output
 from ..input.definition import Definition
+from ..input.stage_notes import overridden
 from ..input.stages import is_staged
 from ..response import response_of
 from ..results.result import solve
@@ -45,7 +46,8 @@ class PileStudy:
             raise ModelError(
                 f"cases.{self.case} is without piles.{self.name}. Choose another case."
             )
-        self.warnings, self.defaults = tuple(dict.fromkeys(audit.warnings)), tuple(audit.defaults)
+        warnings = [*audit.warnings, *overridden(model, self.case, given)]
+        self.warnings, self.defaults = tuple(dict.fromkeys(warnings)), tuple(audit.defaults)
         self._model = model._with_values(given)
         self._properties = properties = self._structure.members[self.name][0].properties
         assert properties.ground is not None

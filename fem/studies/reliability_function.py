@@ -1,12 +1,13 @@
 """A response, in the form that the reliability methods ask for."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
 
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...reliability.base.space import SAMPLE_WARNINGS
+from ..input.stage_notes import overridden, without_scatter
 from ..response import Response
 from ..structure.case_audit import audit_case
 from .corrections import corrections
@@ -15,8 +16,8 @@ from .corrections import corrections
 class ResponseFunction:
     """Batches and gradients of one case."""
 
-    def __init__(self, response: Response) -> None:
-        self.response = response
+    def __init__(self, response: Response, notes: Iterable[str] = ()) -> None:
+        self.response, self._notes = response, tuple(notes)
         self.limit_states = list(response.model.limit_states)
 
     @property
@@ -43,10 +44,12 @@ class ResponseFunction:
 
     def warnings(self, held: Mapping[str, float]) -> Sequence[str]:
         """Those of the case, before any sample is solved."""
-        response, found = self.response, list(self.response.warnings)
+        model, found = self.response.model, [*self._notes, *self.response.warnings]
+        found += overridden(model, self.case, held)
+        found += without_scatter(model, self.case, model._parameters)
         with suppress(ModelError):  # Then the samples are invalid, which is reported.
             if held:
-                found += audit_case(response.model, self.case, held)[1].warnings
+                found += audit_case(model, self.case, held)[1].warnings
         return list(dict.fromkeys(found))
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:

@@ -9,6 +9,7 @@ from ...core.aliases import Values
 from ...core.errors import ModelError, unknown
 from ..answers import Batch
 from ..input.definition import Definition
+from ..input.stage_notes import overridden
 from ..response import response_of
 from ..structure.case_audit import audit_case, with_earlier_stages
 
@@ -54,6 +55,7 @@ def wall_embedment(
     tables = solved(toes)
     (least, _), (needed, there) = shortest(()), shortest(list(model.limit_states))
     warnings = [text for audit in audits for text in audit.warnings]
+    warnings += [text for x in stages for text in overridden(model, x, given)]
     warnings += [f"{k}, at the toe needed: {text}" for k, x in there.items() for text in x.touched]
     if not model.limit_states:
         warnings.append(

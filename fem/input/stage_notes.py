@@ -1,0 +1,48 @@
+"""Warnings where a value, or a case, is not the one that a user may think is meant."""
+
+from collections.abc import Collection, Iterator
+
+from ...core.input.schema import expressions_in
+from ...reliability.variables.parameters import Parameters
+from .stages import chain, settings
+from .tables import Tables
+
+
+def overridden(model: Tables, case: str | None, given: Collection[str]) -> Iterator[str]:
+    """On values that a caller gives, and that the case replaces."""
+    for name, value in settings(model, case).items():
+        if name in given and name not in getattr(value, "names", ()):
+            yield f"cases.{case} sets {name} itself, so the value given for it does not act there."
+
+
+def without_scatter(model: Tables, case: str | None, parameters: Parameters) -> Iterator[str]:
+    """On random parameters that a case, and every stage before it, replaces and does not read."""
+    stages = chain(model, case) if case else []
+    found = expressions_in({x: settings(model, x) for x in stages})
+    read = parameters.behind(name for _, x in found for name in x.names)
+    for name in parameters.random:
+        if stages and name not in read and all(name in settings(model, x) for x in stages):
+            yield (
+                f"cases.{case} sets {name} itself, so its scatter is left out. Set it from a "
+                "random parameter."
+            )
+
+
+def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[str]:
+    """On a value of a case that reads another which the same case sets."""
+    for case in model.cases:
+        own = settings(model, case)
+        for name, value in own.items():
+            for other in sorted(parameters.behind(getattr(value, "names", ())) & own.keys()):
+                if other != name:
+                    yield (
+                        f"cases.{case}.parameters.{name} reads the model's own {other}, and not "
+                        "the one that this case sets. Write that value in its place."
+                    )
+
+
+def left_unnamed(model: Tables, case: str | None) -> Iterator[str]:
+    """If no case is named, and the first is only the start of a chain."""
+    first = next(iter(model.cases), None)
+    if case is None and first and any(x.after == first for x in model.cases.values()):
+        yield f"no case is named, so this is cases.{first}, and not a stage after it. Name one."

@@ -60,6 +60,26 @@ def test_a_stage_snaps_through_a_peak_where_it_stands_again(loaded):
     assert table["status"][-1] == "collapsed"
 
 
+def test_an_imposed_movement_snaps_through_likewise():
+    """The same spring, pulled through a bar of 500 kN/m: 60 + 1000 (u - 0.03) = 500 (d - u)."""
+    curve = {"displacements": [0.01, 0.03, 0.23], "forces": [100, 60, 260]}
+    model = jf.Model(
+        parameters={"d": 0.3},
+        materials={"soft": {"E": 2000.0 / np.pi, "nu": 0.3}},
+        sections={"bar": {"shape": "circle", "material": "soft", "diameter": 1.0}},
+        nodes={"Z": [0, 0, 0], "A": [0, 1, 0]},
+        beams={"B": {"nodes": ["Z", "A"], "section": "bar"}},
+        supports={"A": "fixed"},
+        springs={"S": {"node": "Z", "direction": "uy", **curve}},
+        cases={"c": {"loads": [{"node": "A", "displacement": {"uy": "d"}}]}},
+        outputs={"u": OUTPUTS["u"]},
+    )
+    moved = np.linspace(0.215, 0.5, 12)
+    table = model.response()._batch({"d": moved})
+    assert table["u"] == approx((500 * moved - 30) / 1500)
+    assert all(warns(table.row(i), "snaps through") for i in range(12))
+
+
 def test_a_collapse_balances_with_what_is_left_of_a_ship_on_a_member():
     ship = {"member": "P", "at": 0.2, "direction": [0.6, 0.8, 0], "energy": 5.0}
     model = pile([sand()], toe=-6.0)

@@ -6,9 +6,13 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
+from builders import IZ, E, frame
 from combined_models import Draw
 
 FOLDER = Path(__file__).parent / "data" / "history"
+NODES = {"A": [0, 0, 0], "Z": [4, 0, 0]}
+STIFFNESS = 3 * E * IZ / 4**3
+OUTPUTS = {"u": {"quantity": "uy", "node": "Z"}, "M": {"quantity": "moment", "members": ["B"]}}
 
 
 def reference_wall():
@@ -27,6 +31,17 @@ def pushed(model, *forces, node="head", **keys):
     cases = {
         f"s{i}": {"loads": [{"node": node, "force": x}], **keys} for i, x in enumerate(vectors)
     }
+    return model.replace(cases=in_turn(cases))
+
+
+def tip(force):
+    return {"loads": [{"node": "Z", "force": [0, force, 0]}]}
+
+
+def cantilever(cases, nodes=NODES, supports=(), **tables):
+    beams = {"B": {"nodes": ["A", "Z"]}} | tables.pop("beams", {})
+    held = {"A": "fixed", **dict(supports)}
+    model = frame(nodes, held, beams=beams, shear=False, **{"outputs": OUTPUTS} | tables)
     return model.replace(cases=in_turn(cases))
 
 

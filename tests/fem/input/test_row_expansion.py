@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
-from builders import example, tables_of
+from builders import example, frame, tables_of
 from pytest import approx
+from staged_models import NODES
 
 import jettyfem as jf
 
@@ -73,3 +74,13 @@ def test_each_rod_has_its_own_gap():
 def test_a_bad_row_is_refused(row, cause):
     with pytest.raises(jf.ModelError, match=cause):
         jf.Model(rows=[row])
+
+
+def test_rows_and_ranges_add_up_what_a_case_is_without():
+    spring = {"node": "Z", "direction": "uy", "stiffness": "k[{i}]"}
+    own = {"without": ["S{i}"], "parameters": {"k[{i}]": "{i}"}}
+    row = {"count": 3, "springs": {"S{i}": spring}, "cases": {"c": own}}
+    model = frame(NODES, {"A": "fixed"}, rows=[row], parameters={"k": [1.0] * 3})
+    assert model.cases["c"].without == ("S1", "S2", "S3")
+    assert list(model.cases["c"].parameters) == ["k[1]", "k[2]", "k[3]"]
+    assert model.replace(cases={"c": {"without": ["S{1..2}"]}}).solve().springs.keys() == {"S3"}

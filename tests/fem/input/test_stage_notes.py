@@ -4,7 +4,7 @@ import pytest
 from builders import example
 from faults import warns
 from pytest import approx
-from staged_models import in_turn
+from staged_models import cantilever, in_turn, tip
 
 import jettyfem as jf
 
@@ -87,3 +87,12 @@ def test_a_sweep_says_that_later_stages_do_not_follow_it():
     ship = {"berthing": {"member": "P1", "at": 1.0, "direction": [0, 1, 0], "energy": 30.0}}
     found = dolphin(in_turn({"a": ship, "b": {}})).envelope(sweep=3)
     assert said(found["warnings"], "start from its ship at 1 m")
+
+
+def test_a_value_that_the_case_replaces_warns():
+    cases = {"a": tip("H"), "b": tip("H") | {"parameters": {"H": 2.0}}}
+    model = cantilever(cases, parameters={"H": 1.0})
+    assert warns(model.solve("b", parameters={"H": 5.0}), "cases.b sets H itself")
+    assert warns(model.response("b").batch({"H": [5.0]}), "cases.b sets H itself")
+    assert warns(model.response("b")({"H": 5.0}), "cases.b sets H itself")
+    assert model.solve("a", parameters={"H": 5.0}).warnings == model.solve("b").warnings == ()

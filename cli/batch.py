@@ -57,7 +57,7 @@ def batch(
     doubts = _doubts(response, given, np.flatnonzero(table["status"] != "invalid"))
     warn(f"{samples}, line {sheet.lines[row]}: {text}" for row, text in doubts)
     warn(table._notes)
-    for text, rows in zip(table.warnings[len(table._notes) :], table.touched.values(), strict=True):
+    for text, rows in zip(table._counted, table.touched.values(), strict=True):
         warn([f"{text} The first is on line {sheet.lines[rows.argmax()]}."])
     columns = _with_remarks(sheet, given, {**table, **_warnings_by_row(table, [*given, *table])})
     if out and is_workbook(out):

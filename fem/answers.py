@@ -29,7 +29,11 @@ class Batch(dict[str, NDArray[Any]]):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Each warning, with how many samples it touches."""
-        return self._notes + tuple(
+        return self._notes + self._counted
+
+    @property
+    def _counted(self) -> tuple[str, ...]:
+        return tuple(
             f"in {rows.sum()} of {len(rows)} samples, {text}" for text, rows in self.touched.items()
         )
 

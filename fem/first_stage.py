@@ -17,9 +17,9 @@ class FirstStage(Response):
         return stage_engine(self.model, str(self.case))
 
 
-def stage_response(model: Definition, case: str) -> Response:
+def stage_response(model: Definition, case: str | None) -> Response:
     """The response of a stage on the way to a later one. The model keeps it."""
-    if is_staged(model, case) or not has_ship(model, case):
+    if case is None or is_staged(model, case) or not has_ship(model, case):
         return response_of(model, case)
     if case not in (kept := model._chains.first_stages):
         with model._naming_the_file():

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ...core.input.schema import expressions_in
 from ...reliability.variables.parameters import Parameters
-from .stages import chain, settings
+from .stages import chain, is_followed, settings
 from .tables import Tables
 
 
@@ -44,5 +44,5 @@ def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[str]:
 def left_unnamed(model: Tables, case: str | None) -> Iterator[str]:
     """If no case is named, and the first is only the start of a chain."""
     first = next(iter(model.cases), None)
-    if case is None and first and any(x.after == first for x in model.cases.values()):
+    if case is None and is_followed(model, first):
         yield f"no case is named, so this is cases.{first}, and not a stage after it. Name one."

@@ -34,6 +34,11 @@ def is_staged(model: Tables, case: str | None) -> bool:
     return case is not None and model.cases[case].after is not None
 
 
+def is_followed(model: Tables, case: str | None) -> bool:
+    """Whether another case starts from this one."""
+    return case is not None and any(x.after == case for x in model.cases.values())
+
+
 def has_ship(model: Tables, case: str) -> bool:
     """Whether a case has a berthing, of its own or from one that it combines."""
     return any(model.cases[x].berthing for x in (case, *model.cases[case].combine))

@@ -19,7 +19,7 @@ from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
 from ..first_stage import stage_response
 from ..input.stage_notes import overridden
-from ..input.stages import chain
+from ..input.stages import chain, is_followed
 from ..response import Response
 from ..structure.case_audit import audit_case
 from ..structure.scopes import Scopes
@@ -254,7 +254,7 @@ class Result:
             for k, x in self.governing.items()
         }
         nodes = [] if self.outputs else [(k, *x.values()) for k, x in self.displacements.items()]
-        is_last = after and not any(x.after == self.case for x in model.cases.values())
+        is_last = after and not is_followed(model, self.case)
         over_stages = [(k, *x.values()) for k, x in self._extremes().items()] if is_last else []
         return lines, [
             (
@@ -311,7 +311,7 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
         _given=given,
         _solution=solution,
     )
-    if response.case and any(case.after == response.case for case in model.cases.values()):
+    if is_followed(model, response.case):
         model._chains.results[response.case] = result
     return result
 

@@ -24,8 +24,8 @@ def envelope(
     rows: dict[str, dict[str, Any]] = {}
     warnings: list[str] = []
     stages, given = with_earlier_stages(model, cases), model._parameters.single(given)
-    followed = {model.cases[x].after for x in stages}
-    for case in [*stages, *([] if stages else [None])]:
+    followed = {model.cases[x].after for x in stages} - {None}
+    for case in stages or (None,):
         structure, audit = audit_case(model, case, given)
         ship, warnings = structure.case.berthing, warnings + audit.warnings
         if sweep and case and ship and ship.member:
@@ -41,8 +41,7 @@ def envelope(
                     "from each place of the sweep. Make `at` a parameter, and batch them over it."
                 )
         else:
-            passed = case is not None and case in followed
-            response = stage_response(model, str(case)) if passed else response_of(model, case)
+            response = (stage_response if case in followed else response_of)(model, case)
             rows[str(case)] = answer = response._one(given)
             warnings += [f"{case}: {text}" for text in answer.warnings]
     return {

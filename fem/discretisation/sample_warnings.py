@@ -11,7 +11,7 @@ import numpy as np
 from ...core.aliases import Indices
 from ...core.input.audit import Audit
 from ...core.statuses import COLLAPSED, CONVERGED
-from ...core.tape.tracing import same
+from ...core.tape.tracing import Real, is_zero, same
 from ...elements.interaction import Interaction
 from ...elements.sections.checks import of_stress
 from ...elements.sections.properties import SectionProperties
@@ -98,7 +98,7 @@ def sample_warnings(
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_path(structure, outputs),
         *_of_memory(outputs),
-        *(_of_unloading(structure, outputs, toes) if preloaded else ()),
+        *_of_unloading(structure, outputs, toes, preloaded),
         *_of_input(outputs, audit),
     ]
 
@@ -258,15 +258,35 @@ def _of_memory(outputs: OutputTables) -> Iterator[SampleWarning]:
 
 
 def _of_unloading(
-    structure: Structure, outputs: OutputTables, toes: Mapping[str, int]
+    structure: Structure, outputs: OutputTables, toes: Mapping[str, int], preloaded: bool
 ) -> Iterator[SampleWarning]:
-    if structure.case.berthing and outputs.element_tables.memory is None:
+    """Where a berthing from rest turns its soil: away from the loads, or as a gap closes."""
+    if not structure.case.berthing or outputs.element_tables.memory is not None:
+        return
+    if preloaded:
         yield SampleWarning(
             "the ship unloads or turns soil that the loads have made to yield. Real soil is then "
             "stiffer than in a case from rest, which has no memory, so forces may be too small. "
             "Let the berthing come `after` a case with the loads.",
             _above(outputs.add(monitors.UNLOADING, outputs.listed(toes.values())), UNLOADING),
         )
+
+    def closed(name: str, gap: Real) -> Callable[[Any], Any]:
+        width = outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(gap))
+        force = outputs.add(QUANTITIES["tie_force"].reader, row=outputs.springs["tie", name])
+        return lambda columns: (columns[width] > 0.0) & (columns[force] > 0.0)
+
+    model = structure.model
+    layers = (x for k, soil in model.soils.items() if structure.members_in(k) for x in soil.layers)
+    yields = any(x.model != "linear" or x.axial for x in layers)
+    for name, tie in model.ties.items():
+        if yields and not is_zero(tie.gap):
+            yield SampleWarning(
+                f"the gap of ties.{name} has closed, which may turn soil that has yielded. A case "
+                "from rest has no memory of that, so the tie's force may be too small by some per "
+                "cent of the ship's. Let the berthing come `after` a case, even an empty one.",
+                closed(name, tie.gap),
+            )
 
 
 def _of_input(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarning]:

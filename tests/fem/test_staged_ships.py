@@ -107,6 +107,21 @@ def test_a_ship_that_turns_yielded_soil_from_rest_warns_where_memory_counts(way,
     assert not warns(staged, "has no memory")
 
 
+def test_a_gap_that_closes_in_a_berthing_from_rest_warns():
+    ship = {"berthing": {"node": "head", "direction": [0, 1, 0], "energy": 150.0}}
+    tie = {"node": "head", "anchor": [-20, -8, 1], "stiffness": 7e4, "gap": "gap"}
+    model = pile([sand()], head=1.0, parameters={"gap": 0.03}).replace(
+        ties={"T": tie},
+        cases={"alone": ship, "empty": {}, "staged": ship | {"after": "empty"}},
+        outputs={"T": {"quantity": "tie_force", "tie": "T"}},
+    )
+    gaps = {"gap": [0.0, 0.03, 5.0]}
+    alone, staged = (model.response(x)._batch(gaps) for x in ("alone", "staged"))
+    assert (staged["T"] > 1.02 * alone["T"]).tolist() == [False, True, False]
+    assert [warns(alone.row(i), "ties.T has closed") for i in range(3)] == [False, True, False]
+    assert not warns(staged, "has closed")
+
+
 @pytest.mark.parametrize("gap", [False, True])
 def test_friction_that_jams_from_the_start_is_refused(gap):
     """The head can only move along (1, -0.2), and the friction outweighs the push that way."""

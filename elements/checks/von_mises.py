@@ -1,0 +1,70 @@
+"""The equivalent stress of von Mises, under all six forces."""
+
+from functools import reduce
+
+import numpy as np
+
+from ...core.tape.tracing import Real
+from ...materials.pieces import TINY
+from ..interaction import EIGHTH, OCTAGONAL, Forces
+from ..sections.properties import SectionProperties
+from .keys import CheckKeys
+from .sheet_piles import web_area
+from .working import Working
+
+ROUND = ("tube", "circle", "annulus")
+POINTS = 19
+"""On half of a round section. The greatest stress between two is at most 0.4 % more."""
+
+
+def bending_stress(section: SectionProperties, f: Forces) -> Real:
+    """In the outer fibre."""
+    shape = section.geometry
+    y, z = abs(f.Mz) / shape.modulus[0], abs(f.My) / shape.modulus[1]
+    if shape.corner == OCTAGONAL:
+        return np.maximum(y, z) + EIGHTH * np.minimum(y, z)
+    return y + z if shape.corner else np.hypot(y, z)
+
+
+def _shear_stress(section: SectionProperties, f: Forces) -> Real:
+    """The greatest from the two shears, by Jourawski's formula."""
+    table, shape, shear = section.definition.section, section.geometry, np.hypot(f.Vy, f.Vz)
+    if table.shape == "i_section":
+        in_web = 0.5 * table.plastic_moduli[1] / (shape.inertia[1] * table.web)
+        return abs(f.Vz) * in_web + 0.75 * abs(f.Vy) / (table.width * table.flange)
+    if table.shape == "sheet":
+        return shear / web_area(section)
+    if table.shape in ROUND:
+        bore = 0.0 if table.shape == "circle" else 1.0 - 2.0 * table.thickness / table.diameter
+        return 4.0 / 3.0 * (1.0 + bore / (1.0 + bore**2)) * shear / shape.area
+    if table.shape in ("rectangle", "octagon"):
+        return 1.5 * shear / shape.area
+    return shear / (0.5 * shape.area if shape.shear_area is None else shape.shear_area)
+
+
+def _around(axial: Real, bending: Real, of_torque: Real, of_shear: Real, f: Forces) -> Real:
+    """The greatest square of it on a circle, at angles from the fibre that is stretched most."""
+    sizes = np.maximum(np.hypot(f.My, f.Mz) * np.hypot(f.Vy, f.Vz), TINY)
+    across = -(f.Vy * f.My + f.Vz * f.Mz) / sizes
+    along = np.sqrt(np.maximum(1.0 - across**2, 0.0))
+    angles = np.linspace(0.0, np.pi, POINTS)
+    squares = (
+        (axial + bending * cos) ** 2
+        + 3.0 * (abs(of_torque + of_shear * across * cos) + of_shear * along * sin) ** 2
+        for cos, sin in zip(np.cos(angles).tolist(), np.sin(angles).tolist(), strict=True)
+    )
+    return reduce(np.maximum, squares)
+
+
+def von_mises(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
+    """A section that is not round takes its greatest normal and shear stresses together."""
+    shape = section.geometry
+    axial, bending = f.N / shape.area, bending_stress(section, f)
+    of_torque, of_shear = f.T / shape.torsion_modulus, _shear_stress(section, f)
+    if section.definition.section.shape in ROUND:
+        square = _around(axial, bending, of_torque, of_shear, f)
+    else:
+        square = (abs(axial) + bending) ** 2 + 3.0 * (abs(of_torque) + of_shear) ** 2
+    stresses = {"sigma_N": axial, "sigma_M": bending, "tau_T": abs(of_torque), "tau_V": of_shear}
+    values = {name: (x, "kPa") for name, x in stresses.items()}
+    return Working("EN 1993-1-1:2005", {"stress": (np.sqrt(square), "6.2.1(5)")}, values)

@@ -1,0 +1,121 @@
+"""The member checks by name: their keys, and the formula that each has for a section."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from ...core.errors import ModelError
+from ..interaction import Forces, Interaction
+from ..sections.makeup import is_concrete, lacking
+from ..sections.properties import SectionProperties
+from . import concrete_cracks, concrete_profiles
+from .concrete_bending import bending
+from .concrete_shear import en1992
+from .i_sections import i_section
+from .interactions import interaction_of, with_concrete_shear
+from .keys import CheckKeys
+from .sheet_piles import sheet_pile
+from .steel_tubes import tube
+from .von_mises import von_mises
+from .working import Working, needed
+
+Formula = Callable[[SectionProperties, CheckKeys, Forces], Working]
+
+
+class Check(NamedTuple):
+    """Its unit, the keys that it takes, and the terms that `term` may pick."""
+
+    unit: str = "-"
+    keys: tuple[str, ...] = ()
+    terms: tuple[str, ...] = ()
+    is_whole: bool = False
+    """Whether it counts shear and torque."""
+
+
+CHECKS = {
+    "yield": Check(),
+    "iso19902": Check(keys=("buckling_length",)),
+    "concrete": Check(),
+    "crack_width": Check("m", ("kt",)),
+    "decompression": Check(),
+    "von_mises": Check("kPa", is_whole=True),
+    "en1993": Check(
+        keys=(
+            *("buckling_length", "buckling_length_z", "lateral_length", "buckling_curve"),
+            *("Cm", "Cm_z", "C1", "Cx", "quality", "gamma_M0", "gamma_M1", "gamma_shell", "term"),
+        ),
+        terms=(
+            "axial",
+            "bending",
+            "shear",
+            "torque",
+            "buckling",
+            "lateral_buckling",
+            "shell_buckling",
+        ),
+        is_whole=True,
+    ),
+    "en1992": Check(
+        keys=("gamma_c", "gamma_s", "alpha_cc", "term"),
+        terms=("axial", "bending", "shear"),
+        is_whole=True,
+    ),
+}
+OF_EN1993: dict[str, Formula] = {"tube": tube, "i_section": i_section, "sheet": sheet_pile}
+
+
+def _require_shape(section: SectionProperties, shapes: tuple[str, ...]) -> None:
+    if (shape := section.definition.section.shape) not in shapes:
+        raise ModelError(
+            f"is for the shape {' or '.join(shapes)}, not {shape}. Check other members."
+        )
+
+
+def _of_en1993(section: SectionProperties) -> Formula:
+    table = section.definition.section
+    _require_shape(section, tuple(OF_EN1993))
+    needed(section.material, f"materials.{table.material}", "fy")
+    if table.shape == "sheet" and table.flange_width is not None:
+        needed(table, f"sections.{section.definition.name}", "thickness", "profile")
+    return OF_EN1993[table.shape]
+
+
+def _unfactored(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
+    return bending(section, keys.model_copy(update={"gamma_c": 1.0, "gamma_s": 1.0}), f, 0.0)
+
+
+def _of_concrete(check: str, section: SectionProperties) -> Formula:
+    table, place = section.definition.section, f"sections.{section.definition.name}"
+    _require_shape(section, concrete_profiles.SHAPES)
+    if check == "decompression":
+        needed(table, place, "prestress")
+        return concrete_cracks.decompression
+    missing = lacking(section) if is_concrete(section) else f"`fc` in materials.{table.material}"
+    if missing is not None:
+        raise ModelError(f"needs {missing} for {place}. Add that, or check other members.")
+    if check != "crack_width":
+        return en1992 if check == "en1992" else _unfactored
+    needed(section.material, f"materials.{table.material}", "fct")
+    needed(table, place, "bar" if table.rebar else "strand_diameter")
+    return concrete_cracks.crack_width
+
+
+def is_interaction(check: str, section: SectionProperties) -> bool:
+    """Whether a check is a case of the interaction formula for a section."""
+    table = section.definition.section
+    shapes = {"concrete": ("rectangle", "annulus"), "crack_width": ("rectangle",)}
+    if check in shapes:
+        return table.shape in shapes[check] and table.strand is None
+    return check in ("yield", "iso19902", "local_buckling")
+
+
+def check_of(check: str, section: SectionProperties, keys: CheckKeys) -> Interaction:
+    """The formula of a check for one section. Raises if that lacks what it needs."""
+    if is_interaction(check, section):
+        return interaction_of(check, section, keys)
+    if check == "von_mises":
+        return Interaction(working=partial(von_mises, section, keys))
+    if check == "en1993":
+        return Interaction(working=partial(_of_en1993(section), section, keys))
+    found = Interaction(working=partial(_of_concrete(check, section), section, keys))
+    return found if check == "en1992" else with_concrete_shear(found, section)

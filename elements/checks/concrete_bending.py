@@ -1,0 +1,111 @@
+"""The resistance of concrete to axial force and bending, by EN 1992-1-1, 6.1.
+
+Concrete follows the parabola and rectangle of 3.1.7, and steel has a level top branch.
+"""
+
+from functools import reduce
+from itertools import accumulate, pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.tape.tracing import Real, clip, interpolate, where
+from ..interaction import Forces
+from ..sections.properties import SectionProperties
+from .concrete_profiles import STANDARD, Profile, profiles
+from .keys import CheckKeys
+from .working import Working, over
+
+DEPTHS = (0.015, 0.03, *np.linspace(0.05, 0.65, 16).tolist(), 0.7, 0.76, 0.83, 0.91, 1.0)
+"""Of the neutral axis over the height, at the points of the interaction diagram."""
+SQUEEZED = (0.2, 0.45, 0.7, 1.0)
+"""At the points beyond: the least shortening, over that at the top of the parabola."""
+LEAST_ECCENTRICITY = 0.02
+
+
+class Strengths(NamedTuple):
+    """The design curve of the concrete (table 3.1), and the factor on the steel."""
+
+    fcd: Real
+    peak: Real
+    crushing: Real
+    exponent: Real
+    gamma_s: Real
+
+    @classmethod
+    def of(cls, fck: Real, keys: CheckKeys) -> "Strengths":
+        """For a characteristic strength in kPa."""
+        high, grade = fck > 50e3, clip(1e-3 * fck, 50.0, 90.0)
+        short = (0.01 * (90.0 - grade)) ** 4
+        crushing = where(high, 0.0026 + 0.035 * short, 0.0035)
+        return cls(
+            keys.setting("alpha_cc") * fck / keys.setting("gamma_c"),
+            np.minimum(0.002 + 0.085e-3 * (grade - 50.0) ** 0.53, crushing),
+            crushing,
+            where(high, 1.4 + 23.4 * short, 2.0),
+            keys.setting("gamma_s"),
+        )
+
+
+def _forces(profile: Profile, s: Strengths, pivot: Real, curvature: Real) -> tuple[Real, Real]:
+    """The compression and the moment, given where the shortening is that of the peak."""
+    neutral = pivot - s.peak / curvature
+    forces = [(y, s.fcd * area) for y, area in profile.strips(pivot, profile.reach)]
+    for y, area in profile.strips(neutral, pivot):
+        short = clip((pivot - y) * curvature / s.peak, 0.0, 1.0)
+        forces.append((y, s.fcd * area * (1.0 - short**s.exponent)))
+    for y, area, steel, prestrain in profile.layers:
+        stress, limit = steel.E * ((y - neutral) * curvature - prestrain), steel.fy / s.gamma_s
+        forces.append((y, area * clip(stress, -limit, limit)))
+    return sum(force for _, force in forces), sum(y * force for y, force in forces)
+
+
+def interaction_diagram(profile: Profile, s: Strengths) -> list[tuple[Real, Real]]:
+    """Points of compression and moment, from pure tension to pure compression (figure 6.1)."""
+    height, level = 2.0 * profile.reach, 1.0 - s.peak / s.crushing
+    states = [(profile.reach - level * x * height, s.crushing / (x * height)) for x in DEPTHS]
+    states += [
+        (profile.reach - level * height, max(1.0 - x, 1e-9) * s.crushing / height) for x in SQUEEZED
+    ]
+    pulled = sum(x.area * x.material.fy for x in profile.layers) / s.gamma_s
+    forces, moments = zip((-pulled, 0.0), *(_forces(profile, s, *x) for x in states), strict=True)
+    rising = accumulate(forces, lambda before, x: np.maximum(x, before + 1e-6 * pulled))
+    return list(zip(rising, moments, strict=True))
+
+
+def _moment(diagram: list[tuple[Real, Real]], compression: Real) -> Real:
+    """As `interpolate`, in fewer steps: a sum over the corners, each with its change of slope."""
+    slopes = [0.0, *((b - a) / (m - n) for (n, a), (m, b) in pairwise(diagram)), 0.0]
+    corners = [
+        (n, after - before)
+        for (n, _), (before, after) in zip(diagram, pairwise(slopes), strict=True)
+    ]
+    at_rest = sum(n * change for n, change in corners)
+    return sum(change * np.maximum(compression, n) for n, change in corners) - at_rest
+
+
+def bending(section: SectionProperties, keys: CheckKeys, f: Forces, of_torque: Real) -> Working:
+    """Given the tension that torque adds to the bars. An octagon bends its weaker way."""
+    strengths, own = Strengths.of(section.material.fc, keys), profiles(section)
+    diagrams = [interaction_diagram(x, strengths) for x in own]
+    pulled, squash = -diagrams[0][0][0], diagrams[0][-1][0]
+    n = np.maximum(-f.N / squash, (f.N + of_torque) / pulled)
+    whole = [reduce(np.maximum, (moment for _, moment in x)) for x in diagrams]
+    left = [np.minimum(_moment(x, -f.N), _moment(x, -f.N - of_torque)) for x in diagrams]
+    least = [-f.N * np.maximum(x.reach / 15.0, LEAST_ECCENTRICITY) for x in own]
+    values = {"fcd": (strengths.fcd, "kPa"), "Nc_Rd": (squash, "kN"), "Nt_Rd": (pulled, "kN")}
+    if section.definition.section.shape != "rectangle":
+        moment, resistance = np.maximum(np.hypot(f.My, f.Mz), least[0]), reduce(np.minimum, left)
+        bent, clause = over(moment, resistance, whole[0], n), "6.1"
+        values |= {"M_Ed": (moment, "kNm"), "M_Rd": (resistance, "kNm")}
+    else:
+        z, y = (over(*x, n) for x in zip((f.Mz, f.My), left, whole, strict=True))
+        plastic = section.geometry.area * strengths.fcd + pulled
+        power = interpolate(-f.N / plastic, [(0.1, 1.0), (0.7, 1.5), (1.0, 2.0)])
+        eccentric = (
+            over(np.maximum(a, 0.0), b, c, n) for a, b, c in zip(least, left, whole, strict=True)
+        )
+        bent = reduce(np.maximum, eccentric, (y**power + z**power) ** (1.0 / power))
+        clause = "6.1, 5.8.9(4)"
+        values |= {"My_Rd": (left[1], "kNm"), "Mz_Rd": (left[0], "kNm"), "a": (power, "-")}
+    return Working(STANDARD, {"axial": (n, "6.1"), "bending": (bent, clause)}, values)

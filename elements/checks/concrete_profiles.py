@@ -1,0 +1,121 @@
+"""A section of concrete as it bends one way: its outline, and its steel in layers."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.tape.tracing import Real, clip
+from ..interaction import EIGHTH
+from ..sections.properties import Material, SectionProperties
+
+STANDARD = "EN 1992-1-1:2004"
+SHAPES = ("rectangle", "circle", "annulus", "octagon")
+IN_RING, IN_ROW = 12, 8
+"""The layers that stand for bars spread around a circle, and for those across a face."""
+_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
+_GAUSS = list(zip((0.5 * (_NODES + 1.0)).tolist(), (0.5 * _WEIGHTS).tolist(), strict=True))
+
+
+class Part(NamedTuple):
+    """A solid that reaches equally far to both sides. A hole has a negative width."""
+
+    reach: Real
+    width: Callable[[Real], Real]
+    """At a distance from the axis."""
+
+
+class Layer(NamedTuple):
+    """Steel at a distance from the axis. Its `prestrain` is that where the concrete has none."""
+
+    place: Real
+    area: Real
+    material: Material
+    prestrain: Real = 0.0
+
+
+class Profile(NamedTuple):
+    """The first part is the outer one."""
+
+    parts: list[Part]
+    layers: list[Layer]
+
+    @property
+    def reach(self) -> Real:
+        """Half its height."""
+        return self.parts[0].reach
+
+    def strips(self, low: Real, high: Real) -> Iterator[tuple[Real, Real]]:
+        """The places and areas that integrate the concrete between two distances from the axis."""
+        for reach, width in self.parts:
+            a, b = clip(low, -reach, reach), clip(high, -reach, reach)
+            for share, weight in _GAUSS:
+                yield (place := a + share * (b - a)), weight * (b - a) * width(place)
+
+
+def _chord(radius: Real, sign: float, place: Real) -> Real:
+    return 2.0 * sign * np.sqrt(np.maximum(radius**2 - place**2, 0.0))
+
+
+def _on_flat(half: Real, place: Real) -> Real:
+    return 2.0 * np.minimum(half, (1.0 + EIGHTH) * half - abs(place))
+
+
+def _on_corner(reach: Real, place: Real) -> Real:
+    return 2.0 * np.minimum(reach - EIGHTH * abs(place), (reach - abs(place)) / EIGHTH)
+
+
+def _ring(radius: Real, area: Real, material: Material, prestrain: Real = 0.0) -> list[Layer]:
+    cosines = np.cos(np.pi * (np.arange(IN_RING) + 0.5) / IN_RING).tolist()
+    return [Layer(radius * x, area / IN_RING, material, prestrain) for x in cosines]
+
+
+def _rows(section: SectionProperties) -> tuple[list[Layer], list[Layer]]:
+    """Of a rectangle, along y and along z. The bars of each face lie evenly, corner to corner."""
+    table = section.definition.section
+    steel, area = section.definition.materials[table.rebar], table.reinforcement
+    y, z = (0.5 * (x - table.bar) - table.cover for x in (table.width, table.height))
+    corner = np.minimum(0.25 * np.pi * table.bar**2, 0.5 * area)
+    rest, shares = area - 2.0 * corner, np.linspace(-1.0, 1.0, 2 * IN_ROW + 1)[1::2].tolist()
+    between = (
+        Layer(x * y * rest / (area - corner), 2.0 * rest / IN_ROW, steel) for x in shares[::-1]
+    )
+    across = [Layer(y, 2.0 * corner, steel), *between, Layer(-y, 2.0 * corner, steel)]
+    return across, [Layer(z, area, steel), Layer(-z, area, steel)]
+
+
+def neutral_prestress(section: SectionProperties) -> Real:
+    """The force in the strands where the concrete around them has no stress [kN]."""
+    table = section.definition.section
+    if table.strand is None:
+        return 0.0
+    stiffness = section.definition.materials[table.strand].E * table.strand_area
+    return table.prestress * (1.0 + stiffness * section.axial_flexibility)
+
+
+def profiles(section: SectionProperties) -> list[Profile]:
+    """A rectangle's along y and z, an octagon's towards a flat and a corner, or a round one's."""
+    table, materials = section.definition.section, section.definition.materials
+    layers = []
+    if table.strand is not None:
+        strand = materials[table.strand]
+        prestrain = neutral_prestress(section) / (strand.E * table.strand_area)
+        layers += _ring(table.strand_radius, table.strand_area, strand, prestrain)
+    if table.shape == "rectangle":
+        y, z = _rows(section) if table.rebar else ([], [])
+        return [
+            Profile([Part(0.5 * table.width, lambda _: table.height)], layers + y),
+            Profile([Part(0.5 * table.height, lambda _: table.width)], layers + z),
+        ]
+    if table.rebar is not None:
+        layers += _ring(table.bar_radius, table.reinforcement, materials[table.rebar])
+    if table.shape == "octagon":
+        half = 0.5 * table.width
+        corner = half * np.hypot(1.0, EIGHTH)
+        parts = Part(half, partial(_on_flat, half)), Part(corner, partial(_on_corner, corner))
+        return [Profile([part], layers) for part in parts]
+    radii = [0.5 * table.diameter]
+    radii += [radii[0] - table.thickness] if table.shape == "annulus" else []
+    discs = [Part(r, partial(_chord, r, sign)) for r, sign in zip(radii, (1.0, -1.0), strict=False)]
+    return [Profile(discs, layers)]

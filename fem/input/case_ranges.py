@@ -1,0 +1,76 @@
+"""A case whose loads have ranges, as the cases that it stands for."""
+
+import math
+from collections.abc import Iterator, Mapping
+from itertools import product
+from typing import Any
+
+from ...core.input.audit import Audit
+from ...core.input.expressions import Expression
+from ...core.input.schema import resolve
+from ...core.tape.tracing import Real
+from .cases import Case
+from .loads import RANGED, Berthing, Load
+
+STEPS = {"at": 1.0, "horizontal_angle": 15.0, "vertical_angle": 15.0}
+"""By default. One of 15 degrees misses under 1 % of a force."""
+Axis = tuple[bool, str]
+"""Whether it is the ship that moves, and the key. All loads move together along one."""
+
+
+def _ranges(action: Load | Berthing) -> Iterator[tuple[Axis, str]]:
+    for key in RANGED:
+        if isinstance(getattr(action, key, None), tuple):
+            yield (isinstance(action, Berthing), key), key
+
+
+def range_counts(
+    case: Case, scope: Mapping[str, Real], audit: Audit, place: str
+) -> dict[Axis, int]:
+    """How many values each range has, both ends included. The nominal model decides."""
+    actions: dict[str, Any] = {f"{place}.loads[{i}]": x for i, x in enumerate(case.loads)}
+    actions |= {f"{place}.berthing": case.berthing} if case.berthing else {}
+    counts: dict[Axis, int] = {}
+    for at, action in actions.items():
+        if not (ranges := list(_ranges(action))) and action.step is not None:
+            audit.refuse(f"{at}.step has no range to go with. Give one as [from, to].", at)
+        for axis, key in ranges:
+            first, last = resolve(getattr(action, key), scope, audit, f"{at}.{key}")
+            step = (
+                STEPS[key]
+                if action.step is None
+                else resolve(action.step, scope, audit, f"{at}.step")
+            )
+            audit.require(step >= 1e-15, lambda at=at: f"{at}.step must be above zero.", at)  # type: ignore[misc]
+            audit.stop_on_errors()
+            count = 1 + max(math.ceil(abs(last - first) / step - 1e-9), first != last)
+            counts[axis] = max(counts.get(axis, 1), count)
+    return counts
+
+
+def _between(ends: tuple[Any, Any], index: int, count: int) -> Any:
+    first, last = ends
+    if index in (0, count - 1):
+        return last if index else first
+    steps = count - 1
+    if isinstance(first, Expression) or isinstance(last, Expression):
+        return Expression(f"({steps - index} * ({first}) + {index} * ({last})) / {steps}")
+    return round(((steps - index) * first + index * last) / steps, 12)
+
+
+def _at(action: Any, indices: Mapping[Axis, int], counts: Mapping[Axis, int]) -> Any:
+    if action is None or not (ranges := list(_ranges(action))):
+        return action
+    values = {key: _between(getattr(action, key), indices[x], counts[x]) for x, key in ranges}
+    return action.model_copy(update=values | {"step": None})
+
+
+def over_ranges(case: Case, counts: Mapping[Axis, int]) -> Iterator[Case]:
+    """One for every value of each range with every value of the others."""
+    for chosen in product(*map(range, counts.values())):
+        indices = dict(zip(counts, chosen, strict=True))
+        changes = (
+            {"loads": tuple(_at(x, indices, counts) for x in case.loads)} if case.loads else {}
+        )
+        changes |= {"berthing": _at(case.berthing, indices, counts)} if case.berthing else {}
+        yield case.model_copy(update=changes)

@@ -1,0 +1,226 @@
+"""Write out as cases all that stands for several: ranges, groups and combinations."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
+from itertools import combinations, product
+from typing import Any
+
+from ...core.errors import Fault, ModelError
+from ...core.input.audit import Audit
+from ...core.input.schema import FrozenDict
+from ...core.tape.tracing import Real, is_zero
+from .case_parts import check_parts, has_ship, in_order
+from .case_ranges import over_ranges, range_counts
+from .cases import Case, Combination
+from .tables import Tables
+
+MOST_CASES, MOST_VARIABLES = 5000, 24
+Factors = dict[str, Any]
+"""Actions or cases, each with its factor."""
+
+
+def _pair(factors: Any) -> tuple[Any, Any]:
+    return factors if isinstance(factors, tuple) else (factors, factors)
+
+
+class _Actions:
+    """The sets of actions that a combination has, before any group among them is resolved."""
+
+    def __init__(self, table: Combination) -> None:
+        self._table = table
+        self._rivals = {frozenset(x) for names in table.exclusive for x in combinations(names, 2)}
+        self._variable = {name: _pair(x) for name, x in table.variable.items()}
+        self._alike = [name for name, (a, b) in self._variable.items() if a == b]
+
+    def _beside(self, name: str | None, others: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(x for x in others if x != name and frozenset((x, name)) not in self._rivals)
+
+    def _leaders(self) -> Iterator[tuple[Factors, tuple[str, ...]]]:
+        """What leads, and what may accompany it. Of those with one factor, the first leads."""
+        for accident, factor in self._table.accidental.items() or [(None, None)]:
+            first: Factors = {} if accident is None else {accident: factor}
+            able = self._beside(accident, tuple(self._variable))
+            yield first, ()
+            for name in (x for x in able if not is_zero(self._variable[x][0])):
+                earlier = self._alike[: self._alike.index(name)] if name in self._alike else []
+                others = (x for x in able if x not in earlier and not is_zero(self._variable[x][1]))
+                yield first | {name: self._variable[name][0]}, self._beside(name, tuple(others))
+
+    def _subsets(self, names: tuple[str, ...]) -> Iterator[Factors]:
+        yield {}
+        for index, name in enumerate(names):
+            for rest in self._subsets(self._beside(name, names[index + 1 :])):
+                yield {name: self._variable[name][1], **rest}
+
+    def __iter__(self) -> Iterator[Factors]:
+        permanent = self._table.permanent
+        for chosen in product(*(dict.fromkeys(_pair(x)) for x in permanent.values())):
+            always = {k: x for k, x in zip(permanent, chosen, strict=True) if not is_zero(x)}
+            for leading, others in self._leaders():
+                yield from (always | leading | x for x in self._subsets(others))
+
+    def count(self, sizes: Mapping[str, int]) -> int:
+        """How many cases they make, given how many each action stands for."""
+
+        @cache
+        def subsets(names: tuple[str, ...]) -> int:
+            if not names:
+                return 1
+            return subsets(names[1:]) + sizes[names[0]] * subsets(self._beside(names[0], names[1:]))
+
+        always = (
+            sum(1 if is_zero(x) else sizes[name] for x in dict.fromkeys(_pair(factors)))
+            for name, factors in self._table.permanent.items()
+        )
+        led = (
+            math.prod(sizes[x] for x in first) * subsets(rest) for first, rest in self._leaders()
+        )
+        return math.prod(always) * sum(led)
+
+
+def _check_combination(table: Combination, place: str, audit: Audit) -> None:
+    named = Counter([*table.permanent, *table.accidental, *table.variable, *table.uses])
+    for name in (x for x, count in named.items() if count > 1):
+        audit.refuse(f"{place} names {name!r} twice. Keep it once.", place)
+    for name in (x for names in table.exclusive for x in names):
+        if name not in table.variable and name not in table.accidental:
+            audit.refuse(
+                f"{place}.exclusive: {name!r} is not among its variable or accidental actions. "
+                "Add it there. Permanent actions that exclude each other make one of [groups].",
+                f"{place}.exclusive",
+            )
+    if len(table.variable) > MOST_VARIABLES:
+        audit.refuse(
+            f"{place} has {len(table.variable)} variable actions, and may have {MOST_VARIABLES}. "
+            "Put those that exclude each other in one of [groups].",
+            f"{place}.variable",
+        )
+
+
+class _Writer:
+    """Counts first, so that too many are refused before any is made."""
+
+    def __init__(self, model: Tables, scope: Mapping[str, Real]) -> None:
+        self._model, audit = model, Audit()
+        self._tables: dict[str, Case] = {**model.cases, **model.combinations}
+        kinds = ("cases", "groups", "combinations")
+        self._places = {name: f"{kind}.{name}" for kind in kinds for name in getattr(model, kind)}
+        for name, table in model.combinations.items():
+            _check_combination(table, self._places[name], audit)
+        self._ranges = {
+            k: range_counts(x, scope, audit, self._places[k]) for k, x in self._tables.items()
+        }
+        audit.stop_on_errors()
+        uses = {k: [*x.uses, *getattr(x, "actions", ())] for k, x in self._tables.items()}
+        self._order = in_order(uses | {k: list(x) for k, x in model.groups.items()}, self._places)
+        self.several = {*model.groups, *model.combinations}
+        for name in (x for x in self._order if x in model.cases):
+            if self._ranges[name] or not self.several.isdisjoint(uses[name]):
+                self.several.add(name)
+        self.groups: dict[str, tuple[str, ...]] = {}
+        self._cases: dict[str, Case] = {}
+
+    def check_size(self) -> None:
+        sizes: dict[str, int] = {}
+        for name in self._order:
+            if (table := self._tables.get(name)) is None:
+                sizes[name] = sum(sizes[x] for x in self._model.groups[name])
+                continue
+            sizes[name] = math.prod([*self._ranges[name].values(), *(sizes[x] for x in table.uses)])
+            sizes[name] *= _Actions(table).count(sizes) if isinstance(table, Combination) else 1
+        made = {name: sizes[name] for name in self._tables if name in self.several}
+        if sum(made.values()) > MOST_CASES:
+            most = max(made, key=made.__getitem__)
+            raise ModelError(
+                Fault(
+                    f"the model would generate {sum(made.values())} cases, {made[most]} of them "
+                    "from "
+                    f"{self._places[most]}, and the limit is {MOST_CASES}. Give a range a longer "
+                    "`step`, make actions `exclusive`, or split the model.",
+                    self._places[most],
+                )
+            )
+
+    def _each(self, name: str) -> tuple[str, ...]:
+        return self.groups.get(name, (name,))
+
+    def _resolved(self, factors: Factors, place: str) -> Iterator[Factors]:
+        for chosen in product(*map(self._each, factors)):
+            if len(set(chosen)) < len(chosen):
+                twice = Counter(chosen).most_common(1)[0][0]
+                raise ModelError(Fault(f"{place} gets {twice!r} from two groups. Keep one.", place))
+            yield dict(zip(chosen, factors.values(), strict=True))
+
+    def _variants(self, name: str) -> Iterator[Case]:
+        table, place = self._tables[name], self._places[name]
+        own = Case(
+            **{
+                key: getattr(table, key)
+                for key in table.model_fields_set & Case.model_fields.keys()
+            }
+        )
+        sets: Iterable[Factors] = _Actions(table) if isinstance(table, Combination) else [{}]
+        by_reaction = getattr(table, "factor_on", None) == "reaction"
+        for actions, case in product(sets, over_ranges(own, self._ranges[name])):
+            for chosen in self._resolved(table.uses | actions, place):
+                tables: dict[str, Factors] = {"combine": {}, "reactions": {}}
+                for key, (other, factor) in zip(table.uses | actions, chosen.items(), strict=True):
+                    ship = by_reaction and key in actions and has_ship(self._cases, other)
+                    tables["reactions" if ship or key in table.reactions else "combine"][other] = (
+                        factor
+                    )
+                yield case.model_copy(update={k: FrozenDict(x) for k, x in tables.items() if x})
+
+    def cases(self) -> dict[str, Case]:
+        """All of them, in the order of the file."""
+        model = self._model
+        plain = {k: x for k, x in model.cases.items() if k not in self.several}
+        check_parts(model.model_copy(update={"cases": plain}))
+        self._cases |= plain
+        for name in (x for x in self._order if x in self.several):
+            if name in model.groups:
+                self.groups[name] = tuple(
+                    dict.fromkeys(y for x in model.groups[name] for y in self._each(x))
+                )
+                continue
+            made = {f"{name}_{i}": x for i, x in enumerate(self._variants(name), 1)}
+            for taken in sorted(made.keys() & {*self._places, *self._cases})[:1]:
+                problem = f"{self._places[name]} generates a case {taken}, and that name is taken."
+                raise ModelError(Fault(f"{problem} Rename one.", self._places[name]))
+            self._cases |= made
+            self.groups[name] = tuple(made)
+        followed = {x.after for x in self._tables.values()}
+        for name in {
+            y for table in model.combinations.values() for x in table.actions for y in self._each(x)
+        }:
+            if name not in followed and not self._cases[name].model_fields_set & {
+                "limit_states",
+                "part",
+            }:
+                self._cases[name] = self._cases[name].model_copy(update={"part": True})
+        return {x: self._cases[x] for name in self._tables for x in self._each(name)}
+
+
+def write_out(model: Tables, scope: Mapping[str, Real]) -> None:
+    """Give a model that is being made its plain cases, and the groups that they form."""
+    writer = _Writer(model, scope)
+    if not writer.several:
+        return
+    for name, case in {**model.cases, **model.combinations}.items():
+        if case.after in writer.several:
+            place = f"{'cases' if name in model.cases else 'combinations'}.{name}.after"
+            raise ModelError(
+                Fault(f"{place}: {case.after!r} stands for several cases. Name one.", place)
+            )
+    writer.check_size()
+    cases = FrozenDict(writer.cases())
+    groups = {
+        k: writer.groups[k]
+        for k in (*model.groups, *model.cases, *model.combinations)
+        if k in writer.groups
+    }
+    vars(model).update(cases=cases, groups=FrozenDict(groups), combinations=FrozenDict())
+    model.model_fields_set.update(("cases", "groups"))
+    model.model_fields_set.discard("combinations")

@@ -1,0 +1,165 @@
+"""What the checks of a case need of its sections, and where they do not reach."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...core.errors import ModelError
+from ...core.input.audit import Audit
+from ...core.tape.tracing import Real, is_zero
+from ...elements.checks import i_sections, sheet_piles
+from ...elements.checks.catalogue import CHECKS, is_interaction
+from ...elements.checks.concrete_shear import webs
+from ...elements.checks.interactions import audit_range
+from ...elements.checks.keys import DEFAULTS
+from ...elements.checks.steel_tubes import is_thin
+from ...elements.sections.detailing_checks import audit_detailing
+from ...elements.sections.makeup import lacking
+from ...elements.sections.properties import SectionProperties
+from ...elements.sections.strains import STRAINS
+from ...solvers.outputs.quantities.catalogue import QUANTITIES
+from ...solvers.outputs.quantities.forces import OF_SOIL
+from ..input.cases import Output
+from ..structure.spans import Span
+from ..structure.structure import Structure
+
+MOST_HEAD = 5.0
+"""The difference in water level [m] that Z piles take with no loss (EN 1993-5, 5.2.4)."""
+HOOP_SPACING = 0.75
+"""The most, over the effective depth (EN 1992-1-1, 9.2.2)."""
+
+
+def require_data(structure: Structure, audit: Audit) -> None:
+    """Note what the sections and soils lack for the outputs that are asked of them."""
+    model = structure.model
+    for name, output in model.outputs.items():
+        place, members = f"outputs.{name}", output.members or ()
+        for soil in {model.piles[x].soil for x in members} if output.quantity in OF_SOIL else ():
+            if not model.soils[soil].has_axial_laws:
+                audit.refuse(
+                    f"{place}: {output.quantity} needs `axial` laws in soils.{soil}. Add them.",
+                    place,
+                )
+        if interaction := QUANTITIES[output.quantity].interaction:
+            for section in structure.sections_of(members):
+                try:
+                    interaction(section, output)
+                except ModelError as error:
+                    kind = "" if output.quantity in STRAINS else "the check "
+                    audit.refuse(f"{place}: {kind}{output.quantity} {error}", place)
+
+
+def _water_pressure(structure: Structure, span: Span) -> Real:
+    """At the lower end of a span [kPa]."""
+    level, weight = structure.water_around(span) or (-np.inf, 0.0)
+    lowest = span.origin[2] + np.minimum(span.axes[0][2] * span.properties.length, 0.0)
+    return weight * np.maximum(level - lowest, 0.0)
+
+
+def note_checks(structure: Structure, audit: Audit) -> None:
+    """Add the warnings of a case, and the defaults that its checks use."""
+    for name, output in structure.model.outputs.items():
+        if QUANTITIES[output.quantity].interaction is None:
+            continue
+        place, spans = (
+            f"outputs.{name}",
+            [x for k in output.members or () for x in structure.members[k]],
+        )
+        sealed = (
+            (
+                section,
+                _water_pressure(structure, x)
+                if getattr(section.definition.section, "sealed", False)
+                else 0.0,
+            )
+            for x in spans
+            for section in x.properties.sections
+        )
+        for section, water in dict.fromkeys(sealed):
+            audit_range(output.quantity, section, water, audit, place)
+            _note_section(section, output, audit, place)
+        if output.quantity == "en1993":
+            _note_water(structure, output, audit, place)
+        elif structure.case.second_order and not is_zero(output.buckling_length):
+            audit.warnings.append(
+                f"{place}: `buckling_length` amplifies the moment, and so does "
+                f"{structure.place}, which is of the second order. It counts twice there."
+            )
+
+
+def _note_section(section: SectionProperties, output: Output, audit: Audit, place: str) -> None:
+    check, own = output.quantity, f"sections.{section.definition.name}"
+    for key in _defaults(section, output):
+        if getattr(output, key) is None:
+            source = "as the standard recommends" if "_" in key else "on the safe side"
+            audit.defaults.append(f"{place}.{key} = {DEFAULTS[key]} by default ({source}).")
+    if check == "en1993":
+        _note_steel(section, output, audit, place)
+    elif (
+        check in CHECKS
+        and check != "von_mises"
+        and not is_interaction(check, section)
+        and lacking(section) is None
+    ):
+        audit_detailing(section, audit, own)
+        audit.expect_within(f"{place}: fc", section.material.fc, (12e3, 90e3), "kPa of EN 1992-1-1")
+    table = section.definition.section
+    if check == "en1992" and table.hoop is not None:
+        depth = np.maximum(*(x.depth for x in webs(section)))
+        audit.expect(
+            table.hoop_spacing <= HOOP_SPACING * depth,
+            lambda: (
+                f"{own}.hoop_spacing is over {HOOP_SPACING:g} d, so a crack in shear may miss the "
+                "hoops."
+            ),
+        )
+
+
+def _defaults(section: SectionProperties, output: Output) -> Iterator[str]:
+    if output.quantity == "en1992":
+        yield from ("gamma_c", "gamma_s", "alpha_cc")
+    elif output.quantity == "en1993":
+        yield from ("gamma_M0", "gamma_M1")
+        if section.definition.section.shape == "tube" and not is_zero(is_thin(section)):
+            yield from ("gamma_shell", "quality", "Cx")
+
+
+def _note_steel(section: SectionProperties, output: Output, audit: Audit, place: str) -> None:
+    table, own = section.definition.section, f"sections.{section.definition.name}"
+    if table.shape == "i_section":
+        audit.require(
+            i_sections.plate_slenderness(section)[1] <= i_sections.THINNEST_WEB,
+            lambda: (
+                f"{place}: the web of {own} is of class 4 in bending, which en1993 leaves out. Use "
+                "von_mises."
+            ),
+            place,
+        )
+        if not output.model_fields_set & {"buckling_length", "buckling_length_z", "lateral_length"}:
+            audit.warnings.append(
+                f"{place}: {own} is not checked for lateral-torsional buckling. Give a "
+                "`lateral_length`, which is 0 if it is held all along."
+            )
+    elif table.shape == "sheet":
+        if table.flange_width is None:
+            audit.warnings.append(
+                f"{place}: {own} is taken as class 3, which is not checked. Give its "
+                "`flange_width`, `thickness` and `profile`."
+            )
+        if table.web_area is None:
+            audit.applied(f"{own}.web_area", sheet_piles.web_area(section), "a quarter of its area")
+
+
+def _note_water(structure: Structure, output: Output, audit: Audit, place: str) -> None:
+    model, holds = structure.model, True
+    for name in (x for x in output.members or () if x in model.walls):
+        wall = model.walls[name]
+        if getattr(model.sections[wall.section], "profile", "U") != "U":
+            holds = holds & (abs(model.soils[wall.soil].water - wall.water) <= MOST_HEAD)
+    audit.expect(
+        holds,
+        lambda: (
+            f"{place}: the water levels differ by over {MOST_HEAD:g} m, which lowers the strength "
+            "of Z piles (EN 1993-5, 5.2.4). That is left out: lower `fy`."
+        ),
+    )

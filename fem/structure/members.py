@@ -1,0 +1,121 @@
+"""The spans of all piles, beams and walls of a resolved model, before any load."""
+
+from collections.abc import Callable, Mapping
+from functools import cache
+from typing import Any, NamedTuple
+
+from ...core.input.audit import Audit
+from ...core.tape.tracing import Real, is_zero
+from ...elements.axes import Vector, dot, plus, unit
+from ...elements.sections.i_section import ISection
+from ...elements.sections.properties import SectionProperties, Sheet, Tube
+from ...soil.ground import Ground
+from ...soil.groups import group_multipliers
+from ...soil.profile import Soil
+from ...soil.seabed import enters_once
+from ..input.cases import Case
+from ..input.components import Pile
+from ..input.tables import Tables
+from .spans import Span, beam_spans, pile_span, section_value
+from .wall_spans import wall_spans
+
+
+class Members(NamedTuple):
+    """The spans of each, and the p-multipliers of the piles as a group."""
+
+    spans: dict[str, list[Span]]
+    multipliers: Mapping[str, Real]
+
+
+def _sections(model: Tables, audit: Audit) -> Callable[[str, Real], SectionProperties]:
+    """The properties of a section after a loss by corrosion. Equal ones are the same object."""
+
+    def named(found: SectionProperties, name: str) -> SectionProperties:
+        found.definition.name = name
+        return found
+
+    @cache
+    def section(name: str, loss: Real) -> SectionProperties:
+        table: Any = model.sections[name]
+        if is_zero(loss):
+            return named(table.properties(model.materials), name)
+        corrodes = isinstance(table, Tube | Sheet | ISection) and table.thickness is not None
+        audit.require(
+            corrodes and loss < table.thickness,
+            lambda: (
+                f"sections.{name} must be a tube, an I section, or a sheet with a `thickness`, "
+                "that is thicker than its corrosion, in metres."
+            ),
+            f"sections.{name}",
+        )
+        return (
+            named(table.corroded(loss, model.materials), name) if corrodes else section(name, 0.0)
+        )
+
+    return section
+
+
+def build_members(
+    model: Tables, case: Case, multipliers: Mapping[str, Real], audit: Audit
+) -> Members:
+    """The p-multipliers of a `group_effect` are found, unless they are given."""
+    section, nodes = _sections(model, audit), model.nodes
+    soils = {name: soil.factored(case.soil_factors) for name, soil in model.soils.items()}
+
+    @cache
+    def ground(name: str, surface: Real, slope: Real, multiplier: Real) -> Ground:
+        if not soils[name].seabed:
+            return Ground(soils[name], multiplier)
+        local = {"surface": surface, "slope": slope}
+        model.soils[name].model_copy(update=local).audit_slope(audit, f"soils.{name}")
+        return Ground(soils[name].model_copy(update=local), multiplier)
+
+    def piles(multipliers: Mapping[str, Real]) -> dict[str, list[Span]]:
+        found = {}
+        for name, pile in model.piles.items():
+            soil, head = soils[pile.soil], nodes[pile.head]
+            _require_entry(name, pile, soil, head, audit)
+            width = section(pile.lengths[0].section, 0.0).geometry.width
+            multiplier = pile.p_multiplier * multipliers.get(name, 1.0)
+            own = ground(pile.soil, *soil.around(head, pile.rake, width), multiplier)
+            found[name] = [pile_span(nodes, name, pile, section, own, audit)]
+        return found
+
+    members = piles(multipliers)
+    if case.group_effect and members and not multipliers:
+        spans = [span for (span,) in members.values()]
+        multipliers = dict(zip(members, _group_multipliers(spans, case.group_effect), strict=True))
+        members = piles(multipliers)
+    for name, beam in model.beams.items():
+        members[name] = beam_spans(nodes, name, beam, section(beam.section, beam.corrosion), audit)
+    for name, wall in model.walls.items():
+        if wall.relief and case.soil_factors:
+            wall = wall.model_copy(update={"relief": case.soil_factors.applied(wall.relief)})
+        members[name] = wall_spans(name, wall, nodes, soils[wall.soil], section, audit)
+    return Members(members, multipliers)
+
+
+def _require_entry(name: str, pile: Pile, soil: Soil, head: Vector, audit: Audit) -> None:
+    audit.require(
+        not soil.seabed or enters_once(soil.seabed, soil.seabed_direction, head[2], pile.rake),
+        lambda: (
+            f"piles.{name} is flatter than a part of soils.{pile.soil}.seabed. Give it less rake."
+        ),
+        f"piles.{name}.rake",
+    )
+
+
+def entry(pile: Span) -> tuple[Vector, Real]:
+    """Where a pile enters the soil, and its width there."""
+    properties = pile.properties
+    width = section_value(
+        properties, properties.level(properties.free_length), lambda shape: shape.width
+    )
+    return plus(pile.origin, pile.axes[0], properties.free_length), width
+
+
+def _group_multipliers(piles: list[Span], direction: Vector) -> list[Real]:
+    along = unit((direction[0], direction[1], 0.0))
+    across = -along[1], along[0], 0.0
+    places, widths = zip(*map(entry, piles), strict=True)
+    return group_multipliers([(dot(x, along), dot(x, across)) for x in places], widths)

@@ -1,0 +1,104 @@
+"""The greatest values of each member, tie and fender by itself, with the forces that go with them.
+
+The sample is solved again with an output for each, so that they are the worst on the way too.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.simd.arrays import RowIndex, Rows
+from ...solvers.outputs.quantities.catalogue import QUANTITIES, codes_of
+from ...solvers.outputs.quantities.connectors import PEAK_FORCE
+from ...solvers.outputs.quantities.monitors import MOST_SPRING_FORCE
+from ...solvers.outputs.quantities.quantity import Reader
+from ...solvers.system import AT_START, OutputRow
+from .solution import Solution
+
+ALONG = ("compression", "tension", "shear", "moment", "torque", "deflection")
+AT_HEAD = ALONG[:4]
+OF_FENDER = {
+    "force": "fender_peak_force",
+    "deflection": "fender_deflection",
+    "energy": "fender_energy",
+}
+
+
+class Cell(NamedTuple):
+    """One value in the table of `piles`, `beams`, `walls`, `ties` or `fenders`."""
+
+    table: str
+    name: str
+    column: str
+    unit: str
+    output: str | None = None
+    """The output of the model that it is a part of."""
+
+
+class MemberPeaks:
+    """The further outputs for all solutions that have one system, and agree in `took_path`.
+
+    The steps of a path look for the peaks of the model's own outputs, so there those are kept.
+    """
+
+    def __init__(self, solution: Solution) -> None:
+        self._structure, discretisation = solution.structure, solution.discretisation
+        system = discretisation.system
+        self._items = system.output_items.values[:, 0].tolist()
+        self._elements = {k: [x.element for x in own] for k, own in discretisation.members.items()}
+        self._named = {k: system.outputs[i] for i, k in enumerate(self._structure.model.outputs)}
+        self._factors = discretisation.factors
+        found = [*self._of_members(), *self._of_connectors()]
+        self.cells = [cell for cell, _ in found]
+        self._first = len(system.outputs) if solution.took_path else 0
+        rows = system.outputs.values[: self._first], Rows(OutputRow, [x for _, x in found]).values
+        system = system._replace(
+            outputs=Rows(OutputRow, np.concatenate(rows)),
+            named_outputs=system.named_outputs if self._first else 0,
+            output_items=Rows(RowIndex, self._items),
+        )
+        self._discretisation = discretisation._replace(system=system)
+        self._workspace = self._discretisation.workspace()
+
+    def _row(
+        self, reader: Reader, factored: bool, items: tuple[int, int] = (0, 0), row: int = 0
+    ) -> OutputRow:
+        return OutputRow(*codes_of(reader), items, row, self._factors[factored])
+
+    def _of_members(self) -> Iterator[tuple[Cell, OutputRow]]:
+        model = self._structure.model
+        for table in ("piles", "beams", "walls"):
+            for name in getattr(model, table):
+                self._items += self._elements[name]
+                items = len(self._items) - len(self._elements[name]), len(self._items)
+                for quantity in map(QUANTITIES.__getitem__, ALONG):
+                    row = self._row(quantity.reader, quantity.factored, items)
+                    yield Cell(table, name, quantity.name, quantity.unit), row
+                for quantity in map(QUANTITIES.__getitem__, AT_HEAD if table == "piles" else ()):
+                    row = self._row(quantity.reader, True, items)._replace(kind=AT_START)
+                    yield Cell(table, name, f"head_{quantity.name}", quantity.unit), row
+                for key, output in model.outputs.items():
+                    if name in (output.members or ()):
+                        column = f"outputs.{key}" if key.removeprefix("head_") in ALONG else key
+                        yield (
+                            Cell(table, name, column, output.unit, key),
+                            self._named[key]._replace(items=items),
+                        )
+
+    def _of_connectors(self) -> Iterator[tuple[Cell, OutputRow]]:
+        for row, (kind, name) in enumerate(self._structure.connectors):
+            if kind == "tie":
+                yield Cell("ties", name, "force", "kN"), self._row(MOST_SPRING_FORCE, True, row=row)
+            for column, key in OF_FENDER.items() if kind == "fender" else ():
+                reader, unit = QUANTITIES[key].reader, QUANTITIES[key].unit
+                yield (
+                    Cell("fenders", name, column, unit),
+                    self._row(reader, reader is PEAK_FORCE, row=row),
+                )
+
+    def read(self, solution: Solution) -> Values:
+        """For each cell, a row in the order of `OutputValue`."""
+        solution.engine.read_more(self._discretisation.system, self._workspace, solution.row)
+        return np.array(self._workspace.outputs.now.values[self._first :, :, 0])

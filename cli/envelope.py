@@ -5,20 +5,30 @@ from typing import Annotated
 import typer
 
 from ..core.io.files import json_text
-from .options import NO_EQUILIBRIUM, AsJson, ModelPath, Settings, parameter_values
+from .options import (
+    LIMIT_FAILS,
+    NO_EQUILIBRIUM,
+    AsJson,
+    ModelPath,
+    Settings,
+    Strict,
+    parameter_values,
+)
 from .terminal import show_table, warn
 
 
 def envelope(
     path: ModelPath,
     cases: Annotated[
-        list[str] | None, typer.Option("--case", help="By default all. Repeatable.")
+        list[str] | None,
+        typer.Option("--case", help="A case or a group; by default all. Repeatable."),
     ] = None,
     sweep: Annotated[
-        int, typer.Option(min=0, help="Try a berthing at so many points of its member.")
+        int, typer.Option(min=0, help="Try a ship or wheels at so many points of its member.")
     ] = 0,
     settings: Settings = None,
     as_json: AsJson = False,
+    strict: Strict = False,
 ) -> None:
     """The least and greatest of every output and limit state over the cases."""
     from ..fem.audit.case_audit import audit_model
@@ -40,3 +50,7 @@ def envelope(
         )
     if collapsed:
         raise typer.Exit(NO_EQUILIBRIUM)
+    if strict and any(
+        x["min"] < 0.0 for k, x in found["extremes"].items() if k in model.limit_states
+    ):
+        raise typer.Exit(LIMIT_FAILS)

@@ -50,7 +50,8 @@ def _about(
 ) -> None:
     """Piles, dolphins, jetties and wharves: nonlinear frames on p-y soil.
 
-    Exit status: 0 done, 2 bad input, 3 no equilibrium or no convergence.
+    Exit status: 0 done, 2 bad input, 3 no equilibrium or no convergence; with --strict,
+    4 a limit state fails.
     """
 
 

@@ -11,7 +11,7 @@ from .terminal import warn
 if TYPE_CHECKING:
     from ..fem.model import Model
 
-BAD_INPUT, NO_EQUILIBRIUM = 2, 3
+BAD_INPUT, NO_EQUILIBRIUM, LIMIT_FAILS = 2, 3, 4
 
 ModelPath = Annotated[
     Path, typer.Argument(metavar="MODEL", help="The model file.", show_default=False)
@@ -39,6 +39,9 @@ PlotFolder = Annotated[
 WorkbookPath = Annotated[
     Path | None,
     typer.Option("--xlsx", metavar="FILE.xlsx", help="Write every table in a workbook."),
+]
+Strict = Annotated[
+    bool, typer.Option("--strict", help="Exit with status 4 if a limit state fails.")
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing else.")]
 

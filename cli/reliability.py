@@ -11,14 +11,12 @@ from ..core.io.files import json_text
 from .options import (
     NO_EQUILIBRIUM,
     AsJson,
-    CaseName,
     ModelPath,
     PlotFolder,
     ReportPath,
     Settings,
     WorkbookPath,
     Workers,
-    one_case,
     parameter_values,
     refuse_overwriting,
 )
@@ -27,7 +25,12 @@ from .terminal import progress_bar, say, show_table, warn
 
 def reliability(
     path: ModelPath,
-    cases: CaseName = None,
+    cases: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--case", metavar="C", help="A case or a group. Repeatable, for the same sample."
+        ),
+    ] = None,
     method: Annotated[
         str, typer.Option(help="form, sorm, mc, sobol, importance or subset.")
     ] = "form",
@@ -67,7 +70,6 @@ def reliability(
     from ..fem.model import load
     from ..reliability.base.summary import columns, grids, warning_lines
 
-    case = one_case(cases)
     sampling = {
         "--samples": samples,
         "--target-cov": target_cov,
@@ -87,10 +89,12 @@ def reliability(
     check_ending(xlsx, "workbook")
     model = load(path)
     given = parameter_values(model, settings)
-    response = model.response(case)
-    warn(response.warnings, response.defaults)
+    problem = model.problem(cases)
+    responses = [model.response(x) for x in problem._function.cases or [problem._function.case]]
+    known = [text for x in responses for text in x.warnings]
+    warn(known, (text for x in responses for text in x.defaults))
     with progress_bar(method) as progress, model._naming_the_file():
-        found = model.problem(case).solve(
+        found = problem.solve(
             method,
             limit_states=limit_states or None,
             parameters=given,
@@ -104,21 +108,37 @@ def reliability(
             workers=workers,
             progress=progress,
         )
-    warn([*(x for x in found.warnings if x not in response.warnings), *warning_lines(found)])
+    warn([*(x for x in found.warnings if x not in known), *warning_lines(found)])
     if xlsx:
         write_workbook(xlsx, columns(found))
     if plots:
         from ..reporting.plots import save_pictures
 
-        save_pictures(found, plots, response.case, model)
+        save_pictures(found, plots, found.case, model)
     if report:
         from ..reporting.report import report as write_report
 
         write_report(report, model, found)
     if as_json:
-        print(json_text({"case": response.case, **found.to_dict()}), end="")
+        print(
+            json_text(
+                {
+                    "case": found.case,
+                    **({"cases": found.cases} if found.cases else {}),
+                    **found.to_dict(),
+                }
+            ),
+            end="",
+        )
     else:
-        say(f"{model.title or path}{f', case {response.case}' if response.case else ''}\n")
+        named = (
+            f", {len(found.cases)} cases"
+            if found.cases
+            else f", case {found.case}"
+            if found.case
+            else ""
+        )
+        say(f"{model.title or path}{named}\n")
         for title, header, rows in grids(found):
             say(title)
             show_table(header, rows)

@@ -4,7 +4,16 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes
 from .algebra import Matrix4, Vector4, apply, dot, plus
-from .tables import ElementData, ElementProperties
+from .tables import Element, ElementData, ElementProperties
+
+
+@kernel
+def elastic_stretch(
+    data: ElementData, registers: LaneArray, element: Element, u: LaneArray
+) -> Lanes:
+    """How much longer an element is than it would be by itself."""
+    free = registers[data.properties[element.properties].free_stretch]
+    return u[element.dofs.x[1]] - u[element.dofs.x[0]] - free
 
 
 @kernel

@@ -8,7 +8,7 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes
 from .algebra import Matrix4, Vector4, apply, plus, plus_matrix, plus_outer, zeros
-from .beam import bending_forces, bending_stiffness, geometric_stiffness
+from .beam import bending_forces, bending_stiffness, elastic_stretch, geometric_stiffness
 from .foundation import PointValues, lateral_reactions, shaft_reactions
 from .tables import Element, ElementData, ElementProperties
 
@@ -38,7 +38,7 @@ def internal_force(
     """The internal force: the end forces that hold an element in its displaced shape."""
     properties = data.properties[element.properties]
     x, v, w = u[element.dofs.x], u[element.dofs.y], u[element.dofs.z]
-    stretch, twist = x[1] - x[0], x[3] - x[2]
+    stretch, twist = elastic_stretch(data, registers, element, u), x[3] - x[2]
     tension, torque = registers[properties.axial] * stretch, registers[properties.twist] * twist
     count, stored_energy, largest = lateral_reactions(
         data, registers, element, v, w, point_values, with_energy

@@ -1,6 +1,7 @@
-"""The one interaction formula of axial force and bending that every member check is a case of."""
+"""The interaction formula of axial force and bending, of which the simpler checks are cases."""
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,6 +12,28 @@ from ..core.tape.tracing import Real
 from ..materials.pieces import FAR
 from .tables import InteractionRow, Registers8
 
+OCTAGONAL = -1.0
+"""In place of `corner`, for a section with eight of them."""
+EIGHTH = 2.0**0.5 - 1.0
+"""The side of an octagon over its width."""
+
+
+class Forces(NamedTuple):
+    """What a check is given: those in a section, as in the table of a member.
+
+    The last three are the greatest anywhere along the member, if the check has asked for those.
+    """
+
+    N: Real
+    Vy: Real
+    Vz: Real
+    T: Real
+    My: Real
+    Mz: Real
+    most_compression: Real
+    most_My: Real
+    most_Mz: Real
+
 
 class Capacity(NamedTuple):
     """The least of a parabola and two lines in the compression, each by its rising powers."""
@@ -20,6 +43,12 @@ class Capacity(NamedTuple):
     second: tuple[Real, Real] = (FAR, 0.0)
     level_from: Real = FAR
     """The compression beyond which the parabola stays as it is."""
+
+    def at(self, compression: float) -> float:
+        """In plain numbers."""
+        (c0, c1, c2), held = self.parabola, min(compression, self.level_from)
+        lines = (a + b * compression for a, b in (self.first, self.second))
+        return float(max(min(*lines, c0 + held * (c1 + held * c2)), 0.0))
 
 
 class Interaction(NamedTuple):
@@ -40,6 +69,8 @@ class Interaction(NamedTuple):
     shear: tuple[Real, Real] = (0.0, 0.0)
     """One over the capacities in torque and in shear, which tell how much the check leaves out."""
     capacities: tuple[Capacity, Capacity] | None = None
+    working: Callable[[Forces], Any] | None = None
+    """Gives the `Working` of a check that has a formula of its own, in place of all the above."""
 
     @property
     def coefficients(self) -> tuple[Real, ...]:
@@ -51,7 +82,9 @@ class Interaction(NamedTuple):
 @kernel
 def combined(y: Lanes, z: Lanes, corner: Lanes) -> Lanes:
     """Two bending effects together: their resultant, or their sum where they meet in a corner."""
-    return np.sqrt(y * y + z * z + 2.0 * corner * abs(y * z))
+    a, b = abs(y), abs(z)
+    in_octagon = np.maximum(a, b) + EIGHTH * np.minimum(a, b)
+    return np.where(corner < 0.0, in_octagon, np.sqrt(a * a + b * b + 2.0 * corner * a * b))
 
 
 @kernel

@@ -8,7 +8,7 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, any_lane, splat
 from .algebra import Matrix4, Vector4, dot, plus, plus_outer
-from .beam import bending_forces, bending_stiffness
+from .beam import bending_forces, bending_stiffness, elastic_stretch
 from .memory import face_offsets
 from .tables import Element, ElementData
 from .wall import earth_pressure
@@ -31,7 +31,7 @@ def plane_force(
     """The internal force and the tangent of one element."""
     properties, v = data.properties[element.properties], u[element.dofs.y]
     bending, per_length = registers[properties.bending_y], registers[properties.per_length]
-    stretch, largest = u[element.dofs.x[1]] - u[element.dofs.x[0]], splat(0.0)
+    stretch, largest = elastic_stretch(data, registers, element, u), splat(0.0)
     tension, tangent = registers[properties.axial] * stretch, bending_stiffness(bending, per_length)
     forces, stored_energy = bending_forces(bending, per_length, v)
     for row in range(properties.subintervals[0], properties.subintervals[1]):

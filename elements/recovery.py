@@ -43,6 +43,7 @@ class Axial(NamedTuple):
     torque: Lanes
     displacement: Lanes
     pdelta_force: Lanes
+    free_strain: Lanes
 
 
 class SoilLoad(NamedTuple):
@@ -119,7 +120,8 @@ def shape_at(
 @kernel
 def axial_displacement_at(a: Axial, length: Lanes, flexibility: Lanes, t: Lanes) -> Lanes:
     """The displacement along the axis at a share t of the subinterval."""
-    return a.displacement + t * length * flexibility * (a.force + 0.5 * t * (a.end_force - a.force))
+    mean_force = a.force + 0.5 * t * (a.end_force - a.force)
+    return a.displacement + t * length * (flexibility * mean_force + a.free_strain)
 
 
 @kernel
@@ -305,7 +307,10 @@ def recover(
             at_z = end_z
             mean_force = pdelta_force - 0.5 * along
             pdelta_force = pdelta_force - along
-        axial = Axial(tension, tension - load_x - along, torque, displacement, mean_force)
+        free_strain = registers[subinterval.free_strain]
+        axial = Axial(
+            tension, tension - load_x - along, torque, displacement, mean_force, free_strain
+        )
         row = element.first_state + index
         states.axial[row], states.soil[row] = axial, soil
         states.y[row], states.z[row] = bent_y, bent_z

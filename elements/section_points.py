@@ -71,10 +71,10 @@ def _sum(tables: Yielding, first: int, last: int, registers: LaneArray, u: LaneA
 
 @kernel
 def strain_at(tables: Yielding, point: SectionPoint, registers: LaneArray, u: LaneArray) -> Strain:
-    """That of some displacements."""
+    """That of some displacements, less what the member would have by itself."""
     a, b, c, d = point.terms
     return (
-        _sum(tables, a, b, registers, u),
+        _sum(tables, a, b, registers, u) - registers[point.free_strain],
         _sum(tables, b, c, registers, u),
         _sum(tables, c, d, registers, u),
     )

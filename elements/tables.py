@@ -7,6 +7,8 @@ of equal piles, share one `ElementProperties` and all that hangs from it.
 from typing import NamedTuple
 
 from ..core.simd.arrays import Flag, Range, RowIndex, Rows
+from ..core.tape.formulas import FormulaRow
+from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
 from ..materials.concrete import FibreRow
 from ..materials.masing import MemoryRow, Slider
@@ -55,6 +57,8 @@ class Element(NamedTuple):
     plan: RowIndex
     history: int
     """Where that of its soil begins, counted from `Memory.first`."""
+    member: Range
+    """All the elements of its member."""
     yielding: RowIndex = NONE
     """Its row of `Yielding.elements`."""
 
@@ -71,6 +75,8 @@ class ElementProperties(NamedTuple):
 
     per_length: Register
     axial: Register
+    free_stretch: Register
+    """How much longer it would get by itself, as with a change of temperature."""
     twist: Register
     bending_y: Registers3
     bending_z: Registers3
@@ -111,6 +117,10 @@ class Subinterval(NamedTuple):
     """Added to a check's first row in `ElementData.interactions`."""
     end_shapes: RowIndex
     """In second-order analysis, the first of its two rows, for y and z."""
+    free_strain: Register
+    surface: Registers3
+    """The share of it at which a pile enters the soil; and if it does so here, one over its
+    capacities in bearing and in uplift."""
 
 
 class EndShape(NamedTuple):
@@ -176,6 +186,8 @@ class InteractionRow(NamedTuple):
     """Whether the bending capacities depend on the axial force."""
     capacity_y: Registers8
     capacity_z: Registers8
+    formula: FormulaRow
+    """Of `Forces`, for a check that is no such case. Otherwise its result is NONE."""
 
 
 class SpringRow(NamedTuple):
@@ -192,6 +204,8 @@ class SpringRow(NamedTuple):
     """How far its far end has moved."""
     stiffness: Register
     """A typical one, whether or not it is slack."""
+    sag: Registers3
+    """In the order of `Sag`, or NONE."""
     memory: RowIndex = NONE
     """For a toe that remembers, its row of `Memory.toes`."""
 
@@ -288,6 +302,7 @@ class SectionPoint(NamedTuple):
     terms: tuple[RowIndex, RowIndex, RowIndex, RowIndex]
     """Where those of each strain begin, and where the last end."""
     length: Register
+    free_strain: Register
     section: RowIndex
     history: int
     """Counted from `Memory.first`."""
@@ -379,6 +394,7 @@ class ElementData(NamedTuple):
     pieces: Rows[Piece]
     faces: Rows[FaceRow]
     interactions: Rows[InteractionRow]
+    formulas: Rows[Instruction]
     soil_zones: Rows[SoilZone]
     spring_zones: Rows[SpringZone]
     second_order: bool

@@ -25,12 +25,13 @@ from ..solvers.samples.batch import (
 from ..solvers.samples.direct import WarmStart
 from ..solvers.samples.from_rest import Plot
 from ..solvers.samples.gradient import solve_shifted
-from ..solvers.system import System, Workspace, new_matrix
+from ..solvers.system import OutputRow, System, Workspace, new_matrix
 from .audit.case_audit import audit_case
-from .discretisation.build_system import build_system
-from .discretisation.builder import Discretisation
+from .discretisation.build_system import SetUp, set_up
 from .discretisation.meshing import FEW_PILES
+from .input.case_parts import reaction_key, sources_of
 from .input.definition import Definition
+from .reactions import Reactions, Sources
 from .structure.structure import Structure
 
 NO_PLOT = Plot(np.zeros((0, 2)), 1.0)
@@ -49,32 +50,78 @@ def in_full(system: System) -> System:
 class Engine:
     """The tables of a case, its nominal solution, and workspaces for the threads that use it."""
 
-    def __init__(self, model: Definition, case: str | None, for_collapse: bool = False) -> None:
-        self._audit(model, case, for_collapse)
-        self._adopt(build_system(model, case, self.nominal, for_collapse))
+    def __init__(
+        self, model: Definition, case: str | None, sources: Sources, for_collapse: bool = False
+    ) -> None:
+        self._audit(model, case, sources, for_collapse)
+        own = sources_of(model.cases, case)
+        self._adopt(
+            set_up(model, case, self.nominal, for_collapse), Reactions(model, sources, own, own)
+        )
         rest = np.zeros(self.discretisation.system.free)
         self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
         self._warm_start = self._nominal_solution()
 
-    def _audit(self, model: Definition, case: str | None, for_collapse: bool) -> None:
-        self._model, self.case = model, case
+    def _audit(
+        self, model: Definition, case: str | None, sources: Sources, for_collapse: bool
+    ) -> None:
+        self._model, self.case, self._sources = model, case, sources
         self._fine = for_collapse or len(model.piles) <= FEW_PILES
         self.nominal, self.audit = audit_case(model, case, {})
 
-    def _adopt(self, discretisation: Discretisation) -> None:
-        self.discretisation, parameters = discretisation, self._model._parameters
-        self.sample_warnings = discretisation.sample_warnings
-        self.columns = FIRST_OUTPUT + len(discretisation.system.outputs)
+    def _adopt(self, tables: SetUp, reactions: Reactions) -> None:
+        self._set_up, self.reactions, parameters = tables, reactions, self._model._parameters
+        self.discretisation = tables.discretisation
+        self._written = FIRST_OUTPUT + len(self.discretisation.system.outputs)
+        """The columns of a row of results that the kernels fill."""
+        self.columns = self._written + reactions.columns
+        self.sample_warnings = [
+            *self.discretisation.sample_warnings,
+            *reactions.warnings(self._written),
+        ]
         scope = parameters.scope({})
         self._defaults = np.array(
             [np.nan if name in parameters.derived else scope[name] for name in parameters.names]
         )
         self._column = {name: i for i, name in enumerate(parameters.names)}
-        self._idle: list[Workspace] = []
+        self._idle = self.discretisation.idle
+
+    def _inputs(self, rows: Values) -> tuple[Values, dict[str, Values]]:
+        """The tape's for rows of parameters, and the results of the berthings behind them."""
+        _, sources, numbers = self._set_up
+        if not sources and not len(numbers):
+            return rows, {}
+        found, named = self.reactions.solve(rows), rows.shape[1] + len(sources)
+        inputs = np.empty((len(rows), named + len(numbers)))
+        inputs[:, : rows.shape[1]], inputs[:, named:] = rows, numbers
+        for column, name in enumerate(sources, rows.shape[1]):
+            inputs[:, column] = self.reactions.force(name, found)
+        return inputs, found
+
+    def _amend(self, results: Values, found: dict[str, Values]) -> None:
+        self.reactions.amend(results, found, self._written, self.nominal.case.berthing)
+
+    def _run(
+        self, system: System, workspace: Workspace, rows: Values, plot: Plot = NO_PLOT
+    ) -> tuple[Values, int]:
+        """The results, and how many points were noted in the plot."""
+        (inputs, found), results = self._inputs(rows), np.empty((len(rows), self.columns))
+        count = solve_samples(system, workspace, self._warm_start, inputs, results, plot)
+        if found:
+            self._amend(results, found)
+        return results, count
+
+    def with_reactions(self, given: Mapping[str, float]) -> dict[str, float]:
+        """Some values of parameters, and the reactions that follow from them."""
+        found = self.reactions.solve(self.rows(given, 1))
+        return {
+            **given,
+            **{reaction_key(x): float(np.max(self.reactions.force(x, found))) for x in found},
+        }
 
     def needs_path(self, results: Values) -> bool:
         """Whether the outputs in a row of results come from steps whose lengths vary."""
-        return bool(results[WORSE] or results[STEPPED])
+        return bool(results[WORSE] or results[STEPPED] or self.reactions.engines)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
         """A limit state in samples that collapse, given its value there and their results."""
@@ -86,12 +133,16 @@ class Engine:
 
     def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
         """In plain numbers at a share of its loads, given that at their end."""
-        return end
+        if not self.reactions.engines:
+            return end
+        return audit_case(self._model, self.case, self.with_reactions(given))[0]
 
     @cached_property
     def for_collapse(self) -> "Engine":
         """The engine for limit loads, which need more elements than long piles in a group have."""
-        return self if self._fine else Engine(self._model, self.case, for_collapse=True)
+        return (
+            self if self._fine else Engine(self._model, self.case, self._sources, for_collapse=True)
+        )
 
     def is_coarse_for(self, results: Values) -> NDArray[np.bool_]:
         """The rows that the engine for limit loads has to solve again."""
@@ -117,11 +168,7 @@ class Engine:
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         """A row of results for each row of parameters, on this engine's own mesh."""
-        results = np.empty((len(rows), self.columns))
-        solve_samples(
-            self.discretisation.system, workspace, self._warm_start, rows, results, NO_PLOT
-        )
-        return results
+        return self._run(self.discretisation.system, workspace, rows)[0]
 
     def solve(self, rows: Values) -> Values:
         """The same on the mesh that each needs."""
@@ -138,9 +185,14 @@ class Engine:
 
         `system` is this engine's own with stations added, if the soil is to be recorded too.
         """
-        system, results = in_full(system or self.discretisation.system), np.empty((1, self.columns))
-        solve_samples(system, workspace, self._warm_start, row, results, NO_PLOT)
-        return results
+        return self._run(in_full(system or self.discretisation.system), workspace, row)[0]
+
+    def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
+        """The same with more outputs, which are left in the workspace."""
+        spare = np.empty((1, FIRST_OUTPUT + len(system.outputs)))
+        solve_samples(
+            in_full(system), workspace, self._warm_start, self._inputs(row)[0], spare, NO_PLOT
+        )
 
     def solve_around(self, rows: Values) -> Values:
         """Solve a row and those beside it, each in full. A side that collapses has no answer."""
@@ -159,8 +211,9 @@ class Engine:
             if results[0, STATUS] == CONVERGED and not self.needs_path(results[0]):
                 both = len(system.berthing) and system.preloaded
                 spare = new_matrix(system) if both else workspace.matrix
+                shifted = self._inputs(rows[1:])[0]
                 solve_shifted(
-                    system, workspace, spare, float(results[0, FORCE]), rows[1:], results[1:]
+                    system, workspace, spare, float(results[0, FORCE]), shifted, results[1:]
                 )
         return self.for_collapse.solve_nearby(rows) if self.is_coarse_for(results)[0] else results
 
@@ -181,17 +234,19 @@ class Engine:
 
         Each has the displacement and the factor; if it is `wide`, all that `note_point` can give.
         """
-        plot, results = self._plot(overload, wide), np.empty((1, self.columns))
+        plot = self._plot(overload, wide)
         with self.workspace() as workspace:
-            count = solve_samples(
-                self.discretisation.system, workspace, self._warm_start, row, results, plot
-            )
+            results, count = self._run(self.discretisation.system, workspace, row, plot)
         return plot.curve[:count], results[0]
 
     def _nominal_solution(self) -> WarmStart:
         system, berthing = self.discretisation.system, self.nominal.case.berthing
         with self.workspace() as workspace:
-            results = self.solve_in(workspace, self.rows({}, 1))[0]
+            # Outputs steer the way of a berthing only.
+            bare = system._replace(
+                outputs=Rows(OutputRow, []), named_outputs=0, recovered=Rows(int, [])
+            )
+            results = self._run(system if berthing else bare, workspace, self.rows({}, 1))[0][0]
             final, origin, loads = (
                 x.values[: system.free, 0].copy()
                 for x in (workspace.u, workspace.start, workspace.loads)

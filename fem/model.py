@@ -12,9 +12,8 @@ from numpy.typing import NDArray
 from ..core.errors import ModelError
 from ..core.io.html import table, tag
 from .answers import announced
-from .audit.case_audit import audit_model
+from .audit.case_audit import audit_model, cases_to_solve
 from .input.definition import Definition
-from .input.stage_notes import left_unnamed
 from .input.toml_file import read_tables, write_tables
 from .response import Response, response_of
 from .results.load_path import pushover
@@ -22,6 +21,7 @@ from .results.result import Result, solve
 from .studies.envelopes import envelope, swept
 from .studies.pile_study import PileStudy
 from .studies.section_study import SectionStudy
+from .studies.summary import Summary
 from .studies.wall_embedment import wall_embedment
 
 if TYPE_CHECKING:
@@ -73,9 +73,20 @@ class Model(Definition):
         sweep: int = 0,
         parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
-        """The extremes over cases; with `sweep`, over so many places of each berthing too."""
+        """The extremes over cases; with `sweep`, over so many places of ships and wheels too."""
         with self._naming_the_file():
             return envelope(self, cases, parameters or {}, sweep)
+
+    def summary(
+        self,
+        cases: str | Sequence[str] | None = None,
+        *,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Summary:
+        """The verdict over cases and groups, and the tables of piles, beams, ties and fenders."""
+        return Summary(
+            self, (self.solve(x, parameters=parameters) for x in cases_to_solve(self, cases))
+        )
 
     def sweep(
         self,
@@ -84,7 +95,7 @@ class Model(Definition):
         *,
         parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
-        """A batch in which a case's ship is `at` places all along its member."""
+        """A batch in which a case's ship, or its wheels, are `at` places all along a member."""
         with self._naming_the_file():
             return announced(swept(self, case, count, parameters or {}))
 
@@ -130,13 +141,13 @@ class Model(Definition):
             normal = normal @ mixing.T
         return self._parameters.gathered(self._parameters.at(normal))
 
-    def problem(self, case: str | None = None) -> "Problem":
-        """The reliability problem of a case."""
-        # These load SciPy's statistics, which takes longer than all the rest of a start.
-        from ..reliability.problem import Problem
-        from .studies.reliability_function import ResponseFunction
+    def problem(self, case: str | Sequence[str] | None = None) -> "Problem":
+        """The reliability problem of a case, or of several cases and groups in the same sample."""
+        # This loads SciPy's statistics, which takes longer than all the rest of a start.
+        from .studies.problems import problem_of
 
-        return Problem._of(ResponseFunction(self.response(case), left_unnamed(self, case)), self)
+        with self._naming_the_file():
+            return problem_of(self, case)
 
     def save(self, path: str | PathLike[str]) -> None:
         """Write the model file."""

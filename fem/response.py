@@ -3,6 +3,7 @@
 import os
 from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from math import isfinite
 from typing import Any
 
@@ -20,9 +21,10 @@ from .audit.case_audit import audit_case, case_named
 from .discretisation.sample_warnings import rows_touched, warnings_of
 from .engine import Engine
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shifts, ripples
+from .input.case_parts import sources_of
 from .input.definition import Definition
 from .input.stage_notes import overridden
-from .input.stages import has_history, settings
+from .input.stages import chain, has_history, judged_by, settings
 from .refusals import refusal
 from .stage_engine import stage_engine
 from .structure.scopes import Scopes
@@ -40,15 +42,25 @@ class Response:
 
     def __init__(self, model: Definition, case: str | None) -> None:
         self.model, self.case = model, case
-        self._parameters = model._parameters
+        self._parameters, self._limit_states = model._parameters, judged_by(model, case)
         self._engine = self._new_engine() if model.nodes else None
         self._sets_parameters = bool(settings(model, case))
         self._sample_warnings = self._engine.sample_warnings if self._engine else []
-        self._shifts = Shifts(model)
+
+    @cached_property
+    def _shifts(self) -> Shifts:
+        return Shifts(self.model)
 
     def _new_engine(self) -> Engine:
         model, case = self.model, self.case
-        return stage_engine(model, str(case)) if has_history(model, case) else Engine(model, case)
+        if has_history(model, case):
+            return stage_engine(model, str(case), self._engine_of)
+        return Engine(model, case, self._engine_of)
+
+    def _engine_of(self, case: str) -> Engine:
+        engine = response_of(self.model, case)._engine
+        assert engine is not None
+        return engine
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -134,7 +146,7 @@ class Response:
     ) -> tuple[NDArray[np.intp], dict[str, Values], dict[str, Values]]:
         """What `_named` gives for shifted samples, and the derivatives of each quantity."""
         status, table = self._named(shifted, results.T.copy())
-        names = [*self.model.outputs, *self.model.limit_states]
+        names = [*self.model.outputs, *self._limit_states]
         values = np.array([table[name] for name in names]).reshape(len(names), len(results))
         return status, table, dict(zip(names, central_differences(values, steps), strict=True))
 
@@ -147,7 +159,7 @@ class Response:
 
     def _batch(self, samples: Mapping[str, ArrayLike], workers: int | None = None) -> Batch:
         given, count = self._columns(samples)
-        names = ("load_factor", *self.model.outputs, *self.model.limit_states)
+        names = ("load_factor", *self.model.outputs, *self._limit_states)
         table: dict[str, NDArray[Any]] = {name: np.empty(count) for name in names}
         table["status"] = np.empty(count, dtype=STATUS_NAMES.dtype)
         touched: dict[str, NDArray[np.bool_]] = {}
@@ -199,7 +211,7 @@ class Response:
         scope = (own or self._parameters.scope(given)) | outputs
         return {
             name: limit.evaluate(scope) if isinstance(limit, Expression) else limit
-            for name, limit in self.model.limit_states.items()
+            for name, limit in self._limit_states.items()
         }
 
     def _named(
@@ -262,13 +274,19 @@ class Response:
             structure, _ = audit_case(self.model, self.case, given)
         except ModelError as error:
             return error.in_file(self.model._source)
+        for source in (
+            (x for case in chain(self.model, self.case) for x in sources_of(self.model.cases, case))
+            if self.case
+            else ()
+        ):
+            response_of(self.model, source)._one(given)  # Raises, with the reason.
         if (status := int(self._solve(given, 1)[0, STATUS])) > NOT_CONVERGED:
             assert self._engine is not None
             last = self._engine.last_reached(self._engine.rows(given, 1))
             return ModelError(
                 refusal(last.structure_at(dict(given), 1.0, structure), status)
             ).in_file(self.model._source)
-        names = ", ".join(f"limit_states.{name}" for name in self.model.limit_states)
+        names = ", ".join(f"limit_states.{name}" for name in self._limit_states)
         problem = (
             f"one of {names} is not a number. Look for 0/0, or a root or logarithm of a negative."
         )

@@ -21,8 +21,11 @@ from ..solvers.samples.inheritance import FIRST_DOF, States
 from ..solvers.samples.staged import Schedule, solve_stage
 from ..solvers.system import System, Workspace
 from .discretisation.build_stage import Staged, build_stage, part_way
+from .discretisation.build_system import SetUp
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
+from .input.case_parts import sources_of
 from .input.definition import Definition
+from .reactions import Reactions, Sources
 from .stage_warnings import Leg, along_the_way
 from .step_counts import STEP_ERROR, Trial, of_steps, step_count
 from .structure.structure import Structure
@@ -46,12 +49,14 @@ class Reached(NamedTuple):
     """How many were noted in the plot."""
 
 
-def stage_engine(model: Definition, case: str, for_collapse: bool = False) -> "StageEngine":
+def stage_engine(
+    model: Definition, case: str, sources: Sources, for_collapse: bool = False
+) -> "StageEngine":
     """That of a case. The model keeps each transition's, for all cases that follow it."""
     engine, kept = None, model._chains.engines
     for transition in transitions(model, case):
         if (key := (transition, for_collapse)) not in kept:
-            kept[key] = StageEngine(model, transition, engine, for_collapse)
+            kept[key] = StageEngine(model, transition, engine, sources, for_collapse)
         engine = kept[key]
     assert engine is not None
     return engine
@@ -65,13 +70,21 @@ class StageEngine(Engine):
         model: Definition,
         transition: Transition,
         earlier: "StageEngine | None",
+        sources: Sources,
         for_collapse: bool,
     ) -> None:
-        self._audit(model, transition.case, for_collapse)
+        self._audit(model, transition.case, sources, for_collapse)
         self.transition, self.earlier = transition, earlier
         state = earlier._tables.state if earlier else None
-        self._tables: Staged = build_stage(model, transition, state, for_collapse)
-        self._adopt(self._tables.discretisation)
+        own = sources_of(model.cases, transition.case) if transition.kind == "change" else []
+        needed = list(
+            dict.fromkeys([*own, *sources_of(model.cases, model.cases[transition.case].after)])
+        )
+        self._tables: Staged = build_stage(model, transition, state, for_collapse, needed)
+        self._adopt(
+            SetUp(self._tables.discretisation, needed, np.zeros(0)),
+            Reactions(model, sources, needed, own),
+        )
         self.way: list[StageEngine] = [*(earlier.way if earlier else ()), self]
         self._earliness, self._own = self.columns, self.columns + 2
         """The column of how many transitions before this one a sample has collapsed."""
@@ -80,16 +93,20 @@ class StageEngine(Engine):
         self._spare: list[States] = []
         self._last: tuple[bytes, Reached] | None = None
         self._schedule, error = self._nominal_schedule()
-        warnings = [*self.discretisation.sample_warnings, *of_steps(error)]
+        warnings = [*self.sample_warnings, *of_steps(error)]
         self._leg = Leg(transition, warnings, self._own, self._earliness)
         self.sample_warnings = list(along_the_way([x._leg for x in self.way]))
 
     @cached_property
     def for_collapse(self) -> Engine:
-        return self if self._fine else stage_engine(self._model, self.transition.case, True)
+        return (
+            self
+            if self._fine
+            else stage_engine(self._model, self.transition.case, self._sources, True)
+        )
 
     def needs_path(self, results: Values) -> bool:
-        ship = any(len(x.discretisation.system.berthing) for x in self.way)
+        ship = any(len(x.discretisation.system.berthing) or x.reactions.engines for x in self.way)
         return ship or super().needs_path(results)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
@@ -103,7 +120,7 @@ class StageEngine(Engine):
         return next(ended, self)
 
     def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
-        return part_way(self._model, self.transition, given, share)
+        return part_way(self._model, self.transition, self.with_reactions(given), share)
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         if len(rows) == 1:
@@ -128,6 +145,14 @@ class StageEngine(Engine):
     ) -> Values:
         system = in_full(system or self.discretisation.system)
         return self._kept(workspace, row, self._before(row), system).results.copy()
+
+    def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
+        before, spare = self._before(row), np.empty((1, FIRST_OUTPUT + len(system.outputs) + 1))
+        states = before.states if before else AT_REST, self._states(1)
+        tables = self._tables.inheritance, self._schedule
+        solve_stage(
+            in_full(system), workspace, tables, states, self._inputs(row)[0], spare, NO_PLOT
+        )
 
     def solve_nearby(self, rows: Values) -> Values:
         """Each is solved in full, in the same steps."""
@@ -200,7 +225,10 @@ class StageEngine(Engine):
         own, system = np.zeros((len(rows), self._own)), system or self.discretisation.system
         tables = self._tables.inheritance, schedule or self._schedule
         states = before.states if before else AT_REST, after
-        count = solve_stage(system, workspace, tables, states, rows, own, plot)
+        inputs, found = self._inputs(rows)
+        count = solve_stage(system, workspace, tables, states, inputs, own, plot)
+        if found:
+            self._amend(own, found)
         if before is None or self.earlier is None:
             return Reached(after, own, count)
         lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)

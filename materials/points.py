@@ -15,7 +15,8 @@ MOST_POINTS = 500
 Points = Annotated[tuple[NotNegative, ...], Field(min_length=1, max_length=MOST_POINTS)]
 
 
-def _past_origin(x: Sequence[Real], y: Sequence[Real]) -> list[tuple[Real, Real]]:
+def past_origin(x: Sequence[Real], y: Sequence[Real]) -> list[tuple[Real, Real]]:
+    """The points of two lists, but for a first one at the origin."""
     points = list(zip(x, y, strict=False))
     return points[1:] if is_zero(x[0]) and is_zero(y[0]) else points
 
@@ -23,7 +24,7 @@ def _past_origin(x: Sequence[Real], y: Sequence[Real]) -> list[tuple[Real, Real]
 def audit_points(table: Table, keys: tuple[str, str], audit: Audit, place: str) -> None:
     """Two keys must make a curve that starts at the origin, whether that is listed or not."""
     x, y = (getattr(table, key) for key in keys)
-    points = _past_origin(x, y)
+    points = past_origin(x, y)
     audit.require(
         len(x) == len(y) and len(points) > 0,
         lambda: (
@@ -42,4 +43,4 @@ def audit_points(table: Table, keys: tuple[str, str], audit: Audit, place: str) 
 
 def through_points(x: Sequence[Real], y: Sequence[Real]) -> Curve:
     """The curve through two lists, level after the last point."""
-    return polyline(_past_origin(x, y))
+    return polyline(past_origin(x, y))

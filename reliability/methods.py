@@ -29,7 +29,9 @@ def analyse(
         found = _approximate(Approximation(space, method, events), names, options)
     else:
         found = Sampler(space, method, names, events, options).run()
-    return replace(found, case=space.function.case, parameters=dict(space.fixed))
+    return replace(
+        found, case=space.function.case, cases=space.function.cases, parameters=dict(space.fixed)
+    )
 
 
 def _approximate(

@@ -65,6 +65,9 @@ class Problem:
     The tables are those of a model file: `parameters`, `correlations`, `systems` and `events`.
     """
 
+    _asked: Sequence[str] | None = None
+    """What is estimated by default, unless that is every limit state and system."""
+
     def __init__(self, function: Callable[..., Any], **tables: Any) -> None:
         self._tables = RandomTables(**tables)
         angles = Angles(self._tables, Parameters(self._tables.parameters))
@@ -73,8 +76,11 @@ class Problem:
         self._function: Function = PlainFunction(function, self._parameters, angles.warnings)
 
     @classmethod
-    def _of(cls, function: Function, tables: RandomTables) -> "Problem":
+    def _of(
+        cls, function: Function, tables: RandomTables, asked: Sequence[str] | None = None
+    ) -> "Problem":
         problem = cls.__new__(cls)
+        problem._asked = asked
         problem._function, problem._tables = function, tables
         problem._parameters = Parameters(tables.parameters)
         return problem
@@ -97,7 +103,13 @@ class Problem:
         known = list(space.trees.leaves)
         if not known:
             raise ModelError("there is no limit state. Add a table [limit_states].")
-        names = known if wanted is None else [wanted] if isinstance(wanted, str) else list(wanted)
+        names = (
+            list(self._asked or known)
+            if wanted is None
+            else [wanted]
+            if isinstance(wanted, str)
+            else list(wanted)
+        )
         for name in (x for x in names if x not in known):
             raise ModelError(unknown(f"there is no limit state {name!r}.", name, known))
         return names

@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 from ..core.errors import ModelError, unknown
 from ..core.io.file_names import file_stem
 from ..fem.audit.case_audit import audit_case
+from ..fem.input.stages import whole_cases
 from ..fem.model import Model
 from ..fem.results.result import Result
 from ..reliability.base.summary import Reliability
@@ -23,7 +24,7 @@ def pictures(
 ) -> dict[str, Callable[[], Figure]]:
     """What draws each kind of picture that a subject has. The `model` of a run gives its units."""
     if isinstance(subject, Model):
-        structure = audit_case(subject, next(iter(subject.cases), None), {})[0]
+        structure = audit_case(subject, next(iter(whole_cases(subject)), None), {})[0]
         return (
             {"structure": partial(drawings.draw_structure, structure, subject.title)}
             if subject.nodes

@@ -18,6 +18,8 @@ from ..fem.model import Model
 from ..fem.results.result import Result, with_stages
 from ..fem.structure.combinations import resolved_case
 from ..fem.structure.scopes import Scopes
+from ..fem.studies.summary import Summary
+from ..fem.studies.summary_grids import summary_grids
 from ..reliability.base.summary import Reliability, warning_lines
 from .figures import picture
 from .plots import Subject, pictures
@@ -98,6 +100,13 @@ def _case(result: Result, model: Model) -> Iterator[str]:
         yield tag("p", f"The sum is {result.statics['error']:.0e} of what was added up.")
 
 
+def _summary(summary: Summary) -> Iterator[str]:
+    yield tag("h2", "What governs")
+    for title, header, rows in summary_grids(summary.to_dict(), working=True):
+        yield tag("h3", title)
+        yield table(header, rows)
+
+
 def _text(value: Any) -> str:
     if isinstance(value, Table | dict):
         pairs = (
@@ -161,7 +170,7 @@ def _setting(
             "Leave `case` out."
         )
     case = case if run.case is None else run.case
-    if case is None and len(model.cases) > 1:
+    if case is None and len(model.cases) > 1 and not run.cases:
         raise ModelError(
             "report: the model has several cases. Give the one that the reliability run was "
             f"made for as `case`. {suggestion('', model.cases)}"
@@ -203,11 +212,16 @@ def report(
         warnings, defaults = audit_model(model, given)
         warnings += warning_lines(findings)
         body = [
-            tag("h2", f"Reliability in case {case_named(model, case)}"),
+            tag(
+                "h2", f"Reliability in case {', '.join(findings.cases) or case_named(model, case)}"
+            ),
             findings._repr_html_(),
             *_pictures(findings, model),
         ]
-        body += _case(model.solve(case, parameters=given), model) if model.nodes else ()
+        if findings.cases:
+            body += _summary(model.summary(findings.cases, parameters=given))
+        elif model.nodes:
+            body += _case(model.solve(case, parameters=given), model)
         record += [("Method", findings.method), ("Seed", figure(findings.seed))]
     else:
         given = dict(findings[0]._given) if findings else {}
@@ -215,7 +229,8 @@ def report(
         warnings, defaults = (
             [text for x in findings for text in getattr(x, key)] for key in ("warnings", "defaults")
         )
-        body = [part for result in findings for part in _case(result, model)]
+        body = [*_summary(Summary(model, findings, unsolved))]
+        body += [part for result in findings for part in _case(result, model)]
         record += [(f"Set in case {x.case}", _text(dict(x._given))) for x in findings if x._given]
     title = model.title or "Calculation report"
     page = [

@@ -1,19 +1,22 @@
 """A soil profile: its layers, its water table and the effective stress in it."""
 
 from collections.abc import Mapping
+from functools import reduce
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from ..core.errors import ModelError
 from ..core.input.audit import Audit
-from ..core.input.schema import NotNegative, Number, Rule, Table, Usual
+from ..core.input.schema import NotNegative, Number, OptionalNumber, Rule, Table, Usual
 from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
 from .base.factors import SoilFactors
 from .base.site import ends
 from .lateral import catalogue
 from .lateral.law import Law
+from .seabed import STEEPEST, Seabed, audit_seabed, seabed_at
 
 if TYPE_CHECKING:
     AnyLayer = Law
@@ -22,9 +25,13 @@ else:
 
 
 class Soil(Table):
-    """Layers between two levels. What lies above `surface` is dredged or scoured away."""
+    """Layers between two levels. What lies above `surface` is dredged or scoured away.
 
-    surface: Number
+    A `seabed` that slopes stands in for that: points of distance and level, from the origin along
+    `seabed_direction`. Once it is resolved, `surface` is the highest of them.
+    """
+
+    surface: OptionalNumber = None
     water: Number
     bottom: Number
     loading: Literal["static", "cyclic"]
@@ -33,10 +40,39 @@ class Soil(Table):
 
     surcharge: NotNegative = 0.0
     scour: NotNegative = 0.0
-    slope: Annotated[Number, Rule(lambda x: (x >= 0.0) & (x < 60.0), "from 0 to 60 degrees")] = 0.0
+    slope: Annotated[
+        Number, Rule(lambda x: (x >= 0.0) & (x < STEEPEST), "from 0 to 60 degrees")
+    ] = 0.0
     georgiadis: bool = False
     five_point: bool = False
     independent_springs: bool = False
+    seabed: Seabed | None = None
+    seabed_direction: tuple[Number, Number] = (0.0, 1.0)
+
+    @model_validator(mode="after")
+    def _has_a_surface(self) -> Self:
+        if (self.surface is None) == (self.seabed is None):
+            raise ModelError("give one of `surface` and `seabed`.")
+        if self.seabed and "slope" in self.model_fields_set:
+            raise ModelError("each pile takes its slope from the `seabed`. Leave `slope` out.")
+        if not self.seabed and "seabed_direction" in self.model_fields_set:
+            raise ModelError(
+                "`seabed_direction` goes with a `seabed`. Give that in place of `surface`."
+            )
+        return self
+
+    @property
+    def highest(self) -> Real:
+        """The level of the surface where that is highest."""
+        return reduce(np.maximum, (z for _, z in self.seabed)) if self.seabed else self.surface
+
+    def around(
+        self, head: tuple[Real, ...], rake: tuple[Real, Real], width: Real
+    ) -> tuple[Real, Real]:
+        """The surface and the slope of a resolved soil where a pile enters it."""
+        if self.seabed is None:
+            return self.surface, self.slope
+        return seabed_at(self.seabed, self.seabed_direction, head, rake, width)
 
     @property
     def has_axial_laws(self) -> bool:
@@ -60,7 +96,7 @@ class Soil(Table):
                     )
                 layer = layer.model_copy(update={"axial": axial})
             layers.append(layer)
-        return soil.model_copy(update={"layers": tuple(layers)})
+        return soil.model_copy(update={"layers": tuple(layers), "surface": soil.highest})
 
     def factored(self, factors: SoilFactors | None) -> Self:
         """The profile with design strengths. Stiffnesses stay as they are."""
@@ -75,14 +111,17 @@ class Soil(Table):
                 f"{place}: `georgiadis` and local `scour` do not combine. Lower `surface` instead."
             ),
         )
-        first = self.layers[0].top
+        first, key = self.layers[0].top, "seabed" if self.seabed else "surface"
         audit.require(
-            first >= self.surface,
+            first >= self.highest,
             lambda: (
-                f"{place}.layers[0].top = {first:g} lies below {place}.surface = "
-                f"{self.surface:g}. Start the first layer at or above the highest surface."
+                f"{place}.layers[0].top = {first:g} lies below {place}.{key} = "
+                f"{self.highest:g}. Start the first layer at or above the highest surface."
             ),
         )
+        if self.seabed:
+            audit_seabed(self.seabed, self.seabed_direction, audit, place)
+        self.audit_slope(audit, place)
         for index in range(len(self.layers)):
             self._audit_layer(audit, place, index)
             self._audit_options(audit, f"{place}.layers[{index}]", self.layers[index])
@@ -99,8 +138,15 @@ class Soil(Table):
             not self.georgiadis or layer.model != "linear",
             lambda: f"{place} is linear, and `georgiadis` needs a capacity. Choose another model.",
         )
+
+    def audit_slope(self, audit: Audit, place: str) -> None:
+        """Warn of the layers that cannot take the slope into account."""
+        for index, layer in enumerate(() if is_zero(self.slope) else self.layers):
+            self._expect_slope(audit, f"{place}.layers[{index}]", layer)
+
+    def _expect_slope(self, audit: Audit, place: str, layer: Any) -> None:
         audit.expect(
-            layer.knows_slopes or is_zero(self.slope),
+            layer.knows_slopes,
             lambda: f"{place}: `slope` has no effect on the model {layer.model!r}.",
         )
         if layer.knows_slopes and hasattr(layer, "phi"):
@@ -123,7 +169,7 @@ class Soil(Table):
             ),
         )
         lightest = np.minimum(*ends(self.layers[index].unit_weight))
-        dry_or_gone = bottom >= np.minimum(self.water, self.surface)
+        dry_or_gone = bottom >= np.minimum(self.water, self.highest)
         audit.require(
             (lightest >= self.water_unit_weight) | dry_or_gone,
             lambda: (

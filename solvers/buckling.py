@@ -10,7 +10,7 @@ from ..core.simd.arrays import LaneArray, add_at
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from ..elements.algebra import lower, plus_outer
-from ..elements.beam import bending_forces, bending_stiffness
+from ..elements.beam import bending_forces, bending_stiffness, elastic_stretch
 from ..elements.section_points import added_tension, evaluate_points
 from ..elements.spring import spring_force
 from ..elements.tables import NONE, Element
@@ -32,7 +32,9 @@ def _tension(system: System, workspace: Workspace, element: Element, u: LaneArra
     """The axial force at the least factor."""
     stiffness = workspace.registers[system.data.properties[element.properties].axial]
     added = added_tension(system.data.memory, workspace.registers, element)
-    return LEAST_FACTOR * (stiffness * (u[element.dofs.x[1]] - u[element.dofs.x[0]]) + added)
+    return LEAST_FACTOR * (
+        stiffness * elastic_stretch(system.data, workspace.registers, element, u) + added
+    )
 
 
 @kernel

@@ -9,7 +9,7 @@ from ..core.simd.arrays import LaneArray, add_at
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, splat
 from ..elements.algebra import apply, dot, lower, plus, plus_matrix, zeros
-from ..elements.beam import geometric_stiffness, geometric_work, load_stiffness
+from ..elements.beam import elastic_stretch, geometric_stiffness, geometric_work, load_stiffness
 from ..elements.section_points import added_tension, committed_tension
 from ..elements.spring import spring_force
 from ..elements.tables import NONE
@@ -24,8 +24,8 @@ def pdelta_coupling(system: System, workspace: Workspace, index: int, values: La
     element, slot = system.data.elements[index], system.sparsity.scatter[index].first_coupling
     properties, registers = system.data.properties[element.properties], workspace.registers
     stiffness, now, then = registers[properties.axial], workspace.u, workspace.origin
-    start, end = element.dofs.x[:2]
-    tension0, tension = stiffness * (then[end] - then[start]), stiffness * (now[end] - now[start])
+    tension0 = stiffness * elastic_stretch(system.data, registers, element, then)
+    tension = stiffness * elastic_stretch(system.data, registers, element, now)
     done = splat(0.0)
     for plane in range(2):
         dofs = element.dofs.z if plane else element.dofs.y

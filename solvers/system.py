@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..core.simd.arrays import LaneArray, Range, RowIndex, Rows, scratch_rows
+from ..core.simd.arrays import Flag, LaneArray, Range, RowIndex, Rows, scratch_rows
 from ..core.simd.lanes import LANES, Lanes
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
@@ -24,10 +24,11 @@ class Entry(NamedTuple):
     register: Register
 
 
-PEAK, EXCESS, WORST, FINAL = range(4)
+PEAK, EXCESS, AT_START, WORST, FINAL = range(5)
 """The kinds of output. All before FINAL give the worst on the way.
 
-EXCESS is a PEAK that reads 1 unless it passes 1, which is quicker to find.
+EXCESS is a PEAK that reads 1 unless it passes 1, which is quicker to find. AT_START is one that
+is read only where its elements begin.
 """
 
 
@@ -40,13 +41,29 @@ class OutputRow(NamedTuple):
     """In `System.output_items`: the elements of some members, or the six dofs of a node."""
     row: RowIndex
     """A spring, one of a node's six, a register, or the first of a check's interactions."""
+    factor: Register
+    """On the forces that it reads."""
+    whole_member: Flag = False
+    """Whether a check also reads the greatest forces along each member."""
 
 
 class OutputValue(NamedTuple):
-    """For a peak, `place` is its row of `SubintervalStates` plus half its share of that length."""
+    """For a peak, `place` is its row of `SubintervalStates` plus half its share of that length.
+
+    The rest are the `Forces` there and then, which only a solve with recording fills in.
+    """
 
     value: Lanes
     place: Lanes
+    N: Lanes
+    Vy: Lanes
+    Vz: Lanes
+    T: Lanes
+    My: Lanes
+    Mz: Lanes
+    most_compression: Lanes
+    most_My: Lanes
+    most_Mz: Lanes
 
 
 class Scalars(NamedTuple):
@@ -114,6 +131,8 @@ class StationValues(NamedTuple):
     """The larger that a lateral spring has."""
     mobilised: Lanes
     """The force in that spring. For a wall, the rise in pressure on its front."""
+    slip: Lanes
+    """The size of that along the shaft."""
 
 
 MOST_POINTS = 3

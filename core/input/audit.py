@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ..errors import Fault, ModelError
-from ..tape.tracing import Real, Term
+from ..tape.tracing import Real, Term, is_zero
 
 MOST_ERRORS_LISTED = 30
 
@@ -25,6 +25,16 @@ class Audit:
         """What a sample is expected to meet, and the warning if it does not."""
         self._conditions: dict[Real, None] = {}
         self._place = ""
+        self._excused: Real = False
+
+    @contextmanager
+    def only_if(self, applies: Real) -> Iterator[None]:
+        """What is required of terms in here need not hold in the other samples."""
+        self._excused = 1.0 - applies
+        try:
+            yield
+        finally:
+            self._excused = False
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
@@ -43,7 +53,7 @@ class Audit:
     def require(self, holds: Real, message: Callable[[], str | Fault], place: str = "") -> None:
         """The input is refused, or the sample invalid, unless this holds."""
         if type(holds) is Term:
-            self._conditions[holds] = None
+            self._conditions[holds if is_zero(self._excused) else holds | self._excused] = None
         elif not holds:
             self.refuse(message(), place)
 

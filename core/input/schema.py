@@ -43,12 +43,17 @@ def _number(value: Any) -> float | Expression:
     return float(value)
 
 
-def _number_or_pair(value: Any) -> Any:
-    if not isinstance(value, list | tuple):
-        return _number(value)
-    if len(value) != 2:
-        raise ModelError("give one value, or [top, bottom] for one that varies over the layer.")
-    return tuple(map(_number, value))
+def number_or_pair(pair: str, *, optional: bool = False) -> BeforeValidator:
+    """Reads one number or two. `pair` says what two mean."""
+
+    def read(value: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            return None if optional and value is None else _number(value)
+        if len(value) != 2:
+            raise ModelError(f"give one value, or {pair}.")
+        return tuple(map(_number, value))
+
+    return BeforeValidator(read)
 
 
 @dataclass(frozen=True)
@@ -94,8 +99,9 @@ OptionalNumber = Annotated[
 ]
 Positive = Annotated[Number, POSITIVE]
 NotNegative = Annotated[Number, NOT_NEGATIVE]
+ONE_OR_TWO = WithJsonSchema({"type": ["number", "string", "array"]})
 Varying = Annotated[
-    Any, BeforeValidator(_number_or_pair), WithJsonSchema({"type": ["number", "string", "array"]})
+    Any, number_or_pair("[top, bottom] for one that varies over the layer"), ONE_OR_TWO
 ]
 """A number, or a pair for the top and the bottom of a layer."""
 Triple = tuple[Number, Number, Number]
@@ -184,7 +190,7 @@ def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expressio
 def key_at(place: str) -> str:
     """The key that says what the number at a place measures."""
     words = re.findall(r"[^.\[\]]*[^.\[\]0-9][^.\[\]]*", place) or [""]
-    if words[0] == "cases" and words[2:3] in (["combine"], ["parameters"]):
+    if words[0] == "cases" and words[2:3] in (["combine"], ["reactions"], ["parameters"]):
         return str(words[2])
     return str(words[0] if words[0] in ("nodes", "parameters", "limit_states") else words[-1])
 

@@ -70,17 +70,21 @@ _KEYS: dict[tuple[Dimension, ...], str] = {
     (LENGTH,): "diameter thickness width height cover bar bar_radius perimeter top toe bottom "
     "surface water dredge "
     "level down_to loss corrosion scour depth gap at start end nodes anchor y z toe_z ux uy uz "
-    "movement buckling_length hoop hoop_spacing hoop_radius strand_radius",
-    (STRESS,): "E fy fc fct su c surcharge bearing friction_limit bearing_limit t q",
+    "movement buckling_length hoop hoop_spacing hoop_radius strand_radius strand_diameter web "
+    "flange radius flange_width buckling_length_z lateral_length wheels seabed corners growth "
+    "extensions",
+    (STRESS,): "E fy fc fct su c surcharge bearing friction_limit bearing_limit t q pressure",
     (WEIGHT,): "unit_weight water_unit_weight k nh",
-    (FORCE,): "force prestress reaction yield_force",
+    (FORCE,): "force prestress reaction yield_force mooring",
     (MOMENT,): "moment energy",
-    (LINE,): "distributed distributed_end p",
+    (LINE,): "distributed distributed_end p weight",
     (LINE, MOMENT, (1, 1, 0, -1)): "stiffness",
-    (ANGLE,): "phi delta slope roll",
-    (NONE,): "nu hardening hoop_legs eps50 rake cov p_multiplier y_multiplier",
+    (MOMENT, (1, 1, 0, -1)): "rotational_stiffness",
+    ((0, 1, -1, 0),): "wind current",
+    (ANGLE,): "phi delta slope roll horizontal_angle vertical_angle",
+    (NONE,): "nu hardening hoop_legs eps50 rake cov p_multiplier y_multiplier drag shrinkage",
     (NONE, ANGLE): "rx ry rz",
-    ((0, 2, 0, 0),): "area shear_area toe_area reinforcement strand_area",
+    ((0, 2, 0, 0),): "area shear_area toe_area reinforcement strand_area web_area",
     ((0, 3, 0, 0),): "Wy Wz Wpl_y Wpl_z",
     ((0, 4, 0, 0),): "Iy Iz",
 }

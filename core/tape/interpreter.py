@@ -80,9 +80,11 @@ def _apply(operation: int, step: Instruction, registers: LaneArray) -> Lanes:
 
 
 @kernel
-def _repeat(operation: int, tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
+def _repeat(
+    operation: int, tape: Rows[Instruction], position: int, end: int, registers: LaneArray
+) -> int:
     """Run all instructions of one operation that stand together. Gives the position after them."""
-    while position < len(tape) and tape[position].operation == operation:
+    while position < end and tape[position].operation == operation:
         step = tape[position]
         registers[step.result] = _apply(operation, step, registers)
         position += 1
@@ -101,26 +103,31 @@ def _skip(tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
 
 
 @routine
-def run_tape(tape: Rows[Instruction], registers: LaneArray) -> None:
-    """Run a tape whose inputs and constants are in the registers.
+def run_part(tape: Rows[Instruction], position: int, end: int, registers: LaneArray) -> None:
+    """Run a part of a tape whose inputs and constants are in the registers.
 
     The commonest operations have a loop each, in which nothing is left to choose.
     """
-    position = 0
-    while position < len(tape):
+    while position < end:
         step = tape[position]
         if step.operation == op.SKIP:
             position = _skip(tape, position, registers)
         elif step.operation == op.MULTIPLY:
-            position = _repeat(op.MULTIPLY, tape, position, registers)
+            position = _repeat(op.MULTIPLY, tape, position, end, registers)
         elif step.operation == op.ADD:
-            position = _repeat(op.ADD, tape, position, registers)
+            position = _repeat(op.ADD, tape, position, end, registers)
         elif step.operation == op.SUBTRACT:
-            position = _repeat(op.SUBTRACT, tape, position, registers)
+            position = _repeat(op.SUBTRACT, tape, position, end, registers)
         elif step.operation == op.MINIMUM:
-            position = _repeat(op.MINIMUM, tape, position, registers)
+            position = _repeat(op.MINIMUM, tape, position, end, registers)
         elif step.operation == op.MAXIMUM:
-            position = _repeat(op.MAXIMUM, tape, position, registers)
+            position = _repeat(op.MAXIMUM, tape, position, end, registers)
         else:
             registers[step.result] = _apply(step.operation, step, registers)
             position += 1
+
+
+@kernel
+def run_tape(tape: Rows[Instruction], registers: LaneArray) -> None:
+    """Run all of one."""
+    run_part(tape, 0, len(tape), registers)

@@ -1,1 +1,4 @@
-"""Member checks: from the forces in a section to its utilisation."""
+"""Member checks: from the forces in a section to its utilisation, all on reals.
+
+It imports `elements.sections`, and what lies below.
+"""

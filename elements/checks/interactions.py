@@ -1,6 +1,4 @@
-"""Member checks, each as the coefficients of the one interaction formula."""
-
-from typing import Any
+"""The simpler member checks, each as the coefficients of the interaction formula."""
 
 import numpy as np
 
@@ -8,26 +6,28 @@ from ...codes import tubes
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
 from ...core.tape.tracing import Real, is_zero
-from ..interaction import Capacity, Interaction
+from ..interaction import Capacity, Forces, Interaction
 from ..sections.properties import SectionProperties
 from ..sections.strains import of_buckling
-from . import concrete_interactions as concrete_checks
+from . import concrete_interactions
+from .keys import DEFAULTS, CheckKeys
+from .working import Working, needed
 
 OF_STEEL = ("yield", "iso19902", "local_buckling")
+SOURCES = {
+    "yield": ("EN 1993-1-1:2005", "6.2.1(7), elastic"),
+    "iso19902": ("ISO 19902:2007", "13.3.2, 13.3.3"),
+    "local_buckling": ("Gresnigt (1986), as in Kool (2011)", "appendix M"),
+    "concrete": ("Kool (2011)", "appendix N"),
+    "ring": ("Kudzys and Kliukas (2008)", "equation 14"),
+    "crack_width": ("EN 1992-1-1:2004", "7.3.4"),
+}
 MOMENT_FACTOR = 0.85
 """Cm of ISO 19902, for a member that can sway."""
 HOOP_SHARE = 0.1
 """Of the pressure 0.88 E (t/D)^3 at which a long tube buckles."""
 DIAGONAL_CRACKING = 9.5
 """Times the root of fc in kPa, the shear stress that cracks concrete: 0.3 sqrt(fc) in MPa."""
-
-
-def _needed(table: Any, name: str, *keys: str) -> list[Real]:
-    if missing := [key for key in keys if getattr(table, key, None) is None]:
-        raise ModelError(
-            f"needs `{'` and `'.join(missing)}` in {name}. Add it, or check other members."
-        )
-    return [getattr(table, key) for key in keys]
 
 
 def of_stress(section: SectionProperties, pulled: Real, pushed: Real, bent: Real) -> Interaction:
@@ -50,9 +50,10 @@ def with_shear(interaction: Interaction, section: SectionProperties, strength: R
     return interaction._replace(shear=(per_torque, 1.0 / (strength * shear_area)))
 
 
-def interaction_of(check: str, section: SectionProperties, buckling_length: Real) -> Interaction:
+def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> Interaction:
     """The interaction formula of a check for one section. Raises if that lacks what it needs."""
     table, materials = section.definition.section, section.definition.materials
+    buckling_length = keys.buckling_length
     material, of_material = materials[table.material], f"materials.{table.material}"
 
     def in_shear(found: Interaction) -> Interaction:
@@ -64,33 +65,37 @@ def interaction_of(check: str, section: SectionProperties, buckling_length: Real
     if getattr(table, "plug", False) and check in OF_STEEL:
         return Interaction()
     if check == "yield":
-        return of_steel(*[1.0 / _needed(material, of_material, "fy")[0]] * 3)
-    shapes = {"concrete": ("rectangle", "annulus"), "crack_width": ("rectangle",)}.get(
-        check, ("tube",)
-    )
-    if table.shape not in shapes:
-        raise ModelError(
-            f"is for the shape {' or '.join(shapes)}, not {table.shape}. Check other members."
-        )
+        return of_steel(*[1.0 / needed(material, of_material, "fy")[0]] * 3)
+    if check not in OF_STEEL:
+        return with_concrete_shear(_of_concrete(check, section, keys), section)
+    if table.shape != "tube":
+        raise ModelError(f"is for the shape tube, not {table.shape}. Check other members.")
     if check == "local_buckling":
         return in_shear(of_buckling(section, tubes.LOCAL_BUCKLING_FACTOR))
-    if check == "iso19902":
-        tube = table.diameter, table.thickness, _needed(material, of_material, "fy")[0], material.E
-        found = of_steel(
-            tubes.TENSION_FACTOR / material.fy,
-            tubes.COMPRESSION_FACTOR
-            / np.maximum(tubes.iso_compressive_strength(*tube, buckling_length), 1.0),
-            tubes.BENDING_FACTOR / np.maximum(tubes.iso_bending_strength(*tube), 1.0),
-        )
-        if is_zero(buckling_length):
-            return found
-        per_euler = buckling_length**2 * section.bending_flexibility[0] / np.pi**2
-        amplified = Capacity(first=(1.0 / MOMENT_FACTOR, -per_euler / MOMENT_FACTOR))
-        return found._replace(capacities=(amplified, amplified))
-    found = _of_concrete(check, section)
-    if material.fc is None:
-        return with_shear(found, section, 0.5 * material.fct)
-    return with_shear(found, section, DIAGONAL_CRACKING * np.sqrt(material.fc))
+    tube = table.diameter, table.thickness, needed(material, of_material, "fy")[0], material.E
+    found = of_steel(
+        tubes.TENSION_FACTOR / material.fy,
+        tubes.COMPRESSION_FACTOR
+        / np.maximum(tubes.iso_compressive_strength(*tube, buckling_length), 1.0),
+        tubes.BENDING_FACTOR / np.maximum(tubes.iso_bending_strength(*tube), 1.0),
+    )
+    if is_zero(buckling_length):
+        return found
+    per_euler = buckling_length**2 * section.bending_flexibility[0] / np.pi**2
+    amplified = Capacity(first=(1.0 / MOMENT_FACTOR, -per_euler / MOMENT_FACTOR))
+    return found._replace(capacities=(amplified, amplified))
+
+
+def with_concrete_shear(interaction: Interaction, section: SectionProperties) -> Interaction:
+    """`with_shear`, for the stress that cracks concrete."""
+    material = section.material
+    if material.fc is not None:
+        return with_shear(interaction, section, DIAGONAL_CRACKING * np.sqrt(material.fc))
+    return (
+        interaction
+        if material.fct is None
+        else with_shear(interaction, section, 0.5 * material.fct)
+    )
 
 
 def audit_range(
@@ -98,16 +103,19 @@ def audit_range(
 ) -> None:
     """Warn of a tube that a check was not made for, given the water pressure on it [kPa]."""
     table, material = section.definition.section, section.material
-    if table.shape != "tube" or check not in OF_STEEL:
+    if table.shape != "tube" or check not in (*OF_STEEL, "en1993"):
         return
     slenderness = table.diameter / table.thickness
     if check != "yield":
-        audit.expect_within(f"{place}: D/t", slenderness, (0.0, 120.0), f"of {check}")
+        thinnest = 1e4 if check == "en1993" else 120.0
+        audit.expect_within(f"{place}: D/t", slenderness, (0.0, thinnest), f"of {check}")
     elif material.fy is not None:
         tube = table.diameter, table.thickness, material.fy, material.E
         audit.expect(
             tubes.iso_bending_strength(*tube) >= material.fy,
-            lambda: f"{place}: this wall buckles before it yields. Use the check iso19902.",
+            lambda: (
+                f"{place}: this wall buckles before it yields. Use the check iso19902 or en1993."
+            ),
         )
     audit.expect(
         check != "local_buckling" or material.fy is not None,
@@ -123,15 +131,52 @@ def audit_range(
         )
 
 
-def _of_concrete(check: str, section: SectionProperties) -> Interaction:
+def _of_concrete(check: str, section: SectionProperties, given: CheckKeys) -> Interaction:
     table, materials = section.definition.section, section.definition.materials
     own = materials[table.material], f"materials.{table.material}"
     keys = ("bar_radius",) if table.shape == "annulus" else ("cover", "bar")
-    rebar, *_ = _needed(table, "its section", "rebar", "reinforcement", *keys)
+    rebar, *_ = needed(table, "its section", "rebar", "reinforcement", *keys)
     if check == "crack_width":
-        fct, ec = _needed(*own, "fct", "E")
-        return concrete_checks.of_cracks(table, fct, ec, materials[rebar].E)
-    (fc,), (fs,) = _needed(*own, "fc"), _needed(materials[rebar], f"materials.{rebar}", "fy")
+        fct, ec = needed(*own, "fct", "E")
+        found = concrete_interactions.of_cracks(table, fct, ec, materials[rebar].E)
+        return found._replace(relief=found.relief * (given.setting("kt") / DEFAULTS["kt"]))
+    (fc,), (fs,) = needed(*own, "fc"), needed(materials[rebar], f"materials.{rebar}", "fy")
     if table.shape == "rectangle":
-        return concrete_checks.of_rectangle(table, fc, fs, materials[rebar].E)
-    return concrete_checks.of_ring(table, section.geometry.area, fc, fs)
+        return concrete_interactions.of_rectangle(table, fc, fs, materials[rebar].E)
+    return concrete_interactions.of_ring(table, section.geometry.area, fc, fs)
+
+
+def working_of(
+    check: str, section: SectionProperties, formula: Interaction, f: Forces, value: float
+) -> Working:
+    """That of a check in plain numbers, given its value."""
+    table = section.definition.section
+    standard, clause = SOURCES[
+        "ring" if check == "concrete" and table.shape == "annulus" else check
+    ]
+    values: dict[str, tuple[Real, str]] = {}
+    if check == "local_buckling":
+        critical = (
+            tubes.gresnigt_strain(table.diameter, table.thickness) if table.shape == "tube" else 0.0
+        )
+        values = {
+            "strain": (value * critical / tubes.LOCAL_BUCKLING_FACTOR, "m/m"),
+            "strain_cr": (critical, "m/m"),
+        }
+    elif check == "crack_width":
+        parts = (
+            formula.tension * max(f.N, 0.0) + formula.compression * max(-f.N, 0.0),
+            formula.per_z * abs(f.My),
+            formula.per_y * abs(f.Mz),
+            -formula.relief,
+        )
+        values = {k: (x, "m") for k, x in zip(("w_N", "w_My", "w_Mz", "w_fct"), parts, strict=True)}
+    elif formula.per_y:
+        along_y, along_z = (x.at(-f.N) for x in formula.capacities or (Capacity(),) * 2)
+        values = {
+            "Nt_Rd": (1.0 / (formula.tension or formula.pull), "kN"),
+            "Nc_Rd": (1.0 / (formula.compression or formula.squash), "kN"),
+            "My_Rd": (along_z / formula.per_z, "kNm"),
+            "Mz_Rd": (along_y / formula.per_y, "kNm"),
+        }
+    return Working(standard, {check: (value, clause)}, values)

@@ -1,4 +1,4 @@
-"""Materials, cross-sections and the formulas of member checks, all on reals.
+"""Materials and cross-sections, all on reals.
 
 It imports `elements` and `codes`, and what lies below.
 """

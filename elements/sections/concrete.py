@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Literal
 
+import numpy as np
 from pydantic import Field
 
 from ...core.input.audit import Audit
 from ...core.input.schema import Number, Rule
-from ...core.tape.tracing import where
-from .detailing import Detailed, Optional
+from ...core.tape.tracing import Real, where
+from ..interaction import EIGHTH, OCTAGONAL
+from .detailing import Detailed, Optional, Ringed
+from .i_section import ISection
 from .properties import (
     Circle,
     General,
@@ -68,7 +71,41 @@ class Rectangle(Detailed, Section):
         )
 
 
-class Annulus(Detailed, Tube):
+class Octagon(Ringed, Section):
+    """`octagon`: a regular one, with flats a `width` apart that face along y and z."""
+
+    shape: Literal["octagon"] = "octagon"
+    width: Size
+    rebar: str | None = None
+    reinforcement: Optional = None
+    bar_radius: Optional = None
+    hoop_radius: Optional = None
+
+    @property
+    def diameter(self) -> Real:
+        """That of the circle with its area, whose moment of inertia is 0.2 % less."""
+        return self.width * np.sqrt(8.0 * EIGHTH / np.pi)
+
+    def geometry(self, material: Material) -> Geometry:
+        """The torsion constants are those of Saint-Venant's solution, to three digits."""
+        width, area = self.width, 2.0 * EIGHTH * self.width**2
+        inertia = area * width**2 * (3.0 + EIGHTH**2) / 48.0
+        return Geometry(
+            area,
+            (inertia, inertia),
+            0.108 * width**4,
+            ring(self.diameter, 0.0, material.nu).shear_area,
+            width,
+            (2.0 * inertia / width,) * 2,
+            area,
+            8.0 * EIGHTH * width,
+            area,
+            0.223 * area * width,
+            OCTAGONAL,
+        )
+
+
+class Annulus(Ringed, Tube):
     """`annulus`: a concrete ring, with all its `reinforcement` on a circle of `bar_radius`."""
 
     shape: Literal["annulus"] = "annulus"  # type: ignore[assignment]
@@ -117,5 +154,6 @@ class FilledTube(Detailed, Tube):
 
 
 AnySection = Annotated[
-    Tube | Circle | General | Sheet | Rectangle | Annulus | FilledTube, Field(discriminator="shape")
+    Tube | Circle | General | Sheet | Rectangle | Annulus | FilledTube | Octagon | ISection,
+    Field(discriminator="shape"),
 ]

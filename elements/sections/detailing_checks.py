@@ -27,6 +27,15 @@ def audit_yielding(section: SectionProperties, audit: Audit, place: str) -> None
         return
     name = getattr(table, "fill", table.material)
     _audit_concrete(materials[name], audit, f"materials.{name}")
+    audit_detailing(section, audit, place)
+    if table.hoop is not None:
+        _audit_confinement(table, audit, place)
+
+
+def audit_detailing(section: SectionProperties, audit: Audit, place: str) -> None:
+    """The bars, strands and hoops of concrete that lacks nothing must fit in it."""
+    table, materials = section.definition.section, section.definition.materials
+    name = getattr(table, "fill", table.material)
     (inner, outer), area = _concrete_extent(table)
     for key in ("bar_radius", "strand_radius"):
         _require_within(getattr(table, key, None), (inner, outer), audit, f"{place}.{key}")
@@ -120,6 +129,8 @@ def _concrete_extent(table: Any) -> tuple[tuple[Real, Real], Real]:
         inner = outer - table.thickness
     elif table.shape == "filled_tube":
         outer = outer - table.thickness
+    elif table.shape == "octagon":
+        return (0.0, 0.5 * table.width), np.pi * outer**2
     return (inner, outer), np.pi * (outer**2 - inner**2)
 
 
@@ -152,22 +163,25 @@ def _audit_hoops(table: Any, outer: Real, audit: Audit, place: str) -> None:
         lambda: f"{place}.hoop is more than `hoop_spacing`. Give both in metres.",
         f"{place}.hoop",
     )
-    if table.shape == "annulus":
-        audit.warnings.append(f"{place}.hoop has no effect: hoops do not confine a hollow section.")
-    elif getattr(table, "plug", False):
-        audit.warnings.append(f"{place}.hoop has no effect: the tube confines a plug.")
-    elif table.shape == "rectangle":
+    if table.shape == "rectangle":
         audit.require(
             table.hoop <= table.cover,
             lambda: f"{place}.hoop does not fit in the `cover`, which is measured to the bars.",
             f"{place}.hoop",
         )
-    else:
+    elif table.shape != "annulus" and not getattr(table, "plug", False):
         radii = (x for x in (table.bar_radius, table.strand_radius) if x is not None)
         held = reduce(np.maximum, radii, 0.0)
         _require_within(hoop_radius(table), (held, outer), audit, f"{place}.hoop_radius")
+
+
+def _audit_confinement(table: Any, audit: Audit, place: str) -> None:
+    if table.shape == "annulus":
+        audit.warnings.append(f"{place}.hoop has no effect: hoops do not confine a hollow section.")
+    elif getattr(table, "plug", False):
+        audit.warnings.append(f"{place}.hoop has no effect: the tube confines a plug.")
     audit.expect(
-        table.hoop_spacing <= outer,
+        table.hoop_spacing <= _concrete_extent(table)[0][1],
         lambda: (
             f"{place}.hoop_spacing is over half the depth, so the hoops confine little. Crushing "
             "is judged in the core all the same. Leave them out."

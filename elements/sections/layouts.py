@@ -104,13 +104,16 @@ def steel_disc(diameter: Real) -> list[Plate]:
     return [plate for ring in rings for plate in ring]
 
 
+def crossed(y: Real, z: Real, width: Real, height: Real) -> list[Plate]:
+    """Along both diagonals of a rectangle from a corner. They have its moments of inertia."""
+    area = 0.5 * width * height
+    return [Plate(y, z, width, height, area), Plate(y, z + height, width, -height, area)]
+
+
 def steel_rectangle(width: Real, height: Real) -> list[Plate]:
-    """Plates along both diagonals of each cell."""
-    dy, dz, area = width / GRID, height / GRID, 0.5 * width * height / GRID**2
-    return mirrored(
-        Plate(i * dy, (j + down) * dz, dy, -dz if down else dz, area)
-        for i, j, down in product(range(GRID // 2), range(GRID // 2), (0, 1))
-    )
+    """Plates across each cell."""
+    dy, dz, cells = width / GRID, height / GRID, product(range(GRID // 2), repeat=2)
+    return mirrored(x for i, j in cells for x in crossed(i * dy, j * dz, dy, dz))
 
 
 class Spread(NamedTuple):

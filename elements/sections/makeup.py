@@ -197,6 +197,8 @@ class Makeup:
             plates = layouts.steel_disc(table.diameter)
         elif table.shape == "rectangle":
             plates = layouts.steel_rectangle(table.width, table.height)
+        elif table.shape == "i_section":
+            plates = table.plates
         else:
             plastic = plastic_moduli(self.section)
             plates = layouts.steel_of_moduli(shape.area, shape.inertia, plastic, reach[:2])
@@ -294,8 +296,10 @@ def hoop_radius(table: Any) -> Real:
 
 
 def plastic_moduli(section: SectionProperties) -> tuple[Real, Real]:
-    """Of a general section or a sheet, for deflection along y and along z."""
+    """Of a general section, an octagon or a sheet, for deflection along y and along z."""
     table = section.definition.section
+    if table.shape == "octagon":
+        return (table.diameter**3 / 6.0,) * 2
     if table.shape == "general":
         return table.Wpl_z, table.Wpl_y
     return sheet_plastic_modulus(table), sheet_plastic_modulus(table)

@@ -18,7 +18,7 @@ from ...core.input.schema import (
     Usual,
 )
 from ...core.tape.tracing import Real
-from .detailing import Detailed, Optional
+from .detailing import Optional, Ringed
 
 Size = Annotated[Positive, Usual(0.0, 60.0, "looks like millimetres. Give it in metres.")]
 Thickness = Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it in metres.")]
@@ -27,7 +27,7 @@ Thickness = Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it
 class Material(Table):
     """A material: `E` and the strengths in kPa, `unit_weight` in kN/m3.
 
-    `hardening` is the slope of steel after it has yielded, over `E`.
+    `hardening` is the slope of steel after it has yielded, over `E`. `expansion` is per kelvin.
     """
 
     E: Annotated[
@@ -55,6 +55,11 @@ class Material(Table):
         Rule(lambda x: (x >= 0.0) & (x < 1.0), "at least 0 and under 1, such as 0.01"),
         Usual(0.0, 0.1, "is unusual. It is a share of E, such as 0.01."),
     ] = 0.0
+    expansion: Annotated[
+        OptionalNumber,
+        NOT_NEGATIVE,
+        Usual(0.0, 3e-4, "is unusual. It is the strain per kelvin (steel: 12e-6)."),
+    ] = None
 
     @property
     def shear_modulus(self) -> Real:
@@ -80,7 +85,7 @@ class Geometry(NamedTuple):
     torsion_modulus: Real
     """Torque over the shear stress that it gives."""
     corner: float = 0.0
-    """1 if the two bending stresses add up in a corner."""
+    """1 if the two bending stresses add up in a corner; or OCTAGONAL."""
     bore: Real = 0.0
     """The inner diameter of an open tube, which soil can enter."""
 
@@ -132,6 +137,16 @@ class Section(Table):
     def properties(self, materials: Mapping[str, Material]) -> SectionProperties:
         """The stiffness and weight of a resolved section."""
         return self._stiffness(self.geometry(materials[self.material]), materials)
+
+    def _in_outline(
+        self, corroded: "Section", materials: Mapping[str, Material]
+    ) -> SectionProperties:
+        left, whole = corroded.properties(materials), self.geometry(materials[self.material])
+        return left._replace(
+            geometry=left.geometry._replace(
+                width=whole.width, perimeter=whole.perimeter, outline=whole.outline
+            )
+        )
 
     def _stiffness(self, shape: Geometry, materials: Mapping[str, Material]) -> SectionProperties:
         material = materials[self.material]
@@ -190,13 +205,7 @@ class Tube(Section):
     def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
         """The properties after a loss from the outside. The soil meets the width that it had."""
         thinner = {"diameter": self.diameter - 2.0 * loss, "thickness": self.thickness - loss}
-        left = self.model_copy(update=thinner).properties(materials)
-        whole = self.geometry(materials[self.material])
-        return left._replace(
-            geometry=left.geometry._replace(
-                width=whole.width, perimeter=whole.perimeter, outline=whole.outline
-            )
-        )
+        return self._in_outline(self.model_copy(update=thinner), materials)
 
     def geometry(self, material: Material) -> Geometry:
         bore = self.diameter - 2.0 * self.thickness
@@ -204,7 +213,7 @@ class Tube(Section):
         return wall._replace(displaced=wall.outline) if self.sealed else wall._replace(bore=bore)
 
 
-class Circle(Detailed, Section):
+class Circle(Ringed, Section):
     """`circle`: a solid round section, with any `reinforcement` on a circle of `bar_radius`."""
 
     shape: Literal["circle"] = "circle"
@@ -263,11 +272,16 @@ class Sheet(Section):
     thickness: Thickness | None = None
     """Of its flanges, for corrosion."""
     plastic_modulus: Positive | None = None
+    profile: Literal["Z", "U"] | None = None
+    flange_width: Size | None = None
+    """Of its flat part. With `thickness` and `profile`, it gives the class."""
+    web_area: Positive | None = None
+    """What carries shear."""
 
     def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
         """The properties after a loss of thickness. All fall as that of the flanges does."""
         left = 1.0 - loss / self.thickness
-        keys = ("area", "inertia", "modulus", "plastic_modulus")
+        keys = ("area", "inertia", "modulus", "plastic_modulus", "thickness", "web_area")
         thinner = {key: left * x for key, x in self if key in keys and x is not None}
         return self.model_copy(update=thinner).properties(materials)
 

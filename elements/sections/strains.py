@@ -42,7 +42,7 @@ def of_steel(section: SectionProperties, role: Role, factor: Real = 1.0) -> Inte
     return None
 
 
-def strain_of(name: str, section: SectionProperties, _: Real = 0.0) -> Interaction:
+def strain_of(name: str, section: SectionProperties, _: object = None) -> Interaction:
     """The formula of one of `STRAINS`. It gives 0 in a section without that material."""
     if not has_strain(name, section):
         return Interaction()

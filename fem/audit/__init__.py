@@ -1,1 +1,4 @@
-"""Errors and warnings on a case, from its structure and before it is solved."""
+"""The errors and warnings on a case that are found before it is solved.
+
+Most run on reals. It imports `fem.structure`, and what lies below.
+"""

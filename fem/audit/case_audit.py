@@ -7,32 +7,22 @@ import numpy as np
 
 from ...core.errors import Fault, ModelError, unknown
 from ...core.input.audit import Audit, Unchecked
-from ...solvers.outputs.quantities.catalogue import QUANTITIES
+from ...core.input.memo import Memo
+from ...core.input.schema import expressions_in
 from ..input.cases import Case
 from ..input.definition import Definition
-from ..input.stages import chain, is_staged
+from ..input.stages import chain, is_staged, whole_cases
 from ..structure.hinges import audit_hinges
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import Scopes
-from ..structure.structure import Structure
+from ..structure.structure import STRUCTURAL, Structure
 from ..structure.transitions import PartWay, Transition, transitions
+from .check_limits import require_data
+from .factor_limits import note_factors
 from .idle_keys import idle_keys
 from .limits import note_limits
 from .stage_limits import note_changes
 from .unusual_input import note_unusual_input
-
-
-def _audit_checks(structure: Structure, audit: Audit) -> None:
-    """Note what the sections lack for the checks that are asked of them."""
-    for name, output in structure.model.outputs.items():
-        if interaction := QUANTITIES[output.quantity].interaction:
-            for section in structure.sections_of(output.members or ()):
-                try:
-                    interaction(section, 0.0)
-                except ModelError as error:
-                    place = f"outputs.{name}"
-                    kind = "the check " if QUANTITIES[output.quantity].is_check else ""
-                    audit.refuse(f"{place}: {kind}{output.quantity} {error}", place)
 
 
 def audit_case(
@@ -45,14 +35,16 @@ def audit_case(
     for name, value in given.items():
         if not np.isfinite(value):
             raise ModelError(f"parameter {name} = {value} must be a finite number.")
-    if case is None or not is_staged(model, case):
-        return _audit_stage(model, case, given, None)
     found, key = None, tuple(given.items())
+    if case is None or not is_staged(model, case):
+        if (last := model._shared.audit) is None or last[0] != (case, key):
+            last = model._shared.audit = (case, key), _audit_stage(model, case, given, None)
+        return last[1]
     for name in chain(model, case):
-        last = model._chains.audits.get(name)
-        if last is None or last[0] != key:
-            last = model._chains.audits[name] = key, _audit_stage(model, name, given, found)
-        found = last[1]
+        kept = model._chains.audits.get(name)
+        if kept is None or kept[0] != key:
+            kept = model._chains.audits[name] = key, _audit_stage(model, name, given, found)
+        found = kept[1]
     assert found is not None
     return found
 
@@ -92,6 +84,13 @@ def _named(
         yield fault if named else fault._replace(message=f"in cases.{case}, {fault.message}")
 
 
+def _memo(model: Definition) -> Memo:
+    if model._shared.memo is None:
+        found = expressions_in(tuple(getattr(model, key) for key in STRUCTURAL))
+        model._shared.memo = Memo({name for _, x in found for name in x.names})
+    return model._shared.memo
+
+
 def _audit_alone(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> tuple[Structure, Audit]:
@@ -99,13 +98,14 @@ def _audit_alone(
     scopes = Scopes(model, given, audit)
     scope = scopes.of(case)
     audit.stop_on_errors()
-    structure = Structure(model, case, scopes, audit)
+    structure = Structure(model, case, scopes, audit, memo=_memo(model))
     note_unusual_input(structure, model._parameters, scope, audit)
-    _audit_checks(structure, audit)
+    require_data(structure, audit)
     audit.stop_on_errors()
     spin_holds(structure, free_spins(structure), audit)
     audit_hinges(structure, audit)
     note_limits(structure, structure, audit)
+    note_factors(model, case, audit)
     audit.warnings += idle_keys(structure)
     audit.stop_on_errors()
     return structure, audit
@@ -152,16 +152,40 @@ def audit_model(model: Definition, given: Mapping[str, Any]) -> tuple[list[str],
 def case_named(model: Definition, name: str | None) -> str | None:
     """A case that exists, by default the first. A model of limit states alone has None."""
     with model._naming_the_file():
+        if isinstance(name, str) and (group := model.groups.get(name)):
+            raise ModelError(
+                f"{name!r} stands for {len(group)} cases. Name one, such as {group[0]!r}."
+            )
         if name is not None and (not isinstance(name, str) or name not in model.cases):
-            raise ModelError(unknown(f"there is no case {name!r}.", str(name), model.cases))
+            raise ModelError(
+                unknown(f"there is no case {name!r}.", str(name), [*model.cases, *model.groups])
+            )
         if not model.cases and (model.nodes or not model.limit_states):
             audit_model(model, {})
             raise ModelError("there is nothing to solve. Add a table such as [cases.push].")
-    return next(iter(model.cases), None) if name is None else name
+    return next(iter(whole_cases(model)), None) if name is None else name
+
+
+def cases_named(model: Definition, names: str | Sequence[str] | None) -> list[str]:
+    """Some cases and those of some groups; by default all that are not only a part of others."""
+    given = [names] if isinstance(names, str) else names or whole_cases(model)
+    each = (
+        x
+        for name in given
+        for x in (model.groups.get(name, [name]) if isinstance(name, str) else [name])
+    )
+    return list(
+        dict.fromkeys(
+            filter(None, [case_named(model, x) for x in each] or [case_named(model, None)])
+        )
+    )
+
+
+def cases_to_solve(model: Definition, names: str | Sequence[str] | None) -> list[str | None]:
+    """The same, or None for a model of limit states alone."""
+    return [*cases_named(model, names)] or [None]
 
 
 def with_earlier_stages(model: Definition, cases: str | Sequence[str] | None) -> list[str]:
-    """Some cases of a structure, by default all, each after those that lead to it."""
-    names = [cases] if isinstance(cases, str) else cases or model.cases
-    chosen = filter(None, [case_named(model, x) for x in names] or [case_named(model, None)])
-    return list(dict.fromkeys(x for case in chosen for x in chain(model, case)))
+    """Some cases, each after the stages that lead to it."""
+    return list(dict.fromkeys(x for case in cases_named(model, cases) for x in chain(model, case)))

@@ -6,12 +6,13 @@ They are stated on plain numbers and on terms alike, so a batch gets them for ea
 import numpy as np
 
 from ...core.input.audit import Audit
-from ...core.tape.tracing import Real, is_zero
+from ...core.tape.tracing import Real
 from ...elements.axes import dot, plus
-from ...elements.checks.interactions import audit_range
 from ...soil.base.site import ends
+from ..structure.members import entry
 from ..structure.spans import Span
-from ..structure.structure import Structure, entry
+from ..structure.structure import Structure
+from .check_limits import note_checks
 from .yielding_limits import note_yielding
 
 CLOSE = 3.0
@@ -31,24 +32,7 @@ def note_limits(structure: Structure, nominal: Structure, audit: Audit) -> None:
         _expect_width(name, structure.members[name][0], audit)
     for name in model.walls:
         _expect_wall(name, structure, audit)
-    for name, output in model.outputs.items():
-        for member in output.members or ():
-            for span in structure.members[member]:
-                for section in span.properties.sections:
-                    head = _water_pressure(structure, span)
-                    audit_range(output.quantity, section, head, audit, f"outputs.{name}")
-        if structure.case.second_order and not is_zero(output.buckling_length):
-            audit.warnings.append(
-                f"outputs.{name}: `buckling_length` amplifies the moment, and so does "
-                f"{structure.place}, which is of the second order. It counts twice there."
-            )
-
-
-def _water_pressure(structure: Structure, span: Span) -> Real:
-    """At the lower end of a span [kPa]."""
-    level, weight = structure.water_around(span) or (-np.inf, 0.0)
-    lowest = span.origin[2] + np.minimum(span.axes[0][2] * span.properties.length, 0.0)
-    return weight * np.maximum(level - lowest, 0.0)
+    note_checks(structure, audit)
 
 
 def _expect_spacing(structure: Structure, nominal: Structure, audit: Audit) -> None:
@@ -84,7 +68,7 @@ def _expect_spacing(structure: Structure, nominal: Structure, audit: Audit) -> N
 def _expect_width(name: str, pile: Span, audit: Audit) -> None:
     holds = True
     for table in (x.definition.section for x in pile.properties.sections):
-        if table.shape == "rectangle":
+        if table.shape in ("rectangle", "i_section"):
             holds &= (table.width <= OBLONG * table.height) & (table.height <= OBLONG * table.width)
     audit.expect(
         holds,

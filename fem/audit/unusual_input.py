@@ -49,11 +49,6 @@ def note_unusual_input(
                 place = f"{kind}.{name}.{key}"
                 value = resolve(getattr(table, key), scope, Unchecked(), place)
                 resolve(value, scope, audit, place, (usual,))
-    if model.walls and any(factor != 1.0 for factor in structure.case.combine.values()):
-        audit.warnings.append(
-            f"{structure.place}.combine: the factors do not act on the earth and water pressures "
-            "on a wall, or on the surcharge. Use `soil_factors`, or factor the results."
-        )
     for name, fender in model.fenders.items():
         if structure.case.berthing and structure.case.berthing.node == fender.node:
             audit.warnings.append(

@@ -60,15 +60,23 @@ def part_way(
 
 
 def build_stage(
-    model: Definition, transition: Transition, earlier: StateMap | None, for_collapse: bool
+    model: Definition,
+    transition: Transition,
+    earlier: StateMap | None,
+    for_collapse: bool,
+    sources: list[str],
 ) -> Staged:
-    """Record it as a function of the parameters and of the share of its way."""
-    recorder, audit, case = Recorder(len(model._parameters.names)), Audit(), transition.case
+    """Record it as a function of the parameters, of some reactions and of the share of its way."""
+    recorder, audit, case = (
+        Recorder(len(model._parameters.names) + len(sources)),
+        Audit(),
+        transition.case,
+    )
     shares = recorder.varying_input(), recorder.varying_input()
     nominal = part_way(model, transition, {}, 1.0)
     spins = free_spins(nominal)
     with recording():
-        scopes = TracedScopes(model, recorder)
+        scopes = TracedScopes(model, recorder, sources)
 
         @cache
         def end(name: str) -> Structure:

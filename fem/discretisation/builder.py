@@ -11,16 +11,20 @@ import numpy as np
 from ...core.aliases import Indices
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
-from ...core.simd.arrays import RowIndex, Rows
+from ...core.simd.arrays import Range, RowIndex, Rows
+from ...core.tape.formulas import Formulas
+from ...core.tape.opcodes import Register
 from ...core.tape.registers import Program, Registers
 from ...core.tape.tracing import Real, Recorder, is_zero
 from ...elements import tables
 from ...elements.axes import ZERO, times
+from ...elements.interaction import Forces
 from ...elements.section_points import STATE_SIZE
 from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, lay_out
+from ...solvers.outputs.quantities.forces import OF_SOIL
 from ...solvers.system import Entry, OutputRow, Scalars, System, Workspace, new_workspace
-from ..structure.connectors import Connector, ConnectorKey, NodalLoad
+from ..structure.connectors import Connector, ConnectorKey, NodalLoad, joint_keys
 from ..structure.hinges import idle_holds
 from ..structure.spans import Span, SpanProperties
 from ..structure.structure import Structure
@@ -45,6 +49,15 @@ class PlacedElement(NamedTuple):
     info: ElementInfo
 
 
+class StateRows(NamedTuple):
+    """For each row of `SubintervalStates`: its subinterval, its place in `Structure.spans`, and
+    whether it is in soil."""
+
+    subinterval: Indices
+    span: Indices
+    in_soil: Indices
+
+
 class Discretisation(NamedTuple):
     """A system, and what is needed to find the model's parts in it."""
 
@@ -56,12 +69,18 @@ class Discretisation(NamedTuple):
     toes: dict[str, RowIndex]
     """The Q-z spring of each pile that has one."""
     dof_count: int
-    subinterval_count: int
+    states: StateRows
     sample_warnings: list[SampleWarning]
+    ship_forces: list[int]
+    """The columns of results whose greatest is the reaction of a berthing that others use."""
+    factors: tuple[Register, Register]
+    """Those of 1 and of the case's `wall_factor`."""
+    idle: list[Workspace]
+    """Those that no thread is using. Cases that share a system share these too."""
 
     def workspace(self) -> Workspace:
         """Fresh memory for one thread."""
-        return new_workspace(self.system, self.program, self.dof_count, self.subinterval_count)
+        return new_workspace(self.system, self.program, self.dof_count, len(self.states.span))
 
 
 @contextmanager
@@ -87,8 +106,12 @@ class Builder:
         self.dofs = Dofs(structure)
         self.memory = MemoryTables(self.registers) if remembers else None
         self.element_tables = ElementTables(
-            self.registers, self.memory, second_order=structure.case.second_order
+            self.registers,
+            self.memory,
+            second_order=structure.case.second_order,
+            capacities=any(x.quantity in OF_SOIL for x in structure.model.outputs.values()),
         )
+        self.formulas = Formulas(recorder, self.registers, len(Forces._fields))
         self.elements: list[tables.Element] = []
         self.coupled: list[bool] = []
         self.plans: dict[tables.PlanView, int] = {}
@@ -104,7 +127,8 @@ class Builder:
         ]
         self.members: dict[str, list[PlacedElement]] = {}
         self.span_meshes: dict[str, list[Mesh]] = {}
-        self.subinterval_count = 0
+        self.states: list[tuple[int, int, bool]] = []
+        self._span_count = 0
         self.flexibilities: list[Real] = [0.0, 0.0]
         self.fender = tables.NONE
         ship, ship_load = structure.case.berthing, structure.ship_load
@@ -121,12 +145,13 @@ class Builder:
     def add_member(self, name: str, meshes: Sequence[Mesh]) -> None:
         """Add one, given the mesh of each of its spans."""
         self.members[name], self.span_meshes[name] = [], list(meshes)
+        rows = len(self.elements), len(self.elements) + sum(x.elements for x in meshes)
         for index, (span, mesh) in enumerate(
             zip(self.structure.members[name], meshes, strict=True)
         ):
             if len(self.elements) + mesh.elements > MOST_ELEMENTS:
                 raise ModelError(f"the mesh has over {MOST_ELEMENTS} elements. Split the model.")
-            self._add_span(name, index, span, self.element_tables.of(span.properties, mesh))
+            self._add_span(name, index, span, self.element_tables.of(span.properties, mesh), rows)
 
     def add_sections(self, name: str) -> None:
         """Let a member yield that has been added."""
@@ -141,13 +166,18 @@ class Builder:
             first += mesh.elements
         self.memory.size = self.points.size
 
-    def _add_span(self, name: str, index: int, span: Span, elements: list[ElementInfo]) -> None:
+    def _add_span(
+        self, name: str, index: int, span: Span, elements: list[ElementInfo], member: Range
+    ) -> None:
         # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
         ends = [
             self._end(span, 1) if span.nodes[1] else self._toe(name, span.properties),
             *(self.dofs.in_member() for _ in elements[1:]),
         ]
-        ends = [self._end(span, 0), *reversed(ends)]
+        ends = [
+            self._end(span, 0, [self.dofs.arms.get(x) for x in joint_keys(name)]),
+            *reversed(ends),
+        ]
         if span.nodes[1] is not None:
             self.dofs.join(span.nodes[0], span.nodes[1])
         views: Any = (tuple(self.registers.of(x[i]) for x in span.axes) for i in (0, 1))
@@ -159,13 +189,16 @@ class Builder:
             self.members[name].append(PlacedElement(len(self.elements), index, info))
             history = self.memory.size if self.memory else 0
             self.elements.append(
-                tables.Element(dofs, info.row, self.subinterval_count, plan, history)
+                tables.Element(dofs, info.row, len(self.states), plan, history, member)
             )
             if self.memory:
                 self.memory.size += info.history
             in_soil = any(x.layer >= 0 for x in info.subintervals)
             self.coupled.append(in_soil and not span.properties.retained)
-            self.subinterval_count += len(info.subintervals)
+            first = self.element_tables.properties[info.row].subintervals[0]
+            self.states += [
+                (first + i, self._span_count, x.layer >= 0) for i, x in enumerate(info.subintervals)
+            ]
             self.flexibilities = [
                 a + b for a, b in zip(self.flexibilities, info.flexibilities, strict=True)
             ]
@@ -173,17 +206,24 @@ class Builder:
                 for vector, loads in zip(self.loads, info.end_loads, strict=True):
                     pairs = zip(chain(*dofs), loads, strict=True)
                     vector += [(dof, x) for dof, x in pairs if not is_zero(x)]
+        self._span_count += 1
 
-    def _end(self, span: Span, end: int) -> list[int]:
-        """At one end: axial displacement, twist, then deflection and rotation in y and in z."""
-        node, (x, y, z) = str(span.nodes[end]), span.axes
+    def _end(self, span: Span, end: int, joint: Sequence[int | None] = (None, None)) -> list[int]:
+        """At one end: axial displacement, twist, then deflection and rotation in y and in z.
+
+        The turns of a joint are added to the rotations of the node.
+        """
+        node, (x, y, z), found = str(span.nodes[end]), span.axes, []
         components = ((x, ZERO), (ZERO, x), (y, ZERO), (ZERO, z), (z, ZERO), (ZERO, times(-1.0, y)))
-        return [
-            self.dofs.new()
-            if span.hinged[end] and i in (3, 5)
-            else self.dofs.constrained([NodalLoad(node, *component)])
-            for i, component in enumerate(components)
-        ]
+        turns = dict(zip((3, 5), joint, strict=True))
+        for i, component in enumerate(components):
+            if span.hinged[end] and i in turns:
+                found.append(self.dofs.new())
+                continue
+            found.append(self.dofs.constrained([NodalLoad(node, *component)]))
+            if (turn := turns.get(i)) is not None:
+                self.dofs.constraints.append((found[-1], turn, 1.0))
+        return found
 
     def _toe(self, name: str, properties: SpanProperties) -> list[int]:
         """The same at a toe. Where it is held, it goes with the soil."""
@@ -246,6 +286,7 @@ class Builder:
             pieces=Rows(Piece, element_tables.pieces),
             faces=Rows(tables.FaceRow, element_tables.faces),
             interactions=Rows(tables.InteractionRow, outputs.interactions),
+            formulas=self.formulas.tape(),
             second_order=element_tables.second_order,
             plane=bool(self.dofs.idle),
         )
@@ -272,10 +313,10 @@ class Builder:
 
         elements = {name: [x.element for x in placed] for name, placed in self.members.items()}
         node_dofs = {node: number[dofs.at(node, 0) :][:6] for node in structure.nodes}
-        outputs = OutputTables(structure, elements, self.element_tables, node_dofs)
+        outputs = OutputTables(structure, elements, self.element_tables, self.formulas, node_dofs)
         turns = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in self.elements]
         loads, prescribed = entries(self.loads.loads), entries(self.prescribed)
-        moving = len(prescribed) > 0 or any(x.properties.free_field for x in structure.spans)
+        moving = len(prescribed) > 0 or any(x.properties.is_imposed_on for x in structure.spans)
         taut = any(tie.starts_taut for tie in structure.model.ties.values())
         preloaded = moving or taut or len(loads) > 0 or bool(structure.model.walls)
         preloaded |= isinstance(structure, PartWay) and not structure.starts_from_rest
@@ -289,6 +330,8 @@ class Builder:
             self.span_meshes,
             preloaded=preloaded,
         )
+        ship_forces = outputs.add_ship_forces()
+        factors = register(1.0), register(structure.case.wall_factor)
         data = self._element_data(number, outputs)
         constraints = Rows(
             Constraint,
@@ -337,6 +380,9 @@ class Builder:
             self.span_meshes,
             self.toes,
             len(dofs),
-            self.subinterval_count,
+            StateRows(*np.array(self.states, dtype=np.int64).reshape(-1, 3).T),
             warnings,
+            ship_forces,
+            factors,
+            [],
         )

@@ -29,8 +29,8 @@ class Dofs:
             self._kinds[self.at(node, component)] = FIXED
         self._places, self._masters = structure.nodes, structure.masters
         self._connectors = structure.connectors
-        self.arms = {ConnectorKey("link", node): self.new(ARM) for node in self._masters}
-        """The stretch of each link's arm."""
+        self.arms = {x: self.new(ARM) for x in structure.connectors if x.kind in ("link", "joint")}
+        """The stretch of each link's arm, and the turns of each pile's joint."""
         for node, component in product(self._masters, range(6)):
             self._kinds[self.at(node, component)] = DEPENDENT
             self.constraints += [

@@ -1,6 +1,7 @@
 """Write the elements of each distinct span into the flat tables, recording their arithmetic."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -14,10 +15,10 @@ from ...elements.axes import ZERO, dot, plus
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
 from ...materials.curve import Arc, Curve, Ramp, Saturation
-from ...materials.pieces import Piece
+from ...materials.pieces import TINY, Piece
 from ...meshes.intervals import overlaps
 from ...soil.base.site import share_below
-from ..structure.spans import PointLoad, SpanProperties
+from ..structure.spans import PointLoad, SpanProperties, axial_capacities
 from .element_shapes import ShapeFunctions, intensity, total
 from .hinge_mesh import Mesh
 from .memory_tables import MemoryTables
@@ -28,6 +29,8 @@ SHORT_SUBINTERVAL = 0.3
 """A subinterval of less than this share of its element gets two Gauss points in place of three."""
 FALL_STRIDE, LEAST_STRIDE = 0.5, 0.05
 """A point of soil crosses this share of its fall in a step, or this of the way to it if more."""
+LEAST_CAPACITY = 1e-3
+"""Of a pile along its axis [kN], so that a force over it stays finite."""
 
 
 class LoadSets(NamedTuple):
@@ -85,8 +88,14 @@ class ElementTables:
     """The growing tables of elements, with their subintervals, Gauss points and curves."""
 
     def __init__(
-        self, registers: Registers, memory: MemoryTables | None, *, second_order: bool
+        self,
+        registers: Registers,
+        memory: MemoryTables | None,
+        *,
+        second_order: bool,
+        capacities: bool,
     ) -> None:
+        self._capacities = cache(axial_capacities) if capacities else None
         self.registers, self.memory, self.second_order = registers, memory, second_order
         self._history = 0
         self.properties: list[tables.ElementProperties] = []
@@ -140,6 +149,12 @@ class ElementTables:
             tables.ElementProperties(
                 per_length=self.registers.of(1.0 / shape.length),
                 axial=self.registers.of(shape.axial.stiffness),
+                free_stretch=self.registers.of(
+                    sum(
+                        (x.end - x.start) * span.free_strain(span.sections[x.section])
+                        for x in places
+                    )
+                ),
                 twist=self.registers.of(shape.twist.stiffness),
                 bending_y=self._all(shape.planes[0].stiffness),
                 bending_z=self._all(shape.planes[1].stiffness),
@@ -193,6 +208,8 @@ class ElementTables:
                 corner=self.registers.of(section.geometry.corner),
                 section=self.sections.setdefault(section, len(self.sections)),
                 end_shapes=len(self.end_shapes),
+                free_strain=self.registers.of(span.free_strain(section)),
+                surface=self._all(self._surface(span, place)),
             )
         )
         end = place.end - shape.start
@@ -200,6 +217,18 @@ class ElementTables:
             values = plane.deflections(end), plane.rotations(end)
             self.end_shapes.append(tables.EndShape(*map(self._all, values)))
         return bounded
+
+    def _surface(self, span: SpanProperties, place: SubintervalPlace) -> tuple[Real, Real, Real]:
+        if self._capacities is None or span.toe is None or place.layer < 0:
+            return ZERO
+        (shaft, toe), free = self._capacities(span), span.free_length
+        here = 1.0 * (place.start <= free) * (free < place.end)
+        share = here * (free - place.start) / np.maximum(place.end - place.start, TINY)
+        return (
+            share,
+            here / np.maximum(shaft + toe, LEAST_CAPACITY),
+            here / np.maximum(shaft, LEAST_CAPACITY),
+        )
 
     def _gauss_points(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace, index: int

@@ -14,6 +14,7 @@ from ...elements.axes import DOF_NAMES
 from ...elements.sections.makeup import can_yield
 from ...meshes.intervals import in_order
 from ..audit.case_audit import audit_case
+from ..input.case_parts import parts_of
 from ..input.definition import Definition
 from ..input.stages import chain, family
 from ..input.tables import Tables
@@ -120,7 +121,7 @@ def recorded_meshes(
 
 
 def _has_places(model: Tables, case: str) -> bool:
-    parts = [model.cases[x] for x in (case, *model.cases[case].combine)]
+    parts = [model.cases[x.name] for x in parts_of(model.cases, case)]
     actions = filter(None, (x for part in parts for x in (*part.loads, part.berthing)))
     return any(key in PLACES and x is not None for action in actions for key, x in action)
 
@@ -131,12 +132,12 @@ def telling_cases(model: Tables, case: str) -> list[str]:
 
     def outline(name: str) -> Any:
         own = model.cases[name]
-        actions: list[Any] = [x for x in own.loads if x.soil or x.member in in_soil]
+        actions: list[Any] = [x for x in own.loads if x.soil or not in_soil.isdisjoint(x.on)]
         actions += [own.berthing] if own.berthing and own.berthing.member in in_soil else []
         return plain([own.parameters, own.without, own.self_weight, actions])
 
     outlines = {
-        repr([outline(x) for x in (name, *model.cases[name].combine)]): name
+        repr([outline(x.name) for x in parts_of(model.cases, name)]): name
         for name in family(model, case)
     }
     return list(outlines.values())

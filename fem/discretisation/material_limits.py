@@ -42,6 +42,11 @@ class Limit(NamedTuple):
     after_collapse: bool = True
 
 
+def _precompression(section: SectionProperties) -> Real:
+    prestress = getattr(section.definition.section, "prestress", None)
+    return 0.0 if prestress is None else prestress / section.geometry.area
+
+
 def _yielding(section: SectionProperties) -> Interaction | None:
     fy = section.material.fy
     return None if fy is None else of_stress(section, *[1.0 / (OVERSTRESS * fy)] * 3)
@@ -51,13 +56,17 @@ def _overloading(section: SectionProperties) -> Interaction | None:
     if section.material.fc is None:
         return None
     per_fc = 1.0 / (OVERSTRESS * section.material.fc)
-    return of_stress(section, -per_fc, per_fc, per_fc)
+    return of_stress(section, -per_fc, per_fc, per_fc)._replace(
+        relief=-per_fc * _precompression(section)
+    )
 
 
 def _cracking(section: SectionProperties) -> Interaction | None:
     if section.material.fct is None:
         return None
     per_fct = (section.material.E > UNCRACKED_MODULUS) / (OVERSTRESS * section.material.fct)
+    # The formula never falls below 0.6 of its value before the relief, so that is scaled instead.
+    per_fct = per_fct / (1.0 + per_fct * _precompression(section))
     return of_stress(section, per_fct, -per_fct, per_fct)
 
 
@@ -70,7 +79,7 @@ def _buckling(section: SectionProperties) -> Interaction | None:
 
 
 def _plates_buckling(section: SectionProperties) -> Interaction | None:
-    if section.definition.section.shape not in ("general", "sheet"):
+    if section.definition.section.shape not in ("general", "sheet", "i_section"):
         return None
     return _of_steel(section, OF_PLATES * section.material.fy / section.material.E)
 
@@ -123,8 +132,8 @@ ELASTIC: dict[str, Formula] = {
 YIELDING: dict[str, Formula] = {
     "a tube is strained beyond where its wall buckles (Gresnigt), so its plastic moment is not to "
     f"be had. {TOO_HIGH}": _buckling,
-    f"a sheet or a general section is strained beyond {OF_PLATES:g} times its yield strain. Unless "
-    f"it is of class 1, its plates buckle. {TOO_HIGH}": _plates_buckling,
+    f"a sheet, an I or a general section is strained beyond {OF_PLATES:g} times its yield strain. "
+    f"Unless it is of class 1, its plates buckle. {TOO_HIGH}": _plates_buckling,
     f"concrete is strained beyond where it crushes. {TOO_HIGH}": _crushing,
     **{
         f"the strain of {role} is over {limit:.1%}. Here steel neither tears nor stops hardening. "
@@ -180,6 +189,13 @@ def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Lim
     if asked & {*STRAINS, "local_buckling"}:
         yield from watch(GATHERING, _gathering, STRAIN, yields=True)
     for name, tie in structure.model.ties.items():
+        if tie.forces:
+            limit = outputs.element_tables.registers.of(OVERSTRESS * tie.forces[-1])
+            yield Limit(
+                f"ties.{name} pulls beyond the last of its `forces`. It goes on with that slope, "
+                "and does not break.",
+                outputs.add(monitors.FORCE_OVER, (limit, limit), outputs.springs["tie", name]),
+            )
         if tie.yield_force is not None and not structure.case.yielding:
             limit = outputs.element_tables.registers.of(OVERSTRESS * tie.yield_force)
             yield Limit(

@@ -153,11 +153,15 @@ def mesh_span(
     for_collapse: bool = False,
     anchored: bool = True,
     refined: bool = True,
+    stepped: bool = False,
 ) -> SpanMesh:
-    """The mesh of a span that has plain numbers. A wall is `anchored` unless it starts free."""
+    """The mesh of a span that has plain numbers. A wall is `anchored` unless it starts free.
+
+    Its axial force has a step if a load says so, or else `stepped`.
+    """
     second_order = structure.case.second_order
     refinement = structure.model.refinement if refined else 1.0
-    stepped = any(
+    stepped |= any(
         x and x.force[0] and 0.0 < x.position < span.length
         for x in (*span.point_loads, span.ship_load)
     )

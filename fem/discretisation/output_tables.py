@@ -1,17 +1,23 @@
 """Turn a model's outputs into the rows that the solver reads."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import reduce
 from typing import Any
+
+import numpy as np
 
 from ...core.aliases import Indices
 from ...core.simd.arrays import Range, RowIndex
-from ...elements.interaction import Capacity, Interaction
+from ...core.tape.formulas import Formulas
+from ...core.tape.tracing import Real
+from ...elements.interaction import Capacity, Forces, Interaction
 from ...elements.sections.properties import SectionProperties
-from ...elements.tables import InteractionRow
+from ...elements.tables import NONE, InteractionRow
 from ...solvers.outputs.quantities.catalogue import QUANTITIES, codes_of
-from ...solvers.outputs.quantities.monitors import REGISTER
+from ...solvers.outputs.quantities.connectors import PEAK_FORCE
+from ...solvers.outputs.quantities.monitors import MOST_SHIP_FORCE, REGISTER
 from ...solvers.outputs.quantities.quantity import Final, Peak, Reader
-from ...solvers.samples.batch import FIRST_OUTPUT
+from ...solvers.samples.batch import FIRST_OUTPUT, FORCE
 from ...solvers.system import EXCESS, OutputRow
 from ..input.cases import Output
 from ..structure.structure import Structure
@@ -26,10 +32,11 @@ class OutputTables:
         structure: Structure,
         elements: Mapping[str, Sequence[int]],
         element_tables: ElementTables,
+        formulas: Formulas,
         node_dofs: Mapping[str, Indices],
     ) -> None:
         self.structure, self.elements, self.element_tables = structure, elements, element_tables
-        self.node_dofs = node_dofs
+        self.node_dofs, self._formulas = node_dofs, formulas
         self.springs: dict[tuple[str, str], RowIndex] = {
             key: i for i, key in enumerate(structure.connectors)
         }
@@ -42,11 +49,20 @@ class OutputTables:
             self._add_output(output)
 
     def add(
-        self, reader: Reader, items: Range = (0, 0), row: RowIndex = 0, *, excess: bool = False
+        self,
+        reader: Reader,
+        items: Range = (0, 0),
+        row: RowIndex = 0,
+        *,
+        excess: bool = False,
+        factored: bool = False,
     ) -> int:
         """Add an output. Gives its column in the results."""
         kind, index = codes_of(reader)
-        self.rows.append(OutputRow(EXCESS if excess else kind, index, items, row))
+        factor = self.element_tables.registers.of(
+            self.structure.case.wall_factor if factored else 1.0
+        )
+        self.rows.append(OutputRow(EXCESS if excess else kind, index, items, row, factor))
         if isinstance(reader, Peak):
             self.recovered.update(self.output_items[items[0] : items[1]])
         self.needs_forces |= isinstance(reader, Final) and reader.needs_forces
@@ -62,8 +78,20 @@ class OutputTables:
         """The same for the elements of some members."""
         return self.listed(x for name in members for x in self.elements[name])
 
+    def add_ship_forces(self) -> list[int]:
+        """The greatest on the way, and the peak of the fender, if any case has `reactions`."""
+        ship, model = self.structure.case.berthing, self.structure.model
+        if not ship or not any(x.reactions for x in model.cases.values()):
+            return []
+        fender = (
+            [self.add(PEAK_FORCE, row=self.springs["fender", ship.fender])] if ship.fender else []
+        )
+        return [FORCE, self.add(MOST_SHIP_FORCE), *fender]
+
     def add_interactions(
-        self, interaction: Callable[[SectionProperties], Interaction | None]
+        self,
+        interaction: Callable[[SectionProperties], Interaction | None],
+        term: str | None = None,
     ) -> int:
         """Add the formula of a check for every section. Gives the first row."""
         first = len(self.interactions)
@@ -77,6 +105,11 @@ class OutputTables:
                 registers(*x.parabola, *x.first, *x.second, x.level_from)
                 for x in found.capacities or (Capacity(),) * 2
             )
+            formula = self._formulas.of(0.0)._replace(result=NONE)
+            if found.working:
+                formula = self._formulas.of(
+                    found.working(Forces(*self._formulas.arguments)).value(term)
+                )
             self.interactions.append(
                 InteractionRow(
                     registers(*found.coefficients),
@@ -84,6 +117,7 @@ class OutputTables:
                     bool(found.capacities),
                     y,
                     z,
+                    formula,
                 )
             )
         return first
@@ -101,6 +135,9 @@ class OutputTables:
         if not self._is_there(output):
             self.add(REGISTER, row=self.element_tables.registers.of(0.0))
             return
+        if (force := self._reaction(output)) is not None:
+            self.add(REGISTER, row=self.element_tables.registers.of(force))
+            return
         items, row = self.along(output.members or ()), quantity.component
         if output.node is not None:
             items = self.listed(self.node_dofs[output.node].tolist())
@@ -109,6 +146,25 @@ class OutputTables:
         if interaction := quantity.interaction:
             own = self.structure.sections_of(output.members or ())
             row = self.add_interactions(
-                lambda x: interaction(x, output.buckling_length) if x in own else None
+                lambda x: interaction(x, output) if x in own else None, output.term
             )
-        self.add(quantity.reader, items, row)
+        self.add(quantity.reader, items, row, factored=quantity.factored)
+        if quantity.interaction:
+            formulas = (x.formula for x in self.interactions[row:])
+            whole = any(
+                self._formulas.reads(x, Forces._fields.index("most_compression")) for x in formulas
+            )
+            self.rows[-1] = self.rows[-1]._replace(whole_member=whole)
+
+    def _reaction(self, output: Output) -> Real | None:
+        """The force of a ship or a fender that `reactions` stand for."""
+        ship, reactions = self.structure.case.berthing, self.structure.reactions
+        if output.quantity == "berthing_force" and not ship:
+            forces = [x.force for x in reactions]
+        elif output.quantity in ("fender_force", "fender_peak_force") and not (
+            ship and ship.fender == output.fender
+        ):
+            forces = [x.force for x in reactions if x.fender == output.fender]
+        else:
+            return None
+        return reduce(np.maximum, forces) if forces else None

@@ -50,6 +50,7 @@ class PointTables:
         self._symmetric: list[Indices] = []
         self._coupled: list[Indices] = []
         self._pairs = [0, 0]
+        self._free_strain = NONE
         self.points: list[tables.SectionPoint] = []
         self.elements: list[tables.YieldingElement] = []
         self.bubbles: list[tables.Bubble] = []
@@ -68,6 +69,7 @@ class PointTables:
             if not can_yield(section):
                 rows += [NONE] * (b - a)
                 continue
+            self._free_strain = self._registers.of(span.free_strain(section))
             cell = self._add_cell(section, placed[a:b], mesh.positions[b] - mesh.positions[a])
             flexibility = section.axial_flexibility, *section.bending_flexibility
             x, y, z, prestrain = map(
@@ -169,6 +171,7 @@ class PointTables:
             tables.SectionPoint(
                 (a, b, c, d),
                 self._registers.of(length),
+                self._free_strain,
                 section[0],
                 self.size,
                 is_cell,

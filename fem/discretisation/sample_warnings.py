@@ -5,6 +5,7 @@ Each rests on an output of the kernel, so that one solve, a batch and a reliabil
 
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from functools import reduce
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -40,6 +41,9 @@ LONGEST_ELEMENT = 1.7
 """Over the length in which an axial force damps bending."""
 UNLOADING = 0.05
 """The share by which memory may raise the work that a structure takes in a berthing."""
+NO_BUCKLING, FIXITY = 0.04, 8.0
+"""Below this share of Euler's load a member needs no check (EN 1993-1-1, 6.3.1.2). For a first
+idea of that load, a pile is fixed so many widths down."""
 ON_THE_WAY = (
     "Checks and greatest values along members count it; other outputs and tables describe the end."
 )
@@ -93,6 +97,7 @@ def sample_warnings(
             for x in material_limits(structure, outputs)
         ),
         *_of_checks(structure, outputs),
+        *_of_struts(structure, outputs),
         *_of_piles(outputs, toes),
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_meshes(outputs, meshes),
@@ -110,7 +115,7 @@ def _above(column: int, limit: float) -> Callable[[Any], Any]:
 def _of_checks(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
     def left_out(index: int, is_share: bool) -> Callable[[Any], Any]:
         check = outputs.rows[index]
-        column = outputs.add(monitors.SHEAR_USED, check.items, check.row)
+        column = outputs.add(monitors.SHEAR_USED, check.items, check.row, factored=True)
 
         def touches(columns: Any) -> Any:
             value, used = columns[FIRST_OUTPUT + index], columns[column]
@@ -122,11 +127,45 @@ def _of_checks(structure: Structure, outputs: OutputTables) -> Iterator[SampleWa
 
     for index, (name, output) in enumerate(structure.model.outputs.items()):
         quantity = QUANTITIES[output.quantity]
-        if quantity.interaction and quantity.is_check and output.members:
+        if quantity.interaction and quantity.omits_shear and output.members:
             yield SampleWarning(
                 f"outputs.{name}: the check {output.quantity} leaves out torque and shear, which "
                 "are large here. Check them from the tables along the members.",
                 left_out(index, output.unit == "-"),
+                lasting=False,
+            )
+
+
+def _of_struts(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Where en1993 has no buckling length, and a member that could sway would need one."""
+
+    def least_load(name: str) -> Real:
+        spans = [x.properties for x in structure.members[name]]
+        length = sum(
+            np.minimum(x.length, x.free_length + FIXITY * x.sections[0].geometry.width)
+            for x in spans
+        )
+        softest = reduce(
+            np.maximum, (y for x in structure.sections_of([name]) for y in x.bending_flexibility)
+        )
+        return NO_BUCKLING * (0.5 * np.pi / length) ** 2 / softest
+
+    def beyond(force: int, limit: int) -> Callable[[Any], Any]:
+        return lambda columns: columns[force] > columns[limit]
+
+    for name, output in structure.model.outputs.items():
+        given = output.model_fields_set & {"buckling_length", "term"}
+        if output.quantity == "en1993" and output.members and not given:
+            limit = outputs.element_tables.registers.of(
+                reduce(np.minimum, map(least_load, output.members))
+            )
+            force = outputs.add(
+                QUANTITIES["compression"].reader, outputs.along(output.members), factored=True
+            )
+            yield SampleWarning(
+                f"outputs.{name}: members carry so much compression that they may buckle, which is "
+                "not checked. Give a `buckling_length`.",
+                beyond(force, outputs.add(monitors.REGISTER, row=limit)),
                 lasting=False,
             )
 

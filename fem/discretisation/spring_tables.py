@@ -36,6 +36,7 @@ class Springs:
             self.dofs.join(nodal_loads[0].node, nodal_loads[-1].node)
         dof = self.dofs.constrained(nodal_loads) if dof is None else dof
         x, y, z = map(self.dofs.constrained, connector.across) if connector.across else (dof,) * 3
+        a, b, c = map(register, connector.sag) if connector.sag else (tables.NONE,) * 3
         self.rows.append(
             tables.SpringRow(
                 dof=dof,
@@ -45,6 +46,7 @@ class Springs:
                 mirrored=connector.mirrored,
                 offset=register(offset),
                 stiffness=register(connector.stiffness),
+                sag=(a, b, c),
                 memory=memory,
             )
         )
@@ -53,7 +55,7 @@ class Springs:
                 stride = FALL_STRIDE * (piece.end - piece.start)
                 zone = where(falling, piece.start, FAR), where(falling, piece.end, -FAR), stride
                 self._add_zone(np.maximum(-piece.slope, 0.0), zone)
-        for corner in _corners(connector) if nodal_loads else ():
+        for corner in _corners(connector) if nodal_loads and not connector.sag else ():
             width = np.maximum(CORNER_SHARE * abs(corner), LEAST_CORNER)
             self._add_zone(0.0, (corner - width, corner, width))
         return len(self.rows) - 1

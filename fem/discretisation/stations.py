@@ -30,6 +30,9 @@ class SoilScale(NamedTuple):
     """The pressure at rest on the front of a wall."""
     at_rest: Real = 0.0
     """That on its back less that on its front."""
+    friction: Real = FAR
+    slipped_at: Real = FAR
+    """These two are the peak of the t-z curve."""
 
 
 def soil_at(
@@ -46,7 +49,13 @@ def soil_at(
     lateral = span.ground.lateral(place.layer, level, outline.width)
     shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
     steep = any(isinstance(piece, Arc) for piece in lateral.pieces)
-    return lateral, shaft, (), SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
+    scale = SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
+    return (
+        lateral,
+        shaft,
+        (),
+        scale._replace(friction=np.maximum(shaft.capacity, TINY), slipped_at=shaft.peak_at),
+    )
 
 
 class StationTables:

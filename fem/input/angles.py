@@ -19,14 +19,14 @@ def _slot(model: Tables, place: Place) -> Slot | str:
         return Slot.MARGIN
     if place[0] == "nodes":
         return Slot.ARC
-    if place[0] == "cases" and place[2] in ("combine", "soil_factors"):
+    if place[0] == "cases" and place[2] in ("combine", "reactions", "soil_factors"):
         return Slot.NUMBER
     if place[0] == "springs" and key in ("displacements", "forces"):
         turns = model.springs[str(place[1])].direction in ROTATIONS
         return Slot.RADIANS if turns and key == "displacements" else Slot.ARC
     if key in ROTATIONS:
         return Slot.RADIANS
-    if key == "stiffness":
+    if key in ("stiffness", "rotational_stiffness"):
         return Slot.STIFFNESS
     slots = {(ANGLE,): Slot.DEGREES, (LENGTH,): Slot.ARC, (MOMENT,): Slot.ARC}
     return next((x for kinds, x in slots.items() if EXPECTED.get(key) == kinds), Slot.NUMBER)

@@ -1,105 +1,27 @@
-"""The tables that say what acts on a structure and what is asked of it."""
+"""The tables of cases and of their combinations, and of what is asked of them."""
 
-from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from ...core.errors import ModelError
+from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
-from ...core.input.schema import EMPTY, Named, NotNegative, Number, OptionalNumber, Table, Triple
-from ...elements.axes import DofName, dot, norm
+from ...core.input.schema import (
+    EMPTY,
+    ONE_OR_TWO,
+    Named,
+    Number,
+    Rule,
+    Table,
+    Triple,
+    number_or_pair,
+)
+from ...elements.checks.catalogue import CHECKS, Check
+from ...elements.checks.keys import CheckKeys
 from ...soil.base.factors import SoilFactors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from .components import require_direction
-
-
-def _given(table: Table, *keys: str) -> set[str]:
-    return {key for key in keys if getattr(table, key) is not None}
-
-
-class Load(Table):
-    """A load in global axes, on a `node`, a `member` or a `soil`.
-
-    A node takes a `force`, a `moment` or a prescribed `displacement`. A member takes a force or a
-    moment `at` a distance, or a load per metre of its length that goes from `distributed` at
-    `start` to `distributed_end` at `end`. A `soil` takes a `movement`: rows of level, ux and uy.
-    """
-
-    node: str | None = None
-    member: str | None = None
-    soil: str | None = None
-    movement: Annotated[tuple[Triple, ...], Field(min_length=1)] | None = None
-    at: OptionalNumber = None
-    force: Triple | None = None
-    moment: Triple | None = None
-    displacement: dict[DofName, Number] | None = None
-    distributed: Triple | None = None
-    distributed_end: Triple | None = None
-    start: OptionalNumber = None
-    end: OptionalNumber = None
-
-    @model_validator(mode="after")
-    def _is_one_kind(self) -> Self:
-        given = _given(self, *type(self).model_fields)
-        kinds: tuple[tuple[set[str], ...], ...] = (
-            ({"node"}, {"force", "moment", "displacement"}, set()),
-            ({"member", "at"}, {"force", "moment"}, set()),
-            ({"member"}, {"distributed"}, {"distributed_end", "start", "end"}),
-            ({"soil"}, {"movement"}, set()),
-        )
-        if not any(
-            where <= given <= where | what | more and given & what for where, what, more in kinds
-        ):
-            raise ModelError(
-                "give `node` with `force`, `moment` or `displacement`; or `member` and `at` with "
-                "`force` or `moment`; or `member` with `distributed`; or `soil` with `movement`."
-            )
-        return self
-
-    def audit(self, audit: Audit, place: str) -> None:
-        for upper, lower in pairwise(self.movement or ()):
-            audit.require(
-                upper[0] > lower[0],
-                lambda: (
-                    f"{place}.movement must list [level, ux, uy] from the top down, each level "
-                    "once."
-                ),
-            )
-
-
-class Berthing(Table):
-    """A ship's `energy`, absorbed along `direction` at a `node`, a `fender` or `at` on a `member`.
-
-    `friction` is the force along the hull per unit of the berthing force, such as [0.3, 0, 0].
-    """
-
-    direction: Triple
-    energy: NotNegative
-    node: str | None = None
-    member: str | None = None
-    at: OptionalNumber = None
-    fender: str | None = None
-    friction: Triple = (0.0, 0.0, 0.0)
-
-    @model_validator(mode="after")
-    def _has_a_place(self) -> Self:
-        if _given(self, "node", "member", "at", "fender") not in (
-            {"node"},
-            {"fender"},
-            {"member", "at"},
-        ):
-            raise ModelError("give `node`, or `fender`, or `member` with `at`.")
-        return self
-
-    def audit(self, audit: Audit, place: str) -> None:
-        require_direction(audit, f"{place}.direction", self.direction)
-        audit.require(
-            abs(dot(self.friction, self.direction))
-            <= 1e-3 * norm(self.friction) * norm(self.direction),
-            lambda: f"{place}.friction must be at right angles to `direction`.",
-        )
-
+from .loads import Berthing, Load, given_keys
 
 Setting = Annotated[
     Annotated[Number, Tag("(number)")] | Annotated[tuple[Number, ...], Tag("(vector)")],
@@ -126,18 +48,56 @@ class Case(Table):
     soil_factors: SoilFactors | None = None
     group_effect: Triple | None = None
     """The direction of the load, for the p-multipliers of piles that stand close."""
+    reactions: Named[Number] = EMPTY
+    """As `combine`, but each ship acts as its greatest force in its own case, times the factor."""
+    wall_factor: Annotated[Number, Rule(lambda x: x >= 1.0, "1 or more")] = 1.0
+    """The factor on the effects of the earth and water pressures on walls."""
+    limit_states: tuple[str, ...] | None = None
+    """Those that it is judged by; by default all."""
+    part: bool = False
+    """Whether it only serves other cases, and is solved by itself only when it is named."""
+
+    @property
+    def uses(self) -> dict[str, Any]:
+        """The cases whose loads it takes, each with its factor."""
+        return {**self.combine, **self.reactions}
 
     def audit(self, audit: Audit, place: str) -> None:
         if self.group_effect is not None:
             require_direction(audit, f"{place}.group_effect", (*self.group_effect[:2], 0.0))
 
 
+Permanent = Annotated[Any, number_or_pair("[unfavourable, favourable]"), ONE_OR_TWO]
+Variable = Annotated[Any, number_or_pair("[leading, accompanying]"), ONE_OR_TWO]
+
+
+class Combination(Case):
+    """A group of cases, made from actions after EN 1990. An action is a case or a group.
+
+    Every `permanent` action is in every case, and so is one of the `accidental` ones. Each
+    `variable` one leads in turn, and the others accompany it or are absent. Of each list in
+    `exclusive`, one acts at a time. All cases get the other keys.
+    """
+
+    permanent: Named[Permanent] = EMPTY
+    variable: Named[Variable] = EMPTY
+    accidental: Named[Number] = EMPTY
+    exclusive: tuple[tuple[str, ...], ...] = ()
+    factor_on: Literal["reaction", "energy"] = "reaction"
+    """What the factor of a berthing acts on."""
+
+    @property
+    def actions(self) -> dict[str, Any]:
+        """All of them, each with its factors."""
+        return {**self.permanent, **self.accidental, **self.variable}
+
+
 QuantityName: Any = Literal[tuple(QUANTITIES)]
 SUBJECTS = ("node", "members", "tie", "spring", "fender")
 
 
-class Output(Table):
-    """A named result: a `quantity` at a `node`, along `members`, or of a connector."""
+class _Subject(Table):
+    """The first keys of an output. Their order counts in the digest."""
 
     quantity: QuantityName
     node: str | None = None
@@ -145,16 +105,24 @@ class Output(Table):
     tie: str | None = None
     spring: str | None = None
     fender: str | None = None
-    buckling_length: NotNegative = 0.0
+
+
+class Output(CheckKeys, _Subject):
+    """A named result: a `quantity` at a `node`, along `members`, or of a connector."""
 
     @model_validator(mode="after")
     def _has_its_subject(self) -> Self:
         subject = QUANTITIES[self.quantity].subject
-        if _given(self, *SUBJECTS) != {subject} - {None}:
+        if given_keys(self, *SUBJECTS) != {subject} - {None}:
             keys = f"`{subject}` and no other key" if subject else "no other key"
             raise ModelError(f"the quantity {self.quantity!r} takes {keys}.")
-        if "buckling_length" in self.model_fields_set and self.quantity != "iso19902":
-            raise ModelError("`buckling_length` goes with the quantity iso19902 only.")
+        own = CHECKS.get(self.quantity, Check())
+        for key in sorted(self.model_fields_set & CheckKeys.model_fields.keys() - set(own.keys)):
+            takers = " or ".join(name for name, check in CHECKS.items() if key in check.keys)
+            raise ModelError(f"`{key}` goes with the quantity {takers} only.")
+        if self.term not in (None, *own.terms):
+            problem = f"{self.quantity} has no term {self.term!r}."
+            raise ModelError(unknown(problem, str(self.term), own.terms))
         return self
 
     @property

@@ -22,13 +22,14 @@ from ...core.input.schema import (
     Number,
     OptionalNumber,
     Positive,
+    Rule,
     Table,
     Triple,
     Usual,
 )
 from ...core.tape.tracing import Real, is_known, is_zero
 from ...elements.axes import DOF_NAMES, DofName, Vector, dot
-from ...materials.points import Points, audit_points
+from ...materials.points import Points, audit_points, past_origin
 from ...soil.retained import Relief
 
 Slope = Annotated[
@@ -102,7 +103,10 @@ def _audit_levels(parts: Sequence[Segment | Zone], toe: Real, audit: Audit, plac
 
 
 class Pile(Table):
-    """A straight pile from its `head` node down to the level `toe`."""
+    """A straight pile from its `head` node down to the level `toe`.
+
+    It is fixed in that node, unless it is `pinned` or has a `rotational_stiffness` [kNm/rad].
+    """
 
     head: str
     toe: Number
@@ -115,9 +119,16 @@ class Pile(Table):
     p_multiplier: Positive = 1.0
     toe_area: NotNegative | None = None
     corrosion: tuple[Zone, ...] = ()
+    pinned: bool = False
+    rotational_stiffness: (
+        Annotated[Number, Rule(lambda x: x >= 1e-15, "above zero. For none, give pinned = true")]
+        | None
+    ) = None
 
     @model_validator(mode="after")
     def _has_sections(self) -> Self:
+        if self.pinned and self.rotational_stiffness is not None:
+            raise ModelError("give one of `pinned` and `rotational_stiffness`.")
         if (self.section is None) == (self.segments is None):
             raise ModelError("give one of `section` and `segments`.")
         if any(segment.down_to is None for segment in self.lengths[:-1]) or any(
@@ -211,16 +222,54 @@ class Spring(Table):
 
 
 class Tie(Table):
-    """A rod that only pulls, to a fixed point or to another node."""
+    """A rod or a line that only pulls, to a fixed point or to another node.
+
+    It has a `stiffness`, or a table of `extensions` and `forces`. With a `weight` [kN/m], it sags.
+    """
 
     node: str
     anchor: NameOrTriple
-    stiffness: Positive
+    stiffness: Annotated[OptionalNumber, POSITIVE] = None
     gap: Number = 0.0
     prestress: NotNegative = 0.0
     yield_force: Annotated[OptionalNumber, POSITIVE] = None
+    extensions: Points | None = None
+    forces: Points | None = None
+    weight: Annotated[OptionalNumber, NOT_NEGATIVE, Usual(0.0, 10.0, "is unusual. Give kN/m.")] = (
+        None
+    )
+
+    @model_validator(mode="after")
+    def _has_a_curve(self) -> Self:
+        if not (self.extensions is None) == (self.forces is None) == (self.stiffness is not None):
+            raise ModelError("give `stiffness`, or else `extensions` and `forces`.")
+        if self.yield_force is not None and (self.forces or self.weight is not None):
+            raise ModelError(
+                "`yield_force` goes with a `stiffness` and no `weight`. Leave one out."
+            )
+        return self
+
+    @property
+    def points(self) -> list[tuple[Real, Real]]:
+        """Those of its table, from the origin on."""
+        return [(0.0, 0.0), *past_origin(self.extensions or (), self.forces or ())]
 
     def audit(self, audit: Audit, place: str) -> None:
+        if self.forces:
+            audit_points(self, ("extensions", "forces"), audit, place)
+            for (_, before), (_, after) in pairwise(self.points):
+                audit.require(
+                    before < after, lambda: f"{place}.forces must rise from point to point."
+                )
+            audit.require(
+                self.prestress <= self.points[-1][1],
+                lambda: f"{place}.prestress lies beyond the last of its `forces`. Give both in kN.",
+            )
+        if self.weight is not None:
+            audit.require(
+                self.prestress > 0.0,
+                lambda: f"{place} has a `weight`, so it needs the `prestress` with which it hangs.",
+            )
         if self.yield_force is not None:
             audit.require(
                 self.prestress < self.yield_force,

@@ -13,17 +13,20 @@ from pydantic import PrivateAttr
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
+from ...core.input.memo import Memo
 from ...reliability.variables.angles import Angles
 from ...reliability.variables.correlation import mixing_matrix
 from ...reliability.variables.parameters import Parameters
 from ...reliability.variables.systems import Trees
 from .angles import read_angles
+from .case_parts import check_parts, check_sources
+from .groups import write_out
 from .included_files import include_files
 from .parameter_units import check_units
 from .references import check_references
 from .row_expansion import expand_rows
-from .stage_notes import crossed_settings
-from .stages import check_stages
+from .stage_notes import crossed_settings, never_judged
+from .stages import check_stages, qualified_limit_states
 from .tables import Tables
 from .toml_file import plain
 
@@ -43,6 +46,20 @@ class Chains:
     """These two are the last of each stage."""
 
 
+@dataclass
+class Shared:
+    """What a model keeps for the cases that differ only in their loads."""
+
+    families: dict[str, Any] | None = None
+    """The `LoadFamily` of each such case."""
+    systems: dict[tuple[str, bool], Any] = field(default_factory=dict)
+    """By the first case of a family, and by whether they are for limit loads."""
+    memo: Memo | None = None
+    """Of the structure in plain numbers, before any load."""
+    audit: tuple[Any, tuple[Any, Any]] | None = None
+    """The last case that was audited, which a solve asks for right after its set-up."""
+
+
 class Definition(Tables):
     """A `Model` without its analyses. Names with an underscore are for all of this package."""
 
@@ -53,13 +70,17 @@ class Definition(Tables):
     _responses: dict[str | None, Any] = PrivateAttr(default_factory=dict)
     """Those that `response_of` has made, by case."""
     _chains: Chains = PrivateAttr(default_factory=Chains)
+    _shared: Shared = PrivateAttr(default_factory=Shared)
 
     def __init__(self, /, **tables: Any) -> None:
         warnings: list[str] = []
         super().__init__(**expand_rows(include_files(tables, Path(), warnings)))
         self._parameters = Parameters(self.parameters)
         check_references(self, self._parameters.names)
+        write_out(self, self._parameters.scope({}))
+        check_parts(self)
         check_stages(self, self._parameters)
+        check_sources(self)
         check_units(self, self._parameters)
         self._angles = read_angles(self, self._parameters)
         if self._angles.settle(self):
@@ -68,8 +89,9 @@ class Definition(Tables):
             *warnings,
             *self._angles.warnings,
             *crossed_settings(self, self._parameters),
+            *never_judged(self),
         )
-        Trees(self.systems, list(self.limit_states))
+        Trees(self.systems, [*self.limit_states, *qualified_limit_states(self)])
 
     @property
     def digest(self) -> str:

@@ -9,6 +9,7 @@ from ...core.input.audit import Audit
 from ...core.input.expressions import CONSTANTS, NAME, Expression
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
+from .loads import Load
 from .tables import Tables
 
 RESERVED = ("status", "load_factor", *CONSTANTS)
@@ -27,6 +28,9 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
     for name, count in Counter([*model.piles, *model.beams, *model.walls]).items():
         if count > 1:
             audit.refuse(f"{name!r} names more than one pile, beam or wall. Rename one.")
+    for name, count in Counter([*model.cases, *model.groups, *model.combinations]).items():
+        if count > 1:
+            audit.refuse(f"{name!r} names more than one case, group or combination. Rename one.")
     for name, count in Counter(x for link in model.links.values() for x in link.nodes).items():
         if (
             count > 1
@@ -102,30 +106,51 @@ def _in_structure(model: Tables) -> Iterator[Reference]:
         yield f"ties.{name}.anchor", tie.anchor, *nodes
 
 
+def _may_carry(
+    model: Tables, load: Load, members: tuple[str, Collection[str]]
+) -> tuple[str, Collection[str]]:
+    if load.pressure is not None:
+        return "beam", model.beams
+    return members if load.drag is None else ("pile or beam", {**model.piles, **model.beams})
+
+
 def _in_cases(model: Tables, parameters: Collection[str]) -> Iterator[Reference]:
     nodes = ("node", model.nodes)
     members = ("member", {**model.piles, **model.beams, **model.walls})
-    for name, case in model.cases.items():
-        yield f"cases.{name}.after", case.after, "case", model.cases
-        yield from ((f"cases.{name}.combine", other, "case", model.cases) for other in case.combine)
-        yield (
-            f"cases.{name}.berthing.fender",
-            case.berthing and case.berthing.fender,
-            "fender",
-            model.fenders,
-        )
+    cases = (
+        "case or group" if model.groups or model.combinations else "case",
+        {**model.cases, **model.groups, **model.combinations},
+    )
+    for name, group in model.groups.items():
+        yield from ((f"groups.{name}", other, *cases) for other in group)
+    tables = {
+        f"{kind}.{k}": x
+        for kind in ("cases", "combinations")
+        for k, x in getattr(model, kind).items()
+    }
+    for place, case in tables.items():
+        yield f"{place}.after", case.after, *cases
+        for key in ("combine", "reactions", "permanent", "variable", "accidental"):
+            yield from ((f"{place}.{key}", other, *cases) for other in getattr(case, key, ()))
+        for name in case.limit_states or ():
+            yield f"{place}.limit_states", name, "limit state", model.limit_states
+        fender = case.berthing and case.berthing.fender
+        yield f"{place}.berthing.fender", fender, "fender", model.fenders
         actions = {f"loads[{i}]": load for i, load in enumerate(case.loads)}
         for key, action in {**actions, "berthing": case.berthing}.items():
             if action is not None:
-                yield f"cases.{name}.{key}.node", action.node, *nodes
-                yield f"cases.{name}.{key}.member", action.member, *members
-                yield f"cases.{name}.{key}.soil", getattr(action, "soil", None), "soil", model.soils
+                yield f"{place}.{key}.node", action.node, *nodes
+                yield f"{place}.{key}.member", action.member, *members
+                yield f"{place}.{key}.soil", getattr(action, "soil", None), "soil", model.soils
+                for name in getattr(action, "members", None) or ():
+                    yield f"{place}.{key}.members", name, *_may_carry(model, action, members)
     for name, output in model.outputs.items():
         yield f"outputs.{name}.node", output.node, *nodes
         yield f"outputs.{name}.tie", output.tie, "tie", model.ties
         yield f"outputs.{name}.spring", output.spring, "spring", model.springs
         yield f"outputs.{name}.fender", output.fender, "fender", model.fenders
-        allowed = ("wall", model.walls) if QUANTITIES[output.quantity].of_walls else members
+        only = QUANTITIES[output.quantity].only
+        allowed = (only.removesuffix("s"), getattr(model, only)) if only else members
         for member in output.members or ():
             yield f"outputs.{name}.members", member, *allowed
     readable = dict.fromkeys([*parameters, *model.outputs])

@@ -1,7 +1,7 @@
 """Rows and grids: tables that are written once and stand for many."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from itertools import product
 from typing import Any
 
@@ -24,13 +24,13 @@ REPEATABLE = (
         "links",
         "fenders",
     ),
-    *("cases", "outputs", "limit_states", "systems"),
+    *("cases", "combinations", "outputs", "limit_states", "systems"),
 )
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _BASE = re.compile(rf"(?<![\w.]){_FIELD.pattern}\s*(\^|\*\*)")
 """A field that is raised to a power, which binds tighter than a minus sign."""
 _RANGE = re.compile(r"\{\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\}")
-_NAME_LISTS = ("nodes", "hinges", "members", "of", "without")
+_NAME_LISTS = ("nodes", "hinges", "members", "of", "without", "limit_states")
 
 
 def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
@@ -48,9 +48,13 @@ def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
                 _merge(whole, copy)
         except ModelError as error:
             raise error.within(f"rows[{index}]") from None
-    for key in ("beams", "links", "cases", "outputs", "systems"):
+    for key in ("beams", "links", "cases", "combinations", "outputs", "systems"):
         if isinstance(whole.get(key), dict):
             whole[key] = {name: _with_ranges(table) for name, table in whole[key].items()}
+    if isinstance(groups := whole.get("groups"), dict):
+        whole["groups"] = {
+            k: _all_spelt_out(x) if isinstance(x, list | tuple) else x for k, x in groups.items()
+        }
     return whole
 
 
@@ -138,11 +142,15 @@ def _with_ranges(table: Any) -> Any:
     if not isinstance(fields, dict):
         return table
     lists = {key: x for key, x in fields.items() if key in _NAME_LISTS and isinstance(x, list)}
-    if not lists:
-        return table
-    return fields | {
-        key: [x for name in names for x in _spelt_out(name)] for key, names in lists.items()
-    }
+    changes = {key: _all_spelt_out(names) for key, names in lists.items()}
+    loads = fields.get("loads")
+    if isinstance(loads, list) and any(isinstance(x, dict) and "members" in x for x in loads):
+        changes["loads"] = list(map(_with_ranges, loads))
+    return fields | changes if changes else table
+
+
+def _all_spelt_out(names: Iterable[Any]) -> list[Any]:
+    return [x for name in names for x in _spelt_out(name)]
 
 
 def _spelt_out(name: Any) -> list[Any]:

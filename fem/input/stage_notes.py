@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 
 from ...core.input.schema import expressions_in
 from ...reliability.variables.parameters import Parameters
-from .stages import chain, is_followed, settings
+from .stages import chain, is_followed, judged_by, settings, whole_cases
 from .tables import Tables
 
 
@@ -43,6 +43,13 @@ def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[str]:
 
 def left_unnamed(model: Tables, case: str | None) -> Iterator[str]:
     """If no case is named, and the first is only the start of a chain."""
-    first = next(iter(model.cases), None)
+    first = next(iter(whole_cases(model)), None)
     if case is None and is_followed(model, first):
         yield f"no case is named, so this is cases.{first}, and not a stage after it. Name one."
+
+
+def never_judged(model: Tables) -> Iterator[str]:
+    """On limit states that no case is judged by."""
+    judged = {name for case in whole_cases(model) for name in judged_by(model, case)}
+    for name in (x for x in model.limit_states if model.cases and x not in judged):
+        yield f"limit_states.{name} is never checked. List it in the `limit_states` of a case."

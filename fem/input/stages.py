@@ -7,6 +7,7 @@ from ...core.errors import unknown
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
 from ...reliability.variables.parameters import Parameters
+from .case_parts import parts_of
 from .tables import Tables
 
 MOST_STAGES = 200
@@ -37,7 +38,7 @@ def is_staged(model: Tables, case: str | None) -> bool:
 def carries_on(model: Tables, case: str | None, key: str) -> bool:
     """Whether a case, a stage before it or a case that one of those combines has set a key."""
     stages = chain(model, case) if case else []
-    return any(getattr(model.cases[y], key) for x in stages for y in (x, *model.cases[x].combine))
+    return any(getattr(model.cases[y.name], key) for x in stages for y in parts_of(model.cases, x))
 
 
 def has_history(model: Tables, case: str | None) -> bool:
@@ -50,9 +51,27 @@ def is_followed(model: Tables, case: str | None) -> bool:
     return case is not None and any(x.after == case for x in model.cases.values())
 
 
-def has_ship(model: Tables, case: str) -> bool:
-    """Whether a case has a berthing, of its own or from one that it combines."""
-    return any(model.cases[x].berthing for x in (case, *model.cases[case].combine))
+def whole_cases(model: Tables) -> list[str]:
+    """Those that are solved when none is named: all that are not only a part of others."""
+    return [name for name, case in model.cases.items() if not case.part] or list(model.cases)
+
+
+def judged_by(model: Tables, case: str | None) -> dict[str, Any]:
+    """The limit states of a case."""
+    own = model.cases[case].limit_states if case else None
+    return {name: x for name, x in model.limit_states.items() if own is None or name in own}
+
+
+def qualified_limit_states(model: Tables) -> list[str]:
+    """The names by which a system may ask for a limit state in one case or group."""
+    if not any("." in x for gate in model.systems.values() for x in gate.of):
+        return []
+    cases = {name: (name,) for name in model.cases} | model.groups
+    return [
+        f"{k}.{x}"
+        for k, own in cases.items()
+        for x in {y for z in own for y in judged_by(model, z)}
+    ]
 
 
 def settings(model: Tables, case: str | None) -> dict[str, Any]:
@@ -174,6 +193,7 @@ def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
             for i, zone in enumerate(table.corrosion if "toe" in keys else ()):
                 yield f"{kind}.{name}.corrosion[{i}].down_to", zone.down_to
     for name, soil in model.soils.items():
+        yield f"soils.{name}.seabed_direction", soil.seabed_direction
         for i, layer in enumerate(soil.layers[1:], 1):
             yield f"soils.{name}.layers[{i}].top", layer.top
 

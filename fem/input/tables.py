@@ -9,7 +9,7 @@ from ...elements.sections.concrete import AnySection
 from ...elements.sections.properties import Material
 from ...reliability.variables.tables import RandomTables
 from ...soil.profile import Soil
-from .cases import Case, Output
+from .cases import Case, Combination, Output
 from .components import Beam, Link, Pile, Spring, Support, Tie, Wall
 from .fender import Fender
 
@@ -41,3 +41,7 @@ class Tables(RandomTables):
     cases: Named[Case] = EMPTY
     outputs: Named[Output] = EMPTY
     limit_states: Named[Number] = EMPTY
+    groups: Named[Annotated[tuple[str, ...], Field(min_length=1)]] = EMPTY
+    """Lists of cases of which one acts at a time."""
+    combinations: Named[Combination] = EMPTY
+    """A model writes these out as cases and groups."""

@@ -16,8 +16,8 @@ Columns = Mapping[str, Any]
 
 def by_row(key: str, rows: Mapping[str, Mapping[str, Any]]) -> Columns:
     """Named rows as columns, with the names in a first one called `key`."""
-    names = next(iter(rows.values()), {})
-    return {key: list(rows), **{name: [row[name] for row in rows.values()] for name in names}}
+    names = dict.fromkeys(name for row in rows.values() for name in row)
+    return {key: list(rows), **{name: [row.get(name) for row in rows.values()] for name in names}}
 
 
 def by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
@@ -40,8 +40,10 @@ def tables_of_cases(
     for case, tables in cases:
         for name, table in tables.items():
             count = len(next(iter(table.values())))
-            for key, column in {"case": [case] * count, **table}.items():
-                joined.setdefault(name, {}).setdefault(key, []).extend(column)
+            own = joined.setdefault(name, {"case": []})
+            before, table = len(own["case"]), {"case": [case] * count, **table}
+            for key in {**own, **table}:
+                own.setdefault(key, [None] * before).extend(table.get(key, [None] * count))
     return dict(joined)
 
 

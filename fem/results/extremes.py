@@ -17,10 +17,12 @@ ASIDE = 1e-7
 def extremes(
     rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str]
 ) -> dict[str, dict[str, Any]]:
-    """For each name its `min` and `max`, and the keys of the rows, `min_at` and `max_at`."""
+    """For each name that some rows have: its `min` and `max`, and their keys `min_at`, `max_at`."""
     found: dict[str, dict[str, Any]] = {}
     for name in names:
-        values = {key: float(row[name]) for key, row in rows.items()}
+        values = {key: float(row[name]) for key, row in rows.items() if name in row}
+        if not values:
+            continue
         least, most = (pick(values, key=values.__getitem__) for pick in (min, max))
         found[name] = {"min": values[least], "min_at": least, "max": values[most], "max_at": most}
     return found

@@ -30,14 +30,14 @@ def full_solve(
     return full_solve(engine.for_collapse, structure, given)
 
 
-def mesh_warnings(solution: Solution, converged: bool) -> Iterator[str]:
-    """Where a solved sample needs more elements than it has."""
+def mesh_warnings(solution: Solution, converged: bool, nominal: bool) -> Iterator[str]:
+    """Where a solved sample needs more elements than the mesh of the `nominal` one has."""
     structure = solution.structure
     second_order = structure.case.second_order and converged
     if second_order and (error := statics(solution)["error"]) > UNBALANCED:
         yield f"the statics check is off by {error:.1%}. Raise `refinement`."
     distinct = {structure.members[name][0].properties: name for name in structure.model.piles}
-    for properties, name in distinct.items():
+    for properties, name in () if nominal else distinct.items():
         made = solution.discretisation.span_meshes[name][0].elements
         if (wanted := mesh_span(properties, structure).elements / made) > COARSE:
             yield (

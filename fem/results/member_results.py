@@ -9,14 +9,30 @@ from ...elements.inelastic_recovery import inelastic_at
 from ...elements.interaction import combined, normal_stress
 from ...elements.recovery import moment_at, moment_terms
 from ...elements.sections.makeup import outer_fibre
+from ...solvers.outputs.quantities.recovered import SLIVER
 from .solution import SoilAlong, Solution, SolvedSubinterval
 
 STILL = 1e-2
 """Where a pile moves less than this share, a root law would magnify the error in its deflection."""
 OUT_OF_BALANCE = 0.01
 """A pile's reactions are brought into balance with its shear if they miss it by this share."""
-SLIVER = 1e-6
-"""A shorter subinterval gets no rows [m]."""
+FACTORED = (
+    "N",
+    "Vy",
+    "Vz",
+    "T",
+    "My",
+    "Mz",
+    "shear",
+    "moment",
+    "stress",
+    "utilisation",
+    "px",
+    "py",
+    "pz",
+    "soil_reaction",
+)
+"""The columns that a case's `wall_factor` acts on."""
 
 
 class MemberTables(Mapping[str, dict[str, Values]]):
@@ -35,16 +51,19 @@ class MemberTables(Mapping[str, dict[str, Values]]):
             in_soil = [x for x in parts if x.place.layer >= 0]
             moved = (np.hypot(*(plane.deflection for plane in x.planes)) for x in in_soil)
             still, soil = STILL * max(moved, default=0.0), self._solution.soil if in_soil else {}
+            factor = self._solution.structure.case.wall_factor
             balance = _is_out_of_balance(in_soil, soil)
             tables = [
                 subinterval_table(x, x.row_shares) | _soil(x, soil.get(x.row), still, balance)
                 for x in parts
             ]
             for part, table in zip(parts, tables, strict=True):
+                table.update({key: factor * table[key] for key in FACTORED})
                 table["strain"] = _strain(part, table)
                 table["ductility"] = np.full(len(table["strain"]), np.nan)
                 if (yielded := self._solution.yielded) is not None:
                     table["ductility"] = yielded.ductility(member, table["distance"])
+                table["axial_utilisation"] = table.pop("axial_utilisation")  # Files have it last.
             self._tables[member] = {
                 key: np.concatenate([x[key] for x in tables]) for key in tables[0]
             }
@@ -151,7 +170,7 @@ def _soil(
     subinterval: SolvedSubinterval, soil: SoilAlong | None, still: float, balance: bool
 ) -> dict[str, Values]:
     t = subinterval.row_shares
-    force, used = np.zeros((3, len(t))), np.zeros(len(t))
+    force, used = np.zeros((3, len(t))), np.zeros((2, len(t)))
     if soil is not None:
         force[:], used = (soil.at_rows.x, soil.at_rows.y, soil.at_rows.z), soil.utilisation
         if soil.steep and soil.at_rows.deflection.max() < still:
@@ -162,5 +181,6 @@ def _soil(
     return {
         **dict(zip(("px", "py", "pz"), force, strict=True)),
         "soil_reaction": np.hypot(*force[1:]),
-        "soil_utilisation": used,
+        "soil_utilisation": used[0],
+        "axial_utilisation": used[1],
     }

@@ -17,6 +17,7 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
+from ...solvers.system import OutputValue
 from ..audit.case_audit import audit_case
 from ..first_stage import stage_response
 from ..input.stage_notes import overridden
@@ -27,11 +28,11 @@ from .energies import energies
 from .export import Columns, by_member, by_row, tables_of_cases, write_results
 from .extremes import extremes, member_envelope
 from .full_solve import full_solve, mesh_warnings
-from .governing import governing
 from .load_path import load_path
 from .member_results import MemberTables
 from .solution import Solution
 from .statics import reactions, statics
+from .workings import workings
 
 VERDICT = ("status", "load_factor", "outputs", "limit_states")
 DETAIL = (
@@ -94,7 +95,10 @@ class Result:
     @property
     def fenders(self) -> dict[str, float]:
         """The reaction of each fender."""
-        return self._connectors("fender")
+        found = self._connectors("fender")
+        for force, fender in self._solution.structure.reactions if self._solution else ():
+            found |= {fender: max(float(force), found[fender])} if fender in found else {}
+        return found
 
     @cached_property
     def governing(self) -> dict[str, dict[str, Any]]:
@@ -103,10 +107,15 @@ class Result:
             return {}
         outputs = solved.structure.model.outputs.items()
         return {
-            k: governing(solved, index, x.members)
+            k: solved.place(OutputValue(*solved.outputs[index]).place, x.members)
             for index, (k, x) in enumerate(outputs)
             if x.members and isinstance(QUANTITIES[x.quantity].reader, Peak)
         }
+
+    @cached_property
+    def working(self) -> dict[str, dict[str, Any]]:
+        """Of each check: its `standard`, the governing `term`, its `forces` and `values`."""
+        return dict(workings(self._solution)) if self._solution else {}
 
     @cached_property
     def energies(self) -> dict[str, float]:
@@ -149,15 +158,17 @@ class Result:
             for name, x in self.stages.items()
             if x._is_reached
         }
-        return extremes(rows, [*self.outputs, *self.limit_states])
+        return extremes(rows, [*self.outputs, *self._response.model.limit_states])
 
     @property
     def _is_reached(self) -> bool:
         return self.collapsed_in in (None, self.case)
 
     def _connectors(self, kind: str) -> dict[str, float]:
-        forces = self._solution.connector_forces() if self._solution else {}
-        return {key.name: x for key, x in forces.items() if key.kind == kind}
+        if (solved := self._solution) is None:
+            return {}
+        factor, forces = float(solved.structure.case.wall_factor), solved.connector_forces()
+        return {key.name: factor * x for key, x in forces.items() if key.kind == kind}
 
     @cached_property
     def members(self) -> Mapping[str, dict[str, Values]]:
@@ -323,14 +334,14 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     sample_warnings = [text for text in row.warnings if text not in of_input]
     sample_warnings += overridden(model, response.case, given)
     if solution:
-        sample_warnings += mesh_warnings(solution, row["status"] == "converged")
+        sample_warnings += mesh_warnings(solution, row["status"] == "converged", not given)
     scope, collapsed = Scopes(model, given).of(response.case), row["status"] == "collapsed"
     result = Result(
         case=response.case,
         status=row["status"],
         load_factor=row["load_factor"],
         outputs=FrozenDict({name: row[name] for name in model.outputs}),
-        limit_states=FrozenDict({name: row[name] for name in model.limit_states}),
+        limit_states=FrozenDict({name: row[name] for name in response._limit_states}),
         parameters=FrozenDict({name: float(scope[name]) for name in model._parameters.names}),
         warnings=tuple(dict.fromkeys([*model._file_warnings, *audit.warnings, *sample_warnings])),
         defaults=tuple(dict.fromkeys(audit.defaults)),

@@ -1,21 +1,21 @@
 """One solved sample, copied out of the solver's memory."""
 
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.aliases import Values
 from ...elements import recovery
-from ...elements.axes import Vector, times
+from ...elements.axes import Vector, plus, times
 from ...elements.inelastic_recovery import Inelastic, integrals
 from ...elements.recovery import Axial, Bending, SoilLoad
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
-from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE
-from ...solvers.system import MOST_POINTS, OutputValue, SpringValues, StationValues, Workspace
+from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE, STEPPED
+from ...solvers.system import MOST_POINTS, SpringValues, StationValues, Workspace
 from ..discretisation.stations import SoilScale, StationTables, soil_at
 from ..discretisation.subintervals import SubintervalPlace
 from ..engine import Engine
@@ -37,7 +37,7 @@ class SoilAlong(NamedTuple):
 
     at_rows: StationValues
     utilisation: Values
-    """At those rows."""
+    """At those rows: across the member, and along it."""
     energy: float
     steep: bool
     """As in `SoilScale`."""
@@ -96,14 +96,14 @@ class Solution:
         results: Values,
     ) -> None:
         self.engine, self.discretisation, self.structure = engine, engine.discretisation, structure
-        self.peak_places = workspace.outputs.now.values[
-            :, OutputValue._fields.index("place"), 0
-        ].copy()
-        """For each output, as `OutputValue.place`."""
+        self.outputs = workspace.outputs.now.values[:, :, 0].copy()
+        """For each, a row in the order of `OutputValue`."""
         self._remembers = self.discretisation.system.data.memory is not None
         self.load_factor = 1.0 if self._remembers else float(results[FACTOR])
         """On the loads of `structure`, which in a stage are those of the share that is reached."""
         self.berthing_force = float(results[FORCE])
+        self.took_path = bool(self._remembers or structure.case.berthing or results[STEPPED])
+        """Whether states on the way may have counted."""
         self.released = max(1.0 - float(results[FACTOR]), 0.0) * workspace.released.values[:, 0]
         """What is still left of the forces that a stage has taken away."""
         self._at_points = workspace.recorded.stations.values[:, :, 0].copy()
@@ -119,7 +119,48 @@ class Solution:
         self.springs = [
             SpringValues(*x) for x in workspace.recorded.springs.values[:, :, 0].tolist()
         ]
-        self._row = row
+        self.row, self._subintervals = row, dict[str, list[SolvedSubinterval]]()
+        self.lengths = self._of_subintervals("length")[:, 0]
+        """Of each row of `SubintervalStates`."""
+
+    def _of_subintervals(self, field: str) -> Values:
+        registers = self.discretisation.system.data.subintervals.field(field)
+        return self._registers[registers[self.discretisation.states.subinterval]]
+
+    @cached_property
+    def starts(self) -> Values:
+        """Where each of those begins along its span."""
+        spans, before = self.discretisation.states.span, np.cumsum(self.lengths) - self.lengths
+        return np.asarray(before - before[np.searchsorted(spans, spans)])
+
+    @property
+    def soil_loads(self) -> SoilLoad:
+        """As columns, for all those rows."""
+        return SoilLoad(*self._states[3].T)
+
+    def pdelta_moments(self) -> Values:
+        """The axial force in each, times how far its ends have moved apart along y and z."""
+        axial, inelastic = Axial(*self._states[0].T), self._states[4].T
+        bending, shear = (self._of_subintervals(f"{x}_flexibility").T for x in ("bending", "shear"))
+        moved = []
+        for i, curved in enumerate((inelastic[3:6], inelastic[6:9])):
+            plane = Bending(*self._states[1 + i].T)
+            end = recovery.shape_at(plane, self.lengths, bending[i], shear[0], 1.0)[0]
+            moved.append(end + integrals(tuple(curved), self.lengths, 1.0)[1] - plane.deflection)
+        return np.asarray(axial.pdelta_force * np.array(moved))
+
+    def place(self, place: float, members: Sequence[str]) -> dict[str, Any]:
+        """The `member`, `distance`, `x`, `y` and `z` of an `OutputValue.place` on some members."""
+        (row, half_share), spans = divmod(place, 1.0), self.structure.spans
+        span = spans[self.discretisation.states.span[int(row)]]
+        member = next(
+            (x for x in members if any(y is span for y in self.structure.members[x])), None
+        )
+        position = self.starts[int(row)] + 2.0 * half_share * self.lengths[int(row)]
+        if member is None:  # A value of zero has no place.
+            member, span, position = members[0], self.structure.members[members[0]][0], 0.0
+        point = dict(zip("xyz", map(float, plus(span.origin, span.axes[0], position)), strict=True))
+        return {"member": member, "distance": float(span.offset + position), **point}
 
     @cached_property
     def yielded(self) -> YieldedState | None:
@@ -147,7 +188,7 @@ class Solution:
             return {}
         with_stations = tables.discretisation()
         workspace = with_stations.workspace()
-        self.engine.solve_in_full(workspace, self._row, with_stations.system)
+        self.engine.solve_in_full(workspace, self.row, with_stations.system)
         recorded = workspace.recorded.stations.values[:, :, 0].copy()
         return {
             row: _soil_along(StationValues(*recorded[at].T), scale, length)
@@ -166,20 +207,26 @@ class Solution:
             )[3]
             for t in (shares, wanted)
         )
-        used = np.clip(through @ _utilisation(StationValues(*found), at_points), 0.0, 1.0)
+        used = np.clip(_utilisation(StationValues(*found), at_points) @ through.T, 0.0, 1.0)
         along = _soil_along(StationValues(*(found @ through.T)), at_rows, x.length)
-        return along._replace(utilisation=used[: len(x.row_shares)], steep=False)
+        return along._replace(utilisation=used[:, : len(x.row_shares)], steep=False)
 
-    def subintervals(self, member: str) -> Iterator[SolvedSubinterval]:
+    def subintervals(self, member: str) -> list[SolvedSubinterval]:
         """The subintervals of a member that have a length in this sample, in order."""
-        data = self.discretisation.system.data
+        if member not in self._subintervals:
+            self._subintervals[member] = list(self._read(member))
+        return self._subintervals[member]
+
+    def _read(self, member: str) -> Iterator[SolvedSubinterval]:
+        data, states = self.discretisation.system.data, self.discretisation.states
+        first_states = data.elements.field("first_state")[:, 0]
         positions = [0.0] * len(self.structure.members[member])
         for placed in self.discretisation.members[member]:
             span = self.structure.members[member][placed.span]
-            first_state = data.elements[placed.element].first_state
-            first_subinterval = data.properties[placed.info.row].subintervals[0]
+            first_state = int(first_states[placed.element])
+            first_subinterval = int(states.subinterval[first_state])
             for i, place in enumerate(placed.info.subintervals):
-                length = float(self._registers[data.subintervals[first_subinterval + i].length])
+                length = float(self.lengths[first_state + i])
                 if length > 0.0:
                     axial, y, z, soil, inelastic = (
                         rows[first_state + i].tolist() for rows in self._states
@@ -213,10 +260,9 @@ class Solution:
 
     def toe_dofs(self, member: str) -> list[int]:
         """Along the axis, twist, and deflection and rotation in z, at the end of a pile or wall."""
-        dofs = self.discretisation.system.data.elements[
-            self.discretisation.members[member][-1].element
-        ].dofs
-        return [dofs.x[1], dofs.x[3], *dofs.z[2:]]
+        last = self.discretisation.members[member][-1].element
+        dofs = self.discretisation.system.data.elements.field("dofs")[last].tolist()
+        return [dofs[1], dofs[3], *dofs[10:]]
 
     def pdelta_loads(self) -> Iterator[NodalLoad]:
         """What ties and links exert because they have turned, in second-order analysis."""
@@ -237,8 +283,12 @@ class Solution:
 
 
 def _utilisation(values: StationValues, scale: SoilScale) -> Values:
-    used = (scale.in_front + values.mobilised) / scale.capacity
-    return np.where(values.deflection > scale.peak_at, 1.0, used)
+    across, along = (
+        (scale.in_front + values.mobilised) / scale.capacity,
+        abs(values.x) / scale.friction,
+    )
+    past = values.deflection > scale.peak_at, values.slip > scale.slipped_at
+    return np.where(past, 1.0, [across, along])
 
 
 def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilAlong:
@@ -249,4 +299,4 @@ def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilA
     energy = length * float(GAUSS_WEIGHTS @ values.energy[rows.stop :])
     across = np.array([values.y[rows.stop :], values.z[rows.stop :]]) * GAUSS_WEIGHTS
     means = np.array([across.sum(axis=1), across @ (1.0 - GAUSS_SHARES)])
-    return SoilAlong(at_rows, used[rows], energy, scale.steep, means)
+    return SoilAlong(at_rows, used[:, rows], energy, scale.steep, means)

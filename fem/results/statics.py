@@ -1,6 +1,7 @@
 """Reactions, and the check that all forces on the structure balance."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -36,14 +37,15 @@ def _held(solution: Solution) -> dict[str, Wrench]:
 
 def reactions(solution: Solution) -> dict[str, dict[str, float]]:
     """What each support and each pile's toe exerts on the structure, in global axes."""
-    return {name: _named(np.concatenate(wrench[1:])) for name, wrench in _held(solution).items()}
+    factor = solution.structure.case.wall_factor
+    return {k: _named(factor * np.concatenate(x[1:])) for k, x in _held(solution).items()}
 
 
 def _named(values: Values) -> dict[str, float]:
     return dict(zip(REACTIONS, (values + 0.0).tolist(), strict=True))
 
 
-def _earth_loads(subinterval: SolvedSubinterval) -> Iterator[Wrench]:
+def _earth_loads(subinterval: SolvedSubinterval, factor: float) -> Iterator[Wrench]:
     """On a wall, the forces of water and of soil at rest at the Gauss points."""
     span, (start, _, layer, *_), length = subinterval.span, subinterval.place, subinterval.length
     own, done = span.properties, 0.0
@@ -51,7 +53,7 @@ def _earth_loads(subinterval: SolvedSubinterval) -> Iterator[Wrench]:
     for position, weight in GAUSS[3]:
         at, upper, lower = (start + x * length for x in (position, done, done + weight))
         pressure = own.retained.load(layer, own.level(at), (own.level(upper), own.level(lower)))
-        yield _on_span(span, at, (0.0, own.earth_share * weight * length * pressure, 0.0))
+        yield _on_span(span, at, (0.0, factor * own.earth_share * weight * length * pressure, 0.0))
         done += weight
 
 
@@ -100,13 +102,26 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
         yield from (point(span, load, factor) for load in span.properties.point_loads)
         if span.properties.ship_load:
             yield point(span, span.properties.ship_load, ship)
-    spreads = [(span, load) for span in structure.spans for load in span.properties.line_loads]
     for wall in structure.model.walls:
-        yield from (load for x in solution.subintervals(wall) for load in _earth_loads(x))
-    for span, (start, end, first, last) in spreads:  # Each is two triangles.
-        half = 0.5 * factor * (end - start)
-        yield _on_span(span, (2.0 * start + end) / 3.0, np.multiply(half, first))
-        yield _on_span(span, (start + 2.0 * end) / 3.0, np.multiply(half, last))
+        yield from (load for x in solution.subintervals(wall) for load in _earth_loads(x, factor))
+
+
+def _spread_loads(solution: Solution) -> Values:
+    """Each is two triangles."""
+    pairs = [(x, load) for x in solution.structure.spans for load in x.properties.line_loads]
+    rows = np.array([(*x.origin, *chain(*x.axes), *y[:2], *y.first, *y.last) for x, y in pairs])
+    origin, axes, start, end, first, last = np.split(
+        rows.reshape(-1, 20), [3, 12, 13, 14, 17], axis=1
+    )
+    half, found = 0.5 * solution.load_factor * (end - start), []
+    for share, load in ((1.0 / 3.0, first), (2.0 / 3.0, last)):
+        force = np.einsum("ni,nij->nj", half * load, axes.reshape(-1, 3, 3))
+        found.append(
+            np.stack(
+                [origin + (start + share * (end - start)) * axes[:, :3], force, 0.0 * force], axis=1
+            )
+        )
+    return np.concatenate(found)
 
 
 def _wrenches(solution: Solution) -> dict[str, list[Wrench]]:
@@ -119,21 +134,33 @@ def _wrenches(solution: Solution) -> dict[str, list[Wrench]]:
             groups["springs_and_ties"].append((structure.nodes[nodal_load.node], *pull))
     for node, push, turn in solution.pdelta_loads() if structure.case.second_order else ():
         groups["second_order"].append((structure.nodes[node], push, turn))
-    for member in structure.members:
-        for subinterval in solution.subintervals(member):
-            soil, end = subinterval.soil, subinterval.place.end
-            if subinterval.place.layer >= 0:
-                moment = 0.0, soil.moment_z, -soil.moment_y
-                groups["soil"].append(
-                    _on_span(subinterval.span, end, (soil.x, soil.y, soil.z), moment)
-                )
-            if subinterval.axial.pdelta_force:
-                _, y, z = (
-                    subinterval.axial.pdelta_force
-                    * np.diff(subinterval.displacements(np.array([0.0, 1.0]))[0])[:, 0]
-                )
-                groups["second_order"].append(_on_span(subinterval.span, end, ZERO, (0.0, z, -y)))
     return groups
+
+
+def _along_members(solution: Solution) -> dict[str, Values]:
+    """The wrenches of spread loads, and of the soil and the axial force in each subinterval."""
+    spans, states = solution.structure.spans, solution.discretisation.states
+    origins, axes = np.array([x.origin for x in spans]), np.array([x.axes for x in spans])
+    own, soil, none = (
+        axes.reshape(-1, 3, 3)[states.span],
+        solution.soil_loads,
+        0.0 * solution.lengths,
+    )
+    ends = (
+        origins.reshape(-1, 3)[states.span]
+        + (solution.starts + solution.lengths)[:, None] * own[:, 0]
+    )
+
+    def wrenches(force: Any, moment: Any, rows: Any) -> Values:
+        turned = (np.einsum("in,nij->nj", np.array(x), own) for x in (force, moment))
+        return np.stack([ends, *turned], axis=1)[rows & (solution.lengths > 0.0)]
+
+    found = {"soil": wrenches(soil[:3], (none, soil.moment_z, -soil.moment_y), states.in_soil > 0)}
+    found["loads"] = _spread_loads(solution)
+    if solution.structure.case.second_order:
+        y, z = solution.pdelta_moments()
+        found["second_order"] = wrenches((none,) * 3, (none, z, -y), True)
+    return found
 
 
 def statics(solution: Solution) -> dict[str, Any]:
@@ -142,13 +169,18 @@ def statics(solution: Solution) -> dict[str, Any]:
     The error is the sum over all that was added up, for force or for moment, whichever is worse.
     """
     places = np.array(list(solution.structure.nodes.values()))
-    totals, gross = {}, np.zeros(6)
+    totals, gross, inner = {}, np.zeros(6), _along_members(solution)
     for name, wrenches in _wrenches(solution).items():
-        points, forces, moments = np.array(wrenches, dtype=float).reshape(-1, 3, 3).swapaxes(0, 1)
+        own = np.array(wrenches, dtype=float).reshape(-1, 3, 3)
+        points, forces, moments = np.concatenate([own, inner.get(name, own[:0])]).swapaxes(0, 1)
         about = np.hstack([forces, np.cross(points - places[0], forces) + moments])
         totals[name], gross = about.sum(axis=0), gross + np.abs(about).sum(axis=0)
     totals["sum"] = sum(totals.values())
     as_force = np.repeat([1.0, 1.0 / solution.structure.size], 3)
     # Forces under a newton are rounding, as where a support settles and nothing strains.
     error = np.abs(totals["sum"] * as_force).max() / max((gross * as_force).max(), 1e-3)
-    return {**{name: _named(total) for name, total in totals.items()}, "error": float(error)}
+    factor = solution.structure.case.wall_factor
+    return {
+        **{name: _named(factor * total) for name, total in totals.items()},
+        "error": float(error),
+    }

@@ -1,19 +1,56 @@
 """Cases that are sums of others, each with a factor."""
 
 from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
 
 from ...core.input.audit import Audit
-from ...core.tape.tracing import Real
-from ...elements.axes import times
-from ..input.cases import Case, Load
+from ...core.tape.tracing import Real, same
+from ...elements.axes import plus, times, unit
+from ..input.case_parts import CasePart, parts_of
+from ..input.cases import Case
+from ..input.loads import Berthing, Load
 from ..input.stages import carries_on, chain, settings
 from ..input.tables import Tables
 from .scopes import Scopes
 
+VECTORS = ("force", "moment", "distributed", "distributed_end")
+SCALARS = ("temperature", "shrinkage", "pressure", "drag")
 
-def _factored(load: Load, factor: Real) -> Load:
-    vectors = ("force", "moment", "distributed", "distributed_end")
-    changes: dict[str, object] = {key: times(factor, x) for key, x in load if key in vectors and x}
+
+class Reaction(NamedTuple):
+    """The force that stands for a ship, with its factor, and its fender."""
+
+    force: Real
+    fender: str | None
+
+
+class Loading(NamedTuple):
+    """All that acts in a case, resolved. Each load has its place in the model."""
+
+    loads: list[tuple[str, Load]]
+    berthing: Berthing | None
+    weight: Real | None
+    """The factor on the self-weight, if that acts."""
+    reactions: list[Reaction]
+
+
+def factored(load: Load, factor: Real) -> Load:
+    """A resolved load times a factor. The pull of a mooring becomes a force."""
+    if load.mooring is not None:
+        around, up = (
+            np.radians(load.horizontal_angle),
+            np.radians(load.vertical_angle if load.vertical_angle is not None else 0.0),
+        )
+        way = np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)
+        return Load.model_construct(node=load.node, force=times(factor * load.mooring, way))
+    if same(factor, 1.0):
+        return load
+    changes: dict[str, object] = {
+        key: times(factor, x) for key in VECTORS if (x := getattr(load, key))
+    }
+    changes |= {key: factor * x for key in SCALARS if (x := getattr(load, key)) is not None}
     if load.displacement:
         changes["displacement"] = {dof: factor * x for dof, x in load.displacement.items()}
     if load.movement:
@@ -21,6 +58,20 @@ def _factored(load: Load, factor: Real) -> Load:
             (level, factor * x, factor * y) for level, x, y in load.movement
         )
     return load.model_copy(update=changes)
+
+
+def as_load(model: Tables, ship: Berthing, force: Real) -> Load:
+    """A ship's force, with the friction that goes with it."""
+    node = model.fenders[ship.fender].node if ship.fender else ship.node
+    vector = times(force, plus(unit(ship.direction), ship.friction))
+    return Load.model_construct(node=node, member=ship.member, at=ship.at, force=vector)
+
+
+def require_push(factor: Real, audit: Audit, place: str) -> None:
+    """A ship cannot pull."""
+    audit.require(
+        factor >= 0.0, lambda: f"{place}: a berthing's factor must be zero or more.", place
+    )
 
 
 def resolved_case(model: Tables, name: str, scope: Mapping[str, Real], audit: Audit) -> Case:
@@ -38,51 +89,78 @@ def _is_more_than_loads(part: Case, whole: Case) -> bool:
     )
 
 
-def combined_case(
-    model: Tables, name: str, scopes: Scopes, audit: Audit
-) -> tuple[Case, list[str], Real]:
-    """A resolved case with all that it combines, each load's place, and the weight's factor."""
-    case = resolved_case(model, name, scopes.of(name), audit)
-    loads = {f"cases.{name}.loads[{i}]": load for i, load in enumerate(case.loads)}
-    berthing, weight = case.berthing, float(case.self_weight)
-    weighed = [name] * case.self_weight
-    for other, factor in case.combine.items():
-        part = resolved_case(model, other, scopes.of(name, other), audit)
-        place = f"cases.{name}.combine.{other}"
-        loads |= {
-            f"cases.{other}.loads[{i}]": _factored(x, factor) for i, x in enumerate(part.loads)
-        }
-        weight = weight + factor * part.self_weight
-        weighed += [other] * part.self_weight
-        if part.combine or (part.berthing and berthing) or len(weighed) > 1:
-            audit.refuse(
-                f"{place} is itself a combination, or brings a second ship or self-weight. "
-                "Keep one.",
-                place,
-            )
-        if part.soil_factors or part.group_effect:
-            audit.warnings.append(
-                f"{place} brings its loads only. Give soil_factors and group_effect in "
-                f"cases.{name}."
-            )
-        if other not in chain(model, name) and _is_more_than_loads(
-            model.cases[other], model.cases[name]
+def _place(model: Tables, part: CasePart) -> str:
+    key = "combine" if part.name in model.cases[part.path[-2]].combine else "reactions"
+    return f"cases.{part.path[-2]}.{key}.{part.name}"
+
+
+def _note_left_behind(model: Tables, part: CasePart, audit: Audit) -> None:
+    """The case of a reaction is solved with all its keys, so none of those is lost."""
+    name, own, place = part.path[0], model.cases[part.name], _place(model, part)
+    if part.source:
+        return
+    if own.soil_factors or own.group_effect:
+        audit.warnings.append(
+            f"{place} brings its loads only. Give soil_factors and group_effect in cases.{name}."
+        )
+    if own.wall_factor not in (1.0, model.cases[name].wall_factor):
+        audit.warnings.append(f"{place} brings its loads only. Give wall_factor in cases.{name}.")
+    if part.name not in chain(model, name) and _is_more_than_loads(own, model.cases[name]):
+        audit.warnings.append(
+            f"{place} brings its loads only. For the structure, give `after`, `without` and "
+            f"`parameters` in cases.{name}."
+        )
+
+
+def loading_of(model: Tables, name: str, scopes: Scopes, audit: Audit) -> Loading:
+    """That of a case with all that it combines."""
+    loads, reactions, berthing = list[tuple[str, Load]](), list[Reaction](), None
+    weights: dict[str, Real] = {}
+    found: dict[tuple[str, ...], tuple[Case, Real]] = {}
+    for part in parts_of(model.cases, name):
+        case, factor, place = resolved_case(model, part.name, scopes.of(*part.path), audit), 1.0, ""
+        if part.factors:
+            user, outer = found[part.path[:-1]]
+            factor, place = outer * user.uses[part.name], _place(model, part)
+            _note_left_behind(model, part, audit)
+        found[part.path] = case, factor
+        loads += [
+            (f"cases.{part.name}.loads[{i}]", factored(x, factor)) for i, x in enumerate(case.loads)
+        ]
+        if case.self_weight:
+            weights[part.name] = weights.get(part.name, 0.0) + factor
+        if (case.berthing and berthing and not part.source) or (
+            case.self_weight and len(weights) > 1
         ):
-            audit.warnings.append(
-                f"{place} brings its loads only. For the structure, give `after`, `without` and "
-                f"`parameters` in cases.{name}."
-            )
-        if part.berthing:
-            audit.require(
-                factor >= 0.0,
-                lambda: f"cases.{name}.combine: a berthing's factor must be zero or more.",
-                place,
-            )
-            berthing = part.berthing.model_copy(update={"energy": factor * part.berthing.energy})
+            audit.refuse(f"{place} brings a second ship or self-weight. Keep one.", place)
+        if case.berthing and part.source:
+            _, outer = found[part.path[: part.source + 1]]
+            require_push(outer, audit, place)
+            force = outer * scopes.reaction(part.path[part.source])
+            reactions.append(Reaction(force, case.berthing.fender))
+            loads.append((f"cases.{part.name}.berthing", as_load(model, case.berthing, force)))
+        elif case.berthing:
+            require_push(factor, audit, place)
+            berthing = case.berthing.model_copy(update={"energy": factor * case.berthing.energy})
+    return Loading(loads, berthing, sum(weights.values()) if weights else None, reactions)
+
+
+def loaded_case(
+    model: Tables, name: str, scopes: Scopes, loading: Loading, audit: Audit
+) -> tuple[Case, Real]:
+    """A resolved case with a loading, and the factor on its weight.
+
+    Its `wall_factor` acts on all effects, so the loads are divided by it.
+    """
+    bare = model.cases[name].model_copy(update={"parameters": {}, "loads": (), "berthing": None})
+    scope = scopes.of(name)
+    case = bare.resolved(scope, audit, f"cases.{name}")
     changes = {
-        "loads": tuple(loads.values()),
-        "berthing": berthing,
+        "parameters": {key: scope[key] for key in settings(model, name)},
+        "loads": tuple(factored(load, 1.0 / case.wall_factor) for _, load in loading.loads),
+        "berthing": loading.berthing,
         **{key: carries_on(model, name, key) for key in ("second_order", "yielding")},
-        "self_weight": bool(weighed),
+        "self_weight": loading.weight is not None,
     }
-    return case.model_copy(update=changes), list(loads), weight
+    weight = 0.0 if loading.weight is None else loading.weight / case.wall_factor
+    return case.model_copy(update=changes), weight

@@ -1,14 +1,18 @@
 """Springs, ties, fenders and the arms of links: each is a curve on one stretch of the structure."""
 
 from collections.abc import Mapping
+from dataclasses import replace
+from functools import reduce
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...core.input.audit import Audit
-from ...core.tape.tracing import Real
+from ...core.tape.tracing import Real, interpolate
 from ...elements.axes import DOF_NAMES, GLOBAL, ZERO, Vector, cross, norm, plus, times, unit
-from ...materials.curve import Curve, Ramp, straight
+from ...materials.cable import Sag
+from ...materials.curve import Curve, Ramp, ramps, straight
+from ...materials.pieces import FAR, TINY
 from ...materials.points import through_points
 from ..input.components import Spring, Tie
 from ..input.tables import Tables
@@ -35,7 +39,7 @@ def unit_load(node: str, dof: int) -> NodalLoad:
 class ConnectorKey(NamedTuple):
     """Which connector of a model. The arm of a link has the name of its node."""
 
-    kind: Literal["spring", "tie", "fender", "link"]
+    kind: Literal["spring", "tie", "fender", "link", "joint"]
     name: str
 
     def __str__(self) -> str:
@@ -46,7 +50,7 @@ class Connector(NamedTuple):
     """Its extension is the work of `nodal_loads`, which a unit force opposes.
 
     A fender has none: it stands between the ship and its node, and its compression is an unknown.
-    So is the stretch of a link's arm, which gives the force in it.
+    So are the stretch of a link's arm, which gives the force in it, and the turn of a pile's joint.
     """
 
     nodal_loads: tuple[NodalLoad, ...]
@@ -58,6 +62,12 @@ class Connector(NamedTuple):
     length: Real = None
     yields: bool = False
     """Whether it keeps the extension that it gets beyond the end of its curve."""
+    sag: Sag | None = None
+
+
+def joint_keys(pile: str) -> tuple[ConnectorKey, ConnectorKey]:
+    """The springs between a pile and its head node, for its rotations in y and in z."""
+    return ConnectorKey("joint", f"{pile}.y"), ConnectorKey("joint", f"{pile}.z")
 
 
 def connectors(
@@ -82,6 +92,12 @@ def connectors(
             for link in model.links.values()
             for node in link.nodes
         },
+        **{
+            key: Connector((), straight(x.rotational_stiffness), True, x.rotational_stiffness)
+            for name, x in model.piles.items()
+            if x.rotational_stiffness is not None
+            for key in joint_keys(name)
+        },
     }
 
 
@@ -97,12 +113,39 @@ def _spring(spring: Spring) -> Connector:
     return Connector(nodal_loads, straight(spring.stiffness), both_ways, spring.stiffness)
 
 
-def _tie_curve(stiffness: Real, gap: Real, prestress: Real, limit: Real) -> Curve:
-    """max(0, prestress + stiffness (extension - gap)), up to any limit."""
-    start = gap - prestress / stiffness
+def _tie_curve(tie: Tie, gap: Real, prestress: Real, limit: Real) -> Curve:
+    """max(0, prestress + stiffness (extension - gap)), up to any limit; or its table, moved so.
+
+    A table goes on with its last slope.
+    """
+    if tie.forces:
+        start = gap - interpolate(prestress, [(force, x) for x, force in tie.points])
+        *pieces, last = ramps([(start + x, force) for x, force in tie.points])
+        return Curve((*pieces, replace(last, end=FAR)), bounded=False, falls=())
+    start = gap - prestress / tie.stiffness
     if limit is None:
-        return straight(stiffness, start)
-    return Curve((Ramp(start, start + limit / stiffness, stiffness),), limit, falls=())
+        return straight(tie.stiffness, start)
+    return Curve((Ramp(start, start + limit / tie.stiffness, tie.stiffness),), limit, falls=())
+
+
+def _sag(name: str, tie: Tie, along: Vector, imposed: Real, audit: Audit) -> tuple[Sag, Real]:
+    """And by how much it shortens the chord at the pretension. The weight grows with that."""
+    across = tie.weight * np.hypot(along[0], along[1])
+    audit.expect(
+        across <= tie.prestress,
+        lambda: (
+            f"ties.{name} sags by over an eighth of its length, where a flat parabola is too "
+            "rough. Check its `weight` and its `prestress`."
+        ),
+    )
+    # The last factor gives the parabola the length of a catenary at the pretension.
+    whole = across**2 * norm(along) / 24.0 / (1.0 + 0.45 * (0.5 * across / tie.prestress) ** 2)
+    shortening = np.maximum(imposed**2 * whole, TINY)
+    slopes = [x.slope for x in ramps(tie.points)] if tie.forces else [tie.stiffness]
+    most_slack = (shortening / reduce(np.minimum, slopes) ** 2) ** (1.0 / 3.0)
+    return Sag(
+        shortening, most_slack, 2.0 * imposed * whole / tie.prestress
+    ), whole / tie.prestress**2
 
 
 def _tie(
@@ -122,12 +165,13 @@ def _tie(
 
     axis, overlap = unit(along), np.minimum(tie.gap, 0.0)
     limit = tie.yield_force if yielding else None
-    curve = _tie_curve(
-        tie.stiffness, tie.gap - (1.0 - imposed) * overlap, imposed * tie.prestress, limit
-    )
+    sag, taken_up = (None, 0.0) if tie.weight is None else _sag(name, tie, along, imposed, audit)
+    gap = tie.gap - (1.0 - imposed) * overlap + taken_up
+    curve = _tie_curve(tie, gap, imposed * tie.prestress, limit)
     across = tuple(between_ends(plus(GLOBAL[i], axis, -axis[i])) for i in range(3))
+    stiffness = tie.points[-1][1] / tie.points[-1][0] if tie.forces else tie.stiffness
     return Connector(
-        between_ends(axis), curve, False, tie.stiffness, across, norm(along), limit is not None
+        between_ends(axis), curve, False, stiffness, across, norm(along), limit is not None, sag
     )
 
 

@@ -4,11 +4,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from ...codes.actions import AIR
+from ...codes.berthing import SEA_WATER
 from ...core.input.audit import Audit
 from ...core.tape.tracing import Real, clip, is_zero, where
 from ...elements.axes import ZERO, Vector, plus, times, to_local, unit
 from ...materials.pieces import TINY
-from ..input.cases import Berthing, Load
+from ..input.loads import Berthing, Load
 from .spans import LineLoad, Movement, PointLoad, Span
 
 SLACK = 1e-6
@@ -51,7 +53,8 @@ def _with(span: Span, **changes: object) -> Span:
     return span._replace(properties=span.properties._replace(**changes))  # type: ignore[arg-type]
 
 
-def _spread(span: Span, *loads: LineLoad) -> Span:
+def with_line_loads(span: Span, *loads: LineLoad) -> Span:
+    """A span with some more loads along it."""
     kept = tuple(load for load in loads if not is_zero(load.end - load.start))
     return _with(span, line_loads=span.properties.line_loads + kept)
 
@@ -84,7 +87,63 @@ def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[S
         shares = ((span.offset + x - start) / np.maximum(end - start, TINY) for x in (a, b))
         return LineLoad(a, b, *(to_local(span.axes, plus(first, rise, s)) for s in shares))
 
-    return [_spread(span, part(span)) for span in spans]
+    return [with_line_loads(span, part(span)) for span in spans]
+
+
+def on_wheels(spans: list[Span], load: Load) -> list[Load]:
+    """A load for each wheel. One that is beyond the member stands at its end, and is zero."""
+    found, length = [], _length(spans)
+    for offset in load.wheels or ():
+        on = 1.0 * (load.at + offset >= -SLACK) * (load.at + offset <= length + SLACK)
+        changes = {key: times(on, x) for key in ("force", "moment") if (x := getattr(load, key))}
+        place = {"at": clip(load.at + offset, 0.0, length), "wheels": None}
+        found.append(load.model_copy(update=changes | place))
+    return found
+
+
+def with_strain(span: Span, load: Load, share: Real) -> Span:
+    """A span with a share of a change of temperature, and of shrinkage."""
+    given = {
+        key: x for key in ("temperature", "shrinkage") if (x := getattr(load, key)) is not None
+    }
+    return _with(
+        span, **{key: getattr(span.properties, key) + share * x for key, x in given.items()}
+    )
+
+
+def _by_level(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Real, Real], ...]:
+    """What lies below a level, of the length between two positions; and what lies above it."""
+    up = span.axes[0][2]
+    rising = up > LEVEL
+    line = clip((span.origin[2] - level) / where(rising, -up, np.maximum(-up, LEVEL)), start, end)
+    before, after = (start, line), (line, end)
+    return tuple(
+        (where(rising, a[0], b[0]), where(rising, a[1], b[1]))
+        for a, b in ((before, after), (after, before))
+    )
+
+
+def with_flow(span: Span, load: Load, water: Real) -> Span:
+    """A span in a current below a water level and in wind above it, where it is out of the soil.
+
+    The drag comes from the part of the flow that is across the span.
+    """
+    properties, loads = span.properties, []
+    ends = (
+        np.minimum(x, properties.free_length) for x in (0.0, *properties.steps, properties.length)
+    )
+    for (a, b), section in zip(pairwise(ends), properties.sections, strict=True):
+        below, above = _by_level(span, water, a, b)
+        grown = 0.0 if load.growth is None else 2.0 * load.growth
+        for flow, density, part, more in (
+            (load.current, SEA_WATER, below, grown),
+            (load.wind, AIR, above, 0.0),
+        ):
+            if flow is not None:
+                _, y, z = to_local(span.axes, (*flow, 0.0))
+                size = 0.5 * density * load.drag * (section.geometry.width + more) * np.hypot(y, z)
+                loads.append(LineLoad(*part, *[(0.0, size * y, size * z)] * 2))
+    return with_line_loads(span, *loads)
 
 
 def with_berthing(spans: list[Span], berthing: Berthing, audit: Audit, place: str) -> list[Span]:
@@ -114,9 +173,6 @@ def with_weight(span: Span, water: tuple[Real, Real] | None, factor: Real) -> Sp
         weight = times(-factor * section.weight, up)
         loads.append(LineLoad(a, b, weight, weight))
         if water is not None:
-            rising = up[0] > LEVEL
-            fall = where(rising, -up[0], np.maximum(-up[0], LEVEL))
-            line = clip((span.origin[2] - water[0]) / fall, a, b)
             lift = times(factor * water[1] * section.geometry.displaced, up)
-            loads.append(LineLoad(where(rising, a, line), where(rising, line, b), lift, lift))
-    return _spread(span, *loads)
+            loads.append(LineLoad(*_by_level(span, water[0], a, b)[0], lift, lift))
+    return with_line_loads(span, *loads)

@@ -22,6 +22,7 @@ def _actions(structure: Structure) -> Iterator[tuple[Real, ...]]:
             None, (*span.point_loads, span.ship_load)
         ):
             yield *force[::-1], about_x, about_y, twist
+        yield 0.0, 0.0, abs(span.temperature) + abs(span.shrinkage), *ZERO
         spread = [x for load in span.line_loads for x in (load.first, load.last)]
         for local in (*spread, *(way for rows, _ in span.free_field for _, way in rows)):
             yield *local[::-1], *ZERO

@@ -14,6 +14,7 @@ from ...materials.curve import Curve
 from ...materials.pieces import TINY
 from ...meshes.intervals import Overlap, overlaps
 from ...soil.ground import Ground
+from ...soil.layering import integral
 from ...soil.retained import Retained
 from ..input.components import Beam, Pile
 
@@ -84,6 +85,13 @@ class SpanProperties(NamedTuple):
     """How much of the earth load on a wall acts. It grows in the first stage of a chain."""
     zones: tuple[tuple[int, ...], ...] = ((),)
     """The segment and the corrosion zone of each section. Terms keep more than plain numbers do."""
+    temperature: Real = 0.0
+    shrinkage: Real = 0.0
+
+    def free_strain(self, section: SectionProperties) -> Real:
+        """What one of its sections would have by itself."""
+        heated = 0.0 if is_zero(self.temperature) else section.material.expansion * self.temperature
+        return heated - self.shrinkage
 
     def position(self, level: Real) -> Real:
         """The distance from a pile's head to a level."""
@@ -100,6 +108,11 @@ class SpanProperties(NamedTuple):
             x, y, z = (interpolate(level, [(at, way[i]) for at, way in rows]) for i in range(3))
             total = plus(total, (x, y, z), share)
         return total
+
+    @property
+    def is_imposed_on(self) -> bool:
+        """Whether it is strained with no load: by its soil, or by itself."""
+        return bool(self.free_field) or not (is_zero(self.temperature) and is_zero(self.shrinkage))
 
     @property
     def cuts(self) -> list[Real]:
@@ -265,7 +278,7 @@ def pile_span(
     if soil.has_axial_laws:
         properties = properties._replace(toe=_toe(name, pile, properties, ground, audit))
     axes = _axes(f"piles.{name}", pile, along, audit)
-    return Span(properties, (pile.head, None), (False, False), head, axes, 0.0)
+    return Span(properties, (pile.head, None), (pile.pinned, False), head, axes, 0.0)
 
 
 def section_value(
@@ -276,6 +289,26 @@ def section_value(
     for step, section in zip(properties.steps, properties.sections[1:], strict=True):
         found = where(step < properties.position(level), value(section.geometry), found)
     return found
+
+
+def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
+    """The peak friction on the shaft of a pile that hangs in its soil, and its end bearing [kN]."""
+    ground, toe = pile.ground, pile.toe
+    assert ground is not None and toe is not None
+
+    def friction(start: Real, end: Real, layer: int, shape: Geometry) -> Real:
+        return integral(
+            lambda x: (
+                ground.shaft(layer, pile.level(start + x), shape.width, shape.perimeter).capacity
+            ),
+            end - start,
+        )
+
+    parts = overlaps(pile.free_length, pile.length, [pile.layer_tops, pile.steps])
+    shaft = sum(
+        friction(a, b, zone - 1, pile.sections[i].geometry) for a, b, (zone, i) in parts if zone
+    )
+    return shaft, toe.capacity
 
 
 def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audit: Audit) -> Curve:

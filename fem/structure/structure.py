@@ -1,29 +1,38 @@
 """One case of a model with values for its parameters: plain numbers, or terms to be recorded."""
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache
 from itertools import product
 from typing import Any
 
 import numpy as np
 
-from ...core.input.audit import Audit
+from ...core.input.audit import Audit, Unchecked
+from ...core.input.memo import Memo
 from ...core.input.schema import resolve
-from ...core.tape.tracing import Real, is_zero
-from ...elements.axes import DOF_NAMES, ZERO, Vector, dot, norm, plus, unit
-from ...elements.sections.properties import SectionProperties, Sheet, Tube
-from ...soil.ground import Ground
-from ...soil.groups import group_multipliers
+from ...core.tape.tracing import Real
+from ...elements.axes import DOF_NAMES, ZERO, Vector, norm, plus, unit
+from ...elements.sections.properties import SectionProperties
 from ..input.cases import Case
+from ..input.loads import Load
 from ..input.stages import Part, absent
 from ..input.tables import Tables
-from .combinations import combined_case
-from .connectors import NodalLoad, connectors
-from .member_loads import with_berthing, with_load, with_movement, with_weight
+from .area_loads import Deck
+from .combinations import Loading, loaded_case, loading_of
+from .connectors import ConnectorKey, NodalLoad, connectors
+from .member_loads import (
+    on_wheels,
+    with_berthing,
+    with_flow,
+    with_load,
+    with_movement,
+    with_strain,
+    with_weight,
+)
+from .members import Members, build_members
 from .parts import without
 from .scopes import Scopes
-from .spans import Span, beam_spans, pile_span, section_value
-from .wall_spans import wall_spans
+from .spans import Span
 
 STRUCTURAL = (
     "water",
@@ -41,10 +50,19 @@ STRUCTURAL = (
 )
 
 
+def resolved_model(
+    model: Tables, scope: Mapping[str, Real], absent: Collection[Part], audit: Audit
+) -> Tables:
+    """With values in the tables of its structure, and without some parts."""
+    values = {key: resolve(getattr(model, key), scope, audit, key) for key in STRUCTURAL}
+    return without(model.model_copy(update=values), absent)
+
+
 class Structure:
     """Members with their loads, connectors, and what acts on and holds the nodes.
 
-    `imposed` is the share of every prestress and imposed movement that acts.
+    `imposed` is the share of every prestress, imposed movement and free strain that acts. A
+    `loading` stands in for that of the case. In plain numbers, cases share a `memo`.
     """
 
     def __init__(
@@ -54,45 +72,51 @@ class Structure:
         scopes: Scopes,
         audit: Audit,
         imposed: Real = 1.0,
+        loading: Loading | None = None,
+        memo: Memo | None = None,
     ) -> None:
         with np.errstate(all="ignore"):
-            self._resolve(model, scopes.of(case), absent(model, case), audit)
+            scope, gone = scopes.of(case), absent(model, case)
+            key = (gone, *(scope.get(x) for x in memo.parameters)) if memo else ()
+            memo = memo or Memo()
+            self._adopt(memo.once(key, audit, lambda: resolved_model(model, scope, gone, audit)))
             self.place = f"cases.{case}"
             self.weight_factor: Real
-            self.case, places, self.weight_factor = (
-                combined_case(model, case, scopes, audit) if case else (Case(), [], 0.0)
-            )
+            self.case, self.weight_factor, places, self.reactions = Case(), 0.0, [], []
+            if case:
+                loading = loading or loading_of(model, case, scopes, audit)
+                self.case, self.weight_factor = loaded_case(model, case, scopes, loading, audit)
+                places, self.reactions = [place for place, _ in loading.loads], loading.reactions
             self._require_present(model, places, audit)
             audit.stop_on_errors()
-            self._build(None, imposed, audit)
+            key += repr(self.case.soil_factors), self.case.group_effect
+            members = memo.once(key, audit, lambda: build_members(self.model, self.case, {}, audit))
+            self._build(members, imposed, audit)
             audit.stop_on_errors()
-            self._load(places, imposed, audit)
+            nominal = cache(
+                lambda: resolve(model.nodes, scopes.nominal(case), Unchecked(), "nodes")
+            )
+            self._load(places, imposed, nominal, audit)
             self._berth(audit)
             if self.case.self_weight:
                 self._weigh(audit)
             audit.stop_on_errors()
 
-    def _resolve(
-        self, model: Tables, scope: Mapping[str, Real], absent: Collection[Part], audit: Audit
-    ) -> None:
-        values = {key: resolve(getattr(model, key), scope, audit, key) for key in STRUCTURAL}
-        self.model = without(model.model_copy(update=values), absent)
+    def _adopt(self, model: Tables) -> None:
+        self.model = model
         self.nodes: dict[str, Vector] = self.model.nodes
         self.masters = {node: x.master for x in self.model.links.values() for node in x.nodes}
 
     def _require_present(self, whole: Tables, places: list[str], audit: Audit) -> None:
         """What the case acts on must be there."""
         model, case = self.model, self.case
-        actions = {
-            **dict(zip(places, case.loads, strict=True)),
-            f"{self.place}.berthing": case.berthing,
-        }
+        actions = [*zip(places, case.loads, strict=True), (f"{self.place}.berthing", case.berthing)]
         there = {
             "node": self.nodes,
             "member": {*model.piles, *model.beams, *model.walls},
             "fender": model.fenders,
         }
-        for (place, action), (key, names) in product(actions.items(), there.items()):
+        for (place, action), (key, names) in product(actions, there.items()):
             if (name := getattr(action, key, None)) is not None and name not in names:
                 audit.refuse(
                     f"{place} acts on the {key} {name!r}, which {self.place}.without takes away. "
@@ -105,10 +129,10 @@ class Structure:
                 f"{self.place}.without",
             )
 
-    def _build(self, multipliers: Mapping[str, Real] | None, imposed: Real, audit: Audit) -> None:
-        """The structure with no loads. The group's p-multipliers are found, unless given."""
-        self.multipliers = multipliers or {}
-        self.members = self._members(audit)
+    def _build(self, members: Members, imposed: Real, audit: Audit) -> None:
+        """The structure with no loads."""
+        self.members = {name: list(spans) for name, spans in members.spans.items()}
+        self.multipliers = members.multipliers
         self.connectors = connectors(self.model, imposed, self.case.yielding, audit)
         self.nodal_loads: list[NodalLoad] = []
         self.ship_load: NodalLoad | None = None
@@ -152,68 +176,33 @@ class Structure:
         """The sum of the sizes of all forces [kN]."""
         return total_load(self.nodal_loads, self.spans)
 
-    def _members(self, audit: Audit) -> dict[str, list[Span]]:
-        model = self.model
-
-        def named(found: SectionProperties, name: str) -> SectionProperties:
-            found.definition.name = name
-            return found
-
-        @cache
-        def section(name: str, loss: Real = 0.0) -> SectionProperties:
-            table: Any = model.sections[name]
-            if is_zero(loss):
-                return named(table.properties(model.materials), name)
-            corrodes = isinstance(table, Tube | Sheet) and table.thickness is not None
-            audit.require(
-                corrodes and loss < table.thickness,
-                lambda: (
-                    f"sections.{name} must be a tube, or a sheet with a `thickness`, that is "
-                    "thicker than its corrosion, in metres."
-                ),
-                f"sections.{name}",
-            )
-            return named(table.corroded(loss, model.materials), name) if corrodes else section(name)
-
-        soils = {name: soil.factored(self.case.soil_factors) for name, soil in model.soils.items()}
-        ground = cache(lambda soil, multiplier: Ground(soils[soil], multiplier))
-
-        def piles() -> dict[str, list[Span]]:
-            found = {}
-            for name, pile in model.piles.items():
-                soil = ground(pile.soil, pile.p_multiplier * self.multipliers.get(name, 1.0))
-                found[name] = [pile_span(self.nodes, name, pile, section, soil, audit)]
-            return found
-
-        members = piles()
-        if self.case.group_effect and members and not self.multipliers:
-            spans = [span for (span,) in members.values()]
-            self.multipliers = dict(
-                zip(members, _group_multipliers(spans, self.case.group_effect), strict=True)
-            )
-            members = piles()
-        for name, beam in model.beams.items():
-            members[name] = beam_spans(
-                self.nodes, name, beam, section(beam.section, beam.corrosion), audit
-            )
-        for name, wall in model.walls.items():
-            if wall.relief and (factors := self.case.soil_factors):
-                wall = wall.model_copy(update={"relief": factors.applied(wall.relief)})
-            members[name] = wall_spans(name, wall, self.nodes, soils[wall.soil], section, audit)
-        return members
-
-    def _load(self, places: list[str], imposed: Real, audit: Audit) -> None:
-        members, given = self.members, set()
+    def _load(
+        self,
+        places: list[str],
+        imposed: Real,
+        nominal: Callable[[], Mapping[str, Vector]],
+        audit: Audit,
+    ) -> None:
+        """`nominal` gives the nodes of the file's own values. Each wheel becomes a load."""
+        members, given = self.members, dict[tuple[str, str], str]()
 
         def once(place: str, what: str, cure: str) -> None:
             """What the cases of a combination impose adds up. Within one, twice is a slip."""
-            if (key := (place.rpartition(".loads")[0], what)) in given:
+            if given.setdefault((place.rpartition(".loads")[0], what), place) != place:
                 audit.refuse(f"{place}: {what} {cure}", place)
-            given.add(key)
 
-        for place, load in zip(places, self.case.loads, strict=True):
+        loads = [
+            (place, x)
+            for place, load in zip(places, self.case.loads, strict=True)
+            for x in (on_wheels(members[str(load.member)], load) if load.wheels else [load])
+        ]
+        self.case = self.case.model_copy(update={"loads": tuple(x for _, x in loads)})
+        for place, load in loads:
             if load.member is not None:
                 members[load.member] = with_load(members[load.member], load, audit, place)
+                continue
+            if load.members is not None:
+                self._load_members(load, imposed, nominal, audit, place)
                 continue
             if load.movement is not None:
                 once(place, f"soils.{load.soil}", "has two movements. Add them into one.")
@@ -232,6 +221,46 @@ class Structure:
                 once(place, f"{dof} of {node!r}", "is prescribed twice. Keep one.")
                 key = node, DOF_NAMES.index(dof)
                 self.prescribed[key] = self.prescribed.get(key, 0.0) + imposed * value
+
+    def _load_members(
+        self,
+        load: Load,
+        imposed: Real,
+        nominal: Callable[[], Mapping[str, Vector]],
+        audit: Audit,
+        place: str,
+    ) -> None:
+        """Those that a case is without are passed over."""
+        members, names = self.members, tuple(x for x in load.on if x in self.members)
+        if load.pressure is not None:
+            if names != load.on:
+                audit.refuse(
+                    f"{place} lies on a beam that {self.place}.without takes away. List the "
+                    "others.",
+                    place,
+                )
+                return
+            Deck(members, load, (self.nodes, nominal()), audit, place).share_out()
+        elif load.drag is not None:
+            if (self.model.water is None and not self.model.soils) and load.current is not None:
+                audit.refuse(
+                    f"{place} needs a water level. Give `water` at the top of the file.", place
+                )
+            for name in names:
+                members[name] = [
+                    with_flow(x, load, (self.water_around(x) or [-1e9])[0]) for x in members[name]
+                ]
+        else:
+            materials = {x.definition.section.material for x in self.sections_of(names)}
+            for name in sorted(x for x in materials if self.model.materials[x].expansion is None):
+                if load.temperature is not None:
+                    audit.refuse(
+                        f"{place} needs materials.{name}.expansion. Give it per kelvin (steel: "
+                        "12e-6).",
+                        place,
+                    )
+            for name in names:
+                members[name] = [with_strain(x, load, imposed) for x in members[name]]
 
     def _berth(self, audit: Audit) -> None:
         members = self.members
@@ -276,6 +305,10 @@ class Structure:
             )
         for spans in self.members.values():
             spans[:] = [with_weight(x, self.water_around(x), self.weight_factor) for x in spans]
+        for name, tie in ((k, x) for k, x in model.ties.items() if x.weight is not None):
+            own = self.connectors[ConnectorKey("tie", name)]
+            half = 0.0, 0.0, -0.5 * self.weight_factor * tie.weight * own.length
+            self.nodal_loads += [NodalLoad(x.node, half, ZERO) for x in own.nodal_loads]
 
 
 def total_load(nodal_loads: Iterable[NodalLoad], spans: Iterable[Span]) -> Real:
@@ -286,19 +319,3 @@ def total_load(nodal_loads: Iterable[NodalLoad], spans: Iterable[Span]) -> Real:
     return sum(map(norm, forces)) + sum(
         0.5 * (load.end - load.start) * (norm(load.first) + norm(load.last)) for load in spreads
     )
-
-
-def entry(pile: Span) -> tuple[Vector, Real]:
-    """Where a pile enters the soil, and its width there."""
-    properties = pile.properties
-    width = section_value(
-        properties, properties.level(properties.free_length), lambda shape: shape.width
-    )
-    return plus(pile.origin, pile.axes[0], properties.free_length), width
-
-
-def _group_multipliers(piles: list[Span], direction: Vector) -> list[Real]:
-    along = unit((direction[0], direction[1], 0.0))
-    across = -along[1], along[0], 0.0
-    places, widths = zip(*map(entry, piles), strict=True)
-    return group_multipliers([(dot(x, along), dot(x, across)) for x in places], widths)

@@ -12,13 +12,15 @@ from ...core.input.audit import Unchecked
 from ...core.tape.tracing import Real, between, is_zero
 from ...elements.axes import DOF_NAMES, ZERO, plus, times
 from ...soil.base.factors import SoilFactors
-from ..input.stages import Part, absent, chain, has_ship
+from ..input.case_parts import has_ship
+from ..input.stages import Part, absent, chain
 from ..input.tables import Tables
 from .connectors import ConnectorKey, NodalLoad
 from .member_loads import with_movement
+from .members import build_members
 from .scopes import Scopes
 from .spans import Layout, Span
-from .structure import Structure, total_load
+from .structure import Structure, resolved_model, total_load
 
 Kind = Literal["departure", "jacking", "change"]
 
@@ -50,7 +52,7 @@ def transitions(model: Tables, case: str) -> list[Transition]:
     for name in chain(model, case):
         earlier = model.cases[name].after
         built = {kind for kind, _ in absent(model, earlier) - absent(model, name)} - {"fenders"}
-        if built and earlier and has_ship(model, earlier):
+        if built and earlier and has_ship(model.cases, earlier):
             found.append(Transition(name, "departure"))
         if any(not is_zero(model.ties[x].prestress) for x in new_ties(model, name)):
             found.append(Transition(name, "jacking"))
@@ -94,19 +96,22 @@ class PartWay(Structure):
         self._after = after = ends(goal)
         self._before = before = ends(earlier) if earlier else None
         self.place, self.weight_factor = f"cases.{name}", after.weight_factor
+        self.reactions = after.reactions
         with np.errstate(all="ignore"):
             scope = scopes.between(earlier or goal, goal, share)
-            self._resolve(model, scope, transition.absent(model), audit)
+            self._adopt(resolved_model(model, scope, transition.absent(model), audit))
             changes: dict[str, Any] = {"soil_factors": self._factors(share), "group_effect": None}
             if goal != name:
                 changes["berthing"] = None
             self.case = after.case.model_copy(update=changes)
-            self._build(self._multipliers(share), 1.0 if before else share, audit)
+            members = build_members(self.model, self.case, self._multipliers(share), audit)
+            self._build(members, 1.0 if before else share, audit)
             for key in self.connectors.keys() - before.connectors.keys() if before else ():
                 self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
             self._jacks = _jacks(model, name, ends(name)) if transition.kind == "jacking" else []
             self.nodal_loads, self.members = self._loaded(lambda a, b: between(a, b, share + push))
             self._move(model, transition, ends, share)
+            self._strain(share)
             self.kept = self._hold(share)
             self._berth(audit)
 
@@ -186,6 +191,19 @@ class PartWay(Structure):
                     x._replace(properties=x.properties._replace(earth_share=share))
                     for x in self.members[name]
                 ]
+
+    def _strain(self, share: Real) -> None:
+        """A member starts from no change of temperature in the stage in which it is built."""
+        for name, spans in self.members.items():
+            first, last = (
+                x.members[name][0].properties if x and name in x.members else None
+                for x in (self._before, self._after)
+            )
+            changes = {
+                key: between(getattr(first, key, 0.0), getattr(last, key, 0.0), share)
+                for key in ("temperature", "shrinkage")
+            }
+            spans[:] = [x._replace(properties=x.properties._replace(**changes)) for x in spans]
 
     def _hold(self, share: Real) -> dict[tuple[str, int], Real]:
         """A support moves by what is added to its movement. Another node goes to its place."""

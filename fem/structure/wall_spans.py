@@ -25,7 +25,9 @@ def wall_spans(
     """The spans of a resolved wall."""
     place, top = f"walls.{name}", nodes[wall.nodes[0]]
     plain = not (
-        soil.georgiadis or soil.has_axial_laws or {"scour", "slope"} & soil.model_fields_set
+        soil.georgiadis
+        or soil.has_axial_laws
+        or {"scour", "slope", "seabed"} & soil.model_fields_set
     )
     audit.require(
         plain and all(layer.model == "earth_pressure" for layer in soil.layers),

@@ -1,20 +1,30 @@
-"""The extremes of outputs over cases, and a berthing that is swept along its member."""
+"""The extremes of outputs over cases, and a ship or wheels that are swept along a member."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
+from ...core.aliases import Values
 from ...core.errors import ModelError
+from ...core.input.audit import Unchecked
 from ...core.statuses import RIGID
 from ...solvers.samples.batch import STATUS
 from ..answers import Batch
 from ..audit.case_audit import audit_case, case_named, with_earlier_stages
 from ..first_stage import stage_response
+from ..input.case_parts import CasePart, parts_of
+from ..input.cases import Case
 from ..input.definition import Definition
+from ..input.loads import Load
 from ..input.stages import chain
 from ..response import response_of
 from ..results.extremes import extremes
+from ..structure.scopes import Scopes
+from ..structure.spans import Span
+
+MOST_PLACES = 100_000
+PLACES = ("at", "wheels_at")
 
 
 def envelope(
@@ -27,17 +37,22 @@ def envelope(
     followed = {model.cases[x].after for x in stages} - {None}
     for case in stages or (None,):
         structure, audit = audit_case(model, case, given)
-        ship, warnings = structure.case.berthing, warnings + audit.warnings
-        if sweep and case and ship and ship.member:
+        warnings += audit.warnings
+        if sweep and case and any(_moving(model, case)):
             table = swept(model, case, sweep, given)
+            places = zip(*(table[x] for x in PLACES if x in table), strict=True)
             rows |= {
-                f"{case} at {at:g} m": {k: x[i] for k, x in table.items()}
-                for i, at in enumerate(table["at"])
+                f"{case} at {' and '.join(f'{x:g} m' for x in at)}": {
+                    k: x[i] for k, x in table.items()
+                }
+                for i, at in enumerate(places)
             }
             warnings += [f"{case}: {text}" for text in table.warnings]
             if case in followed:
+                ship = structure.case.berthing
+                own = f"its ship at {ship.at:g} m" if ship and ship.member else "its own loads"
                 warnings.append(
-                    f"{case}: the stages after it start from its ship at {ship.at:g} m, and not "
+                    f"{case}: the stages after it start from {own}, and not "
                     "from each place of the sweep. Make `at` a parameter, and batch them over it."
                 )
         else:
@@ -51,40 +66,95 @@ def envelope(
     }
 
 
-def swept(model: Definition, case: str | None, count: int, given: Mapping[str, Any]) -> Batch:
-    """A batch with the ship `at` evenly spaced distances along its member, and at its nodes.
+def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart]]:
+    """The parts of a case that have a ship on a member, and those with wheels."""
+    earlier = chain(model, case)[:-1]
+    parts = [(x, model.cases[x.name]) for x in parts_of(model.cases, case)]
+    ships = [x for x, own in parts if own.berthing and own.berthing.member]
+    wheels = [x for x, own in parts if any(y.wheels for y in own.loads) and x.name not in earlier]
+    return ships[:1], wheels
 
-    Places where the ship meets something rigid are left out, with a note.
+
+def _places(spans: list[Span], offsets: Sequence[float], count: int) -> Values:
+    """From where one offset enters a member to where the last leaves, and over its nodes."""
+    length = spans[-1].offset + spans[-1].properties.length
+    nodes = np.subtract.outer([*(x.offset for x in spans), length], offsets).ravel()
+    return np.unique(np.round([*np.linspace(nodes.min(), nodes.max(), count), *nodes], 9))
+
+
+def _with_wheels(
+    model: Definition, parts: list[CasePart], given: Mapping[str, float]
+) -> tuple[dict[str, Case], Load]:
+    """Those cases with their first wheels at `_wheels`. The others keep their distance."""
+    cases, first, scopes = {}, None, Scopes(model, given)
+    for part in parts:
+        own, loads = model.cases[part.name], []
+        for load in own.loads:
+            if load.wheels:
+                placed = load.resolved(scopes.of(*part.path), Unchecked(), "")
+                first = first or placed
+                load = load.replace(at=f"_wheels + {float(placed.at - first.at)!r}")
+            loads.append(load)
+        cases[part.name] = own.replace(loads=loads)
+    assert first is not None
+    return cases, first
+
+
+def swept(model: Definition, case: str | None, count: int, given: Mapping[str, Any]) -> Batch:
+    """A batch with the ship or the wheels `at` evenly spaced distances, and over the nodes.
+
+    With both, every place of the ship goes with every `wheels_at`. Places where the ship meets
+    something rigid are left out, with a note.
     """
     case, given = case_named(model, case), model._parameters.single(given)
-    structure = audit_case(model, case, given)[0]
-    if not (ship := structure.case.berthing) or ship.member is None or not 2 <= count <= 100_000:
+    members, (ships, wheels) = (
+        audit_case(model, case, given)[0].members,
+        _moving(model, str(case)) if case else ([], []),
+    )
+    if (
+        not (ships or wheels)
+        or not 2 <= count ** (bool(ships) + bool(wheels)) <= MOST_PLACES
+        or count < 2
+    ):
         raise ModelError(
-            f"a sweep needs 2 to 100000 points, and a berthing on a `member` in case {case!r}."
+            f"a sweep needs 2 to {MOST_PLACES} points, and a berthing on a `member` or `wheels` in "
+            f"case {case!r}."
         )
-    spans = structure.members[ship.member]
-    places = np.linspace(0.0, spans[-1].offset + spans[-1].properties.length, count)
-    places = np.unique(np.round([*places, *(span.offset for span in spans)], 9))
-    earlier = chain(model, str(case))[:-1]
-    cases = {
-        k: x.replace(berthing=x.berthing.replace(at="_at"))
-        if x.berthing and x.berthing.member == ship.member and k not in earlier
-        else x
-        for k, x in model.cases.items()
-    }
-    varied = model.replace(parameters={**model.parameters, "_at": 0.0}, cases=cases)
-    response = response_of(varied, case)
-    table = response._batch({**given, "_at": places})
+    cases, axes = dict(model.cases), {}
+    if wheels:
+        changed, first = _with_wheels(model, wheels, given)
+        cases |= changed
+        axes["_wheels"] = _places(members[str(first.member)], first.wheels or (), count)
+    for own in (cases[x.name].berthing for x in ships):
+        assert own is not None
+        earlier = chain(model, str(case))[:-1]
+        for name, x in cases.items():
+            if x.berthing and x.berthing.member == own.member and name not in earlier:
+                cases[name] = x.replace(berthing=x.berthing.replace(at="_at"))
+        axes = {"_at": _places(members[str(own.member)], [0.0], count), **axes}
+    varied = model.replace(parameters={**model.parameters, **dict.fromkeys(axes, 0.0)}, cases=cases)
+    columns = dict(
+        zip(axes, (x.ravel() for x in np.meshgrid(*axes.values(), indexing="ij")), strict=True)
+    )
+    response, places = response_of(varied, case), next(iter(columns.values()))
+    table = response._batch({**given, **columns})
+    ship = response_of(varied, ships[0].path[ships[0].source] if ships else case)
     kept = np.ones(len(places), dtype=bool)
     for row in np.flatnonzero(np.isnan(table["load_factor"])):
-        sample = {**given, "_at": places[row]}
-        kept[row] = response._solve(sample, 1)[0, STATUS] != RIGID
+        sample = {**given, **{key: x[row] for key, x in columns.items()}}
+        kept[row] = ship._solve(sample, 1)[0, STATUS] != RIGID
         if kept[row] or not kept.any():
             response._one(sample)  # Raises, with the reason.
-    rigid = ", ".join(f"{at:g}" for at in places[~kept])
+    rigid = ", ".join(f"{at:g}" for at in dict.fromkeys(places[~kept]))
     note = f"the sweep leaves out {rigid} m, where the ship meets something that does not give way."
     return Batch(
-        {name: values[kept] for name, values in {"at": places, **table}.items()},
+        {
+            name: values[kept]
+            for name, values in {
+                **dict(zip(PLACES, columns.values(), strict=False)),
+                **table,
+            }.items()
+        },
         {text: rows[kept] for text, rows in table.touched.items()},
         (note,) if rigid else (),
     )

@@ -13,8 +13,9 @@ from ...materials.curve import Arc, Curve, Saturation
 from ...materials.pieces import FAR
 from ...soil.hand_methods import HandMethods
 from ..audit.case_audit import audit_case, case_named
-from ..input.cases import Case, Load, Output
+from ..input.cases import Case, Output
 from ..input.definition import Definition
+from ..input.loads import Load
 from ..input.stage_notes import overridden
 from ..input.stages import has_history, is_staged
 from ..response import response_of
@@ -121,7 +122,8 @@ class PileStudy:
             )
         structure, state = result._solution.structure, result.displacements[head]
         case, names = structure.case, [f"_head_{dof}" for dof in DOF_NAMES]
-        loads = [x for x in case.loads if x.member == self.name]
+        own = (x for x in case.loads if self.name in x.on)
+        loads = [x.model_copy(update={"members": (self.name,)}) if x.members else x for x in own]
         if (ship := case.berthing) and ship.member == self.name:
             way = np.divide(ship.direction, np.linalg.norm(ship.direction)) + ship.friction
             force = tuple(result._solution.berthing_force * way)
@@ -148,7 +150,7 @@ class PileStudy:
                 **parts,
             },
             outputs={f"_{x}": Output(quantity=x, node=head) for x in REACTIONS},
-            **{key: {} for key in (*others, "limit_states", "systems")},
+            **{key: {} for key in (*others, "limit_states", "systems", "groups")},
         )
         moves = np.array(list(state.values())) + NUDGE * np.vstack([np.eye(6), -np.eye(6)])
         table = response_of(alone)._batch(dict(zip(names, moves.T, strict=True)))
@@ -171,6 +173,7 @@ class PileStudy:
                 self.name: pile.replace(toe="_toe", section=None, segments=segments),
             },
             outputs={f"_{x}": Output(quantity=x, node=pile.head) for x in DOF_NAMES[:2]},
+            cases={k: x.model_copy(update={"limit_states": None}) for k, x in model.cases.items()},
             limit_states={},
             systems={},
         )

@@ -1,24 +1,28 @@
-"""A response, in the form that the reliability methods ask for."""
+"""The response of a case, or those of several, in the form that the reliability methods ask for."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
+
+import numpy as np
 
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...reliability.base.space import SAMPLE_WARNINGS
 from ..audit.case_audit import audit_case
 from ..input.stage_notes import overridden, without_scatter
-from ..response import Response
+from ..response import STATUS_NAMES, Response
 from .corrections import corrections
 
 
 class ResponseFunction:
     """Batches and gradients of one case."""
 
+    cases = ()
+
     def __init__(self, response: Response, notes: Iterable[str] = ()) -> None:
         self.response, self._notes = response, tuple(notes)
-        self.limit_states = list(response.model.limit_states)
+        self.limit_states = list(response._limit_states)
 
     @property
     def case(self) -> str | None:
@@ -58,3 +62,59 @@ class ResponseFunction:
             return None
         row, slopes = self.response._differentiate(values)
         return row[name], slopes[name]
+
+    def narrowed(self, name: str) -> "ResponseFunction":
+        """Itself."""
+        return self
+
+
+class CasesFunction:
+    """The limit states of several cases in the same sample, each named as "case.limit_state"."""
+
+    case = None
+
+    def __init__(self, functions: Sequence[ResponseFunction], notes: Iterable[str] = ()) -> None:
+        self._functions, self._notes = functions, tuple(notes)
+        self._owners = {f"{x.case}.{name}": (x, name) for x in functions for name in x.limit_states}
+        self.limit_states = list(self._owners)
+        self.cases = tuple(str(x.case) for x in functions)
+
+    @property
+    def corrections(self) -> Sequence[str]:
+        """No run over several cases is older than any of them."""
+        return ()
+
+    @property
+    def fingerprint(self) -> str:
+        """What changes when the model or the cases do."""
+        return f"{self._functions[0].response.model.digest} {self.cases}"
+
+    def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
+        """The margins, and the worst status of each sample."""
+        tables = {x.case: x.response._batch(values, workers) for x in self._functions}
+        worst = np.max([x["status"] == STATUS_NAMES[:, None] for x in tables.values()], axis=0)
+        touched: dict[str, Any] = {}
+        for text, rows in (pair for table in tables.values() for pair in table.touched.items()):
+            touched[text] = touched.get(text, False) | rows
+        return {
+            "status": STATUS_NAMES[len(STATUS_NAMES) - 1 - worst[::-1].argmax(axis=0)],
+            **{key: tables[x.case][name] for key, (x, name) in self._owners.items()},
+            SAMPLE_WARNINGS: touched,
+        }
+
+    def warnings(self, held: Mapping[str, float]) -> Sequence[str]:
+        """Those of all cases."""
+        found = (text for x in self._functions for text in x.warnings(held))
+        return list(dict.fromkeys([*self._notes, *found]))
+
+    def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
+        """As for one case."""
+        return (
+            self._owners[name][0].slopes(values, self._owners[name][1])
+            if name in self._owners
+            else None
+        )
+
+    def narrowed(self, name: str) -> "CasesFunction":
+        """A limit state of one case needs no other."""
+        return CasesFunction([self._owners[name][0]]) if name in self._owners else self

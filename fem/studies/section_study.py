@@ -51,7 +51,7 @@ class SectionStudy:
 
     def _angle(self, angle: float | None) -> float:
         if angle is None:
-            return 90.0 if self._table.shape in ("rectangle", "general") else 0.0
+            return 90.0 if self._table.shape in ("rectangle", "general", "i_section") else 0.0
         return _finite(angle, "angle")
 
     def _axial_range(self, *, hardening: bool) -> tuple[float, float]:

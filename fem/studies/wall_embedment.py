@@ -61,7 +61,8 @@ def wall_embedment(
         warnings.append(
             "the model has no limit states, so the wall that is needed only just stands."
         )
-    margins = {k: np.min([x[k] for x in tables.values()], axis=0) for k in model.limit_states}
+    judged = {k: [x[k] for x in tables.values() if k in x] for k in model.limit_states}
+    margins = {k: np.min(x, axis=0) for k, x in judged.items() if x}
     return {
         "wall": name,
         "dredge": float(dredge),
@@ -96,4 +97,6 @@ def _with_toe(model: Definition, name: str, toe: float) -> Definition:
 def _serves(tables: Mapping[str, Batch], limits: Sequence[str]) -> Any:
     """The toes with which every stage stands, and meets some limit states."""
     stands = [x["status"] == "converged" for x in tables.values()]
-    return np.all([*stands, *(x[k] >= 0.0 for x in tables.values() for k in limits)], axis=0)
+    return np.all(
+        [*stands, *(x[k] >= 0.0 for x in tables.values() for k in limits if k in x)], axis=0
+    )

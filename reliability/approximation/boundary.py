@@ -28,7 +28,9 @@ class Boundary:
     def margins(self, rows: Values) -> Values:
         """For rows of u."""
         self.solves += len(rows)
-        return np.asarray(self.space.table(rows)[self.name]) if len(rows) else np.zeros(0)
+        return (
+            np.asarray(self.space.table(rows, self.name)[self.name]) if len(rows) else np.zeros(0)
+        )
 
     def beyond(self, margins: Values) -> NDArray[np.bool_]:
         """Which lie on the other side than the origin. No answer is a failure."""

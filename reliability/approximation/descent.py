@@ -53,14 +53,14 @@ class Descent:
             self.solves += solves
             return g, gradient
         shifts = np.vstack([np.zeros(len(u)), np.eye(len(u)), -np.eye(len(u))])
-        table = self.space.table(u + width * shifts)
+        table = self.space.table(u + width * shifts, self.name)
         self.solves += len(shifts)
         margins = np.where(table["status"] == table["status"][0], table[self.name], np.nan)
         return float(margins[0]), central_differences(margins, width)
 
     def _margin(self, u: Values) -> float:
         self.solves += 1
-        return float(self.space.table(u[None])[self.name][0])
+        return float(self.space.table(u[None], self.name)[self.name][0])
 
     def run(
         self, start: Values, is_known: Callable[[Values], bool], reach: float = np.inf

@@ -163,7 +163,7 @@ class Search:
         """That of the limit state which fails most there."""
         if self.name in self.descents:
             return self.descents[self.name]
-        table = self.space.table(u[None])
+        table = self.space.table(u[None], self.name)
         return self.descents[min(self.descents, key=lambda leaf: table[leaf][0])]
 
     def _draw_in(self, starts: Sequence[Values]) -> None:

@@ -73,6 +73,8 @@ class Estimates:
     """On the model itself. Those on samples and design points are with each estimate."""
     histograms: Mapping[str, tuple[Any, Any]] = field(default_factory=dict, repr=False)
     case: str | None = None
+    cases: tuple[str, ...] = ()
+    """In place of that, for a run over several."""
     parameters: Mapping[str, float] = field(default_factory=dict)
     """Those that were held at given values."""
 
@@ -82,8 +84,8 @@ class Estimates:
         return all(estimate.converged for estimate in self.limit_states.values())
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the histograms, the case and the held parameters, ready for JSON."""
-        left_out = ("histograms", "case", "parameters")
+        """All but the histograms, the cases and the held parameters, ready for JSON."""
+        left_out = ("histograms", "case", "cases", "parameters")
         found = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
         return found | {
             "limit_states": {name: x.to_dict() for name, x in self.limit_states.items()}

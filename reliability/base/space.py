@@ -31,6 +31,10 @@ class Function(Protocol):
         """The load case, if it has one."""
 
     @property
+    def cases(self) -> tuple[str, ...]:
+        """The load cases, if it has several."""
+
+    @property
     def corrections(self) -> Sequence[str]:
         """The kinds of result it may rest on that were corrected since runs were first stored."""
 
@@ -47,11 +51,15 @@ class Function(Protocol):
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
         """A limit state and its derivatives in the order of `values`, if it can give them."""
 
+    def narrowed(self, name: str) -> "Function":
+        """One that gives a limit state or system, and costs less if it can."""
+
 
 class PlainFunction:
     """A Python function of named arrays that returns one margin, called "g", or several by name."""
 
     case = None
+    cases = ()
     corrections = ()
 
     def __init__(
@@ -94,6 +102,9 @@ class PlainFunction:
     def slopes(self, values: Mapping[str, float], name: str) -> None:
         return None
 
+    def narrowed(self, name: str) -> "PlainFunction":
+        return self
+
 
 class Space:
     """Margins as functions of u. A row that has no answer has the margin NaN."""
@@ -126,20 +137,22 @@ class Space:
         """The random parameters for rows of u."""
         return self.parameters.at(self.correlated(u))
 
-    def evaluate(self, values: Mapping[str, Values]) -> dict[str, Any]:
-        """The function's columns, the margins of all systems, and a `status` for each row."""
-        table = dict(self.function.table({**self.fixed, **values}, self.workers))
-        margins = {
-            name: np.asarray(table[name], dtype=float) for name in self.function.limit_states
-        }
+    def evaluate(self, values: Mapping[str, Values], only: str | None = None) -> dict[str, Any]:
+        """The function's columns, the margins of all systems, and a `status` for each row.
+
+        It may leave out what one margin does not need, if `only` that is asked for.
+        """
+        function = self.function if only is None else self.function.narrowed(only)
+        table = dict(function.table({**self.fixed, **values}, self.workers))
+        margins = {name: np.asarray(table[name], dtype=float) for name in function.limit_states}
         if "status" not in table:
             unknown = np.isnan(list(margins.values())).any(axis=0)
             table["status"] = np.where(unknown, "invalid", "converged")
         return table | self.trees.margins(margins)
 
-    def table(self, u: Values) -> dict[str, Any]:
+    def table(self, u: Values, only: str | None = None) -> dict[str, Any]:
         """The same for rows of u."""
-        return self.evaluate(self.physical(u))
+        return self.evaluate(self.physical(u), only)
 
     def slope(self, u: Values, name: str) -> tuple[float, Values, int]:
         """A margin at a point, its gradient in u, and the solves that it took."""
@@ -155,7 +168,7 @@ class Space:
             return np.nan, np.full(self.size, np.nan), 1
         except ConvergenceError:
             around, step, solves = self.physical(u + ROUGH_STEP * shifts), ROUGH_STEP, 1
-        table = self.evaluate(around)
+        table = self.evaluate(around, name)
         g = np.where(
             table["status"] == table["status"][0], table[name], np.nan
         )  # It jumps at a collapse.

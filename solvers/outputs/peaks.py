@@ -2,17 +2,19 @@
 
 import numpy as np
 
-from ...core.simd.arrays import LaneArray, RowIndex, Rows
-from ...core.simd.jit import routine
+from ...core.simd.arrays import LaneArray, Range, RowIndex, Rows
+from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, choose, splat
 from ...elements.recovery import SubintervalStates
-from ...elements.tables import ElementData
-from ..system import EXCESS, OutputRow, OutputValue
+from ...elements.tables import Element, ElementData
+from ..system import AT_START, EXCESS, OutputRow, OutputValue
 from .quantities.catalogue import ceiling, value_at
-from .quantities.recovered import Recovered
+from .quantities.recovered import Recovered, forces_at, shears_at
 
 _GRID = 4
 _REFINEMENTS = 3
+_PROBES = 32
+"""The greatest moments of a member are found from so many parts of each subinterval."""
 
 
 @routine
@@ -38,6 +40,61 @@ def peak_in_subinterval(reader: int, s: Recovered, registers: LaneArray) -> tupl
     return best, where
 
 
+@kernel
+def _recovered(
+    data: ElementData,
+    registers: LaneArray,
+    states: SubintervalStates,
+    output: OutputRow,
+    element: Element,
+    index: RowIndex,
+) -> Recovered:
+    subinterval = data.subintervals[index]
+    row = element.first_state + index - data.properties[element.properties].subintervals[0]
+    return Recovered(
+        subinterval,
+        data.plans[element.plan],
+        states.axial[row],
+        states.y[row],
+        states.z[row],
+        data.interactions,
+        output.row + subinterval.section,
+        states.inelastic,
+        row,
+        data.formulas,
+        registers[output.factor],
+    )
+
+
+@routine
+def _member_forces(
+    data: ElementData,
+    registers: LaneArray,
+    states: SubintervalStates,
+    output: OutputRow,
+    member: Range,
+) -> tuple[Lanes, Lanes, Lanes]:
+    """The last three of `Forces`. They are left as the arguments of the output's formulas too."""
+    pushed, about_y, about_z = splat(0.0), splat(0.0), splat(0.0)
+    for e in range(member[0], member[1]):
+        element = data.elements[e]
+        first, last = data.properties[element.properties].subintervals
+        for index in range(first, last):
+            open_ = registers[data.subintervals[index].length] > 0.0
+            s = _recovered(data, registers, states, output, element, index)
+            for probe in range(_PROBES + 1 if any_lane(open_) else 0):
+                tension, y, z = forces_at(s, registers, splat(probe / _PROBES))
+                more = (
+                    np.maximum(-tension, pushed),
+                    np.maximum(abs(z), about_y),
+                    np.maximum(abs(y), about_z),
+                )
+                pushed, about_y, about_z = choose(open_, more, (pushed, about_y, about_z))
+    at = data.interactions[output.row].formula.arguments
+    registers[at + 6], registers[at + 7], registers[at + 8] = pushed, about_y, about_z
+    return pushed, about_y, about_z
+
+
 @routine
 def peak(
     data: ElementData,
@@ -47,40 +104,71 @@ def peak(
     output: OutputRow,
     start: int,
     end: int,
-) -> OutputValue:
-    """The greatest value of an output over a part of a list of recovered elements.
+) -> tuple[Lanes, Lanes]:
+    """The greatest value of an output over a part of a list of recovered elements, and its place.
 
     A first round over the starts of the subintervals lets the second skip nearly all of them.
     """
-    excess, zero = output.kind == EXCESS, splat(0.0)
-    best = OutputValue(splat(1.0 if excess else 0.0), zero)
-    for searching in range(1 if excess else 0, 2):
+    excess, at_start, zero = output.kind == EXCESS, output.kind == AT_START, splat(0.0)
+    best, unread, member = (splat(1.0 if excess else 0.0), zero), zero == 0.0, -1
+    for searching in range(1 if excess else 0, 1 if at_start else 2):
         for position in range(start, end):
             element = data.elements[elements[position]]
+            if output.whole_member and element.member[0] != member:
+                _member_forces(data, registers, states, output, element.member)
+                member = element.member[0]
             first, last = data.properties[element.properties].subintervals
             for index in range(first, last):
-                subinterval, row = data.subintervals[index], element.first_state + index - first
-                open_ = registers[subinterval.length] > 0.0
+                open_ = unread & (registers[data.subintervals[index].length] > 0.0)
                 if not any_lane(open_):
                     continue
-                s = Recovered(
-                    subinterval,
-                    data.plans[element.plan],
-                    states.axial[row],
-                    states.y[row],
-                    states.z[row],
-                    data.interactions,
-                    output.row + subinterval.section,
-                    states.inelastic,
-                    row,
-                )
+                s = _recovered(data, registers, states, output, element, index)
                 if searching:
-                    open_ &= ceiling(output.reader, (s, registers)) > best.value
+                    open_ &= ceiling(output.reader, (s, registers)) > best[0]
                     if not any_lane(open_):
                         continue
                     value, share = peak_in_subinterval(output.reader, s, registers)
                 else:
                     value, share = value_at(output.reader, (s, registers, zero)), zero
-                found = OutputValue(value, row + 0.5 * share)
-                best = choose(open_ & (value > best.value), found, best)
+                best = choose(open_ & (value > best[0]), (value, s.row + 0.5 * share), best)
+                unread = unread & ~open_ if at_start else unread
     return best
+
+
+@kernel
+def without_forces(value: Lanes, place: Lanes) -> OutputValue:
+    """An output as a batch keeps it."""
+    o = splat(0.0)
+    return OutputValue(value, place, o, o, o, o, o, o, o, o, o)
+
+
+@routine
+def with_forces(
+    data: ElementData,
+    registers: LaneArray,
+    states: SubintervalStates,
+    elements: Rows[RowIndex],
+    output: OutputRow,
+    found: tuple[Lanes, Lanes],
+) -> OutputValue:
+    """A peak with the forces at its place."""
+    (value, place), zero = found, splat(0.0)
+    whole = without_forces(value, place)
+    for position in range(output.items[0], output.items[1]):
+        element = data.elements[elements[position]]
+        first, last = data.properties[element.properties].subintervals
+        for index in range(first, last):
+            t = 2.0 * (place - (element.first_state + index - first))
+            here = (t >= 0.0) & (t < 2.0)
+            if any_lane(here):
+                s, most = (
+                    _recovered(data, registers, states, output, element, index),
+                    (zero, zero, zero),
+                )
+                if output.whole_member:
+                    most = _member_forces(data, registers, states, output, element.member)
+                (tension, y, z), (vy, vz) = forces_at(s, registers, t), shears_at(s, registers, t)
+                torque = s.factor * s.axial.torque
+                there = OutputValue(value, place, tension, vy, vz, torque, -z, y, *most)
+                whole = choose(here, there, whole)
+    return whole

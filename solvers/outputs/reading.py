@@ -10,7 +10,7 @@ from ...elements.section_points import evaluate_points
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, OutputValue, System, Workspace
-from .peaks import peak
+from .peaks import peak, with_forces, without_forces
 from .quantities.catalogue import read_final, read_worst
 
 ON_THE_WAY, EVERY, MONITORS = range(3)
@@ -31,22 +31,24 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted
     if system.reactions and every:
         assemble(system, workspace, workspace.matrix, FORCES, False)
     for index in range(first, len(system.outputs)):
-        output = system.outputs[index]
+        output, items, states = system.outputs[index], system.output_items, workspace.states
         if output.kind < WORST:
-            (start, end), states = output.items, workspace.states
-            values[index] = peak(data, registers, states, system.output_items, output, start, end)
+            found = peak(data, registers, states, items, output, *output.items)
+            values[index] = without_forces(*found)
+            if system.recording.enabled:
+                values[index] = with_forces(data, registers, states, items, output, found)
         elif output.kind == WORST:
             value = read_worst(output.reader, (system, workspace, output, u))
-            values[index] = OutputValue(value, zero)
+            values[index] = without_forces(registers[output.factor] * value, zero)
         elif every:
             value = read_final(output.reader, (system, workspace, output))
-            values[index] = OutputValue(value, zero)
+            values[index] = without_forces(registers[output.factor] * value, zero)
 
 
 @kernel
 def forget_worst(workspace: Workspace, chosen: Mask) -> None:
     """Start the way of some lanes anew."""
-    worst, nothing = workspace.outputs.worst, OutputValue(splat(-np.inf), splat(0.0))
+    worst, nothing = workspace.outputs.worst, without_forces(splat(-np.inf), splat(0.0))
     for index in range(len(worst)):
         worst[index] = choose(chosen, nothing, worst[index])
 

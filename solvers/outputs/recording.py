@@ -54,7 +54,7 @@ def _soil(
     size, mobilised = _in_use(kind, p, y, z)
     if kind == WALL:
         mobilised = pressure_change(registers[data.faces[soil.faces + 1].values], y)[0]
-    return StationValues(-friction, -p.y, -p.z, energy + in_shaft, size, mobilised)
+    return StationValues(-friction, -p.y, -p.z, energy + in_shaft, size, mobilised, abs(x))
 
 
 @kernel
@@ -65,7 +65,7 @@ def _at_point(
     place: tuple[Element, RowIndex],
     u: LaneArray,
 ) -> StationValues:
-    """Times its weight. The deflection counts only while the soil is on its curve."""
+    """Times its weight. Deflection and slip count only while the soil is on its curve."""
     (element, index), zero = place, splat(0.0)
     point, properties = data.points[index], data.properties[element.properties]
     kind, weight = properties.soil, registers[point.weight]
@@ -73,10 +73,12 @@ def _at_point(
     p, energy, _ = lateral_reaction_at(
         memory, data, registers, (element, index, kind), (y, z), True
     )
-    friction, in_shaft = zero, zero
+    friction, in_shaft, slipped = zero, zero, zero
     if properties.has_shaft_springs:
         slip = slip_at(point, registers, u[element.dofs.x])
         friction, _, in_shaft = shaft_reaction_at(memory, data, registers, place, slip)
+        holding = two_way_spring(data, registers, point.soil.shaft, abs(slip), weight)[0]
+        slipped = np.where(abs(friction) >= 0.99 * holding, weight * abs(slip), 0.0)
     size, mobilised = _in_use(kind, p, y, z)
     if kind == WALL:
         front = y - face_offsets(memory, registers, element, index)[1]
@@ -87,7 +89,13 @@ def _at_point(
         mobilised >= 0.99 * two_way_spring(data, registers, point.soil.lateral, size, weight)[0]
     )
     return StationValues(
-        -friction, -p.y, -p.z, energy + in_shaft, np.where(on_curve, weight * size, 0.0), mobilised
+        -friction,
+        -p.y,
+        -p.z,
+        energy + in_shaft,
+        np.where(on_curve, weight * size, 0.0),
+        mobilised,
+        slipped,
     )
 
 

@@ -108,8 +108,9 @@ def _nudged(system: System, workspace: Workspace, index: int, rise: Lanes) -> La
     """An output in that state. Only the elements that hold its peaks are looked at."""
     data, registers, output = system.data, workspace.registers, system.outputs[index]
     if output.kind == WORST:
-        return read_worst(output.reader, (system, workspace, output, workspace.base))
-    value, place = workspace.outputs.now[index]
+        value = read_worst(output.reader, (system, workspace, output, workspace.base))
+        return registers[output.factor] * value
+    value, place = workspace.outputs.now[index][:2]
     load, ship = workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE]
     for k in range(output.items[0], output.items[1]):
         element = data.elements[system.output_items[k]]
@@ -122,7 +123,7 @@ def _nudged(system: System, workspace: Workspace, index: int, rise: Lanes) -> La
             )
             found = peak(data, registers, states, system.output_items, output, k, k + 1)
             recover(data, registers, element, workspace.u, (load, ship), point_values, states)
-            value = np.where(holds, found.value, value)
+            value = np.where(holds, found[0], value)
     return value
 
 

@@ -28,5 +28,5 @@ def _deflection(system: System, workspace: Workspace, output: OutputRow) -> Lane
 
 QUANTITIES = [
     Quantity("berthing_force", "kN", None, Final(_force)),
-    Quantity("berthing_deflection", "m", None, Final(_deflection)),
+    Quantity("berthing_deflection", "m", None, Final(_deflection), factored=False),
 ]

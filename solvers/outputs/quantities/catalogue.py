@@ -12,6 +12,7 @@ from .quantity import Final, Peak, Quantity, Reader, Worst
 FILES = (
     "nodes",
     "members",
+    "forces",
     "berthing",
     "checks",
     "strains",

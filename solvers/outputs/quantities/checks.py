@@ -1,28 +1,67 @@
-"""Member checks. Each is a case of one interaction formula of axial force and bending."""
+"""Member checks. Each is a case of the interaction formula, or has a formula of its own."""
 
 from functools import partial
 
 import numpy as np
 
 from ....core.simd.arrays import LaneArray
-from ....core.simd.jit import kernel
+from ....core.simd.jit import kernel, routine
 from ....core.simd.lanes import Lanes, any_lane
-from ....elements.checks.interactions import interaction_of
+from ....core.tape.interpreter import run_part
+from ....elements.checks.catalogue import CHECKS, check_of
 from ....elements.interaction import interaction_value
+from ....elements.tables import NONE
+from ....materials.pieces import FAR
 from .quantity import Peak, Quantity
-from .recovered import Recovered, force_bounds, forces_at
+from .recovered import Recovered, end_tensions, force_bounds, forces_at, shear_bounds, shears_at
+
+
+@kernel
+def _run_formula(
+    s: Recovered,
+    registers: LaneArray,
+    forces: tuple[Lanes, Lanes, Lanes],
+    shears: tuple[Lanes, Lanes],
+) -> Lanes:
+    """The arguments are in the order of `Forces`."""
+    (first, last), at, result = s.interactions[s.interaction].formula
+    registers[at], registers[at + 4], registers[at + 5] = forces[0], -forces[2], forces[1]
+    registers[at + 1], registers[at + 2] = shears
+    registers[at + 3] = s.factor * s.axial.torque
+    run_part(s.formulas, first, last, registers)
+    value = registers[result]
+    return np.where(value == value, value, FAR)  # The search would pass over a NaN.
+
+
+@routine
+def _formula(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
+    return _run_formula(s, registers, forces_at(s, registers, t), shears_at(s, registers, t))
+
+
+@routine
+def _formula_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+    (_, my, mz), (start, end) = force_bounds(s, registers), end_tensions(s)
+    shears = shear_bounds(s, registers)
+    most = _run_formula(s, registers, (start, my, mz), shears)
+    if not any_lane(abs(start - end) > 0.0):
+        return most
+    return np.maximum(most, _run_formula(s, registers, (end, my, mz), shears))
 
 
 @kernel
 def _check(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
+    if s.interactions[s.interaction].formula.result != NONE:
+        return _formula(s, registers, t)
     tension, my, mz = forces_at(s, registers, t)
     return interaction_value(s.interactions, s.interaction, registers, tension, my, mz)
 
 
 @kernel
 def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
-    """The formula is convex in the tension, so it is greatest with that of one end."""
-    (_, my, mz), start, end = force_bounds(s, registers), s.axial.force, s.axial.end_force
+    """A check is convex in the tension, so it is greatest with that of one end."""
+    if s.interactions[s.interaction].formula.result != NONE:
+        return _formula_ceiling(s, registers)
+    (_, my, mz), (start, end) = force_bounds(s, registers), end_tensions(s)
     most = interaction_value(s.interactions, s.interaction, registers, start, my, mz)
     if not any_lane(abs(start - end) > 0.0):
         return most
@@ -33,11 +72,13 @@ def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
 
 CHECK = Peak(_check, _ceiling)
 QUANTITIES = [
-    Quantity(name, unit, "members", CHECK, interaction=partial(interaction_of, name))
-    for name, unit in {
-        "yield": "-",
-        "iso19902": "-",
-        "concrete": "-",
-        "crack_width": "m",
-    }.items()
+    Quantity(
+        name,
+        x.unit,
+        "members",
+        CHECK,
+        interaction=partial(check_of, name),
+        omits_shear=not x.is_whole,
+    )
+    for name, x in CHECKS.items()
 ]

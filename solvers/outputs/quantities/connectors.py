@@ -38,6 +38,6 @@ QUANTITIES = [
     Quantity("spring_force", "kN", "spring", Final(_force)),
     Quantity("fender_force", "kN", "fender", Final(_force)),
     Quantity("fender_peak_force", "kN", "fender", PEAK_FORCE),
-    Quantity("fender_deflection", "m", "fender", EXTENSION),
-    Quantity("fender_energy", "kNm", "fender", Final(_energy)),
+    Quantity("fender_deflection", "m", "fender", EXTENSION, factored=False),
+    Quantity("fender_energy", "kNm", "fender", Final(_energy), factored=False),
 ]

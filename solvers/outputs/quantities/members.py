@@ -58,7 +58,7 @@ def _deflection_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     length, bending = registers[part.length], registers[part.bending_flexibility]
     sag = 0.125 * length * length * (my * bending[0] + mz * bending[1])
     slip = 2.0 * (my + mz) * registers[part.shear_flexibility]
-    stretch = force * length * registers[part.axial_flexibility]
+    stretch = length * (force * registers[part.axial_flexibility] + abs(s.axial.free_strain))
     d = s.inelastic[s.row]
     curved = abs(d.y0) + abs(d.y1) + abs(d.y2) + abs(d.z0) + abs(d.z1) + abs(d.z2)
     sag += length * (0.125 * length * curved + abs(d.x1) + abs(d.x2))
@@ -69,5 +69,5 @@ def _deflection_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
 QUANTITIES = [
     Quantity("moment", "kNm", "members", Peak(_moment, _moment_ceiling)),
     Quantity("stress", "kPa", "members", Peak(_stress, _stress_ceiling)),
-    Quantity("deflection", "m", "members", Peak(_deflection, _deflection_ceiling)),
+    Quantity("deflection", "m", "members", Peak(_deflection, _deflection_ceiling), factored=False),
 ]

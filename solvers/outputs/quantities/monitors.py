@@ -5,6 +5,7 @@ import numpy as np
 from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
+from ....elements.beam import elastic_stretch
 from ....elements.interaction import combined
 from ....elements.section_points import added_tension
 from ....elements.softening import axial_failure
@@ -14,7 +15,7 @@ from ....elements.unloading import toe_unloading_work, unloading_work
 from ....materials.pieces import TINY
 from ...control import ship_rates
 from ...system import SHIP_FORCE, OutputRow, System, Workspace
-from .quantity import Final, Peak, Reader
+from .quantity import Final, Peak, Reader, Worst
 from .recovered import Recovered, force_bounds, forces_at
 
 UNSEEN = 1.02
@@ -33,6 +34,16 @@ def _force_over(system: System, workspace: Workspace, output: OutputRow) -> Lane
     data, registers = system.data, workspace.registers
     force = spring_force(data, registers, data.springs[output.row], workspace.u)[0]
     return force / registers[output.items[0]]
+
+
+@kernel
+def _ship_force(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
+    return workspace.factors[SHIP_FORCE]
+
+
+@kernel
+def _spring_force(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
+    return spring_force(system.data, workspace.registers, system.data.springs[output.row], u)[0]
 
 
 @kernel
@@ -56,11 +67,12 @@ def _coarseness(system: System, workspace: Workspace, output: OutputRow) -> Lane
     registers, most = workspace.registers, splat(0.0)
     for position in range(output.items[0], output.items[1]):
         element = system.data.elements[system.output_items[position]]
-        properties, x = system.data.properties[element.properties], workspace.u[element.dofs.x]
+        properties = system.data.properties[element.properties]
         y, z = registers[properties.bending_y], registers[properties.bending_z]
         bending = 0.25 * np.minimum(y[0] - 2.0 * y[1] + y[2], z[0] - 2.0 * z[1] + z[2])
         added = added_tension(system.data.memory, registers, element)
-        force = abs(registers[properties.axial] * (x[1] - x[0]) + added)
+        stretch = elastic_stretch(system.data, registers, element, workspace.u)
+        force = abs(registers[properties.axial] * stretch + added)
         most = np.maximum(most, force / (bending * registers[properties.per_length]))
     return np.sqrt(most)
 
@@ -99,8 +111,8 @@ def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     squared = np.maximum(
         y.slope * y.slope + z.slope * z.slope, y.end_slope * y.end_slope + z.end_slope * z.end_slope
     )
-    in_shear = np.maximum(2.0 * per_shear * np.sqrt(squared) - 1.0, 0.0)
-    return per_torque * abs(s.axial.torque) + in_shear
+    in_shear = np.maximum(2.0 * s.factor * per_shear * np.sqrt(squared) - 1.0, 0.0)
+    return s.factor * per_torque * abs(s.axial.torque) + in_shear
 
 
 @kernel
@@ -135,7 +147,10 @@ REGISTER, ROTATION = Final(_register), Final(_rotation)
 COARSENESS, AXIAL_FAILURE = Final(_coarseness), Final(_axial_failure)
 UNLOADING, FORCE_OVER = Final(_unloading), Final(_force_over)
 SHEAR_USED = Peak(_shear_used, _shear_ceiling)
+MOST_SHIP_FORCE, MOST_SPRING_FORCE = Worst(_ship_force), Worst(_spring_force)
 MONITORS: list[Reader] = [
+    MOST_SHIP_FORCE,
+    MOST_SPRING_FORCE,
     REGISTER,
     ROTATION,
     COARSENESS,

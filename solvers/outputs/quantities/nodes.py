@@ -29,7 +29,7 @@ def _reaction(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
 
 
 QUANTITIES = [
-    Quantity(name, units[i // 3], "node", reader, component=i)
+    Quantity(name, units[i // 3], "node", reader, component=i, factored=names is REACTIONS)
     for names, units, reader in (
         (DOF_NAMES, ("m", "rad"), Final(_displacement)),
         (REACTIONS, ("kN", "kNm"), Final(_reaction, needs_forces=True)),

@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 from ....core.simd.arrays import LaneArray
 from ....core.simd.lanes import Lanes
-from ....core.tape.tracing import Real
+from ....elements.checks.keys import CheckKeys
 from ....elements.interaction import Interaction
 from ....elements.sections.properties import SectionProperties
 from ...system import OutputRow, System, Workspace
@@ -48,9 +48,11 @@ class Quantity(NamedTuple):
     reader: Reader
     component: int = 0
     """Which of a node's six degrees of freedom."""
-    interaction: Callable[[SectionProperties, Real], Interaction] | None = None
-    """For a check, its formula for a section and a buckling length. It raises if data lack."""
-    of_walls: bool = False
-    """Whether its members must be walls."""
-    is_check: bool = True
+    interaction: Callable[[SectionProperties, CheckKeys], Interaction] | None = None
+    """For a check, its formula for a section. It raises if data lack."""
+    only: Literal["piles", "walls"] | None = None
+    """What its members must be."""
+    factored: bool = True
+    """Whether it follows from forces, on which a case's `wall_factor` acts."""
+    omits_shear: bool = True
     """Whether its `interaction` stands for a strength, of which torque and shear take a part."""

@@ -12,7 +12,7 @@ from ....elements.inelastic_recovery import Parabola, inelastic_at
 from ....elements.interaction import interaction_value
 from ....elements.sections.strains import STRAINS, strain_of
 from .quantity import Peak, Quantity
-from .recovered import Recovered, force_bounds, forces_at
+from .recovered import Recovered, end_tensions, force_bounds, forces_at
 
 
 @kernel
@@ -45,8 +45,9 @@ def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     y = my * per_y + d.reported * _size((d.y0, d.y1, d.y2))
     z = mz * per_z + d.reported * _size((d.z0, d.z1, d.z2))
     per_x = registers[s.subinterval.axial_flexibility]
-    start = d.prestrain + d.reported * d.x0 + per_x * s.axial.force
-    rise = d.reported * d.x1 + per_x * (s.axial.end_force - s.axial.force)
+    first, last = end_tensions(s)
+    start = d.prestrain + d.reported * d.x0 + per_x * first
+    rise = d.reported * d.x1 + per_x * (last - first)
     least, most = _bounds((start, rise, d.reported * d.x2))
     return np.maximum(
         interaction_value(s.interactions, s.interaction, registers, least, y, z),
@@ -65,7 +66,7 @@ QUANTITIES = [
     ),
     *(
         Quantity(
-            name, "m/m", "members", STRAIN, interaction=partial(strain_of, name), is_check=False
+            name, "m/m", "members", STRAIN, interaction=partial(strain_of, name), omits_shear=False
         )
         for name in STRAINS
     ),

@@ -13,4 +13,4 @@ def _passive_share(system: System, workspace: Workspace, output: OutputRow, u: L
     return passive_share(system.data, workspace.registers, u, system.output_items, output.items)
 
 
-QUANTITIES = [Quantity("passive_share", "-", "members", Worst(_passive_share), of_walls=True)]
+QUANTITIES = [Quantity("passive_share", "-", "members", Worst(_passive_share), only="walls")]

@@ -160,7 +160,7 @@ def solve_directly(
     force, displacement = end.factor, end.state.displacement - end.state.slid
     passed, fall = passed_since_origin(system, workspace, True)
     good = end.converged & end.within_limit & end.stable_under_displacement & end.precise & ~passed
-    good &= (force >= 0.0) & (force <= STIFFEST_BERTH * displacement)
+    good &= ((force > 0.0) | (energy == 0.0)) & (force <= STIFFEST_BERTH * displacement)
     fallen, most = good & (fall > 0.0), force
     copy(u, workspace.best)
     if any_lane(fallen):

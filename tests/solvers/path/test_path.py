@@ -261,6 +261,16 @@ def test_a_berthing_on_a_support_is_refused_and_left_out_of_a_sweep():
             model.replace(cases={"a": {"berthing": ship}}).solve()
 
 
+@pytest.mark.parametrize("at", [0.0, 10.0])
+def test_a_berthing_exactly_on_a_pin_is_refused_at_either_end(at):
+    ship = {"member": "B", "at": at, "direction": [0, 1, 0], "energy": 1.0}
+    model = frame(
+        {"a": [0, 0, 0], "b": [10, 0, 0]}, {"a": ["ux", "uy", "uz", "rx"], "b": ["uy", "uz"]}
+    )
+    with pytest.raises(jf.ModelError, match="does not give way"):
+        model.replace(cases={"c": {"berthing": ship}}).response()({})
+
+
 def test_rounding_is_never_a_collapse():
     response = fault("stiff_dummy").response()
     table = response._batch({"I": np.geomspace(1e1, 1e16, 61)})

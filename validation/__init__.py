@@ -3,10 +3,18 @@
 It imports `examples`, and `fem` and what lies below.
 """
 
-from . import closed_forms, plastic, programs, reliability, studies
+from . import closed_forms, hand_statics, member_checks, plastic, programs, reliability, studies
 
 CASES = {
     case.name: case
-    for module in (closed_forms, plastic, programs, reliability, studies)
+    for module in (
+        closed_forms,
+        hand_statics,
+        plastic,
+        member_checks,
+        programs,
+        reliability,
+        studies,
+    )
     for case in module.CASES
 }

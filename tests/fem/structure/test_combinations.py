@@ -34,8 +34,8 @@ def test_self_weight_takes_its_factor():
     )
 
 
-def test_a_combination_of_combinations_is_refused():
-    with pytest.raises(jf.ModelError, match="itself a combination"):
+def test_a_case_that_combines_itself_is_refused():
+    with pytest.raises(jf.ModelError, match="circle"):
         changed("dolphin", {"cases.a": {"combine": {"a": 1.0}}}).check()
 
 

@@ -242,6 +242,32 @@ def with_yielding(tables, draw, fy):
     return tables
 
 
+def with_design(tables, draw):
+    """The same model, with the actions, joints and checks of a design."""
+    tables["materials"]["steel"]["expansion"] = 1.2e-5
+    loads, soil = tables["cases"]["c"]["loads"], tables["soils"]["bed"]
+    members = [*tables.get("piles", ()), *tables.get("beams", ()), *tables.get("walls", ())]
+    loads.append({"members": [draw.pick(*members)], "temperature": draw(-15, 15)})
+    for quantity in ("compression", "shear", "en1993"):
+        tables["outputs"][quantity] = {"quantity": quantity, "members": members}
+    if "walls" in tables:
+        return tables
+    tables["water"] = soil["water"]
+    flows = {"current": [draw(-1, 1), draw(0, 2)], "wind": [draw(-20, 20), draw(0, 20)]}
+    loads.append({"members": members, "drag": scaled(1.0), **flows})
+    if len(tables["piles"]) > 1:
+        tables["piles"]["P1"] |= draw.pick({"pinned": True}, {"rotational_stiffness": 2e5})
+    if draw.chance(0.6) and "georgiadis" not in soil:
+        level = soil.pop("surface")
+        soil |= {"seabed": [[-5.0, level - draw(1, 2)], [25.0, level]], "seabed_direction": [0, 1]}
+    for tie in (x for x in tables.get("ties", {}).values() if "prestress" in x):
+        tie["weight"] = 0.002 * tie["prestress"]
+    if "beams" in tables:
+        wheels = {"at": draw(0, 3), "wheels": [0.0, 1.5], "force": [0, 0, scaled(-draw(20, 90))]}
+        loads.append({"member": "cap", **wheels})
+    return tables
+
+
 def combined_model(seed):
     """The tables, and a source of further random choices."""
     draw = Draw(seed)

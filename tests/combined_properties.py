@@ -5,7 +5,7 @@ import json
 from functools import lru_cache
 
 import numpy as np
-from combined_models import Draw, combined_model, with_history, with_yielding
+from combined_models import Draw, combined_model, with_design, with_history, with_yielding
 
 import jettyfem as jf
 
@@ -14,6 +14,7 @@ LOADS = np.array([1.0, 0.99, 1.01])
 MESH, STEPS = 0.01, 0.005
 SOLVER = 2e-4
 """The work of friction and of sway is summed to this."""
+VECTORS = {"rake", "group_effect", "force", "direction", "friction", "current", "wind"}
 
 
 @lru_cache(maxsize=8)
@@ -138,10 +139,14 @@ def turning_changes_nothing(tables, wanted, draw):
     tables["nodes"] = {name: turned(x, far) for name, x in tables["nodes"].items()}
     actions = (y for x in tables["cases"].values() for y in (x, *x["loads"], x.get("berthing", {})))
     for table in (*tables.get("piles", {}).values(), *actions):
-        for key in table.keys() & {"rake", "group_effect", "force", "direction", "friction"}:
+        for key in table.keys() & VECTORS:
             table[key] = turned(table[key])
         if "movement" in table:
             table["movement"] = [[level, *turned(way)] for level, *way in table["movement"]]
+    if "seabed" in (soil := tables["soils"]["bed"]):
+        soil["seabed_direction"] = turned(soil["seabed_direction"])
+        further = float(np.dot(soil["seabed_direction"], far))
+        soil["seabed"] = [[distance + further, level] for distance, level in soil["seabed"]]
     assert_alike(results(tables), wanted, same_mesh(tables))
 
 
@@ -295,6 +300,27 @@ def yielding_keeps_those_properties(tables, wanted, draw):
     check(yielding, found, draw)
 
 
+def a_design_keeps_those_properties(tables, wanted, draw):
+    design = with_design(tables, draw)
+    design = with_history(design, draw) if draw.chance(0.25) else design
+    found = results(design)
+    if found["status"][0] == "invalid" and "friction" in design["cases"]["c"].get("berthing", {}):
+        return
+    assert_alike(found, found, MESH)
+    draw.pick(*PROPERTIES[:4], the_path_leads_to_the_answer)(design, found, draw)
+
+
+def a_combination_is_its_case(tables, wanted, draw):
+    """Its parts are put together again, beside other combinations that share its set-up."""
+    case = with_design(tables, draw)["cases"]["c"]
+    wanted, loads = results(tables), case.pop("loads")
+    actions = {key: case.pop(key) for key in ("berthing", "self_weight") if key in case}
+    parts = {"G": {"loads": loads[::2], **actions}, "Q": {"loads": loads[1::2]}}
+    factors = {"permanent": {"G": [0.7, 1.0], "Q": [0.5, 1.0]}, "factor_on": "energy"}
+    model = jf.Model(**tables | {"cases": parts, "combinations": {"C": case | factors}})
+    assert_alike(model.response("C_4")._batch({"load": LOADS}, 1), wanted, MESH)
+
+
 def more_steps_change_nothing(tables, wanted, draw):
     response = jf.Model(**tables).response()
     for engine in response._engine.way:
@@ -319,7 +345,9 @@ OF_STAGES = (a_stage_that_changes_nothing_gives_the_same, a_history_keeps_those_
 """Stages take long to set up, so every fifth model gets these."""
 OF_YIELDING = (steel_that_does_not_yield_is_elastic, yielding_keeps_those_properties)
 """Another fifth gets these."""
-EVERY = PROPERTIES + OF_STAGES + OF_YIELDING
+OF_DESIGN = (a_design_keeps_those_properties, a_combination_is_its_case)
+"""And a third one these."""
+EVERY = PROPERTIES + OF_STAGES + OF_YIELDING + OF_DESIGN
 
 
 def is_jammed(tables):
@@ -342,7 +370,7 @@ def findings(seed, properties=None):
     wanted = results(tables)
     if wanted["status"][0] == "invalid" and is_jammed(tables):
         return {}  # It is rightly refused.
-    for check in properties or PROPERTIES + {0: OF_STAGES, 1: OF_YIELDING}.get(seed % 5, ()):
+    for check in properties or PROPERTIES + (OF_STAGES, OF_YIELDING, OF_DESIGN, (), ())[seed % 5]:
         try:
             assert_alike(wanted, wanted, MESH)
             check(copy.deepcopy(tables), wanted, Draw([seed, EVERY.index(check)]))

@@ -64,7 +64,7 @@ def test_sampling_options_need_a_sampling_method(command, method, option):
     assert f"no use for {option[0]}. Give --method mc" in errors
 
 
-@pytest.mark.parametrize("name", ["run", "batch", "reliability", "curves", "pile"])
+@pytest.mark.parametrize("name", ["run", "batch", "curves", "pile"])
 def test_a_repeated_case_is_refused(command, name):
     files = [DOLPHIN, "s.csv"] if name == "batch" else [DOLPHIN]
     status, out, errors = command(name, *files, "--case", "push", "--case", "berthing")

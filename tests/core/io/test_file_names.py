@@ -49,9 +49,9 @@ def test_cases_that_differ_in_letter_case_keep_their_own_files(command):
     model.save("m.toml")
     assert command("run", "m.toml", "--out", "out", "--plots", "plots")[0] == 0
     saved = {x.name for case in model.cases for x in model.solve(case).save("saved")}
-    assert saved == {x.name for x in Path("out").iterdir()}
+    assert saved | {"summary"} == {x.name for x in Path("out").iterdir()}
     for folder in ("out", "plots"):
-        stems = {x.name.partition(".")[0].lower() for x in Path(folder).iterdir()}
+        stems = {x.name.partition(".")[0].lower() for x in Path(folder).glob("*.*")}
         assert len(stems) == 3
         assert "aux" not in stems
     assert "ULS.json" in saved

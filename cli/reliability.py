@@ -9,6 +9,7 @@ from ..core.errors import ModelError
 from ..core.io.endings import check_ending
 from ..core.io.files import json_text
 from .options import (
+    LIMIT_FAILS,
     NO_EQUILIBRIUM,
     AsJson,
     ModelPath,
@@ -64,11 +65,14 @@ def reliability(
     report: ReportPath = None,
     plots: PlotFolder = None,
     xlsx: WorkbookPath = None,
+    strict: Annotated[
+        bool, typer.Option("--strict", help="Exit with status 4 unless every target is met.")
+    ] = False,
 ) -> None:
     """Estimate the probability of failure of each limit state and system."""
     from ..core.io.workbooks import write_workbook
     from ..fem.model import load
-    from ..reliability.base.summary import columns, grids, warning_lines
+    from ..reliability.base.summary import columns, grids, verdict, warning_lines
 
     sampling = {
         "--samples": samples,
@@ -142,5 +146,10 @@ def reliability(
         for title, header, rows in grids(found):
             say(title)
             show_table(header, rows)
+        say(verdict(found))
+        if report:
+            say(f"The report is in {report}.")
     if not found.converged:
         raise typer.Exit(NO_EQUILIBRIUM)
+    if strict and not all(x.meets_target for x in found.limit_states.values() if x.target):
+        raise typer.Exit(LIMIT_FAILS)

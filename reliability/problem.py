@@ -62,7 +62,8 @@ def _with_doubt(estimate: Estimate, target: float) -> Estimate:
 class Problem:
     """Made by `Model.problem`, or from a Python function of arrays that are named as parameters.
 
-    The tables are those of a model file: `parameters`, `correlations`, `systems` and `events`.
+    The tables are those of a model file: `parameters`, `correlations`, `systems`, `events` and
+    `targets`.
     """
 
     _asked: Sequence[str] | None = None
@@ -147,23 +148,41 @@ class Problem:
         found = analyse(
             space, method, self._names(space, limit_states), self._events(space, events), settings
         )
-        return replace(found, warnings=tuple(self._function.warnings(space.fixed)))
+        targets = self._targets(space, found.events)
+        return replace(
+            found,
+            limit_states={
+                k: replace(x, target=targets.get(k)) for k, x in found.limit_states.items()
+            },
+            warnings=tuple(self._function.warnings(space.fixed)),
+        )
+
+    def _targets(self, space: Space, events: float | None) -> Mapping[str, float]:
+        """They hold for the period of the tables, and for no other."""
+        targets = self._tables.targets
+        if isinstance(self._function, PlainFunction):
+            for name in (x for x in targets if x not in space.trees.leaves):
+                problem = f"targets: there is no limit state {name!r}."
+                raise ModelError(unknown(problem, name, space.trees.leaves))
+        return targets if targets and events == self._events(space, None) else {}
 
     def design(
         self,
         parameter: str,
         bounds: tuple[float, float],
-        targets: Mapping[str, float],
+        targets: Mapping[str, float] | None = None,
         method: str = "form",
         **options: Any,
     ) -> tuple[float, Reliability]:
         """The value within bounds at which the last of some target indices is just met.
 
-        Gives that value and the estimates there. All trials use the same random numbers.
+        Gives that value and the estimates there. All trials use the same random numbers. The
+        targets are by default those of the tables.
         """
         from scipy.optimize import brentq
 
-        if not isinstance(targets, Mapping):
+        targets = self._tables.targets if targets is None else targets
+        if not (isinstance(targets, Mapping) and targets):
             raise ModelError('targets are indices by limit state, as in {"strength": 3.8}.')
         if method not in APPROXIMATIONS:
             options = {"seed": 0, **options}
@@ -197,7 +216,10 @@ class Problem:
         brentq(surplus, low, high, xtol=DESIGN_TOLERANCE * abs(high - low))
         value = min((x for x in tried if tried[x][0] >= 0.0), key=lambda x: tried[x][0])
         found = tried[value][1]
-        estimates = {k: _with_doubt(x, targets[k]) for k, x in found.limit_states.items()}
+        estimates = {
+            k: _with_doubt(replace(x, target=targets[k]), targets[k])
+            for k, x in found.limit_states.items()
+        }
         return value, replace(found, limit_states=estimates)
 
     def calibrate(

@@ -75,7 +75,7 @@ class Expression(str):
         """Its value, given the value of each name."""
         stack: list[Real] = []
         with np.errstate(all="ignore"):
-            for step in _program(self, self.scales):
+            for step in program(self, self.scales):
                 if isinstance(step, Call):
                     stack[-step.arity :] = [step.function(*stack[-step.arity :])]
                 elif isinstance(step, float):
@@ -88,7 +88,7 @@ class Expression(str):
 
 
 @lru_cache(maxsize=4096)
-def _program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
+def program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
     """The steps with plain numbers, and a multiplication after each angle that is converted."""
     steps = parse(text)
     if scales is None and any(isinstance(step, Quantity) for step in steps):

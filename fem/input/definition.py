@@ -11,7 +11,7 @@ from typing import Any, Self
 from pydantic import PrivateAttr
 
 from ...core.aliases import Values
-from ...core.errors import ModelError
+from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
 from ...core.input.memo import Memo
 from ...reliability.variables.angles import Angles
@@ -91,12 +91,19 @@ class Definition(Tables):
             *crossed_settings(self, self._parameters),
             *never_judged(self),
         )
-        Trees(self.systems, [*self.limit_states, *qualified_limit_states(self)])
+        known = Trees(self.systems, [*self.limit_states, *qualified_limit_states(self)]).leaves
+        for name in (x for x in self.targets if x not in known):
+            problem = f"targets: there is no limit state or system {name!r}."
+            raise ModelError(unknown(problem, name, known, f"targets.{name}"))
 
     @property
     def digest(self) -> str:
         """A hash of all that the model holds. Comments and layout do not count."""
-        return hashlib.sha256(json.dumps(plain(self)).encode()).hexdigest()
+        return self._digest()
+
+    def _digest(self, *left_out: str) -> str:
+        tables = {key: x for key, x in plain(self).items() if key not in left_out}
+        return hashlib.sha256(json.dumps(tables).encode()).hexdigest()
 
     def _mixing(self, given: Mapping[str, float]) -> Values | None:
         scope = self._parameters.scope(given, audit := Audit())

@@ -24,7 +24,7 @@ def by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
     """The tables of members, one below the other."""
     members = dict(tables)
     return {
-        "member": [name for name, table in members.items() for _ in table["x"]],
+        "member": [name for name, table in members.items() for _ in table["z"]],
         **{
             key: np.concatenate([table[key] for table in members.values()])
             for key in next(iter(members.values()), {})

@@ -30,6 +30,7 @@ from .extremes import extremes, member_envelope
 from .full_solve import full_solve, mesh_warnings
 from .load_path import load_path
 from .member_results import MemberTables
+from .pressures import wall_pressures
 from .solution import Solution
 from .statics import reactions, statics
 from .workings import workings
@@ -176,6 +177,13 @@ class Result:
         return MemberTables(self._solution) if self._solution else {}
 
     @cached_property
+    def pressures(self) -> dict[str, dict[str, Values]]:
+        """For each wall: those of earth and water on both faces, and the earth's limits."""
+        if (solved := self._solution) is None:
+            return {}
+        return {x: wall_pressures(solved, x, self.members[x]) for x in solved.structure.model.walls}
+
+    @cached_property
     def statics(self) -> dict[str, Any]:
         """The resultants of loads, supports, soil and springs, their `sum` and its `error`."""
         return statics(self._solution) if self._solution else {}
@@ -249,6 +257,7 @@ class Result:
             },
             "curve": self.curve,
             "members": by_member(self.members),
+            "pressures": by_member(self.pressures),
         }
         if len(self.stages) > 1:
             rows = {

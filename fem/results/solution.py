@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.aliases import Values
+from ...core.aliases import Indices, Values
+from ...core.tape.tracing import Real
 from ...elements import recovery
 from ...elements.axes import Vector, plus, times
 from ...elements.inelastic_recovery import Inelastic, integrals
@@ -50,7 +51,7 @@ class SolvedSubinterval(NamedTuple):
 
     span: Span
     place: SubintervalPlace
-    length: float
+    length: Real
     section: SectionProperties
     axial: Axial
     planes: tuple[Bending, Bending]
@@ -249,6 +250,22 @@ class Solution:
                         first_subinterval + i,
                     )
                     positions[placed.span] += length
+
+    def rows_of(self, member: str, span: int) -> Indices:
+        """Those of `SubintervalStates` for a span of a member."""
+        first_states = self.discretisation.system.data.elements.field("first_state")[:, 0]
+        own = [x for x in self.discretisation.members[member] if x.span == span]
+        end = first_states[own[-1].element] + len(own[-1].info.subintervals)
+        return np.arange(first_states[own[0].element], end)
+
+    def columns(self, span: Span, section: int, rows: Indices) -> SolvedSubinterval:
+        """Some rows with one section as one subinterval, whose numbers are arrays."""
+        axial, y, z, soil, inelastic = (x[rows].T for x in self._states)
+        start, length = self.starts[rows], self.lengths[rows]
+        state = Axial(*axial), (Bending(*y), Bending(*z)), SoilLoad(*soil), Inelastic(*inelastic)
+        place = SubintervalPlace(start, start + length, -1, section, ())
+        own = span.properties.sections[section]
+        return SolvedSubinterval(span, place, length, own, *state, -1, -1)
 
     def connectors(self) -> dict[ConnectorKey, SpringValues]:
         """The state of each spring, tie, fender and arm of a link."""

@@ -38,8 +38,8 @@ class ResponseFunction:
 
     @property
     def fingerprint(self) -> str:
-        """What changes when the model or the case does."""
-        return f"{self.response.model.digest} {self.response.case}"
+        """What changes when the model or the case does. A target changes no sample."""
+        return f"{self.response.model._digest('targets')} {self.response.case}"
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
         """The batch, with the warnings that touch some of its rows."""
@@ -87,7 +87,7 @@ class CasesFunction:
     @property
     def fingerprint(self) -> str:
         """What changes when the model or the cases do."""
-        return f"{self._functions[0].response.model.digest} {self.cases}"
+        return f"{self._functions[0].response.model._digest('targets')} {self.cases}"
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
         """The margins, and the worst status of each sample."""

@@ -20,6 +20,7 @@ from ..results.export import Columns
 from ..results.member_peaks import ALONG, Cell, MemberPeaks
 from ..results.result import Result, solve
 from ..results.solution import Solution
+from ..results.verdicts import utilisation_of, verdict_of
 from ..results.workings import FORCES
 from .summary_grids import TABLES, described, summary_grids, verdict
 
@@ -52,32 +53,39 @@ class Summary:
             for name in model.outputs
         }
         self.cases: dict[str, dict[str, Any]] = {}
-        """The `status`, `load_factor` and `limit_states` of each, and what it is `made_of`."""
+        """For each: `status`, `load_factor`, `made_of`, `limit_states` and their `utilisations`."""
         warnings: dict[str, None] = {}
         for stages in (x.stages.items() for x in results):
             for name, result in ((k, x) for k, x in stages if k not in self.cases):
                 self._add(name, result)
                 warnings |= dict.fromkeys(result.warnings)
         for name in unsolved:
-            self._add_case(name, "not_converged", None, {})
+            self._add_case(name, None)
         self.warnings, self._peaks = tuple(warnings), {}
         self.piles, self.beams, self.walls, self.ties, self.fenders = map(self._table, TABLES)
 
-    def _add_case(
-        self, name: str, status: str, load_factor: float | None, margins: dict[str, float]
-    ) -> None:
-        made_of = described(self._model, name)
+    def _add_case(self, name: str, result: Result | None) -> None:
+        margins = dict(result.limit_states) if result else {}
         self.cases[name] = {
-            "status": status,
-            "load_factor": load_factor,
-            "made_of": made_of,
+            "status": result.status if result else "not_converged",
+            "load_factor": result.load_factor if result else None,
+            "made_of": described(self._model, name),
             "limit_states": margins,
+            "utilisations": {key: utilisation_of(result, key).value for key in margins if result},
         }
 
+    def _is_worse(self, key: str, result: Result, other: Result) -> bool:
+        own, theirs = (
+            self.cases[x.case or "default"]["utilisations"][key] for x in (result, other)
+        )
+        if own is None or theirs is None or own == theirs:
+            return result.limit_states[key] < other.limit_states[key]
+        return bool(own > theirs)
+
     def _add(self, name: str, result: Result) -> None:
-        self._add_case(name, result.status, result.load_factor, dict(result.limit_states))
-        for key, margin in result.limit_states.items():
-            if key not in self._worst or margin < self._worst[key].limit_states[key]:
+        self._add_case(name, result)
+        for key in result.limit_states:
+            if key not in self._worst or self._is_worse(key, result, self._worst[key]):
                 self._worst[key] = result
         if result._solution is None or not result._is_reached:
             return
@@ -141,17 +149,16 @@ class Summary:
 
     @property
     def limit_states(self) -> dict[str, dict[str, Any]]:
-        """For each: its least `margin`, the `case` of that, and the `outputs` that it reads there.
+        """For each: its worst `utilisation`, with the `margin`, `case`, `member` and `level` there.
 
-        `working` has that of the checks among those.
+        `outputs` has those that it reads, and `working` that of the checks among them.
         """
         found = {}
         for name in (x for x in self._model.limit_states if x in self._worst):
             result = self._worst[name]
             read = [key for key, readers in self._readers.items() if name in readers]
             found[name] = {
-                "margin": result.limit_states[name],
-                "case": result.case,
+                **verdict_of(result, name),
                 "outputs": {key: result.outputs[key] for key in read},
                 "governing": {
                     key: result.governing[key] for key in read if key in result.governing
@@ -176,10 +183,7 @@ class Summary:
     def _tables(self) -> dict[str, Columns]:
         """With a row for each limit state, for each case, and for each value of a table."""
         rows: dict[str, list[dict[str, Any]]] = {
-            "verdict": [
-                {"limit_state": k, "margin": x.limit_states[k], "case": x.case}
-                for k, x in self._worst.items()
-            ],
+            "verdict": [{"limit_state": k, **verdict_of(x, k)} for k, x in self._worst.items()],
             "cases": [
                 {
                     "case": k,

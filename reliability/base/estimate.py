@@ -43,6 +43,22 @@ class Estimate:
     history: Sequence[tuple[float, float]] = field(default=(), repr=False)
     """(solves, pf) as the run went on."""
     warnings: tuple[str, ...] = ()
+    target: float | None = None
+    """The index that it has to reach."""
+
+    @property
+    def _is_trusted(self) -> bool:
+        """Whether it has converged, and no warning says that it cannot be trusted."""
+        return self.converged and not any("cannot be trusted" in x for x in self.warnings)
+
+    @property
+    def meets_target(self) -> bool | None:
+        """None with no target, or where the run cannot tell. With no failure, a bound counts."""
+        if self.target is None or self.pf is None or not self._is_trusted:
+            return None
+        if self.pf == 0.0 and self.interval:
+            return index_of(self.interval[1]) >= self.target or None
+        return index_of(self.pf) >= self.target
 
     @property
     def beta(self) -> float | None:
@@ -54,7 +70,7 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, ready for JSON."""
-        return {"pf": self.pf, "beta": self.beta} | {
+        return {"pf": self.pf, "beta": self.beta, "meets_target": self.meets_target} | {
             x.name: getattr(self, x.name) for x in fields(self)
         }
 

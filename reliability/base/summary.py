@@ -5,7 +5,7 @@ from typing import Any
 
 from ...core.io.html import figure, table, tag
 from ...core.io.workbooks import data_frames
-from .estimate import Estimates
+from .estimate import Estimate, Estimates, index_of
 
 Grid = tuple[str, tuple[str, ...], list[tuple[Any, ...]]]
 """A title, a header and rows."""
@@ -46,6 +46,35 @@ def warning_lines(found: Estimates) -> list[str]:
     return lines
 
 
+def judgement(x: Estimate) -> str:
+    """An estimate against its target, in a few words."""
+    if not x._is_trusted:
+        return "CANNOT BE TRUSTED" if x.converged else "NOT CONVERGED"
+    if x.target is None:
+        return "no target"
+    if x.meets_target is None:
+        return "NOT SHOWN: too few samples"
+    doubt = x.interval and index_of(x.interval[1]) < x.target < index_of(x.interval[0])
+    return ("met" if x.meets_target else "NOT MET") + ", within its interval" * bool(doubt)
+
+
+def verdict(found: Estimates) -> str:
+    """In one line."""
+    estimates = found.limit_states.items()
+    period = f" over {found.events:g} events" if found.events else ""
+    if missed := [name for name, x in estimates if x.meets_target is False]:
+        return f"Verdict: FAILS to reach the target index of {', '.join(missed)}{period}."
+    if unsure := [
+        name
+        for name, x in estimates
+        if not x._is_trusted or (x.target is not None and x.meets_target is None)
+    ]:
+        return f"Verdict: NONE, since this run cannot tell for {', '.join(unsure)}."
+    if any(x.target is not None for _, x in estimates):
+        return f"Verdict: every target index is met{period}."
+    return f"Verdict: indices{period}, with no targets to meet."
+
+
 def grids(found: Estimates) -> list[Grid]:
     """The tables that a reader wants, the verdict first."""
     estimates = found.limit_states.items()
@@ -80,6 +109,8 @@ def grids(found: Estimates) -> list[Grid]:
             verdicts,
         )
     ]
+    if targets := [(k, x.beta, x.target, judgement(x)) for k, x in estimates if x.target]:
+        shown.append(("Targets", ("Limit state", "Index", "Target", ""), targets))
     if found.events:
         rows = [(name, x.pf_per_event, x.pf, x.pf_bound) for name, x in estimates]
         shown.append(
@@ -135,6 +166,7 @@ def columns(found: Estimates) -> dict[str, dict[str, list[Any]]]:
         "pf_per_event",
         "pf_bound",
     )
+    last = ("target", "meets_target")
     parts = ("design_point", "influence", "characteristic", "partial_factors")
     rows: dict[str, list[dict[str, Any]]] = {
         "limit_states": [
@@ -142,6 +174,7 @@ def columns(found: Estimates) -> dict[str, dict[str, list[Any]]]:
                 "name": name,
                 **{k: getattr(x, k) for k in keys},
                 **dict(zip(("low", "high"), x.interval or (None, None), strict=True)),
+                **{k: getattr(x, k) for k in last},
             }
             for name, x in estimates
         ],

@@ -1,0 +1,32 @@
+"""Forces and displacements at given shares of each span: quick enough for hundreds of cases."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...solvers.outputs.quantities.recovered import SLIVER
+from .member_results import FACTORED, subinterval_table
+from .solution import Solution
+
+
+def along(solution: Solution, member: str, shares: Sequence[Values]) -> dict[str, Values]:
+    """The columns of a member's table that need no soil, given the shares for each of its spans."""
+    tables = []
+    for index, (span, at) in enumerate(
+        zip(solution.structure.members[member], shares, strict=True)
+    ):
+        rows = solution.rows_of(member, index)
+        rows, position = rows[solution.lengths[rows] > SLIVER], at * span.properties.length
+        rows = rows[np.maximum(np.searchsorted(solution.starts[rows], position) - 1, 0)]
+        starts, lengths = solution.starts[rows], solution.lengths[rows]
+        t = np.clip((position - starts) / lengths, 0.0, 1.0)
+        sections = np.searchsorted(span.properties.steps, starts + 0.5 * lengths)
+        for section in np.unique(sections).tolist():
+            own = sections == section
+            tables.append(subinterval_table(solution.columns(span, section, rows[own]), t[own]))
+    factor = solution.structure.case.wall_factor
+    return {
+        key: np.concatenate([x[key] for x in tables]) * (factor if key in FACTORED else 1.0)
+        for key in tables[0]
+    }

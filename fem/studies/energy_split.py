@@ -1,0 +1,38 @@
+"""Where the energy of a ship has gone."""
+
+from typing import Any
+
+from ..input.definition import Definition
+from ..input.stages import chain
+from ..response import response_of
+from ..results.result import Result, solve
+
+
+def _without_energy(model: Definition, case: str) -> Definition:
+    """The cases that it combines are copied, since an earlier stage may use them too."""
+    cases: dict[str, Any] = dict(model.cases)
+
+    def stopped(name: str) -> Any:
+        own, combine = model.cases[name], {}
+        for part, factor in own.combine.items():
+            cases[f"{part} at rest"] = stopped(part).replace(part=True)
+            combine[f"{part} at rest"] = factor
+        ship = {"berthing": own.berthing.replace(energy=0.0)} if own.berthing else {}
+        return own.replace(**ship, **({"combine": combine} if combine else {}))
+
+    return model.replace(cases=cases | {case: stopped(case)})
+
+
+def energy_split(result: Result) -> dict[str, float]:
+    """How much of the energy that was absorbed each of `Result.energies` has gained [kNm].
+
+    The `rest` is what soil with a history has lost, less the work of friction and of other loads.
+    """
+    solution, model, case = result._solution, result._response.model, str(result.case)
+    assert solution is not None and solution.structure.case.berthing is not None
+    structure, before = solution.structure, dict.fromkeys(result.energies, 0.0)
+    if solution.discretisation.system.preloaded or len(chain(model, case)) > 1:
+        before = solve(response_of(_without_energy(model, case), case), result._given).energies
+    gained = {key: x - before[key] for key, x in result.energies.items()}
+    absorbed = float(structure.case.berthing.energy) * result.load_factor
+    return gained | {"rest": absorbed - sum(gained.values())}

@@ -1,0 +1,1 @@
+"""Drawings to scale and charts, as Matplotlib figures."""

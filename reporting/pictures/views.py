@@ -1,0 +1,123 @@
+"""The directions from which a structure is drawn, and the part of it that each view takes in."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...fem.structure.structure import Structure
+
+LONGEST = 6.5
+"""A section that is longer than so many times its height is drawn in part."""
+RAKE_SHOWN = 0.2
+"""A plan has room for this share of each raked pile."""
+UP = np.array([0.0, 0.0, 1.0])
+
+
+class View(NamedTuple):
+    """What is seen along one direction. A section is cut through `origin`."""
+
+    matrix: Values
+    """The directions of the paper's x and y."""
+    low: Values
+    high: Values
+    labels: tuple[str, str]
+    origin: Values
+    title: str = ""
+
+    def __call__(self, points: Any) -> Values:
+        return np.asarray(points, dtype=float) @ self.matrix.T
+
+    def depth(self, points: Any) -> Values:
+        """How far some points lie from the cut."""
+        return np.abs((np.asarray(points, dtype=float) - self.origin) @ np.cross(*self.matrix))
+
+    def on_cut(self, across: Values) -> Values:
+        """The places in plan of some distances along it."""
+        return (self.origin + np.outer(across - self(self.origin)[0], self.matrix[0]))[:, :2]
+
+
+def span_ends(structure: Structure) -> Values:
+    """Both ends of every span."""
+    ends = [
+        [x.origin, np.add(x.origin, np.multiply(x.properties.length, x.axes[0]))]
+        for x in structure.spans
+    ]
+    return np.array(ends, dtype=float).reshape(-1, 2, 3)
+
+
+def tie_ends(structure: Structure) -> dict[str, Values]:
+    """The node and the anchor of each."""
+    nodes = structure.nodes
+    return {
+        name: np.array([nodes[x.node], nodes[x.anchor] if isinstance(x.anchor, str) else x.anchor])
+        for name, x in structure.model.ties.items()
+    }
+
+
+def outline(structure: Structure, share: float = 1.0) -> Values:
+    """The points that a drawing has to hold: the nodes, a share of each pile, and near anchors."""
+    start, end = span_ends(structure).transpose(1, 0, 2)
+    points = np.vstack([start + share * (end - start), list(structure.nodes.values())])
+    reach = 1.2 * structure.size
+    anchors = [
+        a + (b - a) * min(1.0, reach / np.linalg.norm(b - a))
+        for a, b in tie_ends(structure).values()
+    ]
+    return np.vstack([points, *anchors])
+
+
+def _plan_axes(structure: Structure) -> tuple[Values, tuple[str, str]]:
+    """x and y; or those of the longest span of a beam, if that is skew."""
+    runs = [
+        np.multiply(x.properties.length, x.axes[0][:2])
+        for name in structure.model.beams
+        for x in structure.members[name]
+    ]
+    x, y = max(runs, key=lambda run: np.hypot(*run), default=(1.0, 0.0))
+    angle = (np.degrees(np.arctan2(y, x)) + 45.0) % 90.0 - 45.0
+    if abs(angle) < 0.5 or structure.model.walls:
+        return np.eye(3)[:2], ("x", "y")
+    cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+    names = f"x turned by {angle:.1f}°", f"y turned by {angle:.1f}°"
+    return np.array([[cos, sin, 0.0], [-sin, cos, 0.0]]), names
+
+
+def _focus(structure: Structure, member: str | None) -> Values:
+    """The head of a pile, by default of the first. For another member, that of the nearest."""
+    heads = np.array([structure.nodes[x.head] for x in structure.model.piles.values()])
+    spans = structure.members.get(str(member)) or structure.spans
+    start = np.array(spans[0].origin if spans else next(iter(structure.nodes.values())))
+    return heads[np.linalg.norm(heads - start, axis=1).argmin()] if len(heads) else start
+
+
+def plan_view(structure: Structure) -> View:
+    """From above, with the longer side of a long structure across the paper."""
+    (matrix, names), points = _plan_axes(structure), outline(structure, RAKE_SHOWN)
+    if np.divide(*(np.ptp(points @ matrix.T, axis=0) + 1.0)) < 0.25 and len(structure.members) > 8:
+        matrix, names = np.array([matrix[1], -matrix[0]]), (names[1], f"minus {names[0]}")
+    flat = points @ matrix.T
+    labels = f"{names[0]} [m]", f"{names[1]} [m]"
+    return View(matrix, flat.min(axis=0), flat.max(axis=0), labels, points[0], "Plan")
+
+
+def section_views(structure: Structure, forces: Values, member: str | None = None) -> list[View]:
+    """Through a member, in each direction in which a structure extends or some forces act."""
+    (ways, names), points = _plan_axes(structure), outline(structure)
+    origin, views = _focus(structure, member), list[View]()
+    pushed = np.abs(forces.reshape(-1, 3) @ ways.T).max(axis=0, initial=0.0)
+    wanted = (np.ptp(points @ ways.T, axis=0) > 1e-6) | (pushed > 0.3 * pushed.max())
+    wanted[1] |= bool(structure.model.walls) or not wanted[0]
+    grounds = (x.properties.ground or x.properties.retained for x in structure.spans)
+    levels = [y for x in grounds if x for y in (x.soil.surface, x.soil.water)]
+    for i in np.flatnonzero(wanted):
+        flat = points @ (matrix := np.array([ways[i], UP])).T
+        low, high = flat.min(axis=0), flat.max(axis=0)
+        high[1] = max(high[1], min(max(levels, default=-np.inf), 2.0 * high[1] - low[1]))
+        letter, longest = "AB"[len(views)], LONGEST * (high[1] - low[1])
+        title = f"Section {letter} at {names[1 - i][0]} = {origin @ ways[1 - i] + 0.0:.2f} m"
+        if structure.model.piles and high[0] - low[0] > longest:
+            low[0] = np.clip(origin @ ways[i] - 0.25 * longest, low[0], high[0] - 0.5 * longest)
+            high[0], title = low[0] + 0.5 * longest, f"{title}, in part"
+        views.append(View(matrix, low, high, (f"{names[i]} [m]", "Level [m]"), origin, title))
+    return views

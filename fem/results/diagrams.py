@@ -6,8 +6,18 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...solvers.outputs.quantities.recovered import SLIVER
+from ..structure.structure import Structure
 from .member_results import FACTORED, subinterval_table
 from .solution import Solution
+
+MANY_MEMBERS = 100
+
+
+def even_shares(structure: Structure, member: str, fineness: int = 1) -> list[Values]:
+    """Enough for a smooth picture of each span. A large structure gets fewer."""
+    spans, large = structure.members[member], len(structure.members) > MANY_MEMBERS
+    parts = (8 if member in structure.model.beams else 40 // len(spans) + 4) // (1 + 2 * large)
+    return [np.linspace(0.0, 1.0, fineness * parts + 1)] * len(spans)
 
 
 def along(solution: Solution, member: str, shares: Sequence[Values]) -> dict[str, Values]:

@@ -1,0 +1,151 @@
+"""The members, ties, fenders and supports of a structure in one view, and their names."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+
+from ...fem.structure.spans import Span
+from ...fem.structure.structure import Structure
+from .figures import FAINT, GREY
+from .labels import AROUND, short
+from .sheets import Panel
+from .views import span_ends, tie_ends
+
+STEEL, TIE = "#39424c", "#7b3fa0"
+MARKS = {"support": ("^", "#2e7d32"), "spring": ("D", "#e08a00"), "fender": ("s", "#111111")}
+MOST_NAMED = 40
+"""Of more beams, ties or fenders than these, none is named."""
+
+
+def _width(span: Span, *, upright: bool) -> float:
+    """As it is seen from the side, or else from above. A wall is a line."""
+    section = span.properties.sections[0]
+    height = getattr(section.definition.section, "height", None)
+    level = abs(span.axes[0][2]) < 0.7
+    return (
+        0.0
+        if span.properties.retained
+        else height
+        if height and upright and level
+        else section.geometry.width
+    )
+
+
+def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
+    """Given both ends of each in space."""
+    if len(ends):
+        panel.axes.add_collection(LineCollection(list(panel.view(ends)), **style), autolim=False)
+
+
+def keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
+    """Let no label lie on some lines."""
+    lines = panel.labels.points(panel.view(ends).reshape(-1, 2)).reshape(-1, 2, 2)
+    for (a, b), own in zip(lines, np.broadcast_to(reach, len(lines)), strict=True):
+        count = int(min(np.hypot(*(b - a)) / 5.0, 200)) + 2
+        panel.labels.keep_clear(np.linspace(a, b, count), own)
+
+
+def draw_connectors(panel: Panel, structure: Structure) -> None:
+    """Ties, links, supports, springs and fenders."""
+    model, nodes = structure.model, structure.nodes
+    arms = [[nodes[x.master], nodes[y]] for x in model.links.values() for y in x.nodes]
+    draw_lines(panel, arms, color=GREY, linewidth=0.7, linestyle=":", zorder=3, label="rigid link")
+    ties = tie_ends(structure)
+    draw_lines(panel, list(ties.values()), color=TIE, linewidth=1.0, zorder=3, label="tie")
+    marked = {
+        "support": list(dict.fromkeys(node for node, _ in structure.prescribed)),
+        "spring": [x.node for x in model.springs.values()],
+        "fender": [x.node for x in model.fenders.values()],
+    }
+    for kind, own in ((k, x) for k, x in marked.items() if x):
+        places, (marker, colour) = panel.view([nodes[x] for x in own]), MARKS[kind]
+        style = {"color": colour, "markersize": 5, "markeredgecolor": "white", "zorder": 5}
+        panel.axes.plot(*places.T, marker, label=kind, markeredgewidth=0.5, **style)
+        panel.labels.keep_clear(panel.labels.points(places), 3.0)
+    if ties:
+        anchors = panel.view([x[1] for x in ties.values()])
+        panel.axes.plot(*anchors.T, "x", color=TIE, markersize=4, zorder=5)
+
+
+def name_connectors(panel: Panel, structure: Structure) -> None:
+    """Ties and fenders."""
+    model = structure.model
+    places = [(f"fender {k}", structure.nodes[x.node], STEEL) for k, x in model.fenders.items()]
+    places += [(k, a + 0.4 * (b - a), TIE) for k, (a, b) in tie_ends(structure).items()]
+    for name, place, colour in places if len(places) <= MOST_NAMED else ():
+        point = panel.labels.points(panel.view(place))
+        panel.labels.beside(short(name), point, 3.5, [(0, -1), *AROUND], color=colour)
+
+
+def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
+    """Members at their true width: dark in the cut, and faint beside it. Gives the dark ones."""
+    ends, spans = span_ends(structure), structure.spans
+    if not spans:
+        return []
+    depths = panel.view.depth(ends)
+    hanging = np.array([x.properties.ground is not None for x in spans])
+    cut = np.where(hanging, depths[:, 0], depths.max(axis=1)) < 0.5
+    widths = np.maximum([_width(x, upright=True) * panel.per_metre for x in spans], 1.6)
+    draw_lines(panel, ends[~cut], color=FAINT, linewidth=widths[~cut], zorder=2)
+    draw_lines(panel, ends[cut], color=STEEL, linewidth=widths[cut], zorder=4)
+    seen = panel.sees(ends).any(axis=1)
+    keep_clear_of(panel, ends[seen & cut], 0.5 * widths[seen & cut])
+    dark = {id(x) for x, is_cut in zip(spans, cut, strict=True) if is_cut}
+    return [name for name, own in structure.members.items() if id(own[0]) in dark]
+
+
+def name_at_toes(panel: Panel, structure: Structure, members: list[str]) -> None:
+    """The piles and walls among some."""
+    for name in (x for x in members if x not in structure.model.beams):
+        span = structure.members[name][-1]
+        toe = np.add(span.origin, np.multiply(span.properties.length, span.axes[0]))
+        gap = 1.0 + 0.5 * max(_width(span, upright=True) * panel.per_metre, 1.6)
+        panel.labels.beside(short(name, 60.0), panel.labels.points(panel.view(toe)), gap, [(0, -1)])
+
+
+def draw_in_plan(panel: Panel, structure: Structure) -> None:
+    """Beams at their true width, the heads of piles with a line to each toe, and walls."""
+    model, ends, spans = structure.model, span_ends(structure), structure.spans
+    if not spans:
+        return
+    widths = np.array([_width(x, upright=False) * panel.per_metre for x in spans])
+    piles = np.array([x.properties.ground is not None for x in spans])
+    draw_lines(
+        panel, ends[~piles], color="#d5d9dd", linewidth=np.maximum(widths[~piles], 1.5), zorder=2
+    )
+    raked = piles & (np.ptp(ends, axis=1)[:, :2].max(axis=1) > 1e-6)
+    draw_lines(
+        panel, ends[raked], color=STEEL, linewidth=0.6, linestyle="--", zorder=3, label="raked pile"
+    )
+    keep_clear_of(panel, ends[raked & panel.sees(ends[:, 0])], 0.3)
+    heads, sizes = panel.view(ends[piles, 0]), np.maximum(widths[piles], 2.5)
+    panel.axes.scatter(*heads.T, s=sizes**2, color=STEEL, linewidth=0, zorder=4)
+    panel.labels.keep_clear(panel.labels.points(heads), 0.5 * sizes)
+    for wall in model.walls.values():
+        run = np.add(model.nodes[wall.nodes[0]], [[[-0.5, 0.0, 0.0], [0.5, 0.0, 0.0]]])
+        draw_lines(panel, run, color=STEEL, linewidth=2.5, zorder=4, label="one metre of wall")
+        keep_clear_of(panel, run)
+
+
+def name_in_plan(panel: Panel, structure: Structure) -> list[str]:
+    """Piles, walls and then beams. Gives the piles that are named."""
+    model, named = structure.model, []
+    heads = panel.labels.points(
+        panel.view([x.origin for x in structure.spans if x.properties.ground] or np.zeros((0, 3)))
+    )
+    for name in (*model.piles, *model.walls):
+        span = structure.members[name][0]
+        gap = 0.5 * max(_width(span, upright=False) * panel.per_metre, 2.5)
+        point = panel.labels.points(panel.view(span.origin))
+        if panel.sees(span.origin) and panel.labels.beside(
+            short(name, 60.0), point, gap, rivals=heads
+        ):
+            named.append(name)
+    for name in model.beams if len(model.beams) <= MOST_NAMED else ():
+        span = structure.members[name][-1]
+        middle = np.add(span.origin, np.multiply(0.5 * span.properties.length, span.axes[0]))
+        x, y = panel.labels.points(panel.view(middle))
+        centres = [(x, y), (x, y - 9.0), (x, y + 9.0)]
+        panel.labels.at(short(name, 60.0), centres, color=GREY, style="italic")
+    return named

@@ -23,6 +23,11 @@ def _without_energy(model: Definition, case: str) -> Definition:
     return model.replace(cases=cases | {case: stopped(case)})
 
 
+def has_berthed(result: Result) -> bool:
+    """Whether a ship has pushed in this very case."""
+    return bool(result._solution and result._is_reached and result._solution.berthing_force > 0.0)
+
+
 def energy_split(result: Result) -> dict[str, float]:
     """How much of the energy that was absorbed each of `Result.energies` has gained [kNm].
 

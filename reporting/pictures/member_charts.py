@@ -1,0 +1,171 @@
+"""Diagrams along one member: in one case, and as an envelope over many."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from ...core.aliases import Values
+from ...fem.results.diagrams import along, even_shares
+from ...fem.results.result import Result
+from ...fem.structure.structure import Structure
+from .figures import FAINT, GREY, INK, PAGE, RED, new_figure
+from .ground import shade_layers
+from .labels import number, short, space_ticks
+
+MOST_LINES = 40
+"""With more cases than these, an envelope shows only its band."""
+PER_METRE = {"kN": "kN/m", "kNm": "kNm/m", "kN/m": "kPa"}
+
+
+class _Diagrams:
+    """Panels side by side against the level, or for a beam one below the other."""
+
+    def __init__(self, figure: Figure, structure: Structure, member: str, count: int) -> None:
+        self._own = structure.members[member][0].properties
+        self.upright = member not in structure.model.beams
+        self.place = "z" if self.upright else "distance"
+        shape = (1, count) if self.upright else (count, 1)
+        self.panels = figure.subplots(*shape, sharex=not self.upright, sharey=self.upright)
+        self._width = (72.0 * PAGE - 50.0) / count - 16.0
+
+    def xy(self, place: Any, values: Any) -> tuple[Any, Any]:
+        """As a panel takes them."""
+        return (values, place) if self.upright else (place, values)
+
+    def finish(self, axes: Any, place: Values, label: tuple[str, str], title: str) -> None:
+        """Give a panel its limits, its soil, and its name and unit."""
+        name, unit = label
+        text = f"{name}\n[{PER_METRE.get(unit, unit) if self._own.retained else unit}]"
+        low, high = axes.get_xlim() if self.upright else axes.get_ylim()
+        low, high = (min(low, 0.0), max(high, 0.0)) if max(-low, high) > 1e-5 else (-1.0, 1.0)
+        if not self.upright:
+            axes.set(ylabel=text, ylim=(low, high), xlim=(place.min(), place.max()))
+            axes.set_title(title.replace("\n", " "), fontsize=7.5, loc="right", pad=2)
+            axes.axhline(0.0, color=GREY, linewidth=0.6)
+            axes.locator_params(axis="y", nbins=3)
+            self.panels[-1].set_xlabel("Distance along the member [m]")
+            return
+        axes.set(xlabel=text, xlim=(low, high), ylim=(place.min(), place.max()))
+        axes.set_title(title, fontsize=7.5)
+        axes.axvline(0.0, color=GREY, linewidth=0.6)
+        space_ticks(axes, self._width)
+        ground, retained = self._own.ground, self._own.retained
+        if ground or retained:
+            soil, top = (
+                (ground.soil, ground.surface) if ground else (retained.soil, retained.dredge)
+            )
+            shade_layers(axes, soil, (low, high), top, place.min())
+        self.panels[0].set_ylabel("Level [m]")
+
+
+@contextmanager
+def _diagrams(structure: Structure, member: str, count: int, title: str) -> Iterator[_Diagrams]:
+    beam, wall = member in structure.model.beams, member in structure.model.walls
+    with new_figure(PAGE, 0.9 + 0.95 * count if beam else 3.9) as figure:
+        figure.suptitle(f"{short(member, 120.0)} {title}{', per metre of wall' * wall}")
+        yield _Diagrams(figure, structure, member, count)
+
+
+def _moved(structure: Structure, member: str, table: Mapping[str, Values]) -> Values:
+    """Along the local axes of the span that each row lies on [mm]."""
+    spans = structure.members[member]
+    own = np.searchsorted([x.offset for x in spans[1:]], table["distance"])
+    moved = np.column_stack([table[x] for x in ("ux", "uy", "uz")])
+    return np.asarray(1e3 * np.einsum("nij,nj->in", np.array([x.axes for x in spans])[own], moved))
+
+
+def chart_profile(result: Result, member: str) -> Figure:
+    """Deflection, moment, shear and soil reaction in both planes, and the axial force."""
+    assert result._solution is not None
+    structure, table = result._solution.structure, result.members[member]
+    moved = _moved(structure, member, table)
+    pairs: dict[tuple[str, str], Any] = {
+        ("Deflection", "mm"): moved[1:],
+        ("Moment", "kNm"): (table["Mz"], table["My"]),
+        ("Shear", "kN"): (table["Vy"], table["Vz"]),
+    }
+    if member not in structure.model.beams:
+        name = "Net earth" if member in structure.model.walls else "Soil reaction"
+        pairs[name, "kN/m"] = table["py"], table["pz"]
+    sizes = np.abs(pairs["Moment", "kNm"]).max(axis=1)
+    planes = [i for i in np.argsort(-sizes, kind="stable") if sizes[i] >= 1e-3 * sizes.max()]
+    names = "along local y: Mz, Vy", "along local z: My, Vz"
+    title = f"in case {short(result.case, 160.0)}"
+    with _diagrams(structure, member, len(pairs) + 1, title) as drawn:
+        place, last = table[drawn.place], drawn.panels[-1]
+        for axes, (label, values) in zip(drawn.panels, pairs.items(), strict=False):
+            for i, style in zip(planes, ("-", "--"), strict=False):
+                axes.plot(*drawn.xy(place, values[i]), style, color=INK, lw=1.1, label=names[i])
+            drawn.finish(axes, place, label, f"resultant\n{_shown(np.hypot(*values).max())}")
+        last.plot(*drawn.xy(place, table["N"]), color=INK, linewidth=1.1)
+        most = table["N"][np.abs(table["N"]).argmax()]
+        kind = "compression" if most < 0.0 else "tension"
+        drawn.finish(last, place, ("Axial force", "kN"), f"{kind}\n{_shown(abs(most))}")
+        keys = drawn.panels[0].get_legend_handles_labels()
+        last.figure.legend(*keys, loc="outside lower center", ncols=2)
+    return last.figure
+
+
+def _shown(value: float) -> str:
+    return number(round(float(value), 6))
+
+
+def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str, str]]:
+    """For each panel: its column, its name and unit, and its entry in the table of what governs."""
+    axial = "N", "Axial force", "kN", "compression"
+    if member in structure.model.walls:
+        return [
+            ("uy", "Deflection", "mm", "deflection"),
+            ("Mz", "Moment", "kNm", "moment"),
+            ("Vy", "Shear", "kN", "shear"),
+            axial,
+        ]
+    moments = [("moment", "Moment", "kNm", "moment")]
+    if member in structure.model.beams:
+        moments = [("uz", "Rise", "mm", ""), *((x, f"Moment {x}", "kNm", "") for x in ("My", "Mz"))]
+    deflection = "deflection", "Deflection", "mm", "deflection"
+    return [deflection, *moments, ("shear", "Shear", "kN", "shear"), axial]
+
+
+def chart_envelope(
+    results: Sequence[Result], member: str, greatest: Mapping[str, Mapping[str, Any]]
+) -> Figure:
+    """The band of some cases at their ends, and the `greatest` of its row in a summary."""
+    solutions = [
+        x._solution
+        for x in results
+        if x._solution and x._is_reached and member in x._solution.structure.members
+    ]
+    structure = solutions[-1].structure
+    shares, panels = even_shares(structure, member, 5), _of_envelope(structure, member)
+    tables = [along(x, member, shares) for x in solutions]
+    with _diagrams(structure, member, len(panels), f"over {len(tables)} cases") as drawn:
+        place = tables[-1][drawn.place]
+        for axes, (column, name, unit, entry) in zip(drawn.panels, panels, strict=True):
+            size = 1e3 if unit == "mm" else 1.0
+            values = size * np.array([x[column] for x in tables])
+            low, high = values.min(axis=0), values.max(axis=0)
+            fill = axes.fill_betweenx if drawn.upright else axes.fill_between
+            fill(place, low, high, color=INK, alpha=0.15, linewidth=0, zorder=1)
+            if len(tables) <= MOST_LINES:
+                lines = [np.column_stack(drawn.xy(place, x)) for x in values]
+                axes.add_collection(LineCollection(lines, color=FAINT, linewidth=0.4, zorder=1))
+            for edge in (low, high):
+                axes.plot(*drawn.xy(place, edge), color=INK, linewidth=1.0)
+            title = f"{_shown(low.min())} to {_shown(high.max())}"
+            if entry == "compression" and greatest["tension"]["value"] > greatest[entry]["value"]:
+                entry = "tension"
+            if (peak := greatest.get(entry)) and peak["case"]:
+                nearest = values[:, np.abs(place - peak[drawn.place]).argmin()]
+                sign = {"compression": -1.0, "tension": 1.0}.get(entry) or np.sign(
+                    max(nearest, key=abs)
+                )
+                point = drawn.xy(peak[drawn.place], sign * size * peak["value"])
+                axes.plot(*point, "o", color=RED, markersize=3.5, clip_on=False, zorder=5)
+                title = f"{_shown(sign * size * peak['value'])}\nin {short(peak['case'], 80.0)}"
+            drawn.finish(axes, place, (name, unit), title)
+    return axes.figure

@@ -1,0 +1,109 @@
+"""Load against deflection: of a case, of a berthing with its energy, and of a pushover."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...fem.results.result import Result
+from ...fem.studies.energy_split import energy_split
+from .figures import GREY, INK, PAGE, RED, new_figure
+from .labels import Box, Labels, number, short
+
+PARTS = {
+    "fenders": "Fenders",
+    "members": "Structure",
+    "yielding": "Structure, by yielding",
+    "soil": "Soil",
+    "springs_and_ties": "Springs and ties",
+}
+MOST_HINGES = 12
+
+
+def _per_metre(result: Result) -> str:
+    return "/m" * bool(result._response.model.walls)
+
+
+def chart_curve(result: Result) -> Figure:
+    """Force, and the work that it has done, against deflection."""
+    deflection, load, per = result.curve["deflection"], result.curve["load"], _per_metre(result)
+    work = np.cumsum(np.diff(deflection, prepend=0.0) * 0.5 * (load + np.roll(load, 1)))
+    with new_figure(PAGE, 2.8) as figure:
+        figure.suptitle(f"The load path of case {short(result.case, 200.0)}")
+        labels = f"Force [kN{per}]", f"Energy [kNm{per}]"
+        for axes, label, values in zip(figure.subplots(1, 2), labels, (load, work), strict=True):
+            axes.plot(deflection, values, color=INK)
+            axes.set(xlabel="Deflection under the load [m]", ylabel=label)
+            axes.locator_params(axis="x", nbins=5)
+    return figure
+
+
+def energy_parts(result: Result) -> dict[str, float]:
+    """The split of a ship's energy, under the names that a reader sees."""
+    assert result._solution is not None
+    split, remembers = energy_split(result), result._solution._remembers
+    names = PARTS | {"rest": "Lost in soil, and other work" if remembers else "Other work"}
+    always = ("fenders", "members", "soil")
+    small = 2e-3 * sum(split.values())
+    return {x: split[k] for k, x in names.items() if k in always or abs(split.get(k, 0.0)) > small}
+
+
+def chart_berthing(result: Result) -> Figure:
+    """The ship's force against its travel, and where its energy has gone at the end."""
+    parts, per = energy_parts(result), _per_metre(result)
+    deflection, load = result.curve["deflection"], result.curve["load"]
+    total = sum(parts.values()) or 1.0
+    with new_figure(PAGE, 2.9) as figure:
+        figure.suptitle(f"The berthing of case {short(result.case, 200.0)}")
+        path, split = figure.subplots(1, 2, width_ratios=(3, 2))
+        path.fill_between(deflection, load, color=INK, alpha=0.12, linewidth=0)
+        path.plot(deflection, load, color=INK)
+        path.set(xlabel="Travel of the ship [m]", ylabel=f"Berthing force [kN{per}]")
+        path.set(xlim=0.0, ylim=0.0, title=f"At most {number(load.max(initial=0.0))} kN{per}")
+        path.locator_params(axis="x", nbins=5)
+        names = [f"{name}\n{number(round(x, 2))} ({x / total:.0%})" for name, x in parts.items()]
+        split.barh(names, list(parts.values()), color=INK, height=0.6)
+        split.set(xlabel=f"Energy [kNm{per}]", title="Taken by")
+        split.invert_yaxis()
+        split.locator_params(axis="x", nbins=3)
+        split.grid(False, axis="y")
+    return figure
+
+
+def _last_shown(push: Mapping[str, Any]) -> float:
+    """The deflection some way past all events, and past where the load levels off."""
+    load, deflection = push["load"], push["deflection"]
+    events = [*push["hinges"][:MOST_HINGES], *filter(None, push["limit_states"].values())]
+    level = deflection[np.argmax(load >= 0.98 * load.max())]
+    return float(min(1.3 * max([level, *(x["deflection"] for x in events)]), deflection.max()))
+
+
+def chart_pushover(push: Mapping[str, Any], case: str | None, per: str = "") -> Figure:
+    """What `Model.pushover` gives, with its first hinges numbered in their order."""
+    end, top = _last_shown(push) or 1.0, 1.15 * push["load"].max() or 1.0
+    with new_figure(PAGE, 3.2, layout=None) as figure:
+        axes = figure.add_axes((0.11, 0.15, 0.86, 0.75))
+        axes.plot(push["deflection"], push["load"], color=INK)
+        axes.set(xlim=(0.0, 1.03 * end), ylim=(0.0, top), xlabel="Deflection under the load [m]")
+        verdict = (
+            f"capacity {number(push['capacity'])} kN{per}" if push["collapsed"] else "no limit"
+        )
+        title = f"Pushover of case {short(case, 160.0)}: {verdict}"
+        axes.set(ylabel=f"Load [kN{per}]", title=title)
+        labels = Labels(axes, Box(*(axes.get_window_extent().extents * 72.0 / figure.dpi)))
+        along = np.linspace(0.0, end, 200)
+        labels.keep_clear(
+            labels.points(np.c_[along, np.interp(along, push["deflection"], push["load"])]), 1.0
+        )
+        events = [(str(i), x, RED, "o") for i, x in enumerate(push["hinges"][:MOST_HINGES], 1)]
+        events += [(short(k), x, GREY, "s") for k, x in push["limit_states"].items() if x]
+        for _, x, colour, marker in events:
+            kind = "hinge" if marker == "o" else "limit state reached"
+            axes.plot(x["deflection"], x["load"], marker, color=colour, markersize=4, label=kind)
+        for text, x, colour, _ in events:
+            point = labels.points((x["deflection"], x["load"]))
+            labels.beside(text, point, 3.0, [(-1, 1), (1, -1), (0, 1), (0, -1)], color=colour)
+        if keys := {name: x for x, name in zip(*axes.get_legend_handles_labels(), strict=True)}:
+            axes.legend(keys.values(), keys, loc="lower right")
+    return figure

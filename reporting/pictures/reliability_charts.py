@@ -1,0 +1,96 @@
+"""Charts of a reliability run."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.figure import Figure
+
+from ...reliability.base.summary import Reliability
+from .figures import INK, PAGE, RED, new_figure
+from .labels import short, space_ticks
+
+MOST_PANELS, MOST_BARS = 9, 12
+
+
+def _columns(count: int) -> int:
+    return min(count, 2 if count == 4 else 3)
+
+
+def _panels(figure: Figure, count: int) -> np.ndarray:
+    columns = _columns(count)
+    panels = figure.subplots(-(-count // columns), columns, squeeze=False).ravel()
+    for spare in panels[count:]:
+        spare.remove()
+    return panels[:count]
+
+
+def _size(count: int) -> tuple[float, float]:
+    return PAGE, 2.3 * -(-count // _columns(count))
+
+
+def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
+    """Limit states and outputs in the first chunk of samples."""
+    names = sorted(found.histograms, key=lambda x: x not in found.limit_states)[:MOST_PANELS]
+    with new_figure(*_size(len(names))) as figure:
+        for axes, name in zip(_panels(figure, len(names)), names, strict=True):
+            axes.stairs(*found.histograms[name], fill=True, color=INK)
+            unit = units.get(name, "its own unit")
+            axes.set(xlabel=f"{short(name, 60.0)} [{unit}]", ylabel="Samples [-]")
+            if name in found.limit_states:
+                axes.axvline(0.0, color=RED)
+                axes.set_title("fails below 0", fontsize=8)
+            space_ticks(axes, 72.0 * PAGE / _columns(len(names)) - 55.0)
+    return figure
+
+
+def chart_convergence(found: Reliability) -> Figure:
+    """Each estimate as the run went on, and its final interval."""
+    with new_figure(PAGE, 3.0) as figure:
+        axes = figure.subplots()
+        for name, x in list(found.limit_states.items())[:MOST_BARS]:
+            if points := [point for point in x.history if point[1] > 0.0]:
+                (line,) = axes.plot(*zip(*points, strict=True), marker=".", label=f" {short(name)}")
+                if x.interval and x.interval[0] > 0.0:
+                    axes.axhspan(*x.interval, color=line.get_color(), alpha=0.15, linewidth=0)
+                axes.set_yscale("log")
+                axes.legend(loc="upper left", bbox_to_anchor=(1.0, 1.0))
+        axes.yaxis.set_major_formatter("{x:.3g}")
+        axes.yaxis.set_minor_formatter(
+            "{x:.3g}" if np.ptp(np.log10(np.abs(axes.get_ylim()) + 1e-300)) < 1.0 else ""
+        )
+        axes.set(
+            xlabel="Solves [-]",
+            ylabel="Probability of failure [-]",
+            title=f"Convergence of {found.method}",
+        )
+    return figure
+
+
+def influences(found: Reliability) -> dict[str, dict[str, float]]:
+    """Influence factors; for plain sampling, rank correlations."""
+    shown = {
+        name: x.influence or found.rank_correlations.get(name)
+        for name, x in found.limit_states.items()
+    }
+    return {name: dict(x) for name, x in shown.items() if x}
+
+
+def chart_influence(found: Reliability) -> Figure:
+    """The variables that matter most. Positive is a resistance."""
+    shown = list(influences(found).items())[:MOST_PANELS]
+    with new_figure(*_size(len(shown))) as figure:
+        for axes, (name, values) in zip(_panels(figure, len(shown)), shown, strict=True):
+            ranked = sorted(values, key=lambda x: abs(values[x]))[-MOST_BARS:]
+            colours = [INK if values[x] > 0 else RED for x in ranked]
+            names = [short(x, 70.0) for x in ranked]
+            axes.barh(
+                range(len(ranked)), [values[x] for x in ranked], color=colours, tick_label=names
+            )
+            label = "Influence factor" if found.limit_states[name].influence else "Rank correlation"
+            axes.set(
+                xlim=(-1.0, 1.0),
+                xlabel=f"{label} [-]",
+                title=short(name, 80.0, 9),
+                xticks=(-1, 0, 1),
+            )
+    return figure

@@ -4,6 +4,15 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
+LONG_WORD = 22
+"""A cell with a longer one may break it anywhere."""
+
+
+class Markup(str):
+    """HTML that this program has made. Any other text is escaped."""
+
+    is_number = False
+
 
 def figure(value: Any) -> str:
     """A cell of a table: a number to five digits, with no exponent where it can be avoided."""
@@ -12,24 +21,41 @@ def figure(value: Any) -> str:
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.5g}"
 
 
-def tag(name: str, text: Any, style: str = "") -> str:
+def joined(parts: Iterable[Any], separator: str = "") -> Markup:
+    """Some text and markup in a row."""
+    return Markup(separator.join(x if isinstance(x, Markup) else escape(figure(x)) for x in parts))
+
+
+def tag(name: str, text: Any, style: str = "", **attributes: str) -> Markup:
     """An element around text."""
-    return f"<{name}{f' class={style}' if style else ''}>{escape(figure(text))}</{name}>"
+    pairs = ({"class": style} if style else {}) | attributes
+    opening = "".join(f' {key}="{escape(x)}"' for key, x in pairs.items())
+    return Markup(f"<{name}{opening}>{joined([text])}</{name}>")
 
 
-def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> str:
+def noted(value: Any, note: Any) -> Markup:
+    """A number with small text below it."""
+    found = joined([value, *([tag("small", note)] if note else [])])
+    found.is_number = True
+    return found
+
+
+def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
     """A table with its numbers on the right. With no rows it is nothing."""
     rows = list(rows)
-    styles = [
-        "number" if any(isinstance(row[i], float | int) for row in rows) else ""
+    numeric = [
+        any(isinstance(x[i], float | int) or getattr(x[i], "is_number", False) for x in rows)
         for i in range(len(header))
     ]
 
-    def line(kind: str, cells: Sequence[Any]) -> str:
-        parts = (tag(kind, x, style) for x, style in zip(cells, styles, strict=True))
-        return f"<tr>{''.join(parts)}</tr>"
+    def cell(kind: str, x: Any, is_number: bool) -> Markup:
+        words = x.split() if isinstance(x, str) else ()
+        is_long = any(len(word) > LONG_WORD for word in words)
+        return tag(kind, x, "number" if is_number else "long" * is_long)
 
-    body = "\n".join(line("td", row) for row in rows)
-    return (
-        f"<table><thead>{line('th', header)}</thead><tbody>{body}</tbody></table>" if rows else ""
-    )
+    def line(kind: str, cells: Sequence[Any]) -> Markup:
+        return tag("tr", joined(cell(kind, *x) for x in zip(cells, numeric, strict=True)))
+
+    body = tag("tbody", joined((line("td", row) for row in rows), "\n"))
+    head = [tag("thead", line("th", header))] * any(header)
+    return tag("table", joined([*head, body])) if rows else Markup()

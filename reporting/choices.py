@@ -1,0 +1,57 @@
+"""Which cases and members a report shows in full."""
+
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any
+
+from ..core.errors import ModelError
+from ..fem.audit.case_audit import cases_named
+from ..fem.input.definition import Definition
+from ..fem.studies.summary_grids import fallen_grid, governing_rows
+
+MOST_GOVERNING, MOST_FALLEN = 10, 2
+MEMBERS = ("piles", "walls", "beams")
+
+
+def asked_for(model: Definition, full: str | Sequence[str], solved: Collection[Any]) -> list[str]:
+    """The cases of some names and groups, which must be among those solved."""
+    names = [str(x) for x in cases_named(model, full)] if full else []
+    if missing := [x for x in names if x not in solved]:
+        raise ModelError(
+            f"the case {missing[0]!r} is asked for in full, but is not among those that are "
+            "solved. Solve it too, or leave it out."
+        )
+    return names
+
+
+def _worst_first(summary: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    limits = summary["limit_states"].items()
+    return sorted(limits, key=lambda x: (x[1]["margin"] >= 0.0, -(x[1]["utilisation"] or 0.0)))
+
+
+def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
+    """Each with what it governs, the worst first.
+
+    With no limit states, those are the greatest moment and deflection.
+    """
+    cases, found = summary["cases"], dict[str, list[str]]()
+    fallen = (row[0] for row in fallen_grid(summary, every=True)[2])
+    for name in [x for x in fallen if cases[x]["load_factor"] is not None][:MOST_FALLEN]:
+        found[cases[name]["collapsed_in"] or name] = []
+    for name, x in _worst_first(summary):
+        case = x["case"] or "default"
+        found.setdefault(cases[case]["collapsed_in"] or case, []).append(name)
+    rows = [row for kind in MEMBERS for row in summary[kind].values() if row]
+    for column in ("moment", "deflection") if rows and not summary["limit_states"] else ():
+        if case := max((x[column] for x in rows), key=lambda x: x["value"])["case"]:
+            found.setdefault(case, []).append(f"the {column}")
+    first = {name: [] for name, x in cases.items() if x["load_factor"] is not None}
+    return dict(list((found or first).items())[: MOST_GOVERNING if found else 1])
+
+
+def governing_members(summary: Mapping[str, Any], case: str | None = None) -> list[str]:
+    """Those in which limit states are worst: in one case; or in any, and then the most bent too."""
+    known = {name for kind in MEMBERS for name in summary[kind]}
+    found = [x["member"] for _, x in _worst_first(summary) if case in (None, x["case"])]
+    for table in (summary[kind] for kind in MEMBERS if summary[kind] and case is None):
+        found += governing_rows(table, ["moment"])
+    return [x for x in dict.fromkeys(found) if x in known]

@@ -1,0 +1,91 @@
+"""What a reader sees first: the verdict, each limit state, and every warning."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any
+
+from ..core.io.html import Markup, joined, table, tag
+from ..fem.results.result import Result
+from ..fem.studies.summary_grids import fallen_grid, verdict, verdict_grid
+from ..reliability.base import summary as runs
+from ..reliability.base.estimate import Estimate, index_of
+from .page import titled
+
+MOST_NAMED = 3
+
+
+def _marked(text: str) -> Any:
+    """Capitals say that something is wrong."""
+    return tag("b", text, "bad") if text.split()[0].isupper() else text
+
+
+def _gauge(utilisation: float | None) -> Any:
+    if utilisation is None:
+        return None
+    scale = {"max": "1.2", "low": "0.9", "high": "1", "optimum": "0"}
+    found = joined([tag("meter", "", value=f"{utilisation:.3f}", **scale), utilisation])
+    found.is_number = True
+    return found
+
+
+def limit_states(summary: Mapping[str, Any]) -> list[Markup]:
+    """Their table, and that of the cases with no equilibrium."""
+    _, header, rows = verdict_grid(summary)
+    limits = table(header, ((k, _gauge(x), _marked(ok), *rest) for k, x, ok, *rest in rows))
+    title, header, rows = fallen_grid(summary, every=False)
+    return [limits, titled(title, header, ((k, _marked(x), made) for k, x, made in rows))]
+
+
+def warnings_of(results: Sequence[Result]) -> list[str]:
+    """Each once, with its cases unless it holds for all."""
+    cases: dict[str, list[str]] = {}
+    for result in results:
+        for text in result.warnings:
+            cases.setdefault(text, []).append(str(result.case))
+
+    def where(names: list[str]) -> str:
+        more = f" and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+        return f" (In {', '.join(names[:MOST_NAMED])}{more}.)" * (len(names) < len(results))
+
+    return [text + where(names) for text, names in cases.items()]
+
+
+def _screen(
+    title: str, line: str, style: str, body: Iterable[Markup], warnings: list[str]
+) -> Markup:
+    count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+    banner = tag("p", line + f" Read the {count} below." * bool(warnings), f"verdict {style}")
+    listed = tag("ul", joined(tag("li", x) for x in warnings), "warnings")
+    end = [tag("h4", "Warnings"), listed] if warnings else [tag("p", "There are no warnings.")]
+    return tag("header", joined([tag("h1", title), banner, *body, *end], "\n"))
+
+
+def of_results(title: str, summary: Mapping[str, Any], warnings: list[str]) -> Markup:
+    """For some cases."""
+    style = "bad" if not summary["passes"] else "good" * bool(summary["limit_states"])
+    body = limit_states(summary)
+    if summary["walls"]:
+        body.append(tag("p", "The forces in a wall and in its ties are per metre of its run."))
+    return _screen(title, verdict(summary), style, body, warnings)
+
+
+def _index(x: Estimate) -> Any:
+    if x.pf == 0.0 and x.interval:
+        return f"over {index_of(x.interval[1]):.2f}: no failure was found"
+    return x.beta
+
+
+def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -> Markup:
+    """For a reliability run over some cases, which `scope` names."""
+    estimates, line = run.limit_states.items(), runs.verdict(run)
+    style = (
+        "bad"
+        if line.split()[1].rstrip(",").isupper()
+        else "good" * any(x.target for _, x in estimates)
+    )
+    rows = [
+        (k, _index(x), x.target, _marked(runs.judgement(x)), x.pf, runs.interval_of(x))
+        for k, x in estimates
+    ]
+    header = "Limit state", "Index", "Target", "Verdict", "Probability of failure", "Its interval"
+    body = table(header, rows), tag("p", f"{runs.method_of(run)}{scope}.")
+    return _screen(title, line, style, body, warnings)

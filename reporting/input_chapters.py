@@ -1,0 +1,267 @@
+"""The input as it was understood, and the cases that were made from it."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from typing import Any
+
+from ..core.input.audit import Unchecked
+from ..core.input.expressions import Expression
+from ..core.input.schema import Table, resolve
+from ..core.io.html import Markup, joined, tag
+from ..fem.input.stages import judged_by
+from ..fem.model import Model
+from ..fem.structure.scopes import Scopes
+from ..fem.structure.structure import STRUCTURAL, Structure
+from ..fem.studies.summary_grids import described, grouped, heading
+from .input_units import unit_of_key
+from .page import Chapter, titled
+
+MOST_COLUMNS, MOST_LISTED, LONGEST_EXPRESSION = 5, 12, 24
+IDLE = ("buckling_length", "seabed_direction")
+"""Keys whose default means nothing by itself."""
+ACTIONS = ("loads", "berthing", "self_weight")
+Entry = tuple[str, Any, Any]
+"""A name, a table as it was typed, and the same with values."""
+
+
+def _as_typed(typed: Any) -> str:
+    is_shown = isinstance(typed, Expression) and typed.names and len(typed) <= LONGEST_EXPRESSION
+    return f" ({typed})" if is_shown else ""
+
+
+def _plain(value: Any, typed: Any = None) -> Markup:
+    if isinstance(value, Table):
+        return joined(["(", _inline(typed if isinstance(typed, Table) else value, value), ")"])
+    if isinstance(value, dict):
+        return joined((joined([k, " = ", _with_unit(None, k, x)]) for k, x in value.items()), ", ")
+    if isinstance(value, tuple):
+        given = typed if isinstance(typed, tuple) and len(typed) == len(value) else value
+        items = [_plain(*x) for x in zip(value, given, strict=True)]
+        if len(items) > 2 * MOST_LISTED and isinstance(value[0], str):
+            items[MOST_LISTED:-1] = [Markup(f"{len(items) - MOST_LISTED - 1} more")]
+        return joined(["[", joined(items, ", "), "]"])
+    if isinstance(value, float):
+        text = f"{value:.0f}" if 1e6 <= abs(value) < 1e10 else f"{value + 0.0:.7g}"
+        return joined([text, _as_typed(typed)])
+    return joined([str(value).lower() if isinstance(value, bool) else value])
+
+
+def _has_numbers(value: Any) -> bool:
+    return isinstance(value, float) or (isinstance(value, tuple) and any(map(_has_numbers, value)))
+
+
+def _with_unit(table: Any, key: str, value: Any, typed: Any = None) -> Markup:
+    unit = unit_of_key(table, key) if _has_numbers(value) else ""
+    if isinstance(value, float):
+        return joined([_plain(value), f" {unit}" * bool(unit), _as_typed(typed)])
+    return joined([_plain(value, typed), f" {unit}" * bool(unit)])
+
+
+def _keys(table: Table, left_out: Iterable[str] = ()) -> list[str]:
+    left_out = {*left_out, *(x for x in IDLE if x not in table.model_fields_set)}
+    left_out -= {"seabed_direction"} if getattr(table, "seabed", None) else set()
+    given = ((key, x) for key, x in table if x is not None and key not in left_out)
+    return [key for key, x in given if not isinstance(x, tuple | dict) or x]
+
+
+def _pairs(typed: Table, table: Table, keys: Iterable[str]) -> Markup:
+    """A key that was not given is in italics."""
+
+    def pair(key: str) -> Markup:
+        text = joined(
+            [key, " = ", _with_unit(table, key, getattr(table, key), getattr(typed, key))]
+        )
+        return text if key in typed.model_fields_set else tag("i", text)
+
+    return joined(map(pair, keys), ", ")
+
+
+def _inline(typed: Table, table: Table) -> Markup:
+    return _pairs(typed, table, _keys(table))
+
+
+def _alike(title: str, keys: Sequence[str], entries: list[Entry]) -> Iterator[Markup]:
+    """What all entries share is said once, and the rest stands in columns."""
+    _, typed, first = entries[0]
+    cells = {key: [_plain(getattr(x, key), getattr(y, key)) for _, y, x in entries] for key in keys}
+    own = [key for key in keys if len(set(cells[key])) > 1]
+    if len(entries) < 3 or len(own) > MOST_COLUMNS:
+        yield titled("", ("", ""), ((k, _pairs(a, b, keys)) for k, a, b in entries))
+        return
+    if shared := [key for key in keys if key not in own]:
+        yield tag("p", joined([f"These {len(entries)} have ", _pairs(typed, first, shared), "."]))
+    units = (unit_of_key(first, x) if _has_numbers(getattr(first, x)) else "" for x in own)
+    header = (heading(key, unit or "-") for key, unit in zip(own, units, strict=True))
+    yield titled(
+        "", (title, *header), zip((x[0] for x in entries), *map(cells.get, own), strict=True)
+    )
+
+
+def _table(title: str, one: str, entries: Iterable[Entry], *left_out: str) -> Iterator[Markup]:
+    groups: dict[tuple[Any, ...], list[Entry]] = {}
+    for entry in entries:
+        keys = _keys(entry[2], left_out)
+        groups.setdefault((*keys, tuple(unit_of_key(entry[2], x) for x in keys)), []).append(entry)
+    few = [x for own in groups.values() if len(own) < 3 for x in own]
+    yield tag("h4", title) if groups else Markup()
+    yield titled("", ("", ""), ((k, _pairs(a, b, _keys(b, left_out))) for k, a, b in few))
+    for (*keys, _), own in ((k, x) for k, x in groups.items() if len(x) >= 3):
+        yield from _alike(one, keys, own)
+
+
+def _parameters(model: Model, given: Mapping[str, float]) -> Markup:
+    scope, rows = model._parameters.scope(given), []
+    for name, x in model._parameters.definitions.items():
+        how = _pairs(x, x, _keys(x)) if isinstance(x, Table) else x if isinstance(x, str) else ""
+        rows.append(
+            (
+                name,
+                float(scope[name]),
+                f"Set for this run: {name} = {given[name]:g}" if name in given else how,
+            )
+        )
+    return titled(
+        "Parameters, in the units of the keys that they fill",
+        ("Parameter", "Value", "Definition"),
+        rows,
+    )
+
+
+def _section_properties(structures: Sequence[Structure]) -> Markup:
+    rows = {
+        (
+            x.definition.name,
+            *map(float, (x.geometry.area, *x.geometry.inertia[::-1], *x.geometry.modulus[::-1])),
+        ): None
+        for structure in structures
+        for span in structure.spans
+        for x in span.properties.sections
+    }
+    header = "Section", "A [m2]", "Iy [m4]", "Iz [m4]", "Wy [m3]", "Wz [m3]"
+    return titled("Sections as they are used, after corrosion", header, rows)
+
+
+def _structure(
+    model: Model, scope: Mapping[str, Any], structures: Sequence[Structure]
+) -> Iterator[Markup]:
+    for key in (x for x in (*STRUCTURAL, "links") if x not in ("water", "outputs")):
+        typed = getattr(model, key)
+        found = resolve(typed, scope, Unchecked(), key)
+        if key == "nodes":
+            rows = ((name, *map(_number, x)) for name, x in found.items())
+            yield titled("Nodes", ("Node", "x [m]", "y [m]", "z [m]"), rows)
+            continue
+        entries = [(name, typed[name], x) for name, x in found.items()]
+        yield from _table(key.capitalize(), key[:-1].capitalize(), entries, "layers")
+        for name, a, b in entries if key == "soils" else ():
+            layers = zip(map(str, range(1, len(a.layers) + 1)), a.layers, b.layers, strict=True)
+            yield from _table(f"Layers of {name}", "Layer", layers)
+        if key == "sections":
+            yield _section_properties(structures)
+    yield titled(
+        "Supports", ("Node", "Holds"), ((k, ", ".join(x)) for k, x in model.supports.items())
+    )
+
+
+def _number(value: float) -> Markup:
+    found = Markup(f"{value + 0.0:.10g}")
+    found.is_number = True
+    return found
+
+
+def _actions(model: Model, scopes: Scopes, cases: Iterable[str]) -> Iterator[Entry]:
+    for name in cases:
+        case = model.cases[name]
+        for action in filter(None, (*case.loads, case.berthing)):
+            yield name, action, action.resolved(scopes.of(name), Unchecked(), "")
+
+
+def _with_parts(model: Model, cases: Iterable[str]) -> list[str]:
+    found, waiting = set[str](), [x for x in cases if x in model.cases]
+    while waiting:
+        found.add(name := waiting.pop())
+        waiting += [x for x in model.cases[name].uses if x not in found]
+    return [x for x in model.cases if x in found]
+
+
+def input_chapter(
+    model: Model,
+    given: Mapping[str, float],
+    cases: Iterable[str],
+    structures: Sequence[Structure],
+    defaults: Iterable[str],
+) -> Chapter:
+    """With the actions of some cases, and the sections of some structures."""
+    scope, used = model._parameters.scope(given), _with_parts(model, cases)
+    settings = {
+        key: resolve(getattr(model, key), scope, Unchecked(), key)
+        for key in ("water", "refinement", "events")
+    }
+    outputs = ((k, x, x.resolved(scope, Unchecked(), "")) for k, x in model.outputs.items())
+    weighed = ", ".join(x for x in used if model.cases[x].self_weight)
+    correlated = ((_plain(x.between), _plain(x.value)) for x in model.correlations)
+    parts = [
+        tag(
+            "p",
+            "Levels are elevations, with z up. Keys in italics were not given, and have their "
+            "default. A short expression stands in brackets after its value.",
+        ),
+        tag(
+            "p",
+            joined(
+                [
+                    "The model has ",
+                    _plain({k: x for k, x in settings.items() if x is not None}),
+                    ".",
+                ]
+            ),
+        ),
+        titled("Defaults that follow from other input", ("",), ([x] for x in grouped(defaults))),
+        _parameters(model, given),
+        titled("Correlations", ("Between", "Value"), correlated),
+        *_structure(model, scope, structures),
+        *_table(
+            "Actions, before any factor", "In case", _actions(model, Scopes(model, given), used)
+        ),
+        tag("p", f"The structure's own weight acts in {weighed}.") if weighed else Markup(),
+        *_table("Outputs", "Output", outputs),
+        titled(
+            "Limit states, which fail below 0",
+            ("Limit state", "Margin"),
+            model.limit_states.items(),
+        ),
+        *_table("Systems", "System", ((k, x, x) for k, x in model.systems.items())),
+    ]
+    return Chapter("Input", parts)
+
+
+def combinations_chapter(model: Model, given: Mapping[str, float], cases: Iterable[str]) -> Chapter:
+    """Cases that are solved and judged alike stand in one table."""
+    solved, groups, scopes = set(cases), dict[str, list[tuple[str, str]]](), Scopes(model, given)
+    for name in _with_parts(model, solved):
+        typed = model.cases[name]
+        keys = [
+            x
+            for x in _keys(typed, (*ACTIONS, "combine", "reactions", "part", "limit_states"))
+            if x != "wall_factor" or model.walls
+        ]
+        values = {
+            x: resolve(getattr(typed, x), scopes.of(name), Unchecked(), x)
+            for x in keys
+            if x != "parameters"
+        }
+        values["parameters"] = {k: _plain(x) for k, x in typed.parameters.items()}
+        how = joined(
+            [
+                _pairs(typed, typed.model_copy(update=values), keys),
+                f". Judged by {', '.join(judged_by(model, name)) or 'nothing'}.",
+            ]
+        )
+        if name in solved or typed.uses:
+            key = how if name in solved else Markup("These only serve other cases.")
+            groups.setdefault(key, []).append((name, described(model, name) or "its own actions"))
+    parts = (
+        x
+        for how, rows in groups.items()
+        for x in (tag("p", how, "lead"), titled("", ("Case", "Made of"), rows))
+    )
+    return Chapter("Cases and combinations", list(parts))

@@ -1,0 +1,204 @@
+"""The chapters that are mostly pictures: drawings, envelopes, paths, and cases in full."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ..core.errors import JettyfemError
+from ..core.io.html import Markup, joined, table, tag
+from ..fem.input.case_parts import sources_of
+from ..fem.input.stages import is_staged
+from ..fem.model import Model
+from ..fem.response import response_of
+from ..fem.results.load_path import pushover
+from ..fem.results.result import Result, solve
+from ..fem.results.units import per_metre
+from ..fem.structure.structure import Structure
+from ..fem.studies.energy_split import has_berthed
+from ..fem.studies.summary_grids import output_grid, rounded
+from .choices import MEMBERS, governing_members
+from .page import Chapter, shown, titled
+from .pictures import drawings, member_charts, path_charts, wall_charts
+from .plots import most_stressed
+from .scene import Scene
+
+MOST_ENVELOPES, MOST_PATHS, MOST_STAGES, ON_A_PAGE = 4, 3, 24, 6
+
+
+def drawings_chapter(
+    structure: Structure, case: str | None, member: str | None, scene: Scene
+) -> Chapter:
+    """The plan and the sections in one case, and on the screen the 3D view."""
+    loads = f"With the loads of case {case}" if case else ""
+    return Chapter(
+        "Drawings",
+        [
+            shown(drawings.draw_plan(structure, loads, member), "The plan."),
+            shown(
+                drawings.draw_sections(structure, loads, member),
+                "Sections. Members that lie beside the cut are faint.",
+            ),
+            scene._body(),
+        ],
+    )
+
+
+def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> Chapter:
+    """Of the outputs, and along the members that govern."""
+    if sum(x._is_reached for x in results) < 2:
+        return Chapter("Envelopes", [])
+    rows = {name: x for kind in MEMBERS for name, x in summary[kind].items() if x}
+    caption = (
+        "The band of {} at the end of each case and stage. A dot is the greatest on the way to "
+        "those, as in the tables."
+    )
+    charts = (
+        shown(member_charts.chart_envelope(results, x, rows[x]), caption.format(x))
+        for x in [x for x in governing_members(summary) if x in rows][:MOST_ENVELOPES]
+    )
+    return Chapter("Envelopes", [titled(*output_grid(summary)), *charts])
+
+
+def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
+    """The pressures in some chosen cases, and in every stage."""
+    parts = []
+    own = [x for x in results if x._is_reached and (x in chosen or is_staged(model, x.case))]
+    caption = (
+        "Per metre of wall, and without a wall factor. A passive limit may run off the picture."
+    )
+    for wall in model.walls:
+        for first in range(0, min(len(own), MOST_STAGES), ON_A_PAGE):
+            parts.append(
+                shown(wall_charts.chart_pressures(own[first : first + ON_A_PAGE], wall), caption)
+            )
+    return Chapter("Pressures on walls", parts)
+
+
+def _berthings(results: Sequence[Result]) -> list[Result]:
+    """Those among some cases, and those whose reactions they take, the greatest first."""
+    found = {x.case: x for x in results if has_berthed(x)}
+    for result in results:
+        model = result._response.model
+        for name in (x for x in sources_of(model.cases, result.case) if x not in found):
+            found[name] = solve(response_of(model, name), result._given)
+
+    def energy(x: Result) -> float:
+        return float(x._solution.structure.case.berthing.energy)  # type: ignore[union-attr]
+
+    return sorted(filter(has_berthed, found.values()), key=energy, reverse=True)
+
+
+def berthing_chapter(results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
+    """The paths of the ships in some chosen cases and their stages; or else of the greatest."""
+    stages = [y for x in chosen for y in x.stages.values()]
+    caption = (
+        "The area under the curve is the energy that is absorbed. Other work is that of friction "
+        "and of the other loads, which add to what the structure stores."
+    )
+    own = _berthings(stages)[:MOST_PATHS] or _berthings(results)[:1]
+    return Chapter("Berthing", [shown(path_charts.chart_berthing(x), caption) for x in own])
+
+
+def _pushover(result: Result) -> Iterator[Markup]:
+    try:
+        push = pushover(result._response, result._given)
+    except JettyfemError as error:
+        yield tag("p", f"There is no pushover: {error}")
+        return
+    per = "/m" * bool(result._response.model.walls)
+    yield shown(
+        path_charts.chart_pushover(push, result.case, per),
+        "The loads or the ship of the case go on until the structure gives way. A hinge has its "
+        "number where it begins to yield.",
+    )
+    rows = [
+        (f"Hinge {i}", x["member"], rounded(x["z"], 2), x["load"], x["deflection"])
+        for i, x in enumerate(push["hinges"], 1)
+    ]
+    reached = ((k, x) for k, x in push["limit_states"].items() if x)
+    rows += [(f"{k} is reached", None, None, x["load"], x["deflection"]) for k, x in reached]
+    header = "On the way", "Member", "Level [m]", f"Load [kN{per}]", "Deflection [m]"
+    yield titled("", header, sorted(rows, key=lambda x: x[-1]))
+    if own := [x for x in push["warnings"] if x not in result.warnings]:
+        yield tag("ul", joined(tag("li", f"In this pushover: {x}") for x in own), "warnings")
+
+
+def pushover_chapter(chosen: Sequence[Result]) -> Chapter:
+    """For some cases that yield, that of the last stage with a force."""
+    found: dict[Result, None] = {}
+    for result in chosen:
+        loaded = [
+            x
+            for x in result.stages.values()
+            if x._solution and x._is_reached and x._solution.structure.case.yielding
+            if has_berthed(x) or x._solution.structure.total_load()
+        ]
+        pushed = [
+            x
+            for x in loaded
+            if x._response.model.cases[str(x.case)].after is None or has_berthed(x)
+        ]
+        found |= dict.fromkeys((pushed or loaded)[-1:])
+    return Chapter("Pushover", [part for x in list(found)[:MOST_PATHS] for part in _pushover(x)])
+
+
+def _forces(result: Result) -> Iterator[Markup]:
+    model = result._response.model
+    rows = [
+        (f"{kind} {name}", force, per_metre(model, "kN", getattr(model, f"{kind}s")[name].node))
+        for kind in ("tie", "fender")
+        for name, force in getattr(result, f"{kind}s").items()
+    ]
+    for name, force in result.springs.items():
+        unit = "kNm" if model.springs[name].direction in ("rx", "ry", "rz") else "kN"
+        rows.append((f"spring {name}", force, per_metre(model, unit, model.springs[name].node)))
+    yield titled("Ties, fenders and springs", ("", "Force", "Unit"), rows)
+    per = "/m" * bool(model.walls)
+    header = [f"{x}{y} [kN{'m' * (x == 'm')}{per}]" for x in "fm" for y in "xyz"]
+    held = {k: x for k, x in result.reactions.items() if k in model.nodes}
+    groups = {k.replace("_", " "): x for k, x in result.statics.items() if k != "error"}
+    for title, own in (("Reactions", held), ("Statics check, about the first node", groups)):
+        yield titled(
+            title,
+            ("", *header),
+            ((k, *(rounded(v, 3) for v in x.values())) for k, x in own.items()),
+        )
+    yield tag("p", f"The sum is {result.statics['error']:.0e} of what was added up.")
+
+
+def _in_full(
+    result: Result, summary: Mapping[str, Any], governs: Sequence[str]
+) -> Iterator[Markup]:
+    name, (lines, grids) = result.case or "default", result._summary()
+    made_of = summary["cases"][name]["made_of"]
+    yield tag("h3", f"Case {name}" + f", which governs {', '.join(governs)}" * bool(governs))
+    yield tag("p", " ".join([*[f"It is {made_of}."] * bool(made_of), *lines]), "lead")
+    yield tag("div", joined(table(*x) for x in grids[:2]), "beside")
+    yield from (titled("", *x) for x in grids[2:4])
+    if result._solution is None or not result._is_reached:
+        return
+    if members := result._solution.structure.members:
+        named = [x for x in governing_members(summary, name) if x in members][:2]
+        named = named or [most_stressed(result)]
+        yield shown(drawings.draw_deformed(result, named[0]), f"The end of case {name}.")
+        for member in named:
+            caption = (
+                f"{member} at the end of case {name}, in its own axes, with its greatest values."
+            )
+            yield shown(member_charts.chart_profile(result, member), caption)
+    if (
+        result.status == "collapsed"
+        and not has_berthed(result)
+        and result._solution.structure.total_load()
+    ):
+        yield shown(path_charts.chart_curve(result), "The way to the collapse.")
+    yield from _forces(result)
+
+
+def details_chapter(
+    summary: Mapping[str, Any], chosen: Mapping[Result, Sequence[str]], *, asked: bool
+) -> Chapter:
+    """Some cases in full, each given with what it governs."""
+    parts = [
+        part for result, governs in chosen.items() for part in _in_full(result, summary, governs)
+    ]
+    return Chapter("Cases in full" if asked else "The cases that govern", parts)

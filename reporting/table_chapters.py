@@ -1,0 +1,133 @@
+"""The chapters that are tables: of piles and their like, of checks, and of all cases."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+from ..core.io.html import Markup, joined, noted, table, tag
+from ..fem.results.result import Result
+from ..fem.studies import summary_grids as grids
+from ..fem.studies.summary_grids import heading, rounded
+from .page import MOST_OPEN, Chapter, titled
+
+MOST_COLUMNS = 6
+"""Of values, that fit on a page."""
+
+
+def in_runs(columns: Sequence[str]) -> list[Sequence[str]]:
+    """As many as each table can take."""
+    return [columns[i : i + MOST_COLUMNS] for i in range(0, len(columns), MOST_COLUMNS)]
+
+
+def _entry(kind: str, x: Mapping[str, Any] | None, *, cases: bool, placed: bool) -> Any:
+    if x is None:
+        return None
+    notes = [x["case"]] * bool(cases and x["case"])
+    if placed and "z" in x:
+        notes.append(f"at {x['distance']:.2f} m" if kind == "beams" else f"level {x['z']:.2f}")
+    return noted(x["value"], joined(notes, "<br>"))
+
+
+def _member_table(
+    kind: str, title: str, rows: Mapping[str, Any], columns: Sequence[str], *, cases: bool
+) -> Markup:
+    units = {key: x["unit"] for cells in rows.values() for key, x in cells.items()}
+    unplaced = set(grids.FORCES) - {"moment"} | {"torque"}
+    lines = (
+        (name, *(_entry(kind, own.get(x), cases=cases, placed=x not in unplaced) for x in columns))
+        for name, own in rows.items()
+        if not own.keys().isdisjoint(columns)
+    )
+    header = (heading(x, units.get(x, "-")) for x in columns)
+    return titled(title, (kind[:-1].capitalize(), *header), lines)
+
+
+def _member_tables(summary: Mapping[str, Any]) -> Iterator[Markup]:
+    cases = len(summary["cases"]) > 1
+    for kind, rows in ((x, summary[x]) for x in grids.TABLES if summary[x]):
+        for title, columns in grids.column_sets(kind, rows):
+            for run in in_runs([*columns, *["torque"] * ("moment" in columns and kind != "walls")]):
+                if is_long := len(rows) > MOST_OPEN:
+                    most = grids.governing_rows(rows, run)
+                    yield _member_table(kind, f"{title}. Those that govern", most, run, cases=cases)
+                yield _member_table(
+                    kind, "All of them" if is_long else title, rows, run, cases=cases
+                )
+        if kind == "piles":
+            yield titled(*grids.head_grid(rows))
+
+
+def members_chapter(summary: Mapping[str, Any]) -> Chapter:
+    """The pile table, and those of beams, walls, ties and fenders."""
+    text = (
+        "Each value is the worst on the way to a load, in any case or stage, and stands above its "
+        "case. Shear, moment and deflection are resultants. At a head, forces are in the pile's "
+        "own axes, and tension is positive."
+    )
+    kinds = [x for x in grids.TABLES if summary[x]]
+    title = (
+        f"The pile table{', and its like' * (len(kinds) > 1)}"
+        if summary["piles"]
+        else "The greatest forces"
+    )
+    return Chapter(title, [tag("p", text), *_member_tables(summary)] if kinds else [])
+
+
+def _working(name: str, result: Result) -> Markup:
+    x, per = (
+        result.working[name],
+        "/m" * (result.working[name]["member"] in result._response.model.walls),
+    )
+    forces = ((k, rounded(y, 3), grids.UNITS[k] + per) for k, y in x["forces"].items())
+    values = (
+        (k, y["value"], y["unit"] + per * (y["unit"] in ("kN", "kNm")))
+        for k, y in x["values"].items()
+    )
+    terms = (
+        (tag("b", f"{k}, governs") if k == x["term"] else k, y["value"], y["clause"])
+        for k, y in x["terms"].items()
+    )
+    tables = (
+        table(("Force", "Value", "Unit"), forces),
+        table(("Symbol", "Value", "Unit"), values),
+        table(("Term", "Value", "Clause"), terms),
+    )
+    title = tag("h4", grids.working_title(name, result.case, x))
+    return tag("div", joined([title, tag("div", joined(tables), "beside")]), "check")
+
+
+def checks_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> Chapter:
+    """The working of each check where it is greatest, and where a limit state of it is worst."""
+    worst = [(k, x["case"]) for x in summary["limit_states"].values() for k in x["working"]]
+    for name, x in summary["outputs"].items():
+        shown = (results[case or "default"].outputs[k] for k, case in worst if k == name)
+        worst += [(name, x["max_at"])] * (x["max"] > (1.0 + 1e-6) * max(shown, default=-1.0))
+    chosen = ((k, results[case or "default"]) for k, case in dict.fromkeys(worst))
+    return Chapter("The checks that govern", [_working(k, x) for k, x in chosen if k in x.working])
+
+
+def _worst_of(case: Mapping[str, Any]) -> tuple[Any, ...]:
+    if case["status"] != "converged":
+        return tag("b", grids.outcome(case), "bad"), None, None
+    failed = [name for name, x in case["limit_states"].items() if x < 0.0]
+    used = {name: x for name, x in case["utilisations"].items() if x is not None}
+    name = max(used, key=used.__getitem__, default=None)
+    verdict = "ok" if case["limit_states"] else "stands"
+    return (
+        tag("b", f"FAILS in {', '.join(failed)}", "bad") if failed else verdict,
+        used.get(name or ""),
+        name,
+    )
+
+
+def cases_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> Chapter:
+    """A row for each."""
+    rows = ((name, *_worst_of(x)) for name, x in summary["cases"].items())
+    parts = [titled("", ("Case", "Verdict", "Greatest utilisation", "of"), rows)]
+    reached = {name: x for name, x in results.items() if x._is_reached}
+    for run in in_runs(list(summary["outputs"])):
+        header = (heading(x, summary["outputs"][x]["unit"]) for x in run)
+        rows = (
+            (name, *(rounded(x.outputs[key], 12) for key in run)) for name, x in reached.items()
+        )
+        parts.append(titled("Outputs", ("Case", *header), rows))
+    return Chapter("All cases", parts if len(summary["cases"]) > 1 else [])

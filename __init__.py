@@ -9,6 +9,7 @@ from .core.version import __version__ as __version__
 _HOMES = {
     "reporting.plots": ("plot",),
     "reporting.report": ("report",),
+    "reporting.scene": ("view", "Scene"),
     "core.errors": ("JettyfemError", "ModelError", "ConvergenceError"),
     "fem.model": ("load", "Model"),
     "fem.response": ("Response",),

@@ -9,7 +9,7 @@ import typer
 from ..core.errors import JettyfemError
 from ..core.io.endings import check_ending
 from ..core.io.files import json_text
-from ..reporting.figures import new_figure, save_figure
+from ..reporting.pictures.figures import new_figure, save_figure
 from .options import (
     AsJson,
     CaseName,

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..core.errors import ConvergenceError
+from ..core.errors import ConvergenceError, ModelError
 from ..core.io.endings import check_ending
 from ..core.io.files import json_text
 from .options import (
@@ -28,7 +28,7 @@ if TYPE_CHECKING:
     from ..fem.results.result import Result
 
 MOST_SHOWN = 6
-"""With more cases than these, the terminal shows only what governs."""
+"""So many cases stand side by side. Of more, the terminal shows only the extremes."""
 NO_ANSWER: dict[str, Any] = {
     "status": "not_converged",
     "load_factor": None,
@@ -52,8 +52,15 @@ def run(
     plots: PlotFolder = None,
     xlsx: WorkbookPath = None,
     strict: Strict = False,
-    detail: Annotated[
-        bool, typer.Option("--detail", help="Show each case, however many there are.")
+    full: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="C", help="Give this case or group in full in the report. Repeatable."
+        ),
+    ] = None,
+    detail: Annotated[bool, typer.Option("--detail", help="Show each case, and all rows.")] = False,
+    tables: Annotated[
+        bool, typer.Option("--tables", help="Show all rows of the pile table and its like.")
     ] = False,
     working: Annotated[
         bool, typer.Option("--working", help="Show that of each governing check.")
@@ -62,10 +69,12 @@ def run(
     """Solve the cases of a model, and say what governs."""
     from ..core.io.workbooks import write_workbook
     from ..fem.audit.case_audit import cases_to_solve
+    from ..fem.input.stages import chain
     from ..fem.model import load
     from ..fem.results.export import tables_of_cases
     from ..fem.results.result import with_stages
     from ..fem.studies.summary import Summary
+    from ..fem.studies.summary_grids import grouped
 
     case = one_case(chosen)
     refuse_overwriting(report, path)
@@ -73,16 +82,25 @@ def run(
     check_ending(report, "report")
     check_ending(xlsx, "workbook")
     model = load(path)
-    given = parameter_values(model, settings)
+    given, names = parameter_values(model, settings), cases_to_solve(model, case)
+    if full:
+        from ..reporting.choices import asked_for
+
+        if not report:
+            raise ModelError(
+                "--full chooses cases for the report. Give --report too, or use --detail."
+            )
+        asked_for(model, full, [y for x in names if x for y in chain(model, x)])
     results: dict[str, Result | None] = {}
-    for name in cases_to_solve(model, case):
+    for name in names:
         try:
             results[name or "default"] = model.solve(name, parameters=given)
         except ConvergenceError as error:
             complain(str(error))
             results[name or "default"] = None
     solved = [result for result in results.values() if result]
-    warn((x for r in solved for x in r.warnings), (x for r in solved for x in r.defaults))
+    defaults = (x for r in solved for x in r.defaults)
+    warn((x for r in solved for x in r.warnings), defaults if detail else grouped(defaults))
     summary = Summary(model, solved, [name for name, x in results.items() if x is None])
     if out:
         summary.save(out)
@@ -94,14 +112,12 @@ def run(
 
             save_pictures(result, plots, result.case, model)
     if xlsx and solved:
-        tables = tables_of_cases((x.case, x._tables()) for x in with_stages(solved))
-        write_workbook(xlsx, tables | summary._tables())
+        sheets = tables_of_cases((x.case, x._tables()) for x in with_stages(solved))
+        write_workbook(xlsx, sheets | summary._tables())
     if report:
-        from ..reporting.report import report as write_report
+        from ..reporting.report import write_report
 
-        write_report(
-            report, model, solved, unsolved=[name for name, x in results.items() if x is None]
-        )
+        write_report(report, model, with_stages(solved), summary, full or ())
     if as_json:
         cases: dict[str, Any] = {
             name: x.to_dict() if x else NO_ANSWER for name, x in results.items()
@@ -109,21 +125,45 @@ def run(
         print(json_text({"cases": cases, "summary": summary.to_dict()}), end="")
     else:
         say(f"{model.title or path}\n")
-        for result in solved if detail or len(solved) <= MOST_SHOWN else ():
-            _show(result)
-        _show_summary(summary.to_dict(), working)
+        if detail or len(with_stages(solved)) == 1:
+            for result in solved:
+                _show(result)
+        else:
+            _show_together(with_stages(solved), summary.to_dict())
+        _show_summary(summary.to_dict(), tables or detail, working)
         if out:
             say(f"Results are in {out}.")
+        if report:
+            say(f"The report is in {report}.")
     if any(result is None or result.status != "converged" for result in results.values()):
         raise typer.Exit(NO_EQUILIBRIUM)
     if strict and not summary.passes:
         raise typer.Exit(LIMIT_FAILS)
 
 
-def _show_summary(summary: dict[str, Any], working: bool) -> None:
+def _show_together(results: list["Result"], summary: dict[str, Any]) -> None:
+    from ..fem.studies.summary_grids import heading, output_grid
+
+    for soil, loading in results[0].loading.items() if results else ():
+        say(f"Soil {soil}: {loading} curves.")
+    title, header, rows = output_grid(summary)
+    if len(results) <= MOST_SHOWN:
+        title, header = "Cases (--detail shows each)", ("", *(str(x.case) for x in results))
+        units = {name: x["unit"] for name, x in summary["outputs"].items()}
+        rows = [("status", *(x.status for x in results))]
+        rows += [
+            (heading(name, unit), *(x.outputs[name] if x._is_reached else None for x in results))
+            for name, unit in units.items()
+        ]
+    if rows:
+        say(title)
+        show_table(header, rows)
+
+
+def _show_summary(summary: dict[str, Any], every: bool, working: bool) -> None:
     from ..fem.studies.summary_grids import summary_grids, verdict
 
-    for title, header, rows in summary_grids(summary, working=working):
+    for title, header, rows in summary_grids(summary, every=every, working=working):
         say(title)
         show_table(header, rows)
     say(verdict(summary))

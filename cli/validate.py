@@ -9,7 +9,7 @@ import typer
 from ..core.errors import ModelError, unknown
 from ..core.io.files import json_text, write_text
 from ..core.io.html import figure as cell
-from ..reporting.figures import new_figure, save_figure
+from ..reporting.pictures.figures import new_figure, save_figure
 from .options import AsJson
 from .terminal import say, show_table
 

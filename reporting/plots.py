@@ -1,68 +1,128 @@
 """Which pictures there are of a model, a result or a reliability run."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 from matplotlib.figure import Figure
 
-from ..core.errors import ModelError, unknown
+from ..core.errors import ConvergenceError, ModelError, unknown
+from ..core.input.expressions import Expression
 from ..core.io.file_names import file_stem
 from ..fem.audit.case_audit import audit_case
 from ..fem.input.stages import whole_cases
 from ..fem.model import Model
+from ..fem.results.diagrams import along, even_shares
+from ..fem.results.load_path import pushover
 from ..fem.results.result import Result
+from ..fem.results.units import unit_of
+from ..fem.structure.structure import Structure
+from ..fem.studies.energy_split import has_berthed
+from ..fem.studies.summary import Summary
 from ..reliability.base.summary import Reliability
-from . import charts, drawings
-from .figures import save_figure
+from .pictures import drawings, member_charts, path_charts, reliability_charts, wall_charts
+from .pictures.figures import save_figure
 
 Subject = Model | Result | Reliability
 
 
-def pictures(
-    subject: Subject, *, member: str | None = None, model: Model | None = None
-) -> dict[str, Callable[[], Figure]]:
-    """What draws each kind of picture that a subject has. The `model` of a run gives its units."""
-    if isinstance(subject, Model):
-        structure = audit_case(subject, next(iter(whole_cases(subject)), None), {})[0]
-        return (
-            {"structure": partial(drawings.draw_structure, structure, subject.title)}
-            if subject.nodes
-            else {}
-        )
-    if isinstance(subject, Reliability):
-        units = {name: output.unit for name, output in model.outputs.items()} if model else {}
-        kinds = {
-            "influence": (charts.influences(subject), partial(charts.chart_influence, subject)),
-            "convergence": (
-                any(x.history for x in subject.limit_states.values()),
-                partial(charts.chart_convergence, subject),
-            ),
-            "histogram": (subject.histograms, partial(charts.chart_histograms, subject, units)),
-        }
-        return {kind: draw for kind, (there, draw) in kinds.items() if there}
-    if subject._solution is None:
-        return {}
-    structure = subject._solution.structure
-    found: dict[str, Callable[[], Figure]] = {
-        "structure": partial(drawings.draw_structure, structure, f"Case {subject.case}")
+Drawn = dict[str, Callable[[], Figure]]
+
+
+def _units(model: Model) -> dict[str, str]:
+    """Those of outputs, and of each margin that one of them is taken from or added to."""
+    units = {name: unit_of(model, name) for name in model.outputs}
+    scope = model._parameters.scope({}) | dict.fromkeys(model.outputs, 1.0)
+    for name, margin in (
+        (k, x) for k, x in model.limit_states.items() if isinstance(x, Expression)
+    ):
+        for output in (x for x in margin.names if x in model.outputs):
+            change = margin.evaluate(scope | {output: 2.0}) - margin.evaluate(scope)
+            if units[output] == "-" or np.isclose(abs(change), 1.0):
+                units[name] = units[output]
+    return units
+
+
+def _of_run(run: Reliability, model: Model | None) -> Drawn:
+    charts, units = reliability_charts, _units(model) if model else {}
+    kinds = {
+        "influence": (charts.influences(run), partial(charts.chart_influence, run)),
+        "convergence": (
+            any(x.history for x in run.limit_states.values()),
+            partial(charts.chart_convergence, run),
+        ),
+        "histogram": (run.histograms, partial(charts.chart_histograms, run, units)),
     }
+    return {kind: draw for kind, (there, draw) in kinds.items() if there}
+
+
+def _of_structure(structure: Structure, title: str, member: str | None) -> Drawn:
     if member is not None and member not in structure.members:
         raise ModelError(unknown(f"there is no member {member!r}.", member, structure.members))
-    if structure.members:
-        choices = [*structure.model.walls] or [*structure.model.piles] or [*structure.members]
-        member = member or max(choices, key=lambda name: subject.members[name]["stress"].max())
-        found["deformed"] = partial(drawings.draw_deformed, subject, structure)
-        found["profile"] = partial(charts.chart_profile, subject, structure, member)
-    if structure.case.berthing or structure.total_load():
-        found["curve"] = partial(charts.chart_curve, subject)
+    found: Drawn = {"structure": partial(drawings.draw_sections, structure, title, member)}
+    if len(structure.members) > 1:
+        found["plan"] = partial(drawings.draw_plan, structure, title, member)
     return found
+
+
+def most_stressed(result: Result) -> str:
+    """Among the walls, or else the piles, or else the beams."""
+    solution = result._solution
+    assert solution is not None
+    structure = solution.structure
+    choices = [*structure.model.walls] or [*structure.model.piles] or [*structure.members]
+    return max(choices, key=lambda x: along(solution, x, even_shares(structure, x))["stress"].max())
+
+
+def _envelope(result: Result, member: str) -> Figure:
+    summary = Summary(result._response.model, [result])
+    greatest = (summary.piles | summary.beams | summary.walls)[member]
+    return member_charts.chart_envelope(list(result.stages.values()), member, greatest)
+
+
+def _pushover(result: Result) -> Figure:
+    per = "/m" * bool(result._response.model.walls)
+    return path_charts.chart_pushover(pushover(result._response, result._given), result.case, per)
+
+
+def _of_result(result: Result, structure: Structure, member: str | None) -> Drawn:
+    found = _of_structure(structure, f"Case {result.case}", member)
+    if structure.members:
+        member = member or most_stressed(result)
+        found["deformed"] = partial(drawings.draw_deformed, result, member)
+        found["profile"] = partial(member_charts.chart_profile, result, member)
+    if structure.case.berthing or structure.total_load():
+        found["curve"] = partial(path_charts.chart_curve, result)
+    if has_berthed(result):
+        found["berthing"] = partial(path_charts.chart_berthing, result)
+    if "curve" in found and structure.case.yielding and result._is_reached:
+        found["pushover"] = partial(_pushover, result)
+    if member and len(result.stages) > 1:
+        found["envelope"] = partial(_envelope, result, member)
+    if walls := structure.model.walls:
+        stages = [x for x in result.stages.values() if x._is_reached][-6:]
+        wall = member if member in walls else next(iter(walls))
+        found["pressures"] = partial(wall_charts.chart_pressures, stages, str(wall))
+    return found
+
+
+def pictures(subject: Subject, *, member: str | None = None, model: Model | None = None) -> Drawn:
+    """What draws each kind of picture that a subject has. The `model` of a run gives its units."""
+    if isinstance(subject, Reliability):
+        return _of_run(subject, model)
+    if isinstance(subject, Model):
+        structure = audit_case(subject, next(iter(whole_cases(subject)), None), {})[0]
+        return _of_structure(structure, subject.title, member) if subject.nodes else {}
+    return _of_result(subject, subject._solution.structure, member) if subject._solution else {}
 
 
 def plot(subject: Subject, kind: str | None = None, *, member: str | None = None) -> Figure:
     """A matplotlib figure, by default of the first kind that the subject has.
 
-    A model has `structure`. A result also has `deformed`, `profile` (of a `member`) and `curve`. A
+    A model has `structure` and `plan`. A result also has `deformed`, `profile` (of a `member`) and
+    `curve`; and where they apply, `berthing`, `pushover`, `envelope` and `pressures`. A
     reliability run has `influence`, `convergence` and, after plain sampling, `histogram`.
     """
     found = pictures(subject, member=member)
@@ -75,4 +135,5 @@ def plot(subject: Subject, kind: str | None = None, *, member: str | None = None
 def save_pictures(subject: Subject, folder: Path, stem: str | None, model: Model) -> None:
     """Write STEM.KIND.png for every kind."""
     for kind, draw in pictures(subject, model=model).items():
-        save_figure(draw(), folder / f"{file_stem(stem, model.cases)}.{kind}.png")
+        with suppress(ConvergenceError):  # Of a pushover, which the case does not need.
+            save_figure(draw(), folder / f"{file_stem(stem, model.cases)}.{kind}.png")

@@ -1,163 +1,115 @@
 """A calculation report: one HTML file that needs nothing else, with the verdict first."""
 
-import base64
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from ..core.errors import ModelError, suggestion
-from ..core.input.audit import Audit
-from ..core.input.schema import FrozenDict, Table
+from ..core.errors import ConvergenceError, ModelError, suggestion
 from ..core.io.endings import check_ending
 from ..core.io.files import write_text
-from ..core.io.html import figure, table, tag
+from ..core.io.html import Markup, joined, table, tag
 from ..core.version import __version__
 from ..fem.audit.case_audit import audit_model, case_named
 from ..fem.model import Model
 from ..fem.results.result import Result, with_stages
-from ..fem.structure.combinations import resolved_case
-from ..fem.structure.scopes import Scopes
 from ..fem.studies.summary import Summary
-from ..fem.studies.summary_grids import summary_grids
-from ..reliability.base.summary import Reliability, warning_lines
-from .figures import picture
-from .plots import Subject, pictures
+from ..fem.studies.summary_grids import verdict
+from ..reliability.base.summary import Reliability, grids, warning_lines
+from . import first_screen, picture_chapters, table_chapters
+from .choices import asked_for, governing_cases, governing_members
+from .input_chapters import combinations_chapter, input_chapter
+from .page import Chapter, asset, document, in_chapters, shown, titled
+from .plots import pictures
+from .scene import Scene
 
-POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-STYLE = """
-body { font: 14px/1.45 system-ui, sans-serif; color: #222; max-width: 900px; margin: 2em auto;
-  padding: 0 1em; }
-h2 { border-bottom: 1px solid #bbb; margin-top: 1.6em; } h2, h3 { break-after: avoid; }
-table { border-collapse: collapse; margin: .6em 0; } tr, img { break-inside: avoid; }
-th, td { padding: 2px 10px; border-bottom: 1px solid #ddd; text-align: left; vertical-align: top; }
-td:last-child, p { overflow-wrap: anywhere; } .number { text-align: right; white-space: nowrap; }
-img { max-width: 100%; display: block; margin: .6em 0; }
-.good, .bad, .plain { padding: .5em 1em; margin: .4em 0; border-left: 6px solid #777; }
-.good { border-color: #2e7d32; background: #eef7ee; }
-.bad { border-color: #c62828; background: #fdeeee; }
-@page { size: A4; margin: 16mm; } @media print { body { margin: 0; font-size: 10pt; } }
-"""
 CAVEAT = (
-    "Members are linear elastic unless a case has `yielding`. Displacements are small, and the "
-    "soil is a bed of springs. The program is "
-    "checked against closed forms and other programs, not against field measurements."
+    "Members are linear elastic unless a case has yielding. Displacements are small, and the "
+    "soil is a bed of springs. The program is checked against closed forms and other programs, "
+    "not against field measurements."
 )
+CAPTIONS = {
+    "influence": "The variables that matter most. Positive is a resistance.",
+    "convergence": "Each estimate as the run went on, with its last interval as a band.",
+    "histogram": "The first chunk of samples.",
+}
 
 
-def _verdicts(findings: Sequence[Result] | Reliability) -> Iterator[str]:
-    if isinstance(findings, Reliability):
-        for name, x in findings.limit_states.items():
-            text = f"index {figure(x.beta)}, probability of failure {figure(x.pf)}"
-            if x.pf == 0.0 and x.interval:
-                text = f"no failure was found; its probability is below {x.interval[1]:.2g}"
-            text += f" over {findings.events:g} events" if findings.events else ""
-            if doubted := any("cannot be trusted" in line for line in x.warnings):
-                text += ", which CANNOT BE TRUSTED (see the warnings)"
-            yield tag(
-                "p",
-                f"{name}: {text if x.converged else 'NOT CONVERGED'}.",
-                "plain" if x.converged and not doubted else "bad",
-            )
-        return
-    for result in findings:
-        failed = [name for name, margin in result.limit_states.items() if margin < 0.0]
-        if not result._is_reached:
-            text = f"Case {result.case} is NOT REACHED: the stage {result.collapsed_in} collapses."
-            yield tag("p", text, "bad")
-        elif result.status != "converged":
-            yield tag(
-                "p", f"Case {result.case} COLLAPSES at load factor {result.load_factor:.3f}.", "bad"
-            )
-        elif failed:
-            yield tag("p", f"Case {result.case} FAILS in {', '.join(failed)}.", "bad")
-        elif result.limit_states:
-            yield tag("p", f"Case {result.case} meets every limit state.", "good")
-        else:
-            yield tag(
-                "p", f"Case {result.case} is in equilibrium. It has no limit states.", "plain"
-            )
+class _Findings:
+    """Some results with their stages, and the chapters on them."""
+
+    def __init__(
+        self, model: Model, results: Sequence[Result], summary: Summary, full: str | Sequence[str]
+    ) -> None:
+        self.model, self.results, self.summary = model, results, summary.to_dict()
+        self.by_name = {x.case or "default": x for x in results}
+        self.asked = asked_for(model, full, self.summary["cases"])
+        names = dict.fromkeys(self.asked, ()) | governing_cases(self.summary)
+        order = dict.fromkeys([*governing_cases(self.summary), *names])
+        self.chosen = {self.by_name[x]: names[x] for x in order if x in self.by_name}
+        self.scene = Scene(list(dict.fromkeys([*self.chosen, *results])), len(self.chosen))
+
+    def on_the_model(self, given: Mapping[str, float], defaults: Iterable[str]) -> list[Chapter]:
+        """Its drawings, its input and its cases."""
+        solved = [(x.case, x._solution.structure) for x in self.chosen if x._solution]
+        member, cases = next(iter(governing_members(self.summary)), None), self.summary["cases"]
+        whole = sorted(solved, key=lambda x: -len(x[1].members) - len(x[1].connectors))[:1]
+        return [
+            *(picture_chapters.drawings_chapter(x, k, member, self.scene) for k, x in whole),
+            input_chapter(self.model, given, cases, [x for _, x in solved], defaults),
+            combinations_chapter(self.model, given, cases),
+        ]
+
+    def on_the_results(self) -> list[Chapter]:
+        """From the pile table to the table of all cases."""
+        summary, results, chosen = self.summary, self.results, list(self.chosen)
+        return [
+            table_chapters.members_chapter(summary),
+            table_chapters.checks_chapter(summary, self.by_name),
+            picture_chapters.envelopes_chapter(summary, results),
+            picture_chapters.walls_chapter(self.model, results, chosen),
+            picture_chapters.berthing_chapter(results, chosen),
+            picture_chapters.pushover_chapter(chosen),
+            picture_chapters.details_chapter(summary, self.chosen, asked=bool(self.asked)),
+            table_chapters.cases_chapter(summary, self.by_name),
+        ]
+
+    def write(
+        self, path: Path, first: Markup, chapters: list[Chapter], record: list[tuple[str, Any]]
+    ) -> None:
+        """The whole file, with some more rows for its record."""
+        model = self.model
+        record = [
+            *record,
+            ("Model file", Path(model._source).name or "-"),
+            ("Program", f"jettyfem {__version__}"),
+            ("Model hash (SHA-256)", model.digest),
+        ]
+        last = Chapter("Record", [tag("p", CAVEAT), table(("Item", "Value"), record)])
+        body = joined([first, in_chapters([*chapters, last])], "\n")
+        scripts = [asset("page.js"), *self.scene._scripts()]
+        footer = f"jettyfem {__version__}, model {model.digest[:16]}"
+        write_text(path, document(_title(model), body, scripts, footer))
 
 
-def _pictures(subject: Subject, model: Model) -> Iterator[str]:
-    for kind, draw in pictures(subject, model=model).items():
-        data = base64.b64encode(picture(draw(), "png")).decode()
-        yield f'<img alt="{kind}" src="data:image/png;base64,{data}">'
+def _title(model: Model) -> str:
+    return model.title or "Calculation report"
 
 
-def _case(result: Result, model: Model) -> Iterator[str]:
-    yield tag("h2", f"Case {result.case}")
-    yield result._repr_html_()
-    yield from _pictures(result, model)
-    if result.statics:
-        groups = {name: x for name, x in result.statics.items() if name != "error"}
-        yield tag("h3", "Statics check [kN, kNm, about the first node]")
-        rows = (
-            (name.replace("_", " "), *(round(v, 3) for v in x.values()))
-            for name, x in groups.items()
-        )
-        yield table(("Forces", *groups["sum"]), rows)
-        yield tag("p", f"The sum is {result.statics['error']:.0e} of what was added up.")
-
-
-def _summary(summary: Summary) -> Iterator[str]:
-    yield tag("h2", "What governs")
-    for title, header, rows in summary_grids(summary.to_dict(), working=True):
-        yield tag("h3", title)
-        yield table(header, rows)
-
-
-def _text(value: Any) -> str:
-    if isinstance(value, Table | dict):
-        pairs = (
-            (key, x)
-            for key, x in dict(value).items()
-            if x is not None and _text(x) not in ("", "[]")
-        )
-        return ", ".join(f"{key} = {_text(x)}" for key, x in pairs)
-    if isinstance(value, tuple):
-        return (
-            f"[{', '.join(f'({_text(x)})' if isinstance(x, Table) else _text(x) for x in value)}]"
-        )
-    return (
-        f"{value:.7g}"
-        if isinstance(value, float)
-        else str(value).lower()
-        if isinstance(value, bool)
-        else str(value)
-    )
-
-
-def _input(model: Model, given: Mapping[str, float]) -> Iterator[str]:
-    scope = model._parameters.scope(given)
-    scopes, bare = (
-        Scopes(model, given),
-        dict.fromkeys(("parameters", "limit_states", "cases"), FrozenDict[Any]()),
-    )
-    cases = {name: resolved_case(model, name, scopes.of(name), Audit()) for name in model.cases}
-    resolved = (
-        model.model_copy(update=bare)
-        .resolved(scope, Audit(), "")
-        .model_copy(update={"cases": cases})
-    )
-    yield tag("h2", "Input, with every default applied")
-    yield tag("p", "Units are kN, m, kPa, kN/m3, tonnes, seconds and degrees.")
-    definitions = model._parameters.definitions
-    yield table(
-        ("Parameter", "Value", "Definition"),
-        ((name, float(scope[name]), _text(x)) for name, x in definitions.items()),
-    )
-    yield table(
-        ("Setting", "Value"),
-        ((key, _text(x)) for key, x in resolved if x and not isinstance(x, dict)),
-    )
-    for key, entries in (dict(resolved) | {"limit_states": model.limit_states}).items():
-        rows = []
-        for name, entry in entries.items() if isinstance(entries, dict) else ():
-            layers = getattr(entry, "layers", ())
-            rows.append((name, _text(entry.model_copy(update={"layers": ()}) if layers else entry)))
-            rows += [(f"layer {i + 1}", _text(layer)) for i, layer in enumerate(layers)]
-        yield table((key.replace("_", " ").capitalize(), ""), rows)
+def write_report(
+    path: Path, model: Model, results: Sequence[Result], summary: Summary, full: str | Sequence[str]
+) -> None:
+    """That of some results with their stages, given their summary."""
+    found = _Findings(model, results, summary, full)
+    given = dict(results[-1]._given) if results else {}
+    first = first_screen.of_results(_title(model), found.summary, first_screen.warnings_of(results))
+    chapters = found.on_the_model(given, (text for x in results for text in x.defaults))
+    record: list[tuple[str, Any]] = [
+        (f"Set in case {x.case}", ", ".join(f"{k} = {y:.7g}" for k, y in x._given.items()) or None)
+        for x in results
+        if x._given != given
+    ]
+    found.write(path, first, chapters + found.on_the_results(), record)
 
 
 def _setting(
@@ -186,6 +138,43 @@ def _setting(
     return case, held
 
 
+def _write_run(
+    path: Path,
+    model: Model,
+    run: Reliability,
+    case: str | None,
+    given: Mapping[str, float],
+    full: str | Sequence[str],
+) -> None:
+    names, results, unsolved = run.cases or [case_named(model, case)], [], []
+    for name in names if model.nodes else ():
+        try:
+            results.append(model.solve(name, parameters=given))
+        except ConvergenceError:
+            unsolved.append(str(name))
+    found = _Findings(model, with_stages(results), Summary(model, results, unsolved), full)
+    warnings, defaults = audit_model(model, given)
+    warnings = list(dict.fromkeys([*warnings, *run.warnings, *warning_lines(run)]))
+    scope = f", over {len(names)} cases" if run.cases else f", in case {names[0]}" * bool(names[0])
+    charts = (shown(draw(), CAPTIONS[kind]) for kind, draw in pictures(run, model=model).items())
+    own = Chapter("Reliability", [*(titled(*x) for x in grids(run)), *charts])
+    note = "The chapters from here on are for one sample, in which each parameter has its mean."
+    others = [
+        x
+        for x in first_screen.warnings_of(found.results)
+        if not any(x.partition(" (In")[0] in y for y in warnings)
+    ]
+    at_means = [
+        tag("p", f"{note} {verdict(found.summary)}"),
+        *first_screen.limit_states(found.summary),
+        titled("", ("Warnings",), ([x] for x in others)),
+    ]
+    means = Chapter("At the mean values", at_means if found.summary["cases"] else [])
+    chapters = [own, *found.on_the_model(given, defaults), means, *found.on_the_results()]
+    first = first_screen.of_run(_title(model), run, scope, warnings)
+    found.write(path, first, chapters, [("Method", run.method), ("Seed", run.seed)])
+
+
 def report(
     path: str | PathLike[str],
     model: Model,
@@ -194,57 +183,16 @@ def report(
     case: str | None = None,
     parameters: Mapping[str, Any] | None = None,
     unsolved: Sequence[str] = (),
+    full: str | Sequence[str] = (),
 ) -> None:
     """Write the report of some results, or of a reliability run.
 
     A run knows its `case` and `parameters`, and refuses others. `unsolved` names cases that have
-    no answer.
+    no answer. `full` names cases or groups to give in full, beside those that govern.
     """
     check_ending(Path(path), "report")
-    findings = [findings] if isinstance(findings, Result) else findings
-    record: list[tuple[str, str]] = [
-        ("Program", f"jettyfem {__version__}"),
-        ("Model file", Path(model._source).name or "-"),
-        ("Model hash (SHA-256)", model.digest),
-    ]
     if isinstance(findings, Reliability):
-        case, given = _setting(model, findings, case, parameters)
-        warnings, defaults = audit_model(model, given)
-        warnings += warning_lines(findings)
-        body = [
-            tag(
-                "h2", f"Reliability in case {', '.join(findings.cases) or case_named(model, case)}"
-            ),
-            findings._repr_html_(),
-            *_pictures(findings, model),
-        ]
-        if findings.cases:
-            body += _summary(model.summary(findings.cases, parameters=given))
-        elif model.nodes:
-            body += _case(model.solve(case, parameters=given), model)
-        record += [("Method", findings.method), ("Seed", figure(findings.seed))]
+        _write_run(Path(path), model, findings, *_setting(model, findings, case, parameters), full)
     else:
-        given = dict(findings[0]._given) if findings else {}
-        findings = findings if len(findings) > 1 else with_stages(findings)
-        warnings, defaults = (
-            [text for x in findings for text in getattr(x, key)] for key in ("warnings", "defaults")
-        )
-        body = [*_summary(Summary(model, findings, unsolved))]
-        body += [part for result in findings for part in _case(result, model)]
-        record += [(f"Set in case {x.case}", _text(dict(x._given))) for x in findings if x._given]
-    title = model.title or "Calculation report"
-    page = [
-        '<!doctype html><html lang="en"><head><meta charset="utf-8">',
-        f'<meta http-equiv="Content-Security-Policy" content="{POLICY}">',
-        f"{tag('title', title)}<style>{STYLE}</style></head><body>{tag('h1', title)}",
-        *(tag("p", f"Case {name} was NOT SOLVED.", "bad") for name in unsolved),
-        *_verdicts(findings),
-        table(("Warnings",), ((x,) for x in dict.fromkeys(warnings))),
-        table(("Defaults that were applied",), ((x,) for x in dict.fromkeys(defaults))),
-        *body,
-        *_input(model, given),
-        tag("h2", "Record"),
-        table(("Item", "Value"), record),
-        f"{tag('p', CAVEAT)}</body></html>\n",
-    ]
-    write_text(Path(path), "\n".join(filter(None, page)))
+        results = with_stages([findings] if isinstance(findings, Result) else findings)
+        write_report(Path(path), model, results, Summary(model, results, unsolved), full)

@@ -25,7 +25,7 @@ LAYERS = """
     solvers.samples
     fem.input  fem.structure  fem.audit  fem.discretisation  fem  fem.results  fem.studies
     fem.model
-    validation  reporting  cli  __main__
+    validation  reporting.pictures  reporting  cli  __main__
 """.split()  # noqa: SIM905
 """A file imports only from its own layer and from earlier ones."""
 ONLY = {

@@ -1,6 +1,7 @@
 """The least and the greatest values over several cases."""
 
 from collections.abc import Mapping, Sequence
+from math import isclose
 from typing import Any
 
 import numpy as np
@@ -15,15 +16,23 @@ ASIDE = 1e-7
 
 
 def extremes(
-    rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str]
+    rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str], tie: float = 0.0
 ) -> dict[str, dict[str, Any]]:
-    """For each name that some rows have: its `min` and `max`, and their keys `min_at`, `max_at`."""
+    """For each name that some rows have: its `min` and `max`, and their keys `min_at`, `max_at`.
+
+    Of values within a share `tie` of each other, the first counts.
+    """
     found: dict[str, dict[str, Any]] = {}
     for name in names:
         values = {key: float(row[name]) for key, row in rows.items() if name in row}
         if not values:
             continue
         least, most = (pick(values, key=values.__getitem__) for pick in (min, max))
+        if tie:
+            least, most = (
+                next((k for k, x in values.items() if isclose(x, values[y], rel_tol=tie)), y)
+                for y in (least, most)
+            )
         found[name] = {"min": values[least], "min_at": least, "max": values[most], "max_at": most}
     return found
 

@@ -33,6 +33,7 @@ from .member_results import MemberTables
 from .pressures import wall_pressures
 from .solution import Solution
 from .statics import reactions, statics
+from .units import unit_of
 from .workings import workings
 
 VERDICT = ("status", "load_factor", "outputs", "limit_states")
@@ -293,7 +294,7 @@ class Result:
         return lines, [
             (
                 ("Output", "Value", "Unit", "Where"),
-                [(k, x, model.outputs[k].unit, places.get(k, "")) for k, x in self.outputs.items()],
+                [(k, x, unit_of(model, k), places.get(k, "")) for k, x in self.outputs.items()],
             ),
             (
                 ("Limit state", "Margin", ""),

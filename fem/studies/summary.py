@@ -17,9 +17,11 @@ from ..input.case_parts import sources_of
 from ..input.definition import Definition
 from ..response import response_of
 from ..results.export import Columns
+from ..results.extremes import extremes
 from ..results.member_peaks import ALONG, Cell, MemberPeaks
 from ..results.result import Result, solve
 from ..results.solution import Solution
+from ..results.units import per_metre, unit_of
 from ..results.verdicts import utilisation_of, verdict_of
 from ..results.workings import FORCES
 from .summary_grids import TABLES, described, summary_grids, verdict
@@ -53,7 +55,10 @@ class Summary:
             for name in model.outputs
         }
         self.cases: dict[str, dict[str, Any]] = {}
-        """For each: `status`, `load_factor`, `made_of`, `limit_states` and their `utilisations`."""
+        """For each: `status`, `load_factor`, `made_of`, `limit_states` and their `utilisations`.
+
+        `collapsed_in` is the earlier stage because of which it is not reached."""
+        self._judged: dict[str, dict[str, float]] = {}
         warnings: dict[str, None] = {}
         for stages in (x.stages.items() for x in results):
             for name, result in ((k, x) for k, x in stages if k not in self.cases):
@@ -69,6 +74,7 @@ class Summary:
         self.cases[name] = {
             "status": result.status if result else "not_converged",
             "load_factor": result.load_factor if result else None,
+            "collapsed_in": result.collapsed_in if result and not result._is_reached else None,
             "made_of": described(self._model, name),
             "limit_states": margins,
             "utilisations": {key: utilisation_of(result, key).value for key in margins if result},
@@ -80,23 +86,30 @@ class Summary:
         )
         if own is None or theirs is None or own == theirs:
             return result.limit_states[key] < other.limit_states[key]
-        return bool(own > theirs)
+        return bool(own > (1.0 + NOISE) * theirs or own > 1.0 >= theirs)
 
     def _add(self, name: str, result: Result) -> None:
         self._add_case(name, result)
         for key in result.limit_states:
             if key not in self._worst or self._is_worse(key, result, self._worst[key]):
                 self._worst[key] = result
+        if result._is_reached:
+            counted = (x for x in result.outputs if self._counts(x, result))
+            self._judged[name] = {key: result.outputs[key] for key in counted}
         if result._solution is None or not result._is_reached:
             return
         for cell, row in self._cells(result._solution):
-            readers = self._readers.get(cell.output or "")
-            if not readers or not readers.isdisjoint(result.limit_states):
+            if cell.output is None or self._counts(cell.output, result):
                 self._note(cell, row, result)
         for fender, force in result.fenders.items() if result._solution.structure.reactions else ():
             self._note(Cell("fenders", fender, "force", "kN"), np.array([force]), result)
         for source in sources_of(self._model.cases, result.case):
             self._add_fenders(source, result)
+
+    def _counts(self, output: str, result: Result) -> bool:
+        """An output that limit states read counts in the cases that one of those judges."""
+        readers = self._readers[output]
+        return not readers or not readers.isdisjoint(result.limit_states)
 
     def _add_fenders(self, source: str, user: Result) -> None:
         """What a fender has taken is known only where its ship was solved."""
@@ -128,10 +141,11 @@ class Summary:
         )
         for cell in cells:
             row, result = self._greatest[cell]
+            held = getattr(self._model, kind)[cell.name] if kind in ("ties", "fenders") else None
             acts = row[0] > NOISE and result._solution is not None
             entry = {
                 "value": float(row[0]) if acts else 0.0,
-                "unit": cell.unit,
+                "unit": per_metre(self._model, cell.unit, cell.name, held and held.node),
                 "case": result.case if acts else None,
             }
             if acts and result._solution and self._has_place(cell):
@@ -168,6 +182,12 @@ class Summary:
         return found
 
     @property
+    def outputs(self) -> dict[str, dict[str, Any]]:
+        """For each: its `unit`, `min` and `max`, and their cases `min_at` and `max_at`."""
+        found = extremes(self._judged, list(self._model.outputs), NOISE)
+        return {name: {"unit": unit_of(self._model, name), **x} for name, x in found.items()}
+
+    @property
     def passes(self) -> bool:
         """Whether every case stands and meets its limit states."""
         stands = all(x["status"] == "converged" for x in self.cases.values())
@@ -177,7 +197,7 @@ class Summary:
         """All of it, ready for JSON."""
         return {
             key: getattr(self, key)
-            for key in ("passes", "limit_states", "cases", *TABLES, "warnings")
+            for key in ("passes", "limit_states", "outputs", "cases", *TABLES, "warnings")
         }
 
     def _tables(self) -> dict[str, Columns]:

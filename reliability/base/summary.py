@@ -46,6 +46,17 @@ def warning_lines(found: Estimates) -> list[str]:
     return lines
 
 
+def method_of(found: Estimates) -> str:
+    """With its seed and its period."""
+    title = f"Method {found.method}" + ("" if found.seed is None else f", seed {found.seed}")
+    return title + (f", over {found.events:g} events" if found.events else "")
+
+
+def interval_of(x: Estimate) -> str | None:
+    """As text."""
+    return " to ".join(f"{p:.3g}" for p in x.interval) if x.interval else None
+
+
 def judgement(x: Estimate) -> str:
     """An estimate against its target, in a few words."""
     if not x._is_trusted:
@@ -78,14 +89,12 @@ def verdict(found: Estimates) -> str:
 def grids(found: Estimates) -> list[Grid]:
     """The tables that a reader wants, the verdict first."""
     estimates = found.limit_states.items()
-    title = f"Method {found.method}" + ("" if found.seed is None else f", seed {found.seed}")
-    title += f", over {found.events:g} events" if found.events else ""
     verdicts = [
         (
             name,
             x.beta,
             x.pf,
-            x.interval and " to ".join(f"{p:.3g}" for p in x.interval),
+            interval_of(x),
             x.solves,
             x.collapsed,
             x.invalid + x.not_converged,
@@ -95,7 +104,7 @@ def grids(found: Estimates) -> list[Grid]:
     ]
     shown: list[Grid] = [
         (
-            title,
+            method_of(found),
             (
                 "Limit state",
                 "Index",

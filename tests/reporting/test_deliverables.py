@@ -16,7 +16,7 @@ from pytest import approx
 
 import jettyfem as jf
 from jettyfem.examples import FOLDER
-from jettyfem.reporting.figures import picture
+from jettyfem.reporting.pictures.figures import picture
 from jettyfem.reporting.plots import pictures
 
 HOSTILE = '</title><script>document.title="owned"</script><img src=x onerror=alert(1)> $a^$'

@@ -31,17 +31,17 @@ def _worst_first(summary: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]
 def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     """Each with what it governs, the worst first.
 
-    With no limit states, those are the greatest moment and deflection.
+    Where no limit state is used at all, those are the greatest moment and deflection.
     """
     cases, found = summary["cases"], dict[str, list[str]]()
     fallen = (row[0] for row in fallen_grid(summary, every=True)[2])
     for name in [x for x in fallen if cases[x]["load_factor"] is not None][:MOST_FALLEN]:
         found[cases[name]["collapsed_in"] or name] = []
-    for name, x in _worst_first(summary):
+    for name, x in (x for x in _worst_first(summary) if x[1]["utilisation"] != 0.0):
         case = x["case"] or "default"
         found.setdefault(cases[case]["collapsed_in"] or case, []).append(name)
     rows = [row for kind in MEMBERS for row in summary[kind].values() if row]
-    for column in ("moment", "deflection") if rows and not summary["limit_states"] else ():
+    for column in ("moment", "deflection") if rows and not any(found.values()) else ():
         if case := max((x[column] for x in rows), key=lambda x: x["value"])["case"]:
             found.setdefault(case, []).append(f"the {column}")
     first = {name: [] for name, x in cases.items() if x["load_factor"] is not None}

@@ -5,7 +5,7 @@ from typing import Any
 
 from ..core.io.html import Markup, joined, table, tag
 from ..fem.results.result import Result
-from ..fem.studies.summary_grids import fallen_grid, verdict, verdict_grid
+from ..fem.studies.summary_grids import fallen_grid, output_grid, verdict, verdict_grid
 from ..reliability.base import summary as runs
 from ..reliability.base.estimate import Estimate, index_of
 from .page import titled
@@ -62,7 +62,7 @@ def _screen(
 def of_results(title: str, summary: Mapping[str, Any], warnings: list[str]) -> Markup:
     """For some cases."""
     style = "bad" if not summary["passes"] else "good" * bool(summary["limit_states"])
-    body = limit_states(summary)
+    body = limit_states(summary) + [titled(*output_grid(summary))] * (not summary["limit_states"])
     if summary["walls"]:
         body.append(tag("p", "The forces in a wall and in its ties are per metre of its run."))
     return _screen(title, verdict(summary), style, body, warnings)

@@ -12,7 +12,7 @@ from ..fem.model import Model
 from ..fem.structure.scopes import Scopes
 from ..fem.structure.structure import STRUCTURAL, Structure
 from ..fem.studies.summary_grids import described, grouped, heading
-from .input_units import unit_of_key
+from .input_units import in_shown_units, unit_of_key
 from .page import Chapter, titled
 
 MOST_COLUMNS, MOST_LISTED, LONGEST_EXPRESSION = 5, 12, 24
@@ -137,7 +137,12 @@ def _section_properties(structures: Sequence[Structure]) -> Markup:
         for x in span.properties.sections
     }
     header = "Section", "A [m2]", "Iy [m4]", "Iz [m4]", "Wy [m3]", "Wz [m3]"
-    return titled("Sections as they are used, after corrosion", header, rows)
+    return titled(
+        "Sections as they are used, after corrosion"
+        + ". A wall's are per metre" * any(x.model.walls for x in structures),
+        header,
+        rows,
+    )
 
 
 def _structure(
@@ -150,7 +155,7 @@ def _structure(
             rows = ((name, *map(_number, x)) for name, x in found.items())
             yield titled("Nodes", ("Node", "x [m]", "y [m]", "z [m]"), rows)
             continue
-        entries = [(name, typed[name], x) for name, x in found.items()]
+        entries = [(name, typed[name], in_shown_units(x)) for name, x in found.items()]
         yield from _table(key.capitalize(), key[:-1].capitalize(), entries, "layers")
         for name, a, b in entries if key == "soils" else ():
             layers = zip(map(str, range(1, len(a.layers) + 1)), a.layers, b.layers, strict=True)
@@ -234,34 +239,33 @@ def input_chapter(
     return Chapter("Input", parts)
 
 
-def combinations_chapter(model: Model, given: Mapping[str, float], cases: Iterable[str]) -> Chapter:
-    """Cases that are solved and judged alike stand in one table."""
-    solved, groups, scopes = set(cases), dict[str, list[tuple[str, str]]](), Scopes(model, given)
-    for name in _with_parts(model, solved):
-        typed = model.cases[name]
-        keys = [
-            x
-            for x in _keys(typed, (*ACTIONS, "combine", "reactions", "part", "limit_states"))
-            if x != "wall_factor" or model.walls
-        ]
-        values = {
-            x: resolve(getattr(typed, x), scopes.of(name), Unchecked(), x)
-            for x in keys
-            if x != "parameters"
-        }
-        values["parameters"] = {k: _plain(x) for k, x in typed.parameters.items()}
-        how = joined(
-            [
-                _pairs(typed, typed.model_copy(update=values), keys),
-                f". Judged by {', '.join(judged_by(model, name)) or 'nothing'}.",
-            ]
-        )
-        if name in solved or typed.uses:
-            key = how if name in solved else Markup("These only serve other cases.")
-            groups.setdefault(key, []).append((name, described(model, name) or "its own actions"))
-    parts = (
-        x
-        for how, rows in groups.items()
-        for x in (tag("p", how, "lead"), titled("", ("Case", "Made of"), rows))
+def _settings(model: Model, name: str, scope: Mapping[str, Any]) -> Markup:
+    """How a case is solved."""
+    typed = model.cases[name]
+    told = (*ACTIONS, "combine", "reactions", "part", "limit_states", "parameters")
+    keys = [x for x in _keys(typed, told) if x != "wall_factor" or model.walls]
+    values = {x: resolve(getattr(typed, x), scope, Unchecked(), x) for x in keys}
+    own = (
+        joined([key, " = ", _plain(float(scope[key]), x) if key in scope else _plain(x)])
+        for key, x in typed.parameters.items()
     )
-    return Chapter("Cases and combinations", list(parts))
+    return joined([_pairs(typed, typed.model_copy(update=values), keys), *own], ", ")
+
+
+def combinations_chapter(model: Model, given: Mapping[str, float], cases: Iterable[str]) -> Chapter:
+    """Many cases that are solved and judged alike have a table of their own."""
+    solved, scopes = set(cases), Scopes(model, given)
+    groups: dict[tuple[Markup, str], list[tuple[str, str]]] = {}
+    for name in (x for x in _with_parts(model, solved) if x in solved or model.cases[x].uses):
+        judges = ", ".join(judged_by(model, name) if name in solved else ()) or "nothing"
+        acts = any(getattr(model.cases[name], key) for key in ACTIONS)
+        row = name, described(model, name) or ("its own actions" if acts else "no loads")
+        groups.setdefault((_settings(model, name, scopes.of(name)), judges), []).append(row)
+    few = [(*row, *key) for key, rows in groups.items() if len(rows) < 4 for row in rows]
+    order = {name: i for i, name in enumerate(model.cases)}
+    header = "Case", "Made of", "With", "Judged by"
+    parts = [titled("", header, sorted(few, key=lambda x: order[x[0]]))]
+    for (how, judges), rows in ((k, x) for k, x in groups.items() if len(x) >= 4):
+        lead = joined([f"These {len(rows)} have ", how, f". They are judged by {judges}."])
+        parts += [tag("p", lead, "lead"), titled("", header[:2], rows)]
+    return Chapter("Cases and combinations", parts)

@@ -25,7 +25,9 @@ BY_KEY = {
     "forces": "kN",
     "modulus": "kPa",
 }
+IN_MPA = ("E", "fy", "fc", "fct")
 BY_TABLE = {
+    "Material": dict.fromkeys(IN_MPA, "MPa"),
     "Sheet": {"area": "m2/m", "web_area": "m2/m", "inertia": "m4/m"}
     | dict.fromkeys(("modulus", "plastic_modulus"), "m3/m"),
     "General": {"J": "m4"},
@@ -35,6 +37,12 @@ BY_TABLE = {
 }
 TURNING = {"stiffness": "kNm/rad", "displacements": "rad", "forces": "kNm"}
 """Of a spring on a rotation."""
+
+
+def in_shown_units(table: Any) -> Any:
+    """One with values, in the units of `unit_of_key`."""
+    large = (key for key in IN_MPA if getattr(table, key, None) is not None)
+    return table.model_copy(update={key: 1e-3 * getattr(table, key) for key in large})
 
 
 def unit_of_key(table: Any, key: str) -> str:

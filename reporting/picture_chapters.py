@@ -6,12 +6,13 @@ from typing import Any
 from ..core.errors import JettyfemError
 from ..core.io.html import Markup, joined, table, tag
 from ..fem.input.case_parts import sources_of
-from ..fem.input.stages import is_staged
+from ..fem.input.stages import is_followed
 from ..fem.model import Model
 from ..fem.response import response_of
 from ..fem.results.load_path import pushover
 from ..fem.results.result import Result, solve
 from ..fem.results.units import per_metre
+from ..fem.results.verdicts import counts
 from ..fem.structure.structure import Structure
 from ..fem.studies.energy_split import has_berthed
 from ..fem.studies.summary_grids import output_grid, rounded
@@ -32,7 +33,7 @@ def drawings_chapter(
     return Chapter(
         "Drawings",
         [
-            shown(drawings.draw_plan(structure, loads, member), "The plan."),
+            *(shown(x, "The plan.") for x in drawings.draw_plans(structure, loads, member)),
             shown(
                 drawings.draw_sections(structure, loads, member),
                 "Sections. Members that lie beside the cut are faint.",
@@ -61,7 +62,11 @@ def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> 
 def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
     """The pressures in some chosen cases, and in every stage."""
     parts = []
-    own = [x for x in results if x._is_reached and (x in chosen or is_staged(model, x.case))]
+    own = [
+        x
+        for x in results
+        if x._is_reached and (x in chosen or len(x.stages) > 1 or is_followed(model, x.case))
+    ]
     caption = (
         "Per metre of wall, and without a wall factor. A passive limit may run off the picture."
     )
@@ -172,7 +177,8 @@ def _in_full(
     made_of = summary["cases"][name]["made_of"]
     yield tag("h3", f"Case {name}" + f", which governs {', '.join(governs)}" * bool(governs))
     yield tag("p", " ".join([*[f"It is {made_of}."] * bool(made_of), *lines]), "lead")
-    yield tag("div", joined(table(*x) for x in grids[:2]), "beside")
+    outputs = grids[0][0], [row for row in grids[0][1] if counts(result, row[0])]
+    yield tag("div", joined([table(*outputs), table(*grids[1])]), "beside")
     yield from (titled("", *x) for x in grids[2:4])
     if result._solution is None or not result._is_reached:
         return

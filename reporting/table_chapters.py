@@ -5,6 +5,7 @@ from typing import Any
 
 from ..core.io.html import Markup, joined, noted, table, tag
 from ..fem.results.result import Result
+from ..fem.results.verdicts import counts
 from ..fem.studies import summary_grids as grids
 from ..fem.studies.summary_grids import heading, rounded
 from .page import MOST_OPEN, Chapter, titled
@@ -58,14 +59,14 @@ def _member_tables(summary: Mapping[str, Any]) -> Iterator[Markup]:
 
 def members_chapter(summary: Mapping[str, Any]) -> Chapter:
     """The pile table, and those of beams, walls, ties and fenders."""
-    text = (
-        "Each value is the worst on the way to a load, in any case or stage, and stands above its "
-        "case. Shear, moment and deflection are resultants. At a head, forces are in the pile's "
-        "own axes, and tension is positive."
+    text = "Each value is the worst on the way to a load, in any case or stage. "
+    text += "Shear, moment and deflection are resultants."
+    text += " At a head, forces are in the pile's own axes, and tension is positive." * bool(
+        summary["piles"]
     )
     kinds = [x for x in grids.TABLES if summary[x]]
     title = (
-        f"The pile table{', and its like' * (len(kinds) > 1)}"
+        f"The pile table{', and other members' * (len(kinds) > 1)}"
         if summary["piles"]
         else "The greatest forces"
     )
@@ -127,7 +128,8 @@ def cases_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> 
     for run in in_runs(list(summary["outputs"])):
         header = (heading(x, summary["outputs"][x]["unit"]) for x in run)
         rows = (
-            (name, *(rounded(x.outputs[key], 12) for key in run)) for name, x in reached.items()
+            (name, *(rounded(x.outputs[k], 12) if counts(x, k) else None for k in run))
+            for name, x in reached.items()
         )
-        parts.append(titled("Outputs", ("Case", *header), rows))
+        parts.append(titled("Outputs, where a case is judged by them", ("Case", *header), rows))
     return Chapter("All cases", parts if len(summary["cases"]) > 1 else [])

@@ -19,6 +19,8 @@ def utilisation_of(result: Result, limit_state: str) -> Utilisation:
 
 def place_of(result: Result, output: str) -> tuple[str | None, float | None]:
     """The member, node or connector at which an output is read, and the level there."""
+    if output in result.governing and not result.outputs[output]:
+        return None, None
     if output in result.governing:
         return result.governing[output]["member"], result.governing[output]["z"]
     if result._solution is None:
@@ -32,6 +34,13 @@ def place_of(result: Result, output: str) -> tuple[str | None, float | None]:
     if node is not None:
         return node, float(model.nodes[node][2]) if node in model.nodes else None
     return ", ".join(table.members or ()) or None, None
+
+
+def counts(result: Result, output: str) -> bool:
+    """An output that limit states read counts only in the cases that one of those judges."""
+    margins = result._response.model.limit_states.items()
+    readers = {name for name, x in margins if output in getattr(x, "names", ())}
+    return not readers or not readers.isdisjoint(result.limit_states)
 
 
 def verdict_of(result: Result, limit_state: str) -> dict[str, Any]:

@@ -22,7 +22,7 @@ from ..results.member_peaks import ALONG, Cell, MemberPeaks
 from ..results.result import Result, solve
 from ..results.solution import Solution
 from ..results.units import per_metre, unit_of
-from ..results.verdicts import utilisation_of, verdict_of
+from ..results.verdicts import counts, utilisation_of, verdict_of
 from ..results.workings import FORCES
 from .summary_grids import TABLES, described, summary_grids, verdict
 
@@ -50,10 +50,6 @@ class Summary:
         self._greatest: dict[Cell, _Greatest] = {}
         self._worst: dict[str, Result] = {}
         self._sources: set[str] = set()
-        self._readers = {
-            name: {k for k, x in model.limit_states.items() if name in getattr(x, "names", ())}
-            for name in model.outputs
-        }
         self.cases: dict[str, dict[str, Any]] = {}
         """For each: `status`, `load_factor`, `made_of`, `limit_states` and their `utilisations`.
 
@@ -94,22 +90,17 @@ class Summary:
             if key not in self._worst or self._is_worse(key, result, self._worst[key]):
                 self._worst[key] = result
         if result._is_reached:
-            counted = (x for x in result.outputs if self._counts(x, result))
+            counted = (x for x in result.outputs if counts(result, x))
             self._judged[name] = {key: result.outputs[key] for key in counted}
         if result._solution is None or not result._is_reached:
             return
         for cell, row in self._cells(result._solution):
-            if cell.output is None or self._counts(cell.output, result):
+            if cell.output is None or cell.output in self._judged[name]:
                 self._note(cell, row, result)
         for fender, force in result.fenders.items() if result._solution.structure.reactions else ():
             self._note(Cell("fenders", fender, "force", "kN"), np.array([force]), result)
         for source in sources_of(self._model.cases, result.case):
             self._add_fenders(source, result)
-
-    def _counts(self, output: str, result: Result) -> bool:
-        """An output that limit states read counts in the cases that one of those judges."""
-        readers = self._readers[output]
-        return not readers or not readers.isdisjoint(result.limit_states)
 
     def _add_fenders(self, source: str, user: Result) -> None:
         """What a fender has taken is known only where its ship was solved."""
@@ -170,7 +161,8 @@ class Summary:
         found = {}
         for name in (x for x in self._model.limit_states if x in self._worst):
             result = self._worst[name]
-            read = [key for key, readers in self._readers.items() if name in readers]
+            names = getattr(self._model.limit_states[name], "names", ())
+            read = [key for key in self._model.outputs if key in names]
             found[name] = {
                 **verdict_of(result, name),
                 "outputs": {key: result.outputs[key] for key in read},

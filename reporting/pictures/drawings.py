@@ -16,12 +16,21 @@ from .figures import FAINT, GREY, PAGE, RED, new_figure
 from .ground import MARGIN, draw_ground, write_levels
 from .labels import short, text_width
 from .loads import Arrow, arrows, draw_loads, not_drawn
-from .sheets import ABOVE, WIDTH, Panel, Slot, in_a_row, in_strips, inches_for
+from .sheets import (
+    ABOVE,
+    TALLEST,
+    WIDTH,
+    Panel,
+    Slot,
+    in_a_row,
+    in_strips,
+    inches_for,
+    one_below_another,
+)
 from .views import View, outline, plan_view, section_views, span_ends
 
 HEAD, FOOT = ABOVE + 16.0, 26.0
 """For the title, and for the legend and a note [pt]."""
-TALLEST = 360.0
 COLOURS = {
     "ductility": ("Greatest strain so far, over that at yield [-]", 1.0, 1.0),
     "utilisation": ("Stress over yield [-]", 1.0, 1.0),
@@ -78,23 +87,34 @@ def _mark_cuts(panel: Panel, sections: Sequence[View]) -> None:
             panel.labels.beside(letter, panel.labels.points(end), 1.0, color=GREY, weight="bold")
 
 
-def draw_plan(structure: Structure, title: str, member: str | None = None) -> Figure:
-    """With the names of piles, the loads, and where the sections through a member are cut."""
-    loads, named = arrows(structure), set[str]()
-    slots = in_strips(plan_view(structure), 8.0, TALLEST, _room_for_names(structure))
+def _plan(structure: Structure, title: str, member: str | None, slots: Sequence[Slot]) -> Figure:
+    loads, room, unnamed = arrows(structure), _room_for_names(structure), 0
     with _sheet(slots, title, notes := _notes(structure, loads)) as panels:
         for panel in panels:
             parts.draw_in_plan(panel, structure)
             parts.draw_connectors(panel, structure)
             _mark_cuts(panel, _sections(structure, loads, member))
-            few = len(structure.model.piles) <= parts.MOST_NAMED
-            named.update(parts.name_in_plan(panel, structure) if not few else ())
+            unnamed += parts.name_in_plan(panel, structure, crowded=panel.per_metre < 0.9 * room)
             draw_loads(panel, loads)
-            named.update(parts.name_in_plan(panel, structure) if few else ())
             parts.name_connectors(panel, structure)
-        if unnamed := len(structure.model.piles.keys() - named):
-            notes.append(f"{unnamed} piles have no room for a name.")
+        notes += ["Not every pile has room for its name."] * bool(unnamed)
     return panels[0].axes.figure
+
+
+def draw_plans(structure: Structure, title: str, member: str | None = None) -> Iterator[Figure]:
+    """The sheets of the plan: names, loads, and where the sections through a member are cut."""
+    for slots in in_strips(plan_view(structure), 8.0, _room_for_names(structure)):
+        yield _plan(structure, title, member, slots)
+
+
+def draw_plan(structure: Structure, title: str, member: str | None = None) -> Figure:
+    """Those as one figure."""
+    sheets = in_strips(plan_view(structure), 8.0, _room_for_names(structure))
+    return _plan(structure, title, member, one_below_another([x for own in sheets for x in own]))
+
+
+def _is_near(panel: Panel, load: Arrow) -> bool:
+    return bool(panel.view.depth(load.origin) < parts.IN_THE_CUT)
 
 
 def draw_sections(structure: Structure, title: str, member: str | None = None) -> Figure:
@@ -105,7 +125,7 @@ def draw_sections(structure: Structure, title: str, member: str | None = None) -
         for panel in panels:
             strips, cut = draw_ground(panel, structure), parts.draw_in_section(panel, structure)
             parts.draw_connectors(panel, structure)
-            draw_loads(panel, loads)
+            draw_loads(panel, [x for x in loads if x.unit != "kN/m" or _is_near(panel, x)])
             parts.name_connectors(panel, structure)
             parts.name_at_toes(panel, structure, cut)
             if panel.is_last:
@@ -150,9 +170,14 @@ def draw_deformed(result: Result, member: str | None = None) -> Figure:
             draw_ground(panel, structure)
             ends, seen = span_ends(structure), panel.sees(pieces).any(axis=1)
             parts.draw_lines(panel, ends, color="#8d949b", linewidth=0.6, zorder=2)
-            style = {"cmap": "turbo", "linewidth": 2.2, "capstyle": "round", "zorder": 4}
+            style = {
+                "cmap": "viridis" if key == "stress" else "turbo",
+                "linewidth": 2.2,
+                "capstyle": "round",
+                "zorder": 4,
+            }
             lines = LineCollection(list(panel.view(pieces[seen])), array=values[seen], **style)
-            lines.set(clim=(0.0, max(values.max(), least)), rasterized=seen.sum() > 1500)
+            lines.set(clim=(0.0, max(values.max(), least)), rasterized=seen.sum() > 500)
             panel.axes.add_collection(lines, autolim=False)
             panel.labels.keep_clear(panel.labels.points(panel.view(pieces[seen, 0])), 1.5)
             parts.draw_connectors(panel, structure)

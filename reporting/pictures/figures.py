@@ -56,7 +56,9 @@ def picture(figure: "Figure", kind: str) -> bytes:
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing")
         undated = {"metadata": {"Date": None}} if kind == "svg" else {}
-        figure.savefig(data := io.BytesIO(), format=kind, dpi=140, **undated)
+        figure.savefig(
+            data := io.BytesIO(), format=kind, dpi=200 if kind == "svg" else 140, **undated
+        )
     return data.getvalue()
 
 

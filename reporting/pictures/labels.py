@@ -7,10 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
-from matplotlib.ticker import MaxNLocator
 
 SIZE = 7.0
 """Of a label [pt]."""
+STEPS = (1, 2, 5, 10, 20, 30, 40, 50, 60, 80)
 AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
 Point = tuple[float, float]
 
@@ -50,18 +50,16 @@ def number(value: float) -> str:
 
 
 def space_ticks(axes: Any, width: float) -> None:
-    """Take as many along x as have room on a panel of so many points."""
+    """Take as many along x as have room on a panel of so many points, and at least two."""
     low, high = axes.get_xlim()
-    for count in (6, 5, 4, 3, 2, 1):
-        ticks = np.asarray(
-            MaxNLocator(count, steps=[1, 2, 5, 10], min_n_ticks=1).tick_values(low, high)
-        )
-        step = ticks[1] - ticks[0]
+    decade = 10.0 ** np.floor(np.log10((high - low) / 8.0))
+    for step in (decade * x for x in STEPS if decade * x >= (high - low) / 8.0):
+        ticks = step * np.arange(np.ceil(low / step), np.floor(high / step) + 1.0)
         digits = max(0, int(np.ceil(-np.log10(step) - 1e-9)))
-        widest = max(text_width(f"{x:.{digits}f}".replace("-", "+"), 7.5) for x in (low, high))
-        if width * step / (high - low) > widest + 5.0:
+        widths = np.array([text_width(f"{x:.{digits}f}".replace("-", "+"), 7.5) for x in ticks])
+        if np.all(0.5 * (widths[1:] + widths[:-1]) + 6.0 < width * step / (high - low)):
             break
-    axes.set_xticks(ticks[(ticks >= low) & (ticks <= high)])
+    axes.set_xticks(ticks if len(ticks) > 1 else [low, high])
 
 
 class Box(NamedTuple):

@@ -1,6 +1,5 @@
 """The loads of a case, as arrows."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -25,6 +24,8 @@ class Arrow(NamedTuple):
     place: Values
     vector: Values
     unit: str
+    origin: Values
+    """What has to lie in the cut of a section for it to be drawn there, if it is spread."""
 
     @property
     def size(self) -> float:
@@ -43,7 +44,10 @@ def _on_span(structure: Structure, span: Span) -> Iterator[Arrow]:
     own, axes = span.properties, np.array(span.axes)
 
     def arrow(position: float, local: object, unit: str) -> Arrow:
-        return Arrow(span.origin + position * axes[0], np.asarray(local) @ axes, unit)
+        place = span.origin + position * axes[0]
+        return Arrow(
+            place, np.asarray(local) @ axes, unit, np.array(span.origin) if own.ground else place
+        )
 
     for position, force, (twist, about_z, against_y) in own.point_loads:
         yield arrow(position, force, "kN")
@@ -66,17 +70,20 @@ def _on_span(structure: Structure, span: Span) -> Iterator[Arrow]:
 def arrows(structure: Structure) -> list[Arrow]:
     """All but the weight. Those of one kind at one place are added up."""
     found = [x for span in structure.spans for x in _on_span(structure, span)]
-    for node, force, moment in structure.nodal_loads:
+    on_nodes = [(x.node, x.force, "kN") for x in structure.nodal_loads]
+    on_nodes += [(x.node, x.moment, "kNm") for x in structure.nodal_loads]
+    on_nodes += [(x.node, x.force, "ship") for x in [structure.ship_load] if x]
+    for node, vector, unit in on_nodes:
         place = np.array(structure.nodes[node])
-        found += [Arrow(place, np.array(force), "kN"), Arrow(place, np.array(moment), "kNm")]
-    if ship := structure.ship_load:
-        found.append(Arrow(np.array(structure.nodes[ship.node]), np.array(ship.force), "ship"))
-    totals: dict[tuple[tuple[float, ...], str], Values] = defaultdict(lambda: np.zeros(3))
-    for place, vector, unit in found:
-        key = tuple(place.round(6)), unit
-        totals[key] = vector if unit == "kN/m" else totals[key] + vector
-    summed = (Arrow(np.array(place), x, unit) for (place, unit), x in totals.items())
-    return sorted((x for x in summed if x.size > 1e-6), key=lambda x: (x.unit != "ship", -x.size))
+        found.append(Arrow(place, np.array(vector), unit, place))
+    totals: dict[tuple[object, ...], Arrow] = {}
+    for x in found:
+        before = totals.get(key := (*x.place.round(6), x.unit))
+        totals[key] = (
+            x._replace(vector=x.vector + before.vector) if before and x.unit != "kN/m" else x
+        )
+    acting = (x for x in totals.values() if x.size > 1e-6)
+    return sorted(acting, key=lambda x: (x.unit != "ship", -x.size))
 
 
 def not_drawn(structure: Structure) -> list[str]:

@@ -41,7 +41,8 @@ class _Diagrams:
         name, unit = label
         text = f"{name}\n[{PER_METRE.get(unit, unit) if self._own.retained else unit}]"
         low, high = axes.get_xlim() if self.upright else axes.get_ylim()
-        low, high = (min(low, 0.0), max(high, 0.0)) if max(-low, high) > 1e-5 else (-1.0, 1.0)
+        drawn = axes.dataLim.intervalx if self.upright else axes.dataLim.intervaly
+        low, high = (min(low, 0.0), max(high, 0.0)) if np.abs(drawn).max() > 1e-5 else (-1.0, 1.0)
         if not self.upright:
             axes.set(ylabel=text, ylim=(low, high), xlim=(place.min(), place.max()))
             axes.set_title(title.replace("\n", " "), fontsize=7.5, loc="right", pad=2)
@@ -161,9 +162,7 @@ def chart_envelope(
                 entry = "tension"
             if (peak := greatest.get(entry)) and peak["case"]:
                 nearest = values[:, np.abs(place - peak[drawn.place]).argmin()]
-                sign = {"compression": -1.0, "tension": 1.0}.get(entry) or np.sign(
-                    max(nearest, key=abs)
-                )
+                sign = np.sign(peak.get(column, max(nearest, key=abs)))
                 point = drawn.xy(peak[drawn.place], sign * size * peak["value"])
                 axes.plot(*point, "o", color=RED, markersize=3.5, clip_on=False, zorder=5)
                 title = f"{_shown(sign * size * peak['value'])}\nin {short(peak['case'], 80.0)}"

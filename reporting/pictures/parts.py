@@ -14,6 +14,10 @@ from .views import span_ends, tie_ends
 
 STEEL, TIE = "#39424c", "#7b3fa0"
 MARKS = {"support": ("^", "#2e7d32"), "spring": ("D", "#e08a00"), "fender": ("s", "#111111")}
+IN_THE_CUT = 0.5
+"""How far from it a member may lie [m]."""
+SPARSE = 90.0
+"""On a crowded plan, names stand so far apart [pt]."""
 MOST_NAMED = 40
 """Of more beams, ties or fenders than these, none is named."""
 
@@ -64,6 +68,7 @@ def draw_connectors(panel: Panel, structure: Structure) -> None:
         panel.axes.plot(*places.T, marker, label=kind, markeredgewidth=0.5, **style)
         panel.labels.keep_clear(panel.labels.points(places), 3.0)
     if ties:
+        keep_clear_of(panel, list(ties.values()), 0.5)
         anchors = panel.view([x[1] for x in ties.values()])
         panel.axes.plot(*anchors.T, "x", color=TIE, markersize=4, zorder=5)
 
@@ -85,7 +90,7 @@ def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
         return []
     depths = panel.view.depth(ends)
     hanging = np.array([x.properties.ground is not None for x in spans])
-    cut = np.where(hanging, depths[:, 0], depths.max(axis=1)) < 0.5
+    cut = np.where(hanging, depths[:, 0], depths.max(axis=1)) < IN_THE_CUT
     widths = np.maximum([_width(x, upright=True) * panel.per_metre for x in spans], 1.6)
     draw_lines(panel, ends[~cut], color=FAINT, linewidth=widths[~cut], zorder=2)
     draw_lines(panel, ends[cut], color=STEEL, linewidth=widths[cut], zorder=4)
@@ -128,24 +133,23 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
         keep_clear_of(panel, run)
 
 
-def name_in_plan(panel: Panel, structure: Structure) -> list[str]:
-    """Piles, walls and then beams. Gives the piles that are named."""
-    model, named = structure.model, []
-    heads = panel.labels.points(
-        panel.view([x.origin for x in structure.spans if x.properties.ground] or np.zeros((0, 3)))
-    )
-    for name in (*model.piles, *model.walls):
-        span = structure.members[name][0]
+def name_in_plan(panel: Panel, structure: Structure, *, crowded: bool) -> int:
+    """Piles, walls and then beams. Gives how many of the first two are left without a name."""
+    model, named, unnamed = structure.model, np.zeros((0, 2)), 0
+    spans = {x: structure.members[x][0] for x in (*model.piles, *model.walls)}
+    places = np.reshape([x.origin for x in spans.values()], (-1, 3))
+    points, inner = panel.labels.points(panel.view(places)), panel.is_about(places)
+    for (name, span), point, is_own in zip(spans.items(), points, inner, strict=True):
         gap = 0.5 * max(_width(span, upright=False) * panel.per_metre, 2.5)
-        point = panel.labels.points(panel.view(span.origin))
-        if panel.sees(span.origin) and panel.labels.beside(
-            short(name, 60.0), point, gap, rivals=heads
-        ):
-            named.append(name)
+        has_room = is_own and not (crowded and np.any(np.hypot(*(named - point).T) < SPARSE))
+        if has_room and panel.labels.beside(short(name, 60.0), point, max(gap, 2.5), rivals=points):
+            named = np.vstack([named, point])
+        else:
+            unnamed += bool(is_own)
     for name in model.beams if len(model.beams) <= MOST_NAMED else ():
         span = structure.members[name][-1]
         middle = np.add(span.origin, np.multiply(0.5 * span.properties.length, span.axes[0]))
         x, y = panel.labels.points(panel.view(middle))
         centres = [(x, y), (x, y - 9.0), (x, y + 9.0)]
         panel.labels.at(short(name, 60.0), centres, color=GREY, style="italic")
-    return named
+    return unnamed

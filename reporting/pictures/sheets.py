@@ -1,6 +1,7 @@
 """Lay views out on the width of a page, each at a round scale."""
 
 from collections.abc import Sequence
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,8 +13,11 @@ from .views import View
 
 WIDTH = 72.0 * PAGE
 LEFT, ABOVE, BELOW, BETWEEN = 46.0, 18.0, 34.0, 12.0
-PAD = 42.0
-"""Around a structure, for arrows and names. All of these are in points."""
+PAD, STRIP_PAD = 42.0, 20.0
+"""Around a structure, for arrows and names."""
+TALLEST, SHEET = 360.0, 640.0
+"""The usual height of a drawing, and the greatest. All of these are in points."""
+MOST_SHEETS = 4
 METRE = 72.0 / 0.0254
 SCALES = [x * 10.0**n for n in range(-2, 8) for x in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
 
@@ -49,7 +53,7 @@ class Panel:
         self.axes.set_title(f"{self.view.title}, 1:{slot.scale:g}", fontsize=8, pad=4)
         self.axes.grid(False)
         self.axes.spines[:].set(visible=True, linewidth=0.6)
-        self.axes.yaxis.get_major_locator().set_params(nbins=max(1, int(slot.height / 28.0)))
+        self.axes.locator_params(axis="y", nbins=int(slot.height / 24.0), steps=[1, 2, 5, 10])
         space_ticks(self.axes, slot.width)
         if slot.top or slot.left == LEFT:
             self.axes.set_ylabel(self.view.labels[1])
@@ -57,6 +61,11 @@ class Panel:
             self.axes.tick_params(labelleft=False)
         self.labels = Labels(self.axes, self.box)
         self.margin = Labels(self.axes, Box(self.box.right, self.box.bottom - 5, WIDTH, top + 5))
+
+    def is_about(self, points: Any) -> Any:
+        """Whether each of some points in space belongs to its view, and not to its margin."""
+        flat = self.view(points)
+        return np.all((flat >= self.view.low - 1e-6) & (flat <= self.view.high + 1e-6), axis=-1)
 
     def sees(self, points: Any) -> Any:
         """Whether each of some points in space lies within its frame."""
@@ -69,18 +78,23 @@ def _round_scale(extent: Any, room: Any) -> float:
     return next((x for x in SCALES if x >= least), least)
 
 
-def _height(view: View, scale: float) -> float:
-    return float(view.high[1] - view.low[1]) * METRE / scale + 2.0 * PAD
+def _height(view: View, scale: float, pad: float = PAD) -> float:
+    return float(view.high[1] - view.low[1]) * METRE / scale + 2.0 * pad
 
 
-def stacked(views: Sequence[View], right: float, tallest: float, scale: float = 0.0) -> list[Slot]:
-    """One below the other, given the margin on their right and the greatest height of each."""
-    slots, top, width = [], 0.0, WIDTH - LEFT - right
-    for view in views:
-        own = scale or _round_scale(view.high - view.low, np.array([width, tallest]) - 2.0 * PAD)
-        slots.append(Slot(view, own, LEFT, top, width, _height(view, own)))
-        top += slots[-1].height + BELOW + ABOVE
-    return slots
+def one_below_another(slots: Sequence[Slot]) -> list[Slot]:
+    """The same, each with its `top`."""
+    tops = accumulate((x.height + BELOW + ABOVE for x in slots), initial=0.0)
+    return [x._replace(top=top) for x, top in zip(slots, tops, strict=False)]
+
+
+def stacked(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
+    """Each at its own scale, given the margin on their right and the greatest height of each."""
+    width = WIDTH - LEFT - right
+    scales = (_round_scale(x.high - x.low, np.array([width, tallest]) - 2.0 * PAD) for x in views)
+    return one_below_another(
+        [Slot(x, y, LEFT, 0.0, width, _height(x, y)) for x, y in zip(views, scales, strict=True)]
+    )
 
 
 def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
@@ -101,25 +115,32 @@ def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
     ]
 
 
-def in_strips(view: View, right: float, tallest: float, per_metre: float) -> list[Slot]:
-    """A long view in up to five parts, as far as that gives it so many points for each metre."""
-    room, run = WIDTH - LEFT - right - 2.0 * PAD, view.high[0] - view.low[0]
-    for count in range(int(np.clip(np.ceil(run * per_metre / room), 1, 5)), 1, -1):
-        scale = _round_scale(run / count, room)
-        ends = view.low[0] + room * scale / METRE * np.arange(
-            np.ceil(run * METRE / scale / room) + 1
-        )
-        parts = [
+def in_strips(view: View, right: float, per_metre: float) -> list[list[Slot]]:
+    """The sheets of a view, in as many parts as give it so many points for each metre.
+
+    Where that would take too many, it is one small view.
+    """
+    whole, room = stacked([view], right, TALLEST), WIDTH - LEFT - right - 2.0 * STRIP_PAD
+    scale = max((x for x in SCALES if x * per_metre <= METRE), default=SCALES[0])
+    if scale >= whole[0].scale:
+        return [whole]
+    run, height = room * scale / METRE, _height(view, scale, STRIP_PAD)
+    count = int(np.ceil((view.high[0] - view.low[0]) / run))
+    on_a_sheet = int(SHEET // (height + BELOW + ABOVE))
+    if count > MOST_SHEETS * on_a_sheet:
+        return [whole]
+    slots = [
+        Slot(
             view._replace(
-                low=np.array([ends[i], view.low[1]]),
-                high=np.array([ends[i + 1], view.high[1]]),
-                title=f"{view.title}, part {i + 1} of {len(ends) - 1}",
-            )
-            for i in range(len(ends) - 1)
-        ]
-        if len(parts) > 1 and len(parts) * (_height(view, scale) + BELOW + ABOVE) < 1.9 * tallest:
-            return stacked(parts, right, tallest, scale)
-    return stacked([view], right, tallest)
+                low=view.low + np.array([i * run, 0.0]),
+                high=np.array([view.low[0] + (i + 1) * run, view.high[1]]),
+                title=view.title + f", part {i + 1} of {count}" * (count > 1),
+            ),
+            *(scale, LEFT, 0.0, WIDTH - LEFT - right, height),
+        )
+        for i in range(count)
+    ]
+    return [one_below_another(slots[i : i + on_a_sheet]) for i in range(0, count, on_a_sheet)]
 
 
 def inches_for(slots: Sequence[Slot], head: float, foot: float) -> float:

@@ -94,7 +94,9 @@ def _focus(structure: Structure, member: str | None) -> Values:
 def plan_view(structure: Structure) -> View:
     """From above, with the longer side of a long structure across the paper."""
     (matrix, names), points = _plan_axes(structure), outline(structure, RAKE_SHOWN)
-    if np.divide(*(np.ptp(points @ matrix.T, axis=0) + 1.0)) < 0.25 and len(structure.members) > 8:
+    if np.divide(*(np.ptp(points @ matrix.T, axis=0) + 1.0)) < 0.25 and (
+        len(structure.members) > 8 or structure.model.walls
+    ):
         matrix, names = np.array([matrix[1], -matrix[0]]), (names[1], f"minus {names[0]}")
     flat = points @ matrix.T
     labels = f"{names[0]} [m]", f"{names[1]} [m]"

@@ -66,7 +66,10 @@ def _over_events(one: Estimate, approximation: Approximation, name: str, events:
 
         def margin(u: Values) -> Values:
             rows = betas[:, None] - normals @ u.T
-            leaves = {leaf: rows[owners == leaf].min(axis=0) for leaf in space.trees.leaves[name]}
+            leaves = {
+                leaf: rows[owners == leaf].min(axis=0, initial=np.inf)
+                for leaf in space.trees.leaves[name]
+            }
             return space.trees.margins(leaves)[name]
 
         cuts, capped = cut_sets(space.trees, name, owners, points, events)

@@ -7,6 +7,7 @@ import numpy as np
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
 from ...core.tape.tracing import Real, is_zero
+from ...elements.axes import dot
 from ...elements.checks import i_sections, sheet_piles
 from ...elements.checks.catalogue import CHECKS, is_interaction
 from ...elements.checks.concrete_shear import webs
@@ -17,14 +18,18 @@ from ...elements.sections.detailing_checks import audit_detailing
 from ...elements.sections.makeup import lacking
 from ...elements.sections.properties import SectionProperties
 from ...elements.sections.strains import STRAINS
+from ...materials.pieces import TINY
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.forces import OF_SOIL
 from ..input.cases import Output
 from ..structure.spans import Span
 from ..structure.structure import Structure
 
+SHAPE_OF_TERM = {"lateral_buckling": "i_section", "shell_buckling": "tube"}
 MOST_HEAD = 5.0
 """The difference in water level [m] that Z piles take with no loss (EN 1993-5, 5.2.4)."""
+ALONG = 0.25
+"""A load acts along a pile if that part of it has this share of its square."""
 HOOP_SPACING = 0.75
 """The most, over the effective depth (EN 1992-1-1, 9.2.2)."""
 
@@ -40,6 +45,12 @@ def require_data(structure: Structure, audit: Audit) -> None:
                     f"{place}: {output.quantity} needs `axial` laws in soils.{soil}. Add them.",
                     place,
                 )
+        shapes = {x.definition.section.shape for x in structure.sections_of(members)}
+        if shapes and (needed := SHAPE_OF_TERM.get(str(output.term))) and needed not in shapes:
+            audit.refuse(
+                f"{place}: only the shape {needed} has the term {output.term}. Choose another.",
+                place,
+            )
         if interaction := QUANTITIES[output.quantity].interaction:
             for section in structure.sections_of(members):
                 try:
@@ -59,6 +70,8 @@ def _water_pressure(structure: Structure, span: Span) -> Real:
 def note_checks(structure: Structure, audit: Audit) -> None:
     """Add the warnings of a case, and the defaults that its checks use."""
     for name, output in structure.model.outputs.items():
+        if output.quantity in OF_SOIL:
+            _note_buried_loads(structure, output, audit, f"outputs.{name}")
         if QUANTITIES[output.quantity].interaction is None:
             continue
         place, spans = (
@@ -85,6 +98,25 @@ def note_checks(structure: Structure, audit: Audit) -> None:
                 f"{place}: `buckling_length` amplifies the moment, and so does "
                 f"{structure.place}, which is of the second order. It counts twice there."
             )
+
+
+def _note_buried_loads(structure: Structure, output: Output, audit: Audit, place: str) -> None:
+    holds = True
+    for load in (x for x in structure.case.loads if x.member in (output.members or ())):
+        span = structure.members[str(load.member)][0]
+        end = load.at if load.distributed is None else load.end
+        above = (span.properties.length if end is None else end) <= span.properties.free_length
+        for vector in filter(None, (load.force, load.distributed, load.distributed_end)):
+            holds = holds & (
+                above | (dot(vector, span.axes[0]) ** 2 < ALONG * dot(vector, vector) + TINY)
+            )
+    audit.expect(
+        holds,
+        lambda: (
+            f"{place}: {output.quantity} reads the axial force at the surface, and leaves out the "
+            "loads on a pile below that. Add them in the limit state."
+        ),
+    )
 
 
 def _note_section(section: SectionProperties, output: Output, audit: Audit, place: str) -> None:
@@ -135,7 +167,7 @@ def _note_steel(section: SectionProperties, output: Output, audit: Audit, place:
             ),
             place,
         )
-        if not output.model_fields_set & {"buckling_length", "buckling_length_z", "lateral_length"}:
+        if output.lateral_length is None and is_zero(output.setting("lateral_length")):
             audit.warnings.append(
                 f"{place}: {own} is not checked for lateral-torsional buckling. Give a "
                 "`lateral_length`, which is 0 if it is held all along."

@@ -26,14 +26,31 @@ class CasePart(NamedTuple):
         return self.path[-1]
 
 
+def there_before(cases: Mapping[str, Case], case: str) -> set[str]:
+    """The cases whose loads act in the stage before one, but for those that lead to a ship."""
+    found, waiting = set[str](), [x for x in [cases[case].after] if x]
+    while waiting:
+        found.add(name := waiting.pop())
+        waiting += [x for x in cases[name].combine if x not in found]
+
+    def has_a_ship(name: str) -> bool:
+        return bool(cases[name].berthing) or any(map(has_a_ship, cases[name].combine))
+
+    return {x for x in found if not has_a_ship(x)}
+
+
 def parts_of(cases: Mapping[str, Case], case: str) -> list[CasePart]:
-    """All those of a case, each after the one that uses it."""
+    """All those of a case, each after the one that uses it.
+
+    A reaction does not bring what was there before its ship.
+    """
 
     def below(part: CasePart) -> Iterator[CasePart]:
         yield part
         own = cases[part.name]
+        there = there_before(cases, part.path[part.source]) if part.source else ()
         for table, source in ((own.combine, 0), (own.reactions, len(part.path))):
-            for name, factor in table.items():
+            for name, factor in (x for x in table.items() if x[0] not in there):
                 yield from below(
                     CasePart((*part.path, name), (*part.factors, factor), part.source or source)
                 )

@@ -2,18 +2,23 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from itertools import product
+from itertools import pairwise, product
 from typing import Any
 
-from ...core.input.audit import Audit
+from ...core.input.audit import Audit, Unchecked
 from ...core.input.expressions import Expression
 from ...core.input.schema import resolve
+from ...core.input.units import fits
 from ...core.tape.tracing import Real
 from .cases import Case
 from .loads import RANGED, Berthing, Load
+from .tables import Tables
 
 STEPS = {"at": 1.0, "horizontal_angle": 15.0, "vertical_angle": 15.0}
 """By default. One of 15 degrees misses under 1 % of a force."""
+FOR_SHEAR, FOR_MOMENT = 0.05, 0.34
+"""The longest steps of wheels that draw no warning, as shares of a span."""
+READ_SHEAR = {"shear", "von_mises", "en1992", "en1993"}
 Axis = tuple[bool, str]
 """Whether it is the ship that moves, and the key. All loads move together along one."""
 
@@ -42,10 +47,38 @@ def range_counts(
                 else resolve(action.step, scope, audit, f"{at}.step")
             )
             audit.require(step >= 1e-15, lambda at=at: f"{at}.step must be above zero.", at)  # type: ignore[misc]
+            if (unit := getattr(action.step, "unit", None)) and not fits(key, unit):
+                audit.refuse(f"{at}.step has the wrong kind of unit for `{key}`. Give another.", at)
+            if key == "horizontal_angle" and first - last > 180.0:
+                audit.refuse(
+                    f"{at}.{key} runs back from {first:g} to {last:g}. For a sector through 0, "
+                    f"give [{first - 360.0:g}, {last:g}]; or else put the lesser first.",
+                    at,
+                )
             audit.stop_on_errors()
             count = 1 + max(math.ceil(abs(last - first) / step - 1e-9), first != last)
             counts[axis] = max(counts.get(axis, 1), count)
     return counts
+
+
+def coarse_ranges(model: Tables, scope: Mapping[str, Real]) -> Iterator[str]:
+    """A warning for each range of wheels whose steps are long for an output on its beam."""
+    for name, case in model.cases.items():
+        for index, load in enumerate(case.loads):
+            if not (load.wheels and isinstance(load.at, tuple) and load.member in model.beams):
+                continue
+            nodes = [model.nodes[x] for x in model.beams[load.member].nodes]
+            places, ends = (resolve(tuple(x), scope, Unchecked(), "") for x in (nodes, load.at))
+            span = min(math.dist(a, b) for a, b in pairwise(places))
+            count = range_counts(case, scope, Audit(), "")[False, "at"]
+            step = abs(ends[1] - ends[0]) / max(count - 1, 1)
+            asked = {x.quantity for x in model.outputs.values() if load.member in (x.members or ())}
+            if step > span * (FOR_SHEAR if asked & READ_SHEAR else FOR_MOMENT):
+                yield (
+                    f"cases.{name}.loads[{index}].at goes in steps of {step:.3g} m on spans of "
+                    f"{span:.3g} m, so it may miss the greatest shear, beside a support. Give a "
+                    "shorter `step`, or sweep the case that governs."
+                )
 
 
 def _between(ends: tuple[Any, Any], index: int, count: int) -> Any:

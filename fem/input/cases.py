@@ -123,6 +123,12 @@ class Output(CheckKeys, _Subject):
         if self.term not in (None, *own.terms):
             problem = f"{self.quantity} has no term {self.term!r}."
             raise ModelError(unknown(problem, str(self.term), own.terms))
+        lengths = {"buckling_length", "buckling_length_z"}
+        lengths |= {"lateral_length"} if self.term == "lateral_buckling" else set()
+        if self.term in ("buckling", "lateral_buckling") and not any(
+            getattr(self, x) for x in lengths
+        ):
+            raise ModelError(f"the term {self.term} needs a `buckling_length` above 0. Give one.")
         return self
 
     @property

@@ -77,7 +77,7 @@ class Definition(Tables):
         super().__init__(**expand_rows(include_files(tables, Path(), warnings)))
         self._parameters = Parameters(self.parameters)
         check_references(self, self._parameters.names)
-        write_out(self, self._parameters.scope({}))
+        warnings += write_out(self, self._parameters.scope({}))
         check_parts(self)
         check_stages(self, self._parameters)
         check_sources(self)

@@ -12,7 +12,7 @@ from ...core.input.audit import Audit
 from ...core.input.schema import FrozenDict
 from ...core.tape.tracing import Real, is_zero
 from .case_parts import check_parts, has_ship, in_order
-from .case_ranges import over_ranges, range_counts
+from .case_ranges import coarse_ranges, over_ranges, range_counts
 from .cases import Case, Combination
 from .tables import Tables
 
@@ -203,11 +203,27 @@ class _Writer:
         return {x: self._cases[x] for name in self._tables for x in self._each(name)}
 
 
-def write_out(model: Tables, scope: Mapping[str, Real]) -> None:
-    """Give a model that is being made its plain cases, and the groups that they form."""
+def _odd_factors(model: Tables) -> Iterator[str]:
+    for name, table in model.combinations.items():
+        for key, order in (("permanent", "unfavourable"), ("variable", "leading")):
+            for action, (first, second) in ((k, _pair(x)) for k, x in getattr(table, key).items()):
+                if (
+                    isinstance(first, float)
+                    and isinstance(second, float)
+                    and not first >= second >= 0.0
+                ):
+                    yield (
+                        f"combinations.{name}.{key}.{action} has a factor below 0, or its lesser "
+                        f"factor first. The {order} one comes first."
+                    )
+
+
+def write_out(model: Tables, scope: Mapping[str, Real]) -> list[str]:
+    """Give a model that is being made its plain cases and their groups. Gives the warnings."""
     writer = _Writer(model, scope)
     if not writer.several:
-        return
+        return []
+    warnings = [*_odd_factors(model), *coarse_ranges(model, scope)]
     for name, case in {**model.cases, **model.combinations}.items():
         if case.after in writer.several:
             place = f"{'cases' if name in model.cases else 'combinations'}.{name}.after"
@@ -224,3 +240,4 @@ def write_out(model: Tables, scope: Mapping[str, Real]) -> None:
     vars(model).update(cases=cases, groups=FrozenDict(groups), combinations=FrozenDict())
     model.model_fields_set.update(("cases", "groups"))
     model.model_fields_set.discard("combinations")
+    return warnings

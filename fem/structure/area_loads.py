@@ -138,6 +138,15 @@ class Deck:
                 else:
                     width = _by_lever(offsets[axis], index, extents[1 - axis])
                     self._put(axis, line, Strip(*extents[axis], width, width))
+        if not all(counts):
+            (low, high), lines = extents[counts.index(0)], offsets[1 - counts.index(0)]
+            reach = lines[-1] - lines[0]
+            self._audit.expect(
+                (low >= lines[0] - reach) & (high <= lines[-1] + reach),
+                lambda: (
+                    f"{self._place} overhangs by more than the width of its deck. Check `corners`."
+                ),
+            )
         for axis in (0, 1) if all(counts) else ():
             (low, high), lines = extents[1 - axis], offsets[axis]
             self._audit.require(

@@ -9,13 +9,17 @@ from ...codes.berthing import SEA_WATER
 from ...core.input.audit import Audit
 from ...core.tape.tracing import Real, clip, is_zero, where
 from ...elements.axes import ZERO, Vector, plus, times, to_local, unit
+from ...elements.sections.properties import SectionProperties
 from ...materials.pieces import TINY
 from ..input.loads import Berthing, Load
 from .spans import LineLoad, Movement, PointLoad, Span
 
 SLACK = 1e-6
 """A distance may pass the end of a member by this much [m], for rounding."""
+FAR_OFF = 50.0
+"""No crane that rolls on or off is so far from its member [m]."""
 LEVEL = 1e-12
+EIGHTH = np.tan(np.pi / 8.0)
 
 
 def _length(spans: list[Span]) -> Real:
@@ -90,14 +94,20 @@ def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[S
     return [with_line_loads(span, part(span)) for span in spans]
 
 
-def on_wheels(spans: list[Span], load: Load) -> list[Load]:
+def on_wheels(spans: list[Span], load: Load, audit: Audit, place: str) -> list[Load]:
     """A load for each wheel. One that is beyond the member stands at its end, and is zero."""
     found, length = [], _length(spans)
+    gaps = [abs(load.at + x - 0.5 * length) - 0.5 * length for x in load.wheels or ()]
+    if all(isinstance(x, float) for x in gaps) and min(gaps) > max(length, FAR_OFF):
+        audit.warnings.append(
+            f"{place}: every wheel is far beyond its member, and carries nothing. Give `at` and "
+            "`wheels` in metres from its start."
+        )
     for offset in load.wheels or ():
         on = 1.0 * (load.at + offset >= -SLACK) * (load.at + offset <= length + SLACK)
         changes = {key: times(on, x) for key in ("force", "moment") if (x := getattr(load, key))}
-        place = {"at": clip(load.at + offset, 0.0, length), "wheels": None}
-        found.append(load.model_copy(update=changes | place))
+        placed = {"at": clip(load.at + offset, 0.0, length), "wheels": None}
+        found.append(load.model_copy(update=changes | placed))
     return found
 
 
@@ -123,6 +133,16 @@ def _by_level(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Re
     )
 
 
+def _facing(section: SectionProperties, y: Real, z: Real) -> Real:
+    """The width that a section turns to a flow across it, times the speed of that."""
+    table, width = section.definition.section, section.geometry.width
+    if table.shape in ("rectangle", "i_section"):
+        return abs(y) * table.height + abs(z) * table.width
+    if table.shape == "octagon":
+        return table.width * (np.maximum(abs(y), abs(z)) + EIGHTH * np.minimum(abs(y), abs(z)))
+    return width * np.hypot(y, z)
+
+
 def with_flow(span: Span, load: Load, water: Real) -> Span:
     """A span in a current below a water level and in wind above it, where it is out of the soil.
 
@@ -141,7 +161,7 @@ def with_flow(span: Span, load: Load, water: Real) -> Span:
         ):
             if flow is not None:
                 _, y, z = to_local(span.axes, (*flow, 0.0))
-                size = 0.5 * density * load.drag * (section.geometry.width + more) * np.hypot(y, z)
+                size = 0.5 * density * load.drag * (_facing(section, y, z) + more * np.hypot(y, z))
                 loads.append(LineLoad(*part, *[(0.0, size * y, size * z)] * 2))
     return with_line_loads(span, *loads)
 

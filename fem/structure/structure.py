@@ -194,7 +194,9 @@ class Structure:
         loads = [
             (place, x)
             for place, load in zip(places, self.case.loads, strict=True)
-            for x in (on_wheels(members[str(load.member)], load) if load.wheels else [load])
+            for x in (
+                on_wheels(members[str(load.member)], load, audit, place) if load.wheels else [load]
+            )
         ]
         self.case = self.case.model_copy(update={"loads": tuple(x for _, x in loads)})
         for place, load in loads:

@@ -16,7 +16,6 @@ from ..first_stage import stage_response
 from ..input.case_parts import CasePart, parts_of
 from ..input.cases import Case
 from ..input.definition import Definition
-from ..input.loads import Load
 from ..input.stages import chain
 from ..response import response_of
 from ..results.extremes import extremes
@@ -25,6 +24,8 @@ from ..structure.spans import Span
 
 MOST_PLACES = 100_000
 PLACES = ("at", "wheels_at")
+BESIDE = 1e-3
+"""How near to a node a wheel is put, on either side [m]."""
 
 
 def envelope(
@@ -75,29 +76,43 @@ def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart
     return ships[:1], wheels
 
 
-def _places(spans: list[Span], offsets: Sequence[float], count: int) -> Values:
-    """From where one offset enters a member to where the last leaves, and over its nodes."""
-    length = spans[-1].offset + spans[-1].properties.length
-    nodes = np.subtract.outer([*(x.offset for x in spans), length], offsets).ravel()
-    return np.unique(np.round([*np.linspace(nodes.min(), nodes.max(), count), *nodes], 9))
+def _joints(spans: list[Span]) -> list[float]:
+    return [*(x.offset for x in spans), spans[-1].offset + spans[-1].properties.length]
+
+
+def _places(marks: Sequence[float], count: int) -> Values:
+    """Evenly from the first of some marks to the last, and at each."""
+    return np.unique(np.round([*np.linspace(min(marks), max(marks), count), *marks], 9))
 
 
 def _with_wheels(
-    model: Definition, parts: list[CasePart], given: Mapping[str, float]
-) -> tuple[dict[str, Case], Load]:
-    """Those cases with their first wheels at `_wheels`. The others keep their distance."""
-    cases, first, scopes = {}, None, Scopes(model, given)
+    model: Definition,
+    parts: list[CasePart],
+    members: Mapping[str, list[Span]],
+    given: Mapping[str, float],
+) -> tuple[dict[str, Case], list[float]]:
+    """Those cases with their first wheels at `_wheels`. The others keep their distance.
+
+    Also gives the places at which any wheel is on a node, or just beside one, where shear peaks.
+    """
+    cases, first, scopes, marks = {}, None, Scopes(model, given), list[float]()
     for part in parts:
         own, loads = model.cases[part.name], []
         for load in own.loads:
             if load.wheels:
                 placed = load.resolved(scopes.of(*part.path), Unchecked(), "")
                 first = first or placed
-                load = load.replace(at=f"_wheels + {float(placed.at - first.at)!r}")
+                ahead, joints = float(placed.at - first.at), _joints(members[str(load.member)])
+                near = [
+                    *joints,
+                    *(x + BESIDE for x in joints[:-1]),
+                    *(x - BESIDE for x in joints[1:]),
+                ]
+                marks += [x - ahead - offset for x in near for offset in placed.wheels or ()]
+                load = load.replace(at=f"_wheels + {ahead!r}")
             loads.append(load)
         cases[part.name] = own.replace(loads=loads)
-    assert first is not None
-    return cases, first
+    return cases, marks
 
 
 def swept(model: Definition, case: str | None, count: int, given: Mapping[str, Any]) -> Batch:
@@ -122,16 +137,16 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
         )
     cases, axes = dict(model.cases), {}
     if wheels:
-        changed, first = _with_wheels(model, wheels, given)
+        changed, marks = _with_wheels(model, wheels, members, given)
         cases |= changed
-        axes["_wheels"] = _places(members[str(first.member)], first.wheels or (), count)
+        axes["_wheels"] = _places(marks, count)
     for own in (cases[x.name].berthing for x in ships):
         assert own is not None
         earlier = chain(model, str(case))[:-1]
         for name, x in cases.items():
             if x.berthing and x.berthing.member == own.member and name not in earlier:
                 cases[name] = x.replace(berthing=x.berthing.replace(at="_at"))
-        axes = {"_at": _places(members[str(own.member)], [0.0], count), **axes}
+        axes = {"_at": _places(_joints(members[str(own.member)]), count), **axes}
     varied = model.replace(parameters={**model.parameters, **dict.fromkeys(axes, 0.0)}, cases=cases)
     columns = dict(
         zip(axes, (x.ravel() for x in np.meshgrid(*axes.values(), indexing="ij")), strict=True)

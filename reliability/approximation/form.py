@@ -96,6 +96,10 @@ def _second_order(search: Search, point: DesignPoint) -> list[float] | None:
     return [float(p if side > 0.0 else 1.0 - p) for p in found] if 0.0 < found[0] < 1.0 else None
 
 
+def _cannot_fail(search: Search) -> bool:
+    return not search.found and search.boundary.at_origin >= 0.0
+
+
 def _no_point(search: Search) -> str:
     """Why a search has no design point."""
     origin, looked = search.boundary.at_origin, f"up to about {RADII[-1]:g} standard deviations out"
@@ -184,11 +188,17 @@ class Approximation:
             method=self.method, converged=False, solves=sum(x.solves for x in searches)
         )
         own = name in leaves
+        # Among several cases, some hold no random action, or too little to matter.
+        safe = [x for x in searches if space.function.cases and _cannot_fail(x)]
+        searches = [x for x in searches if x not in safe] or searches
         warnings = [
             text if own else f"in {search.name}, {text}"
             for search in searches
             for text in _doubts(search)
         ]
+        if safe and searches != safe:
+            more = f" and {len(safe) - 1} more" * (len(safe) > 1)
+            warnings.append(f"no failure was found in {safe[0].name}{more}, which count as safe.")
         if not all(search.points for search in searches):
             return replace(blank, warnings=tuple(warnings))
         corrected = [x for leaf in leaves for x in self._corrected.get(leaf, ())]
@@ -207,7 +217,9 @@ class Approximation:
         )
 
         def fails(states: Values) -> bool:
-            margins = {leaf: np.array([0.5 - states[owners == leaf].max()]) for leaf in leaves}
+            margins = {
+                leaf: np.array([0.5 - states[owners == leaf].max(initial=0)]) for leaf in leaves
+            }
             return bool(space.trees.margins(margins)[name][0] < 0.0)
 
         interval = None

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from builders import clay, pile, sand, tube_stiffness
+from builders import clay, example, pile, sand, tube_stiffness
 from pytest import approx
 
 import jettyfem as jf
@@ -146,3 +146,11 @@ def test_axial_utilisation_is_the_friction_over_its_peak(after):
 def test_bearing_needs_axial_laws():
     with pytest.raises(jf.ModelError, match=r"bearing needs `axial` laws in soils.bed"):
         pile([sand()]).replace(outputs=AXIAL).check()
+
+
+@pytest.mark.parametrize(("at", "force", "warns"), [(40, -1, True), (5, -1, False), (40, 0, False)])
+def test_bearing_warns_of_a_load_along_a_pile_below_the_surface(at, force, warns):
+    model = example("mooring_dolphin")
+    load = {"member": "P2", "at": at, "force": [0.1, 0, force]}
+    found = model.replace(cases={"c": {"loads": [load]}}, groups={}).check()
+    assert any("leaves out the loads on a pile below" in x for x in found) == warns

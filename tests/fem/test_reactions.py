@@ -145,3 +145,24 @@ def test_a_wall_factor_where_it_would_mislead_is_refused():
 def test_a_wall_that_has_collapsed_is_still_in_balance():
     result = quay(weak={"soil_factors": {"phi": 2.0}}).solve("weak")
     assert (result.status, result.statics["error"] < 1e-4) == ("collapsed", True)
+
+
+def test_a_reaction_does_not_bring_what_was_there_before_its_ship():
+    down = {"loads": [{"node": "head", "force": [0, 0, -500]}]}
+    cases = {"G": down, "hit": {"after": "G", "combine": {"G": 1.0}, "berthing": SHIP}}
+    cases["again"] = {"after": "G", "berthing": SHIP, **down}
+    both = {"combine": {"G": 0.9}, "reactions": {"hit": 1.5}}
+    model = dolphin(
+        **cases, both=both, bare={"reactions": {"hit": 1}}, own={"reactions": {"again": 1}}
+    )
+    assert model.solve("both").statics["loads"]["fz"] == approx(-450.0)
+    warnings = " ".join(model.check())
+    assert "cases.bare takes the reaction of hit, which leaves out G" in warnings
+    assert "cases.own: the factor on the reaction of again acts on the loads" in warnings
+    assert "cases.both" not in warnings
+
+
+def test_a_wall_factor_in_second_order_draws_a_warning():
+    model = example("anchored_quay")
+    case = model.cases["DA1_C1_1"].replace(second_order=True)
+    assert "too small an axial force" in model.replace(cases={"c": case}, groups={}).check()[-1]

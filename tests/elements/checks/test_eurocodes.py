@@ -298,3 +298,26 @@ def test_the_older_checks_show_their_resistances_too(section, quantity, standard
     working = member(section, quantity).solve(parameters={"My": 100.0}).working["x"]
     assert working["standard"].startswith(standard)
     assert working["forces"]["My"] / working["values"]["My_Rd"]["value"] == approx(working["value"])
+
+
+@pytest.mark.parametrize(
+    ("section", "keys", "message"),
+    [
+        ("tube", {"term": "buckling"}, "needs a `buckling_length`"),
+        (
+            "HE 300 B",
+            {"term": "lateral_buckling", "lateral_length": 0},
+            "needs a `buckling_length`",
+        ),
+        ("tube", {"term": "lateral_buckling", **LENGTHS}, "only the shape i_section"),
+        ("HE 300 B", {"term": "shell_buckling"}, "only the shape tube"),
+    ],
+)
+def test_a_term_that_would_always_be_zero_is_refused(section, keys, message):
+    with pytest.raises(jf.ModelError, match=message):
+        member(section, "en1993", **keys).check()
+
+
+def test_no_buckling_length_does_not_say_that_a_flange_is_held():
+    assert "lateral-torsional" in member("HE 300 B", "en1993", buckling_length=0.0).check()[0]
+    assert member("HE 300 B", "en1993", lateral_length=0.0).check() == []

@@ -230,3 +230,20 @@ def test_cases_that_double_at_every_level_are_refused_at_once():
 def test_a_group_is_not_one_case():
     with pytest.raises(jf.ModelError, match=r"stands for 44 cases. Name one, such as 'ULS_1'"):
         example("mooring_dolphin").solve("ULS")
+
+
+@pytest.mark.parametrize(
+    ("load", "message"),
+    [
+        ({"node": "b", "mooring": 1, "horizontal_angle": [315, 45]}, r"give \[-45, 45\]"),
+        ({"member": "B", "at": [0, 4], "step": "15 deg", "force": [1, 0, 0]}, "wrong kind of unit"),
+    ],
+)
+def test_a_range_that_is_likely_a_slip_is_refused(load, message):
+    with pytest.raises(jf.ModelError, match=message):
+        cantilever({"A": {"loads": [load]}})
+
+
+@pytest.mark.parametrize("actions", [{"permanent": {"G": -1.35}}, {"variable": {"G": [0.9, 1.5]}}])
+def test_odd_factors_draw_a_warning(actions):
+    assert "comes first" in cantilever({"G": push(1)}, combinations={"C": actions}).check()[0]

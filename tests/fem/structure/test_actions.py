@@ -214,3 +214,41 @@ def test_a_factor_acts_on_the_drag_and_not_on_the_speed():
     }
     model = pile([sand()], head=8.0).replace(cases=cases)
     assert model.solve("ULS").statics["loads"]["fy"] == approx(1.5 * 0.5 * 1.225e-3 * 0.8 * 900 * 3)
+
+
+@pytest.mark.parametrize(
+    ("section", "roll", "facing"),
+    [
+        ({"shape": "rectangle", "width": 0.4, "height": 2.0}, 0.0, 2.0),
+        ({"shape": "rectangle", "width": 0.4, "height": 2.0}, 90.0, 0.4),
+        ({"shape": "i_section", "width": 0.3, "height": 1.5, "web": 0.02, "flange": 0.03}, 0, 1.5),
+        ({"shape": "octagon", "width": 0.6}, 22.5, 0.6 / np.cos(np.pi / 8)),
+    ],
+)
+def test_wind_meets_the_side_that_faces_it(section, roll, facing):
+    model = frame(BAR, HELD, [{"members": ["B"], "wind": [0, 40], "drag": 2.0}])
+    model = model.replace(
+        sections={"s": {"material": "steel", **section}},
+        beams={"B": model.beams["B"].replace(roll=roll)},
+    )
+    assert model.solve().statics["loads"]["fy"] == approx(0.5 * 1.225e-3 * 2 * 40**2 * facing * 10)
+
+
+@pytest.mark.parametrize("order", [1, -1])
+def test_a_sweep_takes_every_load_over_its_member_and_beside_its_supports(order):
+    loads = [
+        {"member": "B", "at": at, "wheels": [0.0], "force": [0, 0, -size]}
+        for at, size in ((1.0, 50.0), (8.0, 300.0))
+    ]
+    table = frame(BAR, SIMPLE, loads[::order], outputs=along("B", "moment", "shear")).sweep()
+    assert (table["moment"].max(), table["shear"].max()) == approx((750, 315), rel=1e-3)
+
+
+def test_wheels_that_miss_their_member_or_its_supports_draw_a_warning():
+    assert "every wheel is far beyond" in crane(5000.0).check()[0]
+    assert "may miss the greatest shear" in crane([0.0, 8.0]).check()[0]
+    assert crane(12.0).check() == []
+
+
+def test_a_patch_far_from_its_deck_draws_a_warning():
+    assert "overhangs" in deck(ways="X", corners=[[2, 100], [4, 104]]).check()[0]

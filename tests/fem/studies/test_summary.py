@@ -181,3 +181,18 @@ def test_several_cases_are_stored_resumed_and_reported_from_the_command_line(com
     assert json.loads(first[1])["limit_states"] == json.loads(again[1])["limit_states"]
     assert json.loads(first[1])["cases"] == ["storm", "service"]
     assert "storm, service" in (tmp_path / "r.html").read_text("utf-8")
+
+
+@pytest.mark.parametrize("events", [None, 10])
+def test_form_passes_over_the_cases_that_cannot_fail(events):
+    tip = {"node": "b", "force": [0, 0, "-q"]}
+    model = frame({"a": [0, 0, 0], "b": [10, 0, 0]}, {"a": "fixed"}).replace(
+        parameters={"q": {"distribution": "normal", "mean": 30, "std": 10, "per_event": True}},
+        cases={"G": {"loads": [tip | {"force": [0, 0, -100]}]}, "Q": {"loads": [tip]}},
+        combinations={"U": {"permanent": {"G": 1}, "variable": {"Q": 1}}},
+        outputs={"M": {"quantity": "moment", "members": ["B"]}},
+        limit_states={"g": "1500 - M"},
+    )
+    found = model.problem("U").solve(events=events).limit_states["g"]
+    assert found.pf == approx(1.0 - norm.cdf(2.0) ** (events or 1), rel=1e-3)
+    assert "no failure was found in U_1.g" in found.warnings[0]

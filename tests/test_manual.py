@@ -16,6 +16,7 @@ ROOT = Path(__file__).parent.parent
 PAGES = sorted([ROOT / "README.md", *(ROOT / "docs").glob("*.md")])
 BLOCK = re.compile(r'^```(\w*)(?: title="([^"]+)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 STUDIES = {
+    "demo": {r"Design berthing of (\d+) kNm: converged": 1052, r"yield +\S+ +(\S+)": 3.4},
     "lyondell": {
         r"Design berthing of (\d+) kNm: converged": 1052,
         r"deflection needs D = (\S+)": 2.72,

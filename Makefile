@@ -3,7 +3,7 @@ PYTHON ?= python3
 .PHONY: demo test lint
 
 demo: .venv-demo/ready
-	.venv-demo/bin/python examples/lyondell.py
+	.venv-demo/bin/python examples/demo.py
 
 # Each worker of pytest would compile both variants of the kernels. Here they go side by side.
 test: lint

@@ -1,5 +1,6 @@
 """What a reader sees first: the verdict, each limit state, and every warning."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -49,12 +50,18 @@ def warnings_of(results: Sequence[Result]) -> list[str]:
     return [text + where(names) for text, names in cases.items()]
 
 
+def _warning(text: str) -> Markup:
+    """Which samples it touches for each of several limit states is small print."""
+    sentence, *extents = re.split(r" (?=For [^.]* this touches )", text, maxsplit=1)
+    return tag("li", joined([sentence, *(tag("small", f" {x}") for x in extents)]))
+
+
 def _screen(
     title: str, line: str, style: str, body: Iterable[Markup], warnings: list[str]
 ) -> Markup:
     count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
     banner = tag("p", line + f" Read the {count} below." * bool(warnings), f"verdict {style}")
-    listed = tag("ul", joined(tag("li", x) for x in warnings), "warnings")
+    listed = tag("ul", joined(map(_warning, warnings)), "warnings")
     end = [tag("h4", "Warnings"), listed] if warnings else [tag("p", "There are no warnings.")]
     return tag("header", joined([tag("h1", title), banner, *body, *end], "\n"))
 

@@ -73,7 +73,7 @@ def _room_for_names(structure: Structure) -> float:
     if len(heads) < 2:
         return 0.0
     widest = max(text_width(short(x, 60.0)) for x in structure.model.piles)
-    return (widest + 7.0) / float(np.median(KDTree(heads).query(heads, 2)[0][:, 1]))
+    return (1.25 * widest + 10.0) / float(np.median(KDTree(heads).query(heads, 2)[0][:, 1]))
 
 
 def _mark_cuts(panel: Panel, sections: Sequence[View]) -> None:
@@ -93,8 +93,8 @@ def _plan(structure: Structure, title: str, member: str | None, slots: Sequence[
         for panel in panels:
             parts.draw_in_plan(panel, structure)
             parts.draw_connectors(panel, structure)
+            unnamed += parts.name_in_plan(panel, structure, crowded=panel.per_metre < 0.8 * room)
             _mark_cuts(panel, _sections(structure, loads, member))
-            unnamed += parts.name_in_plan(panel, structure, crowded=panel.per_metre < 0.9 * room)
             draw_loads(panel, loads)
             parts.name_connectors(panel, structure)
         notes += ["Not every pile has room for its name."] * bool(unnamed)

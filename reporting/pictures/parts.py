@@ -117,7 +117,7 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
     widths = np.array([_width(x, upright=False) * panel.per_metre for x in spans])
     piles = np.array([x.properties.ground is not None for x in spans])
     draw_lines(
-        panel, ends[~piles], color="#d5d9dd", linewidth=np.maximum(widths[~piles], 1.5), zorder=2
+        panel, ends[~piles], color="#c5cad0", linewidth=np.maximum(widths[~piles], 2.2), zorder=2
     )
     raked = piles & (np.ptp(ends, axis=1)[:, :2].max(axis=1) > 1e-6)
     draw_lines(

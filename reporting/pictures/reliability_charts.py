@@ -25,7 +25,7 @@ def _panels(figure: Figure, count: int) -> np.ndarray:
 
 
 def _size(count: int) -> tuple[float, float]:
-    return PAGE, 2.3 * -(-count // _columns(count))
+    return PAGE, 2.5 * -(-count // _columns(count))
 
 
 def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:

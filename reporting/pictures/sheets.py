@@ -17,7 +17,7 @@ PAD, STRIP_PAD = 42.0, 20.0
 """Around a structure, for arrows and names."""
 TALLEST, SHEET = 360.0, 640.0
 """The usual height of a drawing, and the greatest. All of these are in points."""
-MOST_SHEETS = 4
+MOST_SHEETS = 5
 METRE = 72.0 / 0.0254
 SCALES = [x * 10.0**n for n in range(-2, 8) for x in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
 
@@ -55,6 +55,9 @@ class Panel:
         self.axes.spines[:].set(visible=True, linewidth=0.6)
         self.axes.locator_params(axis="y", nbins=int(slot.height / 24.0), steps=[1, 2, 5, 10])
         space_ticks(self.axes, slot.width)
+        if max(-self.low[1], self.high[1]) > 999.0:  # As in the coordinates of a survey.
+            self.axes.locator_params(axis="y", nbins=max(int(slot.height / 70.0), 1), min_n_ticks=1)
+            self.axes.tick_params(axis="y", labelrotation=90)
         if slot.top or slot.left == LEFT:
             self.axes.set_ylabel(self.view.labels[1])
         else:
@@ -120,7 +123,8 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[Slot]]:
 
     Where that would take too many, it is one small view.
     """
-    whole, room = stacked([view], right, TALLEST), WIDTH - LEFT - right - 2.0 * STRIP_PAD
+    tallest = TALLEST if per_metre else 0.6 * TALLEST
+    whole, room = stacked([view], right, tallest), WIDTH - LEFT - right - 2.0 * STRIP_PAD
     scale = max((x for x in SCALES if x * per_metre <= METRE), default=SCALES[0])
     if scale >= whole[0].scale:
         return [whole]

@@ -79,8 +79,7 @@ def _plan_axes(structure: Structure) -> tuple[Values, tuple[str, str]]:
     if abs(angle) < 0.5 or structure.model.walls:
         return np.eye(3)[:2], ("x", "y")
     cos, sin = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-    names = f"x turned by {angle:.1f}°", f"y turned by {angle:.1f}°"
-    return np.array([[cos, sin, 0.0], [-sin, cos, 0.0]]), names
+    return np.array([[cos, sin, 0.0], [-sin, cos, 0.0]]), ("x'", "y'")
 
 
 def _focus(structure: Structure, member: str | None) -> Values:
@@ -94,13 +93,17 @@ def _focus(structure: Structure, member: str | None) -> Values:
 def plan_view(structure: Structure) -> View:
     """From above, with the longer side of a long structure across the paper."""
     (matrix, names), points = _plan_axes(structure), outline(structure, RAKE_SHOWN)
+    angle = np.degrees(np.arcsin(matrix[0, 1]))
+    title = f"Plan, with x' at {angle:.1f}° from x" if angle else "Plan"
     if np.divide(*(np.ptp(points @ matrix.T, axis=0) + 1.0)) < 0.25 and (
         len(structure.members) > 8 or structure.model.walls
     ):
         matrix, names = np.array([matrix[1], -matrix[0]]), (names[1], f"minus {names[0]}")
     flat = points @ matrix.T
     labels = f"{names[0]} [m]", f"{names[1]} [m]"
-    return View(matrix, flat.min(axis=0), flat.max(axis=0), labels, points[0], "Plan")
+    widths = [x.properties.sections[0].geometry.width for x in structure.spans]
+    more = max(widths, default=1.0) * (0.5 if len(widths) > 1 else 3.0)
+    return View(matrix, flat.min(axis=0) - more, flat.max(axis=0) + more, labels, points[0], title)
 
 
 def section_views(structure: Structure, forces: Values, member: str | None = None) -> list[View]:
@@ -117,7 +120,7 @@ def section_views(structure: Structure, forces: Values, member: str | None = Non
         low, high = flat.min(axis=0), flat.max(axis=0)
         high[1] = max(high[1], min(max(levels, default=-np.inf), 2.0 * high[1] - low[1]))
         letter, longest = "AB"[len(views)], LONGEST * (high[1] - low[1])
-        title = f"Section {letter} at {names[1 - i][0]} = {origin @ ways[1 - i] + 0.0:.2f} m"
+        title = f"Section {letter} at {names[1 - i]} = {origin @ ways[1 - i] + 0.0:.2f} m"
         if structure.model.piles and high[0] - low[0] > longest:
             low[0] = np.clip(origin @ ways[i] - 0.25 * longest, low[0], high[0] - 0.5 * longest)
             high[0], title = low[0] + 0.5 * longest, f"{title}, in part"

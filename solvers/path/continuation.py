@@ -59,9 +59,8 @@ def follow_path(
     limits = path_limits(system, workspace, stage, here, target, curve.shape[0] > 0)
     size = StepSize(limits.first, limits.first, splat(GROWTH), zero, one)
     result = result_at_start(stage, limits, here, has_gaps(system.data.memory))
-    count = _plot(
-        system, workspace, stage, curve, 0, result_at(stage, target, so_far, zero, summed), active
-    )
+    first = result_at(stage, target, so_far, stage.factor, summed)
+    count = _plot(system, workspace, stage, curve, 0, first, active)
     read_slopes(system, workspace, stage, here, limits.first)
     commit_outputs(system, workspace, active, berthing, berthing)
     copy(workspace.u, workspace.best)

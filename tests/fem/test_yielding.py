@@ -330,3 +330,9 @@ def test_where_it_has_yielded_reaches_every_export(command):
         "P1 yields at level"
         in command("pile", "m.toml", "--case", "below_yield", "--plot", "p.png")[1]
     )
+
+
+def test_a_pushover_has_no_dip_where_it_passes_the_loads_of_its_case():
+    model = example("trestle")
+    push = model.replace(cases={"c": model.cases["taut"].replace(yielding=True)}).pushover()
+    assert np.diff(push["load"][push["deflection"] < 0.2]).min() > 0.0

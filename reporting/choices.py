@@ -44,7 +44,9 @@ def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     for column in ("moment", "deflection") if rows and not any(found.values()) else ():
         if case := max((x[column] for x in rows), key=lambda x: x["value"])["case"]:
             found.setdefault(case, []).append(f"the {column}")
-    first = {name: [] for name, x in cases.items() if x["load_factor"] is not None}
+    first: dict[str, list[str]] = {
+        name: [] for name, x in cases.items() if x["load_factor"] is not None
+    }
     return dict(list((found or first).items())[: MOST_GOVERNING if found else 1])
 
 

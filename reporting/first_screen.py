@@ -59,7 +59,7 @@ def _warning(text: str) -> Markup:
 def _screen(
     title: str, line: str, style: str, body: Iterable[Markup], warnings: list[str]
 ) -> Markup:
-    count = f"{len(warnings)} warning{'s' * (len(warnings) > 1)}"
+    count = f"{len(warnings)} warnings" if len(warnings) > 1 else "warning"
     banner = tag("p", line + f" Read the {count} below." * bool(warnings), f"verdict {style}")
     listed = tag("ul", joined(map(_warning, warnings)), "warnings")
     end = [tag("h4", "Warnings"), listed] if warnings else [tag("p", "There are no warnings.")]

@@ -14,7 +14,7 @@ from ..fem.results.result import Result, solve
 from ..fem.results.units import per_metre
 from ..fem.results.verdicts import counts
 from ..fem.structure.structure import Structure
-from ..fem.studies.energy_split import has_berthed
+from ..fem.studies.energy_split import has_berthed, ships_energy
 from ..fem.studies.summary_grids import output_grid, rounded
 from .choices import MEMBERS, governing_members
 from .page import Chapter, shown, titled
@@ -85,11 +85,7 @@ def _berthings(results: Sequence[Result]) -> list[Result]:
         model = result._response.model
         for name in (x for x in sources_of(model.cases, result.case) if x not in found):
             found[name] = solve(response_of(model, name), result._given)
-
-    def energy(x: Result) -> float:
-        return float(x._solution.structure.case.berthing.energy)  # type: ignore[union-attr]
-
-    return sorted(filter(has_berthed, found.values()), key=energy, reverse=True)
+    return sorted(filter(has_berthed, found.values()), key=ships_energy, reverse=True)
 
 
 def berthing_chapter(results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:

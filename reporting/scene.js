@@ -32,7 +32,7 @@
     ].join("<br>"));
     const most = Math.max(-quantity.least, quantity.most) || 1;
     const line = {
-      width: 8,
+      width: counts.length > 100 ? 3 : 8,
       color: withGaps(values, counts, 0),
       cmin: quantity.least < 0 ? -most : 0,
       cmax: most,
@@ -45,9 +45,19 @@
 
   const sizes = data.bounds.map(([low, high]) => high - low);
   const ratios = sizes.map((size) => (size / Math.hypot(...sizes)) * 2.1);
+  // Ticks keep away from the corners, where those of two axes would meet.
+  const ticks = ([low, high], count) => {
+    const least = (high - low) / count;
+    const decade = 10 ** Math.floor(Math.log10(least));
+    const step = decade * [1, 2, 5, 10].find((x) => x * decade >= least);
+    const first = Math.ceil((low + 0.15 * least) / step);
+    const found = Array.from({ length: Math.floor((high - 0.15 * least) / step) - first + 1 }, (_, i) => (first + i) * step);
+    return count > 2 ? found : found.slice(-1);
+  };
   const axis = (title, i) => ({
-    title: { text: title }, range: data.bounds[i], showspikes: false, zeroline: false,
-    nticks: Math.ceil(2 + 5 * ratios[i]), exponentformat: "none",
+    title: { text: title }, range: data.bounds[i], showspikes: false, zeroline: false, tickangle: 0,
+    tickvals: ticks(data.bounds[i], ratios[i] < 0.4 ? 2 : Math.min(2 + 4 * ratios[i], 6)),
+    exponentformat: "none",
   });
   const layout = {
     margin: { l: 0, r: 0, t: 0, b: 0 },
@@ -58,7 +68,7 @@
       xaxis: axis("x [m]", 0), yaxis: axis("y [m]", 1), zaxis: axis("Level [m]", 2),
       aspectmode: "manual",
       aspectratio: { x: ratios[0], y: ratios[1], z: ratios[2] },
-      camera: { eye: { x: 2.1, y: -1.9, z: 0.9 } },
+      camera: { eye: { x: 2.6 - ratios[0] * 0.8, y: ratios[1] * 0.6 - 2.5, z: 0.9 } },
     },
   };
 

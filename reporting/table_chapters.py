@@ -80,11 +80,11 @@ def _working(name: str, result: Result) -> Markup:
     )
     forces = ((k, rounded(y, 3), grids.UNITS[k] + per) for k, y in x["forces"].items())
     values = (
-        (k, y["value"], y["unit"] + per * (y["unit"] in ("kN", "kNm")))
+        (k, rounded(y["value"], 12), y["unit"] + per * (y["unit"] in ("kN", "kNm")))
         for k, y in x["values"].items()
     )
     terms = (
-        (tag("b", f"{k}, governs") if k == x["term"] else k, y["value"], y["clause"])
+        (tag("b", f"{k}, governs") if k == x["term"] else k, rounded(y["value"], 9), y["clause"])
         for k, y in x["terms"].items()
     )
     tables = (
@@ -103,7 +103,10 @@ def checks_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) ->
         shown = (results[case or "default"].outputs[k] for k, case in worst if k == name)
         worst += [(name, x["max_at"])] * (x["max"] > (1.0 + 1e-6) * max(shown, default=-1.0))
     chosen = ((k, results[case or "default"]) for k, case in dict.fromkeys(worst))
-    return Chapter("The checks that govern", [_working(k, x) for k, x in chosen if k in x.working])
+    return Chapter(
+        "The checks that govern",
+        [_working(k, x) for k, x in chosen if k in x.working and x.outputs[k]],
+    )
 
 
 def _worst_of(case: Mapping[str, Any]) -> tuple[Any, ...]:

@@ -91,7 +91,7 @@ def en1993_examples() -> Findings:
         ("6.8: UB 762x267x173, chi_LT", 0.82, tipping),
         ("6.10: UC 305x305x240, kzy", 0.79, column("kzy", **loads)),
         ("Its kzz", 0.78, column("kzz", **loads)),
-        ("Its utilisation by (6.62)", 0.97, column(**loads)),
+        ("Its utilisation by (6.62)", 0.97, column(None, **loads)),
         ("IPE 500 over 3.75 m, chi_LT", 0.789, ipe("M_b_Rd", fy=235e3) / ipe("My_Rd", fy=235e3)),
     ]
     return Findings([Check(*row, CODE) for row in rows])

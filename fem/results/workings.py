@@ -32,7 +32,7 @@ def _of_soil(solution: Solution, output: Output, pile: str, found: OutputValue) 
     values = {"R_shaft": (shaft, "kN")} | (
         {"R_toe": (toe, "kN")} if output.quantity == "bearing" else {}
     )
-    return Working("The layers' axial laws", {output.quantity: (found.value, "")}, values)
+    return Working("the layers' axial laws", {output.quantity: (found.value, "")}, values)
 
 
 def _working(

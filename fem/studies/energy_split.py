@@ -28,16 +28,22 @@ def has_berthed(result: Result) -> bool:
     return bool(result._solution and result._is_reached and result._solution.berthing_force > 0.0)
 
 
+def ships_energy(result: Result) -> float:
+    """That of its case, or 0 with no ship."""
+    ship = result._solution and result._solution.structure.case.berthing
+    return float(ship.energy) if ship else 0.0
+
+
 def energy_split(result: Result) -> dict[str, float]:
     """How much of the energy that was absorbed each of `Result.energies` has gained [kNm].
 
     The `rest` is what soil with a history has lost, less the work of friction and of other loads.
     """
     solution, model, case = result._solution, result._response.model, str(result.case)
-    assert solution is not None and solution.structure.case.berthing is not None
-    structure, before = solution.structure, dict.fromkeys(result.energies, 0.0)
+    assert solution is not None
+    before = dict.fromkeys(result.energies, 0.0)
     if solution.discretisation.system.preloaded or len(chain(model, case)) > 1:
         before = solve(response_of(_without_energy(model, case), case), result._given).energies
     gained = {key: x - before[key] for key, x in result.energies.items()}
-    absorbed = float(structure.case.berthing.energy) * result.load_factor
+    absorbed = ships_energy(result) * result.load_factor
     return gained | {"rest": absorbed - sum(gained.values())}

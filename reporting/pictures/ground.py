@@ -136,7 +136,7 @@ def write_levels(panel: Panel, structure: Structure, strips: list[Strip]) -> Non
     levels += [("top", model.nodes[x.nodes[0]][2], GREY) for x in model.walls.values()]
     for name, own in (
         ("head", {model.nodes[x.head][2] for x in model.piles.values()}),
-        ("toe", {x.toe for x in (*model.piles.values(), *model.walls.values())}),
+        ("toe", {x.toe for x in model.piles.values()} | {x.toe for x in model.walls.values()}),
         ("tie", {model.nodes[x.node][2] for x in model.ties.values()}),
         ("fender", {model.nodes[x.node][2] for x in model.fenders.values()}),
     ):

@@ -41,7 +41,7 @@ def _intensity(loads: tuple[LineLoad, ...], position: float) -> Values:
 
 
 def _on_span(structure: Structure, span: Span) -> Iterator[Arrow]:
-    own, axes = span.properties, np.array(span.axes)
+    own, axes = span.properties, np.array(span.axes, dtype=np.float64)
 
     def arrow(position: float, local: object, unit: str) -> Arrow:
         place = span.origin + position * axes[0]
@@ -82,7 +82,8 @@ def arrows(structure: Structure) -> list[Arrow]:
         totals[key] = (
             x._replace(vector=x.vector + before.vector) if before and x.unit != "kN/m" else x
         )
-    acting = (x for x in totals.values() if x.size > 1e-6)
+    factor = structure.case.wall_factor  # The structure has its loads divided by that.
+    acting = (x._replace(vector=factor * x.vector) for x in totals.values() if x.size > 1e-6)
     return sorted(acting, key=lambda x: (x.unit != "ship", -x.size))
 
 

@@ -54,12 +54,10 @@ class _Diagrams:
         axes.set_title(title, fontsize=7.5)
         axes.axvline(0.0, color=GREY, linewidth=0.6)
         space_ticks(axes, self._width)
-        ground, retained = self._own.ground, self._own.retained
-        if ground or retained:
-            soil, top = (
-                (ground.soil, ground.surface) if ground else (retained.soil, retained.dredge)
-            )
-            shade_layers(axes, soil, (low, high), top, place.min())
+        if ground := self._own.ground:
+            shade_layers(axes, ground.soil, (low, high), ground.surface, place.min())
+        if retained := self._own.retained:
+            shade_layers(axes, retained.soil, (low, high), retained.dredge, place.min())
         self.panels[0].set_ylabel("Level [m]")
 
 
@@ -128,7 +126,12 @@ def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str,
     moments = [("moment", "Moment", "kNm", "moment")]
     if member in structure.model.beams:
         moments = [("uz", "Rise", "mm", ""), *((x, f"Moment {x}", "kNm", "") for x in ("My", "Mz"))]
-    deflection = "deflection", "Deflection", "mm", "deflection"
+    deflection = (
+        "deflection",
+        "Sway" if member in structure.model.beams else "Deflection",
+        "mm",
+        "deflection",
+    )
     return [deflection, *moments, ("shear", "Shear", "kN", "shear"), axial]
 
 

@@ -38,8 +38,12 @@ def _width(span: Span, *, upright: bool) -> float:
 
 def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
     """Given both ends of each in space."""
-    if len(ends):
-        panel.axes.add_collection(LineCollection(list(panel.view(ends)), **style), autolim=False)
+    flat = panel.view(np.reshape(ends, (-1, 2, 3)))
+    seen = np.all((flat.max(axis=1) >= panel.low) & (flat.min(axis=1) <= panel.high), axis=1)
+    if seen.any():
+        widths = np.broadcast_to(style.pop("linewidth"), len(seen))[seen]
+        lines = LineCollection(list(flat[seen]), linewidth=widths, **style)
+        panel.axes.add_collection(lines, autolim=False)
 
 
 def keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
@@ -124,6 +128,7 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
         panel, ends[raked], color=STEEL, linewidth=0.6, linestyle="--", zorder=3, label="raked pile"
     )
     keep_clear_of(panel, ends[raked & panel.sees(ends[:, 0])], 0.3)
+    piles &= panel.sees(ends[:, 0])
     heads, sizes = panel.view(ends[piles, 0]), np.maximum(widths[piles], 2.5)
     panel.axes.scatter(*heads.T, s=sizes**2, color=STEEL, linewidth=0, zorder=4)
     panel.labels.keep_clear(panel.labels.points(heads), 0.5 * sizes)

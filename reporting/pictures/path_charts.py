@@ -62,7 +62,10 @@ def chart_berthing(result: Result) -> Figure:
         path.set(xlabel="Travel of the ship [m]", ylabel=f"Berthing force [kN{per}]")
         path.set(xlim=0.0, ylim=0.0, title=f"At most {number(load.max(initial=0.0))} kN{per}")
         path.locator_params(axis="x", nbins=5)
-        names = [f"{name}\n{number(round(x, 2))} ({x / total:.0%})" for name, x in parts.items()]
+        names = [
+            f"{name}\n{number(round(x, 2))} ({round(100.0 * x / total)}%)"
+            for name, x in parts.items()
+        ]
         split.barh(names, list(parts.values()), color=INK, height=0.6)
         split.set(xlabel=f"Energy [kNm{per}]", title="Taken by")
         split.invert_yaxis()

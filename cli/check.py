@@ -18,6 +18,6 @@ def check(path: ModelPath, settings: Settings = None) -> None:
         warnings, defaults = audit_model(model, given)
     except ModelError as error:
         raise all_errors(path, given, error) from None
-    warn(warnings, defaults)
+    warn(warnings, defaults, every=True)
     counts = ", ".join(f"{name} {len(x)}" for name, x in model if isinstance(x, dict) and x)
     say(f"{path}: no errors, {len(warnings)} warning(s). It has {counts or 'nothing in it'}.")

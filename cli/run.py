@@ -74,7 +74,6 @@ def run(
     from ..fem.results.export import tables_of_cases
     from ..fem.results.result import with_stages
     from ..fem.studies.summary import Summary
-    from ..fem.studies.summary_grids import grouped
 
     case = one_case(chosen)
     refuse_overwriting(report, path)
@@ -100,7 +99,7 @@ def run(
             results[name or "default"] = None
     solved = [result for result in results.values() if result]
     defaults = (x for r in solved for x in r.defaults)
-    warn((x for r in solved for x in r.warnings), defaults if detail else grouped(defaults))
+    warn((x for r in solved for x in r.warnings), defaults, every=detail)
     summary = Summary(model, solved, [name for name, x in results.items() if x is None])
     if out:
         summary.save(out)

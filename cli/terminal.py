@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import Any
 
 from ..core.io.html import figure
+from ..core.io.notes import grouped
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 WIDEST = 200
@@ -26,9 +27,9 @@ def complain(text: str) -> None:
     print(_printable(text), file=sys.stderr)
 
 
-def warn(warnings: Iterable[str], defaults: Iterable[str] = ()) -> None:
-    """Warnings and applied defaults, each once."""
-    for kind, lines in (("warning", warnings), ("note", defaults)):
+def warn(warnings: Iterable[str], defaults: Iterable[str] = (), *, every: bool = False) -> None:
+    """Warnings and applied defaults, each once. Those that are alike share a line, or not."""
+    for kind, lines in (("warning", warnings), ("note", defaults if every else grouped(defaults))):
         for line in dict.fromkeys(lines):
             complain(f"{kind}: {line}")
 

@@ -7,11 +7,12 @@ from ..core.input.audit import Unchecked
 from ..core.input.expressions import Expression
 from ..core.input.schema import Table, resolve
 from ..core.io.html import Markup, joined, tag
+from ..core.io.notes import grouped
 from ..fem.input.stages import judged_by
 from ..fem.model import Model
 from ..fem.structure.scopes import Scopes
 from ..fem.structure.structure import STRUCTURAL, Structure
-from ..fem.studies.summary_grids import described, grouped, heading
+from ..fem.studies.summary_grids import described, heading
 from .input_units import in_shown_units, unit_of_key
 from .page import Chapter, titled
 

@@ -68,7 +68,10 @@
       xaxis: axis("x [m]", 0), yaxis: axis("y [m]", 1), zaxis: axis("Level [m]", 2),
       aspectmode: "manual",
       aspectratio: { x: ratios[0], y: ratios[1], z: ratios[2] },
-      camera: { eye: { x: 2.6 - ratios[0] * 0.8, y: ratios[1] * 0.6 - 2.5, z: 0.9 } },
+      camera: {
+        eye: { x: 2.7 - ratios[0] * 0.8, y: ratios[1] * 0.6 - 2.6, z: 0.7 },
+        center: { x: 0, y: 0, z: -0.15 * ratios[2] },
+      },
     },
   };
 

@@ -32,8 +32,8 @@ QUANTITIES = {
     "utilisation": ("Stress over yield", "-", 1.0),
 }
 """Columns of a member, each with its name, its unit and its size in that."""
-MOST_POINTS = 18_000
-"""Over all cases, which keeps the data near 1.5 MB."""
+MOST_POINTS = 12_000
+"""Over all cases, which keeps the data under 1 MB."""
 RISING = ("#30408c", "#2196c9", "#3fc380", "#e3c72b", "#f07d1a", "#b3120b")
 DIVERGING = ("#16449c", "#6fb1e0", "#9aa0a6", "#f2a05c", "#b3120b")
 CONTROLS = Markup(

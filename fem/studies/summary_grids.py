@@ -1,7 +1,6 @@
 """A summary as the tables that a reader sees, in the terminal, a notebook or the report."""
 
-import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -46,16 +45,6 @@ def described(model: Tables, name: str) -> str:
         else []
     )
     return " + ".join([*parts, *own])
-
-
-def grouped(defaults: Iterable[str]) -> list[str]:
-    """Each once, and a default that over two entries of a table share in one line."""
-    alike: dict[tuple[str, ...], list[str]] = {}
-    for text in dict.fromkeys(defaults):
-        found = re.fullmatch(r"(\w+)\..*?(\.\w+ = .*)", text)
-        alike.setdefault(found.groups() if found else (text,), []).append(text)
-    lines = ([f"{x[0]} So have {len(x) - 1} more."] if len(x) > 2 else x for x in alike.values())
-    return [text for own in lines for text in own]
 
 
 def heading(column: str, unit: str) -> str:

@@ -7,8 +7,9 @@ demo: .venv-demo/ready
 
 # Each worker of pytest would compile both variants of the kernels. Here they go side by side.
 test: lint
-	.venv/bin/jettyfem run examples/dolphin.toml >/dev/null & \
-	  .venv/bin/jettyfem run examples/staged_wall.toml >/dev/null; wait
+	.venv/bin/jettyfem reliability examples/dolphin.toml >/dev/null & \
+	  .venv/bin/python -c "import jettyfem; \
+	    jettyfem.load('examples/staged_wall.toml').response('loaded').gradient()"; wait
 	.venv/bin/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 # mypy has to see the checkout under the package's name.

@@ -20,7 +20,7 @@ def wharf(count):
     model, random = jettyfem.load(FOLDER / "container_wharf.toml"), np.random.default_rng(1)
     cases = {name: case for name, case in model.cases.items() if case.part}
     for i in range(count):
-        actions = "stacks", f"crane_{i % 5 + 1}", ("summer", "winter")[i % 2], "bollard"
+        actions = "stacks", f"travel_{i % 29 + 1}", ("summer", "winter")[i % 2], "bollard"
         factors = dict(zip(actions, random.uniform(0.5, 1.5, 4).tolist(), strict=True))
         cases[f"C{i}"] = {"combine": {"G": 1.35, **factors}, "second_order": True}
     return model.replace(cases=cases, groups={})

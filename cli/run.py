@@ -124,10 +124,9 @@ def run(
         print(json_text({"cases": cases, "summary": summary.to_dict()}), end="")
     else:
         say(f"{model.title or path}\n")
-        if detail or len(with_stages(solved)) == 1:
-            for result in solved:
-                _show(result)
-        else:
+        for result in solved if detail or len(solved) == 1 else ():
+            _show(result)
+        if not detail and len(solved) > 1:
             _show_together(with_stages(solved), summary.to_dict())
         _show_summary(summary.to_dict(), tables or detail, working)
         if out:
@@ -157,6 +156,10 @@ def _show_together(results: list["Result"], summary: dict[str, Any]) -> None:
     if rows:
         say(title)
         show_table(header, rows)
+    if yielded := [x for x in results if x.yielded]:
+        most = max(yielded, key=lambda x: max(zone["ductility"] for zone in x.yielded))
+        say(f"Case {most.case} has yielded most")
+        show_table(*most._summary()[1][2])
 
 
 def _show_summary(summary: dict[str, Any], every: bool, working: bool) -> None:

@@ -94,5 +94,5 @@ def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -
         for k, x in estimates
     ]
     header = "Limit state", "Index", "Target", "Verdict", "Probability of failure", "Its interval"
-    body = table(header, rows), tag("p", f"{runs.method_of(run)}{scope}.")
+    body = table(header, rows), tag("p", f"{runs.method_of(run)}{',' * bool(scope)}{scope}.")
     return _screen(title, line, style, body, warnings)

@@ -28,6 +28,7 @@ CAVEAT = (
     "soil is a bed of springs. The program is checked against closed forms and other programs, "
     "not against field measurements."
 )
+MOST_NAMED = 6
 CAPTIONS = {
     "influence": "The variables that matter most. Positive is a resistance.",
     "convergence": "Each estimate as the run went on, with its last interval as a band.",
@@ -46,6 +47,11 @@ class _Findings:
         self.asked = asked_for(model, full, self.summary["cases"])
         names = dict.fromkeys(self.asked, ()) | governing_cases(self.summary)
         order = dict.fromkeys([*governing_cases(self.summary), *names])
+        if (yielded := [x for x in results if x.yielded]) and not any(
+            self.by_name[x].yielded for x in order if x in self.by_name
+        ):
+            most = max(yielded, key=lambda x: max(zone["ductility"] for zone in x.yielded))
+            names[str(most.case)], order[str(most.case)] = ["the yielding"], None
         self.chosen = {self.by_name[x]: names[x] for x in order if x in self.by_name}
         self.scene = Scene(list(dict.fromkeys([*self.chosen, *results])), len(self.chosen))
 
@@ -155,9 +161,10 @@ def _write_run(
     found = _Findings(model, with_stages(results), Summary(model, results, unsolved), full)
     warnings, defaults = audit_model(model, given)
     warnings = list(dict.fromkeys([*warnings, *run.warnings, *warning_lines(run)]))
-    scope = f", over {len(names)} cases" if run.cases else f", in case {names[0]}" * bool(names[0])
+    scope = f" in case {', '.join(map(str, names))}" * bool(names[0])
+    scope = f" over {len(names)} cases" if len(names) > MOST_NAMED else scope
     charts = (shown(draw(), CAPTIONS[kind]) for kind, draw in pictures(run, model=model).items())
-    own = Chapter("Reliability", [*(titled(*x) for x in grids(run)), *charts])
+    own = Chapter(f"Reliability{scope}", [*(titled(*x) for x in grids(run)), *charts])
     note = "The chapters from here on are for one sample, in which each parameter has its mean."
     others = [
         x

@@ -105,6 +105,15 @@ class Definition(Tables):
         tables = {key: x for key, x in plain(self).items() if key not in left_out}
         return hashlib.sha256(json.dumps(tables).encode()).hexdigest()
 
+    def replace(self, **changes: Any) -> Self:
+        """A copy with some tables changed. A target goes when its limit state or system does."""
+        if self.targets and "targets" not in changes:
+            own = (changes.get(key, getattr(self, key)) for key in ("limit_states", "systems"))
+            known = {name for table in own for name in table}
+            kept = (x for x in self.targets.items() if x[0].rpartition(".")[2] in known)
+            changes["targets"] = dict(kept)
+        return super().replace(**changes)
+
     def _mixing(self, given: Mapping[str, float]) -> Values | None:
         scope = self._parameters.scope(given, audit := Audit())
         with self._naming_the_file():

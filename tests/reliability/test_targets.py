@@ -61,3 +61,12 @@ def test_a_target_sets_the_exit_status_and_spoils_no_stored_run(command):
     again = command(*run, "--json")
     assert (first[0], again[0], command(*run[:-1])[0]) == (0, 4, 0)
     assert len({json.loads(x[1])["limit_states"]["deflection"]["pf"] for x in (first, again)}) == 1
+
+
+def test_a_target_goes_with_its_limit_state():
+    model = example("dolphin").replace(targets={"deflection": 3.0})
+    assert (model.replace(title="a").targets, model.replace(limit_states={}).targets) == (
+        model.targets,
+        {},
+    )
+    assert model.pile().head_stiffness().shape == (6, 6)

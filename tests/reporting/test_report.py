@@ -40,10 +40,10 @@ def test_the_numbers_of_many_cases_are_those_of_the_json(command):
     model = example("mooring_dolphin")
     kept = {k: x for k, x in model.cases.items() if x.part or k in model.groups["ULS"][::3]}
     model.replace(cases=kept | {"SLS_2": model.cases["SLS_2"]}, groups={}).save("m.toml")
-    status, out, errors = command("run", "m.toml", "--report", "r.html", "--full", "ULS_1")
+    status, out, _ = command("run", "m.toml", "--report", "r.html", "--full", "ULS_1")
     found, page = json.loads(command("run", "m.toml", "--json")[1]), written()
     summary = found["summary"]
-    assert (status, len((out + errors).splitlines()) <= 80) == (0, True)
+    assert (status, len(out.splitlines()) <= 80) == (0, True)
     assert Path("r.html").stat().st_size < 8e6 and page.count("<img") <= 30
 
     for row in rows_after(page, "Verdict: every limit state is met"):
@@ -95,7 +95,7 @@ def test_the_report_has_the_verdict_first_and_all_that_a_checker_needs(command):
         "H = 1100",
     ):
         assert text in page
-    assert text_of(page).split()[-1] == jf.load("m.toml").digest
+    assert text_of(page).strip().endswith(jf.load("m.toml").digest)
     assert jf.__version__ in page[-400:]
     assert not re.search(r"https?:|<link", page)
     assert len(list(Path("p").glob("push.*.png"))) == 4

@@ -21,7 +21,7 @@ def systems(model, cases):
 @pytest.mark.parametrize(
     ("name", "case", "given", "tolerance"),
     [
-        ("container_wharf", "ULS_92", {"wheel": [650.0, 800.0]}, 1e-6),
+        ("container_wharf", "ULS_96", {"wheel": [650.0, 800.0]}, 1e-6),
         ("container_wharf", "SLS_9", {"stack": [0.0, 55.0]}, 1e-6),
         ("mooring_dolphin", "ULS_27", {"T": [1500.0, 2600.0], "corrosion": 0.5}, 1e-6),
     ],

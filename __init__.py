@@ -32,6 +32,8 @@ _HOMES = {
     "reliability.base.summary": ("Reliability",),
     "reliability.integral": ("failure_integral",),
     "soil.profile": ("Soil",),
+    "soil.cpt.reading": ("read_cpt",),
+    "soil.cpt.sounding": ("Sounding",),
     "soil.base.factors": ("SoilFactors",),
     "soil.lateral.catalogue": ("Layer",),
 }

@@ -19,7 +19,7 @@ LAYERS = """
     reliability.variables  reliability.base  reliability.approximation  reliability.runs
     reliability.sampling  reliability
     materials
-    soil.base  soil.axial  soil.lateral  soil
+    soil.cpt  soil.base  soil.axial  soil.lateral  soil
     elements  elements.sections  elements.checks
     solvers.linear  solvers  solvers.outputs.quantities  solvers.outputs  solvers.path
     solvers.samples

@@ -106,7 +106,8 @@ class Spreadsheet(NamedTuple):
         )
 
 
-def _rows(text: str, separator: str) -> Iterator[Row]:
+def rows_of(text: str, separator: str) -> Iterator[Row]:
+    """Those of CSV text."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
@@ -135,14 +136,14 @@ def read_sheet(path: Path, known: Collection[str]) -> Spreadsheet:
         return _from_workbook(read_workbook(path.with_name(book)), chosen, known)
     text, warnings = read_text(path, most_megabytes=MOST_MEGABYTES)
     start = text[:200_000]
-    separator = max(SEPARATORS, key=lambda x: _header(_rows(start, x), known)[0])
-    score, header_line = _header(_rows(start, separator), known)
+    separator = max(SEPARATORS, key=lambda x: _header(rows_of(start, x), known)[0])
+    score, header_line = _header(rows_of(start, separator), known)
     if not score:
         raise _no_header(re.split(f"[{SEPARATORS}\n]", start.strip())[0].strip('" '), known)
     header, *below = text.split("\n", header_line)[header_line - 1 :]
     if not any(x in header for x in SEPARATORS) and any("," in x for x in below):
         separator = ";"  # One column, so a comma can only be part of a number.
-    return _collect(_rows(text, separator), header_line, known, separator, warnings)
+    return _collect(rows_of(text, separator), header_line, known, separator, warnings)
 
 
 def _no_header(first: str, known: Collection[str]) -> ModelError:

@@ -1,0 +1,76 @@
+"""The XML of the Dutch subsurface register, BRO."""
+
+from xml.etree.ElementTree import Element, TreeBuilder
+from xml.parsers import expat
+
+import numpy as np
+
+from ...core.errors import ModelError
+from .sounding import Sounding, assembled, chosen, number, numbers, require_few
+
+VALUES, VOID = 25, -999999.0
+COLUMNS = {
+    "depth": (0, 1.0),
+    "vertical": (1, 1.0),
+    "qc": (3, 1e3),
+    "fs": (18, 1e3),
+    "u2": (22, 1e3),
+}
+"""The place of each in a row, and the size of its unit."""
+MOST_ELEMENTS = 200_000
+
+
+def _parsed(text: str) -> Element:
+    """With no prefixes on its tags. Entities need a document type, and that is refused."""
+    builder, parser, count = TreeBuilder(), expat.ParserCreate(), 0
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal count
+        if (count := count + 1) > MOST_ELEMENTS:
+            raise ModelError(f"it has over {MOST_ELEMENTS} XML elements. Give one sounding a file.")
+        builder.start(tag.rpartition(":")[2], attributes)
+
+    def refuse(*_: object) -> None:
+        raise ModelError("it has a DOCTYPE, whose entities are never read. Remove that.")
+
+    parser.buffer_text, parser.StartDoctypeDeclHandler = True, refuse
+    parser.StartElementHandler, parser.CharacterDataHandler = start, builder.data
+    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    try:
+        parser.Parse(text.lstrip(), True)
+    except expat.ExpatError as error:
+        raise ModelError(f"not valid XML: {error}. Fetch the file again.") from None
+    return builder.close()
+
+
+def _text(record: Element, tag: str) -> str:
+    return next(((x.text or "").strip() for x in record.iter(tag)), "")
+
+
+def _value(record: Element, tag: str) -> float | None:
+    return number(text, tag) if (text := _text(record, tag)) else None
+
+
+def read_bro_xml(text: str, wanted: str, warnings: list[str]) -> Sounding:
+    """A dissipation test has `values` too, which are passed over."""
+    root = _parsed(text)
+    records = [x for x in root.iter() if x.find("conePenetrometerSurvey") is not None] or [root]
+    names = [_text(x, "broId") or str(i) for i, x in enumerate(records, 1)]
+    record = records[chosen(names, wanted)]
+    results = list(record.iter("cptResult"))
+    if len(results) != 1:
+        raise ModelError(f"it has {len(results)} of cptResult. A CPT of the BRO has one.")
+    marks = next((x.attrib for x in results[0].iter("TextEncoding")), {})
+    end, between = marks.get("blockSeparator") or ";", marks.get("tokenSeparator") or ","
+    rows = [x for x in _text(results[0], "values").split(end) if x.strip()]
+    require_few(len(rows))
+    mark = marks.get("decimalSeparator") or "."
+    cells, lines = [x.replace(mark, ".").split(between) for x in rows], range(1, len(rows) + 1)
+    for line, size in ((n, len(x)) for n, x in zip(lines, cells, strict=True) if len(x) != VALUES):
+        raise ModelError(f"row {line} has {size} values, not {VALUES}. Fetch the file again.")
+    columns = {"area_ratio": np.array(_value(record, "coneSurfaceQuotient"), dtype=float)}
+    for key, (place, unit) in COLUMNS.items():
+        values = numbers([x[place].strip() for x in cells], lines, key, "row")
+        columns[key] = np.where(values == VOID, np.nan, values * unit)
+    header = {"surface": _value(record, "offset"), "predrilled": _value(record, "predrilledDepth")}
+    return assembled(columns, warnings, name=_text(record, "broId"), **header)

@@ -1,0 +1,111 @@
+"""GEF, the Dutch exchange format (CUR 2006, GEF-CPT-Report)."""
+
+import re
+from collections import defaultdict
+
+import numpy as np
+
+from ...core.errors import ModelError
+from .sounding import Sounding, assembled, chosen, number, numbers, require_few, size_of
+
+QUANTITIES = {1: "depth", 2: "qc", 3: "fs", 6: "u2", 11: "vertical"}
+"""By the last number of #COLUMNINFO. Neither the name nor the place of a column can be trusted."""
+AREA_RATIO, PREDRILLED = 3, 13
+_END = re.compile(r"^[ \t]*#[ \t]*EOH\b.*\n?", re.MULTILINE | re.IGNORECASE)
+_START = re.compile(r"^(?=[ \t]*#[ \t]*GEFID\b)", re.MULTILINE | re.IGNORECASE)
+
+Header = dict[str, list[str]]
+
+
+def read_gef(text: str, wanted: str, warnings: list[str]) -> Sounding:
+    """Files that were joined into one count as several soundings."""
+    parts = [x for x in _START.split(text) if _END.search(x)] if _END.search(text) else []
+    if not parts:
+        raise ModelError("the header has no end. A GEF file has the line #EOH= before its rows.")
+    headers = [_header(x) for x in parts]
+    names = [next(iter(x["TESTID"]), "") or str(i) for i, x in enumerate(headers, 1)]
+    header, part = headers[index := chosen(names, wanted)], parts[index]
+    above = text.count("\n", 0, text.index(part)) + _END.split(part)[0].count("\n") + 1
+    rows, lines = _rows(_END.split(part, 1)[1], header, above, warnings)
+    columns = _columns(header, rows, lines)
+    values = _numbered(header, "MEASUREMENTVAR", (AREA_RATIO, PREDRILLED))
+    level = [*next(iter(header["ZID"]), "").split(","), ""][1].strip()
+    return assembled(
+        columns | {"area_ratio": np.array(values.get(AREA_RATIO, np.nan))},
+        warnings,
+        surface=number(level, "the level in #ZID") if level not in ("", "-") else None,
+        predrilled=values.get(PREDRILLED),
+        name=next(iter(header["TESTID"]), ""),
+    )
+
+
+def _header(text: str) -> Header:
+    found: Header = defaultdict(list)
+    for line in _END.split(text, 1)[0].split("\n"):
+        key, _, value = line.strip().partition("=")
+        found[key.strip("# \t").upper()].append(value.strip())
+    return found
+
+
+def _numbered(header: Header, key: str, wanted: tuple[int, ...]) -> dict[int, float]:
+    """The second values of the lines whose first is one of some numbers."""
+    found = {}
+    for first, value, *_ in ([*map(str.strip, x.split(",")), ""] for x in header[key]):
+        if first.isdecimal() and int(first[:9]) in wanted and value not in ("", "-"):
+            found[int(first)] = number(value, f"#{key} {first}")
+    return found
+
+
+def _rows(
+    body: str, header: Header, above: int, warnings: list[str]
+) -> tuple[list[list[str]], list[int]]:
+    """Each with its line."""
+    between, end = (next(iter(header[x]), "") for x in ("COLUMNSEPARATOR", "RECORDSEPARATOR"))
+    between = between or ";" * (";" in body[:1000])
+    body = body if between == "," else body.replace(",", ".")
+    rows, lines = [], []
+    for line, text in enumerate(body.split("\n"), above + 1):
+        for record in filter(str.strip, text.split(end) if end else [text]):
+            rows.append(record.strip().split(between or None))
+            lines.append(line)
+    require_few(len(rows))
+    sizes = [len(x) - (not x[-1].strip()) for x in rows]
+    count = max(len(header["COLUMNINFO"]), 1)
+    if rows and (sizes[-1] < count or (end and end in body and not body.rstrip().endswith(end))):
+        warnings.append(f"line {lines.pop()} is cut short, and is left out. The file may be too.")
+        del rows[-1], sizes[-1]
+    for row, size, line in zip(rows, sizes, lines, strict=True):
+        if len(row) < count or (size > count and not (header["COLUMNTEXT"] or size == sizes[0])):
+            raise ModelError(
+                f"line {line} has {size} values, and the header names {count} columns. Check "
+                "that line, and #COLUMNSEPARATOR."
+            )
+    return rows, lines
+
+
+def _columns(header: Header, rows: list[list[str]], lines: list[int]) -> dict[str, np.ndarray]:
+    count, found = len(header["COLUMNINFO"]), {}
+    voids = _numbered(header, "COLUMNVOID", tuple(range(1, count + 1)))
+    for entry in header["COLUMNINFO"]:
+        place, *fields = map(str.strip, entry.rstrip(", ").split(","))
+        column = int(number(place, "the column in #COLUMNINFO"))
+        if len(fields) < 3 or not 1 <= column <= count:
+            raise ModelError(
+                f"#COLUMNINFO= {entry[:60]}: give a column from 1 to {count}, its unit, its name "
+                "and the number of its quantity."
+            )
+        key = QUANTITIES.get(int(number(fields[-1], f"the quantity of column {column}")))
+        if key in found:
+            raise ModelError(f"two columns hold {key}. Correct the last number of #COLUMNINFO.")
+        if key:
+            values = numbers([x[column - 1].strip() for x in rows], lines, key)
+            void = values == voids.get(column, np.nan)
+            void[:1] &= key != "depth" or voids.get(column) != 0.0  # A sounding may start at 0.
+            found[key] = np.where(void, np.nan, values * size_of(fields[0], key))
+    if "depth" not in found and "vertical" in found:
+        found["depth"] = found["vertical"]
+    for quantity in (x for x in (1, 2) if QUANTITIES[x] not in found):
+        raise ModelError(
+            f"no column holds {QUANTITIES[quantity]}. In a CPT, one #COLUMNINFO ends in {quantity}."
+        )
+    return found

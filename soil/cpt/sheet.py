@@ -1,0 +1,157 @@
+"""A sounding in a CSV file or a workbook, with headings as people write them."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from pathlib import Path
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.errors import ModelError
+from ...core.io.numerals import Notation, is_number
+from ...core.io.spreadsheets import HEADER_WITHIN, SEPARATORS, Row, rows_of
+from ...core.io.workbooks import read_workbook
+from .sounding import BOUNDS, Sounding, assembled, chosen, require_few, size_of
+
+SPELLINGS = {
+    "depth": "depth z penetration penetrationlength length testlength sondeerlengte diepte",
+    "qc": "qc coneresistance conetipresistance tipresistance cone conusweerstand",
+    "fs": "fs sleevefriction localfriction sleeve friction plaatselijkewrijving",
+    "u2": "u2 porepressureu2",
+    "u": "u porepressure",
+    "qt": "qt",
+    "level": "level elevation",
+    "name": "name id sounding cpt cptid test testid location",
+}
+KEYS = {word: key for key, words in SPELLINGS.items() for word in words.split()}
+VOID_WORDS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
+VOID_NUMBERS = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
+_BRACKETED = re.compile(r"(.*?)[\[(]([^\[\]()]*)[\])]")
+_TRAILING = re.compile(r"(.*?)[_ ,/]+(?:in )?((?:[kM]?N/mm?[2²])|[A-Za-z]{1,3})", re.IGNORECASE)
+
+Headings = dict[str, list[tuple[int, str]]]
+"""For each key, the columns that may hold it, each with its unit."""
+
+
+def _key(name: str) -> str | None:
+    words = re.findall(r"[a-z0-9]+", name.lower())
+    parts = {KEYS.get("".join(x)) for x in (words[:-1], words[-1:])}  # "Cone resistance qc"
+    return KEYS.get("".join(words)) or (parts.pop() if len(parts) == 1 else None)
+
+
+def _headings(cells: Iterable[str]) -> Headings:
+    found: Headings = {}
+    for place, cell in enumerate(x.strip("# ")[:80] for x in cells):
+        parts = (x.groups() for form in (_BRACKETED, _TRAILING) if (x := form.fullmatch(cell)))
+        for name, unit in ((cell, ""), *parts):
+            if key := _key(name):
+                found.setdefault(key, []).append((place, unit.strip()))
+                break
+    return found
+
+
+def _header(rows: Iterable[Row]) -> tuple[int, Headings]:
+    """The place of the first row that names a depth and a cone resistance, or -1."""
+    for index, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
+        found = _headings(cells)
+        if found.keys() & {"depth", "level"} and found.keys() & {"qc", "qt"}:
+            return index, found
+    return -1, {}
+
+
+def _no_header() -> ModelError:
+    return ModelError(
+        "it is no GEF, BRO-XML or AGS4 file, and no row names a depth and qc. Head the columns "
+        "as depth [m], qc [MPa], fs [kPa] and u2 [kPa]."
+    )
+
+
+def _split(text: str, separator: str) -> Iterable[Row]:
+    if separator != " ":
+        return rows_of(text, separator)
+    return enumerate((re.split(r"\s+(?![\[(])", x.strip("# ")) for x in text.split("\n")), 1)
+
+
+def read_csv(text: str, wanted: str, warnings: list[str]) -> Sounding:
+    """With any separator, or with blanks."""
+    require_few(text.count("\n") // 10)  # It may hold several soundings.
+    for separator in (*SEPARATORS, " "):
+        if _header(_split(text[:20_000], separator))[0] >= 0:
+            return _of_rows(list(_split(text, separator)), wanted, warnings)
+    raise _no_header()
+
+
+def read_sheets(path: Path, wanted: str) -> Sounding:
+    """A workbook may have a sheet for each sounding."""
+    sheets = {k: x for k, x in read_workbook(path).items() if _header(enumerate(x.rows))[0] >= 0}
+    if not sheets:
+        raise _no_header()
+    own = wanted if len(sheets) > 1 or wanted in sheets else ""
+    name = list(sheets)[chosen(list(sheets), own)]
+    for _, cell in sheets[name].uncalculated:
+        raise ModelError(
+            f"sheet {name}, cell {cell}: the formula has no saved value. "
+            "Open the workbook in Excel and save it, or write the number."
+        )
+    return _of_rows(list(enumerate(sheets[name].rows, 1)), "" if own else wanted, [])
+
+
+def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tuple[int, str]]:
+    """The one column of each key that is read."""
+    if "qc" not in headings:
+        warnings.append("it has qt and no qc, so qt is taken for qc, and u2 is left out.")
+        headings = {k: x for k, x in headings.items() if k not in ("u", "u2")}
+    headings = {"qc": headings.get("qt", []), "u2": headings.get("u", [])} | headings
+    keys = ("depth" if "depth" in headings else "level", "qc", "fs", "u2", "name")
+    for key in (x for x in keys[:-1] if len(headings.get(x, ())) > 1):
+        raise ModelError(f"line {line}: two columns could be {key}. Rename or remove one.")
+    return {key: headings[key][0] for key in keys if headings.get(key)}
+
+
+def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
+    index, headings = _header(rows)
+    line, header = rows[index]
+    places = _places(headings, line, warnings)
+    if "level" in places:
+        raise ModelError("it has levels. Add a column `depth`, below the surface.")
+    body = [(n, [*x, *[""] * len(header)]) for n, x in rows[index + 1 :] if any(x)]
+    for n, _ in (x for x in body if any(x[1][len(header) :])):
+        raise ModelError(
+            f"line {n} has more cells than the header. With decimal commas, separate the columns "
+            "by semicolons."
+        )
+    named, first = places.pop("name", None), body[0][1] if body else header
+    if body and not any(is_number(first[place]) for place, _ in places.values()):
+        places = {k: (x, unit or first[x].strip("[]()")) for k, (x, unit) in places.items()}
+        del body[0]
+    names = [x[named[0]] if named else "" for _, x in body]
+    if 2 * len(set(names)) > len(names):  # It numbers the rows.
+        names = [""] * len(body)
+    distinct = list(dict.fromkeys(filter(None, names))) or [""]
+    name = distinct[chosen(distinct, wanted)]
+    if len(distinct) > 1 and not all(names):
+        raise ModelError(f"line {body[names.index('')][0]} names no sounding. Fill that in.")
+    body = [row for row, own in zip(body, names, strict=True) if own in (name, "")]
+    require_few(len(body))
+    return assembled(_columns(body, places), warnings, name=name)
+
+
+def _columns(body: list[Row], places: dict[str, tuple[int, str]]) -> dict[str, Values]:
+    cells = {key: [x[place] for _, x in body] for key, (place, _) in places.items()}
+    notation, found = Notation(list(cells.values())), {}
+    if not notation.shown and any("," in x for x in cells["depth"]):
+        notation.mark = ","  # No depth has thousands.
+    for key, (_, unit) in places.items():
+        values = np.array([notation.read(x) for x in cells[key]], dtype=float)
+        for row in np.flatnonzero(np.isnan(values)):
+            if cells[key][row].lower() not in VOID_WORDS:
+                raise ModelError(
+                    f"line {body[row][0]}: {key} is {cells[key][row][:30]!r}, which is no plain "
+                    f"number with the decimal mark {notation.mark!r}. Mend or remove that row."
+                )
+        if not unit and key in BOUNDS and not np.isnan(values).all():
+            raise ModelError(f"{key} has no unit. Head its column {key} [MPa] or {key} [kPa].")
+        size = size_of(unit, key) if unit else 1.0
+        found[key] = np.where(np.isin(values, VOID_NUMBERS), np.nan, values * size)
+    return found

@@ -9,6 +9,7 @@ from ..simd.arrays import LaneArray, Rows
 from ..simd.jit import kernel, routine
 from ..simd.lanes import LANES, Lanes, any_lane, lane, with_lane
 from . import opcodes as op
+from .lookup import NARROWEST
 
 
 class Instruction(NamedTuple):
@@ -47,6 +48,53 @@ def _library_function(operation: int, a: float, b: float) -> float:
     if operation == op.TANH:
         return math.tanh(a)
     return np.floor(a)
+
+
+@kernel
+def _segment(registers: LaneArray, first: int, count: int, k: int, x: float) -> int:
+    """The last point of a table at or before x. Most tables have even steps, so it is guessed."""
+    start, end = lane(registers[first + 1], k), lane(registers[first + count - 2], k)
+    share = (x - start) / (end - start)
+    guess = 1 + int((count - 3) * share) if 0.0 < share < 1.0 else 1
+    low, high = max(guess - 2, 0), min(guess + 2, count - 1)
+    if lane(registers[first + low], k) > x:
+        low, high = 0, max(low, 1)
+    elif lane(registers[first + high], k) <= x:
+        low, high = min(high, count - 2), count - 1
+    while high - low > 1:
+        middle = (low + high) // 2
+        below = lane(registers[first + middle], k) <= x
+        low, high = middle if below else low, high if below else middle
+    return first + low
+
+
+@kernel
+def _value_at(registers: LaneArray, point: int, count: int, k: int, x: float) -> float:
+    start, end = lane(registers[point], k), lane(registers[point + 1], k)
+    before, after = lane(registers[point + count], k), lane(registers[point + count + 1], k)
+    return before + (after - before) * (x - start) / (end - start)
+
+
+@routine
+def _table_mean(registers: LaneArray, table: int, lows: Lanes, highs: Lanes) -> Lanes:
+    """A table is its count of points, then their x, their y, and the integral up to each."""
+    count, means = int(lane(registers[table], 0)), lows
+    for k in range(LANES):
+        low, high = lane(lows, k), lane(highs, k)
+        i = _segment(registers, table + 1, count, k, low)
+        j = _segment(registers, table + 1, count, k, high)
+        first, last = (
+            _value_at(registers, i, count, k, low),
+            _value_at(registers, j, count, k, high),
+        )
+        mean = 0.5 * (first + last)
+        if j > i and high - low > NARROWEST:
+            ends = (first + lane(registers[i + 1 + count], k)) * (lane(registers[i + 1], k) - low)
+            ends += (lane(registers[j + count], k) + last) * (high - lane(registers[j], k))
+            between = lane(registers[j + 2 * count] - registers[i + 1 + 2 * count], k)
+            mean = (0.5 * ends + between) / (high - low)
+        means = with_lane(means, k, mean)
+    return means
 
 
 @kernel
@@ -122,6 +170,10 @@ def run_part(tape: Rows[Instruction], position: int, end: int, registers: LaneAr
             position = _repeat(op.MINIMUM, tape, position, end, registers)
         elif step.operation == op.MAXIMUM:
             position = _repeat(op.MAXIMUM, tape, position, end, registers)
+        elif step.operation == op.MEAN:
+            low, high = registers[step.a], registers[step.b]
+            registers[step.result] = _table_mean(registers, step.c, low, high)
+            position += 1
         else:
             registers[step.result] = _apply(step.operation, step, registers)
             position += 1

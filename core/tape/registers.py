@@ -1,6 +1,6 @@
 """Turn recorded terms into a tape: keep what is needed, order it, and give it registers."""
 
-from itertools import groupby
+from itertools import accumulate, groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..simd.arrays import LaneArray, Rows
 from .interpreter import Instruction
-from .opcodes import SKIP, Register
+from .opcodes import MAXIMUM, SKIP, TABLE, Register
 from .tracing import Real, Recorder, Term
 
 _UNUSED = (0, 0, 0)
@@ -50,9 +50,14 @@ class Registers:
         for term in self._recorder.varying:
             self.of(term)
         steady, varying = self._schedule()
-        tapes, counts = zip(*map(self._allocate, (steady, varying)), strict=True)
-        count = max(counts)
-        constants = np.zeros(count)
+        blocks = {k: x for k, (x, _) in self._recorder.tables.items() if k in self._guards}
+        *starts, lasting = accumulate(map(len, blocks.values()), initial=len(self._index))
+        homes = self._index | dict(zip(blocks, starts, strict=True))
+        tapes, counts = zip(
+            *(self._allocate(x, dict(homes), lasting) for x in (steady, varying)), strict=True
+        )
+        constants = np.zeros(max(counts))
+        constants[len(self._index) : lasting] = np.concatenate([[], *blocks.values()])
         for value, register in self._index.items():
             if type(value) is not Term:
                 constants[register] = value
@@ -92,28 +97,33 @@ class Registers:
         order = [entry[-1] for entry in sorted(needed)]
         return [x for x in order if x not in varying], [x for x in order if x in varying]
 
-    def _allocate(self, order: list[Term]) -> tuple[list[int], int]:
+    def _allocate(
+        self, order: list[Term], index: dict[Real, int], lasting: int
+    ) -> tuple[list[int], int]:
         """Write the instructions. Intermediate values share registers, to stay in the cache.
 
         Going backwards, a value takes a register where it is last read, and frees it where it is
-        made.
+        made. `index` has those that keep their value, which come first.
         """
-        index, count = dict(self._index), len(self._index)
+        count = lasting
         spare: list[int] = []
         backwards: list[int] = []
         for _, block in groupby(reversed(order), lambda term: id(self._guards[term])):
             first = len(backwards)
             for term in block:
-                if (result := index[term]) >= len(self._index):
+                if (result := index[term]) >= lasting:
                     spare.append(result)
-                backwards += _UNUSED[len(term.operands) :]
                 for operand in reversed(term.operands):
                     if operand not in index:
                         index[operand], count = (
                             (spare.pop(), count) if spare else (count, count + 1)
                         )
-                    backwards.append(index[operand])
-                backwards += result, term.operation
+                read = [index[x] for x in reversed(term.operands)]
+                if term.operation != TABLE:
+                    backwards += *_UNUSED[len(read) :], *read, result, term.operation
+                    continue
+                for place, register in zip(self._recorder.tables[term][1][::-1], read, strict=True):
+                    backwards += 0, register, register, result + place, MAXIMUM  # A copy.
             if (guard := self._guards[term]) is not None:
                 backwards += 0, 0, index[guard], (len(backwards) - first) // 5, SKIP
         return backwards[::-1], count

@@ -166,11 +166,20 @@ class Recorder:
         self.inputs = [Term(self, -1, ()) for _ in range(input_count)]
         self.varying: list[Term] = []
         self.terms: dict[tuple[Any, ...], Term] = {}
+        self.tables: dict[Term, tuple[Any, tuple[int, ...]]] = {}
+        """The numbers of each, and the places among them that its operands fill."""
 
     def varying_input(self) -> Term:
         """One more input, which changes while a sample is solved."""
         self.varying.append(Term(self, -1, ()))
         return self.varying[-1]
+
+    def table(self, owner: object, numbers: Any, terms: dict[int, Term]) -> Term:
+        """A term that stands for a block of numbers, with terms at some places in it."""
+        if (key := (op.TABLE, owner)) not in self.terms:
+            self.terms[key] = Term(self, op.TABLE, tuple(terms.values()))
+            self.tables[self.terms[key]] = numbers, tuple(terms)
+        return self.terms[key]
 
     def record(self, operation: int, *operands: Real) -> Term:
         """The term for an operation, made if it is new."""

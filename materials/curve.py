@@ -1,6 +1,6 @@
 """A load-displacement curve, as the pieces that it is the sum of."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import reduce
 from itertools import pairwise
@@ -99,10 +99,35 @@ class Arc:
 
 
 @dataclass(frozen=True)
+class Conic:
+    """A smooth rise between two displacements, with a `form` as `pieces.conic` takes it."""
+
+    shape: ClassVar[int] = pieces.CONIC
+    start: Real
+    end: Real
+    rise: Real
+    form: tuple[Real, Real, Real]
+
+    @property
+    def arguments(self) -> tuple[Real, ...]:
+        return self.start, self.end, self.rise, *self.form
+
+    def __call__(self, y: Real, *, with_energy: bool = True) -> tuple[Real, Real, Real]:
+        return pieces.conic(y, (self.start, self.end, self.rise), self.form, with_energy)
+
+    def scaled(self, force: Real, displacement: Real) -> "Conic":
+        start, end = self.start * displacement, self.end * displacement
+        return Conic(start, end, self.rise * force, self.form)
+
+
+AnyPiece = Ramp | Saturation | Arc | Conic
+
+
+@dataclass(frozen=True)
 class Curve:
     """Resistance against displacement. `capacity` is its peak, first reached at `peak_at`."""
 
-    pieces: tuple[Ramp | Saturation | Arc, ...]
+    pieces: tuple[AnyPiece, ...]
     capacity: Real = FAR
     peak_at: Real = FAR
     bounded: bool = True
@@ -110,6 +135,10 @@ class Curve:
     """Found from the pieces. A scaled curve inherits them, since its slopes may be terms."""
     source: "tuple[Curve, Real, Real] | None" = field(default=None, compare=False, repr=False)
     """The curve that this was scaled from, with the factors on force and displacement."""
+    stiffens: bool = False
+    """Whether it gets ever steeper, where its pieces are not straight lines that show it."""
+    in_tension: tuple[Real, Real] = (1.0, 1.0)
+    """For a t-z curve, the factors on force and displacement when the pile moves up."""
 
     def __post_init__(self) -> None:
         if self.falls is None:
@@ -141,7 +170,8 @@ class Curve:
         scaled = tuple(piece.scaled(force, displacement) for piece in self.pieces)
         falls = tuple(Fall(*(x * displacement for x in fall)) for fall in self.falls or ())
         peak = self.capacity * force, self.peak_at * displacement
-        return Curve(scaled, *peak, self.bounded, falls, (self, force, displacement))
+        source = self, force, displacement
+        return Curve(scaled, *peak, self.bounded, falls, source, self.stiffens, self.in_tension)
 
     def capped(self, slope: Real, crossing: Real) -> "Curve":
         """The lesser of this curve and a line from the origin, which meets it at `crossing`."""
@@ -173,9 +203,9 @@ class Curve:
         return y
 
 
-def _fall_of(piece: Ramp | Saturation | Arc, peak_at: Real) -> Fall | None:
+def _fall_of(piece: AnyPiece, peak_at: Real) -> Fall | None:
     """An arc that takes force away counts as falling from the curve's peak on."""
-    if isinstance(piece, Saturation):
+    if isinstance(piece, Saturation | Conic):
         return None
     falling = (piece.slope if isinstance(piece, Ramp) else piece.scale) < 0.0
     if is_zero(falling):
@@ -203,6 +233,26 @@ def polyline(points: Sequence[tuple[Real, Real]]) -> Curve:
     for y, p in points[1:]:
         peak_at, capacity = where(p > capacity, y, peak_at), np.maximum(p, capacity)
     return Curve(ramps([(0.0, 0.0), *points]), capacity, peak_at)
+
+
+def conics(law: Callable[[float], tuple[float, float]], knots: Sequence[float]) -> list[Conic]:
+    """Pieces along a concave law that gives force and slope.
+
+    Each meets it with the right slope at two knots, and once more in between.
+    """
+
+    def piece(start: float, end: float) -> Conic:
+        (low, first), (high, last) = law(start), law(end)
+        secant = (high - low) / (end - start)
+        corner_x = (secant - last) / (first - last)
+        corner_y, x = corner_x * first / secant, 0.25 + 0.5 * corner_x
+        y = (law(start + x * (end - start))[0] - low) / (high - low)
+        of_corner = (y - x) / (corner_y - corner_x)
+        of_end = x - of_corner * corner_x
+        weight = 0.5 * of_corner / np.sqrt(of_end * (1.0 - of_corner - of_end))
+        return Conic(start, end, high - low, (corner_x, corner_y, weight))
+
+    return [piece(*pair) for pair in pairwise(knots)]
 
 
 def blend(weighted: Sequence[tuple[Real, Curve]]) -> Curve:

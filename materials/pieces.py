@@ -1,4 +1,4 @@
-"""The three shapes that every load-displacement curve is a sum of.
+"""The four shapes that every load-displacement curve is a sum of.
 
 Each gives force, slope and stored energy at a displacement y. A law only chooses the pieces, so it
 needs no compiled code of its own, and its tangent and energy cannot disagree with its force.
@@ -9,17 +9,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.simd.arrays import LaneArray, Range, Rows
-from ..core.simd.jit import kernel
+from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
 from ..core.tape.opcodes import Register
 
-RAMP, SATURATION, ARC = range(3)
+RAMP, SATURATION, ARC, CONIC = range(4)
 FAR = 1e30
 """The end of a piece that never ends."""
 TINY = 1e-30
 """Stands in for zero under a division."""
 RESIDUAL_SLOPE = 1e-9
 """Yielded soil keeps this share of a stiffness in the tangent, so a mechanism can be followed."""
+HALVINGS = 7
+"""Of a conic, for its area. Each leaves a sixteenth of the error."""
 
 
 class Piece(NamedTuple):
@@ -72,6 +74,39 @@ def arc(
     )
 
 
+@routine
+def conic(
+    y: Lanes, span: tuple[Lanes, Lanes, Lanes], form: tuple[Lanes, Lanes, Lanes], with_energy: bool
+) -> tuple[Lanes, Lanes, Lanes]:
+    """A rational Bezier curve over a span of start, end and rise.
+
+    Its form is the corner at which its end tangents meet, in shares of the span, and the weight
+    that draws it there. The area under it is summed from inscribed triangles, as Archimedes did.
+    """
+    (start, end, rise), (corner_x, corner_y, weight) = span, form
+    length = np.maximum(end - start, TINY)
+    x = np.minimum(np.maximum((y - start) / length, 0.0), 1.0)
+    before = weight * (corner_x - x)
+    root = np.sqrt(before * before + x * (1.0 - x)) + abs(before)
+    gone, left = np.where(before > 0.0, x, root), np.where(before > 0.0, root, 1.0 - x)
+    both = gone * left
+    total = left * left + 2.0 * weight * both + gone * gone
+    share = (2.0 * weight * corner_y * both + gone * gone) / total
+    up = both + weight * (corner_y * left * left + (1.0 - corner_y) * gone * gone)
+    along = both + weight * (corner_x * left * left + (1.0 - corner_x) * gone * gone)
+    slope = np.where((y >= start) & (y < end), rise * up / (length * along), 0.0)
+    area = 0.0 * x
+    if with_energy:
+        pull = left + weight * gone
+        triangle = 0.5 * weight * gone / pull * (x * corner_y - share * corner_x)
+        area, own = 0.5 * x * share, pull / np.sqrt(total)
+        for _ in range(HALVINGS):
+            area = area + triangle * own / (1.0 + own)
+            triangle, own = triangle * own / ((1.0 + own) * (1.0 + own)), np.sqrt(0.5 + 0.5 * own)
+        area = length * (area + triangle * (2.0 / 3.0)) + np.maximum(y - end, 0.0)
+    return rise * share, slope, rise * area
+
+
 @kernel
 def evaluate_curve(
     pieces: Rows[Piece], rows: Range, registers: LaneArray, y: Lanes, with_energy: bool
@@ -85,10 +120,13 @@ def evaluate_curve(
             part = saturation(y, a, b, with_energy)
         elif shape == RAMP:
             part = ramp(y, a, b, registers[at[2]])
-        elif any_lane(y > a):
+        elif not any_lane(y > a):
+            continue
+        elif shape == ARC:
             _, _, scale, origin, exponent, base = registers[at]
             part = arc(y, a, b, scale, origin, exponent, base)
         else:
-            continue
+            values = registers[at]
+            part = conic(y, values[:3], values[3:], with_energy)
         force, slope, stored_energy = force + part[0], slope + part[1], stored_energy + part[2]
     return force, slope, stored_energy

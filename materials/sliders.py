@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.tape.tracing import Real, clip, is_known, is_zero, same
-from .curve import Arc, Curve, Ramp, Saturation
+from .curve import AnyPiece, Conic, Curve, Ramp, Saturation
 from .pieces import TINY
 
 TANH_CORNERS = (0.2, 0.38, 0.56, 0.75, 0.97, 1.23, 1.55, 2.0, 2.7, 4.0)
@@ -32,8 +32,8 @@ def sliders_of(curve: Curve) -> Sliders:
         pairs, concave = sliders_of(shape)
         per_length = force / displacement
         return Sliders([(k * per_length, y * displacement) for k, y in pairs], concave)
-    if not curve.bounded or not curve.pieces:
-        return Sliders([])
+    if not curve.bounded or not curve.pieces or curve.stiffens:
+        return Sliders([], not curve.stiffens)
     first = curve.pieces[0]
     if ramps := [x for x in curve.pieces if isinstance(x, Ramp)]:
         if len(ramps) == len(curve.pieces):
@@ -50,10 +50,12 @@ def sliders_of(curve: Curve) -> Sliders:
     return Sliders(_through([(y, sum(_force(x, y) for x in curve.pieces)) for y in corners]))
 
 
-def _force(piece: Ramp | Saturation | Arc, y: Real) -> Real:
+def _force(piece: AnyPiece, y: Real) -> Real:
     """What calling a piece gives first, with a fraction of the terms on a tape."""
     if isinstance(piece, Saturation):
         return piece.capacity * np.tanh(piece.rate * y)
+    if isinstance(piece, Conic):
+        return piece(y, with_energy=False)[0]
     held = clip(y, piece.start, piece.end)
     if isinstance(piece, Ramp):
         return piece.slope * (held - piece.start)

@@ -11,6 +11,7 @@ from ...core.aliases import Values
 from ...core.errors import ModelError, unknown
 from ...core.input.units import LENGTH, STRESS, UNITS, unit_of
 from ...core.io.headings import unit_in
+from .robertson import CLAY_FROM, QUANTITIES, WATER, interpreted, zone_of
 
 MOST_ROWS, DEEPEST = 100_000, 500.0
 BOUNDS = {"qc": (-1e3, 2e5), "fs": (-500.0, 1e4), "u2": (-1e3, 5e4)}
@@ -19,6 +20,8 @@ WEAKEST, MOST_FRICTION = 100.0, 0.25
 """The greatest qc of a sounding is above the first [kPa], and its median fs/qc below the second."""
 MOST_REPEATED = 0.05
 """The share of depths that may stand twice, as where the rods have stopped."""
+AREA_RATIO, CONE_FACTOR = 0.8, 14.0
+"""The defaults."""
 _BY_CASE = {name.lower(): name for name in UNITS if name not in ("mm", "MN", "MNm", "mrad")}
 
 
@@ -41,6 +44,58 @@ class Sounding:
     """Readings above this depth are not those of the soil [m]."""
     name: str = ""
     warnings: tuple[str, ...] = ()
+
+    def interpret(
+        self,
+        *,
+        water: float | None = None,
+        surface: float | None = None,
+        area_ratio: float | None = None,
+        Nkt: float = CONE_FACTOR,
+    ) -> dict[str, Values]:
+        """Columns after Robertson, for the rows that hold a reading of the soil.
+
+        `water` is a level, by default the surface. A quantity is NaN in soil that it is not for.
+        """
+        top = next(x for x in (surface, self.surface, 0.0) if x is not None)
+        if not (abs(top) < 1e5 and abs(water or 0.0) < 1e5):
+            raise ModelError("`surface` and `water` are levels. Give finite numbers, in metres.")
+        if not (5.0 <= Nkt <= 40.0 and (area_ratio is None or 0.3 <= area_ratio <= 1.0)):
+            raise ModelError("give an `Nkt` from 5 to 40, and an `area_ratio` from 0.3 to 1.")
+        found = self._columns(0.0 if water is None else top - water, area_ratio, Nkt)
+        wrong: Any = {"sand": found["Ic"] > CLAY_FROM, "clay": found["Ic"] <= CLAY_FROM, "": False}
+        return {
+            "level": top - found["depth"],
+            **found,
+            **{k: np.where(wrong[x.soil], np.nan, found[k]) for k, x in QUANTITIES.items()},
+            "zone": zone_of(found["Ic"]),
+        }
+
+    def _in_soil(self) -> Any:
+        """The rows that hold a reading of the soil."""
+        rows = np.flatnonzero(np.isfinite(self.qc) & (self.depth >= self.predrilled))
+        if len(rows) < 2:
+            raise ModelError(
+                f"it has no readings below the {self.predrilled:g} m that were drilled first. "
+                "Correct that depth."
+            )
+        return rows
+
+    def _columns(
+        self, water_depth: float, area_ratio: float | None, cone_factor: float
+    ) -> dict[str, Values]:
+        """With voids bridged. A cone under water is taken as zeroed on the bed."""
+        rows = self._in_soil()
+        depth, qc = self.vertical[rows], self.qc[rows]
+
+        def bridged(values: Values) -> Values:
+            known = np.isfinite(values := values[rows])
+            return np.interp(depth, depth[known], values[known]) if known.any() else values
+
+        ratio = area_ratio or np.nan_to_num(bridged(self.area_ratio), nan=AREA_RATIO)
+        qt = qc + (1.0 - ratio) * np.nan_to_num(bridged(self.u2))
+        water = WATER * np.maximum(depth - max(water_depth, 0.0), 0.0)
+        return {"depth": depth} | interpreted(depth, (qc, qt, bridged(self.fs)), water, cone_factor)
 
     def __repr__(self) -> str:
         return f"<Sounding {self.name!r}: {len(self.depth)} rows to {self.depth[-1]:g} m>"

@@ -1,0 +1,76 @@
+"""The columns of a soil's sounding against level, for its layers to read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.tape.lookup import Lookup
+from ...core.tape.tracing import Real
+from .robertson import CLAY_FROM, QUANTITIES
+from .table import Cpt
+
+ONLY_IN_SAND = {"qc_sand": 1.0, "qt_clay": 0.0, "Fst": 0.0}
+"""The columns whose mean is over one kind of soil only, and the value of `sand` in that."""
+SMOOTHED = 0.5
+"""The range of a column is that of its means over this length [m]."""
+
+
+class Column(NamedTuple):
+    """A table against the level's negative, and perhaps one of how much each row counts."""
+
+    values: Lookup
+    weights: Lookup | None = None
+
+    def mean(self, upper: Real, lower: Real) -> Real:
+        """Between two levels."""
+        found = self.values.mean(-upper, -lower)
+        return found if self.weights is None else found / self.weights.mean(-upper, -lower)
+
+    def extremes(self, upper: float, lower: float) -> tuple[float, float]:
+        """The least and the greatest that a pile feels between two levels."""
+        edges = np.linspace(upper, lower, int(min((upper - lower) / SMOOTHED, 2000.0)) + 2)
+        means = self.mean(edges[:-1], edges[1:])
+        return means.min(), means.max()
+
+
+class Columns:
+    """A sounding that is interpreted, given the levels of its surface and of the water."""
+
+    def __init__(self, cpt: Cpt, surface: float, water: float) -> None:
+        self.cpt, self.surface = cpt, surface
+        self.values = cpt.sounding._columns(surface - water, cpt.area_ratio, cpt.Nkt)
+        self.levels: Values = surface - self.values["depth"]
+        self._made: dict[str, Column] = {}
+
+    def has(self, name: str) -> bool:
+        """Most columns need fs."""
+        return bool(np.isfinite(self.values[name]).all())
+
+    def column(self, name: str) -> Column:
+        """One of `QUANTITIES`."""
+        if name not in self._made:
+            down, values = -self.levels, self.values[name]
+            self._made[name] = Column(Lookup(down, values))
+            if name in ONLY_IN_SAND:
+                counts = np.where(self.values["sand"] == ONLY_IN_SAND[name], 1.0, 1e-6)
+                self._made[name] = Column(Lookup(down, counts * values), Lookup(down, counts))
+        return self._made[name]
+
+    def widest_gap(self, name: str, upper: float, lower: float) -> tuple[float, float]:
+        """The levels of the longest stretch between two levels that lacks a column's readings."""
+        known = np.isfinite(self.cpt.sounding.fs) | (name not in NEEDS_FS)
+        levels = self.surface - self.cpt.sounding.depth[known & np.isfinite(self.cpt.sounding.qc)]
+        edges = np.clip(np.concatenate([[upper], levels, [lower]]), lower, upper)
+        widest = np.diff(edges).argmin()
+        return edges[widest], edges[widest + 1]
+
+    def share_of(self, soil: str, upper: float, lower: float) -> float:
+        """How much between two levels behaves as "sand" or as "clay". It is 1 if unknown."""
+        if not self.has("Ic"):
+            return 1.0
+        fits = (self.values["Ic"] > CLAY_FROM) == (soil == "clay")
+        return float(Lookup(-self.levels, 1.0 * fits).mean(-upper, -lower))
+
+
+NEEDS_FS = frozenset(QUANTITIES) - {"qc", "qt", "qnet", "phi", "su", "Dr_baldi", "G0_rix"}

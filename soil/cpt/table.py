@@ -1,0 +1,88 @@
+"""The `cpt` of a soil. It holds the readings, so that a saved model and its digest do too."""
+
+from collections.abc import Mapping
+from functools import lru_cache
+from os import PathLike
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import AfterValidator, Field
+
+from ...core.errors import ModelError
+from ...core.input.schema import Table
+from .reading import sounding_in
+from .sounding import CONE_FACTOR, Sounding, assembled
+
+COLUMNS = ("depth", "qc", "fs", "u2", "area_ratio")
+Level = Annotated[float, Field(ge=-1e5, le=1e5)]
+
+
+@lru_cache(maxsize=8)
+def _unpacked(text: str) -> Sounding:
+    words = text.split()
+    try:
+        if tuple(words[: len(COLUMNS)]) != COLUMNS:
+            raise ValueError
+        table = np.array(words[len(COLUMNS) :], dtype=float).reshape(-1, len(COLUMNS))
+    except ValueError:
+        raise ModelError(
+            f"they are not rows of numbers under {', '.join(COLUMNS)}. Name the `file` instead."
+        ) from None
+    return assembled(dict(zip(COLUMNS, table.T, strict=True)), ())
+
+
+def _packed(sounding: Sounding) -> str:
+    columns = sounding.vertical, sounding.qc, sounding.fs, sounding.u2, sounding.area_ratio
+    table = np.column_stack(columns)[sounding._in_soil()] + 0.0
+    rows = "%.8g %.8g %.8g %.8g %.4g\n" * len(table) % tuple(table.ravel().tolist())
+    return f"{' '.join(COLUMNS)}\n{rows}"
+
+
+def _readable(text: str) -> str:
+    _unpacked(text)
+    return text
+
+
+class Cpt(Table):
+    """A sounding, with the level of its `surface` and that of the `water` on its day.
+
+    `readings` are rows in m and kPa, and `notes` the warnings from its file.
+    """
+
+    name: str = ""
+    surface: Level | None = None
+    water: Level | None = None
+    area_ratio: Annotated[float, Field(ge=0.3, le=1.0)] | None = None
+    Nkt: Annotated[float, Field(ge=5.0, le=40.0)] = CONE_FACTOR
+    notes: tuple[str, ...] = ()
+    readings: Annotated[str, AfterValidator(_readable), Field(repr=False)]
+
+    @property
+    def sounding(self) -> Sounding:
+        """Its rows."""
+        return _unpacked(self.readings)
+
+    def __str__(self) -> str:
+        depth = self.sounding.depth
+        return (
+            f"{self.name} with {len(depth)} readings from {depth[0]:g} to {depth[-1]:g} m".strip()
+        )
+
+
+def with_readings(given: Any, folder: Path) -> Any:
+    """What a user gives as `cpt`, with the contents of its `file` in place of the name."""
+    keys = dict(given) if isinstance(given, Mapping) else {"file": given}
+    file = keys.pop("file", None)
+    if not isinstance(file, str | PathLike | Sounding):
+        if isinstance(given, Mapping) and "readings" not in given:
+            raise ModelError("name the `file` of the sounding, in quotes.")
+        return given
+    try:
+        named = not isinstance(file, Sounding)
+        own: Any = sounding_in(folder, str(file).replace("\\", "/")) if named else file
+        found = {"name": own.name or None, "surface": own.surface, "notes": own.warnings or None}
+        readings = _packed(own)
+    except ModelError as error:
+        raise error.within(str(file)) from None
+    return {k: x for k, x in found.items() if x is not None} | keys | {"readings": readings}

@@ -1,5 +1,6 @@
 """Expressions in a model. They evaluate on floats, arrays and terms alike."""
 
+import re
 from collections.abc import Mapping
 from functools import lru_cache
 
@@ -41,6 +42,10 @@ class Expression(str):
         settled = Expression(self)
         settled.scales = scales
         return settled
+
+    def with_number(self, name: str, value: float) -> "Expression":
+        """The same with a number in place of a name."""
+        return Expression(re.sub(rf"(?<![\w.]){re.escape(name)}(?![\w\[])", repr(value), self))
 
     @property
     def names(self) -> list[str]:

@@ -13,6 +13,7 @@ from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
 from ...core.input.schema import Number, Rule, Table
 from .distributions import Distribution
+from .fields import FieldFactors
 from .parameters import Parameters
 
 NODES, TERMS = 150, 70
@@ -65,6 +66,26 @@ def _in_normal_space(wanted: Values, a: Distribution, b: Distribution, pair: str
     return np.interp(wanted, reached, GRID)
 
 
+def _correlate_in_plan(
+    vectors: Sequence[tuple[FieldFactors, list[str]]], index: Mapping[str, int], matrix: Values
+) -> None:
+    """The normal values of a field get the product of their correlations in depth and in plan."""
+    own, places = vectors[0][0], np.array([x.plan for x, _ in vectors])
+    depths = own.spacing * np.arange(own.size or 1)
+    apart = np.abs(depths[:, None] - depths), np.hypot(*(places[:, None] - places).T)
+    lengths = own.correlation_length, own.horizontal_length
+    down, across = (
+        _in_normal_space(np.exp(-x / length), own, own, f"the cells of {own.field}")
+        for x, length in zip(apart, lengths, strict=True)
+    )
+    sizes, modes = np.linalg.eigh(across)  # Piles with one head would make it singular.
+    across = (modes * np.maximum(sizes, 1e-6)) @ modes.T
+    across /= np.sqrt(np.outer(np.diag(across), np.diag(across)))
+    names = [name for _, parts in vectors for name in parts]
+    kept, rows = zip(*((i, index[x]) for i, x in enumerate(names) if x in index), strict=True)
+    matrix[np.ix_(rows, rows)] = np.kron(across, down)[np.ix_(kept, kept)]
+
+
 def mixing_matrix(
     parameters: Parameters, correlations: Sequence[Correlation], scope: Mapping[str, float]
 ) -> Values | None:
@@ -89,6 +110,13 @@ def mixing_matrix(
                 np.exp(-apart), own, own, f"the components of {name}"
             )
     np.fill_diagonal(matrix, 1.0)
+    fields: dict[str, list[tuple[FieldFactors, list[str]]]] = {}
+    for parts in parameters.vectors.values():
+        first = next((x for x in parts if x in index), None)
+        if first and isinstance(own := variable(first), FieldFactors):
+            fields.setdefault(own.field, []).append((own, parts))
+    for vectors in (x for x in fields.values() if len(x) > 1):
+        _correlate_in_plan(vectors, index, matrix)
     for i, given in enumerate(correlations):
         value = given.resolved(scope, audit, f"correlations[{i}]").value
         for name in (x for x in given.between if x not in parameters.declared_random):

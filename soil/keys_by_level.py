@@ -1,0 +1,186 @@
+"""Give a layer's keys their values by level: from rows, from a sounding, with a random field."""
+
+from collections.abc import Callable, Mapping, Sequence
+from functools import reduce
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..core.input.audit import Audit
+from ..core.input.schema import Rule, Usual, checked, resolve
+from ..core.tape.lookup import Lookup
+from ..core.tape.tracing import Real, is_known
+from .base.site import ByLevel, Extent
+from .base.varying import NumberRows, Source, is_by_level
+from .cpt.columns import Column, Columns
+from .cpt.robertson import QUANTITIES
+
+UNSOUNDED, BRIDGED = 1.0, 0.5
+"""A layer may reach the first beyond its sounding. A gap of over the second draws a warning [m]."""
+MISFIT = 1.0 / 3.0
+"""The share of a layer that may behave as another soil than a key is for."""
+CELLS_PER_LENGTH = 3.0
+"""Of a random field. Its sum over a long pile then has a variance that is 1 % too great."""
+
+
+class Cells(NamedTuple):
+    """The levels between the cells of a random field, and the parameter of each cell."""
+
+    edges: Sequence[float]
+    names: Sequence[str]
+
+
+class Setting(NamedTuple):
+    """The layer of a key: its `bounds`, and the part of it below the surface."""
+
+    bounds: Extent
+    present: Extent
+    nominal: tuple[float, float]
+    """The same with the file's own values."""
+    sounding: Columns | None
+    soil: str
+    """What its law is for: "sand", "clay" or nothing."""
+
+
+class Trend(NamedTuple):
+    """A key before its factors. `covers` are the levels of its first and last row, if typed."""
+
+    mean: Callable[[Real, Real], Real]
+    extremes: tuple[Real, Real]
+    origin: str
+    covers: Extent | None = None
+
+
+class KeyReader:
+    """One key of a layer, with the `rules` of its field."""
+
+    def __init__(
+        self, setting: Setting, scope: Mapping[str, Real], audit: Audit, place: str, rules: Any
+    ) -> None:
+        self._setting, self._scope, self._audit = setting, scope, audit
+        self._place, self._rules = place, rules
+
+    def read(self, given: Any, cells: Cells | None) -> tuple[ByLevel, Extent | None]:
+        """Its value, and the levels that it covers."""
+        source, place = given if isinstance(given, Source) else None, self._place
+        if source is None:
+            trend, factor = self._typed(given, place), 1.0
+        else:
+            own = source.model_copy(update={"trend": None}).resolved(
+                self._scope, self._audit, place
+            )
+            factor = own.factor
+            trend = (
+                self._sounded(source.cpt)
+                if source.cpt
+                else self._typed(source.trend, f"{place}.trend")
+            )
+        if cells is not None:
+            trend = self._scattered(trend, cells, own)
+        least, greatest = (factor * x for x in trend.extremes)
+        usual_from = [x for x in self._rules if isinstance(x, Rule) or not (source and source.cpt)]
+        checked(least, self._audit, place, tuple(usual_from))
+        checked(greatest, self._audit, place, self._rules)
+
+        def mean(upper: Real, lower: Real) -> Real:
+            return factor * trend.mean(upper, lower)
+
+        scaled = f", times {factor:g}" if is_known(factor) and factor != 1.0 else ""
+        return ByLevel(mean, (least, greatest), trend.origin + scaled), trend.covers
+
+    def _typed(self, given: Any, place: str) -> Trend:
+        if isinstance(given, NumberRows):
+            return self._of_numbers(given.table, place)
+        value = resolve(given, self._scope, self._audit, place)
+        if not isinstance(value, tuple):
+            return Trend(lambda upper, lower: value, (value, value), "even")
+        by_rows = is_by_level(value)
+        rows = value if by_rows else tuple(zip(self._setting.bounds, value, strict=True))
+        levels, values = zip(*rows, strict=True)
+        if all(map(is_known, (*levels, *values))) and by_rows:
+            return self._of_numbers(np.array(rows), place)
+        for index, (upper, lower) in enumerate(pairwise(levels) if by_rows else ()):
+            self._require_order(upper >= lower, place, index)
+        extremes = reduce(np.minimum, values), reduce(np.maximum, values)
+        column = Column(Lookup([-x for x in levels], values))
+        return Trend(
+            column.mean, extremes, "by level", (levels[0], levels[-1]) if by_rows else None
+        )
+
+    def _require_order(self, holds: Real, place: str, index: int) -> None:
+        self._audit.require(
+            holds,
+            lambda: (
+                f"{place}: row {index + 2} lies above row {index + 1}. List [level, value] from "
+                "the top down, with elevations and not depths."
+            ),
+            place,
+        )
+
+    def _of_numbers(self, table: Any, place: str) -> Trend:
+        levels, values = table.T
+        for index in np.flatnonzero(np.diff(levels) > 0.0)[:1]:
+            self._require_order(False, place, index)
+        needed = tuple(x for x in self._rules if not isinstance(x, Usual))
+        if values.min() < 0.0:
+            checked(values.min(), self._audit, f"{place}[{values.argmin()}][1]", needed)
+        column, (upper, lower) = Column(Lookup(-levels, values)), self._setting.nominal
+        at_ends = [column.mean(x, x) for x in (upper - 1e-9, lower + 1e-9)]
+        within = np.append(values[(levels < upper) & (levels > lower)], at_ends)
+        origin = f"{len(table)} rows by level"
+        return Trend(column.mean, (within.min(), within.max()), origin, (levels[0], levels[-1]))
+
+    def _sounded(self, name: str) -> Trend:
+        columns, (upper, lower), place = self._setting.sounding, self._setting.nominal, self._place
+        assert columns is not None
+        (top, bottom), first, last = self._setting.present, columns.levels[0], columns.levels[-1]
+        self._audit.require(
+            (top <= first + UNSOUNDED) & (bottom >= last - UNSOUNDED) | (top <= bottom),
+            lambda: (
+                f"{place.partition('.layers[')[0]}.cpt has readings from level {first:.2f} to "
+                f"{last:.2f}, and a layer that reads it goes from {top:g} to {bottom:g}. Give the "
+                "rest a layer with keys of its own, or correct `bottom` or `cpt.surface`."
+            ),
+            place,
+        )
+        self._expect_readings(columns, name)
+        origin = f"{name} of the sounding"
+        column = columns.column(name)
+        return Trend(column.mean, column.extremes(upper, lower), origin)
+
+    def _expect_readings(self, columns: Columns, name: str) -> None:
+        (upper, lower), layer = self._setting.nominal, self._place.rpartition("].")[0] + "]"
+        start, end = columns.widest_gap(name, upper, lower)
+        self._audit.expect(
+            start - end <= BRIDGED,
+            lambda: (
+                f"{layer}: the sounding lacks readings from level {start:.2f} to {end:.2f}, so "
+                "those beside stand in for them. Check that against a boring."
+            ),
+        )
+        soil = QUANTITIES[name].soil or self._setting.soil
+        if soil and upper > lower and (share := columns.share_of(soil, upper, lower)) < 1 - MISFIT:
+            self._audit.warnings.append(
+                f"{layer} is read as {soil}, but only {share:.0%} of it behaves so in the "
+                "sounding. `jettyfem cpt` proposes layers."
+            )
+
+    def _scattered(self, trend: Trend, cells: Cells, source: Source) -> Trend:
+        edges, factors = np.array(cells.edges), [self._scope[name] for name in cells.names]
+        steps = [x for pair in zip(factors, factors, strict=True) for x in pair]
+        field = Column(Lookup((-np.repeat(edges, 2)[1:-1]).tolist(), steps))
+        self._audit.expect(
+            0.5 * CELLS_PER_LENGTH * (edges[0] - edges[1]) <= source.correlation_length,
+            lambda: (
+                f"{self._place}: the cells of its field are too long for this "
+                "`correlation_length`. Put that value in the file."
+            ),
+        )
+        values = [x * trend.mean(*pair) for x, pair in zip(factors, pairwise(edges), strict=True)]
+        return Trend(
+            lambda upper, lower: field.mean(upper, lower) * trend.mean(upper, lower),
+            (reduce(np.minimum, values), reduce(np.maximum, values)),
+            f"{trend.origin}, with a random field",
+            trend.covers,
+        )

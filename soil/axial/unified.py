@@ -1,0 +1,137 @@
+"""The Unified CPT method for driven piles: Lehane et al. (2020) in sand, and (2022) in clay.
+
+Its t-z and Q-z curves are those of Lehane (2024), Table 3.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal
+
+import numpy as np
+
+from ...core.input.audit import Audit
+from ...core.input.schema import Rule, Table
+from ...core.tape.tracing import Real, clip, is_zero, where
+from ...materials.curve import Conic, Curve, blend, conics
+from ..base.keys import ConeResistance, Defaults, expect_kilopascals
+from ..base.site import PileInLayer, Site
+from ..base.varying import Varying
+from .law import AxialLaw
+
+CONE, PA, TAN_DELTA = 0.0357, 100.0, float(np.tan(np.radians(29.0)))
+SHAFT = Curve((Conic(0.0, 1.0, 1.0, (0.5, 1.0, 1.0)),), 1.0, 1.0)
+"""2 u - u^2."""
+TOE = Curve(
+    tuple(conics(lambda x: (x / (0.01 + 0.9 * x), 0.01 / (0.01 + 0.9 * x) ** 2), (0.0, 0.1))),
+    1.0,
+    0.1,
+)
+IN_TENSION = 0.75, 2.0
+"""Of sand: the factors on its friction and on the slip that mobilises it."""
+UNPLUGGED = 5.0
+"""Up to this L/D, a tube in sand has no plug. It has one in full a width deeper."""
+LEAST = 1e-6
+Share = Annotated[Varying, Rule(lambda x: (x >= 0.0) & (x <= 1.0 + 1e-9), "from 0 to 1")]
+
+
+class Unified(AxialLaw):
+    """`unified`: `qc` for sand, or `qt` and `Fst` for clay. With both, `sand` is the share of that.
+
+    With neither, the sounding says of each row which it is.
+    """
+
+    knows_the_pile: ClassVar[bool] = True
+    knows_plugs: ClassVar[bool] = True
+    sounded: ClassVar[dict[str, str]] = {
+        "qc": "qc_sand",
+        "qt": "qt_clay",
+        "sand": "sand",
+        "Fst": "Fst",
+    }
+    model: Literal["unified"] = "unified"
+    qc: ConeResistance | None = None
+    qt: ConeResistance | None = None
+    sand: Share | None = None
+    Fst: Share | None = None
+
+    def from_sounding(self) -> dict[str, str]:
+        given = [x for x in (self.qc, self.qt) if x is not None]
+        if all(getattr(x, "cpt", None) for x in given):
+            return super().from_sounding()
+        return {"sand": "sand"} if len(given) == 2 and self.sand is None else {}
+
+    def defaults(self, layer: Table) -> Defaults:
+        return {"Fst": (1.0, "clay that is not sensitive")} if self.qt is not None else {}
+
+    def audit(self, audit: Audit, place: str) -> None:
+        audit.require(
+            self.sand is None or (self.qc is not None and self.qt is not None),
+            lambda: f"{place}.sand goes with both `qc` and `qt`. Give both, or leave it out.",
+        )
+        if self.qt is None:
+            expect_kilopascals(self.qc, 200.0, audit, f"{place}.qc")
+        elif self.qc is None:
+            expect_kilopascals(self.qt, 20.0, audit, f"{place}.qt")
+
+    def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:
+        yield (
+            (pile.width <= 2.0) & (pile.embedment >= UNPLUGGED * pile.width),
+            "is over 2 m wide, or has an L/D under 5. Few tests behind the Unified method are so.",
+        )
+
+    def _sand(self, site: Site) -> Real:
+        return float(self.qt is None) if self.sand is None else site.at(self.sand)
+
+    def _displaced(self, site: Site) -> Real:
+        """Are, the effective area ratio in sand."""
+        bore = site.ground.bore
+        return 1.0 - np.tanh(0.3 * np.sqrt(bore / CONE)) * (bore / site.width) ** 2
+
+    def _in_sand(self, site: Site, height: Real) -> Curve:
+        qc, stress = np.maximum(site.at(self.qc), LEAST), np.maximum(site.stress, LEAST)
+        fatigue = np.maximum(height / site.width, 1.0) ** -0.4
+        radial = qc / 44.0 * self._displaced(site) ** 0.3 * fatigue
+        dilation = 0.1 * qc * (qc / stress) ** -0.33 * CONE / site.width
+        slip = site.width * np.sqrt(qc * np.sqrt(stress)) / (1250.0 * PA**0.75)
+        return SHAFT.scaled((radial + dilation) * TAN_DELTA, slip)
+
+    def _in_clay(self, site: Site, height: Real) -> Curve:
+        solid = np.sqrt(np.maximum(site.width**2 - site.ground.bore**2, LEAST))
+        fatigue = np.maximum(height / solid, 1.0) ** -0.25
+        friction = 0.07 * site.at(self.Fst) * site.at(self.qt) * fatigue
+        return SHAFT.scaled(friction, 0.01 * site.width)
+
+    def shaft(self, site: Site) -> Curve:
+        height, sand = site.level - site.ground.toe_level, self._sand(site)
+        if is_zero(sand):
+            return self._in_clay(site, height)
+        in_sand = self._in_sand(site, height)
+        if self.qt is None:
+            return replace(in_sand, in_tension=IN_TENSION)
+        in_clay = self._in_clay(site, height)
+        both = blend([(sand, in_sand), (1.0 - sand, in_clay)])
+        share = sand * in_sand.capacity / np.maximum(both.capacity, LEAST)
+        weaker, further = (1.0 + share * (x - 1.0) for x in IN_TENSION)
+        peak_at = np.maximum(in_sand.peak_at, in_clay.peak_at)
+        return replace(both, peak_at=peak_at, in_tension=(weaker, further))
+
+    def _resistance(self, site: Site) -> Real:
+        """The mean of both kinds of soil."""
+        sand = self._sand(site)
+        parts = (sand, self.qc), (1.0 - sand, self.qt)
+        return sum(share * site.at(key) for share, key in parts if key is not None)
+
+    def toe(self, site: Site) -> Curve:
+        width, level = site.width, site.level
+        above = np.minimum(level + 1.5 * width, site.ground.surface)
+        around = site._replace(levels=(above, level - 1.5 * width))
+        below = site._replace(levels=(level, level - width))
+        displaced, sand = self._displaced(site), self._sand(below)
+        plugged = 0.12 + 0.38 * displaced
+        loose = clip(UNPLUGGED + 1.0 - site.embedment / width, 0.0, 1.0)
+        factor = plugged - loose * where(displaced < plugged, plugged - displaced, 0.0)
+        bearing = 0.0 if is_zero(sand) else sand * factor * self._resistance(around)
+        if self.qt is not None:  # Clay enters a tube as fast as that is driven.
+            factor = 0.2 + 0.6 * (1.0 - (site.ground.bore / width) ** 2)
+            bearing = bearing + (1.0 - sand) * factor * below.at(self.qt)
+        return TOE.scaled(bearing, width)

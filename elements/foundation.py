@@ -10,7 +10,7 @@ from ..core.simd.lanes import Lanes, any_lane, splat
 from ..materials.masing import Resistance, length
 from ..materials.pieces import RESIDUAL_SLOPE, TINY, evaluate_curve
 from .algebra import Vector4, dot
-from .memory import face_offsets, resistance
+from .memory import face_offsets, greatest_deflection, resistance
 from .tables import (
     INDEPENDENT,
     WALL,
@@ -47,6 +47,8 @@ class PointValues(NamedTuple):
     points: Rows[int]
     lateral: LaneArray
     shaft: LaneArray
+    energy: LaneArray
+    """Of the couples and the base only."""
 
 
 @routine
@@ -157,6 +159,35 @@ def lateral_reaction_at(
     return reaction, weight * r.energy, length(y, z)
 
 
+@routine
+def _follow(
+    data: ElementData,
+    registers: LaneArray,
+    point_values: PointValues,
+    place: tuple[Element, int],
+    ends: tuple[Vector4, Vector4],
+    with_energy: bool,
+) -> None:
+    """Multiply the couple at a place among the values by the size of the reaction that it follows.
+
+    It has no potential. Its work takes the mean of that reaction since the last step, as on a way
+    along which deflection and rotation grow alike.
+    """
+    element, k = place
+    index, r = point_values.points[k], point_values.lateral[k]
+    back = data.points[index].follows
+    point, pressed = data.points[index - back], point_values.lateral[k - back]
+    x = length(pressed.y, pressed.z)
+    point_values.lateral[k] = LateralReaction(x * r.y, x * r.z, x * r.yy, x * r.zy, x * r.zz)
+    if with_energy:
+        y, z = deflection_at(point, registers, ends[0], ends[1])
+        moved, weight = length(y, z), registers[point.weight]
+        before = greatest_deflection(data.memory, registers, element, index - back)
+        work = two_way_spring(data, registers, point.soil.lateral, moved, weight)[2]
+        work -= two_way_spring(data, registers, point.soil.lateral, before, weight)[2]
+        point_values.energy[k] *= np.where(moved > 1.00001 * before, work / (moved - before), x)
+
+
 @kernel
 def lateral_reactions(
     data: ElementData,
@@ -186,9 +217,15 @@ def lateral_reactions(
                 with_energy,
             )
             point_values.points[count], point_values.lateral[count] = index, reaction
+            if index < subinterval.couples[0]:
+                stored_energy += energy
+                largest = np.maximum(largest, np.where(present, size, 0.0))
+            else:
+                point_values.energy[count] = energy
+                if data.points[index].follows:
+                    _follow(data, registers, point_values, (element, count), (v, w), with_energy)
+                stored_energy += point_values.energy[count]
             count += 1
-            stored_energy += energy
-            largest = np.maximum(largest, np.where(present, size, 0.0))
     return count, stored_energy, largest
 
 
@@ -196,6 +233,17 @@ def lateral_reactions(
 def slip_at(point: GaussPoint, registers: LaneArray, x: Vector4) -> Lanes:
     """How far a pile has moved through the soil along its axis."""
     return x[0] + registers[point.shape_x] * (x[1] - x[0]) - registers[point.soil.free_field[0]]
+
+
+@kernel
+def shaft_spring(
+    data: ElementData, registers: LaneArray, soil: SoilSprings, slip: Lanes, weight: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
+    """Weighted force, slope and energy of a t-z curve."""
+    weaker, further = registers[soil.in_tension]
+    reach, share = np.where(slip < 0.0, further, 1.0), np.where(slip < 0.0, weaker * weight, weight)
+    force, slope, energy = two_way_spring(data, registers, soil.shaft, slip / reach, share)
+    return force, slope / reach, energy * reach
 
 
 @kernel
@@ -208,14 +256,18 @@ def shaft_reaction_at(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Weighted force, slope and energy of the t-z spring at a Gauss point of an element."""
     element, index = place
-    curve, weight = data.points[index].soil.shaft, registers[data.points[index].weight]
+    soil, weight = data.points[index].soil, registers[data.points[index].weight]
     if memory is None:
-        return two_way_spring(data, registers, curve, slip, weight)
-    row = memory.points[index].shaft
-    r = resistance(
-        memory, data, registers, (curve, row, element.history + row.first), (slip, splat(0.0))
-    )
-    return weight * r.y, weight * r.yy, weight * r.energy
+        return shaft_spring(data, registers, soil, slip, weight)
+    row, (weaker, further) = memory.points[index].shaft, registers[soil.in_tension]
+    rate = np.where(slip < 0.0, 1.0 / further, 1.0)
+    spring = soil.shaft, row, element.history + row.first
+    r = resistance(memory, data, registers, spring, (rate * slip, splat(0.0)))
+    share, energy = weight * np.where(r.y < 0.0, weaker, 1.0), weight * r.energy
+    if any_lane((slip < 0.0) & (weaker < 1.0)):  # As on a way that has not turned.
+        along = two_way_spring(data, registers, soil.shaft, rate * slip, weight)[2]
+        energy += np.where(slip < 0.0, (weaker * further - 1.0) * along, 0.0)
+    return share * r.y, share * rate * r.yy, energy
 
 
 @routine

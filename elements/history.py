@@ -64,6 +64,7 @@ def _commit_point(
     if properties.has_shaft_springs:
         spring = point.soil.shaft, shaft, element.history + shaft.first
         slip = slip_at(point, registers, u[element.dofs.x])
+        slip *= np.where(slip < 0.0, 1.0 / registers[point.soil.in_tension[1]], 1.0)
         _commit_spring(memory, data, registers, spring, (slip, zero), masks)
 
 

@@ -3,7 +3,7 @@
 from ..core.simd.arrays import LaneArray, Range, RowIndex
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, splat
-from ..materials.masing import MemoryRow, Resistance, SoilSpring, masing
+from ..materials.masing import GREATEST, MemoryRow, Resistance, SoilSpring, masing
 from ..materials.separation import gapping
 from .tables import Element, ElementData, Memory
 
@@ -40,6 +40,16 @@ def face_offsets(
         return splat(0.0), splat(0.0)
     at = memory.first + element.history + memory.points[point].lateral.first
     return registers[at], registers[at + 1]
+
+
+@kernel
+def greatest_deflection(
+    memory: Memory | None, registers: LaneArray, element: Element, point: RowIndex
+) -> Lanes:
+    """How far the soil at a point of a pile has been pushed in the steps before."""
+    if memory is None:
+        return splat(0.0)
+    return registers[memory.first + element.history + memory.points[point].lateral.first + GREATEST]
 
 
 @kernel

@@ -8,9 +8,12 @@ exponentially along a taut member.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
+from ..materials.pieces import TINY
 from .algebra import Vector4, apply, dot, plus
 from .beam import load_stiffness
 from .foundation import PointValues
@@ -33,6 +36,9 @@ class Bending(NamedTuple):
     """The factor of t^2 (1 - t)^2 that gives the moment its right mean."""
     deflection: Lanes
     rotation: Lanes
+    couple: Lanes
+    """With which the section turns against the soil, per metre. It is the part of `slope` that
+    is no shear."""
 
 
 class Axial(NamedTuple):
@@ -56,6 +62,17 @@ class SoilLoad(NamedTuple):
     moment_z: Lanes
 
 
+class BaseLoad(NamedTuple):
+    """The shear and the couples that a toe exerts on the soil, if it lies in this subinterval."""
+
+    y: Lanes
+    z: Lanes
+    couple_y: Lanes
+    couple_z: Lanes
+    energy: Lanes
+    """Of the soil there, and of the couples along the subinterval."""
+
+
 class SubintervalStates(NamedTuple):
     """The results of all subintervals."""
 
@@ -65,6 +82,8 @@ class SubintervalStates(NamedTuple):
     soil: LaneArray
     inelastic: LaneArray
     """It stays zero where nothing yields."""
+    base: LaneArray
+    """It stays zero where the soil has no such reactions."""
 
 
 class Resultant(NamedTuple):
@@ -114,7 +133,7 @@ def shape_at(
     sag = 0.5 * b.moment + (10.0 * m1 + 5.0 * m2 + 3.0 * m3 + 2.0 * m4) * (1.0 / 60.0)
     x = t * length
     bent = b.deflection + x * (b.rotation + x * flexibility * sag)
-    return bent - shear * (m1 + m2 + m3 + m4), b.rotation + x * flexibility * turn
+    return bent - shear * (m1 + m2 + m3 + m4 - x * b.couple), b.rotation + x * flexibility * turn
 
 
 @kernel
@@ -149,7 +168,44 @@ def _first_order(start: Walk, length: Lanes, load: Resultant) -> Bending:
         load.bulge,
         start.deflection,
         start.rotation,
+        splat(0.0),
     )
+
+
+@kernel
+def _with_couple(b: Bending, couple: Lanes, length: Lanes) -> Bending:
+    """Add one that is spread evenly."""
+    rate = couple / np.maximum(length, TINY)
+    slopes = b.slope + rate, b.end_slope + rate
+    return Bending(
+        b.moment,
+        slopes[0],
+        b.end_moment + couple,
+        slopes[1],
+        b.bulge,
+        b.deflection,
+        b.rotation,
+        rate,
+    )
+
+
+@kernel
+def _further_reactions(
+    subinterval: Subinterval, point_values: PointValues, k: int
+) -> tuple[Pair, BaseLoad]:
+    """The sum of the couples along a subinterval, and its base, from a place among the values."""
+    zero, (first, last) = splat(0.0), subinterval.couples
+    y, z, energy, shear, turn = zero, zero, zero, (zero, zero), (zero, zero)
+    for index in range(first, subinterval.points[1]):
+        reaction = point_values.lateral[k + index - first]
+        energy += point_values.energy[k + index - first]
+        if index < last:
+            y, z = y + reaction.y, z + reaction.z
+        elif index == last:
+            shear = reaction.y, reaction.z
+        else:
+            turn = reaction.y, reaction.z
+    return (y, z), BaseLoad(shear[0], shear[1], turn[0], turn[1], energy)
 
 
 @kernel
@@ -165,6 +221,7 @@ def _with_pdelta(
         b.bulge,
         b.deflection,
         b.rotation,
+        b.couple,
     )
 
 
@@ -238,7 +295,9 @@ def recover(
     Where members yield, their points must have been evaluated.
     """
     properties, zero = data.properties[element.properties], splat(0.0)
-    internal = internal_force(data, registers, element, u, point_values, False)
+    internal = internal_force(
+        data, registers, element, u, point_values, bool(properties.has_couples)
+    )
     elastic = internal.x, internal.y, internal.z, internal.tension
     fx, fy, fz, pdelta_force = with_yielding(data.memory, data, registers, element, u, elastic)
     fill_inelastic(data.memory, data, registers, element, states.inelastic)
@@ -265,7 +324,7 @@ def recover(
         if not any_lane(length > 0.0):
             continue
         load_x, load_y, load_z = zero, Resultant(zero, zero, zero), Resultant(zero, zero, zero)
-        while k < internal.points and data.points[point_values.points[k]].subinterval == index:
+        for _ in range(subinterval.points[0], subinterval.couples[0]):
             reaction = point_values.lateral[k]
             arm = registers[data.points[point_values.points[k]].arm]
             load_y = _with_point(load_y, -reaction.y, arm, length)
@@ -307,11 +366,16 @@ def recover(
             at_z = end_z
             mean_force = pdelta_force - 0.5 * along
             pdelta_force = pdelta_force - along
+        row = element.first_state + index
+        if subinterval.couples[0] < subinterval.points[1]:
+            couples, states.base[row] = _further_reactions(subinterval, point_values, k)
+            bent_y = _with_couple(bent_y, couples[0], length)
+            bent_z = _with_couple(bent_z, couples[1], length)
+            k += subinterval.points[1] - subinterval.couples[0]
         free_strain = registers[subinterval.free_strain]
         axial = Axial(
             tension, tension - load_x - along, torque, displacement, mean_force, free_strain
         )
-        row = element.first_state + index
         states.axial[row], states.soil[row] = axial, soil
         states.y[row], states.z[row] = bent_y, bent_z
         tension = axial.end_force

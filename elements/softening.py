@@ -119,7 +119,7 @@ def axial_failure(
         properties = data.properties[element.properties]
         for row in range(properties.subintervals[0], properties.subintervals[1]):
             subinterval = data.subintervals[row]
-            first, last = subinterval.points
+            first, last = subinterval.points[0], subinterval.couples[0]
             for index in range(
                 first, last if any_lane(registers[subinterval.length] > 0.0) else first
             ):

@@ -85,6 +85,7 @@ class ElementProperties(NamedTuple):
     """One over the displacement at which its soil counts as failed; 0 if it cannot."""
     soil: SoilKind
     has_shaft_springs: Flag
+    has_couples: Flag
     geometric: RowIndex
     """The first of its two rows in `ElementData.geometric`, for y and z."""
     loads: RowIndex
@@ -106,6 +107,11 @@ class Subinterval(NamedTuple):
 
     length: Register
     points: Range
+    couples: Range
+    """Those of its points, after the ordinary ones, at which soil resists the section's rotation.
+
+    Any that follow are the shear and the moment under the toe.
+    """
     loads: RowIndex
     axial_flexibility: Register
     bending_flexibility: Registers2
@@ -152,6 +158,8 @@ class SoilSprings(NamedTuple):
     """For a wall, the first of its two rows in `ElementData.faces`: back, then front."""
     free_field: Registers3
     """How far the soil itself has moved."""
+    in_tension: Registers2
+    """The factors on friction and on slip, when the pile moves up."""
 
 
 class GaussPoint(NamedTuple):
@@ -165,10 +173,10 @@ class GaussPoint(NamedTuple):
     soil: SoilSprings
     earth_load: Register
     """On a wall, the force of the water and of the soil at rest."""
-    subinterval: RowIndex
-    """Counted within the element."""
     arm: Register
-    """The distance to the end of that subinterval, as a share of its length."""
+    """The distance to the end of its subinterval, as a share of its length."""
+    follows: int = 0
+    """For a couple in proportion to the lateral reaction, how many points back that one is."""
 
 
 class FaceRow(NamedTuple):
@@ -400,5 +408,7 @@ class ElementData(NamedTuple):
     second_order: bool
     plane: bool
     """Whether all elements are those of walls, which nothing moves out of their plane."""
+    following: bool = False
+    """Whether any point `follows` another. The tangent leaves that out."""
     memory: Memory | None = None
     """Kernels take it as an argument and ask if it is None, so Numba compiles only one branch."""

@@ -60,7 +60,7 @@ def unloading_work(
     properties, dofs, zero = data.properties[element.properties], element.dofs, splat(0.0)
     total = zero
     for row in range(properties.subintervals[0], properties.subintervals[1]):
-        first, last = data.subintervals[row].points
+        first, last = data.subintervals[row].points[0], data.subintervals[row].couples[0]
         present = registers[data.subintervals[row].length] > 0.0
         for index in range(first, last if any_lane(present) else first):
             point = data.points[index]

@@ -1,6 +1,7 @@
 """The model: what a user loads, builds, saves and solves."""
 
 from collections.abc import Mapping, Sequence
+from copy import deepcopy
 from itertools import islice
 from os import PathLike
 from pathlib import Path
@@ -140,6 +141,11 @@ class Model(Definition):
         if (mixing := self._mixing({})) is not None:
             normal = normal @ mixing.T
         return self._parameters.gathered(self._parameters.at(normal))
+
+    @property
+    def fields(self) -> dict[str, dict[str, Any]]:
+        """Each random field's vector of factors: its `key`, its `member` and its cells' `levels`."""
+        return deepcopy(self._fields)
 
     def problem(self, case: str | Sequence[str] | None = None) -> "Problem":
         """The reliability problem of a case, or of several cases and groups in the same sample."""

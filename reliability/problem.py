@@ -78,12 +78,16 @@ class Problem:
 
     @classmethod
     def _of(
-        cls, function: Function, tables: RandomTables, asked: Sequence[str] | None = None
+        cls,
+        function: Function,
+        tables: RandomTables,
+        parameters: Parameters,
+        asked: Sequence[str] | None = None,
     ) -> "Problem":
         problem = cls.__new__(cls)
         problem._asked = asked
         problem._function, problem._tables = function, tables
-        problem._parameters = Parameters(tables.parameters)
+        problem._parameters = Parameters(parameters.given)
         return problem
 
     def _space(self, fixed: Mapping[str, float] | None = None) -> Space:

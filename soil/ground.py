@@ -1,21 +1,30 @@
 """The soil as one pile meets it."""
 
+from copy import copy
 from itertools import accumulate
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..core.tape.tracing import Real, clip, is_zero, where
 from ..materials.curve import Curve, blend
-from .base.site import Site, ends
-from .lateral.clay import Clay
-from .layering import equivalent_depth, integral
+from ..materials.pieces import TINY
+from .axial.api_clay import adhesion
+from .base.site import Derived, Extent, Site, ends
+from .lateral.clay import Undrained
+from .lateral.law import Couple, Law
+from .layering import equivalent_depth, integral, integral_in_parts
+from .plan import laws_of
 from .profile import Soil
 
 SCOUR_INFLUENCE = 4.5
 """Below a scour hole, its effect fades over this many widths: 6 D for the usual hole of 1.5 D."""
 THIN = 1e-9
 """The clay at a point counts as this thick [m], so that the top of the clay has a mean too."""
+TOE_REACH = 0.5
+"""A toe feels the keys by level within half its width, and within this at most [m]."""
+ADHERING = 20.0
+"""The depth over which the adhesion is averaged [m]."""
 
 
 class Stratum(NamedTuple):
@@ -31,6 +40,10 @@ class Ground:
     def __init__(self, soil: Soil, p_multiplier: Real = 1.0) -> None:
         self.soil, self.p_multiplier = soil, p_multiplier
         self.surface = soil.surface - soil.scour
+        self.toe_level, self.bore = soil.bottom, 0.0
+        self.by_level = soil.goes_by_level
+        self._of_piles: dict[tuple[Real, Real], Ground] = {}
+        self._adhesion: Real = None
         layers = range(len(soil.layers))
         self._stress_on_top = [
             0.0,
@@ -41,6 +54,15 @@ class Ground:
         self._clay_on_top: list[tuple[Real, Real]] = []
         self._slope = np.tan(np.radians(soil.slope))
         self._equivalent: dict[Real, list[Stratum]] = {}
+
+    def of_pile(self, toe: Real, bore: Real) -> "Ground":
+        """For the laws that depend on the toe's level, and on its inner diameter."""
+        if not any(law.knows_the_pile for x in self.soil.layers for _, law in laws_of(x)):
+            return self
+        if (toe, bore) not in self._of_piles:
+            own = self._of_piles[toe, bore] = copy(self)
+            own.toe_level, own.bore = toe, bore
+        return self._of_piles[toe, bore]
 
     def layer_at(self, level: float) -> int:
         """The layer that holds a level. A boundary belongs to the layer below it."""
@@ -55,7 +77,9 @@ class Ground:
         if not is_zero(soil.scour):
             felt = np.minimum(depth / (SCOUR_INFLUENCE * width), 1.0)
         stress = self._stress_on_top[index] + soil.weight(index, self.surface, level)
-        upper, lower = extent or (level, level)
+        upper, lower = levels = extent or (level, level)
+        if self.by_level:
+            levels = np.minimum(upper, self.surface), np.minimum(lower, self.surface)
         return Site(
             depth + felt * soil.scour,
             stress + soil.surcharge + felt * self._scoured,
@@ -66,7 +90,52 @@ class Ground:
             soil.loading == "cyclic",
             soil.five_point,
             self._slope,
+            level,
+            levels,
+            index,
+            self,
         )
+
+    def _at_toe(self, index: int, level: Real, width: Real) -> Site:
+        """Keys by level are averaged around it, so that a thin lens gives no jump."""
+        site = self.site(index, level, width)
+        if not self.by_level:
+            return site
+        (top, bottom), reach = self._present(index), np.minimum(0.5 * width, TOE_REACH)
+        return site._replace(
+            levels=(clip(level + reach, bottom, top), clip(level - reach, bottom, top))
+        )
+
+    def pore_pressure(self, level: Real) -> Real:
+        """Over that at the surface [kPa]."""
+        head = np.minimum(self.soil.water, self.surface) - level
+        return self.soil.water_unit_weight * np.maximum(head, 0.0)
+
+    def stratum_top(self, index: int) -> Real:
+        """The level at which the layers of one model begin, that lead down to this one."""
+        layers = self.soil.layers
+        while index and layers[index - 1].model == layers[index].model:
+            index -= 1
+        return np.minimum(layers[index].top, self.surface)
+
+    def adhesion(self) -> Real:
+        """The mean of the API's alpha in the clay along the upper part of the pile."""
+
+        def along(index: int, top: Real, length: Real) -> Real:
+            def alpha(*depths: Real) -> Real:
+                site = self.site(index, top - depths[0], 1.0, (top - depths[1], top - depths[2]))
+                return adhesion(site.at(dict(self.soil.layers[index])["su"]), site.stress)
+
+            return integral_in_parts(alpha, length)
+
+        if self._adhesion is None:
+            end, total, thickness = np.maximum(self.toe_level, self.surface - ADHERING), 0.0, TINY
+            for index in (i for i, x in enumerate(self.soil.layers) if isinstance(x, Undrained)):
+                top, bottom = self._present(index)
+                length = np.maximum(top - np.maximum(bottom, end), THIN)
+                total, thickness = total + along(index, top, length), thickness + length
+            self._adhesion = total / thickness
+        return self._adhesion
 
     def lateral(
         self, index: int, level: Real, width: Real, extent: tuple[Real, Real] | None = None
@@ -75,28 +144,63 @@ class Ground:
         layer, site = self.soil.layers[index], self.site(index, level, width, extent)
         if self.soil.georgiadis:
             site = self._in_uniform_soil(index, level, site, self._strata(width)[index])
-        return layer.curve(site).scaled(self.p_multiplier * layer.p_multiplier, layer.y_multiplier)
+        return self._multiplied(layer, layer.curve(site))
 
-    def shaft(self, index: int, level: Real, width: Real, perimeter: Real) -> Curve:
+    def _multiplied(self, layer: Law, curve: Curve) -> Curve:
+        return curve.scaled(self.p_multiplier * layer.p_multiplier, layer.y_multiplier)
+
+    def couple(self, index: int, level: Real, width: Real, extent: Extent) -> Couple | None:
+        """What resists the rotation of the section there."""
+        layer = self.soil.layers[index]
+        if not layer.knows_the_pile or not (
+            own := layer.couple(self.site(index, level, width, extent))
+        ):
+            return None
+        if own.follows:
+            return Couple(own.curve.scaled(1.0, layer.y_multiplier), True)
+        return Couple(self._multiplied(layer, own.curve), False)
+
+    def base(self, index: int, width: Real) -> tuple[Curve, ...]:
+        """The shear and the moment under a toe that stands in a layer, if its law has them."""
+        layer = self.soil.layers[index]
+        own = layer.knows_the_pile and layer.base(self._at_toe(index, self.toe_level, width))
+        return tuple(self._multiplied(layer, x) for x in own or ())
+
+    def shaft(
+        self, index: int, level: Real, width: Real, perimeter: Real, extent: Extent | None = None
+    ) -> Curve:
         """The t-z curve at a point in a layer [kN/m]. It is empty without axial laws."""
-        law = self.soil.layers[index].axial
-        return law.shaft(self.site(index, level, width)).scaled(perimeter) if law else Curve(())
+        if (law := self.soil.layers[index].axial) is None:
+            return Curve(())
+        return law.shaft(self.site(index, level, width, self.window(extent))).scaled(perimeter)
+
+    def window(self, extent: Extent | None) -> Extent | None:
+        """An extent, if any key is averaged over one."""
+        return extent if self.by_level else None
 
     def plug_friction(self, index: int, upper: Real, lower: Real, bore: Real) -> Real:
         """What the soil inside a tube can hold between two levels of a layer [kN]."""
         law = self.soil.layers[index].axial
         assert law is not None
-        friction = integral(lambda x: law.sliding(self.site(index, upper - x, bore)), upper - lower)
-        return np.pi * bore * friction
 
-    def toe(self, level: Real, width: Real, area: Real) -> Curve:
-        """The Q-z curve of a toe [kN], from the layer that it stands on."""
+        def friction(x: Real, start: Real, end: Real) -> Real:
+            extent = self.window((upper - start, upper - end))
+            return law.sliding(self.site(index, upper - x, bore, extent))
+
+        return np.pi * bore * integral_in_parts(friction, upper - lower)
+
+    def toe(self, level: Real, width: Real, area: Real, outline: Real = None) -> Curve:
+        """The Q-z curve of a toe [kN], from the layer that it stands on.
+
+        A law that knows plugs takes the `outline` for the area, if that is given.
+        """
         weighted, last = [], len(self.soil.layers) - 1
         for index, layer in enumerate(self.soil.layers):
             top, bottom = self.soil.bounds(index)
             here = 1.0 * (level <= top) * (index == last or level > bottom)
             if layer.axial and not is_zero(here):
-                weighted.append((here * area, layer.axial.toe(self.site(index, level, width))))
+                own = outline if layer.axial.knows_plugs and outline is not None else area
+                weighted.append((here * own, layer.axial.toe(self._at_toe(index, level, width))))
         return blend(weighted)
 
     def _present(self, index: int) -> tuple[Real, Real]:
@@ -106,14 +210,20 @@ class Ground:
     def _clay(self, index: int, level: Real) -> tuple[Real, Real]:
         """The thickness of the clay that a layer has above a level, and that times its mean su."""
         layer, (top, _) = self.soil.layers[index], self._present(index)
-        if not isinstance(layer, Clay):
+        if not isinstance(layer, Undrained):
             return 0.0, 0.0
-        first, last = ends(layer.su)
-        middle, thickness = (
-            self.soil.share(index, 0.5 * (top + level)),
-            np.maximum(top - level, 0.0),
-        )
-        return thickness, thickness * (first + (last - first) * middle)
+        thickness = np.maximum(top - level, 0.0)
+        return thickness, thickness * self._strength(index, top, level)
+
+    def _strength(self, index: int, upper: Real, lower: Real) -> Real:
+        """The mean su between two levels of a layer."""
+        su = dict(self.soil.layers[index])["su"]
+        share = self.soil.share(index, upper if upper is lower else 0.5 * (upper + lower))
+        if isinstance(su, Derived) and self.by_level:
+            blank: Any = [None] * len(Site._fields)
+            return su.at(Site(*blank)._replace(share=share, levels=(upper, lower)))
+        first, last = ends(su)
+        return first + (last - first) * share
 
     def _mean_strength(self, index: int, level: Real) -> Real:
         """Over all clay from the surface down; with `georgiadis`, over the layer's stratum."""
@@ -124,8 +234,7 @@ class Ground:
                 (a, b), (c, d) = self._clay_on_top[-1], self._clay(i - 1, self._present(i - 1)[1])
                 self._clay_on_top.append((kept * (a + c), kept * (b + d)))
         (a, b), (c, d) = self._clay_on_top[index], self._clay(index, level)
-        first, last = ends(dict(self.soil.layers[index])["su"])
-        local = first + (last - first) * self.soil.share(index, level)
+        local = self._strength(index, level, level)
         return (b + d + THIN * local) / (a + c + THIN)
 
     def _continues(self, index: int) -> Real:

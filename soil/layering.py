@@ -1,6 +1,7 @@
 """The equivalent depths of Georgiadis (1983)."""
 
 from collections.abc import Callable
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -17,6 +18,13 @@ def integral(resistance: Callable[[Real], Real], length: Real) -> Real:
         w * resistance(0.5 * (1.0 + x) * length) for x, w in zip(_NODES, _WEIGHTS, strict=True)
     )
     return 0.5 * length * sum(values)
+
+
+def integral_in_parts(resistance: Callable[[Real, Real, Real], Real], length: Real) -> Real:
+    """The same for one that also takes the start and the end of the part that its point stands for."""
+    edges = [0.5 * x * length for x in accumulate(_WEIGHTS, initial=0.0)]
+    parts = zip(_NODES, _WEIGHTS, pairwise(edges), strict=True)
+    return 0.5 * length * sum(w * resistance(0.5 * (1.0 + x) * length, *at) for x, w, at in parts)
 
 
 def equivalent_depth(ultimate: Callable[[Real], Real], force: Real, guess: Real) -> Real:

@@ -2,20 +2,23 @@
 
 from collections.abc import Mapping
 from functools import reduce
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from ..core.errors import ModelError
-from ..core.input.audit import Audit
-from ..core.input.schema import NotNegative, Number, OptionalNumber, Rule, Table, Usual
+from ..core.input.audit import Audit, Unchecked
+from ..core.input.schema import NotNegative, Number, OptionalNumber, Rule, Table, Usual, resolve
 from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
 from .base.factors import SoilFactors
-from .base.site import ends
+from .base.site import ByLevel, Extent, ends
+from .cpt.table import Cpt, with_readings
 from .lateral import catalogue
 from .lateral.law import Law
+from .plan import Key, Plan, spelt_out
 from .seabed import STEEPEST, Seabed, audit_seabed, seabed_at
 
 if TYPE_CHECKING:
@@ -48,6 +51,21 @@ class Soil(Table):
     independent_springs: bool = False
     seabed: Seabed | None = None
     seabed_direction: tuple[Number, Number] = (0.0, 1.0)
+    cpt: Annotated[Cpt | None, BeforeValidator(lambda x: with_readings(x, Path()))] = None
+    model_factor: Literal["measured", "scatter"] | None = None
+
+    _plan: Plan | None = PrivateAttr(None)
+    """A model gives it one, if it has keys by level or a model factor."""
+    _covered: dict[Key, Extent] = PrivateAttr({})
+    _members: Mapping[str, "Soil"] = PrivateAttr({})
+    """These two are filled as it is resolved."""
+
+    @model_validator(mode="after")
+    def _reads_its_sounding(self) -> Self:
+        if self.cpt is not None:
+            layers = (spelt_out(x, f"layers[{i}]") for i, x in enumerate(self.layers))
+            vars(self)["layers"] = tuple(layers)
+        return self
 
     @model_validator(mode="after")
     def _has_a_surface(self) -> Self:
@@ -81,13 +99,55 @@ class Soil(Table):
 
     def resolved(self, scope: Mapping[str, Real], audit: Audit, place: str) -> Self:
         """As for any table, with the layers' defaults filled in and reported."""
-        soil, layers = super().resolved(scope, audit, place), []
-        for index, layer in enumerate(soil.layers):
+        if (plan := self._plan) is None:
+            return super().resolved(scope, audit, place)._with_defaults(audit, place)
+        audit.defaults += plan.notes
+        members = {x: self._planned(plan, x, scope, audit, place) for x in plan.members or [""]}
+        soil = next(iter(members.values())).model_copy()
+        soil._members = members
+        return soil
+
+    def _planned(
+        self, plan: Plan, member: str, scope: Mapping[str, Real], audit: Audit, place: str
+    ) -> Self:
+        levels = {
+            key: resolve(getattr(self, key), scope, Unchecked(), "")
+            for key in ("surface", "seabed", "bottom")
+        }
+        tops = (resolve(x.top, scope, Unchecked(), "") for x in self.layers)
+        layers = tuple(
+            x.model_copy(update={"top": top}) for x, top in zip(self.layers, tops, strict=True)
+        )
+        bound, covered = plan.bound(
+            self.model_copy(update=levels | {"layers": layers}), member, scope, audit, place
+        )
+        typed = (
+            x.model_copy(update={"top": y.top}) for x, y in zip(bound, self.layers, strict=True)
+        )
+        soil = Table.resolved(self.model_copy(update={"layers": tuple(typed)}), scope, audit, place)
+        for layer in (x for x in soil.layers if x.model in plan.factors):
+            vars(layer)["p_multiplier"] = layer.p_multiplier * scope[plan.factors[layer.model]]
+        soil._covered = covered
+        return soil._with_defaults(audit, place)
+
+    def beside(self, member: str) -> "Soil":
+        """A resolved soil with the random fields of one pile or wall."""
+        own = self._members
+        return own[member] if len(own) > 1 else self
+
+    @property
+    def goes_by_level(self) -> bool:
+        """Whether any key does."""
+        return bool(self._plan and self._plan.keys)
+
+    def _with_defaults(self, audit: Audit, place: str) -> Self:
+        layers = []
+        for index, layer in enumerate(self.layers):
             at = f"{place}.layers[{index}]"
-            layer = _filled(layer, layer.defaults(soil.loading == "cyclic"), audit, at)
+            layer = _filled(layer, layer.defaults(self.loading == "cyclic"), audit, at)
             if layer.axial:
                 axial = _filled(
-                    layer.axial, layer.axial.defaults(soil.layers[index]), audit, f"{at}.axial"
+                    layer.axial, layer.axial.defaults(self.layers[index]), audit, f"{at}.axial"
                 )
                 if axial.model == "api_clay" and axial.su is None:
                     audit.refuse(
@@ -96,7 +156,7 @@ class Soil(Table):
                     )
                 layer = layer.model_copy(update={"axial": axial})
             layers.append(layer)
-        return soil.model_copy(update={"layers": tuple(layers), "surface": soil.highest})
+        return self.model_copy(update={"layers": tuple(layers), "surface": self.highest})
 
     def factored(self, factors: SoilFactors | None) -> Self:
         """The profile with design strengths. Stiffnesses stay as they are."""
@@ -111,6 +171,13 @@ class Soil(Table):
                 f"{place}: `georgiadis` and local `scour` do not combine. Lower `surface` instead."
             ),
         )
+        audit.require(
+            not (self.georgiadis and self.goes_by_level),
+            lambda: (
+                f"{place}: `georgiadis` is for layers, and not for keys by level. Leave it out."
+            ),
+        )
+        audit.warnings += (f"{place}.cpt: {x}" for x in (self.cpt.notes if self.cpt else ()))
         first, key = self.layers[0].top, "seabed" if self.seabed else "surface"
         audit.require(
             first >= self.highest,
@@ -127,6 +194,7 @@ class Soil(Table):
             self._audit_options(audit, f"{place}.layers[{index}]", self.layers[index])
 
     def _audit_options(self, audit: Audit, place: str, layer: Any) -> None:
+        layer.audit_loading(self.loading == "cyclic", audit, place)
         audit.require(
             layer.axial is not None or not self.has_axial_laws,
             lambda: (
@@ -137,6 +205,10 @@ class Soil(Table):
         audit.require(
             not self.georgiadis or layer.model != "linear",
             lambda: f"{place} is linear, and `georgiadis` needs a capacity. Choose another model.",
+        )
+        audit.require(
+            not self.georgiadis or layer.knows_equivalent_depths,
+            lambda: f"{place}: {layer.model} is used at its true depth. Leave `georgiadis` out.",
         )
 
     def audit_slope(self, audit: Audit, place: str) -> None:
@@ -193,12 +265,12 @@ class Soil(Table):
         top, bottom = self.bounds(index)
         upper = clip(upper, bottom, top)
         lower = clip(lower, bottom, upper)
-        light, heavy = ends(self.layers[index].unit_weight)
-        mean = (
-            light
-            if heavy is light
-            else light + (heavy - light) * self.share(index, 0.5 * (upper + lower))
-        )
+        weight = self.layers[index].unit_weight
+        mean, heavy = ends(weight)
+        if isinstance(weight, ByLevel):
+            mean = weight.mean(upper, lower)
+        elif heavy is not mean:
+            mean = mean + (heavy - mean) * self.share(index, 0.5 * (upper + lower))
         submerged = clip(self.water, lower, upper) - lower
         return mean * (upper - lower) - self.water_unit_weight * submerged
 

@@ -42,11 +42,18 @@ class Retained:
         soil, relief = self.soil, self.relief.levels() if self.relief else []
         return [soil.surface, self.dredge, soil.water, self.water, *relief]
 
-    def faces(self, index: int, level: Real, extent: Extent) -> tuple[Face, Face]:
-        """The back and the front at a point of a layer, which stands for a span of levels."""
+    def faces(
+        self, index: int, level: Real, extent: Extent, window: Extent | None = None
+    ) -> tuple[Face, Face]:
+        """The back and the front at a point of a layer, which stands for a span of levels.
+
+        Keys by level are averaged over that, or else over a `window`.
+        """
         law = self.soil.layers[index]
         assert isinstance(law, EarthPressure)
-        back, front = (ground.site(index, level, 1.0) for ground in (self._back, self._front))
+        back, front = (
+            x.site(index, level, 1.0, x.window(window or extent)) for x in (self._back, self._front)
+        )
         if self.relief:
             floor, fading, gone = self.relief.levels()
             layers = range(len(self.soil.layers))

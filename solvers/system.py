@@ -11,7 +11,7 @@ from ..core.tape.opcodes import Register
 from ..core.tape.registers import Program
 from ..elements.foundation import LateralReaction, PointValues, ShaftReaction
 from ..elements.inelastic_recovery import Inelastic
-from ..elements.recovery import Axial, Bending, SoilLoad, SubintervalStates
+from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
 from ..elements.tables import Dof, ElementData, SoilKind, SoilSprings
 from .linear.factorisation import Matrix
 from .linear.sparsity import Constraint, Sparsity
@@ -267,6 +267,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
             scratch_rows(points),
             LaneArray(points, LateralReaction),
             LaneArray(points, ShaftReaction),
+            LaneArray(points),
         ),
         "recorded": Recorded(
             LaneArray(len(system.data.springs), SpringValues),
@@ -275,7 +276,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
         "states": SubintervalStates(
             *(
                 LaneArray(subintervals, kind)
-                for kind in (Axial, Bending, Bending, SoilLoad, Inelastic)
+                for kind in (Axial, Bending, Bending, SoilLoad, Inelastic, BaseLoad)
             )
         ),
     }

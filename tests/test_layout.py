@@ -19,12 +19,12 @@ LAYERS = """
     reliability.variables  reliability.base  reliability.approximation  reliability.runs
     reliability.sampling  reliability
     materials
-    soil.cpt  soil.base  soil.axial  soil.lateral  soil
+    soil.cpt  soil.base  soil.axial  soil.lateral  soil.lateral.cone  soil.lateral.pisa  soil
     elements  elements.sections  elements.checks
     solvers.linear  solvers  solvers.outputs.quantities  solvers.outputs  solvers.path
     solvers.samples
-    fem.input  fem.structure  fem.audit  fem.discretisation  fem  fem.results  fem.studies
-    fem.model
+    fem.input.parts  fem.input  fem.structure  fem.audit  fem.discretisation  fem  fem.results
+    fem.studies  fem.model
     validation  reporting.pictures  reporting  cli  __main__
 """.split()  # noqa: SIM905
 """A file imports only from its own layer and from earlier ones."""

@@ -31,9 +31,11 @@ Item = TypeVar("Item")
 LARGEST = 1e20
 """With this, and 1e-15 for what is above zero, no formula overflows or divides by zero."""
 _nested = ContextVar("nested", default=False)
+_LEVEL_OF_ROW = re.compile(r"^soils\..*\.layers\[\d+\]\..*\]\[0\]$")
 
 
-def _number(value: Any) -> float | Expression:
+def as_number(value: Any) -> float | Expression:
+    """What a file gives for a number."""
     if isinstance(value, str):
         return Expression(value)
     if isinstance(value, bool) or not isinstance(value, PlainNumber):
@@ -48,10 +50,10 @@ def number_or_pair(pair: str, *, optional: bool = False) -> BeforeValidator:
 
     def read(value: Any) -> Any:
         if not isinstance(value, list | tuple):
-            return None if optional and value is None else _number(value)
+            return None if optional and value is None else as_number(value)
         if len(value) != 2:
             raise ModelError(f"give one value, or {pair}.")
-        return tuple(map(_number, value))
+        return tuple(map(as_number, value))
 
     return BeforeValidator(read)
 
@@ -92,18 +94,14 @@ POSITIVE = Rule(lambda x: x >= 1e-15, "above zero")
 NOT_NEGATIVE = Rule(lambda x: x >= 0.0, "zero or more")
 
 _NUMERIC = WithJsonSchema({"type": ["number", "string"]})
-Number = Annotated[Any, BeforeValidator(_number), _NUMERIC]
+Number = Annotated[Any, BeforeValidator(as_number), _NUMERIC]
 """A float or an expression. After `Table.resolved` it is a `Real`."""
 OptionalNumber = Annotated[
-    Any, BeforeValidator(lambda x: None if x is None else _number(x)), _NUMERIC
+    Any, BeforeValidator(lambda x: None if x is None else as_number(x)), _NUMERIC
 ]
 Positive = Annotated[Number, POSITIVE]
 NotNegative = Annotated[Number, NOT_NEGATIVE]
 ONE_OR_TWO = WithJsonSchema({"type": ["number", "string", "array"]})
-Varying = Annotated[
-    Any, number_or_pair("[top, bottom] for one that varies over the layer"), ONE_OR_TWO
-]
-"""A number, or a pair for the top and the bottom of a layer."""
 Triple = tuple[Number, Number, Number]
 Named = Annotated[dict[str, Item], AfterValidator(FrozenDict)]
 EMPTY: Any = Field(default_factory=FrozenDict)
@@ -140,7 +138,7 @@ class Table(BaseModel):
         before = len(audit.errors)
         values = {
             name: resolve(getattr(self, name), scope, audit, f"{place}.{name}".lstrip("."), rules)
-            for name, rules in _rules(type(self)).items()
+            for name, rules in rules_of(type(self)).items()
         }
         table = self.model_copy()
         vars(table).update(values)  # Which keys were given stays known.
@@ -151,7 +149,9 @@ class Table(BaseModel):
 
 
 @cache
-def _rules(table: type[Table]) -> dict[str, tuple[Any, ...]]:
+def rules_of(table: type[Table]) -> dict[str, tuple[Any, ...]]:
+    """Each field's `Rule` and `Usual`."""
+
     def found_in(annotation: Any) -> list[Any]:
         own = [x for x in getattr(annotation, "__metadata__", ()) if isinstance(x, Rule | Usual)]
         return own + [x for inner in getattr(annotation, "__args__", ()) for x in found_in(inner)]
@@ -171,8 +171,8 @@ def resolve(
     if isinstance(value, tuple):
         return tuple(resolve(x, scope, audit, f"{place}[{i}]", rules) for i, x in enumerate(value))
     if isinstance(value, Expression):
-        return _checked(_evaluated(value, scope, audit, place), audit, place, rules)
-    return _checked(np.float64(value), audit, place, rules) if isinstance(value, float) else value
+        return checked(_evaluated(value, scope, audit, place), audit, place, rules)
+    return checked(np.float64(value), audit, place, rules) if isinstance(value, float) else value
 
 
 def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expression]]:
@@ -189,7 +189,11 @@ def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expressio
 
 def key_at(place: str) -> str:
     """The key that says what the number at a place measures."""
+    if _LEVEL_OF_ROW.search(place):
+        return "level"
     words = re.findall(r"[^.\[\]]*[^.\[\]0-9][^.\[\]]*", place) or [""]
+    if words[0] == "soils" and words[-1] == "trend":
+        return str(words[-2])
     if words[0] == "cases" and words[2:3] in (["combine"], ["reactions"], ["parameters"]):
         return str(words[2])
     return str(words[0] if words[0] in ("nodes", "parameters", "limit_states") else words[-1])
@@ -217,7 +221,8 @@ def _evaluated(expression: Expression, scope: Mapping[str, Real], audit: Audit, 
     return value
 
 
-def _checked(value: Real, audit: Audit, place: str, rules: tuple[Any, ...]) -> Real:
+def checked(value: Real, audit: Audit, place: str, rules: tuple[Any, ...]) -> Real:
+    """A value, held against the rules of its field."""
     if isinstance(value, float) and not abs(value) <= LARGEST:
         return value  # Reported where it arose.
 

@@ -72,8 +72,9 @@ _KEYS: dict[tuple[Dimension, ...], str] = {
     "level down_to loss corrosion scour depth gap at start end nodes anchor y z toe_z ux uy uz "
     "movement buckling_length hoop hoop_spacing hoop_radius strand_radius strand_diameter web "
     "flange radius flange_width buckling_length_z lateral_length wheels seabed corners growth "
-    "extensions",
-    (STRESS,): "E fy fc fct su c surcharge bearing friction_limit bearing_limit t q pressure",
+    "extensions horizontal_length",
+    (STRESS,): "E fy fc fct su c surcharge bearing friction_limit bearing_limit t q pressure "
+    "G0 qc qt qnet qu Er",
     (WEIGHT,): "unit_weight water_unit_weight k nh",
     (FORCE,): "force prestress reaction yield_force mooring",
     (MOMENT,): "moment energy",
@@ -82,7 +83,8 @@ _KEYS: dict[tuple[Dimension, ...], str] = {
     (MOMENT, (1, 1, 0, -1)): "rotational_stiffness",
     ((0, 1, -1, 0),): "wind current",
     (ANGLE,): "phi delta slope roll horizontal_angle vertical_angle",
-    (NONE,): "nu hardening hoop_legs eps50 rake cov p_multiplier y_multiplier drag shrinkage",
+    (NONE,): "nu hardening hoop_legs eps50 rake cov p_multiplier y_multiplier drag shrinkage "
+    "Dr Ip OCR RQD krm Fst",
     (NONE, ANGLE): "rx ry rz",
     ((0, 2, 0, 0),): "area shear_area toe_area reinforcement strand_area web_area",
     ((0, 3, 0, 0),): "Wy Wz Wpl_y Wpl_z",

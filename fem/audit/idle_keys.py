@@ -9,6 +9,9 @@ from ...soil.base.factors import FACTOR_OF, SoilFactors
 from ...soil.profile import Soil
 from ..structure.structure import Structure
 
+UNSTRESSED = ("linear", "table", "cpt_clay", "pisa_clay", "weak_rock", "liquefied_sand")
+"""The laws that do not read the vertical stress."""
+
 
 def idle_keys(structure: Structure) -> Iterator[str]:
     """Those of a case in plain numbers."""
@@ -25,7 +28,8 @@ def idle_keys(structure: Structure) -> Iterator[str]:
 def _of_soil(place: str, soil: Soil) -> Iterator[str]:
     layers, models = soil.layers, ", ".join(dict.fromkeys(x.model for x in soil.layers))
     stressed = any(
-        x.model not in ("linear", "table") or (x.axial and "api" in x.axial.model) for x in layers
+        x.model not in UNSTRESSED or (x.axial and x.axial.model not in ("given", "table"))
+        for x in layers
     )
     for key, asked, known in (
         ("five_point", soil.five_point, any(x.knows_five_points for x in layers)),
@@ -35,8 +39,18 @@ def _of_soil(place: str, soil: Soil) -> Iterator[str]:
         if asked and not known:
             yield f"{place}.{key} has no effect on {models}. Leave it out, or choose another model."
     for index, layer in enumerate(layers):
-        if "cycles" in layer.model_fields_set and soil.loading == "static":
-            yield f'{place}.layers[{index}].cycles has no effect. Give the soil loading = "cyclic".'
+        for key in (
+            layer.model_fields_set & {"cycles", "cyclic_set"} if soil.loading == "static" else ()
+        ):
+            yield f'{place}.layers[{index}].{key} has no effect. Give the soil loading = "cyclic".'
+        if "anisotropy" in layer.model_fields_set and not layer.gap:
+            yield f"{place}.layers[{index}].anisotropy has no effect without a `gap`."
+    if (
+        soil._plan
+        and soil.cpt
+        and not any(getattr(x, "cpt", None) for x in soil._plan.keys.values())
+    ):
+        yield f'{place}.cpt has no effect. Let a layer read it, as in su = "cpt".'
 
 
 def _of_gaps(structure: Structure) -> Iterator[str]:
@@ -46,7 +60,11 @@ def _of_gaps(structure: Structure) -> Iterator[str]:
         on_wall = any(wall.soil == name for wall in model.walls.values())
         for index, layer in enumerate(soil.layers):
             place = f"soils.{name}.layers[{index}]"
-            if layer.gap and (on_wall or layer.model == "linear" or not staged):
+            if (
+                layer.gap
+                and layer.model != "iso_clay"
+                and (on_wall or layer.model == "linear" or not staged)
+            ):
                 yield (
                     f"{place}.gap has no effect but on a pile, in soil that yields, in a case "
                     "`after` another."
@@ -77,7 +95,7 @@ def _of_structure(structure: Structure) -> Iterator[str]:
             for key in ("p_multiplier", "y_multiplier")
             if getattr(layer, key) != 1.0
         ]
-        for key in keys:
+        for key in keys + ["model_factor"] * bool(soil.model_factor):
             yield f"soils.{wall.soil}.{key} has no effect on walls.{name}. Change `k` or `Kp`."
     used = {case.berthing.fender for case in model.cases.values() if case.berthing}
     for name in model.fenders if not used else ():

@@ -13,6 +13,7 @@ from ..structure.members import entry
 from ..structure.spans import Span
 from ..structure.structure import Structure
 from .check_limits import note_checks
+from .soil_limits import note_soils
 from .yielding_limits import note_yielding
 
 CLOSE = 3.0
@@ -33,6 +34,7 @@ def note_limits(structure: Structure, nominal: Structure, audit: Audit) -> None:
     for name in model.walls:
         _expect_wall(name, structure, audit)
     note_checks(structure, audit)
+    note_soils(structure, audit)
 
 
 def _expect_spacing(structure: Structure, nominal: Structure, audit: Audit) -> None:

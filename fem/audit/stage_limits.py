@@ -82,7 +82,9 @@ def _resistances(before: SpanProperties, after: SpanProperties) -> Iterator[tupl
         level = 0.5 * (upper + lower)
         width = section_value(before, level, lambda shape: shape.width)
         old, new = (
-            x.lateral(index, level, width).at(PROBE * width)[0]
+            x.lateral(index, level, width, x.window((upper, np.minimum(lower, upper)))).at(
+                PROBE * width
+            )[0]
             for x in (before.ground, after.ground)
         )
         yield old * (upper > lower), new * (upper > lower)

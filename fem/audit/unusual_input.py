@@ -8,7 +8,7 @@ from ...core.tape.tracing import Real
 from ...elements.sections.properties import General, Sheet
 from ...reliability.variables.distributions import Distribution
 from ...reliability.variables.parameters import Parameters
-from ..input.fender import Fender
+from ..input.parts.fender import Fender
 from ..structure.structure import Structure
 
 

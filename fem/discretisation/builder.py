@@ -289,6 +289,7 @@ class Builder:
             formulas=self.formulas.tape(),
             second_order=element_tables.second_order,
             plane=bool(self.dofs.idle),
+            following=element_tables.following,
         )
 
     def _with_memory(

@@ -1,15 +1,21 @@
 """The shape functions of one element of a span, and what its loads come to through them."""
 
 from collections.abc import Iterable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.tape.tracing import Real, clip, is_zero, same
 from ...elements.axes import ZERO, Vector, plus
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes, Step
+from ...materials.curve import Curve
 from ...materials.pieces import TINY
 from ...meshes.intervals import overlaps
 from ..structure.spans import LineLoad, PointLoad, SpanProperties
+from .subintervals import SubintervalPlace
+
+ABOVE_TOE = 1e-7
+"""The toe belongs to the subinterval that holds the place so far above it [m]."""
 
 
 def intensity(load: LineLoad, position: Real) -> Vector:
@@ -44,6 +50,11 @@ class ShapeFunctions:
     def deflections(self, x: Real) -> list[tuple[Real, ...]]:
         """The shape functions of both planes at a distance from the start."""
         known = {plane: plane.deflections(x) for plane in dict.fromkeys(self.planes)}
+        return [known[plane] for plane in self.planes]
+
+    def rotations(self, x: Real) -> list[tuple[Real, ...]]:
+        """The same for the rotation of the section."""
+        known = {plane: plane.rotations(x) for plane in dict.fromkeys(self.planes)}
         return [known[plane] for plane in self.planes]
 
     def end_loads(self, x: Real, force: Vector, couple: Vector = ZERO) -> list[Real]:
@@ -88,3 +99,36 @@ class ShapeFunctions:
                     samples.append((at - self.start, shear, weight * (end - start) * tension))
         known = {plane: plane.slope_products(samples) for plane in dict.fromkeys(self.planes)}
         return [known[plane] for plane in self.planes]
+
+
+class FurtherPoint(NamedTuple):
+    """A spring of the soil on the rotation of a section, or on the deflection of the toe."""
+
+    curve: Curve
+    weight: Real
+    shapes: list[tuple[Real, ...]]
+    follows: bool = False
+    free_field: Vector = ZERO
+
+
+def further_points(
+    span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
+) -> tuple[list[FurtherPoint], int]:
+    """A subinterval's couples, then the shear and the moment of a toe in it; and how many couples."""
+    ground, found = span.ground, list[FurtherPoint]()
+    if ground is None or place.layer < 0 or not ground.soil.layers[place.layer].knows_the_pile:
+        return found, 0
+    width = span.sections[place.section].geometry.width
+    for at, _, share, extent in place.points(span, shape.length):
+        if couple := ground.couple(place.layer, span.level(at), width, extent):
+            length = share * (place.end - place.start)
+            weight = 1.0 * (length > 0.0) if couple.follows else length
+            turns = shape.rotations(at - shape.start)
+            found.append(FurtherPoint(couple.curve, weight, turns, couple.follows))
+    couples, toe = len(found), span.length - ABOVE_TOE
+    if same(shape.end, span.length) and (base := ground.base(place.layer, width)):
+        here = 1.0 * (place.start < toe) * (toe <= place.end)
+        moved = span.free_field_at(span.level(span.length))
+        found.append(FurtherPoint(base[0], here, [(0.0, 0.0, 1.0, 0.0)] * 2, False, moved))
+        found.append(FurtherPoint(base[1], here, [(0.0, 0.0, 0.0, 1.0)] * 2))
+    return found, couples

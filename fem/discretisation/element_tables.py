@@ -9,24 +9,21 @@ import numpy as np
 
 from ...core.simd.arrays import Range, RowIndex
 from ...core.tape.registers import Registers
-from ...core.tape.tracing import Real, clip, equal, is_known, is_zero, same
+from ...core.tape.tracing import Real, clip, equal, is_zero
 from ...elements import tables
 from ...elements.axes import ZERO, dot, plus
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
-from ...materials.curve import Arc, Curve, Ramp, Saturation
+from ...materials.curve import AnyPiece, Curve
 from ...materials.pieces import TINY, Piece
 from ...meshes.intervals import overlaps
-from ...soil.base.site import share_below
 from ..structure.spans import PointLoad, SpanProperties, axial_capacities
-from .element_shapes import ShapeFunctions, intensity, total
+from .element_shapes import ShapeFunctions, further_points, intensity, total
 from .hinge_mesh import Mesh
 from .memory_tables import MemoryTables
 from .meshing import SpanMesh
 from .subintervals import SubintervalPlace, subintervals_of
 
-SHORT_SUBINTERVAL = 0.3
-"""A subinterval of less than this share of its element gets two Gauss points in place of three."""
 FALL_STRIDE, LEAST_STRIDE = 0.5, 0.05
 """A point of soil crosses this share of its fall in a step, or this of the way to it if more."""
 LEAST_CAPACITY = 1e-3
@@ -66,7 +63,7 @@ def soil_kind(span: SpanProperties) -> tables.SoilKind:
     )
 
 
-def piece_arguments(piece: Ramp | Saturation | Arc) -> tuple[Real, ...]:
+def piece_arguments(piece: AnyPiece) -> tuple[Real, ...]:
     """As many as a `Piece` has."""
     return (*piece.arguments, *[0.0] * 4)[:6]
 
@@ -97,7 +94,7 @@ class ElementTables:
     ) -> None:
         self._capacities = cache(axial_capacities) if capacities else None
         self.registers, self.memory, self.second_order = registers, memory, second_order
-        self._history = 0
+        self._history, self.following = 0, False
         self.properties: list[tables.ElementProperties] = []
         self.geometric: list[tables.Geometric] = []
         self.end_loads: list[tables.EndLoads] = []
@@ -140,8 +137,8 @@ class ElementTables:
             False,
         )
         self._history = 0
-        for index, place in enumerate(places):
-            bounded |= self._subinterval(span, shape, place, index)
+        for place in places:
+            bounded |= self._subinterval(span, shape, place)
         loads, flexibility = self._loads(span, shape)
         loaded = not all(map(is_zero, loads.loads + loads.ship))
         along_axis = self.second_order and not all(map(is_zero, loads.loads[:2] + loads.ship[:2]))
@@ -166,6 +163,9 @@ class ElementTables:
                 ),
                 soil=soil_kind(span),
                 has_shaft_springs=span.toe is not None,
+                has_couples=any(
+                    x.couples[0] < x.points[1] for x in self.subintervals[first_subinterval:]
+                ),
                 geometric=len(self.geometric),
                 loads=len(self.end_loads) if loaded else tables.NONE,
                 axial_loads=along_axis,
@@ -189,16 +189,19 @@ class ElementTables:
         return ElementInfo(len(self.properties) - 1, places, loads, flexibility, self._history)
 
     def _subinterval(
-        self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace, index: int
+        self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
     ) -> bool:
         """Add a subinterval. Gives whether it has soil that can fail."""
         section, length = span.sections[place.section], place.end - place.start
         first_point = len(self.gauss_points)
-        bounded = place.layer >= 0 and self._gauss_points(span, shape, place, index)
+        bounded = place.layer >= 0 and self._gauss_points(span, shape, place)
+        first_couple = len(self.gauss_points)
+        last_couple = first_couple + self._further_points(span, shape, place)
         self.subintervals.append(
             tables.Subinterval(
                 length=self.registers.of(length),
                 points=(first_point, len(self.gauss_points)),
+                couples=(first_couple, last_couple),
                 loads=self._subinterval_loads(span, place),
                 axial_flexibility=self.registers.of(section.axial_flexibility),
                 bending_flexibility=self._all(section.bending_flexibility),
@@ -221,42 +224,37 @@ class ElementTables:
     def _surface(self, span: SpanProperties, place: SubintervalPlace) -> tuple[Real, Real, Real]:
         if self._capacities is None or span.toe is None or place.layer < 0:
             return ZERO
-        (shaft, toe), free = self._capacities(span), span.free_length
+        (bearing, uplift), free = self._capacities(span), span.free_length
         here = 1.0 * (place.start <= free) * (free < place.end)
         share = here * (free - place.start) / np.maximum(place.end - place.start, TINY)
         return (
             share,
-            here / np.maximum(shaft + toe, LEAST_CAPACITY),
-            here / np.maximum(shaft, LEAST_CAPACITY),
+            here / np.maximum(bearing, LEAST_CAPACITY),
+            here / np.maximum(uplift, LEAST_CAPACITY),
         )
 
     def _gauss_points(
-        self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace, index: int
+        self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
     ) -> bool:
         """Add those of a subinterval in soil. Gives whether that soil can fail."""
         length, outline = place.end - place.start, span.sections[place.section].geometry
-        (start, end), guard = place.whole or place[:2], None if place.whole else length
-        share, done = (end - start) / shape.length, 0.0
-        short = is_known(share) and share < SHORT_SUBINTERVAL and not span.retained
-        for position, weight in GAUSS[2 if short else 3]:
-            at = start + position * (end - start)
-            upper, lower = (span.level(start + x * (end - start)) for x in (done, done + weight))
-            done += weight
+        guard = None if place.whole else length
+        for at, position, weight, extent in place.points(span, shape.length):
             level, faces, earth_load, gap = span.level(at), len(self.faces), 0.0, False
             curve = shaft = Curve((), bounded=span.last)
             if span.ground is not None:
-                curve = span.ground.lateral(place.layer, level, outline.width, (upper, lower))
-                shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
+                curve = span.ground.lateral(place.layer, level, outline.width, extent)
+                shaft = span.ground.shaft(
+                    place.layer, level, outline.width, outline.perimeter, extent
+                )
                 gap = span.ground.soil.layers[place.layer].gap
-                if span.layout and not same(span.layout.surface, span.ground.surface):
-                    weight = weight * share_below(span.ground.surface, (upper, lower))
             if self.memory is not None:
                 curves = curve, shaft
                 self._history = self.memory.add_point(
                     soil_kind(span), curves, gap, self._history, guard
                 )
             if span.retained is not None:
-                at_point = place.layer, level, (upper, lower)
+                at_point = place.layer, level, extent
                 for face in span.retained.faces(*at_point):
                     self.faces.append(tables.FaceRow(self._all(face, guard)))
                 earth_load = weight * length * span.retained.load(*at_point) * span.earth_share
@@ -274,13 +272,38 @@ class ElementTables:
                         self.curve(shaft, guard),
                         faces,
                         self._all(span.free_field_at(level), guard),
+                        self._all(shaft.in_tension, guard),
                     ),
                     earth_load=self.registers.of(earth_load, guard),
-                    subinterval=index,
                     arm=self.registers.of(1.0 - position),
                 )
             )
         return curve.bounded
+
+    def _further_points(
+        self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
+    ) -> int:
+        """Add those of couples, and of a toe that may lie in a subinterval. Counts the couples."""
+        points, couples = further_points(span, shape, place)
+        guard = place.end - place.start
+        for point in points:
+            if self.memory is not None:
+                curves = point.curve, Curve(())
+                self._history = self.memory.add_point(
+                    soil_kind(span), curves, False, self._history, guard
+                )
+            soil = tables.SoilSprings(
+                self.curve(point.curve, guard),
+                (0, 0),
+                0,
+                self._all(point.free_field, guard),
+                self._all((1.0, 1.0)),
+            )
+            zero, (y, z) = self.registers.of(0.0), (self._all(x, guard) for x in point.shapes)
+            weight, back = self.registers.of(point.weight, guard), couples * point.follows
+            self.gauss_points.append(tables.GaussPoint(weight, zero, y, z, soil, zero, zero, back))
+            self.following |= point.follows
+        return couples
 
     def _soil_zones(self, curves: tuple[Curve, Curve], length: Real) -> None:
         """Note where the lateral and the axial curve of the next point fall."""

@@ -86,12 +86,13 @@ def _decay_rates(span: SpanProperties, ground: Ground) -> list[Values]:
         width = section.geometry.width
         cuts = np.linspace(start, end, PROBES + 1)
         layer, levels = max(zone - 1, 0), span.level(0.5 * (cuts[1:] + cuts[:-1]))
-        curve = ground.lateral(layer, levels, width)
+        extent = ground.window((span.level(cuts[:-1]), span.level(cuts[1:])))
+        curve = ground.lateral(layer, levels, width, extent)
         y = np.full(PROBES, REFERENCE_DEFLECTION * width)
         modulus = np.maximum(curve(y)[0] / y, 0.0)
         edges.append(cuts[1:] - free)
         bending.append((0.25 * modulus * max(section.bending_flexibility)) ** 0.25)
-        friction = ground.shaft(layer, levels, width, section.geometry.perimeter)(y)[0] / y
+        friction = ground.shaft(layer, levels, width, section.geometry.perimeter, extent)(y)[0] / y
         in_shear = np.sqrt(modulus * section.shear_flexibility) / SHEAR_SIZE
         density.append(
             np.maximum(in_shear, bending[-1] / BENDING_SIZE) * ground.soil.layers[layer].sharpness
@@ -226,8 +227,9 @@ def _elements_wanted(span: SpanProperties, ground: Ground) -> Real:
     y = REFERENCE_DEFLECTION * section.geometry.width
     for start, end, (zone,) in overlaps(span.free_length, span.length, [span.layer_tops]):
         if zone > 0:
+            extent = ground.window((span.level(start), span.level(end)))
             curve = ground.lateral(
-                zone - 1, span.level(0.5 * (start + end)), section.geometry.width
+                zone - 1, span.level(0.5 * (start + end)), section.geometry.width, extent
             )
             modulus = np.maximum(curve.at(y)[0] / y, 0.0)
             decay = np.sqrt(np.sqrt(0.25 * modulus * section.bending_flexibility[0]))

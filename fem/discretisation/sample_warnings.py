@@ -14,6 +14,7 @@ from ...core.aliases import Indices
 from ...core.input.audit import Audit
 from ...core.statuses import COLLAPSED, CONVERGED
 from ...core.tape.tracing import Real, is_zero, same
+from ...elements.unloading import AT_REST
 from ...solvers.buckling import LEAST_FACTOR
 from ...solvers.outputs.quantities import monitors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
@@ -27,6 +28,7 @@ from ...solvers.samples.batch import (
     STATUS,
     WORSE,
 )
+from ..structure.members import entry
 from ..structure.structure import Structure
 from .hinge_mesh import HingeMesh, Mesh
 from .material_limits import material_limits
@@ -99,6 +101,7 @@ def sample_warnings(
         *_of_checks(structure, outputs),
         *_of_struts(structure, outputs),
         *_of_piles(outputs, toes),
+        *_of_small_deflections(structure, outputs),
         *_of_geometry(structure, outputs, rotations, short_elements),
         *_of_meshes(outputs, meshes),
         *_of_path(structure, outputs),
@@ -181,6 +184,29 @@ def _of_piles(outputs: OutputTables, toes: Mapping[str, int]) -> Iterator[Sample
                 f"piles.{name} is at or past its peak {what} capacity, and sheds its load to the "
                 "rest of the structure. No check of a member shows that.",
                 failing(column, way),
+            )
+
+
+def _of_small_deflections(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """For each soil whose laws hold only from some deflection on."""
+
+    def below(moved: int, limit: int) -> Callable[[Any], Any]:
+        return lambda columns: (columns[moved] < columns[limit]) & (columns[moved] > AT_REST)
+
+    for name, soil in structure.model.soils.items():
+        law = max(soil.layers, key=lambda x: x.least_deflection)
+        if law.least_deflection and (piles := structure.members_in(name)):
+            width = reduce(np.minimum, (entry(structure.members[x][0])[1] for x in piles))
+            least = outputs.element_tables.registers.of(law.least_deflection * width)
+            yield SampleWarning(
+                f"no pile moves through soils.{name} by {law.least_deflection:.0%} of its width, "
+                f"from where {law.model} holds. It is too soft then: deflections are too great, "
+                "and forces from a ship or an imposed movement too small.",
+                below(
+                    outputs.add(monitors.SOIL_DEFLECTION, outputs.along(piles)),
+                    outputs.add(monitors.REGISTER, row=least),
+                ),
+                lasting=False,
             )
 
 
@@ -275,7 +301,7 @@ def _of_memory(outputs: OutputTables) -> Iterator[SampleWarning]:
     if memory is not None and not same(memory.concave, 1.0):
         yield SampleWarning(
             "a curve of the soil gets steeper as it goes, and so has no Masing form. It unloads "
-            "along itself, and keeps no set. Give it a slope that only falls.",
+            "along itself, and keeps no set. If it is your own, give it a slope that only falls.",
             _above(outputs.add(monitors.REGISTER, row=register(1.0 - memory.concave)), 0.0),
             lasting=False,
         )

@@ -18,6 +18,9 @@ from .builder import Discretisation
 from .element_tables import piece_arguments, soil_kind
 from .subintervals import SubintervalPlace
 
+NEAR = 0.125
+"""A station has the mean of a key by level within this distance, half that between rows [m]."""
+
 
 class SoilScale(NamedTuple):
     """What the values at some stations are set against."""
@@ -33,28 +36,35 @@ class SoilScale(NamedTuple):
     friction: Real = FAR
     slipped_at: Real = FAR
     """These two are the peak of the t-z curve."""
+    in_tension: tuple[Real, Real] = (1.0, 1.0)
 
 
 def soil_at(
     span: SpanProperties, place: SubintervalPlace, level: Values
 ) -> tuple[Curve, Curve, Sequence[Face], SoilScale]:
     """At levels in a subinterval: the p-y and t-z curves or a wall's faces, and their scale."""
+    upper, lower = place.extent(span)
+    window = np.minimum(level + NEAR, upper), np.maximum(level - NEAR, lower)
     if span.retained is not None:
-        back, front = span.retained.faces(place.layer, level, place.extent(span))
+        back, front = span.retained.faces(place.layer, level, (upper, lower), window)
         passive = np.maximum(front.rest + front.to_passive, TINY)
         scale = SoilScale(passive, in_front=front.rest, at_rest=back.rest - front.rest)
         return Curve(()), Curve(()), (back, front), scale
     assert span.ground is not None
     outline = span.sections[place.section].geometry
-    lateral = span.ground.lateral(place.layer, level, outline.width)
-    shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter)
-    steep = any(isinstance(piece, Arc) for piece in lateral.pieces)
+    lateral = span.ground.lateral(place.layer, level, outline.width, span.ground.window(window))
+    shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter, window)
+    steep = any(isinstance(piece, Arc) for piece in lateral.pieces) and not lateral.stiffens
     scale = SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
     return (
         lateral,
         shaft,
         (),
-        scale._replace(friction=np.maximum(shaft.capacity, TINY), slipped_at=shaft.peak_at),
+        scale._replace(
+            friction=np.maximum(shaft.capacity, TINY),
+            slipped_at=shaft.peak_at,
+            in_tension=shaft.in_tension,
+        ),
     )
 
 
@@ -143,6 +153,7 @@ class StationTables:
             self._curve(shaft, count),
             self._in_turn("faces", [self._registers(x, count) for x in faces], count)[0],
             self._registers(span.free_field_at(level), count),
+            self._registers(shaft.in_tension, count),
         )
         rows = self._append(
             "stations", block(Station(self._registers([shares], count)[0], soil), count)

@@ -4,10 +4,14 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...core.tape.tracing import Real, where
+from ...core.tape.tracing import Real, is_known, same, where
+from ...elements.shape_functions import GAUSS
 from ...meshes.intervals import overlaps, partitions_at
-from ...soil.base.site import Extent
+from ...soil.base.site import Extent, share_below
 from ..structure.spans import SpanProperties
+
+SHORT_SUBINTERVAL = 0.3
+"""A subinterval of less than this share of its element gets two Gauss points in place of three."""
 
 
 class SubintervalPlace(NamedTuple):
@@ -25,6 +29,27 @@ class SubintervalPlace(NamedTuple):
     def extent(self, span: SpanProperties) -> Extent:
         """The levels of its ends, on a pile or a wall."""
         return span.level(self.start), span.level(self.end)
+
+    def points(self, span: SpanProperties, element: Real) -> Iterator["Point"]:
+        """Its Gauss points, given the length of its element."""
+        start, end = self.whole or self[:2]
+        share, done = (end - start) / element, 0.0
+        short = is_known(share) and share < SHORT_SUBINTERVAL and not span.retained
+        for position, weight in GAUSS[2 if short else 3]:
+            upper, lower = (span.level(start + x * (end - start)) for x in (done, done + weight))
+            done += weight
+            if span.ground and span.layout and not same(span.layout.surface, span.ground.surface):
+                weight = weight * share_below(span.ground.surface, (upper, lower))
+            yield Point(start + position * (end - start), position, weight, (upper, lower))
+
+
+class Point(NamedTuple):
+    """A position along the span, that as a share of its subinterval, and what it stands for."""
+
+    at: Real
+    share: float
+    weight: Real
+    extent: Extent
 
 
 def subintervals_of(

@@ -11,7 +11,7 @@ from ...core.input.schema import resolve
 from ...core.input.units import fits
 from ...core.tape.tracing import Real
 from .cases import Case
-from .loads import RANGED, Berthing, Load
+from .parts.loads import RANGED, Berthing, Load
 from .tables import Tables
 
 STEPS = {"at": 1.0, "horizontal_angle": 15.0, "vertical_angle": 15.0}

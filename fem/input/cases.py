@@ -20,8 +20,8 @@ from ...elements.checks.catalogue import CHECKS, Check
 from ...elements.checks.keys import CheckKeys
 from ...soil.base.factors import SoilFactors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
-from .components import require_direction
-from .loads import Berthing, Load, given_keys
+from .parts.components import require_direction
+from .parts.loads import Berthing, Load, given_keys
 
 Setting = Annotated[
     Annotated[Number, Tag("(number)")] | Annotated[tuple[Number, ...], Tag("(vector)")],

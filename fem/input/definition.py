@@ -14,6 +14,7 @@ from ...core.aliases import Values
 from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
 from ...core.input.memo import Memo
+from ...core.input.schema import FrozenDict
 from ...reliability.variables.angles import Angles
 from ...reliability.variables.correlation import mixing_matrix
 from ...reliability.variables.parameters import Parameters
@@ -25,6 +26,7 @@ from .included_files import include_files
 from .parameter_units import check_units
 from .references import check_references
 from .row_expansion import expand_rows
+from .soil_plans import SoilPlans
 from .stage_notes import crossed_settings, never_judged
 from .stages import check_stages, qualified_limit_states
 from .tables import Tables
@@ -65,6 +67,7 @@ class Definition(Tables):
 
     _parameters: Parameters = PrivateAttr()
     _angles: Angles = PrivateAttr()
+    _fields: dict[str, dict[str, Any]] = PrivateAttr()
     _source: str = PrivateAttr("")
     _file_warnings: tuple[str, ...] = PrivateAttr(())
     _responses: dict[str | None, Any] = PrivateAttr(default_factory=dict)
@@ -85,6 +88,10 @@ class Definition(Tables):
         self._angles = read_angles(self, self._parameters)
         if self._angles.settle(self):
             self._parameters = Parameters(self.parameters)
+        plans = SoilPlans(self, self._parameters)
+        vars(self)["soils"], self._fields = FrozenDict(plans.soils), plans.fields
+        if plans.parameters:
+            self._parameters = Parameters({**self.parameters, **plans.parameters})
         self._file_warnings = (
             *warnings,
             *self._angles.warnings,
@@ -129,7 +136,7 @@ class Definition(Tables):
         """The model with some parameters set to numbers, and meshed for those."""
         known = self._parameters
         scope, changed = known.scope(given), dict(self.parameters)
-        for name in self.parameters:
+        for name in known.given:
             if any(part in given for part in known.vectors.get(name, [name])):
                 parts = [self._angles.written(x, scope[x]) for x in known.vectors.get(name, [name])]
                 changed[name] = parts if name in known.vectors else parts[0]

@@ -1,4 +1,4 @@
-"""The other files that a model names: soil layers, p-y curves and a mesh. They are read into it."""
+"""The other files that a model names: layers, p-y curves, a sounding, a mesh. They are read in."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -7,6 +7,7 @@ from typing import Any
 
 from ...core.errors import ModelError, suggestion
 from ...core.io.spreadsheets import Spreadsheet, read_sheet
+from ...soil.cpt.table import with_readings
 from ...soil.lateral.catalogue import BY_NAME
 from .mesh_file import Mesh, with_frame
 
@@ -35,7 +36,12 @@ def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) 
         )
         return found
 
-    def soil(table: Any) -> Any:
+    def soil(name: str, table: Any) -> Any:
+        if isinstance(table, dict) and "cpt" in table:
+            try:
+                table = table | {"cpt": with_readings(table["cpt"], folder)}
+            except ModelError as error:
+                raise error.within(f"soils.{name}.cpt") from None
         if not (isinstance(table, dict) and isinstance(table.get("layers"), str | list)):
             return table
         layers = read(table["layers"], LAYER_COLUMNS, _layers)
@@ -50,7 +56,7 @@ def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) 
 
     whole = dict(tables)
     if isinstance(whole.get("soils"), dict):
-        whole["soils"] = {name: soil(table) for name, table in whole["soils"].items()}
+        whole["soils"] = {name: soil(name, table) for name, table in whole["soils"].items()}
     if "mesh" in whole:
         try:
             given = whole.pop("mesh")

@@ -9,8 +9,8 @@ from ...core.errors import ModelError, unknown
 from ...core.input.schema import EMPTY, Named, Table
 from ...core.input.units import LENGTH, unit_of
 from ...meshes.frames import Frame, chains_of, read_frame
-from .components import Support
 from .mesh_groups import Beams
+from .parts.components import Support
 
 NODE_KEYS = ("node", "nodes", "head", "anchor", "master", "hinges")
 MEMBER_KEYS = ("member", "members")

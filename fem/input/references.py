@@ -9,7 +9,7 @@ from ...core.input.audit import Audit
 from ...core.input.expressions import CONSTANTS, NAME, Expression
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
-from .loads import Load
+from .parts.loads import Load
 from .tables import Tables
 
 RESERVED = ("status", "load_factor", *CONSTANTS)

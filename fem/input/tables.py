@@ -10,8 +10,8 @@ from ...elements.sections.properties import Material
 from ...reliability.variables.tables import RandomTables
 from ...soil.profile import Soil
 from .cases import Case, Combination, Output
-from .components import Beam, Link, Pile, Spring, Support, Tie, Wall
-from .fender import Fender
+from .parts.components import Beam, Link, Pile, Spring, Support, Tie, Wall
+from .parts.fender import Fender
 
 FORMAT = 1
 

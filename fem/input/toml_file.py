@@ -8,6 +8,7 @@ from typing import Any
 from ...core.errors import ModelError
 from ...core.input.schema import Table
 from ...core.io.files import read_text, write_text
+from ...soil.base.varying import NumberRows
 from .included_files import include_files
 from .tables import FORMAT, Tables
 
@@ -65,6 +66,8 @@ def plain(value: Any) -> Any:
         return {key: plain(item) for key, item in value.items()}
     if isinstance(value, tuple | list):
         return [plain(item) for item in value]
+    if isinstance(value, NumberRows):
+        return value.tolist()
     return str(value) if isinstance(value, str) else value
 
 
@@ -86,5 +89,10 @@ def write_tables(model: Tables, path: Path) -> None:
 
     tables = {"format": FORMAT} | plain(model)
     text = tomli_w.dumps(tables | {"parameters": {}} if "parameters" in tables else tables)
+    if len(text) > MOST_MEGABYTES * 2**20:
+        raise ModelError(
+            f"{path}: the model takes over {MOST_MEGABYTES} MB, and could not be read again. "
+            "Thin out its soundings and its rows."
+        )
     lines = "".join(f"{_in_line(*x)}\n" for x in tables.get("parameters", {}).items())
     write_text(path, text.replace("\n[parameters]\n", f"\n[parameters]\n{lines}", 1))

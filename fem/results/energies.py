@@ -25,6 +25,7 @@ def energies(solution: Solution) -> dict[str, float]:
             density = _in_member(subinterval, subinterval_table(subinterval, GAUSS_SHARES))
             found["members"] += subinterval.length * float(GAUSS_WEIGHTS @ density)
     found["soil"] += sum(x.energy for x in solution.soil.values())
+    found["soil"] += float(solution.base_loads.energy[solution.lengths > 0.0].sum())
     found["soil"] += sum(
         solution.springs[row].energy for row in solution.discretisation.toes.values()
     )

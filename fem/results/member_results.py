@@ -102,7 +102,7 @@ def _forces(subinterval: SolvedSubinterval, t: Values, rotations: Values) -> dic
         c1, c2, c3, c4 = moment_terms(plane, subinterval.length)
         slope = (c1 + t * (2.0 * c2 + t * (3.0 * c3 + 4.0 * t * c4))) / np.maximum(
             subinterval.length, SLIVER
-        )
+        ) - plane.couple
         moments.append(moment_at(plane, subinterval.length, t))
         shears.append(
             axial.pdelta_force * (rotation - slope * subinterval.section.shear_flexibility) - slope

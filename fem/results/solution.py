@@ -12,7 +12,7 @@ from ...core.tape.tracing import Real
 from ...elements import recovery
 from ...elements.axes import Vector, plus, times
 from ...elements.inelastic_recovery import Inelastic, integrals
-from ...elements.recovery import Axial, Bending, SoilLoad
+from ...elements.recovery import Axial, BaseLoad, Bending, SoilLoad
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
 from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE, STEPPED
@@ -139,6 +139,15 @@ class Solution:
         """As columns, for all those rows."""
         return SoilLoad(*self._states[3].T)
 
+    @property
+    def base_loads(self) -> BaseLoad:
+        """The same."""
+        return BaseLoad(*self._states[5].T)
+
+    def soil_couples(self) -> Values:
+        """The sum of those with which each turns against the soil, in y and in z."""
+        return np.array([Bending(*x.T).couple for x in self._states[1:3]]) * self.lengths
+
     def pdelta_moments(self) -> Values:
         """The axial force in each, times how far its ends have moved apart along y and z."""
         axial, inelastic = Axial(*self._states[0].T), self._states[4].T
@@ -197,7 +206,8 @@ class Solution:
         }
 
     def _between_points(self, x: SolvedSubinterval) -> SoilAlong:
-        start, end = self.discretisation.system.data.subintervals[x.subinterval_row].points
+        row = self.discretisation.system.data.subintervals[x.subinterval_row]
+        start, end = row.points[0], row.couples[0]
         shares, weights = np.array(GAUSS[end - start]).T
         found = self._at_points[MOST_POINTS * x.row :][: end - start].T / (weights * x.length)
         wanted = np.append(x.row_shares, GAUSS_SHARES)
@@ -230,7 +240,7 @@ class Solution:
                 length = float(self.lengths[first_state + i])
                 if length > 0.0:
                     axial, y, z, soil, inelastic = (
-                        rows[first_state + i].tolist() for rows in self._states
+                        rows[first_state + i].tolist() for rows in self._states[:5]
                     )
                     state = (
                         Axial(*axial),
@@ -260,7 +270,7 @@ class Solution:
 
     def columns(self, span: Span, section: int, rows: Indices) -> SolvedSubinterval:
         """Some rows with one section as one subinterval, whose numbers are arrays."""
-        axial, y, z, soil, inelastic = (x[rows].T for x in self._states)
+        axial, y, z, soil, inelastic = (x[rows].T for x in self._states[:5])
         start, length = self.starts[rows], self.lengths[rows]
         state = Axial(*axial), (Bending(*y), Bending(*z)), SoilLoad(*soil), Inelastic(*inelastic)
         place = SubintervalPlace(start, start + length, -1, section, ())
@@ -296,15 +306,16 @@ class Solution:
         force, torque, aside, bending = self.reaction[dofs] * [1.0, 1.0, *[properties.last] * 2]
         if member in self.discretisation.toes:
             force = -self.springs[self.discretisation.toes[member]].force
-        return (force, 0.0, aside), (torque, -bending, 0.0)
+        rows = self.rows_of(member, len(self.structure.members[member]) - 1)
+        base = BaseLoad(*self._states[5][rows[self.lengths[rows] > 0.0]].sum(axis=0))
+        return (force, -base.y, aside - base.z), (torque, base.couple_z - bending, -base.couple_y)
 
 
 def _utilisation(values: StationValues, scale: SoilScale) -> Values:
-    across, along = (
-        (scale.in_front + values.mobilised) / scale.capacity,
-        abs(values.x) / scale.friction,
-    )
-    past = values.deflection > scale.peak_at, values.slip > scale.slipped_at
+    weaker, further = (np.where(values.x > 0.0, x, 1.0) for x in scale.in_tension)
+    across = (scale.in_front + values.mobilised) / scale.capacity
+    along = abs(values.x) / (weaker * scale.friction)
+    past = values.deflection > scale.peak_at, values.slip > further * scale.slipped_at
     return np.where(past, 1.0, [across, along])
 
 

@@ -155,7 +155,8 @@ def _along_members(solution: Solution) -> dict[str, Values]:
         turned = (np.einsum("in,nij->nj", np.array(x), own) for x in (force, moment))
         return np.stack([ends, *turned], axis=1)[rows & (solution.lengths > 0.0)]
 
-    found = {"soil": wrenches(soil[:3], (none, soil.moment_z, -soil.moment_y), states.in_soil > 0)}
+    y, z = solution.soil_couples() + np.array([soil.moment_y, soil.moment_z])
+    found = {"soil": wrenches(soil[:3], (none, z, -y), states.in_soil > 0)}
     found["loads"] = _spread_loads(solution)
     if solution.structure.case.second_order:
         y, z = solution.pdelta_moments()

@@ -14,7 +14,7 @@ from ...core.input.audit import Audit
 from ...core.tape.tracing import Real, clip, where
 from ...elements.axes import Vector, to_local
 from ...materials.pieces import TINY
-from ..input.loads import Load
+from ..input.parts.loads import Load
 from .member_loads import with_line_loads
 from .spans import LineLoad, Span
 

@@ -10,7 +10,7 @@ from ...core.tape.tracing import Real, same
 from ...elements.axes import plus, times, unit
 from ..input.case_parts import CasePart, parts_of
 from ..input.cases import Case
-from ..input.loads import Berthing, Load
+from ..input.parts.loads import Berthing, Load
 from ..input.stages import carries_on, chain, settings
 from ..input.tables import Tables
 from .scopes import Scopes

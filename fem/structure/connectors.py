@@ -14,7 +14,7 @@ from ...materials.cable import Sag
 from ...materials.curve import Curve, Ramp, ramps, straight
 from ...materials.pieces import FAR, TINY
 from ...materials.points import through_points
-from ..input.components import Spring, Tie
+from ..input.parts.components import Spring, Tie
 from ..input.tables import Tables
 from .spans import SHORTEST
 

@@ -19,7 +19,7 @@ from ...core.input.schema import Table, expressions_in, resolve
 from ...core.tape.tracing import Real, Term, is_known, where
 from ..input.case_parts import CasePart, parts_of
 from ..input.definition import Definition
-from ..input.loads import Berthing, Load
+from ..input.parts.loads import Berthing, Load
 from ..input.stages import carries_on, has_history, settings
 from ..input.toml_file import plain
 from .combinations import SCALARS, VECTORS, Loading, Reaction, as_load, factored, require_push

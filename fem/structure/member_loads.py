@@ -11,7 +11,7 @@ from ...core.tape.tracing import Real, clip, is_zero, where
 from ...elements.axes import ZERO, Vector, plus, times, to_local, unit
 from ...elements.sections.properties import SectionProperties
 from ...materials.pieces import TINY
-from ..input.loads import Berthing, Load
+from ..input.parts.loads import Berthing, Load
 from .spans import LineLoad, Movement, PointLoad, Span
 
 SLACK = 1e-6

@@ -14,7 +14,7 @@ from ...soil.groups import group_multipliers
 from ...soil.profile import Soil
 from ...soil.seabed import enters_once
 from ..input.cases import Case
-from ..input.components import Pile
+from ..input.parts.components import Pile
 from ..input.tables import Tables
 from .spans import Span, beam_spans, pile_span, section_value
 from .wall_spans import wall_spans
@@ -63,12 +63,22 @@ def build_members(
     soils = {name: soil.factored(case.soil_factors) for name, soil in model.soils.items()}
 
     @cache
-    def ground(name: str, surface: Real, slope: Real, multiplier: Real) -> Ground:
-        if not soils[name].seabed:
-            return Ground(soils[name], multiplier)
+    def soil_of(name: str, member: str | None) -> Soil:
+        return (
+            model.soils[name].beside(member).factored(case.soil_factors) if member else soils[name]
+        )
+
+    def own(name: str, member: str) -> tuple[str, str | None]:
+        """A member shares its soil with the others, unless it has random fields of its own."""
+        return name, None if model.soils[name].beside(member) is model.soils[name] else member
+
+    @cache
+    def ground(key: tuple[str, str | None], surface: Real, slope: Real, multiplier: Real) -> Ground:
+        if not (soil := soil_of(*key)).seabed:
+            return Ground(soil, multiplier)
         local = {"surface": surface, "slope": slope}
-        model.soils[name].model_copy(update=local).audit_slope(audit, f"soils.{name}")
-        return Ground(soils[name].model_copy(update=local), multiplier)
+        model.soils[key[0]].model_copy(update=local).audit_slope(audit, f"soils.{key[0]}")
+        return Ground(soil.model_copy(update=local), multiplier)
 
     def piles(multipliers: Mapping[str, Real]) -> dict[str, list[Span]]:
         found = {}
@@ -77,8 +87,8 @@ def build_members(
             _require_entry(name, pile, soil, head, audit)
             width = section(pile.lengths[0].section, 0.0).geometry.width
             multiplier = pile.p_multiplier * multipliers.get(name, 1.0)
-            own = ground(pile.soil, *soil.around(head, pile.rake, width), multiplier)
-            found[name] = [pile_span(nodes, name, pile, section, own, audit)]
+            local = ground(own(pile.soil, name), *soil.around(head, pile.rake, width), multiplier)
+            found[name] = [pile_span(nodes, name, pile, section, local, audit)]
         return found
 
     members = piles(multipliers)
@@ -91,7 +101,9 @@ def build_members(
     for name, wall in model.walls.items():
         if wall.relief and case.soil_factors:
             wall = wall.model_copy(update={"relief": case.soil_factors.applied(wall.relief)})
-        members[name] = wall_spans(name, wall, nodes, soils[wall.soil], section, audit)
+        members[name] = wall_spans(
+            name, wall, nodes, soil_of(*own(wall.soil, name)), section, audit
+        )
     return Members(members, multipliers)
 
 

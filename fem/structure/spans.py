@@ -1,6 +1,7 @@
 """The straight parts of members, in their own axes."""
 
 from collections.abc import Callable
+from functools import cache
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
@@ -14,9 +15,9 @@ from ...materials.curve import Curve
 from ...materials.pieces import TINY
 from ...meshes.intervals import Overlap, overlaps
 from ...soil.ground import Ground
-from ...soil.layering import integral
+from ...soil.layering import integral_in_parts
 from ...soil.retained import Retained
-from ..input.components import Beam, Pile
+from ..input.parts.components import Beam, Pile
 
 SHORTEST = 1e-4
 """Of a span, and of a pile's embedment [m]."""
@@ -275,6 +276,8 @@ def pile_span(
     properties = SpanProperties(
         length, steps_of(parts), sections, ground, head[2], slant, zones=zones
     )
+    ground = ground.of_pile(pile.toe, section_value(properties, pile.toe, lambda x: x.bore))
+    properties = properties._replace(ground=ground)
     if soil.has_axial_laws:
         properties = properties._replace(toe=_toe(name, pile, properties, ground, audit))
     axes = _axes(f"piles.{name}", pile, along, audit)
@@ -292,23 +295,26 @@ def section_value(
 
 
 def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
-    """The peak friction on the shaft of a pile that hangs in its soil, and its end bearing [kN]."""
+    """The peak resistance of a pile that hangs in its soil, in bearing and in uplift [kN]."""
     ground, toe = pile.ground, pile.toe
     assert ground is not None and toe is not None
 
-    def friction(start: Real, end: Real, layer: int, shape: Geometry) -> Real:
-        return integral(
-            lambda x: (
-                ground.shaft(layer, pile.level(start + x), shape.width, shape.perimeter).capacity
-            ),
-            end - start,
+    def friction(start: Real, end: Real, layer: int, shape: Geometry) -> tuple[Real, Real]:
+        @cache
+        def curve(*along: Real) -> Curve:
+            level, upper, lower = (pile.level(start + x) for x in along)
+            return ground.shaft(layer, level, shape.width, shape.perimeter, (upper, lower))
+
+        return (
+            integral_in_parts(lambda *x: curve(*x).capacity, end - start),
+            integral_in_parts(lambda *x: curve(*x).capacity * curve(*x).in_tension[0], end - start),
         )
 
     parts = overlaps(pile.free_length, pile.length, [pile.layer_tops, pile.steps])
-    shaft = sum(
+    found = [
         friction(a, b, zone - 1, pile.sections[i].geometry) for a, b, (zone, i) in parts if zone
-    )
-    return shaft, toe.capacity
+    ]
+    return sum(down for down, _ in found) + toe.capacity, sum(up for _, up in found)
 
 
 def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audit: Audit) -> Curve:
@@ -316,9 +322,9 @@ def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audi
     width = section_value(properties, pile.toe, lambda shape: shape.width)
     if pile.toe_area is not None:
         return ground.toe(pile.toe, width, pile.toe_area)
-    area = section_value(properties, pile.toe, lambda shape: shape.outline)
-    source = "the whole outline"
-    if not is_zero(bore := section_value(properties, pile.toe, lambda shape: shape.bore)):
+    area = outline = section_value(properties, pile.toe, lambda shape: shape.outline)
+    source, bore = "the whole outline", section_value(properties, pile.toe, lambda x: x.bore)
+    if not is_zero(bore) and not all(x.axial and x.axial.knows_plugs for x in ground.soil.layers):
         inside = sum(
             ground.plug_friction(
                 zone - 1,
@@ -336,4 +342,4 @@ def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audi
         area = area - np.maximum(plug - inside * properties.slant / bearing, 0.0)
         source = "an open tube: the lesser of plugged, and its rim with the friction inside"
     audit.applied(f"piles.{name}.toe_area", area, source)
-    return ground.toe(pile.toe, width, area)
+    return ground.toe(pile.toe, width, area, outline)

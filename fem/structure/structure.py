@@ -14,7 +14,7 @@ from ...core.tape.tracing import Real
 from ...elements.axes import DOF_NAMES, ZERO, Vector, norm, plus, unit
 from ...elements.sections.properties import SectionProperties
 from ..input.cases import Case
-from ..input.loads import Load
+from ..input.parts.loads import Load
 from ..input.stages import Part, absent
 from ..input.tables import Tables
 from .area_loads import Deck

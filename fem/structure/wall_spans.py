@@ -10,7 +10,7 @@ from ...elements.sections.properties import SectionProperties
 from ...meshes.intervals import overlaps
 from ...soil.profile import Soil
 from ...soil.retained import Retained
-from ..input.components import Wall
+from ..input.parts.components import Wall
 from .spans import SHORTEST, Span, SpanProperties, steps_of
 
 

@@ -9,13 +9,13 @@ from numpy.typing import ArrayLike
 from ...core.aliases import Values
 from ...core.errors import ConvergenceError, ModelError, unknown
 from ...elements.axes import DOF_NAMES, REACTIONS
-from ...materials.curve import Arc, Curve, Saturation
+from ...materials.curve import Curve, Ramp, Saturation
 from ...materials.pieces import FAR
 from ...soil.hand_methods import HandMethods
 from ..audit.case_audit import audit_case, case_named
 from ..input.cases import Case, Output
 from ..input.definition import Definition
-from ..input.loads import Load
+from ..input.parts.loads import Load
 from ..input.stage_notes import overridden
 from ..input.stages import has_history, is_staged
 from ..response import response_of
@@ -235,7 +235,7 @@ def _telling_points(curve: Curve, width: float) -> Values:
             )
         else:
             shares = (
-                np.linspace(0.0, 1.0, 9) ** 2 if isinstance(piece, Arc) else np.array([0.0, 1.0])
+                np.array([0.0, 1.0]) if isinstance(piece, Ramp) else np.linspace(0.0, 1.0, 9) ** 2
             )
             points += list(piece.start + (piece.end - piece.start) * shares)
     kept = np.unique(np.round([x for x in points if x <= 10.0 * width], 12))

@@ -90,7 +90,7 @@ class Parameters:
             ) from None
         self.derived = frozenset(name for name, others in reads.items() if others)
         self.random = tuple(n for n in self.names if isinstance(definitions[n], Distribution))
-        self._given = given
+        self.given = given
         self._resolved: dict[str, Any] = {}
         passing: set[str] = set()
         for name, definition in self.definitions.items():
@@ -111,7 +111,7 @@ class Parameters:
 
     def with_values(self, values: Mapping[str, float]) -> "Parameters":
         """The same parameters, of which some are plain numbers."""
-        return Parameters(self._given, values) if values else self
+        return Parameters(self.given, values) if values else self
 
     def behind(self, names: Iterable[str]) -> set[str]:
         """Some names, and the parameters that they are worked out from."""

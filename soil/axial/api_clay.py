@@ -13,6 +13,12 @@ from ..base.site import Site
 from .api_shapes import ApiShapes, Residual
 
 
+def adhesion(su: Real, stress: Real) -> Real:
+    """The API's alpha."""
+    root = np.sqrt(stress / np.maximum(su, TINY))  # psi^-0.5
+    return np.minimum(0.5 * np.maximum(root, np.sqrt(root)), 1.0)
+
+
 class AxialClay(ApiShapes):
     """`api_clay`: alpha su and 9 su. `su` is the layer's own unless it is given."""
 
@@ -30,5 +36,4 @@ class AxialClay(ApiShapes):
 
     def capacities(self, site: Site) -> tuple[Real, Real]:
         su = site.at(self.su)
-        root = np.sqrt(site.stress / np.maximum(su, TINY))  # psi^-0.5
-        return np.minimum(0.5 * np.maximum(root, np.sqrt(root)), 1.0) * su, 9.0 * su
+        return adhesion(su, site.stress) * su, 9.0 * su

@@ -9,6 +9,7 @@ FILES = (
     "api_clay",
     "given",
     "table",
+    "unified",
 )
 """Those in this folder that define a law."""
 

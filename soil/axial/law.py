@@ -1,5 +1,7 @@
 """What all axial laws have in common. Their t-z and Q-z curves are stresses, not forces."""
 
+from typing import ClassVar
+
 from ...core.input.schema import Table
 from ...core.tape.tracing import Real
 from ...materials.curve import Curve
@@ -14,6 +16,8 @@ LONG_SLIP = 1e3
 class AxialLaw(Strong):
     """The `axial` table of a layer. A law is a subclass that adds its keys and gives its curves."""
 
+    knows_plugs: ClassVar[bool] = False
+    """Whether its end bearing is on the whole outline of an open tube."""
     model: str
 
     def shaft(self, site: Site) -> Curve:

@@ -1,12 +1,13 @@
 """Partial factors on the strength of soil."""
 
-from typing import Any, Self, TypeVar
+from collections.abc import Iterator
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 
 from ...core.input.schema import Positive, Table
 from ...core.tape.tracing import Real
-from .site import derived
+from .site import PileInLayer, derived
 
 FACTOR_OF = {"phi": "phi", "delta": "phi", "c": "c", "su": "su"}
 """The keys that are strengths, and the factor of each."""
@@ -14,6 +15,19 @@ FACTOR_OF = {"phi": "phi", "delta": "phi", "c": "c", "su": "su"}
 
 class Strong(Table):
     """A table that may hold strengths."""
+
+    sounded: ClassVar[dict[str, str]] = {}
+    """The keys that a sounding fills if they are left out, each with its column."""
+    knows_the_pile: ClassVar[bool] = False
+    """Whether it reads the toe, or anything else of `Site.ground`."""
+
+    def from_sounding(self) -> dict[str, str]:
+        """Those of `sounded` that this table needs."""
+        return {key: x for key, x in self.sounded.items() if getattr(self, key) is None}
+
+    def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:
+        """What a pile is expected to meet, each with the rest of a warning that starts with it."""
+        return iter(())
 
     def following(self, design: Self) -> dict[str, Any]:
         """The design values of its other keys that follow from the strengths."""

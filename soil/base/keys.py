@@ -2,7 +2,12 @@
 
 from typing import Annotated, Any
 
-from ...core.input.schema import NOT_NEGATIVE, POSITIVE, Rule, Usual, Varying
+import numpy as np
+
+from ...core.input.audit import Audit
+from ...core.input.schema import NOT_NEGATIVE, POSITIVE, Rule, Usual
+from .site import ends
+from .varying import Varying
 
 _IN_DEGREES = Usual(1.6, 90.0, "looks like radians. Give the angle in degrees.", zero=True)
 
@@ -27,6 +32,16 @@ Strain = Annotated[
     Usual(0.0, 0.1, "looks like per cent. Give a strain, such as 0.01."),
 ]
 Amount = Annotated[Varying, NOT_NEGATIVE]
+Stiffness = Annotated[Amount, Usual(0.0, 1e8, "is very high. The unit is kPa, not Pa.")]
+ConeResistance = Annotated[Amount, Usual(0.0, 1.5e5, "is very high. The unit is kPa, not Pa.")]
 
 Defaults = dict[str, tuple[Any, str]]
 """For each optional key, the value that stands in for it and where that comes from."""
+
+
+def expect_kilopascals(value: Any, least: float, audit: Audit, place: str) -> None:
+    """Warn of a key that stays under some value, though it may well start from zero."""
+    audit.expect(
+        np.maximum(*ends(value)) >= least,
+        lambda: f"{place} stays under {least:g}, which is very low. The unit is kPa, not MPa.",
+    )

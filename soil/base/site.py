@@ -1,8 +1,8 @@
 """The place at which a law is asked for its curve."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
@@ -19,6 +19,48 @@ def share_below(level: Real, extent: Extent) -> Real:
     upper, lower = extent
     rate = (1.0 + 2.0 * ROUNDING) / np.maximum(upper - lower, TINY)
     return clip((level - lower) * rate - ROUNDING, 0.0, 1.0)
+
+
+class PileInLayer(NamedTuple):
+    """A pile, as far as the range of a law is concerned."""
+
+    width: Real
+    embedment: Real
+    depth: Real
+    """To which it goes in this layer, below the surface."""
+    cyclic: bool
+
+    def static(self, law: str) -> Iterator[tuple[Real, str]]:
+        """For a law that has no cyclic form."""
+        yield (
+            not self.cyclic,
+            f'has loading = "cyclic", but {law} stays static. Reduce it yourself.',
+        )
+
+    def width_within(self, bounds: tuple[float, float], law: str) -> tuple[Real, str]:
+        """For a law that was made for some widths."""
+        return (
+            (self.width >= 0.999 * bounds[0]) & (self.width <= 1.001 * bounds[1]),
+            f"has a width outside {bounds[0]:g} to {bounds[1]:g} m, the range of {law}.",
+        )
+
+
+class Surroundings(Protocol):
+    """What a law may ask of the pile and of the other layers."""
+
+    surface: Real
+    toe_level: Real
+    bore: Real
+    """The inner diameter of an open toe, or 0."""
+
+    def pore_pressure(self, level: Real) -> Real:
+        """Over that at the surface [kPa]."""
+
+    def stratum_top(self, index: int) -> Real:
+        """The level at which the layers of one model begin, that lead down to this one."""
+
+    def adhesion(self) -> Real:
+        """The mean of the API's alpha in the clay along the upper part of the pile."""
 
 
 class Site(NamedTuple):
@@ -40,6 +82,25 @@ class Site(NamedTuple):
     five_point: bool
     slope: Real
     """The tangent of the seabed's slope."""
+    level: Real
+    levels: Extent
+    """Those between which a key that goes by level is averaged."""
+    layer: int
+    ground: Surroundings
+
+    @property
+    def embedment(self) -> Real:
+        """L, of the pile [m]."""
+        return self.ground.surface - self.ground.toe_level
+
+    def halves(self) -> tuple["Site", "Site"]:
+        """For a key that goes by level, both halves of the point's length; for others, its ends."""
+        (upper, lower), (first, last) = self.levels, self.extent
+        middle = 0.5 * (upper + lower)
+        return (
+            self._replace(share=first, levels=(upper, middle)),
+            self._replace(share=last, levels=(middle, lower)),
+        )
 
     def at(self, value: Any) -> Real:
         """The local value of a layer's key."""
@@ -59,6 +120,22 @@ class Derived:
 
     def __str__(self) -> str:
         return f"{self.ends[0]:.7g} to {self.ends[1]:.7g}"
+
+
+class ByLevel(Derived):
+    """A key of which each point takes the mean over its own length, so that a thin lens counts.
+
+    Its `ends` are the least and the greatest in its layer.
+    """
+
+    def __init__(
+        self, mean: Callable[[Real, Real], Real], extremes: tuple[Real, Real], origin: str
+    ) -> None:
+        super().__init__(lambda site: mean(*site.levels), extremes)
+        self.mean, self.origin = mean, origin
+
+    def __str__(self) -> str:
+        return f"{self.ends[0]:.4g} to {self.ends[1]:.4g} ({self.origin})"
 
 
 def varies(value: Any) -> bool:

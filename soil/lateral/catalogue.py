@@ -16,6 +16,14 @@ FILES = (
     "brinch_hansen",
     "table",
     "earth_pressure",
+    "iso_clay",
+    "weak_rock",
+    "liquefied_sand",
+    "cone.sand",
+    "cone.sand_power",
+    "cone.clay",
+    "pisa.sand",
+    "pisa.clay",
 )
 """Those in this folder that define a law."""
 

@@ -18,12 +18,18 @@ STRAIN_FROM_STRENGTH = ((0.0, 0.020), (25.0, 0.010), (50.0, 0.007), (100.0, 0.00
 CUBE_ROOT_POINTS = [(y, 0.5 * y ** (1.0 / 3.0)) for y in (0.1, 0.3, 1.0)]
 
 
-class Clay(Law):
-    """Undrained strength `su` [kPa], and the strain `eps50` at half of it."""
+class Undrained(Law):
+    """Undrained strength `su` [kPa]."""
+
+    soil: ClassVar[str] = "clay"
+    su: Strength
+
+
+class Clay(Undrained):
+    """The same, with the strain `eps50` at half of it."""
 
     knows_slopes: ClassVar[bool] = True
     knows_cycles: ClassVar[bool] = True
-    su: Strength
     eps50: Strain | None = None
 
     def by_strength(self, classes: Sequence[tuple[float, float]]) -> Any:
@@ -42,10 +48,7 @@ class Clay(Law):
         top, bottom = (between(su, su) for su in ends(self.su))
         if not varies(self.su):
             return top
-        return Derived(
-            lambda site: between(*(site._replace(share=x).at(self.su) for x in site.extent)),
-            (top, bottom),
-        )
+        return Derived(lambda site: between(*(x.at(self.su) for x in site.halves())), (top, bottom))
 
     def defaults(self, cyclic: bool) -> Defaults:
         return {"eps50": (self.by_strength(STRAIN_FROM_STRENGTH), "from su; Kool 2011, Table 9")}

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 import numpy as np
 
 from ...core.input.audit import Audit
-from ...core.input.schema import POSITIVE, Varying
+from ...core.input.schema import POSITIVE
 from ...core.tape.tracing import Real, clip, is_zero
 from ...materials.curve import Curve, Ramp
 from ...materials.pieces import TINY
 from ..base.keys import FrictionAngleOrZero, Modulus, Strength
 from ..base.site import Site, derived, ends
+from ..base.varying import Varying
 from .law import Law
 
 Coefficient = Annotated[Varying, POSITIVE] | None

@@ -42,6 +42,7 @@ class Sand(Law):
 
     knows_slopes: ClassVar[bool] = True
     knows_cycles: ClassVar[bool] = True
+    soil: ClassVar[str] = "sand"
     phi: FrictionAngle
     k: Modulus | None = None
 

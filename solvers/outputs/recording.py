@@ -11,6 +11,7 @@ from ...elements.foundation import (
     lateral_reaction,
     lateral_reaction_at,
     shaft_reaction_at,
+    shaft_spring,
     slip_at,
     two_way_spring,
 )
@@ -50,7 +51,7 @@ def _soil(
     one, free_field = splat(1.0), registers[soil.free_field]
     x, y, z = moved[0] - free_field[0], moved[1] - free_field[1], moved[2] - free_field[2]
     p, energy, _ = lateral_reaction(data, registers, kind, soil, (y, z), one, True)
-    friction, _, in_shaft = two_way_spring(data, registers, soil.shaft, x, one)
+    friction, _, in_shaft = shaft_spring(data, registers, soil, x, one)
     size, mobilised = _in_use(kind, p, y, z)
     if kind == WALL:
         mobilised = pressure_change(registers[data.faces[soil.faces + 1].values], y)[0]
@@ -77,7 +78,7 @@ def _at_point(
     if properties.has_shaft_springs:
         slip = slip_at(point, registers, u[element.dofs.x])
         friction, _, in_shaft = shaft_reaction_at(memory, data, registers, place, slip)
-        holding = two_way_spring(data, registers, point.soil.shaft, abs(slip), weight)[0]
+        holding = abs(shaft_spring(data, registers, point.soil, slip, weight)[0])
         slipped = np.where(abs(friction) >= 0.99 * holding, weight * abs(slip), 0.0)
     size, mobilised = _in_use(kind, p, y, z)
     if kind == WALL:
@@ -109,7 +110,8 @@ def _record_points(
         element = data.elements[e]
         first, last = data.properties[element.properties].subintervals
         for row in range(first, last):
-            (start, end), at = data.subintervals[row].points, element.first_state + row - first
+            start, end = data.subintervals[row].points[0], data.subintervals[row].couples[0]
+            at = element.first_state + row - first
             for k in range(
                 end - start if any_lane(registers[data.subintervals[row].length] > 0.0) else 0
             ):

@@ -31,6 +31,8 @@ from .batch import STATUS, load_samples, store, store_outputs
 
 PASSES = 6
 """The energy's derivative leaves out small terms of P-delta and friction, which passes restore."""
+FOLLOWING_PASSES = 24
+"""The tangent leaves out how a couple follows the soil's reaction: up to half, in a short pile."""
 
 
 @kernel
@@ -49,7 +51,8 @@ def _shift(
         workspace.registers[system.scalars.energy],
         1,
     )
-    for _ in range(PASSES if stage.berthing and depends_on_path(system) else 1):
+    passes = PASSES if stage.berthing and depends_on_path(system) else 1
+    for _ in range(FOLLOWING_PASSES if system.data.following else passes):
         set_factor(system, workspace, stage, factor)
         found = assemble(system, workspace, matrix, FORCES, stage.berthing)
         state = fill_residual(system, workspace, stage, factor, found)

@@ -7,7 +7,7 @@ from differences import assert_matches_differences
 from pytest import approx
 
 import jettyfem as jf
-from jettyfem.fem.input.fender import CONE_DEFLECTION, CONE_REACTION
+from jettyfem.fem.input.parts.fender import CONE_DEFLECTION, CONE_REACTION
 
 OF_FENDER = {
     f"outputs.{x}": {"quantity": f"fender_{x}", "fender": "F"}

@@ -6,12 +6,14 @@ from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.beam import elastic_stretch
+from ....elements.foundation import deflection_at
 from ....elements.interaction import combined
 from ....elements.section_points import added_tension
 from ....elements.softening import axial_failure
 from ....elements.spring import spring_force
 from ....elements.tables import NONE
 from ....elements.unloading import toe_unloading_work, unloading_work
+from ....materials.masing import length
 from ....materials.pieces import TINY
 from ...control import ship_rates
 from ...system import SHIP_FORCE, OutputRow, System, Workspace
@@ -85,6 +87,23 @@ def _axial_failure(system: System, workspace: Workspace, output: OutputRow) -> L
 
 
 @kernel
+def _soil_deflection(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
+    """The most that some elements have moved through the soil."""
+    data, registers, u, most = system.data, workspace.registers, workspace.u, splat(0.0)
+    for position in range(output.items[0], output.items[1]):
+        element = data.elements[system.output_items[position]]
+        first, last = data.properties[element.properties].subintervals
+        for row in range(first, last):
+            part = data.subintervals[row]
+            for index in range(part.points[0], part.couples[0]):
+                point = data.points[index]
+                y, z = deflection_at(point, registers, u[element.dofs.y], u[element.dofs.z])
+                present = (registers[part.length] > 0.0) & (registers[point.weight] > 0.0)
+                most = np.maximum(most, np.where(present, length(y, z), 0.0))
+    return most
+
+
+@kernel
 def _unloading(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
     """The work that memory would add to a berthing, over what the structure takes of it.
 
@@ -108,10 +127,9 @@ def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     Shear counts from half its capacity on, as in EN 1993-1-1.
     """
     (per_torque, per_shear), y, z = registers[s.interactions[s.interaction].shear], s.y, s.z
-    squared = np.maximum(
-        y.slope * y.slope + z.slope * z.slope, y.end_slope * y.end_slope + z.end_slope * z.end_slope
-    )
-    in_shear = np.maximum(2.0 * s.factor * per_shear * np.sqrt(squared) - 1.0, 0.0)
+    start = length(y.slope - y.couple, z.slope - z.couple)
+    shear = np.maximum(start, length(y.end_slope - y.couple, z.end_slope - z.couple))
+    in_shear = np.maximum(2.0 * s.factor * per_shear * shear - 1.0, 0.0)
     return s.factor * per_torque * abs(s.axial.torque) + in_shear
 
 
@@ -146,6 +164,7 @@ UNRESOLVED = Peak(_unresolved, _unresolved_ceiling)
 REGISTER, ROTATION = Final(_register), Final(_rotation)
 COARSENESS, AXIAL_FAILURE = Final(_coarseness), Final(_axial_failure)
 UNLOADING, FORCE_OVER = Final(_unloading), Final(_force_over)
+SOIL_DEFLECTION = Final(_soil_deflection)
 SHEAR_USED = Peak(_shear_used, _shear_ceiling)
 MOST_SHIP_FORCE, MOST_SPRING_FORCE = Worst(_ship_force), Worst(_spring_force)
 MONITORS: list[Reader] = [
@@ -159,4 +178,5 @@ MONITORS: list[Reader] = [
     FORCE_OVER,
     SHEAR_USED,
     UNRESOLVED,
+    SOIL_DEFLECTION,
 ]

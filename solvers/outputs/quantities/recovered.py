@@ -54,7 +54,7 @@ def _shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola, t: 
     part, b = s.subinterval, s.z if plane else s.y
     length, slip = registers[part.length], registers[part.shear_flexibility]
     c1, c2, c3, c4 = moment_terms(b, length)
-    slope = (c1 + t * (2.0 * c2 + t * (3.0 * c3 + 4.0 * t * c4))) / length
+    slope = (c1 + t * (2.0 * c2 + t * (3.0 * c3 + 4.0 * t * c4))) / length - b.couple
     turn = shape_at(b, length, registers[part.bending_flexibility[plane]], slip, t)[1]
     turn += integrals(curved, length, t)[0]
     shear = s.axial.pdelta_force * (turn - slope * slip) - slope
@@ -74,7 +74,7 @@ def _most_shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola
     part, b = s.subinterval, s.z if plane else s.y
     length, (c1, c2, c3, _) = registers[part.length], moment_terms(b, registers[part.length])
     inner = np.maximum(abs(c1 + c2 * (2.0 / 3.0)), abs(c1 + c2 * (4.0 / 3.0) + c3)) / length
-    slope = np.maximum(np.maximum(abs(b.slope), abs(b.end_slope)), inner)
+    slope = np.maximum(np.maximum(abs(b.slope), abs(b.end_slope)), inner) + abs(b.couple)
     curvature = _most_moment(b, length) * registers[part.bending_flexibility[plane]]
     curvature += abs(curved[0]) + abs(curved[1]) + abs(curved[2])
     turn = abs(b.rotation) + length * curvature + slope * registers[part.shear_flexibility]

@@ -13,9 +13,9 @@ from pydantic import (
     model_validator,
 )
 
-from ...core.errors import ModelError
-from ...core.input.audit import Audit
-from ...core.input.schema import (
+from ....core.errors import ModelError
+from ....core.input.audit import Audit
+from ....core.input.schema import (
     NOT_NEGATIVE,
     POSITIVE,
     NotNegative,
@@ -27,10 +27,10 @@ from ...core.input.schema import (
     Triple,
     Usual,
 )
-from ...core.tape.tracing import Real, is_known, is_zero
-from ...elements.axes import DOF_NAMES, DofName, Vector, dot
-from ...materials.points import Points, audit_points, past_origin
-from ...soil.retained import Relief
+from ....core.tape.tracing import Real, is_known, is_zero
+from ....elements.axes import DOF_NAMES, DofName, Vector, dot
+from ....materials.points import Points, audit_points, past_origin
+from ....soil.retained import Relief
 
 Slope = Annotated[
     Number, Usual(-1.0, 1.0, "is very flat. Give the run per metre of depth: 0.2 for 5:1.")

@@ -1,10 +1,10 @@
 """A rubber fender, which takes a share of a ship's energy before the structure does."""
 
-from ...core.input.audit import Audit
-from ...core.input.schema import Positive, Table
-from ...materials.curve import Curve, Ramp
-from ...materials.pieces import FAR
-from ...materials.points import Points, audit_points, through_points
+from ....core.input.audit import Audit
+from ....core.input.schema import Positive, Table
+from ....materials.curve import Curve, Ramp
+from ....materials.pieces import FAR
+from ....materials.points import Points, audit_points, through_points
 
 # A generic cone, from catalogue data: shares of the height and of the rated reaction.
 CONE_DEFLECTION = (*(x / 100 for x in range(5, 75, 5)), 0.72, 0.75)

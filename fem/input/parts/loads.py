@@ -5,9 +5,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from ...core.errors import ModelError
-from ...core.input.audit import Audit
-from ...core.input.schema import (
+from ....core.errors import ModelError
+from ....core.input.audit import Audit
+from ....core.input.schema import (
     ONE_OR_TWO,
     POSITIVE,
     NotNegative,
@@ -19,7 +19,7 @@ from ...core.input.schema import (
     Usual,
     number_or_pair,
 )
-from ...elements.axes import DofName, dot, norm
+from ....elements.axes import DofName, dot, norm
 from .components import require_direction
 
 MOST_WHEELS = 200

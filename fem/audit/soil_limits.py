@@ -1,0 +1,80 @@
+"""Warnings where a pile lies outside what a law, a model factor or a key's rows were made for."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...core.input.audit import Audit
+from ...core.tape.tracing import Real
+from ...soil.base.site import PileInLayer
+from ...soil.model_factors import FACTORS
+from ...soil.plan import laws_of
+from ...soil.profile import Soil
+from ..structure.spans import SpanProperties, section_value
+from ..structure.structure import Structure
+
+BEYOND_ROWS = 0.05
+"""A member may go so far beyond a key's rows [m]."""
+
+
+def note_soils(structure: Structure, audit: Audit) -> None:
+    """Add those of a case. Members that are alike share a warning, in the name of the first."""
+    seen = set()
+    for kind in ("piles", "walls"):
+        for name, table in getattr(structure.model, kind).items():
+            span = structure.members[name][-1].properties
+            if (key := (table.soil, span.ground, span.length, span.sections)) not in seen:
+                seen.add(key)
+                soil, place = structure.model.soils[table.soil], f"soils.{table.soil}"
+                for holds, text in _expected(soil, place, f"{kind}.{name}", span):
+                    audit.expect(holds, text.__str__)
+
+
+def _expected(
+    soil: Soil, place: str, member: str, span: SpanProperties
+) -> Iterator[tuple[Real, str]]:
+    surface = span.ground.surface if span.ground else soil.surface
+    toe, cyclic = span.level(span.length), soil.loading == "cyclic"
+    width = section_value(span, surface, lambda shape: shape.width)
+    for index, layer in enumerate(soil.layers):
+        top, bottom = soil.bounds(index)
+        top, bottom = np.minimum(top, surface), np.maximum(bottom, toe)
+        found = []
+        if span.ground:
+            pile = PileInLayer(width, surface - toe, surface - bottom, cyclic)
+            found += [x for _, law in laws_of(layer) for x in law.ranges(pile)]
+            found += _of_factor(soil, place, layer, pile, surface)
+        found += (
+            (
+                (top <= first + BEYOND_ROWS) & (bottom >= last - BEYOND_ROWS),
+                f"goes beyond the rows of {place}.layers[{index}].{key}, where the nearest is "
+                "used. Add a row, and check that they have levels and not depths.",
+            )
+            for (own, key), (first, last) in soil._covered.items()
+            if own == index
+        )
+        for holds, text in found:
+            yield (True if holds is True else holds | (top <= bottom)), f"{member} {text}"
+
+
+def _of_factor(
+    soil: Soil, place: str, layer: Any, pile: PileInLayer, surface: Real
+) -> Iterator[tuple[Real, str]]:
+    if soil.model_factor is None:
+        return
+    if (factor := FACTORS.get(layer.model)) is None:
+        yield (
+            False,
+            f"is in {layer.model}, which has too few tests for a model factor, so that law's error "
+            "is left out. Give the layer a random `p_multiplier`.",
+        )
+        return
+    (least, most), ratio = factor.slenderness, pile.embedment / pile.width
+    tested = pile.width_within(factor.widths, "")[0] & (ratio >= least) & (ratio <= most)
+    yield (
+        tested & (soil.water < surface) & (not pile.cyclic),
+        f"is not like the tests behind {place}.model_factor: static loads on land, in dense sand, "
+        f"on widths of {factor.widths[0]:g} to {factor.widths[1]:g} m with an L/D of {least:g} to "
+        f'{most:g}. Judge it with both "measured" and "scatter".',
+    )

@@ -1,0 +1,176 @@
+"""Settle each soil's sounding, and make parameters of its random fields and model factors."""
+
+import math
+import re
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import Fault, ModelError
+from ...core.input.audit import Audit, Unchecked
+from ...core.input.schema import expressions_in, resolve
+from ...reliability.variables.distributions import MOST_COMPONENTS, Distribution
+from ...reliability.variables.fields import FieldFactors
+from ...reliability.variables.parameters import Parameters
+from ...soil.base.varying import Source
+from ...soil.cpt.columns import Columns
+from ...soil.cpt.sounding import AREA_RATIO
+from ...soil.keys_by_level import CELLS_PER_LENGTH, Cells
+from ...soil.model_factors import FACTORS
+from ...soil.plan import Key, Plan, keys_by_level
+from ...soil.profile import Soil
+
+
+def _refusal(place: str, problem: str) -> ModelError:
+    return ModelError(Fault(f"{place}{problem}", place))
+
+
+class SoilPlans:
+    """The `soils` of some tables, each with its plan, and the `parameters` that those add.
+
+    A parameter that the file defines under such a name stands in for the one that would be added.
+    """
+
+    def __init__(self, model: Any, parameters: Parameters) -> None:
+        self._model, self._known, self._scope = model, parameters, parameters.scope({})
+        self.parameters: dict[str, Distribution] = {}
+        self.fields: dict[str, dict[str, Any]] = {}
+        self.soils = {name: self._with_plan(name, soil) for name, soil in model.soils.items()}
+
+    def _nominal(self, value: Any, place: str) -> Any:
+        found = resolve(value, self._scope, audit := Audit(), place)
+        audit.stop_on_errors()
+        return found
+
+    def _with_plan(self, name: str, soil: Soil) -> Soil:
+        keys, place = keys_by_level(soil.layers), f"soils.{name}"
+        if not (keys or soil.cpt or soil.model_factor):
+            return soil
+        levels = [(x.top, f"layers[{i}].top") for i, x in enumerate(soil.layers)]
+        edges = [self._nominal(x, f"{place}.{at}") for x, at in (*levels, (soil.bottom, "bottom"))]
+        own = {k: self._nominal(getattr(soil, k), f"{place}.{k}") for k in ("surface", "seabed")}
+        highest = soil.model_copy(update=own).highest
+        nominal = [
+            (float(max(min(top, highest), bottom)), float(bottom))
+            for top, bottom in pairwise(edges)
+        ]
+        plan = Plan(keys, nominal)
+        self._add_sounding(soil, plan, place)
+        for key, source in keys.items():
+            if isinstance(source, Source) and source.cov is not None:
+                bounds = edges[key[0]], edges[key[0] + 1]
+                plan.cells[key] = self._field(name, key, source, bounds)
+        self._add_factors(soil, plan, place)
+        soil = soil.model_copy()
+        soil._plan = plan
+        return soil
+
+    def _add_sounding(self, soil: Soil, plan: Plan, place: str) -> None:
+        read = {
+            f"{place}.layers[{index}].{path}": x.cpt
+            for (index, path), x in plan.keys.items()
+            if isinstance(x, Source) and x.cpt
+        }
+        if (cpt := soil.cpt) is None:
+            for at in read:
+                raise _refusal(at, f' needs a value, or a sounding: cpt = "file" in {place}.')
+            return
+        typed = (cpt.surface, soil.surface, soil.layers[0].top)
+        if (surface := next((x for x in typed if isinstance(x, float)), None)) is None:
+            problem = " has no level. Give it as cpt = { file = ..., surface = ... }."
+            raise _refusal(f"{place}.cpt", problem)
+        water = self._nominal(soil.water, f"{place}.water") if cpt.water is None else cpt.water
+        plan.sounding = columns = Columns(cpt, surface, water)
+        for at, column in ((k, x) for k, x in read.items() if not columns.has(x)):
+            raise _refusal(at, f": {column} needs fs, which the sounding lacks. Give a value.")
+        rows = cpt.sounding
+        unknown = np.isnan(rows.area_ratio).all() and np.isfinite(rows.u2).any()
+        defaults = {
+            "surface": (cpt.surface is None, surface, "the file has no level; the soil's top"),
+            "water": (cpt.water is None, water, "the soil's"),
+            "area_ratio": (unknown and cpt.area_ratio is None, AREA_RATIO, "the file has none"),
+            "Nkt": ("su" in read.values() and "Nkt" not in cpt.model_fields_set, cpt.Nkt, "usual"),
+        }
+        plan.notes += (
+            f"{place}.cpt.{key} = {value:g} by default ({why})."
+            for key, (applies, value, why) in defaults.items()
+            if applies and read
+        )
+
+    def _field(
+        self, soil: str, key: Key, source: Source, bounds: tuple[float, float]
+    ) -> dict[str, Cells]:
+        place, model = f"soils.{soil}.layers[{key[0]}].{key[1]}", self._model
+        lengths = source.correlation_length, source.horizontal_length
+        read = self._known.behind(name for _, x in expressions_in(lengths) for name in x.names)
+        if not read.isdisjoint(self._known.random):
+            raise _refusal(place, ": the lengths of a field cannot be random. Give numbers.")
+        length = self._nominal(source.replace(trend=0.0, cpt=None), place).correlation_length
+        heads = {name: x.head for name, x in model.piles.items() if x.soil == soil}
+        heads |= {name: x.nodes[0] for name, x in model.walls.items() if x.soil == soil}
+        if source.horizontal_length is None or not heads:
+            heads = {"": ""}
+        count = max(math.ceil(CELLS_PER_LENGTH * (bounds[0] - bounds[1]) / length - 1e-9), 1)
+        total = count * len(heads) + sum(x.size or 1 for x in self.parameters.values())
+        if total > MOST_COMPONENTS:
+            raise _refusal(
+                place,
+                f": the random fields come to {total} variables, over the limit of "
+                f"{MOST_COMPONENTS}. End the layer at the toe, or give a longer "
+                "`correlation_length` with a smaller `cov`.",
+            )
+        found = {}
+        for member, head in heads.items():
+            name = self._name(soil, str(key[0] + 1), key[1], member)
+            edges = np.linspace(*bounds, len(self._known.vectors.get(name, range(count))) + 1)
+            plan = resolve(model.nodes[head], self._scope, Unchecked(), "")[:2] if head else (0, 0)
+            if name not in self._known.vectors:
+                self.parameters[name] = _factors(source, place, edges, plan)
+            found[member] = Cells(edges.tolist(), [f"{name}[{i}]" for i in range(1, len(edges))])
+            levels = 0.5 * (edges[1:] + edges[:-1])
+            self.fields[name] = {"key": place, "member": member or None, "levels": levels}
+        return found
+
+    def _name(self, *words: str) -> str:
+        name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", "_".join(filter(None, words)))
+        model = self._model
+        taken = {*self.fields, *self._known.names, *model.outputs, *model.limit_states}
+        while name in taken:
+            name += "_"
+        return name
+
+    def _add_factors(self, soil: Soil, plan: Plan, place: str) -> None:
+        laws = dict.fromkeys(x.model for x in soil.layers) if soil.model_factor else {}
+        for law, factor in ((x, FACTORS[x]) for x in laws if x in FACTORS):
+            plan.factors[law] = name = f"model_{law}"
+            if name in self._model.parameters:
+                if name not in self._known.names:
+                    raise _refusal(f"parameters.{name}", " is a model factor. Give it one value.")
+                continue
+            mean = factor.mean if soil.model_factor == "measured" else 1.0
+            own = Distribution(distribution="lognormal", mean=mean, cov=factor.cov)
+            if self.parameters.setdefault(name, own) != own:
+                problem = f": another soil with {law} has the other kind. Give both the same."
+                raise _refusal(f"{place}.model_factor", problem)
+            plan.notes.append(
+                f"{place}.model_factor multiplies p of {law} by {name}, which is lognormal with "
+                f"the mean {mean:g} and the cov {factor.cov:g} ({factor.tests} field tests)."
+            )
+
+
+def _factors(source: Source, place: str, edges: Any, plan: Any) -> FieldFactors:
+    keys: Mapping[str, Any] = {
+        key: getattr(source, key) for key in ("cov", "correlation_length", "horizontal_length")
+    }
+    spacing = max(edges[0] - edges[1], 1e-9)
+    return FieldFactors(
+        distribution="lognormal",
+        mean=1.0,
+        size=len(edges) - 1,
+        spacing=spacing,
+        field=place,
+        plan=plan,
+        **keys,
+    )

@@ -11,6 +11,7 @@ from ..core.errors import ConvergenceError, ModelError
 from ..core.version import __version__
 from .batch import batch
 from .check import check
+from .cpt import cpt
 from .curves import curves
 from .embedment import embedment
 from .envelope import envelope
@@ -30,7 +31,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-STUDIES = (run, batch, envelope, reliability, check, curves, section, pile, embedment)
+STUDIES = (run, batch, envelope, reliability, check, curves, section, pile, embedment, cpt)
 for command in (*STUDIES, validate, example, schema):
     app.command()(command)
 

@@ -28,6 +28,10 @@ def file_schema() -> dict[str, Any]:
         keys[key] = {
             "anyOf": [keys[key], {"type": "string", "description": "A CSV or .xlsx file."}]
         }
+    soil, cpt = whole["$defs"]["Soil"]["properties"], whole["$defs"]["Cpt"]
+    cpt["properties"]["file"] = {"type": "string", "description": "The file of a sounding."}
+    cpt["oneOf"] = [{"required": cpt.pop("required")}, {"required": ["file"]}]
+    soil["cpt"]["anyOf"].append(cpt["properties"]["file"])
     return whole | {
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         "title": "jettyfem model",

@@ -16,14 +16,14 @@ from .terminal import say, show_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..validation.check import Case, Findings
+    from ..validation.check import Case, Findings, Parity
 
 HEADER = ("Quantity", "Reference", "Ours", "Error", "Tolerance", "")
 INTRODUCTION = """# Validation
 
 `jettyfem validate --page docs` writes this page, and the tests run the same cases. The references
-are exact mathematics, other programs and papers.
-**Nothing here is validated against field measurements.**
+are exact mathematics, other programs and papers. **Only [field_tests](#field_tests) holds
+measurements,** of static lateral loads on single piles on land.
 """
 
 
@@ -48,6 +48,9 @@ def validate(
         if not as_json:
             say(f"{case.name}\nSource: {case.source}\nKind of reference: {case.kind}")
             show_table(HEADER, _rows(results[-1][1]))
+            for listing in results[-1][1].listings:
+                say(listing.title)
+                show_table(listing.header, listing.rows)
     checks = [check for _, findings in results for check in findings.checks]
     failed = sum(not check.passed for check in checks)
     if page:
@@ -80,20 +83,40 @@ def _rows(findings: "Findings") -> list[tuple[Any, ...]]:
 def _entry(case: "Case", findings: "Findings") -> dict[str, Any]:
     keys = ("quantity", "reference", "value", "error", "tolerance", "passed")
     checks = [{key: getattr(check, key) for key in keys} for check in findings.checks]
-    return {"source": case.source, "kind": case.kind, "checks": checks}
+    more = {"listings": [x._asdict() for x in findings.listings]} if findings.listings else {}
+    return {"source": case.source, "kind": case.kind, "checks": checks, **more}
+
+
+def _draw_parity(axes: Any, panel: "Parity") -> None:
+    for (name, points), marker in zip(panel.points.items(), "os^Dv<>", strict=False):
+        axes.loglog(*zip(*points, strict=True), marker, fillstyle="none", markersize=4, label=name)
+    ends = min(axes.get_xlim() + axes.get_ylim()), max(axes.get_xlim() + axes.get_ylim())
+    axes.plot(ends, ends, color="black", linewidth=0.7)
+    labels = {"xlabel": f"Measured {panel.quantity}", "ylabel": f"Predicted {panel.quantity}"}
+    axes.set(title=panel.title, xlim=ends, ylim=ends, **labels)
 
 
 def _plot(findings: "Findings") -> "Figure":
-    with new_figure(3.8 * len(findings.panels), 3.2) as figure:
-        for axes, panel in zip(
-            figure.subplots(1, len(findings.panels), squeeze=False)[0], findings.panels, strict=True
-        ):
-            axes.plot(*panel.ours, label="jettyfem")
-            axes.plot(*panel.reference, "o", fillstyle="none", color="black", label="reference")
-            axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
-            axes.yaxis.set_inverted(panel.downward)
+    from ..validation.check import Parity
+
+    count = len(findings.panels)
+    rows, columns = (2, (count + 1) // 2) if count > 4 else (1, count)
+    with new_figure(3.8 * columns, 3.2 * rows) as figure:
+        for place, panel in enumerate(findings.panels, 1):
+            axes = figure.add_subplot(rows, columns, place)
+            if isinstance(panel, Parity):
+                _draw_parity(axes, panel)
+            else:
+                axes.plot(*panel.ours, label="jettyfem")
+                axes.plot(*panel.reference, "o", fillstyle="none", color="black", label="reference")
+                axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
+                axes.yaxis.set_inverted(panel.downward)
             axes.legend()
     return figure
+
+
+def _markdown(rows: list[Any]) -> list[str]:
+    return [*(f"| {' | '.join(map(cell, row))} |" for row in rows), ""]
 
 
 def _write_page(folder: Path, results: list[tuple["Case", "Findings"]]) -> None:
@@ -107,6 +130,7 @@ def _write_page(folder: Path, results: list[tuple["Case", "Findings"]]) -> None:
         if findings.panels:
             save_figure(_plot(findings), folder / "pictures" / f"{case.name}.png")
             lines.append(f"![{case.name}](pictures/{case.name}.png)\n")
-        rows = [HEADER, ("---", *["--:"] * 4, "---"), *_rows(findings)]
-        lines += [*(f"| {' | '.join(map(cell, row))} |" for row in rows), ""]
+        for title, header, rows in findings.listings:
+            lines += [f"{title}:\n", *_markdown([header, ["---"] * len(header), *rows])]
+        lines += _markdown([HEADER, ("---", *["--:"] * 4, "---"), *_rows(findings)])
     write_text(folder / "validation.md", "\n".join(lines))

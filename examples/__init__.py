@@ -16,11 +16,13 @@ def names() -> list[str]:
 
 
 def files_of(name: str) -> list[Path]:
-    """The files of one example: the models that its script names, its own model, and the script."""
+    """The files of one example: its soundings, its own model and others that it names, its script."""
     script = FOLDER / f"{name}.py"
     text = script.read_text("utf-8") if script.exists() else ""
     models = [x for x in sorted(FOLDER.glob("*.toml")) if x.stem == name or f'"{x.name}"' in text]
-    return [*models, script] if text else models
+    named = "".join(x.read_text("utf-8") for x in models)
+    soundings = [x for x in sorted(FOLDER.glob("*.csv")) if f'"{x.name}"' in named]
+    return [*soundings, *models, *[script] * bool(text)]
 
 
 def title_of(name: str) -> str:

@@ -13,12 +13,20 @@ from ..fem.model import Model
 from ..fem.structure.scopes import Scopes
 from ..fem.structure.structure import STRUCTURAL, Structure
 from ..fem.studies.summary_grids import described, heading
+from ..reliability.variables.fields import FieldFactors
+from ..soil.base.site import ByLevel
+from ..soil.base.varying import Source
+from ..soil.cpt.table import Cpt
+from ..soil.profile import Soil
 from .input_units import in_shown_units, unit_of_key
-from .page import Chapter, titled
+from .page import Chapter, shown, titled
+from .pictures.sounding_chart import sounding_chart
 
 MOST_COLUMNS, MOST_LISTED, LONGEST_EXPRESSION = 5, 12, 24
 IDLE = ("buckling_length", "seabed_direction")
 """Keys whose default means nothing by itself."""
+SOUNDED = ("name", "readings", "notes")
+LONGEST_ROWS = 300
 ACTIONS = ("loads", "berthing", "self_weight")
 Entry = tuple[str, Any, Any]
 """A name, a table as it was typed, and the same with values."""
@@ -30,6 +38,13 @@ def _as_typed(typed: Any) -> str:
 
 
 def _plain(value: Any, typed: Any = None) -> Markup:
+    if isinstance(value, Cpt):
+        return joined([str(value), " (", _pairs(value, value, _keys(value, SOUNDED)), ")"])
+    if isinstance(value, ByLevel):
+        rows = getattr(typed, "trend", typed)
+        given = [" ", _plain(rows)] * (rows is not None and len(str(rows)) <= LONGEST_ROWS)
+        factors = [" with ", _pairs(typed, typed, keys)] if (keys := _factor_keys(typed)) else []
+        return joined([str(value), *given, *factors])
     if isinstance(value, Table):
         return joined(["(", _inline(typed if isinstance(typed, Table) else value, value), ")"])
     if isinstance(value, dict):
@@ -46,8 +61,15 @@ def _plain(value: Any, typed: Any = None) -> Markup:
     return joined([str(value).lower() if isinstance(value, bool) else value])
 
 
+def _factor_keys(typed: Any) -> list[str]:
+    given = typed.model_fields_set if isinstance(typed, Source) else ()
+    return [x for x in Source.model_fields if x in given and x not in ("trend", "cpt")]
+
+
 def _has_numbers(value: Any) -> bool:
-    return isinstance(value, float) or (isinstance(value, tuple) and any(map(_has_numbers, value)))
+    return isinstance(value, float | ByLevel) or (
+        isinstance(value, tuple) and any(map(_has_numbers, value))
+    )
 
 
 def _with_unit(table: Any, key: str, value: Any, typed: Any = None) -> Markup:
@@ -112,6 +134,8 @@ def _table(title: str, one: str, entries: Iterable[Entry], *left_out: str) -> It
 def _parameters(model: Model, given: Mapping[str, float]) -> Markup:
     scope, rows = model._parameters.scope(given), []
     for name, x in model._parameters.definitions.items():
+        if isinstance(x, FieldFactors) and name not in given:
+            continue  # Its layer describes it.
         how = _pairs(x, x, _keys(x)) if isinstance(x, Table) else x if isinstance(x, str) else ""
         rows.append(
             (
@@ -161,11 +185,19 @@ def _structure(
         for name, a, b in entries if key == "soils" else ():
             layers = zip(map(str, range(1, len(a.layers) + 1)), a.layers, b.layers, strict=True)
             yield from _table(f"Layers of {name}", "Layer", layers)
+            yield _sounding(name, b)
         if key == "sections":
             yield _section_properties(structures)
     yield titled(
         "Supports", ("Node", "Holds"), ((k, ", ".join(x)) for k, x in model.supports.items())
     )
+
+
+def _sounding(name: str, soil: Soil) -> Markup:
+    if not (soil._plan and (columns := soil._plan.sounding)):
+        return Markup()
+    chart = sounding_chart(columns.interpreted(), [x.top for x in soil.layers], columns.cpt.name)
+    return shown(chart, f"The sounding of {name} after Robertson, with the top of each layer.")
 
 
 def _number(value: float) -> Markup:

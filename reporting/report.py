@@ -25,8 +25,8 @@ from .scene import Scene
 
 CAVEAT = (
     "Members are linear elastic unless a case has yielding. Displacements are small, and the "
-    "soil is a bed of springs. The program is checked against closed forms and other programs, "
-    "not against field measurements."
+    "soil is a bed of springs. The program is checked against closed forms and other programs. Its "
+    "soil laws are held against few field tests, and miss those by up to a factor of two or more."
 )
 MOST_NAMED = 6
 CAPTIONS = {

@@ -14,5 +14,9 @@ class ModelFactor(NamedTuple):
 
 
 FACTORS = {
-    "api_sand": ModelFactor(1.8, 0.4, 21, (0.127, 2.0), (1.6, 21.0)),
+    "api_sand": ModelFactor(2.27, 0.42, 21, (0.127, 2.0), (1.6, 20.6)),
+    "reese_sand": ModelFactor(2.59, 0.41, 21, (0.127, 2.0), (1.6, 20.6)),
+    "cpt_sand": ModelFactor(1.64, 0.60, 21, (0.127, 2.0), (1.6, 20.6)),
+    "cpt_sand_power": ModelFactor(0.86, 0.41, 21, (0.127, 2.0), (1.6, 20.6)),
+    "pisa_sand": ModelFactor(1.81, 0.32, 13, (0.127, 2.0), (2.1, 6.0)),
 }

@@ -268,6 +268,41 @@ def with_design(tables, draw):
     return tables
 
 
+def with_a_site(tables, draw):
+    """The same model, with rows by level, a random field and the laws that take a sounding."""
+    soil = tables["soils"]["bed"]
+    soil.pop("georgiadis", None)
+    levels = np.linspace(soil["layers"][0]["top"], soil["bottom"], 25)
+
+    def rows(first, last, scatter=0.2):
+        values = np.linspace(first, last, 25) * (1 + scatter * draw.random.uniform(-1, 1, 25))
+        table = np.column_stack([levels, values]).tolist()
+        field = {"trend": table, "cov": 0.1, "correlation_length": 6.0}
+        return draw.pick(table, table, field, field | {"horizontal_length": 9.0})
+
+    for i, layer in enumerate(soil["layers"]):
+        if "walls" in tables:
+            layer |= {"phi": rows(30, 35, 0.05), "unit_weight": rows(18, 20, 0.05)}
+            continue
+        laws = {
+            "pisa_sand": {"Dr": draw(0.5, 0.9), "G0": rows(3e4, 2e5)},
+            "pisa_clay": {"su": rows(60, 150), "G0": rows(3e4, 2e5)},
+            "cpt_sand": {"qc": rows(4e3, 2e4)},
+            "cpt_sand_power": {"qc": rows(4e3, 2e4)},
+            "cpt_clay": {"qnet": rows(400, 1200)},
+            "iso_clay": {"su": rows(30, 90), "Ip": 0.4, "OCR": 2.5, "cyclic_set": "gulf_of_mexico"},
+            "weak_rock": {"qu": rows(500, 900), "Er": 2e4, "RQD": 0.4},
+            "api_sand": {"phi": rows(30, 36, 0.05)},
+        }
+        model = draw.pick(*laws)
+        new = {"top": layer["top"], "model": model, "unit_weight": layer["unit_weight"]}
+        if "axial" in layer:
+            both = {"qc": rows(8e3, 2e4), "qt": rows(900, 2e3), "sand": draw(0.3, 0.9)}
+            new["axial"] = {"model": "unified", **draw.pick(both, {"qc": both["qc"]})}
+        soil["layers"][i] = new | laws[model]
+    return tables | {"soils": {"bed": soil | draw.some(model_factor=(0.3, "scatter"))}}
+
+
 def combined_model(seed):
     """The tables, and a source of further random choices."""
     draw = Draw(seed)

@@ -5,7 +5,14 @@ import json
 from functools import lru_cache
 
 import numpy as np
-from combined_models import Draw, combined_model, with_design, with_history, with_yielding
+from combined_models import (
+    Draw,
+    combined_model,
+    with_a_site,
+    with_design,
+    with_history,
+    with_yielding,
+)
 
 import jettyfem as jf
 
@@ -310,6 +317,17 @@ def a_design_keeps_those_properties(tables, wanted, draw):
     draw.pick(*PROPERTIES[:4], the_path_leads_to_the_answer)(design, found, draw)
 
 
+def a_site_keeps_those_properties(tables, wanted, draw):
+    site = with_a_site(tables, draw)
+    site = with_history(site, draw) if draw.chance(0.25) else site
+    found = results(site)
+    if found["status"][0] == "invalid" and "friction" in site["cases"]["c"].get("berthing", {}):
+        return
+    assert_alike(found, found, MESH)
+    others = turning_changes_nothing, a_link_is_a_stiff_beam, the_path_leads_to_the_answer
+    draw.pick(a_parameter_gives_what_is_typed, *others)(site, found, draw)
+
+
 def a_combination_is_its_case(tables, wanted, draw):
     """Its parts are put together again, beside other combinations that share its set-up."""
     case = with_design(tables, draw)["cases"]["c"]
@@ -347,7 +365,8 @@ OF_YIELDING = (steel_that_does_not_yield_is_elastic, yielding_keeps_those_proper
 """Another fifth gets these."""
 OF_DESIGN = (a_design_keeps_those_properties, a_combination_is_its_case)
 """And a third one these."""
-EVERY = PROPERTIES + OF_STAGES + OF_YIELDING + OF_DESIGN
+OF_SITE = (a_site_keeps_those_properties,)
+EVERY = PROPERTIES + OF_STAGES + OF_YIELDING + OF_DESIGN + OF_SITE
 
 
 def is_jammed(tables):
@@ -370,7 +389,9 @@ def findings(seed, properties=None):
     wanted = results(tables)
     if wanted["status"][0] == "invalid" and is_jammed(tables):
         return {}  # It is rightly refused.
-    for check in properties or PROPERTIES + (OF_STAGES, OF_YIELDING, OF_DESIGN, (), ())[seed % 5]:
+    for check in (
+        properties or PROPERTIES + (OF_STAGES, OF_YIELDING, OF_DESIGN, OF_SITE, ())[seed % 5]
+    ):
         try:
             assert_alike(wanted, wanted, MESH)
             check(copy.deepcopy(tables), wanted, Draw([seed, EVERY.index(check)]))

@@ -1,9 +1,19 @@
-"""Cases with known answers, which `jettyfem validate` runs. None is a field measurement.
+"""Cases with known answers, and measured field tests, which `jettyfem validate` runs.
 
 It imports `examples`, and `fem` and what lies below.
 """
 
-from . import closed_forms, hand_statics, member_checks, plastic, programs, reliability, studies
+from . import (
+    closed_forms,
+    field,
+    hand_statics,
+    member_checks,
+    plastic,
+    programs,
+    recent_laws,
+    reliability,
+    studies,
+)
 
 CASES = {
     case.name: case
@@ -13,6 +23,8 @@ CASES = {
         plastic,
         member_checks,
         programs,
+        recent_laws,
+        field,
         reliability,
         studies,
     )

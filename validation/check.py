@@ -1,9 +1,9 @@
 """One comparison with a known answer, and a case that holds several."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-Kind = Literal["exact", "another program", "a paper"]
+Kind = Literal["exact", "another program", "a paper", "measurement"]
 
 
 class Check(NamedTuple):
@@ -36,11 +36,28 @@ class Panel(NamedTuple):
     downward: bool = False
 
 
+class Parity(NamedTuple):
+    """A plot of predicted against measured values, with some points for each name."""
+
+    title: str
+    quantity: str
+    points: Mapping[str, Sequence[tuple[float, float]]]
+
+
+class Listing(NamedTuple):
+    """Figures that are reported as they come out, with no tolerance."""
+
+    title: str
+    header: Sequence[str]
+    rows: Sequence[Sequence[Any]]
+
+
 class Findings(NamedTuple):
     """What running a case gives."""
 
     checks: list[Check]
-    panels: Sequence[Panel] = ()
+    panels: Sequence[Panel | Parity] = ()
+    listings: Sequence[Listing] = ()
 
 
 class Case(NamedTuple):

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from functools import cached_property
 
 _EXPONENT = r"(?:[eE][-+]?[0-9]+)?"
@@ -64,6 +65,16 @@ class Notation:
         """Whether a cell shows that the other mark stands before thousands."""
         other = _OTHER[self.mark]
         return any(mark == self.mark and other in cell for cell, mark in self._telling_cells())
+
+    def column(self, cells: Sequence[str]) -> list[float | None]:
+        """What `read` gives for each cell. Most columns are plain, and are read at once."""
+        text = "\n".join(cells)
+        if not re.search(rf"[^-+0-9eE\n{self.mark}]", text):
+            with suppress(ValueError):
+                found: list[float | None] = list(map(float, text.replace(",", ".").split("\n")))
+                if len(found) == len(cells) and math.isfinite(sum(filter(None, found))):
+                    return found
+        return [self.read(cell) for cell in cells]
 
     def read(self, cell: str) -> float | None:
         """The finite number in a cell, if it is one in this notation beyond doubt."""

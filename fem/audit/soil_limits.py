@@ -65,7 +65,7 @@ def _of_factor(
         return
     if (factor := FACTORS.get(layer.model)) is None:
         yield (
-            False,
+            "p_multiplier" in layer.model_fields_set,
             f"is in {layer.model}, which has too few tests for a model factor, so that law's error "
             "is left out. Give the layer a random `p_multiplier`.",
         )

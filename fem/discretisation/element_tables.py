@@ -278,7 +278,8 @@ class ElementTables:
                     arm=self.registers.of(1.0 - position),
                 )
             )
-        return curve.bounded
+        # With memory, the little slope that is left of a shaft would hold a stiff pile at last.
+        return curve.bounded or (self.memory is not None and span.toe is not None)
 
     def _further_points(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace

@@ -102,7 +102,7 @@ def mixing_matrix(
 
     for name, parts in parameters.vectors.items():
         kept = [i for i, part in enumerate(parts) if part in index]
-        if kept and (own := variable(parts[kept[0]])).correlation_length is not None:
+        if len(kept) > 1 and (own := variable(parts[kept[0]])).correlation_length is not None:
             places = np.array(own.positions or own.spacing * np.arange(len(parts)))[kept]
             apart = np.abs(places[:, None] - places) / own.correlation_length
             block = slice(index[parts[kept[0]]], index[parts[kept[-1]]] + 1)

@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...fem.structure.structure import Structure
+from ...soil.base.site import ends
 from ...soil.profile import Soil
 from .figures import GREY, RED, WATER
 from .labels import number, short, text_width
@@ -109,8 +110,8 @@ def _draw_surcharge(panel: Panel, across: Values, surface: Values, surcharge: fl
 def _layer_name(layer: Any) -> str:
     for key, form in (("phi", "φ {}°"), ("su", "su {}")):
         if (value := getattr(layer, key, None)) is not None:
-            ends = "–".join(dict.fromkeys(f"{x:.3g}" for x in np.ravel(value)))  # noqa: RUF001
-            if text_width(text := f"{layer.model}, {form.format(ends)}") < MARGIN - 14.0:
+            both = "–".join(dict.fromkeys(f"{x:.3g}" for x in ends(value)))  # noqa: RUF001
+            if text_width(text := f"{layer.model}, {form.format(both)}") < MARGIN - 14.0:
                 return text
     return short(layer.model, MARGIN - 14.0)
 

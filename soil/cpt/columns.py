@@ -38,10 +38,17 @@ class Columns:
     """A sounding that is interpreted, given the levels of its surface and of the water."""
 
     def __init__(self, cpt: Cpt, surface: float, water: float) -> None:
-        self.cpt, self.surface = cpt, surface
+        self.cpt, self.surface, self.water = cpt, surface, water
         self.values = cpt.sounding._columns(surface - water, cpt.area_ratio, cpt.Nkt)
         self.levels: Values = surface - self.values["depth"]
         self._made: dict[str, Column] = {}
+
+    def interpreted(self) -> dict[str, Values]:
+        """As a user gets it."""
+        cpt = self.cpt
+        return cpt.sounding.interpret(
+            water=self.water, surface=self.surface, area_ratio=cpt.area_ratio, Nkt=cpt.Nkt
+        )
 
     def has(self, name: str) -> bool:
         """Most columns need fs."""

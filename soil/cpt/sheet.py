@@ -115,8 +115,9 @@ def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
     places = _places(headings, line, warnings)
     if "level" in places:
         raise ModelError("it has levels. Add a column `depth`, below the surface.")
-    body = [(n, [*x, *[""] * len(header)]) for n, x in rows[index + 1 :] if any(x)]
-    for n, _ in (x for x in body if any(x[1][len(header) :])):
+    count = len(header)
+    body = [(n, x + [""] * (count - len(x))) for n, x in rows[index + 1 :] if any(x)]
+    for n in (n for n, x in body if len(x) > count and any(x[count:])):
         raise ModelError(
             f"line {n} has more cells than the header. With decimal commas, separate the columns "
             "by semicolons."
@@ -143,7 +144,7 @@ def _columns(body: list[Row], places: dict[str, tuple[int, str]]) -> dict[str, V
     if not notation.shown and any("," in x for x in cells["depth"]):
         notation.mark = ","  # No depth has thousands.
     for key, (_, unit) in places.items():
-        values = np.array([notation.read(x) for x in cells[key]], dtype=float)
+        values = np.array(notation.column(cells[key]), dtype=float)
         for row in np.flatnonzero(np.isnan(values)):
             if cells[key][row].lower() not in VOID_WORDS:
                 raise ModelError(

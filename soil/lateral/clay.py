@@ -10,10 +10,12 @@ from ...core.tape.tracing import Real, clip, where
 from ...materials.curve import Curve, ramps
 from ...materials.pieces import TINY
 from ..base.keys import Amount, Defaults, Strain, Strength
-from ..base.site import Derived, Site, ends, varies
+from ..base.site import ByLevel, Derived, Site, ends, varies
 from .law import Law
 
 CYCLIC_PEAK = 0.72
+BLUR = 0.05
+"""A strength by level enters a class over this share of its start, however even it is."""
 STRAIN_FROM_STRENGTH = ((0.0, 0.020), (25.0, 0.010), (50.0, 0.007), (100.0, 0.005), (200.0, 0.004))
 CUBE_ROOT_POINTS = [(y, 0.5 * y ** (1.0 / 3.0)) for y in (0.1, 0.3, 1.0)]
 
@@ -37,11 +39,13 @@ class Clay(Undrained):
 
         A point whose length spans two classes takes its share of each, so that nothing jumps.
         """
+        blur = BLUR if isinstance(self.su, ByLevel) else 0.0
 
         def between(one: Real, other: Real) -> Real:
             low, high, value = np.minimum(one, other), np.maximum(one, other), classes[0][1]
             for start, then in classes[1:]:
-                share = clip((high - start) / np.maximum(high - low, TINY), 0.0, 1.0)
+                spread = np.maximum(high - low, blur * start + TINY)
+                share = clip(((low + spread if blur else high) - start) / spread, 0.0, 1.0)
                 value = where(low >= start, then, value + share * (then - value))
             return value
 

@@ -94,6 +94,10 @@ def _draw_parity(axes: Any, panel: "Parity") -> None:
     axes.plot(ends, ends, color="black", linewidth=0.7)
     labels = {"xlabel": f"Measured {panel.quantity}", "ylabel": f"Predicted {panel.quantity}"}
     axes.set(title=panel.title, xlim=ends, ylim=ends, **labels)
+    for axis in (axes.xaxis, axes.yaxis):  # Powers would need mathematical text.
+        axis.set_major_formatter("{x:g}")
+        axis.set_minor_formatter("")
+    axes.legend(loc="upper left")
 
 
 def _plot(findings: "Findings") -> "Figure":
@@ -111,7 +115,7 @@ def _plot(findings: "Findings") -> "Figure":
                 axes.plot(*panel.reference, "o", fillstyle="none", color="black", label="reference")
                 axes.set(xlabel=panel.x_label, ylabel=panel.y_label)
                 axes.yaxis.set_inverted(panel.downward)
-            axes.legend()
+                axes.legend()
     return figure
 
 

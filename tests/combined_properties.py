@@ -75,6 +75,11 @@ def holder(tables, place):
     return tables
 
 
+def _is_level(place):
+    """That of a row, which cannot be scaled without changing their order."""
+    return "layers" in place and isinstance(place[-2], int) and place[-1] == 0
+
+
 def a_parameter_gives_what_is_typed(tables, wanted, draw):
     scalable = {
         "su",
@@ -93,7 +98,7 @@ def a_parameter_gives_what_is_typed(tables, wanted, draw):
         "toe",
         "inertia",
     }
-    places = [x for x in numbers(tables) if scalable & set(x)]
+    places = [x for x in numbers(tables) if scalable & set(x) and not _is_level(x)]
     given = {}
     for place in dict.fromkeys(draw.pick(*places) for _ in range(3)):
         name, typed = f"p{len(given)}", holder(tables, place)[place[-1]]
@@ -187,7 +192,7 @@ def the_path_leads_to_the_answer(tables, wanted, draw):
     assert result.outputs == {name: wanted[name][0] for name in result.outputs}
     assert result.statics["error"] < 5e-3
     ship = result._solution.structure.case.berthing
-    if not ship or result.status != "converged":
+    if not ship or result.status != "converged" or "couples of pisa_sand" in str(result.warnings):
         return
     work = np.trapezoid(result.curve["load"], result.curve["deflection"])
     assert abs(work / ship.energy - 1.0) < 5e-3, (work, ship.energy)

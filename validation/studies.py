@@ -60,7 +60,7 @@ def lyondell_structure() -> Findings:
     ]
     samples = model.sample(4000, seed=1)
     for diameter, mean, std in ((1.62, 0.225, 0.114), (1.82, 0.193, 0.097), (2.20, 0.157, 0.077)):
-        u = model.response().batch({**samples, "D": diameter})["u"]
+        u = model.response()._batch({**samples, "D": diameter})["u"]
         checks.append(
             Check(f"Mean deflection at D = {diameter} (Table 19) [m]", mean, u.mean(), 0.15)
         )

@@ -313,6 +313,13 @@ def _of_unloading(
     """Where a berthing from rest turns its soil: away from the loads, or as a gap closes."""
     if not structure.case.berthing or outputs.element_tables.memory is not None:
         return
+    if preloaded and outputs.element_tables.following:
+        yield SampleWarning(
+            "the work of the couples of pisa_sand is counted as if all grew with the ship, so "
+            "beside other loads its energy may be off by some per cent. Let the berthing come "
+            "`after` a case with the loads.",
+            _above(FORCE, 0.0),
+        )
     if preloaded:
         yield SampleWarning(
             "the ship unloads or turns soil that the loads have made to yield. Real soil is then "

@@ -22,7 +22,7 @@ def lens(top, thickness, weak, strong, count=3000):
     [
         (sand(phi=[28.0, 38.0], k=None), "phi"),
         (sand(unit_weight=[15.0, 30.0]), "unit_weight"),
-        (clay(su=[10.0, 200.0], eps50=None), "su"),
+        (clay(su=[10.0, 200.0]), "su"),
         (clay(model="welch_reese_clay", su=[50.0, 400.0]), "su"),
     ],
 )
@@ -31,6 +31,14 @@ def test_two_rows_are_a_pair(layer, key):
     case = {"soil_factors": {"phi": 1.1, "su": 1.2}}
     found, wanted = (pile([x], case=case, **LOAD).solve() for x in (layer | {key: rows}, layer))
     assert found.outputs == approx(wanted.outputs, rel=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("su", "eps50"), [(25.0, 0.01), (47.0, 0.01), (48.75, 0.0085), (50.0, 0.007)]
+)
+def test_rows_enter_a_class_of_the_default_strain_over_its_last_5_per_cent(su, eps50):
+    rows, typed = clay(su=[[0, su], [-30, su]], eps50=None), clay(su=su, eps50=eps50)
+    assert pile([rows]).solve().outputs == approx(pile([typed]).solve().outputs, rel=1e-5)
 
 
 def test_a_wall_takes_rows_too():

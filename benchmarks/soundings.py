@@ -59,6 +59,5 @@ with tempfile.TemporaryDirectory() as folder:
                 one, *more = in_turn(
                     ROUNDS, **{k: partial(seconds, x) for k, x in jobs.items()}
                 ).values()
-                print(
-                    f"  {name}: 3000 rows {more[0] / one:.2f} times, 30,000 rows {more[1] / one:.2f}"
-                )
+                few, many = np.divide(more, one)
+                print(f"  {name}: 3000 rows {few:.2f} times, 30,000 rows {many:.2f}")

@@ -16,7 +16,7 @@ def names() -> list[str]:
 
 
 def files_of(name: str) -> list[Path]:
-    """The files of one example: its soundings, its own model and others that it names, its script."""
+    """The files of one example: its soundings, its models, and its script."""
     script = FOLDER / f"{name}.py"
     text = script.read_text("utf-8") if script.exists() else ""
     models = [x for x in sorted(FOLDER.glob("*.toml")) if x.stem == name or f'"{x.name}"' in text]

@@ -144,7 +144,7 @@ class Model(Definition):
 
     @property
     def fields(self) -> dict[str, dict[str, Any]]:
-        """Each random field's vector of factors: its `key`, its `member` and its cells' `levels`."""
+        """For the vector of each random field: its `key`, its `member` and its cells' `levels`."""
         return deepcopy(self._fields)
 
     def problem(self, case: str | Sequence[str] | None = None) -> "Problem":

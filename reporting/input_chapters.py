@@ -42,9 +42,9 @@ def _plain(value: Any, typed: Any = None) -> Markup:
         return joined([str(value), " (", _pairs(value, value, _keys(value, SOUNDED)), ")"])
     if isinstance(value, ByLevel):
         rows = getattr(typed, "trend", typed)
-        given = [" ", _plain(rows)] * (rows is not None and len(str(rows)) <= LONGEST_ROWS)
+        listed = [" ", _plain(rows)] * (rows is not None and len(str(rows)) <= LONGEST_ROWS)
         factors = [" with ", _pairs(typed, typed, keys)] if (keys := _factor_keys(typed)) else []
-        return joined([str(value), *given, *factors])
+        return joined([str(value), *listed, *factors])
     if isinstance(value, Table):
         return joined(["(", _inline(typed if isinstance(typed, Table) else value, value), ")"])
     if isinstance(value, dict):

@@ -2,7 +2,7 @@
 
 from copy import copy
 from itertools import accumulate
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from ..core.tape.tracing import Real, clip, is_zero, where
 from ..materials.curve import Curve, blend
 from ..materials.pieces import TINY
 from .axial.api_clay import adhesion
-from .base.site import Derived, Extent, Site, ends
+from .base.site import ByLevel, Extent, Site, ends
 from .lateral.clay import Undrained
 from .lateral.law import Couple, Law
 from .layering import equivalent_depth, integral, integral_in_parts
@@ -218,10 +218,9 @@ class Ground:
     def _strength(self, index: int, upper: Real, lower: Real) -> Real:
         """The mean su between two levels of a layer."""
         su = dict(self.soil.layers[index])["su"]
+        if isinstance(su, ByLevel):
+            return su.mean(upper, lower)
         share = self.soil.share(index, upper if upper is lower else 0.5 * (upper + lower))
-        if isinstance(su, Derived) and self.by_level:
-            blank: Any = [None] * len(Site._fields)
-            return su.at(Site(*blank)._replace(share=share, levels=(upper, lower)))
         first, last = ends(su)
         return first + (last - first) * share
 

@@ -21,7 +21,7 @@ def integral(resistance: Callable[[Real], Real], length: Real) -> Real:
 
 
 def integral_in_parts(resistance: Callable[[Real, Real, Real], Real], length: Real) -> Real:
-    """The same for one that also takes the start and the end of the part that its point stands for."""
+    """The same for one that also takes both ends of the part that its point stands for."""
     edges = [0.5 * x * length for x in accumulate(_WEIGHTS, initial=0.0)]
     parts = zip(_NODES, _WEIGHTS, pairwise(edges), strict=True)
     return 0.5 * length * sum(w * resistance(0.5 * (1.0 + x) * length, *at) for x, w, at in parts)

@@ -1,15 +1,15 @@
 """What is settled once for a soil, from the file's own values: its sounding and its fields."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
 from ..core.errors import ModelError
-from ..core.input.audit import Audit
+from ..core.input.audit import Audit, Unchecked
 from ..core.input.expressions import Expression
-from ..core.input.schema import Table, rules_of
+from ..core.input.schema import Table, resolve, rules_of
 from ..core.tape.tracing import Real
 from .base.site import Extent
 from .base.varying import VARIES, NumberRows, Source, is_by_level
@@ -73,6 +73,13 @@ def spelt_out(layer: Any, place: str) -> Any:
     return layer.model_copy(update=changes)
 
 
+def levels_of(soil: Any, value: Callable[[Any, str], Any]) -> tuple[Real, list[Real]]:
+    """The highest surface, and the levels between layers, given the value at each of its places."""
+    own = {key: value(getattr(soil, key), key) for key in ("surface", "seabed")}
+    tops = (value(x.top, f"layers[{i}].top") for i, x in enumerate(soil.layers))
+    return soil.model_copy(update=own).highest, [*tops, value(soil.bottom, "bottom")]
+
+
 def keys_by_level(layers: Any) -> dict[Key, Any]:
     """Those of some layers as they were given, with what a sounding has to fill."""
     found: dict[Key, Any] = {}
@@ -86,7 +93,7 @@ def keys_by_level(layers: Any) -> dict[Key, Any]:
 
 @dataclass(eq=False)
 class Plan:
-    """`nominal` has each layer's part below the surface. `cells` are by member, or by "" for all."""
+    """`nominal` has each layer's part below the surface. `cells` are by member, or "" for all."""
 
     keys: dict[Key, NumberRows | Source | tuple[Any, ...]]
     nominal: list[tuple[float, float]]
@@ -102,6 +109,11 @@ class Plan:
     __hash__ = object.__hash__
 
     @property
+    def reads_sounding(self) -> bool:
+        """Whether any key does."""
+        return any(isinstance(x, Source) and x.cpt for x in self.keys.values())
+
+    @property
     def members(self) -> list[str]:
         """Those that have a field of their own."""
         return list(dict.fromkeys(x for own in self.cells.values() for x in own if x))
@@ -109,15 +121,13 @@ class Plan:
     def bound(
         self, soil: Any, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> tuple[Any, dict[Key, Extent]]:
-        """The layers of a soil whose own levels are resolved, with values in the keys by level.
-
-        Also gives the levels that typed rows cover.
-        """
+        """The layers of a soil with values in the keys by level, and the levels that rows cover."""
         layers, covered = list(soil.layers), {}
+        highest, edges = levels_of(soil, lambda x, _: resolve(x, scope, Unchecked(), ""))
         for (index, path), given in self.keys.items():
-            layer, (top, bottom) = layers[index], soil.bounds(index)
+            layer, (top, bottom) = layers[index], edges[index : index + 2]
             law, key = (layer.axial, path[6:]) if "." in path else (layer, path)
-            present = np.minimum(top, soil.highest), bottom
+            present = np.minimum(top, highest), bottom
             kind = layer.soil if law is layer and key != "unit_weight" else ""
             setting = Setting((top, bottom), present, self.nominal[index], self.sounding, kind)
             at, cells = f"{place}.layers[{index}].{path}", self.cells.get((index, path), {})

@@ -9,8 +9,8 @@ import numpy as np
 from pydantic import BeforeValidator, Field, PrivateAttr, model_validator
 
 from ..core.errors import ModelError
-from ..core.input.audit import Audit, Unchecked
-from ..core.input.schema import NotNegative, Number, OptionalNumber, Rule, Table, Usual, resolve
+from ..core.input.audit import Audit
+from ..core.input.schema import NotNegative, Number, OptionalNumber, Rule, Table, Usual
 from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
 from .base.factors import SoilFactors
@@ -110,21 +110,8 @@ class Soil(Table):
     def _planned(
         self, plan: Plan, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> Self:
-        levels = {
-            key: resolve(getattr(self, key), scope, Unchecked(), "")
-            for key in ("surface", "seabed", "bottom")
-        }
-        tops = (resolve(x.top, scope, Unchecked(), "") for x in self.layers)
-        layers = tuple(
-            x.model_copy(update={"top": top}) for x, top in zip(self.layers, tops, strict=True)
-        )
-        bound, covered = plan.bound(
-            self.model_copy(update=levels | {"layers": layers}), member, scope, audit, place
-        )
-        typed = (
-            x.model_copy(update={"top": y.top}) for x, y in zip(bound, self.layers, strict=True)
-        )
-        soil = Table.resolved(self.model_copy(update={"layers": tuple(typed)}), scope, audit, place)
+        layers, covered = plan.bound(self, member, scope, audit, place)
+        soil = Table.resolved(self.model_copy(update={"layers": layers}), scope, audit, place)
         for layer in (x for x in soil.layers if x.model in plan.factors):
             vars(layer)["p_multiplier"] = layer.p_multiplier * scope[plan.factors[layer.model]]
         soil._covered = covered

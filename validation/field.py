@@ -64,7 +64,7 @@ def derived_factors() -> dict[str, ModelFactor]:
 
 
 def _held(found: Sequence[Comparison]) -> dict[str, tuple[int, int]]:
-    """For each site, how many of its loads lie in the band of the other sites, and how many it has."""
+    """For each site, how many of its loads lie in the band of the others, and how many it has."""
     counts = {}
     for site, own in _by_site(found).items():
         mean, deviation = _fit([x for x in found if x.site != site])
@@ -143,19 +143,20 @@ def _factor_listings(factors: dict[str, ModelFactor]) -> list[Listing]:
 
 def field_tests() -> Findings:
     """Each load is at a ground deflection: a small one of 0.01 D, if the record starts before that
-    (2 mm for the four named piles), and a large one of 0.1 D or the record's end. No input is fitted.
+    (2 mm for the four named piles), and a large one of 0.1 D or the record's end. No input is
+    fitted.
 
-    `api_sand` and `reese_sand` have their default k, and phi = 40: qc gives more at every site, and
-    their range ends there. `pisa_sand` is used for L/D from 2 to 6, with measured Dr and G0 at
-    Dunkirk, and elsewhere with those of Baldi and of Rix and Stokoe. PISA was calibrated at Dunkirk
-    and Cowden, so those are no blind tests of it. The clay laws have default eps50. Ip = 0.2 and both
-    OCR of `iso_clay` are assumed. `reese_stiff_clay` was made for free water, which Cowden has not.
-    DL1 and DL2 are tests 21 and 22, and count once. The lengths of 26 and 27 are in doubt, which
-    matters little for piles so slender. The sites of Murphy and of Li may be one.
+    `api_sand` and `reese_sand` have their default k, and phi = 40: qc gives more at every site,
+    and their range ends there. `pisa_sand` is used for L/D from 2 to 6, with measured Dr and G0 at
+    Dunkirk, and elsewhere with those of Baldi and of Rix and Stokoe. PISA was calibrated at
+    Dunkirk and Cowden, so those are no blind tests of it. The clay laws have default eps50. Ip =
+    0.2 and both OCR of `iso_clay` are assumed. `reese_stiff_clay` was made for free water, which
+    Cowden has not. DL1 and DL2 are tests 21 and 22, and count once. The lengths of 26 and 27 are
+    in doubt, which matters little for piles so slender. The sites of Murphy and of Li may be one.
 
-    A model factor is the multiplier on p with which a law gives a measured load. Its logarithm gets
-    the mean over the sites, and the variance within them, between them and of that mean. The checks
-    hold the factors that jettyfem uses against those derived here.
+    A model factor is the multiplier on p with which a law gives a measured load. Its logarithm
+    gets the mean over the sites, and the variance within them, between them and of that mean. The
+    checks hold the factors that jettyfem uses against those derived here.
     """
     factors, laws = derived_factors(), list(comparisons())
     checks = [

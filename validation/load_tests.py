@@ -96,7 +96,7 @@ def _loads(model: Model, deflections: Values, multipliers: Values) -> Values:
         for x in "yH"
     )
     rows = (np.log([a[a > 0.0], b[a > 0.0]]) for a, b in zip(y, load, strict=True))
-    return np.exp([np.interp(np.log(deflections), *x, right=np.nan) for x in rows])
+    return np.exp([np.interp(np.log(deflections), a, b, right=np.nan) for a, b in rows])
 
 
 def _compared(name: str, test: Mapping[str, Any], model: Model) -> Iterator[Comparison]:
@@ -107,7 +107,8 @@ def _compared(name: str, test: Mapping[str, Any], model: Model) -> Iterator[Comp
     loads = _loads(model, deflections, multipliers).T
     for at, own in zip(deflections, loads, strict=True):
         measured, known = np.interp(at, y, test["H"]), np.isfinite(own)
-        fit = np.interp(np.log(measured), *np.log([own, multipliers])[:, known], np.nan, np.nan)
+        logs = np.log([own, multipliers])[:, known]
+        fit = np.interp(np.log(measured), logs[0], logs[1], np.nan, np.nan)
         figures = map(float, (measured, own[multipliers == 1.0].item(), np.exp(fit)))
         yield Comparison(name, test["site"], bool(at == deflections[-1]), *figures)
 

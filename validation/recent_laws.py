@@ -35,7 +35,11 @@ def pisa_piles() -> Findings:
     section |= {"Wy": inertia / 5.0, "Wz": inertia / 5.0}
     depths = 20.0 * np.linspace(0.0, 1.0, 101) ** 2
     moduli = 875.0 * 101.3 / (0.3 + 0.7 * 0.629**2) * np.sqrt(0.6 * 10.09 * depths / 101.3)
-    keys = {"model": "pisa_sand", "Dr": 0.75, "G0": np.column_stack([-depths, moduli])}
+    keys: dict[str, Any] = {
+        "model": "pisa_sand",
+        "Dr": 0.75,
+        "G0": np.column_stack([-depths, moduli]),
+    }
     c1 = _pile(section, (50.0, -20.0), 200e6, unit_weight=20.09, **keys)
     checks = [
         Check(
@@ -139,7 +143,11 @@ def unified_method() -> Findings:
     """An open tube of 0.9 m by 20 mm, at an effective stress of 150 kPa, in compression."""
 
     def curves(height: float, **keys: float) -> dict[str, Any]:
-        layer = {"model": "linear", "modulus": 1e4, "axial": {"model": "unified", **keys}}
+        layer: dict[str, Any] = {
+            "model": "linear",
+            "modulus": 1e4,
+            "axial": {"model": "unified", **keys},
+        }
         return _pile(_tube(0.9, 0.02), (0.0, -15.0 - height), **layer).pile().curves(-15.0)
 
     checks = []

@@ -45,11 +45,7 @@ def _of_soil(place: str, soil: Soil) -> Iterator[str]:
             yield f'{place}.layers[{index}].{key} has no effect. Give the soil loading = "cyclic".'
         if "anisotropy" in layer.model_fields_set and not layer.gap:
             yield f"{place}.layers[{index}].anisotropy has no effect without a `gap`."
-    if (
-        soil._plan
-        and soil.cpt
-        and not any(getattr(x, "cpt", None) for x in soil._plan.keys.values())
-    ):
+    if soil._plan and soil.cpt and not soil._plan.reads_sounding:
         yield f'{place}.cpt has no effect. Let a layer read it, as in su = "cpt".'
 
 

@@ -16,6 +16,8 @@ from ..structure.structure import Structure
 
 BEYOND_ROWS = 0.05
 """A member may go so far beyond a key's rows [m]."""
+UNLOADED = 1.0
+"""So much ground may be gone since a sounding was made [m]."""
 
 
 def note_soils(structure: Structure, audit: Audit) -> None:
@@ -37,12 +39,21 @@ def _expected(
     surface = span.ground.surface if span.ground else soil.surface
     toe, cyclic = span.level(span.length), soil.loading == "cyclic"
     width = section_value(span, surface, lambda shape: shape.width)
+    if span.ground and soil._plan and soil._plan.reads_sounding and soil._plan.sounding:
+        start = soil._plan.sounding.surface
+        yield (
+            start - surface <= UNLOADED,
+            f"{member} enters the soil over {UNLOADED:g} m below the top of {place}.cpt, at level "
+            f"{start:g}. Check that both have one datum. If that ground is gone, the readings in "
+            "sand are too high for what is left: give them a factor.",
+        )
     for index, layer in enumerate(soil.layers):
         top, bottom = soil.bounds(index)
+        above_next = toe - bottom if index + 1 < len(soil.layers) else 0.0
         top, bottom = np.minimum(top, surface), np.maximum(bottom, toe)
         found = []
         if span.ground:
-            pile = PileInLayer(width, surface - toe, surface - bottom, cyclic)
+            pile = PileInLayer(width, surface - toe, surface - bottom, cyclic, above_next)
             found += [x for _, law in laws_of(layer) for x in law.ranges(pile)]
             found += _of_factor(soil, place, layer, pile, surface)
         found += (

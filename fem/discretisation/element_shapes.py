@@ -114,7 +114,7 @@ class FurtherPoint(NamedTuple):
 def further_points(
     span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
 ) -> tuple[list[FurtherPoint], int]:
-    """A subinterval's couples, then the shear and the moment of a toe in it; and how many couples."""
+    """A subinterval's couples, then the shear and moment of a toe in it; and how many couples."""
     ground, found = span.ground, list[FurtherPoint]()
     if ground is None or place.layer < 0 or not ground.soil.layers[place.layer].knows_the_pile:
         return found, 0

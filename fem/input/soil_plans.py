@@ -16,10 +16,11 @@ from ...reliability.variables.fields import FieldFactors
 from ...reliability.variables.parameters import Parameters
 from ...soil.base.varying import Source
 from ...soil.cpt.columns import Columns
+from ...soil.cpt.robertson import ASSUMED_WEIGHT
 from ...soil.cpt.sounding import AREA_RATIO
 from ...soil.keys_by_level import CELLS_PER_LENGTH, Cells
 from ...soil.model_factors import FACTORS
-from ...soil.plan import Key, Plan, keys_by_level
+from ...soil.plan import Key, Plan, keys_by_level, levels_of
 from ...soil.profile import Soil
 
 
@@ -48,10 +49,7 @@ class SoilPlans:
         keys, place = keys_by_level(soil.layers), f"soils.{name}"
         if not (keys or soil.cpt or soil.model_factor):
             return soil
-        levels = [(x.top, f"layers[{i}].top") for i, x in enumerate(soil.layers)]
-        edges = [self._nominal(x, f"{place}.{at}") for x, at in (*levels, (soil.bottom, "bottom"))]
-        own = {k: self._nominal(getattr(soil, k), f"{place}.{k}") for k in ("surface", "seabed")}
-        highest = soil.model_copy(update=own).highest
+        highest, edges = levels_of(soil, lambda x, key: self._nominal(x, f"{place}.{key}"))
         nominal = [
             (float(max(min(top, highest), bottom)), float(bottom))
             for top, bottom in pairwise(edges)
@@ -93,6 +91,10 @@ class SoilPlans:
             "area_ratio": (unknown and cpt.area_ratio is None, AREA_RATIO, "the file has none"),
             "Nkt": ("su" in read.values() and "Nkt" not in cpt.model_fields_set, cpt.Nkt, "usual"),
         }
+        if read and not columns.has("fs"):
+            plan.notes.append(
+                f"{place}.cpt has no fs, so its stresses are for {ASSUMED_WEIGHT:g} kN/m3."
+            )
         plan.notes += (
             f"{place}.cpt.{key} = {value:g} by default ({why})."
             for key, (applies, value, why) in defaults.items()

@@ -14,7 +14,7 @@ from ...core.input.schema import Rule, Table
 from ...core.tape.tracing import Real, clip, is_zero, where
 from ...materials.curve import Conic, Curve, blend, conics
 from ..base.keys import ConeResistance, Defaults, expect_kilopascals
-from ..base.site import PileInLayer, Site
+from ..base.site import ByLevel, PileInLayer, Site
 from ..base.varying import Varying
 from .law import AxialLaw
 
@@ -78,6 +78,12 @@ class Unified(AxialLaw):
             (pile.width <= 2.0) & (pile.embedment >= UNPLUGGED * pile.width),
             "is over 2 m wide, or has an L/D under 5. Few tests behind the Unified method are so.",
         )
+        if not any(isinstance(x, ByLevel) for x in (self.qc, self.qt)):
+            yield (
+                (pile.above_next <= 0.0) | (pile.above_next >= 1.5 * pile.width),
+                "ends within 1.5 widths of the next layer, which its end bearing does not feel. "
+                "If that is weaker, give the cone's resistance in rows that go on into it.",
+            )
 
     def _sand(self, site: Site) -> Real:
         return float(self.qt is None) if self.sand is None else site.at(self.sand)

@@ -29,6 +29,8 @@ class PileInLayer(NamedTuple):
     depth: Real
     """To which it goes in this layer, below the surface."""
     cyclic: bool
+    above_next: Real
+    """How far its toe is above the next layer, or less than 0 if it goes on."""
 
     def static(self, law: str) -> Iterator[tuple[Real, str]]:
         """For a law that has no cyclic form."""
@@ -155,4 +157,10 @@ def derived(rule: Callable[..., Real], *keys: Any) -> Any:
     if not any(map(varies, keys)):
         return rule(*keys)
     top, bottom = (rule(*values) for values in zip(*map(ends, keys), strict=True))
+    if all(isinstance(x, ByLevel) for x in keys if varies(x)):
+
+        def mean(*levels: Real) -> Real:
+            return rule(*(x.mean(*levels) if varies(x) else x for x in keys))
+
+        return ByLevel(mean, (top, bottom), "by level")
     return Derived(lambda site: rule(*map(site.at, keys)), (top, bottom))

@@ -52,6 +52,8 @@ def _read(path: Path, wanted: str) -> Sounding:
     if is_workbook(path):
         return read_sheets(path, wanted)
     text, _ = read_text(path, most_megabytes=MOST_MEGABYTES)  # No number rests on the encoding.
+    if not text.strip():
+        raise ModelError("the file is empty. Fetch it again.")
     if re.match(r'\s*"\*\*', text):
         raise ModelError("this is AGS3. Convert it to AGS4, or save its readings as CSV.")
     start, flags = text[:20_000], re.MULTILINE | re.IGNORECASE

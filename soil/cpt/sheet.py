@@ -42,13 +42,17 @@ def _key(name: str) -> str | None:
 
 def _headings(cells: Iterable[str]) -> Headings:
     found: Headings = {}
+    doubtful: Headings = {}  # As in "fs k Pa": better a refusal of the unit than no fs.
     for place, cell in enumerate(x.strip("# ")[:80] for x in cells):
         parts = (x.groups() for form in (_BRACKETED, _TRAILING) if (x := form.fullmatch(cell)))
         for name, unit in ((cell, ""), *parts):
             if key := _key(name):
                 found.setdefault(key, []).append((place, unit.strip()))
                 break
-    return found
+        else:
+            name, *rest = re.split(r"[_ ]+", cell)
+            doubtful.setdefault(name.lower(), [(place, "".join(rest))])
+    return {key: x for key, x in doubtful.items() if key in BOUNDS} | found
 
 
 def _header(rows: Iterable[Row]) -> tuple[int, Headings]:

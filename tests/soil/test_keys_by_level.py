@@ -41,6 +41,18 @@ def test_rows_enter_a_class_of_the_default_strain_over_its_last_5_per_cent(su, e
     assert pile([rows]).solve().outputs == approx(pile([typed]).solve().outputs, rel=1e-5)
 
 
+@pytest.mark.parametrize("model", ["welch_reese_clay", "iso_clay"])
+def test_steps_in_rows_are_layers_for_a_law_that_averages_its_strength(model):
+    keys = {"Ip": 0.2, "OCR": 4.0} if model == "iso_clay" else {"eps50": 0.005}
+    layer = {"top": 0.0, "model": model, "unit_weight": 20.0, "su": 60.0, **keys}
+    rows = layer | {"su": [[0, 60], [-1.3, 60], [-1.3, 150], [-30, 150]]}
+    found, wanted = (
+        pile(x, case={"soil_factors": {"su": 1.3}}, refinement=3.0, **LOAD).solve().outputs
+        for x in ([rows], [layer, layer | {"top": -1.3, "su": 150.0}])
+    )
+    assert found == approx(wanted, rel=3e-3)
+
+
 def test_a_wall_takes_rows_too():
     soil = next(iter(tables_of("sheet_pile_wall")["soils"].items()))
     place, top, bottom = f"soils.{soil[0]}.layers", soil[1]["layers"][0]["top"], soil[1]["bottom"]

@@ -104,6 +104,7 @@ def test_gaps_the_wrong_soil_and_an_idle_sounding_draw_warnings():
     Path("gap.gef").write_text(gef(ROWS[:100] + ROWS[120:]), "utf-8")
     assert "lacks readings from level -12.40 to -14.50" in " ".join(sounded(cpt="gap.gef").check())
     assert "is read as clay, but only 18%" in " ".join(sounded([CLAY]).check())
+    assert "Check that both have one datum" in sounded(soil={"surface": -4.0}).check()[0]
     assert "cpt has no effect" in sounded([CLAY | {"su": 30, "unit_weight": 17}]).check()[0]
 
 

@@ -116,7 +116,9 @@ REFUSED = {
     "covers depths that another": ags({("S1", "A"): ROWS, ("S1", "B"): ROWS}),
     "AGS3": '"**PROJ"\n"*PROJ_ID"',
     "over the limit of 100000": csv([ROWS[1]] * 100_001),
-    "no row names a depth": "",
+    "no row names a depth": "1,2\n3,4",
+    "is empty": "",
+    "the unit of u2": csv(header="Depth M,Qc Mpa,Fs K Pa,u2 at the shoulder"),
 }
 
 

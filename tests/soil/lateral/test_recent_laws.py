@@ -133,6 +133,12 @@ def test_a_law_warns_outside_its_range(layer, keys, warning):
     assert warning in " ".join(pile([layer], **keys).solve().warnings)
 
 
+def test_a_toe_just_above_another_typed_layer_draws_a_warning():
+    layers = [ISO | {"top": z, "axial": {"model": "unified", "qt": 900.0}} for z in (0.0, -21.0)]
+    assert "within 1.5 widths of the next layer" in pile(layers).check()[0]
+    assert pile(layers, toe=-19.0).check() == []
+
+
 @pytest.mark.parametrize("layer", [PISA["sand"] | {"Dr": 75.0}, ISO | {"Ip": 30.0}])
 def test_per_cent_is_refused(layer):
     with pytest.raises(jf.ModelError, match="a fraction"):

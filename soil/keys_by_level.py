@@ -13,7 +13,7 @@ from ..core.tape.lookup import Lookup
 from ..core.tape.tracing import Real, is_known
 from .base.site import ByLevel, Extent
 from .base.varying import NumberRows, Source, is_by_level
-from .cpt.columns import Column, Columns
+from .cpt.columns import LENS, Column, Columns
 from .cpt.robertson import QUANTITIES
 
 UNSOUNDED, BRIDGED = 1.0, 0.5
@@ -79,9 +79,9 @@ class KeyReader:
         if cells is not None:
             trend = self._scattered(trend, cells, own)
         least, greatest = (factor * x for x in trend.extremes)
-        usual_from = [x for x in self._rules if isinstance(x, Rule) or not (source and source.cpt)]
-        checked(least, self._audit, place, tuple(usual_from))
-        checked(greatest, self._audit, place, self._rules)
+        rules = tuple(x for x in self._rules if isinstance(x, Rule) or not (source and source.cpt))
+        for value in (least, greatest):
+            checked(value, self._audit, place, rules)
 
         def mean(upper: Real, lower: Real) -> Real:
             return factor * trend.mean(upper, lower)
@@ -151,7 +151,7 @@ class KeyReader:
 
     def _expect_readings(self, columns: Columns, name: str) -> None:
         (upper, lower), layer = self._setting.nominal, self._place.rpartition("].")[0] + "]"
-        start, end = columns.widest_gap(name, upper, lower)
+        start, end = columns.widest_gap(upper, lower)
         self._audit.expect(
             start - end <= BRIDGED,
             lambda: (
@@ -160,10 +160,12 @@ class KeyReader:
             ),
         )
         soil = QUANTITIES[name].soil or self._setting.soil
-        if soil and upper > lower and (share := columns.share_of(soil, upper, lower)) < 1 - MISFIT:
+        share, top = columns.misfit(soil, upper, lower) if soil else (0.0, None)
+        if share > MISFIT or top is not None:
+            where = "" if top is None else f", as for over {LENS:g} m from level {top:.1f}"
             self._audit.warnings.append(
-                f"{layer} is read as {soil}, but only {share:.0%} of it behaves so in the "
-                "sounding. `jettyfem cpt` proposes layers."
+                f"{layer} is read as {soil}, but {share:.0%} of it behaves otherwise in the "
+                f"sounding{where}. `jettyfem cpt` proposes layers."
             )
 
     def _scattered(self, trend: Trend, cells: Cells, source: Source) -> Trend:

@@ -102,6 +102,7 @@ class Plan:
     factors: dict[str, str] = field(default_factory=dict)
     """The parameter of each law's model factor."""
     notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Plan)  # It follows from the tables.

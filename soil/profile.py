@@ -102,6 +102,7 @@ class Soil(Table):
         if (plan := self._plan) is None:
             return super().resolved(scope, audit, place)._with_defaults(audit, place)
         audit.defaults += plan.notes
+        audit.warnings += plan.warnings
         members = {x: self._planned(plan, x, scope, audit, place) for x in plan.members or [""]}
         soil = next(iter(members.values())).model_copy()
         soil._members = members

@@ -59,7 +59,7 @@ class Spreadsheet(NamedTuple):
         notation = self._notation(names)
 
         def value(name: str, row: int, cell: str) -> float | str:
-            if cell in ("", "-") or (
+            if cell in ("", "-", "cpt") or (
                 not is_number(cell) and self._size(name) == 1.0 and re.search(r"[^\W\d]", cell)
             ):
                 return cell

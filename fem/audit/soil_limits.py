@@ -31,6 +31,16 @@ def note_soils(structure: Structure, audit: Audit) -> None:
                 soil, place = structure.model.soils[table.soil], f"soils.{table.soil}"
                 for holds, text in _expected(soil, place, f"{kind}.{name}", span):
                     audit.expect(holds, text.__str__)
+                if (
+                    kind == "piles"
+                    and soil.model_factor == "measured"
+                    and structure.case.soil_factors
+                ):
+                    audit.warnings.append(
+                        f"{place}.model_factor acts at its mean in {structure.place}, and may more "
+                        "than undo its `soil_factors`. Leave it out of a check with partial "
+                        "factors."
+                    )
 
 
 def _expected(
@@ -39,13 +49,13 @@ def _expected(
     surface = span.ground.surface if span.ground else soil.surface
     toe, cyclic = span.level(span.length), soil.loading == "cyclic"
     width = section_value(span, surface, lambda shape: shape.width)
-    if span.ground and soil._plan and soil._plan.reads_sounding and soil._plan.sounding:
-        start = soil._plan.sounding.surface
+    if (plan := soil._plan) and span.ground and plan.reads_sounding and plan.sounding:
+        start = plan.sounding.surface
         yield (
             start - surface <= UNLOADED,
             f"{member} enters the soil over {UNLOADED:g} m below the top of {place}.cpt, at level "
             f"{start:g}. Check that both have one datum. If that ground is gone, the readings in "
-            "sand are too high for what is left: give them a factor.",
+            "sand are too high for what is left: give them a factor, in the `axial` law too.",
         )
     for index, layer in enumerate(soil.layers):
         top, bottom = soil.bounds(index)
@@ -55,6 +65,14 @@ def _expected(
         if span.ground:
             pile = PileInLayer(width, surface - toe, surface - bottom, cyclic, above_next)
             found += [x for _, law in laws_of(layer) for x in law.ranges(pile)]
+            if plan and (sounding := plan.sounding) and _bears_on_sounding(soil, index):
+                found.append(
+                    (
+                        (toe < soil.bounds(index)[1]) | (toe - 1.5 * width >= sounding.levels[-1]),
+                        f"ends within 1.5 widths of the last reading of {place}.cpt, so its end "
+                        "bearing rests on soil that was not sounded.",
+                    )
+                )
             found += _of_factor(soil, place, layer, pile, surface)
         found += (
             (
@@ -67,6 +85,11 @@ def _expected(
         )
         for holds, text in found:
             yield (True if holds is True else holds | (top <= bottom)), f"{member} {text}"
+
+
+def _bears_on_sounding(soil: Soil, index: int) -> bool:
+    keys = soil._plan.keys.items() if soil._plan else ()
+    return any(getattr(x, "cpt", None) for k, x in keys if k[0] == index and "axial." in k[1])
 
 
 def _of_factor(

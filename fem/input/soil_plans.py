@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from itertools import pairwise
 from typing import Any
 
@@ -61,6 +61,7 @@ class SoilPlans:
                 bounds = edges[key[0]], edges[key[0] + 1]
                 plan.cells[key] = self._field(name, key, source, bounds)
         self._add_factors(soil, plan, place)
+        plan.warnings += (*_left_apart(soil, plan, place), *self._cut_fields(plan, edges, place))
         soil = soil.model_copy()
         soil._plan = plan
         return soil
@@ -91,6 +92,11 @@ class SoilPlans:
             "area_ratio": (unknown and cpt.area_ratio is None, AREA_RATIO, "the file has none"),
             "Nkt": ("su" in read.values() and "Nkt" not in cpt.model_fields_set, cpt.Nkt, "usual"),
         }
+        if read and cpt.surface is None and typed[1] == surface != typed[2]:
+            plan.warnings.append(
+                f"{place}.cpt has no level, and is taken to start at `surface`, not at the first "
+                "layer's top. Give it its own `surface`."
+            )
         if read and not columns.has("fs"):
             plan.notes.append(
                 f"{place}.cpt has no fs, so its stresses are for {ASSUMED_WEIGHT:g} kN/m3."
@@ -135,10 +141,24 @@ class SoilPlans:
             self.fields[name] = {"key": place, "member": member or None, "levels": levels}
         return found
 
+    def _cut_fields(self, plan: Plan, edges: list[float], place: str) -> Iterator[str]:
+        """Where the boundary of a thin layer takes away a correlation that was asked for."""
+        for index, key in (x for x in plan.cells if (x[0] + 1, x[1]) in plan.cells):
+            length = self._nominal(getattr(plan.keys[index, key], "correlation_length", 0.0), place)
+            if 0.0 < -np.diff(edges[index : index + 3]).max() < length:
+                yield (
+                    f"{place}.layers[{index}].{key} and that of the next layer are independent, "
+                    "though one is thinner than the `correlation_length`. That gives too little "
+                    "scatter. Join the layers, or give them one random `factor`."
+                )
+
     def _name(self, *words: str) -> str:
         name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", "_".join(filter(None, words)))
         model = self._model
-        taken = {*self.fields, *self._known.names, *model.outputs, *model.limit_states}
+        if name in self._known.names:
+            problem = " is the name of a random field. Give a list of factors, or rename it."
+            raise _refusal(f"parameters.{name}", problem)
+        taken = {*self.fields, *model.outputs, *model.limit_states}
         while name in taken:
             name += "_"
         return name
@@ -160,6 +180,23 @@ class SoilPlans:
                 f"{place}.model_factor multiplies p of {law} by {name}, which is lognormal with "
                 f"the mean {mean:g} and the cov {factor.cov:g} ({factor.tests} field tests)."
             )
+
+
+def _left_apart(soil: Soil, plan: Plan, place: str) -> Iterator[str]:
+    """Where a layer has changed the cone's resistance, and its axial law reads that as it was."""
+    for index, layer in enumerate(soil.layers):
+        axial = [plan.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]
+        for key in layer.sounded if all(map(_is_as_sounded, axial)) else ():
+            if not _is_as_sounded(plan.keys.get((index, key))):
+                yield (
+                    f"{place}.layers[{index}].{key} does not reach its `axial` law, which reads "
+                    "the "
+                    'sounding as it is. Give that its own, such as qc = "f * cpt", qt = "f * cpt".'
+                )
+
+
+def _is_as_sounded(key: Any) -> bool:
+    return isinstance(key, Source) and key.model_fields_set == {"cpt"}
 
 
 def _factors(source: Source, place: str, edges: Any, plan: Any) -> FieldFactors:

@@ -15,6 +15,7 @@ from ...core.input.schema import (
     Positive,
     Rule,
     Table,
+    Usual,
     as_number,
     number_or_pair,
 )
@@ -86,7 +87,11 @@ class Source(Table):
     trend: Annotated[Any, BeforeValidator(_trend)] = None
     cpt: str | None = None
     factor: Positive = 1.0
-    cov: Annotated[OptionalNumber, NOT_NEGATIVE] = None
+    cov: Annotated[
+        OptionalNumber,
+        NOT_NEGATIVE,
+        Usual(0.0, 2.0, "looks like per cent. Give a share, such as 0.2."),
+    ] = None
     correlation_length: Annotated[OptionalNumber, POSITIVE] = None
     horizontal_length: Annotated[OptionalNumber, POSITIVE] = None
 

@@ -7,13 +7,15 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.tape.lookup import Lookup
 from ...core.tape.tracing import Real
-from .robertson import CLAY_FROM, QUANTITIES
+from .robertson import CLAY_FROM
 from .table import Cpt
 
 ONLY_IN_SAND = {"qc_sand": 1.0, "qt_clay": 0.0, "Fst": 0.0}
 """The columns whose mean is over one kind of soil only, and the value of `sand` in that."""
 SMOOTHED = 0.5
 """The range of a column is that of its means over this length [m]."""
+LENS = 1.0
+"""Other soil that is thicker than this is a layer [m]."""
 
 
 class Column(NamedTuple):
@@ -64,20 +66,22 @@ class Columns:
                 self._made[name] = Column(Lookup(down, counts * values), Lookup(down, counts))
         return self._made[name]
 
-    def widest_gap(self, name: str, upper: float, lower: float) -> tuple[float, float]:
-        """The levels of the longest stretch between two levels that lacks a column's readings."""
-        known = np.isfinite(self.cpt.sounding.fs) | (name not in NEEDS_FS)
+    def widest_gap(self, upper: float, lower: float) -> tuple[float, float]:
+        """The levels of the longest stretch between two levels that lacks readings."""
+        known = np.isfinite(self.cpt.sounding.fs) | (not self.has("fs"))
         levels = self.surface - self.cpt.sounding.depth[known & np.isfinite(self.cpt.sounding.qc)]
         edges = np.clip(np.concatenate([[upper], levels, [lower]]), lower, upper)
         widest = np.diff(edges).argmin()
         return edges[widest], edges[widest + 1]
 
-    def share_of(self, soil: str, upper: float, lower: float) -> float:
-        """How much between two levels behaves as "sand" or as "clay". It is 1 if unknown."""
-        if not self.has("Ic"):
-            return 1.0
-        fits = (self.values["Ic"] > CLAY_FROM) == (soil == "clay")
-        return float(Lookup(-self.levels, 1.0 * fits).mean(-upper, -lower))
+    def misfit(self, soil: str, upper: float, lower: float) -> tuple[float, float | None]:
+        """How much between two levels does not behave as "sand" or "clay", if that is known.
 
-
-NEEDS_FS = frozenset(QUANTITIES) - {"qc", "qt", "qnet", "phi", "su", "Dr_baldi", "G0_rix"}
+        Also gives the top of the first stretch of that which is more than a lens.
+        """
+        if not self.has("Ic") or upper <= lower:
+            return 0.0, None
+        other = Lookup(-self.levels, 1.0 * ((self.values["Ic"] > CLAY_FROM) != (soil == "clay")))
+        tops = np.arange(upper, lower + LENS, -0.1)
+        thick = tops[other.mean(-tops, LENS - tops) > 0.95]
+        return float(other.mean(-upper, -lower)), next(iter(thick), None)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterable
 from itertools import islice
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -27,6 +28,7 @@ SPELLINGS = {
 KEYS = {word: key for key, words in SPELLINGS.items() for word in words.split()}
 VOID_WORDS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
 VOID_NUMBERS = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
+NINES = [float(f"{'9' * count}e-{k}") for count in range(4, 10) for k in range(count)]
 _BRACKETED = re.compile(r"(.*?)[\[(]([^\[\]()]*)[\])]")
 _TRAILING = re.compile(r"(.*?)[_ ,/]+(?:in )?((?:[kM]?N/mm?[2²])|[A-Za-z]{1,3})", re.IGNORECASE)
 
@@ -43,7 +45,7 @@ def _key(name: str) -> str | None:
 def _headings(cells: Iterable[str]) -> Headings:
     found: Headings = {}
     doubtful: Headings = {}  # As in "fs k Pa": better a refusal of the unit than no fs.
-    for place, cell in enumerate(x.strip("# ")[:80] for x in cells):
+    for place, cell in enumerate(" ".join(x.split()).strip("# ")[:80] for x in cells):
         parts = (x.groups() for form in (_BRACKETED, _TRAILING) if (x := form.fullmatch(cell)))
         for name, unit in ((cell, ""), *parts):
             if key := _key(name):
@@ -139,10 +141,21 @@ def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
         raise ModelError(f"line {body[names.index('')][0]} names no sounding. Fill that in.")
     body = [row for row, own in zip(body, names, strict=True) if own in (name, "")]
     require_few(len(body))
-    return assembled(_columns(body, places), warnings, name=name)
+    return assembled(_columns(body, places, warnings), warnings, name=name)
 
 
-def _columns(body: list[Row], places: dict[str, tuple[int, str]]) -> dict[str, Values]:
+def _marked(values: Values) -> Any:
+    """The rows with a void as GEF files have it: all nines, and far above the readings beside."""
+    nines = np.isin(values, NINES)
+    others = np.flatnonzero(~nines & np.isfinite(values))
+    if not (nines.any() and len(others)):
+        return nines
+    return nines & (values > 2.0 * np.interp(np.arange(len(values)), others, values[others]))
+
+
+def _columns(
+    body: list[Row], places: dict[str, tuple[int, str]], warnings: list[str]
+) -> dict[str, Values]:
     cells = {key: [x[place] for _, x in body] for key, (place, _) in places.items()}
     notation, found = Notation(list(cells.values())), {}
     if not notation.shown and any("," in x for x in cells["depth"]):
@@ -158,5 +171,9 @@ def _columns(body: list[Row], places: dict[str, tuple[int, str]]) -> dict[str, V
         if not unit and key in BOUNDS and not np.isnan(values).all():
             raise ModelError(f"{key} has no unit. Head its column {key} [MPa] or {key} [kPa].")
         size = size_of(unit, key) if unit else 1.0
-        found[key] = np.where(np.isin(values, VOID_NUMBERS), np.nan, values * size)
+        if (marked := _marked(values)).any():
+            warnings.append(
+                f"{key} = {values[marked][0]:.9g} in {marked.sum()} rows is taken as a void."
+            )
+        found[key] = np.where(marked | np.isin(values, VOID_NUMBERS), np.nan, values * size)
     return found

@@ -16,12 +16,13 @@ from .robertson import CLAY_FROM, QUANTITIES, WATER, interpreted, zone_of
 MOST_ROWS, DEEPEST = 100_000, 500.0
 BOUNDS = {"qc": (-1e3, 2e5), "fs": (-500.0, 1e4), "u2": (-1e3, 5e4)}
 """What no cone reads beyond [kPa]. A zero that has drifted gives readings a little below 0."""
-WEAKEST, MOST_FRICTION = 100.0, 0.25
-"""The greatest qc of a sounding is above the first [kPa], and its median fs/qc below the second."""
+WEAKEST, FRICTION = 100.0, (2e-4, 0.25)
+"""The greatest qc is above the first [kPa], and the median of fs/qc within the others."""
 MOST_REPEATED = 0.05
 """The share of depths that may stand twice, as where the rods have stopped."""
 AREA_RATIO, CONE_FACTOR = 0.8, 14.0
 """The defaults."""
+OLD_UNITS = {"tsf": 95.7605, "kg/cm2": 98.0665, "kgf/cm2": 98.0665}
 _BY_CASE = {name.lower(): name for name in UNITS if name not in ("mm", "MN", "MNm", "mrad")}
 
 
@@ -104,6 +105,8 @@ class Sounding:
 def size_of(text: str, key: str) -> float:
     """A unit that a file gives for a reading, in m or kPa. Its letter case may be careless."""
     word = re.split(r"[ (]", text.strip())[0]
+    if key in BOUNDS and word.lower() in OLD_UNITS:
+        return OLD_UNITS[word.lower()]
     unit = unit_in(word) or unit_in(_BY_CASE.get(word.lower(), word))
     if not unit or unit_of(unit).dimension != (STRESS if key in BOUNDS else LENGTH):
         example = "MPa or kPa" if key in BOUNDS else "m"
@@ -164,6 +167,7 @@ def assembled(columns: Mapping[str, Values], warnings: Sequence[str], **header: 
         raise ModelError("it has fewer than two readings of qc. Check that it is a whole CPT.")
     table[0] = _downward(table[0])
     depth, qc, fs, u2, vertical, ratio = _in_order(table)
+    fs = fs if np.any(fs > 0.0) else np.full(len(fs), np.nan)  # A cone with no sleeve.
     _require_plausible(depth, {"qc": qc, "fs": fs, "u2": u2})
     if np.any((ratio < 0.3) | (ratio > 1.0)):
         notes.append("the area ratio of the cone is not from 0.3 to 1, and is left out.")
@@ -213,9 +217,9 @@ def _require_plausible(depth: Values, readings: Mapping[str, Values]) -> None:
     qc, fs = readings["qc"], readings["fs"]
     if np.nanmax(qc) < WEAKEST and np.ptp(depth) > 2.0:
         raise ModelError(f"qc is at most {np.nanmax(qc):g} kPa. Check whether its unit is MPa.")
-    both = (qc > 0.0) & np.isfinite(fs)
-    if both.any() and np.median(fs[both] / qc[both]) > MOST_FRICTION:
-        raise ModelError("fs is over a quarter of qc in most rows. Check the units of both.")
+    both = (qc > 0.0) & (fs > 0.0)
+    if both.any() and not FRICTION[0] <= (ratio := np.median(fs[both] / qc[both])) <= FRICTION[1]:
+        raise ModelError(f"fs is about {ratio:.2g} of qc, as in no soil. Check the units of both.")
 
 
 def _vertical(depth: Values, given: Values, notes: list[str]) -> Values:

@@ -14,8 +14,8 @@ from ...base.site import PileInLayer, Site, ends
 from ..law import Law
 
 KNOTS = (0.1 * CHORD, 2e-5, 4e-4, 6e-3, 0.05, 0.2, 0.7)
-FIRM = 1500.0
-"""The law is for soft clay. This qnet is an su of about 100 kPa."""
+FIRM, SANDY = 1500.0, 5000.0
+"""The law is for soft clay. The first qnet is an su of about 100 kPa."""
 
 
 def _mobilised(x: float) -> tuple[float, float]:
@@ -43,8 +43,11 @@ class CptClay(Law):
     def audit(self, audit: Audit, place: str) -> None:
         expect_kilopascals(self.qnet, 20.0, audit, f"{place}.qnet")
         audit.expect(
-            np.minimum(*ends(self.qnet)) <= FIRM,
-            lambda: f"{place}.qnet is over {FIRM:g} kPa, and cpt_clay was made for soft clay.",
+            (np.minimum(*ends(self.qnet)) <= FIRM) & (np.maximum(*ends(self.qnet)) <= SANDY),
+            lambda: (
+                f"{place}.qnet stays over {FIRM:g} kPa or passes {SANDY:g}, and cpt_clay was made "
+                "for soft clay."
+            ),
         )
 
     def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:

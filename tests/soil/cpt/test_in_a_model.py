@@ -103,9 +103,37 @@ def test_a_column_that_needs_fs_is_refused_without():
 def test_gaps_the_wrong_soil_and_an_idle_sounding_draw_warnings():
     Path("gap.gef").write_text(gef(ROWS[:100] + ROWS[120:]), "utf-8")
     assert "lacks readings from level -12.40 to -14.50" in " ".join(sounded(cpt="gap.gef").check())
-    assert "is read as clay, but only 18%" in " ".join(sounded([CLAY]).check())
+    assert "is read as clay, but 82% of it" in " ".join(sounded([CLAY]).check())
     assert "Check that both have one datum" in sounded(soil={"surface": -4.0}).check()[0]
     assert "cpt has no effect" in sounded([CLAY | {"su": 30, "unit_weight": 17}]).check()[0]
+
+
+UNIFIED = {"axial": {"model": "unified"}}
+FIELD = {"trend": "cpt", "cov": 0.2, "correlation_length": 9.0}
+
+
+@pytest.mark.parametrize(
+    ("keys", "warning"),
+    [
+        ({"layers": [CLAY, SAND | {"top": -9.0}]}, "for over 1 m from level -7.4"),
+        ({"layers": [CLAY | UNIFIED, SAND | UNIFIED | {"qc": "0.5 * cpt"}]}, "does not reach"),
+        ({"layers": [CLAY | UNIFIED, SAND | UNIFIED], "toe": -26.0}, "was not sounded"),
+        ({"layers": [CLAY | {"su": FIELD, "top": z} for z in (-2.5, -5.0)]}, "too little scatter"),
+        ({"layers": [CLAY | {"su": FIELD | {"cov": 20}}, SAND]}, "looks like per cent"),
+        ({"cpt": "s.csv", "soil": {"surface": -3.0}}, "is taken to start at `surface`"),
+        (
+            {"soil": {"model_factor": "measured"}, "case": {"soil_factors": {"su": 1.4}}},
+            "undo its `soil_factors`",
+        ),
+    ],
+)
+def test_what_may_look_safe_and_is_not_draws_a_warning(keys, warning):
+    assert warning in " ".join(sounded(**keys).check())
+
+
+def test_a_number_under_the_name_of_a_field_is_refused():
+    with pytest.raises(jf.ModelError, match="is the name of a random field"):
+        sounded([CLAY | {"su": FIELD}, SAND], parameters={"bed_1_su": 0.5})
 
 
 def test_the_unified_method_takes_each_row_as_the_soil_that_it_is():

@@ -60,6 +60,13 @@ def test_a_void_is_nan_and_its_row_stays(read, kind):
     assert found.interpret()["fs"][30] == pytest.approx(0.5 * (FS[29] + FS[31]))
 
 
+def test_nines_are_a_void_only_where_they_stand_out(read):
+    marks = {3.0: 99_999.0, 16.0: 9999.0}
+    found = read(csv([(z, marks.get(z, q), f, u) for z, q, f, u in ROWS]))
+    assert (found.depth[np.isnan(found.qc)].tolist(), found.qc[160]) == ([3.0], 9999.0)
+    assert "99.999 in 1 rows is taken as a void" in found.warnings[0]
+
+
 def test_readings_in_a_hole_that_was_drilled_first_are_kept_and_not_used(read):
     found = read(gef(more="#MEASUREMENTVAR= 13, 2.0, m, dug\n"))
     assert (len(found.depth), found.interpret()["depth"][0]) == (len(ROWS), 2.0)
@@ -83,7 +90,7 @@ def test_one_of_several_soundings_is_chosen_by_name(read, tmp_path):
     book = Workbook()
     for name, rows in (("S0", other), ("S1", ROWS)):
         sheet = book.create_sheet(name)
-        for row in [["CPT"], ["Depth (m)", "qc (kPa)", "fs (kPa)", "u2 (kPa)"], *rows]:
+        for row in [["CPT"], ["Depth (m)", "qc\n(kPa)", "fs\n(kPa)", "u2 (kPa)"], *rows]:
             sheet.append(row)
     book.save(tmp_path / "b.xlsx")
     assert_is_the_sounding(jf.read_cpt(tmp_path / "b.xlsx#S1"))
@@ -101,6 +108,7 @@ ENTITIES = '<!DOCTYPE a [<!ENTITY b "bb"><!ENTITY c SYSTEM "s.txt">]>'
 REFUSED = {
     "qc has no unit": csv(header="depth,qc,fs [kPa],u2 [kPa]"),
     "whether its unit is MPa": csv(header="depth,qc [kPa],fs [Pa],u2 [kPa]"),
+    "as in no soil": csv(header="depth,qc [MPa],fs [Pa],u2 [kPa]"),
     "no cone reads": csv(header="depth,qc [MPa],fs [MPa],u2 [kPa]"),
     "two columns could be qc": csv(header="depth,qc [MPa],cone [kPa],u2 [kPa]"),
     "may be levels": csv([(2 - z, *x) for z, *x in ROWS]),

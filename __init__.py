@@ -27,6 +27,7 @@ _HOMES = {
     "reliability.variables.distributions": ("Distribution",),
     "reliability.variables.correlation": ("Correlation",),
     "reliability.variables.systems": ("Gate",),
+    "reliability.variables.evidence": ("Evidence",),
     "reliability.problem": ("Problem",),
     "reliability.base.estimate": ("Estimate",),
     "reliability.base.summary": ("Reliability",),

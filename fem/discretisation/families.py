@@ -16,9 +16,9 @@ from ...meshes.intervals import in_order
 from ..audit.case_audit import audit_case
 from ..input.case_parts import parts_of
 from ..input.definition import Definition
+from ..input.plain import plain
 from ..input.stages import chain, family
 from ..input.tables import Tables
-from ..input.toml_file import plain
 from ..structure.spans import Layout, Span, SpanProperties
 from ..structure.structure import Structure
 from .hinge_mesh import HingeMesh, Mark, Mesh, hinge_mesh

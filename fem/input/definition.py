@@ -17,6 +17,7 @@ from ...core.input.memo import Memo
 from ...core.input.schema import FrozenDict
 from ...reliability.variables.angles import Angles
 from ...reliability.variables.correlation import mixing_matrix
+from ...reliability.variables.evidence import check_evidence
 from ...reliability.variables.parameters import Parameters
 from ...reliability.variables.systems import Trees
 from .angles import read_angles
@@ -24,13 +25,13 @@ from .case_parts import check_parts, check_sources
 from .groups import write_out
 from .included_files import include_files
 from .parameter_units import check_units
-from .references import check_references
+from .plain import plain
+from .references import check_evidence_cases, check_references
 from .row_expansion import expand_rows
 from .soil_plans import SoilPlans
 from .stage_notes import crossed_settings, never_judged
 from .stages import check_stages, qualified_limit_states
 from .tables import Tables
-from .toml_file import plain
 
 
 @dataclass
@@ -84,6 +85,8 @@ class Definition(Tables):
         check_parts(self)
         check_stages(self, self._parameters)
         check_sources(self)
+        check_evidence(self.evidence, self._parameters, [*self.outputs, *self.limit_states])
+        check_evidence_cases(self, self._parameters)
         check_units(self, self._parameters)
         self._angles = read_angles(self, self._parameters)
         if self._angles.settle(self):

@@ -1,4 +1,4 @@
-"""The other files that a model names: layers, p-y curves, a sounding, a mesh. They are read in."""
+"""The other files that a model names: layers, p-y curves, a sounding, a mesh, readings."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -7,9 +7,13 @@ from typing import Any
 
 from ...core.errors import ModelError, suggestion
 from ...core.io.spreadsheets import Spreadsheet, read_sheet
+from ...reliability.variables import readings_file
+from ...reliability.variables.parameters import Parameters
+from ...reliability.variables.tables import RandomTables
 from ...soil.cpt.table import with_readings
 from ...soil.lateral.catalogue import BY_NAME
 from .mesh_file import Mesh, with_frame
+from .row_expansion import expand_rows
 
 _KEYS = dict.fromkeys(
     key for law in BY_NAME.values() for key in law.model_fields if key not in ("axial", "curves")
@@ -65,7 +69,18 @@ def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) 
             whole = with_frame(whole, Mesh(**given), folder)
         except ModelError as error:
             raise error.within("mesh") from None
+    if readings_file.names_a_file(whole.get("evidence")):
+        whole["evidence"] = readings_file.with_readings(
+            whole["evidence"], folder, *_names(expand_rows(whole)), warnings
+        )
     return whole
+
+
+def _names(tables: Mapping[str, Any]) -> tuple[list[str], list[str]]:
+    """Those of the parameters, and those of the outputs and limit states."""
+    own = RandomTables(parameters=tables.get("parameters", {})).parameters
+    results = (tables.get(key) for key in ("outputs", "limit_states"))
+    return [*Parameters(own).names], [name for x in results if isinstance(x, dict) for name in x]
 
 
 def _layers(sheet: Spreadsheet) -> list[dict[str, Any]]:

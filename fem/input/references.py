@@ -8,6 +8,8 @@ from ...core.errors import unknown
 from ...core.input.audit import Audit
 from ...core.input.expressions import CONSTANTS, NAME, Expression
 from ...elements.axes import DOF_NAMES
+from ...reliability.variables.evidence import pieces_of
+from ...reliability.variables.parameters import Parameters
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from .parts.loads import Load
 from .tables import Tables
@@ -67,6 +69,25 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
                 'Write a margin that is below zero at failure, such as "0.7 - u" for u < 0.7.',
                 f"limit_states.{name}",
             )
+    audit.stop_on_errors()
+
+
+def check_evidence_cases(model: Tables, parameters: Parameters) -> None:
+    """Raise for evidence that has no single case, though it needs one."""
+    audit = Audit()
+    for piece in pieces_of(model.evidence, parameters):
+        case, place = model.evidence[piece.entry].case, f"evidence.{piece.entry}.case"
+        if case in model.groups:
+            group = model.groups[case]
+            audit.refuse(
+                f"{place}: {case!r} stands for {len(group)} cases. Name one, such as {group[0]!r}.",
+                place,
+            )
+        elif case is not None and case not in model.cases:
+            fault = unknown(f"{place}: there is no case {case!r}.", case, model.cases, place)
+            audit.refuse(fault._replace(kind="reference"))
+        elif case is None and len(model.cases) > 1 and set(piece.names) - set(parameters.names):
+            audit.refuse(f"{place} is missing. Name the case in which this was seen.", place)
     audit.stop_on_errors()
 
 

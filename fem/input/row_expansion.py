@@ -7,7 +7,7 @@ from typing import Any
 
 from ...core.errors import ModelError, unknown
 from ...core.input.expressions import Expression
-from .toml_file import plain
+from .plain import plain
 
 MOST_COPIES = 100_000
 REPEATABLE = (
@@ -24,7 +24,7 @@ REPEATABLE = (
         "links",
         "fenders",
     ),
-    *("cases", "combinations", "outputs", "limit_states", "systems"),
+    *("cases", "combinations", "outputs", "limit_states", "systems", "evidence"),
 )
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _BASE = re.compile(rf"(?<![\w.]){_FIELD.pattern}\s*(\^|\*\*)")

@@ -6,15 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import ModelError
-from ...core.input.schema import Table
 from ...core.io.files import read_text, write_text
-from ...soil.base.varying import NumberRows
 from .included_files import include_files
+from .plain import plain
 from .tables import FORMAT, Tables
 
 MOST_MEGABYTES = 10
-TAGS = ("format", "shape", "model")
-"""Keys that are written even where Python filled them in."""
 _HINTS = (
     (r"[“”„‘’]", "Use straight quotes."),
     (r"\u00a0", "Replace the non-breaking space by a plain one."),
@@ -53,22 +50,6 @@ def _hint(text: str, message: str) -> str:
     line = text.split("\n")[int(found[1]) - 1] if found else ""
     hints = (hint for pattern, hint in _HINTS if re.search(pattern, line))
     return next(hints, "Check the brackets, commas and quotes there.")
-
-
-def plain(value: Any) -> Any:
-    """Any part of a model as dicts, lists, numbers and text, with only the keys that were given."""
-    if isinstance(value, Table):
-        kept = (
-            key for key, x in value if x is not None and key in (*value.model_fields_set, *TAGS)
-        )
-        return {key: plain(getattr(value, key)) for key in kept}
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, tuple | list):
-        return [plain(item) for item in value]
-    if isinstance(value, NumberRows):
-        return value.tolist()
-    return str(value) if isinstance(value, str) else value
 
 
 def _in_line(key: str, value: Any) -> str:

@@ -20,8 +20,8 @@ from ...core.tape.tracing import Real, Term, is_known, where
 from ..input.case_parts import CasePart, parts_of
 from ..input.definition import Definition
 from ..input.parts.loads import Berthing, Load
+from ..input.plain import plain
 from ..input.stages import carries_on, has_history, settings
-from ..input.toml_file import plain
 from .combinations import SCALARS, VECTORS, Loading, Reaction, as_load, factored, require_push
 from .scopes import Scopes
 from .structure import STRUCTURAL

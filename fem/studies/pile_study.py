@@ -135,6 +135,7 @@ class PileStudy:
         factors = dict.fromkeys(parts, 1.0) | {"weight": structure.weight_factor}
         others = ("beams", "walls", "links", "fenders", "springs", "ties", "supports")
         alone = model.replace(
+            evidence={},
             parameters={**model.parameters, **dict(zip(names, state.values(), strict=True))},
             nodes={head: model.nodes[head]},
             piles={self.name: pile.replace(p_multiplier=self._ground.p_multiplier)},
@@ -167,6 +168,7 @@ class PileStudy:
         longest = min(2.5 * (self._top - self._toe), self._top - self._ground.soil.bottom)
         segments = [*pile.lengths[:-1], pile.lengths[-1].replace(down_to=None)]
         varied = model.replace(
+            evidence={},
             parameters={**model.parameters, "_toe": self._top - longest},
             piles={
                 **model.piles,

@@ -1,6 +1,6 @@
 """Named parameters: numbers, expressions of each other, and distributions."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping
 from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
 from typing import Annotated, Any
@@ -90,7 +90,7 @@ class Parameters:
             ) from None
         self.derived = frozenset(name for name, others in reads.items() if others)
         self.random = tuple(n for n in self.names if isinstance(definitions[n], Distribution))
-        self.given = given
+        self.given, self._reads = given, reads
         self._resolved: dict[str, Any] = {}
         passing: set[str] = set()
         for name, definition in self.definitions.items():
@@ -119,6 +119,14 @@ class Parameters:
         for name in reversed(self.definitions):
             found.update(_names_in(self.definitions[name]) if name in found else ())
         return found
+
+    def acting(self, names: Iterable[str], known: Collection[str]) -> set[str]:
+        """The same, but neither what is `known` nor what only a distribution reads."""
+        found = set(names)
+        for name in reversed(self.definitions):
+            if name in found and name not in known and name not in self.declared_random:
+                found.update(self._reads[name])
+        return found.intersection(self.definitions).difference(known)
 
     def flat(self, given: Mapping[str, Any]) -> dict[str, Values]:
         """Given values as arrays under known names. A vector has its components on a last axis."""
@@ -191,14 +199,35 @@ class Parameters:
                 )
         return scope
 
-    def at(self, u: Any) -> dict[str, Real]:
-        """The random parameters that rows of standard normal values stand for."""
+    @cached_property
+    def _alike(self) -> dict[str, list[tuple[int, str]]]:
+        """For each random parameter, the components of its vector, each with its column."""
+        found: dict[str, list[tuple[int, str]]] = {}
+        for index, name in enumerate(self.random):
+            found.setdefault(name.partition("[")[0], []).append((index, name))
+        return {name: found[name.partition("[")[0]] for name in self.random}
+
+    def at(self, u: Any, given: Mapping[str, Real] | None = None) -> dict[str, Real]:
+        """The random parameters that rows of standard normal values stand for.
+
+        Some parameters may be `given`, and the distributions that read those then follow.
+        """
         scope: dict[str, Real] = {}
-        columns = dict(zip(self.random, u.T, strict=True))
+        columns, given = dict(zip(self.random, u.T, strict=True)), given or {}
+        varied = {*columns, *given}
         for name, definition in self.definitions.items():
-            if name in self.derived or name not in self._resolved:
-                self._resolved[name] = value = resolve(definition, scope, Unchecked(), name)
+            if name in given:
+                scope[name] = given[name] + 0.0 * columns.get(name, 0.0)
+            if name in scope:
+                continue
+            if not varied.isdisjoint(self._reads[name]):
+                varied.add(name)
+                value = resolve(definition, scope, Unchecked(), name)
+            elif (value := self._resolved.get(name)) is None:
+                value = self._resolved[name] = resolve(definition, scope, Unchecked(), name)
+            if alike := self._alike.get(name):
+                found = value.at(u.T[[index for index, _ in alike]])
+                scope.update((x, row) for (_, x), row in zip(alike, found, strict=True))
             else:
-                value = self._resolved[name]
-            scope[name] = value.at(columns[name]) if name in columns else value
+                scope[name] = value
         return {name: scope[name] for name in self.random}

@@ -7,6 +7,7 @@ from pydantic import AfterValidator
 from ...core.errors import ModelError
 from ...core.input.schema import EMPTY, Named, OptionalNumber, Table
 from .correlation import Correlation
+from .evidence import Evidence, Years
 from .parameters import Parameter
 from .systems import Gate
 
@@ -20,7 +21,10 @@ def _an_index(target: float) -> float:
 
 
 class RandomTables(Table):
-    """`events` is how often the `per_event` parameters are drawn in the reference period."""
+    """`events` is how often the `per_event` parameters are drawn in the reference period.
+
+    `years` is its length, if it is to be followed year by year.
+    """
 
     events: OptionalNumber = None
     parameters: Named[Parameter] = EMPTY
@@ -28,3 +32,5 @@ class RandomTables(Table):
     systems: Named[Gate] = EMPTY
     targets: Named[Annotated[float, AfterValidator(_an_index)]] = EMPTY
     """The index that a limit state or a system has to reach over those events."""
+    evidence: Named[Evidence] = EMPTY
+    years: Years | None = None

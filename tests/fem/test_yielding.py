@@ -25,7 +25,7 @@ from yielding_models import (
 )
 
 import jettyfem as jf
-from jettyfem.fem.input.toml_file import plain
+from jettyfem.fem.input.plain import plain
 
 pytestmark = pytest.mark.filterwarnings("ignore::UserWarning")
 BY_OPENSEES = {

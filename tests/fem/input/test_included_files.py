@@ -15,7 +15,7 @@ from pytest import approx
 import jettyfem as jf
 from jettyfem.core.io.spreadsheets import read_sheet
 from jettyfem.examples import FOLDER
-from jettyfem.fem.input.toml_file import plain
+from jettyfem.fem.input.plain import plain
 
 PORTAL = (Path(__file__).parents[2] / "data" / "portal.msh").read_text()
 LAYERS = """Boring B-12

@@ -10,7 +10,7 @@ from builders import frame
 from pytest import approx
 
 import jettyfem as jf
-from jettyfem.fem.input.toml_file import plain
+from jettyfem.fem.input.plain import plain
 
 FAULTS = Path(__file__).parents[2] / "data" / "faults"
 PUSH = [{"node": "tip", "force": [10, 0, 0]}]

@@ -165,7 +165,9 @@ class Response:
         touched: dict[str, NDArray[np.bool_]] = {}
         threads = _thread_count(workers)
         elements = len(self._engine.discretisation.system.data.elements) if self._engine else 0
-        size = 4 * max(1, min(CHUNK_ELEMENTS // max(elements, 5), -(-count // (4 * threads))) // 4)
+        most = CHUNK_ELEMENTS // max(elements, 5)
+        parts = threads * (4 if count > most else 1)
+        size = 4 * max(1, min(most, -(-count // parts) + 3) // 4)
 
         def fill(first: int) -> None:
             rows = slice(first, min(first + size, count))

@@ -21,9 +21,14 @@ CURVATURE_STEP = 0.1
 MANY_UNEXPLAINED = 0.15
 
 
-def readings(space: Space, point: DesignPoint) -> dict[str, Any]:
-    """The design point, influence factors (positive for a resistance) and partial factors."""
-    alpha = (
+def readings(
+    space: Space, point: DesignPoint, spreads: Any = 1.0, bands: Values | None = None
+) -> dict[str, Any]:
+    """The design point, influence factors (positive for a resistance) and partial factors.
+
+    Evidence changes the `spreads` of the normal values, and the `bands` from 5 to 95 %.
+    """
+    alpha = spreads * (
         -point.normal if space.mixing is None else np.linalg.solve(space.mixing.T, -point.normal)
     )
     alpha, z = alpha / np.linalg.norm(alpha) + 0.0, space.correlated(point.u)
@@ -35,7 +40,8 @@ def readings(space: Space, point: DesignPoint) -> dict[str, Any]:
     scope, characteristic, factors = space.parameters.scope(design), {}, {}
     for i, name in enumerate(space.names):
         given = space.parameters.definitions[name].resolved(scope, Unchecked(), name).characteristic
-        characteristic[name] = own = float(values[name][i + 1] if given is None else given)
+        fractile = values[name][i + 1] if bands is None else bands[i, int(alpha[i] <= 0.0)]
+        characteristic[name] = own = float(fractile if given is None else given)
         resists = (alpha[i] > 0.0) == (own > 0.0)
         usable = abs(alpha[i]) > 1e-9 and own * design[name] > 0.0
         factors[name] = (own / design[name] if resists else design[name] / own) if usable else None

@@ -14,6 +14,12 @@ def index_of(probability: float) -> float:
     return float(-ndtri(np.clip(probability, 0.0, 1.0)))
 
 
+def _given(result: Any, optional: Sequence[str]) -> dict[str, Any]:
+    """Its fields, but for those `optional` ones that are empty."""
+    found = {x.name: getattr(result, x.name) for x in fields(result)}
+    return {name: x for name, x in found.items() if x or name not in optional}
+
+
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
     """The probability of failure of one limit state or system. What a method lacks is None."""
@@ -45,6 +51,23 @@ class Estimate:
     warnings: tuple[str, ...] = ()
     target: float | None = None
     """The index that it has to reach."""
+    before: "Estimate | None" = field(default=None, repr=False)
+    """The same without the evidence."""
+    effective_samples: float | None = None
+    """How many independent samples, given the evidence, the weighted ones are worth."""
+    years: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
+    """For each year, the probability within it given survival so far, and that up to its end."""
+
+    @property
+    def target_missed(self) -> dict[str, int | None]:
+        """The first year in which the `cumulative` and the `yearly` index are below the target."""
+        keys = {"cumulative": "cumulative_pf", "yearly": "pf"} if self.years and self.target else {}
+        return {
+            kind: next(
+                (x["year"] for x in self.years if index_of(x[key]) < (self.target or 0)), None
+            )
+            for kind, key in keys.items()
+        }
 
     @property
     def _is_trusted(self) -> bool:
@@ -70,9 +93,10 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, ready for JSON."""
-        return {"pf": self.pf, "beta": self.beta, "meets_target": self.meets_target} | {
-            x.name: getattr(self, x.name) for x in fields(self)
-        }
+        found = {"pf": self.pf, "beta": self.beta, "meets_target": self.meets_target}
+        found |= _given(self, ("before", "effective_samples", "years"))
+        found |= {"before": self.before.to_dict()} if self.before else {}
+        return found | ({"target_missed": self.target_missed} if self.years else {})
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -93,6 +117,11 @@ class Estimates:
     """In place of that, for a run over several."""
     parameters: Mapping[str, float] = field(default_factory=dict)
     """Those that were held at given values."""
+    years: int | None = None
+    evidence: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """What each entry was taken to mean."""
+    variables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
+    """The distribution of each, `before` and `after` the evidence."""
 
     @property
     def converged(self) -> bool:
@@ -102,7 +131,8 @@ class Estimates:
     def to_dict(self) -> dict[str, Any]:
         """All but the histograms, the cases and the held parameters, ready for JSON."""
         left_out = ("histograms", "case", "cases", "parameters")
-        found = {x.name: getattr(self, x.name) for x in fields(self) if x.name not in left_out}
+        found = _given(self, ("years", "evidence", "variables"))
+        found = {name: x for name, x in found.items() if name not in left_out}
         return found | {
             "limit_states": {name: x.to_dict() for name, x in self.limit_states.items()}
         }

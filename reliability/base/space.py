@@ -163,7 +163,7 @@ class Space:
             if found := self.function.slopes({**centre, **self.fixed}, name):
                 x = np.array(list(around.values()))
                 jacobian = (x[:, 1 : 1 + self.size] - x[:, 1 + self.size :]) / (2.0 * STEP)
-                return found[0], found[1][: self.size] @ jacobian, 1
+                return found[0], found[1][: len(around)] @ jacobian, 1
         except ModelError:
             return np.nan, np.full(self.size, np.nan), 1
         except ConvergenceError:

@@ -54,7 +54,8 @@ class Store:
             raise ModelError(f"{self.folder} has chunks but no run.json. Choose an empty folder.")
         if self.found is not None:
             changed = [] if self._may_be_the_model(self.found) else ["model"]
-            changed += [key for key, value in settings.items() if self.found.get(key) != value]
+            keys = dict.fromkeys([*settings, "evidence", "years"])
+            changed += [key for key in keys if self.found.get(key) != settings.get(key)]
             if changed:
                 raise ModelError(
                     f"{self.folder} holds a run with another {' and '.join(changed)}. "

@@ -39,6 +39,17 @@ def in_any(p: Any, events: float) -> Any:
         return -np.expm1(events * np.log1p(-np.minimum(p, 1.0)))
 
 
+def jackknifed(function: Callable[[Values], Values], weighted: Values) -> Values:
+    """A function of each structure's p, less the bias from the noise in that p.
+
+    The axes are those of the structures, of their events, and any more.
+    """
+    parts = weighted.reshape(len(weighted), PARTS, -1, *weighted.shape[2:]).mean(axis=2)
+    whole = parts.mean(axis=1)
+    without = np.maximum(PARTS * whole[:, None] - parts, 0.0) / (PARTS - 1)
+    return PARTS * function(whole) - (PARTS - 1) * function(without).mean(axis=1)
+
+
 def for_a_plane(beta: float, lasting: float, events: float) -> float:
     """The lifetime probability of a plane.
 
@@ -83,7 +94,7 @@ class Planes:
         best = np.argmax(np.exp(-0.5 * lasting**2) * given, axis=0), np.arange(len(self.normals))
         return corners[best][:, ~each], (special.ndtr(-lasting) * given)[best]
 
-    def _events_of(self, structures: Values) -> Mixture:
+    def events_of(self, structures: Values) -> Mixture:
         """For each structure, a mixture about the nearest events that would fail it."""
         normals = self.normals[..., self.each]
         left = self.distances - np.einsum("sv,cpv->scp", structures, self.normals[..., ~self.each])
@@ -98,17 +109,13 @@ class Planes:
         """Rows of u by structure and event, the structures' weights, and the events' weights."""
         structures, outer = self.structures.draw(random, count)
         u = np.empty((count, INNER, len(self.each)))
-        u[:, :, self.each], inner = self._events_of(structures).draw(random, INNER)
+        u[:, :, self.each], inner = self.events_of(structures).draw(random, INNER)
         u[:, :, ~self.each] = structures[:, None]
         return u.reshape(count * INNER, -1), outer, inner
 
     def lifetime(self, weighted: Values) -> Values:
-        """For each structure. The jackknife takes out the bias from the noise in its p."""
-        parts = weighted.reshape(len(weighted), PARTS, -1).mean(axis=2)
-        whole = parts.mean(axis=1)
-        without = np.maximum(PARTS * whole[:, None] - parts, 0.0) / (PARTS - 1)
-        mean = in_any(without, self.events).mean(axis=1)
-        return PARTS * in_any(whole, self.events) - (PARTS - 1) * mean
+        """For each structure."""
+        return jackknifed(lambda p: in_any(p, self.events), weighted)
 
     def probability(self, margin: Callable[[Values], Values]) -> float:
         """Of a system of these planes. `margin` is given rows of u."""

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ...core.errors import ModelError
 from ..approximation.form import Approximation, describe
@@ -61,8 +62,8 @@ class Sampler:
         self.approximation = Approximation(space, "form", events)
         self.description = Description(space.names)
 
-    def run(self) -> Reliability:
-        """The estimates of all limit states and systems."""
+    def begin(self, **more: Any) -> None:
+        """Start the stored run, or make sure that it is this one. It may have `more` settings."""
         if self.store:
             settings = {
                 "limit_states": list(self.names),
@@ -72,7 +73,10 @@ class Sampler:
                 "events": self.events,
             }
             provenance = Provenance.of(self.space, self.names, self.method)
-            self.store.begin(provenance, settings, solve_again=self.options.solve_again)
+            self.store.begin(provenance, settings | more, solve_again=self.options.solve_again)
+
+    def estimates(self) -> dict[str, Estimate]:
+        """Those of all limit states and systems."""
         found: dict[str, Estimate] = {}
         if self.method in ("mc", "sobol"):
             kind = MonteCarlo if self.method == "mc" else Sobol
@@ -83,11 +87,16 @@ class Sampler:
             found = {name: estimate(name) for name in self.names}
         if self.store:
             found = {k: x._warned(*self.store.warnings) for k, x in found.items()}
+        return found
+
+    def run(self) -> Reliability:
+        """The whole run."""
+        self.begin()
         return Reliability(
             method=self.method,
             seed=self.seed,
             events=self.events,
-            limit_states=found,
+            limit_states=self.estimates(),
             **self.description.findings(),
         )
 
@@ -167,15 +176,19 @@ class Sampler:
             tally.add(job(index), name)
         check = tally.estimate(None)
         estimate = replace(estimate, solves=estimate.solves + check.solves + domain.solves)
-        if not (check.pf and check.interval and estimate.interval):
-            return estimate
-        (low, high), slack = estimate.interval, 1.0 + (check.cov or 0.0)
-        sound = not (domain.capped or tally.rests_on_few())
-        if estimate.pf and check.pf / slack <= high and not (sound and check.pf * slack < low):
-            return estimate
-        interval = min(low, check.interval[0]), max(high, check.interval[1])
-        return replace(estimate, interval=interval)._warned(
-            "the probability cannot be trusted: a short run of importance sampling gives "
-            f"{check.pf:.2g}, so the margin may mislead the levels. The interval is widened to "
-            "hold that. Use importance sampling."
-        )
+        return held_against(estimate, check, sound=not (domain.capped or tally.rests_on_few()))
+
+
+def held_against(estimate: Estimate, check: Estimate, *, sound: bool) -> Estimate:
+    """One of subset simulation, with a warning if importance sampling contradicts it."""
+    if not (check.pf and check.interval and estimate.interval):
+        return estimate
+    (low, high), slack = estimate.interval, 1.0 + (check.cov or 0.0)
+    if estimate.pf and check.pf / slack <= high and not (sound and check.pf * slack < low):
+        return estimate
+    interval = min(low, check.interval[0]), max(high, check.interval[1])
+    return replace(estimate, interval=interval)._warned(
+        "the probability cannot be trusted: a short run of importance sampling gives "
+        f"{check.pf:.2g}, so the margin may mislead the levels. The interval is widened to "
+        "hold that. Use importance sampling."
+    )

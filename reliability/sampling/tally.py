@@ -1,6 +1,7 @@
 """Add up the summaries of chunks into an estimate, in memory that does not grow."""
 
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -48,6 +49,20 @@ def sums(upper: Values, lower: Values, **more: float) -> dict[str, float]:
             totals | {"lower": lower.sum(), "lower_hits": np.count_nonzero(lower)} | more
         ).items()
     }
+
+
+def no_answers(counts: Mapping[str, int], lower: float) -> list[str]:
+    """The warning on samples that had none, if there were any."""
+    unknown = counts["invalid"] + counts["not_converged"]
+    return [
+        f"{unknown} samples had no answer ({counts['invalid']} invalid, {counts['not_converged']} "
+        f"not converged). They count as failures; as safe ones they give {lower:.3g}."
+    ] * bool(unknown)
+
+
+def unmet(target: float | None) -> list[str]:
+    """The warning on a run that ended before it reached its target."""
+    return [f"the coefficient of variation did not come down to {target:g}. Allow more samples."]
 
 
 @dataclass
@@ -127,14 +142,7 @@ class Tally:
     def estimate(self, target: float | None) -> Estimate:
         """The estimate so far."""
         counts: dict[str, Any] = {key: int(self.totals[key]) for key in COUNTED}
-        warnings = []
-        if unknown := counts["invalid"] + counts["not_converged"]:
-            warnings.append(
-                f"{unknown} samples had no answer ({counts['invalid']} invalid, "
-                f"{counts['not_converged']} not "
-                "converged). They count as failures; as safe ones they give "
-                f"{self.mean('lower'):.3g}."
-            )
+        warnings = no_answers(counts, self.mean("lower"))
         if self.method != "mc" and self.totals["hits"] and self.totals["solves"] < FEWEST_SOLVES:
             warnings.append(f"so few samples give no sound interval. Take {FEWEST_SOLVES} or more.")
         elif self.rests_on_few():
@@ -144,10 +152,7 @@ class Tally:
                 "have been missed. Take more samples, and compare with another method."
             )
         converged = target is None or self.meets(target)
-        if not converged:
-            warnings.append(
-                f"the coefficient of variation did not come down to {target:g}. Allow more samples."
-            )
+        warnings += [] if converged else unmet(target)
         return Estimate(
             method=self.method,
             converged=converged,

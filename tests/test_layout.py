@@ -17,7 +17,7 @@ LAYERS = """
     core  core.simd  core.tape  core.input  core.io
     codes  meshes  examples
     reliability.variables  reliability.base  reliability.approximation  reliability.runs
-    reliability.sampling  reliability
+    reliability.sampling  reliability.updating  reliability
     materials
     soil.cpt  soil.base  soil.axial  soil.lateral  soil.lateral.cone  soil.lateral.pisa  soil
     elements  elements.sections  elements.checks

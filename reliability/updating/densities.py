@@ -1,0 +1,141 @@
+"""Mixtures of normal distributions that differ from the standard one in a few directions."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import linalg, special
+
+from ...core.aliases import Values
+
+MANY, BULK = 16, 0.7
+"""Noise gives the deviations quartiles that are nearly this share of their reach apart."""
+
+
+class Normal(NamedTuple):
+    """Its deviation is `scales` along the columns of `basis`, and 1 across them."""
+
+    mean: Values
+    basis: Values
+    scales: Values
+
+    @classmethod
+    def standard(cls, size: int) -> "Normal":
+        """That of independent standard normal values."""
+        return cls(np.zeros(size), np.zeros((size, 0)), np.zeros(0))
+
+    @classmethod
+    def fitted(cls, rows: Values, worth: float, free: Any, *, wary: bool = True) -> "Normal":
+        """To rows that are `worth` so many independent ones, in the coordinates that are `free`.
+
+        A variance counts only if noise could not explain it (Marchenko and Pastur 1967), and the
+        rest of the mean is shrunk as by James and Stein (1961). A `wary` fit takes most variances
+        to be 1, so that their scatter shows if the rows are worth less.
+        """
+        own, size = rows[:, free], rows.shape[1]
+        middle, noise = own.mean(axis=0), own.shape[1] / worth
+        _, lengths, axes = np.linalg.svd((own - middle) / np.sqrt(len(own)), full_matrices=False)
+        if wary and len(lengths) >= MANY:
+            low, high = np.quantile(lengths, [0.25, 0.75])
+            noise = max(noise, min(((high - low) / BULK) ** 2, 0.5))
+        kept = (np.abs(lengths - 1.0) > np.sqrt(noise)) & (lengths > 1e-10)
+        axes = axes[kept]
+        along = (axes @ middle) @ axes
+        rest, stray = middle - along, noise * (1.0 - len(axes) / max(own.shape[1], 1))
+        mean, basis = np.zeros(size), np.zeros((size, len(axes)))
+        mean[free] = along + rest * max(1.0 - stray / max(rest @ rest, 1e-300), 0.0)
+        basis[free] = axes.T
+        return cls(mean, basis, lengths[kept])
+
+    @classmethod
+    def given(cls, rows: Values, misfits: Values, free: Any) -> "Normal":
+        """The posterior of a standard normal prior, were some misfits linear in the rows.
+
+        What a regression leaves unexplained adds to their errors, as in Arasaratnam et al. (2007).
+        """
+        own, size = rows[:, free], rows.shape[1]
+        if not len(misfits) or 2 * own.shape[1] > len(own):
+            return cls.standard(size)
+        terms = np.column_stack([np.ones(len(own)), own])
+        fit = np.linalg.lstsq(terms, misfits.T, rcond=None)[0]
+        fit /= np.sqrt(1.0 + np.var(terms @ fit - misfits.T, axis=0))
+        axes, slopes, mixes = np.linalg.svd(fit[1:], full_matrices=False)
+        basis = np.zeros((size, len(slopes)))
+        basis[free] = axes
+        mean = -basis @ (slopes / (1.0 + slopes**2) * (mixes @ fit[0]))
+        return cls(mean, basis, (1.0 + slopes**2) ** -0.5)
+
+    def corrected(self, rows: Values, worth: float, free: Any) -> "Normal":
+        """Changed as far as some rows show it to be wrong."""
+        rest = Normal.fitted(self.standardised(rows), worth, free)
+        span = np.zeros((len(self.mean), 0))
+        if len(self.scales) + len(rest.scales):
+            span = linalg.orth(np.hstack([self.basis, rest.basis]))
+        root = self._stretched(rest._stretched(span.T, rest.scales), self.scales) @ span
+        _, scales, axes = np.linalg.svd(root)
+        return Normal(self.at(rest.mean[None])[0], span @ axes.T, scales)
+
+    def _stretched(self, rows: Values, scales: Values) -> Values:
+        return rows + ((rows @ self.basis) * (scales - 1.0)) @ self.basis.T
+
+    def at(self, standard: Values) -> Values:
+        """The values that standard normal ones stand for."""
+        return self.mean + self._stretched(standard, self.scales)
+
+    def standardised(self, rows: Values) -> Values:
+        """The reverse."""
+        return self._stretched(rows - self.mean, 1.0 / self.scales)
+
+    def simplified(self, most: int) -> "Normal":
+        """With only so many directions: those whose scales are furthest from 1."""
+        kept = np.argsort(-np.abs(np.log(self.scales)))[:most]
+        return self._replace(basis=self.basis[:, kept], scales=self.scales[kept])
+
+    def widened(self, factor: float, least: Any = 0.0) -> "Normal":
+        """With greater scales."""
+        return self._replace(scales=np.maximum(factor * self.scales, least))
+
+
+class Density:
+    """Some normals, and unit normals about some `centres`, each with its share."""
+
+    def __init__(
+        self, normals: Sequence[Normal], shares: Any = (1.0,), centres: Values | None = None
+    ) -> None:
+        self.normals, self.shares = normals, np.asarray(shares) / np.sum(shares)
+        self.centres = np.zeros((0, len(normals[0].mean))) if centres is None else centres
+
+    def _parts(self, rows: Values) -> Values:
+        """The logarithm of each part's density, with its share, by row and part."""
+        own = [
+            -0.5 * (x.standardised(rows) ** 2).sum(axis=1) - np.log(x.scales).sum()
+            for x in self.normals
+        ]
+        squares = (rows**2).sum(axis=1, keepdims=True) + (self.centres**2).sum(axis=1)
+        return np.column_stack([*own, rows @ self.centres.T - 0.5 * squares]) + np.log(self.shares)
+
+    def log(self, rows: Values) -> Values:
+        """The logarithm of the density, without the constant of the standard normal one."""
+        return np.asarray(np.logaddexp.reduce(self._parts(rows), axis=1))
+
+    def _from(self, parts: Any, rows: Values, spread: float, random: np.random.Generator) -> Values:
+        noise, means = random.standard_normal(rows.shape), [x.mean for x in self.normals]
+        for i, normal in enumerate(self.normals):
+            noise[parts == i] = normal.at(noise[parts == i]) - normal.mean
+        centres = np.vstack([*means, self.centres])[parts]
+        return np.asarray(centres + np.sqrt(1.0 - spread**2) * (rows - centres) + spread * noise)
+
+    def draw(self, random: np.random.Generator, count: int) -> Values:
+        """Independent samples."""
+        parts = random.choice(len(self.shares), count, p=self.shares)
+        return self._from(parts, np.zeros((count, self.centres.shape[1])), 1.0, random)
+
+    def near(self, rows: Values, spread: float, random: np.random.Generator) -> Values:
+        """A reversible step from each row that keeps this density (Cotter et al. 2013)."""
+        parts = self._parts(rows)
+        chosen = np.argmax(parts + random.gumbel(size=parts.shape), axis=1)
+        return self._from(chosen, rows, spread, random)
+
+    def claims(self, rows: Values) -> Values:
+        """The share that each part has in some rows."""
+        return np.asarray(special.softmax(self._parts(rows), axis=1).mean(axis=0))

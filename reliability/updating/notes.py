@@ -1,0 +1,113 @@
+"""What the evidence was taken to mean, and warnings where a user may have meant otherwise."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from ..variables.evidence import Piece
+from .joint import Joint
+
+MOST_REPEATS = 10
+
+
+def _listed(names: Any) -> str:
+    """With a vector's name for its components."""
+    return ", ".join(dict.fromkeys(x.partition("[")[0] for x in sorted(names)))
+
+
+def _lasting(joint: Joint, piece: Piece) -> set[str]:
+    acting = joint.space.parameters.behind(joint.reads(piece)).difference(piece.known)
+    return acting.intersection(joint.space.names).difference(joint.drawn(piece))
+
+
+def _one_of_each(joint: Joint) -> list[Piece]:
+    return list({(x.entry, x.quantity, *x.known): x for x in joint.pieces}.values())
+
+
+def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
+    """For each entry, what it says, what is the same as now, and what had draws of its own."""
+    found: dict[str, dict[str, Any]] = {}
+    for name, entry in joint.evidence.items():
+        count, span = sum(x.entry == name for x in joint.pieces), joint.survived.get(name)
+        pieces = [x for x in _one_of_each(joint) if x.entry == name]
+        says = f"{entry.holds} held" if entry.holds else f"{count} readings"
+        if entry.value is not None:
+            says = f"{entry.measured} read {entry.value}, with std {entry.std}"
+        if span:
+            says += f" for {span.years} years" * bool(entry.years)
+            says += f" in {span.years * span.events:g} events" * (span.events > 1.0)
+        found[name] = {
+            "case": entry.case,
+            "says": says,
+            "same": _listed({x for piece in pieces for x in _lasting(joint, piece)}),
+            "anew": _listed({x for piece in pieces for x in joint.drawn(piece)}),
+            "known": _listed({x for piece in pieces for x in piece.known}),
+        }
+    return found
+
+
+def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[str]:
+    """On a value that is set for a run, such as a depth, and that rewrites the evidence."""
+    space, found = joint.space, dict[str, dict[str, None]]()
+    held = {k for k, x in space.fixed.items() if x != nominal[k]} - space.parameters.declared_random
+    for piece in _one_of_each(joint) if held else ():
+        for name in held & space.parameters.acting(joint.reads(piece), piece.known):
+            found.setdefault(name, {})[f"evidence.{piece.entry}"] = None
+    for name, entries in sorted(found.items()):
+        yield (
+            f"the value that is set for {name} acts in {', '.join(entries)} too, as if it had "
+            f"been so then. If it was not, give the evidence parameters = {{ {name} = "
+            f"{nominal[name]:g} }}."
+        )
+
+
+def _loads_that_last(joint: Joint) -> Iterator[str]:
+    space, witness, function = joint.space, joint.witness, joint.space.function
+    now = {name for case in function.cases or [function.case] for name in witness.loads(case)}
+    for piece in {x.entry: x for x in joint.pieces}.values():
+        if joint.evidence[piece.entry].anew is None and not space.per_event.any():
+            then = space.parameters.acting(witness.loads(joint.case_of(piece)), piece.known)
+            if both := then & space.parameters.acting(now, ()) & set(space.names):
+                yield (
+                    f"evidence.{piece.entry} takes the load {_listed(both)} to be the same then "
+                    "as now, which is unsafe if it varies in time. Then name it in `anew`, or give "
+                    "it per_event = true. If it does last, write anew = []."
+                )
+
+
+def _partners(joint: Joint) -> Iterator[str]:
+    space = joint.space
+    for piece in _one_of_each(joint) if space.mixing is not None else ():
+        known = np.isin(space.names, list(piece.known))
+        assert space.mixing is not None
+        if np.any(np.abs(space.mixing[known] @ space.mixing[~known].T) > 1e-12):
+            yield (
+                f"evidence.{piece.entry} gives the value of a correlated variable, which then says "
+                "nothing of the others. Give theirs too, or give it as a reading."
+            )
+
+
+def doubts(joint: Joint) -> Iterator[str]:
+    """All that does not depend on the samples."""
+    yield from _loads_that_last(joint)
+    yield from _partners(joint)
+    for quantity, count in Counter(x.quantity for x in joint.readings).items():
+        if count > MOST_REPEATS and any(
+            isinstance(x.value, float) and x.quantity == quantity and len(x.names) == 1
+            for x in joint.readings
+        ):
+            yield (
+                f"the {count} readings of {quantity} count as having independent errors. An error "
+                "that they share, of the gauge or of the model, needs a random parameter of its "
+                f'own, as in measured = "{quantity} + offset".'
+            )
+    for name, meaning in meanings(joint).items():
+        if not meaning["same"]:
+            yield f"evidence.{name} reads no random parameter that lasts, so it says nothing alone."
+    for occasion in (*(x for x, _ in joint.occasions), *(x[0] for x in joint.survived.values())):
+        random = joint.space.names
+        yield from occasion.function.warnings(
+            {k: x for k, x in occasion.held().items() if k not in random}
+        )

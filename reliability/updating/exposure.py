@@ -1,0 +1,177 @@
+"""How likely a given structure is to have failed by the end of each of some years.
+
+Planes through design points give a rough answer at no cost, which only guides the samples. The
+answer that counts comes from events that are solved, each of which is followed through the years.
+"""
+
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ...core.aliases import Values
+from ..approximation.form import Approximation
+from ..sampling.importance import Domain
+from ..sampling.lifetime import INNER, Planes, jackknifed
+from ..sampling.mixture import Mixture
+from .densities import Normal
+from .joint import Span
+from .occasions import Ledger, View
+from .warp import Warp
+
+PROBES = 4096
+"""The samples of a run whose probes these are as many as."""
+BLUR = 0.25
+"""The least width of the step in a plane's probability, in deviations."""
+FOLLOWED = 24
+"""The samples that are solved in every year, to see where a margin turns."""
+RIPPLE = 1e-3
+"""A change of a margin counts from this share of its range over the years."""
+
+
+class Exposure:
+    """A span, for states that a `frame` makes about standard."""
+
+    def __init__(
+        self, span: Span, frame: Normal, warp: Warp, seed: int, stream: int, ledger: Ledger
+    ) -> None:
+        self.span, self.frame, self.warp, last = span, frame, warp, span.years - 1
+        self.each = np.isin(np.arange(len(frame.mean)), span.anew)
+        self.inner = INNER if self.each.any() else 1
+        self.turns, self.knots, self.worst = [last], [last], last
+        """Between two `turns` a margin only falls or only rises. The `knots` have planes."""
+        self.domains = {last: self._domain(last, seed, stream)}
+        if span.ages is not None and last:
+            self._follow(np.random.default_rng([seed, stream]), ledger)
+            self.knots = sorted({0, last // 2, self.worst, last})
+        self.domains |= {x: self._domain(x, seed, stream) for x in self.knots[:-1]}
+        ledger.counts["solves"] += sum(x.solves for x in self.domains.values())
+        self.capped = any(x.capped for x in self.domains.values())
+        events = span.events * span.years
+        self.planes = [Planes(self.domains[x].cuts, self.each, events) for x in self.knots]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"domains": {}}
+
+    def age(self, year: Any) -> Any:
+        """At the end of a year, counted from 0."""
+        return None if self.span.ages is None else self.span.ages[year]
+
+    def _at(self, v: Values) -> Values:
+        return self.warp.roughly(self.frame.at(v))
+
+    def _domain(self, year: int, seed: int, stream: int) -> Domain:
+        span = self.span
+        view = View(span.occasion, self._at, self.each, self.age(year))
+        events = span.events * span.years
+        return Domain(Approximation(view, "form", events), span.name, PROBES, seed, stream)
+
+    def _margins(self, x: Values, years: Any, ledger: Ledger) -> Values:
+        return np.asarray(self.span.occasion.table(x, ledger, self.age(years))[self.span.name])
+
+    def _follow(self, random: np.random.Generator, ledger: Ledger) -> None:
+        """Find the turns, in samples about the origin and about the design points."""
+        years, cuts = self.span.years, self.domains[self.span.years - 1].cuts
+        centres = [np.zeros(len(self.each)), *(x.point.u for x in cuts[: FOLLOWED - 1])]
+        v = np.resize(centres, (FOLLOWED, len(self.each)))
+        x = np.repeat(self._at(v + random.standard_normal(v.shape)), years, axis=0)
+        margins = self._margins(x, np.tile(np.arange(years), FOLLOWED), ledger).reshape(-1, years)
+        turns = {0, years - 1}
+        for row in margins:
+            if not np.isfinite(row).all():
+                turns.update(np.flatnonzero(~np.isfinite(row))[:1].tolist() * np.isfinite(row[-1]))
+                continue
+            steps = np.diff(row)
+            moving = np.flatnonzero(
+                np.abs(steps) > RIPPLE * np.ptp(row) / years + 1e-9 * abs(row[0])
+            )
+            turns.update(moving[1:][np.diff(np.sign(steps[moving])) != 0.0].tolist())
+        self.turns = sorted(turns)
+        lowest = np.argmin(np.nan_to_num(margins[:, ::-1], nan=np.inf), axis=1)
+        self.worst = years - 1 - int(np.bincount(lowest).argmax())
+
+    def rough(self, states: Values) -> Values:
+        """By state and knot, the logarithm of -log(the chance to survive that year), roughly."""
+        lasting, found = self.frame.standardised(states)[:, ~self.each], []
+        for planes in self.planes:
+            left = planes.distances - np.einsum(
+                "sv,cpv->scp", lasting, planes.normals[..., ~self.each], optimize=True
+            )
+            widths = np.maximum(np.linalg.norm(planes.normals[..., self.each], axis=-1), BLUR)
+            far = np.where(planes.normals.any(axis=-1), left / widths, -np.inf).max(axis=-1)
+            far = np.clip(far, -1e3, 30.0)
+            found.append(np.log(1e-200 - special.log_ndtr(far).sum(axis=-1)))
+        return np.column_stack(found) + np.log(self.span.events if self.each.any() else 1.0)
+
+    def rough_hazard(self, states: Values) -> Values:
+        """By state, -log(the chance to survive all years), roughly."""
+        rough, years = self.rough(states), np.arange(self.span.years)
+        if not self.each.any():
+            return np.asarray(np.exp(rough.max(axis=1)))
+        shares = np.array([np.interp(years, self.knots, y) for y in np.eye(len(self.knots))])
+        return np.asarray(np.exp(rough @ shares).sum(axis=1))
+
+    def _events(
+        self, states: Values, x: Values, random: np.random.Generator
+    ) -> tuple[Values, Values]:
+        """Rows of x by structure and event, and the weights of the events."""
+        rows = np.repeat(x[:, None], self.inner, axis=1)
+        if not self.each.any():
+            return rows, np.ones((len(x), 1))
+        lasting = self.frame.standardised(states)[:, ~self.each]
+        parts = [planes.events_of(lasting) for planes in self.planes]
+        mixture = Mixture(
+            np.concatenate([y.centres for y in parts], axis=1),
+            np.concatenate([y.shares for y in parts], axis=1) / len(parts),
+            np.concatenate([y.deviations for y in parts]),
+        )
+        rows[:, :, self.each], weights = mixture.draw(random, self.inner)
+        return rows, weights
+
+    def _between(self, x: Values, first: int, last: int, margins: Values, ledger: Ledger) -> None:
+        """Give the years between two turns a margin of the right sign, by false position."""
+        low, high = np.full(len(x), first), np.full(len(x), last)
+        a, b = margins[:, first].copy(), margins[:, last].copy()
+        for trial in range(last - first):
+            rows = np.flatnonzero(((a >= 0.0) != (b >= 0.0)) & (high - low > 1))
+            if not len(rows):
+                break
+            with np.errstate(all="ignore"):
+                share = np.nan_to_num(a[rows] / (a[rows] - b[rows]), nan=0.5)
+            share = share if trial < 3 or trial % 2 else 0.5
+            year = np.rint(low[rows] + share * (high - low)[rows]).astype(int)
+            year = np.clip(year, low[rows] + 1, high[rows] - 1)
+            found = self._margins(x[rows], year, ledger)
+            early = (found >= 0.0) == (a[rows] >= 0.0)
+            low[rows[early]], a[rows[early]] = year[early], found[early]
+            high[rows[~early]], b[rows[~early]] = year[~early], found[~early]
+        inside = np.arange(first + 1, last)
+        margins[:, inside] = np.where(inside <= low[:, None], a[:, None], b[:, None])
+
+    def _by(self, p: Values) -> Values:
+        with np.errstate(divide="ignore"):
+            logs = self.span.events * np.log1p(-np.minimum(p, 1.0))
+        return np.asarray(-np.expm1(np.cumsum(logs, axis=-1)))
+
+    def failed(
+        self, states: Values, x: Values, random: np.random.Generator, ledger: Ledger
+    ) -> tuple[Values, Values, Values]:
+        """By structure and year, the chance of a failure so far. An event with no answer is one.
+
+        Then the same in the last year if such events are safe; and the mean chance of one event.
+        """
+        rows, weights = self._events(states, x, random)
+        rows, years = rows.reshape(-1, x.shape[1]), self.span.years
+        margins = np.empty((len(rows), years))
+        for year in self.turns:
+            margins[:, year] = self._margins(rows, year, ledger)
+        for first, last in pairwise(self.turns):
+            self._between(rows, first, last, margins, ledger)
+        margins[:, : self.turns[0]] = margins[:, self.turns[:1]]
+        margins = margins.reshape(len(x), self.inner, years)
+        upper, lower = (weights[..., None] * y for y in (~(margins >= 0.0), margins < 0.0))
+        most, least = (
+            jackknifed(self._by, y) if self.inner > 1 else self._by(y[:, 0]) for y in (upper, lower)
+        )
+        return most, least[:, -1], upper.mean(axis=(1, 2))

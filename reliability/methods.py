@@ -19,19 +19,19 @@ from .sampling.sampler import DEFAULT_SAMPLES, Sampler
 APPROXIMATIONS = ("form", "sorm")
 
 
+def check_method(method: str) -> None:
+    """Raise for one that there is not."""
+    if method not in (known := (*APPROXIMATIONS, *DEFAULT_SAMPLES)):
+        raise ModelError(unknown(f"there is no method {method!r}.", str(method), known))
+
+
 def analyse(
     space: Space, method: str, names: Sequence[str], events: float | None, options: Options
 ) -> Reliability:
-    """The estimates of some limit states and systems."""
-    if method not in (known := (*APPROXIMATIONS, *DEFAULT_SAMPLES)):
-        raise ModelError(unknown(f"there is no method {method!r}.", str(method), known))
+    """The estimates of some limit states and systems, with no evidence."""
     if method in APPROXIMATIONS:
-        found = _approximate(Approximation(space, method, events), names, options)
-    else:
-        found = Sampler(space, method, names, events, options).run()
-    return replace(
-        found, case=space.function.case, cases=space.function.cases, parameters=dict(space.fixed)
-    )
+        return _approximate(Approximation(space, method, events), names, options)
+    return Sampler(space, method, names, events, options).run()
 
 
 def _approximate(

@@ -1,7 +1,9 @@
 """A reliability problem: random parameters, and a function of them that can fail."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,16 +11,21 @@ from scipy.special import ndtr
 
 from ..core.aliases import Values
 from ..core.errors import ConvergenceError, ModelError, unknown
-from ..core.input.audit import Audit
-from ..core.input.schema import resolve
 from . import adapters
 from .base.estimate import Estimate, index_of
 from .base.options import Options
 from .base.space import SAMPLE_WARNINGS, Function, PlainFunction, Space
 from .base.summary import Reliability, warning_lines
-from .methods import APPROXIMATIONS, analyse
+from .methods import APPROXIMATIONS, analyse, check_method
+from .periods import Period, period_of, yearly_events
+from .updating.joint import Joint
+from .updating.notes import changed_in_the_past, doubts
+from .updating.occasions import PlainWitness, Witness
+from .updating.run import update
 from .variables.angles import Angles
+from .variables.evidence import check_evidence, fingerprint
 from .variables.parameters import Parameters
+from .variables.readings_file import names_a_file, with_readings
 from .variables.tables import RandomTables
 
 DESIGN_TOLERANCE = 1e-3
@@ -62,30 +69,42 @@ def _with_doubt(estimate: Estimate, target: float) -> Estimate:
 class Problem:
     """Made by `Model.problem`, or from a Python function of arrays that are named as parameters.
 
-    The tables are those of a model file: `parameters`, `correlations`, `systems`, `events` and
-    `targets`.
+    The tables are those of a model file: `parameters`, `correlations`, `systems`, `events`,
+    `years`, `targets` and `evidence`.
     """
 
     _asked: Sequence[str] | None = None
     """What is estimated by default, unless that is every limit state and system."""
 
     def __init__(self, function: Callable[..., Any], **tables: Any) -> None:
+        if names_a_file(evidence := tables.get("evidence", {})):
+            own = Problem(function, **tables | {"evidence": {}})
+            names = own._parameters.names, own._function.limit_states
+            tables["evidence"] = with_readings(evidence, Path(), *names, notes := list[str]())
+            for text in notes:
+                warnings.warn(text, stacklevel=2)
         self._tables = RandomTables(**tables)
         angles = Angles(self._tables, Parameters(self._tables.parameters))
         angles.settle(self._tables)
         self._parameters = Parameters(self._tables.parameters)
-        self._function: Function = PlainFunction(function, self._parameters, angles.warnings)
+        plain = PlainFunction(function, self._parameters, angles.warnings)
+        self._function: Function = plain
+        self._witness: Witness = PlainWitness(plain)
+        check_evidence(self._tables.evidence, self._parameters, plain.limit_states)
+        for name in (k for k, x in self._tables.evidence.items() if x.case is not None):
+            raise ModelError(f"evidence.{name}.case: a function has no cases. Leave it out.")
 
     @classmethod
     def _of(
         cls,
         function: Function,
+        witness: Witness,
         tables: RandomTables,
         parameters: Parameters,
         asked: Sequence[str] | None = None,
     ) -> "Problem":
         problem = cls.__new__(cls)
-        problem._asked = asked
+        problem._asked, problem._witness = asked, witness
         problem._function, problem._tables = function, tables
         problem._parameters = Parameters(parameters.given)
         return problem
@@ -119,63 +138,83 @@ class Problem:
             raise ModelError(unknown(f"there is no limit state {name!r}.", name, known))
         return names
 
-    def _events(self, space: Space, events: float | None) -> float | None:
-        if events is None:
-            events = resolve(
-                self._tables.events, space.parameters.scope({}), audit := Audit(), "events"
-            )
-            audit.stop_on_errors()
-        if events is not None and not 1.0 <= events < np.inf:
-            raise ModelError(f"events = {events} must be 1 or more.")
-        if events is not None and events > 1.0 and not space.per_event.any():
+    def _method(self, method: str | None, years: int | None) -> str:
+        if method is None:
+            return "importance" if self._tables.evidence or self._tables.years or years else "form"
+        check_method(method)
+        return method
+
+    def _refuse_evidence(self, what: str) -> None:
+        if self._tables.evidence:
             raise ModelError(
-                "`events` is given, but nothing is drawn anew. Give a parameter per_event = true."
+                f"{what} cannot take the evidence into account. Use `solve`, or leave the evidence "
+                "out, as by model.replace(evidence={})."
             )
-        return float(events) if events and events > 1.0 else None
 
     def solve(
         self,
-        method: str = "form",
+        method: str | None = None,
         *,
         limit_states: str | Sequence[str] | None = None,
         parameters: Mapping[str, Any] | None = None,
         events: float | None = None,
+        years: int | None = None,
         **options: Any,
     ) -> Reliability:
         """Estimate limit states and systems by form, sorm, mc, sobol, importance or subset.
 
         The options are `samples`, `seed`, `target_cov`, `workers`, `store`, `solve_again`,
-        `scheduler` and `progress`. `parameters` holds some at given values.
+        `scheduler` and `progress`. `parameters` holds some at given values. The method is by
+        default form; with evidence or over years, importance.
         """
         space, settings = self._space(self._parameters.single(parameters)), Options(**options)
         space.workers = settings.workers
-        found = analyse(
-            space, method, self._names(space, limit_states), self._events(space, events), settings
-        )
-        targets = self._targets(space, found.events)
+        method, names = self._method(method, years), self._names(space, limit_states)
+        period = period_of(self._tables, space, events, years)
+        notes = list(self._function.warnings(space.fixed))
+        if (evidence := self._tables.evidence) or period.years:
+            joint = self._joint(space)
+            notes += (*changed_in_the_past(joint, self._parameters.scope({})), *doubts(joint))
+            found = update(joint, method, names, period, settings, fingerprint(evidence))
+        else:
+            found = analyse(space, method, names, period.events, settings)
+        targets = self._targets(space, period)
         return replace(
             found,
             limit_states={
                 k: replace(x, target=targets.get(k)) for k, x in found.limit_states.items()
             },
-            warnings=tuple(self._function.warnings(space.fixed)),
+            warnings=tuple(dict.fromkeys(notes)),
+            case=space.function.case,
+            cases=space.function.cases,
+            parameters=dict(space.fixed),
         )
 
-    def _targets(self, space: Space, events: float | None) -> Mapping[str, float]:
-        """They hold for the period of the tables, and for no other."""
+    def _joint(self, space: Space) -> Joint:
+        return Joint(
+            space, self._tables.evidence, self._witness, yearly_events(self._tables, space)
+        )
+
+    def _targets(self, space: Space, period: Period) -> Mapping[str, float]:
+        """They hold for the period of the tables, or for more years of the same, and no other."""
         targets = self._tables.targets
         if isinstance(self._function, PlainFunction):
             for name in (x for x in targets if x not in space.trees.leaves):
                 problem = f"targets: there is no limit state {name!r}."
                 raise ModelError(unknown(problem, name, space.trees.leaves))
-        return targets if targets and events == self._events(space, None) else {}
+        if not targets or (period.years or 0) < (self._tables.years or 0):
+            return {}
+        longer = period.years if yearly_events(self._tables, space) else None
+        return (
+            targets if period.events == period_of(self._tables, space, None, longer).events else {}
+        )
 
     def design(
         self,
         parameter: str,
         bounds: tuple[float, float],
         targets: Mapping[str, float] | None = None,
-        method: str = "form",
+        method: str | None = None,
         **options: Any,
     ) -> tuple[float, Reliability]:
         """The value within bounds at which the last of some target indices is just met.
@@ -188,7 +227,7 @@ class Problem:
         targets = self._tables.targets if targets is None else targets
         if not (isinstance(targets, Mapping) and targets):
             raise ModelError('targets are indices by limit state, as in {"strength": 3.8}.')
-        if method not in APPROXIMATIONS:
+        if (method := self._method(method, options.get("years"))) not in APPROXIMATIONS:
             options = {"seed": 0, **options}
         tried: dict[float, tuple[float, Reliability]] = {}
 
@@ -220,6 +259,10 @@ class Problem:
         brentq(surplus, low, high, xtol=DESIGN_TOLERANCE * abs(high - low))
         value = min((x for x in tried if tried[x][0] >= 0.0), key=lambda x: tried[x][0])
         found = tried[value][1]
+        if self._tables.evidence:
+            joint = self._joint(self._space({parameter: value}))
+            for text in changed_in_the_past(joint, self._parameters.scope({})):
+                warnings.warn(text, stacklevel=2)
         estimates = {
             k: _with_doubt(replace(x, target=targets[k]), targets[k])
             for k, x in found.limit_states.items()
@@ -243,6 +286,7 @@ class Problem:
         """
         from scipy.optimize import least_squares
 
+        self._refuse_evidence("calibrate")
         first, held = self._parameters.single(start), self._parameters.single(parameters)
         if len(measured) < len(first):
             raise ModelError(f"{len(first)} unknowns need at least as many measured values.")
@@ -275,6 +319,7 @@ class Problem:
         return dict(zip(first, (fit.x * sizes).tolist(), strict=True))
 
     def _margin(self, limit_state: str | None, standard: bool) -> adapters.Margin:
+        self._refuse_evidence("another library")
         space = self._space()
         return adapters.Margin(space, self._names(space, limit_state)[0], standard=standard)
 

@@ -11,6 +11,7 @@ from ..input.stage_notes import left_unnamed
 from ..input.stages import judged_by, qualified_limit_states
 from ..response import response_of
 from .reliability_function import CasesFunction, ResponseFunction
+from .witness import ModelWitness
 
 
 def _spans_cases(model: Definition) -> bool:
@@ -53,9 +54,8 @@ def problem_of(model: Definition, cases: str | Sequence[str] | None) -> Problem:
         response = response_of(model, chosen[0])
         systems, notes = _systems(model, response._limit_states)
         function = ResponseFunction(response, [*left_unnamed(model, chosen[0]), *notes])
-        return Problem._of(
-            function, model.model_copy(update={"systems": systems}), model._parameters
-        )
+        tables = model.model_copy(update={"systems": systems})
+        return Problem._of(function, ModelWitness(model), tables, model._parameters)
     judged = [str(x) for x in chosen if judged_by(model, x)]
     if not judged:
         raise ModelError("none of these cases has a limit state. Choose others.")
@@ -66,4 +66,5 @@ def problem_of(model: Definition, cases: str | Sequence[str] | None) -> Problem:
     systems, notes = _systems(model, {*gates, *CasesFunction(functions).limit_states})
     asked = [*(x for x in model.limit_states if x in gates), *systems]
     tables = model.model_copy(update={"systems": gates | systems})
-    return Problem._of(CasesFunction(functions, notes), tables, model._parameters, asked)
+    whole = CasesFunction(functions, notes)
+    return Problem._of(whole, ModelWitness(model), tables, model._parameters, asked)

@@ -1,0 +1,67 @@
+"""The reference period of a run: its events and its years."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.errors import ModelError
+from ..core.input.audit import Audit
+from ..core.input.schema import resolve
+from .base.space import Space
+from .variables.evidence import AGE, MOST_YEARS
+from .variables.tables import RandomTables
+
+
+class Period(NamedTuple):
+    """One event is None. So are the years, unless the period is followed year by year."""
+
+    events: float | None
+    years: int | None
+
+
+def _written_events(tables: RandomTables, space: Space) -> float | None:
+    events = resolve(tables.events, space.parameters.scope({}), audit := Audit(), "events")
+    audit.stop_on_errors()
+    return None if events is None else float(events)
+
+
+def yearly_events(tables: RandomTables, space: Space) -> float | None:
+    """One unless the tables give events. None if they do, and do not say in how many years."""
+    events = _written_events(tables, space)
+    return 1.0 if events is None else tables.years and events / tables.years
+
+
+def period_of(
+    tables: RandomTables, space: Space, events: float | None = None, years: int | None = None
+) -> Period:
+    """That of the tables, or another. Other years alone keep the events of a year."""
+    if years is not None and not (isinstance(years, int | np.integer) and 1 <= years <= MOST_YEARS):
+        raise ModelError(f"years = {years!r} must be a whole number from 1 to {MOST_YEARS}.")
+    if events == 1.0 and years is None:
+        return Period(None, None)
+    years, passes = years or tables.years, bool(space.per_event.any())
+    if events is None and years:
+        if (rate := yearly_events(tables, space)) is None:
+            raise ModelError(
+                "the file does not say how many years its `events` take. Give `years` beside them."
+            )
+        events = rate * years if passes or tables.events is not None else None
+    elif events is None:
+        events = _written_events(tables, space)
+    if events is not None and not 1.0 <= events < np.inf:
+        raise ModelError(f"events = {events} must be 1 or more.")
+    if events is not None and events > 1.0 and not passes:
+        raise ModelError(
+            "`events` is given, but nothing is drawn anew. Give a parameter per_event = true."
+        )
+    if years and events is not None and events < years:
+        raise ModelError(
+            f"{events:g} events in {years} years are fewer than one a year. Give a year one, whose "
+            "load is mostly `fixed` at nothing."
+        )
+    if years and not passes and AGE not in space.parameters.definitions:
+        raise ModelError(
+            f"nothing changes with the years. Give a parameter per_event = true, or use one named "
+            f"{AGE}."
+        )
+    return Period(float(events) if events and events > 1.0 else None, years and int(years))

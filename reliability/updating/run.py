@@ -1,0 +1,202 @@
+"""A run with evidence, or over years: plan it, add up its chunks, and compare with before."""
+
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...core.errors import ModelError
+from ..base.estimate import Estimate
+from ..base.options import Options
+from ..base.sample_warnings import Counts, sample_warnings
+from ..base.summary import Reliability
+from ..runs.chunks import summaries
+from ..sampling.lifetime import in_any
+from ..sampling.sampler import Sampler, held_against
+from ..sampling.tally import UNTRUSTED
+from ..variables.evidence import AGE
+from .exposure import Exposure
+from .jobs import Adaptive, Levels, Updated, WeightedPlain, Yearly
+from .joint import Joint, Span, ages_of
+from .likeliest import Likeliest
+from .marginals import Marginals
+from .notes import meanings
+from .occasions import Ledger
+from .posterior import Posterior
+from .proposal import ForOneEvent, OverYears, Proposal
+from .ratios import Ratios
+
+DEFAULT_SAMPLES = {"mc": 100_000, "importance": 16_384, "subset": 12_000}
+LIFETIME_SAMPLES, UNTIL_TARGET, CHECK_SAMPLES = 8192, 1_000_000, 4096
+BEFORE = 0.3
+"""The share of the progress that the run without evidence has."""
+
+
+def _part(options: Options, start: float, share: float) -> Options:
+    progress = options.progress
+    return replace(options, progress=progress and (lambda done: progress(start + share * done)))
+
+
+class Updater:
+    """The estimates given a joint's evidence. Its chunks have streams from `first` on."""
+
+    def __init__(self, joint: Joint, plain: Sampler, options: Options, period: Any, first: int):
+        self.joint, self.space, self.plain, self.options = joint, joint.space, plain, options
+        self.events, self.years = period
+        self._first, self._pilot = first, Ledger()
+        self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
+        self.after: Marginals | None = None
+        default = LIFETIME_SAMPLES if any(period) else DEFAULT_SAMPLES[plain.method]
+        most = plain.samples if plain.method == "mc" else UNTIL_TARGET
+        self.samples = int(options.samples or (most if options.target_cov else default))
+
+    def _basis(self, names: Sequence[str], samples: int | None = None) -> tuple[Any, ...]:
+        stream = self._first + list(self.space.trees.leaves).index(names[0])
+        return self.space, names, samples or self.samples, self.plain.seed, stream, self.posterior
+
+    def estimates(self) -> dict[str, Estimate]:
+        """Of all limit states and systems."""
+        names, method = self.plain.names, self.plain.method
+        if method == "mc":
+            return self._sample(
+                WeightedPlain(*self._basis(names), self.joint.future(names)), Ledger()
+            )[0]
+        return {
+            x: (self._by_subsets if method == "subset" else self._by_importance)(x) for x in names
+        }
+
+    def _sample(
+        self, job: Updated, pilot: Ledger, *, is_check: bool = False
+    ) -> tuple[dict[str, Estimate], dict[str, Ratios], Marginals]:
+        options, plain = Options() if is_check else self.options, self.plain
+        tallies = {name: Ratios(plain.method, name) for name in job.names}
+        counts, after, before = Counts(), Marginals(self.space), plain.names.index(job.names[0])
+        store = None if is_check else plain.store
+        with closing(summaries(job, job.stream, job.chunks, store, options.scheduler)) as chunks:
+            for done, summary in enumerate(chunks, 1):
+                after.add(summary)
+                counts.add(summary["cautions"])
+                for tally in tallies.values():
+                    tally.add(summary)
+                if options.progress:
+                    options.progress((before + len(tallies) * done / job.chunks) / len(plain.names))
+                if all(tally.meets(options.target_cov) for tally in tallies.values()):
+                    break
+        if not all(tally.has_mass for tally in tallies.values()):
+            cure = "Use importance or subset" if plain.method == "mc" else "Take more samples"
+            named = ", ".join(f"evidence.{x}" for x in list(self.joint.evidence)[:6])
+            raise ModelError(f"no sample of {plain.method} agrees with {named}. {cure}.")
+        self.after, found = self.after or after, {}
+        for name, tally in tallies.items():
+            estimate = tally.estimate(options.target_cov)
+            solves = estimate.solves + pilot.counts["solves"] + self._pilot.counts["solves"]
+            found[name] = replace(estimate, solves=solves)._warned(*sample_warnings(name, counts))
+            if self.joint.evidence:
+                proposal = getattr(job, "proposal", None)
+                moved = proposal and (proposal.stages or isinstance(job, Levels))
+                worth = min(tally.worth, after.worth if moved else np.inf)
+                found[name] = replace(found[name], effective_samples=worth)
+        return found, tallies, after
+
+    def _span(self, name: str) -> Span:
+        space, years, function = self.space, self.years or 1, self.space.function
+        cases, scope = function.cases or [function.case], space.parameters.scope({})
+        leaves = {x.rpartition(".")[2] for x in space.trees.leaves[name]} | {
+            *space.trees.leaves[name]
+        }
+        reads = {x for case in cases for x in self.joint.witness.reads(case, leaves)}
+        last = float(scope.get(AGE, 0.0)) + years
+        ages = ages_of(space, reads, last, years) if self.years else None
+        anew, events = np.flatnonzero(space.per_event), (self.events or years) / years
+        return Span(self.joint.future([name]), name, years, events, ages, anew)
+
+    def _by_importance(self, name: str) -> Estimate:
+        basis, pilot, posterior, age = self._basis([name]), Ledger(), self.posterior, None
+        job: Adaptive
+        if self.events or self.years:
+            exposure = Exposure(
+                self._span(name), posterior.frame, posterior.warp, *basis[3:5], pilot
+            )
+            job = Yearly(*basis, OverYears(posterior, exposure, *basis[3:5], pilot))
+            age = exposure.age(exposure.worst)
+        else:
+            job = Adaptive(
+                *basis, ForOneEvent(posterior, self.joint.future([name]), *basis[3:5], pilot)
+            )
+        found, tallies, after = self._sample(job, pilot)
+        estimate, tally, proposal, search = found[name], tallies[name], job.proposal, Ledger()
+        likeliest = Likeliest(posterior, proposal.future, age, search)
+        own = likeliest.described(proposal.starts if estimate.pf else (), after)
+        estimate = replace(estimate, **own, solves=estimate.solves + search.counts["solves"])
+        if self.events:
+            one = tally.share("per_event")
+            bound = float(in_any(one, self.events))
+            estimate = replace(estimate, pf_per_event=one, pf_bound=bound)
+        if self.years:
+            today = self.space.parameters.scope({}).get(AGE)
+            estimate = replace(estimate, years=tally.years(None if today is None else float(today)))
+        if proposal.capped or any(x.capped for x in posterior.survived.values()):
+            estimate = estimate._warned(
+                f"{UNTRUSTED}there are more ways to fail than the samples could be spread over. "
+                "Compare with subset simulation or mc."
+            )
+        return estimate
+
+    def _by_subsets(self, name: str) -> Estimate:
+        """As without evidence, a short run of importance sampling looks for what levels miss."""
+        basis, pilot, future = self._basis([name]), Ledger(), self.joint.future([name])
+        job = Levels(*basis, Proposal(self.posterior, future, *basis[3:5], pilot))
+        estimate = self._sample(job, pilot)[0][name]
+        proposal = ForOneEvent(self.posterior, future, *basis[3:5], pilot := Ledger())
+        short = Adaptive(*self._basis([name], CHECK_SAMPLES), proposal)
+        check = self._sample(short, pilot, is_check=True)[0][name]
+        solves = estimate.solves + check.solves - self._pilot.counts["solves"]
+        return held_against(replace(estimate, solves=solves), check, sound=check._is_trusted)
+
+
+def update(
+    joint: Joint,
+    method: str,
+    names: Sequence[str],
+    period: tuple[float | None, int | None],
+    options: Options,
+    identity: str,
+) -> Reliability:
+    """The estimates over a `period` of events and years. `identity` tells the evidence apart."""
+    space, (events, years), streams = joint.space, period, len(joint.space.trees.leaves)
+    if method not in DEFAULT_SAMPLES or (years and method != "importance"):
+        raise ModelError(
+            f"the method {method} cannot go through the years. Use importance."
+            if years
+            else f"the method {method} cannot take evidence into account. Use importance, subset "
+            "or mc; or take [evidence] out for the probability without it."
+        )
+    share = BEFORE if joint.evidence else 0.0
+    early = _part(options, 0.0, share)
+    plain = Sampler(space, method, names, events, early)
+    plain.begin(evidence=identity, years=years, samples=options.samples)
+    updater = Updater(joint, plain, _part(options, share, 1.0 - share), period, 2 * streams)
+    fields: dict[str, Any] = {}
+    before: dict[str, Estimate] = {}
+    if joint.evidence and years:
+        blank = Joint(space, {}, joint.witness, None)
+        before = Updater(blank, plain, early, period, 3 * streams).estimates()
+    elif joint.evidence:
+        before = plain.estimates()
+    found = updater.estimates()
+    if before:
+        assert updater.after
+        found = {k: replace(x, before=before[k]) for k, x in found.items()}
+        old, new = Marginals.before(space).described(), updater.after.described()
+        fields["variables"] = {k: {"before": old[k], "after": new[k]} for k in space.names}
+        fields["evidence"] = meanings(joint)
+    return Reliability(
+        method=method,
+        seed=plain.seed,
+        events=events,
+        years=years,
+        limit_states={k: x._warned(*updater.posterior.warnings) for k, x in found.items()},
+        **fields,
+    )

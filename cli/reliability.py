@@ -33,8 +33,12 @@ def reliability(
         ),
     ] = None,
     method: Annotated[
-        str, typer.Option(help="form, sorm, mc, sobol, importance or subset.")
-    ] = "form",
+        str | None,
+        typer.Option(
+            help="form, sorm, mc, sobol, importance or subset. By default form; with evidence or "
+            "over years, importance."
+        ),
+    ] = None,
     samples: Annotated[
         int | None, typer.Option(metavar="N", help="The most samples; for subset, per level.")
     ] = None,
@@ -49,6 +53,9 @@ def reliability(
     ] = None,
     events: Annotated[
         float | None, typer.Option(help="In place of the file's number of events.")
+    ] = None,
+    years: Annotated[
+        int | None, typer.Option(metavar="N", help="Go through so many years, one by one.")
     ] = None,
     settings: Settings = None,
     store: Annotated[
@@ -73,6 +80,7 @@ def reliability(
     from ..core.io.workbooks import write_workbook
     from ..fem.model import load
     from ..reliability.base.summary import columns, grids, verdict, warning_lines
+    from ..reliability.methods import method_for
 
     sampling = {
         "--samples": samples,
@@ -82,16 +90,17 @@ def reliability(
         "--scheduler": scheduler,
     }
     unused = [option for option, value in sampling.items() if value is not None]
-    if unused and method in ("form", "sorm"):
-        raise ModelError(
-            f"the method {method} draws no samples, so it has no use for {', '.join(unused)}. "
-            "Give --method mc, sobol, importance or subset, or leave that out."
-        )
     refuse_overwriting(report, path)
     refuse_overwriting(xlsx, path)
     check_ending(report, "report")
     check_ending(xlsx, "workbook")
     model = load(path)
+    method = method_for(model, method, years)
+    if unused and method in ("form", "sorm"):
+        raise ModelError(
+            f"the method {method} draws no samples, so it has no use for {', '.join(unused)}. "
+            "Give --method mc, sobol, importance or subset, or leave that out."
+        )
     given = parameter_values(model, settings)
     problem = model.problem(cases)
     responses = [model.response(x) for x in problem._function.cases or [problem._function.case]]
@@ -103,6 +112,7 @@ def reliability(
             limit_states=limit_states or None,
             parameters=given,
             events=events,
+            years=years,
             samples=samples,
             seed=seed,
             target_cov=target_cov,

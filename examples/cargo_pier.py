@@ -22,10 +22,25 @@ for name, resistance, load in (
     )
     print(f"{name} survival: {1 - jettyfem.failure_integral(*pair).pf:.6f}")
 
-problem = jettyfem.load(Path(__file__).with_suffix(".toml")).problem()
+model = jettyfem.load(Path(__file__).with_suffix(".toml"))
+problem = model.problem()
 for seabed in (-5.0, -8.0):
     found = problem.solve(parameters={"seabed": seabed}).limit_states
     print(
         f"Seabed at {seabed:g} m:",
         ", ".join(f"index {x.beta:.2f} for {name}" for name, x in found.items()),
     )
+
+# The wind force as each year's greatest, for 25 more years. The pier has stood for 40 at -5 m.
+yearly = model.parameters["wind_force"].replace(per_event=True)
+served = model.replace(
+    parameters=model.parameters | {"wind_force": yearly},
+    years=25,
+    evidence={"service": {"holds": "strength", "years": 40, "parameters": {"seabed": -5.0}}},
+)
+run = served.problem().solve(
+    limit_states="strength", parameters={"seabed": -8.0}, samples=2048, seed=1
+)
+after = run.limit_states["strength"]
+for name, x in (("As new", after.before), ("Given its service", after)):
+    print(f"{name}: index {x.years[0]['beta']:.2f} in the first year, {x.beta:.2f} over 25")

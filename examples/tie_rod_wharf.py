@@ -40,3 +40,17 @@ gaps = problem.calibrate(
     {"gap_mean": 0.010, "gap_std": 0.002}, force_statistics, monitored, parameters=CALM
 )
 print("Gaps from simulated monitoring: mean {:.4f}, deviation {:.4f} m".format(*gaps.values()))
+
+# Twelve rods of one simulated wharf are read on a calm day, by gauges that are good to 10 kN.
+truth, noise = model.sample(1, seed=3), np.random.default_rng(3)
+forces = response.batch(truth | {"wind": 0.0})
+read = {f"force{i}": forces[f"force{i}"][0] + noise.normal(0.0, 10.0) for i in range(2, 38, 3)}
+monitoring = {"readings": [read], "std": 10.0, "parameters": {"wind": 0.0}}
+run = model.replace(evidence={"rods": monitoring}).problem().solve(samples=8192, seed=1)
+after = run.limit_states["deflection"]
+print(f"\nOver 15 mm: {after.before.pf:.3f} before, {after.pf:.3f} given simulated readings")
+print("Rod   read [kN]   true gap [mm]   updated, from 5 to 95 %")
+for i in (2, 5, 8, 11):
+    gap = run.variables[f"gap[{i}]"]["after"]
+    values = 1e3 * np.array([truth["gap"][0, i - 1], gap["5%"], gap["95%"]])
+    print("{:3d} {:11.0f} {:15.1f} {:9.1f} to {:.1f}".format(i, read[f"force{i}"], *values))

@@ -1,5 +1,6 @@
 """The model: what a user loads, builds, saves and solves."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from copy import deepcopy
 from itertools import islice
@@ -137,6 +138,10 @@ class Model(Definition):
         """Random draws of the parameters that have a distribution, ready for `Response.batch`."""
         if not isinstance(count, int | np.integer) or count < 0:
             raise ModelError(f"count = {count!r} must be a whole number, 0 or more.")
+        if self.evidence:
+            warnings.warn(
+                "these draws leave the evidence out. `problem` takes it in.", stacklevel=2
+            )
         normal = np.random.default_rng(seed).standard_normal((count, len(self._parameters.random)))
         if (mixing := self._mixing({})) is not None:
             normal = normal @ mixing.T

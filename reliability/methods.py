@@ -15,14 +15,18 @@ from .base.space import Space
 from .base.summary import Reliability
 from .sampling.lifetime import Planes, for_a_plane, in_any, lasting_share
 from .sampling.sampler import DEFAULT_SAMPLES, Sampler
+from .variables.tables import RandomTables
 
 APPROXIMATIONS = ("form", "sorm")
 
 
-def check_method(method: str) -> None:
-    """Raise for one that there is not."""
+def method_for(tables: RandomTables, method: str | None, years: int | None) -> str:
+    """That which is asked for, or else the quickest that can serve."""
+    if method is None:
+        return "importance" if tables.evidence or tables.years or years else "form"
     if method not in (known := (*APPROXIMATIONS, *DEFAULT_SAMPLES)):
         raise ModelError(unknown(f"there is no method {method!r}.", str(method), known))
+    return method
 
 
 def analyse(

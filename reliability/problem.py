@@ -16,10 +16,10 @@ from .base.estimate import Estimate, index_of
 from .base.options import Options
 from .base.space import SAMPLE_WARNINGS, Function, PlainFunction, Space
 from .base.summary import Reliability, warning_lines
-from .methods import APPROXIMATIONS, analyse, check_method
+from .methods import APPROXIMATIONS, analyse, method_for
 from .periods import Period, period_of, yearly_events
 from .updating.joint import Joint
-from .updating.notes import changed_in_the_past, doubts
+from .updating.notes import changed_in_the_past, doubts, on_ageing
 from .updating.occasions import PlainWitness, Witness
 from .updating.run import update
 from .variables.angles import Angles
@@ -66,6 +66,18 @@ def _with_doubt(estimate: Estimate, target: float) -> Estimate:
     )
 
 
+def _with_files(function: Callable[..., Any], tables: dict[str, Any]) -> dict[str, Any]:
+    """The tables with the readings of the files that they name."""
+    if not names_a_file(evidence := tables.get("evidence", {})):
+        return tables
+    parameters = Parameters(RandomTables(**tables | {"evidence": {}}).parameters)
+    results, notes = PlainFunction(function, parameters, ()).limit_states, list[str]()
+    evidence = with_readings(evidence, Path(), parameters.names, results, notes)
+    for text in notes:
+        warnings.warn(text, stacklevel=3)
+    return tables | {"evidence": evidence}
+
+
 class Problem:
     """Made by `Model.problem`, or from a Python function of arrays that are named as parameters.
 
@@ -77,13 +89,7 @@ class Problem:
     """What is estimated by default, unless that is every limit state and system."""
 
     def __init__(self, function: Callable[..., Any], **tables: Any) -> None:
-        if names_a_file(evidence := tables.get("evidence", {})):
-            own = Problem(function, **tables | {"evidence": {}})
-            names = own._parameters.names, own._function.limit_states
-            tables["evidence"] = with_readings(evidence, Path(), *names, notes := list[str]())
-            for text in notes:
-                warnings.warn(text, stacklevel=2)
-        self._tables = RandomTables(**tables)
+        self._tables = RandomTables(**_with_files(function, tables))
         angles = Angles(self._tables, Parameters(self._tables.parameters))
         angles.settle(self._tables)
         self._parameters = Parameters(self._tables.parameters)
@@ -138,12 +144,6 @@ class Problem:
             raise ModelError(unknown(f"there is no limit state {name!r}.", name, known))
         return names
 
-    def _method(self, method: str | None, years: int | None) -> str:
-        if method is None:
-            return "importance" if self._tables.evidence or self._tables.years or years else "form"
-        check_method(method)
-        return method
-
     def _refuse_evidence(self, what: str) -> None:
         if self._tables.evidence:
             raise ModelError(
@@ -169,12 +169,13 @@ class Problem:
         """
         space, settings = self._space(self._parameters.single(parameters)), Options(**options)
         space.workers = settings.workers
-        method, names = self._method(method, years), self._names(space, limit_states)
+        method, names = method_for(self._tables, method, years), self._names(space, limit_states)
         period = period_of(self._tables, space, events, years)
         notes = list(self._function.warnings(space.fixed))
         if (evidence := self._tables.evidence) or period.years:
             joint = self._joint(space)
             notes += (*changed_in_the_past(joint, self._parameters.scope({})), *doubts(joint))
+            notes += on_ageing(space, period.years)
             found = update(joint, method, names, period, settings, fingerprint(evidence))
         else:
             found = analyse(space, method, names, period.events, settings)
@@ -227,7 +228,7 @@ class Problem:
         targets = self._tables.targets if targets is None else targets
         if not (isinstance(targets, Mapping) and targets):
             raise ModelError('targets are indices by limit state, as in {"strength": 3.8}.')
-        if (method := self._method(method, options.get("years"))) not in APPROXIMATIONS:
+        if (method := method_for(self._tables, method, options.get("years"))) not in APPROXIMATIONS:
             options = {"seed": 0, **options}
         tried: dict[float, tuple[float, Reliability]] = {}
 

@@ -221,6 +221,20 @@ def _with_parts(model: Model, cases: Iterable[str]) -> list[str]:
     return [x for x in model.cases if x in found]
 
 
+def _evidence(model: Model) -> Iterator[Markup]:
+    def typed(value: Any) -> Markup:
+        if isinstance(value, dict):
+            return joined((joined([k, " = ", typed(x)]) for k, x in value.items()), ", ")
+        return _plain(value)
+
+    entries = model.evidence.items()
+    rows = ((k, typed({y: getattr(x, y) for y in _keys(x, ["readings"])})) for k, x in entries)
+    yield titled("Evidence, in the units of what it reads", ("Evidence", "Given as"), rows)
+    for name, entry in entries:
+        readings = enumerate(map(typed, entry.readings or ()), 1)
+        yield titled(f"Readings of {name}", ("Row", "Values"), readings)
+
+
 def input_chapter(
     model: Model,
     given: Mapping[str, float],
@@ -232,7 +246,7 @@ def input_chapter(
     scope, used = model._parameters.scope(given), _with_parts(model, cases)
     settings = {
         key: resolve(getattr(model, key), scope, Unchecked(), key)
-        for key in ("water", "refinement", "events")
+        for key in ("water", "refinement", "events", "years")
     }
     outputs = ((k, x, x.resolved(scope, Unchecked(), "")) for k, x in model.outputs.items())
     weighed = ", ".join(x for x in used if model.cases[x].self_weight)
@@ -268,6 +282,7 @@ def input_chapter(
             model.limit_states.items(),
         ),
         *_table("Systems", "System", ((k, x, x) for k, x in model.systems.items())),
+        *_evidence(model),
     ]
     return Chapter("Input", parts)
 

@@ -53,6 +53,8 @@ def _of_run(run: Reliability, model: Model | None) -> Drawn:
             any(x.history for x in run.limit_states.values()),
             partial(charts.chart_convergence, run),
         ),
+        "updated": (run.variables, partial(charts.chart_updated, run)),
+        "years": (run.years, partial(charts.chart_years, run)),
         "histogram": (run.histograms, partial(charts.chart_histograms, run, units)),
     }
     return {kind: draw for kind, (there, draw) in kinds.items() if there}
@@ -123,7 +125,8 @@ def plot(subject: Subject, kind: str | None = None, *, member: str | None = None
 
     A model has `structure` and `plan`. A result also has `deformed`, `profile` (of a `member`) and
     `curve`; and where they apply, `berthing`, `pushover`, `envelope` and `pressures`. A
-    reliability run has `influence`, `convergence` and, after plain sampling, `histogram`.
+    reliability run has `influence`, `convergence` and, where they apply, `histogram`, `updated`
+    and `years`.
     """
     found = pictures(subject, member=member)
     kind = kind or next(iter(found), "")

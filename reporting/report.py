@@ -32,6 +32,8 @@ MOST_NAMED = 6
 CAPTIONS = {
     "influence": "The variables that matter most. Positive is a resistance.",
     "convergence": "Each estimate as the run went on, with its last interval as a band.",
+    "updated": "The distributions that the evidence changes most.",
+    "years": "The index of each year given survival so far, and that of all years up to it.",
     "histogram": "The first chunk of samples.",
 }
 
@@ -166,6 +168,7 @@ def _write_run(
     charts = (shown(draw(), CAPTIONS[kind]) for kind, draw in pictures(run, model=model).items())
     own = Chapter(f"Reliability{scope}", [*(titled(*x) for x in grids(run)), *charts])
     note = "The chapters from here on are for one sample, in which each parameter has its mean."
+    note += " Those are the means before the evidence." * bool(run.evidence)
     others = [
         x
         for x in first_screen.warnings_of(found.results)

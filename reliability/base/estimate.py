@@ -93,7 +93,11 @@ class Estimate:
 
     def to_dict(self) -> dict[str, Any]:
         """Everything, ready for JSON."""
-        found = {"pf": self.pf, "beta": self.beta, "meets_target": self.meets_target}
+        found: dict[str, Any] = {
+            "pf": self.pf,
+            "beta": self.beta,
+            "meets_target": self.meets_target,
+        }
         found |= _given(self, ("before", "effective_samples", "years"))
         found |= {"before": self.before.to_dict()} if self.before else {}
         return found | ({"target_missed": self.target_missed} if self.years else {})

@@ -5,11 +5,8 @@ from typing import Any
 
 from ...core.io.html import figure, table, tag
 from ...core.io.workbooks import data_frames
+from .comparisons import MOST_VARIABLES_SHOWN, Grid, comparison_grids, comparison_rows
 from .estimate import Estimate, Estimates, index_of
-
-Grid = tuple[str, tuple[str, ...], list[tuple[Any, ...]]]
-"""A title, a header and rows."""
-MOST_VARIABLES_SHOWN = 15
 
 
 class Touching(str):
@@ -46,10 +43,19 @@ def warning_lines(found: Estimates) -> list[str]:
     return lines
 
 
+def _period(found: Estimates) -> str:
+    """With the evidence, if there is any."""
+    events = [f"{found.events:g} events"] if found.events and found.events != found.years else []
+    length = " in ".join(
+        events + [f"{found.years} year{'s' * (found.years != 1)}"] * bool(found.years)
+    )
+    return f" over {length}" * bool(length) + " given the evidence" * bool(found.evidence)
+
+
 def method_of(found: Estimates) -> str:
     """With its seed and its period."""
     title = f"Method {found.method}" + ("" if found.seed is None else f", seed {found.seed}")
-    return title + (f", over {found.events:g} events" if found.events else "")
+    return title + (f",{period}" if (period := _period(found)) else "")
 
 
 def interval_of(x: Estimate) -> str | None:
@@ -72,7 +78,7 @@ def judgement(x: Estimate) -> str:
 def verdict(found: Estimates) -> str:
     """In one line."""
     estimates = found.limit_states.items()
-    period = f" over {found.events:g} events" if found.events else ""
+    period = _period(found)
     if missed := [name for name, x in estimates if x.meets_target is False]:
         return f"Verdict: FAILS to reach the target index of {', '.join(missed)}{period}."
     if unsure := [
@@ -129,6 +135,7 @@ def grids(found: Estimates) -> list[Grid]:
                 rows,
             )
         )
+    shown += comparison_grids(found)
     for name, x in estimates:
         if x.influence and x.design_point and x.characteristic and x.partial_factors:
             ranked = sorted(x.influence.items(), key=lambda item: -abs(item[1]))[
@@ -198,6 +205,7 @@ def columns(found: Estimates) -> dict[str, dict[str, list[Any]]]:
             for name, x in found.rank_correlations.items()
             for k, v in x.items()
         ],
+        **comparison_rows(found),
     }
     return {
         name: {key: [row[key] for row in listed] for key in listed[0]}

@@ -139,7 +139,7 @@ class Exposure:
                 break
             with np.errstate(all="ignore"):
                 share = np.nan_to_num(a[rows] / (a[rows] - b[rows]), nan=0.5)
-            share = share if trial < 3 or trial % 2 else 0.5
+            share = np.where(trial < 3 or trial % 2, share, 0.5)
             year = np.rint(low[rows] + share * (high - low)[rows]).astype(int)
             year = np.clip(year, low[rows] + 1, high[rows] - 1)
             found = self._margins(x[rows], year, ledger)
@@ -169,8 +169,8 @@ class Exposure:
         for first, last in pairwise(self.turns):
             self._between(rows, first, last, margins, ledger)
         margins[:, : self.turns[0]] = margins[:, self.turns[:1]]
-        margins = margins.reshape(len(x), self.inner, years)
-        upper, lower = (weights[..., None] * y for y in (~(margins >= 0.0), margins < 0.0))
+        each = margins.reshape(len(x), self.inner, years)
+        upper, lower = (weights[..., None] * y for y in (~(each >= 0.0), each < 0.0))
         most, least = (
             jackknifed(self._by, y) if self.inner > 1 else self._by(y[:, 0]) for y in (upper, lower)
         )

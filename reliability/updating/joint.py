@@ -53,7 +53,7 @@ def ages_of(space: Space, reads: set[str], last: float, years: int) -> Values | 
         return None
     if AGE in space.names:
         raise ModelError(f"parameters.{AGE} goes up with the years. Give it a plain number.")
-    return last - np.arange(years)[::-1]
+    return np.asarray(last - np.arange(years)[::-1])
 
 
 class Joint:

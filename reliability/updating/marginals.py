@@ -44,9 +44,13 @@ def describe_states(space: Space, x: Values, weights: Values) -> Summary:
 
 
 class Marginals:
-    """The chunks' descriptions, joined by their masses."""
+    """The chunks' descriptions, joined by their masses. What never lasts stays as `before`."""
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, before: dict[str, dict[str, Any]] | None = None) -> None:
+        parameters, lasting = space.parameters, {*np.array(space.names)[~space.per_event]}
+        self._unchanged = {
+            name: x for name, x in (before or {}).items() if not parameters.behind([name]) & lasting
+        }
         self.space, self._chunks, self._log_masses = space, list[Summary](), list[float]()
         self._count = 0
 
@@ -77,7 +81,7 @@ class Marginals:
     @property
     def spreads(self) -> Values:
         """The deviation of the normal value behind each variable."""
-        return np.sqrt(self._moments()[1][self.space.size :])
+        return np.where(self.space.per_event, 1.0, np.sqrt(self._moments()[1][self.space.size :]))
 
     @property
     def worth(self) -> float:
@@ -92,7 +96,8 @@ class Marginals:
         weights = np.repeat(special.softmax(self._log_masses), len(SHARES))
         fractiles = _fractiles(np.hstack([x["fractiles"] for x in self._chunks]), weights)
         return {
-            name: {
+            name: self._unchanged.get(name)
+            or {
                 "mean": float(mean[i]),
                 "std": float(np.sqrt(variance[i])),
                 "5%": float(row[FRACTILES["5%"]]),

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ..variables.evidence import Piece
+from ..base.space import Space
+from ..variables.evidence import AGE, Piece
 from .joint import Joint
 
 MOST_REPEATS = 10
@@ -94,10 +95,7 @@ def doubts(joint: Joint) -> Iterator[str]:
     yield from _loads_that_last(joint)
     yield from _partners(joint)
     for quantity, count in Counter(x.quantity for x in joint.readings).items():
-        if count > MOST_REPEATS and any(
-            isinstance(x.value, float) and x.quantity == quantity and len(x.names) == 1
-            for x in joint.readings
-        ):
+        if count > MOST_REPEATS and len(quantity.names) == 1:
             yield (
                 f"the {count} readings of {quantity} count as having independent errors. An error "
                 "that they share, of the gauge or of the model, needs a random parameter of its "
@@ -111,3 +109,12 @@ def doubts(joint: Joint) -> Iterator[str]:
         yield from occasion.function.warnings(
             {k: x for k, x in occasion.held().items() if k not in random}
         )
+
+
+def on_ageing(space: Space, years: int | None) -> Iterator[str]:
+    """The model's warnings at the end of some years, and one on an age that is misspelt."""
+    scope = space.parameters.scope({})
+    if years and AGE in scope:
+        yield from space.function.warnings(space.fixed | {AGE: float(scope[AGE]) + years})
+    for name in (x for x in scope if years and x != AGE and x.casefold() == AGE):
+        yield f"parameters.{name} does not go up with the years. Name it {AGE} if it should."

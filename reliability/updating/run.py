@@ -1,9 +1,9 @@
 """A run with evidence, or over years: plan it, add up its chunks, and compare with before."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -30,6 +30,7 @@ from .ratios import Ratios
 
 DEFAULT_SAMPLES = {"mc": 100_000, "importance": 16_384, "subset": 12_000}
 LIFETIME_SAMPLES, UNTIL_TARGET, CHECK_SAMPLES = 8192, 1_000_000, 4096
+Chunks = TypeVar("Chunks", bound=Updated)
 BEFORE = 0.3
 """The share of the progress that the run without evidence has."""
 
@@ -42,37 +43,48 @@ def _part(options: Options, start: float, share: float) -> Options:
 class Updater:
     """The estimates given a joint's evidence. Its chunks have streams from `first` on."""
 
-    def __init__(self, joint: Joint, plain: Sampler, options: Options, period: Any, first: int):
+    def __init__(
+        self, joint: Joint, plain: Sampler, options: Options, years: int | None, first: int
+    ) -> None:
         self.joint, self.space, self.plain, self.options = joint, joint.space, plain, options
-        self.events, self.years = period
-        self._first, self._pilot = first, Ledger()
+        self.events, self.years, self._first, self._pilot = plain.events, years, first, Ledger()
         self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
+        self.prior = Marginals.before(self.space).described()
         self.after: Marginals | None = None
-        default = LIFETIME_SAMPLES if any(period) else DEFAULT_SAMPLES[plain.method]
+        default = LIFETIME_SAMPLES if self.events or years else DEFAULT_SAMPLES[plain.method]
         most = plain.samples if plain.method == "mc" else UNTIL_TARGET
         self.samples = int(options.samples or (most if options.target_cov else default))
 
-    def _basis(self, names: Sequence[str], samples: int | None = None) -> tuple[Any, ...]:
-        stream = self._first + list(self.space.trees.leaves).index(names[0])
-        return self.space, names, samples or self.samples, self.plain.seed, stream, self.posterior
+    def _numbers(self, name: str) -> tuple[int, int]:
+        """The seed, and the stream of a limit state."""
+        return self.plain.seed, self._first + list(self.space.trees.leaves).index(name)
+
+    def _job(self, kind: Callable[..., Chunks], names: Sequence[str], own: Any) -> Chunks:
+        numbers = self._numbers(names[0])
+        return kind(self.space, names, self.samples, *numbers, self.posterior, own)
+
+    def _proposal(self, kind: type[Proposal], name: str, pilot: Ledger) -> Proposal:
+        return kind(self.posterior, self.joint.future([name]), *self._numbers(name), pilot)
 
     def estimates(self) -> dict[str, Estimate]:
         """Of all limit states and systems."""
         names, method = self.plain.names, self.plain.method
         if method == "mc":
-            return self._sample(
-                WeightedPlain(*self._basis(names), self.joint.future(names)), Ledger()
-            )[0]
-        return {
-            x: (self._by_subsets if method == "subset" else self._by_importance)(x) for x in names
-        }
+            job = self._job(WeightedPlain, names, self.joint.future(names))
+            return self._sample(job, Ledger())[0]
+        estimate = self._by_subsets if method == "subset" else self._by_importance
+        return {name: estimate(name) for name in names}
 
     def _sample(
         self, job: Updated, pilot: Ledger, *, is_check: bool = False
     ) -> tuple[dict[str, Estimate], dict[str, Ratios], Marginals]:
         options, plain = Options() if is_check else self.options, self.plain
         tallies = {name: Ratios(plain.method, name) for name in job.names}
-        counts, after, before = Counts(), Marginals(self.space), plain.names.index(job.names[0])
+        counts, after, before = (
+            Counts(),
+            Marginals(self.space, self.prior),
+            plain.names.index(job.names[0]),
+        )
         store = None if is_check else plain.store
         with closing(summaries(job, job.stream, job.chunks, store, options.scheduler)) as chunks:
             for done, summary in enumerate(chunks, 1):
@@ -113,18 +125,14 @@ class Updater:
         return Span(self.joint.future([name]), name, years, events, ages, anew)
 
     def _by_importance(self, name: str) -> Estimate:
-        basis, pilot, posterior, age = self._basis([name]), Ledger(), self.posterior, None
+        pilot, posterior, numbers, age = Ledger(), self.posterior, self._numbers(name), None
         job: Adaptive
         if self.events or self.years:
-            exposure = Exposure(
-                self._span(name), posterior.frame, posterior.warp, *basis[3:5], pilot
-            )
-            job = Yearly(*basis, OverYears(posterior, exposure, *basis[3:5], pilot))
+            exposure = Exposure(self._span(name), posterior.frame, posterior.warp, *numbers, pilot)
+            job = self._job(Yearly, [name], OverYears(posterior, exposure, *numbers, pilot))
             age = exposure.age(exposure.worst)
         else:
-            job = Adaptive(
-                *basis, ForOneEvent(posterior, self.joint.future([name]), *basis[3:5], pilot)
-            )
+            job = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot))
         found, tallies, after = self._sample(job, pilot)
         estimate, tally, proposal, search = found[name], tallies[name], job.proposal, Ledger()
         likeliest = Likeliest(posterior, proposal.future, age, search)
@@ -146,12 +154,10 @@ class Updater:
 
     def _by_subsets(self, name: str) -> Estimate:
         """As without evidence, a short run of importance sampling looks for what levels miss."""
-        basis, pilot, future = self._basis([name]), Ledger(), self.joint.future([name])
-        job = Levels(*basis, Proposal(self.posterior, future, *basis[3:5], pilot))
+        job = self._job(Levels, [name], self._proposal(Proposal, name, pilot := Ledger()))
         estimate = self._sample(job, pilot)[0][name]
-        proposal = ForOneEvent(self.posterior, future, *basis[3:5], pilot := Ledger())
-        short = Adaptive(*self._basis([name], CHECK_SAMPLES), proposal)
-        check = self._sample(short, pilot, is_check=True)[0][name]
+        short = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot := Ledger()))
+        check = self._sample(replace(short, samples=CHECK_SAMPLES), pilot, is_check=True)[0][name]
         solves = estimate.solves + check.solves - self._pilot.counts["solves"]
         return held_against(replace(estimate, solves=solves), check, sound=check._is_trusted)
 
@@ -162,34 +168,35 @@ def update(
     names: Sequence[str],
     period: tuple[float | None, int | None],
     options: Options,
-    identity: str,
+    identity: str | None,
 ) -> Reliability:
     """The estimates over a `period` of events and years. `identity` tells the evidence apart."""
     space, (events, years), streams = joint.space, period, len(joint.space.trees.leaves)
     if method not in DEFAULT_SAMPLES or (years and method != "importance"):
-        raise ModelError(
-            f"the method {method} cannot go through the years. Use importance."
+        problem = (
+            "go through the years. Use importance; or set the events to 1, for one event today."
             if years
-            else f"the method {method} cannot take evidence into account. Use importance, subset "
-            "or mc; or take [evidence] out for the probability without it."
+            else "take evidence into account. Use importance, subset or mc; or take [evidence] "
+            "out, for the probability without it."
         )
+        raise ModelError(f"the method {method} cannot {problem}")
     share = BEFORE if joint.evidence else 0.0
     early = _part(options, 0.0, share)
     plain = Sampler(space, method, names, events, early)
     plain.begin(evidence=identity, years=years, samples=options.samples)
-    updater = Updater(joint, plain, _part(options, share, 1.0 - share), period, 2 * streams)
+    updater = Updater(joint, plain, _part(options, share, 1.0 - share), years, 2 * streams)
     fields: dict[str, Any] = {}
     before: dict[str, Estimate] = {}
     if joint.evidence and years:
         blank = Joint(space, {}, joint.witness, None)
-        before = Updater(blank, plain, early, period, 3 * streams).estimates()
+        before = Updater(blank, plain, early, years, 3 * streams).estimates()
     elif joint.evidence:
         before = plain.estimates()
     found = updater.estimates()
     if before:
         assert updater.after
         found = {k: replace(x, before=before[k]) for k, x in found.items()}
-        old, new = Marginals.before(space).described(), updater.after.described()
+        old, new = updater.prior, updater.after.described()
         fields["variables"] = {k: {"before": old[k], "after": new[k]} for k in space.names}
         fields["evidence"] = meanings(joint)
     return Reliability(

@@ -19,7 +19,7 @@ def _cells(values: Values) -> tuple[Values, Values]:
 
 
 class Ridge(NamedTuple):
-    """The fractiles of two coordinates, at the `NODES` of standard normal ones (Rosenblatt 1952)."""
+    """The fractiles of two coordinates at the `NODES` of standard normals (Rosenblatt 1952)."""
 
     plane: Values
     """The unit vectors along and across it. The first is zero if there is only one direction."""

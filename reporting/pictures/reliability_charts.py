@@ -1,10 +1,14 @@
 """Charts of a reliability run."""
 
 from collections.abc import Mapping
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
 
+from ...reliability.base.comparisons import most_changed
+from ...reliability.base.estimate import index_of
 from ...reliability.base.summary import Reliability
 from .figures import INK, PAGE, RED, new_figure
 from .labels import short, space_ticks
@@ -93,4 +97,47 @@ def chart_influence(found: Reliability) -> Figure:
                 title=short(name, 80.0, 9),
                 xticks=(-1, 0, 1),
             )
+    return figure
+
+
+def chart_updated(found: Reliability) -> Figure:
+    """The distributions of the variables that the evidence changes most."""
+    names = most_changed(found)[:MOST_PANELS]
+    with new_figure(*_size(len(names))) as figure:
+        for axes, name in zip(_panels(figure, len(names)), names, strict=True):
+            for when, colour, style in (("before", RED, "--"), ("after", INK, "-")):
+                values = found.variables[name][when]["percentiles"]
+                shares = (np.arange(len(values)) + 0.5) / len(values)
+                axes.plot(values, shares, style, color=colour, label=when)
+            axes.set(xlabel=f"{short(name, 60.0)} [its own unit]", ylabel="Share below [-]")
+            space_ticks(axes, 72.0 * PAGE / _columns(len(names)) - 55.0)
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
+    return figure
+
+
+def _indices(probabilities: Any) -> np.ndarray:
+    found = np.vectorize(index_of)(probabilities)
+    return np.where(np.isfinite(found), found, np.nan)
+
+
+def chart_years(found: Reliability) -> Figure:
+    """The yearly and the cumulative index, with their intervals and the target."""
+    shown, keys = list(found.limit_states.items())[:MOST_PANELS], dict[str, Any]()
+    with new_figure(PAGE, 0.5 + _size(len(shown))[1]) as figure:
+        for axes, (name, x) in zip(_panels(figure, len(shown)), shown, strict=True):
+            years = [y["year"] for y in x.years]
+            for label, kind, colour in (("yearly", "", INK), ("cumulative", "cumulative_", RED)):
+                own = _indices([y[f"{kind}pf"] for y in x.years])
+                axes.plot(years, own, color=colour, label=label, marker="." * (len(years) < 9))
+                ends = _indices([y[f"{kind}interval"] for y in x.years]).T
+                axes.fill_between(years, *ends, color=colour, alpha=0.15, linewidth=0)
+            if x.before:
+                own = _indices([y["cumulative_pf"] for y in x.before.years])
+                axes.plot(years, own, "--", color=RED, label="cumulative, without the evidence")
+            if x.target:
+                axes.axhline(x.target, color="black", linestyle=":", label="target")
+            axes.set(xlabel="From now [years]", ylabel="Index [-]", title=short(name, 80.0, 9))
+            axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
+            keys |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        figure.legend(keys.values(), keys, loc="outside lower center", ncols=4)
     return figure

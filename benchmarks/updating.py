@@ -27,7 +27,7 @@ def timed(problem, **options):
     return found, time.perf_counter() - start
 
 
-def load_test(value=0.325, std=0.004):
+def load_test(value=0.39, std=0.004):
     """The dolphin is pulled by 600 kN, and its head is surveyed."""
     return {"case": "push", "measured": "u", "value": value, "std": std, "parameters": {"H": 600.0}}
 
@@ -92,7 +92,7 @@ def cost():
         for seed in (1, 2, 3):
             model = monitored(wharf, seed, std)[1]
             problem = model.replace(limit_states={"g": f"{limit / 1e3} - u"}).problem()
-            x, taken = timed(problem, target_cov=0.1, seed=seed)
+            x, taken = timed(problem, target_cov=0.1, samples=20_000, seed=seed)
             solves = x.solves + x.before.solves
             cells = f"{x.pf:.2g}", f"{x.cov:.0%}", solves, f"{taken / plain:.2f}"
             print("", std, limit, *cells, f"{taken / batch:.2f}", "", sep=" | ", flush=True)

@@ -34,11 +34,14 @@ class Normal(NamedTuple):
         """
         own, size = rows[:, free], rows.shape[1]
         middle, noise = own.mean(axis=0), own.shape[1] / worth
-        _, lengths, axes = np.linalg.svd((own - middle) / np.sqrt(len(own)), full_matrices=False)
+        lengths, axes = np.zeros(0), np.zeros((0, len(middle)))
+        if noise < 1.0:
+            variances, columns = np.linalg.eigh((own - middle).T @ (own - middle) / len(own))
+            lengths, axes = np.sqrt(np.maximum(variances, 1e-15)), columns.T
         if wary and len(lengths) >= MANY:
             low, high = np.quantile(lengths, [0.25, 0.75])
             noise = max(noise, min(((high - low) / BULK) ** 2, 0.5))
-        kept = (np.abs(lengths - 1.0) > np.sqrt(noise)) & (lengths > 1e-10)
+        kept = np.abs(lengths - 1.0) > np.sqrt(noise)
         axes = axes[kept]
         along = (axes @ middle) @ axes
         rest, stray = middle - along, noise * (1.0 - len(axes) / max(own.shape[1], 1))

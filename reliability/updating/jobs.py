@@ -124,7 +124,7 @@ class Adaptive(Updated):
 
     @property
     def size(self) -> int:
-        most = 256 if self.proposal.stages else 1024
+        most = 512 if self.proposal.stages else 1024
         return int(np.clip(self.samples // FEWEST_CHUNKS, 64, most))
 
     @property

@@ -42,7 +42,7 @@ class Ratios:
         own, mass = summary["limit_states"][self.name], summary["mass"]
         by = np.array(own.get("by_year", ()))
         earlier = np.concatenate([[0.0], by])[:-1]
-        n = np.concatenate([[own["sum"]], by, by - earlier])
+        n = np.concatenate([by[-1:] if len(by) else [own["sum"]], by, by - earlier])
         d = np.concatenate([np.full(1 + len(by), mass), mass - earlier])
         new = {"n": n, "d": d, "nn": n * n, "nd": n * d, "dd": d * d}
         new |= {k: own[k] for k in ("squares", "lower", "per_event") if k in own}

@@ -22,8 +22,12 @@ WITHIN, APART = 0.95, 0.35
 """The share of a reading's slopes that lies in its plane; and the greatest cosine to others."""
 CURVED = 0.3
 """The ridges count if they are so far from normal ones, by Kullback and Leibler, in all."""
+CLEAR, SLOPING = 41, 0.25
+"""A probe lies amid so many steep cells, if that share of the density is on steep ones."""
+BLUR, BLURRED = 20.0, {True: 0.15, False: 0.6}
+"""The cells by which a table may be off; the share that allows for it, by whether it is probed."""
 FURTHEST = 4.0
-WIDER = 1.2
+WIDER = 1.1
 """The factor on the errors of the readings, which leaves room for those of the tables."""
 SOLVED = np.linspace(-7.0, 7.0, 29), np.linspace(-7.0, 7.0, 57)
 FINE = np.linspace(-7.0, 7.0, 113), np.linspace(-7.0, 7.0, 2049)
@@ -97,28 +101,31 @@ class Table(NamedTuple):
         assert first is not None
         return cls(plane, readings, first, np.exp(0.5 * (squares.min() - squares) / WIDER**2))
 
-    def _density(self) -> Values:
-        """The prior times the likelihood, blurred by what the grid can resolve."""
+    def _density(self, blurred: float = 0.0) -> Values:
+        """The prior times the likelihood, of which a share is `blurred` across the ridge."""
         own = ndimage.gaussian_filter1d(self.likelihood, 1.0, axis=1, truncate=7.0)
+        if blurred:
+            own += blurred * (ndimage.gaussian_filter1d(self.likelihood, BLUR, axis=1) - own)
         found = own * np.exp(-0.5 * (FINE[0][:, None] ** 2 + FINE[1] ** 2)) + 1e-300
         return np.asarray(found / found.sum())
 
     def ridge(self) -> Ridge:
         """The fractiles of that density."""
-        density, middle = self._density(), len(NODES) // 2
+        slopes, middle = np.gradient(self.first, FINE[1], axis=1), len(NODES) // 2
+        is_probed = bool(self._density()[np.abs(slopes) > TELLING].sum() > SLOPING)
+        density = self._density(BLURRED[is_probed])
         along = _fractiles(FINE[0], density.sum(axis=1)) if self.plane[0].any() else NODES
         across = np.array([_fractiles(FINE[1], row) for row in density])
         inside = np.clip(along, FINE[0][0], FINE[0][-1])
         across = interpolate.make_interp_spline(FINE[0], across, k=1)(inside)
-        misfit, further = (
-            interpolate.interpn(
-                FINE, self.first, (inside, across[:, middle] + x), "linear", False, None
-            )
-            for x in (0.0, STEP)
-        )
-        slopes = (further - misfit) / STEP
-        give = np.where(np.abs(slopes) > TELLING, 1.0 / np.where(slopes, slopes, 1.0), 0.0)
-        return Ridge(self.plane, along, across, self.readings, misfit, give)
+        rows = np.clip(np.searchsorted(FINE[0], inside), 0, len(FINE[0]) - 1)
+        steep = ndimage.minimum_filter1d(np.abs(slopes) > TELLING, CLEAR, axis=1)[rows]
+        columns = np.argmin(np.abs(FINE[1] - across[:, [middle]]) + 1e3 * ~steep, axis=1)
+        counts = steep.any(axis=1) & is_probed
+        probe = np.where(counts, FINE[1][columns], across[:, middle])
+        misfit = interpolate.interpn(FINE, self.first, (inside, probe), "linear", False, None)
+        give = counts / np.where(counts, slopes[rows, columns], 1.0)
+        return Ridge(self.plane, along, across, self.readings, probe, misfit, give)
 
     def curvature(self) -> float | None:
         """How far the density is from a normal one. None if it lies at the edge of the grid."""

@@ -27,9 +27,11 @@ class Ridge(NamedTuple):
     across: Values
     """By the node along it."""
     readings: list[int]
+    probe: Values
+    """By the node along it, a place across it that is near its crest and clear of any kink."""
     misfit: Values
     give: Values
-    """On its crest, that of the first reading; and how far across it changes that by 1."""
+    """That of the first reading there; and how far across the ridge changes it by 1."""
 
     def at(self, first: Values, second: Values) -> tuple[Values, Values, Values]:
         """Both coordinates; and the log of the Jacobian, without its constant."""
@@ -43,7 +45,7 @@ class Warp:
     """The map from states to the standard normal values of the variables, x.
 
     With no ridge they are the same. Otherwise all that the planes leave out still moves each ridge
-    a little. One solve on the crests finds by how much. That shift does not depend on the
+    a little. One solve at the probes finds by how much. That shift does not depend on the
     coordinates across the ridges, so it leaves the Jacobian as it is.
     """
 
@@ -67,11 +69,14 @@ class Warp:
         pairs = states @ self._axes.T
         rest, (places, log_jacobian) = states - pairs @ self._axes, self._places(pairs)
         if misfits:
-            crests = self._places(pairs * np.resize([1.0, 0.0], pairs.shape[1]))[0]
-            found = misfits(rest + crests @ self._duals)
+            probes, tables = places.copy(), []
             for i, ridge in enumerate(self.ridges):
-                own, give = (np.interp(pairs[:, 2 * i], NODES, y) for y in ridge[-2:])
-                shift = np.nan_to_num((own - found[ridge.readings[0]]) * give)
+                own = ridge.probe, ridge.misfit, ridge.give
+                probes[:, 2 * i + 1], *table = (np.interp(pairs[:, 2 * i], NODES, y) for y in own)
+                tables.append(table)
+            found = misfits(rest + probes @ self._duals)
+            for i, (misfit, give) in enumerate(tables):
+                shift = np.nan_to_num((misfit - found[self.ridges[i].readings[0]]) * give)
                 places[:, 2 * i + 1] += np.clip(shift, -LONGEST_SHIFT, LONGEST_SHIFT)
         return rest + places @ self._duals, log_jacobian
 

@@ -15,6 +15,7 @@ from combined_models import (
 )
 
 import jettyfem as jf
+from jettyfem.reliability.updating.occasions import Ledger
 
 LOADS = np.array([1.0, 0.99, 1.01])
 """Near a peak, a hair of load changes much. So another mesh may match any load in this range."""
@@ -344,6 +345,26 @@ def a_combination_is_its_case(tables, wanted, draw):
     assert_alike(model.response("C_4")._batch({"load": LOADS}, 1), wanted, MESH)
 
 
+def evidence_reads_what_a_batch_gives(tables, wanted, draw):
+    """Its load is known, or is drawn anew. Today's load and case are others."""
+    tables = draw.pick(with_history, with_design, with_a_site)(tables, draw)
+    names = list(tables["outputs"])
+    tables["parameters"]["load"] = {"distribution": "normal", "mean": 1.0, "std": 0.01}
+    read = {"case": "c", "std": 1.0, "readings": [dict.fromkeys(names, 0.0)]}
+    evidence = {"known": read | {"parameters": {"load": 1.01}}, "anew": read | {"anew": ["load"]}}
+    problem = jf.Model(**tables, evidence=evidence).problem()
+    joint = problem._joint(space := problem._space({}))
+    x = np.zeros((1, joint.size))
+    x[0, space.names.index("load")], x[0, space.size] = 3.0, -1.0
+    today = {name: values[0] for name, values in joint.future(()).values(x).items()}
+    wanted = jf.Model(**tables).response()._batch(today | {"load": LOADS}, 1)
+    if set(wanted["status"]) == {"converged"}:
+        found = joint.seen(x, Ledger()).misfits.reshape(2, -1)
+        np.testing.assert_allclose(
+            found, [[wanted[k][i] for k in names] for i in (2, 1)], 1e-6, 1e-9
+        )
+
+
 def more_steps_change_nothing(tables, wanted, draw):
     response = jf.Model(**tables).response()
     for engine in response._engine.way:
@@ -371,7 +392,8 @@ OF_YIELDING = (steel_that_does_not_yield_is_elastic, yielding_keeps_those_proper
 OF_DESIGN = (a_design_keeps_those_properties, a_combination_is_its_case)
 """And a third one these."""
 OF_SITE = (a_site_keeps_those_properties,)
-EVERY = PROPERTIES + OF_STAGES + OF_YIELDING + OF_DESIGN + OF_SITE
+OF_EVIDENCE = (evidence_reads_what_a_batch_gives,)
+EVERY = PROPERTIES + OF_STAGES + OF_YIELDING + OF_DESIGN + OF_SITE + OF_EVIDENCE
 
 
 def is_jammed(tables):
@@ -395,7 +417,8 @@ def findings(seed, properties=None):
     if wanted["status"][0] == "invalid" and is_jammed(tables):
         return {}  # It is rightly refused.
     for check in (
-        properties or PROPERTIES + (OF_STAGES, OF_YIELDING, OF_DESIGN, OF_SITE, ())[seed % 5]
+        properties
+        or PROPERTIES + (OF_STAGES, OF_YIELDING, OF_DESIGN, OF_SITE, OF_EVIDENCE)[seed % 5]
     ):
         try:
             assert_alike(wanted, wanted, MESH)

@@ -26,7 +26,11 @@ STUDIES = {
     "sounded_dolphin": {r"measured +(\S+)": 3.07, r"sampling gives (\S+)": 3.07},
     "tie_rod_wharf": {r"monitoring: mean (\S+),": 0.0135, r"tide: mean (\d+)": 35_600},
     "quay_walls": {r"lower_anchor +(\S+)": 2.13, r"lower_anchor +\S+ +(\S+)": 2.1},
-    "cargo_pier": {r"Lateral survival: (\S+)": 0.9925, r"-8 m: index (\S+)": 2.39},
+    "cargo_pier": {
+        r"Lateral survival: (\S+)": 0.9925,
+        r"-8 m: index (\S+)": 2.39,
+        r"service: index (\S+)": 1.9,
+    },
     "annular_pier": {r"capacity of (\d+)": 6670, r"Index by form: (\S+)": 3.93},
     "berthing_beam": {r"\n  converged +(\d+)": 10_000},
 }

@@ -1,6 +1,6 @@
 """Updating with the engine: against weighted plain samples, on simulated truths, and its cost.
 
-Usage: python benchmarks/updating.py [agreement] [bands] [cost]
+Usage: python benchmarks/updating.py [agreement] [bands] [cost] [years]
 """
 
 import sys
@@ -97,12 +97,18 @@ def cost():
             cells = f"{x.pf:.2g}", f"{x.cov:.0%}", solves, f"{taken / plain:.2f}"
             print("", std, limit, *cells, f"{taken / batch:.2f}", "", sep=" | ", flush=True)
             passed &= std < 5.0 or limit > 15.0 or (solves < 500_000 and taken < plain)
-    aged = example("aged_dolphin")
-    for name, model in (("with", aged), ("without", aged.replace(evidence={}))):
+    return passed
+
+
+def years():
+    aged, passed = example("aged_dolphin"), True
+    lasting = aged.replace(evidence={}, parameters=aged.parameters | {"pull": 800.0})
+    models = {"with evidence": aged, "without": aged.replace(evidence={}), "no events": lasting}
+    for name, model in models.items():
         timed(model.problem(), years=1, samples=1024, seed=1)
         (one, short), (all_, long) = (timed(model.problem(), years=x, seed=1) for x in (1, 50))
         print(
-            f"50 years over one, {name} evidence: {long / short:.1f} in time, "
+            f"50 years over one, {name}: {long / short:.1f} in time, "
             f"{all_.solves / one.solves:.1f} in solves; cov {all_.cov:.0%} and {one.cov:.0%}"
         )
         passed &= long < 5.0 * short
@@ -111,5 +117,6 @@ def cost():
 
 if __name__ == "__main__":
     print(hardware())
-    chosen = [x for x in (agreement, bands, cost) if x.__name__ in sys.argv or len(sys.argv) == 1]
+    parts = agreement, bands, cost, years
+    chosen = [x for x in parts if x.__name__ in sys.argv or len(sys.argv) == 1]
     sys.exit(0 if all([x() for x in chosen]) else 1)  # noqa: C419

@@ -56,8 +56,8 @@ def period_of(
         )
     if years and events is not None and events < years:
         raise ModelError(
-            f"{events:g} events in {years} years are fewer than one a year. Give a year one, whose "
-            "load is mostly `fixed` at nothing."
+            f"{events:g} events in {years} years are fewer than one a year. Leave `events` out, "
+            "and give the load `fixed = 0`, with the `fixed_probability` of a calm year."
         )
     if years and not passes and AGE not in space.parameters.definitions:
         raise ModelError(

@@ -24,8 +24,12 @@ PROBES = 4096
 """The samples of a run whose probes these are as many as."""
 BLUR = 0.25
 """The least width of the step in a plane's probability, in deviations."""
-FOLLOWED = 24
-"""The samples that are solved in every year, to see where a margin turns."""
+FOLLOWED, CHECKED = 24, 256
+"""The samples that are solved in every year, to see where a margin turns; and to check that."""
+WIDTHS = 1.0, 1.5, 2.0, 3.0
+"""The deviations of what lasts in those that check it. The second lie about design points."""
+STRAY = 0.1
+"""How far a margin may stray from the range between two turns, in its own deviations."""
 RIPPLE = 1e-3
 """A change of a margin counts from this share of its range over the years."""
 
@@ -42,8 +46,11 @@ class Exposure:
         self.turns, self.knots, self.worst = [last], [last], last
         """Between two `turns` a margin only falls or only rises. The `knots` have planes."""
         self.domains = {last: self._domain(last, seed, stream)}
+        self.has_rare_turns = False
+        """Whether only rare structures turn at other ages, so that the samples may miss them."""
         if span.ages is not None and last:
-            self._follow(np.random.default_rng([seed, stream]), ledger)
+            self._follow(random := np.random.default_rng([seed, stream]), ledger)
+            self._check_turns(random, ledger)
             self.knots = sorted({0, last // 2, self.worst, last})
         self.domains |= {x: self._domain(x, seed, stream) for x in self.knots[:-1]}
         ledger.counts["solves"] += sum(x.solves for x in self.domains.values())
@@ -70,18 +77,23 @@ class Exposure:
     def _margins(self, x: Values, years: Any, ledger: Ledger) -> Values:
         return np.asarray(self.span.occasion.table(x, ledger, self.age(years))[self.span.name])
 
+    def _centres(self, count: int) -> Values:
+        cuts = self.domains[self.span.years - 1].cuts
+        centres = [np.zeros(len(self.each)), *(x.point.u for x in cuts[: count - 1])]
+        return np.resize(centres, (count, len(self.each)))
+
+    def _histories(self, v: Values, ledger: Ledger) -> Values:
+        """By row and year, the margins."""
+        years = self.span.years
+        x = np.repeat(self._at(v), years, axis=0)
+        return self._margins(x, np.tile(np.arange(years), len(v)), ledger).reshape(-1, years)
+
     def _follow(self, random: np.random.Generator, ledger: Ledger) -> None:
         """Find the turns, in samples about the origin and about the design points."""
-        years, cuts = self.span.years, self.domains[self.span.years - 1].cuts
-        centres = [np.zeros(len(self.each)), *(x.point.u for x in cuts[: FOLLOWED - 1])]
-        v = np.resize(centres, (FOLLOWED, len(self.each)))
-        x = np.repeat(self._at(v + random.standard_normal(v.shape)), years, axis=0)
-        margins = self._margins(x, np.tile(np.arange(years), FOLLOWED), ledger).reshape(-1, years)
+        years, v = self.span.years, self._centres(FOLLOWED)
+        margins = self._histories(v + random.standard_normal(v.shape), ledger)
         turns = {0, years - 1}
-        for row in margins:
-            if not np.isfinite(row).all():
-                turns.update(np.flatnonzero(~np.isfinite(row))[:1].tolist() * np.isfinite(row[-1]))
-                continue
+        for row in margins[np.isfinite(margins).all(axis=1)]:
             steps = np.diff(row)
             moving = np.flatnonzero(
                 np.abs(steps) > RIPPLE * np.ptp(row) / years + 1e-9 * abs(row[0])
@@ -90,6 +102,24 @@ class Exposure:
         self.turns = sorted(turns)
         lowest = np.argmin(np.nan_to_num(margins[:, ::-1], nan=np.inf), axis=1)
         self.worst = years - 1 - int(np.bincount(lowest).argmax())
+
+    def _check_turns(self, random: np.random.Generator, ledger: Ledger) -> None:
+        """Solve every year if a weakness may come and go at an age that is random."""
+        if len(self.turns) == self.span.years:
+            return
+        widths = np.resize(WIDTHS, CHECKED)
+        v = random.standard_normal((CHECKED, len(self.each)))
+        v[:, ~self.each] *= widths[:, None]
+        v[1 :: len(WIDTHS)] += self._centres(CHECKED // len(WIDTHS))
+        margins = np.clip(np.nan_to_num(self._histories(v, ledger)), 0.0, 1e100)
+        slack = STRAY * margins[widths == 1.0].std(axis=0).min() + 1e-9 * margins.max()
+        strays = np.zeros(CHECKED, dtype=bool)
+        for first, last in pairwise(self.turns):
+            part, ends = margins[:, first : last + 1], margins[:, [first, last]]
+            strays |= np.ptp(part, axis=1) > np.ptp(ends, axis=1) + slack
+        if strays.any():
+            self.turns = list(range(self.span.years))
+            self.has_rare_turns = int(strays[widths == 1.0].sum()) < 2
 
     def rough(self, states: Values) -> Values:
         """By state and knot, the logarithm of -log(the chance to survive that year), roughly."""

@@ -160,7 +160,7 @@ class Joint:
         rate = self._rate if events is None else float(events) / years
         if rate is None or rate < 1.0:
             raise ModelError(
-                f"{place} needs at least one event in each year. Give more, or fewer years."
+                f"{place} needs at least one event{' in each year' * bool(entry.years)}. Give more."
             )
         if rate > 1.0 and events is not None and not self.drawn(piece):
             raise ModelError(

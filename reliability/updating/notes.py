@@ -1,16 +1,20 @@
 """What the evidence was taken to mean, and warnings where a user may have meant otherwise."""
 
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
 
+from ...core.aliases import Values
 from ..base.space import Space
 from ..variables.evidence import AGE, Piece
 from .joint import Joint
 
 MOST_REPEATS = 10
+BLUNT = 0.1
+"""Readings say next to nothing if their quantity scatters by under this share of their error."""
 
 
 def _listed(names: Any) -> str:
@@ -33,7 +37,7 @@ def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
     for name, entry in joint.evidence.items():
         count, span = sum(x.entry == name for x in joint.pieces), joint.survived.get(name)
         pieces = [x for x in _one_of_each(joint) if x.entry == name]
-        says = f"{entry.holds} held" if entry.holds else f"{count} readings"
+        says = f"{entry.holds} held" if entry.holds else f"{count} reading{'s' * (count != 1)}"
         if entry.value is not None:
             says = f"{entry.measured} read {entry.value}, with std {entry.std}"
         if span:
@@ -68,9 +72,9 @@ def _loads_that_last(joint: Joint) -> Iterator[str]:
     space, witness, function = joint.space, joint.witness, joint.space.function
     now = {name for case in function.cases or [function.case] for name in witness.loads(case)}
     for piece in {x.entry: x for x in joint.pieces}.values():
-        if joint.evidence[piece.entry].anew is None and not space.per_event.any():
+        if joint.evidence[piece.entry].anew is None:
             then = space.parameters.acting(witness.loads(joint.case_of(piece)), piece.known)
-            if both := then & space.parameters.acting(now, ()) & set(space.names):
+            if both := then & space.parameters.acting(now, ()) & _lasting(joint, piece):
                 yield (
                     f"evidence.{piece.entry} takes the load {_listed(both)} to be the same then "
                     "as now, which is unsafe if it varies in time. Then name it in `anew`, or give "
@@ -90,10 +94,56 @@ def _partners(joint: Joint) -> Iterator[str]:
             )
 
 
+def _at_one_age(joint: Joint) -> Iterator[str]:
+    for name, entry in joint.evidence.items():
+        acting = joint.space.parameters.acting
+        own = [x for x in _one_of_each(joint) if x.entry == name]
+        if entry.years or not any(AGE in acting(joint.reads(x), x.known) for x in own):
+            continue
+        if entry.events is not None:
+            yield (
+                f"evidence.{name} puts all its events at today's age, which is unsafe if they were "
+                "earlier. Give the `years` that they took."
+            )
+        elif len({x.event for x in joint.pieces if x.entry == name}) > 1:
+            yield (
+                f"evidence.{name} takes all its readings at today's age, whatever their dates. "
+                f"Give each row its `{AGE}`, or the entry parameters = {{ {AGE} = ... }}."
+            )
+
+
+def _years_twice(joint: Joint) -> Iterator[str]:
+    spans = [x for x in joint.pieces if x.entry in joint.survived]
+    for a, b in combinations(spans, 2):
+        shared = set(joint.drawn(a)).intersection(joint.drawn(b))
+        if shared and repr(a.known) == repr(b.known):
+            yield (
+                f"{a.place} and {b.place} each draw their own {_listed(shared)}, so their events "
+                "add up. If those were the same events, write one entry with "
+                f'holds = "min({a.quantity}, {b.quantity})".'
+            )
+
+
+def blunt(readings: Sequence[Piece], misfits: Values) -> Iterator[str]:
+    """On errors that drown all that samples without the evidence differ by."""
+    variances = defaultdict[tuple[str, str], float](float)
+    for piece, row in zip(readings, misfits, strict=True):
+        finite = row[np.isfinite(row)]
+        variances[piece.entry, str(piece.quantity)] += finite.var() if len(finite) else np.inf
+    for entry in dict.fromkeys(entry for entry, _ in variances):
+        if names := [k for (own, k), x in variances.items() if own == entry and x < BLUNT**2]:
+            yield (
+                f"evidence.{entry} says next to nothing of {_listed(names)}: its `std` is over "
+                f"{1 / BLUNT:g} times the scatter in the model. Check the unit of `std`."
+            )
+
+
 def doubts(joint: Joint) -> Iterator[str]:
     """All that does not depend on the samples."""
     yield from _loads_that_last(joint)
     yield from _partners(joint)
+    yield from _at_one_age(joint)
+    yield from _years_twice(joint)
     for quantity, count in Counter(x.quantity for x in joint.readings).items():
         if count > MOST_REPEATS and len(quantity.names) == 1:
             yield (
@@ -102,7 +152,7 @@ def doubts(joint: Joint) -> Iterator[str]:
                 f'own, as in measured = "{quantity} + offset".'
             )
     for name, meaning in meanings(joint).items():
-        if not meaning["same"]:
+        if not meaning["same"] and not joint.evidence[name].event:
             yield f"evidence.{name} reads no random parameter that lasts, so it says nothing alone."
     for occasion in (*(x for x, _ in joint.occasions), *(x[0] for x in joint.survived.values())):
         random = joint.space.names

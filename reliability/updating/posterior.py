@@ -9,6 +9,7 @@ from ..variables.evidence import Piece
 from .densities import Density, Normal
 from .exposure import Exposure
 from .joint import Joint, Seen
+from .notes import blunt
 from .occasions import Ledger
 from .population import Population, Target, Terms
 from .ridges import ridge_warp
@@ -143,7 +144,7 @@ class Posterior:
         chances = np.mean(before.margins >= 0.0, axis=1)
         rare = [x for x, chance in zip(joint.holds, chances, strict=True) if chance < UNLIKELY]
         named = rare or [x for x, y in zip(joint.holds, chances, strict=True) if y < 0.99]
-        what = _places(named) if rare else f"{_places(named)} together"
+        what = _places(named) if rare else f"the whole of {_places(named)}"
         if not np.isfinite(population.log_mass):
             raise _impossible(what, "no sample was found in which the margin is above zero")
         if (chance := np.exp(population.log_mass)) < UNLIKELY:
@@ -159,6 +160,7 @@ class Posterior:
             own, x = self.log_density(states, self._ledger)
             return log_prior(states), own - log_prior(states), 0.0, x
 
+        self.warnings += blunt(readings, before.misfits)
         (population := self._population(target)).temper()
         sides = (np.nan_to_num(special.ndtr(x * before.misfits)).mean(axis=1) for x in (1, -1))
         far = 2.0 * np.minimum(*sides) < UNLIKELY / len(readings)

@@ -127,10 +127,11 @@ class Updater:
     def _by_importance(self, name: str) -> Estimate:
         pilot, posterior, numbers, age = Ledger(), self.posterior, self._numbers(name), None
         job: Adaptive
+        is_rare = False
         if self.events or self.years:
             exposure = Exposure(self._span(name), posterior.frame, posterior.warp, *numbers, pilot)
             job = self._job(Yearly, [name], OverYears(posterior, exposure, *numbers, pilot))
-            age = exposure.age(exposure.worst)
+            age, is_rare = exposure.age(exposure.worst), exposure.has_rare_turns
         else:
             job = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot))
         found, tallies, after = self._sample(job, pilot)
@@ -149,6 +150,11 @@ class Updater:
             estimate = estimate._warned(
                 f"{UNTRUSTED}there are more ways to fail than the samples could be spread over. "
                 "Compare with subset simulation or mc."
+            )
+        if is_rare:
+            estimate = estimate._warned(
+                f"{UNTRUSTED}in rare structures the margin dips at a random age and recovers, and "
+                "the samples may miss those. Assess that weakness by itself, with --events 1."
             )
         return estimate
 

@@ -105,8 +105,6 @@ def _of_row(
     readings = [(Expression(k), x) for k, x in others.items() if k not in known]
     if "value" in row:
         readings.append((row.get("measured", entry.measured), row["value"]))
-    if not readings:
-        raise ModelError(f"{first.place} has no reading. Give a `value`, or an output by name.")
     for quantity, value in readings:
         for key in (k for k, x in (("measured", quantity), ("std", first.std)) if x is None):
             raise ModelError(f"{first.place} has no `{key}`. Give it there, or for all readings.")
@@ -125,6 +123,8 @@ def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[
             own = first._replace(place=f"{place}.readings[{i}]")
             event = f"{place} {row['event']}" if "event" in row else entry.event or own.place
             found += _of_row(own._replace(event=event), entry, row, parameters)
+        if not found or found[-1].entry != name:
+            raise ModelError(f"{place} has no reading. Give a `value`, or an output by name.")
         if len(found) > MOST_READINGS:
             raise ModelError(
                 f"{place}: there are over {MOST_READINGS} readings. Take means over periods."
@@ -162,7 +162,12 @@ def check_evidence(
                 'above zero where it held, such as "0.7 - u" for u < 0.7.',
                 place,
             )
-        units = (getattr(x, "unit", None) for x in (piece.value, piece.std))
+        units = [getattr(x, "unit", None) for x in (piece.value, piece.std)]
+        if units[1] == "%" != units[0]:
+            audit.refuse(
+                f"{place}.std is no share of the value. Give it in the unit of what was measured.",
+                place,
+            )
         if any(unit and unit_of(unit).dimension == ANGLE for unit in units):
             audit.refuse(
                 f"{place}: give an angle as a plain number, in the unit of what was measured. "

@@ -1,5 +1,6 @@
 """Readings from a CSV file or a workbook, as monitoring gives them."""
 
+import re
 from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
@@ -10,9 +11,10 @@ from ...core.io.headings import known_name
 from ...core.io.spreadsheets import Spreadsheet, read_sheet
 from .evidence import MOST_READINGS, OF_A_READING
 
-MOMENT = ("event", "date", "time")
+MOMENT = ("event", "year", "date", "time")
 """Rows that agree in these columns are of one event."""
 NO_READING = ("", "-", "nan", "n/a", "#n/a", "na")
+SUMMARY = re.compile(r"(sub|grand )?(totals?|totaal|sum|mean|average|min|max)\b", re.IGNORECASE)
 
 
 def names_a_file(evidence: Any) -> bool:
@@ -70,6 +72,8 @@ def _rows(sheet: Spreadsheet, names: Collection[str]) -> list[dict[str, Any]]:
         row: dict[str, Any] = {k: x[i] for k, x in values.items() if x[i] != ""}
         for name in (k for k, x in row.items() if isinstance(x, str)):
             raise sheet.error(name, i, f"{row[name][:40]!r} is not a number. Mend or empty it.")
+        for name in (x for x in moment if SUMMARY.match(sheet.columns[x][i])):
+            raise sheet.error(name, i, "this row sums up the others. Take it out.")
         if not row.keys() - {"std"} or ("value" in values and "value" not in row):
             sheet.warnings.append(f"line {sheet.lines[i]} has no reading, and is skipped.")
             continue
@@ -78,4 +82,6 @@ def _rows(sheet: Spreadsheet, names: Collection[str]) -> list[dict[str, Any]]:
         if any(when := tuple(sheet.columns[x][i] for x in moment)):
             row["event"] = events.setdefault(when, len(events) + 1)
         rows.append(row)
+    if not rows:
+        raise ModelError("no row has a reading. Fill some in, or take the entry out.")
     return rows

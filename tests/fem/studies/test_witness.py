@@ -130,9 +130,8 @@ def test_a_file_with_no_structure_and_rows_of_evidence():
 
 def test_a_cluster_gives_the_local_result():
     problem, options = example("aged_dolphin").problem(), {"samples": 1024, "seed": 1, "years": 2}
-    with LocalCluster(
-        n_workers=1, processes=False, host="127.0.0.1", dashboard_address=None
-    ) as cluster:
+    local = {"processes": False, "host": "127.0.0.1", "protocol": "tcp://"}
+    with LocalCluster(n_workers=1, dashboard_address=None, **local) as cluster:
         found = problem.solve(scheduler=cluster.scheduler_address, **options)
     assert found == problem.solve(**options)
 

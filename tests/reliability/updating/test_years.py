@@ -116,3 +116,41 @@ def test_one_event_is_at_todays_age():
 def test_refusals(run, words):
     with pytest.raises(jf.ModelError, match=words):
         run()
+
+
+def _with_a_spell(mean):
+    """Weak for two years from a random age. A last stretch has no answer for a few structures."""
+    parameters = {"R": normal(), "S": normal(per_event=True), "age": 0.0}
+    parameters["T"] = {"distribution": "exponential", "mean": mean}
+
+    def margin(R, S, T, age):
+        return np.where(R + 0.1 * age > 6.5, np.nan, 6.0 + R - S - 6.0 * (age > T) * (age <= T + 2))
+
+    problem = jf.Problem(margin, parameters=parameters, years=20)
+    return problem.solve(samples=4096, seed=1).limit_states["g"]
+
+
+def test_a_weakness_that_comes_and_goes_at_a_random_age():
+    """Two years at a margin of R - S fail with 1 - 1/3; one year with 1/2."""
+    found, spells = _with_a_spell(100.0), -np.diff(np.exp(-np.array([0.0, 19.0, 20.0]) / 100.0))
+    assert found.pf == pytest.approx(spells @ [2.0 / 3.0, 0.5], rel=3.5 * found.cov)
+    assert found._is_trusted
+    assert not _with_a_spell(1e5)._is_trusted
+
+
+@pytest.mark.parametrize(
+    ("evidence", "words"),
+    [
+        ({"a": {"holds": "g", "events": 30}}, "puts all its events at today's age"),
+        ({"a": {"holds": "g", "years": 30}}, None),
+        ({x: {"holds": "g", "years": 30} for x in "ab"}, 'holds = "min(g, g)"'),
+        ({"a": {"std": 1.0, "readings": [{"g": 4.0}, {"g": 3.0}]}}, "readings at today's age"),
+        ({"a": {"std": 1.0, "readings": [{"g": 4.0, "age": 2}, {"g": 3.0, "age": 9}]}}, None),
+        ({"a": {"measured": "R", "value": 1.0, "std": 500.0}}, "Check the unit of `std`"),
+    ],
+)
+def test_evidence_that_was_likely_meant_otherwise(evidence, words):
+    run = ageing(steady, age=30.0, evidence=evidence).solve("mc", samples=256, seed=1)
+    texts = run.warnings + run.limit_states["g"].warnings
+    texts = [x for x in texts if "evidence." in x]
+    assert [words in x for x in texts] == [True] * bool(words)

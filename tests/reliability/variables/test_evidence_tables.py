@@ -29,6 +29,7 @@ WANTED = [
     ("text", "encoding"),
     [
         ("pull,u,wall\n300,0.15,0.027\n500,0.25,\n", "utf-8"),
+        ("year,pull,u,wall\n2001,300,0.15,0.027\n2002,400,-,\n2003,500,0.25,\n", "utf-8"),
         (
             "Log of P1\n\nDate;Pull [kN];U [mm];Wall [mm]\n1-2;300;150,0;27\n2-2;500;250;NaN",
             "utf-16",
@@ -60,6 +61,8 @@ def test_a_saved_model_holds_its_readings(tmp_path):
         ("measured,value\nuu,0.1", "no parameter, output or limit state 'uu'"),
         ("value\n0.1", "has no `measured`"),
         ("pull\n300", "has no reading"),
+        ("date,u\n1 May,NaN", "no row has a reading"),
+        ("date,u\n1 May,0.1\n2 May,0.2\nTotal,0.3", "line 4, column date: this row sums up"),
         ("measured,value,std\nu,0.1,0", "must be above zero"),
         ("u\n" + "0.1\n" * 2001, "over 2000 rows"),
     ],
@@ -104,3 +107,8 @@ def test_a_bad_entry_is_refused(entry, words):
     correlations = [{"between": ["S", "other"], "value": 0.5}]
     with pytest.raises(jf.ModelError, match=words):
         pair({"it": entry}, parameters=more, correlations=correlations).solve()
+
+
+def test_an_error_is_no_share_of_its_value():
+    with pytest.raises(jf.ModelError, match="std is no share of the value"):
+        pair({"read": {"measured": "R", "value": 1.0, "std": "5 %"}})

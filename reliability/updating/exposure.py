@@ -34,6 +34,19 @@ RIPPLE = 1e-3
 """A change of a margin counts from this share of its range over the years."""
 
 
+def _root(a: Values, b: Values, place: Values, c: Values) -> Values:
+    """Of a function that is a at 0, b at 1 and c at a place outside, unless that is NaN.
+
+    A hyperbola goes through those, as a stress does in a wall that thins.
+    """
+    with np.errstate(all="ignore"):
+        bend = ((c - a) / place - (b - a)) / (b - c)
+        curved = a / (a - b * (1.0 + bend))
+        return np.where(
+            (curved > 0.0) & (curved < 1.0), curved, np.nan_to_num(a / (a - b), nan=0.5)
+        )
+
+
 class Exposure:
     """A span, for states that a `frame` makes about standard."""
 
@@ -160,20 +173,22 @@ class Exposure:
         return rows, weights
 
     def _between(self, x: Values, first: int, last: int, margins: Values, ledger: Ledger) -> None:
-        """Give the years between two turns a margin of the right sign, by false position."""
+        """Give the years between two turns a margin of the right sign, by seeking its root."""
         low, high = np.full(len(x), first), np.full(len(x), last)
         a, b = margins[:, first].copy(), margins[:, last].copy()
+        dropped = np.full((2, len(x)), np.nan)
         for trial in range(last - first):
             rows = np.flatnonzero(((a >= 0.0) != (b >= 0.0)) & (high - low > 1))
             if not len(rows):
                 break
-            with np.errstate(all="ignore"):
-                share = np.nan_to_num(a[rows] / (a[rows] - b[rows]), nan=0.5)
-            share = np.where(trial < 3 or trial % 2, share, 0.5)
+            place = (dropped[0, rows] - low[rows]) / (high - low)[rows]
+            share = _root(a[rows], b[rows], place, dropped[1, rows])
+            share = np.where(trial < 4 or trial % 2, share, 0.5)
             year = np.rint(low[rows] + share * (high - low)[rows]).astype(int)
             year = np.clip(year, low[rows] + 1, high[rows] - 1)
             found = self._margins(x[rows], year, ledger)
             early = (found >= 0.0) == (a[rows] >= 0.0)
+            dropped[:, rows] = np.where(early, [low[rows], a[rows]], [high[rows], b[rows]])
             low[rows[early]], a[rows[early]] = year[early], found[early]
             high[rows[~early]], b[rows[~early]] = year[~early], found[~early]
         inside = np.arange(first + 1, last)

@@ -51,7 +51,8 @@ class Updater:
         self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
         self.prior = Marginals.before(self.space).described()
         self.after: Marginals | None = None
-        default = LIFETIME_SAMPLES if self.events or years else DEFAULT_SAMPLES[plain.method]
+        is_nested = self.events or (years and self.space.per_event.any())
+        default = LIFETIME_SAMPLES if is_nested else DEFAULT_SAMPLES[plain.method]
         most = plain.samples if plain.method == "mc" else UNTIL_TARGET
         self.samples = int(options.samples or (most if options.target_cov else default))
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..core.aliases import Values
 from ..core.simd.arrays import Rows
-from ..core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
+from ..core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, UNFORESEEN
 from ..core.tape.tracing import Real
 from ..solvers.path.continuation import MOST_STEPS
 from ..solvers.path.plotting import FIRST_VALUE
@@ -51,12 +51,18 @@ class Engine:
     """The tables of a case, its nominal solution, and workspaces for the threads that use it."""
 
     def __init__(
-        self, model: Definition, case: str | None, sources: Sources, for_collapse: bool = False
+        self,
+        model: Definition,
+        case: str | None,
+        sources: Sources,
+        for_collapse: bool = False,
+        reach: int = 0,
     ) -> None:
         self._audit(model, case, sources, for_collapse)
-        own = sources_of(model.cases, case)
+        own, self._kind = sources_of(model.cases, case), (for_collapse, reach)
         self._adopt(
-            set_up(model, case, self.nominal, for_collapse), Reactions(model, sources, own, own)
+            set_up(model, case, self.nominal, for_collapse, reach),
+            Reactions(model, sources, own, own),
         )
         rest = np.zeros(self.discretisation.system.free)
         self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
@@ -140,9 +146,12 @@ class Engine:
     @cached_property
     def for_collapse(self) -> "Engine":
         """The engine for limit loads, which need more elements than long piles in a group have."""
-        return (
-            self if self._fine else Engine(self._model, self.case, self._sources, for_collapse=True)
-        )
+        return self if self._fine else Engine(self._model, self.case, self._sources, True)
+
+    @cached_property
+    def wider(self) -> "Engine":
+        """That with the same mesh whose tape foresees more."""
+        return Engine(self._model, self.case, self._sources, self._kind[0], self._kind[1] + 1)
 
     def is_coarse_for(self, results: Values) -> NDArray[np.bool_]:
         """The rows that the engine for limit loads has to solve again."""
@@ -176,6 +185,8 @@ class Engine:
             results = self.solve_in(workspace, rows)
         if np.count_nonzero(again := self.is_coarse_for(results)):
             results[again] = self.for_collapse.solve(rows[again])
+        if np.count_nonzero(again := results[:, STATUS] == UNFORESEEN):
+            results[again] = self.wider.solve(rows[again])
         return results
 
     def solve_in_full(
@@ -215,6 +226,8 @@ class Engine:
                 solve_shifted(
                     system, workspace, spare, float(results[0, FORCE]), shifted, results[1:]
                 )
+        if np.any(results[:, STATUS] == UNFORESEEN):
+            return self.wider.solve_nearby(rows)
         return self.for_collapse.solve_nearby(rows) if self.is_coarse_for(results)[0] else results
 
     def _plot(self, overload: float, wide: bool) -> Plot:
@@ -237,6 +250,8 @@ class Engine:
         plot = self._plot(overload, wide)
         with self.workspace() as workspace:
             results, count = self._run(self.discretisation.system, workspace, row, plot)
+        if results[0, STATUS] == UNFORESEEN:
+            return self.wider.path(row, overload, wide=wide)
         return plot.curve[:count], results[0]
 
     def _nominal_solution(self) -> WarmStart:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.aliases import Values
+from ..core.collector import collector_paused
 from ..core.differences import central_differences
 from ..core.errors import ConvergenceError, ModelError
 from ..core.input.expressions import Expression
@@ -299,7 +300,7 @@ def response_of(model: Definition, case: str | None = None) -> Response:
     """The response of a case, by default the first. The model keeps it."""
     case = case_named(model, case)
     if case not in model._responses:
-        with model._naming_the_file():
+        with model._naming_the_file(), collector_paused():
             model._responses[case] = Response(model, case)
     response: Response = model._responses[case]
     return response

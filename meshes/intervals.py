@@ -3,13 +3,14 @@
 Every one that can have a length in some sample is made. In other samples its length is zero.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
-from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
+from ..core.tape.foresight import intervals_met
 from ..core.tape.tracing import Real, is_known
 
 
@@ -47,8 +48,18 @@ def _is_empty(starts: Sequence[Real], ends: Sequence[Real]) -> bool:
     return any(a is b or (is_known(a) and is_known(b) and a >= b) for a in starts for b in ends)
 
 
-def overlaps(start: Real, end: Real, partitions: Sequence[Sequence[Real]]) -> Iterator[Overlap]:
-    """The subintervals between two positions. A partition lists its inner boundaries, rising."""
+def overlaps(
+    start: Real, end: Real, partitions: Sequence[Sequence[Real]], *, likely: bool = False
+) -> Iterator[Overlap]:
+    """The subintervals between two positions. A partition lists its inner boundaries, rising.
+
+    With `likely`, those are left out that no sample within the tape's foresight has.
+    """
+    choices = math.prod(len(x) + 1 for x in partitions)
+    indices = [
+        intervals_met(x, start, end, choices) if likely else range(len(x) + 1) for x in partitions
+    ]
+    edges = [[start, *x, end] for x in partitions]
 
     def cut(starts: list[Real], ends: list[Real], within: tuple[int, ...]) -> Iterator[Overlap]:
         if _is_empty(starts, ends):
@@ -57,8 +68,8 @@ def overlaps(start: Real, end: Real, partitions: Sequence[Sequence[Real]]) -> It
             first = np.minimum(_extreme(np.maximum, starts), end)
             yield Overlap(first, np.maximum(first, _extreme(np.minimum, ends)), within)
             return
-        bounds = [start, *partitions[len(within)], end]
-        for index, (a, b) in enumerate(pairwise(bounds)):
-            yield from cut([*starts, a], [*ends, b], (*within, index))
+        bounds = edges[len(within)]
+        for i in indices[len(within)]:
+            yield from cut([*starts, bounds[i]], [*ends, bounds[i + 1]], (*within, i))
 
     return cut([start], [end], ())

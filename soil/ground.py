@@ -1,6 +1,7 @@
 """The soil as one pile meets it."""
 
 from copy import copy
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,7 +11,7 @@ from ..core.tape.tracing import Real, clip, is_zero, where
 from ..materials.curve import Curve, blend
 from ..materials.pieces import TINY
 from .axial.api_clay import adhesion
-from .base.site import ByLevel, Extent, Site, ends
+from .base.site import ByLevel, Extent, Site, ends, varies
 from .lateral.clay import Undrained
 from .lateral.law import Couple, Law
 from .layering import equivalent_depth, integral, integral_in_parts
@@ -44,6 +45,10 @@ class Ground:
         self.by_level = soil.goes_by_level
         self._of_piles: dict[tuple[Real, Real], Ground] = {}
         self._adhesion: Real = None
+        self._has_pairs = [
+            any(varies(x) for _, law in laws_of(layer) for x in vars(law).values())
+            for layer in soil.layers
+        ]
         layers = range(len(soil.layers))
         self._stress_on_top = [
             0.0,
@@ -80,12 +85,13 @@ class Ground:
         upper, lower = levels = extent or (level, level)
         if self.by_level:
             levels = np.minimum(upper, self.surface), np.minimum(lower, self.surface)
+        share = partial(soil.share, index) if self._has_pairs[index] else lambda _: 0.0
         return Site(
             depth + felt * soil.scour,
             stress + soil.surcharge + felt * self._scoured,
             width,
-            soil.share(index, level),
-            (soil.share(index, upper), soil.share(index, lower)),
+            share(level),
+            (share(upper), share(lower)),
             self._mean_strength(index, level) if soil.layers[index].averages_strength else None,
             soil.loading == "cyclic",
             soil.five_point,

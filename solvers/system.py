@@ -70,6 +70,7 @@ class Scalars(NamedTuple):
     """The registers of single values."""
 
     valid: Register
+    """1 or 0; or -1 for a valid sample that the tape has not foreseen."""
     size: Register
     """A length that is typical of the whole structure."""
     energy: Register

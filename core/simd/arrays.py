@@ -70,7 +70,7 @@ class Rows(_Flat, Generic[Row]):
 
     def __init__(self, row: type[Row], rows: Sequence[Row] | NDArray[Any]) -> None:
         item, width = _layout(cast(Any, row))
-        flat = rows if isinstance(rows, np.ndarray) else list(_flatten(rows))
+        flat = rows if isinstance(rows, np.ndarray) else np.array(list(_columns(row, rows))).T
         self.values = np.ascontiguousarray(flat, dtype=np.int32).reshape(len(rows), width)
         self.address, self.size, self.row = self.values.ctypes.data, len(rows), row
         self._numba_type_ = FlatType(item)
@@ -111,6 +111,14 @@ def _flatten(items: Any) -> Iterator[int]:
             yield from _flatten(item)
         else:
             yield item
+
+
+def _columns(row: Any, rows: Sequence[Any]) -> Iterator[Sequence[int]]:
+    if row is int:
+        yield rows
+    elif rows:
+        for part, column in zip(_parts(row), zip(*rows, strict=True), strict=True):
+            yield from _columns(part, column)
 
 
 @cache

@@ -102,8 +102,8 @@ class Term:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Real) -> Real:
         operands = [x if type(x) is Term else float(x) for x in inputs]
-        if ufunc in _RECORDED:
-            return self.recorder.record(_RECORDED[ufunc], *operands)
+        if ufunc in RECORDED:
+            return self.recorder.record(RECORDED[ufunc], *operands)
         return _DERIVED[ufunc](*operands)
 
     def __array_function__(self, function: Any, _: Any, inputs: Any, __: Any) -> Real:
@@ -115,7 +115,7 @@ class Term:
         return yes if same(yes, no) else self.recorder.record(op.WHERE, condition, yes, no)
 
 
-_RECORDED: dict[np.ufunc, int] = {
+RECORDED: dict[np.ufunc, int] = {
     np.minimum: op.MINIMUM,
     np.maximum: op.MAXIMUM,
     np.sqrt: op.SQRT,
@@ -168,6 +168,7 @@ class Recorder:
         self.terms: dict[tuple[Any, ...], Term] = {}
         self.tables: dict[Term, tuple[Any, tuple[int, ...]]] = {}
         """The numbers of each, and the places among them that its operands fill."""
+        self.foresight: Any = None
 
     def varying_input(self) -> Term:
         """One more input, which changes while a sample is solved."""
@@ -224,6 +225,9 @@ def equal(a: Real, b: Real) -> Real:
 
 def clip(value: Real, lowest: Real, highest: Real) -> Real:
     """The value, held between two bounds."""
+    if type(value) is Term:  # NumPy's way round to the same terms takes several times as long.
+        record = value.recorder.record
+        return record(op.MINIMUM, record(op.MAXIMUM, value, lowest), highest)
     return np.minimum(np.maximum(value, lowest), highest)
 
 

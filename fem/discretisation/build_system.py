@@ -1,6 +1,7 @@
 """Set up a case that starts from rest, or a whole family of them."""
 
 from contextlib import suppress
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,7 +9,9 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
+from ...core.tape.foresight import Foresight
 from ...core.tape.tracing import Recorder, is_known, is_zero
+from ...reliability.variables.parameters import Parameters
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
 from ..input.case_parts import sources_of
@@ -22,6 +25,11 @@ from ..structure.structure import Structure
 from .builder import Builder, Discretisation, recording
 from .meshing import SpanMesh, expect_resolution, mesh_span
 
+REACHES = 1.0, 2.0, 8.0, 32.0
+"""How far each further tape foresees the parameters. One more leaves nothing out."""
+DEVIATIONS, SHARE, TRIALS = 4.0, 0.02, 48
+"""A reach of 1 for a random parameter; and for another, of its size or else of 1."""
+
 
 class SetUp(NamedTuple):
     """The inputs of its tape are the parameters, the reactions of `sources`, and then `numbers`."""
@@ -31,18 +39,20 @@ class SetUp(NamedTuple):
     numbers: Values
 
 
-def set_up(model: Definition, case: str | None, nominal: Structure, for_collapse: bool) -> SetUp:
+def set_up(
+    model: Definition, case: str | None, nominal: Structure, for_collapse: bool, reach: int = 0
+) -> SetUp:
     """That of a case. The model keeps the one that it shares with others.
 
-    `for_collapse` gives every pile the mesh that a limit load needs.
+    `for_collapse` gives every pile the mesh that a limit load needs. `reach` counts `REACHES`.
     """
     if family := load_family(model, case):
         first, kept = family.cases[0], model._shared.systems
-        if (key := (first, for_collapse)) not in kept:
+        if (key := (first, for_collapse, reach)) not in kept:
             kept[key] = None
             with suppress(ModelError):  # The fault of another case must not stop this one.
                 own = nominal if case == first else audit_case(model, first, {})[0]
-                kept[key] = _record(model, first, own, for_collapse, family)
+                kept[key] = _record(model, first, own, for_collapse, reach, family)
         if (shared := kept[key]) is not None:
             named = [
                 x._replace(text=x.text.replace(f"cases.{first}", f"cases.{case}"))
@@ -52,7 +62,9 @@ def set_up(model: Definition, case: str | None, nominal: Structure, for_collapse
                 shared._replace(sample_warnings=named), family.sources, family.inputs[str(case)]
             )
     return SetUp(
-        _record(model, case, nominal, for_collapse), sources_of(model.cases, case), np.zeros(0)
+        _record(model, case, nominal, for_collapse, reach),
+        sources_of(model.cases, case),
+        np.zeros(0),
     )
 
 
@@ -61,6 +73,7 @@ def _record(
     case: str | None,
     nominal: Structure,
     for_collapse: bool,
+    reach: int,
     family: LoadFamily | None = None,
 ) -> Discretisation:
     """As a function of all the parameters, on the mesh of the nominal structure."""
@@ -68,6 +81,8 @@ def _record(
     named = len(model._parameters.names) + len(sources)
     recorder, audit = Recorder(named + (len(family.inputs[str(case)]) if family else 0)), Audit()
     imposed = recorder.varying_input()
+    if reach < len(REACHES):
+        Foresight(recorder, partial(_trials, model._parameters, REACHES[reach]))
     with recording():
         scopes = TracedScopes(model, recorder, sources)
         loading = family.loading(model, scopes, recorder.inputs[named:], audit) if family else None
@@ -90,6 +105,20 @@ def _record(
                     expect_resolution(name, own, plain.properties, meshes[own].elements, audit)
             builder.add_member(name, [meshes[span.properties] for span in spans])
         return builder.finish((imposed, 0.0), nominal.size)
+
+
+def _trials(parameters: Parameters, reach: float) -> Values:
+    """By parameter, its nominal value and then values at either end of a reach."""
+    scope, random = parameters.scope({}), np.random.default_rng(0)
+    signs = {name: random.choice([-reach, reach], TRIALS) for name in parameters.names}
+    ends = {k: scope[k] + SHARE * max(abs(scope[k]), 1.0) * x for k, x in signs.items()}
+    if parameters.random:
+        u = np.column_stack([signs[name] for name in parameters.random])
+        far = parameters.at(DEVIATIONS * u / reach)
+        ends |= {k: scope[k] + reach * (x - scope[k]) for k, x in far.items()}
+    rows = np.array([[scope[name], *ends[name]] for name in parameters.names])
+    rows[[name in parameters.derived for name in parameters.names]] = np.nan
+    return rows
 
 
 def _can_move(properties: SpanProperties) -> bool:

@@ -1,14 +1,16 @@
 """Lay out a traced structure as the flat tables that the solver reads."""
 
-import gc
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import cache
 from itertools import chain, groupby, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.aliases import Indices
+from ...core.collector import collector_paused
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
 from ...core.simd.arrays import Range, RowIndex, Rows
@@ -17,7 +19,7 @@ from ...core.tape.opcodes import Register
 from ...core.tape.registers import Program, Registers
 from ...core.tape.tracing import Real, Recorder, is_zero
 from ...elements import tables
-from ...elements.axes import ZERO, times
+from ...elements.axes import ZERO, Axes, times
 from ...elements.interaction import Forces
 from ...elements.section_points import STATE_SIZE
 from ...materials.pieces import Piece
@@ -29,7 +31,7 @@ from ..structure.hinges import idle_holds
 from ..structure.spans import Span, SpanProperties
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay
-from .dofs import Dofs
+from .dofs import Dofs, Motion
 from .element_tables import ElementInfo, ElementTables, LoadSets
 from .hinge_mesh import HingeMesh, Mesh
 from .memory_tables import MemoryTables
@@ -85,15 +87,16 @@ class Discretisation(NamedTuple):
 
 @contextmanager
 def recording() -> Iterator[None]:
-    """Recording makes many small objects that all stay alive, so the collector is paused."""
-    enabled = gc.isenabled()
-    gc.disable()
-    try:
-        with np.errstate(all="ignore"):
-            yield
-    finally:
-        if enabled:
-            gc.enable()
+    """Both sides of every choice are worked out, so NumPy's warnings mean nothing."""
+    with collector_paused(), np.errstate(all="ignore"):
+        yield
+
+
+def _local_motions(axes: Axes) -> list[Motion]:
+    """Axial displacement, twist, then deflection and rotation in y and in z."""
+    x, y, z = axes
+    pairs = (x, ZERO), (ZERO, x), (y, ZERO), (ZERO, z), (z, ZERO), (ZERO, times(-1.0, y))
+    return [Motion.of(*pair) for pair in pairs]
 
 
 class Builder:
@@ -103,7 +106,7 @@ class Builder:
         self, structure: Structure, recorder: Recorder, audit: Audit, *, remembers: bool
     ) -> None:
         self.structure, self.registers, self.audit = structure, Registers(recorder), audit
-        self.dofs = Dofs(structure)
+        self.dofs, self._foresight = Dofs(structure), recorder.foresight
         self.memory = MemoryTables(self.registers) if remembers else None
         self.element_tables = ElementTables(
             self.registers,
@@ -122,6 +125,7 @@ class Builder:
         self.ties: dict[ConnectorKey, tuple[RowIndex, int]] = {}
         """Those that yield, each with its spring and the place of its history."""
         self.toes: dict[str, int] = {}
+        self._local_motions = cache(_local_motions)
         self.prescribed = [
             (self.dofs.at(*key), value) for key, value in structure.prescribed.items()
         ]
@@ -209,18 +213,13 @@ class Builder:
         self._span_count += 1
 
     def _end(self, span: Span, end: int, joint: Sequence[int | None] = (None, None)) -> list[int]:
-        """At one end: axial displacement, twist, then deflection and rotation in y and in z.
-
-        The turns of a joint are added to the rotations of the node.
-        """
-        node, (x, y, z), found = str(span.nodes[end]), span.axes, []
-        components = ((x, ZERO), (ZERO, x), (y, ZERO), (ZERO, z), (z, ZERO), (ZERO, times(-1.0, y)))
-        turns = dict(zip((3, 5), joint, strict=True))
-        for i, component in enumerate(components):
+        """The six local motions at one end. The turns of a joint add to the node's rotations."""
+        node, found, turns = str(span.nodes[end]), [], dict(zip((3, 5), joint, strict=True))
+        for i, component in enumerate(self._local_motions(span.axes)):
             if span.hinged[end] and i in turns:
                 found.append(self.dofs.new())
                 continue
-            found.append(self.dofs.constrained([NodalLoad(node, *component)]))
+            found.append(self.dofs.along(node, component))
             if (turn := turns.get(i)) is not None:
                 self.dofs.constraints.append((found[-1], turn, 1.0))
         return found
@@ -334,13 +333,13 @@ class Builder:
         ship_forces = outputs.add_ship_forces()
         factors = register(1.0), register(structure.case.wall_factor)
         data = self._element_data(number, outputs)
-        constraints = Rows(
-            Constraint,
-            [Constraint(number[a], number[b], register(x)) for a, b, x in dofs.constraints],
-        )
+        constraints = Rows(Constraint, [(a, b, register(x)) for a, b, x in dofs.constraints])
+        constraints.values[:, :2] = number[constraints.values[:, :2]]
         coupled = np.array(self.coupled, dtype=np.int64)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
-        scalars = self.audit.validity(), size, energy, *self.flexibilities, *shares
+        assumed = list(self._foresight.assumed) if self._foresight else []
+        valid = self.audit.validity() * (2.0 * math.prod(assumed) - 1.0)
+        scalars = valid, size, energy, *self.flexibilities, *shares
         fields: dict[str, Any] = {
             "data": data,
             "sparsity": lay_out(

@@ -2,12 +2,13 @@
 
 from collections.abc import Collection, Iterable
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.aliases import Indices
 from ...core.tape.tracing import Real, is_zero
-from ...elements.axes import cross, dot, plus
+from ...elements.axes import Vector, cross, dot, plus
 from ...solvers.linear.ordering import minimum_degree
 from ..structure.connectors import ConnectorKey, NodalLoad, unit_load
 from ..structure.planes import idle_motions
@@ -16,11 +17,26 @@ from ..structure.structure import Structure
 BUBBLE, INNER, ARM, JOINT, FIXED, DEPENDENT = range(6)
 
 
+class Motion(NamedTuple):
+    """One of a node: its shift and its turn, and those of their six values that are not zero."""
+
+    shift: Vector
+    turn: Vector
+    parts: list[tuple[int, Real]]
+
+    @classmethod
+    def of(cls, shift: Vector, turn: Vector) -> "Motion":
+        """From the first two."""
+        return cls(shift, turn, [x for x in enumerate((*shift, *turn)) if not is_zero(x[1])])
+
+
 class Dofs:
     """Six for each node in global axes, those inside members, and those that depend on nodes."""
 
     def __init__(self, structure: Structure) -> None:
         self.idle = idle_motions(structure)
+        of_node = {0: 2, 1: 5, 4: 0, 5: 4}  # Those of a wall, each with that of a node.
+        self._in_member = [FIXED if of_node.get(i) in self.idle else INNER for i in range(6)]
         self._first = {node: 6 * i for i, node in enumerate(structure.nodes)}
         self._kinds = [JOINT] * (6 * len(self._first))
         self._edges: list[tuple[int, int]] = []
@@ -43,7 +59,7 @@ class Dofs:
     @property
     def free(self) -> int:
         """How many are unknown."""
-        return sum(kind < FIXED for kind in self._kinds)
+        return len(self) - self._kinds.count(FIXED) - self._kinds.count(DEPENDENT)
 
     def is_dependent(self, dof: int) -> bool:
         """Whether a constraint sets it."""
@@ -60,10 +76,11 @@ class Dofs:
 
     def in_member(self, held: Collection[int] = ()) -> list[int]:
         """Six new ones: along the axis, twist, then deflection and rotation in y and in z."""
-        idle = {0: 2, 1: 5, 4: 0, 5: 4}  # Those of a wall, each with that of a node.
-        return [
-            self.new(FIXED if i in held or idle.get(i) in self.idle else INNER) for i in range(6)
-        ]
+        first = len(self._kinds)
+        self._kinds += self._in_member
+        for i in held:
+            self._kinds[first + i] = FIXED
+        return list(range(first, first + 6))
 
     def components(self, nodal_load: NodalLoad) -> list[tuple[int, Real]]:
         """A nodal load as values on degrees of freedom: the master's, if its node has one."""
@@ -86,6 +103,14 @@ class Dofs:
         self.constraints += [
             (dof, *part) for nodal_load in nodal_loads for part in self.components(nodal_load)
         ]
+        return dof
+
+    def along(self, node: str, motion: Motion) -> int:
+        """The same for one motion of a node."""
+        if node in self._masters:
+            return self.constrained([NodalLoad(node, motion.shift, motion.turn)])
+        dof, first = self.new(DEPENDENT), self._first[node]
+        self.constraints += [(dof, first + i, x) for i, x in motion.parts]
         return dof
 
     def join(self, a: str, b: str) -> None:

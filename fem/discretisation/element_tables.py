@@ -111,8 +111,9 @@ class ElementTables:
     def of(self, span: SpanProperties, mesh: Mesh) -> list[ElementInfo]:
         """The elements of a span, from its start to its end."""
         if (span, mesh) not in self._made:
+            tops = span.layer_tops
             self._made[span, mesh] = [
-                self._element(own, ShapeFunctions(own, *ends), cuts)
+                self._element(own, ShapeFunctions(own, *ends), tops, cuts)
                 for own, ends, cuts in _elements_of(span, mesh)
             ]
         return self._made[span, mesh]
@@ -128,9 +129,9 @@ class ElementTables:
         return tuple(self.registers.of(value, guard) for value in values)
 
     def _element(
-        self, span: SpanProperties, shape: ShapeFunctions, cuts: Sequence[float]
+        self, span: SpanProperties, shape: ShapeFunctions, tops: list[Real], cuts: Sequence[float]
     ) -> ElementInfo:
-        places = list(subintervals_of(span, shape.start, shape.end, cuts))
+        places = list(subintervals_of(span, tops, shape.start, shape.end, cuts))
         first_subinterval, first_soil_zone, bounded = (
             len(self.subintervals),
             len(self.soil_zones),

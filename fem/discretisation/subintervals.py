@@ -53,14 +53,14 @@ class Point(NamedTuple):
 
 
 def subintervals_of(
-    span: SpanProperties, start: Real, end: Real, shares: Sequence[float]
+    span: SpanProperties, layer_tops: list[Real], start: Real, end: Real, shares: Sequence[float]
 ) -> Iterator[SubintervalPlace]:
     """Those of the element between two positions, which the mesh cuts at some shares too."""
     taken = {0.0, span.length, *span.steps}
     fixed, moving = partitions_at([x for x in span.cuts if x not in taken])
-    partitions = [span.layer_tops, span.steps, fixed]
+    partitions = [layer_tops, span.steps, fixed]
     if span.retained is None:
-        for a, b, (above, section, *_) in overlaps(start, end, [*partitions, moving]):
+        for a, b, (above, section, *_) in overlaps(start, end, [*partitions, moving], likely=True):
             yield SubintervalPlace(a, b, above - 1, section, span.zones[section])
         return
     own = [start + share * (end - start) for share in shares]

@@ -11,6 +11,7 @@ from typing import Any, Self
 from pydantic import PrivateAttr
 
 from ...core.aliases import Values
+from ...core.collector import collector_paused
 from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
 from ...core.input.memo import Memo
@@ -76,6 +77,7 @@ class Definition(Tables):
     _chains: Chains = PrivateAttr(default_factory=Chains)
     _shared: Shared = PrivateAttr(default_factory=Shared)
 
+    @collector_paused()
     def __init__(self, /, **tables: Any) -> None:
         warnings: list[str] = []
         super().__init__(**expand_rows(include_files(tables, Path(), warnings)))

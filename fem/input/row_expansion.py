@@ -1,7 +1,8 @@
 """Rows and grids: tables that are written once and stand for many."""
 
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -74,25 +75,26 @@ def _copies(row: dict[str, Any], budget: list[int]) -> Iterator[dict[str, Any]]:
     for indices in product(*(range(1, n + 1) for n in counts)):
         scope = dict(zip("ij", map(float, indices), strict=False))
         if not Expression(str(skip)).evaluate(scope):
-            yield _filled(row, scope)
+            yield _filled(row, partial(_FIELD.sub, partial(_number, scope)))
 
 
-def _filled(value: Any, scope: Mapping[str, float]) -> Any:
-    def number(field: re.Match[str]) -> str:
-        if ".." in field[1]:
-            return "{" + "..".join(_whole(end, scope) for end in field[1].split("..")) + "}"
-        text = _whole(field[1], scope)
-        return f"({text})" if text[0] == "-" and _BASE.match(field.string, field.start()) else text
-
+def _filled(value: Any, fill: Callable[[str], str]) -> Any:
+    if isinstance(value, str):
+        return fill(value) if "{" in value else value
     if isinstance(value, dict):
-        return {_filled(key, scope): _filled(item, scope) for key, item in value.items()}
-    if isinstance(value, list):
-        return [_filled(item, scope) for item in value]
-    return _FIELD.sub(number, value) if isinstance(value, str) else value
+        return {_filled(key, fill): _filled(item, fill) for key, item in value.items()}
+    return [_filled(item, fill) for item in value] if isinstance(value, list) else value
+
+
+def _number(scope: Mapping[str, float], field: re.Match[str]) -> str:
+    if ".." in field[1]:
+        return "{" + "..".join(_whole(end, scope) for end in field[1].split("..")) + "}"
+    text = _whole(field[1], scope)
+    return f"({text})" if text[0] == "-" and _BASE.match(field.string, field.start()) else text
 
 
 def _whole(text: str, scope: Mapping[str, float]) -> str:
-    value = float(Expression(text).evaluate(scope))
+    value = scope[text] if text in scope else float(Expression(text).evaluate(scope))
     if not value.is_integer():
         raise ModelError(f"{{{text}}} gives {value:g}. Braces must hold a whole number.")
     return str(int(value))

@@ -5,7 +5,8 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 
 from ...core.aliases import Values
-from ...solvers.samples.batch import FACTOR
+from ...core.statuses import UNFORESEEN
+from ...solvers.samples.batch import FACTOR, STATUS
 from ..discretisation.meshing import COARSE, coarse_mesh, mesh_span
 from ..engine import Engine
 from ..structure.structure import Structure
@@ -23,11 +24,12 @@ def full_solve(
     last = engine.last_reached(row)
     with last.workspace() as workspace:
         own = last.solve_in_full(workspace, row)
-        if not engine.is_coarse_for(own)[0]:
+        is_foreseen = own[0, STATUS] != UNFORESEEN
+        if is_foreseen and not engine.is_coarse_for(own)[0]:
             reached = last.structure_at(dict(given), float(own[0, FACTOR]), structure)
             solution = Solution(last, reached, workspace, row, own[0])
             return solution, own if last is engine else engine.solve(row)
-    return full_solve(engine.for_collapse, structure, given)
+    return full_solve(engine.for_collapse if is_foreseen else engine.wider, structure, given)
 
 
 def mesh_warnings(solution: Solution, converged: bool, nominal: bool) -> Iterator[str]:

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from ...core.input.audit import Audit
 from ...core.input.schema import NotNegative, Table
+from ...core.tape.foresight import intervals_met
 from ...core.tape.tracing import interpolate, is_zero
 from ...materials.curve import Curve, blend
 from ...materials.points import Points, audit_points, through_points
@@ -39,9 +40,11 @@ class PyTable(Law):
             )
 
     def curve(self, site: Site) -> Curve:
-        weighted = []
-        for own in self.curves:
-            weight = interpolate(site.depth, [(x.depth, float(x is own)) for x in self.curves])
+        depths, weighted = [x.depth for x in self.curves], []
+        met = intervals_met(depths, site.depth, site.depth, len(depths))
+        for i in range(max(met.start - 1, 0), min(met.stop, len(depths))):
+            around = range(max(i - 1, 0), min(i + 2, len(depths)))
+            weight = interpolate(site.depth, [(depths[k], float(k == i)) for k in around])
             if not is_zero(weight):
-                weighted.append((weight, through_points(own.y, own.p)))
+                weighted.append((weight, through_points(self.curves[i].y, self.curves[i].p)))
         return blend(weighted)

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.simd.jit import entry, kernel, routine
 from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat, with_lane
-from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED
+from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED, UNFORESEEN
 from ...core.tape.interpreter import run_tape
 from ..assembly import set_share
 from ..control import StageResult
@@ -81,6 +81,14 @@ def store_stage(workspace: Workspace, results: Values, result: StageResult, slen
 
 
 @kernel
+def store_status(system: System, workspace: Workspace, results: Values, status: Lanes) -> None:
+    """Write that of the valid lanes, and why the others were not solved."""
+    valid = workspace.registers[system.scalars.valid]
+    refused = np.where(valid < 0.0, splat(UNFORESEEN), INVALID)
+    store(workspace, results, STATUS, np.where(valid > 0.0, status, refused))
+
+
+@kernel
 def _gather(workspace: Workspace, results: Values, row: int) -> tuple[int, int]:
     """Put the next open samples in the lanes; the last fills those left. Gives their count too."""
     count = 0
@@ -118,7 +126,7 @@ def solve_samples(
                 result, slender, points = solve_from_rest(system, workspace, valid, plot)
             else:
                 result, slender = solve_directly(system, workspace, warm_start, valid)
-            store(workspace, results, STATUS, np.where(valid, result.status, INVALID))
+            store_status(system, workspace, results, result.status)
             if from_rest or any_lane(result.status == CONVERGED):
                 store_outputs(system, workspace, results)
                 store_stage(workspace, results, result, slender)

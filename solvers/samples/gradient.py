@@ -5,12 +5,10 @@ balance. One pass through the converged factors gives the first-order change of 
 Differences of the outputs between opposite shifts are then derivatives, for any parameter.
 """
 
-import numpy as np
-
 from ...core.aliases import Values
 from ...core.simd.jit import entry, kernel, routine
 from ...core.simd.lanes import LANES, Lanes, splat
-from ...core.statuses import CONVERGED, INVALID
+from ...core.statuses import CONVERGED
 from ..assembly import FORCES, TANGENT, assemble
 from ..control import (
     ENERGY_CONTROL,
@@ -27,7 +25,7 @@ from ..newton import control_of, correct
 from ..outputs.reading import EVERY, read_outputs
 from ..system import SHIP_FORCE, System, Workspace
 from ..vectors import copy
-from .batch import STATUS, load_samples, store, store_outputs
+from .batch import load_samples, store_outputs, store_status
 
 PASSES = 6
 """The energy's derivative leaves out small terms of P-delta and friction, which passes restore."""
@@ -100,5 +98,4 @@ def solve_shifted(
         _shift(system, workspace, workspace.matrix, stage, splat(force) if berthing else one)
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
         store_outputs(system, workspace, results)
-        valid = workspace.registers[system.scalars.valid] > 0.0
-        store(workspace, results, STATUS, np.where(valid, splat(CONVERGED), splat(INVALID)))
+        store_status(system, workspace, results, splat(CONVERGED))

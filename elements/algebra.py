@@ -23,6 +23,12 @@ def dot(a: Vector4, b: Vector4) -> Lanes:
 
 
 @kernel
+def times(factor: Lanes, a: Vector4) -> Vector4:
+    """A multiple of a vector."""
+    return factor * a[0], factor * a[1], factor * a[2], factor * a[3]
+
+
+@kernel
 def plus(a: Vector4, factor: Lanes, b: Vector4) -> Vector4:
     """a + factor b."""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2], a[3] + factor * b[3]

@@ -17,9 +17,9 @@ from ..elements.tables import NONE, WALL
 from ..elements.wall import earth_load
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import Matrix
+from .linear.vectors import clear
 from .pdelta import load_pdelta, pdelta_coupling, spring_pdelta
 from .system import Entry, System, Workspace
-from .vectors import clear
 from .yielding import add_yielding
 
 FORCES, SYMMETRIC, TAUT, TANGENT = range(4)

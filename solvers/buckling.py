@@ -17,8 +17,8 @@ from ..elements.tables import NONE, Element
 from .assembly import SYMMETRIC, assemble
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import factorise, quadratic_form, solve
+from .linear.vectors import clear, inner, largest
 from .system import System, Workspace
-from .vectors import clear, inner, largest
 
 LEAST_FACTOR = 10.0
 DOUBT = 10.0

@@ -18,8 +18,8 @@ from ..elements.spring import spring_force
 from ..elements.tables import NONE
 from .assembly import FORCES, Assembled, assemble
 from .constraints import apply_constraints
+from .linear.vectors import copy
 from .system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace
-from .vectors import copy
 
 LOAD_CONTROL, DISPLACEMENT_CONTROL, ENERGY_CONTROL = range(3)
 STIFFEST_BERTH = 1e10

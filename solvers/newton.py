@@ -16,8 +16,8 @@ from .assembly import SYMMETRIC, TANGENT, assemble
 from .control import LOAD_CONTROL, Stage, StageState, factor_step, fill_residual, set_factor
 from .line_search import no_search, reconsider, restart
 from .linear.factorisation import Matrix, factorise, make_definite, solve
+from .linear.vectors import inner
 from .system import System, Workspace
-from .vectors import inner
 
 TOLERANCE = 1e-5
 """The size of the last step over that of the solution, both in the norm of the energy."""

@@ -8,9 +8,9 @@ from jettyfem.core.simd.lanes import any_lane, splat
 from jettyfem.solvers.assembly import TANGENT, assemble
 from jettyfem.solvers.control import LOAD_CONTROL, loading, set_factor
 from jettyfem.solvers.linear.factorisation import factorise, solve
+from jettyfem.solvers.linear.vectors import clear
 from jettyfem.solvers.newton import control_of, newton
 from jettyfem.solvers.samples.batch import load_samples
-from jettyfem.solvers.vectors import clear
 
 ASSEMBLE, SOLVE, NEWTON = range(3)
 

@@ -3,8 +3,11 @@
 They are stated on plain numbers and on terms alike, so a batch gets them for each sample.
 """
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from ...core.aliases import Values
 from ...core.input.audit import Audit
 from ...core.tape.tracing import Real
 from ...elements.axes import dot, plus
@@ -37,6 +40,15 @@ def note_limits(structure: Structure, nominal: Structure, audit: Audit) -> None:
     note_soils(structure, audit)
 
 
+def _nearest(plan: Values) -> Iterator[int]:
+    """For each place, the first of those that are nearest to it."""
+    x, y = np.ascontiguousarray(plan.T)
+    for i in range(len(plan)):
+        squares = (x - x[i]) ** 2 + (y - y[i]) ** 2
+        squares[i] = np.inf
+        yield int(squares.argmin())
+
+
 def _expect_spacing(structure: Structure, nominal: Structure, audit: Audit) -> None:
     piles = structure.model.piles
     reduced = {
@@ -53,10 +65,8 @@ def _expect_spacing(structure: Structure, nominal: Structure, audit: Audit) -> N
         return
     plan = np.array([entry(nominal.members[name][0])[0][:2] for name in names], dtype=float)
     entries, holds = [entry(structure.members[name][0]) for name in names], True
-    for i, (place, width) in enumerate(entries):
-        distances = np.hypot(*(plan - plan[i]).T)
-        distances[i] = np.inf
-        x, y, _ = plus(entries[distances.argmin()][0], place, -1.0)
+    for (place, width), nearest in zip(entries, _nearest(plan), strict=True):
+        x, y, _ = plus(entries[nearest][0], place, -1.0)
         holds = holds & (dot((x, y, 0.0), (x, y, 0.0)) >= (0.999 * CLOSE * width) ** 2)
     audit.expect(
         holds,

@@ -4,69 +4,16 @@ Softening soil makes the tangent indefinite, which rules out Cholesky. The signs
 whether an equilibrium is stable.
 """
 
-from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
-from ...core.aliases import Indices
-from ...core.simd.arrays import LaneArray, Rows
+from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, splat
-from ...materials.pieces import TINY
-
-
-class Update(NamedTuple):
-    """An entry left of the diagonal: its position, and where its column starts and ends."""
-
-    position: int
-    diagonal: int
-    end: int
-
-
-class Pattern(NamedTuple):
-    """The lower triangle by columns, fill included. Each column starts with its diagonal."""
-
-    starts: Rows[int]
-    rows: Rows[int]
-    update_starts: Rows[int]
-    updates: Rows[Update]
-    aligned: Rows[int]
-    """Whether each update of a column meets its first rows one for one, as along a pile."""
-
-
-def analyse(size: int, rows: Indices, columns: Indices) -> tuple[Pattern, Indices]:
-    """The pattern for entries on or below the diagonal, and the position of each in it."""
-    keys, inverse = np.unique(columns * size + rows, return_inverse=True)
-    bounds = np.searchsorted(keys, np.arange(size + 1) * size).tolist()
-    given = (keys % max(size, 1)).tolist()
-    filled: list[list[int]] = []
-    inherited: dict[int, set[int]] = {}
-    for j in range(size):
-        column = sorted(inherited.pop(j, {j}).union(given[bounds[j] : bounds[j + 1]]))
-        filled.append(column)
-        if len(column) > 1:  # Eliminating j fills the column of its first neighbour.
-            inherited.setdefault(column[1], set()).update(column[1:])
-    counts = np.array([len(column) for column in filled], dtype=np.int64)
-    starts = np.concatenate([[0], np.cumsum(counts)])
-    row_of = np.fromiter(chain.from_iterable(filled), np.int64, starts[-1])
-    column_of = np.repeat(np.arange(size), counts)
-    below = np.flatnonzero(row_of != column_of)
-    below = below[np.argsort(row_of[below], kind="stable")]
-    updates = np.column_stack([below, starts[column_of[below]], starts[column_of[below] + 1]])
-    update_starts = np.searchsorted(row_of[below], np.arange(size + 1))
-    # An update's rows are among those of the column, so it is enough that the last one fits.
-    last = starts[row_of[below]] + updates[:, 2] - below - 1
-    aligned = np.ones(size, dtype=np.int64)
-    aligned[row_of[below][row_of[last] != row_of[updates[:, 2] - 1]]] = 0
-    pattern = Pattern(
-        Rows(int, starts),
-        Rows(int, row_of),
-        Rows(int, update_starts),
-        Rows(Update, updates),
-        Rows(int, aligned),
-    )
-    return pattern, np.asarray(np.searchsorted(column_of * size + row_of, keys))[inverse]
+from .blocks import backward_block, eliminate_block, forward_block, invert_pivot
+from .pattern import Column, PanelUpdate, Pattern
+from .vectors import inner
 
 
 class Matrix(NamedTuple):
@@ -80,42 +27,73 @@ class Matrix(NamedTuple):
     upper: int
 
 
+@routine
+def _subtract_panel(
+    pattern: Pattern, values: LaneArray, panel: PanelUpdate, own: int, other: int, column: LaneArray
+) -> None:
+    """Take what six columns with the same rows add off a later one, its diagonal included."""
+    k, t = panel
+    a, b, c, d, e, f, end = pattern.starts[k, k + 1, k + 2, k + 3, k + 4, k + 5, k + 6]
+    pivots = values[a, b, c, d, e, f]
+    a, b, c, d, e, f = a + t + 5, b + t + 4, c + t + 3, d + t + 2, e + t + 1, f + t
+    row = values[other + a, other + b, other + c, other + d, other + e, other + f]
+    u, v, w = row[0] * pivots[0], row[1] * pivots[1], row[2] * pivots[2]
+    x, y, z = row[3] * pivots[3], row[4] * pivots[4], row[5] * pivots[5]
+    for i in range(end - f):
+        p = own + i
+        column[pattern.rows[f + i]] -= (
+            u * values[a + p] + v * values[b + p] + w * values[c + p]
+        ) + (x * values[d + p] + y * values[e + p] + z * values[f + p])
+
+
 @kernel
 def _eliminate(
-    pattern: Pattern, values: LaneArray, j: int, own: int, other: int, column: LaneArray
+    pattern: Pattern, values: LaneArray, at: Column, own: int, other: int, column: LaneArray
 ) -> Lanes:
-    """Finish column j of the triangle that starts at `own`, and give one over its pivot."""
-    first, last = pattern.starts[j], pattern.starts[j + 1]
-    pivot, aligned = values[own + first], pattern.aligned[j]
-    for p in range(last if aligned else first + 1, last):
-        column[pattern.rows[p]] = values[own + p]
-    for k in range(pattern.update_starts[j], pattern.update_starts[j + 1]):
+    """Finish a column of the triangle that starts at `own`, and give one over its pivot."""
+    first, last = pattern.starts[at.number], pattern.starts[at.number + 1]
+    pivot = values[own + first]
+    if not at.aligned:
+        for p in range(first, last):
+            column[pattern.rows[p]] = values[own + p]
+        for k in range(at.panels[0], at.panels[1]):
+            _subtract_panel(pattern, values, pattern.panels[k], own, other, column)
+        pivot = column[at.number]
+    for k in range(at.updates[0], at.updates[1]):
         position, diagonal, end = pattern.updates[k]
         factor = values[other + position] * values[diagonal]
         pivot -= factor * values[own + position]
-        if aligned:
+        if at.aligned:
             for i in range(1, end - position):
                 values[own + first + i] -= factor * values[own + position + i]
         else:
             for p in range(position + 1, end):
                 column[pattern.rows[p]] -= factor * values[own + p]
-    values[own + first] = pivot = np.where(pivot == 0.0, TINY, pivot)
-    inverse = 1.0 / pivot
+    inverse = invert_pivot(values, own + first, pivot)
     for p in range(first + 1, last):
-        values[own + p] = inverse * (values[own + p] if aligned else column[pattern.rows[p]])
+        values[own + p] = inverse * (values[own + p] if at.aligned else column[pattern.rows[p]])
     return inverse
 
 
 @routine
 def factorise(pattern: Pattern, matrix: Matrix, scratch: LaneArray) -> Lanes:
     """Factorise in place, and count the negative pivots."""
-    negative = splat(0.0)
-    for j in range(len(matrix.inverse_pivots)):
+    values, inverses, negative = matrix.values, matrix.inverse_pivots, splat(0.0)
+    for k in range(len(pattern.links)):
+        j, row = pattern.links[k]
+        p = pattern.starts[j]
+        inverses[j], coupling = invert_pivot(values, p, values[p]), values[p + 1]
+        values[p + 1] = inverses[j] * coupling
+        values[pattern.starts[row]] -= values[p + 1] * coupling
+    for k in range(len(pattern.blocks)):
+        eliminate_block(pattern.starts, values, inverses, pattern.blocks[k])
+    for k in range(len(pattern.columns)):
+        at = pattern.columns[k]
         if matrix.upper:
-            _eliminate(pattern, matrix.values, j, matrix.upper, 0, scratch)
-        inverse = _eliminate(pattern, matrix.values, j, 0, matrix.upper, scratch)
-        matrix.inverse_pivots[j] = inverse
-        negative += np.where(inverse < 0.0, 1.0, 0.0)
+            _eliminate(pattern, values, at, matrix.upper, 0, scratch)
+        inverses[at.number] = _eliminate(pattern, values, at, 0, matrix.upper, scratch)
+    for j in range(len(inverses)):
+        negative += np.where(inverses[j] < 0.0, 1.0, 0.0)
     return negative
 
 
@@ -127,9 +105,16 @@ def make_definite(matrix: Matrix, chosen: Mask) -> None:
         matrix.inverse_pivots[j] = np.where(chosen, abs(inverse), inverse)
 
 
-@kernel
+@routine
 def _forward(pattern: Pattern, matrix: Matrix, x: LaneArray) -> None:
-    for j in range(len(matrix.inverse_pivots)):
+    for k in range(len(pattern.links)):
+        j, row = pattern.links[k]
+        x[row] -= matrix.values[pattern.starts[j] + 1] * x[j]
+    for k in range(len(pattern.blocks)):
+        block = pattern.blocks[k]
+        forward_block(pattern.starts[block.column], matrix.values, block, x)
+    for k in range(len(pattern.columns)):
+        j = pattern.columns[k].number
         known = x[j]
         for p in range(pattern.starts[j] + 1, pattern.starts[j + 1]):
             x[pattern.rows[p]] -= matrix.values[p] * known
@@ -152,12 +137,19 @@ def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> La
     for j in range(size):
         x[j] = load[j]
     _forward(pattern, matrix, x)
-    product = splat(0.0)
-    for j in range(size - 1, -1, -1):
-        total = x[j] * matrix.inverse_pivots[j]
+    for j in range(size):
+        x[j] *= matrix.inverse_pivots[j]
+    for k in range(len(pattern.columns) - 1, -1, -1):
+        j = pattern.columns[k].number
+        total = x[j]
         # The nearest rows were found last, so they are needed last.
         for p in range(pattern.starts[j + 1] - 1, pattern.starts[j], -1):
             total -= values[matrix.upper + p] * x[pattern.rows[p]]
         x[j] = total
-        product += total * load[j]
-    return product
+    for k in range(len(pattern.blocks) - 1, -1, -1):
+        block = pattern.blocks[k]
+        backward_block(pattern.starts[block.column], values, block, x)
+    for k in range(len(pattern.links) - 1, -1, -1):
+        j, row = pattern.links[k]
+        x[j] -= values[pattern.starts[j] + 1] * x[row]
+    return inner(size, load, x)

@@ -13,7 +13,7 @@ from ...core.aliases import Indices
 from ...core.simd.arrays import Rows
 from ...core.tape.opcodes import Register
 from ...elements.tables import NONE, Dof, ElementData
-from .factorisation import Pattern, analyse
+from .pattern import Pattern, analyse
 
 Slot = int
 """An index into the values of the matrix."""
@@ -183,7 +183,9 @@ def lay_out(
     entries = np.concatenate(
         [np.column_stack([rows, columns])[direct], condensations[:, :2], coupling[:, :2]]
     )
-    pattern, positions = analyse(free, entries.max(axis=1), entries.min(axis=1))
+    pattern, positions = analyse(
+        free, entries.max(axis=1), entries.min(axis=1), symmetric=not data.second_order
+    )
     in_place, condensed, coupled = np.split(
         positions, np.cumsum([direct.sum(), len(condensations)])
     )

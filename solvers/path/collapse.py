@@ -7,9 +7,9 @@ from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...core.statuses import CONVERGED, JAMMED, NOT_CONVERGED, RIGID
 from ...elements.history import keep_history
 from ..control import STIFFEST_BERTH, Stage, StageResult
+from ..linear.vectors import copy_where
 from ..outputs.reading import copy_outputs
 from ..system import FACTOR_AT_CHECKPOINT, System, Workspace
-from ..vectors import copy_where
 from .linearisation import PathPoint
 from .progress import SNAP, Progress
 from .step import Trial

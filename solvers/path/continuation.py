@@ -12,8 +12,8 @@ from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
 from ...elements.history import keep_history, revert_history
 from ...elements.memory import has_gaps
 from ..control import Stage, StageResult, depends_on_path, set_factor, with_status
+from ..linear.vectors import copy
 from ..system import System, Workspace
-from ..vectors import copy
 from .assessment import assess_step
 from .collapse import explains_failure, is_jammed, is_spent, keep_best, may_leap, result_at_start
 from .linearisation import linearise

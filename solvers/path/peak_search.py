@@ -8,11 +8,11 @@ from ...elements.recovery import Pair, recover
 from ...elements.section_points import evaluate_points
 from ..constraints import apply_constraints
 from ..control import Stage, set_factor, ship_rates
+from ..linear.vectors import copy
 from ..outputs.peaks import peak
 from ..outputs.quantities.catalogue import read_worst
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, System, Workspace
-from ..vectors import copy
 from .linearisation import PathPoint
 
 LOAD_PEAK, OUTPUT_PEAK = 5e-7, 1e-8

@@ -12,9 +12,9 @@ from ...elements.tables import Memory
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
 from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, Stage
+from ..linear.vectors import copy_where
 from ..newton import NewtonResult, control_of, newton
 from ..system import SHIP_FORCE_AT_ORIGIN, System, Workspace
-from ..vectors import copy_where
 from .linearisation import PathPoint, aim, linearise
 from .peak_search import read_slopes
 

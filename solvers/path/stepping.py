@@ -19,10 +19,10 @@ from ...elements.softening import passage
 from ..assembly import set_share
 from ..constraints import apply_constraints
 from ..control import LOAD_CONTROL, loading
+from ..linear.vectors import clear, copy, copy_where, inner, largest
 from ..newton import Control, NewtonResult, newton
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, System, Workspace
-from ..vectors import clear, copy, copy_where, inner, largest
 from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
 from .peak_search import NUDGE, to_worst

@@ -30,12 +30,12 @@ from ..control import (
     loading,
     set_factor,
 )
+from ..linear.vectors import clear, copy
 from ..newton import control_of, newton
 from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
 from ..path.peak_search import may_have_peaked
 from ..system import LOAD_FACTOR, System, Workspace
-from ..vectors import clear, copy
 
 MOST_ITERATIONS = 30
 WORK_ERROR = 1e-4

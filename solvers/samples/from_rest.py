@@ -25,6 +25,7 @@ from ..control import (
     with_status,
 )
 from ..linear.factorisation import factorise
+from ..linear.vectors import clear, copy, copy_where
 from ..newton import NOISY, control_of, newton, rounding
 from ..outputs.reading import EVERY, copy_outputs, read_outputs
 from ..path.collapse import BELOW_PEAK
@@ -32,7 +33,6 @@ from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
 from ..path.stepping import Plan, Stepped, take_steps
 from ..system import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, System, Workspace
-from ..vectors import clear, copy, copy_where
 
 LEAST_PIVOT = 1e-13
 """A pivot that is a smaller share of its diagonal term has under three digits left."""

@@ -21,10 +21,10 @@ from ..control import (
     set_factor,
 )
 from ..linear.factorisation import Matrix, factorise
+from ..linear.vectors import copy
 from ..newton import control_of, correct
 from ..outputs.reading import EVERY, read_outputs
 from ..system import SHIP_FORCE, System, Workspace
-from ..vectors import copy
 from .batch import load_samples, store_outputs, store_status
 
 PASSES = 6

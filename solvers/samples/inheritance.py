@@ -11,8 +11,8 @@ from ...elements.section_points import members_yield
 from ...elements.tables import Memory
 from ..assembly import FORCES, assemble, set_share
 from ..constraints import apply_constraints
+from ..linear.vectors import clear, copy, inner
 from ..system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Entry, System, Workspace
-from ..vectors import clear, copy, inner
 
 STANDS, FIRST_DOF = 0, 1
 """In a state: 1 if the structure stands; then the displacements, and then the history."""

@@ -17,12 +17,12 @@ from ..assembly import FORCES, TANGENT, assemble, set_share
 from ..buckling import is_slender
 from ..control import Stage, StageResult, begin_berthing, loading, with_snap, with_status
 from ..linear.factorisation import factorise, solve
+from ..linear.vectors import copy, copy_where, largest
 from ..outputs.reading import EVERY, MONITORS, copy_outputs, forget_worst, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.stepping import Plan, Stepped, take_steps
 from ..system import SHIP_FORCE, SHIP_STRIDE, System, Workspace
-from ..vectors import copy, copy_where, largest
 from .batch import FACTOR, STATUS, load_parameters, store, store_outputs, store_stage
 from .direct_ship import Guess, berth_directly
 from .from_rest import Plot, loses_digits

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ..core.simd.arrays import LaneArray
-from ..core.simd.jit import kernel
-from ..core.simd.lanes import Lanes, Mask, splat
+from ...core.simd.arrays import LaneArray
+from ...core.simd.jit import kernel
+from ...core.simd.lanes import Lanes, Mask, splat
 
 
 @kernel
@@ -31,10 +31,11 @@ def copy_where(chosen: Mask, source: LaneArray, target: LaneArray) -> None:
 @kernel
 def inner(size: int, a: LaneArray, b: LaneArray) -> Lanes:
     """The scalar product over the free degrees of freedom."""
-    total = splat(0.0)
-    for i in range(size):
-        total += a[i] * b[i]
-    return total
+    even, odd = a[size - 1] * b[size - 1] if size & 1 else splat(0.0), splat(0.0)
+    for i in range(0, size - 1, 2):  # Two sums do not wait for each other.
+        even += a[i] * b[i]
+        odd += a[i + 1] * b[i + 1]
+    return even + odd
 
 
 @kernel

@@ -1,8 +1,6 @@
 """The response function: outputs and limit states for any values of the parameters."""
 
-import os
-from collections.abc import Mapping
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from math import isfinite
 from typing import Any
@@ -15,7 +13,9 @@ from ..core.collector import collector_paused
 from ..core.differences import central_differences
 from ..core.errors import ConvergenceError, ModelError
 from ..core.input.expressions import Expression
+from ..core.simd.lanes import LANES
 from ..core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
+from ..core.threads import is_in_chunk, share_out, thread_count
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from .answers import Answer, Batch, announced
 from .audit.case_audit import audit_case, case_named
@@ -31,8 +31,9 @@ from .stage_engine import stage_engine
 from .structure.scopes import Scopes
 
 STATUS_NAMES = np.array(STATUSES)
-CHUNK_ELEMENTS = 100_000
-"""Samples times elements in one call of the kernels: short enough for Ctrl-C to be prompt."""
+PART_ELEMENTS, LEAST_PART_ELEMENTS = 100_000, 12_000
+"""Samples times elements in one call of the kernels: short enough for Ctrl-C to be prompt, and
+long enough for Python's share to be small."""
 
 
 class Response:
@@ -164,28 +165,19 @@ class Response:
         table: dict[str, NDArray[Any]] = {name: np.empty(count) for name in names}
         table["status"] = np.empty(count, dtype=STATUS_NAMES.dtype)
         touched: dict[str, NDArray[np.bool_]] = {}
-        threads = _thread_count(workers)
+        threads = thread_count(workers)
         elements = len(self._engine.discretisation.system.data.elements) if self._engine else 0
-        most = CHUNK_ELEMENTS // max(elements, 5)
-        parts = threads * (4 if count > most else 1)
-        size = 4 * max(1, min(most, -(-count // parts) + 3) // 4)
 
-        def fill(first: int) -> None:
-            rows = slice(first, min(first + size, count))
+        def fill(rows: slice) -> None:
             chunk = {name: np.ascontiguousarray(values[rows]) for name, values in given.items()}
-            columns = np.ascontiguousarray(self._solve(chunk, rows.stop - first).T)
+            columns = np.ascontiguousarray(self._solve(chunk, rows.stop - rows.start).T)
             status, found = self._named(chunk, columns)
             for name, values in {"status": STATUS_NAMES[status], **found}.items():
                 table[name][rows] = values
             for text, marks in rows_touched(self._sample_warnings, columns, status).items():
                 touched.setdefault(text, np.zeros(count, dtype=bool))[rows] = marks
 
-        if threads == 1 or count <= size:
-            for first in range(0, count, size):
-                fill(first)
-        else:
-            with ThreadPoolExecutor(threads) as pool:
-                list(pool.map(fill, range(0, count, size)))  # An interrupt cancels the rest.
+        share_out(fill, list(_parts(count, max(elements, 5), threads)), threads)
         return Batch(
             table,
             {x.text: touched[x.text] for x in self._sample_warnings if x.text in touched},
@@ -306,13 +298,12 @@ def response_of(model: Definition, case: str | None = None) -> Response:
     return response
 
 
-def _thread_count(workers: int | None) -> int:
-    if workers is None:
-        return (
-            len(os.sched_getaffinity(0))
-            if hasattr(os, "sched_getaffinity")
-            else os.cpu_count() or 1
-        )
-    if not isinstance(workers, int | np.integer) or workers < 1:
-        raise ModelError(f"workers = {workers!r} must be a whole number, 1 or more.")
-    return int(workers)
+def _parts(count: int, elements: int, threads: int) -> Iterator[slice]:
+    """Rows in whole lanes. The parts shrink towards the end, so that all threads end together."""
+    first, most, least = 0, PART_ELEMENTS // elements, LEAST_PART_ELEMENTS // elements
+    least = most // 4 if is_in_chunk() else min(least, -(-count // threads))
+    while first < count:
+        size = most if threads == 1 else min(max((count - first) // (2 * threads), least), most)
+        last = min(first + LANES * max(-(-size // LANES), 1), count)
+        yield slice(first, last)
+        first = last

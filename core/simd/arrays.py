@@ -8,7 +8,7 @@ every index.
 import operator
 from collections.abc import Iterator, Sequence
 from functools import cache
-from typing import Any, Generic, TypeVar, cast, get_args, get_type_hints
+from typing import Any, Generic, TypeVar, cast, get_args, get_type_hints, overload
 
 import numpy as np
 from numba.core import cgutils, config, types
@@ -75,7 +75,13 @@ class Rows(_Flat, Generic[Row]):
         self.address, self.size, self.row = self.values.ctypes.data, len(rows), row
         self._numba_type_ = FlatType(item)
 
-    def __getitem__(self, index: int) -> Row:
+    @overload
+    def __getitem__(self, index: int) -> Row: ...
+
+    @overload
+    def __getitem__(self, index: tuple[int, ...]) -> tuple[Row, ...]: ...
+
+    def __getitem__(self, index: Any) -> Any:
         return _nest(self.row, iter(self.values[index].tolist()))
 
     def __setitem__(self, index: int, value: Row) -> None:

@@ -333,7 +333,9 @@ class Builder:
         ship_forces = outputs.add_ship_forces()
         factors = register(1.0), register(structure.case.wall_factor)
         data = self._element_data(number, outputs)
-        constraints = Rows(Constraint, [(a, b, register(x)) for a, b, x in dofs.constraints])
+        constraints = Rows(
+            Constraint, [Constraint(a, b, register(x)) for a, b, x in dofs.constraints]
+        )
         constraints.values[:, :2] = number[constraints.values[:, :2]]
         coupled = np.array(self.coupled, dtype=np.int64)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0

@@ -56,7 +56,7 @@ class Shared:
 
     families: dict[str, Any] | None = None
     """The `LoadFamily` of each such case."""
-    systems: dict[tuple[str, bool], Any] = field(default_factory=dict)
+    systems: dict[tuple[str, bool, int], Any] = field(default_factory=dict)
     """By the first case of a family, and by whether they are for limit loads."""
     memo: Memo | None = None
     """Of the structure in plain numbers, before any load."""

@@ -19,6 +19,7 @@ class ResponseFunction:
     """Batches and gradients of one case."""
 
     cases = ()
+    is_thread_safe = True
 
     def __init__(self, response: Response, notes: Iterable[str] = ()) -> None:
         self.response, self._notes = response, tuple(notes)
@@ -72,6 +73,7 @@ class CasesFunction:
     """The limit states of several cases in the same sample, each named as "case.limit_state"."""
 
     case = None
+    is_thread_safe = True
 
     def __init__(self, functions: Sequence[ResponseFunction], notes: Iterable[str] = ()) -> None:
         self._functions, self._notes = functions, tuple(notes)

@@ -10,6 +10,7 @@ from ...core.aliases import Values
 from ...core.differences import central_differences
 from ...core.errors import ConvergenceError, ModelError
 from ...core.input.audit import Audit
+from ...core.threads import thread_count
 from ..variables.correlation import Correlation, mixing_matrix
 from ..variables.parameters import Parameters
 from ..variables.systems import Gate, Trees
@@ -25,6 +26,10 @@ class Function(Protocol):
     """What the methods need of a model."""
 
     limit_states: list[str]
+
+    @property
+    def is_thread_safe(self) -> bool:
+        """Whether several threads may call it at once."""
 
     @property
     def case(self) -> str | None:
@@ -61,6 +66,7 @@ class PlainFunction:
     case = None
     cases = ()
     corrections = ()
+    is_thread_safe = False
 
     def __init__(
         self, function: Callable[..., Any], parameters: Parameters, warnings: Sequence[str]
@@ -128,6 +134,11 @@ class Space:
         self.per_event = np.array(
             [parameters.definitions[name].per_event for name in self.names], dtype=bool
         )
+
+    @property
+    def threads(self) -> int:
+        """How many chunks may be worked on at once."""
+        return thread_count(self.workers) if self.function.is_thread_safe else 1
 
     def correlated(self, u: Values) -> Values:
         """The normal value behind each variable."""

@@ -7,6 +7,7 @@ depend on where they were made, or on how often the run was stopped.
 from collections.abc import Callable, Generator
 from contextlib import closing
 
+from ...core.threads import in_order
 from .cluster import on_cluster
 from .store import Store, Summary
 
@@ -17,6 +18,7 @@ def summaries(
     count: int,
     store: Store | None,
     scheduler: str | None,
+    threads: int,
 ) -> Generator[Summary, None, None]:
     """The summaries of chunks 0 to count - 1: first those that are stored, then new ones."""
     done = 0
@@ -24,9 +26,7 @@ def summaries(
         done += 1
         yield stored
     rest = range(done, count)
-    fresh = (
-        on_cluster(job, rest, scheduler) if scheduler and rest else (job(index) for index in rest)
-    )
+    fresh = on_cluster(job, rest, scheduler) if scheduler and rest else in_order(job, rest, threads)
     with closing(fresh):
         for index, summary in zip(rest, fresh, strict=True):
             if store:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ...core.errors import ModelError
+from ...core.threads import in_order
 from ..approximation.form import Approximation, describe
 from ..base.estimate import Estimate
 from ..base.options import Options
@@ -108,7 +109,9 @@ class Sampler:
         tallies, counts = {name: Tally(self.method) for name in job.names}, Counts()
         before = self.names.index(job.names[0])
         with closing(
-            summaries(job, job.stream, job.chunks, self.store, options.scheduler)
+            summaries(
+                job, job.stream, job.chunks, self.store, options.scheduler, self.space.threads
+            )
         ) as chunks:
             for done, summary in enumerate(chunks, 1):
                 self.description.add(summary.get("outputs"))
@@ -172,8 +175,8 @@ class Sampler:
         stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance")
         domain = Domain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
         job = Importance(self.space, [name], CHECK_SAMPLES, self.seed, stream, domain.adapted())
-        for index in range(job.chunks):
-            tally.add(job(index), name)
+        for summary in in_order(job, range(job.chunks), self.space.threads):
+            tally.add(summary, name)
         check = tally.estimate(None)
         estimate = replace(estimate, solves=estimate.solves + check.solves + domain.solves)
         return held_against(estimate, check, sound=not (domain.capped or tally.rests_on_few()))

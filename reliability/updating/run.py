@@ -87,7 +87,8 @@ class Updater:
             plain.names.index(job.names[0]),
         )
         store = None if is_check else plain.store
-        with closing(summaries(job, job.stream, job.chunks, store, options.scheduler)) as chunks:
+        where = options.scheduler, self.space.threads
+        with closing(summaries(job, job.stream, job.chunks, store, *where)) as chunks:
             for done, summary in enumerate(chunks, 1):
                 after.add(summary)
                 counts.add(summary["cautions"])

@@ -11,13 +11,14 @@ from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
 from contextlib import suppress
 from functools import cache
 from itertools import islice
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 
 from .errors import ModelError
 
 Item = TypeVar("Item")
+Found = TypeVar("Found")
 _own = threading.local()
 """In a thread that works on a chunk, `stop` is set when nobody wants that any more."""
 
@@ -72,23 +73,23 @@ def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int)
 
 
 def in_order(
-    work: Callable[[int], Item], numbers: Sequence[int], threads: int
-) -> Generator[Item, None, None]:
+    work: Callable[[Item], Found], chunks: Sequence[Item], threads: int
+) -> Generator[Found, None, None]:
     """The results of some chunks, of which the next few are worked on meanwhile."""
-    if threads == 1 or len(numbers) < 2 or is_in_chunk():
-        yield from map(work, numbers)
+    if threads == 1 or len(chunks) < 2 or is_in_chunk():
+        yield from map(work, chunks)
         return
     stop, errors = threading.Event(), np.geterr()
 
-    def chunk(number: int) -> Any:
+    def solved(chunk: Item) -> Found:
         _own.stop = stop
         try:
             with np.errstate(**errors):
-                return work(number)
+                return work(chunk)
         finally:
             _own.stop = None
 
-    futures = (_pool(threads).submit(chunk, number) for number in numbers)
+    futures = (_pool(threads).submit(solved, chunk) for chunk in chunks)
     ahead = deque(islice(futures, 2 * threads))
     try:
         while ahead:

@@ -57,7 +57,7 @@ class Shared:
     families: dict[str, Any] | None = None
     """The `LoadFamily` of each such case."""
     systems: dict[tuple[str, bool, int], Any] = field(default_factory=dict)
-    """By the first case of a family, and by whether they are for limit loads."""
+    """By the first case of a family, whether they are for limit loads, and their reach."""
     memo: Memo | None = None
     """Of the structure in plain numbers, before any load."""
     audit: tuple[Any, tuple[Any, Any]] | None = None

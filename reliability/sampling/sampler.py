@@ -83,9 +83,11 @@ class Sampler:
             kind = MonteCarlo if self.method == "mc" else Sobol
             found, counts = self._sample(kind(self.space, self.names, self.samples, self.seed, 0))
             found = {k: x._warned(*sample_warnings(k, counts)) for k, x in found.items()}
+        elif self.method == "subset":
+            found = {name: self._by_subsets(name) for name in self.names}
         else:
-            estimate = self._by_subsets if self.method == "subset" else self._by_importance
-            found = {name: estimate(name) for name in self.names}
+            with closing(in_order(self._plan, self.names, self.space.threads)) as plans:
+                found = {x.name: self._by_importance(x, job) for x, job in plans}
         if self.store:
             found = {k: x._warned(*self.store.warnings) for k, x in found.items()}
         return found
@@ -131,15 +133,16 @@ class Sampler:
             found[name] = replace(found[name], pf_per_event=one, pf_bound=bound)
         return found, counts
 
-    def _by_importance(self, name: str) -> Estimate:
+    def _plan(self, name: str) -> tuple[Domain, Job]:
         space, stream = self.space, self._stream(name)
         domain = Domain(self.approximation, name, self.samples, self.seed, stream)
         basis = space, [name], self.samples, self.seed, stream
-        found, counts = self._sample(
-            Nested(*basis, Planes(domain.cuts, space.per_event, self.events))
-            if self.events
-            else Importance(*basis, domain.adapted())
-        )
+        if self.events:
+            return domain, Nested(*basis, Planes(domain.cuts, space.per_event, self.events))
+        return domain, Importance(*basis, domain.adapted())
+
+    def _by_importance(self, domain: Domain, job: Job) -> Estimate:
+        space, name, (found, counts) = self.space, domain.name, self._sample(job)
         estimate, warnings = found[name], []
         if not domain.cuts:
             warnings.append("no design point was found, so the samples lie about the mean.")

@@ -7,6 +7,7 @@ import numpy as np
 from ..core.simd.arrays import LaneArray, Range, RowIndex, Rows
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
+from ..core.simd.records import by_reference
 from ..materials.masing import Resistance, length
 from ..materials.pieces import RESIDUAL_SLOPE, TINY, evaluate_curve
 from .algebra import Vector4, dot
@@ -41,6 +42,7 @@ class ShaftReaction(NamedTuple):
     xx: Lanes
 
 
+@by_reference
 class PointValues(NamedTuple):
     """The Gauss points of the element in hand, with their lateral and shaft reactions."""
 

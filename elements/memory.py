@@ -53,6 +53,12 @@ def greatest_deflection(
 
 
 @kernel
+def remembers(memory: Memory | None) -> bool:
+    """Whether the case has a history."""
+    return memory is not None
+
+
+@kernel
 def has_gaps(memory: Memory | None) -> bool:
     """Whether any soil leaves a gap. Its tangent is then not quite exact."""
     if memory is None:

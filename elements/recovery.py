@@ -13,6 +13,7 @@ import numpy as np
 from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, any_lane, splat
+from ..core.simd.records import by_reference
 from ..materials.pieces import TINY
 from .algebra import Vector4, apply, dot, plus
 from .beam import load_stiffness
@@ -73,6 +74,7 @@ class BaseLoad(NamedTuple):
     """Of the soil there, and of the couples along the subinterval."""
 
 
+@by_reference
 class SubintervalStates(NamedTuple):
     """The results of all subintervals."""
 

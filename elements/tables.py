@@ -7,6 +7,7 @@ of equal piles, share one `ElementProperties` and all that hangs from it.
 from typing import NamedTuple
 
 from ..core.simd.arrays import Flag, Range, RowIndex, Rows
+from ..core.simd.records import by_reference
 from ..core.tape.formulas import FormulaRow
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
@@ -369,6 +370,7 @@ class PointMemory(NamedTuple):
     shaft: MemoryRow
 
 
+@by_reference
 class Memory(NamedTuple):
     """What a stage needs besides. The history is `size` registers, then as many spare ones.
 
@@ -386,6 +388,7 @@ class Memory(NamedTuple):
     yielding: Yielding
 
 
+@by_reference
 class ElementData(NamedTuple):
     """All the tables."""
 

@@ -8,9 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..core.aliases import Values
-from ..core.simd.arrays import Rows
+from ..core.simd.arrays import LaneArray, Rows
 from ..core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, UNFORESEEN
 from ..core.tape.tracing import Real
+from ..solvers.linear.factorisation import Matrix
 from ..solvers.path.continuation import MOST_STEPS
 from ..solvers.path.plotting import FIRST_VALUE
 from ..solvers.samples.batch import (
@@ -20,11 +21,11 @@ from ..solvers.samples.batch import (
     STATUS,
     STEPPED,
     WORSE,
-    solve_samples,
 )
 from ..solvers.samples.direct import WarmStart
+from ..solvers.samples.from_python import solve_rows
 from ..solvers.samples.from_rest import Plot
-from ..solvers.samples.gradient import solve_shifted
+from ..solvers.samples.gradient import Nearby
 from ..solvers.system import OutputRow, System, Workspace, new_matrix
 from .audit.case_audit import audit_case
 from .discretisation.build_system import SetUp, set_up
@@ -35,6 +36,7 @@ from .reactions import Reactions, Sources
 from .structure.structure import Structure
 
 NO_PLOT = Plot(np.zeros((0, 2)), 1.0)
+NOT_NEARBY = Nearby(False, Matrix(LaneArray(0), LaneArray(0), 0), 0.0)
 LEAST_SHORTFALL = 1e-9
 
 
@@ -112,7 +114,7 @@ class Engine:
     ) -> tuple[Values, int]:
         """The results, and how many points were noted in the plot."""
         (inputs, found), results = self._inputs(rows), np.empty((len(rows), self.columns))
-        count = solve_samples(system, workspace, self._warm_start, inputs, results, plot)
+        count = solve_rows(system, workspace, self._warm_start, inputs, results, plot, NOT_NEARBY)
         if found:
             self._amend(results, found)
         return results, count
@@ -201,9 +203,8 @@ class Engine:
     def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
         """The same with more outputs, which are left in the workspace."""
         spare = np.empty((1, FIRST_OUTPUT + len(system.outputs)))
-        solve_samples(
-            in_full(system), workspace, self._warm_start, self._inputs(row)[0], spare, NO_PLOT
-        )
+        inputs = self._inputs(row)[0]
+        solve_rows(in_full(system), workspace, self._warm_start, inputs, spare, NO_PLOT, NOT_NEARBY)
 
     def solve_around(self, rows: Values) -> Values:
         """Solve a row and those beside it, each in full. A side that collapses has no answer."""
@@ -222,10 +223,9 @@ class Engine:
             if results[0, STATUS] == CONVERGED and not self.needs_path(results[0]):
                 both = len(system.berthing) and system.preloaded
                 spare = new_matrix(system) if both else workspace.matrix
-                shifted = self._inputs(rows[1:])[0]
-                solve_shifted(
-                    system, workspace, spare, float(results[0, FORCE]), shifted, results[1:]
-                )
+                nearby = Nearby(True, spare, float(results[0, FORCE]))
+                shifted, start = self._inputs(rows[1:])[0], self._warm_start
+                solve_rows(system, workspace, start, shifted, results[1:], NO_PLOT, nearby)
         if np.any(results[:, STATUS] == UNFORESEEN):
             return self.wider.solve_nearby(rows)
         return self.for_collapse.solve_nearby(rows) if self.is_coarse_for(results)[0] else results

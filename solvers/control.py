@@ -14,6 +14,7 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, splat
 from ..core.tape.interpreter import run_tape
+from ..elements.section_points import members_yield
 from ..elements.spring import spring_force
 from ..elements.tables import NONE
 from .assembly import FORCES, Assembled, assemble
@@ -121,6 +122,13 @@ def loading(workspace: Workspace) -> Stage:
 def depends_on_path(system: System) -> bool:
     """Whether the ship's work is more than a matter of where it ends."""
     return system.data.second_order or len(system.hull_friction) > 0
+
+
+@kernel
+def may_soften(system: System) -> bool:
+    """Whether any curve has a fall or a corner, or any member yields."""
+    data = system.data
+    return len(data.soil_zones) + len(data.spring_zones) > 0 or members_yield(data.memory)
 
 
 @kernel

@@ -13,7 +13,15 @@ from ..core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ..elements.memory import has_gaps
 from ..elements.section_points import members_yield
 from .assembly import SYMMETRIC, TANGENT, assemble
-from .control import LOAD_CONTROL, Stage, StageState, factor_step, fill_residual, set_factor
+from .control import (
+    LOAD_CONTROL,
+    Stage,
+    StageState,
+    factor_step,
+    fill_residual,
+    may_soften,
+    set_factor,
+)
 from .line_search import no_search, reconsider, restart
 from .linear.factorisation import Matrix, factorise, make_definite, solve
 from .linear.vectors import inner
@@ -132,8 +140,7 @@ def newton(
     state = StageState(zero, zero, zero, zero, zero, zero)
     negative, compliance, movement_ratio, unstable = zero, zero, zero, zero
     # Without softening, a negative pivot in second-order analysis is buckling, to be found.
-    softens = len(system.data.soil_zones) + len(system.data.spring_zones) > 0
-    softens |= members_yield(system.data.memory)
+    softens = may_soften(system)
     sliding, gaps = stage.berthing and len(system.hull_friction) > 0, has_gaps(system.data.memory)
     for turn in range(control.iterations):
         tolerance = SLOW_TOLERANCE if sliding or (gaps and turn < LOOSE_FROM) else TOLERANCE

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..core.simd.arrays import Flag, LaneArray, Range, RowIndex, Rows, scratch_rows
 from ..core.simd.lanes import LANES, Lanes
+from ..core.simd.records import by_reference
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
 from ..core.tape.registers import Program
@@ -66,6 +67,7 @@ class OutputValue(NamedTuple):
     most_Mz: Lanes
 
 
+@by_reference
 class Scalars(NamedTuple):
     """The registers of single values."""
 
@@ -106,6 +108,7 @@ class StationGroup(NamedTuple):
     """In `Recorded.stations`."""
 
 
+@by_reference
 class Recording(NamedTuple):
     """Whether the state of every spring is kept, and where that of the soil is too."""
 
@@ -147,6 +150,7 @@ class Recorded(NamedTuple):
     stations: LaneArray
 
 
+@by_reference
 class System(NamedTuple):
     """All that the solver reads. It is shared between threads."""
 
@@ -179,6 +183,7 @@ class System(NamedTuple):
     recording: Recording = Recording()
 
 
+@by_reference
 class OutputValues(NamedTuple):
     """For each output: its `OutputValue` now and at its worst, and its slope along a path."""
 
@@ -198,6 +203,7 @@ EARLIER_WORK, SHIP_STRIDE = 4, 5
 the share of the root of its energy that a ship may spend in a step, or 0 for any."""
 
 
+@by_reference
 class Workspace(NamedTuple):
     """All that the solver writes. Vectors cover every degree of freedom."""
 

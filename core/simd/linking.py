@@ -14,9 +14,21 @@ _PRIVATE = (
     "_get_module_for_linking",
     "_verify_declare_only_symbols",
     "_ensure_finalized",
+    "_optimize_functions",
     "_optimize_final_module",
     "_finalize_specific",
 )
+_NEEDLESS = (
+    "InlineClosureLikes",
+    "MakeFunctionToJitFunction",
+    "InlineInlinables",
+    "FindLiterallyCalls",
+    "LiteralUnroll",
+    "LiteralPropagationSubPipelinePass",
+    "InlineOverloads",
+    "WithLifting",
+)
+"""Passes for what no kernel has. Each would still go through all of it."""
 _PACKAGE = __name__.partition(".")[0]
 
 
@@ -33,6 +45,10 @@ class _Unlinked(JITCodeLibrary):
             self._callees |= {library: None, **library._callees}
         else:
             super().add_linking_library(library)
+
+    def _optimize_functions(self, module: Any) -> None:
+        """That is done once, in the entry."""
+        module.data_layout = self._codegen._data_layout
 
     def _verify_declare_only_symbols(self) -> None:
         """They are linked later."""
@@ -65,10 +81,19 @@ class _Closed(JITCodeLibrary):
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr" and _PACKAGE in function.name:
                 function.linkage = "internal"
-        super()._optimize_final_module()
+        # Numba's first round of passes is for reference counts, of which there are none.
+        passes = self._codegen._module_pass_manager(loop_vectorize=False, slp_vectorize=False)
+        manager, *builder = passes if isinstance(passes, tuple) else [passes]
+        manager.run(self._final_module, *builder)
 
 
 class _KernelPipeline(Compiler):
+    def define_pipelines(self) -> list[Any]:
+        (pipeline,) = super().define_pipelines()
+        pipeline.passes = [x for x in pipeline.passes if x[0].__name__ not in _NEEDLESS]
+        pipeline.finalize()
+        return [pipeline]
+
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         super().__init__(typing, target, _Unlinked(target.codegen()), *others)
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...core.aliases import Indices
 from ...core.simd.arrays import Flag, Range, Rows
+from ...core.simd.records import by_reference
 
 PANEL = 6
 INTERLEAVED = 256
@@ -51,6 +52,7 @@ class Column(NamedTuple):
     """Whether each update meets its first rows one for one, as along a wall."""
 
 
+@by_reference
 class Pattern(NamedTuple):
     """The lower triangle by columns, fill included. Each column starts with its diagonal."""
 

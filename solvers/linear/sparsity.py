@@ -11,6 +11,7 @@ import numpy as np
 
 from ...core.aliases import Indices
 from ...core.simd.arrays import Rows
+from ...core.simd.records import by_reference
 from ...core.tape.opcodes import Register
 from ...elements.tables import NONE, Dof, ElementData
 from .pattern import Pattern, analyse
@@ -61,6 +62,7 @@ class SpringScatterMap(NamedTuple):
     first_coupling: Slot
 
 
+@by_reference
 class Sparsity(NamedTuple):
     """All that assembly needs to know of the matrix."""
 

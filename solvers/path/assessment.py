@@ -10,7 +10,15 @@ from .linearisation import PathPoint, work_error
 from .peak_search import LOAD_PEAK, to_peak, to_worst
 from .progress import Progress
 from .step import Trial
-from .step_size import CUT_BACK, FINEST, Assessment, PathLimits, StepSize, finest_step
+from .step_size import (
+    CUT_BACK,
+    FINEST,
+    Assessment,
+    PathLimits,
+    StepSize,
+    finest_step,
+    share_to_limit,
+)
 
 WORK_ERROR = 3e-5
 """The share of the ship's energy by which its work may be off in one step."""
@@ -62,9 +70,10 @@ def assess_step(
     if limits.plotting:
         bent = _is_bent(here, there, step) & (step > 0.01 * limits.first)
         share = np.where(bent, np.minimum(share, 0.5), share)
-    before, after = here.movement_ratio, there.movement_ratio
-    to_limit = (1.0 - 0.5 * FINEST - before) / (after - before)
-    share = np.where(after > 1.0, np.minimum(share, to_limit), share)
+    beyond = there.movement_ratio > 1.0
+    share = np.where(beyond, np.minimum(share, share_to_limit(here, there)), share)
+    if limits.bold:
+        growth = share_to_limit(here, there) - 1.0
     share = np.where(fine, 1.0, np.maximum(share, finest / step))
 
     rises = step / here.compliance, step / there.compliance
@@ -74,4 +83,4 @@ def assess_step(
     searching = (peak < share) & (size.searches < MOST_SEARCHES) & (step > FINEST * finest)
     searching &= size.leap == 1.0
     share = np.where(searching, np.maximum(peak, 0.5 * FINEST * finest / step), share)
-    return Assessment(failed | (fine & (after > 1.0)), buckled, fine, searching, share, growth)
+    return Assessment(failed | (fine & beyond), buckled, fine, searching, share, growth)

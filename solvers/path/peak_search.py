@@ -7,7 +7,7 @@ from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.recovery import Pair, recover
 from ...elements.section_points import evaluate_points
 from ..constraints import apply_constraints
-from ..control import Stage, set_factor, ship_rates
+from ..control import Stage, may_soften, set_factor, ship_rates
 from ..linear.vectors import copy
 from ..outputs.peaks import peak
 from ..outputs.quantities.catalogue import read_worst
@@ -48,7 +48,12 @@ def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
 def read_slopes(
     system: System, workspace: Workspace, stage: Stage, at: PathPoint, displacement: Lanes
 ) -> None:
-    """Read the peaks along members at a point, and how they change with the displacement."""
+    """Read the peaks along members at a point, and how they change with the displacement.
+
+    Under loads, they count on the way only once something has softened.
+    """
+    if not (stage.berthing or may_soften(system)):
+        return
     u, values, nudge = workspace.u, workspace.outputs, NUDGE * displacement
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(u, workspace.base)

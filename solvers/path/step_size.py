@@ -6,7 +6,8 @@ import numpy as np
 
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
-from ..control import Stage
+from ...elements.memory import remembers
+from ..control import Stage, may_soften
 from ..system import SHIP_STRIDE, System, Workspace
 from .linearisation import PathPoint
 from .progress import Progress
@@ -18,8 +19,8 @@ OVERSHOOT = 1.5
 """A step aims this far at the target, so as to pass it."""
 RUNAWAY = 100.0
 """A path whose load has levelled off ends at so many times the structure's size."""
-FIRST_STEP = 0.02
-"""Of the structure's size."""
+FIRST_STEP, BOLD_FIRST_STEP = 0.02, 0.15
+"""Of the structure's size. The second is for a path on which nothing can be stepped over."""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
 """A curve has at least so many steps, none longer than this share of the displacement."""
 
@@ -35,6 +36,8 @@ class PathLimits(NamedTuple):
     stride: Lanes
     """As `SHIP_STRIDE`."""
     plotting: bool
+    bold: bool
+    """Whether only its end matters, since each load has one equilibrium."""
 
 
 class StepSize(NamedTuple):
@@ -60,7 +63,7 @@ class Assessment(NamedTuple):
     share: Lanes
     """Below 1, the share of it to take instead."""
     growth: Lanes
-    """The multiple of it that the error in the ship's work allows."""
+    """The multiple of it that the error in the ship's work, or the end of the soil, allows."""
 
 
 @kernel
@@ -93,10 +96,22 @@ def path_limits(
     for i in range(0 if stage.berthing else system.free):
         loads += abs(stage.reference_load[i])
     size = loads * workspace.registers[system.scalars.size]
-    first = np.minimum(_past_target(stage, start, target - stage.factor), FIRST_STEP * size)
+    bold = not (stage.berthing or plotting or system.data.second_order or may_soften(system))
+    bold &= not remembers(system.data.memory)
+    first = (BOLD_FIRST_STEP if bold else FIRST_STEP) * size
+    first = np.minimum(_past_target(stage, start, target - stage.factor), first)
     stride = workspace.factors[SHIP_STRIDE] * np.sqrt(target) if stage.berthing else splat(0.0)
     first = np.minimum(first, _longest_berthing(stage, start, splat(0.0), stride))
-    return PathLimits(target, size, first / (PLOT_STEPS if plotting else 1.0), stride, plotting)
+    return PathLimits(
+        target, size, first / (PLOT_STEPS if plotting else 1.0), stride, plotting, bold
+    )
+
+
+@kernel
+def share_to_limit(before: PathPoint, after: PathPoint) -> Lanes:
+    """The share of a step, or its multiple, at which the soil will just not have failed."""
+    rise = after.movement_ratio - before.movement_ratio
+    return np.where(rise > 0.0, (1.0 - 0.5 * FINEST - before.movement_ratio) / rise, np.inf)
 
 
 @kernel

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...core.aliases import Values
-from ...core.simd.jit import entry, kernel, routine
+from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat, with_lane
 from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED, UNFORESEEN
 from ...core.tape.interpreter import run_tape
@@ -101,7 +101,7 @@ def _gather(workspace: Workspace, results: Values, row: int) -> tuple[int, int]:
     return row, count
 
 
-@entry
+@routine
 def solve_samples(
     system: System,
     workspace: Workspace,

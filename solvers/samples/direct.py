@@ -13,7 +13,6 @@ from numpy.typing import NDArray
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...core.statuses import CONVERGED, NOT_CONVERGED
-from ...elements.section_points import members_yield
 from ...elements.softening import passage
 from ...elements.spring import greatest_force
 from ..buckling import is_slender
@@ -28,6 +27,7 @@ from ..control import (
     begin_stage,
     depends_on_path,
     loading,
+    may_soften,
     set_factor,
 )
 from ..linear.vectors import clear, copy
@@ -60,7 +60,7 @@ class WarmStart(NamedTuple):
 def passed_since_origin(system: System, workspace: Workspace, corners: bool) -> tuple[Mask, Lanes]:
     """The lanes that have passed something since the origin, and the steepest fall of a fender."""
     data = system.data
-    if len(data.soil_zones) + len(data.spring_zones) == 0 and not members_yield(data.memory):
+    if not may_soften(system):
         return splat(0.0) > 0.0, splat(0.0)
     apply_constraints(system, workspace.registers, workspace.u, True)
     way = passage(data, workspace.registers, workspace.origin, workspace.u, system.fender)

@@ -5,8 +5,10 @@ balance. One pass through the converged factors gives the first-order change of 
 Differences of the outputs between opposite shifts are then derivatives, for any parameter.
 """
 
+from typing import NamedTuple
+
 from ...core.aliases import Values
-from ...core.simd.jit import entry, kernel, routine
+from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import LANES, Lanes, splat
 from ...core.statuses import CONVERGED
 from ..assembly import FORCES, TANGENT, assemble
@@ -60,7 +62,15 @@ def _shift(
     set_factor(system, workspace, stage, factor)
 
 
-@entry
+class Nearby(NamedTuple):
+    """Whether samples are close to one that is solved, and what `solve_shifted` then needs."""
+
+    wanted: bool
+    spare: Matrix
+    force: float
+
+
+@routine
 def solve_shifted(
     system: System,
     workspace: Workspace,

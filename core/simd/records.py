@@ -1,0 +1,90 @@
+"""Large named tuples that kernels get by reference.
+
+Numba would hand each of their hundreds of fields to every call, which takes long to compile.
+"""
+
+from functools import cache
+from itertools import accumulate
+from typing import Any, TypeVar
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.imputils import lower_getattr_generic
+from numba.core.typing.templates import AttributeTemplate, infer_getattr
+from numba.core.typing.typeof import typeof_impl
+from numba.extending import NativeValue, models, register_model, unbox
+
+Class = TypeVar("Class", bound=type)
+
+
+class RecordType(types.Type):
+    """Numba's type for one, with those of its fields by name."""
+
+    def __init__(self, title: str, fields: dict[str, types.Type]) -> None:
+        self.title, self.fields = title, fields
+        super().__init__(title)
+
+    @property
+    def key(self) -> Any:
+        return self.title, *self.fields.items()
+
+
+def by_reference(record: Class) -> Class:
+    """For a named tuple that Python makes. A kernel can read its fields by name, and no more."""
+
+    @typeof_impl.register(record)
+    def _typeof(value: Any, context: Any) -> RecordType:
+        fields = {name: typeof_impl(x, context) for name, x in value._asdict().items()}
+        return RecordType(record.__name__, fields)
+
+    return record
+
+
+@register_model(RecordType)
+class _Model(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: RecordType) -> None:
+        super().__init__(manager, kind, cgutils.voidptr_t)
+
+
+@infer_getattr
+class _Fields(AttributeTemplate):
+    key = RecordType
+
+    def generic_resolve(self, kind: RecordType, name: str) -> types.Type | None:
+        return kind.fields.get(name)
+
+
+@cache
+def _offsets(context: Any, kind: RecordType) -> list[int]:
+    """Those of its fields and of its end, in words. Its whole type would be a long text."""
+    kinds = (context.data_model_manager[x].get_data_type() for x in kind.fields.values())
+    return [0, *accumulate(-(-context.get_abi_sizeof(x) // 8) for x in kinds)]
+
+
+def _field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
+    offset = _offsets(context, kind)[list(kind.fields).index(name)]
+    data = context.data_model_manager[kind.fields[name]].get_data_type()
+    address = builder.gep(record, [cgutils.intp_t(8 * offset)], inbounds=True)
+    return builder.bitcast(address, data.as_pointer())
+
+
+@lower_getattr_generic(RecordType)
+def _read(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
+    value = builder.load(_field(context, builder, kind, record, name))
+    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    return context.data_model_manager[kind.fields[name]].from_data(builder, value)
+
+
+@unbox(RecordType)
+def _unbox(kind: RecordType, source: Any, c: Any) -> NativeValue:
+    """It lies on the stack of the wrapper that Python calls. No entry is inlined in that."""
+    words = cgutils.alloca_once(
+        c.builder, ir.ArrayType(ir.IntType(64), _offsets(c.context, kind)[-1])
+    )
+    record, failed = c.builder.bitcast(words, cgutils.voidptr_t), cgutils.false_bit
+    for index, (name, field) in enumerate(kind.fields.items()):
+        native = c.unbox(field, c.pyapi.tuple_getitem(source, index))
+        failed = c.builder.or_(failed, native.is_error)
+        data = c.context.data_model_manager[field].as_data(c.builder, native.value)
+        c.builder.store(data, _field(c.context, c.builder, kind, record, name))
+    return NativeValue(record, is_error=failed)

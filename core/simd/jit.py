@@ -4,7 +4,6 @@ A `kernel` stays an ordinary function for Python callers, so one formula serves 
 compiled path. An `entry` is where Python calls into compiled code; only entries are cached.
 """
 
-import gc
 import hashlib
 import logging
 import re
@@ -21,9 +20,11 @@ import numpy as np
 from numba.core import cgutils, config, types
 from numba.extending import intrinsic
 
+from ..collector import collector_paused
 from . import lane_maths  # noqa: F401 (gives kernels exp and log)
 from .lanes import DOUBLES, lanes_type
 from .linking import EntryPipeline, KernelPipeline
+from .progress import counting_kernels
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -46,17 +47,6 @@ def _compiling() -> Iterator[None]:
         yield
     finally:
         config.DISABLE_JIT = disabled
-
-
-@contextmanager
-def _rare_collections() -> Iterator[None]:
-    """Numba makes millions of objects, and Python would spend a tenth of the time on them."""
-    thresholds = gc.get_threshold()
-    gc.set_threshold(100_000, *thresholds[1:])
-    try:
-        yield
-    finally:
-        gc.set_threshold(*thresholds)
 
 
 def _register(function: Function, *, inline: bool) -> Function:
@@ -158,14 +148,17 @@ def _machine_code(
     except RuntimeError:
         log.info("No folder is writable, so compiled kernels are not kept.")
     # Numba's public way first sets up its whole compiler, which doubles the start-up time.
-    with suppress(AttributeError, TypeError, OSError):
+    try:
         if stored := dispatcher._cache._load_overload(kinds, dispatcher.targetctx):
             _kept.append(stored)
             return stored.entry_point
+    except Exception:  # A damaged file can raise anything. It is written anew.
+        with suppress(AttributeError, OSError):
+            dispatcher._cache.flush()
     log.warning("jettyfem is compiling its kernels%s. This takes up to a minute, once.", purpose)
     _kept.append(dispatcher)
     try:
-        with _rare_collections():
+        with collector_paused(), counting_kernels():
             return dispatcher.compile(kinds)
     except OSError:  # The cache could not be written, but the code is there.
         if not dispatcher.overloads:

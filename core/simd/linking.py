@@ -5,8 +5,10 @@ its time grows with the depth of the calls. This rests on private names; without
 pipeline serves, and compiling takes about three times as long.
 """
 
+from collections.abc import Iterable
 from typing import Any
 
+import llvmlite.binding as llvm
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -27,16 +29,17 @@ _NEEDLESS = (
     "LiteralPropagationSubPipelinePass",
     "InlineOverloads",
     "WithLifting",
+    "NopythonRewrites",
 )
 """Passes for what no kernel has. Each would still go through all of it."""
 _PACKAGE = __name__.partition(".")[0]
 
 
-class _Unlinked(JITCodeLibrary):
-    """One kernel, whose callees are only declared. It never runs but as a part of an entry."""
+class _Caller(JITCodeLibrary):
+    """Code that only notes which kernels it calls, directly or not."""
 
     def __init__(self, codegen: Any) -> None:
-        super().__init__(codegen, "kernel")
+        super().__init__(codegen, _PACKAGE)
         self._callees: dict[_Unlinked, None] = {}
 
     def add_linking_library(self, library: Any) -> None:
@@ -47,8 +50,18 @@ class _Unlinked(JITCodeLibrary):
             super().add_linking_library(library)
 
     def _optimize_functions(self, module: Any) -> None:
-        """That is done once, in the entry."""
+        """Only its variables become values, which leaves far less to copy and to link."""
         module.data_layout = self._codegen._data_layout
+        if hasattr(self._codegen, "_pass_builder"):
+            passes, builder = llvm.create_new_function_pass_manager(), self._codegen._pass_builder()
+            passes.add_sroa_pass()
+            passes.add_simplify_cfg_pass()
+            for function in (x for x in module.functions if not x.is_declaration):
+                passes.run(function, builder)
+
+
+class _Unlinked(_Caller):
+    """One kernel, whose callees are only declared. It never runs but as a part of an entry."""
 
     def _verify_declare_only_symbols(self) -> None:
         """They are linked later."""
@@ -66,41 +79,47 @@ class _Unlinked(JITCodeLibrary):
         super()._finalize_specific()
 
     def _get_module_for_linking(self) -> Any:
-        own = JITCodeLibrary._get_module_for_linking
-        whole = own(self).clone()
-        # The linker takes in only what is already asked for, so callers go before their callees.
-        for callee in sorted(self._callees, key=lambda x: -len(x._callees)):
-            whole.link_in(own(callee), preserve=True)
-        return whole
+        return _linked(JITCodeLibrary._get_module_for_linking(self).clone(), self._callees)
 
 
-class _Closed(JITCodeLibrary):
+def _linked(whole: Any, callees: Iterable[_Unlinked]) -> Any:
+    # The linker takes in only what is already asked for, so callers go before their callees.
+    for callee in sorted(callees, key=lambda x: -len(x._callees)):
+        whole.link_in(JITCodeLibrary._get_module_for_linking(callee), preserve=True)
+    return whole
+
+
+class _Closed(_Caller):
     """An entry, which keeps its linked kernels to itself."""
 
     def _optimize_final_module(self) -> None:
+        _linked(self._final_module, self._callees)
         for function in self._final_module.functions:
             if function.linkage.name == "linkonce_odr" and _PACKAGE in function.name:
                 function.linkage = "internal"
-        # Numba's first round of passes is for reference counts, of which there are none.
-        passes = self._codegen._module_pass_manager(loop_vectorize=False, slp_vectorize=False)
-        manager, *builder = passes if isinstance(passes, tuple) else [passes]
-        manager.run(self._final_module, *builder)
+        if not hasattr(self._codegen, "_pass_builder"):
+            return super()._optimize_final_module()
+        # One round is enough with no reference counts. Unrolled loops would run no faster.
+        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
+        builder = llvm.create_pass_builder(self._codegen._tm, options)
+        return builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _KernelPipeline(Compiler):
+    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
+        super().__init__(typing, target, _Unlinked(target.codegen()), *others)
+
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
         pipeline.passes = [x for x in pipeline.passes if x[0].__name__ not in _NEEDLESS]
         pipeline.finalize()
         return [pipeline]
 
-    def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(typing, target, _Unlinked(target.codegen()), *others)
-
 
 class _EntryPipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        closed = _Closed(target.codegen(), "entry")
+        closed = _Closed(target.codegen())
         closed.enable_object_caching()
         super().__init__(typing, target, closed, *others)
 

@@ -55,10 +55,15 @@ class _Fields(AttributeTemplate):
 
 
 @cache
+def _words(context: Any, data: ir.Type) -> int:
+    return int(-(-context.get_abi_sizeof(data) // 8))
+
+
+@cache
 def _offsets(context: Any, kind: RecordType) -> list[int]:
     """Those of its fields and of its end, in words. Its whole type would be a long text."""
     kinds = (context.data_model_manager[x].get_data_type() for x in kind.fields.values())
-    return [0, *accumulate(-(-context.get_abi_sizeof(x) // 8) for x in kinds)]
+    return [0, *accumulate(_words(context, x) for x in kinds)]
 
 
 def _field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:

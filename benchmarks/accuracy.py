@@ -9,6 +9,7 @@ import sys
 import numpy as np
 import openseespy.opensees as ops
 from peer import Peer
+from programs import Choice, ops
 from random_models import loaded_model
 
 
@@ -19,7 +20,8 @@ def compare(seed):
     if ours["status"] != "converged" or not parameters["H"]:
         return None
     try:
-        peer = Peer(model, case, parameters, size=width / 10, system="BandGeneral", numberer="RCM")
+        ops.choice = Choice("OpenSeesPy", "BandGeneral", "RCM")
+        peer = Peer(model, case, parameters, size=width / 10)
         theirs = peer.solve(steps=4, travel=abs(ours["u"]) / 40)
     except RuntimeError:
         return None

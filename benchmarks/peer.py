@@ -1,4 +1,4 @@
-"""A jettyfem model built in OpenSeesPy, as a practised user would build it.
+"""A jettyfem model built in OpenSees, as a practised user would build it.
 
 Timoshenko elements, one for each stretch with no soil, and lumped multilinear springs in two
 directions. Two springs equal a resultant law only while a pile deflects in one of their planes, so
@@ -9,8 +9,8 @@ import time
 from itertools import count, pairwise
 
 import numpy as np
-import openseespy.opensees as ops
 from peer_soil import py_points
+from programs import ops
 
 from jettyfem.core.input.audit import Audit
 from jettyfem.reliability.variables.parameters import Parameters
@@ -38,8 +38,6 @@ class Peer:
         parameters=None,
         *,
         size=1.0,
-        system="SparseSYM",
-        numberer="Plain",
         one_anchor=False,
     ):
         scope = Parameters(model.parameters).scope(parameters or {})
@@ -68,8 +66,7 @@ class Peer:
             along = np.subtract(model.nodes[tie.node], tie.anchor)
             self.ties[name] = self.ground(self.nodes[tie.node], along, {1: law})
         ops.constraints("Plain")
-        ops.numberer(numberer)
-        ops.system(system)
+        ops.solver("SparseSYM", "Plain")
         ops.test("NormDispIncr", 1e-8 if self.fine else 1e-4, 200)
         ops.algorithm(*(("NewtonLineSearch",) if self.fine else ("Newton",)))
         self.seconds = 0.0

@@ -9,8 +9,8 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
-import openseespy.opensees as ops
 from peer_soil import py_points
+from programs import ops
 
 from jettyfem.core.input.audit import Audit
 from jettyfem.fem.input.stages import carries_on, chain
@@ -58,8 +58,7 @@ class FibrePeer:
         for name, beam in model.beams.items():
             self.beam(name, beam)
         ops.constraints("Plain")
-        ops.numberer("RCM")
-        ops.system("BandGeneral" if self.second_order or self.fine else "BandSPD")
+        ops.solver("BandGeneral" if self.second_order or self.fine else "BandSPD", "RCM")
         ops.test("NormDispIncr", 1e-8 if self.fine else 1e-4, 50)
         ops.algorithm("KrylovNewton" if self.fine else "Newton")
 

@@ -10,7 +10,7 @@ from itertools import count
 from pathlib import Path
 
 import numpy as np
-import openseespy.opensees as ops
+from programs import ops
 
 sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
 from wall_solver import LumpedWall
@@ -36,8 +36,7 @@ class PeerWall:
                 ops.element("elasticBeamColumn", i, i, i + 1, 1.0, self.wall.rigidity, 1.0, 1)
         ops.fix(len(z), 0, 1, 0)
         ops.constraints("Plain")
-        ops.numberer("Plain")
-        ops.system("BandSPD")
+        ops.solver("BandSPD", "Plain")
         ops.test("NormDispIncr", 1e-5, 100)
         ops.algorithm("Newton")
         ops.integrator("LoadControl", 1.0)

@@ -1,19 +1,20 @@
-"""Rows of 12 to 120 piles, and decks of 332 and 3320 beside OpenSeesPy's solvers."""
+"""Rows of 12 to 120 piles, and decks of 332 and 3320 beside the faster peer."""
 
-import os
 import time
 import tomllib
 import tracemalloc
 
-import openseespy.opensees as ops
+import numpy as np
 from peer import Peer
-from timing import seconds
+from programs import CHOICES, chosen
+from timing import hardware, peak_megabytes, seconds
 
 import jettyfem
 from jettyfem.examples import FOLDER
 
-# Its banded solver had not finished the smaller deck after a minute.
-SOLVERS = [("SparseSYM", "Plain"), ("UmfPack", "Plain"), ("SparseGeneral", "Plain")]
+# A banded solver had not finished the smaller deck after a minute.
+SPARSE = [x for x in CHOICES if x.system in ("SparseSYM", "UmfPack") or x.numberer == "AMD"]
+SAMPLE = {"H": 50.0, "phi": 30.0}
 
 
 def deck(along, across):
@@ -45,25 +46,46 @@ def row_of_piles():
         )
 
 
-def against_peer(along, across, solvers):
+def by_us(size):
+    """The time from the file to the answer, that of a further sample, and the answer."""
     start = time.perf_counter()
-    model = deck(along, across)
-    response = model.response()
-    set_up, sample = time.perf_counter() - start, {"H": 50.0, "phi": 30.0}
-    single = min(seconds(response, sample) for _ in range(2))
-    print(f"\n{along} x {across} piles: set-up {set_up:.2f} s, one solve {single:.3f} s")
-    for system, numberer in solvers:
-        peer = Peer(model, "push", sample, system=system, numberer=numberer, one_anchor=True)
-        difference = max(abs(response(sample)[name] / x - 1) for name, x in peer.solve().items())
+    found = (response := deck(*size).response())(SAMPLE)
+    whole = time.perf_counter() - start
+    return whole, min(seconds(response, SAMPLE) for _ in range(3)), found
+
+
+def by_peer(model, choice):
+    """The same. It is given the model as read, and a further sample is `analyze` alone."""
+    with chosen(choice):
+        start = time.perf_counter()
+        found = (peer := Peer(model, "push", SAMPLE, one_anchor=True)).solve()
+        return time.perf_counter() - start, peer.seconds, found
+
+
+def against_peer(size, choices, rounds):
+    print(f"\n{size[0]} x {size[1]} piles")
+    ours, theirs = [], {x: [] for x in choices}
+    for turn in range(rounds):
+        *times, wanted = by_us(size)
+        ours.append(times)
+        if not turn:
+            print(f"  The process has needed {peak_megabytes():.0f} MB")
+        for choice in choices:
+            *times, found = by_peer(deck(*size), choice)
+            assert max(abs(wanted[name] / x - 1) for name, x in found.items()) < 0.01
+            theirs[choice].append(times)
+    ours = np.median(ours, axis=0)
+    print(f"  jettyfem: {ours[0]:.2f} s, and {ours[1]:.3f} s for a further sample")
+    for choice, times in theirs.items():
+        (whole, further), ratios = (own := np.median(times, axis=0)), own / ours
         print(
-            f"  {system:<10} {peer.seconds:6.2f} s, {peer.seconds / single:4.0f} times; within "
-            f"{difference:.2%}"
+            f"  {choice}: {whole:.2f} and {further:.2f} s, {ratios[0]:.1f} and {ratios[1]:.0f} times"
         )
 
 
 if __name__ == "__main__":
-    ops.logFile(os.devnull, "-noEcho")
+    print(hardware())
     deck(2, 2).solve()
     row_of_piles()
-    against_peer(83, 4, SOLVERS)
-    against_peer(166, 20, SOLVERS[:1])
+    against_peer((83, 4), SPARSE, 5)
+    against_peer((166, 20), [x for x in SPARSE if x.numberer != "AMD"], 1)

@@ -1,36 +1,39 @@
-"""The berthing beam in jettyfem and in OpenSeesPy: agreement, then time for a sample."""
+"""The berthing beam in jettyfem and in the faster peer: agreement, then time for a sample."""
 
 import numpy as np
 from peer import Peer
+from programs import fastest
 from timing import hardware, in_turn, seconds
 
 import jettyfem
 from jettyfem.examples import FOLDER
 
-ROUNDS, BATCH, CALLS = 7, 6000, 100
+ROUNDS, BATCH, CALLS = 21, 2000, 100
 
 
 def compare(model, case):
     response, samples = model.response(case), model.sample(BATCH, seed=1)
     rows = [{name: values[i] for name, values in samples.items()} for i in range(CALLS)]
-    turns, differences = iter(rows), []
+    differences = []
 
     def peer():
-        built = Peer(model, case, row := next(turns))
+        built = Peer(model, case, row := rows[0])
         theirs, ours = built.solve(), response(row)
-        differences.extend(abs(ours[name] / value - 1) for name, value in theirs.items())
+        if (off := max(abs(ours[name] / value - 1) for name, value in theirs.items())) > 5e-3:
+            raise RuntimeError(f"the two programs differ by {off:.2%}")
+        differences.append(off)
         return built.seconds
 
+    print(f"\n{case}:")
     times = in_turn(
         ROUNDS,
-        peer=peer,
+        peer=fastest(peer, rounds=3),
         batch=lambda: seconds(response.batch, samples, workers=1) / BATCH,
         two_threads=lambda: seconds(response.batch, samples, workers=2) / BATCH,
         single_call=lambda: seconds(lambda: [response(row) for row in rows]) / CALLS,
         gradient=lambda: seconds(lambda: [response.gradient(row) for row in rows]) / CALLS,
     )
-    assert max(differences) < 5e-3, f"the two programs differ by {max(differences):.2%}"
-    print(f"\n{case}: outputs agree within {np.max(differences):.2%}")
+    print(f"  Outputs agree within {np.max(differences):.2%}")
     for name, time in times.items():
         print(f"  {name:<12} {time * 1e6:9.0f} us   1/{times['peer'] / time:.0f} of the peer")
 

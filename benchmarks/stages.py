@@ -1,6 +1,6 @@
-"""The staged wall in jettyfem and in OpenSeesPy, and its statuses. Usage: python stages.py [COUNT]
+"""The staged wall beside the faster peer, and its statuses. Usage: python stages.py [COUNT]
 
-OpenSeesPy gets the longest elements, and then the fewest steps, that keep it within 2 %.
+The peer gets the longest elements, and then the fewest steps, that keep it within 2 %.
 """
 
 import sys
@@ -9,8 +9,8 @@ from contextlib import suppress
 from itertools import product
 
 import numpy as np
-import openseespy.opensees as ops
 from peer_wall import LumpedWall, PeerWall
+from programs import fastest
 from staged_models import reference_wall
 from timing import hardware, in_turn, seconds
 
@@ -33,8 +33,9 @@ def cheapest(wanted, sizes):
     raise RuntimeError("OpenSees does not come within 2 %")
 
 
-def peer_seconds(size, steps):
-    (peer := PeerWall(TABLES, size)).solve(steps)
+def peer_seconds(size, steps, wanted):
+    if error((peer := PeerWall(TABLES, size)).solve(steps), wanted) > 0.02:
+        raise RuntimeError("OpenSees is off")
     return peer.seconds
 
 
@@ -48,21 +49,20 @@ def statuses(model, count):
 if __name__ == "__main__":
     print(hardware())
     warnings.simplefilter("ignore")
-    ops.logFile("/dev/null", "-noEcho")
     wanted, plain = LumpedWall(TABLES, 0.05).solve(40), jettyfem.Model(**TABLES)
     ours = {name: x.outputs for name, x in plain.solve("unloaded").stages.items()}
     coarse, fine = cheapest(wanted, (1.0, 0.75, 0.5)), cheapest(wanted, (0.25,))
     print(f"jettyfem is within {error(ours, wanted):.2%} of a fine solution.")
     for size, steps, off in (coarse, fine):
-        print(f"OpenSeesPy is within {off:.2%}, on elements of {size} m in {steps} steps.")
+        print(f"The peer is within {off:.2%}, on elements of {size} m in {steps} steps.")
 
     model = jettyfem.load(FOLDER / "staged_wall.toml")
     response, samples = model.response("unloaded"), model.sample(BATCH, seed=1)
     same = {"dredge": np.full(BATCH, -9.0)}
     times = in_turn(
         ROUNDS,
-        peer=lambda: peer_seconds(*coarse[:2]),
-        peer_on_quarters=lambda: peer_seconds(*fine[:2]),
+        peer=fastest(lambda: peer_seconds(*coarse[:2], wanted)),
+        peer_on_quarters=fastest(lambda: peer_seconds(*fine[:2], wanted)),
         same_wall=lambda: seconds(plain.response("unloaded").batch, same, workers=1) / BATCH,
         random_walls=lambda: seconds(response.batch, samples, workers=1) / BATCH,
     )

@@ -1,18 +1,19 @@
-"""Members that yield, in jettyfem and in OpenSeesPy.
+"""Members that yield, in jettyfem and in the faster peer.
 
 Usage: python yielding.py speed | statuses [COUNT] | accuracy [COUNT]
 
-For the speed, OpenSeesPy gets the quickest of many models that stays within 2 % of a fine one.
+For the speed, the peer gets the quickest of many models that stays within 2 % of a fine one.
 """
 
 import sys
 import warnings
 from contextlib import suppress
+from functools import partial
 from itertools import product
 
 import numpy as np
-import openseespy.opensees as ops
 from peer_fibres import FibrePeer, Grain
+from programs import fastest
 from timing import hardware, in_turn, seconds
 from yielding_models import random_bored_pile, random_dolphin, random_pile, yielding_beam
 
@@ -52,6 +53,13 @@ def by_peer(model, case, grain, travel):
     return peer.solve(travel)[case], peer.seconds
 
 
+def peer_seconds(model, case, grain, travel, wanted):
+    outputs, time = by_peer(model, case, grain, travel)
+    if error(outputs, wanted) > 0.02:
+        raise RuntimeError("OpenSees is off")
+    return time
+
+
 def quickest(name, model, wanted, plane):
     (_, case, travel, _), found = MODELS[name], []
     for grain in (Grain(*x, plane) for x in product(*COARSE[name])):
@@ -73,7 +81,7 @@ def speed(name):
         ours, peer = in_turn(
             15,
             ours=lambda: seconds(response.batch, samples, workers=1) / count,
-            peer=lambda grain=grain: by_peer(model, case, grain, travel)[1],
+            peer=fastest(partial(peer_seconds, model, case, grain, travel, wanted), rounds=3),
         ).values()
         print(
             f"  {ours * 1e6:.0f} us against {peer * 1e6:.0f} us, 1/{peer / ours:.3g}, for {grain}"
@@ -128,7 +136,6 @@ def accuracy(count):
 if __name__ == "__main__":
     print(hardware())
     warnings.simplefilter("ignore")
-    ops.logFile("/dev/null", "-noEcho")
     task, *count = sys.argv[1:] or ["speed"]
     if task == "accuracy":
         accuracy(int(count[0]) if count else 40)

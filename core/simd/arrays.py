@@ -170,7 +170,7 @@ class _Model(models.StructModel):
 def _unbox(kind: FlatType, source: Any, c: Any) -> NativeValue:
     def read(name: str) -> Any:
         attribute = c.pyapi.object_getattr_string(source, name)
-        number = c.unbox(types.intp, attribute).value
+        number = c.pyapi.long_as_longlong(attribute)
         c.pyapi.decref(attribute)
         return number
 

@@ -7,7 +7,6 @@ import os
 import sys
 
 import numpy as np
-import openseespy.opensees as ops
 from peer import Peer
 from programs import Choice, ops
 from random_models import loaded_model

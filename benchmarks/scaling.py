@@ -77,10 +77,8 @@ def against_peer(size, choices, rounds):
     ours = np.median(ours, axis=0)
     print(f"  jettyfem: {ours[0]:.2f} s, and {ours[1]:.3f} s for a further sample")
     for choice, times in theirs.items():
-        (whole, further), ratios = (own := np.median(times, axis=0)), own / ours
-        print(
-            f"  {choice}: {whole:.2f} and {further:.2f} s, {ratios[0]:.1f} and {ratios[1]:.0f} times"
-        )
+        (whole, further), (first, second) = (own := np.median(times, axis=0)), own / ours
+        print(f"  {choice}: {whole:.2f} and {further:.2f} s, {first:.1f} and {second:.0f} times")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,7 @@
 """The berthing beam in jettyfem and in the faster peer: agreement, then time for a sample."""
 
+import warnings
+
 import numpy as np
 from peer import Peer
 from programs import fastest
@@ -8,7 +10,7 @@ from timing import hardware, in_turn, seconds
 import jettyfem
 from jettyfem.examples import FOLDER
 
-ROUNDS, BATCH, CALLS = 21, 2000, 100
+ROUNDS, BATCH, CALLS, PEER_SAMPLES = 15, 2000, 100, 6
 
 
 def compare(model, case):
@@ -17,17 +19,20 @@ def compare(model, case):
     differences = []
 
     def peer():
-        built = Peer(model, case, row := rows[0])
-        theirs, ours = built.solve(), response(row)
-        if (off := max(abs(ours[name] / value - 1) for name, value in theirs.items())) > 5e-3:
-            raise RuntimeError(f"the two programs differ by {off:.2%}")
-        differences.append(off)
-        return built.seconds
+        """The mean over the first few samples."""
+        total = 0.0
+        for row in rows[:PEER_SAMPLES]:
+            theirs, ours = (built := Peer(model, case, row)).solve(), response(row)
+            if (off := max(abs(ours[name] / value - 1) for name, value in theirs.items())) > 5e-3:
+                raise RuntimeError(f"the two programs differ by {off:.2%}")
+            differences.append(off)
+            total += built.seconds
+        return total / PEER_SAMPLES
 
     print(f"\n{case}:")
     times = in_turn(
         ROUNDS,
-        peer=fastest(peer, rounds=3),
+        peer=fastest(peer, rounds=1),
         batch=lambda: seconds(response.batch, samples, workers=1) / BATCH,
         two_threads=lambda: seconds(response.batch, samples, workers=2) / BATCH,
         single_call=lambda: seconds(lambda: [response(row) for row in rows]) / CALLS,
@@ -40,5 +45,6 @@ def compare(model, case):
 
 if __name__ == "__main__":
     print(hardware())
+    warnings.simplefilter("ignore")
     for name in ("push", "berthing"):
         compare(jettyfem.load(FOLDER / "berthing_beam.toml"), name)

@@ -180,7 +180,9 @@ def newton(
             slope, error = slope + done, error + abs(done)
         factor = np.where(moving, factor + change, factor)
         search = restart(search, moving, slope)
-        small = (error <= tolerance**2 * scale) & (abs(factor * displaced) <= tolerance * scale)
+        small = (error <= tolerance * tolerance * scale) & (
+            abs(factor * displaced) <= tolerance * scale
+        )
         converged |= moving & small & (scale < np.inf)
         precise |= moving & small & (noise <= NOISY * (now.scale + 2.0 * found.stored_energy))
         active &= unstable < control.patience

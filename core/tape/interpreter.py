@@ -55,12 +55,12 @@ def _segment(registers: LaneArray, first: int, count: int, k: int, x: float) -> 
     """The last point of a table at or before x. Most tables have even steps, so it is guessed."""
     start, end = lane(registers[first + 1], k), lane(registers[first + count - 2], k)
     share = (x - start) / (end - start)
-    guess = 1 + int((count - 3) * share) if 0.0 < share < 1.0 else 1
-    low, high = max(guess - 2, 0), min(guess + 2, count - 1)
+    guess = 1 + np.intp((count - 3) * share) if 0.0 < share < 1.0 else 1
+    low, high = guess - 2 if guess > 2 else 0, guess + 2 if guess + 3 < count else count - 1
     if lane(registers[first + low], k) > x:
-        low, high = 0, max(low, 1)
+        low, high = 0, low if low else 1
     elif lane(registers[first + high], k) <= x:
-        low, high = min(high, count - 2), count - 1
+        low, high = high if high < count - 1 else count - 2, count - 1
     while high - low > 1:
         middle = (low + high) // 2
         below = lane(registers[first + middle], k) <= x
@@ -78,7 +78,7 @@ def _value_at(registers: LaneArray, point: int, count: int, k: int, x: float) ->
 @routine
 def _table_mean(registers: LaneArray, table: int, lows: Lanes, highs: Lanes) -> Lanes:
     """A table is its count of points, then their x, their y, and the integral up to each."""
-    count, means = int(lane(registers[table], 0)), lows
+    count, means = np.intp(lane(registers[table], 0)), lows
     for k in range(LANES):
         low, high = lane(lows, k), lane(highs, k)
         i = _segment(registers, table + 1, count, k, low)

@@ -95,7 +95,7 @@ def solve_shifted(
         _factorise_here(system, workspace, spare)
     for first in range(0, samples.shape[0], LANES):
         for k in range(LANES):
-            workspace.rows[k] = min(first + k, samples.shape[0] - 1)
+            workspace.rows[k] = first + k if first + k < samples.shape[0] else first
         load_samples(system, workspace, samples)
         workspace.factors[SHIP_FORCE] = splat(0.0)
         stage = loading(workspace)

@@ -1,6 +1,7 @@
 """OpenSeesPy and xara behind one name, and the search for the faster with its best solver."""
 
 import os
+import sys
 from contextlib import contextmanager, suppress
 from typing import NamedTuple
 
@@ -47,15 +48,19 @@ ops = Commands()
 
 @contextmanager
 def chosen(choice):
-    """Both programs write to standard error as they please, so that is shut meanwhile."""
-    before, ops.choice, kept = ops.choice, choice, os.dup(2)
-    os.dup2(nowhere := os.open(os.devnull, os.O_WRONLY), 2)
+    """Both programs print as they please, so both streams are shut meanwhile."""
+    sys.stdout.flush()
+    before, ops.choice, kept = ops.choice, choice, {x: os.dup(x) for x in (1, 2)}
+    nowhere = os.open(os.devnull, os.O_WRONLY)
+    for stream in kept:
+        os.dup2(nowhere, stream)
     try:
         yield
     finally:
-        os.dup2(kept, 2)
+        for stream, copy in kept.items():
+            os.dup2(copy, stream)
+            os.close(copy)
         ops.choice = before
-        os.close(kept)
         os.close(nowhere)
 
 

@@ -6,14 +6,15 @@ import tracemalloc
 
 import numpy as np
 from peer import Peer
-from programs import CHOICES, chosen
+from programs import Choice, chosen
 from timing import hardware, peak_megabytes, seconds
 
 import jettyfem
 from jettyfem.examples import FOLDER
 
-# A banded solver had not finished the smaller deck after a minute.
-SPARSE = [x for x in CHOICES if x.system in ("SparseSYM", "UmfPack") or x.numberer == "AMD"]
+# A banded solver had not finished the smaller deck after a minute. xara takes no springs on one
+# anchor, and with an anchor each it needs over two minutes to build that deck, and is no faster.
+SPARSE = [Choice("OpenSeesPy", x, "Plain") for x in ("SparseSYM", "UmfPack")]
 SAMPLE = {"H": 50.0, "phi": 30.0}
 
 
@@ -85,5 +86,5 @@ if __name__ == "__main__":
     print(hardware())
     deck(2, 2).solve()
     row_of_piles()
-    against_peer((83, 4), SPARSE, 5)
-    against_peer((166, 20), [x for x in SPARSE if x.numberer != "AMD"], 1)
+    against_peer((83, 4), SPARSE, 3)
+    against_peer((166, 20), SPARSE[:1], 1)

@@ -1,5 +1,6 @@
 """The berthing beam in jettyfem and in the faster peer: agreement, then time for a sample."""
 
+import sys
 import warnings
 
 import numpy as np
@@ -46,5 +47,5 @@ def compare(model, case):
 if __name__ == "__main__":
     print(hardware())
     warnings.simplefilter("ignore")
-    for name in ("push", "berthing"):
+    for name in sys.argv[1:] or ("push", "berthing"):
         compare(jettyfem.load(FOLDER / "berthing_beam.toml"), name)

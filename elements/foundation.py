@@ -35,6 +35,14 @@ class LateralReaction(NamedTuple):
     zz: Lanes
 
 
+class Deflection(NamedTuple):
+    """How far a pile has moved through the soil along y and z, and the resultant of those."""
+
+    y: Lanes
+    z: Lanes
+    size: Lanes
+
+
 class ShaftReaction(NamedTuple):
     """The same along the axis."""
 
@@ -50,7 +58,7 @@ class PointValues(NamedTuple):
     lateral: LaneArray
     shaft: LaneArray
     energy: LaneArray
-    """Of the couples and the base only."""
+    moved: LaneArray
 
 
 @routine
@@ -84,16 +92,12 @@ def _on_wall(
     y: Lanes,
     weight: Lanes,
     offsets: tuple[Lanes, Lanes],
-) -> tuple[LateralReaction, Lanes, Lanes]:
+) -> tuple[LateralReaction, Lanes]:
     (force, slope, energy), zero = (
         earth_pressure(data, registers, soil.faces, y, offsets),
         splat(0.0),
     )
-    return (
-        LateralReaction(weight * force, zero, weight * slope, zero, zero),
-        weight * energy,
-        abs(y),
-    )
+    return (LateralReaction(weight * force, zero, weight * slope, zero, zero), weight * energy)
 
 
 @kernel
@@ -102,29 +106,28 @@ def lateral_reaction(
     registers: LaneArray,
     kind: SoilKind,
     soil: SoilSprings,
-    deflection: tuple[Lanes, Lanes],
+    deflection: Deflection,
     weight: Lanes,
     with_energy: bool,
-) -> tuple[LateralReaction, Lanes, Lanes]:
-    """The weighted p-y reaction at one place and its stored energy, and the resultant deflection.
+) -> tuple[LateralReaction, Lanes]:
+    """The weighted p-y reaction at one place, and its stored energy.
 
-    The soil resists that resultant: its tangent acts along it, and its secant across.
+    The soil resists the resultant deflection: its tangent acts along it, and its secant across.
     """
-    (y, z), zero = deflection, splat(0.0)
-    size = np.sqrt(y * y + z * z + TINY * TINY)
+    (y, z, size), zero = deflection, splat(0.0)
     if kind == WALL:
         return _on_wall(data, registers, soil, y, weight, (zero, zero))
     if kind == INDEPENDENT:
         along_y = two_way_spring(data, registers, soil.lateral, y, weight)
         along_z = two_way_spring(data, registers, soil.lateral, z, weight)
         reaction = LateralReaction(along_y[0], along_z[0], along_y[1], zero, along_z[1])
-        return reaction, along_y[2] + along_z[2], size
+        return reaction, along_y[2] + along_z[2]
     inverse = 1.0 / size
     force, slope, energy = evaluate_curve(data.pieces, soil.lateral, registers, size, with_energy)
     secant = weight * force * inverse
     excess = (weight * slope - (1.0 - RESIDUAL_SLOPE) * secant) * (inverse * inverse)
     yy, zz = secant + excess * y * y, secant + excess * z * z
-    return LateralReaction(secant * y, secant * z, yy, excess * y * z, zz), weight * energy, size
+    return LateralReaction(secant * y, secant * z, yy, excess * y * z, zz), weight * energy
 
 
 @kernel
@@ -133,15 +136,15 @@ def lateral_reaction_at(
     data: ElementData,
     registers: LaneArray,
     place: tuple[Element, RowIndex, SoilKind],
-    deflection: tuple[Lanes, Lanes],
+    deflection: Deflection,
     with_energy: bool,
-) -> tuple[LateralReaction, Lanes, Lanes]:
+) -> tuple[LateralReaction, Lanes]:
     """The same at a Gauss point of an element, with its history if it has one."""
     element, index, kind = place
     soil, weight = data.points[index].soil, registers[data.points[index].weight]
     if memory is None:
         return lateral_reaction(data, registers, kind, soil, deflection, weight, with_energy)
-    (y, z), zero = deflection, splat(0.0)
+    (y, z, _size), zero = deflection, splat(0.0)
     if kind == WALL:
         offsets = face_offsets(memory, registers, element, index)
         return _on_wall(data, registers, soil, y, weight, offsets)
@@ -154,11 +157,11 @@ def lateral_reaction_at(
         )
         r = Resistance(a.y, b.y, a.yy, zero, b.yy, a.energy + b.energy)
     else:
-        r = resistance(memory, data, registers, first, deflection)
+        r = resistance(memory, data, registers, first, (y, z))
     reaction = LateralReaction(
         weight * r.y, weight * r.z, weight * r.yy, weight * r.zy, weight * r.zz
     )
-    return reaction, weight * r.energy, length(y, z)
+    return reaction, weight * r.energy
 
 
 @routine
@@ -203,31 +206,28 @@ def lateral_reactions(
     """Fill those of an element's Gauss points. Gives their count, energy and largest deflection."""
     properties = data.properties[element.properties]
     count, stored_energy, largest = 0, splat(0.0), splat(0.0)
+    # In two loops, the processor works on several points while one waits for its root.
     for row in range(properties.subintervals[0], properties.subintervals[1]):
         subinterval = data.subintervals[row]
         present = registers[subinterval.length] > 0.0
-        if not any_lane(present):
-            continue
-        for index in range(subinterval.points[0], subinterval.points[1]):
-            deflection = deflection_at(data.points[index], registers, v, w)
-            reaction, energy, size = lateral_reaction_at(
-                data.memory,
-                data,
-                registers,
-                (element, index, properties.soil),
-                deflection,
-                with_energy,
-            )
-            point_values.points[count], point_values.lateral[count] = index, reaction
+        for index in range(
+            subinterval.points[0], subinterval.points[1] if any_lane(present) else 0
+        ):
+            y, z = deflection_at(data.points[index], registers, v, w)
+            size = abs(y) if properties.soil == WALL else length(y, z)
+            point_values.points[count], point_values.moved[count] = index, Deflection(y, z, size)
             if index < subinterval.couples[0]:
-                stored_energy += energy
                 largest = np.maximum(largest, np.where(present, size, 0.0))
-            else:
-                point_values.energy[count] = energy
-                if data.points[index].follows:
-                    _follow(data, registers, point_values, (element, count), (v, w), with_energy)
-                stored_energy += point_values.energy[count]
             count += 1
+    for k in range(count):
+        index = point_values.points[k]
+        place = element, index, properties.soil
+        point_values.lateral[k], point_values.energy[k] = lateral_reaction_at(
+            data.memory, data, registers, place, point_values.moved[k], with_energy
+        )
+        if data.points[index].follows:
+            _follow(data, registers, point_values, (element, k), (v, w), with_energy)
+        stored_energy += point_values.energy[k]
     return count, stored_energy, largest
 
 

@@ -48,6 +48,7 @@ class EndLoads(NamedTuple):
     z: Registers4
 
 
+@by_reference
 class Element(NamedTuple):
     """One element of the mesh."""
 
@@ -71,6 +72,7 @@ class PlanView(NamedTuple):
     north: Registers3
 
 
+@by_reference
 class ElementProperties(NamedTuple):
     """An element's stiffness, its subintervals and its loads."""
 
@@ -103,6 +105,7 @@ class Geometric(NamedTuple):
     rows: tuple[Registers4, Registers4, Registers4, Registers4]
 
 
+@by_reference
 class Subinterval(NamedTuple):
     """A part of an element with one section, one layer and no step in the load. It may be empty."""
 
@@ -163,6 +166,7 @@ class SoilSprings(NamedTuple):
     """The factors on friction and on slip, when the pile moves up."""
 
 
+@by_reference
 class GaussPoint(NamedTuple):
     """An integration point of the soil, with the values of the shape functions there."""
 

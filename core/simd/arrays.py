@@ -18,6 +18,7 @@ from numba.extending import NativeValue, intrinsic, models, register_model, unbo
 from numpy.typing import NDArray
 
 from .lanes import LANES, Lanes, lanes_type
+from .records import BY_REFERENCE, RecordType
 
 RowIndex = int
 """The number of a row in another table."""
@@ -196,6 +197,8 @@ class _Read(AbstractTemplate):
             return None
         if isinstance(index, types.BaseTuple):
             return signature(types.UniTuple(flat.item, len(index)), flat, index)
+        if getattr(flat.item, "instance_class", None) in BY_REFERENCE:
+            return signature(RecordType.in_array(flat.item, constant=True), flat, types.intp)
         return signature(flat.item, flat, types.intp)
 
 
@@ -215,8 +218,17 @@ class _Length(AbstractTemplate):
 
 
 @lower_builtin(operator.getitem, FlatType, types.Integer)
-def _read(context: Any, builder: Any, _: Any, values: Any) -> Any:
-    return builder.load(_address(context, builder, *values))
+def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    address = _address(context, builder, *values)
+    if isinstance(call.return_type, RecordType):
+        return builder.bitcast(address, cgutils.voidptr_t)
+    return builder.load(address)
+
+
+@intrinsic
+def in_place(typing: Any, flat: Any, index: Any) -> Any:
+    """A named tuple of lanes whose fields are loaded only when they are read."""
+    return RecordType.in_array(flat.item, constant=False)(flat, types.intp), _read
 
 
 @lower_builtin(operator.getitem, FlatType, types.BaseTuple)

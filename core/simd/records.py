@@ -1,6 +1,7 @@
 """Large named tuples that kernels get by reference.
 
-Numba would hand each of their hundreds of fields to every call, which takes long to compile.
+Numba would hand each of their hundreds of fields to every call, which takes long to compile. It
+would also load all of a wide row where one field is needed.
 """
 
 from functools import cache
@@ -15,22 +16,32 @@ from numba.core.typing.typeof import typeof_impl
 from numba.extending import NativeValue, models, register_model, unbox
 
 Class = TypeVar("Class", bound=type)
+BY_REFERENCE: set[type] = set()
 
 
 class RecordType(types.Type):
-    """Numba's type for one, with those of its fields by name."""
+    """Numba's type for one, with those of its fields by name. Each fills whole `word`s of bytes."""
 
-    def __init__(self, title: str, fields: dict[str, types.Type]) -> None:
-        self.title, self.fields = title, fields
+    def __init__(
+        self, title: str, fields: dict[str, types.Type], word: int = 8, *, constant: bool = True
+    ) -> None:
+        self.title, self.fields, self.word, self.constant = title, fields, word, constant
         super().__init__(title)
 
     @property
     def key(self) -> Any:
-        return self.title, *self.fields.items()
+        return self.title, self.word, self.constant, *self.fields.items()
+
+    @classmethod
+    def in_array(cls, item: types.Type, *, constant: bool) -> "RecordType":
+        """For a named tuple of whole numbers, or of lanes, where it lies."""
+        fields = dict(zip(item.fields, item.types, strict=True))
+        return cls(item.instance_class.__name__, fields, 4, constant=constant)
 
 
 def by_reference(record: Class) -> Class:
     """For a named tuple that Python makes. A kernel can read its fields by name, and no more."""
+    BY_REFERENCE.add(record)
 
     @typeof_impl.register(record)
     def _typeof(value: Any, context: Any) -> RecordType:
@@ -55,28 +66,29 @@ class _Fields(AttributeTemplate):
 
 
 @cache
-def _words(context: Any, data: ir.Type) -> int:
-    return int(-(-context.get_abi_sizeof(data) // 8))
+def _size(context: Any, data: ir.Type) -> int:
+    return int(context.get_abi_sizeof(data))
 
 
 @cache
 def _offsets(context: Any, kind: RecordType) -> list[int]:
     """Those of its fields and of its end, in words. Its whole type would be a long text."""
     kinds = (context.data_model_manager[x].get_data_type() for x in kind.fields.values())
-    return [0, *accumulate(_words(context, x) for x in kinds)]
+    return [0, *accumulate(-(-_size(context, x) // kind.word) for x in kinds)]
 
 
 def _field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
     offset = _offsets(context, kind)[list(kind.fields).index(name)]
     data = context.data_model_manager[kind.fields[name]].get_data_type()
-    address = builder.gep(record, [cgutils.intp_t(8 * offset)], inbounds=True)
+    address = builder.gep(record, [cgutils.intp_t(kind.word * offset)], inbounds=True)
     return builder.bitcast(address, data.as_pointer())
 
 
 @lower_getattr_generic(RecordType)
 def _read(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
     value = builder.load(_field(context, builder, kind, record, name))
-    value.set_metadata("invariant.load", builder.module.add_metadata([]))
+    if kind.constant:
+        value.set_metadata("invariant.load", builder.module.add_metadata([]))
     return context.data_model_manager[kind.fields[name]].from_data(builder, value)
 
 

@@ -81,20 +81,25 @@ class Registers:
         blocks = {guard: n for n, guard in enumerate(dict.fromkeys([None, *guards.values()]))}
         for guard in list(blocks)[1:]:
             self.of(guard)
-        needed: list[tuple[int, int, int, int, Term]] = []
+        needed: list[Term] = []
         for term in reversed(self._recorder.terms.values()):
             if term in guards:
-                guard = guards[term]
-                needed.append((blocks[guard], term.depth, term.operation, len(needed), term))
+                guard, varies = guards[term], term in varying
+                needed.append(term)
                 for operand in term.operands:
                     if type(operand) is not Term:
                         index.setdefault(operand, len(index))
                         continue
                     if guards.setdefault(operand, guard) is not guard:
                         guards[operand] = None
-                    if term in varying and operand not in varying:
+                    if varies and operand not in varying:
                         index.setdefault(operand, len(index))  # It has to last.
-        order = [entry[-1] for entry in sorted(needed)]
+        keys = (
+            [x.operation for x in needed],
+            [x.depth for x in needed],
+            [blocks[guards[x]] for x in needed],
+        )
+        order = [needed[i] for i in np.lexsort(keys).tolist()]
         return [x for x in order if x not in varying], [x for x in order if x in varying]
 
     def _allocate(
@@ -113,12 +118,12 @@ class Registers:
             for term in block:
                 if (result := index[term]) >= lasting:
                     spare.append(result)
-                for operand in reversed(term.operands):
-                    if operand not in index:
-                        index[operand], count = (
-                            (spare.pop(), count) if spare else (count, count + 1)
-                        )
-                read = [index[x] for x in reversed(term.operands)]
+                read = []
+                for operand in term.operands[::-1]:
+                    if (register := index.get(operand)) is None:
+                        register, count = (spare.pop(), count) if spare else (count, count + 1)
+                        index[operand] = register
+                    read.append(register)
                 if term.operation != TABLE:
                     backwards += *_UNUSED[len(read) :], *read, result, term.operation
                     continue

@@ -25,10 +25,11 @@ class Term:
 
     def __init__(self, recorder: "Recorder", operation: int, operands: tuple[Real, ...]) -> None:
         self.recorder, self.operation, self.operands = recorder, operation, operands
-        self.depth = 0
+        depth = 0
         for operand in operands:
-            if type(operand) is Term and operand.depth >= self.depth:
-                self.depth = operand.depth + 1
+            if type(operand) is Term and operand.depth >= depth:
+                depth = operand.depth + 1
+        self.depth = depth
 
     def __add__(self, other: Real) -> Real:
         if type(other) is not Term and other == 0.0:
@@ -102,8 +103,8 @@ class Term:
 
     def __array_ufunc__(self, ufunc: np.ufunc, method: str, *inputs: Real) -> Real:
         operands = [x if type(x) is Term else float(x) for x in inputs]
-        if ufunc in RECORDED:
-            return self.recorder.record(RECORDED[ufunc], *operands)
+        if (operation := RECORDED.get(ufunc)) is not None:
+            return self.recorder.record(operation, *operands)
         return _DERIVED[ufunc](*operands)
 
     def __array_function__(self, function: Any, _: Any, inputs: Any, __: Any) -> Real:

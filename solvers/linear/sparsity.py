@@ -43,6 +43,7 @@ class Condensation(NamedTuple):
     factors: tuple[Register, Register]
 
 
+@by_reference
 class ScatterMap(NamedTuple):
     """Where an element's terms go. Symmetric blocks list their lower triangle."""
 

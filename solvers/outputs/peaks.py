@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...core.simd.arrays import LaneArray, Range, RowIndex, Rows
+from ...core.simd.arrays import LaneArray, Range, RowIndex, Rows, in_place
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, choose, splat
 from ...elements.recovery import SubintervalStates
@@ -54,9 +54,9 @@ def _recovered(
     return Recovered(
         subinterval,
         data.plans[element.plan],
-        states.axial[row],
-        states.y[row],
-        states.z[row],
+        in_place(states.axial, row),
+        in_place(states.y, row),
+        in_place(states.z, row),
         data.interactions,
         output.row + subinterval.section,
         states.inelastic,

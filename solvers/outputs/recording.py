@@ -6,6 +6,7 @@ from ...core.simd.arrays import LaneArray, RowIndex
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, splat
 from ...elements.foundation import (
+    Deflection,
     LateralReaction,
     deflection_at,
     lateral_reaction,
@@ -29,6 +30,7 @@ from ...elements.tables import (
     SoilSprings,
 )
 from ...elements.wall import pressure_change
+from ...materials.masing import length
 from ..system import MOST_POINTS, Recorded, Recording, SpringValues, StationValues
 
 
@@ -50,7 +52,8 @@ def _soil(
 ) -> StationValues:
     one, free_field = splat(1.0), registers[soil.free_field]
     x, y, z = moved[0] - free_field[0], moved[1] - free_field[1], moved[2] - free_field[2]
-    p, energy, _ = lateral_reaction(data, registers, kind, soil, (y, z), one, True)
+    moved = Deflection(y, z, length(y, z))
+    p, energy = lateral_reaction(data, registers, kind, soil, moved, one, True)
     friction, _, in_shaft = shaft_spring(data, registers, soil, x, one)
     size, mobilised = _in_use(kind, p, y, z)
     if kind == WALL:
@@ -71,8 +74,8 @@ def _at_point(
     point, properties = data.points[index], data.properties[element.properties]
     kind, weight = properties.soil, registers[point.weight]
     y, z = deflection_at(point, registers, u[element.dofs.y], u[element.dofs.z])
-    p, energy, _ = lateral_reaction_at(
-        memory, data, registers, (element, index, kind), (y, z), True
+    p, energy = lateral_reaction_at(
+        memory, data, registers, (element, index, kind), Deflection(y, z, length(y, z)), True
     )
     friction, in_shaft, slipped = zero, zero, zero
     if properties.has_shaft_springs:

@@ -55,6 +55,8 @@ def overlaps(
 
     With `likely`, those are left out that no sample within the tape's foresight has.
     """
+    if not any(partitions) and is_known(start) and is_known(end):
+        return iter([Overlap(start, end, (0,) * len(partitions))] if start < end else [])
     choices = math.prod(len(x) + 1 for x in partitions)
     indices = [
         intervals_met(x, start, end, choices) if likely else range(len(x) + 1) for x in partitions

@@ -104,6 +104,8 @@ NotNegative = Annotated[Number, NOT_NEGATIVE]
 ONE_OR_TWO = WithJsonSchema({"type": ["number", "string", "array"]})
 Triple = tuple[Number, Number, Number]
 Named = Annotated[dict[str, Item], AfterValidator(FrozenDict)]
+_WORDS = {str, bool, type(None)}
+_PLAIN = {*_WORDS, float}
 EMPTY: Any = Field(default_factory=FrozenDict)
 
 
@@ -137,8 +139,9 @@ class Table(BaseModel):
         """A copy in which every expression is replaced by its value, checked by its rules."""
         before = len(audit.errors)
         values = {
-            name: resolve(getattr(self, name), scope, audit, f"{place}.{name}".lstrip("."), rules)
+            name: resolve(x, scope, audit, f"{place}.{name}".lstrip("."), rules)
             for name, rules in rules_of(type(self)).items()
+            if type(x := getattr(self, name)) not in _WORDS
         }
         table = self.model_copy()
         vars(table).update(values)  # Which keys were given stays known.
@@ -164,6 +167,8 @@ def resolve(
     value: Any, scope: Mapping[str, Real], audit: Audit, place: str, rules: tuple[Any, ...] = ()
 ) -> Any:
     """Any part of a model, with its expressions evaluated and its numbers checked."""
+    if isinstance(value, float):
+        return checked(np.float64(value), audit, place, rules) if rules else np.float64(value)
     if isinstance(value, Table):
         return value.resolved(scope, audit, place)
     if isinstance(value, dict):
@@ -172,19 +177,21 @@ def resolve(
         return tuple(resolve(x, scope, audit, f"{place}[{i}]", rules) for i, x in enumerate(value))
     if isinstance(value, Expression):
         return checked(_evaluated(value, scope, audit, place), audit, place, rules)
-    return checked(np.float64(value), audit, place, rules) if isinstance(value, float) else value
+    return value
 
 
 def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expression]]:
     """Every expression in any part of a model, with its place."""
     if isinstance(value, Expression):
         yield place, value
-    elif isinstance(value, Table | dict):
-        for key, item in dict(value).items():
-            yield from expressions_in(item, f"{place}.{key}".lstrip("."))
     elif isinstance(value, tuple):
         for i, item in enumerate(value):
-            yield from expressions_in(item, f"{place}[{i}]")
+            if type(item) not in _PLAIN:
+                yield from expressions_in(item, f"{place}[{i}]")
+    elif isinstance(value, dict | Table):
+        for key, item in value.items() if isinstance(value, dict) else value:
+            if type(item) not in _PLAIN:
+                yield from expressions_in(item, f"{place}.{key}".lstrip("."))
 
 
 def key_at(place: str) -> str:

@@ -160,9 +160,8 @@ class Structure:
 
     def sections_of(self, members: Iterable[str]) -> set[SectionProperties]:
         """The sections along some members."""
-        return {
-            x for name in members for span in self.members[name] for x in span.properties.sections
-        }
+        spans = (span for name in members for span in self.members[name])
+        return set({id(x): x for span in spans for x in span.properties.sections}.values())
 
     def water_around(self, span: Span) -> tuple[Real, Real] | None:
         """The level and the unit weight of the water that a span stands in, if there is any."""

@@ -5,7 +5,7 @@ Along a pile, each node passes its stiffness on to the next alone. Those columns
 take six columns with the same rows at once: a supernode's panel (Ng and Peyton 1993).
 """
 
-from itertools import chain
+from array import array
 from typing import NamedTuple
 
 import numpy as np
@@ -69,15 +69,17 @@ def _filled(size: int, keys: Indices) -> tuple[Indices, Indices]:
     """The starts of the columns and their rows, given each entry as column * size + row."""
     bounds = np.searchsorted(keys, np.arange(size + 1) * size).tolist()
     given = (keys % max(size, 1)).tolist()
-    filled: list[list[int]] = []
-    inherited: dict[int, list[int]] = {}
+    filled, counts, inherited = array("i"), [0], dict[int, set[int]]()
     for j in range(size):
-        column = sorted({j, *inherited.pop(j, ()), *given[bounds[j] : bounds[j + 1]]})
-        filled.append(column)
+        own = inherited.pop(j, None) or {j}
+        own.update(given[bounds[j] : bounds[j + 1]])
+        filled.extend(column := sorted(own))
+        counts.append(len(column))
         if len(column) > 1:  # Eliminating j fills the column of its first neighbour.
-            inherited.setdefault(column[1], []).extend(column[2:])
-    starts = np.cumsum([0, *map(len, filled)])
-    return starts, np.fromiter(chain.from_iterable(filled), np.int32, starts[-1])
+            own.remove(j)
+            if (theirs := inherited.setdefault(column[1], own)) is not own:
+                theirs |= own
+    return np.cumsum(counts), np.array(filled, dtype=np.int32)
 
 
 def _ahead(values: Indices, by: int) -> Indices:

@@ -1,6 +1,7 @@
 """The tables that make up a structure: piles, beams, walls, links, supports, springs and ties."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 from itertools import pairwise
 from typing import Annotated, Any, Self
 
@@ -102,6 +103,11 @@ def _audit_levels(parts: Sequence[Segment | Zone], toe: Real, audit: Audit, plac
         )
 
 
+@lru_cache
+def _one_segment(section: str) -> tuple[Segment]:
+    return (Segment.model_construct(section=section),)
+
+
 class Pile(Table):
     """A straight pile from its `head` node down to the level `toe`.
 
@@ -140,7 +146,7 @@ class Pile(Table):
     @property
     def lengths(self) -> tuple[Segment, ...]:
         """The segments, also of a pile that has one section."""
-        return self.segments or (Segment.model_construct(section=str(self.section)),)
+        return self.segments or _one_segment(str(self.section))
 
     def audit(self, audit: Audit, place: str) -> None:
         for key, parts in (("segments", self.lengths), ("corrosion", self.corrosion)):

@@ -19,8 +19,10 @@ OVERSHOOT = 1.5
 """A step aims this far at the target, so as to pass it."""
 RUNAWAY = 100.0
 """A path whose load has levelled off ends at so many times the structure's size."""
-FIRST_STEP, BOLD_FIRST_STEP = 0.02, 0.15
+FIRST_STEP, BOLD_FIRST_STEP = 0.02, 0.2
 """Of the structure's size. The second is for a path on which nothing can be stepped over."""
+BOLD_AIM = 2.5
+"""On such a path a step aims so much further, since the load levels off towards a collapse."""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
 """A curve has at least so many steps, none longer than this share of the displacement."""
 
@@ -99,7 +101,8 @@ def path_limits(
     bold = not (stage.berthing or plotting or system.data.second_order or may_soften(system))
     bold &= not remembers(system.data.memory)
     first = (BOLD_FIRST_STEP if bold else FIRST_STEP) * size
-    first = np.minimum(_past_target(stage, start, target - stage.factor), first)
+    aim = (BOLD_AIM if bold else 1.0) * (target - stage.factor)
+    first = np.minimum(_past_target(stage, start, aim), first)
     stride = workspace.factors[SHIP_STRIDE] * np.sqrt(target) if stage.berthing else splat(0.0)
     first = np.minimum(first, _longest_berthing(stage, start, splat(0.0), stride))
     return PathLimits(
@@ -132,7 +135,8 @@ def next_step(
     stride = np.minimum(stride, _longest_berthing(stage, here, so_far.done, limits.stride))
     if limits.plotting:
         stride = np.minimum(stride, np.maximum(limits.first, PLOT_STRIDE * so_far.displacement))
-    step = _past_target(stage, here, limits.target - so_far.done)
+    aim = (BOLD_AIM if limits.bold else 1.0) * (limits.target - so_far.done)
+    step = _past_target(stage, here, aim)
     step = np.minimum(stride, np.maximum(step, finest_step(limits, so_far, splat(1.0))))
     left = RUNAWAY * limits.size - so_far.displacement
     step = np.where(left > 0.001 * RUNAWAY * limits.size, np.minimum(step, left), step)

@@ -3,7 +3,6 @@
 Every one that can have a length in some sample is made. In other samples its length is zero.
 """
 
-import math
 from collections.abc import Iterator, Sequence
 from functools import reduce
 from typing import NamedTuple
@@ -49,18 +48,15 @@ def _is_empty(starts: Sequence[Real], ends: Sequence[Real]) -> bool:
 
 
 def overlaps(
-    start: Real, end: Real, partitions: Sequence[Sequence[Real]], *, likely: bool = False
+    start: Real, end: Real, partitions: Sequence[Sequence[Real]], choices: int = 1
 ) -> Iterator[Overlap]:
     """The subintervals between two positions. A partition lists its inner boundaries, rising.
 
-    With `likely`, those are left out that no sample within the tape's foresight has.
+    Where the caller has many `choices`, those are left out that no sample which is foreseen has.
     """
     if not any(partitions) and is_known(start) and is_known(end):
         return iter([Overlap(start, end, (0,) * len(partitions))] if start < end else [])
-    choices = math.prod(len(x) + 1 for x in partitions)
-    indices = [
-        intervals_met(x, start, end, choices) if likely else range(len(x) + 1) for x in partitions
-    ]
+    indices = [intervals_met(x, start, end, choices) for x in partitions]
     edges = [[start, *x, end] for x in partitions]
 
     def cut(starts: list[Real], ends: list[Real], within: tuple[int, ...]) -> Iterator[Overlap]:

@@ -6,12 +6,10 @@ it does meet. The order that this relies on is recorded too, and so is checked i
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Sequence
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
-from ..aliases import Values
 from . import opcodes as op
 from .tracing import RECORDED, Real, Recorder, Term, is_known
 
@@ -30,20 +28,17 @@ _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.ite
 
 
 class Foresight:
-    """For the terms of a recorder. `trials` gives a row of values for each of its first inputs.
+    """For the terms of a recorder. `trials` gives the values of an input, by its index.
 
-    What depends on another input, or on a table, is NaN in the trials, and rules nothing out.
+    What is NaN in the trials rules nothing out. That goes for tables, and for varying inputs.
     """
 
-    def __init__(self, recorder: Recorder, trials: Callable[[], Values]) -> None:
-        self._inputs, self._trials = recorder.inputs, trials
+    def __init__(self, recorder: Recorder, trials: Callable[[int], Any]) -> None:
+        self._inputs, self._trials = {x: i for i, x in enumerate(recorder.inputs)}, trials
+        self._values: dict[Term, Any] = {}
         self.assumed: dict[Term, None] = {}
         """The conditions under which nothing that was left out is needed."""
         recorder.foresight = self
-
-    @cached_property
-    def _values(self) -> dict[Term, Any]:
-        return dict(zip(self._inputs, self._trials(), strict=False))
 
     def _of(self, value: Real) -> Any:
         known, waiting = self._values, [value] * (not is_known(value))
@@ -51,7 +46,11 @@ class Foresight:
             term = waiting[-1]
             if missing := [x for x in term.operands if not is_known(x) and x not in known]:
                 waiting += missing
-            elif waiting.pop() not in known:
+            elif waiting.pop() in known:
+                continue
+            elif term in self._inputs:
+                known[term] = self._trials(self._inputs[term])
+            else:
                 operands = (x if is_known(x) else known[x] for x in term.operands)
                 function = _FUNCTIONS.get(term.operation)
                 known[term] = function(*operands) if function else np.nan
@@ -75,6 +74,8 @@ def intervals_met(bounds: Sequence[Real], low: Real, high: Real, choices: int) -
     The first interval has no lower bound, and the last no upper one. There may be more `choices`
     in all than these intervals.
     """
+    if not bounds:
+        return range(1)
     term = next((x for x in (low, high, *bounds) if not is_known(x)), None)
     if term is None:
         last = bisect_left(bounds, np.max(high))

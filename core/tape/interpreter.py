@@ -1,7 +1,7 @@
 """The compiled interpreter of a tape: the arithmetic that leads from parameters to properties."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -55,7 +55,7 @@ def _segment(registers: LaneArray, first: int, count: int, k: int, x: float) -> 
     """The last point of a table at or before x. Most tables have even steps, so it is guessed."""
     start, end = lane(registers[first + 1], k), lane(registers[first + count - 2], k)
     share = (x - start) / (end - start)
-    guess = 1 + np.intp((count - 3) * share) if 0.0 < share < 1.0 else 1
+    guess: Any = 1 + np.intp((count - 3) * share) if 0.0 < share < 1.0 else 1
     low, high = guess - 2 if guess > 2 else 0, guess + 2 if guess + 3 < count else count - 1
     if lane(registers[first + low], k) > x:
         low, high = 0, low if low else 1
@@ -78,7 +78,8 @@ def _value_at(registers: LaneArray, point: int, count: int, k: int, x: float) ->
 @routine
 def _table_mean(registers: LaneArray, table: int, lows: Lanes, highs: Lanes) -> Lanes:
     """A table is its count of points, then their x, their y, and the integral up to each."""
-    count, means = np.intp(lane(registers[table], 0)), lows
+    count: Any = np.intp(lane(registers[table], 0))
+    means = lows
     for k in range(LANES):
         low, high = lane(lows, k), lane(highs, k)
         i = _segment(registers, table + 1, count, k, low)

@@ -29,7 +29,7 @@ class Term:
         for operand in operands:
             if type(operand) is Term and operand.depth >= depth:
                 depth = operand.depth + 1
-        self.depth = depth
+        self.depth: int = depth
 
     def __add__(self, other: Real) -> Real:
         if type(other) is not Term and other == 0.0:

@@ -1,7 +1,6 @@
 """Set up a case that starts from rest, or a whole family of them."""
 
 from contextlib import suppress
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,6 @@ from ...core.errors import ModelError
 from ...core.input.audit import Audit
 from ...core.tape.foresight import Foresight
 from ...core.tape.tracing import Recorder, is_known, is_zero
-from ...reliability.variables.parameters import Parameters
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
 from ..input.case_parts import sources_of
@@ -22,13 +20,9 @@ from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import TracedScopes
 from ..structure.spans import SpanProperties
 from ..structure.structure import Structure
+from ..structure.trials import REACHES, Trials
 from .builder import Builder, Discretisation, recording
 from .meshing import SpanMesh, expect_resolution, mesh_span
-
-REACHES = 1.0, 2.0, 8.0, 32.0
-"""How far each further tape foresees the parameters. One more leaves nothing out."""
-DEVIATIONS, SHARE, TRIALS = 4.0, 0.02, 48
-"""A reach of 1 for a random parameter; and for another, of its size or else of 1."""
 
 
 class SetUp(NamedTuple):
@@ -82,7 +76,7 @@ def _record(
     recorder, audit = Recorder(named + (len(family.inputs[str(case)]) if family else 0)), Audit()
     imposed = recorder.varying_input()
     if reach < len(REACHES):
-        Foresight(recorder, partial(_trials, model._parameters, REACHES[reach]))
+        Foresight(recorder, Trials(model._parameters, REACHES[reach]))
     with recording():
         scopes = TracedScopes(model, recorder, sources)
         loading = family.loading(model, scopes, recorder.inputs[named:], audit) if family else None
@@ -105,20 +99,6 @@ def _record(
                     expect_resolution(name, own, plain.properties, meshes[own].elements, audit)
             builder.add_member(name, [meshes[span.properties] for span in spans])
         return builder.finish((imposed, 0.0), nominal.size)
-
-
-def _trials(parameters: Parameters, reach: float) -> Values:
-    """By parameter, its nominal value and then values at either end of a reach."""
-    scope, random = parameters.scope({}), np.random.default_rng(0)
-    signs = {name: random.choice([-reach, reach], TRIALS) for name in parameters.names}
-    ends = {k: scope[k] + SHARE * max(abs(scope[k]), 1.0) * x for k, x in signs.items()}
-    if parameters.random:
-        u = np.column_stack([signs[name] for name in parameters.random])
-        far = parameters.at(DEVIATIONS * u / reach)
-        ends |= {k: scope[k] + reach * (x - scope[k]) for k, x in far.items()}
-    rows = np.array([[scope[name], *ends[name]] for name in parameters.names])
-    rows[[name in parameters.derived for name in parameters.names]] = np.nan
-    return rows
 
 
 def _can_move(properties: SpanProperties) -> bool:

@@ -36,7 +36,7 @@ class ShapeFunctions:
         self.span, self.start, self.end, self.length = span, start, end, end - start
         parts = [
             (a - start, b - start, span.sections[i])
-            for a, b, (i,) in overlaps(start, end, [span.steps])
+            for a, b, (i,) in overlaps(start, end, [span.steps], span.choices)
         ]
         self.axial = AxialShapes([Step(a, b, s.axial_flexibility) for a, b, s in parts])
         self.twist = AxialShapes([Step(a, b, s.twist_flexibility) for a, b, s in parts])

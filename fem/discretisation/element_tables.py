@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.simd.arrays import Range, RowIndex
+from ...core.tape.foresight import intervals_met
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, clip, equal, is_zero
 from ...elements import tables
@@ -344,8 +345,11 @@ class ElementTables:
         """As `ElementInfo` holds them."""
         loads = [shape.end_loads(*shape.own(load)) for load in span.point_loads]
         for spread in span.line_loads:
+            if 1 not in intervals_met(spread[:2], shape.start, shape.end, span.choices):
+                continue
             start = clip(spread.start, shape.start, shape.end)
-            for a, b, _ in overlaps(start, clip(spread.end, start, shape.end), [span.steps]):
+            end = clip(spread.end, start, shape.end)
+            for a, b, _ in overlaps(start, end, [span.steps], span.choices):
                 for position, weight in GAUSS[3]:
                     at = a + position * (b - a)
                     force = plus(ZERO, intensity(spread, at), weight * (b - a))

@@ -60,7 +60,7 @@ def subintervals_of(
     fixed, moving = partitions_at([x for x in span.cuts if x not in taken])
     partitions = [layer_tops, span.steps, fixed]
     if span.retained is None:
-        for a, b, (above, section, *_) in overlaps(start, end, [*partitions, moving], likely=True):
+        for a, b, (above, section, *_) in overlaps(start, end, [*partitions, moving], span.choices):
             yield SubintervalPlace(a, b, above - 1, section, span.zones[section])
         return
     own = [start + share * (end - start) for share in shares]

@@ -138,6 +138,14 @@ class SpanProperties(NamedTuple):
         return [self.position(level) for level in (surface, *tops)]
 
     @property
+    def choices(self) -> int:
+        """How many kinds of subinterval an element in soil could have, if nothing were in order."""
+        if self.ground is None:
+            return 1
+        loads = len(self.point_loads) + 2 * len(self.line_loads)
+        return (len(self.ground.soil.layers) + 1) * (len(self.steps) + 1) * (loads + 1)
+
+    @property
     def bare_length(self) -> Real:
         """The length that has no soil in any stage."""
         return np.maximum(self.layer_tops[0], 0.0) if self.ground else self.length

@@ -47,6 +47,21 @@ def test_samples_within_and_beyond_it(layers, monkeypatch):
     assert 2 * short < long
 
 
+def test_segments_and_loads_along_a_pile_whose_rake_moves(monkeypatch):
+    def outputs():
+        loads = [{"member": "P1", "at": x, "force": [0, 150, 0]} for x in (2.0, 19.0)]
+        loads.append({"member": "P1", "start": 12.0, "end": 24.0, "distributed": [0, 20, 0]})
+        model = pile(LAYERS[:2])
+        corrosion = [{"down_to": z, "loss": x} for z, x in ((-16, 0.004), (-22, 0.002))]
+        piles = {"P1": model.piles["P1"].replace(corrosion=[*corrosion, {"loss": 0.0}])}
+        model = model.replace(piles=piles, cases={"c": {"loads": loads}})
+        return [model.response().batch(SAMPLES)[x] for x in ("u", "M", "sigma")]
+
+    found = outputs()
+    monkeypatch.setattr("jettyfem.fem.discretisation.build_system.REACHES", ())
+    np.testing.assert_allclose(found, outputs(), rtol=1e-7)
+
+
 def test_a_gradient_on_the_edge_of_what_is_foreseen():
     response = pile(LAYERS).response("push")
     engine, inside, outside = response._engine, -17.6, -25.0

@@ -6,9 +6,10 @@ pipeline serves, and compiling takes about three times as long.
 """
 
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, ClassVar
 
 import llvmlite.binding as llvm
+from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -106,9 +107,28 @@ class _Closed(_Caller):
         return builder.getModulePassManager().run(self._final_module, builder)
 
 
+class _Typing:
+    """Numba's context, which here remembers the calls of operators. Each tries dozens of forms."""
+
+    calls: ClassVar[dict[Any, Any]] = {}
+
+    def __init__(self, context: Any) -> None:
+        self._context = context
+
+    def __getattr__(self, name: str) -> Any:
+        return getattr(self._context, name)
+
+    def resolve_function_type(self, function: Any, given: Any, named: Any) -> Any:
+        if named or not isinstance(function, types.Function):
+            return self._context.resolve_function_type(function, given, named)
+        if (key := (function, *given)) not in self.calls:
+            self.calls[key] = self._context.resolve_function_type(function, given, named)
+        return self.calls[key]
+
+
 class _KernelPipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(typing, target, _Unlinked(target.codegen()), *others)
+        super().__init__(_Typing(typing), target, _Unlinked(target.codegen()), *others)
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()

@@ -1,6 +1,8 @@
 """Turn recorded terms into a tape: keep what is needed, order it, and give it registers."""
 
-from itertools import accumulate, groupby
+from bisect import bisect_left
+from itertools import accumulate
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -9,9 +11,11 @@ from numpy.typing import NDArray
 from ..simd.arrays import LaneArray, Rows
 from .interpreter import Instruction
 from .opcodes import MAXIMUM, SKIP, TABLE, Register
-from .tracing import Real, Recorder, Term
+from .tracing import VARYING, Real, Recorder, Term
 
 _UNUSED = (0, 0, 0)
+Schedule = dict[Term | None, list[Term]]
+"""Terms in their order, by their guard."""
 
 
 class Program(NamedTuple):
@@ -64,46 +68,36 @@ class Registers:
         first, second = (Rows(Instruction, np.array(x).reshape(-1, 5)) for x in tapes)
         return Program(first, second, constants)
 
-    def _varying(self) -> set[Term]:
-        """The terms that depend on a varying input."""
-        found = set(self._recorder.varying)
-        for term in self._recorder.terms.values():
-            if not found.isdisjoint(term.operands):
-                found.add(term)
-        return found
-
-    def _schedule(self) -> tuple[list[Term], list[Term]]:
+    def _schedule(self) -> tuple[Schedule, Schedule]:
         """The needed terms of both parts: the unguarded ones, then a block for each guard.
 
         Within a block, like operations stand together, so that the processor predicts them.
         """
-        guards, index, varying = self._guards, self._index, self._varying()
-        blocks = {guard: n for n, guard in enumerate(dict.fromkeys([None, *guards.values()]))}
+        guards, index = self._guards, self._index
+        blocks: dict[Term | None, list[Term]] = {x: [] for x in (None, *guards.values())}
         for guard in list(blocks)[1:]:
             self.of(guard)
-        needed: list[Term] = []
         for term in reversed(self._recorder.terms.values()):
-            if term in guards:
-                guard, varies = guards[term], term in varying
-                needed.append(term)
-                for operand in term.operands:
-                    if type(operand) is not Term:
-                        index.setdefault(operand, len(index))
-                        continue
-                    if guards.setdefault(operand, guard) is not guard:
-                        guards[operand] = None
-                    if varies and operand not in varying:
-                        index.setdefault(operand, len(index))  # It has to last.
-        keys = (
-            [x.operation for x in needed],
-            [x.depth for x in needed],
-            [blocks[guards[x]] for x in needed],
-        )
-        order = [needed[i] for i in np.lexsort(keys).tolist()]
-        return [x for x in order if x not in varying], [x for x in order if x in varying]
+            if term not in guards:
+                continue
+            blocks[guard := guards[term]].append(term)
+            for operand in term.operands:
+                if type(operand) is not Term:
+                    index.setdefault(operand, len(index))
+                    continue
+                if guards.setdefault(operand, guard) is not guard:
+                    guards[operand] = None
+                if term.depth >= VARYING > operand.depth:
+                    index.setdefault(operand, len(index))  # It has to last.
+        steady, varying = {}, {}
+        for guard, terms in blocks.items():
+            terms.sort(key=attrgetter("depth", "operation"))
+            count = bisect_left(terms, VARYING, key=attrgetter("depth"))
+            steady[guard], varying[guard] = terms[:count], terms[count:]
+        return steady, varying
 
     def _allocate(
-        self, order: list[Term], index: dict[Real, int], lasting: int
+        self, order: Schedule, index: dict[Real, int], lasting: int
     ) -> tuple[list[int], int]:
         """Write the instructions. Intermediate values share registers, to stay in the cache.
 
@@ -113,9 +107,9 @@ class Registers:
         count = lasting
         spare: list[int] = []
         backwards: list[int] = []
-        for _, block in groupby(reversed(order), lambda term: id(self._guards[term])):
+        for guard, block in reversed(order.items()):
             first = len(backwards)
-            for term in block:
+            for term in reversed(block):
                 if (result := index[term]) >= lasting:
                     spare.append(result)
                 read = []
@@ -129,6 +123,6 @@ class Registers:
                     continue
                 for place, register in zip(self._recorder.tables[term][1][::-1], read, strict=True):
                     backwards += 0, register, register, result + place, MAXIMUM  # A copy.
-            if (guard := self._guards[term]) is not None:
+            if block and guard is not None:
                 backwards += 0, 0, index[guard], (len(backwards) - first) // 5, SKIP
         return backwards[::-1], count

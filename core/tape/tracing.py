@@ -18,6 +18,10 @@ Real: TypeAlias = Any
 """A float, a NumPy array or a `Term`. Code on reals uses `np.where` in place of `if`."""
 
 
+VARYING = 1 << 30
+"""The depth of a varying input. So a term is at least as deep just if it depends on one."""
+
+
 class Term:
     """A number that depends on the parameters. A comparison gives a term; `same` gives a bool."""
 
@@ -174,6 +178,7 @@ class Recorder:
     def varying_input(self) -> Term:
         """One more input, which changes while a sample is solved."""
         self.varying.append(Term(self, -1, ()))
+        self.varying[-1].depth = VARYING
         return self.varying[-1]
 
     def table(self, owner: object, numbers: Any, terms: dict[int, Term]) -> Term:

@@ -33,7 +33,7 @@ def compare(model, case):
     print(f"\n{case}:")
     times = in_turn(
         ROUNDS,
-        peer=fastest(peer, rounds=1),
+        peer=fastest(peer, rounds=2),
         batch=lambda: seconds(response.batch, samples, workers=1) / BATCH,
         two_threads=lambda: seconds(response.batch, samples, workers=2) / BATCH,
         single_call=lambda: seconds(lambda: [response(row) for row in rows]) / CALLS,

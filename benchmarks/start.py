@@ -24,6 +24,6 @@ print(hardware())
 times = []
 for _ in range(ROUNDS):
     with tempfile.TemporaryDirectory() as folder:
-        cold, *warm = (seconds(both, folder) for _ in range(5))
+        cold, *warm = (seconds(both, folder) for _ in range(4))
         times.append((cold, np.median(warm), cold / np.median(warm)))
 print("Cold {:.1f} s, warm {:.1f} s: {:.1f} times".format(*np.median(times, axis=0)))

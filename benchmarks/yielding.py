@@ -10,14 +10,18 @@ import warnings
 from contextlib import suppress
 from functools import partial
 from itertools import product
+from pathlib import Path
 
 import numpy as np
 from peer_fibres import FibrePeer, Grain
 from programs import fastest
 from timing import hardware, in_turn, seconds
-from yielding_models import random_bored_pile, random_dolphin, random_pile, yielding_beam
 
 import jettyfem
+
+sys.path.insert(0, str(Path(__file__).parent.parent / "tests"))
+
+from yielding_models import random_bored_pile, random_dolphin, random_pile, yielding_beam
 
 MODELS = {
     "dolphin": (random_dolphin, "overload", 1.53, 1000),

@@ -28,13 +28,15 @@ def describe_chunk(
     y = np.array([table[name][good] for name in names], dtype=float)
     if good.sum() < 2 or not np.all(np.abs(y) < 1e150):
         return {}
+    # A matrix product would wake the threads of BLAS, which then spin on the solver's cores.
+    ranks = np.einsum("ys,xs->yx", _ranks(y), _ranks(np.array([x[good] for x in inputs.values()])))
     found = {
         "mean": y.mean(axis=1),
         "variance": y.var(axis=1),
         "least": y.min(axis=1),
         "greatest": y.max(axis=1),
         "fractiles": np.quantile(y, list(FRACTILES.values()), axis=1),
-        "ranks": _ranks(y) @ _ranks(np.array([x[good] for x in inputs.values()])).T,
+        "ranks": ranks,
     }
     pad = 1e-9 * (np.abs(y).max(axis=1) + 1e-9)
     ranges = zip(found["least"] - pad, found["greatest"] + pad, strict=True)

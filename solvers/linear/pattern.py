@@ -2,7 +2,7 @@
 
 Along a pile, each node passes its stiffness on to the next alone. Those columns go first, as
 `links` and `blocks` that are eliminated in registers. The rest look left for their updates, and
-take six columns with the same rows at once: a supernode's panel (Ng and Peyton 1993).
+take six columns with the same rows at once: a supernode's panel.
 """
 
 from array import array

@@ -5,13 +5,15 @@ import warnings
 
 import numpy as np
 from peer import Peer
-from programs import fastest
+from programs import CHOICES, Choice, fastest
 from timing import hardware, in_turn, seconds
 
 import jettyfem
 from jettyfem.examples import FOLDER
 
 ROUNDS, BATCH, CALLS, PEER_SAMPLES = 15, 2000, 100, 6
+FOR_A_SHIP = [Choice("OpenSeesPy", "SparseSYM", "Plain"), Choice("xara", "BandSPD", "RCM")]
+"""The best of each on one berthing. Trying all on several takes many minutes."""
 
 
 def compare(model, case):
@@ -33,7 +35,7 @@ def compare(model, case):
     print(f"\n{case}:")
     times = in_turn(
         ROUNDS,
-        peer=fastest(peer, rounds=2),
+        peer=fastest(peer, FOR_A_SHIP if case == "berthing" else CHOICES, rounds=2),
         batch=lambda: seconds(response.batch, samples, workers=1) / BATCH,
         two_threads=lambda: seconds(response.batch, samples, workers=2) / BATCH,
         single_call=lambda: seconds(lambda: [response(row) for row in rows]) / CALLS,

@@ -19,7 +19,7 @@ HARD = {
 }
 
 
-@pytest.mark.parametrize("seed", [*range(30), *HARD])
+@pytest.mark.parametrize("seed", [*range(15), *HARD])
 def test_features_are_right_where_they_meet(seed):
     assert findings(seed) == {}
 

@@ -22,11 +22,11 @@ from ..solvers.samples.batch import (
     STEPPED,
     WORSE,
 )
-from ..solvers.samples.direct import WarmStart
 from ..solvers.samples.from_python import solve_rows
 from ..solvers.samples.from_rest import Plot
 from ..solvers.samples.gradient import Nearby
-from ..solvers.system import OutputRow, System, Workspace, new_matrix
+from ..solvers.samples.warm_start import WarmStart
+from ..solvers.system import System, Workspace, new_matrix
 from .audit.case_audit import audit_case
 from .discretisation.build_system import SetUp, set_up
 from .discretisation.meshing import FEW_PILES
@@ -34,6 +34,7 @@ from .input.case_parts import reaction_key, sources_of
 from .input.definition import Definition
 from .reactions import Reactions, Sources
 from .structure.structure import Structure
+from .warm_starts import Starts
 
 NO_PLOT = Plot(np.zeros((0, 2)), 1.0)
 NOT_NEARBY = Nearby(False, Matrix(LaneArray(0), LaneArray(0), 0), 0.0)
@@ -61,14 +62,12 @@ class Engine:
         reach: int = 0,
     ) -> None:
         self._audit(model, case, sources, for_collapse)
-        own, self._kind = sources_of(model.cases, case), (for_collapse, reach)
+        own, self._for_collapse, self._reach = sources_of(model.cases, case), for_collapse, reach
         self._adopt(
             set_up(model, case, self.nominal, for_collapse, reach),
             Reactions(model, sources, own, own),
         )
-        rest = np.zeros(self.discretisation.system.free)
-        self._warm_start = WarmStart(rest, 0.0, rest, 0.0, 0.0)
-        self._warm_start = self._nominal_solution()
+        self._starts = Starts(self, model._parameters)
 
     def _audit(
         self, model: Definition, case: str | None, sources: Sources, for_collapse: bool
@@ -109,12 +108,18 @@ class Engine:
     def _amend(self, results: Values, found: dict[str, Values]) -> None:
         self.reactions.amend(results, found, self._written, self.nominal.case.berthing)
 
-    def _run(
-        self, system: System, workspace: Workspace, rows: Values, plot: Plot = NO_PLOT
+    def run(
+        self,
+        system: System,
+        workspace: Workspace,
+        rows: Values,
+        plot: Plot = NO_PLOT,
+        start: WarmStart | None = None,
     ) -> tuple[Values, int]:
-        """The results, and how many points were noted in the plot."""
+        """The results of some rows on tables like its own, and how many points the plot got."""
+        start = start or self._starts.of(rows)
         (inputs, found), results = self._inputs(rows), np.empty((len(rows), self.columns))
-        count = solve_rows(system, workspace, self._warm_start, inputs, results, plot, NOT_NEARBY)
+        count = solve_rows(system, workspace, start, inputs, results, plot, NOT_NEARBY)
         if found:
             self._amend(results, found)
         return results, count
@@ -153,7 +158,7 @@ class Engine:
     @cached_property
     def wider(self) -> "Engine":
         """That with the same mesh whose tape foresees more."""
-        return Engine(self._model, self.case, self._sources, self._kind[0], self._kind[1] + 1)
+        return Engine(self._model, self.case, self._sources, self._for_collapse, self._reach + 1)
 
     def is_coarse_for(self, results: Values) -> NDArray[np.bool_]:
         """The rows that the engine for limit loads has to solve again."""
@@ -179,7 +184,7 @@ class Engine:
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         """A row of results for each row of parameters, on this engine's own mesh."""
-        return self._run(self.discretisation.system, workspace, rows)[0]
+        return self.run(self.discretisation.system, workspace, rows)[0]
 
     def solve(self, rows: Values) -> Values:
         """The same on the mesh that each needs."""
@@ -198,13 +203,13 @@ class Engine:
 
         `system` is this engine's own with stations added, if the soil is to be recorded too.
         """
-        return self._run(in_full(system or self.discretisation.system), workspace, row)[0]
+        return self.run(in_full(system or self.discretisation.system), workspace, row)[0]
 
     def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
         """The same with more outputs, which are left in the workspace."""
         spare = np.empty((1, FIRST_OUTPUT + len(system.outputs)))
-        inputs = self._inputs(row)[0]
-        solve_rows(in_full(system), workspace, self._warm_start, inputs, spare, NO_PLOT, NOT_NEARBY)
+        inputs, start = self._inputs(row)[0], self._starts.of(row)
+        solve_rows(in_full(system), workspace, start, inputs, spare, NO_PLOT, NOT_NEARBY)
 
     def solve_around(self, rows: Values) -> Values:
         """Solve a row and those beside it, each in full. A side that collapses has no answer."""
@@ -224,7 +229,7 @@ class Engine:
                 both = len(system.berthing) and system.preloaded
                 spare = new_matrix(system) if both else workspace.matrix
                 nearby = Nearby(True, spare, float(results[0, FORCE]))
-                shifted, start = self._inputs(rows[1:])[0], self._warm_start
+                shifted, start = self._inputs(rows[1:])[0], self._starts.nominal
                 solve_rows(system, workspace, start, shifted, results[1:], NO_PLOT, nearby)
         if np.any(results[:, STATUS] == UNFORESEEN):
             return self.wider.solve_nearby(rows)
@@ -249,26 +254,7 @@ class Engine:
         """
         plot = self._plot(overload, wide)
         with self.workspace() as workspace:
-            results, count = self._run(self.discretisation.system, workspace, row, plot)
+            results, count = self.run(self.discretisation.system, workspace, row, plot)
         if results[0, STATUS] == UNFORESEEN:
             return self.wider.path(row, overload, wide=wide)
         return plot.curve[:count], results[0]
-
-    def _nominal_solution(self) -> WarmStart:
-        system, berthing = self.discretisation.system, self.nominal.case.berthing
-        with self.workspace() as workspace:
-            # Outputs steer the way of a berthing only.
-            bare = system._replace(
-                outputs=Rows(OutputRow, []), named_outputs=0, recovered=Rows(int, [])
-            )
-            results = self._run(system if berthing else bare, workspace, self.rows({}, 1))[0][0]
-            final, origin, loads = (
-                x.values[: system.free, 0].copy()
-                for x in (workspace.u, workspace.start, workspace.loads)
-            )
-        if results[STATUS] != CONVERGED:
-            return self._warm_start
-        loaded = origin if berthing else final
-        energy = float(berthing.energy) if berthing else 0.0
-        work_done, force = float(np.sum(loads * loaded)), float(results[FORCE])
-        return WarmStart(loaded, work_done, final - loaded, force, energy)

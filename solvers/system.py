@@ -201,6 +201,8 @@ LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, FACTOR_AT_CHECKPOINT = range(4)
 EARLIER_WORK, SHIP_STRIDE = 4, 5
 """Two more, for a chain. The size of the state before, beside which an unloaded one converges; and
 the share of the root of its energy that a ship may spend in a step, or 0 for any."""
+LOAD_SCALE, SHIP_SCALE = 6, 7
+"""And the multiples of the nominal solution's two parts from which Newton has started."""
 
 
 @by_reference
@@ -261,7 +263,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
     others: dict[str, Any] = {
         "registers": program.registers(),
         "rows": scratch_rows(LANES),
-        "factors": LaneArray(6),
+        "factors": LaneArray(8),
         "outputs": OutputValues(
             **{
                 x: LaneArray(outputs, OutputValue)

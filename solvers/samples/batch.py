@@ -12,8 +12,9 @@ from ..control import StageResult
 from ..outputs.reading import forget_worst
 from ..outputs.recording import record
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
-from .direct import WarmStart, solve_directly
+from .direct import solve_directly
 from .from_rest import Plot, solve_from_rest
+from .warm_start import WarmStart
 
 STATUS, SHARE, FACTOR, FORCE, DISPLACEMENT, WORSE, STEPPED, SNAPPED, SLENDER, FIRST_OUTPUT = range(
     10
@@ -117,7 +118,7 @@ def solve_samples(
     points = 0
     for row in range(results.shape[0]):
         results[row, STATUS] = NOT_CONVERGED
-    for from_rest in range(1 if plot.curve.shape[0] else 0, 2):
+    for from_rest in range(1 if plot.curve.shape[0] else 0, 1 if warm_start.on_trial else 2):
         row, count = _gather(workspace, results, 0)
         while count:
             load_samples(system, workspace, samples)

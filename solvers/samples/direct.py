@@ -5,10 +5,7 @@ is one equilibrium. In a berthing or in second-order analysis, no spring or tie 
 corner either. Nor may the slope of an output at the end of a berthing show a peak before it.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
@@ -36,24 +33,13 @@ from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
 from ..path.peak_search import may_have_peaked
 from ..system import LOAD_FACTOR, System, Workspace
+from .warm_start import WarmStart, start_berthed, start_loaded
 
 MOST_ITERATIONS = 30
 WORK_ERROR = 1e-4
 """The share of the ship's energy by which its work may be off, if it is taken in one step."""
 SNAP_MARGIN = 0.9
 """A fender snaps through if it falls more steeply than the structure is stiff."""
-
-
-class WarmStart(NamedTuple):
-    """The nominal solution, from which every sample starts. All zero if there is none."""
-
-    loaded: NDArray[np.float64]
-    load_work: float
-    """The nominal loads times `loaded`."""
-    berthed: NDArray[np.float64]
-    """What the berthing adds to `loaded`."""
-    force: float
-    energy: float
 
 
 @kernel
@@ -70,14 +56,7 @@ def passed_since_origin(system: System, workspace: Workspace, corners: bool) -> 
 @kernel
 def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mask) -> Mask:
     one = splat(1.0)
-    size = one
-    if warm_start.load_work > 0.0 and not system.imposed:
-        size = splat(0.0)
-        for i in range(system.free):
-            size += workspace.loads[i] * warm_start.loaded[i]
-        size /= warm_start.load_work
-    for i in range(system.free):
-        workspace.u[i] = size * warm_start.loaded[i]
+    start_loaded(system, workspace, warm_start)
     end = newton(
         system,
         workspace,
@@ -146,15 +125,13 @@ def solve_directly(
     if depends_on_path(system):
         first = linearise(system, workspace, stage, zero)
         aim(system, workspace, first, good)
-    size = np.sqrt(energy / warm_start.energy) if warm_start.energy > 0.0 else zero
-    for i in range(system.free):
-        u[i] += size * warm_start.berthed[i]
+    guess = start_berthed(workspace, warm_start, energy)
     end = newton(
         system,
         workspace,
         stage,
         control_of(ENERGY_CONTROL, energy, MOST_ITERATIONS),
-        size * warm_start.force,
+        guess,
         good,
     )
     force, displacement = end.factor, end.state.displacement - end.state.slid

@@ -7,9 +7,9 @@ from ...core.aliases import Values
 from ...core.simd.jit import entry
 from ..system import System, Workspace
 from .batch import solve_samples
-from .direct import WarmStart
 from .from_rest import Plot
 from .gradient import Nearby, solve_shifted
+from .warm_start import WarmStart
 
 
 @entry

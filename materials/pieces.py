@@ -20,6 +20,8 @@ TINY = 1e-30
 """Stands in for zero under a division."""
 RESIDUAL_SLOPE = 1e-9
 """Yielded soil keeps this share of a stiffness in the tangent, so a mechanism can be followed."""
+SATURATED = 19.0
+"""From here on, tanh is 1 to the last digit."""
 HALVINGS = 7
 """Of a conic, for its area. Each leaves a sixteenth of the error."""
 
@@ -117,7 +119,9 @@ def evaluate_curve(
         shape, at = pieces[index]
         a, b = registers[at[0]], registers[at[1]]
         if shape == SATURATION:
-            part = saturation(y, a, b, with_energy)
+            part = a, splat(0.0), splat(0.0)
+            if with_energy or any_lane(~(b * y > SATURATED)):
+                part = saturation(y, a, b, with_energy)
         elif shape == RAMP:
             part = ramp(y, a, b, registers[at[2]])
         elif not any_lane(y > a):

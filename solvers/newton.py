@@ -14,6 +14,7 @@ from ..elements.memory import has_gaps
 from ..elements.section_points import members_yield
 from .assembly import SYMMETRIC, TANGENT, assemble
 from .control import (
+    DISPLACEMENT_CONTROL,
     LOAD_CONTROL,
     Stage,
     StageState,
@@ -24,7 +25,7 @@ from .control import (
 )
 from .line_search import no_search, reconsider, restart
 from .linear.factorisation import Matrix, factorise, make_definite, solve
-from .linear.vectors import inner
+from .linear.vectors import copy_where, inner
 from .system import System, Workspace
 
 TOLERANCE = 1e-5
@@ -67,6 +68,8 @@ class NewtonResult(NamedTuple):
     stable_under_load: Mask
     stable_under_displacement: Mask
     precise: Mask
+    movement_ratio: Lanes
+    compliance: Lanes
 
 
 @kernel
@@ -165,6 +168,8 @@ def newton(
                 change, displaced, _ignored = correct(
                     system, workspace, matrix, stage, control, factor, state
                 )
+            if control.kind == DISPLACEMENT_CONTROL:
+                copy_where(moving, workspace.unit, workspace.last_unit)
             unstable += np.where(uphill, 1.0, 0.0)
             negative = np.where(moving, now_negative, negative)
             movement_ratio = np.where(moving, found.movement_ratio, movement_ratio)
@@ -207,4 +212,6 @@ def newton(
         negative == 0.0,
         stable_under_displacement,
         precise,
+        movement_ratio,
+        compliance,
     )

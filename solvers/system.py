@@ -235,6 +235,8 @@ class Workspace(NamedTuple):
     correction: LaneArray
     unit: LaneArray
     """The displacements from a unit of the stage's load."""
+    last_unit: LaneArray
+    """Under displacement control, those that each lane had in its own last iteration."""
     base: LaneArray
     step: LaneArray
     best: LaneArray

@@ -73,7 +73,7 @@ def follow_path(
         # Attempt a step.
         finest = finest_step(limits, so_far, size.leap)
         lengths = size.step, finest, so_far.displacement
-        trial = attempt_step(system, workspace, stage, here, lengths, active)
+        trial = attempt_step(system, workspace, stage, here, lengths, limits.bold, active)
         found = assess_step(system, workspace, stage, limits, so_far, here, trial, size)
         after = advanced(stage, so_far, here, trial, found.fine)
         reached = result_at(stage, target, after, trial.end.factor, summed)

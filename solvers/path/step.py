@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.simd.jit import kernel, routine
-from ...core.simd.lanes import Lanes, Mask, any_lane
+from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.history import commit_history
 from ...elements.softening import Passage, passage
 from ...elements.tables import Memory
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
 from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, Stage
-from ..linear.vectors import copy_where
+from ..linear.vectors import copy, copy_where
 from ..newton import NewtonResult, control_of, newton
 from ..system import SHIP_FORCE_AT_ORIGIN, System, Workspace
 from .linearisation import PathPoint, aim, linearise
@@ -48,6 +48,16 @@ def _predict(system: System, workspace: Workspace, step: Lanes, chosen: Mask) ->
     apply_constraints(system, workspace.registers, u, True)
 
 
+@kernel
+def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -> PathPoint:
+    """Newton's last tangent is good enough for a bold path, which only steers by it."""
+    copy(workspace.last_unit, workspace.unit)
+    zero, rate = splat(0.0), solved.compliance
+    return PathPoint(
+        step, zero, zero, step, solved.factor, zero, solved.movement_ratio, rate, zero, rate
+    )
+
+
 @routine
 def attempt_step(
     system: System,
@@ -55,6 +65,7 @@ def attempt_step(
     stage: Stage,
     here: PathPoint,
     lengths: tuple[Lanes, Lanes, Lanes],
+    bold: bool,
     active: Mask,
 ) -> Trial:
     """Solve a step under displacement control, given its length, the finest and the path's so far.
@@ -68,7 +79,10 @@ def attempt_step(
     _predict(system, workspace, step, active)
     control = control_of(DISPLACEMENT_CONTROL, step, MOST_ITERATIONS)
     solved = newton(system, workspace, stage, control, here.factor + step / here.compliance, active)
-    there = linearise(system, workspace, stage, solved.factor)
+    if bold:
+        there = _as_last_iterated(workspace, solved, step)
+    else:
+        there = linearise(system, workspace, stage, solved.factor)
     way = passage(data, workspace.registers, workspace.origin, u, system.fender)
     read_slopes(system, workspace, stage, there, so_far + step)
     return Trial(step, solved, there, way)

@@ -58,7 +58,6 @@ class PointValues(NamedTuple):
     lateral: LaneArray
     shaft: LaneArray
     energy: LaneArray
-    moved: LaneArray
 
 
 @routine
@@ -206,7 +205,6 @@ def lateral_reactions(
     """Fill those of an element's Gauss points. Gives their count, energy and largest deflection."""
     properties = data.properties[element.properties]
     count, stored_energy, largest = 0, splat(0.0), splat(0.0)
-    # In two loops, the processor works on several points while one waits for its root.
     for row in range(properties.subintervals[0], properties.subintervals[1]):
         subinterval = data.subintervals[row]
         present = registers[subinterval.length] > 0.0
@@ -215,19 +213,16 @@ def lateral_reactions(
         ):
             y, z = deflection_at(data.points[index], registers, v, w)
             size = abs(y) if properties.soil == WALL else length(y, z)
-            point_values.points[count], point_values.moved[count] = index, Deflection(y, z, size)
+            point_values.points[count], place = index, (element, index, properties.soil)
+            point_values.lateral[count], point_values.energy[count] = lateral_reaction_at(
+                data.memory, data, registers, place, Deflection(y, z, size), with_energy
+            )
+            if data.points[index].follows:
+                _follow(data, registers, point_values, (element, count), (v, w), with_energy)
             if index < subinterval.couples[0]:
                 largest = np.maximum(largest, np.where(present, size, 0.0))
+            stored_energy += point_values.energy[count]
             count += 1
-    for k in range(count):
-        index = point_values.points[k]
-        place = element, index, properties.soil
-        point_values.lateral[k], point_values.energy[k] = lateral_reaction_at(
-            data.memory, data, registers, place, point_values.moved[k], with_energy
-        )
-        if data.points[index].follows:
-            _follow(data, registers, point_values, (element, k), (v, w), with_energy)
-        stored_energy += point_values.energy[k]
     return count, stored_energy, largest
 
 

@@ -6,9 +6,9 @@ A chunk that solves a batch works through its parts itself. Threads that have no
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor, wait
-from contextlib import suppress
+from contextlib import contextmanager, suppress
 from functools import cache
 from itertools import islice
 from typing import TypeVar
@@ -21,6 +21,8 @@ Item = TypeVar("Item")
 Found = TypeVar("Found")
 _own = threading.local()
 """In a thread that works on a chunk, `stop` is set when nobody wants that any more."""
+_busy: set[int] = set()
+"""Those threads."""
 
 
 def thread_count(workers: int | None) -> int:
@@ -40,11 +42,16 @@ def _pool(threads: int) -> ThreadPoolExecutor:
 
 if hasattr(os, "register_at_fork"):  # A child has none of its parent's threads.
     os.register_at_fork(after_in_child=_pool.cache_clear)
+    os.register_at_fork(after_in_child=_busy.clear)
 
 
-def is_in_chunk() -> bool:
-    """Whether this thread works on one, so that the others probably do too."""
-    return getattr(_own, "stop", None) is not None
+def are_all_busy(threads: int) -> bool:
+    """Whether so many work on chunks, so that none would help with a batch now."""
+    return len(_busy) >= threads
+
+
+def _is_in_chunk() -> bool:
+    return threading.get_ident() in _busy
 
 
 def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int) -> None:
@@ -72,23 +79,44 @@ def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int)
         helper.result()
 
 
+def _as_chunk(work: Callable[..., Found], stop: threading.Event) -> Callable[..., Found]:
+    errors = np.geterr()
+
+    def solved(*arguments: object) -> Found:
+        _own.stop = stop
+        _busy.add(threading.get_ident())
+        try:
+            with np.errstate(**errors):
+                return work(*arguments)
+        finally:
+            _own.stop = None
+            _busy.discard(threading.get_ident())
+
+    return solved
+
+
+@contextmanager
+def meanwhile(work: Callable[[], Found], threads: int) -> Iterator[Callable[[], Found]]:
+    """Start one more chunk. Gives a function that waits for its result."""
+    if threads == 1 or _is_in_chunk():
+        yield work
+        return
+    future = _pool(threads).submit(_as_chunk(work, stop := threading.Event()))
+    try:
+        yield future.result
+    finally:
+        stop.set()
+        wait([] if future.cancel() else [future])
+
+
 def in_order(
     work: Callable[[Item], Found], chunks: Sequence[Item], threads: int
 ) -> Generator[Found, None, None]:
     """The results of some chunks, of which the next few are worked on meanwhile."""
-    if threads == 1 or len(chunks) < 2 or is_in_chunk():
+    if threads == 1 or len(chunks) < 2 or _is_in_chunk():
         yield from map(work, chunks)
         return
-    stop, errors = threading.Event(), np.geterr()
-
-    def solved(chunk: Item) -> Found:
-        _own.stop = stop
-        try:
-            with np.errstate(**errors):
-                return work(chunk)
-        finally:
-            _own.stop = None
-
+    solved = _as_chunk(work, stop := threading.Event())
     futures = (_pool(threads).submit(solved, chunk) for chunk in chunks)
     ahead = deque(islice(futures, 2 * threads))
     try:

@@ -15,7 +15,7 @@ from ..core.errors import ConvergenceError, ModelError
 from ..core.input.expressions import Expression
 from ..core.simd.lanes import LANES
 from ..core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
-from ..core.threads import is_in_chunk, share_out, thread_count
+from ..core.threads import are_all_busy, share_out, thread_count
 from ..solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
 from .answers import Answer, Batch, announced
 from .audit.case_audit import audit_case, case_named
@@ -301,7 +301,7 @@ def response_of(model: Definition, case: str | None = None) -> Response:
 def _parts(count: int, elements: int, threads: int) -> Iterator[slice]:
     """Rows in whole lanes. The parts shrink towards the end, so that all threads end together."""
     first, most, least = 0, PART_ELEMENTS // elements, LEAST_PART_ELEMENTS // elements
-    least = most // 4 if is_in_chunk() else min(least, -(-count // threads))
+    least = most // 4 if are_all_busy(threads) else min(least, -(-count // threads))
     while first < count:
         size = most if threads == 1 else min(max((count - first) // (2 * threads), least), most)
         last = min(first + LANES * max(-(-size // LANES), 1), count)

@@ -4,11 +4,12 @@ import secrets
 from collections.abc import Sequence
 from contextlib import closing
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from ...core.errors import ModelError
-from ...core.threads import in_order
+from ...core.threads import in_order, meanwhile
 from ..approximation.form import Approximation, describe
 from ..base.estimate import Estimate
 from ..base.options import Options
@@ -164,25 +165,29 @@ class Sampler:
 
     def _by_subsets(self, name: str) -> Estimate:
         job = Subset(self.space, [name], self.samples, self.seed, self._stream(name))
-        found, counts = self._sample(job)
-        estimate = (
-            self._checked(found[name], name) if self.space.size <= MOST_CHECKED else found[name]
-        )
+        with meanwhile(partial(self._check, name), self.space.threads) as checking:
+            found, counts = self._sample(job)
+            estimate, checked = found[name], checking()
+        if checked:
+            check, sound = checked
+            estimate = replace(estimate, solves=estimate.solves + check.solves)
+            estimate = held_against(estimate, check, sound=sound)
         return estimate._warned(*sample_warnings(name, counts))
 
-    def _checked(self, estimate: Estimate, name: str) -> Estimate:
+    def _check(self, name: str) -> tuple[Estimate, bool] | None:
         """Subsets follow the margin, and miss a failure that it gives no sign of (Breitung 2019).
 
-        A short run of importance sampling looks for one.
+        A short run of importance sampling looks for one. Gives that, and whether it is sound.
         """
+        if self.space.size > MOST_CHECKED:
+            return None
         stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance")
         domain = Domain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
         job = Importance(self.space, [name], CHECK_SAMPLES, self.seed, stream, domain.adapted())
-        for summary in in_order(job, range(job.chunks), self.space.threads):
-            tally.add(summary, name)
-        check = tally.estimate(None)
-        estimate = replace(estimate, solves=estimate.solves + check.solves + domain.solves)
-        return held_against(estimate, check, sound=not (domain.capped or tally.rests_on_few()))
+        for index in range(job.chunks):
+            tally.add(job(index), name)
+        check, sound = tally.estimate(None), not (domain.capped or tally.rests_on_few())
+        return replace(check, solves=check.solves + domain.solves), sound
 
 
 def held_against(estimate: Estimate, check: Estimate, *, sound: bool) -> Estimate:

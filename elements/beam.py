@@ -4,7 +4,7 @@ from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes
 from .algebra import Matrix4, Vector4, apply, dot, plus
-from .tables import Element, ElementData, ElementProperties
+from .tables.elastic_rows import Element, ElementData, ElementProperties
 
 
 @kernel

@@ -12,7 +12,8 @@ from ..materials.concrete import Concrete, Fibres, commit_fibres, of_fibres
 from ..materials.section_force import SectionForce, Strain, no_force, plus_elastic, plus_times
 from ..materials.steel import commit_plates, of_plates
 from .interaction import combined
-from .tables import ConcreteRow, Part, Registers3, SteelRow, Yielding
+from .tables.indices import Registers3
+from .tables.memory_rows import ConcreteRow, Part, SteelRow, Yielding
 
 
 class Section(NamedTuple):

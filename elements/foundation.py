@@ -12,16 +12,16 @@ from ..materials.masing import Resistance, length
 from ..materials.pieces import RESIDUAL_SLOPE, TINY, evaluate_curve
 from .algebra import Vector4, dot
 from .memory import face_offsets, greatest_deflection, resistance
-from .tables import (
+from .tables.elastic_rows import (
     INDEPENDENT,
     WALL,
     Element,
     ElementData,
     GaussPoint,
-    Memory,
     SoilKind,
     SoilSprings,
 )
+from .tables.memory_rows import Memory
 from .wall import earth_pressure
 
 

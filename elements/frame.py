@@ -10,7 +10,7 @@ from ..core.simd.lanes import Lanes
 from .algebra import Matrix4, Vector4, apply, plus, plus_matrix, plus_outer, zeros
 from .beam import bending_forces, bending_stiffness, elastic_stretch, geometric_stiffness
 from .foundation import PointValues, lateral_reactions, shaft_reactions
-from .tables import Element, ElementData, ElementProperties
+from .tables.elastic_rows import Element, ElementData, ElementProperties
 
 
 class InternalForce(NamedTuple):

@@ -12,7 +12,9 @@ from .foundation import deflection_at, slip_at
 from .memory import soil_spring
 from .section_points import commit_yielding
 from .spring import stretch_of
-from .tables import INDEPENDENT, NONE, WALL, Element, ElementData, Memory
+from .tables.elastic_rows import INDEPENDENT, WALL, Element, ElementData
+from .tables.indices import NONE
+from .tables.memory_rows import Memory
 from .wall import pressure_change
 
 

@@ -17,7 +17,9 @@ from .algebra import Vector4, apply, plus
 from .beam import geometric_stiffness
 from .fibre_section import bending_strain
 from .section_points import added_tension, point_state
-from .tables import NONE, Element, ElementData, Memory, Registers3
+from .tables.elastic_rows import Element, ElementData
+from .tables.indices import NONE, Registers3
+from .tables.memory_rows import Memory
 
 ROOT_3 = 3.0**0.5
 CONCENTRATION = 4.0

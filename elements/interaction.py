@@ -10,7 +10,8 @@ from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes
 from ..core.tape.tracing import Real
 from ..materials.pieces import FAR
-from .tables import InteractionRow, Registers8
+from .tables.elastic_rows import InteractionRow
+from .tables.indices import Registers8
 
 OCTAGONAL = -1.0
 """In place of `corner`, for a section with eight of them."""

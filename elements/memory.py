@@ -5,7 +5,8 @@ from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, splat
 from ..materials.masing import GREATEST, MemoryRow, Resistance, SoilSpring, masing
 from ..materials.separation import gapping
-from .tables import Element, ElementData, Memory
+from .tables.elastic_rows import Element, ElementData
+from .tables.memory_rows import Memory
 
 
 @kernel

@@ -10,7 +10,7 @@ from ..core.simd.lanes import Lanes, any_lane, splat
 from .algebra import Matrix4, Vector4, dot, plus, plus_outer
 from .beam import bending_forces, bending_stiffness, elastic_stretch
 from .memory import face_offsets
-from .tables import Element, ElementData
+from .tables.elastic_rows import Element, ElementData
 from .wall import earth_pressure
 
 

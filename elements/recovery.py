@@ -20,7 +20,9 @@ from .beam import load_stiffness
 from .foundation import PointValues
 from .frame import internal_force
 from .inelastic_recovery import fill_inelastic, integrals, with_yielding
-from .tables import NONE, WALL, Element, ElementData, EndShape, Memory, Subinterval
+from .tables.elastic_rows import WALL, Element, ElementData, EndShape, Subinterval
+from .tables.indices import NONE
+from .tables.memory_rows import Memory
 from .wall import earth_load
 
 Pair = tuple[Lanes, Lanes]

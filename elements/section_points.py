@@ -16,7 +16,9 @@ from ..materials.masing import INSIDE
 from ..materials.section_force import SectionForce, Strain, no_force
 from .fibre_section import Section, commit_section, concrete_state, departure, state_of
 from .spring import stretch_of
-from .tables import NONE, Element, ElementData, Memory, SectionPoint, Yielding
+from .tables.elastic_rows import Element, ElementData
+from .tables.indices import NONE
+from .tables.memory_rows import Memory, SectionPoint, Yielding
 
 TENSION, LOST, GREATEST_DUCTILITY, POINT_HISTORY = range(4)
 """A point's history begins with what it adds to the axial force, and the energy lost per metre."""

@@ -13,7 +13,7 @@ from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from .foundation import deflection_at, shaft_reaction_at, slip_at
 from .section_points import crushing
 from .spring import spring_force, stretch_of
-from .tables import INDEPENDENT, Element, ElementData, SoilZone, StepZone
+from .tables.elastic_rows import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
 LEEWAY = 1.5
 """A step that was aimed at one stride may turn out to be this many."""

@@ -9,7 +9,9 @@ from ..materials.cable import hanging
 from ..materials.pieces import evaluate_curve
 from ..materials.separation import bearing
 from .memory import soil_spring
-from .tables import NONE, ElementData, Memory, SpringRow
+from .tables.elastic_rows import ElementData, SpringRow
+from .tables.indices import NONE
+from .tables.memory_rows import Memory
 
 # A slack tie keeps this much [kN/m] in the tangent, so that a part that it alone holds can travel
 # until the gap closes. The forces are not touched.

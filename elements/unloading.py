@@ -14,7 +14,7 @@ from ..materials.pieces import TINY
 from .foundation import deflection_at, slip_at, two_way_spring
 from .recovery import Pair
 from .spring import stretch_of
-from .tables import WALL, Element, ElementData, SpringRow
+from .tables.elastic_rows import WALL, Element, ElementData, SpringRow
 from .wall import earth_pressure
 
 LEAST_LIMIT = 0.05

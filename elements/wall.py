@@ -8,7 +8,7 @@ from ..core.simd.lanes import Lanes, any_lane, splat
 from ..materials.pieces import RESIDUAL_SLOPE
 from .algebra import Vector4, dot, plus, zeros
 from .memory import face_offsets
-from .tables import WALL, Element, ElementData
+from .tables.elastic_rows import WALL, Element, ElementData
 
 
 @kernel

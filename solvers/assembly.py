@@ -13,7 +13,8 @@ from ..elements.frame import axial_tangent, cross_tangent, internal_force, plane
 from ..elements.plane_wall import plane_force
 from ..elements.section_points import members_yield
 from ..elements.spring import spring_force
-from ..elements.tables import NONE, WALL
+from ..elements.tables.elastic_rows import WALL
+from ..elements.tables.indices import NONE
 from ..elements.wall import earth_load
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import Matrix

@@ -13,7 +13,8 @@ from ..elements.algebra import lower, plus_outer
 from ..elements.beam import bending_forces, bending_stiffness, elastic_stretch
 from ..elements.section_points import added_tension, evaluate_points
 from ..elements.spring import spring_force
-from ..elements.tables import NONE, Element
+from ..elements.tables.elastic_rows import Element
+from ..elements.tables.indices import NONE
 from .assembly import SYMMETRIC, assemble
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import factorise, quadratic_form, solve

@@ -16,7 +16,7 @@ from ..core.simd.lanes import Lanes, Mask, splat
 from ..core.tape.interpreter import run_tape
 from ..elements.section_points import members_yield
 from ..elements.spring import spring_force
-from ..elements.tables import NONE
+from ..elements.tables.indices import NONE
 from .assembly import FORCES, Assembled, assemble
 from .constraints import apply_constraints
 from .linear.vectors import copy

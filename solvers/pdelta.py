@@ -12,7 +12,7 @@ from ..elements.algebra import apply, dot, lower, plus, plus_matrix, zeros
 from ..elements.beam import elastic_stretch, geometric_stiffness, geometric_work, load_stiffness
 from ..elements.section_points import added_tension, committed_tension
 from ..elements.spring import spring_force
-from ..elements.tables import NONE
+from ..elements.tables.indices import NONE
 from .constraints import apply_constraints
 from .linear.sparsity import COUPLING_TERMS
 from .system import LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace

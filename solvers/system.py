@@ -13,7 +13,8 @@ from ..core.tape.registers import Program
 from ..elements.foundation import LateralReaction, PointValues, ShaftReaction
 from ..elements.inelastic_recovery import Inelastic
 from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
-from ..elements.tables import Dof, ElementData, SoilKind, SoilSprings
+from ..elements.tables.elastic_rows import ElementData, SoilKind, SoilSprings
+from ..elements.tables.indices import Dof
 from .linear.factorisation import Matrix
 from .linear.sparsity import Constraint, Sparsity
 

@@ -9,7 +9,7 @@ from ..elements.algebra import apply, lower, plus, plus_matrix, zeros
 from ..elements.beam import geometric_stiffness, geometric_work
 from ..elements.fibre_section import bending_strain
 from ..elements.section_points import TENSION, evaluate_point
-from ..elements.tables import Memory, SectionPoint, Yielding
+from ..elements.tables.memory_rows import Memory, SectionPoint, Yielding
 from ..materials.section_force import SectionForce, Strain
 from .system import System, Workspace
 

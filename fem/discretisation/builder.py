@@ -18,10 +18,10 @@ from ...core.tape.formulas import Formulas
 from ...core.tape.opcodes import Register
 from ...core.tape.registers import Program, Registers
 from ...core.tape.tracing import Real, Recorder, is_zero
-from ...elements import tables
 from ...elements.axes import ZERO, Axes, times
 from ...elements.interaction import Forces
 from ...elements.section_points import STATE_SIZE
+from ...elements.tables import elastic_rows, indices
 from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, lay_out
 from ...solvers.outputs.quantities.forces import OF_SOIL
@@ -115,9 +115,9 @@ class Builder:
             capacities=any(x.quantity in OF_SOIL for x in structure.model.outputs.values()),
         )
         self.formulas = Formulas(recorder, self.registers, len(Forces._fields))
-        self.elements: list[tables.Element] = []
+        self.elements: list[elastic_rows.Element] = []
         self.coupled: list[bool] = []
-        self.plans: dict[tables.PlanView, int] = {}
+        self.plans: dict[elastic_rows.PlanView, int] = {}
         self.springs = Springs(self.element_tables, self.dofs)
         self.points = PointTables(
             self.registers, self.dofs, second_order=structure.case.second_order
@@ -134,7 +134,7 @@ class Builder:
         self.states: list[tuple[int, int, bool]] = []
         self._span_count = 0
         self.flexibilities: list[Real] = [0.0, 0.0]
-        self.fender = tables.NONE
+        self.fender = indices.NONE
         ship, ship_load = structure.case.berthing, structure.ship_load
         hull_friction = ship_load._replace(force=ship.friction) if ship and ship_load else None
         self.loads = LoadSets(
@@ -143,7 +143,7 @@ class Builder:
             self._on_dofs([hull_friction]),
         )
 
-    def _on_dofs(self, loads: Iterable[NodalLoad | None]) -> list[tuple[tables.Dof, Real]]:
+    def _on_dofs(self, loads: Iterable[NodalLoad | None]) -> list[tuple[indices.Dof, Real]]:
         return [part for load in loads if load for part in self.dofs.components(load)]
 
     def add_member(self, name: str, meshes: Sequence[Mesh]) -> None:
@@ -185,15 +185,15 @@ class Builder:
         if span.nodes[1] is not None:
             self.dofs.join(span.nodes[0], span.nodes[1])
         views: Any = (tuple(self.registers.of(x[i]) for x in span.axes) for i in (0, 1))
-        plan = self.plans.setdefault(tables.PlanView(*views), len(self.plans))
+        plan = self.plans.setdefault(elastic_rows.PlanView(*views), len(self.plans))
         for info, (a, b) in zip(elements, pairwise(ends), strict=True):
-            dofs = tables.ElementDofs(
+            dofs = elastic_rows.ElementDofs(
                 (a[0], b[0], a[1], b[1]), (a[2], a[3], b[2], b[3]), (a[4], a[5], b[4], b[5])
             )
             self.members[name].append(PlacedElement(len(self.elements), index, info))
             history = self.memory.size if self.memory else 0
             self.elements.append(
-                tables.Element(dofs, info.row, len(self.states), plan, history, member)
+                elastic_rows.Element(dofs, info.row, len(self.states), plan, history, member)
             )
             if self.memory:
                 self.memory.size += info.history
@@ -206,7 +206,7 @@ class Builder:
             self.flexibilities = [
                 a + b for a, b in zip(self.flexibilities, info.flexibilities, strict=True)
             ]
-            if self.element_tables.properties[info.row].loads != tables.NONE:
+            if self.element_tables.properties[info.row].loads != indices.NONE:
                 for vector, loads in zip(self.loads, info.end_loads, strict=True):
                     pairs = zip(chain(*dofs), loads, strict=True)
                     vector += [(dof, x) for dof, x in pairs if not is_zero(x)]
@@ -232,7 +232,7 @@ class Builder:
         if properties.toe is None:
             self.prescribed += [(toe[0], along), (toe[4], across if properties.retained else 0.0)]
         else:
-            memory = self.memory.add_toe(properties.toe) if self.memory else tables.NONE
+            memory = self.memory.add_toe(properties.toe) if self.memory else indices.NONE
             self.toes[name] = self.springs.add(
                 Connector((), properties.toe, False, 0.0), toe[0], along, memory
             )
@@ -263,28 +263,28 @@ class Builder:
                 found += [x.element for x in (first, *cut, *others[-1:])]
         return found
 
-    def _element_data(self, number: Indices, outputs: OutputTables) -> tables.ElementData:
+    def _element_data(self, number: Indices, outputs: OutputTables) -> elastic_rows.ElementData:
         element_tables = self.element_tables
-        elements = Rows(tables.Element, self.elements)
-        springs = Rows(tables.SpringRow, self.springs.rows)
+        elements = Rows(elastic_rows.Element, self.elements)
+        springs = Rows(elastic_rows.SpringRow, self.springs.rows)
         for columns in (elements.field("dofs"), springs.field("dof"), springs.field("across")):
             columns[:] = number[columns]
-        return tables.ElementData(
+        return elastic_rows.ElementData(
             elements=elements,
-            plans=Rows(tables.PlanView, list(self.plans)),
-            properties=Rows(tables.ElementProperties, element_tables.properties),
-            geometric=Rows(tables.Geometric, element_tables.geometric),
-            end_loads=Rows(tables.EndLoads, element_tables.end_loads),
-            subintervals=Rows(tables.Subinterval, element_tables.subintervals),
-            subinterval_loads=Rows(tables.SubintervalLoads, element_tables.subinterval_loads),
-            points=Rows(tables.GaussPoint, element_tables.gauss_points),
-            end_shapes=Rows(tables.EndShape, element_tables.end_shapes),
+            plans=Rows(elastic_rows.PlanView, list(self.plans)),
+            properties=Rows(elastic_rows.ElementProperties, element_tables.properties),
+            geometric=Rows(elastic_rows.Geometric, element_tables.geometric),
+            end_loads=Rows(elastic_rows.EndLoads, element_tables.end_loads),
+            subintervals=Rows(elastic_rows.Subinterval, element_tables.subintervals),
+            subinterval_loads=Rows(elastic_rows.SubintervalLoads, element_tables.subinterval_loads),
+            points=Rows(elastic_rows.GaussPoint, element_tables.gauss_points),
+            end_shapes=Rows(elastic_rows.EndShape, element_tables.end_shapes),
             springs=springs,
-            soil_zones=Rows(tables.SoilZone, element_tables.soil_zones),
-            spring_zones=Rows(tables.SpringZone, self.springs.zones),
+            soil_zones=Rows(elastic_rows.SoilZone, element_tables.soil_zones),
+            spring_zones=Rows(elastic_rows.SpringZone, self.springs.zones),
             pieces=Rows(Piece, element_tables.pieces),
-            faces=Rows(tables.FaceRow, element_tables.faces),
-            interactions=Rows(tables.InteractionRow, outputs.interactions),
+            faces=Rows(elastic_rows.FaceRow, element_tables.faces),
+            interactions=Rows(elastic_rows.InteractionRow, outputs.interactions),
             formulas=self.formulas.tape(),
             second_order=element_tables.second_order,
             plane=bool(self.dofs.idle),
@@ -292,8 +292,8 @@ class Builder:
         )
 
     def _with_memory(
-        self, data: tables.ElementData, number: Indices, first: int
-    ) -> tables.ElementData:
+        self, data: elastic_rows.ElementData, number: Indices, first: int
+    ) -> elastic_rows.ElementData:
         """For a history that begins at a register."""
         assert self.memory is not None
         for row, history in self.ties.values():

@@ -106,7 +106,7 @@ class Dofs:
         return dof
 
     def along(self, node: str, motion: Motion) -> int:
-        """The same for one motion of a node."""
+        """The same for one motion of a node, made quick for the many ends of a deck."""
         if node in self._masters:
             return self.constrained([NodalLoad(node, motion.shift, motion.turn)])
         dof, first = self.new(DEPENDENT), self._first[node]

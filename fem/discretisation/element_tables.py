@@ -11,10 +11,10 @@ from ...core.simd.arrays import Range, RowIndex
 from ...core.tape.foresight import intervals_met
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, clip, equal, is_zero
-from ...elements import tables
 from ...elements.axes import ZERO, dot, plus
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS, AxialShapes, BendingShapes
+from ...elements.tables import elastic_rows, indices
 from ...materials.curve import AnyPiece, Curve
 from ...materials.pieces import TINY, Piece
 from ...meshes.intervals import overlaps
@@ -53,14 +53,14 @@ class ElementInfo(NamedTuple):
     """How many registers the history of its soil takes."""
 
 
-def soil_kind(span: SpanProperties) -> tables.SoilKind:
+def soil_kind(span: SpanProperties) -> elastic_rows.SoilKind:
     """How the soil acts across a span."""
     if span.retained:
-        return tables.WALL
+        return elastic_rows.WALL
     return (
-        tables.INDEPENDENT
+        elastic_rows.INDEPENDENT
         if span.ground and span.ground.soil.independent_springs
-        else tables.RESULTANT
+        else elastic_rows.RESULTANT
     )
 
 
@@ -96,16 +96,16 @@ class ElementTables:
         self._capacities = cache(axial_capacities) if capacities else None
         self.registers, self.memory, self.second_order = registers, memory, second_order
         self._history, self.following = 0, False
-        self.properties: list[tables.ElementProperties] = []
-        self.geometric: list[tables.Geometric] = []
-        self.end_loads: list[tables.EndLoads] = []
-        self.subintervals: list[tables.Subinterval] = []
-        self.end_shapes: list[tables.EndShape] = []
-        self.soil_zones: list[tables.SoilZone] = []
-        self.subinterval_loads: list[tables.SubintervalLoads] = []
-        self.gauss_points: list[tables.GaussPoint] = []
+        self.properties: list[elastic_rows.ElementProperties] = []
+        self.geometric: list[elastic_rows.Geometric] = []
+        self.end_loads: list[elastic_rows.EndLoads] = []
+        self.subintervals: list[elastic_rows.Subinterval] = []
+        self.end_shapes: list[elastic_rows.EndShape] = []
+        self.soil_zones: list[elastic_rows.SoilZone] = []
+        self.subinterval_loads: list[elastic_rows.SubintervalLoads] = []
+        self.gauss_points: list[elastic_rows.GaussPoint] = []
         self.pieces: list[Piece] = []
-        self.faces: list[tables.FaceRow] = []
+        self.faces: list[elastic_rows.FaceRow] = []
         self.sections: dict[SectionProperties, int] = {}
         self._made: dict[tuple[SpanProperties, Mesh], list[ElementInfo]] = {}
 
@@ -145,7 +145,7 @@ class ElementTables:
         loaded = not all(map(is_zero, loads.loads + loads.ship))
         along_axis = self.second_order and not all(map(is_zero, loads.loads[:2] + loads.ship[:2]))
         self.properties.append(
-            tables.ElementProperties(
+            elastic_rows.ElementProperties(
                 per_length=self.registers.of(1.0 / shape.length),
                 axial=self.registers.of(shape.axial.stiffness),
                 free_stretch=self.registers.of(
@@ -169,7 +169,7 @@ class ElementTables:
                     x.couples[0] < x.points[1] for x in self.subintervals[first_subinterval:]
                 ),
                 geometric=len(self.geometric),
-                loads=len(self.end_loads) if loaded else tables.NONE,
+                loads=len(self.end_loads) if loaded else indices.NONE,
                 axial_loads=along_axis,
                 softening=(first_soil_zone, len(self.soil_zones)),
             )
@@ -185,9 +185,11 @@ class ElementTables:
             matrices += shape.load_stiffness(
                 subintervals, loads.ship[0], [span.ship_load] if span.ship_load else []
             )
-        self.geometric += [tables.Geometric(tuple(map(self._all, x))) for x in matrices]
+        self.geometric += [elastic_rows.Geometric(tuple(map(self._all, x))) for x in matrices]
         for ends in (loads.loads, loads.ship) if loaded else ():
-            self.end_loads.append(tables.EndLoads(*(self._all(ends[i : i + 4]) for i in (0, 4, 8))))
+            self.end_loads.append(
+                elastic_rows.EndLoads(*(self._all(ends[i : i + 4]) for i in (0, 4, 8)))
+            )
         return ElementInfo(len(self.properties) - 1, places, loads, flexibility, self._history)
 
     def _subinterval(
@@ -200,7 +202,7 @@ class ElementTables:
         first_couple = len(self.gauss_points)
         last_couple = first_couple + self._further_points(span, shape, place)
         self.subintervals.append(
-            tables.Subinterval(
+            elastic_rows.Subinterval(
                 length=self.registers.of(length),
                 points=(first_point, len(self.gauss_points)),
                 couples=(first_couple, last_couple),
@@ -220,7 +222,7 @@ class ElementTables:
         end = place.end - shape.start
         for plane in shape.planes if self.second_order else ():
             values = plane.deflections(end), plane.rotations(end)
-            self.end_shapes.append(tables.EndShape(*map(self._all, values)))
+            self.end_shapes.append(elastic_rows.EndShape(*map(self._all, values)))
         return bounded
 
     def _surface(self, span: SpanProperties, place: SubintervalPlace) -> tuple[Real, Real, Real]:
@@ -258,18 +260,18 @@ class ElementTables:
             if span.retained is not None:
                 at_point = place.layer, level, extent
                 for face in span.retained.faces(*at_point):
-                    self.faces.append(tables.FaceRow(self._all(face, guard)))
+                    self.faces.append(elastic_rows.FaceRow(self._all(face, guard)))
                 earth_load = weight * length * span.retained.load(*at_point) * span.earth_share
             shape_y, shape_z = shape.deflections(at - shape.start)
             shape_x = shape.axial.share(at - shape.start) if span.toe else 0.0
             self._soil_zones((curve, shaft), length)
             self.gauss_points.append(
-                tables.GaussPoint(
+                elastic_rows.GaussPoint(
                     weight=self.registers.of(weight * length, guard),
                     shape_x=self.registers.of(shape_x, guard),
                     shape_y=self._all(shape_y, guard),
                     shape_z=self._all(shape_z, guard),
-                    soil=tables.SoilSprings(
+                    soil=elastic_rows.SoilSprings(
                         self.curve(curve, guard),
                         self.curve(shaft, guard),
                         faces,
@@ -295,7 +297,7 @@ class ElementTables:
                 self._history = self.memory.add_point(
                     soil_kind(span), curves, False, self._history, guard
                 )
-            soil = tables.SoilSprings(
+            soil = elastic_rows.SoilSprings(
                 self.curve(point.curve, guard),
                 (0, 0),
                 0,
@@ -304,7 +306,9 @@ class ElementTables:
             )
             zero, (y, z) = self.registers.of(0.0), (self._all(x, guard) for x in point.shapes)
             weight, back = self.registers.of(point.weight, guard), couples * point.follows
-            self.gauss_points.append(tables.GaussPoint(weight, zero, y, z, soil, zero, zero, back))
+            self.gauss_points.append(
+                elastic_rows.GaussPoint(weight, zero, y, z, soil, zero, zero, back)
+            )
             self.following |= point.follows
         return couples
 
@@ -313,9 +317,11 @@ class ElementTables:
         for axial, curve in enumerate(curves):
             if fall := curve.softening:
                 stride = np.maximum(FALL_STRIDE * fall.shortest, LEAST_STRIDE * fall.start)
-                zone = tables.StepZone(*self._all((fall.start, fall.end, stride), length))
+                zone = elastic_rows.StepZone(*self._all((fall.start, fall.end, stride), length))
                 self.soil_zones.append(
-                    tables.SoilZone(len(self.gauss_points), axial, self.registers.of(length), zone)
+                    elastic_rows.SoilZone(
+                        len(self.gauss_points), axial, self.registers.of(length), zone
+                    )
                 )
 
     def _subinterval_loads(self, span: SpanProperties, place: SubintervalPlace) -> int:
@@ -333,9 +339,9 @@ class ElementTables:
             first = plus(first, intensity(spread, place.start), covers)
             last = plus(last, intensity(spread, place.end), covers)
         if all(map(is_zero, (*force, *couple, *ship, *first, *last))):
-            return tables.NONE
+            return indices.NONE
         self.subinterval_loads.append(
-            tables.SubintervalLoads(*map(self._all, (force, couple, ship, first, last)))
+            elastic_rows.SubintervalLoads(*map(self._all, (force, couple, ship, first, last)))
         )
         return len(self.subinterval_loads) - 1
 

@@ -4,9 +4,9 @@ from ...core.simd.arrays import RowIndex, Rows
 from ...core.tape.opcodes import Register
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real
-from ...elements import tables
 from ...elements.history import history_size
-from ...elements.tables import Yielding
+from ...elements.tables import elastic_rows, memory_rows
+from ...elements.tables.memory_rows import Yielding
 from ...materials.curve import Curve
 from ...materials.masing import MemoryRow, Slider
 from ...materials.sliders import sliders_of
@@ -19,7 +19,7 @@ class MemoryTables:
 
     def __init__(self, registers: Registers) -> None:
         self._registers = registers
-        self._points: list[tables.PointMemory] = []
+        self._points: list[memory_rows.PointMemory] = []
         self._toes: list[MemoryRow] = []
         self._sliders: list[Slider] = []
         self.size = 0
@@ -33,17 +33,24 @@ class MemoryTables:
         return MemoryRow((start, len(self._sliders)), gap and bool(pairs), first)
 
     def add_point(
-        self, kind: tables.SoilKind, curves: tuple[Curve, Curve], gap: bool, first: int, guard: Real
+        self,
+        kind: elastic_rows.SoilKind,
+        curves: tuple[Curve, Curve],
+        gap: bool,
+        first: int,
+        guard: Real,
     ) -> int:
         """Add a Gauss point, given where its history begins in its element's. Gives the end."""
-        if kind == tables.WALL:
-            self._points.append(tables.PointMemory(NO_SPRING._replace(first=first), 0, NO_SPRING))
+        if kind == elastic_rows.WALL:
+            self._points.append(
+                memory_rows.PointMemory(NO_SPRING._replace(first=first), 0, NO_SPRING)
+            )
             return first + 2
         lateral = self._spring(curves[0], gap, first, guard)
         second = first + history_size(lateral)
-        end = second + history_size(lateral) * (kind == tables.INDEPENDENT)
+        end = second + history_size(lateral) * (kind == elastic_rows.INDEPENDENT)
         shaft = self._spring(curves[1], False, end, guard)
-        self._points.append(tables.PointMemory(lateral, second, shaft))
+        self._points.append(memory_rows.PointMemory(lateral, second, shaft))
         return end + history_size(shaft)
 
     def add_toe(self, curve: Curve) -> RowIndex:
@@ -52,8 +59,10 @@ class MemoryTables:
         self.size += history_size(row) + 1
         return len(self._toes) - 1
 
-    def memory(self, first: Register, yielding: Yielding) -> tables.Memory:
+    def memory(self, first: Register, yielding: Yielding) -> memory_rows.Memory:
         """The tables, for a history that begins at a register."""
-        rows = Rows(tables.PointMemory, self._points), Rows(MemoryRow, self._toes)
+        rows = Rows(memory_rows.PointMemory, self._points), Rows(MemoryRow, self._toes)
         gaps = any(point.lateral.gap for point in self._points)
-        return tables.Memory(*rows, Rows(Slider, self._sliders), first, self.size, gaps, yielding)
+        return memory_rows.Memory(
+            *rows, Rows(Slider, self._sliders), first, self.size, gaps, yielding
+        )

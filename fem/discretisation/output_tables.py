@@ -12,7 +12,8 @@ from ...core.tape.formulas import Formulas
 from ...core.tape.tracing import Real
 from ...elements.interaction import Capacity, Forces, Interaction
 from ...elements.sections.properties import SectionProperties
-from ...elements.tables import NONE, InteractionRow
+from ...elements.tables.elastic_rows import InteractionRow
+from ...elements.tables.indices import NONE
 from ...solvers.outputs.quantities.catalogue import QUANTITIES, codes_of
 from ...solvers.outputs.quantities.connectors import PEAK_FORCE
 from ...solvers.outputs.quantities.monitors import MOST_SHIP_FORCE, REGISTER

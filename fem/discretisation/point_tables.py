@@ -10,12 +10,13 @@ from ...core.aliases import Indices
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, is_zero
-from ...elements import tables
 from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import POINT_HISTORY
 from ...elements.sections.makeup import can_yield, makeup_of
 from ...elements.sections.properties import SectionProperties
-from ...elements.tables import NONE, Dof, ElementDofs
+from ...elements.tables import memory_rows
+from ...elements.tables.elastic_rows import ElementDofs
+from ...elements.tables.indices import NONE, Dof
 from ...solvers.linear.sparsity import PointPairs
 from ..structure.spans import SpanProperties
 from .dofs import BUBBLE, Dofs
@@ -46,14 +47,14 @@ class PointTables:
     def __init__(self, registers: Registers, dofs: Dofs, *, second_order: bool) -> None:
         self._registers, self._dofs, self._second_order = registers, dofs, second_order
         self._sections = SectionTables(registers)
-        self._terms: list[tables.StrainTerm] = []
+        self._terms: list[memory_rows.StrainTerm] = []
         self._symmetric: list[Indices] = []
         self._coupled: list[Indices] = []
         self._pairs = [0, 0]
         self._free_strain = NONE
-        self.points: list[tables.SectionPoint] = []
-        self.elements: list[tables.YieldingElement] = []
-        self.bubbles: list[tables.Bubble] = []
+        self.points: list[memory_rows.SectionPoint] = []
+        self.elements: list[memory_rows.YieldingElement] = []
+        self.bubbles: list[memory_rows.Bubble] = []
         self.size = 0
 
     def add_span(
@@ -79,7 +80,7 @@ class PointTables:
                 rows.append(len(self.elements))
                 point = self._add_element(section, placed[i])
                 self.elements.append(
-                    tables.YieldingElement(
+                    memory_rows.YieldingElement(
                         point, cell, (x, y, z), prestrain, (smooth[i], smooth[i + 1])
                     )
                 )
@@ -92,22 +93,27 @@ class PointTables:
             *(number[np.concatenate([none, *x])] for x in (self._symmetric, self._coupled))
         )
 
-    def finish(self, number: Indices, ties: list[RowIndex]) -> tables.Yielding:
+    def finish(self, number: Indices, ties: list[RowIndex]) -> memory_rows.Yielding:
         """The same, given the springs that yield."""
-        terms, bubbles = Rows(tables.StrainTerm, self._terms), Rows(tables.Bubble, self.bubbles)
+        terms, bubbles = (
+            Rows(memory_rows.StrainTerm, self._terms),
+            Rows(memory_rows.Bubble, self.bubbles),
+        )
         for columns in (terms.field("dof"), bubbles.field("dof")):
             columns[:] = number[columns]
-        return tables.Yielding(
-            points=Rows(tables.SectionPoint, self.points),
+        return memory_rows.Yielding(
+            points=Rows(memory_rows.SectionPoint, self.points),
             terms=terms,
-            elements=Rows(tables.YieldingElement, self.elements),
+            elements=Rows(memory_rows.YieldingElement, self.elements),
             bubbles=bubbles,
             ties=Rows(int, ties),
             **self._sections.rows(),
         )
 
     def _bubble(self, stiffness: Real) -> Dof:
-        self.bubbles.append(tables.Bubble(self._dofs.new(BUBBLE), self._registers.of(stiffness)))
+        self.bubbles.append(
+            memory_rows.Bubble(self._dofs.new(BUBBLE), self._registers.of(stiffness))
+        )
         return self.bubbles[-1].dof
 
     def _add_element(self, section: SectionProperties, element: Placed) -> RowIndex:
@@ -165,10 +171,10 @@ class PointTables:
     ) -> None:
         a, b, c, d = accumulate(map(len, terms), initial=len(self._terms))
         self._terms += [
-            tables.StrainTerm(dof, self._registers.of(x)) for own in terms for dof, x in own
+            memory_rows.StrainTerm(dof, self._registers.of(x)) for own in terms for dof, x in own
         ]
         self.points.append(
-            tables.SectionPoint(
+            memory_rows.SectionPoint(
                 (a, b, c, d),
                 self._registers.of(length),
                 self._free_strain,

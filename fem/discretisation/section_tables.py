@@ -8,9 +8,9 @@ import numpy as np
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real
-from ...elements import tables
 from ...elements.sections.makeup import Concrete, Makeup, Reach, Steel, makeup_of
 from ...elements.sections.properties import SectionProperties
+from ...elements.tables import memory_rows
 from ...materials.concrete import FibreRow, fibre_history
 from ...materials.steel import PLATE_HISTORY, PlateRow
 
@@ -30,9 +30,9 @@ class SectionTables:
 
     def __init__(self, registers: Registers, *, hardening: bool = True) -> None:
         self._registers, self._hardening = registers, hardening
-        self._sections: list[tables.SectionRow] = []
-        self._steel: list[tables.SteelRow] = []
-        self._concrete: list[tables.ConcreteRow] = []
+        self._sections: list[memory_rows.SectionRow] = []
+        self._steel: list[memory_rows.SteelRow] = []
+        self._concrete: list[memory_rows.ConcreteRow] = []
         self._plates: list[PlateRow] = []
         self._fibres: list[FibreRow] = []
         self._made: dict[SectionProperties, SectionRows] = {}
@@ -50,9 +50,9 @@ class SectionTables:
     def rows(self) -> dict[str, Any]:
         """As the fields of `Yielding`."""
         return {
-            "sections": Rows(tables.SectionRow, self._sections),
-            "steel": Rows(tables.SteelRow, self._steel),
-            "concrete": Rows(tables.ConcreteRow, self._concrete),
+            "sections": Rows(memory_rows.SectionRow, self._sections),
+            "steel": Rows(memory_rows.SteelRow, self._steel),
+            "concrete": Rows(memory_rows.ConcreteRow, self._concrete),
             "plates": Rows(PlateRow, self._plates),
             "fibres": Rows(FibreRow, self._fibres),
         }
@@ -60,8 +60,8 @@ class SectionTables:
     def _all(self, values: Iterable[Real]) -> Any:
         return tuple(map(self._registers.of, values))
 
-    def _part(self, items: Range, history: int, reach: Reach, *strains: Real) -> tables.Part:
-        return tables.Part(items, history, self._all(reach), *self._all(strains))
+    def _part(self, items: Range, history: int, reach: Reach, *strains: Real) -> memory_rows.Part:
+        return memory_rows.Part(items, history, self._all(reach), *self._all(strains))
 
     def _add_fibres(self, concrete: Concrete) -> Range:
         self._fibres += [FibreRow(self._all(x)) for x in concrete.fibres]
@@ -77,7 +77,9 @@ class SectionTables:
         rows = first, len(self._plates)
         part = self._part(rows, history, steel.reach, initial, material.fy / material.E)
         modulus, elastic_to = self._all((material.E * (1.0 - hardening), steel.elastic_to))
-        self._steel.append(tables.SteelRow(part, modulus, self._all(steel.moments), elastic_to))
+        self._steel.append(
+            memory_rows.SteelRow(part, modulus, self._all(steel.moments), elastic_to)
+        )
         return history + 1 + PLATE_HISTORY * len(steel.plates)
 
     def _add_concrete(
@@ -91,7 +93,7 @@ class SectionTables:
             (material.E, concrete.strength, concrete.exponent, cracking)
         )
         self._concrete.append(
-            tables.ConcreteRow(part, modulus, strength, exponent, cracking, falls, cracks)
+            memory_rows.ConcreteRow(part, modulus, strength, exponent, cracking, falls, cracks)
         )
         return history + 1 + fibre_history(cracks) * len(concrete.fibres)
 
@@ -116,7 +118,7 @@ class SectionTables:
         ]
         preload = sum(x.material.E * x.moments[0] * makeup.initial_strain(x) for x in steel)
         self._sections.append(
-            tables.SectionRow(
+            memory_rows.SectionRow(
                 steel=(first[0], len(self._steel)),
                 concrete=(first[1], len(self._concrete)),
                 composite=composite,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.simd.arrays import RowIndex
 from ...core.tape.tracing import Real, is_known, is_zero, where
-from ...elements import tables
+from ...elements.tables import elastic_rows, indices
 from ...materials.curve import Ramp
 from ...materials.pieces import FAR
 from ..structure.connectors import Connector
@@ -20,15 +20,15 @@ class Springs:
 
     def __init__(self, element_tables: ElementTables, dofs: Dofs) -> None:
         self.element_tables, self.dofs = element_tables, dofs
-        self.rows: list[tables.SpringRow] = []
-        self.zones: list[tables.SpringZone] = []
+        self.rows: list[elastic_rows.SpringRow] = []
+        self.zones: list[elastic_rows.SpringZone] = []
 
     def add(
         self,
         connector: Connector,
         dof: int | None = None,
         offset: Real = 0.0,
-        memory: RowIndex = tables.NONE,
+        memory: RowIndex = indices.NONE,
     ) -> int:
         """Add one, by default on what its nodal loads measure. Gives its row."""
         register, nodal_loads = self.element_tables.registers.of, connector.nodal_loads
@@ -36,12 +36,12 @@ class Springs:
             self.dofs.join(nodal_loads[0].node, nodal_loads[-1].node)
         dof = self.dofs.constrained(nodal_loads) if dof is None else dof
         x, y, z = map(self.dofs.constrained, connector.across) if connector.across else (dof,) * 3
-        a, b, c = map(register, connector.sag) if connector.sag else (tables.NONE,) * 3
+        a, b, c = map(register, connector.sag) if connector.sag else (indices.NONE,) * 3
         self.rows.append(
-            tables.SpringRow(
+            elastic_rows.SpringRow(
                 dof=dof,
                 across=(x, y, z),
-                per_length=register(1.0 / connector.length) if connector.across else tables.NONE,
+                per_length=register(1.0 / connector.length) if connector.across else indices.NONE,
                 pieces=self.element_tables.curve(connector.curve),
                 mirrored=connector.mirrored,
                 offset=register(offset),
@@ -63,8 +63,8 @@ class Springs:
     def _add_zone(self, steepness: Real, zone: tuple[Real, Real, Real]) -> None:
         register = self.element_tables.registers.of
         self.zones.append(
-            tables.SpringZone(
-                len(self.rows) - 1, register(steepness), tables.StepZone(*map(register, zone))
+            elastic_rows.SpringZone(
+                len(self.rows) - 1, register(steepness), elastic_rows.StepZone(*map(register, zone))
             )
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Indices, Values
 from ...core.simd.arrays import Range, RowIndex, Rows, block
 from ...core.tape.tracing import Real
-from ...elements.tables import SoilSprings
+from ...elements.tables.elastic_rows import SoilSprings
 from ...materials.curve import Arc, Curve
 from ...materials.pieces import FAR, TINY, Piece
 from ...soil.lateral.earth_pressure import Face

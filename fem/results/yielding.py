@@ -10,7 +10,8 @@ from ...core.aliases import Values
 from ...core.simd.arrays import RowIndex
 from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import GREATEST_DUCTILITY, LOST, STATE_SIZE, PointState, first_state
-from ...elements.tables import NONE, Memory
+from ...elements.tables.indices import NONE
+from ...elements.tables.memory_rows import Memory
 from ..discretisation.builder import Discretisation
 from ..engine import Engine
 from ..structure.spans import Span

@@ -10,11 +10,11 @@ from ...core.simd.arrays import Rows
 from ...core.simd.lanes import LANES
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Recorder
-from ...elements import tables
 from ...elements.fibre_section import Section
 from ...elements.interaction import combined
 from ...elements.sections.makeup import RUPTURE, Makeup, Reach
 from ...elements.sections.strains import ROLES
+from ...elements.tables import memory_rows
 from ...solvers.samples.lone_section import strain_section
 from ..discretisation.section_tables import SectionTables
 
@@ -46,14 +46,14 @@ class Bender:
         none: dict[str, Any] = {
             key: Rows(row, [])
             for key, row in (
-                ("points", tables.SectionPoint),
-                ("terms", tables.StrainTerm),
-                ("elements", tables.YieldingElement),
-                ("bubbles", tables.Bubble),
+                ("points", memory_rows.SectionPoint),
+                ("terms", memory_rows.StrainTerm),
+                ("elements", memory_rows.YieldingElement),
+                ("bubbles", memory_rows.Bubble),
                 ("ties", int),
             )
         }
-        self._tables, program = tables.Yielding(**none, **written.rows()), registers.program()
+        self._tables, program = memory_rows.Yielding(**none, **written.rows()), registers.program()
         first = len(program.constants)
         self._sections = Section(point, first), Section(cell, first + size)
         self._registers = program._replace(

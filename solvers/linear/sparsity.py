@@ -13,7 +13,8 @@ from ...core.aliases import Indices
 from ...core.simd.arrays import Rows
 from ...core.simd.records import by_reference
 from ...core.tape.opcodes import Register
-from ...elements.tables import NONE, Dof, ElementData
+from ...elements.tables.elastic_rows import ElementData
+from ...elements.tables.indices import NONE, Dof
 from .pattern import Pattern, analyse
 
 Slot = int

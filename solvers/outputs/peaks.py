@@ -6,7 +6,7 @@ from ...core.simd.arrays import LaneArray, Range, RowIndex, Rows, in_place
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, choose, splat
 from ...elements.recovery import SubintervalStates
-from ...elements.tables import Element, ElementData
+from ...elements.tables.elastic_rows import Element, ElementData
 from ..system import AT_START, EXCESS, OutputRow, OutputValue
 from .quantities.catalogue import ceiling, value_at
 from .quantities.recovered import Recovered, forces_at, shears_at

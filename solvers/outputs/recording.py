@@ -20,15 +20,15 @@ from ...elements.memory import face_offsets
 from ...elements.recovery import SubintervalStates, displacement_at
 from ...elements.section_points import evaluate_points
 from ...elements.spring import spring_force
-from ...elements.tables import (
+from ...elements.tables.elastic_rows import (
     INDEPENDENT,
     WALL,
     Element,
     ElementData,
-    Memory,
     SoilKind,
     SoilSprings,
 )
+from ...elements.tables.memory_rows import Memory
 from ...elements.wall import pressure_change
 from ...materials.masing import length
 from ..system import MOST_POINTS, Recorded, Recording, SpringValues, StationValues

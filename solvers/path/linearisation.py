@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, splat
-from ...elements.tables import NONE
+from ...elements.tables.indices import NONE
 from ..assembly import TANGENT, assemble
 from ..control import Stage, fill_residual, set_factor, sliding
 from ..linear.factorisation import factorise

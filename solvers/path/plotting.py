@@ -6,7 +6,8 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, lane
 from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import point_state
-from ...elements.tables import ElementData, Memory
+from ...elements.tables.elastic_rows import ElementData
+from ...elements.tables.memory_rows import Memory
 from ..outputs.reading import EVERY, read_outputs
 from ..system import System, Workspace
 

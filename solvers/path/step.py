@@ -8,7 +8,7 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.history import commit_history
 from ...elements.softening import Passage, passage
-from ...elements.tables import Memory
+from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
 from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, Stage

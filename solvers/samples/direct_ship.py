@@ -13,7 +13,7 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...core.statuses import CONVERGED, NOT_CONVERGED
 from ...elements.history import commit_history, forget_history, keep_history, revert_history
-from ...elements.tables import Memory
+from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble
 from ..buckling import is_slender
 from ..constraints import apply_constraints

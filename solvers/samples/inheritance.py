@@ -8,7 +8,7 @@ from ...core.simd.arrays import LaneArray, Rows
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Mask, splat
 from ...elements.section_points import members_yield
-from ...elements.tables import Memory
+from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble, set_share
 from ..constraints import apply_constraints
 from ..linear.vectors import clear, copy, inner

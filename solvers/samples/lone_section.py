@@ -5,7 +5,7 @@ from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import entry, kernel
 from ...core.simd.lanes import LANES, Lanes, lane, splat, with_lane
 from ...elements.fibre_section import Section, commit_section, departure, state_of
-from ...elements.tables import Yielding
+from ...elements.tables.memory_rows import Yielding
 from ...materials.section_force import no_force, plus_times
 
 

@@ -12,7 +12,7 @@ from ...core.simd.jit import entry, kernel, routine
 from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, ROUNDING
 from ...elements.history import commit_history, keep_history, revert_history
-from ...elements.tables import Memory
+from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, TANGENT, assemble, set_share
 from ..buckling import is_slender
 from ..control import Stage, StageResult, begin_berthing, loading, with_snap, with_status

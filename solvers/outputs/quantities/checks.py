@@ -10,7 +10,7 @@ from ....core.simd.lanes import Lanes, any_lane
 from ....core.tape.interpreter import run_part
 from ....elements.checks.catalogue import CHECKS, check_of
 from ....elements.interaction import interaction_value
-from ....elements.tables import NONE
+from ....elements.tables.indices import NONE
 from ....materials.pieces import FAR
 from .quantity import Peak, Quantity
 from .recovered import Recovered, end_tensions, force_bounds, forces_at, shear_bounds, shears_at

@@ -11,7 +11,7 @@ from ....elements.interaction import combined
 from ....elements.section_points import added_tension
 from ....elements.softening import axial_failure
 from ....elements.spring import spring_force
-from ....elements.tables import NONE
+from ....elements.tables.indices import NONE
 from ....elements.unloading import toe_unloading_work, unloading_work
 from ....materials.masing import length
 from ....materials.pieces import TINY

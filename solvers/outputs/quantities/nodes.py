@@ -3,7 +3,7 @@
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.axes import DOF_NAMES, REACTIONS
-from ....elements.tables import Dof
+from ....elements.tables.indices import Dof
 from ...system import LOAD_FACTOR, SHIP_FORCE, OutputRow, System, Workspace
 from .quantity import Final, Quantity
 

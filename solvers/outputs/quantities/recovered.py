@@ -10,7 +10,7 @@ from ....core.simd.lanes import Lanes, splat
 from ....core.tape.interpreter import Instruction
 from ....elements.inelastic_recovery import Parabola, integrals
 from ....elements.recovery import Axial, Bending, moment_at, moment_terms, shape_at
-from ....elements.tables import InteractionRow, PlanView, Subinterval
+from ....elements.tables.elastic_rows import InteractionRow, PlanView, Subinterval
 
 SLIVER = 1e-6
 """In a shorter subinterval [m], the slope of the moment is only rounding."""

@@ -86,7 +86,7 @@ class Rows(_Flat, Generic[Row]):
         return _nest(self.row, iter(self.values[index].tolist()))
 
     def __setitem__(self, index: int, value: Row) -> None:
-        self.values[index] = list(_flatten([value]))
+        self.values[index] = [x for (x,) in _columns(self.row, [value])]
 
     def field(self, name: str) -> NDArray[np.int32]:
         """The columns of one field, as a view."""
@@ -102,7 +102,7 @@ class Rows(_Flat, Generic[Row]):
 
 def block(row: tuple[Any, ...], count: int) -> NDArray[np.int64]:
     """So many flattened rows, from one whose fields hold columns, or one number for all."""
-    columns = (np.full(count, x) if np.ndim(x) == 0 else x for x in _flatten(row))
+    columns = (np.full(count, x) if np.ndim(x) == 0 else x for (x,) in _columns(type(row), [row]))
     return np.column_stack(list(columns)).astype(np.int64)
 
 
@@ -112,15 +112,8 @@ def scratch_rows(size: int) -> Rows[int]:
     return Rows(int, np.zeros(size + 2 * margin, dtype=np.int32)[margin:-margin])
 
 
-def _flatten(items: Any) -> Iterator[int]:
-    for item in items:
-        if isinstance(item, tuple):
-            yield from _flatten(item)
-        else:
-            yield item
-
-
 def _columns(row: Any, rows: Sequence[Any]) -> Iterator[Sequence[int]]:
+    """Some rows of a type, flattened and transposed."""
     if row is int:
         yield rows
     elif rows:

@@ -5,7 +5,7 @@ import copy
 import numpy as np
 import pytest
 from builders import example
-from combined_properties import holder, numbers
+from combined_results import holder, numbers
 from pytest import approx
 
 import jettyfem as jf

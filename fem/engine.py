@@ -67,7 +67,10 @@ class Engine:
             set_up(model, case, self.nominal, for_collapse, reach),
             Reactions(model, sources, own, own),
         )
-        self._starts = Starts(self, model._parameters)
+        ship = self.nominal.case.berthing
+        nominal = self.rows({}, 1), float(ship.energy) if ship else None
+        system = self.discretisation.system
+        self._starts = Starts(system, model._parameters, nominal, self._run, self.workspace)
 
     def _audit(
         self, model: Definition, case: str | None, sources: Sources, for_collapse: bool
@@ -108,7 +111,7 @@ class Engine:
     def _amend(self, results: Values, found: dict[str, Values]) -> None:
         self.reactions.amend(results, found, self._written, self.nominal.case.berthing)
 
-    def run(
+    def _run(
         self,
         system: System,
         workspace: Workspace,
@@ -116,7 +119,7 @@ class Engine:
         plot: Plot = NO_PLOT,
         start: WarmStart | None = None,
     ) -> tuple[Values, int]:
-        """The results of some rows on tables like its own, and how many points the plot got."""
+        """The results, and how many points were noted in the plot."""
         start = start or self._starts.of(rows)
         (inputs, found), results = self._inputs(rows), np.empty((len(rows), self.columns))
         count = solve_rows(system, workspace, start, inputs, results, plot, NOT_NEARBY)
@@ -184,7 +187,7 @@ class Engine:
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         """A row of results for each row of parameters, on this engine's own mesh."""
-        return self.run(self.discretisation.system, workspace, rows)[0]
+        return self._run(self.discretisation.system, workspace, rows)[0]
 
     def solve(self, rows: Values) -> Values:
         """The same on the mesh that each needs."""
@@ -203,7 +206,7 @@ class Engine:
 
         `system` is this engine's own with stations added, if the soil is to be recorded too.
         """
-        return self.run(in_full(system or self.discretisation.system), workspace, row)[0]
+        return self._run(in_full(system or self.discretisation.system), workspace, row)[0]
 
     def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
         """The same with more outputs, which are left in the workspace."""
@@ -254,7 +257,7 @@ class Engine:
         """
         plot = self._plot(overload, wide)
         with self.workspace() as workspace:
-            results, count = self.run(self.discretisation.system, workspace, row, plot)
+            results, count = self._run(self.discretisation.system, workspace, row, plot)
         if results[0, STATUS] == UNFORESEEN:
             return self.wider.path(row, overload, wide=wide)
         return plot.curve[:count], results[0]

@@ -25,7 +25,7 @@ CHECKS, LEAST_GAIN = 8, 4.0
 
 
 def _sizes(vectors: Values) -> Values:
-    return np.nan_to_num(np.sqrt(np.sum(vectors * vectors, axis=-1)))
+    return np.nan_to_num(np.sqrt(np.sum(vectors * vectors, axis=-1)), posinf=0.0)
 
 
 class Fit:

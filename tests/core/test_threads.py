@@ -6,7 +6,7 @@ import pytest
 from builders import example
 
 import jettyfem as jf
-from jettyfem.core.threads import in_order, share_out
+from jettyfem.core.threads import are_all_busy, in_order, meanwhile, share_out
 
 
 def test_chunks_come_in_order_and_share_their_parts():
@@ -37,6 +37,23 @@ def test_chunks_that_nobody_wants_stop_between_their_parts():
     assert next(chunks)
     chunks.close()
     assert len(done) < 10_000
+
+
+def test_work_goes_on_meanwhile_and_stops_when_nobody_waits_for_it():
+    done, begun = [], threading.Event()
+
+    def part(x):
+        begun.set()
+        time.sleep(0.002)
+        done.append(x)
+
+    with meanwhile(lambda: share_out(part, range(10_000), 2), 2):
+        assert begun.wait(20.0)
+        assert are_all_busy(1)
+    assert len(done) < 10_000
+    assert not are_all_busy(1)
+    with meanwhile(lambda: 1 / 0, 2) as result, pytest.raises(ZeroDivisionError):
+        result()
 
 
 def test_a_function_of_the_users_is_called_from_one_thread():

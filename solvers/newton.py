@@ -49,12 +49,14 @@ class Control(NamedTuple):
     iterations: int
     patience: Lanes
     """How many of those may be in states that are not stable."""
+    hopeless: float
+    """The movement ratio at which to give up."""
 
 
 @kernel
 def control_of(kind: int, target: Lanes, iterations: int) -> Control:
     """One with no end of patience."""
-    return Control(kind, target, iterations, splat(np.inf))
+    return Control(kind, target, iterations, splat(np.inf), HOPELESS_MOVEMENT)
 
 
 class NewtonResult(NamedTuple):
@@ -191,7 +193,7 @@ def newton(
         converged |= moving & small & (scale < np.inf)
         precise |= moving & small & (noise <= NOISY * (now.scale + 2.0 * found.stored_energy))
         active &= unstable < control.patience
-        active &= ~converged & (retry | ((error < np.inf) & (movement_ratio < HOPELESS_MOVEMENT)))
+        active &= ~converged & (retry | ((error < np.inf) & (movement_ratio < control.hopeless)))
     set_factor(system, workspace, stage, factor)
     if system.data.second_order and any_lane(converged):
         # Buckling shows in the pivots of the symmetric part only.

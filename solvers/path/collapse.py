@@ -13,12 +13,10 @@ from ..system import FACTOR_AT_CHECKPOINT, System, Workspace
 from .linearisation import PathPoint
 from .progress import SNAP, Progress
 from .step import Trial
-from .step_size import FINEST, RUNAWAY, PathLimits, StepSize
+from .step_size import FINEST, RUNAWAY, PathLimits, StepSize, is_level
 
 BELOW_PEAK = 1e-5
 """A collapse is described where the load first comes within this share of its greatest."""
-LEVEL = 0.01
-"""A load has levelled off if twice the displacement would raise it by less than this share."""
 LONGEST_LEAP = 1000.0
 """Where no state is found just past a jump, steps of up to so many finest ones are tried."""
 
@@ -70,9 +68,8 @@ def keep_best(
 @kernel
 def is_spent(limits: PathLimits, so_far: Progress, here: PathPoint) -> Mask:
     """Whether a pile has moved by its embedded length, or the load will not rise again."""
-    level = so_far.displacement / here.compliance <= LEVEL * here.factor
     far = so_far.displacement > 0.999 * RUNAWAY * limits.size
-    return (here.movement_ratio > 1.0 - FINEST) | (level & far)
+    return (here.movement_ratio > 1.0 - FINEST) | (is_level(so_far, here) & far)
 
 
 @kernel

@@ -20,7 +20,7 @@ from .linearisation import linearise
 from .peak_search import commit_outputs, read_slopes
 from .plotting import note_point
 from .progress import Progress, advanced, result_at, result_on_landing
-from .step import attempt_step, commit_step, land
+from .step import aim_along_chord, attempt_step, commit_step, land
 from .step_size import GROWTH, StepSize, finest_step, next_step, path_limits, retry_step
 
 MOST_STEPS = 4000
@@ -79,6 +79,8 @@ def follow_path(
         reached = result_at(stage, target, after, trial.end.factor, summed)
         sound = active & ~found.failed & (found.share >= 1.0)
         kept, arrived = sound & (after.done < target), sound & (after.done >= target)
+        if limits.bold:
+            aim_along_chord(system, workspace, trial, active & ~found.failed & ~sound)
 
         # Commit it, where it is sound and short of the target.
         stood = (so_far.stable_under_load > 0.0) & ~found.buckled

@@ -89,6 +89,14 @@ def attempt_step(
 
 
 @kernel
+def aim_along_chord(system: System, workspace: Workspace, trial: Trial, chosen: Mask) -> None:
+    """For a step that is taken again shorter, a better guess than the tangent at its origin."""
+    for i in range(system.free if any_lane(chosen) else 0):
+        chord = (workspace.u[i] - workspace.origin[i]) / trial.length
+        workspace.direction[i] = np.where(chosen, chord, workspace.direction[i])
+
+
+@kernel
 def _commit_soil(
     memory: Memory | None, system: System, workspace: Workspace, energy: Lanes, chosen: Mask
 ) -> Lanes:

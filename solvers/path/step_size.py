@@ -17,10 +17,14 @@ FINEST = 1e-4
 CUT_BACK, GROWTH = 0.25, 3.0
 OVERSHOOT = 1.5
 """A step aims this far at the target, so as to pass it."""
+LEVEL = 0.01
+"""A load has levelled off if twice the displacement would raise it by less than this share."""
 RUNAWAY = 100.0
 """A path whose load has levelled off ends at so many times the structure's size."""
 FIRST_STEP, BOLD_FIRST_STEP = 0.02, 0.2
 """Of the structure's size. The second is for a path on which nothing can be stepped over."""
+ALONG_PLATEAU = 10.0
+"""There a step may be so many times the displacement."""
 BOLD_AIM = 2.5
 """On such a path a step aims so much further, since the load levels off towards a collapse."""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
@@ -39,7 +43,7 @@ class PathLimits(NamedTuple):
     """As `SHIP_STRIDE`."""
     plotting: bool
     bold: bool
-    """Whether only its end matters, since each load has one equilibrium."""
+    """Whether only its end matters."""
 
 
 class StepSize(NamedTuple):
@@ -85,6 +89,12 @@ def _longest_berthing(stage: Stage, here: PathPoint, done: Lanes, stride: Lanes)
 
 
 @kernel
+def has_one_equilibrium(system: System) -> bool:
+    """Whether each load has, however it is reached."""
+    return not (system.data.second_order or may_soften(system) or remembers(system.data.memory))
+
+
+@kernel
 def path_limits(
     system: System,
     workspace: Workspace,
@@ -98,8 +108,7 @@ def path_limits(
     for i in range(0 if stage.berthing else system.free):
         loads += abs(stage.reference_load[i])
     size = loads * workspace.registers[system.scalars.size]
-    bold = not (stage.berthing or plotting or system.data.second_order or may_soften(system))
-    bold &= not remembers(system.data.memory)
+    bold = has_one_equilibrium(system) and not (stage.berthing or plotting)
     first = (BOLD_FIRST_STEP if bold else FIRST_STEP) * size
     aim = (BOLD_AIM if bold else 1.0) * (target - stage.factor)
     first = np.minimum(_past_target(stage, start, aim), first)
@@ -124,6 +133,12 @@ def finest_step(limits: PathLimits, so_far: Progress, leap: Lanes) -> Lanes:
 
 
 @kernel
+def is_level(so_far: Progress, here: PathPoint) -> Mask:
+    """Whether the load has levelled off."""
+    return so_far.displacement / here.compliance <= LEVEL * here.factor
+
+
+@kernel
 def next_step(
     stage: Stage, limits: PathLimits, so_far: Progress, here: PathPoint, size: StepSize, most: Lanes
 ) -> StepSize:
@@ -131,6 +146,9 @@ def next_step(
     stride = np.minimum(
         size.stride * size.growth, np.maximum(size.stride, GROWTH * so_far.displacement)
     )
+    if limits.bold:  # Newton finds a plateau easily only from near its start, and then any of it.
+        doubling = np.minimum(stride, so_far.displacement)
+        stride = np.where(is_level(so_far, here), ALONG_PLATEAU * so_far.displacement, doubling)
     stride = np.minimum(stride, most)
     stride = np.minimum(stride, _longest_berthing(stage, here, so_far.done, limits.stride))
     if limits.plotting:

@@ -20,7 +20,7 @@ from ..assembly import set_share
 from ..constraints import apply_constraints
 from ..control import LOAD_CONTROL, loading
 from ..linear.vectors import clear, copy, copy_where, inner, largest
-from ..newton import Control, NewtonResult, newton
+from ..newton import HOPELESS_MOVEMENT, Control, NewtonResult, newton
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, LOAD_FACTOR, System, Workspace
 from .assessment import MOST_SEARCHES
@@ -85,7 +85,7 @@ def _solve_at(
 ) -> NewtonResult:
     set_share(system, workspace, share)
     factor = workspace.factors[LOAD_FACTOR]
-    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, patience)
+    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, patience, HOPELESS_MOVEMENT)
     end = newton(system, workspace, loading(workspace), control, factor, chosen)
     apply_constraints(system, workspace.registers, workspace.u, True)
     return end

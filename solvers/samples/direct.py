@@ -28,7 +28,7 @@ from ..control import (
     set_factor,
 )
 from ..linear.vectors import clear, copy
-from ..newton import control_of, newton
+from ..newton import Control, newton
 from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
 from ..path.peak_search import may_have_peaked
@@ -54,6 +54,12 @@ def passed_since_origin(system: System, workspace: Workspace, corners: bool) -> 
 
 
 @kernel
+def _attempt(kind: int, target: Lanes) -> Control:
+    """It ends as soon as the soil fails, since the path is quicker from there."""
+    return Control(kind, target, MOST_ITERATIONS, splat(np.inf), 1.0)
+
+
+@kernel
 def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mask) -> Mask:
     one = splat(1.0)
     start_loaded(system, workspace, warm_start)
@@ -61,7 +67,7 @@ def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mas
         system,
         workspace,
         loading(workspace),
-        control_of(LOAD_CONTROL, one, MOST_ITERATIONS),
+        _attempt(LOAD_CONTROL, one),
         one,
         good,
     )
@@ -89,9 +95,7 @@ def _to_fender_peak(
             chosen, workspace.start[i] + most / force * (u[i] - workspace.start[i]), u[i]
         )
     u[fender.dof] = np.where(chosen, place, u[fender.dof])
-    top = newton(
-        system, workspace, stage, control_of(LOAD_CONTROL, most, MOST_ITERATIONS), most, chosen
-    )
+    top = newton(system, workspace, stage, _attempt(LOAD_CONTROL, most), most, chosen)
     passed, _ = passed_since_origin(system, workspace, True)
     return chosen & (passed | ~(top.converged & top.within_limit & top.stable_under_load)), most
 
@@ -130,7 +134,7 @@ def solve_directly(
         system,
         workspace,
         stage,
-        control_of(ENERGY_CONTROL, energy, MOST_ITERATIONS),
+        _attempt(ENERGY_CONTROL, energy),
         guess,
         good,
     )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
-from ...core.simd.lanes import Mask, any_lane, choose, splat
+from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, ROUNDING
 from ...elements.softening import passage
 from ..assembly import SYMMETRIC, TAUT, assemble, set_share
@@ -31,6 +31,7 @@ from ..outputs.reading import EVERY, copy_outputs, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
+from ..path.step_size import has_one_equilibrium
 from ..path.stepping import Plan, Stepped, take_steps
 from ..system import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, System, Workspace
 
@@ -84,6 +85,28 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
 
 
 @kernel
+def _near_peak(
+    system: System, workspace: Workspace, target: Lanes, chosen: Mask, plot: Plot
+) -> Lanes:
+    """Go from the checkpoint to a load just short of the greatest. Gives the factor reached."""
+    zero, left = splat(0.0), chosen
+    copy_where(chosen, workspace.checkpoint, workspace.u)
+    copy_outputs(chosen, workspace.outputs.at_checkpoint, workspace.outputs.worst)
+    stage = Stage(
+        False, workspace.loads, zero, workspace.factors[FACTOR_AT_CHECKPOINT], zero, False
+    )
+    if has_one_equilibrium(system):
+        control = control_of(LOAD_CONTROL, target, MOST_ITERATIONS)
+        end = newton(system, workspace, stage, control, target, chosen)
+        left = chosen & ~(end.converged & end.within_limit & end.stable_under_load)
+        copy_where(left, workspace.checkpoint, workspace.u)
+    if not any_lane(left):
+        return target
+    reached = follow_path(system, workspace, stage, target, left, plot.curve)[0].factor
+    return np.where(left, reached, target)
+
+
+@kernel
 def _under_loads(
     system: System, workspace: Workspace, active: Mask, plot: Plot
 ) -> tuple[StageResult, int]:
@@ -92,26 +115,9 @@ def _under_loads(
     result, count = follow_path(system, workspace, loading(workspace), target, active, plot.curve)
     again = active & (result.status == COLLAPSED) & (result.factor > 0.0)
     if any_lane(again) and plot.curve.shape[0] == 0:
-        copy_where(again, workspace.checkpoint, workspace.u)
-        copy_outputs(again, workspace.outputs.at_checkpoint, workspace.outputs.worst)
-        stage = Stage(
-            False,
-            workspace.loads,
-            splat(0.0),
-            workspace.factors[FACTOR_AT_CHECKPOINT],
-            splat(0.0),
-            False,
-        )
-        end, _ = follow_path(
-            system, workspace, stage, (1.0 - BELOW_PEAK) * result.factor, again, plot.curve
-        )
+        factor = _near_peak(system, workspace, (1.0 - BELOW_PEAK) * result.factor, again, plot)
         peak = StageResult(
-            result.status,
-            end.factor,
-            end.factor,
-            result.displacement,
-            result.stepped,
-            result.snapped,
+            result.status, factor, factor, result.displacement, result.stepped, result.snapped
         )
         result = choose(again, peak, result)
     return result, count

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Indices, Values
 from ...core.simd.arrays import Range, RowIndex, Rows, block
 from ...core.tape.tracing import Real
-from ...elements.tables.elastic_rows import SoilSprings
+from ...elements.tables.elastic_rows import FaceRow, SoilSprings
 from ...materials.curve import Arc, Curve
 from ...materials.pieces import FAR, TINY, Piece
 from ...soil.lateral.earth_pressure import Face
@@ -151,7 +151,7 @@ class StationTables:
         soil = SoilSprings(
             self._curve(lateral, count),
             self._curve(shaft, count),
-            self._in_turn("faces", [self._registers(x, count) for x in faces], count)[0],
+            self._in_turn("faces", [FaceRow(self._registers(x, count)) for x in faces], count)[0],
             self._registers(span.free_field_at(level), count),
             self._registers(shaft.in_tension, count),
         )

@@ -50,6 +50,15 @@ class ShaftReaction(NamedTuple):
     xx: Lanes
 
 
+class Shape(NamedTuple):
+    """The shape functions of one plane at a point, in the order of `ElementDofs`."""
+
+    start: Lanes
+    start_rotation: Lanes
+    end: Lanes
+    end_rotation: Lanes
+
+
 @by_reference
 class PointValues(NamedTuple):
     """The Gauss points of the element in hand, with their lateral and shaft reactions."""
@@ -58,6 +67,9 @@ class PointValues(NamedTuple):
     lateral: LaneArray
     shaft: LaneArray
     energy: LaneArray
+    shape_y: LaneArray
+    shape_z: LaneArray
+    """Copies, which are quicker to read again than their scattered registers."""
 
 
 @routine
@@ -193,6 +205,11 @@ def _follow(
 
 
 @kernel
+def _shape(values: Vector4) -> Shape:
+    return Shape(values[0], values[1], values[2], values[3])
+
+
+@kernel
 def lateral_reactions(
     data: ElementData,
     registers: LaneArray,
@@ -211,13 +228,16 @@ def lateral_reactions(
         for index in range(
             subinterval.points[0], subinterval.points[1] if any_lane(present) else 0
         ):
-            y, z = deflection_at(data.points[index], registers, v, w)
+            point = data.points[index]
+            y, z = deflection_at(point, registers, v, w)
+            in_y, in_z = _shape(registers[point.shape_y]), _shape(registers[point.shape_z])
+            point_values.shape_y[count], point_values.shape_z[count] = in_y, in_z
             size = abs(y) if properties.soil == WALL else length(y, z)
             point_values.points[count], place = index, (element, index, properties.soil)
             point_values.lateral[count], point_values.energy[count] = lateral_reaction_at(
                 data.memory, data, registers, place, Deflection(y, z, size), with_energy
             )
-            if data.points[index].follows:
+            if point.follows:
                 _follow(data, registers, point_values, (element, count), (v, w), with_energy)
             if index < subinterval.couples[0]:
                 largest = np.maximum(largest, np.where(present, size, 0.0))

@@ -51,9 +51,8 @@ def internal_force(
     )
     stored_energy += bent_y + bent_z + 0.5 * (tension * stretch + torque * twist)
     for k in range(count):
-        point, reaction = data.points[point_values.points[k]], point_values.lateral[k]
-        along_y = plus(along_y, reaction.y, registers[point.shape_y])
-        along_z = plus(along_z, reaction.z, registers[point.shape_z])
+        along_y = plus(along_y, point_values.lateral[k].y, point_values.shape_y[k])
+        along_z = plus(along_z, point_values.lateral[k].z, point_values.shape_z[k])
     if data.second_order:
         along_y = plus(
             along_y, tension, apply(geometric_stiffness(data, registers, properties.geometric), v)
@@ -87,8 +86,8 @@ def plane_tangent(
     bending = properties.bending_z if plane else properties.bending_y
     m = bending_stiffness(registers[bending], registers[properties.per_length])
     for k in range(state.points):
-        point, reaction = data.points[point_values.points[k]], point_values.lateral[k]
-        shape = registers[point.shape_z if plane else point.shape_y]
+        reaction = point_values.lateral[k]
+        shape = (point_values.shape_z if plane else point_values.shape_y)[k]
         m = plus_outer(m, reaction.zz if plane else reaction.yy, shape, shape)
     if data.second_order:
         g = geometric_stiffness(data, registers, properties.geometric + plane)
@@ -119,14 +118,10 @@ def axial_tangent(
 
 
 @kernel
-def cross_tangent(
-    data: ElementData, registers: LaneArray, state: InternalForce, point_values: PointValues
-) -> Matrix4:
+def cross_tangent(state: InternalForce, point_values: PointValues) -> Matrix4:
     """How the forces along z change with the deflections along y. Only soil joins the two."""
     m = zeros(), zeros(), zeros(), zeros()
     for k in range(state.points):
-        point = data.points[point_values.points[k]]
-        m = plus_outer(
-            m, point_values.lateral[k].zy, registers[point.shape_z], registers[point.shape_y]
-        )
+        in_y, in_z = point_values.shape_y[k], point_values.shape_z[k]
+        m = plus_outer(m, point_values.lateral[k].zy, in_z, in_y)
     return m

@@ -129,7 +129,7 @@ def assemble(
         block = plane_tangent(data, registers, properties, state, point_values, 1)
         add_at(values, sparsity.scatter[e].zz, lower(block))
         if state.points and properties.soil != WALL:
-            block = cross_tangent(data, registers, state, point_values)
+            block = cross_tangent(state, point_values)
             add_at(values, sparsity.scatter[e].zy, flat(block))
         twist = registers[properties.twist]
         add_at(

@@ -93,12 +93,12 @@ def rounding(system: System, workspace: Workspace) -> Lanes:
 @routine
 def unit_response(system: System, workspace: Workspace, matrix: Matrix, stage: Stage) -> Lanes:
     """Fill `workspace.unit` from a factorised tangent, and give the compliance of the stage."""
-    pattern = system.sparsity.pattern
-    if stage.pushed or not system.data.second_order:
-        return solve(pattern, matrix, stage.reference_load, workspace.unit) + stage.flexibility
-    for i in range(system.free):
-        workspace.unit[i] = stage.reference_load[i] - workspace.pdelta_rate[i]
-    solve(pattern, matrix, workspace.unit, workspace.unit)
+    load = stage.reference_load
+    if system.data.second_order and not stage.pushed:
+        for i in range(system.free):
+            workspace.unit[i] = load[i] - workspace.pdelta_rate[i]
+        load = workspace.unit
+    solve(system.sparsity.pattern, matrix, load, workspace.unit)
     return inner(system.free, stage.reference_load, workspace.unit) + stage.flexibility
 
 
@@ -117,11 +117,12 @@ def correct(
     Gives the change of the factor, the change of the displacement, and the compliance.
     """
     pattern, zero = system.sparsity.pattern, splat(0.0)
-    decrement = solve(pattern, matrix, workspace.residual, workspace.correction)
+    solve(pattern, matrix, workspace.residual, workspace.correction)
     if control.kind == LOAD_CONTROL:
         return zero, zero, zero
     compliance = unit_response(system, workspace, matrix, stage)
     by_residual = inner(system.free, stage.reference_load, workspace.correction)
+    decrement = inner(system.free, workspace.residual, workspace.correction)
     change = factor_step(
         control.kind, control.target, factor, state, compliance, by_residual, decrement
     )
@@ -199,7 +200,8 @@ def newton(
         # Buckling shows in the pivots of the symmetric part only.
         assemble(system, workspace, matrix, SYMMETRIC, False)
         negative = np.where(converged, factorise(pattern, matrix, workspace.correction), negative)
-        symmetric = solve(pattern, matrix, stage.reference_load, workspace.unit) + stage.flexibility
+        solve(pattern, matrix, stage.reference_load, workspace.unit)
+        symmetric = inner(system.free, stage.reference_load, workspace.unit) + stage.flexibility
         compliance = np.where(converged, symmetric, compliance)
     elif not factorised:
         factorise(pattern, matrix, workspace.correction)

@@ -10,7 +10,7 @@ from ..core.simd.records import by_reference
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
 from ..core.tape.registers import Program
-from ..elements.foundation import LateralReaction, PointValues, ShaftReaction
+from ..elements.foundation import LateralReaction, PointValues, ShaftReaction, Shape
 from ..elements.inelastic_recovery import Inelastic
 from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
 from ..elements.tables.elastic_rows import ElementData, SoilKind, SoilSprings
@@ -280,6 +280,8 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
             LaneArray(points, LateralReaction),
             LaneArray(points, ShaftReaction),
             LaneArray(points),
+            LaneArray(points, Shape),
+            LaneArray(points, Shape),
         ),
         "recorded": Recorded(
             LaneArray(len(system.data.springs), SpringValues),

@@ -13,7 +13,6 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, splat
 from .blocks import backward_block, eliminate_block, forward_block, invert_pivot
 from .pattern import Column, PanelUpdate, Pattern
-from .vectors import inner
 
 
 class Matrix(NamedTuple):
@@ -122,7 +121,7 @@ def _forward(pattern: Pattern, matrix: Matrix, x: LaneArray) -> None:
 
 @kernel
 def quadratic_form(pattern: Pattern, matrix: Matrix, load: LaneArray) -> Lanes:
-    """What `solve` gives for a symmetric matrix, in half the time. The load is lost."""
+    """The work load . x for a symmetric matrix, in half the time of `solve`. The load is lost."""
     _forward(pattern, matrix, load)
     product = splat(0.0)
     for j in range(len(matrix.inverse_pivots)):
@@ -131,8 +130,8 @@ def quadratic_form(pattern: Pattern, matrix: Matrix, load: LaneArray) -> Lanes:
 
 
 @routine
-def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> Lanes:
-    """Solve for x with the factors, and give load . x."""
+def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> None:
+    """Solve for x with the factors."""
     size, values = len(matrix.inverse_pivots), matrix.values
     for j in range(size):
         x[j] = load[j]
@@ -152,4 +151,3 @@ def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> La
     for k in range(len(pattern.links) - 1, -1, -1):
         j, row = pattern.links[k]
         x[j] -= values[pattern.starts[j] + 1] * x[row]
-    return inner(size, load, x)

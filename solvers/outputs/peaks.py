@@ -18,8 +18,16 @@ _PROBES = 32
 
 
 @routine
-def peak_in_subinterval(reader: int, s: Recovered, registers: LaneArray) -> tuple[Lanes, Lanes]:
+def _peak_in_subinterval(
+    data: ElementData,
+    registers: LaneArray,
+    states: SubintervalStates,
+    output: OutputRow,
+    element: Element,
+    index: RowIndex,
+) -> tuple[Lanes, Lanes]:
     """The greatest value in a subinterval and its place: the best of a grid, then of parabolas."""
+    s = _recovered(data, registers, states, output, element, index)
     best, where = splat(-1.0), splat(0.0)
     width, below, middle, above, centre = 1.0 / _GRID, best, best, best, where
     for probe in range(_GRID + 1 + 4 * _REFINEMENTS):
@@ -34,7 +42,7 @@ def peak_in_subinterval(reader: int, s: Recovered, registers: LaneArray) -> tupl
             vertex = centre + 0.5 * width * (above - below) / bend
             t = np.where(bend > 0.0, np.minimum(np.maximum(vertex, 0.0), 1.0), where)
             width /= 16.0
-        value = value_at(reader, (s, registers, t))
+        value = value_at(output.reader, (s, registers, t))
         below, middle, above = middle, above, value
         best, where = np.maximum(value, best), np.where(value > best, t, where)
     return best, where
@@ -107,7 +115,7 @@ def peak(
 ) -> tuple[Lanes, Lanes]:
     """The greatest value of an output over a part of a list of recovered elements, and its place.
 
-    A first round over the starts of the subintervals lets the second skip nearly all of them.
+    A first round over the starts of the elements lets the second skip nearly all subintervals.
     """
     excess, at_start, zero = output.kind == EXCESS, output.kind == AT_START, splat(0.0)
     best, unread, member = (splat(1.0 if excess else 0.0), zero), zero == 0.0, -1
@@ -118,7 +126,7 @@ def peak(
                 _member_forces(data, registers, states, output, element.member)
                 member = element.member[0]
             first, last = data.properties[element.properties].subintervals
-            for index in range(first, last):
+            for index in range(first, last if searching or at_start else first + 1):
                 open_ = unread & (registers[data.subintervals[index].length] > 0.0)
                 if not any_lane(open_):
                     continue
@@ -127,7 +135,9 @@ def peak(
                     open_ &= ceiling(output.reader, (s, registers)) > best[0]
                     if not any_lane(open_):
                         continue
-                    value, share = peak_in_subinterval(output.reader, s, registers)
+                    value, share = _peak_in_subinterval(
+                        data, registers, states, output, element, index
+                    )
                 else:
                     value, share = value_at(output.reader, (s, registers, zero)), zero
                 best = choose(open_ & (value > best[0]), (value, s.row + 0.5 * share), best)

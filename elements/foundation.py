@@ -135,10 +135,10 @@ def lateral_reaction(
         return reaction, along_y[2] + along_z[2]
     inverse = 1.0 / size
     force, slope, energy = evaluate_curve(data.pieces, soil.lateral, registers, size, with_energy)
-    secant = weight * force * inverse
-    excess = (weight * slope - (1.0 - RESIDUAL_SLOPE) * secant) * (inverse * inverse)
-    yy, zz = secant + excess * y * y, secant + excess * z * z
-    return LateralReaction(secant * y, secant * z, yy, excess * y * z, zz), weight * energy
+    secant, cos, sin = weight * inverse * force, y * inverse, z * inverse
+    excess = weight * slope - (1.0 - RESIDUAL_SLOPE) * secant
+    yy, zz = secant + excess * (cos * cos), secant + excess * (sin * sin)
+    return LateralReaction(secant * y, secant * z, yy, excess * (cos * sin), zz), weight * energy
 
 
 @kernel

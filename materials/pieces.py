@@ -48,7 +48,7 @@ def saturation(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """capacity tanh(rate y), for y >= 0. The energy is left at zero unless asked for."""
     x = rate * y
-    decay = np.expm1(-2.0 * x)
+    decay = np.expm1(-2.0 * rate * y)
     mobilised = -decay / (2.0 + decay)
     stored_energy = 0.0 * x
     if with_energy:

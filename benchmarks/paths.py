@@ -45,13 +45,17 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     print(hardware())
 
-    def timer(model, low, high):
-        response, loads = (
-            model.response(),
-            {"H": np.random.default_rng(1).uniform(low, high, COUNT)},
-        )
-        return lambda: seconds(response.batch, loads, workers=1) / COUNT
+    def timer(model, low, high, load="H", count=COUNT):
+        response, samples = model.response(), model.sample(count, seed=1)
+        samples[load] = np.random.default_rng(1).uniform(low, high, count)
+        return lambda: seconds(response.batch, samples, workers=1) / count
 
     times = in_turn(ROUNDS, **{name: timer(*x) for name, x in SAMPLES.items()})
     for name, time in times.items():
         print(f"  {name:<32} {time * 1e6:7.0f} us   {time / times['push']:5.1f} pushes")
+
+    beam = jettyfem.load(FOLDER / "berthing_beam.toml")
+    times = in_turn(
+        ROUNDS, push=timer(beam, 1000, 2000, "F"), collapse=timer(beam, 1.2e5, 2e5, "F", 40)
+    )
+    print(f"A collapse of the berthing beam takes {times['collapse'] / times['push']:.0f} pushes")

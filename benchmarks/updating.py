@@ -15,6 +15,12 @@ import jettyfem
 EXAMPLES = Path(jettyfem.__file__).parent / "examples"
 RODS = range(2, 38, 3)
 CALM = {"wind": 0.0}
+COSTS = [
+    *((std, "0.015 - u", std >= 5.0) for std in (20.0, 10.0, 5.0, 2.0)),
+    (10.0, "600 - force38", True),
+    (10.0, "0.0155 - u", False),
+]
+"""The error of the gauges, a margin, and whether it has to cost less than the plain samples."""
 
 
 def example(name):
@@ -87,16 +93,15 @@ def cost():
     batch = 5.0 * seconds(response.batch, samples)
     plain = 5.0 * seconds(wharf.problem().solve, "mc", samples=100_000, seed=1)
     print(f"500,000 plain samples take {plain:.1f} s by mc, and {batch:.1f} s as a bare batch")
-    print("| Error [kN] | Limit [mm] | pf | cov | Solves | Time over mc | Time over the batch |")
-    for std, limit in ((20.0, 15.0), (10.0, 15.0), (5.0, 15.0), (2.0, 15.0), (10.0, 15.5)):
+    print("| Error [kN] | Margin | pf | cov | Solves | Time over mc | Time over the batch |")
+    for std, margin, must_pass in COSTS:
         for seed in (1, 2, 3):
-            model = monitored(wharf, seed, std)[1]
-            problem = model.replace(limit_states={"g": f"{limit / 1e3} - u"}).problem()
-            x, taken = timed(problem, target_cov=0.1, samples=20_000, seed=seed)
+            problem = monitored(wharf, seed, std)[1].replace(limit_states={"g": margin}).problem()
+            x, taken = timed(problem, target_cov=0.1, samples=40_000, seed=seed)
             solves = x.solves + x.before.solves
             cells = f"{x.pf:.2g}", f"{x.cov:.0%}", solves, f"{taken / plain:.2f}"
-            print("", std, limit, *cells, f"{taken / batch:.2f}", "", sep=" | ", flush=True)
-            passed &= std < 5.0 or limit > 15.0 or (solves < 500_000 and taken < plain)
+            print("", std, margin, *cells, f"{taken / batch:.2f}", "", sep=" | ", flush=True)
+            passed &= not must_pass or (x.converged and solves < 500_000 and taken < plain)
     return passed
 
 

@@ -115,7 +115,7 @@ def peak(
 ) -> tuple[Lanes, Lanes]:
     """The greatest value of an output over a part of a list of recovered elements, and its place.
 
-    A first round over the starts of the elements lets the second skip nearly all subintervals.
+    A first round over the starts of the subintervals lets the second skip nearly all of them.
     """
     excess, at_start, zero = output.kind == EXCESS, output.kind == AT_START, splat(0.0)
     best, unread, member = (splat(1.0 if excess else 0.0), zero), zero == 0.0, -1
@@ -126,7 +126,7 @@ def peak(
                 _member_forces(data, registers, states, output, element.member)
                 member = element.member[0]
             first, last = data.properties[element.properties].subintervals
-            for index in range(first, last if searching or at_start else first + 1):
+            for index in range(first, last):
                 open_ = unread & (registers[data.subintervals[index].length] > 0.0)
                 if not any_lane(open_):
                     continue

@@ -19,10 +19,8 @@ from .errors import ModelError
 
 Item = TypeVar("Item")
 Found = TypeVar("Found")
-_own = threading.local()
-"""In a thread that works on a chunk, `stop` is set when nobody wants that any more."""
-_busy: set[int] = set()
-"""Those threads."""
+_busy: dict[int, threading.Event] = {}
+"""The threads that work on a chunk, each with what is set when nobody wants that any more."""
 
 
 def thread_count(workers: int | None) -> int:
@@ -56,7 +54,7 @@ def _is_in_chunk() -> bool:
 
 def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int) -> None:
     """Do some parts in any order, in this thread and in those that are free."""
-    waiting, stop = deque(parts), getattr(_own, "stop", None)
+    waiting, stop = deque(parts), _busy.get(threading.get_ident())
 
     def take_parts() -> None:
         while not (stop and stop.is_set()):
@@ -83,14 +81,12 @@ def _as_chunk(work: Callable[..., Found], stop: threading.Event) -> Callable[...
     errors = np.geterr()
 
     def solved(*arguments: object) -> Found:
-        _own.stop = stop
-        _busy.add(threading.get_ident())
+        _busy[threading.get_ident()] = stop
         try:
             with np.errstate(**errors):
                 return work(*arguments)
         finally:
-            _own.stop = None
-            _busy.discard(threading.get_ident())
+            del _busy[threading.get_ident()]
 
     return solved
 

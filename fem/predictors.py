@@ -45,8 +45,8 @@ class Fit:
         """One for each vector. `solved` gives those of some rows, by row, vector and entry."""
         count = len(self._names)
         normals = np.random.default_rng(0).standard_normal((CHECKS, count))
-        drawn = self._parameters.at(np.vstack([np.outer([STEP, -STEP], np.ones(count)), normals]))
-        moves = np.column_stack(list(drawn.values())) - self._nominal
+        ends = np.outer([STEP, -STEP], np.ones(count))
+        moves = self._parameters.roughly_at(np.vstack([ends, normals])) - self._nominal
         (up, down), checks = moves[:2], moves[2:]
 
         def at(moves: Values) -> Values:

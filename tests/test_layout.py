@@ -136,8 +136,9 @@ def test_import_loads_nothing_heavy(tmp_path, module):
     assert run.stdout.strip() == "[]"
 
 
-def test_a_model_is_read_without_scipys_statistics(tmp_path):
-    code = "import sys, jettyfem; jettyfem.Model; print('scipy.stats' in sys.modules)"
+def test_a_model_is_read_and_solved_without_scipys_statistics(tmp_path):
+    solve = f"jettyfem.load({str(ROOT / 'examples/dolphin.toml')!r}).solve(parameters={{'H': 500}})"
+    code = f"import sys, jettyfem; {solve}; print('scipy.stats' in sys.modules)"
     run = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, cwd=tmp_path)
     assert run.stdout.strip() == "False"
 

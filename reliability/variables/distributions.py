@@ -149,6 +149,14 @@ class Distribution(Table):
             cut = self._cut(self._arguments())
         return bool(cut.far) or (self.fixed is not None and 1.0 - cut.before < 1e-10)
 
+    def _roughly_at(self, u: Any) -> Any:
+        """Values like those of `at`, if possible without SciPy, which takes long to import."""
+        if (std := self._deviation()) is None:
+            return self.at(u)
+        room = self.nominal() - start_of(self)
+        moves = room * np.expm1(u * std / room) if self.distribution in SHIFTABLE else u * std
+        return np.clip(self.nominal() + moves, *self._bounds)
+
     def at(self, u: Any) -> Any:
         """The values that standard normal values stand for. NaN for impossible arguments."""
         from scipy import special

@@ -207,6 +207,12 @@ class Parameters:
             found.setdefault(name.partition("[")[0], []).append((index, name))
         return {name: found[name.partition("[")[0]] for name in self.random}
 
+    def roughly_at(self, u: Values) -> Values:
+        """Rows of the random parameters, each spread about its nominal value as rows of u are."""
+        scope = self.scope({})
+        own = (resolve(self.definitions[name], scope, Unchecked(), name) for name in self.random)
+        return np.column_stack([x._roughly_at(column) for x, column in zip(own, u.T, strict=True)])
+
     def at(self, u: Any, given: Mapping[str, Real] | None = None) -> dict[str, Real]:
         """The random parameters that rows of standard normal values stand for.
 

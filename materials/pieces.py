@@ -20,8 +20,6 @@ TINY = 1e-30
 """Stands in for zero under a division."""
 RESIDUAL_SLOPE = 1e-9
 """Yielded soil keeps this share of a stiffness in the tangent, so a mechanism can be followed."""
-SATURATED = 19.0
-"""From here on, tanh is 1 to the last digit."""
 HALVINGS = 7
 """Of a conic, for its area. Each leaves a sixteenth of the error."""
 
@@ -48,13 +46,12 @@ def saturation(
 ) -> tuple[Lanes, Lanes, Lanes]:
     """capacity tanh(rate y), for y >= 0. The energy is left at zero unless asked for."""
     x = rate * y
-    decay = np.expm1(-2.0 * rate * y)
-    mobilised = -decay / (2.0 + decay)
+    mobilised = np.tanh(x)
     stored_energy = 0.0 * x
     if with_energy:
         # The closed form of ln cosh x cancels for small x.
         series = x * x * (0.5 - x * x * (1.0 / 12.0 - x * x * (1.0 / 45.0)))
-        stored_energy = capacity / rate * np.where(x < 0.01, series, x + np.log(1.0 + 0.5 * decay))
+        stored_energy = capacity / rate * np.where(x < 0.01, series, x - np.log(1.0 + mobilised))
     return capacity * mobilised, capacity * rate * (1.0 - mobilised * mobilised), stored_energy
 
 
@@ -119,9 +116,7 @@ def evaluate_curve(
         shape, at = pieces[index]
         a, b = registers[at[0]], registers[at[1]]
         if shape == SATURATION:
-            part = a, splat(0.0), splat(0.0)
-            if with_energy or any_lane(~(b * y > SATURATED)):
-                part = saturation(y, a, b, with_energy)
+            part = saturation(y, a, b, with_energy)
         elif shape == RAMP:
             part = ramp(y, a, b, registers[at[2]])
         elif not any_lane(y > a):

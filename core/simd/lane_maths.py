@@ -1,15 +1,16 @@
-"""Exponential and logarithm on lanes, good to a few units in the last place.
+"""Exponential, tanh and logarithm on lanes, good to a few units in the last place.
 
-The C library would take the lanes one at a time, and these two are most of a soil law's cost.
-Importing this module gives kernels `np.exp`, `np.expm1` and `np.log` on `Lanes`.
+The C library would take the lanes one at a time, and these are most of a soil law's cost.
+Importing this module gives kernels `np.exp`, `np.tanh` and `np.log` on `Lanes`.
 """
 
 import math
 from typing import Any
 
 import numpy as np
+from numba.core import cgutils
 
-from .lanes import DOUBLES, INTEGERS, ONE, define, lanes_type
+from .lanes import DOUBLES, INTEGERS, ONE, any_bit, define, lanes_type, llvm_function
 
 _FUSE = ("contract",)
 _MANTISSA_BITS = 52
@@ -20,6 +21,9 @@ _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
 _LN2_HEAD = math.ldexp(round(math.ldexp(math.log(2.0), 32)), -32)
 _LN2_TAIL = -4.2009150726810846e-11
 _LARGEST_EXPONENT = 700.0
+# Below the first, these terms of its series give tanh to the last digit. Above the second it is 1.
+_SMALL, _SATURATED = 1.0 / 16.0, 19.0
+_TANH = [1.0, -1.0 / 3.0, 2.0 / 15.0, -17.0 / 315.0, 62.0 / 2835.0, -1382.0 / 155925.0]
 
 
 def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
@@ -59,6 +63,19 @@ def _expm1(builder: Any, x: Any) -> Any:
     return _fused(builder, power, rest, builder.fsub(power, DOUBLES(1.0)))
 
 
+def _tanh(builder: Any, x: Any) -> Any:
+    """Most soil has hardly moved, or else has failed. Neither needs the exponential."""
+    small = builder.fcmp_ordered("<", llvm_function("fabs")(builder, x), DOUBLES(_SMALL))
+    series = builder.fmul(x, _polynomial(builder, builder.fmul(x, x), _TANH))
+    result = cgutils.alloca_once_value(builder, builder.select(small, series, DOUBLES(1.0)))
+    known = builder.or_(small, builder.fcmp_ordered(">", x, DOUBLES(_SATURATED)))
+    with builder.if_then(any_bit(builder, builder.xor(known, known.type(1)))):
+        decay = _expm1(builder, builder.fmul(x, DOUBLES(-2.0)))
+        found = builder.fdiv(decay, builder.fsub(DOUBLES(-2.0), decay))
+        builder.store(builder.select(known, builder.load(result), found), result)
+    return builder.load(result)
+
+
 def _log(builder: Any, x: Any) -> Any:
     """For positive x = 2^k m with m near 1: k ln 2 + 2 artanh((m - 1) / (m + 1))."""
     bits = builder.bitcast(x, INTEGERS)
@@ -73,5 +90,5 @@ def _log(builder: Any, x: Any) -> Any:
 
 
 define(np.exp, lanes_type, ONE, _exp)
-define(np.expm1, lanes_type, ONE, _expm1)
+define(np.tanh, lanes_type, ONE, _tanh)
 define(np.log, lanes_type, ONE, _log)

@@ -124,15 +124,16 @@ def splat(typing: Any, number: Any) -> Any:
     return lanes_type(lanes_type), lambda context, builder, _, values: values[0]
 
 
+def any_bit(builder: Any, mask: Any) -> Any:
+    """The code of `any_lane`."""
+    bits = builder.bitcast(mask, ir.IntType(LANES))
+    return builder.icmp_unsigned("!=", bits, bits.type(0))
+
+
 @intrinsic
 def any_lane(typing: Any, mask: Any) -> Any:
     """Whether the mask is set in at least one lane."""
-
-    def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
-        bits = builder.bitcast(values[0], ir.IntType(LANES))
-        return builder.icmp_unsigned("!=", bits, bits.type(0))
-
-    return types.boolean(mask_type), emit
+    return types.boolean(mask_type), lambda context, builder, _, values: any_bit(builder, *values)
 
 
 @intrinsic

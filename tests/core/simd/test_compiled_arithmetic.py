@@ -20,9 +20,9 @@ def run(tape, registers):
 
 
 @compiling.entry
-def elementary(x, exp, expm1, log):
+def elementary(x, exp, tanh, log):
     for i in range(len(x)):
-        exp[i], expm1[i], log[i] = np.exp(x[i]), np.expm1(x[i]), np.log(abs(x[i]))
+        exp[i], tanh[i], log[i] = np.exp(x[i]), np.tanh(x[i]), np.log(abs(x[i]))
 
 
 def test_lane_functions_agree_with_the_c_library():
@@ -30,8 +30,17 @@ def test_lane_functions_agree_with_the_c_library():
     x, *results = (LaneArray(5000) for _ in range(4))
     x[:] = rng.choice([-1, 1], (5000, 4)) * 10 ** rng.uniform(-30, 2.8, (5000, 4))
     elementary(x, *results)
-    for got, wanted in zip(results, (np.exp(x[:]), np.expm1(x[:]), np.log(abs(x[:]))), strict=True):
+    for got, wanted in zip(results, (np.exp(x[:]), np.tanh(x[:]), np.log(abs(x[:]))), strict=True):
         np.testing.assert_allclose(got[:], wanted, rtol=2e-15)
+
+
+def test_the_tanh_of_a_lane_does_not_depend_on_the_others():
+    rng = np.random.default_rng(0)
+    x, *results = (LaneArray(4000) for _ in range(4))
+    x[:1000] = 10 ** rng.uniform(-2, 1.6, (1000, 4))
+    x[1000:] = np.repeat(x[:750].ravel(), 4).reshape(-1, 4)
+    elementary(x, *results)
+    np.testing.assert_array_equal(results[1][:750].ravel(), results[1][1000:, 0])
 
 
 def test_a_tape_gives_what_numpy_gives():

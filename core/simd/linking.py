@@ -33,6 +33,7 @@ _NEEDLESS = (
     "NopythonRewrites",
 )
 """Passes for what no kernel has. Each would still go through all of it."""
+_BUNDLE = 16
 _PACKAGE = __name__.partition(".")[0]
 
 
@@ -73,7 +74,9 @@ class _Unlinked(_Caller):
     def _finalize_specific(self) -> None:
         """Keep a copy for linking, and make no machine code of the original."""
         self._finalized = True
-        JITCodeLibrary._get_module_for_linking(self)
+        for function in JITCodeLibrary._get_module_for_linking(self).functions:
+            if function.linkage.name == "linkonce_odr":
+                function.linkage = "weak_odr"  # It is linked before anything asks for it.
         for function in self._final_module.functions:
             if not function.is_declaration:
                 function.linkage = "available_externally"
@@ -84,9 +87,13 @@ class _Unlinked(_Caller):
 
 
 def _linked(whole: Any, callees: Iterable[_Unlinked]) -> Any:
-    # The linker takes in only what is already asked for, so callers go before their callees.
-    for callee in sorted(callees, key=lambda x: -len(x._callees)):
-        whole.link_in(JITCodeLibrary._get_module_for_linking(callee), preserve=True)
+    """The linker goes through all of its target each time, so the callees are bundled first."""
+    modules = [JITCodeLibrary._get_module_for_linking(x) for x in callees]
+    for first in range(0, len(modules), _BUNDLE):
+        bundle = modules[first].clone()
+        for module in modules[first + 1 : first + _BUNDLE]:
+            bundle.link_in(module, preserve=True)
+        whole.link_in(bundle)
     return whole
 
 
@@ -96,8 +103,8 @@ class _Closed(_Caller):
     def _optimize_final_module(self) -> None:
         _linked(self._final_module, self._callees)
         for function in self._final_module.functions:
-            if function.linkage.name == "linkonce_odr" and _PACKAGE in function.name:
-                function.linkage = "internal"
+            if function.linkage.name == "weak_odr":
+                function.linkage = "internal" if _PACKAGE in function.name else "linkonce_odr"
         if not hasattr(self._codegen, "_pass_builder"):
             return super()._optimize_final_module()
         # One round is enough with no reference counts. Unrolled loops would run no faster.

@@ -108,7 +108,7 @@ class _Closed(_Caller):
         if not hasattr(self._codegen, "_pass_builder"):
             return super()._optimize_final_module()
         # One round is enough with no reference counts. Unrolled loops would run no faster.
-        options = llvm.create_pipeline_tuning_options(speed_level=3)
+        options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
         builder = llvm.create_pass_builder(self._codegen._tm, options)
         return builder.getModulePassManager().run(self._final_module, builder)

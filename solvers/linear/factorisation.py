@@ -104,6 +104,13 @@ def make_definite(matrix: Matrix, chosen: Mask) -> None:
         matrix.inverse_pivots[j] = np.where(chosen, abs(inverse), inverse)
 
 
+@kernel
+def keep_negative(matrix: Matrix) -> None:
+    """Drop the positive pivots, so that `solve` gives a shape that releases energy, or zero."""
+    for j in range(len(matrix.inverse_pivots)):
+        matrix.inverse_pivots[j] = np.maximum(-matrix.inverse_pivots[j], 0.0)
+
+
 @routine
 def _forward(pattern: Pattern, matrix: Matrix, x: LaneArray) -> None:
     for k in range(len(pattern.links)):

@@ -14,20 +14,17 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
 from ...elements.history import commit_history
-from ...elements.section_points import commit_yielding, members_yield
+from ...elements.section_points import commit_yielding
 from ...elements.softening import passage
 from ..assembly import set_share
-from ..constraints import apply_constraints
-from ..control import LOAD_CONTROL, loading
 from ..linear.vectors import clear, copy, copy_where, inner, largest
-from ..newton import HOPELESS_MOVEMENT, Control, NewtonResult, newton
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
-from ..system import FINAL, LOAD_FACTOR, System, Workspace
+from ..system import FINAL, System, Workspace
 from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
 from .peak_search import NUDGE, to_worst
 from .plotting import note_point
-from .step import MOST_ITERATIONS
+from .share_step import Reached, solve_at, solve_stably
 from .step_size import CUT_BACK, RUNAWAY
 
 FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
@@ -41,8 +38,6 @@ GIVING_WAY = 20.0
 """A structure is giving way if it moves this many times as fast as it has on average."""
 SHORTEST_LEAP, LEAP_GROWTH = 0.1, 3.0
 """Past a peak of the loads, a state is sought this share of the movement so far further on."""
-PATIENCE = 3.0
-"""Once a lane has failed a step, so many unstable iterations fail another."""
 LEAPS = 4.0
 """So often, before the peak counts as a collapse."""
 
@@ -72,26 +67,6 @@ class Stepped(NamedTuple):
 
 
 @kernel
-def _patience(system: System, hurried: Mask) -> Lanes:
-    """Beyond a peak, members that yield take long to run away. The finest step waits for that."""
-    return (
-        np.where(hurried, PATIENCE, np.inf) if members_yield(system.data.memory) else splat(np.inf)
-    )
-
-
-@kernel
-def _solve_at(
-    system: System, workspace: Workspace, share: Lanes, chosen: Mask, patience: Lanes
-) -> NewtonResult:
-    set_share(system, workspace, share)
-    factor = workspace.factors[LOAD_FACTOR]
-    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, patience, HOPELESS_MOVEMENT)
-    end = newton(system, workspace, loading(workspace), control, factor, chosen)
-    apply_constraints(system, workspace.registers, workspace.u, True)
-    return end
-
-
-@kernel
 def _read_slopes(
     system: System, workspace: Workspace, share: Lanes, nudge: Lanes, chosen: Mask
 ) -> None:
@@ -99,7 +74,7 @@ def _read_slopes(
     values = workspace.outputs
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(workspace.u, workspace.best)
-    found = _solve_at(system, workspace, share + nudge, chosen, _patience(system, chosen)).converged
+    found = solve_at(system, workspace, share + nudge, chosen, chosen).converged
     read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     for index in range(len(system.outputs)):
         rise = values.nearby[index].value - values.now[index].value
@@ -124,7 +99,7 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
 
 
 @kernel
-def _is_collapse(system: System, workspace: Workspace, end: NewtonResult, done: Lanes) -> Mask:
+def _is_collapse(system: System, workspace: Workspace, end: Reached, done: Lanes) -> Mask:
     """Whether the structure, and not the solver, is why a short step has failed."""
     moved = splat(0.0)
     for i in range(system.free):
@@ -227,7 +202,7 @@ def take_steps(
         if any_lane(leaps > 0.0):
             _leap(system, workspace, leaps)
         fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
-        end = _solve_at(system, workspace, share, active, _patience(system, wary & ~fine))
+        end = solve_stably(system, workspace, share, active, wary & ~fine)
         sound = active & end.converged & end.within_limit & end.stable_under_load
         wary |= active & ~sound
 

@@ -82,24 +82,29 @@ def test_strands_do_not_strain_the_structure_but_keep_it_from_cracking(section):
     assert pushed.outputs["u"] == pytest.approx(elastic.outputs["u"], rel=0.04)
 
 
-@pytest.mark.parametrize(("section", "weight"), [("bored", 5000.0), ("hooped", 8000.0)])
-def test_softening_does_not_depend_on_the_mesh(section, weight):
+def pushed(section, weight, far, refinement=1):
+    """A short column under a weight, whose top is moved aside."""
     moved = {"node": "top", "displacement": {"uy": "far"}}
     outputs = {"H": {"quantity": "fy", "node": "foot"}, **STRAINS}
+    keys = {"parameters": {"far": 0.02}, "outputs": outputs, "refinement": refinement}
+    model = cantilever(section, under(weight, moved), length=3.0, **keys)
+    return model.response("c").batch({"far": far})
+
+
+@pytest.mark.parametrize(("section", "weight"), [("bored", 5000.0), ("hooped", 8000.0)])
+def test_softening_does_not_depend_on_the_mesh(section, weight):
     far = np.array([0.01, 0.02, 0.03, 0.04, 0.05])
-
-    def pushed(refinement):
-        keys = {"parameters": {"far": 0.02}, "outputs": outputs, "refinement": refinement}
-        return (
-            cantilever(section, under(weight, moved), length=3.0, **keys)
-            .response("c")
-            .batch({"far": far})
-        )
-
-    coarse, fine = pushed(1), pushed(4)
+    coarse, fine = (pushed(section, weight, far, refinement) for refinement in (1, 4))
     assert coarse["concrete_strain"][-1] > 0.006
     assert coarse["H"] == pytest.approx(fine["H"], rel=0.01)
     assert coarse["concrete_strain"] == pytest.approx(fine["concrete_strain"], rel=0.05)
+
+
+def test_rounding_does_not_decide_whether_a_crushed_column_gets_past_a_fork_in_its_path():
+    """At about 48 mm its hinge may also turn out of the plane."""
+    found = pushed("bored", 5000.0, 0.05 + 1e-9 * np.arange(60))
+    assert set(found["status"]) == {"converged"}
+    assert found["H"] == pytest.approx(found["H"].mean(), rel=0.005)
 
 
 @pytest.mark.parametrize("weight", [0.0, 3000.0, 8000.0])

@@ -56,7 +56,7 @@ def timed_batch(*arguments, **keywords):
 response._batch = timed_batch
 for count in (20_000, int(sys.argv[1]) if len(sys.argv) > 1 else 1_000_000):
     solving.clear()
-    whole = seconds(problem.solve, "mc", samples=count, seed=1)
+    whole = seconds(problem.solve, "mc", samples=count, seed=1, workers=1)
     print(
         f"{count} samples: {whole:.1f} s, driver {whole / sum(solving) - 1:.1%} of the solves, "
         f"peak {peak_megabytes():.0f} MB"

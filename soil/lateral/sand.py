@@ -17,16 +17,18 @@ MODULUS_BY_ANGLE = ((25.0, 5400.0), (30.0, 11000.0), (35.0, 22000.0), (40.0, 450
 
 def wedge_coefficients(phi: Real, slope: Real = 0.0) -> tuple[Real, Real, Real]:
     """C1, C2 and C3 for a friction angle in degrees. `slope` is the tangent of a fall in front."""
-    phi = np.radians(phi)
-    tan_phi, tan_alpha = np.tan(phi), np.tan(0.5 * phi)
-    beta = 0.25 * np.pi + 0.5 * phi
-    tan_beta, sin_beta = np.tan(beta), np.sin(beta)
+    # With alpha = phi / 2 and beta = 45 + alpha, one tangent gives all. Each is dear on a tape.
+    tan_alpha = np.tan(0.5 * np.radians(phi))
+    sec_alpha = np.sqrt(1.0 + tan_alpha**2)
+    tan_phi, cos_phi = 2.0 * tan_alpha / (1.0 - tan_alpha**2), (1.0 - tan_alpha**2) / sec_alpha**2
+    tan_beta = (1.0 + tan_alpha) / (1.0 - tan_alpha)
+    sin_beta = np.sqrt(0.5) * (1.0 + tan_alpha) / sec_alpha
     passive = tan_beta**2  # And tan(beta - phi) is 1 / tan(beta).
     lost = tan_beta * slope / (tan_beta * slope + 1.0)
     kept, cos_slope = 1.0 - lost, 1.0 / np.sqrt(1.0 + slope**2)
-    root = np.sqrt(np.maximum(cos_slope**2 - np.cos(phi) ** 2, 0.0))
+    root = np.sqrt(np.maximum(cos_slope**2 - cos_phi**2, 0.0))
     active = cos_slope * (cos_slope - root) / (cos_slope + root)
-    sides = tan_phi * sin_beta * (1.0 / np.cos(0.5 * phi) + 1.0) - tan_alpha
+    sides = tan_phi * sin_beta * (sec_alpha + 1.0) - tan_alpha
     sides = sides * (4.0 * lost**3 - 3.0 * lost**2 + 1.0)
     c1 = tan_beta * (passive * tan_alpha * kept**2 + AT_REST * sides)
     c2 = np.maximum(passive * kept - active, 0.0)

@@ -254,6 +254,10 @@ class Workspace(NamedTuple):
     matrix: Matrix
     point_values: PointValues
     states: SubintervalStates
+    states_ahead: SubintervalStates
+    """The results of the subintervals a little further along the path."""
+    is_ahead: Rows[int]
+    """For each element, whether `states_ahead` is up to date."""
     recorded: Recorded
 
 
@@ -261,6 +265,11 @@ def new_matrix(system: System) -> Matrix:
     """Room for a tangent."""
     upper = system.sparsity.upper if system.data.second_order else 0
     return Matrix(LaneArray(system.sparsity.upper + upper), LaneArray(system.free), upper)
+
+
+def _new_states(subintervals: int) -> SubintervalStates:
+    kinds = Axial, Bending, Bending, SoilLoad, Inelastic, BaseLoad
+    return SubintervalStates(*(LaneArray(subintervals, kind) for kind in kinds))
 
 
 def new_workspace(system: System, program: Program, dofs: int, subintervals: int) -> Workspace:
@@ -293,12 +302,9 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
             LaneArray(len(system.data.springs), SpringValues),
             LaneArray(stations, StationValues),
         ),
-        "states": SubintervalStates(
-            *(
-                LaneArray(subintervals, kind)
-                for kind in (Axial, Bending, Bending, SoilLoad, Inelastic, BaseLoad)
-            )
-        ),
+        "states": _new_states(subintervals),
+        "states_ahead": _new_states(subintervals),
+        "is_ahead": scratch_rows(len(system.data.elements)),
     }
     vectors: Any = {name: LaneArray(dofs) for name in Workspace._fields if name not in others}
     return Workspace(**vectors, **others)

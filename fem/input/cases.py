@@ -67,7 +67,7 @@ class Case(Table):
     keep: bool | None = None
     """Whether a stage keeps the loads of the stage before it, or drops them."""
     factored: bool = False
-    """Whether it takes random parameters at their characteristic values, as a combination does."""
+    """Whether the factors of `combine` are partial factors, which act on characteristic values."""
     permanent_factor: OptionalNumber = None
     """The greatest factor on a combination's permanent actions, and so its `wall_factor`."""
 

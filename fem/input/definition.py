@@ -70,6 +70,8 @@ class Shared:
     """The copies of the model in which samples are solved again."""
     characteristic: Any = None
     """The `CharacteristicValues` of the factored cases."""
+    if_factored: Any = None
+    """The `CharacteristicValues` of the cases whose factors may be partial factors."""
 
 
 class Definition(Tables):

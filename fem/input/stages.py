@@ -49,6 +49,19 @@ def is_factored(model: Tables, case: str) -> bool:
     )
 
 
+def may_be_factored(model: Tables, case: str) -> bool:
+    """Whether a `combine` has a factor above 1, and no key says if that is a partial factor."""
+    parts = (x for x in parts_of(model.cases, case) if not x.kept)
+    open_factors = (
+        factor
+        for part in parts
+        for i, factor in enumerate(part.factors)
+        if not any("factored" in model.cases[x].model_fields_set for x in part.path[: i + 1])
+    )
+    above_one = any(isinstance(x, str) or abs(x) > 1.0 for x in open_factors)
+    return above_one and not is_factored(model, case)
+
+
 def is_staged(model: Tables, case: str | None) -> bool:
     """Whether a case starts from another."""
     return case is not None and model.cases[case].after is not None

@@ -1,19 +1,21 @@
-"""Solve again, with nothing left out, a case that meets its limit states only narrowly.
+"""Solve again a case that meets its limit states, where a default may have decided that.
 
 By default a solve leaves out the second order, the soil's memory and finer steps where their effect
 is small. A margin may be smaller still, and then the verdict would rest on what was left out.
-A berthing that was solved in one step is also followed from rest, in case it had a peak on the way.
+And the factors of a hand-written `combine` act on mean values, although they may be partial ones.
 """
 
 from typing import Any
 
 import numpy as np
 
+from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
-from ...core.statuses import COLLAPSED
+from ...core.statuses import COLLAPSED, CONVERGED
 from ..attempts import Table
 from ..audit.touched_samples import Remedy
-from ..input.stages import SECOND_ORDER_SHARE
+from ..input.stages import SECOND_ORDER_SHARE, may_be_factored
+from ..structure.characteristic import values_if_factored
 from ..variants import amplified_outputs
 from .result import Result
 from .verdicts import utilisation_of
@@ -24,12 +26,24 @@ CLOSE: dict[Remedy, tuple[float, str]] = {
     "finer mesh": (0.99, "raise `refinement`"),
 }
 """The utilisation from which each may decide, and how a user asks for it."""
-PASSED_PEAK = 0.5
-"""The utilisation from which a berthing is followed from rest as well."""
 
 
 def close_call(result: Result) -> list[Notice]:
-    """A warning if a case that is met fails once nothing is left out."""
+    """Warnings if a case that is met fails with nothing left out, or at characteristic values."""
+    fails = min(result.limit_states.values(), default=0.0) < 0.0
+    fails |= any(result.outputs[x] > 1.0 for x in result._relevance.checks)
+    if result.status != "converged" or fails or result._last_attempt[0].engine is None:
+        return []
+    return [*_in_exact_analysis(result), *_at_characteristic_values(result)]
+
+
+def _failed(table: Table, limits: list[str], checks: list[str]) -> list[str]:
+    """The limit states and checks that the first sample of a table fails."""
+    exceeded = [x for x in checks if table.values[x][0] > 1.0]
+    return [x for x in limits if table.values[x][0] < 0.0] + exceeded
+
+
+def _in_exact_analysis(result: Result) -> list[Notice]:
     model, (attempt, values) = result._response.model, result._last_attempt
     apart = set(amplified_outputs(model, result.case))
     limits = [
@@ -41,23 +55,7 @@ def close_call(result: Result) -> list[Notice]:
     used: list[Any] = [utilisation_of(result, x).value for x in limits]
     used += (result.outputs[x] for x in checks)
     most = max((CLOSE["memory"][0] if x is None else x for x in used), default=0.0)
-    fails = min(result.limit_states.values(), default=0.0) < 0.0
-    if result.status != "converged" or fails or most > 1.0 or attempt.engine is None:
-        return []
     cures, given = [], {name: np.array([x], dtype=float) for name, x in values.items()}
-
-    def failed_in(table: Table) -> list[str]:
-        exceeded = [x for x in checks if table.values[x][0] > 1.0]
-        return [x for x in limits if table.values[x][0] < 0.0] + exceeded
-
-    if most >= PASSED_PEAK and attempt.engine.nominal.case.berthing:
-        followed = attempt.engine.path(attempt.engine.rows(given, 1))[1]
-        if failed := failed_in(attempt.own_table(given, followed[:, None].copy())):
-            text = (
-                f"{', '.join(failed)} is met at the ship's full energy, but fails on the way "
-                "there. To see that, add a berthing with less energy."
-            )
-            return [Notice(text, Concern.INACCURATE)]
     for remedy, (least, cure) in CLOSE.items():
         partly = remedy == "second order" and values.get(SECOND_ORDER_SHARE, 1.0) < 1.0
         if most >= least and (partly or attempt.lacks(remedy)):
@@ -67,10 +65,32 @@ def close_call(result: Result) -> list[Notice]:
     if not cures:
         return []
     again = attempt.table(given, attempt.solve(given, 1))
-    if not (failed := failed_in(again)) and again.status[0] != COLLAPSED:
+    if not (failed := _failed(again, limits, checks)) and again.status[0] != COLLAPSED:
         return []
     text = (
         f"{', '.join(failed) or 'the case'} is met so narrowly that it fails in a more exact "
         f"analysis. To see that, {' and '.join(cures)}."
     )
     return [Notice(text, Concern.INACCURATE)]
+
+
+def _at_characteristic_values(result: Result) -> list[Notice]:
+    model, case = result._response.model, result.case
+    left = set(model._parameters.random) - result._given.keys()
+    if not (case and left and may_be_factored(model, case)):
+        return []
+    try:
+        values = values_if_factored(model, result._given)
+    except ModelError:
+        trouble = "the characteristic values cannot be told"
+    else:
+        again = result._response._table({k: np.array([x], float) for k, x in values.items()}, 1)
+        failed = _failed(again, list(result.limit_states), list(result._relevance.checks))
+        if not failed and again.status[0] == CONVERGED:
+            return []
+        trouble = f"{', '.join(failed) or 'the case'} fails at the characteristic values"
+    text = (
+        f"the factors in `combine` act on the means of the random parameters, and {trouble}. Give "
+        "the case `factored = true` if those are partial factors, or else `factored = false`."
+    )
+    return [Notice(text, Concern.DOUBTFUL_INPUT, f"cases.{case}.combine")]

@@ -1,6 +1,6 @@
 """The values at which a factored case takes the random parameters, after EN 1990, section 4."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ...core.input.audit import Unchecked
 from ...core.input.schema import key_at
 from ...reliability.variables.distributions import MEAN, Fractile
 from ..input.definition import Definition
-from ..input.stages import is_factored
+from ..input.stages import is_factored, may_be_factored
 from .parameter_roles import STRENGTHS, Roles
 
 LOW, HIGH = Fractile("5%"), Fractile("95%")
@@ -26,9 +26,9 @@ class Choice(NamedTuple):
 
 
 class CharacteristicValues:
-    """A model's characteristic values. Raises if a parameter's unfavourable side is unclear."""
+    """The characteristic values for some cases. Raises if an unfavourable side is unclear."""
 
-    def __init__(self, model: Definition) -> None:
+    def __init__(self, model: Definition, cases: Iterable[str]) -> None:
         self._model, self._parameters = model, model._parameters
         self._model_factors = {
             name
@@ -36,7 +36,7 @@ class CharacteristicValues:
             if soil._plan
             for name in soil._plan.factors.values()
         }
-        self._roles = Roles(model, (x for x in model.cases if is_factored(model, x)))
+        self._roles = Roles(model, cases)
         self._means = self._parameters.scope({})
         stems = dict.fromkeys(x.partition("[")[0] for x in self._parameters.random)
         self.choices = {name: x for name in stems if (x := self._choice(name))}
@@ -114,9 +114,19 @@ def characteristic_values(model: Definition, case: str | None) -> Characteristic
         return None
     if model._shared.characteristic is None:
         with model._naming_the_file():
-            model._shared.characteristic = CharacteristicValues(model)
+            cases = (x for x in model.cases if is_factored(model, x))
+            model._shared.characteristic = CharacteristicValues(model, cases)
     found: CharacteristicValues = model._shared.characteristic
     return found
+
+
+def values_if_factored(model: Definition, given: Mapping[str, Any]) -> dict[str, Any]:
+    """The values that the cases which `may_be_factored` would take with `factored = true`."""
+    if model._shared.if_factored is None:
+        cases = (x for x in model.cases if may_be_factored(model, x))
+        model._shared.if_factored = CharacteristicValues(model, cases)
+    found: CharacteristicValues = model._shared.if_factored
+    return found.completed(given)
 
 
 def values_in(model: Definition, case: str | None, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -28,7 +28,7 @@ def _peak_in_subinterval(
     index: RowIndex,
 ) -> tuple[Lanes, Lanes]:
     """The greatest value in a subinterval and its place: the best of a grid, then of parabolas."""
-    s = _recovered(data, registers, states, output, element, index)
+    s = recovered(data, registers, states, output, element, index)
     best, where = splat(-1.0), splat(0.0)
     width, below, middle, above, centre = 1.0 / _GRID, best, best, best, where
     for probe in range(_GRID + 1 + 4 * _REFINEMENTS):
@@ -50,7 +50,7 @@ def _peak_in_subinterval(
 
 
 @kernel
-def _recovered(
+def recovered(
     data: ElementData,
     registers: LaneArray,
     states: SubintervalStates,
@@ -58,6 +58,7 @@ def _recovered(
     element: Element,
     index: RowIndex,
 ) -> Recovered:
+    """Gather what an output's reader needs of one subinterval of an element."""
     subinterval = data.subintervals[index]
     row = element.first_state + index - data.properties[element.properties].subintervals[0]
     return Recovered(
@@ -90,7 +91,7 @@ def _greatest_forces(
         first, last = data.properties[element.properties].subintervals
         for index in range(first, last):
             open_ = registers[data.subintervals[index].length] > 0.0
-            s = _recovered(data, registers, states, output, element, index)
+            s = recovered(data, registers, states, output, element, index)
             for probe in range(_PROBES + 1 if any_lane(open_) else 0):
                 tension, y, z = forces_at(s, registers, splat(probe / _PROBES))
                 more = (
@@ -102,23 +103,31 @@ def _greatest_forces(
     return pushed, about_y, about_z
 
 
+@kernel
+def pass_member_forces(
+    data: ElementData, registers: LaneArray, output: OutputRow, forces: tuple[Lanes, Lanes, Lanes]
+) -> None:
+    """Make a member's greatest compression, My and Mz the arguments of an output's formulas."""
+    at = data.interactions[output.row].formula.arguments
+    registers[at + 6], registers[at + 7], registers[at + 8] = forces
+
+
 @routine
-def _member_forces(
+def member_forces(
     data: ElementData,
     registers: LaneArray,
     states: SubintervalStates,
     output: OutputRow,
     member: Range,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """The last three of `Forces`. They are left as the arguments of the output's formulas too."""
+    """Return a member's greatest compression, My and Mz, and pass them to the output's formulas."""
     pushed, about_y, about_z = _greatest_forces(data, registers, states, output, member)
     other = data.elements[member[0]].next_in_line
     while output.whole_line and other != NONE and other != member[0]:
         _, y, z = _greatest_forces(data, registers, states, output, data.elements[other].member)
         about_y, about_z = np.maximum(about_y, y), np.maximum(about_z, z)
         other = data.elements[other].next_in_line
-    at = data.interactions[output.row].formula.arguments
-    registers[at + 6], registers[at + 7], registers[at + 8] = pushed, about_y, about_z
+    pass_member_forces(data, registers, output, (pushed, about_y, about_z))
     return pushed, about_y, about_z
 
 
@@ -142,14 +151,14 @@ def peak(
         for position in range(start, end):
             element = data.elements[elements[position]]
             if output.whole_member and element.member[0] != member:
-                _member_forces(data, registers, states, output, element.member)
+                member_forces(data, registers, states, output, element.member)
                 member = element.member[0]
             first, last = data.properties[element.properties].subintervals
             for index in range(first, last):
                 open_ = unread & (registers[data.subintervals[index].length] > 0.0)
                 if not any_lane(open_):
                     continue
-                s = _recovered(data, registers, states, output, element, index)
+                s = recovered(data, registers, states, output, element, index)
                 if searching:
                     open_ &= ceiling(output.reader, (s, registers)) > best[0]
                     if not any_lane(open_):
@@ -191,11 +200,11 @@ def with_forces(
             here = (t >= 0.0) & (t < 2.0)
             if any_lane(here):
                 s, most = (
-                    _recovered(data, registers, states, output, element, index),
+                    recovered(data, registers, states, output, element, index),
                     (zero, zero, zero),
                 )
                 if output.whole_member:
-                    most = _member_forces(data, registers, states, output, element.member)
+                    most = member_forces(data, registers, states, output, element.member)
                 (tension, y, z), (vy, vz) = forces_at(s, registers, t), shears_at(s, registers, t)
                 torque = s.factor * s.axial.torque
                 there = OutputValue(value, place, tension, vy, vz, torque, -z, y, *most)

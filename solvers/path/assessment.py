@@ -7,7 +7,7 @@ from ...core.simd.lanes import Lanes, Mask, splat
 from ..control import Stage
 from ..system import System, Workspace
 from .linearisation import PathPoint, work_error
-from .peak_search import LOAD_PEAK, to_peak, to_worst
+from .peak_search import LOAD_PEAK, hides_peak, to_peak, to_worst
 from .progress import Progress
 from .step import Trial
 from .step_size import (
@@ -79,6 +79,9 @@ def assess_step(
     rises = step / here.compliance, step / there.compliance
     peak = to_peak((here.factor, there.factor), rises, so_far.highest, LOAD_PEAK)
     of_outputs = np.minimum(peak, to_worst(system, workspace, step))
+    if stage.berthing:
+        hidden = hides_peak(system, workspace, there, so_far.displacement + step, step)
+        of_outputs = np.where(hidden, np.minimum(of_outputs, 0.5), of_outputs)
     peak = of_outputs if stage.berthing else np.where(way.softened, of_outputs, peak)
     searching = (peak < share) & (size.searches < MOST_SEARCHES) & (step > FINEST * finest)
     searching &= size.leap == 1.0

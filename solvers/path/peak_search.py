@@ -4,26 +4,16 @@ import numpy as np
 
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
-from ...elements.recovery import Pair, recover
-from ...elements.section_points import evaluate_points
-from ..constraints import apply_constraints
-from ..control import Stage, may_soften, set_factor, ship_rates
+from ...elements.recovery import Pair
+from ..control import Stage, may_soften, set_factor
 from ..linear.vectors import copy
-from ..outputs.peaks import peak
-from ..outputs.quantities.catalogue import read_worst
+from ..outputs.passed_peaks import NOISE, NUDGE, look_ahead, was_greater_along_members
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
-from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, System, Workspace
+from ..system import FINAL, WORST, System, Workspace
 from .linearisation import PathPoint
 
 LOAD_PEAK, OUTPUT_PEAK = 5e-7, 1e-8
 """A peak is located until it is known to this share of its height. Outputs have gradients."""
-NUDGE = 1e-5
-"""The slopes of the outputs are differences over this share of the displacement."""
-NOISE = 1e3
-"""An output that would change by this many times its value in a step reads only rounding."""
-FALLING, REVERSING = 1e-4, 4.0
-"""Bounds on the slope of an output times the displacement, over its value. One that is steeper
-than the second may have peaked with the other sign: a parabola would have, from 6.8 on."""
 
 
 @kernel
@@ -55,15 +45,36 @@ def read_slopes(
     if not (stage.berthing or may_soften(system)):
         return
     u, values, nudge = workspace.u, workspace.outputs, NUDGE * displacement
-    read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(u, workspace.base)
     for i in range(system.free):
         u[i] += nudge / at.compliance * workspace.unit[i]
     set_factor(system, workspace, stage, at.factor + nudge / at.compliance)
     read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     copy(workspace.base, u)
+    set_factor(system, workspace, stage, at.factor)
+    read_outputs(system, workspace, values.now, ON_THE_WAY)
     for index in range(len(system.outputs)):
         values.slope[index] = (values.nearby[index].value - values.now[index].value) / nudge
+
+
+@kernel
+def hides_peak(
+    system: System, workspace: Workspace, at: PathPoint, displacement: Lanes, step: Lanes
+) -> Mask:
+    """Whether an output that rises at the end of a ship's step has peaked at another place in it.
+
+    It must directly follow `read_slopes`.
+    """
+    hidden, nudge = splat(0.0) > 0.0, NUDGE * displacement
+    look_ahead(system, workspace, nudge / at.compliance)
+    ship = at.factor + nudge / at.compliance
+    for index in range(system.searched_outputs):
+        rising = workspace.outputs.slope[index] >= 0.0
+        if system.outputs[index].kind < WORST and any_lane(rising):
+            hidden |= rising & was_greater_along_members(
+                system, workspace, index, step / nudge, ship
+            )
+    return hidden
 
 
 @kernel
@@ -93,58 +104,3 @@ def commit_outputs(
             note_worst(workspace, index, now, kept & (always | (rising & rose)))
             values.last_value[index] = np.where(kept, now.value, before)
             values.last_slope[index] = np.where(kept, values.slope[index], values.last_slope[index])
-
-
-@kernel
-def _nudge(system: System, workspace: Workspace) -> Lanes:
-    """Fill `workspace.base` with a berthing's state a little further on. Gives its extra force."""
-    u, (displacement, rate) = workspace.u, ship_rates(system, workspace)
-    rise = NUDGE * np.where(
-        displacement * rate > 0.0, displacement / rate, workspace.factors[SHIP_FORCE]
-    )
-    for i in range(system.free):
-        workspace.base[i] = u[i] + rise * workspace.unit[i]
-    apply_constraints(system, workspace.registers, workspace.base, True)
-    return rise
-
-
-@kernel
-def _nudged(system: System, workspace: Workspace, index: int, rise: Lanes) -> Lanes:
-    """An output in that state. Only the elements that hold its peaks are looked at."""
-    data, registers, output = system.data, workspace.registers, system.outputs[index]
-    if output.kind == WORST:
-        value = read_worst(output.reader, (system, workspace, output, workspace.base))
-        return registers[output.factor] * value
-    value, place = workspace.outputs.now[index][:2]
-    load, ship = workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE]
-    for k in range(output.items[0], output.items[1]):
-        element = data.elements[system.output_items[k]]
-        first, last = data.properties[element.properties].subintervals
-        holds = (place >= element.first_state) & (place < element.first_state + last - first)
-        if any_lane(holds):
-            point_values, states = workspace.point_values, workspace.states
-            recover(
-                data, registers, element, workspace.base, (load, ship + rise), point_values, states
-            )
-            found = peak(data, registers, states, system.output_items, output, k, k + 1)
-            recover(data, registers, element, workspace.u, (load, ship), point_values, states)
-            value = np.where(holds, found[0], value)
-    return value
-
-
-@routine
-def may_have_peaked(system: System, workspace: Workspace, chosen: Mask) -> Mask:
-    """Whether the slope of an output shows a peak within a berthing that was taken in one step.
-
-    The outputs must have been read at its end, and `workspace.unit` be the tangent there.
-    """
-    rise, peaked = _nudge(system, workspace), splat(0.0) > 0.0
-    evaluate_points(system.data.memory, workspace.registers, workspace.base, False)
-    for index in range(system.searched_outputs):
-        if system.outputs[index].kind < FINAL:
-            value = workspace.outputs.now[index].value
-            most = np.maximum(value, workspace.outputs.worst[index].value)
-            slope = (_nudged(system, workspace, index, rise) - value) / NUDGE
-            falling = slope < np.minimum(2.0 * (value - most), -FALLING * most)
-            peaked |= (falling | (slope > REVERSING * most)) & (abs(slope) < NOISE * most)
-    return chosen & peaked

@@ -18,11 +18,12 @@ from ...elements.section_points import commit_yielding
 from ...elements.softening import passage
 from ..assembly import set_share
 from ..linear.vectors import clear, copy, copy_where, inner, largest
+from ..outputs.passed_peaks import NUDGE
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
 from ..system import FINAL, System, Workspace
 from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
-from .peak_search import NUDGE, to_worst
+from .peak_search import to_worst
 from .plotting import note_point
 from .share_step import Reached, solve_at, solve_stably
 from .step_size import CUT_BACK, RUNAWAY

@@ -29,9 +29,9 @@ from ..control import (
 )
 from ..linear.vectors import clear, copy
 from ..newton import Control, newton
+from ..outputs.passed_peaks import may_have_peaked
 from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
-from ..path.peak_search import may_have_peaked
 from ..system import LOAD_FACTOR, System, Workspace
 from .warm_start import WarmStart, start_berthed, start_loaded
 

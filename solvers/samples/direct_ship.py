@@ -29,9 +29,9 @@ from ..control import (
 )
 from ..linear.vectors import copy, copy_where, inner
 from ..newton import control_of, newton
+from ..outputs.passed_peaks import may_have_peaked
 from ..outputs.reading import EVERY, ON_THE_WAY, copy_outputs, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
-from ..path.peak_search import may_have_peaked
 from ..system import System, Workspace
 from .direct import MOST_ITERATIONS, WORK_ERROR, passed_since_origin
 

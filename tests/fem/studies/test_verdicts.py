@@ -184,11 +184,41 @@ def test_the_everyday_jobs_are_met_with_no_warning(name, command):
     assert np.all([x["verdict"] == "met" for x in example(name).summary().limit_states.values()])
 
 
-@pytest.mark.parametrize(("limit", "fails_on_the_way"), [(1700.0, True), (1800.0, False)])
-def test_a_peak_that_a_berthing_has_passed_withholds_the_verdict(limit, fails_on_the_way):
+@pytest.mark.parametrize(("limit", "fails"), [(1700.0, True), (1800.0, False)])
+def test_a_peak_that_a_berthing_has_passed_counts(limit, fails):
     """Under rising forces the cap's moment peaks at 1747 kNm. With the full energy it is 1643."""
     given = combined_model(361)[0]
     given["outputs"] = {"M": {"quantity": "moment", "members": ["cap"]}}
     model = jf.Model(**given | {"limit_states": {"g": f"{limit} - M"}})
-    reasons = model.summary(parameters={"energy": 4.0}).reasons
-    assert any("fails on the way" in x for x in reasons) == fails_on_the_way
+    found = model.summary(parameters={"energy": 4.0})
+    assert (found.verdict == "fails") == fails
+
+
+@pytest.mark.parametrize(
+    ("capacity", "keys", "verdict"),
+    [
+        (1600.0, {}, "not shown"),
+        (1600.0, {"factored": True}, "fails"),
+        (1600.0, {"factored": False}, "met"),
+        (2100.0, {}, "met"),
+    ],
+)
+def test_factors_by_hand_on_mean_values_give_no_green_verdict(capacity, keys, verdict):
+    """The moment is 1.5 H times 10 m: 1500 kNm at the mean, and 1993 at the 95 % fractile."""
+    model = jf.Model(
+        parameters={"H": {"distribution": "normal", "mean": 100.0, "std": 20.0}},
+        materials={"steel": {"E": 2.1e8, "nu": 0.3, "fy": 355e3}},
+        sections={
+            "tube": {"shape": "tube", "diameter": 1.0, "thickness": 0.02, "material": "steel"}
+        },
+        nodes={"foot": [0, 0, 0], "top": [0, 0, 10]},
+        beams={"post": {"nodes": ["foot", "top"], "section": "tube"}},
+        supports={"foot": "fixed"},
+        cases={
+            "Q": {"loads": [{"node": "top", "force": ["H", 0, 0]}]},
+            "ULS": {"combine": {"Q": 1.5}, **keys},
+        },
+        outputs={"M": {"quantity": "moment", "members": ["post"]}},
+        limit_states={"strength": f"{capacity} - M"},
+    )
+    assert model.summary().verdict == verdict

@@ -216,11 +216,10 @@ def test_friction_that_draws_the_structure_into_its_fender_gives_no_energy_for_f
     assert jf.Model(**given).solve().outputs["F"] == approx(force, rel=1e-6)
 
 
-@pytest.mark.parametrize("energy", [1.0, 3.0])
+@pytest.mark.parametrize("energy", [1.0, 3.0, 4.0, 6.0])
 def test_a_peak_that_only_the_yielding_of_soil_causes_is_found(energy):
     """The moment in a cap rises, and falls again as its piles slip. Forces retrace the way."""
     given = combined_model(361)[0]
-    given["cases"]["c"]["group_effect"] = False
     given["outputs"] |= {"M": {"quantity": "moment", "members": ["cap"]}}
     found = jf.Model(**given).response()._one({"energy": energy})
     ship = given["cases"]["c"].pop("berthing")

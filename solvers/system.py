@@ -210,6 +210,8 @@ EARLIER_WORK, SHIP_STRIDE = 4, 5
 the share of the root of its energy that a ship may spend in a step, or 0 for any."""
 LOAD_SCALE, SHIP_SCALE = 6, 7
 """And the multiples of the nominal solution's two parts from which Newton has started."""
+SLENDER_AT_PEAK = 8
+"""The share of the second order that the last path called for at a peak of the ship's force."""
 
 
 @by_reference
@@ -281,7 +283,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
     others: dict[str, Any] = {
         "registers": program.registers(),
         "rows": scratch_rows(LANES),
-        "factors": LaneArray(8),
+        "factors": LaneArray(9),
         "outputs": OutputValues(
             **{
                 x: LaneArray(outputs, OutputValue)

@@ -5,15 +5,18 @@ something that is found, not a failure to converge. A step is attempted and asse
 committed, or taken again shorter.
 """
 
+import numpy as np
+
 from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
 from ...elements.history import keep_history, revert_history
 from ...elements.memory import has_gaps
+from ..buckling import second_order_share
 from ..control import Stage, StageResult, depends_on_path, set_factor, with_status
 from ..linear.vectors import copy
-from ..system import System, Workspace
+from ..system import SLENDER_AT_PEAK, System, Workspace
 from .assessment import assess_step
 from .collapse import explains_failure, is_jammed, is_spent, keep_best, may_leap, result_at_start
 from .linearisation import linearise
@@ -24,6 +27,8 @@ from .step import aim_along_chord, attempt_step, commit_step, land
 from .step_size import GROWTH, StepSize, finest_step, next_step, path_limits, retry_step
 
 MOST_STEPS = 4000
+NEAR_PEAK = 0.999
+"""A force counts as a peak from this share of the highest so far."""
 
 
 @kernel
@@ -65,7 +70,7 @@ def follow_path(
     commit_outputs(system, workspace, active, berthing, berthing)
     copy(workspace.u, workspace.best)
     active &= result.status == NOT_CONVERGED
-    begun = active
+    begun, workspace.factors[SLENDER_AT_PEAK] = active, zero
     keep_history(system.data.memory, workspace.registers, begun)
     for _ in range(MOST_STEPS):
         if not any_lane(active):
@@ -81,6 +86,15 @@ def follow_path(
         kept, arrived = sound & (after.done < target), sound & (after.done >= target)
         if limits.bold:
             aim_along_chord(system, workspace, trial, active & ~found.failed & ~sound)
+
+        # Buckling is nearest under the ship's greatest force, which may not be its last.
+        if stage.berthing:
+            at_peak = kept & (trial.end.factor >= NEAR_PEAK * after.highest)
+            at_peak &= (size.searches > 0.0) | (trial.end.compliance < 0.0)
+            slender = second_order_share(system, workspace, workspace.u, at_peak)
+            workspace.factors[SLENDER_AT_PEAK] = np.maximum(
+                workspace.factors[SLENDER_AT_PEAK], slender
+            )
 
         # Commit it, where it is sound and short of the target.
         stood = (so_far.stable_under_load > 0.0) & ~found.buckled

@@ -33,7 +33,14 @@ from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
 from ..path.step_size import has_one_equilibrium
 from ..path.stepping import Plan, Stepped, take_steps
-from ..system import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, System, Workspace
+from ..system import (
+    FACTOR_AT_CHECKPOINT,
+    LOAD_FACTOR,
+    SHIP_FORCE,
+    SLENDER_AT_PEAK,
+    System,
+    Workspace,
+)
 
 LEAST_PIVOT = 1e-13
 """A pivot that is a smaller share of its diagonal term has under three digits left."""
@@ -168,6 +175,7 @@ def solve_from_rest(
     precise = rounding(system, workspace) <= NOISY * 2.0 * found.stored_energy
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
     slender = second_order_share(system, workspace, workspace.best, active)
+    slender = np.maximum(slender, np.where(loaded, workspace.factors[SLENDER_AT_PEAK], 0.0))
     copy(workspace.best, u)
     read_outputs(system, workspace, workspace.outputs.now, EVERY)
     result = with_snap(result, rest.snapped)

@@ -22,7 +22,7 @@ from ..outputs.reading import EVERY, MONITORS, copy_outputs, forget_worst, read_
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.stepping import Plan, Stepped, take_steps
-from ..system import SHIP_FORCE, SHIP_STRIDE, System, Workspace
+from ..system import SHIP_FORCE, SHIP_STRIDE, SLENDER_AT_PEAK, System, Workspace
 from .batch import FACTOR, STATUS, load_parameters, store, store_outputs, store_stage
 from .direct_ship import Guess, berth_directly
 from .from_rest import Plot, loses_digits
@@ -188,6 +188,7 @@ def _after_loads(
         along, count = _go_on(system, workspace, plot, count, slowly, stage)
         along = with_status(along, ROUNDING, lost)
         end = choose(slowly, along, end)
+        slender = np.where(slowly, workspace.factors[SLENDER_AT_PEAK], slender)
     workspace.factors[SHIP_FORCE] = (
         np.where(loaded, end.factor, 0.0) if len(system.berthing) else zero
     )

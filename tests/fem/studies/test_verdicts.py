@@ -222,3 +222,11 @@ def test_factors_by_hand_on_mean_values_give_no_green_verdict(capacity, keys, ve
         limit_states={"strength": f"{capacity} - M"},
     )
     assert model.summary().verdict == verdict
+
+
+def test_a_berthing_needs_the_second_order_of_its_greatest_force():
+    """A fender passes its peak. More energy cannot lower the greatest moment on the way."""
+    given = combined_model(60)[0]
+    given |= {"outputs": {"M": {"quantity": "moment", "members": ["P0"]}}, "limit_states": {}}
+    moments = jf.Model(**given).response()._batch({"energy": np.geomspace(0.4, 1.4, 30)})["M"]
+    assert np.all(moments > 0.998 * np.maximum.accumulate(moments))

@@ -26,6 +26,7 @@ from .builder import Builder, Discretisation, recording
 from .families import family_layouts, recorded_meshes, telling_cases
 from .hinge_mesh import Mesh
 from .meshing import expect_resolution, require_few_elements
+from .sample_warnings import sample_warnings
 
 Key = tuple[str, str]
 """A node, a member, its sections or a connector, by its kind and its name."""
@@ -104,7 +105,10 @@ def build_stage(
         original = frozenset(dofs) & earlier.original if earlier else frozenset(dofs)
         late = (x for key, x in dofs.items() if key not in original and key[0] != "node")
         held, built = _add_offsets(builder, structure, recorder, chain(*late))
-        discretisation, number = builder.finish(shares, nominal.size), builder.dofs.numbering()
+        discretisation, number = (
+            builder.finish(shares, nominal.size, sample_warnings),
+            builder.dofs.numbers,
+        )
 
     start = FIRST_DOF + discretisation.dof_count
     state = StateMap(

@@ -23,6 +23,7 @@ from ..structure.structure import Structure
 from ..structure.trials import REACHES, Trials
 from .builder import Builder, Discretisation, recording
 from .meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
+from .sample_warnings import sample_warnings
 
 
 class SetUp(NamedTuple):
@@ -97,7 +98,7 @@ def _record(
         )
         for name, member in members.items():
             builder.add_member(name, member)
-        return builder.finish((imposed, 0.0), nominal.size)
+        return builder.finish((imposed, 0.0), nominal.size, sample_warnings)
 
 
 def _can_move(properties: SpanProperties) -> bool:

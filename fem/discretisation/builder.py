@@ -1,10 +1,10 @@
 """Lay out a traced structure as the flat tables that the solver reads."""
 
 import math
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
-from itertools import chain, groupby, pairwise
+from itertools import chain, pairwise
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -37,7 +37,6 @@ from .hinge_mesh import HingeMesh, Mesh
 from .memory_tables import MemoryTables
 from .output_tables import OutputTables
 from .point_tables import PointTables
-from .sample_warnings import sample_warnings
 from .spring_tables import Springs
 
 
@@ -98,6 +97,10 @@ def _local_motions(axes: Axes) -> list[Motion]:
     x, y, z = axes
     pairs = (x, ZERO), (ZERO, x), (y, ZERO), (ZERO, z), (z, ZERO), (ZERO, times(-1.0, y))
     return [Motion.of(*pair) for pair in pairs]
+
+
+Monitors = Callable[["Builder", OutputTables, bool], list[SampleWarning]]
+"""Adds the outputs that warnings read, given whether anything acts before a ship does."""
 
 
 class Builder:
@@ -253,16 +256,6 @@ class Builder:
         for connector in (*idle_holds(self.structure), *holds):
             self.springs.add(connector)
 
-    def _short_elements(self) -> list[int]:
-        """Those that must be short beside the length in which an axial force damps bending."""
-        found = []
-        for placed in self.members.values():
-            for _, of_span in groupby(placed, lambda x: x.span):
-                first, *others = of_span
-                cut = (x for x in others[:-1] if len(x.info.subintervals) > 1)
-                found += [x.element for x in (first, *cut, *others[-1:])]
-        return found
-
     def _element_data(self, number: Indices, outputs: OutputTables) -> elastic_rows.ElementData:
         element_tables = self.element_tables
         elements = Rows(elastic_rows.Element, self.elements)
@@ -304,10 +297,13 @@ class Builder:
         yielding = self.points.finish(number, [row for row, _ in self.ties.values()])
         return data._replace(memory=self.memory.memory(first, yielding))
 
-    def finish(self, shares: tuple[Real, Real], size: float) -> Discretisation:
-        """Given `Scalars.share` and `Scalars.push`, and the size of the nominal structure."""
+    def finish(self, shares: tuple[Real, Real], size: float, monitors: Monitors) -> Discretisation:
+        """Number the unknowns, add the outputs and the monitors, and return all the tables.
+
+        `shares` are `Scalars.share` and `Scalars.push`. `size` is that of the structure [m].
+        """
         structure, dofs, register = self.structure, self.dofs, self.registers.of
-        number, free = dofs.numbering(), dofs.free
+        number, free = dofs.numbers, dofs.free
 
         def entries(values: list[tuple[int, Any]]) -> Rows[Entry]:
             return Rows(
@@ -317,22 +313,12 @@ class Builder:
         elements = {name: [x.element for x in placed] for name, placed in self.members.items()}
         node_dofs = {node: number[dofs.at(node, 0) :][:6] for node in structure.nodes}
         outputs = OutputTables(structure, elements, self.element_tables, self.formulas, node_dofs)
-        turns = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in self.elements]
         loads, prescribed = entries(self.loads.loads), entries(self.prescribed)
         moving = len(prescribed) > 0 or any(x.properties.is_imposed_on for x in structure.spans)
         taut = any(tie.starts_taut for tie in structure.model.ties.values())
         preloaded = moving or taut or len(loads) > 0 or bool(structure.model.walls)
         preloaded |= isinstance(structure, PartWay) and not structure.starts_from_rest
-        warnings = sample_warnings(
-            structure,
-            outputs,
-            self.audit,
-            self.toes,
-            number[np.array(turns, dtype=int)],
-            self._short_elements(),
-            self.span_meshes,
-            preloaded=preloaded,
-        )
+        warnings = monitors(self, outputs, preloaded)
         ship_forces = outputs.add_ship_forces()
         factors = register(1.0), register(structure.case.wall_factor)
         data = self._element_data(number, outputs)

@@ -1,6 +1,7 @@
 """Hand out degrees of freedom, then number them for the solver."""
 
 from collections.abc import Collection, Iterable
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
@@ -118,8 +119,9 @@ class Dofs:
         a, b = self._masters.get(a, a), self._masters.get(b, b)
         self._edges.append((self._first[a] // 6, self._first[b] // 6))
 
-    def numbering(self) -> Indices:
-        """The solver's number for each: by its kind, and the nodes by minimum degree."""
+    @cached_property
+    def numbers(self) -> Indices:
+        """The solver's number of each, once all are made: by kind, the nodes by minimum degree."""
         rank = np.zeros(len(self), dtype=np.int64)
         order = minimum_degree(len(self._first), self._edges)
         rank[: 6 * len(order)] = np.repeat(np.argsort(order), 6)

@@ -6,6 +6,7 @@ Each rests on an output of the kernel, so that one solve, a batch and a reliabil
 import math
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import partial, reduce
+from itertools import groupby
 from operator import attrgetter, itemgetter
 from typing import Any
 
@@ -34,6 +35,7 @@ from ..audit.touched_samples import Remedy, SampleWarning
 from ..input.cases import Output
 from ..structure.members import entry
 from ..structure.structure import Structure
+from .builder import Builder
 from .hinge_mesh import HingeMesh, Mesh
 from .material_limits import WHOLE_CHECKS, material_limits
 from .output_tables import OutputTables
@@ -52,17 +54,12 @@ AMPLE = 0.6
 
 
 def sample_warnings(
-    structure: Structure,
-    outputs: OutputTables,
-    audit: Audit,
-    toes: Mapping[str, int],
-    rotations: Indices,
-    short_elements: list[int],
-    meshes: Mapping[str, Sequence[Mesh]],
-    *,
-    preloaded: bool,
+    builder: Builder, outputs: OutputTables, preloaded: bool
 ) -> list[SampleWarning]:
-    """All those of a case. What they read is added to the outputs."""
+    """Add the monitors of a case to its outputs, and return the warnings that read them."""
+    structure, audit, toes = builder.structure, builder.audit, builder.toes
+    turns = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in builder.elements]
+    rotations = builder.dofs.numbers[np.array(turns, dtype=int)]
     return [
         *(
             SampleWarning(
@@ -78,13 +75,24 @@ def sample_warnings(
         *_of_struts(structure, outputs),
         *_of_piles(outputs, toes),
         *_of_small_deflections(structure, outputs),
-        *_of_geometry(structure, outputs, rotations, short_elements),
-        *_of_meshes(outputs, meshes),
+        *_of_geometry(structure, outputs, rotations, _short_elements(builder)),
+        *_of_meshes(outputs, builder.span_meshes),
         *_of_path(structure, outputs),
         *_of_memory(structure, outputs),
         *_of_unloading(structure, outputs, toes, preloaded),
         *_of_input(outputs, audit),
     ]
+
+
+def _short_elements(builder: Builder) -> list[int]:
+    """Return the elements that must be short beside the length in which tension damps bending."""
+    found = []
+    for placed in builder.members.values():
+        for _, of_span in groupby(placed, lambda x: x.span):
+            first, *others = of_span
+            cut = (x for x in others[:-1] if len(x.info.subintervals) > 1)
+            found += [x.element for x in (first, *cut, *others[-1:])]
+    return found
 
 
 def _above(column: int, limit: float) -> Callable[[Any], Any]:

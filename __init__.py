@@ -12,7 +12,7 @@ _HOMES = {
     "reporting.scene": ("view", "Scene"),
     "core.errors": ("JettyfemError", "ModelError", "ConvergenceError"),
     "fem.model": ("load", "Model"),
-    "fem.response": ("Response",),
+    "fem.analysis.response": ("Response",),
     "fem.results.result": ("Result",),
     "fem.studies.summary": ("Summary",),
     "fem.studies.pile_study": ("PileStudy",),

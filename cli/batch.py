@@ -22,9 +22,9 @@ from .terminal import complain, warn
 
 if TYPE_CHECKING:
     from ..core.io.spreadsheets import Spreadsheet
-    from ..fem.answers import Batch
+    from ..fem.analysis.answers import Batch
+    from ..fem.analysis.response import Response
     from ..fem.model import Model
-    from ..fem.response import Response
     from ..fem.studies.group_response import GroupResponse
 
 

@@ -1,7 +1,7 @@
-"""From a model file to its results. `model` is the front door, and `engine` does every solve.
+"""From a model file to its results. `model` is the entry point, and `analysis` does every solve.
 
-In order: `input`, `structure`, `discretisation`, the files here, `results`, `studies`, `model`. It
-imports every package but `validation`, `reporting` and `cli`.
+A case passes through the folders in this order: `input`, `structure`, `audit`, `mesh`, `tables`,
+`monitors`, `setup`, `analysis`, `results` and `studies`.
 """
 
 from .. import codes  # noqa: F401 (offers its formulas to expressions)

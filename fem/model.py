@@ -15,14 +15,14 @@ from numpy.typing import NDArray
 from ..core.errors import ConvergenceError, ModelError
 from ..core.io.html import table, tag
 from ..core.notices import Concern, Notice, remarks
-from .answers import announced
+from .analysis.answers import announced
+from .analysis.response import Response, response_of
 from .audit.adrift import adrift, refuse_adrift
 from .audit.case_audit import audit_model, cases_to_solve, sole_case
 from .input.definition import Definition
 from .input.stages import whole_cases
 from .input.toml_file import read_tables, write_tables
-from .mesh_limit import require_meshes_within_limit
-from .response import Response, response_of
+from .mesh.mesh_limit import require_meshes_within_limit
 from .results.load_path import pushover
 from .results.result import Result, solve
 from .studies.envelopes import envelope, swept

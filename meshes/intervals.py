@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core.tape.foresight import intervals_met
+from ..core.tape.pruning import intervals_met
 from ..core.tape.tracing import Real, is_known
 
 

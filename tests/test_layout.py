@@ -23,8 +23,8 @@ LAYERS = """
     elements.tables  elements  elements.sections  elements.checks
     solvers.linear  solvers  solvers.outputs.quantities  solvers.outputs  solvers.path
     solvers.samples
-    fem.input.parts  fem.input  fem.structure  fem.audit  fem.discretisation  fem  fem.results
-    fem.studies  fem.model
+    fem.input.parts  fem.input  fem.structure  fem.audit  fem.mesh  fem.tables  fem.monitors
+    fem.setup  fem.analysis  fem.results  fem.studies  fem
     validation  reporting.pictures  reporting  cli  __main__
 """.split()  # noqa: SIM905
 """A file imports only from its own layer and from earlier ones."""
@@ -114,7 +114,7 @@ def test_every_package_is_a_layer_and_is_installed():
     ]
     listed = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["tool"]["setuptools"]
     assert listed["packages"] == ["jettyfem", *(f"jettyfem.{name}" for name in sorted(names))]
-    assert set(names) == set(LAYERS) - {"fem.model", "__main__"}
+    assert set(names) == set(LAYERS) - {"__main__"}
     assert all((path.parent / "__init__.py").exists() for path in source_files())
 
 

@@ -12,11 +12,11 @@ import numpy as np
 from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED
-from ..attempts import Table
+from ..analysis.attempts import Table
+from ..analysis.variants import amplified_outputs
 from ..audit.touched_samples import Remedy
 from ..input.stages import SECOND_ORDER_SHARE, may_be_factored
 from ..structure.characteristic import values_if_factored
-from ..variants import amplified_outputs
 from .result import Result
 from .verdicts import utilisation_of
 

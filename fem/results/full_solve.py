@@ -9,11 +9,11 @@ from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import STATUSES, UNFORESEEN
 from ...solvers.samples.batch import FACTOR, STATUS
-from ..attempts import Attempt
+from ..analysis.attempts import Attempt
+from ..analysis.engine import Engine
 from ..audit.case_audit import audit_case
-from ..discretisation.meshing import COARSE, coarse_mesh, mesh_span
-from ..engine import Engine
 from ..input.stages import SECOND_ORDER_SHARE
+from ..mesh.meshing import COARSE, coarse_mesh, mesh_span
 from ..structure.structure import Structure
 from .solution import Solution
 from .statics import statics

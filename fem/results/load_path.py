@@ -13,19 +13,19 @@ from ...core.statuses import COLLAPSED, NOT_CONVERGED
 from ...elements.axes import DOF_NAMES, REACTIONS
 from ...solvers.path.plotting import FIRST_VALUE
 from ...solvers.samples.batch import FACTOR, FORCE, STATUS
-from ..attempts import Attempt, attempt_of
+from ..analysis.attempts import Attempt, attempt_of
+from ..analysis.engine import Engine
+from ..analysis.refusals import refusal
+from ..analysis.response import Response
+from ..analysis.variants import variant
 from ..audit.case_audit import audit_case
-from ..engine import Engine
 from ..input.cases import Output
 from ..input.definition import Definition
 from ..input.stage_notes import overridden
 from ..input.stages import absent, is_staged
-from ..refusals import refusal
-from ..response import Response
 from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay
-from ..variants import variant
 from .milestones import milestones
 
 OVERLOAD = 1e6

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from ...core.aliases import Values
-from ..engine import Engine
-from ..response import Response
+from ..analysis.engine import Engine
+from ..analysis.response import Response
 from ..structure.structure import Structure
 from .yielding import element_places, tie_place
 

@@ -20,16 +20,16 @@ from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
 from ...solvers.system import OutputValue
-from ..attempts import Attempt
+from ..analysis.attempts import Attempt
+from ..analysis.margins import margin_in
+from ..analysis.response import Response, response_of, stage_response
+from ..analysis.variants import amplified_outputs, for_berthing
 from ..audit.case_audit import audit_case
 from ..audit.relevance import Relevance, voids
 from ..input.stage_notes import overridden
 from ..input.stages import chain, is_followed
-from ..margins import margin_in
-from ..response import Response, response_of, stage_response
 from ..structure.characteristic import characteristic_notes
 from ..structure.scopes import Scopes
-from ..variants import amplified_outputs, for_berthing
 from .energies import energies
 from .export import Columns, by_member, by_row, tables_of_cases, write_results
 from .extremes import extremes, member_envelope

@@ -17,12 +17,12 @@ from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
 from ...solvers.samples.batch import DISPLACEMENT, FACTOR, FORCE, STEPPED
 from ...solvers.system import MOST_POINTS, SpringValues, StationValues, Workspace
-from ..discretisation.stations import SoilScale, StationTables, soil_at
-from ..discretisation.subintervals import SubintervalPlace
-from ..engine import Engine
+from ..analysis.engine import Engine
 from ..structure.connectors import ConnectorKey, NodalLoad
 from ..structure.spans import Span
 from ..structure.structure import Structure
+from ..tables.stations import SoilScale, StationTables, soil_at
+from ..tables.subintervals import SubintervalPlace
 from .yielding import YieldedState
 
 SPACING = 0.25

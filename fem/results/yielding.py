@@ -12,10 +12,10 @@ from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import GREATEST_DUCTILITY, LOST, STATE_SIZE, PointState, first_state
 from ...elements.tables.indices import NONE
 from ...elements.tables.memory_rows import Memory
-from ..discretisation.builder import Discretisation
-from ..engine import Engine
+from ..analysis.engine import Engine
 from ..structure.spans import Span
 from ..structure.structure import Structure
+from ..tables.builder import Discretisation
 
 
 class ElementPlace(NamedTuple):

@@ -2,9 +2,9 @@
 
 from typing import Any
 
+from ..analysis.response import response_of
 from ..input.definition import Definition
 from ..input.stages import chain
-from ..response import response_of
 from ..results.result import Result, solve
 
 

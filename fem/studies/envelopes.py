@@ -12,13 +12,13 @@ from ...core.notices import Concern, Notice, with_their_cases
 from ...core.statuses import RIGID
 from ...core.verdicts import Verdict
 from ...solvers.samples.batch import STATUS
-from ..answers import Batch
+from ..analysis.answers import Batch
+from ..analysis.response import response_of, stage_response
 from ..audit.case_audit import audit_case, case_named, with_earlier_stages
 from ..input.case_parts import CasePart, parts_of
 from ..input.cases import Case
 from ..input.definition import Definition
 from ..input.stages import chain
-from ..response import response_of, stage_response
 from ..results.close_calls import close_call
 from ..results.extremes import extremes
 from ..results.result import solve

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.notices import Notice
-from ..answers import Answer, Batch, announced
+from ..analysis.answers import Answer, Batch, announced
+from ..analysis.response import STATUS_NAMES, response_of
 from ..input.definition import Definition
-from ..response import STATUS_NAMES, response_of
 from .worst_places import with_worst_places
 
 

@@ -12,13 +12,13 @@ from ...elements.axes import DOF_NAMES, REACTIONS
 from ...materials.curve import Curve, Ramp, Saturation
 from ...materials.pieces import FAR
 from ...soil.hand_methods import HandMethods
+from ..analysis.response import response_of
 from ..audit.case_audit import audit_case, case_named
 from ..input.cases import Case, Output
 from ..input.definition import Definition
 from ..input.parts.loads import Load
 from ..input.stage_notes import overridden
 from ..input.stages import has_history, is_staged, whole_case
-from ..response import response_of
 from ..results.result import solve
 from ..structure.characteristic import values_in
 from ..structure.spans import section_value

@@ -9,14 +9,14 @@ from ...core.notices import Concern, Notice
 from ...reliability.problem import Problem
 from ...reliability.runs.store import another_run, stored_header
 from ...reliability.variables.systems import Gate, Trees
+from ..analysis.response import response_of
 from ..audit.case_audit import case_named, cases_named
 from ..input.definition import Definition
 from ..input.stages import chain, is_factored, judged_by, qualified_limit_states, whole_cases
-from ..mesh_limit import require_meshes_within_limit
-from ..response import response_of
+from ..mesh.mesh_limit import require_meshes_within_limit
+from .evidence_model import ModelWitness
 from .reliability_function import CasesFunction, ResponseFunction
 from .stored_cases import Cases, stored_cases
-from .witness import ModelWitness
 from .worst_places import with_worst_places
 
 MOST_LISTED = 6

@@ -11,11 +11,11 @@ from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.notices import Notice
 from ...reliability.base.space import SAMPLE_WARNINGS
+from ..analysis.engine import LEAST_SHORTFALL
+from ..analysis.response import STATUS_NAMES, Response
 from ..audit.case_audit import audit_case
 from ..audit.relevance import voids
-from ..engine import LEAST_SHORTFALL
 from ..input.stage_notes import overridden, without_scatter
-from ..response import STATUS_NAMES, Response
 
 
 def fingerprint_of(digest: str, cases: str | tuple[str, ...] | None) -> str:

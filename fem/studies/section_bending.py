@@ -16,7 +16,7 @@ from ...elements.sections.makeup import RUPTURE, Makeup, Reach
 from ...elements.sections.strains import ROLES
 from ...elements.tables import memory_rows
 from ...solvers.samples.lone_section import strain_section
-from ..discretisation.section_tables import SectionTables
+from ..tables.section_tables import SectionTables
 
 STEP = 0.04
 """Of the curvature so far, or of that at which a strain of `FIRST_STRAIN` is reached."""

@@ -8,9 +8,9 @@ from typing import Any
 from ...core.errors import JettyfemError
 from ...reliability.base.space import Space
 from ...reliability.runs.provenance import Provenance, identity_of
+from ..analysis.response import response_of
 from ..input.definition import Definition
 from ..input.stages import judged_by, whole_cases
-from ..response import response_of
 from .reliability_function import ResponseFunction, fingerprint_of
 
 MOST_LISTS, MOST_PROBED = 20_000, 50

@@ -16,10 +16,10 @@ from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...core.notices import Notice, with_their_cases
 from ...core.verdicts import Outcome, Verdict
 from ...solvers.system import OutputValue
+from ..analysis.response import Response
 from ..audit.relevance import voids
 from ..input.case_parts import sources_of
 from ..input.definition import Definition
-from ..response import Response
 from ..results.close_calls import close_call
 from ..results.export import Columns
 from ..results.extremes import extremes

@@ -8,12 +8,12 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.errors import ModelError, unknown
 from ...core.notices import Concern, Notice
-from ..answers import Batch
+from ..analysis.answers import Batch
+from ..analysis.response import response_of
 from ..audit.case_audit import audit_case, with_earlier_stages
 from ..audit.relevance import Relevance
 from ..input.definition import Definition
 from ..input.stage_notes import overridden
-from ..response import response_of
 from ..structure.characteristic import values_in
 from ..structure.wall_spans import toe_node
 

@@ -14,6 +14,8 @@ from ...core.aliases import Values
 from ...core.input.audit import Unchecked
 from ...core.input.expressions import Expression
 from ...core.input.schema import FrozenDict, resolve
+from ..analysis.response import response_of
+from ..analysis.variants import variant
 from ..audit.case_audit import audit_case
 from ..audit.relevance import Relevance
 from ..input.case_parts import parts_of
@@ -22,11 +24,9 @@ from ..input.cases import Case, Output
 from ..input.definition import Definition
 from ..input.plain import plain
 from ..input.stages import chain, judged_by, whole_case
-from ..response import response_of
 from ..structure.characteristic import values_in
 from ..structure.scopes import Scopes
 from ..structure.spans import Span
-from ..variants import variant
 
 SHARE = "_travel"
 """The parameter that says which share of its range a load has travelled."""

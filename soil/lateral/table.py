@@ -7,7 +7,7 @@ from pydantic import Field
 
 from ...core.input.audit import Audit
 from ...core.input.schema import NotNegative, Table
-from ...core.tape.foresight import intervals_met
+from ...core.tape.pruning import intervals_met
 from ...core.tape.tracing import interpolate, is_zero
 from ...materials.curve import Curve, blend
 from ...materials.points import Points, audit_points, through_points

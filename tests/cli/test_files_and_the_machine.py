@@ -22,7 +22,7 @@ def no_solving(monkeypatch):
     def fail(*arguments, **keys):
         pytest.fail("a case was set up")
 
-    monkeypatch.setattr("jettyfem.fem.response.Response.__init__", fail)
+    monkeypatch.setattr("jettyfem.fem.analysis.response.Response.__init__", fail)
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ from staged_models import (
 )
 
 import jettyfem as jf
-from jettyfem.fem import stage_engine
+from jettyfem.fem.analysis import staged as stage_engine
 
 
 def test_solving_all_cases_solves_a_shared_stage_once(monkeypatch):

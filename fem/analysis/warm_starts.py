@@ -1,0 +1,78 @@
+"""The warm start of a case: its nominal solution, and predictors once a sample needs them."""
+
+from collections.abc import Callable
+from contextlib import AbstractContextManager
+
+import numpy as np
+
+from ...core.aliases import Values
+from ...core.simd.arrays import Rows
+from ...core.simd.lanes import LANES
+from ...core.statuses import CONVERGED
+from ...reliability.variables.parameters import Parameters
+from ...solvers.samples.batch import FORCE, STATUS
+from ...solvers.samples.warm_start import WarmStart
+from ...solvers.system import LOAD_SCALE, SHIP_SCALE, OutputRow, System, Workspace
+from .predictors import NO_CHANGE, Fit
+
+
+class Starts:
+    """Those of one engine, given its nominal row and energy, its `run` and its `workspace`."""
+
+    def __init__(
+        self,
+        system: System,
+        parameters: Parameters,
+        nominal: tuple[Values, float | None],
+        run: Callable[..., tuple[Values, int]],
+        workspace: Callable[[], AbstractContextManager[Workspace]],
+    ) -> None:
+        (row, self._energy), self._run, self._workspace = nominal, run, workspace
+        self._bare = system._replace(
+            outputs=Rows(OutputRow, []),
+            named_outputs=0,
+            searched_outputs=0,
+            reactions_on_the_way=False,
+            recovered=Rows(int, []),
+        )
+        self._fit = Fit(parameters, row[0], system.free)
+        self._predicting: WarmStart | None = None
+        # Outputs steer the way of a berthing only.
+        self.nominal = self._solved(self._bare if self._energy is None else system, row)
+
+    def of(self, rows: Values) -> WarmStart:
+        """Predictors add nothing at the nominal values, so no result shows when they were made."""
+        if self._predicting is None and self._fit.moves_any(rows):
+            with np.errstate(all="ignore"):
+                loaded, berthed = self._fit.predictors(self._on_trial)
+            self._predicting = self.nominal._replace(loaded_change=loaded, berthed_change=berthed)
+        return self._predicting or self.nominal
+
+    def _parts(self, workspace: Workspace) -> Values:
+        """By lane, the displacements from the loads and those that the ship adds."""
+        final, origin = (x.values[: self._bare.free].T for x in (workspace.u, workspace.start))
+        loaded = final if self._energy is None else origin
+        return np.stack([loaded, final - loaded], axis=1)
+
+    def _solved(self, system: System, row: Values) -> WarmStart:
+        rest = np.zeros(system.free)
+        cold = WarmStart(rest, 0.0, rest, 0.0, 0.0, NO_CHANGE, NO_CHANGE)
+        with self._workspace() as workspace:
+            results = self._run(system, workspace, row, start=cold)[0][0]
+            loaded, berthed = self._parts(workspace)[0].copy()
+            work_done = float(np.sum(workspace.loads.values[: system.free, 0] * loaded))
+        if results[STATUS] != CONVERGED:
+            return cold
+        force, energy = float(results[FORCE]), self._energy or 0.0
+        return WarmStart(loaded, work_done, berthed, force, energy, NO_CHANGE, NO_CHANGE)
+
+    def _on_trial(self, rows: Values) -> Values:
+        """The parts of each row over their scales. NaN if it is not solved directly."""
+        start, found = self.nominal._replace(on_trial=True), []
+        with self._workspace() as workspace:
+            for some in np.split(rows, range(LANES, len(rows), LANES)):
+                results = self._run(self._bare, workspace, some, start=start)[0]
+                scales = workspace.factors.values[[LOAD_SCALE, SHIP_SCALE]].T[..., None]
+                found.append((self._parts(workspace) / scales)[: len(some)])
+                found[-1][results[:, STATUS] != CONVERGED] = np.nan
+        return np.concatenate(found)

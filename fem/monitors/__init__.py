@@ -1,0 +1,1 @@
+"""Extra outputs that watch each sample for the limits of the theory, and their warnings."""

@@ -1,0 +1,168 @@
+"""What all cases that follow from one first stage share: their mesh and their Gauss points.
+
+The history of a point then means the same in each, and an earlier stage is solved once for all.
+"""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, partial
+from itertools import pairwise
+from typing import Any
+
+from ...core.tape.tracing import Real, is_known
+from ...elements.axes import DOF_NAMES
+from ...elements.sections.makeup import can_yield
+from ...meshes.intervals import in_order
+from ..audit.case_audit import audit_case
+from ..input.case_parts import parts_of
+from ..input.definition import Definition
+from ..input.plain import plain
+from ..input.stages import chain, family, whole_case
+from ..input.tables import Tables
+from ..mesh.hinge_mesh import HingeMesh, Mark, Mesh, hinge_mesh
+from ..mesh.hinge_sizes import HingeSizes, hinge_sizes
+from ..mesh.meshing import SpanMesh, finest, mesh_span
+from ..structure.spans import Layout, Span, SpanProperties
+from ..structure.structure import Structure
+
+PLACES = ("at", "start", "end")
+Design = SpanMesh | HingeSizes
+"""The mesh of a span; or, if it yields in any case of the family, what that is made from."""
+
+
+def _spans(
+    structures: Iterable[Structure],
+) -> dict[str, list[list[tuple[SpanProperties, Structure]]]]:
+    """For each span of each member, what it is in those of some structures that have it."""
+    found: dict[str, list[list[tuple[SpanProperties, Structure]]]] = {}
+    for structure in structures:
+        for name, spans in structure.members.items():
+            for stages, span in zip(
+                found.setdefault(name, [[] for _ in spans]), spans, strict=True
+            ):
+                stages.append((span.properties, structure))
+    return found
+
+
+def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[Design]]:
+    """For each member's spans, fine enough for every case of a family. The model keeps them."""
+    first = chain(model, case)[0]
+    if (key := (first, for_collapse)) not in model._chains.meshes:
+        nominal = {name: audit_case(model, name, {})[0] for name in family(model, case)}
+        start, yielding = nominal[first], any(x.case.yielding for x in nominal.values())
+        anchored = bool(start.connectors or start.prescribed or start.model.beams)
+        mesh = cache(partial(mesh_span, moving=True, for_collapse=for_collapse, anchored=anchored))
+
+        @cache
+        def design(stages: tuple[tuple[SpanProperties, Structure], ...]) -> Design:
+            yields = yielding and any(map(can_yield, stages[0][0].sections))
+            elastic = finest([(x[0], mesh(*x, refined=not yields)) for x in stages])
+            return hinge_sizes([span for span, _ in stages], elastic) if yields else elastic
+
+        model._chains.meshes[key] = {
+            name: [design(tuple(stages)) for stages in spans]
+            for name, spans in _spans(nominal.values()).items()
+        }
+    meshes: dict[str, list[Design]] = model._chains.meshes[key]
+    return meshes
+
+
+def _carries_moment(model: Tables) -> set[str]:
+    """The nodes at which the end of a member may have one, unless it is hinged."""
+    chains = [x.nodes for x in model.beams.values()] + [x.nodes for x in model.walls.values()]
+    ends = [node for nodes in chains for pair in pairwise(nodes) for node in pair]
+    ends += [x.head for x in model.piles.values()] + [x.nodes[-1] for x in model.walls.values()]
+    loads = (load for case in model.cases.values() for load in case.loads)
+    return {
+        *(node for node, count in Counter(ends).items() if count > 1),
+        *(node for link in model.links.values() for node in (link.master, *link.nodes)),
+        *(node for node, held in model.supports.items() if set(held) & set(DOF_NAMES[3:])),
+        *(x.node for x in model.springs.values() if x.direction in DOF_NAMES[3:]),
+        *(str(x.node) for x in loads if x.moment or set(x.displacement or ()) & set(DOF_NAMES[3:])),
+    }
+
+
+def _places(structure: Structure) -> Iterator[tuple[str, Real]]:
+    """Each member with a distance along it at which a case's load acts, starts or ends."""
+    actions: list[Any] = [*structure.case.loads, structure.case.berthing]
+    for action in filter(None, actions):
+        yield from ((action.member, x) for key, x in action if key in PLACES and x is not None)
+
+
+def recorded_meshes(
+    model: Definition, structure: Structure, end: Callable[[str], Structure], for_collapse: bool
+) -> dict[str, list[Mesh]]:
+    """The meshes of a recorded transition, given the recorded end of any case."""
+    case = structure.place.removeprefix("cases.")
+    designs, rigid = family_meshes(model, case, for_collapse), _carries_moment(model)
+    places: dict[str, dict[Real, tuple[float, list[Span]]]] = defaultdict(dict)
+    if any(isinstance(x, HingeSizes) for spans in designs.values() for x in spans):
+        for name in (x for x in family(model, case) if _has_places(model, x)):
+            nominal = audit_case(model, name, {})[0]
+            for (member, at), (_, typed) in zip(_places(end(name)), _places(nominal), strict=True):
+                places[member][at] = typed, nominal.members[member]
+    known: dict[Any, HingeMesh] = {}
+
+    def mesh(member: str, index: int, span: Span) -> Mesh:
+        if not isinstance(design := designs[member][index], HingeSizes):
+            return design
+        marks = tuple(
+            Mark(at - span.offset, float(typed - spans[index].offset), not is_known(at))
+            for at, (typed, spans) in places[member].items()
+        )
+        a, b = (
+            x in rigid and not hinged for x, hinged in zip(span.nodes, span.hinged, strict=True)
+        )
+        if (key := (span.properties, id(design), marks, a, b)) not in known:
+            known[key] = hinge_mesh(span.properties, design, marks, (a, b), model.refinement)
+        return known[key]
+
+    return {k: [mesh(k, *x) for x in enumerate(spans)] for k, spans in structure.members.items()}
+
+
+def _has_places(model: Tables, case: str) -> bool:
+    parts = [model.cases[x.name] for x in parts_of(model.cases, case)]
+    actions = filter(None, (x for part in parts for x in (*part.loads, part.berthing)))
+    return any(key in PLACES and x is not None for action in actions for key, x in action)
+
+
+def telling_cases(model: Tables, case: str) -> list[str]:
+    """Those of a family that differ in what acts on its piles and walls, or in their soil."""
+    in_soil = {*model.piles, *model.walls}
+
+    def outline(name: str) -> Any:
+        own = whole_case(model, name)
+        actions: list[Any] = [x for x in own.loads if x.soil or not in_soil.isdisjoint(x.on)]
+        actions += [own.berthing] if own.berthing and own.berthing.member in in_soil else []
+        return plain([own.parameters, own.without, own.self_weight, actions])
+
+    outlines = {
+        repr([outline(x.name) for x in parts_of(model.cases, name)]): name
+        for name in family(model, case)
+    }
+    return list(outlines.values())
+
+
+def _needed_cuts(span: SpanProperties) -> list[Real]:
+    """A tide would cut a wall many times, at kinks that its Gauss points follow well enough."""
+    cuts, retained = span.cuts, span.retained
+    for level in (retained.soil.water, retained.water) if retained else ():
+        if not is_known(level):
+            cuts.pop(next(i for i, x in enumerate(cuts) if x is span.position(level)))
+    return cuts
+
+
+def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
+    """For the spans of each pile and wall, given the traced ends of the telling cases."""
+
+    def layout(spans: list[SpanProperties]) -> Layout:
+        surfaces = in_order([x.ground.surface for x in spans if x.ground])
+        cuts = [x for span in spans for x in _needed_cuts(span)]
+        cuts += map(spans[0].position, surfaces[:-1])
+        return Layout(surfaces[-1] if surfaces else None, tuple(dict.fromkeys(cuts)))
+
+    return {
+        name: [layout([span for span, _ in stages]) for stages in spans]
+        for name, spans in _spans(ends).items()
+        if spans[0][0][0].ground or spans[0][0][0].retained
+    }

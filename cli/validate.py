@@ -16,7 +16,7 @@ from .terminal import say, show_table
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from ..validation.check import Case, Findings, Parity
+    from ..validation.check import Findings, Parity, ValidationCase
 
 HEADER = ("Quantity", "Reference", "Ours", "Error", "Tolerance", "")
 INTRODUCTION = """# Validation
@@ -81,7 +81,7 @@ def _rows(findings: "Findings") -> list[tuple[Any, ...]]:
     ]
 
 
-def _entry(case: "Case", findings: "Findings") -> dict[str, Any]:
+def _entry(case: "ValidationCase", findings: "Findings") -> dict[str, Any]:
     keys = ("quantity", "reference", "value", "error", "tolerance", "passed")
     checks = [{key: getattr(check, key) for key in keys} for check in findings.checks]
     more = {"listings": [x._asdict() for x in findings.listings]} if findings.listings else {}
@@ -124,7 +124,7 @@ def _markdown(rows: list[Any]) -> list[str]:
     return [*(f"| {' | '.join(map(cell, row))} |" for row in rows), ""]
 
 
-def _write_page(folder: Path, results: list[tuple["Case", "Findings"]]) -> None:
+def _write_page(folder: Path, results: list[tuple["ValidationCase", "Findings"]]) -> None:
     lines = [INTRODUCTION]
     for case, findings in results:
         lines += [

@@ -13,10 +13,10 @@ from ..materials.section_force import SectionForce, Strain, no_force, plus_elast
 from ..materials.steel import commit_plates, of_plates
 from .interaction import combined
 from .tables.indices import Registers3
-from .tables.memory_rows import ConcreteRow, Part, SteelRow, Yielding
+from .tables.memory_rows import ConcreteRow, MaterialRow, SteelRow, Yielding
 
 
-class Section(NamedTuple):
+class FibreSection(NamedTuple):
     """A row of `Yielding.sections`, and the first register of its history."""
 
     row: RowIndex
@@ -31,7 +31,7 @@ def bending_strain(reach: Registers3, registers: LaneArray, e: Strain) -> Lanes:
 
 
 @kernel
-def _own(part: Part, registers: LaneArray, e: Strain) -> Strain:
+def _own(part: MaterialRow, registers: LaneArray, e: Strain) -> Strain:
     return e[0] + registers[part.initial], e[1], e[2]
 
 
@@ -73,7 +73,7 @@ def _acts(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask)
 
 @kernel
 def state_of(
-    tables: Yielding, section: Section, registers: LaneArray, e: Strain
+    tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain
 ) -> tuple[Lanes, bool]:
     """The ductility: how far the part that yields first has come. And whether any is inelastic."""
     row, ductility = tables.sections[section.row], splat(0.0)
@@ -90,7 +90,7 @@ def state_of(
 
 @routine
 def departure(
-    tables: Yielding, section: Section, registers: LaneArray, e: Strain, with_energy: bool
+    tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain, with_energy: bool
 ) -> SectionForce:
     """The forces at a strain that is reached from the committed one, less the elastic ones."""
     row, total = tables.sections[section.row], no_force()
@@ -127,7 +127,7 @@ def departure(
 
 @routine
 def commit_section(
-    tables: Yielding, section: Section, registers: LaneArray, e: Strain, chosen: Mask
+    tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain, chosen: Mask
 ) -> Lanes:
     """Make a strain the committed one in some lanes. Gives the energy that is lost per metre."""
     row, lost = tables.sections[section.row], splat(0.0)

@@ -50,7 +50,7 @@ class ShaftReaction(NamedTuple):
     xx: Lanes
 
 
-class Shape(NamedTuple):
+class ShapeValues(NamedTuple):
     """The shape functions of one plane at a point, in the order of `ElementDofs`."""
 
     start: Lanes
@@ -205,8 +205,8 @@ def _follow(
 
 
 @kernel
-def _shape(values: Vector4) -> Shape:
-    return Shape(values[0], values[1], values[2], values[3])
+def _shape(values: Vector4) -> ShapeValues:
+    return ShapeValues(values[0], values[1], values[2], values[3])
 
 
 @kernel

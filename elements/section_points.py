@@ -14,7 +14,7 @@ from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from ..core.tape.opcodes import Register
 from ..materials.masing import INSIDE
 from ..materials.section_force import SectionForce, Strain, no_force
-from .fibre_section import Section, commit_section, concrete_state, departure, state_of
+from .fibre_section import FibreSection, commit_section, concrete_state, departure, state_of
 from .spring import stretch_of
 from .tables.elastic_rows import Element, ElementData
 from .tables.indices import NONE
@@ -83,8 +83,8 @@ def strain_at(tables: Yielding, point: SectionPoint, registers: LaneArray, u: La
 
 
 @kernel
-def _section(memory: Memory, point: SectionPoint) -> Section:
-    return Section(point.section, memory.first + point.history + POINT_HISTORY)
+def _section(memory: Memory, point: SectionPoint) -> FibreSection:
+    return FibreSection(point.section, memory.first + point.history + POINT_HISTORY)
 
 
 @kernel

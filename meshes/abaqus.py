@@ -11,7 +11,7 @@ import numpy as np
 
 from ..core.errors import ModelError
 from ..core.io.files import read_text
-from .listing import MOST_MEGABYTES, Listing
+from .listing import MOST_MEGABYTES, MeshListing
 
 DEEPEST_INCLUDE = 5
 _LINE_TYPE = re.compile(r"(?:B|PIPE)[23]([123])[A-Z]*|T[23]D([23])H?|FRAME[23]D")
@@ -87,7 +87,7 @@ class _Deck:
                 raise ModelError(f"there is no set {text!r} above. Define it first.")
 
 
-def read_abaqus(path: Path) -> Listing:
+def read_abaqus(path: Path) -> MeshListing:
     """Element sets are the groups of lines. Other keywords, such as loads, are skipped."""
     deck, keyword, options = _Deck(), "", dict[str, str]()
     for place, fields in _lines(path):
@@ -103,7 +103,7 @@ def read_abaqus(path: Path) -> Listing:
             raise ModelError(f"{place}: this is no data of *{keyword}. Export it again.") from None
     point, line = ({x: i for i, x in enumerate(known)} for known in (deck.nodes, deck.elements))
     try:
-        return Listing(
+        return MeshListing(
             np.array(list(deck.nodes.values())).reshape(-1, 3),
             [[point[x] for x in element] for element in deck.elements.values()],
             {name: [line[x] for x in found] for name, found in deck.sets["ELSET"].items()},

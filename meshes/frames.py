@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from ..core.errors import ModelError
 from .abaqus import read_abaqus
 from .gmsh import read_gmsh
-from .listing import MOST_MEGABYTES, Listing, read_listing
+from .listing import MOST_MEGABYTES, MeshListing, read_listing
 
 Line = tuple[int, int]
 
@@ -26,7 +26,7 @@ class Frame(NamedTuple):
     node_sets: dict[str, list[int]]
 
 
-def _read(path: Path) -> Listing:
+def _read(path: Path) -> MeshListing:
     reader = {".msh": read_gmsh, ".inp": read_abaqus}.get(path.suffix.lower(), read_listing)
     try:
         if path.stat().st_size > MOST_MEGABYTES * 2**20:

@@ -15,7 +15,7 @@ import numpy as np
 
 from ..core.errors import ModelError
 from ..core.io.files import read_text
-from .listing import MOST_MEGABYTES, Listing, add_block, read_meshio, tagged
+from .listing import MOST_MEGABYTES, MeshListing, add_block, read_meshio, tagged
 
 _FORMAT = re.compile(rb"\$MeshFormat\s+(\S+)\s+([01])\s+([48])")
 _NAME = re.compile(r'^[ \t]*([0-3])[ \t]+([0-9]{1,10})[ \t]+"?(.*?)"?\s*$', re.MULTILINE)
@@ -57,7 +57,7 @@ def _physical_tags(take: Callable[[str, int], list[Any]]) -> dict[Any, list[int]
     return found
 
 
-def read_gmsh(path: Path) -> Listing:
+def read_gmsh(path: Path) -> MeshListing:
     """A group with no name goes by its number."""
     data = path.read_bytes()
     if not (head := _FORMAT.search(data)) or head[2] == b"0":
@@ -85,8 +85,10 @@ def _read(data: bytes) -> Any:
         return read_meshio(path, "gmsh")
 
 
-def _by_entity(mesh: Any, names: list[dict[int, str]], physical: dict[Any, list[int]]) -> Listing:
-    listing = Listing(mesh.points)
+def _by_entity(
+    mesh: Any, names: list[dict[int, str]], physical: dict[Any, list[int]]
+) -> MeshListing:
+    listing = MeshListing(mesh.points)
     for block, entities in zip(mesh.cells, mesh.cell_data.get("gmsh:geometrical", ()), strict=True):
         dimension = int(block.type != "vertex")
         tags = physical.get((dimension, entities[0]), []) if len(entities) else []
@@ -100,9 +102,9 @@ def _by_entity(mesh: Any, names: list[dict[int, str]], physical: dict[Any, list[
     return listing
 
 
-def _by_element(mesh: Any, names: list[dict[int, str]]) -> Listing:
+def _by_element(mesh: Any, names: list[dict[int, str]]) -> MeshListing:
     """Version 2 lists an element once for each group that it is in."""
-    listing = Listing(mesh.points)
+    listing = MeshListing(mesh.points)
     for block, tags in zip(mesh.cells, mesh.cell_data.get("gmsh:physical", ()), strict=False):
         add_block(listing, block, tagged(tags, names[block.type != "vertex"]))
     first: dict[frozenset[int], int] = {}

@@ -16,7 +16,7 @@ MOST_MEGABYTES = 50
 
 
 @dataclass
-class Listing:
+class MeshListing:
     """Points, line elements as their points from end to end, and named groups of either."""
 
     points: NDArray[np.float64]
@@ -49,7 +49,7 @@ def read_meshio(path: Path, file_format: str | None = None) -> Any:
     return mesh
 
 
-def add_block(listing: Listing, block: Any, groups: dict[str, Any]) -> None:
+def add_block(listing: MeshListing, block: Any, groups: dict[str, Any]) -> None:
     """Add meshio's cells of one type, given the rows of each group. Inner nodes come last there."""
     first = len(listing.lines)
     if block.type != "vertex":
@@ -63,10 +63,10 @@ def add_block(listing: Listing, block: Any, groups: dict[str, Any]) -> None:
             listing.line_groups[name] += [first + int(row) for row in rows]
 
 
-def read_listing(path: Path) -> Listing:
+def read_listing(path: Path) -> MeshListing:
     """Any format in which meshio finds sets of cells and points, or Gmsh's physical tags."""
     mesh = read_meshio(path)
-    listing = Listing(mesh.points)
+    listing = MeshListing(mesh.points)
     for index, block in enumerate(mesh.cells):
         groups = {k: x[index] for k, x in mesh.cell_sets.items() if not k.startswith("gmsh:")}
         if not groups and "gmsh:physical" in mesh.cell_data:

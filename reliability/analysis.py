@@ -17,7 +17,7 @@ from .periods import Period, period_of, yearly_events
 from .targets import doubted, judged
 from .updating.joint import Joint
 from .updating.notes import changed_in_the_past, doubts, on_ageing
-from .updating.occasions import Witness
+from .updating.occasions import EvidenceModel
 from .updating.run import CHECK_SAMPLES, update
 from .variables.evidence import fingerprint
 from .variables.tables import RandomTables
@@ -35,7 +35,7 @@ class Analysis:
 
     space: Space
     tables: RandomTables
-    witness: Witness
+    witness: EvidenceModel
     period: Period
     targets: Mapping[str, float]
     nominal: Mapping[str, float]

@@ -7,7 +7,7 @@ from .approximation.form import Approximation
 from .base.space import Space
 from .periods import Period
 from .sampling.lifetime import in_two_or_more, lasting_share, over_structures
-from .updating.occasions import Witness
+from .updating.occasions import EvidenceModel
 from .variables.evidence import AGE
 from .variables.systems import Trees
 
@@ -22,7 +22,7 @@ CURE = (
 class RepeatedYield:
     """The probability, by FORM, that two or more events of a period each yield the structure."""
 
-    def __init__(self, space: Space, witness: Witness, period: Period) -> None:
+    def __init__(self, space: Space, witness: EvidenceModel, period: Period) -> None:
         self._space, self._witness, self._period = space, witness, period
         self._by_case: dict[str | None, float] = {}
 

@@ -13,14 +13,14 @@ from ..core.errors import ConvergenceError, ModelError, unknown
 from . import adapters
 from .analysis import Analysis
 from .base.options import Options
-from .base.space import SAMPLE_WARNINGS, Function, PlainFunction, Space
+from .base.space import SAMPLE_WARNINGS, ModelFunction, PlainFunction, Space
 from .base.summary import Reliability
 from .defaults import APPROXIMATIONS, DEFAULT_SEED, with_defaults
 from .design import just_meeting, with_doubt
 from .periods import period_of
 from .runs.store import stored_header
 from .updating.notes import changed_in_the_past
-from .updating.occasions import PlainWitness, Witness
+from .updating.occasions import EvidenceModel, PlainWitness
 from .variables.angles import Angles
 from .variables.evidence import check_evidence
 from .variables.parameters import Parameters
@@ -58,8 +58,8 @@ class Problem:
         angles.settle(self._tables)
         self._parameters = Parameters(self._tables.parameters)
         plain = PlainFunction(function, self._parameters, angles.warnings)
-        self._function: Function = plain
-        self._witness: Witness = PlainWitness(plain)
+        self._function: ModelFunction = plain
+        self._witness: EvidenceModel = PlainWitness(plain)
         check_evidence(self._tables.evidence, self._parameters, plain.limit_states)
         for name in (k for k, x in self._tables.evidence.items() if x.case is not None):
             raise ModelError(f"evidence.{name}.case: a function has no cases. Leave it out.")
@@ -67,8 +67,8 @@ class Problem:
     @classmethod
     def _of(
         cls,
-        function: Function,
-        witness: Witness,
+        function: ModelFunction,
+        witness: EvidenceModel,
         tables: RandomTables,
         parameters: Parameters,
         asked: Sequence[str] | None = None,

@@ -28,7 +28,7 @@ ADHERING = 20.0
 """The depth over which the adhesion is averaged [m]."""
 
 
-class Stratum(NamedTuple):
+class EquivalentTop(NamedTuple):
     """At the top of a layer, in the uniform soil of Georgiadis (1983): the depth and the stress."""
 
     depth: Real
@@ -61,7 +61,7 @@ class Ground:
         self._scoured = sum(soil.weight(i, soil.surface, self.surface) for i in holed)
         self._clay_on_top: list[tuple[Real, Real]] = []
         self._slope = np.tan(np.radians(soil.slope))
-        self._equivalent: dict[Real, list[Stratum]] = {}
+        self._equivalent: dict[Real, list[EquivalentTop]] = {}
 
     def of_pile(self, toe: Real, bore: Real) -> "Ground":
         """For the laws that depend on the toe's level, and on its inner diameter."""
@@ -264,7 +264,7 @@ class Ground:
             found = found & (abs(end - start) <= 1e-6 * abs(start))
         return found
 
-    def _in_uniform_soil(self, index: int, level: Real, site: Site, on_top: Stratum) -> Site:
+    def _in_uniform_soil(self, index: int, level: Real, site: Site, on_top: EquivalentTop) -> Site:
         """A point in a layer, as if that layer went on upward to a surface of its own."""
         top, _ = self._present(index)
         return site._replace(
@@ -272,7 +272,7 @@ class Ground:
             stress=on_top.stress + self.soil.weight(index, top, level),
         )
 
-    def _strata(self, width: Real) -> list[Stratum]:
+    def _strata(self, width: Real) -> list[EquivalentTop]:
         if width not in self._equivalent:
             force, strata = 0.0, self._equivalent.setdefault(width, [])
             for index in range(len(self.soil.layers)):
@@ -282,17 +282,17 @@ class Ground:
         return self._equivalent[width]
 
     def _stratum(
-        self, index: int, width: Real, force: Real, above: Stratum | None
-    ) -> tuple[Stratum, Real]:
+        self, index: int, width: Real, force: Real, above: EquivalentTop | None
+    ) -> tuple[EquivalentTop, Real]:
         """A layer's top under soil that carries a force, and the force that the layer adds."""
         soil, (top, bottom), law = self.soil, self._present(index), self.soil.layers[index]
         submerged = clip(soil.water - top + 1.0, 0.0, 1.0)  # Of its first metre.
         weight = ends(law.unit_weight)[0] - soil.water_unit_weight * submerged
 
-        def at(depth: Real) -> Stratum:
-            return Stratum(depth, soil.surcharge + weight * depth)
+        def at(depth: Real) -> EquivalentTop:
+            return EquivalentTop(depth, soil.surcharge + weight * depth)
 
-        def ultimate(level: Real, stratum: Stratum) -> Real:
+        def ultimate(level: Real, stratum: EquivalentTop) -> Real:
             site = self.site(index, level, width)
             return law.ultimate(self._in_uniform_soil(index, level, site, stratum))
 
@@ -300,7 +300,7 @@ class Ground:
         if above and not is_zero(force):
             continues, (start, end) = self._continues(index), self._present(index - 1)
             depth = equivalent_depth(lambda x: ultimate(top, at(x)), force, guess)
-            found = Stratum(
+            found = EquivalentTop(
                 where(continues, above.depth + start - end, depth),
                 where(
                     continues, above.stress + soil.weight(index - 1, start, end), at(depth).stress

@@ -14,7 +14,7 @@ from ..core.tape.lookup import Lookup
 from ..core.tape.tracing import Real, is_known
 from .base.site import ByLevel, Extent
 from .base.varying import NumberRows, Source, is_by_level
-from .cpt.columns import LENS, Column, Columns
+from .cpt.columns import LENS, Columns, SoundingColumn
 from .cpt.robertson import QUANTITIES
 
 UNSOUNDED, BRIDGED = 1.0, 0.5
@@ -25,7 +25,7 @@ CELLS_PER_LENGTH = 3.0
 """Of a random field. Its sum over a long pile then has a variance that is 1 % too great."""
 
 
-class Cells(NamedTuple):
+class FieldCells(NamedTuple):
     """The levels between the cells of a random field, and the parameter of each cell."""
 
     edges: Sequence[float]
@@ -62,7 +62,7 @@ class KeyReader:
         self._setting, self._scope, self._audit = setting, scope, audit
         self._place, self._rules = place, rules
 
-    def read(self, given: Any, cells: Cells | None) -> tuple[ByLevel, Extent | None]:
+    def read(self, given: Any, cells: FieldCells | None) -> tuple[ByLevel, Extent | None]:
         """Its value, and the levels that it covers."""
         source, place = given if isinstance(given, Source) else None, self._place
         if source is None:
@@ -104,7 +104,7 @@ class KeyReader:
         for index, (upper, lower) in enumerate(pairwise(levels) if by_rows else ()):
             self._require_order(upper >= lower, place, index)
         extremes = reduce(np.minimum, values), reduce(np.maximum, values)
-        column = Column(Lookup([-x for x in levels], values))
+        column = SoundingColumn(Lookup([-x for x in levels], values))
         return Trend(
             column.mean, extremes, "by level", (levels[0], levels[-1]) if by_rows else None
         )
@@ -126,7 +126,7 @@ class KeyReader:
         needed = tuple(x for x in self._rules if not isinstance(x, Usual))
         if values.min() < 0.0:
             checked(values.min(), self._audit, f"{place}[{values.argmin()}][1]", needed)
-        column, (upper, lower) = Column(Lookup(-levels, values)), self._setting.nominal
+        column, (upper, lower) = SoundingColumn(Lookup(-levels, values)), self._setting.nominal
         at_ends = [column.mean(x, x) for x in (upper - 1e-9, lower + 1e-9)]
         within = np.append(values[(levels < upper) & (levels > lower)], at_ends)
         origin = f"{len(table)} rows by level"
@@ -175,10 +175,10 @@ class KeyReader:
                 )
             )
 
-    def _scattered(self, trend: Trend, cells: Cells, source: Source) -> Trend:
+    def _scattered(self, trend: Trend, cells: FieldCells, source: Source) -> Trend:
         edges, factors = np.array(cells.edges), [self._scope[name] for name in cells.names]
         steps = [x for pair in zip(factors, factors, strict=True) for x in pair]
-        field = Column(Lookup((-np.repeat(edges, 2)[1:-1]).tolist(), steps))
+        field = SoundingColumn(Lookup((-np.repeat(edges, 2)[1:-1]).tolist(), steps))
         self._audit.expect(
             0.5 * CELLS_PER_LENGTH * (edges[0] - edges[1]) <= source.correlation_length,
             lambda: Notice(

@@ -16,7 +16,7 @@ from .base.site import Extent
 from .base.varying import VARIES, NumberRows, Source, is_by_level
 from .cpt.columns import Columns
 from .cpt.robertson import QUANTITIES
-from .keys_by_level import Cells, KeyReader, Setting
+from .keys_by_level import FieldCells, KeyReader, Setting
 
 Key = tuple[int, str]
 """A layer, and a key of it such as "su" or "axial.su"."""
@@ -93,20 +93,20 @@ def keys_by_level(layers: Any) -> dict[Key, Any]:
 
 
 @dataclass(eq=False)
-class Plan:
+class SiteData:
     """`nominal` has each layer's part below the surface. `cells` are by member, or "" for all."""
 
     keys: dict[Key, NumberRows | Source | tuple[Any, ...]]
     nominal: list[tuple[float, float]]
     sounding: Columns | None = None
-    cells: dict[Key, dict[str, Cells]] = field(default_factory=dict)
+    cells: dict[Key, dict[str, FieldCells]] = field(default_factory=dict)
     factors: dict[str, str] = field(default_factory=dict)
     """The parameter of each law's model factor."""
     notes: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Plan)  # It follows from the tables.
+        return isinstance(other, SiteData)  # It follows from the tables.
 
     __hash__ = object.__hash__
 

@@ -19,7 +19,7 @@ from .base.site import ByLevel, Extent, ends
 from .cpt.table import Cpt, with_readings
 from .lateral import catalogue
 from .lateral.law import Law
-from .plan import Key, Plan, spelt_out
+from .plan import Key, SiteData, spelt_out
 from .seabed import STEEPEST, Seabed, audit_seabed, seabed_at
 
 if TYPE_CHECKING:
@@ -55,7 +55,7 @@ class Soil(Table):
     cpt: Annotated[Cpt | None, BeforeValidator(lambda x: with_readings(x, Path()))] = None
     model_factor: Literal["measured", "scatter"] | None = None
 
-    _plan: Plan | None = PrivateAttr(None)
+    _plan: SiteData | None = PrivateAttr(None)
     """A model gives it one, if it has keys by level or a model factor."""
     _covered: dict[Key, Extent] = PrivateAttr({})
     _members: Mapping[str, "Soil"] = PrivateAttr({})
@@ -110,7 +110,7 @@ class Soil(Table):
         return soil
 
     def _planned(
-        self, plan: Plan, member: str, scope: Mapping[str, Real], audit: Audit, place: str
+        self, plan: SiteData, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> Self:
         layers, covered = plan.bound(self, member, scope, audit, place)
         soil = Table.resolved(self.model_copy(update={"layers": layers}), scope, audit, place)

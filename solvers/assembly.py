@@ -45,10 +45,10 @@ def _add_entries(registers: LaneArray, entries: Rows[Entry], vector: LaneArray) 
 
 
 @routine
-def set_share(system: System, workspace: Workspace, share: Lanes) -> None:
+def set_pseudo_time(system: System, workspace: Workspace, share: Lanes) -> None:
     """Work out what varies on the way, and the loads, at a share of that way."""
     data, registers, loads = system.data, workspace.registers, workspace.loads
-    registers[system.scalars.share] = share
+    registers[system.scalars.pseudo_time] = share
     run_tape(system.varying_tape, registers)
     clear(loads)
     _add_entries(registers, system.loads, loads)

@@ -29,7 +29,7 @@ MEAN_FORCE_BOUND = 10.0
 """Far from equilibrium, the mean force of a step is held within this multiple of its ends."""
 
 
-class Stage(NamedTuple):
+class LoadPhase(NamedTuple):
     """What a stage scales, and its factor and stored energy at `workspace.origin`."""
 
     berthing: bool
@@ -41,7 +41,7 @@ class Stage(NamedTuple):
     """Whether it goes on past the end of a stage in a chain, on top of `workspace.loads`."""
 
 
-class StageState(NamedTuple):
+class PhaseState(NamedTuple):
     """How far a stage has come, and how large its forces and displacements are, as a work."""
 
     displacement: Lanes
@@ -55,7 +55,7 @@ class StageState(NamedTuple):
     """The share of further work that counts."""
 
 
-class StageResult(NamedTuple):
+class PhaseResult(NamedTuple):
     """How a stage ended. Truth is 1 or 0."""
 
     status: Lanes
@@ -71,9 +71,9 @@ class StageResult(NamedTuple):
 
 
 @kernel
-def with_status(result: StageResult, status: int, chosen: Mask) -> StageResult:
+def with_status(result: PhaseResult, status: int, chosen: Mask) -> PhaseResult:
     """The same, with another status in some lanes."""
-    return StageResult(
+    return PhaseResult(
         np.where(chosen, status, result.status),
         result.factor,
         result.share,
@@ -84,10 +84,10 @@ def with_status(result: StageResult, status: int, chosen: Mask) -> StageResult:
 
 
 @kernel
-def with_snap(result: StageResult, snapped: Lanes) -> StageResult:
+def with_snap(result: PhaseResult, snapped: Lanes) -> PhaseResult:
     """The same, for a structure that may have snapped through before."""
     status, factor, share, displacement, stepped, own = result
-    return StageResult(status, factor, share, displacement, stepped, np.maximum(own, snapped))
+    return PhaseResult(status, factor, share, displacement, stepped, np.maximum(own, snapped))
 
 
 @kernel
@@ -113,9 +113,9 @@ def ship_rates(system: System, workspace: Workspace) -> tuple[Lanes, Lanes]:
 
 
 @kernel
-def loading(workspace: Workspace) -> Stage:
+def loading(workspace: Workspace) -> LoadPhase:
     """The first stage."""
-    return Stage(False, workspace.loads, splat(0.0), splat(0.0), splat(0.0), False)
+    return LoadPhase(False, workspace.loads, splat(0.0), splat(0.0), splat(0.0), False)
 
 
 @kernel
@@ -132,7 +132,7 @@ def may_soften(system: System) -> bool:
 
 
 @kernel
-def set_factor(system: System, workspace: Workspace, stage: Stage, factor: Lanes) -> None:
+def set_factor(system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes) -> None:
     """Say how much of a stage's load acts."""
     if stage.pushed:
         workspace.registers[system.scalars.push] = factor - 1.0
@@ -142,7 +142,7 @@ def set_factor(system: System, workspace: Workspace, stage: Stage, factor: Lanes
 
 
 @kernel
-def begin_stage(system: System, workspace: Workspace) -> None:
+def begin_phase(system: System, workspace: Workspace) -> None:
     """Start from the present displacements, with no ship."""
     apply_constraints(system, workspace.registers, workspace.u, True)
     copy(workspace.u, workspace.start)
@@ -151,19 +151,19 @@ def begin_stage(system: System, workspace: Workspace) -> None:
 
 
 @routine
-def begin_berthing(system: System, workspace: Workspace) -> Stage:
+def begin_berthing(system: System, workspace: Workspace) -> LoadPhase:
     """The second stage, from the present displacements."""
-    begin_stage(system, workspace)
+    begin_phase(system, workspace)
     stored_energy, flexibility = splat(0.0), workspace.registers[system.scalars.ship_flexibility]
     if system.preloaded:
         stored_energy = assemble(system, workspace, workspace.matrix, FORCES, True).stored_energy
-    return Stage(True, workspace.berthing, flexibility, splat(0.0), stored_energy, False)
+    return LoadPhase(True, workspace.berthing, flexibility, splat(0.0), stored_energy, False)
 
 
 @routine
 def fill_residual(
-    system: System, workspace: Workspace, stage: Stage, factor: Lanes, found: Assembled
-) -> StageState:
+    system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes, found: Assembled
+) -> PhaseState:
     """Fill `workspace.residual` with the forces that are out of balance after an assembly.
 
     The work that has been done is the energy that is stored, or that soil with memory has spent in
@@ -198,7 +198,7 @@ def fill_residual(
         absorbed -= np.where(abs(of_structure) > 0.0, slid * mean_force, 0.0)
         useful = np.where(displacement > 0.0, np.maximum(1.0 - slid / displacement, 0.01), 1.0)
     scale = abs(scale) + stage.flexibility * factor * factor + workspace.factors[EARLIER_WORK]
-    return StageState(displacement, absorbed, scale, slid, of_structure, useful)
+    return PhaseState(displacement, absorbed, scale, slid, of_structure, useful)
 
 
 @kernel
@@ -206,7 +206,7 @@ def factor_step(
     control: int,
     target: Lanes,
     factor: Lanes,
-    state: StageState,
+    state: PhaseState,
     compliance: Lanes,
     by_residual: Lanes,
     decrement: Lanes,

@@ -16,7 +16,7 @@ ENOUGH = 0.6
 MOST_TRIES = 40
 
 
-class Search(NamedTuple):
+class Bracket(NamedTuple):
     """The length on trial, and those known to be short and long, each with its slope."""
 
     length: Lanes
@@ -29,9 +29,9 @@ class Search(NamedTuple):
 
 
 @kernel
-def restart(search: Search, chosen: Mask, slope: Lanes) -> Search:
+def restart(search: Bracket, chosen: Mask, slope: Lanes) -> Bracket:
     """Begin anew with a whole step in some lanes. With no positive slope, that step is taken."""
-    return Search(
+    return Bracket(
         np.where(chosen, 1.0, search.length),
         np.where(chosen, slope, search.first_slope),
         np.where(chosen, 0.0, search.short),
@@ -43,14 +43,14 @@ def restart(search: Search, chosen: Mask, slope: Lanes) -> Search:
 
 
 @kernel
-def no_search() -> Search:
+def no_search() -> Bracket:
     """A search that takes the present state."""
     zero = splat(0.0)
-    return Search(zero, zero, zero, zero, zero, zero, zero)
+    return Bracket(zero, zero, zero, zero, zero, zero, zero)
 
 
 @kernel
-def reconsider(s: Search, slope: Lanes) -> tuple[Search, Mask]:
+def reconsider(s: Bracket, slope: Lanes) -> tuple[Bracket, Mask]:
     """The next length to try, and the lanes that have to try it."""
     too_long = slope < -ENOUGH * s.first_slope
     too_short = (slope > ENOUGH * s.first_slope) & (s.tries > 0.0)
@@ -69,4 +69,6 @@ def reconsider(s: Search, slope: Lanes) -> tuple[Search, Mask]:
     length = np.where(too_long & (short > 0.0) & (beyond > short) & (beyond < long), beyond, length)
     length = np.where(too_short & (s.tries == 1.0), 0.999 * long + 0.001 * short, length)
     length = np.where(s.tries == 0.0, secant, length)
-    return Search(length, s.first_slope, short, short_slope, long, long_slope, s.tries + 1.0), retry
+    return Bracket(
+        length, s.first_slope, short, short_slope, long, long_slope, s.tries + 1.0
+    ), retry

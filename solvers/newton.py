@@ -16,8 +16,8 @@ from .assembly import SYMMETRIC, TANGENT, assemble
 from .control import (
     DISPLACEMENT_CONTROL,
     LOAD_CONTROL,
-    Stage,
-    StageState,
+    LoadPhase,
+    PhaseState,
     factor_step,
     fill_residual,
     may_soften,
@@ -63,7 +63,7 @@ class NewtonResult(NamedTuple):
     """Where Newton ended."""
 
     factor: Lanes
-    state: StageState
+    state: PhaseState
     converged: Mask
     within_limit: Mask
     """The soil has not failed, and no member has torn."""
@@ -91,7 +91,7 @@ def rounding(system: System, workspace: Workspace) -> Lanes:
 
 
 @routine
-def unit_response(system: System, workspace: Workspace, matrix: Matrix, stage: Stage) -> Lanes:
+def unit_response(system: System, workspace: Workspace, matrix: Matrix, stage: LoadPhase) -> Lanes:
     """Fill `workspace.unit` from a factorised tangent, and give the compliance of the stage."""
     load = stage.reference_load
     if system.data.second_order and not stage.pushed:
@@ -107,10 +107,10 @@ def correct(
     system: System,
     workspace: Workspace,
     matrix: Matrix,
-    stage: Stage,
+    stage: LoadPhase,
     control: Control,
     factor: Lanes,
-    state: StageState,
+    state: PhaseState,
 ) -> tuple[Lanes, Lanes, Lanes]:
     """Fill `workspace.correction` from a factorised tangent.
 
@@ -135,7 +135,7 @@ def correct(
 def newton(
     system: System,
     workspace: Workspace,
-    stage: Stage,
+    stage: LoadPhase,
     control: Control,
     factor: Lanes,
     active: Mask,
@@ -143,7 +143,7 @@ def newton(
     """Iterate the active lanes from `workspace.u` to equilibrium. The factors are kept."""
     pattern, matrix, u, zero = system.sparsity.pattern, workspace.matrix, workspace.u, splat(0.0)
     converged, precise, search, factorised = zero > 0.0, zero > 0.0, no_search(), True
-    state = StageState(zero, zero, zero, zero, zero, zero)
+    state = PhaseState(zero, zero, zero, zero, zero, zero)
     negative, compliance, movement_ratio, unstable = zero, zero, zero, zero
     # Without softening, a negative pivot in second-order analysis is buckling, to be found.
     softens = may_soften(system)

@@ -10,7 +10,7 @@ from ..core.simd.records import by_reference
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
 from ..core.tape.registers import Program
-from ..elements.foundation import LateralReaction, PointValues, ShaftReaction, Shape
+from ..elements.foundation import LateralReaction, PointValues, ShaftReaction, ShapeValues
 from ..elements.inelastic_recovery import Inelastic
 from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
 from ..elements.tables.elastic_rows import ElementData, SoilKind, SoilSprings
@@ -83,7 +83,7 @@ class Scalars(NamedTuple):
     """What the berthing point yields within its element, per unit of force."""
     sliding_flexibility: Register
     """The part of that which friction works on."""
-    share: Register
+    pseudo_time: Register
     """A varying input of the tape: the share of every prestress and imposed movement that acts.
 
     In a stage of a chain, it is the share of the way from the state before.
@@ -297,8 +297,8 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
             LaneArray(points, LateralReaction),
             LaneArray(points, ShaftReaction),
             LaneArray(points),
-            LaneArray(points, Shape),
-            LaneArray(points, Shape),
+            LaneArray(points, ShapeValues),
+            LaneArray(points, ShapeValues),
         ),
         "recorded": Recorded(
             LaneArray(len(system.data.springs), SpringValues),

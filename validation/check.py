@@ -26,7 +26,7 @@ class Check(NamedTuple):
         return abs(self.error) <= self.tolerance
 
 
-class Panel(NamedTuple):
+class ComparisonPlot(NamedTuple):
     """A plot of our curve through the reference's points."""
 
     x_label: str
@@ -56,11 +56,11 @@ class Findings(NamedTuple):
     """What running a case gives."""
 
     checks: list[Check]
-    panels: Sequence[Panel | Parity] = ()
+    panels: Sequence[ComparisonPlot | Parity] = ()
     listings: Sequence[Listing] = ()
 
 
-class Case(NamedTuple):
+class ValidationCase(NamedTuple):
     """A problem with a known answer. The docstring of `run` says what is assumed."""
 
     name: str

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from .check import Case, Check, Findings, Panel
+from .check import Check, ComparisonPlot, Findings, ValidationCase
 from .single_pile import at_depths, single_pile
 
 SOLID = {"shape": "circle", "diameter": 0.8}
@@ -28,7 +28,7 @@ def hetenyi() -> Findings:
             Check("Greatest moment [kNm]", peak, result.outputs["moment"], 1e-3),
         ],
         [
-            Panel(
+            ComparisonPlot(
                 "Moment [kNm]",
                 "Depth [m]",
                 (at_depths(result, "Mz", dense), dense),
@@ -93,7 +93,9 @@ def rigid_pile() -> Findings:
 
 
 CASES = (
-    Case("hetenyi", "Hetenyi (1946), beam on an elastic foundation", "exact", hetenyi),
-    Case("matlock_reese", "Matlock and Reese (1960), by power series", "exact", matlock_reese),
-    Case("rigid_pile", "Brinch Hansen (1961), hand method", "exact", rigid_pile),
+    ValidationCase("hetenyi", "Hetenyi (1946), beam on an elastic foundation", "exact", hetenyi),
+    ValidationCase(
+        "matlock_reese", "Matlock and Reese (1960), by power series", "exact", matlock_reese
+    ),
+    ValidationCase("rigid_pile", "Brinch Hansen (1961), hand method", "exact", rigid_pile),
 )

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..soil.model_factors import FACTORS, ModelFactor
-from .check import Case, Check, Findings, Listing, Parity
+from .check import Check, Findings, Listing, Parity, ValidationCase
 from .load_tests import Comparison, comparisons, records
 
 FEWEST_TESTS, FEWEST_SITES = 10, 3
@@ -176,4 +176,4 @@ def field_tests() -> Findings:
     )
 
 
-CASES = [Case("field_tests", SOURCE, "measurement", field_tests)]
+CASES = [ValidationCase("field_tests", SOURCE, "measurement", field_tests)]

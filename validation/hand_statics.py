@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fem.model import Model
 from ..fem.results.result import Result
-from .check import Case, Check, Findings
+from .check import Check, Findings, ValidationCase
 
 HAND = 0.005
 E, EXPANSION, OUTER, INNER = 210e6, 12e-6, 0.8, 0.76
@@ -230,6 +230,6 @@ def member_outputs() -> Findings:
 
 
 CASES = [
-    Case("actions", "Statics by hand", "exact", actions),
-    Case("member_outputs", "Statics by hand", "exact", member_outputs),
+    ValidationCase("actions", "Statics by hand", "exact", actions),
+    ValidationCase("member_outputs", "Statics by hand", "exact", member_outputs),
 ]

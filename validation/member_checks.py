@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ..fem.model import Model
-from .check import Case, Check, Findings, Panel
+from .check import Check, ComparisonPlot, Findings, ValidationCase
 
 CODE = 0.02
 FORCES = ("N", "Vz", "T", "My", "Mz")
@@ -230,7 +230,9 @@ def en1992_bending() -> Findings:
         forces = np.linspace(-member("Nt_Rd", fc=fc), member("Nc_Rd", fc=fc), 25)
         ours = [member(key, fc=fc, N=n) for n in forces], forces
         panels.append(
-            Panel("M_Rd [kNm]", "Compression [kN]", ours, (list(known.values()), list(known)))
+            ComparisonPlot(
+                "M_Rd [kNm]", "Compression [kN]", ours, (list(known.values()), list(known))
+            )
         )
     checks.append(
         Check(
@@ -307,18 +309,22 @@ def en1992_cracks() -> Findings:
 
 
 CASES = [
-    Case(
+    ValidationCase(
         "en1993_examples", "Gardner and Nethercot (2005), second-hand", "a paper", en1993_examples
     ),
-    Case(
+    ValidationCase(
         "en1993_programs",
         "steelsnakes 0.0.1a11 and eurocodepy 2027.0.12",
         "another program",
         en1993_programs,
     ),
-    Case("shell_buckling", "WISDEM 4.2.9, by EN 1993-1-6", "another program", shell_buckling),
-    Case("sheet_piles", "blue-prints 0.8.0, by EN 1993-5", "another program", sheet_piles),
-    Case("en1992_bending", "structuralcodes 0.7.2", "another program", en1992_bending),
-    Case("en1992_shear", "structuralcodes 0.7.2", "another program", en1992_shear),
-    Case("en1992_cracks", "structuralcodes 0.7.2", "another program", en1992_cracks),
+    ValidationCase(
+        "shell_buckling", "WISDEM 4.2.9, by EN 1993-1-6", "another program", shell_buckling
+    ),
+    ValidationCase(
+        "sheet_piles", "blue-prints 0.8.0, by EN 1993-5", "another program", sheet_piles
+    ),
+    ValidationCase("en1992_bending", "structuralcodes 0.7.2", "another program", en1992_bending),
+    ValidationCase("en1992_shear", "structuralcodes 0.7.2", "another program", en1992_shear),
+    ValidationCase("en1992_cracks", "structuralcodes 0.7.2", "another program", en1992_cracks),
 ]

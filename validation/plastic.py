@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..fem.model import Model
-from .check import Case, Check, Findings, Panel
+from .check import Check, ComparisonPlot, Findings, ValidationCase
 
 E, FY, DIAMETER, WALL, SPAN = 210e6, 355e3, 0.6, 0.02, 12.0
 PLASTIC = FY * (DIAMETER**3 - (DIAMETER - 2.0 * WALL) ** 3) / 6.0
@@ -137,13 +137,13 @@ def tube_section() -> Findings:
     return Findings(
         checks,
         [
-            Panel(
+            ComparisonPlot(
                 "Curvature [1/m]",
                 "Moment [kNm]",
                 (curve["curvature"][shown], curve["moment"][shown]),
                 (times * first, exact),
             ),
-            Panel(
+            ComparisonPlot(
                 "Moment [kNm]",
                 "Axial force [kN]",
                 (diagram["moment"], diagram["axial"]),
@@ -178,15 +178,19 @@ def concrete_section() -> Findings:
         ]
         label = f"Moment at N = {axial:g} kN [kNm]"
         panels.append(
-            Panel("Curvature [1/m]", label, (curve["curvature"], curve["moment"]), (at, moments))
+            ComparisonPlot(
+                "Curvature [1/m]", label, (curve["curvature"], curve["moment"]), (at, moments)
+            )
         )
     return Findings(checks, panels)
 
 
 CASES = (
-    Case("limit_loads", "Plastic mechanisms; for piles, Broms (1964)", "exact", limit_loads),
-    Case("tube_section", "A thin ring of perfectly plastic steel", "exact", tube_section),
-    Case(
+    ValidationCase(
+        "limit_loads", "Plastic mechanisms; for piles, Broms (1964)", "exact", limit_loads
+    ),
+    ValidationCase("tube_section", "A thin ring of perfectly plastic steel", "exact", tube_section),
+    ValidationCase(
         "concrete_section", "OpenSeesPy 3.7.1, a fibre section", "another program", concrete_section
     ),
 )

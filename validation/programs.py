@@ -8,7 +8,7 @@ import numpy as np
 from ..core.input.units import FOOT, INCH, KIP, unit_of
 from ..examples import FOLDER
 from ..fem.model import load
-from .check import Case, Check, Findings, Panel
+from .check import Check, ComparisonPlot, Findings, ValidationCase
 from .single_pile import at_depths, single_pile
 
 PCF, PCI, KSI = (unit_of(name).size for name in ("pcf", "pci", "ksi"))
@@ -64,7 +64,7 @@ def lpile_abutment() -> Findings:
             Check(f"{label} at {h:g} kip", a, b, 0.02)
             for h, a, b in zip(loads, theirs, ours, strict=True)
         ]
-        panels.append(Panel(label, "Load [kip]", (ours, loads), (theirs, loads)))
+        panels.append(ComparisonPlot(label, "Load [kip]", (ours, loads), (theirs, loads)))
     return Findings(checks, panels)
 
 
@@ -93,7 +93,7 @@ def lpile_free_head() -> Findings:
         rows = zip(depths, theirs, unit * at_depths(result, column, depths), strict=True)
         checks += [Check(f"{label} at {z:g} m", a, b, 0.02, peak) for z, a, b in rows]
         panels.append(
-            Panel(
+            ComparisonPlot(
                 label,
                 "Depth [m]",
                 (unit * at_depths(result, column, dense), dense),
@@ -128,7 +128,7 @@ def m_pile_spring() -> Findings:
     theirs, y, force = (113.4, 214.0, 352.7, 419.2, 456.9), 1e3 * curve["y"], 2.0 * curve["p"]
     return Findings(
         [Check(f"Point {i} [kN]", theirs[i - 1], force[i], 0.015) for i in range(1, 6)],
-        [Panel("Deflection [mm]", "Force [kN]", (y, force), (y[1:6], theirs))],
+        [ComparisonPlot("Deflection [mm]", "Force [kN]", (y, force), (y[1:6], theirs))],
     )
 
 
@@ -153,20 +153,20 @@ def opensees_examples() -> Findings:
 
 
 CASES = (
-    Case(
+    ValidationCase(
         "lpile_abutment",
         "LPILE in FHWA GEC 12, volume 3, Tables D-20 and D-21",
         "another program",
         lpile_abutment,
     ),
-    Case(
+    ValidationCase(
         "lpile_free_head",
         "LPILE in the OpenSees wiki's lateral pile example (McGann and Arduino)",
         "another program",
         lpile_free_head,
     ),
-    Case(
+    ValidationCase(
         "m_pile_spring", "Kool (2011), Table 51, in the manner of M-Pile", "a paper", m_pile_spring
     ),
-    Case("opensees_examples", "OpenSeesPy 3.7.1", "another program", opensees_examples),
+    ValidationCase("opensees_examples", "OpenSeesPy 3.7.1", "another program", opensees_examples),
 )

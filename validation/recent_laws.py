@@ -6,7 +6,7 @@ import numpy as np
 
 from ..fem.model import Model
 from ..soil.cpt.robertson import correlations, unit_weight
-from .check import Case, Check, Findings
+from .check import Check, Findings, ValidationCase
 from .single_pile import at_depths, single_pile
 
 
@@ -187,18 +187,20 @@ def cpt_interpretation() -> Findings:
 
 
 CASES = [
-    Case(
+    ValidationCase(
         "pisa_piles",
         "Burd et al. (2020), Table 7, and a separate beam model",
         "a paper",
         pisa_piles,
     ),
-    Case(
+    ValidationCase(
         "recent_curves",
         "openpile 1.0.3, PY_Analysis, and by hand",
         "another program",
         recent_curves,
     ),
-    Case("unified_method", "the calculator of pile_capacity", "another program", unified_method),
-    Case("cpt_interpretation", "groundhog 0.15", "another program", cpt_interpretation),
+    ValidationCase(
+        "unified_method", "the calculator of pile_capacity", "another program", unified_method
+    ),
+    ValidationCase("cpt_interpretation", "groundhog 0.15", "another program", cpt_interpretation),
 ]

@@ -11,7 +11,7 @@ from ..reliability.base.estimate import Estimate
 from ..reliability.integral import failure_integral
 from ..reliability.problem import Problem
 from ..reliability.variables.distributions import Distribution
-from .check import Case, Check, Findings
+from .check import Check, Findings, ValidationCase
 
 
 def normal(mean: float = 0.0, std: float = 1.0, **keys: Any) -> Distribution:
@@ -105,13 +105,13 @@ def dolphin() -> Findings:
 
 
 CASES = (
-    Case(
+    ValidationCase(
         "reliability_benchmarks",
         "TNO's problems as in OpenTURNS' otbenchmark, recomputed exactly",
         "exact",
         benchmarks,
     ),
-    Case(
+    ValidationCase(
         "dolphin_reliability",
         "OpenSeesPy under Gauss-Hermite quadrature",
         "another program",

@@ -11,7 +11,7 @@ from ..reliability.base.estimate import Estimate, index_of
 from ..reliability.integral import failure_integral
 from ..reliability.problem import Problem
 from ..reliability.variables.distributions import Distribution
-from .check import Case, Check, Findings
+from .check import Check, Findings, ValidationCase
 from .reliability import normal
 
 
@@ -210,19 +210,21 @@ def piers() -> Findings:
 
 
 CASES = (
-    Case(
+    ValidationCase(
         "lyondell_ships", "Kool (2011), 6.1.1 and Table 12, recalculated", "a paper", lyondell_ships
     ),
-    Case("lyondell_structure", "Kool (2011), Tables 5 and 19", "a paper", lyondell_structure),
-    Case("portal", "Kool (2011), appendix S, recalculated", "a paper", portal),
-    Case(
+    ValidationCase(
+        "lyondell_structure", "Kool (2011), Tables 5 and 19", "a paper", lyondell_structure
+    ),
+    ValidationCase("portal", "Kool (2011), appendix S, recalculated", "a paper", portal),
+    ValidationCase(
         "tie_rod_wharf",
         "Yáñez-Godoy, Schoefs, Nouy and Casari (2006), recalculated",
         "a paper",
         tie_rod_wharf,
     ),
-    Case("free_earth_support", "Limit equilibrium", "exact", free_earth_support),
-    Case(
+    ValidationCase("free_earth_support", "Limit equilibrium", "exact", free_earth_support),
+    ValidationCase(
         "piers",
         "Kudzys and Vaicekauskas (2005), and Kudzys and Kliukas (2008), recalculated",
         "a paper",

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from .parser import COMPARISONS, Call, Quantity, parse
+from .parser import COMPARISONS, Call, NumberWithUnit, parse
 from .units import LENGTH, NONE, unit_of
 
 DEGREES, RADIANS = "degrees", "radians"
@@ -109,8 +109,8 @@ def _joined(position: int, operator: str, operands: list[Node], nodes: dict[Node
     return node
 
 
-def _literal(step: float | Quantity) -> Kind:
-    if not isinstance(step, Quantity):
+def _literal(step: float | NumberWithUnit) -> Kind:
+    if not isinstance(step, NumberWithUnit):
         return Kind(value=step, typed=True, likely=RADIANS if step == math.pi else None)
     *others, power = dimension = unit_of(step.unit).dimension
     if power and not any(others):

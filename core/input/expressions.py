@@ -18,7 +18,7 @@ from .parser import (
     NEGATE,
     QUANTITY,
     Call,
-    Quantity,
+    NumberWithUnit,
     offer,
     parse,
 )
@@ -97,12 +97,12 @@ class Expression(str):
 def program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
     """The steps with plain numbers, and a multiplication after each angle that is converted."""
     steps = parse(text)
-    if scales is None and any(isinstance(step, Quantity) for step in steps):
+    if scales is None and any(isinstance(step, NumberWithUnit) for step in steps):
         scales = Reading(tree_of(text, {}), Slot.PARAMETER).scales
     factors = dict(scales or ())
     program: list[float | str | Call] = []
     for position, step in enumerate(steps):
-        program.append(step.value if isinstance(step, Quantity) else step)
+        program.append(step.value if isinstance(step, NumberWithUnit) else step)
         if position in factors:
             program += [factors[position], Call("*", np.multiply, 2)]
     return tuple(program)

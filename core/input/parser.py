@@ -20,7 +20,7 @@ LONGEST = 20_000
 DEEPEST = 60
 
 
-class Function(NamedTuple):
+class ExpressionFunction(NamedTuple):
     """A function that expressions may call, and how many arguments it takes."""
 
     call: Callable[..., Real]
@@ -31,18 +31,18 @@ class Function(NamedTuple):
 
 
 FUNCTIONS = {
-    "abs": Function(np.absolute),
-    "min": Function(lambda *values: reduce(np.minimum, values), 1, math.inf),
-    "max": Function(lambda *values: reduce(np.maximum, values), 1, math.inf),
-    "clip": Function(clip, 3, 3),
-    "where": Function(where, 3, 3),
-    "hypot": Function(np.hypot, 2, 2),
-    "atan2": Function(np.arctan2, 2, 2),
-    "asin": Function(np.arcsin),
-    "acos": Function(np.arccos),
-    "atan": Function(np.arctan),
+    "abs": ExpressionFunction(np.absolute),
+    "min": ExpressionFunction(lambda *values: reduce(np.minimum, values), 1, math.inf),
+    "max": ExpressionFunction(lambda *values: reduce(np.maximum, values), 1, math.inf),
+    "clip": ExpressionFunction(clip, 3, 3),
+    "where": ExpressionFunction(where, 3, 3),
+    "hypot": ExpressionFunction(np.hypot, 2, 2),
+    "atan2": ExpressionFunction(np.arctan2, 2, 2),
+    "asin": ExpressionFunction(np.arcsin),
+    "acos": ExpressionFunction(np.arccos),
+    "atan": ExpressionFunction(np.arctan),
 } | {
-    function.__name__: Function(function)
+    function.__name__: ExpressionFunction(function)
     for function in (
         *(np.sqrt, np.exp, np.log, np.log10, np.floor, np.ceil, np.radians, np.degrees),
         *(np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh),
@@ -62,7 +62,7 @@ def offer(function: Callable[..., Real]) -> None:
     def call(*values: Real) -> Real:  # A plain float would raise where NumPy gives NaN.
         return function(*(np.float64(x) if type(x) is float else x for x in values))
 
-    FUNCTIONS[function.__name__] = Function(
+    FUNCTIONS[function.__name__] = ExpressionFunction(
         call, sum(x.default is x.empty for x in taken), len(taken), angle
     )
 
@@ -94,7 +94,7 @@ class Call(NamedTuple):
     arity: int
 
 
-class Quantity(NamedTuple):
+class NumberWithUnit(NamedTuple):
     """A number that was written with a unit. The value is in the units of the model."""
 
     value: float
@@ -102,7 +102,7 @@ class Quantity(NamedTuple):
 
 
 NEGATE = Call("negate", np.negative, 1)
-Step = float | Quantity | str | Call
+Step = float | NumberWithUnit | str | Call
 """One step in postfix order: push a number, push a name's value, or call on the last values."""
 
 
@@ -192,7 +192,7 @@ class _Parser:
         kind, text = self.tokens.pop()
         if kind == "number" and (found := QUANTITY.fullmatch(text)):
             size = units.unit_of(found["unit"]).size
-            yield Quantity(float(found["number"]) * size, found["unit"])
+            yield NumberWithUnit(float(found["number"]) * size, found["unit"])
         elif kind == "number":
             yield float(text)
         elif self.take(["("]):

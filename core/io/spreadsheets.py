@@ -16,7 +16,7 @@ from .files import read_text
 from .fixed_columns import short_row
 from .headings import is_near_miss, known_name, split_unit, unit_in
 from .numerals import Notation, could_be_grouped, is_number
-from .workbooks import Cells, is_workbook, read_workbook
+from .workbooks import SheetCells, is_workbook, read_workbook
 
 MOST_MEGABYTES = 300
 SEPARATORS = ",;\t|"
@@ -154,7 +154,9 @@ def _no_header(first: str, known: Collection[str]) -> ModelError:
     return ModelError(unknown(f"{problem if first else 'it is empty'}.", first, known))
 
 
-def _from_workbook(sheets: dict[str, Cells], chosen: str, known: Collection[str]) -> Spreadsheet:
+def _from_workbook(
+    sheets: dict[str, SheetCells], chosen: str, known: Collection[str]
+) -> Spreadsheet:
     if chosen and chosen not in sheets:
         raise ModelError(unknown(f"there is no sheet {chosen!r}.", chosen, sheets))
     headers = {

@@ -21,7 +21,7 @@ MOST_ROWS = 1_048_575
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
-class Cells(NamedTuple):
+class SheetCells(NamedTuple):
     """A sheet's rows as text, and the row and name of each formula that has no saved value."""
 
     rows: list[list[str]]
@@ -33,7 +33,7 @@ def is_workbook(path: Path) -> bool:
     return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
-def read_workbook(path: Path) -> dict[str, Cells]:
+def read_workbook(path: Path) -> dict[str, SheetCells]:
     """The cells of each visible sheet as text. A formula gives the value that Excel last saw."""
     with needs_extra("tables"):
         import openpyxl
@@ -65,7 +65,7 @@ def _text(value: Any) -> str:
     return "" if value is None else str(value).strip()
 
 
-def _cells(values: Any, formulas: Any) -> Cells:
+def _cells(values: Any, formulas: Any) -> SheetCells:
     """One sheet, from the view of its values and the view of its formulas."""
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # A wrong size in the file would cut rows off.
@@ -79,7 +79,7 @@ def _cells(values: Any, formulas: Any) -> Cells:
             if c.value is None and c.data_type != "str" and hasattr(c, "coordinate")
         }
     written = (c for row in formulas.rows for c in row if c.data_type == "f") if blank else ()
-    return Cells(rows, [(c.row, c.coordinate) for c in written if c.coordinate in blank])
+    return SheetCells(rows, [(c.row, c.coordinate) for c in written if c.coordinate in blank])
 
 
 def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Any]]) -> None:

@@ -27,7 +27,7 @@ _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.ite
 }
 
 
-class Foresight:
+class TapePruning:
     """For the terms of a recorder. `trials` gives the values of an input, by its index.
 
     What is NaN in the trials rules nothing out. That goes for tables, and for varying inputs.
@@ -38,7 +38,7 @@ class Foresight:
         self._values: dict[Term, Any] = {}
         self.assumed: dict[Term, None] = {}
         """The conditions under which nothing that was left out is needed."""
-        recorder.foresight = self
+        recorder.pruning = self
 
     def _of(self, value: Real) -> Any:
         known, waiting = self._values, [value] * (not is_known(value))
@@ -80,7 +80,7 @@ def intervals_met(bounds: Sequence[Real], low: Real, high: Real, choices: int) -
     if term is None:
         last = bisect_left(bounds, np.max(high))
         return range(min(bisect_right(bounds, np.min(low)), last), last + 1)
-    if (foresight := term.recorder.foresight) is None or choices < FEWEST_CHOICES:
+    if (pruning := term.recorder.pruning) is None or choices < FEWEST_CHOICES:
         return range(len(bounds) + 1)
-    found: range = foresight.met(bounds, low, high)
+    found: range = pruning.met(bounds, low, high)
     return found

@@ -173,7 +173,7 @@ class Recorder:
         self.terms: dict[tuple[Any, ...], Term] = {}
         self.tables: dict[Term, tuple[Any, tuple[int, ...]]] = {}
         """The numbers of each, and the places among them that its operands fill."""
-        self.foresight: Any = None
+        self.pruning: Any = None
 
     def varying_input(self) -> Term:
         """One more input, which changes while a sample is solved."""

@@ -22,7 +22,7 @@ from .working import Working, needed
 Formula = Callable[[SectionProperties, CheckKeys, Forces], Working]
 
 
-class Check(NamedTuple):
+class CheckKind(NamedTuple):
     """Its unit, the keys that it takes, and the terms that `term` may pick."""
 
     unit: str = "-"
@@ -35,13 +35,13 @@ class Check(NamedTuple):
 
 
 CHECKS = {
-    "yield": Check(),
-    "iso19902": Check(keys=("buckling_length",)),
-    "concrete": Check(),
-    "crack_width": Check("m", ("kt",)),
-    "decompression": Check(),
-    "von_mises": Check("kPa", is_whole=True),
-    "en1993": Check(
+    "yield": CheckKind(),
+    "iso19902": CheckKind(keys=("buckling_length",)),
+    "concrete": CheckKind(),
+    "crack_width": CheckKind("m", ("kt",)),
+    "decompression": CheckKind(),
+    "von_mises": CheckKind("kPa", is_whole=True),
+    "en1993": CheckKind(
         keys=(
             *("buckling_length", "buckling_length_z", "lateral_length"),
             *("buckling_curve", "buckling_curve_z", "Cm", "Cm_z", "Cm_LT", "C1"),
@@ -58,7 +58,7 @@ CHECKS = {
         ),
         is_whole=True,
     ),
-    "en1992": Check(
+    "en1992": CheckKind(
         keys=(
             *("gamma_c", "gamma_s", "alpha_cc", "k_f", "term"),
             *("buckling_length", "buckling_length_z", "phi_ef"),

@@ -18,7 +18,7 @@ _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _GAUSS = list(zip((0.5 * (_NODES + 1.0)).tolist(), (0.5 * _WEIGHTS).tolist(), strict=True))
 
 
-class Part(NamedTuple):
+class ProfileSolid(NamedTuple):
     """A solid that reaches equally far to both sides. A hole has a negative width."""
 
     reach: Real
@@ -38,7 +38,7 @@ class Layer(NamedTuple):
 class Profile(NamedTuple):
     """The first part is the outer one."""
 
-    parts: list[Part]
+    parts: list[ProfileSolid]
     layers: list[Layer]
 
     @property
@@ -105,17 +105,23 @@ def profiles(section: SectionProperties) -> list[Profile]:
     if table.shape == "rectangle":
         y, z = _rows(section) if table.rebar else ([], [])
         return [
-            Profile([Part(0.5 * table.width, lambda _: table.height)], layers + y),
-            Profile([Part(0.5 * table.height, lambda _: table.width)], layers + z),
+            Profile([ProfileSolid(0.5 * table.width, lambda _: table.height)], layers + y),
+            Profile([ProfileSolid(0.5 * table.height, lambda _: table.width)], layers + z),
         ]
     if table.rebar is not None:
         layers += _ring(table.bar_radius, table.reinforcement, materials[table.rebar])
     if table.shape == "octagon":
         half = 0.5 * table.width
         corner = half * np.hypot(1.0, EIGHTH)
-        parts = Part(half, partial(_on_flat, half)), Part(corner, partial(_on_corner, corner))
+        parts = (
+            ProfileSolid(half, partial(_on_flat, half)),
+            ProfileSolid(corner, partial(_on_corner, corner)),
+        )
         return [Profile([part], layers) for part in parts]
     radii = [0.5 * table.diameter]
     radii += [radii[0] - table.thickness] if table.shape == "annulus" else []
-    discs = [Part(r, partial(_chord, r, sign)) for r, sign in zip(radii, (1.0, -1.0), strict=False)]
+    discs = [
+        ProfileSolid(r, partial(_chord, r, sign))
+        for r, sign in zip(radii, (1.0, -1.0), strict=False)
+    ]
     return [Profile(discs, layers)]

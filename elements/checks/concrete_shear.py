@@ -37,7 +37,7 @@ class Web(NamedTuple):
     """Between the chords. It is bw for the struts (6.2.3(1))."""
 
 
-class Wall(NamedTuple):
+class TorsionWall(NamedTuple):
     """The thin tube that carries torque: its thickness, the area within it and its perimeter."""
 
     thickness: Real
@@ -64,7 +64,7 @@ def webs(section: SectionProperties) -> list[Web]:
     return [own[0]._replace(least_width=reduce(np.minimum, (x.least_width for x in own)))] * 2
 
 
-def _wall(section: SectionProperties) -> Wall:
+def _wall(section: SectionProperties) -> TorsionWall:
     """By 6.3.2(1). For the shapes here, the area of a ring is its thickness times its mid-line."""
     table, shape = section.definition.section, section.geometry
     if table.shape == "rectangle":
@@ -76,7 +76,7 @@ def _wall(section: SectionProperties) -> Wall:
     thickness = np.minimum(np.maximum(shape.outline / shape.perimeter, 2.0 * inset), half)
     shrunk = 1.0 - thickness / shape.width
     area = shape.outline - 0.25 * thickness * shape.perimeter * (1.0 + shrunk)
-    return Wall(thickness, area, shrunk * shape.perimeter)
+    return TorsionWall(thickness, area, shrunk * shape.perimeter)
 
 
 def _without_hoops(web: Web, fck: Real, gamma: Real, pressure: Real) -> Real:
@@ -88,7 +88,7 @@ def _without_hoops(web: Web, fck: Real, gamma: Real, pressure: Real) -> Real:
     return np.maximum(stress, 0.0) * web.width * web.depth
 
 
-def _cracking_torque(section: SectionProperties, keys: CheckKeys, wall: Wall) -> Real:
+def _cracking_torque(section: SectionProperties, keys: CheckKeys, wall: TorsionWall) -> Real:
     """T_Rd,c, with the characteristic tensile strength of table 3.1."""
     grade = 1e-3 * section.material.fc
     mean = np.minimum(

@@ -45,7 +45,7 @@ class Confinement(NamedTuple):
     """What is added to the crushing strain."""
 
 
-class Concrete(NamedTuple):
+class ConcreteFibres(NamedTuple):
     """The fibres of one concrete."""
 
     material: Material
@@ -166,7 +166,7 @@ class Makeup:
         self.section, self._table = section, section.definition.section
         self._materials = section.definition.materials
         self.steel: list[Steel] = []
-        self.concrete: list[Concrete] = []
+        self.concrete: list[ConcreteFibres] = []
         """From the outside in."""
         if not is_concrete(section):
             self.steel.append(self._of_steel())
@@ -237,7 +237,7 @@ class Makeup:
 
         def add(radius: Real, inner: Real, counts: tuple[int, ...], *hoops: Confinement) -> None:
             fibres = layouts.concrete_ring(radius, inner, counts)
-            self.concrete.append(Concrete(material, fibres, (radius, radius, 0.0), *hoops))
+            self.concrete.append(ConcreteFibres(material, fibres, (radius, radius, 0.0), *hoops))
 
         if _has_wall(table):
             self.steel.append(self._wall())
@@ -264,7 +264,7 @@ class Makeup:
         cover, confined = self.concrete[0], hoops_confine(self._table)
         y, z = (where(confined, *pair) for pair in zip(reach[:2], cover.reach[:2], strict=True))
         hoops = _mander(where(confined, pressure, 0.0), cover.material.fc)
-        self.concrete.append(Concrete(cover.material, fibres, (y, z, reach[2]), hoops))
+        self.concrete.append(ConcreteFibres(cover.material, fibres, (y, z, reach[2]), hoops))
 
     def _add_rectangle(self) -> None:
         table, material = self._table, self.section.material
@@ -275,7 +275,9 @@ class Makeup:
             values = plates, layouts.moments(plates), (at[0], at[1], 1.0)
             self.steel.append(Steel("bars", self._materials[table.rebar], *values))
         if table.hoop is None:
-            self.concrete.append(Concrete(material, layouts.concrete_rectangle(y, z), (y, z, 1.0)))
+            self.concrete.append(
+                ConcreteFibres(material, layouts.concrete_rectangle(y, z), (y, z, 1.0))
+            )
             return
         (a, b), (area, clear, fy) = (
             (x - table.cover + 0.5 * table.hoop for x in (y, z)),
@@ -287,7 +289,7 @@ class Makeup:
             arched = arched * np.maximum(1.0 - 0.25 * clear / half, 0.0)
         pressure = arched / (1.0 - self._bar_area() / (4.0 * a * b)) * np.minimum(*ratios) * fy
         cover = layouts.concrete_frame((y, z), (a, b))
-        self.concrete.append(Concrete(material, cover, (y, z, 1.0)))
+        self.concrete.append(ConcreteFibres(material, cover, (y, z, 1.0)))
         self._add_core(layouts.concrete_rectangle(a, b), (a, b, 1.0), pressure)
 
     def _bar_area(self) -> Real:

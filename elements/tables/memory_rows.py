@@ -11,7 +11,7 @@ from ...materials.steel import PlateRow
 from .indices import Dof, Registers3
 
 
-class Part(NamedTuple):
+class MaterialRow(NamedTuple):
     """One material in a section. Its history is whether it has been reached, and then its own."""
 
     items: Range
@@ -29,7 +29,7 @@ class Part(NamedTuple):
 class SteelRow(NamedTuple):
     """Hardening steel is an elastic part beside a perfectly plastic one."""
 
-    part: Part
+    part: MaterialRow
     modulus: Register
     """That of the plastic part."""
     moments: Registers3
@@ -41,7 +41,7 @@ class SteelRow(NamedTuple):
 class ConcreteRow(NamedTuple):
     """The other values are as in `Concrete` and `Fibres`."""
 
-    part: Part
+    part: MaterialRow
     modulus: Register
     strength: Register
     exponent: Register

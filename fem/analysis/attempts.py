@@ -18,7 +18,7 @@ from ...core.collector import collector_paused
 from ...core.input.expressions import Expression
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
-from ...solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
+from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.touched_samples import Remedy, rows_touched
 from ..input.definition import Definition
 from ..input.stages import SECOND_ORDER_SHARE, has_history
@@ -41,7 +41,7 @@ BUCKLES = Notice(
 )
 
 
-class Table(NamedTuple):
+class AnswerTable(NamedTuple):
     """The answers for some samples."""
 
     status: NDArray[np.intp]
@@ -132,7 +132,7 @@ class Attempt:
         results: Values,
         solve: Solve | None = None,
         first_order: Values | None = None,
-    ) -> Table:
+    ) -> AnswerTable:
         """The answers for rows of results, from whichever attempt each sample needs.
 
         `first_order` has the values of the checks that keep the forces of the first order.
@@ -156,7 +156,7 @@ class Attempt:
             again = other.table(some, solve(other, some, len(rows)), solve, kept)
             shown = self._buckling_is_shown(again, kept) if remedy == "second order" else None
             _overwrite(found, rows, again, shown)
-        return Table(*found[:2], {k: x for k, x in found.touched.items() if x.any()})
+        return AnswerTable(*found[:2], {k: x for k, x in found.touched.items() if x.any()})
 
     @cached_property
     def _amplified(self) -> list[int]:
@@ -168,7 +168,9 @@ class Attempt:
         hidden = (own > np.maximum(1.0, TOO_SHORT * first_order)) & (first_order <= 1.0)
         return np.asarray(hidden.any(axis=0) & (columns[STATUS] == CONVERGED))
 
-    def _buckling_is_shown(self, again: Table, checks: Values | None) -> NDArray[np.bool_] | None:
+    def _buckling_is_shown(
+        self, again: AnswerTable, checks: Values | None
+    ) -> NDArray[np.bool_] | None:
         """The samples that buckle in second order, in a model of failed buckling checks alone."""
         if checks is None or len(amplified_outputs(self.model, self.case)) < len(
             self.model.outputs
@@ -176,7 +178,7 @@ class Attempt:
             return None
         return np.asarray((again.status == COLLAPSED) & (checks > 1.0).any(axis=0))
 
-    def own_table(self, given: Mapping[str, Values], columns: Values) -> Table:
+    def own_table(self, given: Mapping[str, Values], columns: Values) -> AnswerTable:
         """The answers of this attempt alone, for the columns of its results."""
         status, share = columns[STATUS].astype(np.intp), columns[SHARE]
         outputs = dict(zip(self.model.outputs, columns[FIRST_OUTPUT:], strict=False))
@@ -197,10 +199,12 @@ class Attempt:
                 column[collapsed] = self.engine.at_collapse(last, columns[:, collapsed])
             for column in values.values():
                 column[status >= INVALID] = np.nan
-        return Table(status, values, rows_touched(self.warnings, columns, status))
+        return AnswerTable(status, values, rows_touched(self.warnings, columns, status))
 
 
-def _overwrite(found: Table, rows: Any, again: Table, shown: NDArray[np.bool_] | None) -> None:
+def _overwrite(
+    found: AnswerTable, rows: Any, again: AnswerTable, shown: NDArray[np.bool_] | None
+) -> None:
     """Put a later attempt's answers in some rows, but not where buckling is `shown` already."""
     taken = np.ones(len(rows), dtype=bool) if shown is None else ~shown
     blank, written = np.zeros(len(found.status), dtype=bool), rows[taken]

@@ -9,12 +9,12 @@ from numpy.typing import NDArray
 
 from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray, Rows
-from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, UNFORESEEN
+from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, OUTSIDE_PRUNED_RANGE
 from ...core.tape.tracing import Real
 from ...solvers.linear.factorisation import Matrix
 from ...solvers.path.continuation import MOST_STEPS
 from ...solvers.path.plotting import FIRST_VALUE
-from ...solvers.samples.batch import FIRST_OUTPUT, FORCE, SHARE, STATUS, STEPPED, WORSE
+from ...solvers.samples.columns import FIRST_OUTPUT, FORCE, SHARE, STATUS, STEPPED, WORSE
 from ...solvers.samples.from_python import solve_rows
 from ...solvers.samples.from_rest import Plot
 from ...solvers.samples.gradient import Nearby
@@ -160,7 +160,7 @@ class Engine:
         return self if self._fine else Engine(self._model, self.case, self._sources, True)
 
     @cached_property
-    def wider(self) -> "Engine":
+    def less_pruned(self) -> "Engine":
         """That with the same mesh whose tape foresees more."""
         return Engine(self._model, self.case, self._sources, self._for_collapse, self._reach + 1)
 
@@ -196,8 +196,8 @@ class Engine:
             results = self.solve_in(workspace, rows)
         if np.count_nonzero(again := self.is_coarse_for(results)):
             results[again] = self.for_collapse.solve(rows[again])
-        if np.count_nonzero(again := results[:, STATUS] == UNFORESEEN):
-            results[again] = self.wider.solve(rows[again])
+        if np.count_nonzero(again := results[:, STATUS] == OUTSIDE_PRUNED_RANGE):
+            results[again] = self.less_pruned.solve(rows[again])
         return results
 
     def solve_in_full(
@@ -235,8 +235,8 @@ class Engine:
                 nearby = Nearby(True, spare, float(results[0, FORCE]))
                 shifted, start = self._inputs(rows[1:])[0], self._starts.nominal
                 solve_rows(system, workspace, start, shifted, results[1:], NO_PLOT, nearby)
-        if np.any(results[:, STATUS] == UNFORESEEN):
-            return self.wider.solve_nearby(rows)
+        if np.any(results[:, STATUS] == OUTSIDE_PRUNED_RANGE):
+            return self.less_pruned.solve_nearby(rows)
         return self.for_collapse.solve_nearby(rows) if self.is_coarse_for(results)[0] else results
 
     def _plot(self, overload: float, wide: bool) -> Plot:
@@ -259,6 +259,6 @@ class Engine:
         plot = self._plot(overload, wide)
         with self.workspace() as workspace:
             results, count = self._run(self.discretisation.system, workspace, row, plot)
-        if results[0, STATUS] == UNFORESEEN:
-            return self.wider.path(row, overload, wide=wide)
+        if results[0, STATUS] == OUTSIDE_PRUNED_RANGE:
+            return self.less_pruned.path(row, overload, wide=wide)
         return plot.curve[:count], results[0]

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.input.expressions import Expression
-from ...solvers.samples.batch import FIRST_OUTPUT
+from ...solvers.samples.columns import FIRST_OUTPUT
 from ..input.definition import Definition
 from ..input.stages import judged_by, settings
 from ..structure.scopes import Scopes

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
-from ...solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
+from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.touched_samples import SampleWarning
 from ..input.definition import Definition
 from ..structure.structure import Structure
@@ -18,7 +18,7 @@ OF_FENDER = ("fender_deflection", "fender_energy")
 """The outputs that such a case takes over as they are, with `berthing_deflection`."""
 
 
-class Source(Protocol):
+class BerthingSource(Protocol):
     """The engine of a berthing."""
 
     columns: int
@@ -30,7 +30,7 @@ class Source(Protocol):
         """A row of results for each row of parameters."""
 
 
-Sources = Callable[[str, str], Source]
+Sources = Callable[[str, str], BerthingSource]
 """Gives the engine of a berthing, on the structure of the case that takes its reaction."""
 
 
@@ -70,7 +70,7 @@ class Reactions:
             for column in self._taken_over(engine, own_ship):
                 results[:, column] = np.maximum(results[:, column], theirs[:, column])
 
-    def _taken_over(self, engine: Source, own_ship: Any) -> Iterator[int]:
+    def _taken_over(self, engine: BerthingSource, own_ship: Any) -> Iterator[int]:
         ship = engine.nominal.case.berthing
         for column, output in enumerate(self._model.outputs.values(), FIRST_OUTPUT):
             of_fender = output.quantity in OF_FENDER and ship and output.fender == ship.fender

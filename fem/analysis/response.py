@@ -17,7 +17,7 @@ from ...core.notices import Notice
 from ...core.simd.lanes import LANES
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
 from ...core.threads import are_all_busy, share_out, thread_count
-from ...solvers.samples.batch import FIRST_OUTPUT, SHARE, STATUS
+from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.case_audit import audit_case, case_named
 from ..audit.touched_samples import warnings_of
 from ..input.case_parts import has_ship, sources_of
@@ -26,7 +26,7 @@ from ..input.stage_notes import overridden
 from ..input.stages import SECOND_ORDER_SHARE, chain, has_history, judged_by, settings
 from ..structure.characteristic import characteristic_notes, characteristic_values
 from .answers import Answer, Batch, announced
-from .attempts import Attempt, Solve, Table, attempt_of
+from .attempts import AnswerTable, Attempt, Solve, attempt_of
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shift, Shifts, ripples
 from .refusals import refusal
 from .variants import amplified_outputs
@@ -155,7 +155,9 @@ class Response:
             )
         return row, self._slopes(table, steps)
 
-    def _nearby(self, attempt: Attempt, shifted: dict[str, Values], count: int) -> Table | None:
+    def _nearby(
+        self, attempt: Attempt, shifted: dict[str, Values], count: int
+    ) -> AnswerTable | None:
         """The answers for a sample and those close to it; or None if each needs a solve in full."""
         if (engine := attempt.engine) is None:
             return attempt.own_table(shifted, attempt.solve(shifted, count).T.copy())
@@ -169,7 +171,7 @@ class Response:
             return None
         return attempt.own_table(shifted, results.T.copy())
 
-    def _around(self, given: Mapping[str, float], shift: Shift) -> tuple[Table, Values]:
+    def _around(self, given: Mapping[str, float], shift: Shift) -> tuple[AnswerTable, Values]:
         """A sample and both sides of each parameter, solved in full; and the steps to those.
 
         A side that collapses has no answer.
@@ -180,7 +182,7 @@ class Response:
             values[1:][table.status[1:] == COLLAPSED] = np.nan
         return table, steps
 
-    def _slopes(self, table: Table, steps: Values) -> dict[str, Values]:
+    def _slopes(self, table: AnswerTable, steps: Values) -> dict[str, Values]:
         """The derivatives of each quantity, from the answers around a sample."""
         names = [*self.model.outputs, *self._limit_states]
         values = np.array([table.values[x] for x in names]).reshape(len(names), len(table.status))
@@ -230,11 +232,11 @@ class Response:
             return given
         return {name: x + np.zeros(count) for name, x in self._completed(given).items()}
 
-    def _table(self, given: dict[str, Values], count: int) -> Table:
+    def _table(self, given: dict[str, Values], count: int) -> AnswerTable:
         values = self._spread(given, count)
         return self._attempt.table(values, self._attempt.solve(values, count))
 
-    def _answer(self, given: Mapping[str, float], table: Table) -> Answer:
+    def _answer(self, given: Mapping[str, float], table: AnswerTable) -> Answer:
         """The first row of a table. Raises if it holds no answer."""
         if table.status[0] == INVALID:
             raise self._why_invalid(given)

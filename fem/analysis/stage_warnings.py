@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED
-from ...solvers.samples.batch import STATUS
+from ...solvers.samples.columns import STATUS
 from ..audit.touched_samples import SampleWarning
 from ..structure.transitions import Transition
 
 DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacked", "change": ""}
 
 
-class Leg(NamedTuple):
+class TransitionWarnings(NamedTuple):
     """A transition, with warnings that read its own columns of results."""
 
     transition: Transition
@@ -30,7 +30,7 @@ class Leg(NamedTuple):
         return warning._replace(touches=lambda x: (x[earliness] == 0.0) * warning.touches(x[own]))
 
 
-def along_the_way(way: Sequence[Leg]) -> Iterator[SampleWarning]:
+def along_the_way(way: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
     """Those of the last transition, and then of each one before it."""
     *earlier, last = way
     goal, first = f"cases.{last.transition.case}", last.columns

@@ -15,10 +15,10 @@ from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
 from ...core.simd.lanes import LANES
 from ...core.statuses import CONVERGED, INVALID
-from ...solvers.samples.batch import FIRST_OUTPUT, FORCE, SHARE, STATUS
+from ...solvers.samples.columns import FIRST_OUTPUT, FORCE, SHARE, STATUS
 from ...solvers.samples.direct_ship import Guess
 from ...solvers.samples.from_rest import Plot
-from ...solvers.samples.inheritance import FIRST_DOF, States
+from ...solvers.samples.inheritance import FIRST_DOF, StageStates
 from ...solvers.samples.staged import Schedule, solve_stage
 from ...solvers.system import System, Workspace
 from ..input.case_parts import sources_of
@@ -31,10 +31,10 @@ from ..structure.transitions import Transition, transitions
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
 from .margins import StageColumns
 from .reactions import Reactions, Sources
-from .stage_warnings import Leg, along_the_way
-from .step_counts import STEP_ERROR, Trial, of_steps, step_count
+from .stage_warnings import TransitionWarnings, along_the_way
+from .step_counts import STEP_ERROR, NominalEnd, of_steps, step_count
 
-AT_REST = States(LaneArray(0), 0)
+AT_REST = StageStates(LaneArray(0), 0)
 STATE_BYTES, MOST_GROUPS = 2**21, 64
 """Samples go through all stages in so many groups of four that their states stay in the cache."""
 LEAST_SHIP_STEPS = 8
@@ -43,10 +43,10 @@ MORE_DEPENDENT = 2.0
 """A sample gets more steps if it depends on its path over so many times as much as the nominal."""
 
 
-class Reached(NamedTuple):
+class TransitionEnd(NamedTuple):
     """Some samples at the end of a transition."""
 
-    states: States
+    states: StageStates
     results: Values
     points: int
     """How many were noted in the plot."""
@@ -94,12 +94,12 @@ class StageEngine(Engine):
         """The column of how many transitions before this one a sample has collapsed."""
         self.columns = sum(x._own for x in self.way)
         self._named = slice(FIRST_OUTPUT, FIRST_OUTPUT + len(model.outputs))
-        self._spare: list[States] = []
-        self._last: tuple[bytes, Reached] | None = None
+        self._spare: list[StageStates] = []
+        self._last: tuple[bytes, TransitionEnd] | None = None
         self._schedule, error = self._nominal_schedule()
         warnings = [*self.sample_warnings, *of_steps(error)]
         judged = transition.kind == "change" and bool(judged_by(model, transition.case))
-        self._leg = Leg(transition, warnings, self._own, self._earliness, judged)
+        self._leg = TransitionWarnings(transition, warnings, self._own, self._earliness, judged)
         self.sample_warnings = list(along_the_way([x._leg for x in self.way]))
 
     @property
@@ -187,11 +187,11 @@ class StageEngine(Engine):
         size = max(x._tables.state.size for x in self.way)
         return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
 
-    def _states(self, groups: int) -> States:
-        return States(LaneArray(groups * self._tables.state.size), self._tables.state.size)
+    def _states(self, groups: int) -> StageStates:
+        return StageStates(LaneArray(groups * self._tables.state.size), self._tables.state.size)
 
     @contextmanager
-    def _spare_states(self) -> Iterator[States]:
+    def _spare_states(self) -> Iterator[StageStates]:
         """Room that no other thread is using, for the states of any transition on the way."""
         try:
             states = self._spare.pop()
@@ -200,14 +200,14 @@ class StageEngine(Engine):
         yield states
         self._spare.append(states)
 
-    def _before(self, row: Values) -> Reached | None:
+    def _before(self, row: Values) -> TransitionEnd | None:
         """One sample at the start of this transition."""
         reached = None
         for engine in self.way[:-1]:
             reached = engine._alone(row, reached)
         return reached
 
-    def _alone(self, row: Values, before: Reached | None = None) -> Reached:
+    def _alone(self, row: Values, before: TransitionEnd | None = None) -> TransitionEnd:
         """One sample at its end, solved unless it was the last."""
         if (last := self._last) is not None and last[0] == row.tobytes():
             return last[1]
@@ -218,9 +218,9 @@ class StageEngine(Engine):
         self,
         workspace: Workspace,
         row: Values,
-        before: Reached | None,
+        before: TransitionEnd | None,
         system: System | None = None,
-    ) -> Reached:
+    ) -> TransitionEnd:
         """Solve one sample and keep it, so that the cases which follow share it."""
         reached = self._step(workspace, row, before, self._states(1), system=system)
         self._last = row.tobytes(), reached
@@ -230,13 +230,13 @@ class StageEngine(Engine):
         self,
         workspace: Workspace,
         rows: Values,
-        before: Reached | None,
-        after: States,
+        before: TransitionEnd | None,
+        after: StageStates,
         *,
         system: System | None = None,
         schedule: Schedule | None = None,
         plot: Plot = NO_PLOT,
-    ) -> Reached:
+    ) -> TransitionEnd:
         """Solve this transition."""
         own, system = np.zeros((len(rows), self._own)), system or self.discretisation.system
         tables = self._tables.inheritance, schedule or self._schedule
@@ -246,14 +246,14 @@ class StageEngine(Engine):
         if found:
             self._amend(own, found)
         if before is None or self.earlier is None:
-            return Reached(after, own, count)
+            return TransitionEnd(after, own, count)
         lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
         if np.count_nonzero(lost):
             earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
             shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
             own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
-        return Reached(after, np.concatenate([own, before.results], axis=1), count)
+        return TransitionEnd(after, np.concatenate([own, before.results], axis=1), count)
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:
         """And the error that its steps leave."""
@@ -264,7 +264,7 @@ class StageEngine(Engine):
         loaded = self.nominal.case.yielding and system.preloaded
         tried: dict[int, tuple[Schedule, float]] = {}
 
-        def solve(count: int) -> Trial | None:
+        def solve(count: int) -> NominalEnd | None:
             steps = count if earlier or loaded else 1
             ship_steps = max(count, LEAST_SHIP_STEPS if earlier else 0)
             guide = np.zeros((steps, system.free))
@@ -275,12 +275,12 @@ class StageEngine(Engine):
                 reached = self._step(workspace, row, before, self._states(1), schedule=schedule)
                 results, moved = reached.results[0], workspace.u.values[:, 0].copy()
             tried[count] = schedule, results[self._own - 1]
-            return Trial(moved, results[self._named]) if results[STATUS] == CONVERGED else None
+            return NominalEnd(moved, results[self._named]) if results[STATUS] == CONVERGED else None
 
-        start = Trial(np.zeros(1), np.zeros(1))
+        start = NominalEnd(np.zeros(1), np.zeros(1))
         if before and earlier:
             dofs = slice(FIRST_DOF, FIRST_DOF + earlier.discretisation.dof_count)
-            start = Trial(before.states.values.values[dofs, 0], before.results[0, self._named])
+            start = NominalEnd(before.states.values.values[dofs, 0], before.results[0, self._named])
         count, error = step_count(solve, start) if earlier or ship or loaded else (1, 0.0)
         count = int(np.ceil(count * max(self._model.refinement, 1.0)))
         solve(count)
@@ -291,7 +291,7 @@ class StageEngine(Engine):
             schedule = schedule._replace(guess=self._guess(row, before, schedule))
         return schedule, error
 
-    def _guess(self, row: Values, before: Reached | None, schedule: Schedule) -> Guess:
+    def _guess(self, row: Values, before: TransitionEnd | None, schedule: Schedule) -> Guess:
         """Where a berthing in one step starts. With `refinement`, every ship takes its path."""
         with self.workspace() as workspace:
             results = self._step(

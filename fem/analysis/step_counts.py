@@ -10,7 +10,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import CONVERGED
-from ...solvers.samples.batch import STATUS
+from ...solvers.samples.columns import STATUS
 from ..audit.touched_samples import SampleWarning
 
 COUNTS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64)
@@ -26,21 +26,21 @@ UNTRIED = 12
 """The count where the nominal model does not reach the end of the stage."""
 
 
-class Trial(NamedTuple):
+class NominalEnd(NamedTuple):
     """The nominal model at the end of a stage."""
 
     displacements: Values
     outputs: Values
 
 
-def step_count(solve: Callable[[int], Trial | None], start: Trial) -> tuple[int, float]:
+def step_count(solve: Callable[[int], NominalEnd | None], start: NominalEnd) -> tuple[int, float]:
     """The least count that serves, as does the next, and its error.
 
     `solve` gives None if there is no answer.
     """
     solve = cache(solve)
 
-    def error(found: Trial, fine: Trial) -> float:
+    def error(found: NominalEnd, fine: NominalEnd) -> float:
         moved = max(
             np.abs(fine.displacements).max(), SMALL * np.abs(start.displacements).max(), 1e-9
         )

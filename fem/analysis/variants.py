@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...reliability.variables.parameters import Parameters
-from ...solvers.samples.batch import FIRST_OUTPUT
+from ...solvers.samples.columns import FIRST_OUTPUT
 from ..audit.touched_samples import Remedy
 from ..input.conditions import berthing_for
 from ..input.definition import Chains, Definition, Shared

@@ -10,7 +10,7 @@ from ...core.simd.arrays import Rows
 from ...core.simd.lanes import LANES
 from ...core.statuses import CONVERGED
 from ...reliability.variables.parameters import Parameters
-from ...solvers.samples.batch import FORCE, STATUS
+from ...solvers.samples.columns import FORCE, STATUS
 from ...solvers.samples.warm_start import WarmStart
 from ...solvers.system import LOAD_SCALE, SHIP_SCALE, OutputRow, System, Workspace
 from .predictors import NO_CHANGE, Fit

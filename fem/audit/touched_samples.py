@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.notices import Notice
 from ...core.statuses import COLLAPSED, CONVERGED
-from ...solvers.samples.batch import STATUS
+from ...solvers.samples.columns import STATUS
 from .relevance import Relevance
 
 Remedy = Literal["memory", "second order", "finer mesh"]

@@ -17,7 +17,7 @@ from ...core.input.schema import (
     Triple,
     number_or_pair,
 )
-from ...elements.checks.catalogue import CHECKS, Check
+from ...elements.checks.catalogue import CHECKS, CheckKind
 from ...elements.checks.keys import CheckKeys
 from ...soil.base.factors import SoilFactors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
@@ -130,7 +130,7 @@ class Output(CheckKeys, _Subject):
         if given_keys(self, *SUBJECTS) != {subject} - {None}:
             keys = f"`{subject}` and no other key" if subject else "no other key"
             raise ModelError(f"the quantity {self.quantity!r} takes {keys}.")
-        own = CHECKS.get(self.quantity, Check())
+        own = CHECKS.get(self.quantity, CheckKind())
         for key in sorted(self.model_fields_set & CheckKeys.model_fields.keys() - set(own.keys)):
             takers = " or ".join(name for name, check in CHECKS.items() if key in check.keys)
             raise ModelError(f"`{key}` goes with the quantity {takers} only.")

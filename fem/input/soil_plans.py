@@ -19,9 +19,9 @@ from ...soil.base.varying import Source
 from ...soil.cpt.columns import Columns
 from ...soil.cpt.robertson import ASSUMED_WEIGHT
 from ...soil.cpt.sounding import AREA_RATIO
-from ...soil.keys_by_level import CELLS_PER_LENGTH, Cells
+from ...soil.keys_by_level import CELLS_PER_LENGTH, FieldCells
 from ...soil.model_factors import FACTORS
-from ...soil.plan import Key, Plan, keys_by_level, levels_of
+from ...soil.plan import Key, SiteData, keys_by_level, levels_of
 from ...soil.profile import Soil
 
 
@@ -55,7 +55,7 @@ class SoilPlans:
             (float(max(min(top, highest), bottom)), float(bottom))
             for top, bottom in pairwise(edges)
         ]
-        plan = Plan(keys, nominal)
+        plan = SiteData(keys, nominal)
         self._add_sounding(soil, plan, place)
         for key, source in keys.items():
             if isinstance(source, Source) and source.cov is not None:
@@ -67,7 +67,7 @@ class SoilPlans:
         soil._plan = plan
         return soil
 
-    def _add_sounding(self, soil: Soil, plan: Plan, place: str) -> None:
+    def _add_sounding(self, soil: Soil, plan: SiteData, place: str) -> None:
         read = {
             f"{place}.layers[{index}].{path}": x.cpt
             for (index, path), x in plan.keys.items()
@@ -114,7 +114,7 @@ class SoilPlans:
 
     def _field(
         self, soil: str, key: Key, source: Source, bounds: tuple[float, float]
-    ) -> dict[str, Cells]:
+    ) -> dict[str, FieldCells]:
         place, model = f"soils.{soil}.layers[{key[0]}].{key[1]}", self._model
         lengths = source.correlation_length, source.horizontal_length
         read = self._known.behind(name for _, x in expressions_in(lengths) for name in x.names)
@@ -141,12 +141,14 @@ class SoilPlans:
             plan = resolve(model.nodes[head], self._scope, Unchecked(), "")[:2] if head else (0, 0)
             if name not in self._known.vectors:
                 self.parameters[name] = _factors(source, place, edges, plan)
-            found[member] = Cells(edges.tolist(), [f"{name}[{i}]" for i in range(1, len(edges))])
+            found[member] = FieldCells(
+                edges.tolist(), [f"{name}[{i}]" for i in range(1, len(edges))]
+            )
             levels = 0.5 * (edges[1:] + edges[:-1])
             self.fields[name] = {"key": place, "member": member or None, "levels": levels}
         return found
 
-    def _cut_fields(self, plan: Plan, edges: list[float], place: str) -> Iterator[Notice]:
+    def _cut_fields(self, plan: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
         """Where the boundary of a thin layer takes away a correlation that was asked for."""
         for index, key in (x for x in plan.cells if (x[0] + 1, x[1]) in plan.cells):
             length = self._nominal(getattr(plan.keys[index, key], "correlation_length", 0.0), place)
@@ -170,7 +172,7 @@ class SoilPlans:
             name += "_"
         return name
 
-    def _add_factors(self, soil: Soil, plan: Plan, place: str) -> None:
+    def _add_factors(self, soil: Soil, plan: SiteData, place: str) -> None:
         laws = dict.fromkeys(x.model for x in soil.layers) if soil.model_factor else {}
         for law, factor in ((x, FACTORS[x]) for x in laws if x in FACTORS):
             plan.factors[law] = name = f"model_{law}"
@@ -189,7 +191,7 @@ class SoilPlans:
             )
 
 
-def _left_apart(soil: Soil, plan: Plan, place: str) -> Iterator[Notice]:
+def _left_apart(soil: Soil, plan: SiteData, place: str) -> Iterator[Notice]:
     """Where a layer has changed the cone's resistance, and its axial law reads that as it was."""
     for index, layer in enumerate(soil.layers):
         axial = [plan.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]

@@ -14,7 +14,7 @@ from ...core.tape.tracing import Real, clip, is_known
 from ...meshes.grading import spread_nodes
 from ...meshes.intervals import in_order
 from ..structure.spans import SpanProperties
-from .hinge_sizes import HINGE_LENGTH, OF_DEPTH, SLIVER, HingeSizes, Zone
+from .hinge_sizes import HINGE_LENGTH, OF_DEPTH, SLIVER, HingeSizes, SectionZone
 from .meshing import SpanMesh
 
 GRADING = 0.8
@@ -114,7 +114,7 @@ def _with_moving(a: Anchor, b: Anchor, marks: Sequence[Mark]) -> list[Anchor]:
     return _kept_apart(a, b, inner, [0.04 * (b.position - a.position) / count] * (len(inner) + 1))
 
 
-def _distances(a: Anchor, b: Anchor, zone: Zone, sizes: HingeSizes) -> list[float]:
+def _distances(a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes) -> list[float]:
     """The nominal distances of the nodes from the first anchor. A hinge at one ends on a node."""
     length, hinge = b.nominal - a.nominal, zone.hinge
     least = sizes.least
@@ -139,7 +139,9 @@ def _distances(a: Anchor, b: Anchor, zone: Zone, sizes: HingeSizes) -> list[floa
     return found
 
 
-def _cell_starts(distances: Sequence[float], ends: tuple[bool, bool], zone: Zone) -> list[bool]:
+def _cell_starts(
+    distances: Sequence[float], ends: tuple[bool, bool], zone: SectionZone
+) -> list[bool]:
     """A cell at a corner is a hinge long. Any other holds a hinge that spreads both ways."""
     length, hinge, starts, last = distances[-1], zone.hinge, [True], 0.0
     stop = length - hinge if ends[1] and length > 3.0 * hinge else length
@@ -151,7 +153,7 @@ def _cell_starts(distances: Sequence[float], ends: tuple[bool, bool], zone: Zone
 
 
 def _stretch(
-    a: Anchor, b: Anchor, zone: Zone, sizes: HingeSizes, refinement: float
+    a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes, refinement: float
 ) -> Iterator[tuple[Real, bool]]:
     """The end of each element, and whether it starts a cell. `refinement` keeps the cells."""
     a, b = (x._replace(graded=x.graded and zone.yields) for x in (a, b))

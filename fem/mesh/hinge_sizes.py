@@ -33,7 +33,7 @@ SLIVER = 0.01
 PROBES = 400
 
 
-class Zone(NamedTuple):
+class SectionZone(NamedTuple):
     """A length of a span with one section."""
 
     key: tuple[int, ...]
@@ -51,7 +51,7 @@ class Zone(NamedTuple):
 class HingeSizes(NamedTuple):
     """The size of the elements at some positions, and at a corner of the moment."""
 
-    zones: list[Zone]
+    zones: list[SectionZone]
     positions: Values
     sizes: Values
     least: float
@@ -81,7 +81,7 @@ def _hinge(section: SectionProperties, shear_span: float) -> float:
     return float(np.clip(own, SHORTEST_HINGE * depth, HINGE_LENGTH * depth))
 
 
-def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[Zone]:
+def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[SectionZone]:
     """At a step, only the weaker side gets a hinge. That of concrete is too rough to tell."""
     span, bounds = stages[0], [0.0, *stages[0].steps, stages[0].length]
     kept = [
@@ -100,7 +100,7 @@ def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[Zone]:
     for before, i, after, (a, b) in zip([None, *kept], kept, [*kept[1:], None], ends, strict=False):
         own, graded = span.sections[i], (is_weaker(i, before), is_weaker(i, after))
         sizes = _depth(own), _hinge(own, shear_span)
-        zones.append(Zone(span.zones[i], a, b, *sizes, can_yield(own), graded))
+        zones.append(SectionZone(span.zones[i], a, b, *sizes, can_yield(own), graded))
     return zones
 
 

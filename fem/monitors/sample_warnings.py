@@ -22,13 +22,7 @@ from ...solvers.buckling import LEAST_FACTOR
 from ...solvers.outputs.quantities import monitors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.connectors import EXTENSION
-from ...solvers.samples.batch import (
-    DISPLACEMENT,
-    FIRST_OUTPUT,
-    FORCE,
-    SLENDER,
-    SNAPPED,
-)
+from ...solvers.samples.columns import DISPLACEMENT, FIRST_OUTPUT, FORCE, SLENDER, SNAPPED
 from ..audit.relevance import Relevance
 from ..audit.struts import unchecked_struts
 from ..audit.touched_samples import Remedy, SampleWarning

@@ -12,7 +12,7 @@ import numpy as np
 from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED
-from ..analysis.attempts import Table
+from ..analysis.attempts import AnswerTable
 from ..analysis.variants import amplified_outputs
 from ..audit.touched_samples import Remedy
 from ..input.stages import SECOND_ORDER_SHARE, may_be_factored
@@ -37,7 +37,7 @@ def close_call(result: Result) -> list[Notice]:
     return [*_in_exact_analysis(result), *_at_characteristic_values(result)]
 
 
-def _failed(table: Table, limits: list[str], checks: list[str]) -> list[str]:
+def _failed(table: AnswerTable, limits: list[str], checks: list[str]) -> list[str]:
     """The limit states and checks that the first sample of a table fails."""
     exceeded = [x for x in checks if table.values[x][0] > 1.0]
     return [x for x in limits if table.values[x][0] < 0.0] + exceeded

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
-from ...core.statuses import STATUSES, UNFORESEEN
-from ...solvers.samples.batch import FACTOR, STATUS
+from ...core.statuses import OUTSIDE_PRUNED_RANGE, STATUSES
+from ...solvers.samples.columns import FACTOR, STATUS
 from ..analysis.attempts import Attempt
 from ..analysis.engine import Engine
 from ..audit.case_audit import audit_case
@@ -29,12 +29,12 @@ def full_solve(
     last = engine.last_reached(row)
     with last.workspace() as workspace:
         own = last.solve_in_full(workspace, row)
-        is_foreseen = own[0, STATUS] != UNFORESEEN
+        is_foreseen = own[0, STATUS] != OUTSIDE_PRUNED_RANGE
         if is_foreseen and not engine.is_coarse_for(own)[0]:
             reached = last.structure_at(dict(given), float(own[0, FACTOR]), structure)
             solution = Solution(last, reached, workspace, row, own[0])
             return solution, own if last is engine else engine.solve(row)
-    return full_solve(engine.for_collapse if is_foreseen else engine.wider, structure, given)
+    return full_solve(engine.for_collapse if is_foreseen else engine.less_pruned, structure, given)
 
 
 class Solved(NamedTuple):

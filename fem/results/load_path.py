@@ -12,7 +12,7 @@ from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, NOT_CONVERGED
 from ...elements.axes import DOF_NAMES, REACTIONS
 from ...solvers.path.plotting import FIRST_VALUE
-from ...solvers.samples.batch import FACTOR, FORCE, STATUS
+from ...solvers.samples.columns import FACTOR, FORCE, STATUS
 from ..analysis.attempts import Attempt, attempt_of
 from ..analysis.engine import Engine
 from ..analysis.refusals import refusal

@@ -11,7 +11,7 @@ from ...core.aliases import Indices
 from ...core.input.audit import Audit, Unchecked
 from ...core.simd.arrays import Rows
 from ...core.tape.tracing import Recorder
-from ...solvers.samples.inheritance import FIRST_DOF, Block, Inheritance
+from ...solvers.samples.inheritance import FIRST_DOF, CopiedRun, Inheritance
 from ...solvers.system import Entry
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
@@ -118,8 +118,8 @@ def build_stage(
         start + max((x.stop for x in history.values()), default=0),
     )
     inheritance = Inheritance(
-        Rows(Block, _same_dofs(state, earlier)),
-        Rows(Block, _same_history(history, earlier)),
+        Rows(CopiedRun, _same_dofs(state, earlier)),
+        Rows(CopiedRun, _same_history(history, earlier)),
         *(Rows(Entry, [Entry(number[dof], at) for dof, at in x]) for x in (held, built)),
     )
     return Staged(discretisation, inheritance, state)
@@ -179,19 +179,19 @@ def _add_offsets(
     return held, built
 
 
-def _same_dofs(own: StateMap, earlier: StateMap | None) -> list[Block]:
+def _same_dofs(own: StateMap, earlier: StateMap | None) -> list[CopiedRun]:
     shared = [key for key in own.dofs if earlier and key in earlier.dofs]
     if earlier is None or not shared:
         return []
     pairs = np.array([np.concatenate([x.dofs[key] for key in shared]) for x in (own, earlier)])
     pairs = pairs[:, np.argsort(pairs[0])]
     runs = np.split(pairs, 1 + np.flatnonzero((np.diff(pairs) != 1).any(axis=0)), axis=1)
-    return [Block(x[0, 0], FIRST_DOF + x[1, 0], x.shape[1]) for x in runs]
+    return [CopiedRun(x[0, 0], FIRST_DOF + x[1, 0], x.shape[1]) for x in runs]
 
 
-def _same_history(own: dict[Key, range], earlier: StateMap | None) -> list[Block]:
+def _same_history(own: dict[Key, range], earlier: StateMap | None) -> list[CopiedRun]:
     pairs = [
         (x, earlier.history[key]) for key, x in own.items() if earlier and key in earlier.history
     ]
     assert all(len(new) == len(old) for new, old in pairs), "stages must share their Gauss points"
-    return [Block(new.start, old.start, len(new)) for new, old in pairs]
+    return [CopiedRun(new.start, old.start, len(new)) for new, old in pairs]

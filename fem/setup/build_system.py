@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.input.audit import Audit
-from ...core.tape.pruning import Foresight
+from ...core.tape.pruning import TapePruning
 from ...core.tape.tracing import Recorder, is_known, is_zero
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
@@ -71,7 +71,7 @@ def _record(
     recorder, audit = Recorder(named + (len(family.inputs[str(case)]) if family else 0)), Audit()
     imposed = recorder.varying_input()
     if reach < len(REACHES):
-        Foresight(recorder, Trials(model._parameters, REACHES[reach]))
+        TapePruning(recorder, Trials(model._parameters, REACHES[reach]))
     with recording():
         scopes = TracedScopes(model, recorder, sources)
         loading = family.loading(model, scopes, recorder.inputs[named:], audit) if family else None

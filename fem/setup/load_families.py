@@ -51,7 +51,7 @@ FREE = (
 OF_STRUCTURE = ("without", "soil_factors", "group_effect", "wall_factor")
 
 
-class Slot(NamedTuple):
+class LoadSlot(NamedTuple):
     """A load, a ship, or with no `table` the self-weight, as its first case has it."""
 
     place: str
@@ -68,7 +68,7 @@ class Use(NamedTuple):
     """A slot in one case. The first of its numbers is the factor."""
 
     key: str
-    slot: Slot
+    slot: LoadSlot
     numbers: list[float]
     fixed: bool
     """Whether all cases of the family must have it."""
@@ -86,7 +86,7 @@ class LoadFamily:
     """Its cases, its slots, and the numbers that each case gives those."""
 
     def __init__(self) -> None:
-        self._slots: dict[tuple[str, int], tuple[Slot, list[float]]] = {}
+        self._slots: dict[tuple[str, int], tuple[LoadSlot, list[float]]] = {}
         self._uses: dict[str, dict[tuple[str, int], list[float]]] = {}
 
     @property
@@ -147,7 +147,7 @@ class LoadFamily:
 
 
 def _resolved(
-    slot: Slot, numbers: Iterator[Real], scopes: Scopes, audit: Audit
+    slot: LoadSlot, numbers: Iterator[Real], scopes: Scopes, audit: Audit
 ) -> tuple[Real, Any]:
     """The factor and the table. In a case without them, their expressions may give anything."""
     coefficient, free = next(numbers), _mapped(slot.free, lambda _: next(numbers))
@@ -204,7 +204,7 @@ class _Sorter:
         numbers = [float(math.prod(x for x in factors if not isinstance(x, Expression)))]
         key = repr((text, _mapped(free, numbers.append), written, source))
         is_ship = isinstance(table, Berthing) and not source
-        return Use(key, Slot(place, table, free, written, source), numbers, fixed or is_ship)
+        return Use(key, LoadSlot(place, table, free, written, source), numbers, fixed or is_ship)
 
     def uses(self, name: str) -> list[Use] | None:
         """Those of a case that can share a set-up."""

@@ -24,7 +24,7 @@ IN_LINE = 0.02
 Pair = tuple[Real, Real]
 
 
-class Piece(NamedTuple):
+class LineSpan(NamedTuple):
     """A span of a line: its member, its place in that, and its two nodes."""
 
     member: str
@@ -32,7 +32,7 @@ class Piece(NamedTuple):
     nodes: tuple[str, str]
 
 
-class Strip(NamedTuple):
+class TributaryStrip(NamedTuple):
     """A width of deck that a line carries, which varies linearly between two places along it."""
 
     start: Real
@@ -62,7 +62,7 @@ class Deck:
     ) -> None:
         self._members, self._load, self._audit, self._place = members, load, audit, place
         pieces = [
-            Piece(name, i, (span.nodes[0], str(span.nodes[1])))
+            LineSpan(name, i, (span.nodes[0], str(span.nodes[1])))
             for name in load.on
             for i, span in enumerate(members[name])
         ]
@@ -83,11 +83,11 @@ class Deck:
     def _refuse(self, problem: str) -> None:
         self._audit.refuse(f"{self._place}: {problem}", self._place)
 
-    def _lines_along(self, pieces: list[Piece], axis: int) -> list[list[Piece]]:
+    def _lines_along(self, pieces: list[LineSpan], axis: int) -> list[list[LineSpan]]:
         """In the order in which they lie across that axis."""
-        lines: list[list[Piece]] = []
+        lines: list[list[LineSpan]] = []
 
-        def across(piece: Piece, end: int = 0) -> float:
+        def across(piece: LineSpan, end: int = 0) -> float:
             return float(self._nominal[piece.nodes[end]][1 - axis])
 
         for piece in sorted(pieces, key=across):
@@ -138,7 +138,7 @@ class Deck:
                     self._two_way(axis, index, offsets, extents)
                 else:
                     width = _by_lever(offsets[axis], index, extents[1 - axis])
-                    self._put(axis, line, Strip(*extents[axis], width, width))
+                    self._put(axis, line, TributaryStrip(*extents[axis], width, width))
         if not all(counts):
             (low, high), lines = extents[counts.index(0)], offsets[1 - counts.index(0)]
             reach = lines[-1] - lines[0]
@@ -179,11 +179,11 @@ class Deck:
                     for strip in _trapezoid(a, b, first, last):
                         self._put(axis, near, _within(strip, *extents[axis]))
 
-    def _overlap(self, piece: Piece, axis: int, low: float, high: float) -> float:
+    def _overlap(self, piece: LineSpan, axis: int, low: float, high: float) -> float:
         a, b = sorted(self._nominal[x][axis] for x in piece.nodes)
         return float(min(b, high) - max(a, low))
 
-    def _put(self, axis: int, pieces: list[Piece], strip: Strip) -> None:
+    def _put(self, axis: int, pieces: list[LineSpan], strip: TributaryStrip) -> None:
         """Each span takes what lies over it."""
         covered = 0.0
         for member, index, nodes in pieces:
@@ -212,21 +212,21 @@ class Deck:
         )
 
 
-def _within(strip: Strip, low: Real, high: Real) -> Strip:
+def _within(strip: TributaryStrip, low: Real, high: Real) -> TributaryStrip:
     """What a strip has between two places."""
     start, end = clip(strip.start, low, high), clip(strip.end, low, high)
     length, rise = np.maximum(strip.end - strip.start, TINY), strip.last - strip.first
     first, last = (
         strip.first + rise * clip((x - strip.start) / length, 0.0, 1.0) for x in (start, end)
     )
-    return Strip(start, end, first, last)
+    return TributaryStrip(start, end, first, last)
 
 
-def _trapezoid(start: Real, end: Real, near: Real, far: Real) -> Iterator[Strip]:
+def _trapezoid(start: Real, end: Real, near: Real, far: Real) -> Iterator[TributaryStrip]:
     """What one side of a panel takes of a load that lies between two distances from it."""
-    yield Strip(start + near, start + far, 0.0, far - near)
-    yield Strip(start + far, np.maximum(end - far, start + far), far - near, far - near)
-    yield Strip(end - far, end - near, far - near, 0.0)
+    yield TributaryStrip(start + near, start + far, 0.0, far - near)
+    yield TributaryStrip(start + far, np.maximum(end - far, start + far), far - near, far - near)
+    yield TributaryStrip(end - far, end - near, far - near, 0.0)
 
 
 def _by_lever(offsets: list[Real], index: int, extent: Pair) -> Real:

@@ -11,7 +11,7 @@ from ...core.input.audit import Unchecked
 from ...core.notices import Concern, Notice, with_their_cases
 from ...core.statuses import RIGID
 from ...core.verdicts import Verdict
-from ...solvers.samples.batch import STATUS
+from ...solvers.samples.columns import STATUS
 from ..analysis.answers import Batch
 from ..analysis.response import response_of, stage_response
 from ..audit.case_audit import audit_case, case_named, with_earlier_stages

@@ -6,7 +6,7 @@ from typing import Any
 from ...core.input.expressions import Expression
 from ...core.input.schema import expressions_in
 from ...core.notices import Notice
-from ...reliability.base.space import Function
+from ...reliability.base.space import ModelFunction
 from ...reliability.updating.occasions import Quantities
 from ..analysis.response import Response, response_of
 from ..audit.relevance import voids
@@ -32,13 +32,13 @@ class Observed(Response):
         return type(self), (self.model, self.case, self._limit_states)
 
 
-class ModelWitness:
+class EvidenceCases:
     """The case None is the first, and "" is none at all."""
 
     def __init__(self, model: Definition) -> None:
         self._model, self._found = model, dict[tuple[str | None, bool], set[str]]()
 
-    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> Function:
+    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
         """One whose limit states are some quantities in a case."""
         if case == "":
             return Quantities(self._model._parameters, quantities, None)
@@ -93,7 +93,7 @@ class ModelWitness:
         can_yield = carries_on(model, case, "yielding")
         return can_yield and any(shows_damage(model.outputs[name]) for name in outputs)
 
-    def first_yield(self, case: str | None) -> Function | None:
+    def first_yield(self, case: str | None) -> ModelFunction | None:
         """A function whose margins turn negative when some part of a case first yields."""
         model, margins = with_yield_margins(self._model, str(case))
-        return ModelWitness(model).function(case, margins) if margins else None
+        return EvidenceCases(model).function(case, margins) if margins else None

@@ -14,7 +14,7 @@ from ..audit.case_audit import case_named, cases_named
 from ..input.definition import Definition
 from ..input.stages import chain, is_factored, judged_by, qualified_limit_states, whole_cases
 from ..mesh.mesh_limit import require_meshes_within_limit
-from .evidence_model import ModelWitness
+from .evidence_model import EvidenceCases
 from .reliability_function import CasesFunction, ResponseFunction
 from .stored_cases import Cases, stored_cases
 from .worst_places import with_worst_places
@@ -97,7 +97,7 @@ def _of_cases(
         systems, left_out = _systems(model, response._limit_states)
         function = ResponseFunction(response, [*notes, *left_out])
         tables = model.model_copy(update={"systems": systems})
-        return Problem._of(function, ModelWitness(model), tables, model._parameters)
+        return Problem._of(function, EvidenceCases(model), tables, model._parameters)
     require_meshes_within_limit(model, cases)
     if not as_listed:
         model, swept = with_worst_places(model, cases, {})
@@ -110,7 +110,7 @@ def _of_cases(
     asked += [x for x in model.targets if x in known and x not in asked]
     tables = model.model_copy(update={"systems": gates | systems})
     whole = CasesFunction(functions, [*notes, *left_out])
-    return Problem._of(whole, ModelWitness(model), tables, model._parameters, asked)
+    return Problem._of(whole, EvidenceCases(model), tables, model._parameters, asked)
 
 
 def _chosen(

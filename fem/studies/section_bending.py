@@ -10,7 +10,7 @@ from ...core.simd.arrays import Rows
 from ...core.simd.lanes import LANES
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Recorder
-from ...elements.fibre_section import Section
+from ...elements.fibre_section import FibreSection
 from ...elements.interaction import combined
 from ...elements.sections.makeup import RUPTURE, Makeup, Reach
 from ...elements.sections.strains import ROLES
@@ -55,7 +55,7 @@ class Bender:
         }
         self._tables, program = memory_rows.Yielding(**none, **written.rows()), registers.program()
         first = len(program.constants)
-        self._sections = Section(point, first), Section(cell, first + size)
+        self._sections = FibreSection(point, first), FibreSection(cell, first + size)
         self._registers = program._replace(
             constants=np.append(program.constants, np.zeros(size + more))
         ).registers()

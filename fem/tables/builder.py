@@ -110,7 +110,7 @@ class Builder:
         self, structure: Structure, recorder: Recorder, audit: Audit, *, remembers: bool
     ) -> None:
         self.structure, self.registers, self.audit = structure, Registers(recorder), audit
-        self.dofs, self._foresight = Dofs(structure), recorder.foresight
+        self.dofs, self._pruning = Dofs(structure), recorder.pruning
         self.memory = MemoryTables(self.registers) if remembers else None
         self.element_tables = ElementTables(
             self.registers,
@@ -300,7 +300,7 @@ class Builder:
     def finish(self, shares: tuple[Real, Real], size: float, monitors: Monitors) -> Discretisation:
         """Number the unknowns, add the outputs and the monitors, and return all the tables.
 
-        `shares` are `Scalars.share` and `Scalars.push`. `size` is that of the structure [m].
+        `shares` are `Scalars.pseudo_time` and `Scalars.push`. `size` is that of the structure [m].
         """
         structure, dofs, register = self.structure, self.dofs, self.registers.of
         number, free = dofs.numbers, dofs.free
@@ -328,7 +328,7 @@ class Builder:
         constraints.values[:, :2] = number[constraints.values[:, :2]]
         coupled = np.array(self.coupled, dtype=np.int64)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
-        assumed = list(self._foresight.assumed) if self._foresight else []
+        assumed = list(self._pruning.assumed) if self._pruning else []
         valid = self.audit.validity() * (2.0 * math.prod(assumed) - 1.0)
         scalars = valid, size, energy, *self.flexibilities, *shares
         fields: dict[str, Any] = {

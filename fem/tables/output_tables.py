@@ -20,7 +20,7 @@ from ...solvers.outputs.quantities.catalogue import QUANTITIES, codes_of
 from ...solvers.outputs.quantities.connectors import PEAK_FORCE
 from ...solvers.outputs.quantities.monitors import MOST_SHIP_FORCE, REGISTER
 from ...solvers.outputs.quantities.quantity import Final, Peak, Reader
-from ...solvers.samples.batch import FIRST_OUTPUT, FORCE
+from ...solvers.samples.columns import FIRST_OUTPUT, FORCE
 from ...solvers.system import EXCESS, OutputRow
 from ..input.cases import Output
 from ..structure.members import member_lines

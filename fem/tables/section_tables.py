@@ -8,7 +8,7 @@ import numpy as np
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real
-from ...elements.sections.makeup import Concrete, Makeup, Reach, Steel, makeup_of
+from ...elements.sections.makeup import ConcreteFibres, Makeup, Reach, Steel, makeup_of
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...materials.concrete import FibreRow, fibre_history
@@ -60,10 +60,12 @@ class SectionTables:
     def _all(self, values: Iterable[Real]) -> Any:
         return tuple(map(self._registers.of, values))
 
-    def _part(self, items: Range, history: int, reach: Reach, *strains: Real) -> memory_rows.Part:
-        return memory_rows.Part(items, history, self._all(reach), *self._all(strains))
+    def _part(
+        self, items: Range, history: int, reach: Reach, *strains: Real
+    ) -> memory_rows.MaterialRow:
+        return memory_rows.MaterialRow(items, history, self._all(reach), *self._all(strains))
 
-    def _add_fibres(self, concrete: Concrete) -> Range:
+    def _add_fibres(self, concrete: ConcreteFibres) -> Range:
         self._fibres += [FibreRow(self._all(x)) for x in concrete.fibres]
         return len(self._fibres) - len(concrete.fibres), len(self._fibres)
 
@@ -83,7 +85,7 @@ class SectionTables:
         return history + 1 + PLATE_HISTORY * len(steel.plates)
 
     def _add_concrete(
-        self, concrete: Concrete, initial: Real, fibres: Range, history: int, falls: bool
+        self, concrete: ConcreteFibres, initial: Real, fibres: Range, history: int, falls: bool
     ) -> int:
         """The same."""
         material, cracks = concrete.material, concrete.material.fct is not None

@@ -33,7 +33,7 @@ def reach_of(beta: float, events: float | None) -> float:
     return (min(index_of(special.ndtr(-beta) / events), 40.0) if events else beta) + REACH
 
 
-class Search:
+class DesignPointSearch:
     """The design points of a limit state or system, and what it took to find them.
 
     It starts anew from each failure that no known point explains (Der Kiureghian and Dakessian
@@ -57,7 +57,7 @@ class Search:
         self.descents = {leaf: Descent(space, leaf) for leaf in space.trees.leaves[name]}
 
     @classmethod
-    def from_origin(cls, space: Space, name: str, events: float | None) -> "Search":
+    def from_origin(cls, space: Space, name: str, events: float | None) -> "DesignPointSearch":
         """The whole search of one limit state. It does not depend on any seed."""
         search, random = cls(space, name, events), np.random.default_rng(0)
         search._keep(search.descents[name].run(np.zeros(space.size), search._is_known))

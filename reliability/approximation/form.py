@@ -14,7 +14,7 @@ from ..base.sample_warnings import at_points, sample_warnings
 from ..base.space import Space
 from ..variables.systems import ditlevsen_bounds, plane_system
 from .descent import DesignPoint
-from .design_points import MOST_POINTS, RADII, Search
+from .design_points import MOST_POINTS, RADII, DesignPointSearch
 
 CHARACTERISTIC = 1.6448536269514722
 """The 5 % and 95 % fractiles."""
@@ -67,7 +67,7 @@ def describe(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
     return readings(space, points[0]) | {"design_points": listed}
 
 
-def _second_order(search: Search, point: DesignPoint) -> list[float] | None:
+def _second_order(search: DesignPointSearch, point: DesignPoint) -> list[float] | None:
     """The probabilities of Tvedt, Hohenbichler and Breitung. None if the surface bends too much."""
     if not point.smooth:
         return [float(special.ndtr(-point.beta))]
@@ -104,11 +104,11 @@ def _second_order(search: Search, point: DesignPoint) -> list[float] | None:
     return [float(p if side > 0.0 else 1.0 - p) for p in found] if 0.0 < found[0] < 1.0 else None
 
 
-def _cannot_fail(search: Search) -> bool:
+def _cannot_fail(search: DesignPointSearch) -> bool:
     return not search.found and search.boundary.at_origin >= 0.0
 
 
-def _no_point(search: Search) -> str:
+def _no_point(search: DesignPointSearch) -> str:
     """Why a search has no design point."""
     origin, looked = search.boundary.at_origin, f"up to about {RADII[-1]:g} standard deviations out"
     if np.isnan(origin):
@@ -129,7 +129,7 @@ def _no_point(search: Search) -> str:
     )
 
 
-def _doubts(search: Search) -> list[Notice]:
+def _doubts(search: DesignPointSearch) -> list[Notice]:
     """What a search met that a plane through a design point may not do justice to."""
     found = [] if search.points else [Notice(_no_point(search), Concern.REMARK)]
     if rough := [x for x in search.points if not x.smooth]:
@@ -174,13 +174,15 @@ class Approximation:
 
     def __init__(self, space: Space, method: str, events: float | None = None) -> None:
         self.space, self.method, self.events = space, method, events
-        self._searches: dict[str, Search] = {}
+        self._searches: dict[str, DesignPointSearch] = {}
         self._corrected: dict[str, list[list[float] | None]] = {}
 
-    def search(self, name: str) -> Search:
+    def search(self, name: str) -> DesignPointSearch:
         """The design points of a limit state."""
         if name not in self._searches:
-            self._searches[name] = search = Search.from_origin(self.space, name, self.events)
+            self._searches[name] = search = DesignPointSearch.from_origin(
+                self.space, name, self.events
+            )
             if self.method == "sorm":
                 self._corrected[name] = [_second_order(search, point) for point in search.points]
         return self._searches[name]

@@ -23,7 +23,7 @@ SAMPLE_WARNINGS = "(cautions)"
 """An optional key of a table. It maps each warning of the model to the rows that it touches."""
 
 
-class Function(Protocol):
+class ModelFunction(Protocol):
     """What the methods need of a model."""
 
     limit_states: list[str]
@@ -53,10 +53,10 @@ class Function(Protocol):
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
         """A limit state and its derivatives in the order of `values`, if it can give them."""
 
-    def narrowed(self, name: str) -> "Function":
+    def narrowed(self, name: str) -> "ModelFunction":
         """One that gives a limit state or system, and costs less if it can."""
 
-    def failing_where_warned(self) -> "Function":
+    def failing_where_warned(self) -> "ModelFunction":
         """A copy of this function that fails in each sample that a voiding warning touches."""
 
 
@@ -119,7 +119,7 @@ class Space:
 
     def __init__(
         self,
-        function: Function,
+        function: ModelFunction,
         parameters: Parameters,
         correlations: Sequence[Correlation],
         systems: Mapping[str, Gate],

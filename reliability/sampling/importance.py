@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.aliases import Values
 from ..approximation.cut_sets import CutSet, cut_sets, refined
-from ..approximation.design_points import Search
+from ..approximation.design_points import DesignPointSearch
 from ..approximation.form import Approximation
 from ..base.sample_warnings import Counts
 from ..runs.store import Summary
@@ -34,7 +34,7 @@ class Domain:
         self.space, self.name, self.samples = space, name, samples
         self.random = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[1]))
         self.searches = [approximation.search(leaf) for leaf in space.trees.leaves[name]]
-        self.search = Search(space, name, events)
+        self.search = DesignPointSearch(space, name, events)
         owners = [x.name for x in self.searches for _ in x.found]
         points = [point for x in self.searches for point in x.found]
         cuts, self._too_many = cut_sets(space.trees, name, owners, points, events)

@@ -16,8 +16,8 @@ from ..sampling.importance import Domain
 from ..sampling.lifetime import INNER, Planes, jackknifed
 from ..sampling.mixture import Mixture
 from .densities import Normal
-from .joint import Span
-from .occasions import Ledger, View
+from .joint import SurvivedPeriod
+from .occasions import SearchSpace, SolveCounter
 from .warp import Warp
 
 PROBES = 4096
@@ -51,7 +51,13 @@ class Exposure:
     """A span, for states that a `frame` makes about standard."""
 
     def __init__(
-        self, span: Span, frame: Normal, warp: Warp, seed: int, stream: int, ledger: Ledger
+        self,
+        span: SurvivedPeriod,
+        frame: Normal,
+        warp: Warp,
+        seed: int,
+        stream: int,
+        ledger: SolveCounter,
     ) -> None:
         self.span, self.frame, self.warp, last = span, frame, warp, span.years - 1
         self.each = np.isin(np.arange(len(frame.mean)), span.anew)
@@ -83,11 +89,11 @@ class Exposure:
 
     def _domain(self, year: int, seed: int, stream: int) -> Domain:
         span = self.span
-        view = View(span.occasion, self._at, self.each, self.age(year))
+        view = SearchSpace(span.occasion, self._at, self.each, self.age(year))
         events = span.events * span.years
         return Domain(Approximation(view, "form", events), span.name, PROBES, seed, stream)
 
-    def _margins(self, x: Values, years: Any, ledger: Ledger) -> Values:
+    def _margins(self, x: Values, years: Any, ledger: SolveCounter) -> Values:
         return np.asarray(self.span.occasion.table(x, ledger, self.age(years))[self.span.name])
 
     def _centres(self, count: int) -> Values:
@@ -95,13 +101,13 @@ class Exposure:
         centres = [np.zeros(len(self.each)), *(x.point.u for x in cuts[: count - 1])]
         return np.resize(centres, (count, len(self.each)))
 
-    def _histories(self, v: Values, ledger: Ledger) -> Values:
+    def _histories(self, v: Values, ledger: SolveCounter) -> Values:
         """By row and year, the margins."""
         years = self.span.years
         x = np.repeat(self._at(v), years, axis=0)
         return self._margins(x, np.tile(np.arange(years), len(v)), ledger).reshape(-1, years)
 
-    def _follow(self, random: np.random.Generator, ledger: Ledger) -> None:
+    def _follow(self, random: np.random.Generator, ledger: SolveCounter) -> None:
         """Find the turns, in samples about the origin and about the design points."""
         years, v = self.span.years, self._centres(FOLLOWED)
         margins = self._histories(v + random.standard_normal(v.shape), ledger)
@@ -116,7 +122,7 @@ class Exposure:
         lowest = np.argmin(np.nan_to_num(margins[:, ::-1], nan=np.inf), axis=1)
         self.worst = years - 1 - int(np.bincount(lowest).argmax())
 
-    def _check_turns(self, random: np.random.Generator, ledger: Ledger) -> None:
+    def _check_turns(self, random: np.random.Generator, ledger: SolveCounter) -> None:
         """Solve every year if a weakness may come and go at an age that is random."""
         if len(self.turns) == self.span.years:
             return
@@ -172,7 +178,9 @@ class Exposure:
         rows[:, :, self.each], weights = mixture.draw(random, self.inner)
         return rows, weights
 
-    def _between(self, x: Values, first: int, last: int, margins: Values, ledger: Ledger) -> None:
+    def _between(
+        self, x: Values, first: int, last: int, margins: Values, ledger: SolveCounter
+    ) -> None:
         """Give the years between two turns a margin of the right sign, by seeking its root."""
         low, high = np.full(len(x), first), np.full(len(x), last)
         a, b = margins[:, first].copy(), margins[:, last].copy()
@@ -200,7 +208,7 @@ class Exposure:
         return np.asarray(-np.expm1(np.cumsum(logs, axis=-1)))
 
     def failed(
-        self, states: Values, x: Values, random: np.random.Generator, ledger: Ledger
+        self, states: Values, x: Values, random: np.random.Generator, ledger: SolveCounter
     ) -> tuple[Values, Values, Values]:
         """By structure and year, the chance of a failure so far. An event with no answer is one.
 

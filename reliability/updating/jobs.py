@@ -10,8 +10,8 @@ from ..runs.store import Summary
 from ..sampling.monte_carlo import Job, failures
 from ..sampling.subset import LEVELS, Subset
 from .marginals import describe_states
-from .occasions import Ledger, Occasion
-from .population import Stage, resampled
+from .occasions import ModelAtTime, SolveCounter
+from .population import TemperingStep, resampled
 from .posterior import Posterior
 from .proposal import OverYears, Proposal
 
@@ -45,7 +45,7 @@ class Updated(Job):
 
     posterior: Posterior
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: Ledger) -> Weighted:
+    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
         raise NotImplementedError
 
     @property
@@ -66,12 +66,12 @@ class Updated(Job):
         return kept, weights[kept] / density[kept] * density.sum() / count
 
     def _outcomes(
-        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: Ledger
+        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: SolveCounter
     ) -> dict[str, Any]:
         return {name: _sums(weights, *failures(x)) for name, x in found.margins.items()}
 
     def __call__(self, index: int) -> Summary:
-        random, ledger = self.random(index), Ledger()
+        random, ledger = self.random(index), SolveCounter()
         found, summary = self._weighted(index, random, ledger), {}
         if np.isfinite(scale := found.log_weights.max()):
             weights = np.exp(found.log_weights - scale)
@@ -96,13 +96,13 @@ class Updated(Job):
 class WeightedPlain(Updated):
     """Plain samples, each weighted by its likelihood."""
 
-    future: Occasion
+    future: ModelAtTime
 
     @property
     def size(self) -> int:
         return int(np.clip(self.samples // FEWEST_CHUNKS, 16, 8192))
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: Ledger) -> Weighted:
+    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
         x = random.standard_normal((self.size, self.posterior.joint.size))
         logs = self.posterior.joint.log_likelihood(x, ledger) + self.posterior.rough_survival(x)
         margins, rows = {name: np.zeros(len(x)) for name in self.names}, np.isfinite(logs)
@@ -131,7 +131,7 @@ class Adaptive(Updated):
     def chunks(self) -> int:
         return max(super().chunks, FEWEST_CHUNKS)
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: Ledger) -> Weighted:
+    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
         population = self.proposal.population(random, self.size, ledger)
         rows, _, _, margins, x = population.states
         tilt = self.proposal.log_tilt(states := self.posterior.frame.at(rows), margins)
@@ -150,7 +150,7 @@ class Yearly(Adaptive):
         return super()._has_events or self.proposal.exposure.inner > 1
 
     def _outcomes(
-        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: Ledger
+        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: SolveCounter
     ) -> dict[str, Any]:
         by, lower, one = self.proposal.exposure.failed(found.states, found.x, random, ledger)
         more = {"per_event": weights @ one, "by_year": weights @ by}
@@ -163,12 +163,12 @@ class Levels(Updated, Subset):
 
     proposal: Proposal
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: Ledger) -> Weighted:
+    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
         proposal, frame = self.proposal, self.posterior.frame
         start = proposal.population(random, self.size, ledger)
         if not np.isfinite(start.log_mass):
             return Weighted(start.states.rows, start.states.x, start.log_weights, {})
-        start.refresh(Stage(1.0, proposal.spread, 3))
+        start.refresh(TemperingStep(1.0, proposal.spread, 3))
         population = proposal.descent(start.states.rows, random, ledger)
         first, safe = population.states, population.states.margin >= 0.0
         logs = np.where(safe, population.log_weights, -np.inf)

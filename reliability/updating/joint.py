@@ -14,16 +14,16 @@ from ...core.input.audit import Audit, Unchecked
 from ...core.input.expressions import Expression
 from ...core.input.schema import expressions_in, resolve
 from ..base.space import Space
-from ..variables.evidence import AGE, Evidence, Piece, pieces_of
-from .occasions import Ledger, Occasion, Witness
+from ..variables.evidence import AGE, Evidence, EvidenceItem, pieces_of
+from .occasions import EvidenceModel, ModelAtTime, SolveCounter
 
 MOST_OCCASIONS, MOST_DRAWS = 400, 2000
 
 
-class Span(NamedTuple):
+class SurvivedPeriod(NamedTuple):
     """A margin that is tried in some years, by so many `events` in each."""
 
-    occasion: Occasion
+    occasion: ModelAtTime
     name: str
     years: int
     events: float
@@ -42,7 +42,7 @@ class Seen(NamedTuple):
     """That of the readings alone."""
 
 
-def key_of(piece: Piece) -> str:
+def key_of(piece: EvidenceItem) -> str:
     """The column of its quantity."""
     return f"({piece.quantity})"
 
@@ -60,14 +60,18 @@ class Joint:
     """The evidence on a space. `rate` is the events of a year, if that is known."""
 
     def __init__(
-        self, space: Space, evidence: Mapping[str, Evidence], witness: Witness, rate: float | None
+        self,
+        space: Space,
+        evidence: Mapping[str, Evidence],
+        witness: EvidenceModel,
+        rate: float | None,
     ) -> None:
         self.space, self.evidence, self.witness, self._rate = space, evidence, witness, rate
         self.pieces = pieces_of(evidence, space.parameters)
         self.anew = {name: self._anew(name) for name in evidence}
-        self.survived: dict[str, Span] = {}
+        self.survived: dict[str, SurvivedPeriod] = {}
         self._draws: dict[tuple[str, int], int] = {}
-        groups: dict[Any, list[Piece]] = {}
+        groups: dict[Any, list[EvidenceItem]] = {}
         for piece in self.pieces:
             entry, columns = evidence[piece.entry], tuple(self._columns(piece))
             if entry.years or entry.events is not None:
@@ -91,16 +95,16 @@ class Joint:
         for span in self.survived.values():
             self.informed[span.anew] = False
 
-    def future(self, names: Sequence[str]) -> Occasion:
+    def future(self, names: Sequence[str]) -> ModelAtTime:
         """The occasion that is assessed."""
-        return Occasion(self.space, self.space.function, {}, np.arange(self.space.size), names)
+        return ModelAtTime(self.space, self.space.function, {}, np.arange(self.space.size), names)
 
-    def case_of(self, piece: Piece) -> str | None:
+    def case_of(self, piece: EvidenceItem) -> str | None:
         """With no case, "" stands for none being needed."""
         is_plain = self.space.parameters.definitions.keys() >= set(piece.names)
         return self.evidence[piece.entry].case or ("" if is_plain else None)
 
-    def reads(self, piece: Piece) -> set[str]:
+    def reads(self, piece: EvidenceItem) -> set[str]:
         """The names that a piece takes in."""
         more = (name for _, x in expressions_in((piece.value, piece.std)) for name in x.names)
         own = {*self.witness.reads(self.case_of(piece), piece.names), *more}
@@ -129,7 +133,7 @@ class Joint:
                 )
         return anew
 
-    def drawn(self, piece: Piece) -> list[str]:
+    def drawn(self, piece: EvidenceItem) -> list[str]:
         """The variables that are drawn anew for a piece, and act in it."""
         if not self.anew[piece.entry].any():
             return []
@@ -137,17 +141,17 @@ class Joint:
         pairs = zip(self.space.names, self.anew[piece.entry], strict=True)
         return [name for name, anew in pairs if anew and name in acting]
 
-    def _columns(self, piece: Piece) -> Iterator[int]:
+    def _columns(self, piece: EvidenceItem) -> Iterator[int]:
         size, draws, is_drawn = self.space.size, self._draws, bool(self.drawn(piece))
         for i, anew in enumerate(self.anew[piece.entry]):
             yield draws.setdefault((piece.event, i), size + len(draws)) if anew and is_drawn else i
 
-    def _occasion(self, pieces: Sequence[Piece], columns: Any) -> Occasion:
+    def _occasion(self, pieces: Sequence[EvidenceItem], columns: Any) -> ModelAtTime:
         quantities = {key_of(x): x.quantity for x in pieces}
         function = self.witness.function(self.case_of(pieces[0]), quantities)
-        return Occasion(self.space, function, pieces[0].known, columns)
+        return ModelAtTime(self.space, function, pieces[0].known, columns)
 
-    def _span(self, piece: Piece, columns: Any) -> Span:
+    def _span(self, piece: EvidenceItem, columns: Any) -> SurvivedPeriod:
         entry, scope = self.evidence[piece.entry], self.space.parameters.scope({})
         years, place = entry.years or 1, piece.place
         events = resolve(entry.events, scope, audit := Audit(), f"{place}.events")
@@ -176,9 +180,11 @@ class Joint:
                 f"parameters.{AGE} as it is today."
             )
         anew = columns[columns >= self.space.size]
-        return Span(self._occasion([piece], columns), key_of(piece), years, rate, ages, anew)
+        return SurvivedPeriod(
+            self._occasion([piece], columns), key_of(piece), years, rate, ages, anew
+        )
 
-    def seen(self, x: Values, ledger: Ledger) -> Seen:
+    def seen(self, x: Values, ledger: SolveCounter) -> Seen:
         """How some states agree with all evidence but the years that were survived."""
         margins, misfits, total = [], [], np.zeros(len(x))
         for occasion, pieces in self.occasions:
@@ -198,7 +204,7 @@ class Joint:
         total[~np.isfinite(total)] = -np.inf
         return Seen(np.reshape(margins, shape), np.reshape(misfits, shape), total)
 
-    def log_likelihood(self, x: Values, ledger: Ledger) -> Values:
+    def log_likelihood(self, x: Values, ledger: SolveCounter) -> Values:
         """That of the same evidence."""
         seen = self.seen(x, ledger)
         return np.where(np.all(seen.margins >= 0.0, axis=0), seen.log_likelihood, -np.inf)

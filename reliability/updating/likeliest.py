@@ -11,7 +11,7 @@ from ..approximation.descent import DesignPoint
 from ..approximation.form import readings
 from ..variables.systems import nearest_beyond
 from .marginals import Marginals
-from .occasions import Ledger, Occasion
+from .occasions import ModelAtTime, SolveCounter
 from .posterior import Posterior, log_prior
 
 STEP, ITERATIONS, TOLERANCE = 1e-2, 20, 1e-3
@@ -33,7 +33,9 @@ def _slopes(values: Values) -> Values:
 class Likeliest:
     """A search by steps of Gauss and Newton that keep to the margins, in the posterior's frame."""
 
-    def __init__(self, posterior: Posterior, future: Occasion, age: Any, ledger: Ledger) -> None:
+    def __init__(
+        self, posterior: Posterior, future: ModelAtTime, age: Any, ledger: SolveCounter
+    ) -> None:
         self.posterior, self.future, self.age, self.ledger = posterior, future, age, ledger
 
     def _margin(self, x: Values) -> Values:

@@ -10,7 +10,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ..base.space import Space
-from ..variables.evidence import AGE, Piece
+from ..variables.evidence import AGE, EvidenceItem
 from .joint import Joint
 
 MOST_REPEATS = 10
@@ -23,12 +23,12 @@ def _listed(names: Any) -> str:
     return ", ".join(dict.fromkeys(x.partition("[")[0] for x in sorted(names)))
 
 
-def _lasting(joint: Joint, piece: Piece) -> set[str]:
+def _lasting(joint: Joint, piece: EvidenceItem) -> set[str]:
     acting = joint.space.parameters.behind(joint.reads(piece)).difference(piece.known)
     return acting.intersection(joint.space.names).difference(joint.drawn(piece))
 
 
-def _one_of_each(joint: Joint) -> list[Piece]:
+def _one_of_each(joint: Joint) -> list[EvidenceItem]:
     return list({(x.entry, x.quantity, *x.known): x for x in joint.pieces}.values())
 
 
@@ -137,7 +137,7 @@ def _years_twice(joint: Joint) -> Iterator[Notice]:
             )
 
 
-def blunt(readings: Sequence[Piece], misfits: Values) -> Iterator[Notice]:
+def blunt(readings: Sequence[EvidenceItem], misfits: Values) -> Iterator[Notice]:
     """On errors that drown all that samples without the evidence differ by."""
     variances = defaultdict[tuple[str, str], float](float)
     for piece, row in zip(readings, misfits, strict=True):

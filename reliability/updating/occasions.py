@@ -13,17 +13,17 @@ from ...core.input.expressions import Expression
 from ...core.input.schema import resolve
 from ...core.notices import Notice
 from ..base.sample_warnings import Counts
-from ..base.space import Function, PlainFunction, Space
+from ..base.space import ModelFunction, PlainFunction, Space
 from ..sampling.tally import statuses
 from ..variables.evidence import AGE
 from ..variables.parameters import Parameters
 from ..variables.systems import Trees
 
 
-class Witness(Protocol):
+class EvidenceModel(Protocol):
     """What evidence needs of a model."""
 
-    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> Function:
+    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
         """One whose limit states are some quantities in a case."""
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
@@ -38,7 +38,7 @@ class Witness(Protocol):
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
         """Whether a case can yield, and a limit state reads what permanent set changes."""
 
-    def first_yield(self, case: str | None) -> Function | None:
+    def first_yield(self, case: str | None) -> ModelFunction | None:
         """A function whose margins turn negative when some part of a case first yields."""
 
 
@@ -46,7 +46,7 @@ class Quantities(PlainFunction):
     """Expressions of the parameters, and of what a function gives."""
 
     def __init__(
-        self, parameters: Parameters, quantities: Mapping[str, Expression], of: Function | None
+        self, parameters: Parameters, quantities: Mapping[str, Expression], of: ModelFunction | None
     ) -> None:
         self.parameters, self._quantities, self._of = parameters, quantities, of
         self.limit_states, self._warnings = list(quantities), ()
@@ -67,7 +67,7 @@ class PlainWitness:
     def _calls(self, names: Collection[str]) -> bool:
         return any(x not in self._parameters.definitions for x in names)
 
-    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> Function:
+    def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
         """The function is called only if its results are read."""
         calls = self._calls([name for x in quantities.values() for name in x.names])
         return Quantities(self._parameters, quantities, self._function if calls else None)
@@ -90,12 +90,12 @@ class PlainWitness:
         """Nothing is known of what a function computes."""
         return False
 
-    def first_yield(self, case: str | None) -> Function | None:
+    def first_yield(self, case: str | None) -> ModelFunction | None:
         """A function has no parts that yield."""
         return None
 
 
-class Ledger:
+class SolveCounter:
     """What the solves of a run, or of a chunk, have met."""
 
     def __init__(self) -> None:
@@ -111,13 +111,13 @@ class Ledger:
         self.touched.add(Counts.of(table, names or ()).stored())
 
 
-class Occasion:
+class ModelAtTime:
     """A function of x, whose `columns` hold the u of this time."""
 
     def __init__(
         self,
         space: Space,
-        function: Function,
+        function: ModelFunction,
         known: Mapping[str, Any],
         columns: Any,
         names: Sequence[str] | None = None,
@@ -144,12 +144,12 @@ class Occasion:
             given |= {k: self.known[k].evaluate(scope) + np.zeros(len(x)) for k in self._following}
         return parameters.at(z, given) | {k: given[k] for k in self._following}
 
-    def table(self, x: Values, ledger: Ledger, age: Any = None) -> dict[str, Any]:
+    def table(self, x: Values, ledger: SolveCounter, age: Any = None) -> dict[str, Any]:
         """The function's columns for some states."""
         return self.evaluate(self.values(x, age), ledger, age)
 
     def evaluate(
-        self, values: Mapping[str, Any], ledger: Ledger, age: Any = None
+        self, values: Mapping[str, Any], ledger: SolveCounter, age: Any = None
     ) -> dict[str, Any]:
         """The same for their `values`."""
         table = self.as_space(age).evaluate(values)
@@ -163,14 +163,14 @@ class Occasion:
         return space
 
 
-class View(Space):
+class SearchSpace(Space):
     """An occasion as the search for design points needs it, in coordinates that are about standard.
 
     `at` gives their x, and those marked in `each` are drawn anew at each event.
     """
 
     def __init__(
-        self, occasion: Occasion, at: Callable[[Values], Values], each: Any, age: Any = None
+        self, occasion: ModelAtTime, at: Callable[[Values], Values], each: Any, age: Any = None
     ) -> None:
         vars(self).update(vars(occasion.as_space(age)))
         self.size, self.per_event = len(each), each

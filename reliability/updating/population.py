@@ -20,11 +20,11 @@ STALLED = 200.0
 """Levels end if it would take so many more of the last one's length."""
 
 Terms = tuple[Any, Any, Any, Values]
-"""The fields of `States` that follow from their rows."""
+"""The fields of `Particles` that follow from their rows."""
 Target = Callable[[Values], Terms]
 
 
-class Stage(NamedTuple):
+class TemperingStep(NamedTuple):
     """A power, and the moves that follow it."""
 
     power: float
@@ -32,7 +32,7 @@ class Stage(NamedTuple):
     moves: int
 
 
-class States(NamedTuple):
+class Particles(NamedTuple):
     """Rows, whose log density is `base` + power * `gain`, and the `x` that they stand for."""
 
     rows: Values
@@ -41,9 +41,9 @@ class States(NamedTuple):
     margin: Values
     x: Values
 
-    def take(self, chosen: Any) -> "States":
+    def take(self, chosen: Any) -> "Particles":
         """Some of them."""
-        return States(*(x[chosen] for x in self))
+        return Particles(*(x[chosen] for x in self))
 
 
 def worth(log_weights: Values) -> float:
@@ -80,22 +80,22 @@ class Population:
         self.log_weights = np.full(self.count, -np.log(self.count))
         self.power, self.ceiling, self.spread = 0.0, np.inf, 0.6
 
-    def _states(self, rows: Values) -> States:
+    def _states(self, rows: Values) -> Particles:
         base, gain, margin, x = self.target(rows)
         zeros = np.zeros(len(rows))
-        return States(rows, base + zeros, gain + zeros, margin + zeros, x)
+        return Particles(rows, base + zeros, gain + zeros, margin + zeros, x)
 
     @property
     def log_mass(self) -> float:
         """The logarithm of the sum of the weights."""
         return float(special.logsumexp(self.log_weights))
 
-    def _excess(self, states: States) -> Values:
+    def _excess(self, states: Particles) -> Values:
         own = states.base + (self.power * states.gain if self.power else 0.0)
         below = (states.margin < self.ceiling) | (self.ceiling == np.inf)
         return np.where(below, own - self.reference.log(states.rows), -np.inf)
 
-    def _moved(self, old: States, *, adapt: bool) -> tuple[States, float]:
+    def _moved(self, old: Particles, *, adapt: bool) -> tuple[Particles, float]:
         """After one step of Metropolis and Hastings; and their correlation with before."""
         new = self._states(self.reference.near(old.rows, self.spread, self.random))
         taken = self._excess(new) - self._excess(old) > -self.random.exponential(size=len(new.rows))
@@ -103,14 +103,14 @@ class Population:
         if adapt:
             self.spread = min(self.spread * np.exp(1.5 * (taken.mean() - ACCEPTED)), 1.0)
         pairs = zip(new, old, strict=True)
-        return States(*(np.where(taken, a.T, b.T).T for a, b in pairs)), kept
+        return Particles(*(np.where(taken, a.T, b.T).T for a, b in pairs)), kept
 
     def _resample(self) -> None:
         weights, log_mass = special.softmax(self.log_weights), self.log_mass
         self.states = self.states.take(resampled(weights, self.count, self.random))
         self.log_weights = np.full(self.count, log_mass - np.log(self.count))
 
-    def refresh(self, stage: Stage | None = None) -> Stage:
+    def refresh(self, stage: TemperingStep | None = None) -> TemperingStep:
         """Give the samples equal weights, and move them apart: as in a stage, or far enough."""
         self._resample()
         if self.free is not None:
@@ -122,7 +122,7 @@ class Population:
         while moves < stage.moves if stage else moves < MOST_MOVES and correlation > FORGOTTEN:
             self.states, kept = self._moved(self.states, adapt=stage is None)
             moves, correlation = moves + 1, correlation * kept
-        return Stage(self.power, self.spread, moves)
+        return TemperingStep(self.power, self.spread, moves)
 
     def settled(self, rounds: int) -> Values:
         """The rows after each of some more rounds of moves, together."""
@@ -150,16 +150,16 @@ class Population:
         self.power = power
         return bool(np.isfinite(self.log_weights).any())
 
-    def temper(self, enough: float = KEPT) -> list[Stage]:
+    def temper(self, enough: float = KEPT) -> list[TemperingStep]:
         """Raise the power to 1, by a last step that keeps `enough` of the worth."""
-        stages = list[Stage]()
+        stages = list[TemperingStep]()
         while self._raise_to(self._next_power(enough)) and self.power < 1.0:
             if len(stages) == MOST_POWERS:
                 break
             stages.append(self.refresh())
         return stages
 
-    def follow(self, stages: Sequence[Stage]) -> None:
+    def follow(self, stages: Sequence[TemperingStep]) -> None:
         """The same by stages that were fixed beforehand, so that the weights have no bias."""
         for stage in stages:
             if self._raise_to(stage.power):
@@ -179,6 +179,6 @@ class Population:
             self.ceiling, chain = ceiling, [self.states.take(seeds)]
             while len(chain) < CHAIN:
                 chain.append(self._moved(chain[-1], adapt=True)[0])
-            self.states = States(*map(np.concatenate, zip(*chain, strict=True)))
+            self.states = Particles(*map(np.concatenate, zip(*chain, strict=True)))
         self.ceiling = 0.0
         self.log_weights = np.where(self.states.margin < 0.0, self.log_weights, -np.inf)

@@ -6,12 +6,12 @@ from scipy import special
 from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
-from ..variables.evidence import Piece
+from ..variables.evidence import EvidenceItem
 from .densities import Density, Normal
 from .exposure import Exposure
 from .joint import Joint, Seen
 from .notes import blunt
-from .occasions import Ledger
+from .occasions import SolveCounter
 from .population import Population, Target, Terms
 from .ridges import ridge_warp
 from .warp import Warp
@@ -36,7 +36,7 @@ def _rough(exposure: Exposure, states: Values) -> Values:
     return np.asarray(-TAIL * np.log1p(exposure.rough_hazard(states) / TAIL))
 
 
-def _places(pieces: list[Piece]) -> str:
+def _places(pieces: list[EvidenceItem]) -> str:
     places = list(dict.fromkeys(x.place for x in pieces))
     return ", ".join(places[:6]) + f" and {len(places) - 6} more" * (len(places) > 6)
 
@@ -51,7 +51,7 @@ class Posterior:
     In that density the years that were survived count roughly. `survival` gives what mends that.
     """
 
-    def __init__(self, joint: Joint, seed: int, ledger: Ledger, *, warped: bool) -> None:
+    def __init__(self, joint: Joint, seed: int, ledger: SolveCounter, *, warped: bool) -> None:
         self.joint, self.frame, self.warp = joint, Normal.standard(joint.size), Warp()
         self.survived: dict[str, Exposure] = {}
         self.warnings: list[Notice] = []
@@ -72,7 +72,7 @@ class Posterior:
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"rows": None, "_ledger": None}
 
-    def x_of(self, states: Values, ledger: Ledger) -> tuple[Values, Values]:
+    def x_of(self, states: Values, ledger: SolveCounter) -> tuple[Values, Values]:
         """The x of some states, and the log of their prior density."""
         x, log_jacobian = self.warp.at(states, lambda y: self.joint.seen(y, ledger).misfits)
         return x, log_prior(x) + log_jacobian
@@ -85,13 +85,13 @@ class Posterior:
         """The logarithm of the rough chance to have survived."""
         return sum((_rough(x, states) for x in self.survived.values()), np.zeros(len(states)))
 
-    def log_density(self, states: Values, ledger: Ledger) -> tuple[Values, Values]:
+    def log_density(self, states: Values, ledger: SolveCounter) -> tuple[Values, Values]:
         """Without its constant; and their x."""
         x, prior = self.x_of(states, ledger)
         return prior + self.joint.log_likelihood(x, ledger) + self.rough_survival(states), x
 
     def survival(
-        self, states: Values, x: Values, random: np.random.Generator, ledger: Ledger
+        self, states: Values, x: Values, random: np.random.Generator, ledger: SolveCounter
     ) -> Values:
         """The chance to have survived as solved events give it, over the rough one."""
         found = np.exp(-self.rough_survival(states))

@@ -12,8 +12,8 @@ from ..sampling.mixture import shares_of
 from ..sampling.subset import LEVELS
 from .densities import Density, Normal
 from .exposure import PROBES, Exposure
-from .occasions import Ledger, Occasion, View
-from .population import Population, Stage, Target, Terms
+from .occasions import ModelAtTime, SearchSpace, SolveCounter
+from .population import Population, Target, TemperingStep, Terms
 from .posterior import Posterior
 
 ENOUGH = 0.12
@@ -25,7 +25,7 @@ DIRECTIONS = 4
 """In more than so many, failures differ from the posterior by the noise of the pilot run."""
 
 
-def margins_of(future: Occasion, x: Values, alive: Values, ledger: Ledger) -> Values:
+def margins_of(future: ModelAtTime, x: Values, alive: Values, ledger: SolveCounter) -> Values:
     """Those of the states whose log density is finite. No answer gives minus infinity."""
     found, rows = np.full(len(x), np.inf), np.isfinite(alive)
     if rows.any():
@@ -46,27 +46,32 @@ class Proposal:
     """Near the design point."""
 
     def __init__(
-        self, posterior: Posterior, future: Occasion, seed: int, stream: int, ledger: Ledger
+        self,
+        posterior: Posterior,
+        future: ModelAtTime,
+        seed: int,
+        stream: int,
+        ledger: SolveCounter,
     ) -> None:
         self.posterior, self.future, self.density = posterior, future, posterior.density()
-        self.stages: list[Stage] = []
+        self.stages: list[TemperingStep] = []
         self._random = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[3]))
         self._learn(seed, stream, ledger)
         trial = self._drawn(self._random, 1024, ledger)
         self.stages = trial.temper(ENOUGH)
         self.spread = trial.spread
 
-    def _learn(self, seed: int, stream: int, ledger: Ledger) -> None:
+    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
         """Fit the density."""
 
-    def _margins(self, x: Values, alive: Values, ledger: Ledger) -> Values:
+    def _margins(self, x: Values, alive: Values, ledger: SolveCounter) -> Values:
         return np.zeros(len(x))
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
         """The logarithm of the factor by which the samples are denser than the posterior."""
         return np.zeros(len(states))
 
-    def _target(self, ledger: Ledger) -> Target:
+    def _target(self, ledger: SolveCounter) -> Target:
         def target(v: Values) -> Terms:
             states, base = self.posterior.frame.at(v), self.density.log(v)
             own, x = self.posterior.log_density(states, ledger)
@@ -75,16 +80,20 @@ class Proposal:
 
         return target
 
-    def _drawn(self, random: np.random.Generator, count: int, ledger: Ledger) -> Population:
+    def _drawn(self, random: np.random.Generator, count: int, ledger: SolveCounter) -> Population:
         rows = self.density.draw(random, count)
         return Population(self._target(ledger), rows, self.density, random)
 
-    def population(self, random: np.random.Generator, count: int, ledger: Ledger) -> Population:
+    def population(
+        self, random: np.random.Generator, count: int, ledger: SolveCounter
+    ) -> Population:
         """Weighted samples of the tilted posterior."""
         (population := self._drawn(random, count, ledger)).follow(self.stages)
         return population
 
-    def descent(self, rows: Values, random: np.random.Generator, ledger: Ledger) -> Population:
+    def descent(
+        self, rows: Values, random: np.random.Generator, ledger: SolveCounter
+    ) -> Population:
         """The failures that subset simulation leads to from some samples of the posterior."""
 
         def target(v: Values) -> Terms:
@@ -114,11 +123,11 @@ class Proposal:
 class ForOneEvent(Proposal):
     """Fitted to the failures of a subset run, and spread over the design points."""
 
-    def _learn(self, seed: int, stream: int, ledger: Ledger) -> None:
+    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
         posterior, future, frame = self.posterior, self.future, self.posterior.frame
         assert future.names
         approximation = Approximation(
-            View(future, posterior.roughly, np.zeros(len(frame.mean), bool)), "form"
+            SearchSpace(future, posterior.roughly, np.zeros(len(frame.mean), bool)), "form"
         )
         domain = Domain(approximation, future.names[0], PROBES, seed, stream)
         ledger.counts["solves"] += domain.solves
@@ -141,7 +150,7 @@ class ForOneEvent(Proposal):
             odds = special.logsumexp(states.gain[failed]) - special.logsumexp(states.gain[~failed])
             self._log_pf = min(self._log_pf + (float(odds) if odds > 3.0 else 0.0), 0.0)
 
-    def _margins(self, x: Values, alive: Values, ledger: Ledger) -> Values:
+    def _margins(self, x: Values, alive: Values, ledger: SolveCounter) -> Values:
         return margins_of(self.future, x, alive, ledger)
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
@@ -153,7 +162,7 @@ class OverYears(Proposal):
     """Fitted to the structures that planes make likely to fail: early, midway and late."""
 
     def __init__(
-        self, posterior: Posterior, exposure: Exposure, seed: int, stream: int, ledger: Ledger
+        self, posterior: Posterior, exposure: Exposure, seed: int, stream: int, ledger: SolveCounter
     ) -> None:
         self.exposure, self.capped = exposure, exposure.capped
         super().__init__(posterior, exposure.span.occasion, seed, stream, ledger)
@@ -165,7 +174,7 @@ class OverYears(Proposal):
             hazards = exposure.rough_hazard(states)[:, None]
         return np.asarray(FLATTENED * np.log(-np.expm1(-hazards)))
 
-    def _learn(self, seed: int, stream: int, ledger: Ledger) -> None:
+    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
         posterior, exposure, frame = self.posterior, self.exposure, self.posterior.frame
         rows, free = frame.standardised(posterior.rows), posterior.joint.informed
         self.starts = [x.point.u for x in exposure.domains[exposure.worst].cuts if x.point.answered]

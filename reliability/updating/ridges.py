@@ -12,7 +12,7 @@ from scipy import interpolate, ndimage, special
 
 from ...core.aliases import Values
 from .joint import Joint
-from .occasions import Ledger
+from .occasions import SolveCounter
 from .warp import NODES, Ridge, Warp
 
 SAMPLES, STEP, MOST_COORDINATES, MOST_RIDGES = 48, 0.02, 400, 60
@@ -33,7 +33,7 @@ SOLVED = np.linspace(-7.0, 7.0, 29), np.linspace(-7.0, 7.0, 57)
 FINE = np.linspace(-7.0, 7.0, 113), np.linspace(-7.0, 7.0, 2049)
 
 
-def _slopes(joint: Joint, random: np.random.Generator, ledger: Ledger) -> Values:
+def _slopes(joint: Joint, random: np.random.Generator, ledger: SolveCounter) -> Values:
     """Of the misfits, by reading, sample and coordinate."""
     free, found = joint.informed, np.zeros((len(joint.readings), SAMPLES, joint.size))
     shifts = np.vstack([np.zeros(joint.size), STEP * np.eye(joint.size)[free]])
@@ -77,7 +77,7 @@ def _fractiles(places: Values, density: Values) -> Values:
     return np.maximum.accumulate(np.concatenate([low, high])) + 1e-4 * NODES
 
 
-class Table(NamedTuple):
+class MisfitGrid(NamedTuple):
     """The misfits of some readings on the fine grid of a plane, the steepest one first."""
 
     plane: Values
@@ -86,7 +86,9 @@ class Table(NamedTuple):
     likelihood: Values
 
     @classmethod
-    def of(cls, joint: Joint, plane: Values, readings: list[int], ledger: Ledger) -> "Table":
+    def of(
+        cls, joint: Joint, plane: Values, readings: list[int], ledger: SolveCounter
+    ) -> "MisfitGrid":
         """Solved with all other coordinates at zero."""
         along = SOLVED[0] if plane[0].any() else np.zeros(1)
         x = np.stack(np.meshgrid(along, SOLVED[1], indexing="ij"), axis=-1).reshape(-1, 2) @ plane
@@ -139,11 +141,11 @@ class Table(NamedTuple):
         return float(normal - special.entr(density).sum())
 
 
-def ridge_warp(joint: Joint, random: np.random.Generator, ledger: Ledger) -> Warp:
+def ridge_warp(joint: Joint, random: np.random.Generator, ledger: SolveCounter) -> Warp:
     """That which straightens the ridges of some readings, if they are curved enough to matter."""
     if not joint.readings or not 0 < joint.informed.sum() <= MOST_COORDINATES:
         return Warp()
-    tables = [Table.of(joint, *x, ledger) for x in _planes(_slopes(joint, random, ledger))]
+    tables = [MisfitGrid.of(joint, *x, ledger) for x in _planes(_slopes(joint, random, ledger))]
     curved = [(x, own) for x in tables if (own := x.curvature()) is not None]
     if sum(own for _, own in curved) < CURVED:
         return Warp()

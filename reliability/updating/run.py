@@ -20,11 +20,11 @@ from ..sampling.tally import DEFAULT_COV, UNTRUSTED, at_default_precision
 from ..variables.evidence import AGE
 from .exposure import Exposure
 from .jobs import Adaptive, Levels, Updated, WeightedPlain, Yearly
-from .joint import Joint, Span, ages_of
+from .joint import Joint, SurvivedPeriod, ages_of
 from .likeliest import Likeliest
 from .marginals import Marginals
 from .notes import meanings
-from .occasions import Ledger
+from .occasions import SolveCounter
 from .posterior import Posterior
 from .proposal import ForOneEvent, OverYears, Proposal
 from .ratios import Ratios
@@ -59,7 +59,12 @@ class Updater:
         self, joint: Joint, plain: Sampler, options: Options, years: int | None, first: int
     ) -> None:
         self.joint, self.space, self.plain, self.options = joint, joint.space, plain, options
-        self.events, self.years, self._first, self._pilot = plain.events, years, first, Ledger()
+        self.events, self.years, self._first, self._pilot = (
+            plain.events,
+            years,
+            first,
+            SolveCounter(),
+        )
         self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
         self.prior = Marginals.before(self.space).described()
         self.after: Marginals | None = None
@@ -77,7 +82,7 @@ class Updater:
         numbers = self._numbers(names[0])
         return kind(self.space, names, self.samples, *numbers, self.posterior, own)
 
-    def _proposal(self, kind: type[Proposal], name: str, pilot: Ledger) -> Proposal:
+    def _proposal(self, kind: type[Proposal], name: str, pilot: SolveCounter) -> Proposal:
         return kind(self.posterior, self.joint.future([name]), *self._numbers(name), pilot)
 
     def estimates(self) -> dict[str, Estimate]:
@@ -85,12 +90,12 @@ class Updater:
         names, method = self.plain.names, self.plain.method
         if method == "mc":
             job = self._job(WeightedPlain, names, self.joint.future(names))
-            return self._sample(job, Ledger())[0]
+            return self._sample(job, SolveCounter())[0]
         estimate = self._by_subsets if method == "subset" else self._by_importance
         return {name: estimate(name) for name in names}
 
     def _sample(
-        self, job: Updated, pilot: Ledger, *, is_check: bool = False
+        self, job: Updated, pilot: SolveCounter, *, is_check: bool = False
     ) -> tuple[dict[str, Estimate], dict[str, Ratios], Marginals]:
         options, plain = Options() if is_check else self.options, self.plain
         tallies = {name: Ratios(plain.method, name) for name in job.names}
@@ -131,7 +136,7 @@ class Updater:
                 found[name] = replace(found[name], effective_samples=worth)
         return found, tallies, after
 
-    def _span(self, name: str) -> Span:
+    def _span(self, name: str) -> SurvivedPeriod:
         space, years, function = self.space, self.years or 1, self.space.function
         cases, scope = function.cases or [function.case], space.parameters.scope({})
         leaves = {x.rpartition(".")[2] for x in space.trees.leaves[name]} | {
@@ -141,10 +146,10 @@ class Updater:
         last = float(scope.get(AGE, 0.0)) + years
         ages = ages_of(space, reads, last, years) if self.years else None
         anew, events = np.flatnonzero(space.per_event), (self.events or years) / years
-        return Span(self.joint.future([name]), name, years, events, ages, anew)
+        return SurvivedPeriod(self.joint.future([name]), name, years, events, ages, anew)
 
     def _by_importance(self, name: str) -> Estimate:
-        pilot, posterior, numbers, age = Ledger(), self.posterior, self._numbers(name), None
+        pilot, posterior, numbers, age = SolveCounter(), self.posterior, self._numbers(name), None
         job: Adaptive
         is_rare = False
         if self.events or self.years:
@@ -154,7 +159,7 @@ class Updater:
         else:
             job = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot))
         found, tallies, after = self._sample(job, pilot)
-        estimate, tally, proposal, search = found[name], tallies[name], job.proposal, Ledger()
+        estimate, tally, proposal, search = found[name], tallies[name], job.proposal, SolveCounter()
         likeliest = Likeliest(posterior, proposal.future, age, search)
         own = likeliest.described(proposal.starts if estimate.pf else (), after)
         estimate = replace(estimate, **own, solves=estimate.solves + search.counts["solves"])
@@ -186,9 +191,11 @@ class Updater:
 
     def _by_subsets(self, name: str) -> Estimate:
         """As without evidence, a short run of importance sampling looks for what levels miss."""
-        job = self._job(Levels, [name], self._proposal(Proposal, name, pilot := Ledger()))
+        job = self._job(Levels, [name], self._proposal(Proposal, name, pilot := SolveCounter()))
         estimate = self._sample(job, pilot)[0][name]
-        short = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot := Ledger()))
+        short = self._job(
+            Adaptive, [name], self._proposal(ForOneEvent, name, pilot := SolveCounter())
+        )
         check = self._sample(replace(short, samples=CHECK_SAMPLES), pilot, is_check=True)[0][name]
         solves = estimate.solves + check.solves - self._pilot.counts["solves"]
         return held_against(replace(estimate, solves=solves), check, sound=check._is_trusted)

@@ -65,7 +65,7 @@ class Evidence(Table):
         return self
 
 
-class Piece(NamedTuple):
+class EvidenceItem(NamedTuple):
     """One margin or one reading. A margin has no `value` and no `std`."""
 
     entry: str
@@ -97,8 +97,8 @@ def _is_a_condition(name: str, entry: Evidence, parameters: Parameters) -> bool:
 
 
 def _of_row(
-    first: Piece, entry: Evidence, row: Mapping[str, Any], parameters: Parameters
-) -> Iterator[Piece]:
+    first: EvidenceItem, entry: Evidence, row: Mapping[str, Any], parameters: Parameters
+) -> Iterator[EvidenceItem]:
     others = {k: x for k, x in row.items() if k not in (*OF_A_READING, "event")}
     known = {k: x for k, x in others.items() if _is_a_condition(k, entry, parameters)}
     first = first._replace(known=first.known | known, std=row.get("std", entry.std))
@@ -127,13 +127,15 @@ def _require_conditions(place: str, entry: Evidence, parameters: Parameters) -> 
             )
 
 
-def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[Piece]:
+def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[EvidenceItem]:
     """All margins and readings. Each entry, and each row of a table, is an event by default."""
     found = []
     for name, entry in evidence.items():
         place, known = f"evidence.{name}", _components(entry.parameters, parameters)
         quantity = entry.measured if entry.holds is None else entry.holds
-        first = Piece(name, place, quantity, entry.value, entry.std, known, entry.event or place)
+        first = EvidenceItem(
+            name, place, quantity, entry.value, entry.std, known, entry.event or place
+        )
         found += [first] * (entry.readings is None)
         _require_conditions(place, entry, parameters)
         for i, row in enumerate(entry.readings or ()):

@@ -21,7 +21,7 @@ from .sheets import (
     TALLEST,
     WIDTH,
     Panel,
-    Slot,
+    PanelPlace,
     in_a_row,
     in_strips,
     inches_for,
@@ -40,7 +40,7 @@ COLOURS = {
 
 
 @contextmanager
-def _sheet(slots: Sequence[Slot], title: str, notes: list[str]) -> Iterator[list[Panel]]:
+def _sheet(slots: Sequence[PanelPlace], title: str, notes: list[str]) -> Iterator[list[Panel]]:
     """The notes may be added to while it is drawn."""
     with new_figure(PAGE, inches_for(slots, HEAD, FOOT), layout=None) as figure:
         panels = [Panel(figure, x, HEAD) for x in slots]
@@ -87,7 +87,9 @@ def _mark_cuts(panel: Panel, sections: Sequence[View]) -> None:
             panel.labels.beside(letter, panel.labels.points(end), 1.0, color=GREY, weight="bold")
 
 
-def _plan(structure: Structure, title: str, member: str | None, slots: Sequence[Slot]) -> Figure:
+def _plan(
+    structure: Structure, title: str, member: str | None, slots: Sequence[PanelPlace]
+) -> Figure:
     loads, room, unnamed = arrows(structure), _room_for_names(structure), 0
     with _sheet(slots, title, notes := _notes(structure, loads)) as panels:
         for panel in panels:

@@ -22,7 +22,7 @@ MARGIN = 104.0
 """For the levels [pt]."""
 
 
-class Strip(NamedTuple):
+class GroundStrip(NamedTuple):
     """A part of a section with one soil: its surface at some distances, and its water level."""
 
     soil: Soil
@@ -50,20 +50,20 @@ def shade_layers(axes: Any, soil: Soil, across: Any, surface: Any, bottom: float
             axes.fill_between(across, lower, upper, color=colours[index % 2], linewidth=0, zorder=0)
 
 
-def _beside_walls(panel: Panel, structure: Structure) -> Iterator[Strip]:
+def _beside_walls(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
     """Each wall has its soil behind it, and the last has the dredged side too."""
     model, start = structure.model, panel.low[0]
     for wall in sorted(model.walls.values(), key=lambda x: model.nodes[x.nodes[0]][1]):
         soil, at = model.soils[wall.soil], float(panel.view(model.nodes[wall.nodes[0]])[0])
         level = np.full(2, soil.surface)
-        yield Strip(soil, np.array([start, at]), level, soil.water, surcharge=soil.surcharge)
+        yield GroundStrip(soil, np.array([start, at]), level, soil.water, surcharge=soil.surcharge)
         start = at
-    yield Strip(
+    yield GroundStrip(
         soil, np.array([start, panel.high[0]]), np.full(2, wall.dredge), wall.water, "dredge"
     )
 
 
-def _around_piles(panel: Panel, structure: Structure) -> Iterator[Strip]:
+def _around_piles(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
     """The soils of those nearest to the cut. They meet halfway between two piles."""
     model, view = structure.model, panel.view
     heads = np.array([model.nodes[x.head] for x in model.piles.values()])
@@ -78,10 +78,10 @@ def _around_piles(panel: Panel, structure: Structure) -> Iterator[Strip]:
         soil = model.soils[name]
         across = np.linspace(start, end, 200 if soil.seabed else 2)
         surface = surface_at(soil, view.on_cut(across))
-        yield Strip(soil, across, surface, soil.water, "seabed", soil.surcharge)
+        yield GroundStrip(soil, across, surface, soil.water, "seabed", soil.surcharge)
 
 
-def draw_ground(panel: Panel, structure: Structure) -> list[Strip]:
+def draw_ground(panel: Panel, structure: Structure) -> list[GroundStrip]:
     """Layers, the surface with its surcharge, and water."""
     model, axes, strips = structure.model, panel.axes, []
     if model.walls and panel.view.matrix[0, 1]:
@@ -129,7 +129,7 @@ def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool
         panel.axes.plot(*line, color=colour, linewidth=0.5, **drawn)
 
 
-def write_levels(panel: Panel, structure: Structure, strips: list[Strip]) -> None:
+def write_levels(panel: Panel, structure: Structure, strips: list[GroundStrip]) -> None:
     """Those of ground, water, heads, toes and ties, and then the layers that there is room for."""
     model = structure.model
     levels = [(x.name, y, "#7a6a3a") for x in strips for y in x.surface[[0, -1]]]

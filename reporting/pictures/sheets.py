@@ -22,7 +22,7 @@ METRE = 72.0 / 0.0254
 SCALES = [x * 10.0**n for n in range(-2, 8) for x in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
 
 
-class Slot(NamedTuple):
+class PanelPlace(NamedTuple):
     """Where a view goes, with `top` counted down from that of the first."""
 
     view: View
@@ -38,7 +38,7 @@ class Slot(NamedTuple):
 class Panel:
     """A view on its axes. `labels` are those within it, and `margin` those on its right."""
 
-    def __init__(self, figure: Figure, slot: Slot, head: float) -> None:
+    def __init__(self, figure: Figure, slot: PanelPlace, head: float) -> None:
         self.view, self.per_metre, self.is_last = slot.view, METRE / slot.scale, slot.is_last
         tall = 72.0 * figure.get_figheight()
         top = tall - head - slot.top
@@ -85,22 +85,25 @@ def _height(view: View, scale: float, pad: float = PAD) -> float:
     return float(view.high[1] - view.low[1]) * METRE / scale + 2.0 * pad
 
 
-def one_below_another(slots: Sequence[Slot]) -> list[Slot]:
+def one_below_another(slots: Sequence[PanelPlace]) -> list[PanelPlace]:
     """The same, each with its `top`."""
     tops = accumulate((x.height + BELOW + ABOVE for x in slots), initial=0.0)
     return [x._replace(top=top) for x, top in zip(slots, tops, strict=False)]
 
 
-def stacked(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
+def stacked(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
     """Each at its own scale, given the margin on their right and the greatest height of each."""
     width = WIDTH - LEFT - right
     scales = (_round_scale(x.high - x.low, np.array([width, tallest]) - 2.0 * PAD) for x in views)
     return one_below_another(
-        [Slot(x, y, LEFT, 0.0, width, _height(x, y)) for x, y in zip(views, scales, strict=True)]
+        [
+            PanelPlace(x, y, LEFT, 0.0, width, _height(x, y))
+            for x, y in zip(views, scales, strict=True)
+        ]
     )
 
 
-def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
+def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
     """Side by side at one scale; or `stacked`, where that gives much more room."""
     runs = np.array([x.high[0] - x.low[0] for x in views])
     width = WIDTH - LEFT - right - BETWEEN * (len(views) - 1)
@@ -113,12 +116,12 @@ def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[Slot]:
     widths += (width - widths.sum()) / len(views)
     lefts = LEFT + np.cumsum(widths + BETWEEN) - widths - BETWEEN
     return [
-        Slot(view, scale, left, 0.0, own, _height(view, scale), view is views[-1])
+        PanelPlace(view, scale, left, 0.0, own, _height(view, scale), view is views[-1])
         for view, left, own in zip(views, lefts.tolist(), widths.tolist(), strict=True)
     ]
 
 
-def in_strips(view: View, right: float, per_metre: float) -> list[list[Slot]]:
+def in_strips(view: View, right: float, per_metre: float) -> list[list[PanelPlace]]:
     """The sheets of a view, in as many parts as give it so many points for each metre.
 
     Where that would take too many, it is one small view.
@@ -134,7 +137,7 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[Slot]]:
     if count > MOST_SHEETS * on_a_sheet:
         return [whole]
     slots = [
-        Slot(
+        PanelPlace(
             view._replace(
                 low=view.low + np.array([i * run, 0.0]),
                 high=np.array([view.low[0] + (i + 1) * run, view.high[1]]),
@@ -147,6 +150,6 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[Slot]]:
     return [one_below_another(slots[i : i + on_a_sheet]) for i in range(0, count, on_a_sheet)]
 
 
-def inches_for(slots: Sequence[Slot], head: float, foot: float) -> float:
+def inches_for(slots: Sequence[PanelPlace], head: float, foot: float) -> float:
     """The height of a figure with so many points above and below them."""
     return (head + slots[-1].top + slots[-1].height + BELOW + foot) / 72.0

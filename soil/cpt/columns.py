@@ -18,7 +18,7 @@ LENS = 1.0
 """Other soil that is thicker than this is a layer [m]."""
 
 
-class Column(NamedTuple):
+class SoundingColumn(NamedTuple):
     """A table against the level's negative, and perhaps one of how much each row counts."""
 
     values: Lookup
@@ -43,7 +43,7 @@ class Columns:
         self.cpt, self.surface, self.water = cpt, surface, water
         self.values = cpt.sounding._columns(surface - water, cpt.area_ratio, cpt.Nkt)
         self.levels: Values = surface - self.values["depth"]
-        self._made: dict[str, Column] = {}
+        self._made: dict[str, SoundingColumn] = {}
 
     def interpreted(self) -> dict[str, Values]:
         """As a user gets it."""
@@ -56,14 +56,16 @@ class Columns:
         """Most columns need fs."""
         return bool(np.isfinite(self.values[name]).all())
 
-    def column(self, name: str) -> Column:
+    def column(self, name: str) -> SoundingColumn:
         """One of `QUANTITIES`."""
         if name not in self._made:
             down, values = -self.levels, self.values[name]
-            self._made[name] = Column(Lookup(down, values))
+            self._made[name] = SoundingColumn(Lookup(down, values))
             if name in ONLY_IN_SAND:
                 counts = np.where(self.values["sand"] == ONLY_IN_SAND[name], 1.0, 1e-6)
-                self._made[name] = Column(Lookup(down, counts * values), Lookup(down, counts))
+                self._made[name] = SoundingColumn(
+                    Lookup(down, counts * values), Lookup(down, counts)
+                )
         return self._made[name]
 
     def widest_gap(self, upper: float, lower: float) -> tuple[float, float]:

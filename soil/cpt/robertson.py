@@ -25,7 +25,7 @@ LEAST = 1.0
 """For a resistance or a stress under a logarithm [kPa]."""
 
 
-class Quantity(NamedTuple):
+class DerivedColumn(NamedTuple):
     """A column: what it is kept within, the `soil` that it is for, and where it comes from."""
 
     unit: str
@@ -35,20 +35,20 @@ class Quantity(NamedTuple):
 
 
 QUANTITIES = {
-    **dict.fromkeys(("qc", "qt", "qnet", "fs"), Quantity("kPa")),
-    "Qtn": Quantity("-", source="Robertson 2009"),
-    "Ic": Quantity("-", source="Robertson 2009"),
-    "unit_weight": Quantity("kN/m3", (11.0, 22.0), "", "Robertson and Cabal 2010"),
-    "phi": Quantity("deg", (20.0, 50.0), "sand", "Kulhawy and Mayne 1990"),
-    "su": Quantity("kPa", soil="clay", source="qnet / Nkt"),
-    "Dr": Quantity("-", (0.05, 1.0), "sand", "Robertson and Cabal 2015"),
-    "Dr_baldi": Quantity("-", (0.05, 1.0), "sand", "Baldi et al. 1986"),
-    "G0": Quantity("kPa", source="Robertson 2009"),
-    "G0_rix": Quantity("kPa", soil="sand", source="Rix and Stokoe 1991"),
-    "sand": Quantity("-", source="Ic up to 2.5; Lehane et al. 2020"),
-    "qc_sand": Quantity("kPa", source="with the correction for silt; Lehane et al. 2020"),
-    "qt_clay": Quantity("kPa", source="Lehane et al. 2022"),
-    "Fst": Quantity("-", source="Lehane et al. 2022"),
+    **dict.fromkeys(("qc", "qt", "qnet", "fs"), DerivedColumn("kPa")),
+    "Qtn": DerivedColumn("-", source="Robertson 2009"),
+    "Ic": DerivedColumn("-", source="Robertson 2009"),
+    "unit_weight": DerivedColumn("kN/m3", (11.0, 22.0), "", "Robertson and Cabal 2010"),
+    "phi": DerivedColumn("deg", (20.0, 50.0), "sand", "Kulhawy and Mayne 1990"),
+    "su": DerivedColumn("kPa", soil="clay", source="qnet / Nkt"),
+    "Dr": DerivedColumn("-", (0.05, 1.0), "sand", "Robertson and Cabal 2015"),
+    "Dr_baldi": DerivedColumn("-", (0.05, 1.0), "sand", "Baldi et al. 1986"),
+    "G0": DerivedColumn("kPa", source="Robertson 2009"),
+    "G0_rix": DerivedColumn("kPa", soil="sand", source="Rix and Stokoe 1991"),
+    "sand": DerivedColumn("-", source="Ic up to 2.5; Lehane et al. 2020"),
+    "qc_sand": DerivedColumn("kPa", source="with the correction for silt; Lehane et al. 2020"),
+    "qt_clay": DerivedColumn("kPa", source="Lehane et al. 2022"),
+    "Fst": DerivedColumn("-", source="Lehane et al. 2022"),
 }
 
 

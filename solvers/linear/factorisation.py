@@ -12,7 +12,7 @@ from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, splat
 from .blocks import backward_block, eliminate_block, forward_block, invert_pivot
-from .pattern import Column, PanelUpdate, Pattern
+from .pattern import InnerColumn, PanelUpdate, Pattern
 
 
 class Matrix(NamedTuple):
@@ -47,7 +47,7 @@ def _subtract_panel(
 
 @kernel
 def _eliminate(
-    pattern: Pattern, values: LaneArray, at: Column, own: int, other: int, column: LaneArray
+    pattern: Pattern, values: LaneArray, at: InnerColumn, own: int, other: int, column: LaneArray
 ) -> Lanes:
     """Finish a column of the triangle that starts at `own`, and give one over its pivot."""
     first, last = pattern.starts[at.number], pattern.starts[at.number + 1]

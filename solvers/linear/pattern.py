@@ -42,7 +42,7 @@ class PanelUpdate(NamedTuple):
     below: int
 
 
-class Column(NamedTuple):
+class InnerColumn(NamedTuple):
     """One that is no leaf."""
 
     number: int
@@ -60,7 +60,7 @@ class Pattern(NamedTuple):
     rows: Rows[int]
     links: Rows[Leaf]
     blocks: Rows[Leaf]
-    columns: Rows[Column]
+    columns: Rows[InnerColumn]
     updates: Rows[Update]
     panels: Rows[PanelUpdate]
 
@@ -158,7 +158,7 @@ def analyse(
         Rows(int, rows),
         Rows(Leaf, np.column_stack([links, parents[links]])),
         Rows(Leaf, np.column_stack([blocks, parents[blocks + 3]])),
-        Rows(Column, np.column_stack([others, of_updates, of_panels, aligned[others]])),
+        Rows(InnerColumn, np.column_stack([others, of_updates, of_panels, aligned[others]])),
         Rows(Update, updates),
         Rows(PanelUpdate, panels),
     )

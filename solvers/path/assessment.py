@@ -4,12 +4,12 @@ import numpy as np
 
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, splat
-from ..control import Stage
+from ..control import LoadPhase
 from ..system import System, Workspace
 from .linearisation import PathPoint, work_error
 from .peak_search import LOAD_PEAK, hides_peak, to_peak, to_worst
 from .progress import Progress
-from .step import Trial
+from .step import TrialStep
 from .step_size import (
     CUT_BACK,
     FINEST,
@@ -46,11 +46,11 @@ def _is_bent(here: PathPoint, there: PathPoint, step: Lanes) -> Mask:
 def assess_step(
     system: System,
     workspace: Workspace,
-    stage: Stage,
+    stage: LoadPhase,
     limits: PathLimits,
     so_far: Progress,
     here: PathPoint,
-    trial: Trial,
+    trial: TrialStep,
     size: StepSize,
 ) -> Assessment:
     """Whether a step has failed, or has gone too far past a fall, a peak or the end of the soil."""

@@ -6,13 +6,13 @@ from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...core.statuses import CONVERGED, JAMMED, NOT_CONVERGED, RIGID
 from ...elements.history import keep_history
-from ..control import STIFFEST_BERTH, Stage, StageResult
+from ..control import STIFFEST_BERTH, LoadPhase, PhaseResult
 from ..linear.vectors import copy_where
 from ..outputs.reading import copy_outputs
 from ..system import FACTOR_AT_CHECKPOINT, System, Workspace
 from .linearisation import PathPoint
 from .progress import SNAP, Progress
-from .step import Trial
+from .step import TrialStep
 from .step_size import FINEST, RUNAWAY, PathLimits, StepSize, is_level
 
 BELOW_PEAK = 1e-5
@@ -28,7 +28,9 @@ def is_jammed(at: PathPoint) -> Mask:
 
 
 @kernel
-def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint, gaps: bool) -> StageResult:
+def result_at_start(
+    stage: LoadPhase, limits: PathLimits, start: PathPoint, gaps: bool
+) -> PhaseResult:
     """With no energy, or loads that go straight into supports, the path has ended already.
 
     A pile that is loose in its gap may slide any way at first, so only a later step shows a jam.
@@ -39,8 +41,8 @@ def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint, gaps: bo
         gives_way = STIFFEST_BERTH * (start.compliance - start.slide_rate) > 1.0
         jammed = status if gaps else splat(JAMMED)
         status = np.where(gives_way, status, np.where(is_jammed(start), jammed, RIGID))
-    done = StageResult(splat(CONVERGED), limits.target, splat(1.0), zero, zero, zero)
-    begun = StageResult(status, stage.factor, stage.factor / limits.target, zero, zero, zero)
+    done = PhaseResult(splat(CONVERGED), limits.target, splat(1.0), zero, zero, zero)
+    begun = PhaseResult(status, stage.factor, stage.factor / limits.target, zero, zero, zero)
     return choose(idle, done, begun)
 
 
@@ -48,11 +50,11 @@ def result_at_start(stage: Stage, limits: PathLimits, start: PathPoint, gaps: bo
 def keep_best(
     system: System,
     workspace: Workspace,
-    stage: Stage,
-    best: StageResult,
-    reached: StageResult,
+    stage: LoadPhase,
+    best: PhaseResult,
+    reached: PhaseResult,
     chosen: Mask,
-) -> StageResult:
+) -> PhaseResult:
     """Keep the state that has carried most; and, if this step gained clearly, its origin too."""
     better = chosen & (reached.share > best.share)
     clearly = better & (reached.share > (1.0 + 2.0 * BELOW_PEAK) * best.share)
@@ -73,7 +75,7 @@ def is_spent(limits: PathLimits, so_far: Progress, here: PathPoint) -> Mask:
 
 
 @kernel
-def may_leap(size: StepSize, trial: Trial, finest: Lanes) -> Mask:
+def may_leap(size: StepSize, trial: TrialStep, finest: Lanes) -> Mask:
     """Whether a fine step that has failed may have met a jump, with a state further on.
 
     The search for a peak may find one anywhere, since it closes in on corners.
@@ -85,7 +87,7 @@ def may_leap(size: StepSize, trial: Trial, finest: Lanes) -> Mask:
 
 
 @kernel
-def explains_failure(stage: Stage, so_far: Progress, here: PathPoint, trial: Trial) -> Mask:
+def explains_failure(stage: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep) -> Mask:
     """Whether the structure, and not the solver, is why the finest step from here has failed."""
     found = ~trial.newton.stable_under_displacement | (here.compliance < 0.0)
     found |= (trial.end.factor < 0.0) | (trial.end.movement_ratio > 1.0)

@@ -14,7 +14,7 @@ from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
 from ...elements.history import keep_history, revert_history
 from ...elements.memory import has_gaps
 from ..buckling import second_order_share
-from ..control import Stage, StageResult, depends_on_path, set_factor, with_status
+from ..control import LoadPhase, PhaseResult, depends_on_path, set_factor, with_status
 from ..linear.vectors import copy
 from ..system import SLENDER_AT_PEAK, System, Workspace
 from .assessment import assess_step
@@ -35,10 +35,10 @@ NEAR_PEAK = 0.999
 def _plot(
     system: System,
     workspace: Workspace,
-    stage: Stage,
+    stage: LoadPhase,
     curve: Values,
     count: int,
-    at: StageResult,
+    at: PhaseResult,
     chosen: Mask,
 ) -> int:
     if count == curve.shape[0] or not any_lane(chosen):
@@ -49,8 +49,13 @@ def _plot(
 
 @routine
 def follow_path(
-    system: System, workspace: Workspace, stage: Stage, target: Lanes, active: Mask, curve: Values
-) -> tuple[StageResult, int]:
+    system: System,
+    workspace: Workspace,
+    stage: LoadPhase,
+    target: Lanes,
+    active: Mask,
+    curve: Values,
+) -> tuple[PhaseResult, int]:
     """Go from an equilibrium at the stage's factor to a target factor, or energy in a berthing.
 
     A lane that does not get there is left in the state that carried most. If `curve` has rows,

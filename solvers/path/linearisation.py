@@ -8,7 +8,7 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, splat
 from ...elements.tables.indices import NONE
 from ..assembly import TANGENT, assemble
-from ..control import Stage, fill_residual, set_factor, sliding
+from ..control import LoadPhase, fill_residual, set_factor, sliding
 from ..linear.factorisation import factorise
 from ..newton import unit_response
 from ..pdelta import pdelta_work_error
@@ -31,7 +31,7 @@ class PathPoint(NamedTuple):
 
 
 @routine
-def linearise(system: System, workspace: Workspace, stage: Stage, factor: Lanes) -> PathPoint:
+def linearise(system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes) -> PathPoint:
     """Factorise the tangent at the present displacements, and fill `workspace.unit`."""
     set_factor(system, workspace, stage, factor)
     found = assemble(system, workspace, workspace.matrix, TANGENT, stage.berthing)

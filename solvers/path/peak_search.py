@@ -5,7 +5,7 @@ import numpy as np
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.recovery import Pair
-from ..control import Stage, may_soften, set_factor
+from ..control import LoadPhase, may_soften, set_factor
 from ..linear.vectors import copy
 from ..outputs.passed_peaks import NOISE, NUDGE, look_ahead, was_greater_along_members
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
@@ -36,7 +36,7 @@ def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
 
 @routine
 def read_slopes(
-    system: System, workspace: Workspace, stage: Stage, at: PathPoint, displacement: Lanes
+    system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, displacement: Lanes
 ) -> None:
     """Read the peaks along members at a point, and how they change with the displacement.
 

@@ -7,9 +7,9 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, splat
 from ...core.statuses import CONVERGED, NOT_CONVERGED
-from ..control import Stage, StageResult
+from ..control import LoadPhase, PhaseResult
 from .linearisation import PathPoint
-from .step import Landing, Trial
+from .step import Landing, TrialStep
 
 SNAP = 1e-3
 """A smaller share of the load or the energy may be lost on the way without a warning."""
@@ -30,7 +30,9 @@ class Progress(NamedTuple):
 
 
 @kernel
-def advanced(stage: Stage, so_far: Progress, here: PathPoint, trial: Trial, fine: Mask) -> Progress:
+def advanced(
+    stage: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep, fine: Mask
+) -> Progress:
     """The progress after one more step. In a jump, the ship does not get back what is released."""
     there, stable = trial.end, np.where(trial.newton.stable_under_load, 1.0, 0.0)
     highest = np.maximum(so_far.highest, there.factor)
@@ -45,21 +47,21 @@ def advanced(stage: Stage, so_far: Progress, here: PathPoint, trial: Trial, fine
 
 @kernel
 def result_at(
-    stage: Stage, target: Lanes, at: Progress, factor: Lanes, summed: bool
-) -> StageResult:
+    stage: LoadPhase, target: Lanes, at: Progress, factor: Lanes, summed: bool
+) -> PhaseResult:
     """That of a path which goes no further. `summed` says that the ship's work depends on it."""
     whole = target if stage.berthing else at.highest
     snapped, stepped = np.where(at.lost > SNAP * whole, 1.0, 0.0), splat(0.0)
     if stage.berthing:
         stepped = splat(1.0) if summed else np.where(at.lost > 1e-6 * whole, 1.0, 0.0)
     share, displacement = at.done / target, at.displacement - at.slid
-    return StageResult(splat(NOT_CONVERGED), factor, share, displacement, stepped, snapped)
+    return PhaseResult(splat(NOT_CONVERGED), factor, share, displacement, stepped, snapped)
 
 
 @kernel
-def result_on_landing(so_far: Progress, landing: Landing, passed: StageResult) -> StageResult:
+def result_on_landing(so_far: Progress, landing: Landing, passed: PhaseResult) -> PhaseResult:
     """That of a path which has met its target, given that of the step which passed it."""
     displacement = so_far.displacement - so_far.slid + landing.displacement - landing.slid
-    return StageResult(
+    return PhaseResult(
         splat(CONVERGED), landing.factor, splat(1.0), displacement, passed.stepped, passed.snapped
     )

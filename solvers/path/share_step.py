@@ -7,7 +7,7 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...elements.section_points import members_yield
-from ..assembly import SYMMETRIC, assemble, set_share
+from ..assembly import SYMMETRIC, assemble, set_pseudo_time
 from ..constraints import apply_constraints
 from ..control import LOAD_CONTROL, loading
 from ..linear.factorisation import factorise, keep_negative, solve
@@ -20,7 +20,7 @@ PATIENCE = 3.0
 """Once a lane has failed a step, so many unstable iterations fail another."""
 
 
-class Reached(NamedTuple):
+class StepEnd(NamedTuple):
     """As in `NewtonResult`."""
 
     converged: Mask
@@ -32,16 +32,16 @@ class Reached(NamedTuple):
 @kernel
 def solve_at(
     system: System, workspace: Workspace, share: Lanes, chosen: Mask, hurried: Mask
-) -> Reached:
+) -> StepEnd:
     """Members that yield take long to run away beyond a peak. Hurried lanes do not wait for it."""
-    set_share(system, workspace, share)
+    set_pseudo_time(system, workspace, share)
     factor, patience = workspace.factors[LOAD_FACTOR], splat(np.inf)
     if members_yield(system.data.memory):
         patience = np.where(hurried, PATIENCE, patience)
     control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, patience, HOPELESS_MOVEMENT)
     end = newton(system, workspace, loading(workspace), control, factor, chosen)
     apply_constraints(system, workspace.registers, workspace.u, True)
-    return Reached(end.converged, end.within_limit, end.stable_under_load, end.precise)
+    return StepEnd(end.converged, end.within_limit, end.stable_under_load, end.precise)
 
 
 @kernel
@@ -63,7 +63,7 @@ def _branch_off(system: System, workspace: Workspace, chosen: Mask) -> None:
 @kernel
 def solve_stably(
     system: System, workspace: Workspace, share: Lanes, chosen: Mask, hurried: Mask
-) -> Reached:
+) -> StepEnd:
     """The same, but leave an unstable equilibrium of members that soften for a stable one nearby.
 
     Their path may fork, and shorter steps would find its stable branch only by rounding. In

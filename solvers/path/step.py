@@ -11,7 +11,7 @@ from ...elements.softening import Passage, passage
 from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
-from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, Stage
+from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, LoadPhase
 from ..linear.vectors import copy, copy_where
 from ..newton import NewtonResult, control_of, newton
 from ..system import SHIP_FORCE_AT_ORIGIN, System, Workspace
@@ -21,7 +21,7 @@ from .peak_search import read_slopes
 MOST_ITERATIONS = 150
 
 
-class Trial(NamedTuple):
+class TrialStep(NamedTuple):
     """A step that has been solved."""
 
     length: Lanes
@@ -62,12 +62,12 @@ def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -
 def attempt_step(
     system: System,
     workspace: Workspace,
-    stage: Stage,
+    stage: LoadPhase,
     here: PathPoint,
     lengths: tuple[Lanes, Lanes, Lanes],
     bold: bool,
     active: Mask,
-) -> Trial:
+) -> TrialStep:
     """Solve a step under displacement control, given its length, the finest and the path's so far.
 
     It is shortened beforehand, to keep to the zones that lie ahead.
@@ -85,11 +85,11 @@ def attempt_step(
         there = linearise(system, workspace, stage, solved.factor)
     way = passage(data, workspace.registers, workspace.origin, u, system.fender)
     read_slopes(system, workspace, stage, there, so_far + step)
-    return Trial(step, solved, there, way)
+    return TrialStep(step, solved, there, way)
 
 
 @kernel
-def aim_along_chord(system: System, workspace: Workspace, trial: Trial, chosen: Mask) -> None:
+def aim_along_chord(system: System, workspace: Workspace, trial: TrialStep, chosen: Mask) -> None:
     """For a step that is taken again shorter, a better guess than the tangent at its origin."""
     for i in range(system.free if any_lane(chosen) else 0):
         chord = (workspace.u[i] - workspace.origin[i]) / trial.length
@@ -109,8 +109,8 @@ def _commit_soil(
 
 @kernel
 def commit_step(
-    system: System, workspace: Workspace, stage: Stage, at: PathPoint, chosen: Mask
-) -> Stage:
+    system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, chosen: Mask
+) -> LoadPhase:
     """Make the present state of some lanes the origin of their next step."""
     copy_where(chosen, workspace.u, workspace.origin)
     aim(system, workspace, at, chosen)
@@ -119,7 +119,7 @@ def commit_step(
     stored_energy = np.where(chosen, stored_energy, stage.stored_energy)
     if stage.berthing:
         workspace.factors[SHIP_FORCE_AT_ORIGIN] = factor
-    return Stage(
+    return LoadPhase(
         stage.berthing, stage.reference_load, stage.flexibility, factor, stored_energy, stage.pushed
     )
 
@@ -128,8 +128,8 @@ def commit_step(
 def land(
     system: System,
     workspace: Workspace,
-    stage: Stage,
-    trial: Trial,
+    stage: LoadPhase,
+    trial: TrialStep,
     rest: Lanes,
     fine: Mask,
     chosen: Mask,

@@ -7,7 +7,7 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...elements.memory import remembers
-from ..control import Stage, may_soften
+from ..control import LoadPhase, may_soften
 from ..system import SHIP_STRIDE, System, Workspace
 from .linearisation import PathPoint
 from .progress import Progress
@@ -73,7 +73,7 @@ class Assessment(NamedTuple):
 
 
 @kernel
-def _past_target(stage: Stage, here: PathPoint, rest: Lanes) -> Lanes:
+def _past_target(stage: LoadPhase, here: PathPoint, rest: Lanes) -> Lanes:
     """A step that passes the target by the tangent, given how much of it is left."""
     if not stage.berthing:
         return np.where(here.compliance > 0.0, OVERSHOOT * rest * here.compliance, np.inf)
@@ -82,7 +82,7 @@ def _past_target(stage: Stage, here: PathPoint, rest: Lanes) -> Lanes:
 
 
 @kernel
-def _longest_berthing(stage: Stage, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
+def _longest_berthing(stage: LoadPhase, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
     """The step that adds a stride to the root of the ship's work. Memory needs that limit."""
     rest = stride * (2.0 * np.sqrt(np.maximum(done, 0.0)) + stride)
     return np.where(stride > 0.0, _past_target(stage, here, rest) / OVERSHOOT, np.inf)
@@ -98,7 +98,7 @@ def has_one_equilibrium(system: System) -> bool:
 def path_limits(
     system: System,
     workspace: Workspace,
-    stage: Stage,
+    stage: LoadPhase,
     start: PathPoint,
     target: Lanes,
     plotting: bool,
@@ -140,7 +140,12 @@ def is_level(so_far: Progress, here: PathPoint) -> Mask:
 
 @kernel
 def next_step(
-    stage: Stage, limits: PathLimits, so_far: Progress, here: PathPoint, size: StepSize, most: Lanes
+    stage: LoadPhase,
+    limits: PathLimits,
+    so_far: Progress,
+    here: PathPoint,
+    size: StepSize,
+    most: Lanes,
 ) -> StepSize:
     """That after a step that was committed."""
     stride = np.minimum(

@@ -1,6 +1,6 @@
 """Steps under load control, for a way on which more changes than one load.
 
-`Scalars.share` goes from 0 to 1, and the tape works out what holds at each share. The steps are
+`Scalars.pseudo_time` goes from 0 to 1, and the tape works out what holds at each. The steps are
 fixed beforehand, so that a response stays smooth. A lane that fails one halves it, until it gets on
 or has found its collapse. Once something softens, it locates the peaks of the outputs as well.
 """
@@ -16,7 +16,7 @@ from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
 from ...elements.history import commit_history
 from ...elements.section_points import commit_yielding
 from ...elements.softening import passage
-from ..assembly import set_share
+from ..assembly import set_pseudo_time
 from ..linear.vectors import clear, copy, copy_where, inner, largest
 from ..outputs.passed_peaks import NUDGE
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
@@ -25,7 +25,7 @@ from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
 from .peak_search import to_worst
 from .plotting import note_point
-from .share_step import Reached, solve_at, solve_stably
+from .share_step import StepEnd, solve_at, solve_stably
 from .step_size import CUT_BACK, RUNAWAY
 
 FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
@@ -43,7 +43,7 @@ LEAPS = 4.0
 """So often, before the peak counts as a collapse."""
 
 
-class Plan(NamedTuple):
+class StepPlan(NamedTuple):
     """So many steps up to a share. A count that is not whole makes the last one shorter."""
 
     count: Lanes
@@ -81,7 +81,7 @@ def _read_slopes(
         rise = values.nearby[index].value - values.now[index].value
         values.slope[index] = np.where(found, rise / nudge, 0.0)
     copy(workspace.best, workspace.u)
-    set_share(system, workspace, share)
+    set_pseudo_time(system, workspace, share)
 
 
 @kernel
@@ -100,7 +100,7 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
 
 
 @kernel
-def _is_collapse(system: System, workspace: Workspace, end: Reached, done: Lanes) -> Mask:
+def _is_collapse(system: System, workspace: Workspace, end: StepEnd, done: Lanes) -> Mask:
     """Whether the structure, and not the solver, is why a short step has failed."""
     moved = splat(0.0)
     for i in range(system.free):
@@ -111,7 +111,7 @@ def _is_collapse(system: System, workspace: Workspace, end: Reached, done: Lanes
 
 
 @kernel
-def _goal(plan: Plan, taken: Lanes) -> Lanes:
+def _goal(plan: StepPlan, taken: Lanes) -> Lanes:
     """The share at which the next step is planned to end."""
     x = np.minimum((taken + 1.0) / plan.count, 1.0)
     return plan.end * (x * (2.0 - x) if plan.curve.shape[0] else x)
@@ -121,7 +121,7 @@ def _goal(plan: Plan, taken: Lanes) -> Lanes:
 def _predict(
     system: System,
     workspace: Workspace,
-    plan: Plan,
+    plan: StepPlan,
     turn: int,
     step: Lanes,
     masks: tuple[Mask, Mask],
@@ -150,7 +150,7 @@ def _leap(system: System, workspace: Workspace, leaps: Lanes) -> None:
 def _commit(
     system: System,
     workspace: Workspace,
-    plan: Plan,
+    plan: StepPlan,
     turn: int,
     step: Lanes,
     masks: tuple[Mask, Mask, Mask],
@@ -171,13 +171,13 @@ def _commit(
 def _plot(system: System, workspace: Workspace, curve: Values, count: int, share: Lanes) -> int:
     moved = inner(system.free, workspace.added, workspace.origin)
     moved -= inner(system.free, workspace.added, workspace.start)
-    set_share(system, workspace, share)
+    set_pseudo_time(system, workspace, share)
     return note_point(system, workspace, curve, count, (moved, share))
 
 
 @routine
 def take_steps(
-    system: System, workspace: Workspace, plan: Plan, active: Mask
+    system: System, workspace: Workspace, plan: StepPlan, active: Mask
 ) -> tuple[Stepped, int]:
     """Go on from the equilibrium in `workspace.u`, at a share of 0.
 
@@ -257,6 +257,6 @@ def take_steps(
         active, regular = active & ~arrived & ~stuck, regular & kept
     copy_where(given, workspace.origin, u)
     share = np.where(given, result.share, 1.0)
-    if any_lane(~(share == workspace.registers[system.scalars.share])):
-        set_share(system, workspace, share)
+    if any_lane(~(share == workspace.registers[system.scalars.pseudo_time])):
+        set_pseudo_time(system, workspace, share)
     return result, count

@@ -5,25 +5,28 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import LANES, Lanes, any_lane, choose, lane, splat, with_lane
-from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED, UNFORESEEN
+from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED, OUTSIDE_PRUNED_RANGE
 from ...core.tape.interpreter import run_tape
-from ..assembly import set_share
-from ..control import StageResult
+from ..assembly import set_pseudo_time
+from ..control import PhaseResult
 from ..outputs.reading import forget_worst
 from ..outputs.recording import record
 from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
+from .columns import (
+    DISPLACEMENT,
+    FACTOR,
+    FIRST_OUTPUT,
+    FORCE,
+    SHARE,
+    SLENDER,
+    SNAPPED,
+    STATUS,
+    STEPPED,
+    WORSE,
+)
 from .direct import solve_directly
 from .from_rest import Plot, solve_from_rest
 from .warm_start import WarmStart
-
-STATUS, SHARE, FACTOR, FORCE, DISPLACEMENT, WORSE, STEPPED, SNAPPED, SLENDER, FIRST_OUTPUT = range(
-    10
-)
-"""The columns of a row of results. The share is the load factor, or the share of the energy.
-
-WORSE is the greatest share by which an output at the end lies below its worst on the way.
-SLENDER is the share of the second order that a first-order solve calls for.
-"""
 
 
 @routine
@@ -42,7 +45,7 @@ def load_parameters(system: System, workspace: Workspace, samples: Values) -> No
 def load_samples(system: System, workspace: Workspace, samples: Values) -> None:
     """The same, and the loads at the end."""
     load_parameters(system, workspace, samples)
-    set_share(system, workspace, splat(1.0))
+    set_pseudo_time(system, workspace, splat(1.0))
 
 
 @kernel
@@ -74,7 +77,7 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
 
 
 @kernel
-def store_stage(workspace: Workspace, results: Values, result: StageResult, slender: Lanes) -> None:
+def store_stage(workspace: Workspace, results: Values, result: PhaseResult, slender: Lanes) -> None:
     """Write how the last stage has ended, but for its status."""
     store(workspace, results, STEPPED, result.stepped)
     store(workspace, results, SHARE, result.share)
@@ -87,7 +90,7 @@ def store_stage(workspace: Workspace, results: Values, result: StageResult, slen
 def store_status(system: System, workspace: Workspace, results: Values, status: Lanes) -> None:
     """Write that of the valid lanes, and why the others were not solved."""
     valid = workspace.registers[system.scalars.valid]
-    refused = np.where(valid < 0.0, splat(UNFORESEEN), INVALID)
+    refused = np.where(valid < 0.0, splat(OUTSIDE_PRUNED_RANGE), INVALID)
     store(workspace, results, STATUS, np.where(valid > 0.0, status, refused))
 
 

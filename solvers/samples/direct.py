@@ -18,10 +18,10 @@ from ..control import (
     ENERGY_CONTROL,
     LOAD_CONTROL,
     STIFFEST_BERTH,
-    Stage,
-    StageResult,
+    LoadPhase,
+    PhaseResult,
     begin_berthing,
-    begin_stage,
+    begin_phase,
     depends_on_path,
     loading,
     may_soften,
@@ -77,7 +77,7 @@ def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mas
 
 @kernel
 def _to_fender_peak(
-    system: System, workspace: Workspace, stage: Stage, force: Lanes, chosen: Mask
+    system: System, workspace: Workspace, stage: LoadPhase, force: Lanes, chosen: Mask
 ) -> tuple[Mask, Lanes]:
     """Go back to where the fender carried most. Gives the lanes that fail to, and that force.
 
@@ -103,14 +103,14 @@ def _to_fender_peak(
 @kernel
 def solve_directly(
     system: System, workspace: Workspace, warm_start: WarmStart, good: Mask
-) -> tuple[StageResult, Lanes]:
+) -> tuple[PhaseResult, Lanes]:
     """Solve the good lanes and read their outputs. Those that need their path end as NOT_CONVERGED.
 
     Also gives the share of the second order that each calls for.
     """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     clear(u)
-    begin_stage(system, workspace)
+    begin_phase(system, workspace)
     workspace.factors[LOAD_FACTOR] = one
     if system.preloaded:
         good = _load(system, workspace, warm_start, good)
@@ -118,7 +118,7 @@ def solve_directly(
         if any_lane(good):
             read_outputs(system, workspace, workspace.outputs.now, EVERY)
         status = np.where(good, CONVERGED, NOT_CONVERGED)
-        return StageResult(status, one, one, zero, zero, zero), second_order_share(
+        return PhaseResult(status, one, one, zero, zero, zero), second_order_share(
             system, workspace, u, good
         )
     stage, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
@@ -160,6 +160,6 @@ def solve_directly(
     if any_lane(fallen):
         note_peaks(system, workspace, fallen)
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
-    return StageResult(
+    return PhaseResult(
         np.where(good, CONVERGED, NOT_CONVERGED), force, one, displacement, zero, zero
     ), slender

@@ -20,8 +20,8 @@ from ..constraints import apply_constraints
 from ..control import (
     ENERGY_CONTROL,
     STIFFEST_BERTH,
-    Stage,
-    StageResult,
+    LoadPhase,
+    PhaseResult,
     depends_on_path,
     fill_residual,
     set_factor,
@@ -50,7 +50,7 @@ class Guess(NamedTuple):
 
 
 @kernel
-def _turning(system: System, workspace: Workspace, stage: Stage, force: Lanes) -> Lanes:
+def _turning(system: System, workspace: Workspace, stage: LoadPhase, force: Lanes) -> Lanes:
     """The share by which the history that has just been committed stiffens the way on."""
     u, unit, (moved, compliance) = workspace.u, workspace.unit, ship_rates(system, workspace)
     rise = NUDGE * moved / compliance
@@ -66,8 +66,13 @@ def _turning(system: System, workspace: Workspace, stage: Stage, force: Lanes) -
 
 @routine
 def berth_directly(
-    memory: Memory, system: System, workspace: Workspace, stage: Stage, guess: Guess, active: Mask
-) -> tuple[StageResult, Lanes]:
+    memory: Memory,
+    system: System,
+    workspace: Workspace,
+    stage: LoadPhase,
+    guess: Guess,
+    active: Mask,
+) -> tuple[PhaseResult, Lanes]:
     """Berth some lanes, with their `second_order_share`. Their outputs are left `at_checkpoint`.
 
     Those that need their path end as NOT_CONVERGED, with the state and the history of the start.
@@ -112,4 +117,4 @@ def berth_directly(
     apply_constraints(system, registers, u, True)
     set_factor(system, workspace, stage, np.where(good, force, 0.0))
     status = np.where(good, CONVERGED, NOT_CONVERGED)
-    return StageResult(status, force, one, displacement, zero, zero), np.where(good, slender, 0.0)
+    return PhaseResult(status, force, one, displacement, zero, zero), np.where(good, slender, 0.0)

@@ -10,15 +10,15 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, ROUNDING
 from ...elements.softening import passage
-from ..assembly import SYMMETRIC, TAUT, assemble, set_share
+from ..assembly import SYMMETRIC, TAUT, assemble, set_pseudo_time
 from ..buckling import second_order_share
 from ..constraints import apply_constraints
 from ..control import (
     LOAD_CONTROL,
-    Stage,
-    StageResult,
+    LoadPhase,
+    PhaseResult,
     begin_berthing,
-    begin_stage,
+    begin_phase,
     loading,
     set_factor,
     with_snap,
@@ -32,7 +32,7 @@ from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
 from ..path.step_size import has_one_equilibrium
-from ..path.stepping import Plan, Stepped, take_steps
+from ..path.stepping import Stepped, StepPlan, take_steps
 from ..system import (
     FACTOR_AT_CHECKPOINT,
     LOAD_FACTOR,
@@ -87,7 +87,7 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
         return at_once
     copy_where(slowly, workspace.origin, u)
     copy(u, workspace.start)
-    plan = Plan(splat(IMPOSED_STEPS), one, False, False, none, none)
+    plan = StepPlan(splat(IMPOSED_STEPS), one, False, False, none, none)
     return choose(slowly, take_steps(system, workspace, plan, slowly)[0], at_once)
 
 
@@ -99,7 +99,7 @@ def _near_peak(
     zero, left = splat(0.0), chosen
     copy_where(chosen, workspace.checkpoint, workspace.u)
     copy_outputs(chosen, workspace.outputs.at_checkpoint, workspace.outputs.worst)
-    stage = Stage(
+    stage = LoadPhase(
         False, workspace.loads, zero, workspace.factors[FACTOR_AT_CHECKPOINT], zero, False
     )
     if has_one_equilibrium(system):
@@ -116,14 +116,14 @@ def _near_peak(
 @kernel
 def _under_loads(
     system: System, workspace: Workspace, active: Mask, plot: Plot
-) -> tuple[StageResult, int]:
+) -> tuple[PhaseResult, int]:
     """The first stage. The last of the way to a collapse is gone again, so no step sets its end."""
     target = splat(1.0 if len(system.berthing) else plot.overload)
     result, count = follow_path(system, workspace, loading(workspace), target, active, plot.curve)
     again = active & (result.status == COLLAPSED) & (result.factor > 0.0)
     if any_lane(again) and plot.curve.shape[0] == 0:
         factor = _near_peak(system, workspace, (1.0 - BELOW_PEAK) * result.factor, again, plot)
-        peak = StageResult(
+        peak = PhaseResult(
             result.status, factor, factor, result.displacement, result.stepped, result.snapped
         )
         result = choose(again, peak, result)
@@ -133,23 +133,23 @@ def _under_loads(
 @kernel
 def solve_from_rest(
     system: System, workspace: Workspace, active: Mask, plot: Plot
-) -> tuple[StageResult, Lanes, int]:
+) -> tuple[PhaseResult, Lanes, int]:
     """Solve and read some lanes. Also gives their `second_order_share` and the points plotted."""
     u, zero = workspace.u, splat(0.0)
     clear(u)
-    begin_stage(system, workspace)
+    begin_phase(system, workspace)
     clear(workspace.origin)
     workspace.factors[LOAD_FACTOR] = zero
     if system.imposed:
-        set_share(system, workspace, zero)
+        set_pseudo_time(system, workspace, zero)
     lost = loses_digits(system, workspace)
     if system.imposed:
-        set_share(system, workspace, splat(1.0))
+        set_pseudo_time(system, workspace, splat(1.0))
     rest = _under_imposed(system, workspace, active, plot.curve[:0])
     standing = active & (rest.status == CONVERGED)
-    begin_stage(system, workspace)
+    begin_phase(system, workspace)
     result, count = _under_loads(system, workspace, standing, plot)
-    result = choose(standing, result, StageResult(rest.status, zero, zero, zero, zero, zero))
+    result = choose(standing, result, PhaseResult(rest.status, zero, zero, zero, zero, zero))
     stage, factor, force = loading(workspace), result.factor, zero
     set_factor(system, workspace, stage, factor)
     loaded = standing & (result.status == CONVERGED)
@@ -162,7 +162,7 @@ def solve_from_rest(
         force, snapped = np.where(loaded, end.factor, 0.0), np.maximum(result.snapped, end.snapped)
         result = choose(
             loaded,
-            StageResult(end.status, end.factor, end.share, end.displacement, end.stepped, snapped),
+            PhaseResult(end.status, end.factor, end.share, end.displacement, end.stepped, snapped),
             result,
         )
     workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE] = factor, force

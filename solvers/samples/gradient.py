@@ -15,7 +15,7 @@ from ..assembly import FORCES, TANGENT, assemble
 from ..control import (
     ENERGY_CONTROL,
     LOAD_CONTROL,
-    Stage,
+    LoadPhase,
     begin_berthing,
     depends_on_path,
     fill_residual,
@@ -43,7 +43,7 @@ def _factorise_here(system: System, workspace: Workspace, matrix: Matrix) -> Non
 
 @routine
 def _shift(
-    system: System, workspace: Workspace, matrix: Matrix, stage: Stage, factor: Lanes
+    system: System, workspace: Workspace, matrix: Matrix, stage: LoadPhase, factor: Lanes
 ) -> None:
     """Restore equilibrium to first order."""
     control = control_of(

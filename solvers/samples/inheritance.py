@@ -9,7 +9,7 @@ from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Mask, splat
 from ...elements.section_points import members_yield
 from ...elements.tables.memory_rows import Memory
-from ..assembly import FORCES, assemble, set_share
+from ..assembly import FORCES, assemble, set_pseudo_time
 from ..constraints import apply_constraints
 from ..linear.vectors import clear, copy, inner
 from ..system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Entry, System, Workspace
@@ -20,14 +20,14 @@ LEAST_WORK = 1e-9
 """Concrete at rest has forces of the size of rounding, which converge beside this [kNm]."""
 
 
-class States(NamedTuple):
+class StageStates(NamedTuple):
     """The states of groups of four samples, each `size` long. Before the first stage that is 0."""
 
     values: LaneArray
     size: int
 
 
-class Block(NamedTuple):
+class CopiedRun(NamedTuple):
     """Items that go on from the state before."""
 
     own: int
@@ -38,8 +38,8 @@ class Block(NamedTuple):
 class Inheritance(NamedTuple):
     """What a stage takes over. All else starts at zero."""
 
-    displacements: Rows[Block]
-    history: Rows[Block]
+    displacements: Rows[CopiedRun]
+    history: Rows[CopiedRun]
     held: Rows[Entry]
     """The varying inputs that take the place from which a support or a movement starts."""
     built: Rows[Entry]
@@ -47,13 +47,15 @@ class Inheritance(NamedTuple):
 
 
 @kernel
-def stands(before: States, group: int) -> Mask:
+def stands(before: StageStates, group: int) -> Mask:
     """The lanes in which all earlier stages have converged."""
     return (before.values[group * before.size + STANDS] if before.size else splat(1.0)) > 0.0
 
 
 @kernel
-def save(memory: Memory, workspace: Workspace, after: States, group: int, standing: Mask) -> None:
+def save(
+    memory: Memory, workspace: Workspace, after: StageStates, group: int, standing: Mask
+) -> None:
     """Write the state of a group."""
     at, dofs = group * after.size, len(workspace.u)
     after.values[at + STANDS] = np.where(standing, 1.0, 0.0)
@@ -65,7 +67,7 @@ def save(memory: Memory, workspace: Workspace, after: States, group: int, standi
 
 @routine
 def inherit_history(
-    memory: Memory, registers: LaneArray, blocks: Rows[Block], before: States, group: int
+    memory: Memory, registers: LaneArray, blocks: Rows[CopiedRun], before: StageStates, group: int
 ) -> None:
     """Set the history to that at the start of the stage. The blocks must be in order."""
     done, at = 0, group * before.size
@@ -81,7 +83,7 @@ def inherit_history(
 
 @routine
 def resume(
-    system: System, workspace: Workspace, inheritance: Inheritance, before: States, group: int
+    system: System, workspace: Workspace, inheritance: Inheritance, before: StageStates, group: int
 ) -> None:
     """Start a stage in equilibrium: what its tables do not hold is taken up in `released`.
 
@@ -103,7 +105,7 @@ def resume(
     least = LEAST_WORK if members_yield(system.data.memory) else 0.0
     workspace.factors[EARLIER_WORK] = splat(least)
     clear(workspace.released)
-    set_share(system, workspace, zero)
+    set_pseudo_time(system, workspace, zero)
     if before.size == 0:
         return
     apply_constraints(system, registers, u, True)

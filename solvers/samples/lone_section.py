@@ -4,7 +4,7 @@ from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import entry, kernel
 from ...core.simd.lanes import LANES, Lanes, lane, splat, with_lane
-from ...elements.fibre_section import Section, commit_section, departure, state_of
+from ...elements.fibre_section import FibreSection, commit_section, departure, state_of
 from ...elements.tables.memory_rows import Yielding
 from ...materials.section_force import no_force, plus_times
 
@@ -19,7 +19,7 @@ def _row(values: Values, row: int) -> Lanes:
 
 def _strain_section(
     tables: Yielding,
-    sections: tuple[Section, Section],
+    sections: tuple[FibreSection, FibreSection],
     registers: LaneArray,
     strains: Values,
     commit: bool,

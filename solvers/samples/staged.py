@@ -13,20 +13,21 @@ from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, ROUNDING
 from ...elements.history import commit_history, keep_history, revert_history
 from ...elements.tables.memory_rows import Memory
-from ..assembly import FORCES, TANGENT, assemble, set_share
+from ..assembly import FORCES, TANGENT, assemble, set_pseudo_time
 from ..buckling import second_order_share
-from ..control import Stage, StageResult, begin_berthing, loading, with_snap, with_status
+from ..control import LoadPhase, PhaseResult, begin_berthing, loading, with_snap, with_status
 from ..linear.factorisation import factorise, solve
 from ..linear.vectors import copy, copy_where, largest
 from ..outputs.reading import EVERY, MONITORS, copy_outputs, forget_worst, read_outputs
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
-from ..path.stepping import Plan, Stepped, take_steps
+from ..path.stepping import Stepped, StepPlan, take_steps
 from ..system import SHIP_FORCE, SHIP_STRIDE, SLENDER_AT_PEAK, System, Workspace
-from .batch import FACTOR, STATUS, load_parameters, store, store_outputs, store_stage
+from .batch import load_parameters, store, store_outputs, store_stage
+from .columns import FACTOR, STATUS
 from .direct_ship import Guess, berth_directly
 from .from_rest import Plot, loses_digits
-from .inheritance import Inheritance, States, inherit_history, resume, save, stands
+from .inheritance import Inheritance, StageStates, inherit_history, resume, save, stands
 
 MOST_PLANNED, FEWEST_PLOTTED = 128.0, 60.0
 """Of the steps of one sample through a stage."""
@@ -46,7 +47,7 @@ class Schedule(NamedTuple):
     """Whether members are added, which may be so stiff that rounding decides."""
     learning: bool
     guide: Values
-    """These two are as in `Plan`."""
+    """These two are as in `StepPlan`."""
     guess: Guess
     passing: bool = False
     """Whether the model's own outputs are needed only after a collapse."""
@@ -78,10 +79,10 @@ def _note_added(system: System, workspace: Workspace) -> None:
     """Fill `workspace.added` with the change of the loads; or, if there is none, of all forces."""
     registers, added = workspace.registers, workspace.added
     for push in (1.0, 0.0):
-        set_share(system, workspace, splat(0.0))
+        set_pseudo_time(system, workspace, splat(0.0))
         copy(workspace.loads, added)
         registers[system.scalars.push] = splat(push)
-        set_share(system, workspace, splat(1.0 - push))
+        set_pseudo_time(system, workspace, splat(1.0 - push))
         registers[system.scalars.push] = splat(0.0)
         for i in range(system.free):
             added[i] = workspace.loads[i] - added[i]
@@ -95,7 +96,7 @@ def _change(
     system: System,
     workspace: Workspace,
     schedule: Schedule,
-    start: tuple[Inheritance, States, int],
+    start: tuple[Inheritance, StageStates, int],
     curve: Values,
     active: Mask,
 ) -> tuple[Stepped, Lanes, int]:
@@ -106,7 +107,7 @@ def _change(
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
     remembers, steps = before.size > 0, splat(schedule.steps)
-    plan = Plan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
+    plan = StepPlan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
     first, count = take_steps(system, workspace, plan, active)
     _factorise_tangent(system, workspace)
     fell, dependence = active & (first.status == COLLAPSED) & (first.share > 0.0), splat(0.0)
@@ -126,11 +127,11 @@ def _change(
     end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.share, 1.0)
     copy_where(again, workspace.start, workspace.u)
     forget_worst(workspace, again)
-    plan = Plan(steps, end, remembers, False, none, curve)
+    plan = StepPlan(steps, end, remembers, False, none, curve)
     second, count = take_steps(system, workspace, plan, again)
     status = np.where(second.status == CONVERGED, first.status, second.status)
     result = choose(again, Stepped(status, second.share, second.snapped, second.precise), first)
-    set_share(system, workspace, result.share)
+    set_pseudo_time(system, workspace, result.share)
     _factorise_tangent(system, workspace)
     return result, dependence, count
 
@@ -138,11 +139,11 @@ def _change(
 @kernel
 def _push_on(
     system: System, workspace: Workspace, plot: Plot, count: int, active: Mask
-) -> tuple[StageResult, int]:
+) -> tuple[PhaseResult, int]:
     """Go on adding the stage's change of loads, and add that to its curve."""
     for i in range(system.free):
         workspace.loads[i] -= workspace.added[i]
-    stage = Stage(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
+    stage = LoadPhase(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
     curve, reached = plot.curve[count - 1 :], plot.curve[count - 1, 0]
     result, more = follow_path(system, workspace, stage, splat(plot.overload), active, curve)
     for k in range(more):
@@ -152,8 +153,8 @@ def _push_on(
 
 @routine
 def _go_on(
-    system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask, stage: Stage
-) -> tuple[StageResult, int]:
+    system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask, stage: LoadPhase
+) -> tuple[PhaseResult, int]:
     """The path of the berthing of a stage that has one, and else its pushover."""
     if len(system.berthing) == 0:
         return _push_on(system, workspace, plot, count, loaded)
@@ -170,7 +171,7 @@ def _after_loads(
     plot: Plot,
     count: int,
     loaded: Mask,
-) -> tuple[StageResult, int, Mask, Lanes]:
+) -> tuple[PhaseResult, int, Mask, Lanes]:
     """The ship or the pushover. Also gives the lanes with no path, and `second_order_share`."""
     data, registers, zero = system.data, workspace.registers, splat(0.0)
     if system.preloaded:
@@ -178,7 +179,7 @@ def _after_loads(
     stride = 1.0 / schedule.ship_steps if schedule.ship_steps else 0.0
     workspace.factors[SHIP_STRIDE] = splat(stride)
     stage = begin_berthing(system, workspace) if len(system.berthing) else loading(workspace)
-    end, slender = StageResult(splat(NOT_CONVERGED), zero, zero, zero, zero, zero), zero
+    end, slender = PhaseResult(splat(NOT_CONVERGED), zero, zero, zero, zero, zero), zero
     if schedule.guess.energy > 0.0 and plot.curve.shape[0] == 0:
         end, slender = berth_directly(memory, system, workspace, stage, schedule.guess, loaded)
     slowly = loaded & ~(end.status == CONVERGED)
@@ -205,7 +206,7 @@ def _solve_group(
     system: System,
     workspace: Workspace,
     schedule: Schedule,
-    start: tuple[Inheritance, States, int],
+    start: tuple[Inheritance, StageStates, int],
     results: Values,
     plot: Plot,
     masks: tuple[Mask, bool],
@@ -240,9 +241,9 @@ def _solve_group(
         )
         slender = second_order_share(system, workspace, workspace.u, active)
     else:
-        set_share(system, workspace, one)
+        set_pseudo_time(system, workspace, one)
     loaded, factor, direct = active & (changed.status == CONVERGED), changed.share, never
-    result = StageResult(changed.status, zero, changed.share, zero, zero, zero)
+    result = PhaseResult(changed.status, zero, changed.share, zero, zero, zero)
     if (berthing or plot.overload > 1.0) and any_lane(loaded):
         end, count, direct, at_end = _after_loads(
             data.memory, system, workspace, schedule, plot, count, loaded
@@ -269,7 +270,7 @@ def _solve_stage(
     system: System,
     workspace: Workspace,
     tables: tuple[Inheritance, Schedule],
-    states: tuple[States, States],
+    states: tuple[StageStates, StageStates],
     samples: Values,
     results: Values,
     plot: Plot,

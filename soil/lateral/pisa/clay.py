@@ -10,7 +10,7 @@ from ....core.tape.tracing import Real
 from ...base.site import Site, ends
 from ..clay import Undrained
 from ..law import Couple
-from .reactions import Pisa, Shape, bilinear
+from .reactions import ConicParameters, Pisa, bilinear
 
 STIFF = 40.0
 """Clay whose su stays under this is soft [kPa]."""
@@ -35,18 +35,18 @@ class PisaClay(Pisa, Undrained):
     def stress(self, site: Site) -> Real:
         return site.at(self.su)
 
-    def lateral_shape(self, site: Site, depth: Real) -> Shape:
+    def lateral_shape(self, site: Site, depth: Real) -> ConicParameters:
         limit = 10.7 - 7.101 * np.exp(-0.3085 * depth)
-        return Shape(241.4, 10.6 - 1.65 * depth, 0.939 - 0.03345 * depth, limit)
+        return ConicParameters(241.4, 10.6 - 1.65 * depth, 0.939 - 0.03345 * depth, limit)
 
     def couple(self, site: Site) -> Couple:
         depth, (su, strain) = self.depth(site), self.units(site)
         shape = bilinear(1.42 - 0.09643 * depth, 0.2899 - 0.04775 * depth)
         return Couple(shape.scaled(su * site.width**2, strain), follows=False)
 
-    def base_shapes(self, site: Site, slenderness: Real) -> tuple[Shape, Shape]:
+    def base_shapes(self, site: Site, slenderness: Real) -> tuple[ConicParameters, ConicParameters]:
         x = slenderness
         return (
-            Shape(235.7, 2.717 - 0.3575 * x, 0.8793 - 0.0315 * x, 0.4038 + 0.04812 * x),
-            Shape(173.1, 0.2146 - 0.002132 * x, 1.079 - 0.1087 * x, 0.8192 - 0.08588 * x),
+            ConicParameters(235.7, 2.717 - 0.3575 * x, 0.8793 - 0.0315 * x, 0.4038 + 0.04812 * x),
+            ConicParameters(173.1, 0.2146 - 0.002132 * x, 1.079 - 0.1087 * x, 0.8192 - 0.08588 * x),
         )

@@ -18,7 +18,7 @@ LEAST = 1e-6
 """Of a stress or a modulus that is divided by [kPa]."""
 
 
-class Shape(NamedTuple):
+class ConicParameters(NamedTuple):
     """The ultimate displacement, the initial stiffness, the curvature and the ultimate reaction."""
 
     xu: Real
@@ -50,11 +50,11 @@ class Pisa(Law):
         """S, by which reactions are normalised [kPa]."""
         raise NotImplementedError
 
-    def lateral_shape(self, site: Site, depth: Real) -> Shape:
+    def lateral_shape(self, site: Site, depth: Real) -> ConicParameters:
         """That of p, given z/D."""
         raise NotImplementedError
 
-    def base_shapes(self, site: Site, slenderness: Real) -> tuple[Shape, Shape]:
+    def base_shapes(self, site: Site, slenderness: Real) -> tuple[ConicParameters, ConicParameters]:
         """Those of the shear and of the moment under the toe, given L/D."""
         raise NotImplementedError
 

@@ -10,7 +10,7 @@ from ....core.tape.tracing import Real
 from ...base.site import Site, ends
 from ...base.varying import Varying
 from ..law import Couple
-from .reactions import Pisa, Shape, bilinear
+from .reactions import ConicParameters, Pisa, bilinear
 
 Density = Annotated[Varying, Rule(lambda x: (x > 0.0) & (x < 2.0), "a fraction, such as 0.75")]
 
@@ -37,9 +37,9 @@ class PisaSand(Pisa):
         """z/L."""
         return np.minimum(site.depth / np.maximum(site.embedment, 1e-6), 1.0)
 
-    def lateral_shape(self, site: Site, depth: Real) -> Shape:
+    def lateral_shape(self, site: Site, depth: Real) -> ConicParameters:
         dr = self._density(site)
-        return Shape(
+        return ConicParameters(
             146.1 - 92.11 * dr,
             8.731 - 0.6982 * dr - 0.9178 * depth,
             0.917 + 0.06193 * dr,
@@ -50,13 +50,13 @@ class PisaSand(Pisa):
         limit = 0.2605 + (-0.1989 + 0.2019 * self._density(site)) * self._way_down(site)
         return Couple(bilinear(17.0, limit).scaled(site.width, self.units(site)[1]), follows=True)
 
-    def base_shapes(self, site: Site, slenderness: Real) -> tuple[Shape, Shape]:
+    def base_shapes(self, site: Site, slenderness: Real) -> tuple[ConicParameters, ConicParameters]:
         dr = self._density(site)
-        shear = Shape(
+        shear = ConicParameters(
             0.515 + 2.883 * dr + (0.1695 - 0.7018 * dr) * slenderness,
             6.505 - 2.985 * dr - (0.007969 + 0.4299 * dr) * slenderness,
             0.09978 + 0.7974 * dr + (0.004994 - 0.07005 * dr) * slenderness,
             0.09952 + 0.7996 * dr + (0.03988 - 0.1606 * dr) * slenderness,
         )
         limit = 0.09981 + 0.371 * dr + (0.01998 - 0.09041 * dr) * slenderness
-        return shear, Shape(44.89, 0.3515, 0.3 + 0.4986 * dr, limit)
+        return shear, ConicParameters(44.89, 0.3515, 0.3 + 0.4986 * dr, limit)

@@ -19,6 +19,7 @@ from .analysis.answers import announced
 from .analysis.response import Response, response_of
 from .audit.adrift import adrift, refuse_adrift
 from .audit.case_audit import audit_model, cases_to_solve, sole_case
+from .input.cache import ModelCache
 from .input.definition import Definition
 from .input.stages import whole_cases
 from .input.toml_file import read_tables, write_tables
@@ -35,6 +36,9 @@ from .studies.worst_places import with_worst_places
 
 if TYPE_CHECKING:
     from ..reliability.problem import Problem
+
+
+_GROUPS = ModelCache[str, GroupResponse]()
 
 
 class Model(Definition):
@@ -62,11 +66,8 @@ class Model(Definition):
         """The response function of a case or of a group. It is set up once."""
         if not isinstance(case, str) or case not in self.groups:
             return response_of(self, sole_case(self, case))
-        if case not in self._responses:
-            with self._naming_the_file():
-                self._responses[case] = GroupResponse(self, case)
-        found: GroupResponse = self._responses[case]
-        return found
+        with self._naming_the_file():
+            return _GROUPS.get(self, case, lambda: GroupResponse(self, case))
 
     def solve(
         self, case: str | None = None, *, parameters: Mapping[str, Any] | None = None

@@ -324,7 +324,7 @@ def evidence_reads_what_a_batch_gives(tables, wanted, draw):
 
 def more_steps_change_nothing(tables, wanted, draw):
     response = jf.Model(**tables).response("c")
-    for engine in response._engine.way:
+    for engine in response._engine.transitions:
         steps, ship_steps = engine._schedule[:2]
         stepped = engine.earlier or engine.nominal.case.yielding
         more = {"steps": 4.0 * steps if stepped else steps, "ship_steps": 4.0 * ship_steps}

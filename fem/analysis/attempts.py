@@ -20,11 +20,13 @@ from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
 from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.touched_samples import Remedy, rows_touched
+from ..input.cache import ModelCache
 from ..input.definition import Definition
 from ..input.stages import SECOND_ORDER_SHARE, has_history
 from .engine import Engine
+from .from_rest import FromRestEngine
 from .margins import Margins, Observations, StageColumns
-from .staged import stage_engine
+from .staged import staged_engine
 from .variants import amplified_columns, amplified_outputs, can_take, for_berthing, remedied
 
 TOO_SHORT = 1.05
@@ -60,17 +62,18 @@ class Attempt:
     def __init__(self, model: Definition, case: str | None, *, as_stage: bool = False) -> None:
         """With `as_stage`, a first stage is solved as on the way to later ones: with memory."""
         self.model, self.case, self.as_stage = model, case, as_stage
-        self.engine: Engine | None = None
-        if model.nodes and (as_stage or has_history(model, case)):
-            self.engine = stage_engine(model, str(case), self._engine_of)
-        elif model.nodes:
-            self.engine = Engine(model, case, self._engine_of)
+        self.engine = self._new_engine() if model.nodes else None
         self._stages = self.engine.stages if self.engine else [StageColumns(case, 0, {})]
         self.margins = Margins(model, self._stages)
         self._observed: Mapping[str, Expression] | None = None
         every = self.engine.sample_warnings if self.engine else []
         self.warnings = [x for x in every if not can_take(model, x.remedy)]
         self._triggers = [x for x in every if can_take(model, x.remedy)]
+
+    def _new_engine(self) -> Engine:
+        if self.as_stage or has_history(self.model, self.case):
+            return staged_engine(self.model, str(self.case), self._engine_of)
+        return FromRestEngine(self.model, self.case, self._engine_of)
 
     def _engine_of(self, source: str, user: str) -> Engine:
         engine = attempt_of(for_berthing(self.model, source, user), source).engine
@@ -219,10 +222,12 @@ def _overwrite(
         found.touched.setdefault(BUCKLES, blank.copy())[rows[~taken]] = True
 
 
+_ATTEMPTS = ModelCache[tuple[str | None, bool], Attempt]()
+
+
 def attempt_of(model: Definition, case: str | None, *, as_stage: bool = False) -> Attempt:
     """The first attempt on a case. The model keeps it."""
-    if (key := (case, as_stage)) not in model._shared.attempts:
-        with collector_paused():
-            model._shared.attempts[key] = Attempt(model, case, as_stage=as_stage)
-    found: Attempt = model._shared.attempts[key]
-    return found
+    with collector_paused():
+        return _ATTEMPTS.get(
+            model, (case, as_stage), lambda: Attempt(model, case, as_stage=as_stage)
+        )

@@ -42,6 +42,7 @@ class Reactions:
     ) -> None:
         """`users` has, for each berthing that is needed, the case that takes its reaction."""
         self._model, self.engines = model, {name: sources(name, x) for name, x in users.items()}
+        self.sources = sources
         self._own = {name: self.engines[name] for name in own}
         self.columns = sum(x.columns for x in self._own.values())
 

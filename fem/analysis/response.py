@@ -20,6 +20,7 @@ from ...core.threads import are_all_busy, share_out, thread_count
 from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.case_audit import audit_case, case_named
 from ..audit.touched_samples import warnings_of
+from ..input.cache import ModelCache
 from ..input.case_parts import has_ship, sources_of
 from ..input.definition import Definition
 from ..input.stage_notes import overridden
@@ -274,14 +275,19 @@ class Response:
         return ModelError(problem).in_file(self.model._source)
 
 
+_RESPONSES = ModelCache[tuple[str | None, bool], Response]()
+
+
+def _kept_response(model: Definition, case: str | None, *, as_stage: bool) -> Response:
+    if (key := (case, as_stage)) not in (kept := _RESPONSES.of(model)):
+        with model._naming_the_file(), collector_paused():
+            kept[key] = Response(model, case, as_stage=as_stage)
+    return kept[key]
+
+
 def response_of(model: Definition, case: str | None = None) -> Response:
     """The response of a case, by default the first. The model keeps it."""
-    case = case_named(model, case)
-    if case not in model._responses:
-        with model._naming_the_file(), collector_paused():
-            model._responses[case] = Response(model, case)
-    response: Response = model._responses[case]
-    return response
+    return _kept_response(model, case_named(model, case), as_stage=False)
 
 
 def stage_response(model: Definition, case: str | None) -> Response:
@@ -289,13 +295,8 @@ def stage_response(model: Definition, case: str | None) -> Response:
 
     A first stage with a ship differs from that case alone, since its soil then has a memory.
     """
-    if case is None or has_history(model, case) or not has_ship(model.cases, case):
-        return response_of(model, case)
-    if case not in (kept := model._chains.first_stages):
-        with model._naming_the_file():
-            kept[case] = Response(model, case, as_stage=True)
-    response: Response = kept[case]
-    return response
+    remembers = case is not None and not has_history(model, case) and has_ship(model.cases, case)
+    return _kept_response(model, case_named(model, case), as_stage=remembers)
 
 
 def _parts(count: int, elements: int, threads: int) -> Iterator[slice]:

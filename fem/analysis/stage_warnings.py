@@ -19,37 +19,44 @@ class TransitionWarnings(NamedTuple):
     transition: Transition
     warnings: Sequence[SampleWarning]
     columns: int
-    earliness: int
+    stages_not_reached: int
     """The column that is 0 in the samples that reach it."""
     judged: bool
     """Whether limit states judge its end, so that all its warnings bear on later stages."""
 
     def where_reached(self, warning: SampleWarning, first: int) -> SampleWarning:
         """The same warning, for a later transition in whose row these columns begin at `first`."""
-        own, earliness = slice(first, first + self.columns), first + self.earliness
-        return warning._replace(touches=lambda x: (x[earliness] == 0.0) * warning.touches(x[own]))
+        own, stages_not_reached = (
+            slice(first, first + self.columns),
+            first + self.stages_not_reached,
+        )
+        return warning._replace(
+            touches=lambda x: (x[stages_not_reached] == 0.0) * warning.touches(x[own])
+        )
 
 
-def along_the_way(way: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
+def along_the_way(transitions: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
     """Those of the last transition, and then of each one before it."""
-    *earlier, last = way
+    *earlier, last = transitions
     goal, first = f"cases.{last.transition.case}", last.columns
     yield from (own := [last.where_reached(x, 0) for x in last.warnings])
-    for leg in reversed(earlier):
-        place, how = f"cases.{leg.transition.case}", DURING[leg.transition.kind]
+    for earlier_one in reversed(earlier):
+        place, how = f"cases.{earlier_one.transition.case}", DURING[earlier_one.transition.kind]
         text = Notice(
             f"{place} collapses{how}, so {goal} is not reached. "
             "The values are those of the last equilibrium there.",
             Concern.REMARK,
             place,
         )
-        yield leg.where_reached(SampleWarning(text, _collapses, after_collapse=True), first)
+        yield earlier_one.where_reached(SampleWarning(text, _collapses, after_collapse=True), first)
         for warning in (
-            leg.where_reached(x, first) for x in leg.warnings if x.lasting or leg.judged
+            earlier_one.where_reached(x, first)
+            for x in earlier_one.warnings
+            if x.lasting or earlier_one.judged
         ):
             same = [x for x in own if x.notice == warning.notice and not x.remedy]
-            yield reduce(_unless, same, warning).in_case(leg.transition.case, how)
-        first += leg.columns
+            yield reduce(_unless, same, warning).in_case(earlier_one.transition.case, how)
+        first += earlier_one.columns
 
 
 def _collapses(columns: Any) -> Any:

@@ -1,10 +1,11 @@
-"""A case that follows others: an engine for each transition, which hands its state to the next.
+"""The engine for a case with a history: one that follows other stages, or whose members yield.
 
-A row of results holds a transition's own columns, two more, and then the row of the one before.
+Each transition between two states has its own engine, which hands its state to the next. A row of
+results holds the transition's own columns, the number of stages that the sample did not reach, its
+path dependence, and then the row of the transition before.
 """
 
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack
 from functools import cached_property
 from itertools import accumulate
 from typing import NamedTuple
@@ -14,13 +15,15 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
 from ...core.simd.lanes import LANES
-from ...core.statuses import CONVERGED, INVALID
+from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
 from ...solvers.samples.columns import FIRST_OUTPUT, FORCE, SHARE, STATUS
 from ...solvers.samples.direct_ship import Guess
 from ...solvers.samples.from_rest import Plot
 from ...solvers.samples.inheritance import FIRST_DOF, StageStates
 from ...solvers.samples.staged import Schedule, solve_stage
 from ...solvers.system import System, Workspace
+from ..audit.case_audit import audit_case
+from ..input.cache import ModelCache
 from ..input.case_parts import sources_of
 from ..input.definition import Definition
 from ..input.stages import judged_by
@@ -28,7 +31,7 @@ from ..setup.build_stage import Staged, build_stage, part_way
 from ..setup.build_system import SetUp
 from ..structure.structure import Structure
 from ..structure.transitions import Transition, transitions
-from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, in_full
+from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, borrowed, in_full
 from .margins import StageColumns
 from .reactions import Reactions, Sources
 from .stage_warnings import TransitionWarnings, along_the_way
@@ -52,31 +55,34 @@ class TransitionEnd(NamedTuple):
     """How many were noted in the plot."""
 
 
-def stage_engine(
+_ENGINES = ModelCache[tuple[Transition, bool], "StagedEngine"]()
+
+
+def staged_engine(
     model: Definition, case: str, sources: Sources, for_collapse: bool = False
-) -> "StageEngine":
+) -> "StagedEngine":
     """That of a case. The model keeps each transition's, for all cases that follow it."""
-    engine, kept = None, model._chains.engines
+    engine, kept = None, _ENGINES.of(model)
     for transition in transitions(model, case):
         if (key := (transition, for_collapse)) not in kept:
-            kept[key] = StageEngine(model, transition, engine, sources, for_collapse)
+            kept[key] = StagedEngine(model, transition, engine, sources, for_collapse)
         engine = kept[key]
     assert engine is not None
     return engine
 
 
-class StageEngine(Engine):
+class StagedEngine(Engine):
     """One transition, and through `earlier` all those before it."""
 
     def __init__(
         self,
         model: Definition,
         transition: Transition,
-        earlier: "StageEngine | None",
+        earlier: "StagedEngine | None",
         sources: Sources,
         for_collapse: bool,
     ) -> None:
-        self._audit(model, transition.case, sources, for_collapse)
+        audited = audit_case(model, transition.case, {})
         self.transition, self.earlier = transition, earlier
         state = earlier._tables.state if earlier else None
         own = sources_of(model.cases, transition.case) if transition.kind == "change" else []
@@ -85,52 +91,50 @@ class StageEngine(Engine):
         users |= dict.fromkeys(own, transition.case)
         needed = list(users)
         self._tables: Staged = build_stage(model, transition, state, for_collapse, needed)
-        self._adopt(
-            SetUp(self._tables.discretisation, needed, np.zeros(0)),
-            Reactions(model, sources, users, own),
-        )
-        self.way: list[StageEngine] = [*(earlier.way if earlier else ()), self]
-        self._earliness, self._own = self.columns, self.columns + 2
+        tables = SetUp(self._tables.discretisation, needed, np.zeros(0))
+        reactions = Reactions(model, sources, users, own)
+        super().__init__(model, transition.case, audited, tables, reactions, for_collapse)
+        self.transitions: list[StagedEngine] = [*(earlier.transitions if earlier else ()), self]
+        self._stages_not_reached, self._own = self.columns, self.columns + 2
         """The column of how many transitions before this one a sample has collapsed."""
-        self.columns = sum(x._own for x in self.way)
+        self.columns = sum(x._own for x in self.transitions)
         self._named = slice(FIRST_OUTPUT, FIRST_OUTPUT + len(model.outputs))
         self._spare: list[StageStates] = []
         self._last: tuple[bytes, TransitionEnd] | None = None
         self._schedule, error = self._nominal_schedule()
         warnings = [*self.sample_warnings, *of_steps(error)]
         judged = transition.kind == "change" and bool(judged_by(model, transition.case))
-        self._leg = TransitionWarnings(transition, warnings, self._own, self._earliness, judged)
-        self.sample_warnings = list(along_the_way([x._leg for x in self.way]))
+        self._warnings = TransitionWarnings(
+            transition, warnings, self._own, self._stages_not_reached, judged
+        )
+        self.sample_warnings = list(along_the_way([x._warnings for x in self.transitions]))
 
     @property
     def stages(self) -> list[StageColumns]:
-        firsts = accumulate((x._own for x in reversed(self.way)), initial=0)
+        firsts = accumulate((x._own for x in reversed(self.transitions)), initial=0)
         return [
             StageColumns(x.case, first, x.discretisation.on_the_way)
-            for x, first in zip(reversed(self.way), firsts, strict=False)
+            for x, first in zip(reversed(self.transitions), firsts, strict=False)
             if x.transition.kind == "change"
         ]
 
-    @cached_property
-    def for_collapse(self) -> Engine:
-        return (
-            self
-            if self._fine
-            else stage_engine(self._model, self.transition.case, self._sources, True)
-        )
+    def _on_finer_mesh(self) -> Engine:
+        return staged_engine(self._model, self.transition.case, self.reactions.sources, True)
 
     def needs_path(self, results: Values) -> bool:
-        ship = any(len(x.discretisation.system.berthing) or x.reactions.engines for x in self.way)
+        ship = any(
+            len(x.discretisation.system.berthing) or x.reactions.engines for x in self.transitions
+        )
         return ship or super().needs_path(results)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
         """It falls by 1 for each stage that is not reached. So its own value counts down to -1."""
-        earliness = columns[self._earliness]
-        margins = np.where(earliness > 0.0, -1.0 - earliness, np.maximum(margins, -1.0))
+        not_reached = columns[self._stages_not_reached]
+        margins = np.where(not_reached > 0.0, -1.0 - not_reached, np.maximum(margins, -1.0))
         return super().at_collapse(margins, columns)
 
     def last_reached(self, row: Values) -> Engine:
-        ended = (x for x in self.way[:-1] if x._alone(row).results[0, STATUS] != CONVERGED)
+        ended = (x for x in self.transitions[:-1] if x._alone(row).results[0, STATUS] != CONVERGED)
         return next(ended, self)
 
     def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
@@ -141,15 +145,22 @@ class StageEngine(Engine):
             return self._kept(workspace, rows, self._before(rows)).results.copy()
         results, size = np.empty((len(rows), self.columns)), LANES * self._groups
         with ExitStack() as stack:
-            workspaces = [*(stack.enter_context(x.workspace()) for x in self.way[:-1]), workspace]
-            states = [stack.enter_context(self._spare_states()) for _ in range(2)]
+            workspaces = [
+                *(stack.enter_context(x.workspace()) for x in self.transitions[:-1]),
+                workspace,
+            ]
+            states = [
+                stack.enter_context(borrowed(self._spare, self._largest_states)) for _ in range(2)
+            ]
             for first in range(0, len(rows), size):
                 chunk, reached = rows[first : first + size], None
-                for index, (engine, own) in enumerate(zip(self.way, workspaces, strict=True)):
+                for index, (engine, own) in enumerate(
+                    zip(self.transitions, workspaces, strict=True)
+                ):
                     kept = 0 if engine is self else engine._tables.state.size
                     after = states[index % 2]._replace(size=kept)
                     schedule = engine._schedule._replace(
-                        passing=not (engine is self or engine._leg.judged)
+                        passing=not (engine is self or engine._warnings.judged)
                     )
                     reached = engine._step(own, chunk, reached, after, schedule=schedule)
                 assert reached is not None
@@ -171,39 +182,31 @@ class StageEngine(Engine):
         )
 
     def solve_nearby(self, rows: Values) -> Values:
-        """Each is solved in full, in the same steps."""
-        return self.solve_around(rows)
+        """Solve each row in full, in the same steps. A shifted row that collapses has no answer."""
+        results = self.solve(rows)
+        results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
+        return results
 
-    def path(
-        self, row: Values, overload: float = 1.0, *, wide: bool = False
-    ) -> tuple[Values, Values]:
-        plot = self._plot(overload, wide)
-        with self.workspace() as workspace:
-            reached = self._step(workspace, row, self._before(row), self._states(1), plot=plot)
-        return plot.curve[: reached.points], reached.results[0]
+    def _follow(self, workspace: Workspace, row: Values, plot: Plot) -> tuple[Values, int]:
+        reached = self._step(workspace, row, self._before(row), self._states(1), plot=plot)
+        return reached.results, reached.points
 
     @cached_property
     def _groups(self) -> int:
-        size = max(x._tables.state.size for x in self.way)
+        size = max(x._tables.state.size for x in self.transitions)
         return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
 
     def _states(self, groups: int) -> StageStates:
         return StageStates(LaneArray(groups * self._tables.state.size), self._tables.state.size)
 
-    @contextmanager
-    def _spare_states(self) -> Iterator[StageStates]:
-        """Room that no other thread is using, for the states of any transition on the way."""
-        try:
-            states = self._spare.pop()
-        except IndexError:
-            states = max(self.way, key=lambda x: x._tables.state.size)._states(self._groups)
-        yield states
-        self._spare.append(states)
+    def _largest_states(self) -> StageStates:
+        """Allocate room for the states of a part of a batch, at the end of any transition."""
+        return max(self.transitions, key=lambda x: x._tables.state.size)._states(self._groups)
 
     def _before(self, row: Values) -> TransitionEnd | None:
         """One sample at the start of this transition."""
         reached = None
-        for engine in self.way[:-1]:
+        for engine in self.transitions[:-1]:
             reached = engine._alone(row, reached)
         return reached
 
@@ -243,8 +246,7 @@ class StageEngine(Engine):
         states = before.states if before else AT_REST, after
         inputs, found = self._inputs(rows)
         count = solve_stage(system, workspace, tables, states, inputs, own, plot)
-        if found:
-            self._amend(own, found)
+        self._amend(own, found)
         if before is None or self.earlier is None:
             return TransitionEnd(after, own, count)
         lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
@@ -252,7 +254,9 @@ class StageEngine(Engine):
             earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
             shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
-            own[lost, self._earliness] = earlier[:, self.earlier._earliness] + shortfall
+            own[lost, self._stages_not_reached] = (
+                earlier[:, self.earlier._stages_not_reached] + shortfall
+            )
         return TransitionEnd(after, np.concatenate([own, before.results], axis=1), count)
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:

@@ -6,8 +6,9 @@ from typing import Any
 from ...reliability.variables.parameters import Parameters
 from ...solvers.samples.columns import FIRST_OUTPUT
 from ..audit.touched_samples import Remedy
+from ..input.cache import ModelCache
 from ..input.conditions import berthing_for
-from ..input.definition import Chains, Definition, Shared
+from ..input.definition import Definition
 from ..input.stages import SECOND_ORDER_SHARE, second_order_of, whole_case
 from .margins import StageColumns
 
@@ -15,17 +16,18 @@ FINER, MOST_REFINEMENTS = 2.0, 2
 """A mesh that is too coarse for a sample is refined by this factor, at most so many times."""
 
 
+_VARIANTS = ModelCache[Any, Definition]()
+
+
 def variant(model: Definition, key: Any, changes: Mapping[str, Any]) -> Definition:
     """A copy of a model with some attributes changed, and nothing set up. The model keeps it."""
-    if key not in model._shared.variants:
+    if key not in (kept := _VARIANTS.of(model)):
         twin = model.model_copy(update={k: x for k, x in changes.items() if k[0] != "_"})
-        twin._responses, twin._chains, twin._shared = {}, Chains(), Shared()
-        twin._origin = model._origin or model
+        twin._cache, twin._origin = {}, model._origin or model
         for name in (x for x in changes if x[0] == "_"):
             setattr(twin, name, changes[name])
-        model._shared.variants[key] = twin
-    found: Definition = model._shared.variants[key]
-    return found
+        kept[key] = twin
+    return kept[key]
 
 
 def can_take(model: Definition, remedy: Remedy | None) -> bool:
@@ -36,7 +38,7 @@ def can_take(model: Definition, remedy: Remedy | None) -> bool:
 def remedied(model: Definition, remedy: Remedy) -> Definition:
     """The copy of a model that has soil with memory, second order, or a finer mesh."""
     changes: dict[str, Any] = {"_memory": True}
-    if remedy == "second order" and remedy not in model._shared.variants:
+    if remedy == "second order" and remedy not in _VARIANTS.of(model):
         parameters = Parameters({**model._parameters.given, SECOND_ORDER_SHARE: 1.0})
         changes = {"_second_order": True, "_parameters": parameters}
     elif remedy == "finer mesh":

@@ -10,6 +10,7 @@ from ...core.input.audit import Audit, Unchecked
 from ...core.input.memo import Memo
 from ...core.input.schema import expressions_in
 from ...core.notices import Notice
+from ..input.cache import ModelCache
 from ..input.cases import Case
 from ..input.definition import Definition
 from ..input.stages import chain, is_staged, whole_cases
@@ -30,6 +31,10 @@ from .stage_limits import note_changes
 from .unusual_input import note_unusual_input
 from .wall_limits import note_wall_friction, require_toes_in_nodes
 
+_AUDITS = ModelCache[str | None, tuple[object, tuple[Structure, Audit]]]()
+"""The last audit of each stage of a chain, and under None of any other case, with its input."""
+_MEMO = ModelCache[None, Memo]()
+
 
 def audit_case(
     model: Definition, case: str | None, given: Mapping[str, float]
@@ -42,14 +47,11 @@ def audit_case(
         if not np.isfinite(value):
             raise ModelError(f"parameter {name} = {value} must be a finite number.")
     found, key = None, tuple(given.items())
-    if case is None or not is_staged(model, case):
-        if (last := model._shared.audit) is None or last[0] != (case, key):
-            last = model._shared.audit = (case, key), _audit_stage(model, case, given, None)
-        return last[1]
-    for name in chain(model, case):
-        kept = model._chains.audits.get(name)
-        if kept is None or kept[0] != key:
-            kept = model._chains.audits[name] = key, _audit_stage(model, name, given, found)
+    audits, is_chain = _AUDITS.of(model), case is not None and is_staged(model, case)
+    for stage in chain(model, str(case)) if is_chain else [case]:
+        kept = audits.get(slot := stage if is_chain else None)
+        if kept is None or kept[0] != (stage, key):
+            kept = audits[slot] = (stage, key), _audit_stage(model, stage, given, found)
         found = kept[1]
     assert found is not None
     return found
@@ -92,10 +94,11 @@ def _named(
 
 
 def _memo(model: Definition) -> Memo:
-    if model._shared.memo is None:
+    def names() -> set[str]:
         found = expressions_in(tuple(getattr(model, key) for key in STRUCTURAL))
-        model._shared.memo = Memo({name for _, x in found for name in x.names})
-    return model._shared.memo
+        return {name for _, x in found for name in x.names}
+
+    return _MEMO.get(model, None, lambda: Memo(names()))
 
 
 def _audit_alone(

@@ -4,7 +4,6 @@ import hashlib
 import json
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,7 +13,6 @@ from ...core.aliases import Values
 from ...core.collector import collector_paused
 from ...core.errors import ModelError, unknown
 from ...core.input.audit import Audit
-from ...core.input.memo import Memo
 from ...core.input.schema import FrozenDict
 from ...core.notices import Notice, remarks
 from ...reliability.variables.angles import Angles
@@ -37,43 +35,6 @@ from .stages import check_stages, qualified_limit_states
 from .tables import Tables
 
 
-@dataclass
-class Chains:
-    """What a model keeps of its stages, so that the cases which follow them share it."""
-
-    meshes: dict[tuple[str, bool], Any] = field(default_factory=dict)
-    """By first stage, and by whether they are for limit loads."""
-    engines: dict[tuple[Any, bool], Any] = field(default_factory=dict)
-    """By transition, and the same."""
-    first_stages: dict[str, Any] = field(default_factory=dict)
-    """The responses of those that have a ship."""
-    audits: dict[str, Any] = field(default_factory=dict)
-    results: dict[str | None, Any] = field(default_factory=dict)
-    """These two are the last of each stage."""
-
-
-@dataclass
-class Shared:
-    """What a model keeps for the cases that differ only in their loads."""
-
-    families: dict[str, Any] | None = None
-    """The `LoadFamily` of each such case."""
-    systems: dict[tuple[str, bool, int], Any] = field(default_factory=dict)
-    """By the first case of a family, whether they are for limit loads, and their reach."""
-    memo: Memo | None = None
-    """Of the structure in plain numbers, before any load."""
-    audit: tuple[Any, tuple[Any, Any]] | None = None
-    """The last case that was audited, which a solve asks for right after its set-up."""
-    attempts: dict[tuple[str | None, bool], Any] = field(default_factory=dict)
-    """The `Attempt` on each case, by whether it is solved as the first of several stages."""
-    variants: dict[Any, Any] = field(default_factory=dict)
-    """The copies of the model in which samples are solved again."""
-    characteristic: Any = None
-    """The `CharacteristicValues` of the factored cases."""
-    if_factored: Any = None
-    """The `CharacteristicValues` of the cases whose factors may be partial factors."""
-
-
 class Definition(Tables):
     """A `Model` without its analyses. Names with an underscore are for all of this package."""
 
@@ -82,10 +43,8 @@ class Definition(Tables):
     _fields: dict[str, dict[str, Any]] = PrivateAttr()
     _source: str = PrivateAttr("")
     _file_warnings: tuple[Notice, ...] = PrivateAttr(())
-    _responses: dict[str | None, Any] = PrivateAttr(default_factory=dict)
-    """Those that `response_of` has made, by case."""
-    _chains: Chains = PrivateAttr(default_factory=Chains)
-    _shared: Shared = PrivateAttr(default_factory=Shared)
+    _cache: dict[object, dict[Any, Any]] = PrivateAttr(default_factory=dict)
+    """What each `ModelCache` has kept for this model."""
     _origin: "Definition | None" = PrivateAttr(None)
     """For a copy that an analysis has made, the user's model, whose digest it has."""
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
-from ...core.statuses import OUTSIDE_PRUNED_RANGE, STATUSES
+from ...core.statuses import STATUSES
 from ...solvers.samples.columns import FACTOR, STATUS
 from ..analysis.attempts import Attempt
 from ..analysis.engine import Engine
@@ -29,12 +29,11 @@ def full_solve(
     last = engine.last_reached(row)
     with last.workspace() as workspace:
         own = last.solve_in_full(workspace, row)
-        is_foreseen = own[0, STATUS] != OUTSIDE_PRUNED_RANGE
-        if is_foreseen and not engine.is_coarse_for(own)[0]:
+        if not (others := engine.fallbacks(own)):
             reached = last.structure_at(dict(given), float(own[0, FACTOR]), structure)
             solution = Solution(last, reached, workspace, row, own[0])
             return solution, own if last is engine else engine.solve(row)
-    return full_solve(engine.for_collapse if is_foreseen else engine.less_pruned, structure, given)
+    return full_solve(others[0][1], structure, given)
 
 
 class Solved(NamedTuple):

@@ -26,6 +26,7 @@ from ..analysis.response import Response, response_of, stage_response
 from ..analysis.variants import amplified_outputs, for_berthing
 from ..audit.case_audit import audit_case
 from ..audit.relevance import Relevance, voids
+from ..input.cache import ModelCache
 from ..input.stage_notes import overridden
 from ..input.stages import chain, is_followed
 from ..structure.characteristic import characteristic_notes
@@ -361,6 +362,10 @@ class Result:
         return tag("p", " ".join(lines)) + "".join(table(*grid) for grid in grids)
 
 
+_LAST_RESULTS = ModelCache[str | None, Result]()
+"""The latest result of each stage that others follow."""
+
+
 def with_stages(results: Iterable[Result]) -> list[Result]:
     """Some results, each after the stages that lead to it, and none twice."""
     return list({name: x for result in results for name, x in result.stages.items()}.values())
@@ -407,13 +412,13 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
         _at_worst={k: x | {name: row[name] for name in first_order} for k, x in scopes.items()},
     )
     if is_followed(model, case):
-        model._chains.results[case] = result
+        _LAST_RESULTS.of(model)[case] = result
     return result
 
 
 def _solve_once(response: Response, given: Mapping[str, float]) -> Result:
     """The result of a stage that others follow is kept until it is solved for other values."""
-    last: Result | None = response.model._chains.results.get(response.case)
+    last = _LAST_RESULTS.of(response.model).get(response.case)
     if last and last._response is response and last._given == given:
         return last
     return solve(response, dict(given))

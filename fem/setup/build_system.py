@@ -12,6 +12,7 @@ from ...core.tape.pruning import TapePruning
 from ...core.tape.tracing import Recorder, is_known, is_zero
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
+from ..input.cache import ModelCache
 from ..input.case_parts import sources_of
 from ..input.definition import Definition
 from ..mesh.meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
@@ -34,6 +35,10 @@ class SetUp(NamedTuple):
     numbers: Values
 
 
+_SHARED = ModelCache[tuple[str, bool, int], Discretisation | None]()
+"""The tables that a load family shares, by its first case; None if that case has a fault."""
+
+
 def set_up(
     model: Definition, case: str | None, nominal: Structure, for_collapse: bool, reach: int = 0
 ) -> SetUp:
@@ -42,7 +47,7 @@ def set_up(
     `for_collapse` gives every pile the mesh that a limit load needs. `reach` counts `REACHES`.
     """
     if family := load_family(model, case):
-        first, kept = family.cases[0], model._shared.systems
+        first, kept = family.cases[0], _SHARED.of(model)
         if (key := (first, for_collapse, reach)) not in kept:
             kept[key] = None
             with suppress(ModelError):  # The fault of another case must not stop this one.

@@ -17,6 +17,7 @@ from ...core.input.audit import Audit
 from ...core.input.expressions import Expression
 from ...core.input.schema import Table, expressions_in, resolve
 from ...core.tape.tracing import Real, Term, is_known, where
+from ..input.cache import ModelCache
 from ..input.case_parts import CasePart, parts_of
 from ..input.definition import Definition
 from ..input.parts.loads import Berthing, Load
@@ -247,21 +248,23 @@ class _Sorter:
         )
 
 
+_FAMILIES = ModelCache[None, dict[str, LoadFamily]]()
+
+
+def _families(model: Definition) -> dict[str, LoadFamily]:
+    sorter, by_key = _Sorter(model), defaultdict[str, list[LoadFamily]](list)
+    for name in model.cases if len(model.cases) >= FEWEST_CASES else ():
+        if (uses := sorter.uses(name)) is not None:
+            families = by_key[sorter.key(name, uses)]
+            if not (families and families[-1].add(name, uses)):
+                families.append(LoadFamily())
+                families[-1].add(name, uses)
+    large = [x for families in by_key.values() for x in families if len(x.cases) >= FEWEST_CASES]
+    for family in large:
+        family.close()
+    return {name: x for x in large for name in x.cases}
+
+
 def load_family(model: Definition, case: str | None) -> LoadFamily | None:
-    """That of a case, if it has one. The model keeps them."""
-    if model._shared.families is None:
-        sorter, by_key = _Sorter(model), defaultdict[str, list[LoadFamily]](list)
-        for name in model.cases if len(model.cases) >= FEWEST_CASES else ():
-            if (uses := sorter.uses(name)) is not None:
-                families = by_key[sorter.key(name, uses)]
-                if not (families and families[-1].add(name, uses)):
-                    families.append(LoadFamily())
-                    families[-1].add(name, uses)
-        large = [
-            x for families in by_key.values() for x in families if len(x.cases) >= FEWEST_CASES
-        ]
-        for family in large:
-            family.close()
-        model._shared.families = {name: x for x in large for name in x.cases}
-    found: LoadFamily | None = model._shared.families.get(str(case))
-    return found
+    """Return the family of cases that differ from a case in their loads alone, if it has one."""
+    return _FAMILIES.get(model, None, lambda: _families(model)).get(str(case))

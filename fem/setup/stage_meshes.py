@@ -14,6 +14,7 @@ from ...elements.axes import DOF_NAMES
 from ...elements.sections.makeup import can_yield
 from ...meshes.intervals import in_order
 from ..audit.case_audit import audit_case
+from ..input.cache import ModelCache
 from ..input.case_parts import parts_of
 from ..input.definition import Definition
 from ..input.plain import plain
@@ -44,10 +45,13 @@ def _spans(
     return found
 
 
+_MESHES = ModelCache[tuple[str, bool], dict[str, list[Design]]]()
+
+
 def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[Design]]:
     """For each member's spans, fine enough for every case of a family. The model keeps them."""
     first = chain(model, case)[0]
-    if (key := (first, for_collapse)) not in model._chains.meshes:
+    if (key := (first, for_collapse)) not in (kept := _MESHES.of(model)):
         nominal = {name: audit_case(model, name, {})[0] for name in family(model, case)}
         start, yielding = nominal[first], any(x.case.yielding for x in nominal.values())
         anchored = bool(start.connectors or start.prescribed or start.model.beams)
@@ -59,12 +63,11 @@ def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str,
             elastic = finest([(x[0], mesh(*x, refined=not yields)) for x in stages])
             return hinge_sizes([span for span, _ in stages], elastic) if yields else elastic
 
-        model._chains.meshes[key] = {
+        kept[key] = {
             name: [design(tuple(stages)) for stages in spans]
             for name, spans in _spans(nominal.values()).items()
         }
-    meshes: dict[str, list[Design]] = model._chains.meshes[key]
-    return meshes
+    return kept[key]
 
 
 def _carries_moment(model: Tables) -> set[str]:

@@ -1,6 +1,6 @@
 """The values at which a factored case takes the random parameters, after EN 1990, section 4."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -9,6 +9,7 @@ from ...core.errors import Fault, ModelError
 from ...core.input.audit import Unchecked
 from ...core.input.schema import key_at
 from ...reliability.variables.distributions import MEAN, Fractile
+from ..input.cache import ModelCache
 from ..input.definition import Definition
 from ..input.stages import is_factored, may_be_factored
 from .parameter_roles import STRENGTHS, Roles
@@ -108,25 +109,27 @@ class CharacteristicValues:
                 yield f"parameters.{name} = {value:.5g} in factored cases ({where}{reason})."
 
 
+_VALUES = ModelCache[Callable[..., bool], CharacteristicValues]()
+
+
+def _values_for(
+    model: Definition, chosen: Callable[[Definition, str], bool]
+) -> CharacteristicValues:
+    cases = (x for x in model.cases if chosen(model, x))
+    return _VALUES.get(model, chosen, lambda: CharacteristicValues(model, cases))
+
+
 def characteristic_values(model: Definition, case: str | None) -> CharacteristicValues | None:
     """The characteristic values of a model, which keeps them; or None for an unfactored case."""
     if case is None or not is_factored(model, case):
         return None
-    if model._shared.characteristic is None:
-        with model._naming_the_file():
-            cases = (x for x in model.cases if is_factored(model, x))
-            model._shared.characteristic = CharacteristicValues(model, cases)
-    found: CharacteristicValues = model._shared.characteristic
-    return found
+    with model._naming_the_file():
+        return _values_for(model, is_factored)
 
 
 def values_if_factored(model: Definition, given: Mapping[str, Any]) -> dict[str, Any]:
     """The values that the cases which `may_be_factored` would take with `factored = true`."""
-    if model._shared.if_factored is None:
-        cases = (x for x in model.cases if may_be_factored(model, x))
-        model._shared.if_factored = CharacteristicValues(model, cases)
-    found: CharacteristicValues = model._shared.if_factored
-    return found.completed(given)
+    return _values_for(model, may_be_factored).completed(given)
 
 
 def values_in(model: Definition, case: str | None, given: Mapping[str, Any]) -> dict[str, Any]:

@@ -6,6 +6,7 @@ from builders import example, frame, pile, sand
 from pytest import approx
 
 import jettyfem as jf
+from jettyfem.fem.setup.load_families import load_family
 
 
 def alone(model, case, monkeypatch):
@@ -29,7 +30,7 @@ def systems(model, cases):
 def test_a_shared_set_up_changes_no_result(name, case, given, tolerance, monkeypatch):
     model = example(name)
     shared, own = model.response(case).batch(given), alone(model, case, monkeypatch).batch(given)
-    assert model._shared.families[case]
+    assert load_family(model, case)
     assert shared.warnings == own.warnings
     for key in own.keys() - {"status"}:
         assert shared[key] == approx(own[key], rel=tolerance, abs=1e-9), key

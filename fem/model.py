@@ -19,8 +19,7 @@ from .analysis.answers import announced
 from .analysis.response import Response, response_of
 from .audit.adrift import adrift, refuse_adrift
 from .audit.case_audit import audit_model, cases_to_solve, sole_case
-from .input.cache import ModelCache
-from .input.definition import Definition
+from .input.definition import Definition, ModelCache
 from .input.stages import whole_cases
 from .input.toml_file import read_tables, write_tables
 from .mesh.mesh_limit import require_meshes_within_limit

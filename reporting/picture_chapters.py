@@ -12,6 +12,7 @@ from ..fem.results.load_path import pushover
 from ..fem.results.result import Result, berthing_response, solve
 from ..fem.results.units import per_metre
 from ..fem.results.verdicts import counts
+from ..fem.structure.connectors import ConnectorKey
 from ..fem.structure.structure import Structure
 from ..fem.studies.energy_split import has_berthed, ships_energy
 from ..fem.studies.summary_grids import output_grid, rounded
@@ -151,8 +152,11 @@ def _forces(result: Result) -> Iterator[Markup]:
         for name, force in getattr(result, f"{kind}s").items()
     ]
     for name, force in result.springs.items():
-        unit = "kNm" if model.springs[name].direction in ("rx", "ry", "rz") else "kN"
-        rows.append((f"spring {name}", force, per_metre(model, unit, model.springs[name].node)))
+        assert result._solution is not None
+        node, push, _ = result._solution.structure.connectors[
+            ConnectorKey("spring", name)
+        ].nodal_loads[0]
+        rows.append((f"spring {name}", force, per_metre(model, "kN" if any(push) else "kNm", node)))
     yield titled("Ties, fenders and springs", ("", "Force", "Unit"), rows)
     per = "/m" * bool(model.walls)
     header = [f"{x}{y} [kN{'m' * (x == 'm')}{per}]" for x in "fm" for y in "xyz"]

@@ -9,10 +9,10 @@ from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, splat
 from ..core.tape.interpreter import run_tape
 from ..elements.algebra import flat, lower
+from ..elements.blocks.catalogue import evaluate_block
 from ..elements.frame import axial_tangent, cross_tangent, internal_force, plane_tangent
 from ..elements.plane_wall import plane_force
 from ..elements.section_points import members_yield
-from ..elements.spring import spring_force
 from ..elements.tables.elastic_rows import WALL
 from ..elements.tables.indices import NONE
 from ..elements.wall import earth_load
@@ -85,6 +85,27 @@ def _add_plane_walls(
     return stored_energy, movement_ratio
 
 
+@kernel
+def _add_blocks(
+    system: System, workspace: Workspace, values: LaneArray, wanted: int, energy: Lanes
+) -> Lanes:
+    """Add the forces and tangents of all blocks, springs included. Return `energy` with theirs."""
+    data, registers, state = system.data, workspace.registers, workspace.block
+    for b in range(len(data.blocks)):
+        block, term = data.blocks[b], 0
+        energy += evaluate_block(data, registers, block, workspace.u, state)
+        for i in range(block.springs[1] - block.springs[0]):
+            spring = data.springs[block.springs[0] + i]
+            workspace.internal[spring.dof] += state.force[i]
+            term += i + 1
+            if wanted == TAUT:
+                diagonal = np.maximum(state.tangent[term - 1], registers[spring.stiffness])
+                state.tangent[term - 1] = diagonal
+        for k in range(0 if wanted == FORCES else term):
+            values[system.sparsity.block_slots[block.first_slot + k]] += state.tangent[k]
+    return energy
+
+
 @routine
 def assemble(
     system: System, workspace: Workspace, matrix: Matrix, wanted: int, berthing: bool
@@ -138,16 +159,9 @@ def assemble(
             axial_tangent(data, registers, properties, state, point_values),
         )
         add_at(values, sparsity.scatter[e].twist, (twist, -twist, twist))
-    for s in range(len(data.springs)):
-        spring = data.springs[s]
-        force, stiffness, energy = spring_force(data, registers, spring, u)
-        forces[spring.dof] += force
-        stored_energy += energy
-        if wanted == TAUT:
-            stiffness = np.maximum(stiffness, registers[spring.stiffness])
-        if wanted != FORCES:
-            values[sparsity.spring_scatter[s].own] += stiffness
-        if data.second_order and spring.per_length != NONE:
+    stored_energy = _add_blocks(system, workspace, values, wanted, stored_energy)
+    for s in range(len(data.springs) if data.second_order else 0):
+        if data.springs[s].per_length != NONE:
             pdelta_work += spring_pdelta(system, workspace, s, values, wanted != FORCES)
     if members_yield(data.memory):
         energy, work, torn = add_yielding(

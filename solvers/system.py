@@ -10,6 +10,7 @@ from ..core.simd.records import by_reference
 from ..core.tape.interpreter import Instruction
 from ..core.tape.opcodes import Register
 from ..core.tape.registers import Program
+from ..elements.blocks.block import BlockState
 from ..elements.foundation import LateralReaction, PointValues, ShaftReaction, ShapeValues
 from ..elements.inelastic_recovery import Inelastic
 from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
@@ -255,6 +256,7 @@ class Workspace(NamedTuple):
     outputs: OutputValues
     matrix: Matrix
     point_values: PointValues
+    block: BlockState
     states: SubintervalStates
     states_ahead: SubintervalStates
     """The results of the subintervals a little further along the path."""
@@ -280,6 +282,10 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
     stations = int(np.diff(system.recording.groups.field("stations")).sum())
     if system.data.memory is not None:
         stations = MOST_POINTS * subintervals
+    blocks = system.data.blocks
+    size, constants = (
+        int(np.diff(blocks.field(x)).max(initial=1)) for x in ("springs", "constants")
+    )
     others: dict[str, Any] = {
         "registers": program.registers(),
         "rows": scratch_rows(LANES),
@@ -300,6 +306,7 @@ def new_workspace(system: System, program: Program, dofs: int, subintervals: int
             LaneArray(points, ShapeValues),
             LaneArray(points, ShapeValues),
         ),
+        "block": BlockState(*map(LaneArray, (constants, size, size, size * (size + 1) // 2))),
         "recorded": Recorded(
             LaneArray(len(system.data.springs), SpringValues),
             LaneArray(stations, StationValues),

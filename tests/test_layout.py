@@ -20,7 +20,7 @@ LAYERS = """
     reliability.sampling  reliability.updating  reliability
     materials
     soil.cpt  soil.base  soil.axial  soil.lateral  soil.lateral.cone  soil.lateral.pisa  soil
-    elements.tables  elements  elements.sections  elements.checks
+    elements.tables  elements  elements.blocks  elements.sections  elements.checks
     solvers.linear  solvers  solvers.outputs.quantities  solvers.outputs  solvers.path
     solvers.samples
     fem.input.parts  fem.input  fem.structure  fem.audit  fem.mesh  fem.tables  fem.monitors

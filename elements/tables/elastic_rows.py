@@ -196,9 +196,10 @@ class InteractionRow(NamedTuple):
 
 
 class SpringRow(NamedTuple):
-    """A curve on one degree of freedom. A mirrored one resists both ways."""
+    """One deformation of a block. For a spring, tie or fender, it holds the force curve too."""
 
     dof: Dof
+    block: RowIndex
     across: tuple[Dof, Dof, Dof]
     """For a tie or a link, how far its ends have moved across it, along the global axes."""
     per_length: Register
@@ -213,6 +214,19 @@ class SpringRow(NamedTuple):
     """In the order of `Sag`, or NONE."""
     memory: RowIndex = NONE
     """For a toe that remembers, its row of `Memory.toes`."""
+
+
+class Block(NamedTuple):
+    """Some deformations whose forces follow from one kernel, with a dense tangent between them."""
+
+    kind: int
+    """Its place in the catalogue of blocks; or NONE for a single spring, tie or fender."""
+    springs: Range
+    """Its deformations, in `ElementData.springs`."""
+    constants: Range
+    """In `ElementData.block_constants`."""
+    first_slot: RowIndex
+    """Where the lower triangle of its tangent begins in `Sparsity.block_slots`."""
 
 
 class StepZone(NamedTuple):
@@ -254,6 +268,8 @@ class ElementData(NamedTuple):
     subinterval_loads: Rows[SubintervalLoads]
     points: Rows[GaussPoint]
     springs: Rows[SpringRow]
+    blocks: Rows[Block]
+    block_constants: Rows[Register]
     pieces: Rows[Piece]
     faces: Rows[FaceRow]
     interactions: Rows[InteractionRow]

@@ -20,8 +20,7 @@ from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
 from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.touched_samples import Remedy, rows_touched
-from ..input.cache import ModelCache
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stages import SECOND_ORDER_SHARE, has_history
 from .engine import Engine
 from .from_rest import FromRestEngine

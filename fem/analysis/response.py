@@ -20,9 +20,8 @@ from ...core.threads import are_all_busy, share_out, thread_count
 from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
 from ..audit.case_audit import audit_case, case_named
 from ..audit.touched_samples import warnings_of
-from ..input.cache import ModelCache
 from ..input.case_parts import has_ship, sources_of
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stage_notes import overridden
 from ..input.stages import SECOND_ORDER_SHARE, chain, has_history, judged_by, settings
 from ..structure.characteristic import characteristic_notes, characteristic_values

@@ -23,9 +23,8 @@ from ...solvers.samples.inheritance import FIRST_DOF, StageStates
 from ...solvers.samples.staged import Schedule, solve_stage
 from ...solvers.system import System, Workspace
 from ..audit.case_audit import audit_case
-from ..input.cache import ModelCache
 from ..input.case_parts import sources_of
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stages import judged_by
 from ..setup.build_stage import Staged, build_stage, part_way
 from ..setup.build_system import SetUp

@@ -6,9 +6,8 @@ from typing import Any
 from ...reliability.variables.parameters import Parameters
 from ...solvers.samples.columns import FIRST_OUTPUT
 from ..audit.touched_samples import Remedy
-from ..input.cache import ModelCache
 from ..input.conditions import berthing_for
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stages import SECOND_ORDER_SHARE, second_order_of, whole_case
 from .margins import StageColumns
 

@@ -10,9 +10,8 @@ from ...core.input.audit import Audit, Unchecked
 from ...core.input.memo import Memo
 from ...core.input.schema import expressions_in
 from ...core.notices import Notice
-from ..input.cache import ModelCache
 from ..input.cases import Case
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stages import chain, is_staged, whole_cases
 from ..input.tables import STRUCTURAL
 from ..structure.characteristic import characteristic_notes, values_in

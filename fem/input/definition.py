@@ -2,10 +2,10 @@
 
 import hashlib
 import json
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Generic, Self, TypeVar
 
 from pydantic import PrivateAttr
 
@@ -130,3 +130,25 @@ class Definition(Tables):
             yield
         except ModelError as error:
             raise error.in_file(self._source) from None
+
+
+K = TypeVar("K", bound=Hashable)
+V = TypeVar("V")
+
+
+class ModelCache(Generic[K, V]):
+    """One kind of value that each model keeps by key. It is declared beside the code that fills it.
+
+    The values lie in the model, so they are freed with it.
+    """
+
+    def of(self, model: Definition) -> dict[K, V]:
+        """Return the values of this kind that a model has kept so far."""
+        kept: dict[K, V] = model._cache.setdefault(self, {})
+        return kept
+
+    def get(self, model: Definition, key: K, make: Callable[[], V]) -> V:
+        """Return the value that a model keeps for a key, and make it on first use."""
+        if key not in (kept := self.of(model)):
+            kept[key] = make()
+        return kept[key]

@@ -12,7 +12,7 @@ from ...reliability.variables.evidence import pieces_of
 from ...reliability.variables.parameters import Parameters
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from .parts.loads import Load
-from .tables import Tables
+from .tables import Tables, block_elements
 
 RESERVED = ("status", "load_factor", *CONSTANTS)
 
@@ -125,6 +125,8 @@ def _in_structure(model: Tables) -> Iterator[Reference]:
     for name, tie in model.ties.items():
         yield f"ties.{name}.node", tie.node, *nodes
         yield f"ties.{name}.anchor", tie.anchor, *nodes
+    for _, place, element in block_elements(model):
+        yield from ((f"{place}.nodes", node, *nodes) for node in element.nodes)
 
 
 def _may_carry(
@@ -165,10 +167,12 @@ def _in_cases(model: Tables, parameters: Collection[str]) -> Iterator[Reference]
                 yield f"{place}.{key}.soil", getattr(action, "soil", None), "soil", model.soils
                 for name in getattr(action, "members", None) or ():
                     yield f"{place}.{key}.members", name, *_may_carry(model, action, members)
+    blocks = (f"{place}.{y}" for _, place, x in block_elements(model) for y in x.DEFORMATIONS)
+    springs = dict.fromkeys([*model.springs, *blocks])
     for name, output in model.outputs.items():
         yield f"outputs.{name}.node", output.node, *nodes
         yield f"outputs.{name}.tie", output.tie, "tie", model.ties
-        yield f"outputs.{name}.spring", output.spring, "spring", model.springs
+        yield f"outputs.{name}.spring", output.spring, "spring", springs
         yield f"outputs.{name}.fender", output.fender, "fender", model.fenders
         only = QUANTITIES[output.quantity].only
         allowed = (only.removesuffix("s"), getattr(model, only)) if only else members

@@ -1,11 +1,14 @@
 """The top level of the model file."""
 
-from typing import Annotated, Literal
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Annotated, Any, Literal, cast
 
-from pydantic import Field, PrivateAttr
+from pydantic import Field, PrivateAttr, create_model
 
 from ...core.errors import Fault
 from ...core.input.schema import EMPTY, Named, Number, OptionalNumber, Triple
+from ...elements.blocks.block import BlockElement
+from ...elements.blocks.catalogue import KINDS
 from ...elements.sections.concrete import AnySection
 from ...elements.sections.properties import Material
 from ...reliability.variables.tables import RandomTables
@@ -28,11 +31,20 @@ STRUCTURAL = (
     "walls",
     "fenders",
     "outputs",
+    *(x.table for x in KINDS),
 )
 """The tables that a case resolves with its own parameters."""
 
 
-class Tables(RandomTables):
+_BLOCKS: dict[str, Any] = {x.table: (cast(Any, Named)[x.element], EMPTY) for x in KINDS}
+_WithBlocks = RandomTables
+if (
+    _BLOCKS and not TYPE_CHECKING
+):  # The catalogue gives each kind of block element a table of its own.
+    _WithBlocks = create_model("WithBlocks", __base__=RandomTables, **_BLOCKS)
+
+
+class Tables(_WithBlocks):
     """What a model holds.
 
     `water` is the level for the buoyancy of beams. `refinement` multiplies the number of elements.
@@ -74,3 +86,9 @@ class Tables(RandomTables):
     """Whether this copy of a model gives its soil a memory in every berthing."""
     _refined: int = PrivateAttr(0)
     """How often the mesh of this copy of a model has been made finer than the file asks."""
+
+
+def block_elements(model: Tables) -> Iterator[tuple[int, str, BlockElement]]:
+    """Yield each block element, after its kind's index in the catalogue and its "TABLE.NAME"."""
+    for index, kind in enumerate(KINDS):
+        yield from ((index, f"{kind.table}.{k}", x) for k, x in getattr(model, kind.table).items())

@@ -26,7 +26,7 @@ from ..analysis.response import Response, response_of, stage_response
 from ..analysis.variants import amplified_outputs, for_berthing
 from ..audit.case_audit import audit_case
 from ..audit.relevance import Relevance, voids
-from ..input.cache import ModelCache
+from ..input.definition import ModelCache
 from ..input.stage_notes import overridden
 from ..input.stages import chain, is_followed
 from ..structure.characteristic import characteristic_notes

@@ -12,9 +12,8 @@ from ...core.tape.pruning import TapePruning
 from ...core.tape.tracing import Recorder, is_known, is_zero
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
-from ..input.cache import ModelCache
 from ..input.case_parts import sources_of
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..mesh.meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
 from ..monitors.sample_warnings import sample_warnings
 from ..structure.hinges import audit_hinges

@@ -17,9 +17,8 @@ from ...core.input.audit import Audit
 from ...core.input.expressions import Expression
 from ...core.input.schema import Table, expressions_in, resolve
 from ...core.tape.tracing import Real, Term, is_known, where
-from ..input.cache import ModelCache
 from ..input.case_parts import CasePart, parts_of
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.parts.loads import Berthing, Load
 from ..input.plain import plain
 from ..input.stages import has_history, second_order_of, settings, whole_case

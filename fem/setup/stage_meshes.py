@@ -14,12 +14,11 @@ from ...elements.axes import DOF_NAMES
 from ...elements.sections.makeup import can_yield
 from ...meshes.intervals import in_order
 from ..audit.case_audit import audit_case
-from ..input.cache import ModelCache
 from ..input.case_parts import parts_of
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.plain import plain
 from ..input.stages import chain, family, whole_case
-from ..input.tables import Tables
+from ..input.tables import Tables, block_elements
 from ..mesh.hinge_mesh import HingeMesh, Mark, Mesh, hinge_mesh
 from ..mesh.hinge_sizes import HingeSizes, hinge_sizes
 from ..mesh.meshing import SpanMesh, finest, mesh_span
@@ -80,6 +79,7 @@ def _carries_moment(model: Tables) -> set[str]:
         *(node for node, count in Counter(ends).items() if count > 1),
         *(node for link in model.links.values() for node in (link.master, *link.nodes)),
         *(node for node, held in model.supports.items() if set(held) & set(DOF_NAMES[3:])),
+        *(node for _, _, x in block_elements(model) for node in x.nodes),
         *(x.node for x in model.springs.values() if x.direction in DOF_NAMES[3:]),
         *(str(x.node) for x in loads if x.moment or set(x.displacement or ()) & set(DOF_NAMES[3:])),
     }

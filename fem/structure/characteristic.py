@@ -9,8 +9,7 @@ from ...core.errors import Fault, ModelError
 from ...core.input.audit import Unchecked
 from ...core.input.schema import key_at
 from ...reliability.variables.distributions import MEAN, Fractile
-from ..input.cache import ModelCache
-from ..input.definition import Definition
+from ..input.definition import Definition, ModelCache
 from ..input.stages import is_factored, may_be_factored
 from .parameter_roles import STRENGTHS, Roles
 

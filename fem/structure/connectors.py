@@ -1,6 +1,6 @@
 """Springs, ties, fenders and the arms of links: each is a curve on one stretch of the structure."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import reduce
 from typing import Literal, NamedTuple
@@ -16,7 +16,7 @@ from ...materials.curve import Curve, Ramp, ramps, straight
 from ...materials.pieces import FAR, TINY
 from ...materials.points import through_points
 from ..input.parts.components import Spring, Tie
-from ..input.tables import Tables
+from ..input.tables import Tables, block_elements
 from .spans import SHORTEST
 
 ARM_STIFFNESS = 1e18
@@ -47,6 +47,14 @@ class ConnectorKey(NamedTuple):
         return f"{self.kind}s.{self.name}"
 
 
+class BlockPart(NamedTuple):
+    """A block's place in the catalogue and its constants, and the number of one deformation."""
+
+    kind: int
+    constants: Sequence[Real]
+    deformation: int
+
+
 class Connector(NamedTuple):
     """Its extension is the work of `nodal_loads`, which a unit force opposes.
 
@@ -64,6 +72,8 @@ class Connector(NamedTuple):
     yields: bool = False
     """Whether it keeps the extension that it gets beyond the end of its curve."""
     sag: Sag | None = None
+    block: BlockPart | None = None
+    """For a deformation of a block element, whose kernel gives the force in place of `curve`."""
 
     @property
     def is_one_sided(self) -> bool:
@@ -104,7 +114,20 @@ def connectors(
             if x.rotational_stiffness is not None
             for key in joint_keys(name)
         },
+        **dict(_deformations(model)),
     }
+
+
+def _deformations(model: Tables) -> Iterator[tuple[ConnectorKey, Connector]]:
+    """Yield each deformation of each block element, as a spring named "TABLE.NAME.PART"."""
+    for kind, name, element in block_elements(model):
+        places = [model.nodes[x] for x in element.nodes]
+        constants = element.constants(places)
+        for i, (weights, stiffness) in enumerate(element.deformations(places)):
+            loads = tuple(NodalLoad(x, *own) for x, own in zip(element.nodes, weights, strict=True))
+            block = BlockPart(kind, constants, i)
+            connector = Connector(loads, straight(stiffness), True, stiffness, block=block)
+            yield ConnectorKey("spring", f"{name}.{element.DEFORMATIONS[i]}"), connector
 
 
 def _spring(spring: Spring) -> Connector:

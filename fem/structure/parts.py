@@ -5,7 +5,7 @@ from typing import Any, TypeVar
 
 from ...elements.axes import DOF_NAMES
 from ..input.stages import REMOVABLE, Part
-from ..input.tables import Tables
+from ..input.tables import Tables, block_elements
 
 AnyTables = TypeVar("AnyTables", bound=Tables)
 
@@ -13,7 +13,8 @@ AnyTables = TypeVar("AnyTables", bound=Tables)
 def _joined(model: Tables) -> set[Any]:
     """The nodes that a member, a spring or a tie acts on, directly or through a link."""
     nodes: set[Any] = {x.head for x in model.piles.values()}
-    chains: Iterable[Any] = (*model.beams.values(), *model.walls.values())
+    blocks = (x for _, _, x in block_elements(model))
+    chains: Iterable[Any] = (*model.beams.values(), *model.walls.values(), *blocks)
     nodes.update(node for x in chains for node in x.nodes)
     nodes.update(x.node for x in model.springs.values())
     nodes.update(

@@ -22,7 +22,7 @@ from ...elements.interaction import Forces
 from ...elements.section_points import STATE_SIZE
 from ...elements.tables import elastic_rows, indices
 from ...materials.pieces import Piece
-from ...solvers.linear.sparsity import Constraint, lay_out
+from ...solvers.linear.sparsity import Constraint, MatrixTerms, lay_out
 from ...solvers.outputs.quantities.forces import OF_SOIL
 from ...solvers.system import Entry, OutputRow, Scalars, System, Workspace, new_workspace
 from ..audit.touched_samples import SampleWarning
@@ -275,6 +275,8 @@ class Builder:
             points=Rows(elastic_rows.GaussPoint, element_tables.gauss_points),
             end_shapes=Rows(elastic_rows.EndShape, element_tables.end_shapes),
             springs=springs,
+            blocks=Rows(elastic_rows.Block, self.springs.blocks),
+            block_constants=Rows(Register, self.springs.constants),
             soil_zones=Rows(elastic_rows.SoilZone, element_tables.soil_zones),
             spring_zones=Rows(elastic_rows.SpringZone, self.springs.zones),
             pieces=Rows(Piece, element_tables.pieces),
@@ -326,6 +328,7 @@ class Builder:
             Constraint, [Constraint(a, b, register(x)) for a, b, x in dofs.constraints]
         )
         constraints.values[:, :2] = number[constraints.values[:, :2]]
+        blocks = MatrixTerms(number[np.array(self.springs.pairs, dtype=int).reshape(-1, 2)])
         coupled = np.array(self.coupled, dtype=np.int64)
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
         assumed = list(self._pruning.assumed) if self._pruning else []
@@ -336,7 +339,7 @@ class Builder:
             "sparsity": lay_out(
                 data,
                 coupled,
-                self.points.pairs(number),
+                (blocks, self.points.pairs(number)),
                 constraints,
                 free,
                 len(dofs),

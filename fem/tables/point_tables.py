@@ -17,7 +17,7 @@ from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...elements.tables.elastic_rows import ElementDofs
 from ...elements.tables.indices import NONE, Dof
-from ...solvers.linear.sparsity import PointPairs
+from ...solvers.linear.sparsity import MatrixTerms
 from ..mesh.hinge_mesh import HingeMesh
 from ..structure.spans import SpanProperties
 from .dofs import BUBBLE, Dofs
@@ -86,10 +86,10 @@ class PointTables:
                 )
         return rows
 
-    def pairs(self, number: Indices) -> PointPairs:
+    def pairs(self, number: Indices) -> MatrixTerms:
         """With the solver's numbers for the degrees of freedom."""
         none = np.zeros((0, 2), dtype=np.int64)
-        return PointPairs(
+        return MatrixTerms(
             *(number[np.concatenate([none, *x])] for x in (self._symmetric, self._coupled))
         )
 

@@ -3,16 +3,19 @@
 import numpy as np
 
 from ...core.simd.arrays import RowIndex
+from ...core.tape.opcodes import Register
 from ...core.tape.tracing import Real, is_known, is_zero, where
 from ...elements.tables import elastic_rows, indices
 from ...materials.curve import Ramp
 from ...materials.pieces import FAR
-from ..structure.connectors import Connector
+from ..structure.connectors import BlockPart, Connector
 from .dofs import Dofs
 from .element_tables import FALL_STRIDE, ElementTables
 
 CORNER_SHARE, LEAST_CORNER = 0.002, 1e-5
 """A path stops this near before a corner of a curve: a share of the way to it, or else in m."""
+SINGLE = BlockPart(indices.NONE, (), 0)
+"""A spring, tie or fender is a block of one deformation, whose force follows from its curve."""
 
 
 class Springs:
@@ -22,6 +25,10 @@ class Springs:
         self.element_tables, self.dofs = element_tables, dofs
         self.rows: list[elastic_rows.SpringRow] = []
         self.zones: list[elastic_rows.SpringZone] = []
+        self.blocks: list[elastic_rows.Block] = []
+        self.constants: list[Register] = []
+        self.pairs: list[tuple[indices.Dof, indices.Dof]] = []
+        """The row and column of each term in the lower triangles of the blocks' tangents."""
 
     def add(
         self,
@@ -37,9 +44,11 @@ class Springs:
         dof = self.dofs.constrained(nodal_loads) if dof is None else dof
         x, y, z = map(self.dofs.constrained, connector.across) if connector.across else (dof,) * 3
         a, b, c = map(register, connector.sag) if connector.sag else (indices.NONE,) * 3
+        self._join_block(connector.block or SINGLE, dof)
         self.rows.append(
             elastic_rows.SpringRow(
                 dof=dof,
+                block=len(self.blocks) - 1,
                 across=(x, y, z),
                 per_length=register(1.0 / connector.length) if connector.across else indices.NONE,
                 pieces=self.element_tables.curve(connector.curve),
@@ -59,6 +68,17 @@ class Springs:
             width = np.maximum(CORNER_SHARE * abs(corner), LEAST_CORNER)
             self._add_zone(0.0, (corner - width, corner, width))
         return len(self.rows) - 1
+
+    def _join_block(self, part: BlockPart, dof: indices.Dof) -> None:
+        """Make the next row a deformation of the last block, or the first one of a new block."""
+        if part.deformation == 0:
+            first = len(self.constants)
+            self.constants += map(self.element_tables.registers.of, part.constants)
+            constants = first, len(self.constants)
+            self.blocks.append(elastic_rows.Block(part.kind, (0, 0), constants, len(self.pairs)))
+        first = len(self.rows) - part.deformation
+        self.blocks[-1] = self.blocks[-1]._replace(springs=(first, len(self.rows) + 1))
+        self.pairs += [*((dof, x.dof) for x in self.rows[first:]), (dof, dof)]
 
     def _add_zone(self, steepness: Real, zone: tuple[Real, Real, Real]) -> None:
         register = self.element_tables.registers.of

@@ -5,6 +5,7 @@ a sum of multiples of others. Terms between two free ones are added in place. Th
 spare slots, and condensed afterwards.
 """
 
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ Ten = tuple[Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot]
 Sixteen = tuple[
     Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot
 ]
+FRAME_TERMS = 42
+"""How many symmetric terms a beam element has in its `ScatterMap`."""
 COUPLING_TERMS = 16
 """How an element's eight bending forces change with its two axial displacements."""
 
@@ -57,9 +60,8 @@ class ScatterMap(NamedTuple):
 
 
 class SpringScatterMap(NamedTuple):
-    """Where a spring's terms go: its own, those across it, and how those change with its force."""
+    """Where a tie's P-delta terms go: those across it, and how they change with its force."""
 
-    own: Slot
     across: Three
     first_coupling: Slot
 
@@ -75,27 +77,44 @@ class Sparsity(NamedTuple):
     pdelta_condensations: Rows[Condensation]
     upper: int
     """The length of the lower triangle with the spare slots after it."""
+    block_slots: Rows[Slot]
     point_slots: Rows[Slot]
     point_coupling: Slot
-    """The slots of `PointPairs.symmetric`, and the first of `PointPairs.coupled`."""
+    """The first slot of the coupled terms of section points."""
 
 
-class PointPairs(NamedTuple):
-    """The rows and columns in which the points of members that yield have terms."""
+class MatrixTerms(NamedTuple):
+    """The (row, column) pairs at which one kind of element has terms in the tangent.
+
+    A pair whose row is NONE gets a slot, but no place in the matrix.
+    """
 
     symmetric: Indices
-    coupled: Indices
-    """In second-order analysis: a bending force, and what changes the axial force behind it."""
+    """One triangle of the symmetric terms."""
+    coupled: Indices = np.zeros((0, 2), dtype=np.int64)
+    """The unsymmetric terms of second-order analysis: a force, and what changes its axial force."""
 
 
-def _local_pairs() -> Indices:
-    """The two of an element's twelve degrees of freedom behind each entry of `ScatterMap`."""
+def _frame_terms(data: ElementData, in_pile_soil: Indices) -> MatrixTerms:
+    """The terms of the beam elements, in the order of `ScatterMap`."""
 
     def triangle(first: int, count: int) -> list[tuple[int, int]]:
         return [(first + i, first + j) for i in range(count) for j in range(i + 1)]
 
-    cross = [(8 + i, 4 + j) for i in range(4) for j in range(4)]
-    return np.array(triangle(4, 4) + triangle(8, 4) + cross + triangle(0, 2) + triangle(2, 2))
+    dofs, cross = data.elements.field("dofs").astype(np.int64), product(range(8, 12), range(4, 8))
+    pairs = dofs[:, [*triangle(4, 4), *triangle(8, 4), *cross, *triangle(0, 2), *triangle(2, 2)]]
+    pairs[in_pile_soil == 0, 20:36] = NONE
+    coupled = dofs[:, [(i, j) for j in range(2) for i in range(4, 12)]]
+    return MatrixTerms(pairs.reshape(-1, 2), coupled.reshape(-1, 2))
+
+
+def _turning_terms(data: ElementData) -> MatrixTerms:
+    """The P-delta terms of ties and links, in the order of `SpringScatterMap`."""
+    turns, own = data.springs.field("per_length") != NONE, data.springs.field("dof")
+    across = np.where(turns, data.springs.field("across"), NONE).astype(np.int64).ravel()
+    return MatrixTerms(
+        np.column_stack([across, across]), np.column_stack([across, np.repeat(own, 3)])
+    )
 
 
 class _Expansion:
@@ -127,33 +146,22 @@ class _Expansion:
 def lay_out(
     data: ElementData,
     in_pile_soil: Indices,
-    points: PointPairs,
+    dense: tuple[MatrixTerms, MatrixTerms],
     constraints: Rows[Constraint],
     free: int,
     count: int,
     one: Register,
 ) -> Sparsity:
-    """The sparsity of a structure. `one` is a register that holds 1.
+    """Find the sparsity pattern of a structure's tangent, and the slot of each element's terms.
 
-    `in_pile_soil` marks the elements whose soil joins their two planes.
+    `in_pile_soil` marks the elements whose soil joins their two planes. `dense` has the terms of
+    the blocks and of the section points. Of the `count` degrees of freedom, the first `free` are
+    unknown. `one` is a register that holds 1.
     """
-    dofs, pairs = data.elements.field("dofs").astype(np.int64), _local_pairs()
-    springs = np.hstack([data.springs.field("dof"), data.springs.field("across")], dtype=np.int64)
-    turning = data.springs.field("per_length")[:, 0] != NONE
-    rows, columns = (
-        np.concatenate([dofs[:, side].ravel(), springs.ravel(), of_points])
-        for side, of_points in zip(pairs.T, points.symmetric.T, strict=True)
-    )
-    crossing = (pairs[:, 0] >= 8) & (pairs[:, 1] < 8)
-    used = np.concatenate(
-        [
-            ((in_pile_soil[:, None] > 0) | ~crossing).ravel(),
-            (turning[:, None] | [1, 0, 0, 0]).ravel() > 0,
-            np.ones(len(points.symmetric), dtype=bool),
-        ]
-    )
-    direct = used & (rows < free) & (columns < free)
-    spare = np.flatnonzero(used & ~direct)
+    groups = _frame_terms(data, in_pile_soil), _turning_terms(data), *dense
+    rows, columns = np.concatenate([x.symmetric for x in groups]).T
+    direct = (rows != NONE) & (rows < free) & (columns < free)
+    spare = np.flatnonzero((rows != NONE) & ~direct)
 
     expansion = _Expansion(constraints, free, count, one)
     r, c, sources = rows[spare], columns[spare], 1 + np.arange(len(spare))
@@ -162,26 +170,10 @@ def lay_out(
     )
     condensations = both[both[:, 0] >= both[:, 1]]
 
-    counts = np.repeat([COUPLING_TERMS, 3], [len(dofs), len(springs)]) * data.second_order
-    first_coupling = 1 + len(spare) + np.concatenate([[0], np.cumsum(counts)])
-    r = np.concatenate(
-        [np.tile(dofs[:, 4:], 2).ravel(), springs[:, 1:].ravel(), points.coupled[:, 0]]
-    )
-    c = np.concatenate(
-        [
-            np.repeat(dofs[:, :2], 8, axis=1).ravel(),
-            np.repeat(springs[:, 0], 3),
-            points.coupled[:, 1],
-        ]
-    )
-    acting = np.concatenate(
-        [
-            np.ones(COUPLING_TERMS * len(dofs), dtype=bool),
-            np.repeat(turning, 3),
-            np.ones(len(points.coupled), dtype=bool),
-        ]
-    )
-    chosen = np.flatnonzero(acting & data.second_order)
+    unsymmetric = [x.coupled if data.second_order else x.coupled[:0] for x in groups]
+    first_coupling = 1 + len(spare) + np.cumsum([0, *map(len, unsymmetric)])
+    r, c = np.concatenate(unsymmetric).T
+    chosen = np.flatnonzero(r != NONE)
     coupling = expansion.terms(r[chosen], c[chosen], first_coupling[0] + chosen)
 
     entries = np.concatenate(
@@ -194,30 +186,30 @@ def lay_out(
         positions, np.cumsum([direct.sum(), len(condensations)])
     )
     filled = len(pattern.rows)  # The first spare slot takes the terms that nothing needs.
-    point_coupling = filled + int(first_coupling[-1])
-    upper = point_coupling + len(points.coupled)
-
-    scatter = np.full(len(rows), filled)
-    scatter[direct], scatter[spare] = in_place, filled + sources
-    of_elements, of_springs, of_points = np.split(
-        scatter, np.cumsum([len(dofs) * len(pairs), springs.size])
-    )
-    of_element, of_spring = np.split(filled + first_coupling[:-1], [len(dofs)])
+    slots, upper = np.full(len(rows), filled), filled + int(first_coupling[-1])
+    slots[direct], slots[spare] = in_place, filled + sources
+    of_group = np.split(slots, np.cumsum([len(x.symmetric) for x in groups[:-1]]))
     below, above = coupling[:, 0] >= coupling[:, 1], coupling[:, 0] <= coupling[:, 1]
+
+    def scatter(group: int, width: int, couplings: int) -> Indices:
+        own = of_group[group].reshape(-1, width)
+        first = filled + first_coupling[group] + couplings * data.second_order * np.arange(len(own))
+        return np.column_stack([own, first])
 
     def condensation_rows(targets: Indices, terms: Indices) -> Rows[Condensation]:
         return Rows(Condensation, np.column_stack([targets, filled + terms[:, 2], terms[:, 3:]]))
 
     return Sparsity(
         pattern,
-        Rows(ScatterMap, np.column_stack([of_elements.reshape(-1, len(pairs)), of_element])),
-        Rows(SpringScatterMap, np.column_stack([of_springs.reshape(-1, 4), of_spring])),
+        Rows(ScatterMap, scatter(0, FRAME_TERMS, COUPLING_TERMS)),
+        Rows(SpringScatterMap, scatter(1, 3, 3)),
         condensation_rows(condensed, condensations),
         condensation_rows(
             np.concatenate([coupled[below], upper + coupled[above]]),
             np.concatenate([coupling[below], coupling[above]]),
         ),
         upper,
-        Rows(int, of_points),
-        point_coupling,
+        Rows(int, of_group[2]),
+        Rows(int, of_group[3]),
+        filled + int(first_coupling[3]),
     )

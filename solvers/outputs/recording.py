@@ -5,6 +5,8 @@ import numpy as np
 from ...core.simd.arrays import LaneArray, RowIndex
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, splat
+from ...elements.blocks.block import BlockState
+from ...elements.blocks.catalogue import force_and_energy
 from ...elements.foundation import (
     Deflection,
     LateralReaction,
@@ -19,7 +21,6 @@ from ...elements.foundation import (
 from ...elements.memory import face_offsets
 from ...elements.recovery import SubintervalStates, displacement_at
 from ...elements.section_points import evaluate_points
-from ...elements.spring import spring_force
 from ...elements.tables.elastic_rows import (
     INDEPENDENT,
     WALL,
@@ -131,10 +132,11 @@ def record(
     u: LaneArray,
     states: SubintervalStates,
     recorded: Recorded,
+    block: BlockState,
 ) -> None:
     """Fill `recorded`. The elements that have stations must have been recovered."""
     for row in range(len(data.springs)):
-        force, _, energy = spring_force(data, registers, data.springs[row], u)
+        force, energy = force_and_energy(data, registers, row, u, block)
         recorded.springs[row] = SpringValues(force, energy)
     _record_points(data.memory, data, registers, u, recorded.stations)
     evaluate_points(data.memory, registers, u, True)

@@ -73,7 +73,9 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
     store(workspace, results, WORSE, worse)
     if system.recording.enabled:
         registers, u, states = workspace.registers, workspace.u, workspace.states
-        record(system.data, system.recording, registers, u, states, workspace.recorded)
+        record(
+            system.data, system.recording, registers, u, states, workspace.recorded, workspace.block
+        )
 
 
 @kernel

@@ -2,7 +2,8 @@
 
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes
-from ....elements.spring import greatest_force, spring_force
+from ....elements.blocks.catalogue import force_and_energy
+from ....elements.spring import greatest_force
 from ...system import OutputRow, System, Workspace
 from .monitors import MOST_SPRING_FORCE
 from .quantity import Final, Quantity
@@ -10,16 +11,14 @@ from .quantity import Final, Quantity
 
 @kernel
 def _force(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    return spring_force(
-        system.data, workspace.registers, system.data.springs[output.row], workspace.u
-    )[0]
+    registers, block = workspace.registers, workspace.block
+    return force_and_energy(system.data, registers, output.row, workspace.u, block)[0]
 
 
 @kernel
 def _energy(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    return spring_force(
-        system.data, workspace.registers, system.data.springs[output.row], workspace.u
-    )[2]
+    registers, block = workspace.registers, workspace.block
+    return force_and_energy(system.data, registers, output.row, workspace.u, block)[1]
 
 
 @kernel

@@ -6,11 +6,11 @@ from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.beam import elastic_stretch
+from ....elements.blocks.catalogue import force_and_energy
 from ....elements.foundation import deflection_at
 from ....elements.interaction import combined
 from ....elements.section_points import added_tension
 from ....elements.softening import axial_failure
-from ....elements.spring import spring_force
 from ....elements.tables.indices import NONE
 from ....elements.unloading import toe_unloading_work, unloading_work
 from ....materials.masing import length
@@ -31,21 +31,20 @@ def _register(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
 
 
 @kernel
+def _spring_force(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
+    return force_and_energy(system.data, workspace.registers, output.row, u, workspace.block)[0]
+
+
+@kernel
 def _force_over(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
     """The force in the output's spring, over the value in the register that its items name."""
-    data, registers = system.data, workspace.registers
-    force = spring_force(data, registers, data.springs[output.row], workspace.u)[0]
-    return force / registers[output.items[0]]
+    force = _spring_force(system, workspace, output, workspace.u)
+    return force / workspace.registers[output.items[0]]
 
 
 @kernel
 def _ship_force(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
     return workspace.factors[SHIP_FORCE]
-
-
-@kernel
-def _spring_force(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
-    return spring_force(system.data, workspace.registers, system.data.springs[output.row], u)[0]
 
 
 @kernel

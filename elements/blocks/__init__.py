@@ -1,0 +1,1 @@
+"""Elements that the solver sees as blocks: some deformations, their forces and a dense tangent."""

@@ -20,7 +20,8 @@ from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import Matrix
 from .linear.vectors import clear
 from .pdelta import load_pdelta, pdelta_coupling, spring_pdelta
-from .system import Entry, System, Workspace
+from .system import Entry, System
+from .workspace import Workspace
 from .yielding import add_yielding
 
 FORCES, SYMMETRIC, TAUT, TANGENT = range(4)

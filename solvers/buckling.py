@@ -19,7 +19,8 @@ from .assembly import SYMMETRIC, assemble
 from .constraints import apply_constraints, condense_forces, condense_matrix
 from .linear.factorisation import factorise, quadratic_form, solve
 from .linear.vectors import clear, inner, largest
-from .system import System, Workspace
+from .system import System
+from .workspace import Workspace
 
 LEAST_FACTOR, AMPLE_FACTOR = 10.0, 15.0
 """The second order counts in full below the first critical load factor, and not at all above the

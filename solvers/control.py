@@ -20,7 +20,8 @@ from ..elements.tables.indices import NONE
 from .assembly import FORCES, Assembled, assemble
 from .constraints import apply_constraints
 from .linear.vectors import copy
-from .system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace
+from .system import System
+from .workspace import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, Workspace
 
 LOAD_CONTROL, DISPLACEMENT_CONTROL, ENERGY_CONTROL = range(3)
 STIFFEST_BERTH = 1e10

@@ -26,7 +26,8 @@ from .control import (
 from .line_search import no_search, reconsider, restart
 from .linear.factorisation import Matrix, factorise, make_definite, solve
 from .linear.vectors import copy_where, inner
-from .system import System, Workspace
+from .system import System
+from .workspace import Workspace
 
 TOLERANCE = 1e-5
 """The size of the last step over that of the solution, both in the norm of the energy."""

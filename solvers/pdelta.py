@@ -15,7 +15,8 @@ from ..elements.spring import spring_force
 from ..elements.tables.indices import NONE
 from .constraints import apply_constraints
 from .linear.sparsity import COUPLING_TERMS
-from .system import LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, System, Workspace
+from .system import System
+from .workspace import LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, Workspace
 
 
 @kernel

@@ -11,7 +11,8 @@ from ..elements.fibre_section import bending_strain
 from ..elements.section_points import TENSION, evaluate_point
 from ..elements.tables.memory_rows import Memory, SectionPoint, Yielding
 from ..materials.section_force import SectionForce, Strain
-from .system import System, Workspace
+from .system import System
+from .workspace import Workspace
 
 TORN = 0.25
 """A member has failed where its outer fibre has this mean strain over a hinge cell."""

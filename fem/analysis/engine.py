@@ -23,7 +23,8 @@ from ...solvers.path.continuation import MOST_STEPS
 from ...solvers.path.plotting import FIRST_VALUE
 from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS, STEPPED, WORSE
 from ...solvers.samples.from_rest import Plot
-from ...solvers.system import System, Workspace
+from ...solvers.system import System
+from ...solvers.workspace import Workspace
 from ..audit.relevance import Relevance
 from ..audit.touched_samples import relevant
 from ..input.case_parts import reaction_key

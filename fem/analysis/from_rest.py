@@ -18,7 +18,8 @@ from ...solvers.samples.from_python import solve_rows
 from ...solvers.samples.from_rest import Plot
 from ...solvers.samples.gradient import Nearby
 from ...solvers.samples.warm_start import WarmStart
-from ...solvers.system import System, Workspace, new_matrix
+from ...solvers.system import System
+from ...solvers.workspace import Workspace, new_matrix
 from ..audit.case_audit import audit_case
 from ..input.case_parts import sources_of
 from ..input.definition import Definition

@@ -21,7 +21,8 @@ from ...solvers.samples.direct_ship import Guess
 from ...solvers.samples.from_rest import Plot
 from ...solvers.samples.inheritance import FIRST_DOF, StageStates
 from ...solvers.samples.staged import Schedule, solve_stage
-from ...solvers.system import System, Workspace
+from ...solvers.system import System
+from ...solvers.workspace import Workspace
 from ..audit.case_audit import audit_case
 from ..input.case_parts import sources_of
 from ..input.definition import Definition, ModelCache

@@ -12,7 +12,8 @@ from ...core.statuses import CONVERGED
 from ...reliability.variables.parameters import Parameters
 from ...solvers.samples.columns import FORCE, STATUS
 from ...solvers.samples.warm_start import WarmStart
-from ...solvers.system import LOAD_SCALE, SHIP_SCALE, OutputRow, System, Workspace
+from ...solvers.system import OutputRow, System
+from ...solvers.workspace import LOAD_SCALE, SHIP_SCALE, Workspace
 from .predictors import NO_CHANGE, Fit
 
 

@@ -15,7 +15,6 @@ from ..input.definition import Definition, ModelCache
 from ..input.stages import chain, is_staged, whole_cases
 from ..input.tables import STRUCTURAL
 from ..structure.characteristic import characteristic_notes, values_in
-from ..structure.hinges import audit_hinges
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import Scopes
 from ..structure.structure import Structure
@@ -113,7 +112,6 @@ def _audit_alone(
     require_toes_in_nodes(model, structure, audit)
     audit.stop_on_errors()
     spin_holds(structure, free_spins(structure), audit)
-    audit_hinges(structure, audit)
     note_limits(structure, audit)
     note_wall_friction(structure, audit)
     note_factors(model, case, structure, audit)

@@ -9,6 +9,7 @@ from ...core.input.audit import Audit
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from ...soil.base.site import ends
+from ..structure.hinges import audit_hinges
 from ..structure.spans import Span
 from ..structure.structure import Structure
 from .check_limits import note_checks
@@ -23,6 +24,7 @@ SEEPAGE = 0.2
 def note_limits(structure: Structure, audit: Audit) -> None:
     """Add the warnings of a case."""
     model = structure.model
+    audit_hinges(structure, audit)
     note_yielding(structure, audit)
     for name in model.piles:
         _expect_width(name, structure.members[name][0], audit)

@@ -19,7 +19,7 @@ from ...core.verdicts import Outcome
 from ...elements.axes import DOF_NAMES
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.quantity import Peak
-from ...solvers.system import OutputValue
+from ...solvers.workspace import OutputValue
 from ..analysis.attempts import Attempt
 from ..analysis.margins import margin_in
 from ..analysis.response import Response, response_of, stage_response

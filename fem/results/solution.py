@@ -16,7 +16,7 @@ from ...elements.recovery import Axial, BaseLoad, Bending, SoilLoad
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
 from ...solvers.samples.columns import DISPLACEMENT, FACTOR, FORCE, STEPPED
-from ...solvers.system import MOST_POINTS, SpringValues, StationValues, Workspace
+from ...solvers.workspace import MOST_POINTS, SpringValues, StationValues, Workspace
 from ..analysis.engine import Engine
 from ..structure.connectors import ConnectorKey, NodalLoad
 from ..structure.spans import Span

@@ -11,7 +11,7 @@ from ...elements.checks.working import Working
 from ...elements.interaction import Forces
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.forces import OF_SOIL
-from ...solvers.system import OutputValue
+from ...solvers.workspace import OutputValue
 from ..input.cases import Output
 from ..structure.spans import axial_capacities
 from .solution import Solution

@@ -20,7 +20,6 @@ from ..input.definition import Definition
 from ..mesh.hinge_mesh import Mesh
 from ..mesh.meshing import expect_resolution, require_few_elements
 from ..monitors.sample_warnings import sample_warnings
-from ..structure.hinges import audit_hinges
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import Scopes, TracedScopes
 from ..structure.structure import Structure
@@ -88,7 +87,9 @@ def build_stage(
         meshes = recorded_meshes(model, structure, end, for_collapse)
         require_few_elements(sum(x.elements for own in meshes.values() for x in own), nominal.place)
         if transition.kind == "change":
-            _audit(end(case), end(x) if (x := model.cases[case].after) else None, audit)
+            note_limits(end(case), audit)
+            if before := model.cases[case].after:
+                note_changes(end(before), end(case), audit)
             spin_holds(end(case), spins, audit)
             distinct = {
                 spans[0].properties: name for name, spans in reversed(end(case).members.items())
@@ -142,13 +143,6 @@ def _add_members(
             history["sections", name] = range(first, memory.size)
             bubbles["sections", name] = [x.dof for x in builder.points.bubbles[known:]]
     return history, {key: x for key, x in bubbles.items() if x}
-
-
-def _audit(own: Structure, before: Structure | None, audit: Audit) -> None:
-    audit_hinges(own, audit)
-    note_limits(own, audit)
-    if before is not None:
-        note_changes(before, own, audit)
 
 
 def _dofs_of_parts(builder: Builder) -> Iterator[tuple[Key, list[int]]]:

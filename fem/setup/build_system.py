@@ -16,7 +16,6 @@ from ..input.case_parts import sources_of
 from ..input.definition import Definition, ModelCache
 from ..mesh.meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
 from ..monitors.sample_warnings import sample_warnings
-from ..structure.hinges import audit_hinges
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import TracedScopes
 from ..structure.spans import SpanProperties
@@ -80,7 +79,6 @@ def _record(
         scopes = TracedScopes(model, recorder, sources)
         loading = family.loading(model, scopes, recorder.inputs[named:], audit) if family else None
         structure = Structure(model, case, scopes, audit, imposed, loading)
-        audit_hinges(structure, audit)
         note_limits(structure, audit)
         builder = Builder(structure, recorder, audit, remembers=False)
         builder.add_connectors(spin_holds(structure, free_spins(nominal), audit))

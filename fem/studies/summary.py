@@ -15,7 +15,7 @@ from ...core.io.html import table, tag
 from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...core.notices import Notice, with_their_cases
 from ...core.verdicts import Outcome, Verdict
-from ...solvers.system import OutputValue
+from ...solvers.workspace import OutputValue
 from ..analysis.response import Response
 from ..audit.relevance import voids
 from ..input.case_parts import sources_of

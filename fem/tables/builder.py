@@ -24,7 +24,8 @@ from ...elements.tables import elastic_rows, indices
 from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, MatrixTerms, lay_out
 from ...solvers.outputs.quantities.forces import OF_SOIL
-from ...solvers.system import Entry, OutputRow, Scalars, System, Workspace, new_workspace
+from ...solvers.system import Entry, OutputRow, Scalars, System
+from ...solvers.workspace import Workspace, new_workspace
 from ..audit.touched_samples import SampleWarning
 from ..mesh.hinge_mesh import HingeMesh, Mesh
 from ..structure.connectors import Connector, ConnectorKey, NodalLoad, joint_keys

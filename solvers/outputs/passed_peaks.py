@@ -12,7 +12,8 @@ from ...elements.recovery import recover
 from ...elements.section_points import evaluate_points
 from ..constraints import apply_constraints
 from ..control import ship_rates
-from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, System, Workspace
+from ..system import FINAL, WORST, System
+from ..workspace import LOAD_FACTOR, SHIP_FORCE, Workspace
 from .peaks import member_forces, pass_member_forces, recovered
 from .quantities.catalogue import read_worst, value_at
 

@@ -8,7 +8,8 @@ from ...core.simd.lanes import Lanes, any_lane, choose, splat
 from ...elements.recovery import SubintervalStates
 from ...elements.tables.elastic_rows import Element, ElementData
 from ...elements.tables.indices import NONE
-from ..system import AT_START, EXCESS, OutputRow, OutputValue
+from ..system import AT_START, EXCESS, OutputRow
+from ..workspace import OutputValue
 from .quantities.catalogue import ceiling, value_at
 from .quantities.recovered import Recovered, forces_at, shears_at
 

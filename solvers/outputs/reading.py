@@ -9,7 +9,8 @@ from ...elements.recovery import recover
 from ...elements.section_points import evaluate_points
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
-from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, WORST, OutputValue, System, Workspace
+from ..system import FINAL, WORST, System
+from ..workspace import LOAD_FACTOR, SHIP_FORCE, OutputValue, Workspace
 from .peaks import peak, with_forces, without_forces
 from .quantities.catalogue import read_final, read_worst
 

@@ -32,7 +32,8 @@ from ...elements.tables.elastic_rows import (
 from ...elements.tables.memory_rows import Memory
 from ...elements.wall import pressure_change
 from ...materials.masing import length
-from ..system import MOST_POINTS, Recorded, Recording, SpringValues, StationValues
+from ..system import Recording
+from ..workspace import MOST_POINTS, Recorded, SpringValues, StationValues
 
 
 @kernel

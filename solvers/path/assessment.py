@@ -5,7 +5,8 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, splat
 from ..control import LoadPhase
-from ..system import System, Workspace
+from ..system import System
+from ..workspace import Workspace
 from .linearisation import PathPoint, work_error
 from .peak_search import LOAD_PEAK, hides_peak, to_peak, to_worst
 from .progress import Progress

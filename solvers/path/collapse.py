@@ -9,7 +9,8 @@ from ...elements.history import keep_history
 from ..control import STIFFEST_BERTH, LoadPhase, PhaseResult
 from ..linear.vectors import copy_where
 from ..outputs.reading import copy_outputs
-from ..system import FACTOR_AT_CHECKPOINT, System, Workspace
+from ..system import System
+from ..workspace import FACTOR_AT_CHECKPOINT, Workspace
 from .linearisation import PathPoint
 from .progress import SNAP, Progress
 from .step import TrialStep

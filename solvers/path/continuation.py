@@ -16,7 +16,8 @@ from ...elements.memory import has_gaps
 from ..buckling import second_order_share
 from ..control import LoadPhase, PhaseResult, depends_on_path, set_factor, with_status
 from ..linear.vectors import copy
-from ..system import SLENDER_AT_PEAK, System, Workspace
+from ..system import System
+from ..workspace import SLENDER_AT_PEAK, Workspace
 from .assessment import assess_step
 from .collapse import explains_failure, is_jammed, is_spent, keep_best, may_leap, result_at_start
 from .linearisation import linearise

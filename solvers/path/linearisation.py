@@ -12,7 +12,8 @@ from ..control import LoadPhase, fill_residual, set_factor, sliding
 from ..linear.factorisation import factorise
 from ..newton import unit_response
 from ..pdelta import pdelta_work_error
-from ..system import System, Workspace
+from ..system import System
+from ..workspace import Workspace
 
 
 class PathPoint(NamedTuple):

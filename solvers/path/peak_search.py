@@ -9,7 +9,8 @@ from ..control import LoadPhase, may_soften, set_factor
 from ..linear.vectors import copy
 from ..outputs.passed_peaks import NOISE, NUDGE, look_ahead, was_greater_along_members
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
-from ..system import FINAL, WORST, System, Workspace
+from ..system import FINAL, WORST, System
+from ..workspace import Workspace
 from .linearisation import PathPoint
 
 LOAD_PEAK, OUTPUT_PEAK = 5e-7, 1e-8
@@ -34,6 +35,23 @@ def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
     return np.where(inside & (bound > np.maximum(known, higher) + noise), share, 1.0)
 
 
+@kernel
+def note_slopes(workspace: Workspace, nudge: Lanes, known: Mask) -> None:
+    """Set each output's slope from its values `now` and `nearby`, or to 0 where it is not known."""
+    values = workspace.outputs
+    for index in range(len(values.slope)):
+        rise = values.nearby[index].value - values.now[index].value
+        values.slope[index] = np.where(known, rise / nudge, 0.0)
+
+
+@kernel
+def start_next_step(workspace: Workspace, index: int, chosen: Mask) -> None:
+    """Keep an output's present value and slope as those at the start of the next step."""
+    values = workspace.outputs
+    values.last_value[index] = np.where(chosen, values.now[index].value, values.last_value[index])
+    values.last_slope[index] = np.where(chosen, values.slope[index], values.last_slope[index])
+
+
 @routine
 def read_slopes(
     system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, displacement: Lanes
@@ -53,8 +71,7 @@ def read_slopes(
     copy(workspace.base, u)
     set_factor(system, workspace, stage, at.factor)
     read_outputs(system, workspace, values.now, ON_THE_WAY)
-    for index in range(len(system.outputs)):
-        values.slope[index] = (values.nearby[index].value - values.now[index].value) / nudge
+    note_slopes(workspace, nudge, splat(0.0) == 0.0)
 
 
 @kernel
@@ -102,5 +119,4 @@ def commit_outputs(
             now, before = values.now[index], values.last_value[index]
             rose = (now.value > before) | (values.slope[index] > 0.0)
             note_worst(workspace, index, now, kept & (always | (rising & rose)))
-            values.last_value[index] = np.where(kept, now.value, before)
-            values.last_slope[index] = np.where(kept, values.slope[index], values.last_slope[index])
+            start_next_step(workspace, index, kept)

@@ -9,7 +9,8 @@ from ...elements.section_points import point_state
 from ...elements.tables.elastic_rows import ElementData
 from ...elements.tables.memory_rows import Memory
 from ..outputs.reading import EVERY, read_outputs
-from ..system import System, Workspace
+from ..system import System
+from ..workspace import Workspace
 
 FIRST_VALUE = 2
 """A row has the displacement and the factor. In a wider curve the model's outputs follow, and then

@@ -13,7 +13,8 @@ from ..control import LOAD_CONTROL, loading
 from ..linear.factorisation import factorise, keep_negative, solve
 from ..linear.vectors import largest
 from ..newton import HOPELESS_MOVEMENT, Control, newton
-from ..system import LOAD_FACTOR, System, Workspace
+from ..system import System
+from ..workspace import LOAD_FACTOR, Workspace
 from .step import MOST_ITERATIONS
 
 PATIENCE = 3.0

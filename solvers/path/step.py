@@ -14,7 +14,8 @@ from ..constraints import apply_constraints
 from ..control import DISPLACEMENT_CONTROL, ENERGY_CONTROL, LOAD_CONTROL, LoadPhase
 from ..linear.vectors import copy, copy_where
 from ..newton import NewtonResult, control_of, newton
-from ..system import SHIP_FORCE_AT_ORIGIN, System, Workspace
+from ..system import System
+from ..workspace import SHIP_FORCE_AT_ORIGIN, Workspace
 from .linearisation import PathPoint, aim, linearise
 from .peak_search import read_slopes
 

@@ -8,7 +8,8 @@ from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...elements.memory import remembers
 from ..control import LoadPhase, may_soften
-from ..system import SHIP_STRIDE, System, Workspace
+from ..system import System
+from ..workspace import SHIP_STRIDE, Workspace
 from .linearisation import PathPoint
 from .progress import Progress
 

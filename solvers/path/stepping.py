@@ -20,10 +20,11 @@ from ..assembly import set_pseudo_time
 from ..linear.vectors import clear, copy, copy_where, inner, largest
 from ..outputs.passed_peaks import NUDGE
 from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
-from ..system import FINAL, System, Workspace
+from ..system import FINAL, System
+from ..workspace import Workspace
 from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
-from .peak_search import to_worst
+from .peak_search import note_slopes, start_next_step, to_worst
 from .plotting import note_point
 from .share_step import StepEnd, solve_at, solve_stably
 from .step_size import CUT_BACK, RUNAWAY
@@ -77,9 +78,7 @@ def _read_slopes(
     copy(workspace.u, workspace.best)
     found = solve_at(system, workspace, share + nudge, chosen, chosen).converged
     read_outputs(system, workspace, values.nearby, ON_THE_WAY)
-    for index in range(len(system.outputs)):
-        rise = values.nearby[index].value - values.now[index].value
-        values.slope[index] = np.where(found, rise / nudge, 0.0)
+    note_slopes(workspace, nudge, found)
     copy(workspace.best, workspace.u)
     set_pseudo_time(system, workspace, share)
 
@@ -95,8 +94,7 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
             peaked = chosen & moved & (values.last_slope[index] > 0.0) & (fell | (slope <= 0.0))
             note_worst(workspace, index, choose(fell, before, now), peaked)
             values.at_checkpoint[index] = choose(chosen, now, before)
-            values.last_value[index] = np.where(chosen, now.value, values.last_value[index])
-            values.last_slope[index] = np.where(chosen, slope, values.last_slope[index])
+            start_next_step(workspace, index, chosen)
 
 
 @kernel
@@ -186,8 +184,14 @@ def take_steps(
     """
     u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
     result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
-    watchful, probing, failed, given, regular = never, never, never, active, plan.end == 1.0
-    searches, leaps, explained, wary = zero, zero, never, never
+    tracks_peaks, rereads_start, failed, given, regular = (
+        never,
+        never,
+        never,
+        active,
+        plan.end == 1.0,
+    )
+    searches, leaps, explained, has_failed_step = zero, zero, never, never
     copy(u, workspace.origin)
     clear(workspace.direction)
     count = _plot(system, workspace, plan.curve, 0, zero) if plan.curve.shape[0] else 0
@@ -197,33 +201,33 @@ def take_steps(
         # Attempt a step.
         done, goal = result.share, _goal(plan, taken)
         ahead = np.where(done + (1.0 + SLIVER) * longest < goal, done + longest, goal)
-        share = np.where(active & ~probing, ahead, done)
+        share = np.where(active & ~rereads_start, ahead, done)
         step = share - done
         _predict(system, workspace, plan, turn, step, (active, regular))
         if any_lane(leaps > 0.0):
             _leap(system, workspace, leaps)
         fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
-        end = solve_stably(system, workspace, share, active, wary & ~fine)
+        end = solve_stably(system, workspace, share, active, has_failed_step & ~fine)
         sound = active & end.converged & end.within_limit & end.stable_under_load
-        wary |= active & ~sound
+        has_failed_step |= active & ~sound
 
         # Cut it short where it goes too far into a fall, or past a peak.
         way = passage(system.data, workspace.registers, workspace.origin, u, system.fender)
-        jumped, alarmed = way.softened & way.overshot, sound & way.softened & ~watchful
+        jumped, starts_tracking = way.softened & way.overshot, sound & way.softened & ~tracks_peaks
         cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
-        if any_lane(sound & watchful):
+        if any_lane(sound & tracks_peaks):
             # From rest all is as small as the share. After another stage it is not.
             nudge = NUDGE * np.maximum(share, 1.0 if plan.remembers else LEAST_SHARE)
-            _read_slopes(system, workspace, share, nudge, sound & watchful)
+            _read_slopes(system, workspace, share, nudge, sound & tracks_peaks)
             peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
-            searching = watchful & (step > nudge) & (peak < cut) & (searches < MOST_SEARCHES)
+            searching = tracks_peaks & (step > nudge) & (peak < cut) & (searches < MOST_SEARCHES)
             cut, searches = (
                 np.where(searching, peak, cut),
                 searches + np.where(searching & sound, 1.0, 0.0),
             )
-        kept = sound & ~alarmed & (fine | (cut >= 1.0))
+        kept = sound & ~starts_tracking & (fine | (cut >= 1.0))
         stuck, close = active & ~sound & fine, active & ~sound & (fine | (step < CLOSE * done))
-        leaping = stuck & (watchful | way.softened) & (leaps < LEAPS)
+        leaping = stuck & (tracks_peaks | way.softened) & (leaps < LEAPS)
         stuck &= ~leaping
         if any_lane(close):
             explained |= close & (way.softened | _is_collapse(system, workspace, end, done))
@@ -232,8 +236,8 @@ def take_steps(
 
         # Commit it.
         arrived = kept & (share >= plan.end)
-        _commit_outputs(system, workspace, kept & watchful, ~probing)
-        smooth = ~jumped & ~probing & (leaps == 0.0)
+        _commit_outputs(system, workspace, kept & tracks_peaks, ~rereads_start)
+        smooth = ~jumped & ~rereads_start & (leaps == 0.0)
         _commit(system, workspace, plan, turn, step, (kept, smooth, regular))
         if plan.remembers:
             commit_history(system.data.memory, system.data, workspace.registers, u, kept & ~arrived)
@@ -245,7 +249,7 @@ def take_steps(
             count = _plot(system, workspace, plan.curve, count, share)
         status = np.where(arrived, CONVERGED, NOT_CONVERGED)
         precise = np.where(end.precise, 1.0, zero)
-        snapped = np.where(jumped & ~probing, 1.0, result.snapped)
+        snapped = np.where(jumped & ~rereads_start, 1.0, result.snapped)
         result = choose(kept, Stepped(status, share, snapped, precise), result)
         taken += np.where(kept & (share >= goal), 1.0, 0.0)
 
@@ -253,7 +257,7 @@ def take_steps(
         shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
         longest = np.where(kept, np.where(failed, longest, 2.0 * longest), shorter)
         longest, leaps = np.where(leaping, step, longest), np.where(leaping, leaps + 1.0, 0.0)
-        failed, probing, watchful = ~kept, alarmed, watchful | alarmed
+        failed, rereads_start, tracks_peaks = ~kept, starts_tracking, tracks_peaks | starts_tracking
         active, regular = active & ~arrived & ~stuck, regular & kept
     copy_where(given, workspace.origin, u)
     share = np.where(given, result.share, 1.0)

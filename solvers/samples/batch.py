@@ -11,7 +11,8 @@ from ..assembly import set_pseudo_time
 from ..control import PhaseResult
 from ..outputs.reading import forget_worst
 from ..outputs.recording import record
-from ..system import FINAL, LOAD_FACTOR, SHIP_FORCE, System, Workspace
+from ..system import FINAL, System
+from ..workspace import LOAD_FACTOR, SHIP_FORCE, Workspace
 from .columns import (
     DISPLACEMENT,
     FACTOR,

@@ -28,11 +28,12 @@ from ..control import (
     set_factor,
 )
 from ..linear.vectors import clear, copy
-from ..newton import Control, newton
+from ..newton import Control, NewtonResult, newton
 from ..outputs.passed_peaks import may_have_peaked
 from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
 from ..path.linearisation import PathPoint, aim, linearise, work_error
-from ..system import LOAD_FACTOR, System, Workspace
+from ..system import System
+from ..workspace import LOAD_FACTOR, Workspace
 from .warm_start import WarmStart, start_berthed, start_loaded
 
 MOST_ITERATIONS = 30
@@ -43,7 +44,7 @@ SNAP_MARGIN = 0.9
 
 
 @kernel
-def passed_since_origin(system: System, workspace: Workspace, corners: bool) -> tuple[Mask, Lanes]:
+def _passed_since_origin(system: System, workspace: Workspace, corners: bool) -> tuple[Mask, Lanes]:
     """The lanes that have passed something since the origin, and the steepest fall of a fender."""
     data = system.data
     if not may_soften(system):
@@ -51,6 +52,33 @@ def passed_since_origin(system: System, workspace: Workspace, corners: bool) -> 
     apply_constraints(system, workspace.registers, workspace.u, True)
     way = passage(data, workspace.registers, workspace.origin, workspace.u, system.fender)
     return (way.softened | way.cornered if corners else way.softened), way.fender_fall
+
+
+@kernel
+def leave_start(system: System, workspace: Workspace, stage: LoadPhase, chosen: Mask) -> PathPoint:
+    """Count the outputs before a ship arrives, and return the tangent there if the path matters."""
+    zero, one = splat(0.0), splat(1.0)
+    if system.preloaded:
+        read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
+        note_peaks(system, workspace, chosen)
+    first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
+    if depends_on_path(system):
+        first = linearise(system, workspace, stage, zero)
+        aim(system, workspace, first, chosen)
+    return first
+
+
+@kernel
+def judge_end(system: System, workspace: Workspace, end: NewtonResult) -> tuple[Mask, Lanes, Lanes]:
+    """Judge a berthing that Newton's method has solved in one step.
+
+    Return the lanes that are sound and have passed no corner, the ship's displacement [m], and the
+    steepest fall of the fender's curve on the way [kN/m].
+    """
+    displacement = end.state.displacement - end.state.slid
+    passed, fall = _passed_since_origin(system, workspace, True)
+    good = end.converged & end.within_limit & end.precise & ~passed
+    return good & (end.factor <= STIFFEST_BERTH * displacement), displacement, fall
 
 
 @kernel
@@ -63,15 +91,8 @@ def _attempt(kind: int, target: Lanes) -> Control:
 def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mask) -> Mask:
     one = splat(1.0)
     start_loaded(system, workspace, warm_start)
-    end = newton(
-        system,
-        workspace,
-        loading(workspace),
-        _attempt(LOAD_CONTROL, one),
-        one,
-        good,
-    )
-    passed, _ = passed_since_origin(system, workspace, system.data.second_order)
+    end = newton(system, workspace, loading(workspace), _attempt(LOAD_CONTROL, one), one, good)
+    passed, _ = _passed_since_origin(system, workspace, system.data.second_order)
     return end.converged & end.within_limit & end.stable_under_load & end.precise & ~passed
 
 
@@ -96,7 +117,7 @@ def _to_fender_peak(
         )
     u[fender.dof] = np.where(chosen, place, u[fender.dof])
     top = newton(system, workspace, stage, _attempt(LOAD_CONTROL, most), most, chosen)
-    passed, _ = passed_since_origin(system, workspace, True)
+    passed, _ = _passed_since_origin(system, workspace, True)
     return chosen & (passed | ~(top.converged & top.within_limit & top.stable_under_load)), most
 
 
@@ -122,26 +143,12 @@ def solve_directly(
             system, workspace, u, good
         )
     stage, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
-    if system.preloaded:
-        read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
-        note_peaks(system, workspace, good)
-    first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
-    if depends_on_path(system):
-        first = linearise(system, workspace, stage, zero)
-        aim(system, workspace, first, good)
+    first = leave_start(system, workspace, stage, good)
     guess = start_berthed(workspace, warm_start, energy)
-    end = newton(
-        system,
-        workspace,
-        stage,
-        _attempt(ENERGY_CONTROL, energy),
-        guess,
-        good,
-    )
-    force, displacement = end.factor, end.state.displacement - end.state.slid
-    passed, fall = passed_since_origin(system, workspace, True)
-    good = end.converged & end.within_limit & end.stable_under_displacement & end.precise & ~passed
-    good &= ((force > 0.0) | (energy == 0.0)) & (force <= STIFFEST_BERTH * displacement)
+    end = newton(system, workspace, stage, _attempt(ENERGY_CONTROL, energy), guess, good)
+    good, displacement, fall = judge_end(system, workspace, end)
+    force = end.factor
+    good &= end.stable_under_displacement & ((force > 0.0) | (energy == 0.0))
     fallen, most = good & (fall > 0.0), force
     copy(u, workspace.best)
     if any_lane(fallen):

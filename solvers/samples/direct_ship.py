@@ -19,7 +19,6 @@ from ..buckling import second_order_share
 from ..constraints import apply_constraints
 from ..control import (
     ENERGY_CONTROL,
-    STIFFEST_BERTH,
     LoadPhase,
     PhaseResult,
     depends_on_path,
@@ -30,10 +29,11 @@ from ..control import (
 from ..linear.vectors import copy, copy_where, inner
 from ..newton import control_of, newton
 from ..outputs.passed_peaks import may_have_peaked
-from ..outputs.reading import EVERY, ON_THE_WAY, copy_outputs, note_peaks, read_outputs
-from ..path.linearisation import PathPoint, aim, linearise, work_error
-from ..system import System, Workspace
-from .direct import MOST_ITERATIONS, WORK_ERROR, passed_since_origin
+from ..outputs.reading import EVERY, copy_outputs, read_outputs
+from ..path.linearisation import linearise, work_error
+from ..system import System
+from ..workspace import Workspace
+from .direct import MOST_ITERATIONS, WORK_ERROR, judge_end, leave_start
 
 NUDGE = 1e-4
 """The share of the way so far over which the rate at the end is taken."""
@@ -80,22 +80,14 @@ def berth_directly(
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     registers = workspace.registers
     energy, slender = registers[system.scalars.energy], zero
-    if system.preloaded:
-        read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
-        note_peaks(system, workspace, active)
-    first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
-    if depends_on_path(system):
-        first = linearise(system, workspace, stage, zero)
-        aim(system, workspace, first, active)
+    first = leave_start(system, workspace, stage, active)
     size = np.where(active, np.sqrt(energy / guess.energy), 0.0)
     for i in range(system.free):
         u[i] += size * guess.berthed[i]
     control = control_of(ENERGY_CONTROL, energy, MOST_ITERATIONS)
     end = newton(system, workspace, stage, control, size * guess.force, active)
-    force, displacement = end.factor, end.state.displacement - end.state.slid
-    passed, fall = passed_since_origin(system, workspace, True)
-    good = end.converged & end.within_limit & end.stable_under_load & end.precise & ~passed
-    good &= (force > 0.0) & (force <= STIFFEST_BERTH * displacement) & (fall == 0.0)
+    (good, displacement, fall), force = judge_end(system, workspace, end), end.factor
+    good &= end.stable_under_load & (force > 0.0) & (fall == 0.0)
     if any_lane(good) and depends_on_path(system):
         last = linearise(system, workspace, stage, force)
         good &= ~(work_error(system, workspace, first, last) > WORK_ERROR * energy)

@@ -5,7 +5,8 @@ It is one entry, so that a gradient needs no compiling of its own.
 
 from ...core.aliases import Values
 from ...core.simd.jit import entry
-from ..system import System, Workspace
+from ..system import System
+from ..workspace import Workspace
 from .batch import solve_samples
 from .from_rest import Plot
 from .gradient import Nearby, solve_shifted

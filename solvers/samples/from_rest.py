@@ -33,14 +33,8 @@ from ..path.continuation import follow_path
 from ..path.step import MOST_ITERATIONS
 from ..path.step_size import has_one_equilibrium
 from ..path.stepping import Stepped, StepPlan, take_steps
-from ..system import (
-    FACTOR_AT_CHECKPOINT,
-    LOAD_FACTOR,
-    SHIP_FORCE,
-    SLENDER_AT_PEAK,
-    System,
-    Workspace,
-)
+from ..system import System
+from ..workspace import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, SLENDER_AT_PEAK, Workspace
 
 LEAST_PIVOT = 1e-13
 """A pivot that is a smaller share of its diagonal term has under three digits left."""

@@ -26,7 +26,8 @@ from ..linear.factorisation import Matrix, factorise
 from ..linear.vectors import copy
 from ..newton import control_of, correct
 from ..outputs.reading import EVERY, read_outputs
-from ..system import SHIP_FORCE, System, Workspace
+from ..system import System
+from ..workspace import SHIP_FORCE, Workspace
 from .batch import load_samples, store_outputs, store_status
 
 PASSES = 6

@@ -12,7 +12,8 @@ from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble, set_pseudo_time
 from ..constraints import apply_constraints
 from ..linear.vectors import clear, copy, inner
-from ..system import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Entry, System, Workspace
+from ..system import Entry, System
+from ..workspace import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Workspace
 
 STANDS, FIRST_DOF = 0, 1
 """In a state: 1 if the structure stands; then the displacements, and then the history."""

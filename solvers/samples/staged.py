@@ -22,7 +22,8 @@ from ..outputs.reading import EVERY, MONITORS, copy_outputs, forget_worst, read_
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.stepping import Stepped, StepPlan, take_steps
-from ..system import SHIP_FORCE, SHIP_STRIDE, SLENDER_AT_PEAK, System, Workspace
+from ..system import System
+from ..workspace import SHIP_FORCE, SHIP_STRIDE, SLENDER_AT_PEAK, Workspace
 from .batch import load_parameters, store, store_outputs, store_stage
 from .columns import FACTOR, STATUS
 from .direct_ship import Guess, berth_directly

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, splat
-from ..system import LOAD_SCALE, SHIP_SCALE, System, Workspace
+from ..system import System
+from ..workspace import LOAD_SCALE, SHIP_SCALE, Workspace
 
 CONSTANT = -1
 """In place of a register, for a factor that is 1."""

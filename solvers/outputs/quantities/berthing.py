@@ -5,7 +5,8 @@ import numpy as np
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes
 from ...control import sliding
-from ...system import SHIP_FORCE, OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import SHIP_FORCE, Workspace
 from .monitors import MOST_SHIP_FORCE
 from .quantity import Final, Quantity
 

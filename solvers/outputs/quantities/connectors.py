@@ -4,7 +4,8 @@ from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes
 from ....elements.blocks.catalogue import force_and_energy
 from ....elements.spring import greatest_force
-from ...system import OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import Workspace
 from .monitors import MOST_SPRING_FORCE
 from .quantity import Final, Quantity
 

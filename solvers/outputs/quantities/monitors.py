@@ -16,7 +16,8 @@ from ....elements.unloading import toe_unloading_work, unloading_work
 from ....materials.masing import length
 from ....materials.pieces import TINY
 from ...control import ship_rates
-from ...system import SHIP_FORCE, OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import SHIP_FORCE, Workspace
 from .quantity import Final, Peak, Reader, Worst
 from .recovered import Recovered, force_bounds, forces_at
 

@@ -5,7 +5,8 @@ from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.axes import DOF_NAMES, REACTIONS
 from ....elements.tables.indices import Dof
-from ...system import LOAD_FACTOR, SHIP_FORCE, OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import LOAD_FACTOR, SHIP_FORCE, Workspace
 from .quantity import Final, Quantity, Worst
 
 

@@ -8,7 +8,8 @@ from ....core.simd.lanes import Lanes
 from ....elements.checks.keys import CheckKeys
 from ....elements.interaction import Interaction
 from ....elements.sections.properties import SectionProperties
-from ...system import OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import Workspace
 from .recovered import Recovered, no_ceiling
 
 

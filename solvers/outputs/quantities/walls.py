@@ -4,7 +4,8 @@ from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes
 from ....elements.wall import passive_share
-from ...system import OutputRow, System, Workspace
+from ...system import OutputRow, System
+from ...workspace import Workspace
 from .quantity import Quantity, Worst
 
 

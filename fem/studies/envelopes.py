@@ -19,13 +19,13 @@ from ..input.case_parts import CasePart, parts_of
 from ..input.cases import Case
 from ..input.definition import Definition
 from ..input.stages import chain
-from ..results.close_calls import close_call
 from ..results.extremes import extremes
 from ..results.result import solve
 from ..results.verdicts import failures
 from ..structure.characteristic import values_in
 from ..structure.scopes import Scopes
 from ..structure.spans import Span
+from .close_calls import close_call
 from .worst_places import beside, joints, with_worst_places
 
 MOST_PLACES = 100_000

@@ -20,7 +20,6 @@ from ..analysis.response import Response
 from ..audit.relevance import voids
 from ..input.case_parts import sources_of
 from ..input.definition import Definition
-from ..results.close_calls import close_call
 from ..results.export import Columns
 from ..results.extremes import extremes
 from ..results.member_peaks import ALONG, Cell, MemberPeaks
@@ -29,6 +28,7 @@ from ..results.solution import Solution
 from ..results.units import per_metre, unit_of
 from ..results.verdicts import counts, failures, utilisation_of, verdict_of
 from ..results.workings import FORCES
+from .close_calls import close_call
 from .summary_grids import TABLES, described, summary_grids, verdict
 
 NOISE = 1e-9

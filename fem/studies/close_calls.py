@@ -16,9 +16,9 @@ from ..analysis.attempts import AnswerTable
 from ..analysis.variants import amplified_outputs
 from ..audit.touched_samples import Remedy
 from ..input.stages import SECOND_ORDER_SHARE, may_be_factored
+from ..results.result import Result
+from ..results.verdicts import utilisation_of
 from ..structure.characteristic import values_if_factored
-from .result import Result
-from .verdicts import utilisation_of
 
 CLOSE: dict[Remedy, tuple[float, str]] = {
     "memory": (0.97, "let the berthing come `after` a case with its loads"),

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterator
 from ...core.input.schema import expressions_in
 from ...core.notices import Concern, Notice
 from ...reliability.variables.parameters import Parameters
-from .stages import chain, is_followed, judged_by, settings, whole_cases
+from .stages import chain, judged_by, settings, whole_cases
 from .tables import Tables
 
 
@@ -48,17 +48,6 @@ def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[Notice]:
                         Concern.DOUBTFUL_INPUT,
                         f"cases.{case}.parameters.{name}",
                     )
-
-
-def left_unnamed(model: Tables, case: str | None) -> Iterator[Notice]:
-    """If no case is named, and the first is only the start of a chain."""
-    first = next(iter(whole_cases(model)), None)
-    if case is None and is_followed(model, first):
-        yield Notice(
-            f"no case is named, so this is cases.{first}, and not a stage after it. Name one.",
-            Concern.REMARK,
-            "cases",
-        )
 
 
 def never_judged(model: Tables) -> Iterator[Notice]:

@@ -1,5 +1,6 @@
-"""Random variables and reliability methods. `problem` is the front door.
+"""Random variables and reliability methods for any limit-state function. Start at `problem.py`.
 
-In order: `variables`, `base`, `approximation`, `runs`, `sampling`, `updating`, the files here. It
-knows a function and no finite elements, and imports only `core`.
+The layers, from the lowest, are `variables`, `base`, `approximation`, `runs`, `sampling`,
+`updating` and the files in this folder. The package knows nothing of finite elements, and imports
+only `core`.
 """

@@ -1,4 +1,4 @@
-"""Hand a limit state to another library's drivers."""
+"""Adapters that let OpenTURNS, Pystra and Deltares' probabilistic-library call a limit state."""
 
 import inspect
 import pickle
@@ -15,11 +15,17 @@ from ..core.errors import ConvergenceError, needs_extra
 from .base.space import ROUGH_STEP, SAMPLE_WARNINGS, Space
 
 NO_ANSWER = -1.0
-"""Other libraries count NaN as safe, so a sample with no answer is passed on as a failure."""
+"""The negative margin passed to other libraries for a sample that could not be solved.
+
+They would count NaN as safe, whereas this value counts as a failure.
+"""
 
 
 class Margin:
-    """One limit state as a function of rows: of the random parameters, or of standard normals."""
+    """One limit state as a callable for other libraries: rows of samples in, safety margins out.
+
+    A row holds the random parameters, or independent standard normal values if `standard` is true.
+    """
 
     def __init__(self, space: Space, name: str, *, standard: bool) -> None:
         self.space, self.name, self.standard = space, name, standard
@@ -43,7 +49,11 @@ class Margin:
         return np.where(np.isnan(margins), NO_ANSWER, margins)
 
     def gradient(self, row: Any) -> Values:
-        """The engine's derivatives; differences for a plain function and after a collapse."""
+        """Return the gradient of the safety margin with respect to the variables, at one sample.
+
+        It uses the finite element engine's derivatives, or central differences for a plain Python
+        function and after a collapse.
+        """
         space, x, share = self.space, np.array(row, dtype=float).ravel(), 1e-6
         if self.standard:
             return space.slope(x, self.name)[1]
@@ -59,7 +69,7 @@ class Margin:
 
 
 def to_openturns(margin: Margin) -> Any:
-    """An `openturns.Function` that solves a sample as one batch, and has a gradient."""
+    """Wrap a limit state as an `openturns.Function` that has a gradient and solves in batches."""
     with needs_extra("openturns"):
         import openturns
 
@@ -75,7 +85,7 @@ def to_openturns(margin: Margin) -> Any:
 
 
 def to_pystra(margin: Margin) -> Any:
-    """A `pystra.LimitState`, whose variables have the same names."""
+    """Wrap a limit state as a `pystra.LimitState` with the arguments in `margin.names`."""
     with needs_extra("pystra"):
         import pystra
 
@@ -90,7 +100,10 @@ def _unpacked(packed: bytes) -> "_Deltares":
 
 
 class _Deltares:
-    """The library takes only a function or a method, and pickles it for each parallel sample."""
+    """A picklable owner of the limit-state method that Deltares' probabilistic-library calls.
+
+    That library accepts only a function or a method, and pickles it for each parallel sample.
+    """
 
     def __init__(self, margin: Margin) -> None:
         self.margin = margin
@@ -102,7 +115,10 @@ class _Deltares:
 
     @property
     def model(self) -> MethodType:
-        """A method whose signature names the variables. It is pickled as this attribute."""
+        """The limit state as a bound method with one named argument for each random variable.
+
+        Pickle finds the method again through this property, so both must be called `model`.
+        """
 
         def model(owner: _Deltares, *values: float) -> float:
             return float(owner.margin(values)[0])
@@ -118,5 +134,8 @@ class _Deltares:
 
 
 def to_deltares(margin: Margin) -> Callable[..., float]:
-    """A function for `ReliabilityProject.model`, which reads the variables from its signature."""
+    """Wrap a limit state for `ReliabilityProject.model` in Deltares' probabilistic-library.
+
+    The library reads the names of the variables from the signature of the returned callable.
+    """
     return _Deltares(margin).model

@@ -1,4 +1,4 @@
-"""One run of a problem: estimate its limit states, and judge them against their targets."""
+"""One reliability run: estimate the limit states, and judge them against their target indices."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from copy import copy
@@ -22,30 +22,32 @@ from .updating.run import CHECK_SAMPLES, update
 from .variables.evidence import fingerprint
 from .variables.tables import RandomTables
 
-REMOTE = 0.5
-"""A warning that touches the design point is harmless only if the index stays this far above the
-target even when every touched sample counts as a failure."""
+INDEX_RESERVE = 0.5
+"""The amount by which the reliability index must exceed its target when a serious model warning
+applies at the design point. The index is that with every warned sample counted as a failure."""
 FORM_ERROR = 0.05
-"""FORM's "met" stands if importance sampling comes within this of the target."""
+"""The amount by which the index from importance sampling may fall short of the target, and still
+confirm that FORM or SORM has met it."""
 
 
 @dataclass(frozen=True)
 class Analysis:
-    """A problem with some parameters held, over one period, and with the targets for that."""
+    """One run of a reliability problem, with its fixed parameters, period and target indices."""
 
     space: Space
     tables: RandomTables
     witness: EvidenceModel
+    """The model as evidence and damage checks need it: what its cases read, and how they yield."""
     period: Period
     targets: Mapping[str, float]
     nominal: Mapping[str, float]
-    """The values of the parameters when none is held."""
+    """The nominal value of every parameter, before the caller fixes any at other values."""
     targets_follow_period: bool = False
-    """Whether the targets were given for this run's period, and not for that of the tables."""
+    """Whether the target indices apply to this run's reference period, not the model file's."""
 
     @cached_property
     def joint(self) -> Joint:
-        """The space of all that the evidence and the future have drawn."""
+        """The joint standard normal space of the observed past events and the future ones."""
         rate = yearly_events(self.tables, self.space)
         return Joint(self.space, self.tables.evidence, self.witness, rate)
 
@@ -55,11 +57,16 @@ class Analysis:
 
     @property
     def _is_updated(self) -> bool:
+        """Whether the run has evidence or goes year by year, and so needs the updating methods."""
         return bool(self.tables.evidence or self.period.years)
 
     @cached_property
     def _target_period(self) -> Period:
-        """The targets hold for the period of the tables, or for more years at the same rate."""
+        """The reference period to which the target indices apply.
+
+        It is the model file's period. It is the run's own if the targets were given for the run, or
+        if the run only adds years at the file's rate of events.
+        """
         tables, years = self.tables, self.period.years or 0
         if self.targets_follow_period:
             return self.period
@@ -69,7 +76,7 @@ class Analysis:
 
     @cached_property
     def _warnings(self) -> tuple[Notice, ...]:
-        """The warnings on the model and its evidence, which need no samples."""
+        """The warnings on the model and its evidence that can be given without sampling."""
         found = list(self.space.function.warnings(self.space.fixed))
         if self._is_updated:
             found += (*changed_in_the_past(self.joint, self.nominal), *doubts(self.joint))
@@ -87,13 +94,20 @@ class Analysis:
         return Reliability(method=method, seed=None, events=events, years=years, limit_states={})
 
     def withholds(self, name: str) -> bool:
-        """Whether damage builds up so commonly that a limit state gets no index."""
+        """Whether a limit state gets no reliability index because damage is likely to accumulate.
+
+        That is so if two or more events yield the structure with a probability above `COMMON`.
+        """
         return self._repeated_yield.chance(name) > COMMON
 
     def estimated(
         self, method: str, names: Sequence[str], options: Options, stored: Sequence[str] = ()
     ) -> Reliability:
-        """Estimate some limit states. Damage may withhold the index of any that is not `stored`."""
+        """Estimate the failure probabilities of the limit states and systems in `names`.
+
+        A limit state for which damage is likely to accumulate over the events gets a warning and no
+        index. If it is in `stored`, the names in a run being resumed, it is estimated all the same.
+        """
         warnings, chances = self._warnings, {x: self._repeated_yield.chance(x) for x in names}
         sampled = [x for x in names if x in stored or not self.withholds(x)]
         found, estimates = self._estimates(method, sampled, options), {}
@@ -113,7 +127,10 @@ class Analysis:
         )
 
     def judged(self, found: Reliability, workers: int | None) -> Reliability:
-        """Give each estimate that has a target its verdict, and name the targets left out."""
+        """Return the results with a verdict on each estimate that has a target index.
+
+        Targets whose limit state was not estimated are listed in `targets_left_out`.
+        """
         estimates = {
             name: self._judged(name, x, workers) if name in self.targets else x
             for name, x in found.limit_states.items()
@@ -128,11 +145,12 @@ class Analysis:
             estimate = self._confirmed(name, estimate, workers)
         elif estimate.meets_target:
             estimate = self._despite_warnings(name, estimate, workers)
-        if estimate.meets_target:  # What has not voided the verdict is only a remark.
+        if estimate.meets_target:  # Warnings that left the verdict standing become remarks.
             estimate = replace(estimate, warnings=tuple(map(as_remark, estimate.warnings)))
         return estimate
 
     def _doubts_of_the_model(self, name: str, estimate: Estimate) -> Iterator[str]:
+        """Yield the model warnings and the damage that keep a target from being shown as met."""
         own = {self.space.case_of(leaf)[1] for leaf in self.space.trees.leaves[name]}
         yield from (x.text for x in self._warnings if any(self.witness.voids(x, y) for y in own))
         chance = self._repeated_yield.chance(name)
@@ -149,7 +167,11 @@ class Analysis:
         return self._estimates(method, [name], options).limit_states[name]
 
     def _confirmed(self, name: str, estimate: Estimate, workers: int | None) -> Estimate:
-        """FORM and SORM do not know their own error, so sampling has to confirm their "met"."""
+        """Check by importance sampling a target that FORM or SORM finds met; return the estimate.
+
+        FORM and SORM cannot tell their own error. The verdict becomes "not shown" unless sampling
+        confirms it to within `FORM_ERROR`.
+        """
         lenient = replace(self, targets={name: self.targets[name] - FORM_ERROR})
         check = lenient._judged(name, lenient._sampled(name, workers), workers)
         estimate = replace(estimate, solves=estimate.solves + check.solves)
@@ -159,7 +181,11 @@ class Analysis:
         return doubted(estimate, (f"by importance sampling, {x}" for x in reasons))
 
     def _despite_warnings(self, name: str, estimate: Estimate, workers: int | None) -> Estimate:
-        """Estimate again, with every sample that a voiding warning touches taken as a failure."""
+        """Check that a met target still holds if all samples with a serious warning fail.
+
+        The limit state is sampled again on that assumption. Return the estimate, with the verdict
+        "not shown" if the index drops too far.
+        """
         touching = [x for x in estimate.warnings if isinstance(x, Touching) and x.voids_verdict]
         if not touching:
             return estimate
@@ -168,7 +194,7 @@ class Analysis:
         check = replace(self, space=space)._sampled(name, workers)
         estimate = replace(estimate, solves=estimate.solves + check.solves)
         index = index_of(check.pf or 0.0) if check._is_trusted else check.least_index
-        needed = self.targets[name] + REMOTE * any(x.at_design_point for x in touching)
+        needed = self.targets[name] + INDEX_RESERVE * any(x.at_design_point for x in touching)
         if index >= min(needed, index_of(estimate.pf or 0.0) - TOLERANCE / 2.0):
             return estimate
         return doubted(

@@ -1,4 +1,7 @@
-"""Damage that could build up over the events of a period, each of which is solved unharmed."""
+"""The probability that damage accumulates over repeated events, such as berthings.
+
+Each event is solved on an undamaged structure, which is unsafe if more than one yields it.
+"""
 
 from copy import copy
 
@@ -12,22 +15,27 @@ from .variables.evidence import AGE
 from .variables.systems import Trees
 
 COMMON = 0.05
-"""A limit state gets no index if a second yielding event is more probable than this."""
-CURE = (
+"""The probability of two or more yielding events above which a limit state that depends on damage
+gets no reliability index."""
+ADVICE = (
     "Write the events as stages, each `after` the one before and with a parameter of its own, "
     "and leave `events` out; or limit the first yield instead."
 )
 
 
 class RepeatedYield:
-    """The probability, by FORM, that two or more events of a period each yield the structure."""
+    """A FORM estimate of the probability that two or more events in a period yield the
+    structure."""
 
     def __init__(self, space: Space, witness: EvidenceModel, period: Period) -> None:
         self._space, self._witness, self._period = space, witness, period
         self._by_case: dict[str | None, float] = {}
 
     def chance(self, name: str) -> float:
-        """Sum it over the cases in which a limit state or a system reads damage."""
+        """Return the probability of repeated yielding that bears on the limit state or system.
+
+        It is summed over the load cases in which `name` depends on permanent deformation, up to 1.
+        """
         cases = {
             case
             for case, limit_state in map(self._space.case_of, self._space.trees.leaves[name])
@@ -38,6 +46,7 @@ class RepeatedYield:
         return min(sum(self._by_case[case] for case in sorted(cases, key=str)), 1.0)
 
     def _in_case(self, case: str | None) -> float:
+        """Return the probability that two or more events yield the structure in one load case."""
         if (function := self._witness.first_yield(case)) is None:
             return 0.0
         space, (events, years) = copy(self._space), self._period
@@ -60,11 +69,11 @@ class RepeatedYield:
 
 
 def damage_warning(chance: float, events: float | None) -> Notice:
-    """Say that damage may build up, given the probability of a second yielding event."""
+    """Return the warning that damage may accumulate, given the `chance` of repeated yielding."""
     return Notice(
         f"with a probability of {chance:.2g}, more than one of the {events:g} events yields the "
         "structure. The limit state reads damage, which then builds up, but each event is solved "
-        f"on an unharmed structure. {CURE}",
+        f"on an unharmed structure. {ADVICE}",
         Concern.BEYOND_THEORY,
         "events",
     )

@@ -1,4 +1,4 @@
-"""The method and the options that a run takes when its caller names none."""
+"""The default method and sampling options of a reliability run."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -16,10 +16,11 @@ DEFAULT_METHOD, DEFAULT_SEED = "importance", 0
 def with_defaults(
     method: str | None, options: Options, stored: Mapping[str, Any]
 ) -> tuple[str, Options]:
-    """Fill in what a caller has left open, from the header of a stored run if there is one.
+    """Return (method, options) with defaults filled in for whatever the caller has not set.
 
-    Otherwise the default is importance sampling with a fixed seed. It goes on until the coefficient
-    of variation is 5 %, unless the caller says when to stop.
+    They come from `stored`, the header of a run being resumed, unless that is empty. Otherwise the
+    default is importance sampling with a fixed seed, until the coefficient of variation is 5 % or
+    the caller's own stopping rule is met.
     """
     if method is not None and method not in (known := (*APPROXIMATIONS, *DEFAULT_SAMPLES)):
         raise ModelError(unknown(f"there is no method {method!r}.", str(method), known))

@@ -1,4 +1,4 @@
-"""Find the value of a parameter at which the last of some target indices is just met."""
+"""Reliability-based design: find the value of a parameter that just meets all target indices."""
 
 from collections.abc import Callable, Mapping
 
@@ -11,11 +11,15 @@ from .base.estimate import TOLERANCE, Estimate, index_of
 from .base.summary import Reliability, warning_lines
 
 DESIGN_TOLERANCE = 1e-3
-"""As a share of the range that is searched."""
+"""The tolerance on the design parameter in the root search, as a fraction of the range searched."""
 
 
 def _surplus(found: Reliability, targets: Mapping[str, float], place: str) -> float:
-    """The least excess of an index over its target. Samples with no failure give only a bound."""
+    """Return the least of (reliability index - target) over the limit states of one trial design.
+
+    If no sample failed, the index is taken at its lower confidence bound. `place` names the trial
+    in error messages.
+    """
     if not found.converged:
         reasons = "".join(f"\n{line}" for line in warning_lines(found))
         raise ConvergenceError(
@@ -38,8 +42,8 @@ def _surplus(found: Reliability, targets: Mapping[str, float], place: str) -> fl
     return min(surplus for surplus, _ in surpluses.values())
 
 
-def with_doubt(estimate: Estimate, target: float) -> Estimate:
-    """Warn of a design whose samples leave room for an index well below its target."""
+def warn_if_imprecise(estimate: Estimate, target: float) -> Estimate:
+    """Return the estimate, with a warning if its true index may lie well below `target`."""
     if not estimate.is_sampled or estimate.least_index >= target - TOLERANCE:
         return estimate
     return estimate._warned(
@@ -51,13 +55,17 @@ def with_doubt(estimate: Estimate, target: float) -> Estimate:
     )
 
 
-def just_meeting(
+def solve_for_targets(
     estimate: Callable[[float], Reliability],
     parameter: str,
     bounds: tuple[float, float],
     targets: Mapping[str, float],
 ) -> tuple[float, Reliability]:
-    """Search between two bounds by Brent's method. Gives the value and the estimates there."""
+    """Find the value of a parameter at which all target indices are just met, by Brent's method.
+
+    `estimate` runs the reliability analysis for a trial value within `bounds`. Return (the value,
+    the results at that value).
+    """
     from scipy.optimize import brentq
 
     tried: dict[float, tuple[float, Reliability]] = {}

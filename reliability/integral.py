@@ -1,4 +1,4 @@
-"""The probability that one variable is less than another, by integration."""
+"""The failure probability P(R < S) of a resistance R and a load S, by numerical integration."""
 
 import numpy as np
 
@@ -7,10 +7,14 @@ from .base.estimate import Estimate
 from .variables.distributions import Distribution
 
 REACH, POINTS = 12.0, 40_001
+"""The integration grid spans REACH standard deviations to either side, in POINTS points."""
 
 
 def failure_integral(resistance: Distribution, load: Distribution) -> Estimate:
-    """P(resistance < load) for two independent variables. Halving the grid gives the interval."""
+    """Return P(resistance < load) for two independent variables, by the trapezoidal rule.
+
+    The estimate's interval is plus or minus the change from using only every second grid point.
+    """
     from scipy.special import ndtr
 
     audit, u = Audit(), np.linspace(-REACH, REACH, POINTS)

@@ -1,4 +1,4 @@
-"""Run a method on some limit states."""
+"""Dispatch a reliability run without evidence to FORM, SORM or a sampling method."""
 
 from collections.abc import Sequence
 
@@ -15,7 +15,10 @@ from .sampling.sampler import Sampler
 def analyse(
     space: Space, method: str, names: Sequence[str], events: float | None, options: Options
 ) -> Reliability:
-    """The estimates of some limit states and systems, with no evidence."""
+    """Estimate the failure probabilities of the limit states and systems in `names` by `method`.
+
+    `events` is the number of load events in the period, or None for one. Evidence is not used.
+    """
     if method in APPROXIMATIONS:
         return _approximate(Approximation(space, method, events), names, options)
     return Sampler(space, method, names, events, options).run()

@@ -1,4 +1,4 @@
-"""The reference period of a run: its events and its years."""
+"""The reference period of a reliability run: its number of load events and of years."""
 
 from typing import NamedTuple
 
@@ -13,13 +13,16 @@ from .variables.tables import RandomTables
 
 
 class Period(NamedTuple):
-    """One event is None. So are the years, unless the period is followed year by year."""
+    """A reference period: a number of load events, such as berthings, and a number of years.
+
+    `events` is None for a single event. `years` is None unless the period is analysed year by year.
+    """
 
     events: float | None
     years: int | None
 
     def covers(self, other: "Period") -> bool:
-        """Whether it has at least the events and the years of another period."""
+        """Whether this period has at least as many events and as many years as `other`."""
         return (self.events or 1.0) >= (other.events or 1.0) and (self.years or 0) >= (
             other.years or 0
         )
@@ -36,7 +39,10 @@ def _written_events(tables: RandomTables, space: Space) -> float | None:
 
 
 def yearly_events(tables: RandomTables, space: Space) -> float | None:
-    """One unless the tables give events. None if they do, and do not say in how many years."""
+    """Return the number of load events per year, which is 1 if the model gives no `events`.
+
+    Return None if the model gives `events` but not the `years` that they take.
+    """
     events = _written_events(tables, space)
     return 1.0 if events is None else tables.years and events / tables.years
 
@@ -44,7 +50,10 @@ def yearly_events(tables: RandomTables, space: Space) -> float | None:
 def period_of(
     tables: RandomTables, space: Space, events: float | None = None, years: int | None = None
 ) -> Period:
-    """That of the tables, or another. Other years alone keep the events of a year."""
+    """Return the validated reference period: the model's own, unless `events` or `years` is given.
+
+    If only `years` is given, the model's number of events per year is kept.
+    """
     if years is not None and not (isinstance(years, int | np.integer) and 1 <= years <= MOST_YEARS):
         raise ModelError(f"years = {years!r} must be a whole number from 1 to {MOST_YEARS}.")
     if events == 1.0 and years is None:

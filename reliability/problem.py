@@ -1,4 +1,4 @@
-"""A reliability problem: random parameters, and a function of them that can fail."""
+"""`Problem`, the entry point for reliability analysis: random parameters and their limit states."""
 
 import warnings
 from collections.abc import Callable, Mapping, Sequence
@@ -16,7 +16,7 @@ from .base.options import Options
 from .base.space import SAMPLE_WARNINGS, ModelFunction, PlainFunction, Space
 from .base.summary import Reliability
 from .defaults import APPROXIMATIONS, DEFAULT_SEED, with_defaults
-from .design import just_meeting, with_doubt
+from .design import solve_for_targets, warn_if_imprecise
 from .periods import period_of
 from .runs.store import stored_header
 from .updating.notes import changed_in_the_past
@@ -29,7 +29,7 @@ from .variables.tables import RandomTables
 
 
 def _with_files(function: Callable[..., Any], tables: dict[str, Any]) -> dict[str, Any]:
-    """The tables with the readings of the files that they name."""
+    """Return the input tables, with the measurement files named in the evidence read in."""
     if not names_a_file(evidence := tables.get("evidence", {})):
         return tables
     parameters = Parameters(RandomTables(**tables | {"evidence": {}}).parameters)
@@ -41,16 +41,19 @@ def _with_files(function: Callable[..., Any], tables: dict[str, Any]) -> dict[st
 
 
 class Problem:
-    """Made by `Model.problem`, or from a Python function of arrays that are named as parameters.
+    """A reliability problem: random parameters, and limit states that depend on them.
 
-    The tables are those of a model file: `parameters`, `correlations`, `systems`, `events`,
-    `years`, `targets` and `evidence`.
+    Get one from `Model.problem`, or pass a Python function that takes arrays named after the
+    parameters and returns safety margins, negative for failure. The keyword arguments are the
+    tables of a model file: `parameters`, `correlations`, `systems`, `events`, `years`, `targets`
+    and `evidence`.
     """
 
     _asked: Sequence[str] | None = None
-    """What is estimated by default, unless that is every limit state and system."""
+    """The limit states and systems that are estimated by default. None stands for all of them."""
     _resumed: Callable[[Path, Mapping[str, float]], "Problem"] | None = None
-    """Gives the problem with the cases of the run in a folder, given the held parameters."""
+    """A callback for resuming a stored run. Given the run's folder and the fixed parameters, it
+    returns the problem for that run's load cases. It is None for a plain Python function."""
 
     def __init__(self, function: Callable[..., Any], **tables: Any) -> None:
         self._tables = RandomTables(**_with_files(function, tables))
@@ -125,12 +128,15 @@ class Problem:
         years: int | None = None,
         **options: Any,
     ) -> Reliability:
-        """Estimate limit states and systems by form, sorm, mc, sobol, importance or subset.
+        """Estimate the failure probability of each limit state and system, and judge its target.
+
+        `method` is form, sorm, mc, sobol, importance or subset. The default is importance sampling
+        with a fixed seed, until the coefficient of variation is 5 %. `parameters` holds some
+        parameters at given values, and `events` and `years` replace the model's reference period.
 
         The options are `samples`, `seed`, `target_cov`, `workers`, `store`, `solve_again`,
-        `scheduler` and `progress`. `parameters` holds some at given values. The default is
-        importance sampling with a fixed seed, until the coefficient of variation is 5 %. A stored
-        run resumes with its own cases, method and options, unless the caller names others.
+        `scheduler` and `progress`. A stored run resumes with its own cases, method and options,
+        unless the caller names others.
         """
         held, given = self._parameters.single(parameters), Options(**options)
         stored, problem = stored_header(None if method in APPROXIMATIONS else given.store), self
@@ -170,10 +176,11 @@ class Problem:
         method: str | None = None,
         **options: Any,
     ) -> tuple[float, Reliability]:
-        """The value within bounds at which the last of some target indices is just met.
+        """Find the value of `parameter` within `bounds` at which all target indices are just met.
 
-        Gives that value and the estimates there. All trials use the same random numbers. The
-        targets are by default those of the tables, and the method is that of `solve`.
+        Return (that value, the reliability results there). All trials use the same random numbers.
+        `targets` maps limit states to indices, and is by default the model's. `method` and the
+        options are as for `solve`.
         """
         has_own_targets = targets is not None
         goals = self._tables.targets if targets is None else targets
@@ -192,13 +199,13 @@ class Problem:
             trial = analysis(value)
             return trial.estimated(chosen, self._names(trial.space, list(goals)), settings)
 
-        value, found = just_meeting(estimate, parameter, bounds, goals)
+        value, found = solve_for_targets(estimate, parameter, bounds, goals)
         final = analysis(value)
         for text in (
             changed_in_the_past(final.joint, final.nominal) if final.tables.evidence else ()
         ):
             warnings.warn(text, stacklevel=2)
-        estimates = {k: with_doubt(x, goals[k]) for k, x in found.limit_states.items()}
+        estimates = {k: warn_if_imprecise(x, goals[k]) for k, x in found.limit_states.items()}
         return value, final.judged(replace(found, limit_states=estimates), settings.workers)
 
     def calibrate(
@@ -211,10 +218,12 @@ class Problem:
         samples: int = 4000,
         seed: int = 0,
     ) -> dict[str, float]:
-        """Fit parameters, such as those that distributions read, to measured statistics.
+        """Fit parameters, such as a distribution's mean, so that simulation matches measurements.
 
-        `statistics` is given a table of samples and results. It is made from the same random
-        numbers in every trial, so the relative misfit is a smooth thing to minimise.
+        `start` has the first guess for each parameter to fit. `statistics` takes a table of samples
+        and results, and returns the values to compare with `measured`. The relative misfit is
+        minimised by least squares, with the same random numbers in every trial so that it is
+        smooth. Return the fitted values by name.
         """
         from scipy.optimize import least_squares
 
@@ -265,13 +274,22 @@ class Problem:
         return adapters.Margin(space, self._names(space, limit_state)[0], standard=standard)
 
     def to_openturns(self, limit_state: str | None = None, *, standard: bool = False) -> Any:
-        """An OpenTURNS function of `variables`; or of independent standard normals, if asked."""
+        """Return a limit state as an OpenTURNS function of the random parameters in `variables`.
+
+        With `standard`, it takes independent standard normal values instead.
+        """
         return adapters.to_openturns(self._margin(limit_state, standard))
 
     def to_pystra(self, limit_state: str | None = None, *, standard: bool = False) -> Any:
-        """The same as a Pystra limit state."""
+        """Return a limit state as a `pystra.LimitState` of the random parameters in `variables`.
+
+        With `standard`, it takes independent standard normal values instead.
+        """
         return adapters.to_pystra(self._margin(limit_state, standard))
 
     def to_deltares(self, limit_state: str | None = None, *, standard: bool = False) -> Any:
-        """The same as a model for Deltares' probabilistic-library."""
+        """Return a limit state as a model function for Deltares' probabilistic-library.
+
+        It takes the random parameters, or with `standard`, independent standard normal values.
+        """
         return adapters.to_deltares(self._margin(limit_state, standard))

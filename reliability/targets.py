@@ -1,4 +1,4 @@
-"""Hold an estimate against its target index: met, fails or not shown."""
+"""Judge a reliability estimate against its target index: met, fails or not shown."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
@@ -9,7 +9,10 @@ from .periods import Period
 
 
 def judged(estimate: Estimate, target: float, period: Period, own: Period) -> Estimate:
-    """Give an estimate over some `period` its verdict on a target that holds for its `own`."""
+    """Return the estimate with its `target` index and a verdict: met, fails or not shown.
+
+    The estimate covers the reference period `period`, while the target applies to `own`.
+    """
     if estimate.pf is None or not estimate._is_trusted:
         problem = "cannot be trusted" if estimate.converged else "has not converged"
         problem = "has no index" if estimate.pf is None else problem
@@ -23,16 +26,20 @@ def judged(estimate: Estimate, target: float, period: Period, own: Period) -> Es
 
 
 def doubted(estimate: Estimate, doubts: Iterable[str]) -> Estimate:
-    """Turn "met" into "not shown" if there are any doubts."""
+    """Return the estimate with a verdict of "met" changed to "not shown" if there are `doubts`.
+
+    Each doubt is a sentence, and becomes a reason of the verdict.
+    """
     if not estimate.meets_target:
         return estimate
     return replace(estimate, verdict=Verdict.of([], doubts))
 
 
 def _least_within(pf: float, estimate: Estimate, period: Period, own: Period) -> float:
-    """A lower bound on the probability within the target's own period.
+    """Return a lower bound on the failure probability in the target's reference period, `own`.
 
-    The probability is concave in the number of events, so fewer events take at least their share.
+    `pf` is the probability in the run's `period`. It is concave in the number of events, so fewer
+    events have at least their proportional share of it.
     """
     if own.covers(period):
         return pf
@@ -43,7 +50,10 @@ def _least_within(pf: float, estimate: Estimate, period: Period, own: Period) ->
 
 
 def _doubts(estimate: Estimate, target: float, period: Period, own: Period) -> Iterator[str]:
-    """The reasons why a target that is not known to be missed is not shown to be met."""
+    """Yield the reasons why an estimate does not prove that its target index is met.
+
+    The estimate covers the reference period `period`, while the target applies to `own`.
+    """
     if not period.covers(own):
         yield f"its target holds for {own}, and this run covers only {period}. Run it for those."
     elif index_of(estimate.pf or 0.0) < target and period != own:

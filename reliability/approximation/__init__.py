@@ -1,4 +1,4 @@
-"""FORM and SORM, and the search for design points that importance sampling uses too.
+"""FORM and SORM, and the search for design points, which importance sampling also uses.
 
-It imports `reliability.base`, and what lies below.
+This package imports only `reliability.base`, `reliability.variables` and `core`.
 """

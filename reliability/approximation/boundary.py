@@ -1,4 +1,7 @@
-"""The nearest failure, found without a gradient: on a step, a corner or the edge of all answers."""
+"""A gradient-free search for design points, by bisection along rays from the origin.
+
+It serves where the margin has a step or a corner, or where the model ceases to have a solution.
+"""
 
 from typing import Any
 
@@ -12,36 +15,46 @@ from .descent import DesignPoint
 
 HALVINGS = 13
 STRETCHES = (1.02, 1.2, 2.0, 6.0)
-"""A ray is tried for failure at these multiples of a point on it."""
+"""The factors by which a point is scaled outwards, in turn, to find failure along its ray."""
 PLANES = 8
+"""The most cutting planes that one search for a design point adds."""
 SHIFT, CLOSE = 0.05, 0.005
-"""As shares of the distance: the step for differences, and when the nearest point is reached."""
+"""Two fractions of a point's distance from the origin: SHIFT is the finite-difference step, and
+CLOSE is the tolerance within which the design point counts as found."""
 
 
 class Boundary:
-    """Where rays from the origin cross from safety into failure, or the other way round."""
+    """The limit-state surface in standard normal space, located by bisection along rays.
+
+    A point is "beyond" the surface if it fails while the origin is safe, or the other way round.
+    """
 
     def __init__(self, space: Space, name: str) -> None:
         self.space, self.name, self.solves = space, name, 0
         self.at_origin = float(self.margins(np.zeros((1, space.size)))[0])
 
     def margins(self, rows: Values) -> Values:
-        """For rows of u."""
+        """Return the safety margin at each row of standard normal values, and count the solves."""
         self.solves += len(rows)
         return (
             np.asarray(self.space.table(rows, self.name)[self.name]) if len(rows) else np.zeros(0)
         )
 
     def beyond(self, margins: Values) -> NDArray[np.bool_]:
-        """Which lie on the other side than the origin. No answer is a failure."""
+        """Return a mask of the margins that lie across the limit-state surface from the origin.
+
+        A NaN margin, from a sample that could not be solved, counts as a failure.
+        """
         return np.asarray((margins >= 0.0) != (self.at_origin >= 0.0))
 
     def _bisect(
         self, rows: Values, halvings: int, outer: Any = np.nan
     ) -> tuple[Values, list[Values]]:
-        """The shares of rows beyond at which they cross, and the margin's gap at each halving.
+        """Bisect the rays from the origin to `rows`, which lie beyond the limit-state surface.
 
-        The gaps need `outer`, the margins at the rows.
+        Return (the fraction of each ray at which it crosses the surface, the difference in margin
+        across each bracket after every halving). The differences need `outer`, the margins at
+        `rows`.
         """
         low, high, gaps = np.zeros(len(rows)), np.ones(len(rows)), []
         inner, outer = np.full(len(rows), self.at_origin), np.full(len(rows), outer)
@@ -55,17 +68,21 @@ class Boundary:
         return high, gaps
 
     def eludes_descent(self, rows: Values, nearest: float) -> NDArray[np.bool_]:
-        """For rows beyond, whether a descent cannot be trusted to find the failure behind them.
+        """Return a mask of the failed points whose design point a gradient search may miss.
 
-        That is so if the margin jumps on the way there, does not pass 0, or passes it nearer to
-        the origin than the `nearest` design point lies.
+        That is so if, on the ray from the origin to the point, the margin jumps, does not pass
+        through 0, or passes 0 nearer than `nearest`, the distance of the nearest design point.
         """
         shares, gaps = self._bisect(rows, 8, self.margins(rows))
         nearer = shares * np.linalg.norm(rows, axis=1) < 0.98 * nearest
         return np.asarray(nearer | ~(gaps[-1] < 0.5 * gaps[-4]))
 
     def _gauge(self, rows: Values) -> Values:
-        """Each row's length over that of its ray up to the boundary; 0 if it meets none."""
+        """Return each point's distance from the origin over that of the surface along its ray.
+
+        This gauge (Minkowski functional) is 1 on the limit-state surface. It is 0 for a ray on
+        which no crossing is found.
+        """
         stretch = np.zeros(len(rows))
         for factor in STRETCHES:
             left = np.flatnonzero(stretch == 0.0)
@@ -75,8 +92,11 @@ class Boundary:
         stretch[met] = 1.0 / (stretch[met] * shares)
         return stretch
 
-    def _without_idle(self, u: Values) -> Values:
-        """A row beyond, drawn in to the boundary, with 0 for each variable it does not need."""
+    def _simplified_crossing(self, u: Values) -> Values:
+        """Move a failed point along its ray to the limit-state surface, and simplify it.
+
+        Variables that the failure does not depend on are set to 0. Return the new point.
+        """
         for _ in range(3):
             u = u * self._bisect(u[None], HALVINGS)[0]
             active = np.flatnonzero(u)
@@ -88,22 +108,23 @@ class Boundary:
             u = trial
         return u
 
-    def _is_square_on(self, u: Values) -> bool:
-        """Whether the ray to a point of the boundary meets it at a right angle."""
+    def _is_perpendicular(self, u: Values) -> bool:
+        """Whether the ray from the origin to `u` meets the limit-state surface at a right angle."""
         across = np.linalg.norm(u) * np.eye(len(u)) - np.outer(u, u) / np.linalg.norm(u)
         beside = (1.0 - CLOSE) * u + 4.0 * SHIFT * np.vstack([across, -across])
         return not self.beyond(self.margins(beside)).any()
 
     def nearest(self, start: Values) -> DesignPoint:
-        """From a row beyond, by the cutting planes of Kelley (1960).
+        """Find a design point without the margin's gradient, by Kelley's (1960) cutting planes.
 
-        The gauge stands in for the margin: it is linear where the boundary is flat.
+        `start` lies beyond the limit-state surface. The gauge function (`_gauge`) stands in for the
+        margin, since it is linear where the surface is flat.
         """
-        best = at = self._without_idle(start)
+        best = at = self._simplified_crossing(start)
         normals: list[Values] = []
         distances: list[float] = []
         bound = float(np.linalg.norm(best))
-        for _ in range(0 if self._is_square_on(best) else PLANES):
+        for _ in range(0 if self._is_perpendicular(best) else PLANES):
             shifts = SHIFT * np.linalg.norm(at) * np.where(at < 0.0, -1.0, 1.0)
             gradient = (self._gauge(at + np.diag(shifts)) - 1.0) / shifts
             if not gradient @ at > 0.1:
@@ -118,7 +139,7 @@ class Boundary:
             first = np.flatnonzero(gauges)[0]
             at = trials[first] / gauges[first]
             best = min(best, at, key=lambda u: float(u @ u))
-            if gauges[0] > 1.0 + CLOSE:  # The boundary bends towards the origin, so no plane holds.
+            if gauges[0] > 1.0 + CLOSE:  # The surface bends towards the origin: drop the planes.
                 normals, distances = [], []
             elif np.linalg.norm(best) < (1.0 + CLOSE) * bound:
                 break

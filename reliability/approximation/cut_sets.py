@@ -1,4 +1,4 @@
-"""The ways in which a system can fail: sets of planes that must all be passed."""
+"""Cut sets of a system: combinations of linearised limit states that together make it fail."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -11,13 +11,22 @@ from .descent import FURTHEST, Descent, DesignPoint
 from .design_points import reach_of
 
 MOST_CUTS, MOST_LIFETIME_CUTS = 5000, 200
+"""The most cut sets kept: MOST_CUTS for one event, MOST_LIFETIME_CUTS over many events."""
 MOST_REFINED, REFINEMENTS = 300, 6
-OFF = 0.2
-"""A corner is moved if a limit state misses it by more than so many standard deviations."""
+"""The nearest MOST_REFINED cut sets are linearised anew, each up to REFINEMENTS times."""
+CORNER_TOLERANCE = 0.2
+"""The convergence tolerance for a cut set's joint design point, in standard deviations.
+
+The limit states are linearised there again until the point moves by less than this.
+"""
 
 
 class CutSet(NamedTuple):
-    """Planes, the limit states that they stand for, and the nearest point beyond them all."""
+    """Linearised limit states (planes in standard normal space) whose joint failure fails a system.
+
+    Plane i belongs to the limit state `owners[i]`, and fails where normals[i] . u >= distances[i].
+    `point` is the joint design point: the nearest point at which all of them fail.
+    """
 
     owners: tuple[str, ...]
     normals: Values
@@ -26,12 +35,16 @@ class CutSet(NamedTuple):
 
     @classmethod
     def of(cls, owner: str, point: DesignPoint) -> "CutSet":
-        """A single design point."""
+        """Return the cut set that consists of one design point of the limit state `owner`."""
         return cls((owner,), point.normal[None], np.array([point.beta]), point)
 
 
 def stacked(planes: Sequence[tuple[Values, Values]], size: int) -> tuple[Values, Values]:
-    """Sets of normals and distances as two arrays, filled up with planes that are always passed."""
+    """Stack the (normals, distances) of several cut sets into two arrays, and return those.
+
+    The shapes are (sets, planes, size) and (sets, planes). Shorter sets are padded with planes that
+    count as failed everywhere.
+    """
     most = max((len(x[1]) for x in planes), default=1)
     normals, distances = np.zeros((len(planes), most, size)), np.full((len(planes), most), -1.0)
     for i, (rows, offsets) in enumerate(planes):
@@ -42,7 +55,10 @@ def stacked(planes: Sequence[tuple[Values, Values]], size: int) -> tuple[Values,
 def _corner(
     owners: tuple[str, ...], normals: Values, distances: Values, u: Values
 ) -> CutSet | None:
-    """None if the planes cannot all be passed."""
+    """Return the cut set of some planes, with `u` as their joint design point.
+
+    Return None if the planes cannot all fail together, or only too far from the origin to count.
+    """
     beta, missed = float(np.linalg.norm(u)), float(np.max(distances - normals @ u))
     if beta > FURTHEST or missed > 1.0:
         return None
@@ -53,7 +69,12 @@ def _corner(
 def _combinations(
     trees: Trees, name: str, owners: Sequence[str], betas: Values, most: int
 ) -> tuple[list[frozenset[int]], bool]:
-    """The numbers of the planes in each cut set, and whether some sets had to be left out."""
+    """Enumerate the cut sets of the system `name` from the gates of its fault tree.
+
+    Plane i belongs to the limit state `owners[i]`, and has the index `betas[i]`. Each gate keeps
+    its `most` likeliest sets. Return (the plane numbers in each set, whether any sets were
+    dropped).
+    """
     costs, capped = (np.maximum(betas, 0.0) ** 2).tolist(), False
     found = {
         leaf: [frozenset([i]) for i, owner in enumerate(owners) if owner == leaf]
@@ -85,7 +106,11 @@ def cut_sets(
     points: Sequence[DesignPoint],
     events: float | None,
 ) -> tuple[list[CutSet], bool]:
-    """Those of some design points that count, nearest first, and whether there were too many."""
+    """Build the cut sets of a limit state or system from the design points of its components.
+
+    `owners` names the limit state of each point. Return (the cut sets near enough to matter,
+    nearest first; whether some were dropped because there were too many).
+    """
     if not points:
         return [], False
     normals, betas = np.array([x.normal for x in points]), np.array([x.beta for x in points])
@@ -106,7 +131,10 @@ def cut_sets(
 
 
 def refined(cuts: Sequence[CutSet], descents: Mapping[str, Descent]) -> list[CutSet]:
-    """The same, with curved limit states linearised at each corner (Hohenbichler et al. 1987)."""
+    """Return the cut sets with their limit states linearised anew at each joint design point.
+
+    This corrects for curved limit states (Hohenbichler et al. 1987).
+    """
     return [
         _refined(cut, descents) if len(cut.owners) > 1 and i < MOST_REFINED else cut
         for i, cut in enumerate(cuts)
@@ -128,6 +156,6 @@ def _refined(cut: CutSet, descents: Mapping[str, Descent]) -> CutSet:
                 normals[i] = -gradient / steepness
                 distances[i] = normals[i] @ u + g / steepness
         cut = _corner(cut.owners, normals, distances, nearest_beyond(normals, distances)) or cut
-        if np.linalg.norm(cut.point.u - u) < OFF:
+        if np.linalg.norm(cut.point.u - u) < CORNER_TOLERANCE:
             break
     return cut

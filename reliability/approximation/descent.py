@@ -1,4 +1,4 @@
-"""The descent to a design point along a margin's gradient."""
+"""FORM's gradient-based iteration to a design point: Hasofer-Lind steps with BFGS curvature."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -12,17 +12,28 @@ from ..base.space import Space
 ITERATIONS, SECANT_ITERATIONS = 60, 8
 LONGEST_STEP = 4.0
 FURTHEST = 37.0
-"""Beyond this the probability is too small for a float."""
+"""The greatest distance from the origin, in standard deviations, at which a design point counts.
+
+Beyond it the failure probability is too small for a float.
+"""
 TOLERANCE = 1e-3
-"""On the angle to the gradient times the index. The index itself is then good to about 1e-6."""
+"""FORM's convergence tolerance on the angle between the point u and the gradient, times the
+reliability index. The index itself is then accurate to about 1e-6."""
 STALLED = 0.05
-"""What is accepted when no step helps, as on a kink or at a collapse."""
+"""FORM's looser convergence tolerance, which is accepted when no step improves the point any more,
+as on a kink of the limit state or at a collapse."""
 SECANTS = (0.25, 1.0)
-"""The half-widths over which a rippling gradient is averaged, in standard deviations."""
+"""The half-widths, in standard deviations, of the wide central differences that are tried in turn
+in place of the gradient when a noisy margin stalls FORM."""
 
 
 class DesignPoint(NamedTuple):
-    """`normal` points into failure, so `beta` is negative if the origin fails."""
+    """A design point: a locally nearest point `u` of failure in standard normal space.
+
+    `normal` is the unit normal of the limit-state surface, pointing into failure, so the
+    reliability index `beta` is negative if the origin fails. `steepness` is the length of the
+    margin's gradient, and `residual` the convergence error in standard deviations.
+    """
 
     u: Values
     beta: float
@@ -30,24 +41,32 @@ class DesignPoint(NamedTuple):
     steepness: float
     residual: float
     smooth: bool = True
-    """False on a step, corner or ripple of the margin, where its gradient does not serve."""
+    """False if the design point lies on a step, corner or ripple of the safety margin, where the
+    gradient is not usable."""
     answered: bool = True
-    """False where the samples beyond have no answer."""
+    """False if the model has no solution just beyond this point. The point then marks the edge of
+    the solvable region, and not a true failure."""
 
     def is_near(self, u: Values) -> bool:
-        """Whether another point is as good as this one."""
+        """Whether `u` is so close to this design point that it counts as the same point."""
         return bool(np.linalg.norm(u - self.u) <= 0.1 + 0.1 * abs(self.beta))
 
 
 class Descent:
-    """Steps of Hasofer and Lind (1974), with BFGS curvature and step control."""
+    """FORM's iteration to a design point of one limit state.
+
+    It takes the steps of Hasofer and Lind (1974), with BFGS curvature and a line search.
+    """
 
     def __init__(self, space: Space, name: str) -> None:
         self.space, self.name, self.solves = space, name, 0
         self.history: list[tuple[int, float]] = []
 
     def slope(self, u: Values, width: float = 0.0) -> tuple[float, Values]:
-        """The margin and its gradient; with a width, its secants over that much to either side."""
+        """Return (safety margin, gradient) at the standard normal point `u`.
+
+        With a `width`, the gradient is a central difference over that distance to either side.
+        """
         if not width:
             g, gradient, solves = self.space.slope(u, self.name)
             self.solves += solves
@@ -65,9 +84,10 @@ class Descent:
     def run(
         self, start: Values, is_known: Callable[[Values], bool], reach: float = np.inf
     ) -> DesignPoint | None:
-        """A design point, if there is one this way. It stops early on nearing a known one.
+        """Iterate from `start` to a design point and return it, or None if none is found.
 
-        If it stalls within `reach`, it goes on from there with secants.
+        The iteration stops early at a point for which `is_known` is true. If it stalls within the
+        distance `reach` of the origin, it goes on with wide central differences for the gradient.
         """
         for width in (0.0, *SECANTS):
             with np.errstate(over="ignore", invalid="ignore"):
@@ -82,7 +102,11 @@ class Descent:
     def _descend(
         self, u: Values, width: float, is_known: Callable[[Values], bool]
     ) -> tuple[DesignPoint | None, bool]:
-        """The last point, unless the gradient was lost, and whether it is a design point."""
+        """Iterate from `u` towards a design point, and return (last point, whether it converged).
+
+        The point is None if the gradient vanishes or is not finite, or the iteration goes too far
+        out. A nonzero `width` takes the gradient by central differences of that half-width.
+        """
         (g, gradient), curvature = self.slope(u, width), np.eye(len(u))
         iterations, tolerance = (
             (SECANT_ITERATIONS, 10.0 * TOLERANCE) if width else (ITERATIONS, TOLERANCE)
@@ -110,6 +134,11 @@ class Descent:
     def _step(
         self, u: Values, g: float, gradient: Values, curvature: Values, width: float
     ) -> tuple[Values, float, Values, Values] | None:
+        """Take one quasi-Newton (SQP) step towards the design point, with a line search.
+
+        Return the new (point, margin, gradient, BFGS Hessian), or None if no step is an
+        improvement.
+        """
         try:
             towards, along = np.linalg.solve(curvature, np.column_stack([u, gradient])).T
         except np.linalg.LinAlgError:
@@ -124,7 +153,7 @@ class Descent:
 
         for trial in range(4 if width else 12):
             step = 0.4**trial * length * full
-            # Once a step has failed, the next is tried without its gradient, which may be dear.
+            # After a rejected step, test the margin first, since the gradient may be expensive.
             if trial and not gain(step, self._margin(u + step)) < 0.0:
                 continue
             new_g, new_gradient = self.slope(u + step, width)

@@ -1,4 +1,4 @@
-"""The search for design points: the nearest points of failure in standard normal space."""
+"""The search for all design points: the locally nearest failures in standard normal space."""
 
 from collections.abc import Sequence
 
@@ -12,32 +12,46 @@ from .boundary import Boundary
 from .descent import Descent, DesignPoint
 
 PROBES = 96
-"""A plane as near as the nearest design point escapes this many about one time in 30."""
+"""The number of random trial points (probes) in each batch that looks for more design points.
+
+A linear failure mode as near as the nearest design point escapes a batch about one time in 30.
+"""
 FEW_VARIABLES = 24
-"""Up to this many, both ends of each axis are probed too."""
+"""The number of variables up to which the search for design points also tries points in both
+directions along each axis."""
 REACH = 1.5
-"""Other design points count up to this much further out than the nearest."""
+"""How much further from the origin than the nearest design point another may lie and still count,
+in standard deviations."""
 RADII = (1.0, 2.0, 3.5, 5.0, 7.0)
-"""Where failure is looked for, when the first descent finds none."""
+"""The distances along each axis, in standard deviations, at which failure is looked for when FORM's
+iteration from the origin finds no design point."""
 WIDEST = 4.0
-"""The most by which the deviations of probes are widened."""
+"""The greatest factor on the standard deviation of the random trial points that look for more
+design points."""
 MOST_POINTS = 200
 PATIENCE = 3
-"""The starts in a row that may find nothing new."""
-SUSPECTS = 12
-"""The failures that are examined for a step, when no descent explains them."""
+"""The number of starting points in a row that may give no new design point before the search stops
+trying more."""
+MOST_JUMP_CHECKS = 12
+"""The most failed samples that are checked for a jump in the margin, out of those for which the
+gradient search has found no design point."""
 
 
 def reach_of(beta: float, events: float | None) -> float:
-    """How far out failures count. A remoter mode may govern, if each event tries it anew."""
+    """Return the distance from the origin within which design points count, in standard deviations.
+
+    It is `REACH` beyond `beta`, the nearest point's index. Over several `events` it is larger,
+    since a remoter failure mode may govern if each event tries it anew.
+    """
     return (min(index_of(special.ndtr(-beta) / events), 40.0) if events else beta) + REACH
 
 
 class DesignPointSearch:
-    """The design points of a limit state or system, and what it took to find them.
+    """The search for all design points of a limit state or system, with its results and cost.
 
-    It starts anew from each failure that no known point explains (Der Kiureghian and Dakessian
-    1998). The failures come from probes with widened deviations, or from a caller's samples.
+    It restarts from each failed sample that the tangent planes of the known design points do not
+    account for (Der Kiureghian and Dakessian 1998). The samples are the caller's, or random trial
+    points (probes) with widened standard deviations.
     """
 
     def __init__(
@@ -52,13 +66,17 @@ class DesignPointSearch:
         self.history: list[tuple[int, float]] = []
         self.capped = False
         self.unexplained = 0.0
-        """The share of the last probes that fail less than halfway to every known plane."""
+        """The fraction of the last batch of trial points that fail although they lie less than
+        halfway to the tangent plane of every known design point."""
         self.boundary = Boundary(space, name)
         self.descents = {leaf: Descent(space, leaf) for leaf in space.trees.leaves[name]}
 
     @classmethod
     def from_origin(cls, space: Space, name: str, events: float | None) -> "DesignPointSearch":
-        """The whole search of one limit state. It does not depend on any seed."""
+        """Run the whole search for the design points of one limit state, and return the search.
+
+        FORM iterates from the origin, and random trial points with a fixed seed then look for more.
+        """
         search, random = cls(space, name, events), np.random.default_rng(0)
         search._keep(search.descents[name].run(np.zeros(space.size), search._is_known))
         if search.found:
@@ -69,7 +87,7 @@ class DesignPointSearch:
 
     @property
     def solves(self) -> int:
-        """All so far."""
+        """The number of model solves that the search for design points has used so far."""
         return self.boundary.solves + sum(x.solves for x in self.descents.values())
 
     @property
@@ -82,17 +100,24 @@ class DesignPointSearch:
 
     @property
     def within_reach(self) -> list[DesignPoint]:
-        """What was found near enough to count, nearest first, with edges of the answers."""
+        """The points found that are near enough to the origin to count, nearest first.
+
+        Besides true design points, they include points on the edge of where the model has a
+        solution.
+        """
         reach = self._reach
         return [x for x in self.found if abs(x.beta) <= reach]
 
     @property
     def points(self) -> list[DesignPoint]:
-        """The design points proper, nearest first."""
+        """The design points that count, nearest first, without the edges of the solvable region."""
         return [x for x in self.within_reach if x.answered]
 
     def probe(self, random: np.random.Generator, count: int, *, axes: bool = False) -> None:
-        """Explain the failures among wide samples, until a batch of them shows nothing new."""
+        """Look for more design points with batches of `count` widely spread random trial points.
+
+        It stops when a batch shows nothing new. With `axes`, points along each axis are tried too.
+        """
         while not np.isnan(self.boundary.at_origin) and not self.capped:
             rows, before = self._probes(random, count, axes), len(self.within_reach)
             nearest = self._nearest
@@ -102,6 +127,7 @@ class DesignPointSearch:
                 return
 
     def _probes(self, random: np.random.Generator, count: int, axes: bool) -> Values:
+        """Return widely spread random trial points, moved out of the known failure regions."""
         size, nearest = self.space.size, self._nearest
         if nearest is None:
             radii, widths = np.array(RADII), np.resize([1.0, 2.0, 3.0, 3.0], (1, 2 * count)).T
@@ -114,7 +140,7 @@ class DesignPointSearch:
         rows = widths * random.standard_normal((count, size))
         if axes and size <= FEW_VARIABLES:
             rows = np.vstack([rows, *(side * r * np.eye(size) for r in radii for side in (1, -1))])
-        # A probe that a known plane explains would be wasted, so it is taken back behind it.
+        # A probe beyond a known tangent plane shows nothing new, so move it back to the safe side.
         normals, distances = self._planes()
         for _ in range(min(len(distances), 20)):
             along = rows @ normals.T
@@ -124,7 +150,10 @@ class DesignPointSearch:
         return rows
 
     def _planes(self) -> tuple[Values, Values]:
-        """The known planes, with their normals away from the origin."""
+        """Return (normals, distances) of the tangent planes at all known design points.
+
+        The normals point away from the origin.
+        """
         points = [*self.known, *self.found]
         normals = np.reshape(
             [np.copysign(1.0, x.beta) * x.normal for x in points], (-1, self.space.size)
@@ -132,47 +161,60 @@ class DesignPointSearch:
         return normals, np.abs([x.beta for x in points])
 
     def _shortfalls(self, rows: Values, share: float = 0.9) -> Values:
-        """How far each row lies before all known planes, moved in to a share of their distance."""
+        """Return by how much each point falls short of the nearest known tangent plane.
+
+        The planes are first moved in to `share` of their distance. A positive value means that no
+        known design point accounts for a failure there. With no planes, all values are positive,
+        and larger nearer the origin.
+        """
         normals, distances = self._planes()
         if not len(distances):
             return 1.0 / (1.0 + np.linalg.norm(rows, axis=1))
         return np.asarray(np.min(share * distances - rows @ normals.T, axis=1))
 
     def _unexplained(self, rows: Values) -> Values:
-        """Those of some failures that are, the worst first."""
+        """Return the failed points that no known design point accounts for.
+
+        Those furthest from the known failure regions come first.
+        """
         shortfalls = self._shortfalls(rows)
         return rows[np.argsort(-shortfalls)[: np.count_nonzero(shortfalls > 0.0)]]
 
     def explain(self, rows: Values, margins: Values) -> None:
-        """Look for the design points behind the failures among some samples."""
+        """Search for new design points, starting from the samples in `rows` that fail.
+
+        `margins` are their safety margins. FORM's iteration is tried first, and the gradient-free
+        search where that does not serve. New points are added to `found`.
+        """
         failed, trees = self.boundary.beyond(margins), self.space.trees
         lost = list(rows[failed & np.isnan(margins)])
         rows = rows[failed & ~np.isnan(margins)]
-        if self.name not in trees.series:  # It fails in corners, where no descent settles.
-            return self._draw_in([*rows, *lost])
+        if self.name not in trees.series:  # Parallel systems fail at corners, where FORM stalls.
+            return self._search_by_bisection([*rows, *lost])
         patience, doubtful = PATIENCE, list[Values]()
         while patience and not self.capped and len(rows := self._unexplained(rows)):
             start, rows = rows[0], rows[1:]
             point = self._descent_at(start).run(start, self._is_known, self._reach)
             patience = PATIENCE if self._keep(point) else patience - 1
             (doubtful if point else lost).append(start)
-        suspects = self._unexplained(np.vstack([*doubtful, rows]))[:SUSPECTS]
+        suspects = self._unexplained(np.vstack([*doubtful, rows]))[:MOST_JUMP_CHECKS]
         elusive = self.boundary.eludes_descent(suspects, self._nearest or 0.0)
-        return self._draw_in([*lost, *suspects[elusive]])
+        return self._search_by_bisection([*lost, *suspects[elusive]])
 
     def _descent_at(self, u: Values) -> Descent:
-        """That of the limit state which fails most there."""
+        """Return the FORM iteration of the component limit state with the lowest margin at `u`."""
         if self.name in self.descents:
             return self.descents[self.name]
         table = self.space.table(u[None], self.name)
         return self.descents[min(self.descents, key=lambda leaf: table[leaf][0])]
 
-    def _draw_in(self, starts: Sequence[Values]) -> None:
+    def _search_by_bisection(self, starts: Sequence[Values]) -> None:
+        """Search for design points from failed points by bisection, and refine them by gradient."""
         rows, patience = np.reshape(starts, (-1, self.space.size)), PATIENCE
         while patience and not self.capped and len(rows := self._unexplained(rows)):
             point, rows = self.boundary.nearest(rows[0]), rows[1:]
             if point.answered and self.name in self.space.trees.series:
-                # Only the way there may have been rough.
+                # The margin may be smooth at the point itself, so try FORM from there.
                 polished = self._descent_at(point.u).run(point.u, self._is_known, 0.0)
                 if polished and abs(polished.beta) < 1.01 * abs(point.beta):
                     self._keep(polished)
@@ -183,7 +225,7 @@ class DesignPointSearch:
         return any(x.is_near(u) for x in (*self.known, *self.found))
 
     def _keep(self, point: DesignPoint | None) -> bool:
-        """Whether the point is new."""
+        """Add a design point to `found` if it is valid and new, and return whether it was added."""
         if point is None or point.beta * self.boundary.at_origin < 0.0:
             return False
         if self._is_known(point.u) and (point.smooth or self._shortfalls(point.u[None])[0] < 0.0):

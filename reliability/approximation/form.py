@@ -1,4 +1,4 @@
-"""FORM and SORM: probabilities from design points, and what a designer reads off them."""
+"""FORM and SORM: failure probabilities, influence factors and partial factors at design points."""
 
 from dataclasses import replace
 from typing import Any
@@ -17,17 +17,22 @@ from .descent import DesignPoint
 from .design_points import MOST_POINTS, RADII, DesignPointSearch
 
 CHARACTERISTIC = 1.6448536269514722
-"""The 5 % and 95 % fractiles."""
+"""The standard normal value of the 95 % fractile. Characteristic values lie by default at plus or
+minus this: the 95 % fractile for a load, the 5 % fractile for a resistance."""
 CURVATURE_STEP = 0.1
+"""The finite-difference step for SORM's curvatures, in standard deviations."""
 MANY_UNEXPLAINED = 0.15
+"""The fraction of trial points that may fail far from every design point without a warning."""
 
 
 def readings(
     space: Space, point: DesignPoint, spreads: Any = 1.0, bands: Values | None = None
 ) -> dict[str, Any]:
-    """The design point, influence factors (positive for a resistance) and partial factors.
+    """Return the design values, influence factors, characteristic values and partial factors.
 
-    Evidence changes the `spreads` of the normal values, and the `bands` from 5 to 95 %.
+    They are taken at the design point `point`, and keyed as the fields of `Estimate`. An influence
+    factor is positive for a resistance. After updating with evidence, `spreads` are the standard
+    deviations of the variables' normal values, and `bands` their physical 5 % and 95 % fractiles.
     """
     alpha = spreads * (
         -point.normal if space.mixing is None else np.linalg.solve(space.mixing.T, -point.normal)
@@ -56,7 +61,10 @@ def readings(
 
 
 def describe(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
-    """The readings of the nearest design point, and a list of all."""
+    """Return the fields of an `Estimate` that describe its design points, given nearest first.
+
+    These are the design values and factors at the nearest point, and a list of all points.
+    """
     if not points:
         return {}
     found = space.physical(np.array([point.u for point in points]))
@@ -68,7 +76,11 @@ def describe(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
 
 
 def _second_order(search: DesignPointSearch, point: DesignPoint) -> list[float] | None:
-    """The probabilities of Tvedt, Hohenbichler and Breitung. None if the surface bends too much."""
+    """Return SORM's failure probabilities at a design point: Tvedt's, Hohenbichler's, Breitung's.
+
+    Return None if the surface is too strongly curved for these formulas, and only FORM's
+    probability if the surface is not smooth there.
+    """
     if not point.smooth:
         return [float(special.ndtr(-point.beta))]
     descent = search.descents[search.name]
@@ -109,7 +121,7 @@ def _cannot_fail(search: DesignPointSearch) -> bool:
 
 
 def _no_point(search: DesignPointSearch) -> str:
-    """Why a search has no design point."""
+    """Return the message that explains why a search has found no design point."""
     origin, looked = search.boundary.at_origin, f"up to about {RADII[-1]:g} standard deviations out"
     if np.isnan(origin):
         return (
@@ -129,8 +141,12 @@ def _no_point(search: DesignPointSearch) -> str:
     )
 
 
-def _doubts(search: DesignPointSearch) -> list[Notice]:
-    """What a search met that a plane through a design point may not do justice to."""
+def _search_warnings(search: DesignPointSearch) -> list[Notice]:
+    """Return the warnings on a design point search, where FORM or SORM may be missing or wrong.
+
+    They cover no design point, a non-smooth margin, unsolvable samples, failures far from every
+    design point, and too many design points.
+    """
     found = [] if search.points else [Notice(_no_point(search), Concern.REMARK)]
     if rough := [x for x in search.points if not x.smooth]:
         found.append(
@@ -170,7 +186,7 @@ def _doubts(search: DesignPointSearch) -> list[Notice]:
 
 
 class Approximation:
-    """FORM or SORM for limit states and systems. Each limit state is searched once."""
+    """FORM or SORM for limit states and systems, with each limit state's design points cached."""
 
     def __init__(self, space: Space, method: str, events: float | None = None) -> None:
         self.space, self.method, self.events = space, method, events
@@ -178,7 +194,7 @@ class Approximation:
         self._corrected: dict[str, list[list[float] | None]] = {}
 
     def search(self, name: str) -> DesignPointSearch:
-        """The design points of a limit state."""
+        """Return the search for a limit state's design points, running it on first use."""
         if name not in self._searches:
             self._searches[name] = search = DesignPointSearch.from_origin(
                 self.space, name, self.events
@@ -188,12 +204,15 @@ class Approximation:
         return self._searches[name]
 
     def points(self, name: str) -> list[DesignPoint]:
-        """The design points of everything under a limit state or system, nearest first."""
+        """Return the design points of a limit state, or of all those in a system, nearest first."""
         found = [x for leaf in self.space.trees.leaves[name] for x in self.search(leaf).points]
         return sorted(found, key=lambda point: point.beta)
 
     def planes(self, name: str) -> tuple[Any, list[DesignPoint]]:
-        """The limit state that owns each design point, and the points at the method's index."""
+        """Return (the limit state of each design point, the points) for a limit state or system.
+
+        For SORM, each point's `beta` is replaced by the index of its second-order probability.
+        """
         owners, points = [], []
         for leaf in self.space.trees.leaves[name]:
             for i, point in enumerate(self.search(leaf).points):
@@ -203,7 +222,11 @@ class Approximation:
         return np.array(owners), points
 
     def estimate(self, name: str, *, with_bounds: bool = True) -> Estimate:
-        """The probability, with each design point's surface replaced by a plane."""
+        """Return the FORM or SORM estimate of the failure probability of a limit state or system.
+
+        The limit-state surface is replaced by a plane at each design point. `with_bounds` adds
+        Ditlevsen's bounds for a series system of several planes.
+        """
         space, leaves = self.space, self.space.trees.leaves[name]
         searches = [self.search(leaf) for leaf in leaves]
         blank = Estimate(
@@ -216,7 +239,7 @@ class Approximation:
         warnings = [
             text if own else text.framed(f"in {search.name}, ")
             for search in searches
-            for text in _doubts(search)
+            for text in _search_warnings(search)
         ]
         if safe and searches != safe:
             more = f" and {len(safe) - 1} more" * (len(safe) > 1)

@@ -1,4 +1,4 @@
-"""What all methods share: standard normal space, options, estimates and their summary.
+"""What all reliability methods share: standard normal space, options, estimates and summaries.
 
-It imports `reliability.variables`, and what lies below.
+This package imports only `reliability.variables` and `core`.
 """

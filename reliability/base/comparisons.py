@@ -1,4 +1,4 @@
-"""The tables that compare: before and after the evidence, and one year with the next."""
+"""Tables that compare reliability before and after updating with evidence, and year by year."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -6,18 +6,22 @@ from typing import Any
 from .estimate import Estimate, Estimates, index_of
 
 Grid = tuple[str, tuple[str, ...], list[tuple[Any, ...]]]
-"""A title, a header and rows."""
+"""A table for display, as (title, column headings, rows)."""
 MOST_VARIABLES_SHOWN, YEARS_SHOWN = 15, 10
 STATISTICS = ("mean", "std", "5%", "50%", "95%")
 
 
 def _band(interval: tuple[float, float] | None) -> str | None:
-    """That of an index, given that of its probability."""
+    """Return a probability interval as text in reliability indices, such as "3.10 to 3.25"."""
     return interval and " to ".join(f"{index_of(p):.2f}" for p in interval[::-1])
 
 
 def most_changed(found: Estimates) -> list[str]:
-    """The variables, in the order in which the evidence has moved or narrowed them."""
+    """Return the names of the random variables, those that the evidence changed most first.
+
+    The measure is the change in the mean plus the change in the standard deviation, both absolute,
+    over the prior standard deviation.
+    """
 
     def change(name: str) -> float:
         old, new = found.variables[name]["before"], found.variables[name]["after"]
@@ -28,6 +32,7 @@ def most_changed(found: Estimates) -> list[str]:
 
 
 def _of_evidence(found: Estimates) -> Iterator[Grid]:
+    """Yield tables of the evidence, and of the indices and variables before and after updating."""
     header = "Evidence", "Case", "Says", "Same as now", "Drawn anew", "Known"
     rows = [(name, *(y or None for y in x.values())) for name, x in found.evidence.items()]
     yield "Evidence", header, rows
@@ -49,6 +54,7 @@ def _of_evidence(found: Estimates) -> Iterator[Grid]:
 
 
 def _of_years(name: str, estimate: Estimate) -> Grid:
+    """Return a table of one limit state's yearly and cumulative index, for selected years."""
     last, missed = len(estimate.years), estimate.target_missed.values()
     every = next(x for x in (1, 2, 5, 10, 20) if last <= YEARS_SHOWN * x)
     rows = [
@@ -64,7 +70,10 @@ def _of_years(name: str, estimate: Estimate) -> Grid:
 
 
 def comparison_grids(found: Estimates) -> list[Grid]:
-    """Those for a reader."""
+    """Return the display tables on updating with evidence and on the reliability year by year.
+
+    The list is empty for a run that has neither evidence nor years.
+    """
     grids, estimates = [*_of_evidence(found)] if found.evidence else [], found.limit_states.items()
     missed = [
         (name, x.target, *(year or f"not in {found.years}" for year in x.target_missed.values()))
@@ -77,6 +86,7 @@ def comparison_grids(found: Estimates) -> list[Grid]:
 
 
 def _flat(year: Mapping[str, Any]) -> dict[str, Any]:
+    """Return one year's results with each interval split into a `low` and a `high` entry."""
     found = {key: x for key, x in year.items() if not key.endswith("interval")}
     for kind in ("", "cumulative_"):
         found[f"{kind}low"], found[f"{kind}high"] = year[f"{kind}interval"]
@@ -84,7 +94,10 @@ def _flat(year: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def comparison_rows(found: Estimates) -> dict[str, list[dict[str, Any]]]:
-    """The same in full."""
+    """Return the complete tables on evidence and years for export, as lists of rows by table name.
+
+    The tables are `evidence`, `before_and_after`, `variables` and `years`.
+    """
     estimates = found.limit_states.items()
     return {
         "evidence": [{"name": name, **x} for name, x in found.evidence.items()],

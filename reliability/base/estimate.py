@@ -1,4 +1,4 @@
-"""What a reliability method gives."""
+"""Results of a reliability analysis: the estimate for one limit state, and those of a whole run."""
 
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -11,11 +11,15 @@ from ...core.notices import Concern, Notice
 from ...core.verdicts import Outcome, Verdict
 
 TOLERANCE = 0.1
-"""An index is known well enough if it cannot be lower by more than this."""
+"""The accuracy asked of a reliability index: its true value may be lower by at most this much."""
 
 
 class Touching(Notice):
-    """A warning of the model, with the `extent` of the samples and design points it touches."""
+    """A warning of the model, extended to say which samples and design points it applies to.
+
+    `sentence` is the model's own warning, and `extent` is the added text, such as "This touches 3
+    of 1000 samples." `at_design_point` is true if the warning applies at the nearest design point.
+    """
 
     sentence: Notice
     extent: str
@@ -23,77 +27,107 @@ class Touching(Notice):
 
     @classmethod
     def of(cls, sentence: Notice, extent: str, *, at_design_point: bool = False) -> "Touching":
-        """Join the two in one text. `extent` is one or more whole sentences."""
+        """Return the model's warning `sentence` followed by `extent`, which says where it applies.
+
+        `extent` is one or more whole sentences.
+        """
         text = cls(f"{sentence} {extent}", sentence.kind, sentence.place)
         text.sentence, text.extent, text.at_design_point = sentence, extent, at_design_point
         return text
 
 
 def as_remark(warning: Notice) -> Notice:
-    """A copy of a warning that has been shown not to matter, and so voids no verdict."""
+    """Return a copy of a warning, downgraded to a remark if its kind would invalidate a verdict.
+
+    This is for warnings that have been shown not to affect the verdict.
+    """
     remark = copy(warning)
     remark.kind = Concern.REMARK if warning.voids_verdict else warning.kind
     return remark
 
 
 def index_of(probability: float) -> float:
-    """The reliability index of a probability."""
+    """Return the reliability index of a failure probability: beta = -Phi^-1(probability)."""
     from scipy.special import ndtri
 
     return float(-ndtri(np.clip(probability, 0.0, 1.0)))
 
 
-def _given(result: Any, optional: Sequence[str]) -> dict[str, Any]:
-    """Its fields, but for those `optional` ones that are empty."""
+def _fields_of(result: Any, optional: Sequence[str]) -> dict[str, Any]:
+    """Return the fields of a dataclass as a dict, without those in `optional` that are empty."""
     found = {x.name: getattr(result, x.name) for x in fields(result)}
     return {name: x for name, x in found.items() if x or name not in optional}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
-    """The probability of failure of one limit state or system. What a method lacks is None."""
+    """The estimated failure probability of one limit state or system, with its diagnostics.
+
+    A field that the method does not compute is None.
+    """
 
     method: str
     converged: bool
     pf: float | None = None
     interval: tuple[float, float] | None = None
-    """95 % for sampling, with samples that have no answer counted both ways. Otherwise, bounds."""
+    """The (lower, upper) limits on the failure probability.
+
+    For sampling methods this is a 95 % confidence interval, widened so that unsolved samples may be
+    safe or failed. For other methods it is a pair of bounds, such as Ditlevsen's.
+    """
     cov: float | None = None
     residual: float | None = None
-    """For FORM, how far the design point is from meeting its conditions, in standard deviations."""
+    """FORM's convergence error: how far the design point is from lying on the limit-state surface
+    and along its normal, in standard deviations."""
     solves: int = 0
     collapsed: int = 0
     invalid: int = 0
     not_converged: int = 0
     pf_lower: float | None = None
-    """With samples that have no answer taken as safe. `pf` takes them as failures."""
+    """The failure probability if unsolved samples (invalid or not converged) count as safe.
+
+    `pf` counts them as failures.
+    """
     pf_per_event: float | None = None
     pf_bound: float | None = None
-    """1 - (1 - pf_per_event)^events, as if all were drawn anew each time."""
+    """An upper bound on the failure probability over all events: 1 - (1 - pf_per_event)^events.
+
+    It treats the events as independent, as if every variable were drawn anew at each one.
+    """
     design_point: Mapping[str, float] | None = None
     influence: Mapping[str, float] | None = None
     characteristic: Mapping[str, float] | None = None
     partial_factors: Mapping[str, float | None] | None = None
     design_points: Sequence[Mapping[str, Any]] = ()
     history: Sequence[tuple[float, float]] = field(default=(), repr=False)
-    """(solves, pf) as the run went on."""
+    """The convergence history, as pairs of (model solves so far, failure probability)."""
     warnings: tuple[Notice, ...] = ()
     target: float | None = None
-    """The index that it has to reach."""
+    """The target reliability index that the limit state has to reach, or None if it has none."""
     verdict: Verdict | None = None
-    """Whether it does, with the reasons if not. It is None with no target."""
+    """The verdict on the target index (met, fails or not shown) with its reasons.
+
+    It is None if there is no target.
+    """
     form_beta: float | None = None
-    """For importance sampling, the index that FORM gives from the same design points."""
+    """For importance sampling, the reliability index that FORM gives from the same design
+    points."""
     before: "Estimate | None" = field(default=None, repr=False)
-    """The same without the evidence."""
+    """The prior estimate: that of the same limit state before Bayesian updating with evidence."""
     effective_samples: float | None = None
-    """How many independent samples, given the evidence, the weighted ones are worth."""
+    """The effective sample size after updating with evidence: the number of independent samples
+    that would be as informative as the weighted ones."""
     years: Sequence[Mapping[str, Any]] = field(default=(), repr=False)
-    """For each year, the probability within it given survival so far, and that up to its end."""
+    """One record for each year of the reference period, with the failure probability in that year
+    given survival so far (`pf`), and the probability up to its end (`cumulative_pf`)."""
 
     @property
     def target_missed(self) -> dict[str, int | None]:
-        """The first year in which the `cumulative` and the `yearly` index are below the target."""
+        """The first year in which the reliability index is below its target, or None if never.
+
+        The keys are `cumulative` and `yearly`, for the two kinds of index. The dict is empty if the
+        estimate has no target or no yearly results.
+        """
         keys = {"cumulative": "cumulative_pf", "yearly": "pf"} if self.years and self.target else {}
         return {
             kind: next(
@@ -104,44 +138,47 @@ class Estimate:
 
     @property
     def _is_trusted(self) -> bool:
-        """Whether it has converged, and no warning on the method finds it inaccurate."""
+        """Whether the estimate has converged, with no warning that the method is inaccurate."""
         return self.converged and not any(
             x.kind is Concern.INACCURATE and not isinstance(x, Touching) for x in self.warnings
         )
 
     @property
     def meets_target(self) -> bool | None:
-        """The verdict as a truth value. It is None with no target, or if it is "not shown"."""
+        """True if the target index is met, False if missed, None if undecided or with no target."""
         if self.verdict is None or self.verdict.outcome is Outcome.NOT_SHOWN:
             return None
         return self.verdict.outcome is Outcome.MET
 
     @property
     def is_sampled(self) -> bool:
-        """Whether it comes from samples, so that its interval is one of confidence."""
+        """Whether the estimate is taken to come from sampling: any method but FORM and SORM.
+
+        Its `interval` is then a confidence interval.
+        """
         return self.method not in ("form", "sorm")
 
     @property
     def least_index(self) -> float:
-        """The index at the upper end of the interval of the probability."""
+        """The lowest reliability index within the estimate's interval; -inf with no interval."""
         return index_of(self.interval[1] if self.interval else 1.0)
 
     @property
     def beta(self) -> float | None:
-        """The reliability index. It is None with no probability, or one of 0 or 1."""
+        """The reliability index. It is None if the failure probability is missing, 0 or 1."""
         return index_of(self.pf) if self.pf is not None and 0.0 < self.pf < 1.0 else None
 
     def _warned(self, *more: Notice) -> "Estimate":
         return replace(self, warnings=(*self.warnings, *more))
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything, ready for JSON."""
+        """Return the estimate as a dict for JSON, with its index, verdict and warnings."""
         found: dict[str, Any] = {
             "pf": self.pf,
             "beta": self.beta,
             "meets_target": self.meets_target,
         }
-        found |= _given(self, ("before", "effective_samples", "years"))
+        found |= _fields_of(self, ("before", "effective_samples", "years"))
         found |= self.verdict.to_dict() if self.verdict else {"reasons": []}
         found["notices"] = [x.to_dict() for x in self.warnings]
         found |= {"before": self.before.to_dict()} if self.before else {}
@@ -150,7 +187,10 @@ class Estimate:
 
 @dataclass(frozen=True, kw_only=True)
 class Estimates:
-    """What a run has found. `Reliability` adds the ways to show it."""
+    """The results of a reliability run: an `Estimate` for each limit state, and the run's settings.
+
+    The subclass `Reliability` adds tables for pandas and notebooks.
+    """
 
     method: str
     seed: int | None
@@ -159,24 +199,27 @@ class Estimates:
     statistics: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     rank_correlations: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
     warnings: tuple[Notice, ...] = ()
-    """On the model itself. Those on samples and design points are with each estimate."""
+    """Warnings on the model itself. Those on samples and design points are in each `Estimate`."""
     histograms: Mapping[str, tuple[Any, Any]] = field(default_factory=dict, repr=False)
     case: str | None = None
     cases: tuple[str, ...] = ()
-    """In place of that, for a run over several."""
+    """The names of the load cases if the run covers several. A run of one case sets `case`."""
     parameters: Mapping[str, float] = field(default_factory=dict)
-    """Those that were held at given values."""
+    """The parameters that the caller held at fixed values for this run, by name."""
     years: int | None = None
     evidence: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """What each entry was taken to mean."""
+    """How each entry of evidence (an observation used for updating) was interpreted, by name."""
     variables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
-    """The distribution of each, `before` and `after` the evidence."""
+    """The statistics of each random variable, `before` and `after` updating with evidence."""
     targets_left_out: tuple[str, ...] = ()
-    """The limit states and systems that have a target, and that this run does not estimate."""
+    """The limit states and systems that have a target index but are not estimated in this run."""
 
     @property
     def verdict(self) -> Verdict:
-        """The verdict is "met" only if there are targets, and the run shows every one to be met."""
+        """The verdict of the run: "met" only if there are target indices and all are shown met.
+
+        It is "fails" if any target is missed, and otherwise "not shown".
+        """
         verdicts = {name: x.verdict for name, x in self.limit_states.items() if x.verdict}
         failures, doubts = (
             [f"{k}: {text}" for k, x in verdicts.items() if x.outcome is kind for text in x.reasons]
@@ -192,13 +235,16 @@ class Estimates:
 
     @property
     def converged(self) -> bool:
-        """Whether every estimate did."""
+        """Whether the estimates of all limit states have converged."""
         return all(estimate.converged for estimate in self.limit_states.values())
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the histograms, the cases and the held parameters, ready for JSON."""
+        """Return the results and the verdict of the run as a dict for JSON.
+
+        The histograms, the cases, the fixed parameters and `targets_left_out` are omitted.
+        """
         left_out = ("histograms", "case", "cases", "parameters", "targets_left_out")
-        found = _given(self, ("years", "evidence", "variables"))
+        found = _fields_of(self, ("years", "evidence", "variables"))
         found = {name: x for name, x in found.items() if name not in left_out}
         found["notices"] = [x.to_dict() for x in self.warnings]
         estimates = {name: x.to_dict() for name, x in self.limit_states.items()}

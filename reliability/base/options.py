@@ -1,4 +1,4 @@
-"""The options of a run."""
+"""The options of a reliability run: sample count, seed, precision, threads and storage."""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
@@ -13,7 +13,13 @@ FOR_SAMPLING = ("samples", "seed", "target_cov", "store", "solve_again", "schedu
 
 @dataclass(frozen=True, kw_only=True)
 class Options:
-    """How to sample. FORM and SORM use only `workers` and `progress`."""
+    """The settings of a sampling run. FORM and SORM use only `workers` and `progress`.
+
+    Sampling stops at `samples`, or sooner once the coefficient of variation of the failure
+    probability is down to `target_cov`. `store` is a folder in which the run is saved and resumed,
+    and `solve_again` recomputes what an earlier release stored there. `scheduler` is the address of
+    a Dask scheduler. `progress` is called with the fraction that is done.
+    """
 
     samples: int | None = None
     seed: int | None = None
@@ -24,9 +30,13 @@ class Options:
     scheduler: str | None = None
     progress: Callable[[float], None] | None = None
     default_precision: bool = False
-    """Whether `target_cov` is the default's aim, which a run may miss if its index is sure."""
+    """Whether `target_cov` was set by default rather than by the caller.
+
+    If so, a run that misses it still counts as converged if its index is known accurately enough.
+    """
     targets: Mapping[str, float] = field(default_factory=dict)
-    """With the default precision, a run without failures stops once it has proved these."""
+    """The target reliability indices by limit state. With `default_precision`, a run that sees no
+    failure stops as soon as it has enough samples to prove them."""
 
     def __post_init__(self) -> None:
         for name, least in (("samples", 1), ("seed", 0)):
@@ -40,7 +50,7 @@ class Options:
 
     @property
     def for_sampling(self) -> list[str]:
-        """The names of those given that only a sampling method can use."""
+        """The names of the options that are set and that FORM and SORM have no use for."""
         return [
             x
             for x in FOR_SAMPLING

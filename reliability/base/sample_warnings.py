@@ -1,4 +1,4 @@
-"""Warnings from the model on single samples: count them, and say whether they bear on failure."""
+"""Count the model's warnings on individual samples, and report how many of those samples fail."""
 
 from collections import Counter
 from collections.abc import Mapping, Sequence
@@ -13,18 +13,22 @@ from .space import SAMPLE_WARNINGS, Space
 
 MOST_LISTED = 12
 ALL = ""
-"""In place of a sentence, or of a limit state's name: all samples."""
+"""The key for "all samples" in `Counts`, in place of a warning's text or a limit state's name."""
 
 
 class Counts:
-    """By sentence, the samples that it touched: in all, and those that failed each limit state."""
+    """For each warning of the model, the number of samples that raised it.
+
+    `touched[warning][ALL]` counts all such samples, and `touched[warning][name]` those that also
+    fail the limit state `name`. `touched[ALL]` has these counts for all samples, warned of or not.
+    """
 
     def __init__(self) -> None:
         self.touched: dict[str, Counter[str]] = {}
 
     @classmethod
     def of(cls, table: Mapping[str, Any], names: Sequence[str]) -> "Counts":
-        """Those of a table."""
+        """Count the warnings in a sample table, in all and among each limit state's failures."""
         counts, every = cls(), np.ones(len(table["status"]), dtype=bool)
         groups = {ALL: every} | {name: ~(table[name] >= 0.0) for name in names}
         for sentence, rows in {ALL: every, **table.get(SAMPLE_WARNINGS, {})}.items():
@@ -32,27 +36,29 @@ class Counts:
         return counts
 
     def add(self, stored: Mapping[str, Mapping[str, int]]) -> None:
-        """Take in more samples."""
+        """Add the warning counts of further samples, given in the form that `stored` returns."""
         for sentence, counts in stored.items():
             self.touched.setdefault(sentence, Counter()).update(counts)
 
     def stored(self) -> dict[str, dict[str, int]]:
-        """Ready for JSON. A stored run has them under the key "cautions"."""
+        """Return the warning counts as plain dicts for JSON; saved runs call them "cautions"."""
         return {sentence: dict(counts) for sentence, counts in self.touched.items()}
 
 
 def at_points(space: Space, points: Sequence[Values]) -> dict[str, Any]:
-    """By sentence, which of some design points it touches."""
+    """Solve the model at some design points, and return a mask of them for each warning raised."""
     return dict(space.table(np.array(points)).get(SAMPLE_WARNINGS, {})) if len(points) else {}
 
 
 def _place(rows: Any) -> str:
+    """Return words that say which design points a warning applies to, given its mask or None."""
     if rows is None:
         return "not the design point"
     return "the design point" if rows[0] else "a further design point, but not the nearest"
 
 
 def _extent(name: str, own: Counter[str], total: Counter[str] | None, place: str | None) -> str:
+    """Return the sentence that says how many samples, and which design points, raised a warning."""
     parts = []
     if total:
         parts.append(f"{own[ALL]} of {total[ALL]} samples")
@@ -67,11 +73,11 @@ def _extent(name: str, own: Counter[str], total: Counter[str] | None, place: str
 def sample_warnings(
     name: str, counts: Counts | None = None, points: Mapping[str, Any] | None = None
 ) -> list[Notice]:
-    """Each warning of the model with what it touches, the weightiest first.
+    """Return the model's warnings for a limit state, each saying where it applies, worst first.
 
-    `counts` is for a sampling method, and `points` is from `at_points` if there are design points.
-    A warning that touches only samples which fail anyway cannot make the index too high, and is
-    left out. One of unknown kind, from a run of an earlier release, is taken to void a verdict.
+    `counts` comes from a sampling method, and `points` from `at_points` if there are design points.
+    A warning raised only by samples that fail anyway cannot make the index too high, and is left
+    out. A warning of unknown kind, stored by an earlier release, is taken to invalidate a verdict.
     """
     touched = counts.touched if counts else {}
     total, marked, found = touched.get(ALL), points or {}, list[tuple[Any, Notice]]()

@@ -1,4 +1,4 @@
-"""A function of random parameters, seen from the space of independent standard normal values."""
+"""Limit states as functions of independent standard normal variables u, for any model."""
 
 import inspect
 from collections.abc import Callable, Mapping, Sequence
@@ -17,51 +17,72 @@ from ..variables.parameters import Parameters
 from ..variables.systems import Gate, Trees
 
 STEP = 1e-4
+"""The step for central differences in standard normal space, in standard deviations."""
 ROUGH_STEP = 0.05
-"""The step where the margin is a collapse load, which is known to fewer digits."""
+"""The larger finite-difference step, in standard deviations, for where the model collapses.
+
+There the margin comes from a collapse load, which is known to fewer digits.
+"""
 SAMPLE_WARNINGS = "(cautions)"
-"""An optional key of a table. It maps each warning of the model to the rows that it touches."""
+"""The optional key, in a table of results, of a dict from each model warning to a mask of the
+samples that raised it."""
 
 
 class ModelFunction(Protocol):
-    """What the methods need of a model."""
+    """The interface through which the reliability methods evaluate a model's limit states."""
 
     limit_states: list[str]
 
     @property
     def is_thread_safe(self) -> bool:
-        """Whether several threads may call it at once."""
+        """Whether several threads may evaluate this function at once."""
 
     @property
     def case(self) -> str | None:
-        """The load case, if it has one."""
+        """The name of the load case, if the function solves a single one; otherwise None."""
 
     @property
     def cases(self) -> tuple[str, ...]:
-        """The load cases, if it has several."""
+        """The names of the load cases, if the function solves several; otherwise empty."""
 
     @property
     def fingerprint(self) -> str:
-        """Text that changes when the function does."""
+        """Text that identifies the function, so that a stored run can detect a changed model."""
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
-        """Columns by name, for arrays of parameters. `status` and warnings are optional."""
+        """Evaluate the model for arrays of parameter values, and return result columns by name.
+
+        There is a column of margins for each limit state. The keys `status` and `SAMPLE_WARNINGS`
+        are optional.
+        """
 
     def warnings(self, held: Mapping[str, float]) -> Sequence[Notice]:
-        """Those on the model itself, with some parameters held and the rest nominal."""
+        """Return the model's own warnings, with the `held` parameters set and the rest nominal."""
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
-        """A limit state and its derivatives in the order of `values`, if it can give them."""
+        """Return (margin, gradient) of the limit state `name` at one point, or None if unavailable.
+
+        The gradient is with respect to the parameters, in the order of `values`.
+        """
 
     def narrowed(self, name: str) -> "ModelFunction":
-        """One that gives a limit state or system, and costs less if it can."""
+        """Return a function that is enough to evaluate the limit state or system `name`.
+
+        It may leave out other load cases to save time, or be this function itself.
+        """
 
     def failing_where_warned(self) -> "ModelFunction":
-        """A copy of this function that fails in each sample that a voiding warning touches."""
+        """Return a variant that counts a sample as failed if it raises a serious warning.
+
+        A warning is serious if its kind invalidates a verdict.
+        """
 
 
 class PlainFunction:
-    """A Python function of named arrays that returns one margin, called "g", or several by name."""
+    """A user's Python function of named parameter arrays, wrapped as a `ModelFunction`.
+
+    The function returns either one safety margin, which is named "g", or a dict of margins by name.
+    """
 
     case = None
     cases = ()
@@ -115,7 +136,11 @@ class PlainFunction:
 
 
 class Space:
-    """Margins as functions of u. A row that has no answer has the margin NaN."""
+    """A model's safety margins as functions of independent standard normal variables u.
+
+    It maps u to the physical parameters (Nataf model), solves the model and evaluates the systems.
+    A negative margin is a failure, and a sample that could not be solved has the margin NaN.
+    """
 
     def __init__(
         self,
@@ -139,26 +164,28 @@ class Space:
 
     @property
     def threads(self) -> int:
-        """How many chunks may be worked on at once."""
+        """The number of threads that may solve samples: 1 unless the model is thread-safe."""
         return thread_count(self.workers) if self.function.is_thread_safe else 1
 
     def case_of(self, leaf: str) -> tuple[str | None, str]:
-        """Split a leaf of the fault trees into its case and the name of its limit state."""
+        """Return (load case, limit state) for a leaf of a fault tree, such as "storm.strength"."""
         case, _, name = leaf.rpartition(".")
         return (case, name) if self.function.cases else (self.function.case, leaf)
 
     def correlated(self, u: Values) -> Values:
-        """The normal value behind each variable."""
+        """Return the correlated standard normal values z for independent values u (Nataf model)."""
         return u if self.mixing is None else u @ self.mixing.T
 
     def physical(self, u: Values) -> dict[str, Values]:
-        """The random parameters for rows of u."""
+        """Return the random parameters' values, by name, for rows of standard normal values u."""
         return self.parameters.at(self.correlated(u))
 
     def evaluate(self, values: Mapping[str, Values], only: str | None = None) -> dict[str, Any]:
-        """The function's columns, the margins of all systems, and a `status` for each row.
+        """Solve the model for arrays of parameter values, and return result columns by name.
 
-        It may leave out what one margin does not need, if `only` that is asked for.
+        The table has the model's columns, the margins of all systems and a `status` for each
+        sample. If `only` names a limit state or system, columns that it does not need may be
+        missing.
         """
         function = self.function if only is None else self.function.narrowed(only)
         table = dict(function.table({**self.fixed, **values}, self.workers))
@@ -169,11 +196,18 @@ class Space:
         return table | self.trees.margins(margins)
 
     def table(self, u: Values, only: str | None = None) -> dict[str, Any]:
-        """The same for rows of u."""
+        """Solve the model at rows of standard normal values u, and return result columns by name.
+
+        If `only` names a limit state or system, columns that it does not need may be missing.
+        """
         return self.evaluate(self.physical(u), only)
 
     def slope(self, u: Values, name: str) -> tuple[float, Values, int]:
-        """A margin at a point, its gradient in u, and the solves that it took."""
+        """Return (margin, gradient, number of solves) of a limit state at a standard normal point.
+
+        The gradient is with respect to u. It uses the model's own derivatives if there are any, and
+        central differences otherwise. Invalid parameters give NaN.
+        """
         shifts = np.vstack([np.zeros(self.size), np.eye(self.size), -np.eye(self.size)])
         around, step, solves = self.physical(u + STEP * shifts), STEP, 0
         try:
@@ -187,7 +221,6 @@ class Space:
         except ConvergenceError:
             around, step, solves = self.physical(u + ROUGH_STEP * shifts), ROUGH_STEP, 1
         table = self.evaluate(around, name)
-        g = np.where(
-            table["status"] == table["status"][0], table[name], np.nan
-        )  # It jumps at a collapse.
+        # The margin jumps at a collapse, so only points with the centre's status are used.
+        g = np.where(table["status"] == table["status"][0], table[name], np.nan)
         return float(g[0]), central_differences(g, step), solves + len(shifts)

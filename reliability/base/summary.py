@@ -1,4 +1,4 @@
-"""The tables in which a reliability run is shown."""
+"""Tables and lines of text that present a reliability run, on screen, in reports and exports."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -12,7 +12,7 @@ from .estimate import Estimate, Estimates, Touching, index_of
 
 
 def warning_lines(found: Estimates) -> list[Notice]:
-    """The warnings of all estimates. What several of them share is said once."""
+    """Return the warnings of all estimates in a run, merging those that limit states share."""
     groups: dict[Notice, dict[str, Notice]] = {}
     for name, estimate in found.limit_states.items():
         for x in estimate.warnings:
@@ -35,7 +35,7 @@ def warning_lines(found: Estimates) -> list[Notice]:
 
 
 def _period(found: Estimates) -> str:
-    """With the evidence, if there is any."""
+    """Return a phrase for the run's period, such as " over 50 years given the evidence", or ""."""
     events = [f"{found.events:g} events"] if found.events and found.events != found.years else []
     length = " in ".join(
         events + [f"{found.years} year{'s' * (found.years != 1)}"] * bool(found.years)
@@ -44,18 +44,18 @@ def _period(found: Estimates) -> str:
 
 
 def method_of(found: Estimates) -> str:
-    """With its seed and its period."""
+    """Return a run's title with method, seed and period: "Method mc, seed 1, over 50 years"."""
     title = f"Method {found.method}" + ("" if found.seed is None else f", seed {found.seed}")
     return title + (f",{period}" if (period := _period(found)) else "")
 
 
 def interval_of(x: Estimate) -> str | None:
-    """As text."""
+    """Return the interval of an estimate's failure probability as "low to high", or None."""
     return " to ".join(f"{p:.3g}" for p in x.interval) if x.interval else None
 
 
 def judgement(x: Estimate) -> str:
-    """An estimate against its target, in a few words."""
+    """Return a short label for an estimate's verdict on its target, such as "met" or "FAILS"."""
     if not x._is_trusted:
         return "CANNOT BE TRUSTED" if x.converged else "NOT CONVERGED"
     if x.verdict is None or x.target is None:
@@ -65,7 +65,7 @@ def judgement(x: Estimate) -> str:
 
 
 def verdict(found: Estimates) -> str:
-    """The verdict of a run in one line, without its reasons."""
+    """Return the verdict of a run on its target indices as one sentence, without the reasons."""
     outcome, period = found.verdict.outcome, _period(found)
     if outcome is Outcome.MET:
         return f"Verdict: every target index is met{period}."
@@ -79,12 +79,16 @@ def verdict(found: Estimates) -> str:
 
 
 def has_form_index(found: Estimates) -> bool:
-    """Whether any estimate has FORM's index beside its own."""
+    """Whether any estimate of the run also has a FORM reliability index, for comparison."""
     return any(x.form_beta is not None for x in found.limit_states.values())
 
 
 def grids(found: Estimates) -> list[Grid]:
-    """The tables that a reader wants, the verdict first."""
+    """Return the tables that present a reliability run, each as (title, headings, rows).
+
+    The reliability indices come first. Targets, reference period, evidence, design points and
+    sample statistics follow where the run has them.
+    """
     estimates, has_form = found.limit_states.items(), has_form_index(found)
     verdicts = [
         (
@@ -142,7 +146,8 @@ def grids(found: Estimates) -> list[Grid]:
             shown.append((f"Design point of {name}", header, lines))
     if found.statistics:
         table = [
-            (name, *row.values(), _leading(found, name)) for name, row in found.statistics.items()
+            (name, *row.values(), _top_variable(found, name))
+            for name, row in found.statistics.items()
         ]
         shown.append(
             (
@@ -154,13 +159,14 @@ def grids(found: Estimates) -> list[Grid]:
     return shown
 
 
-def _leading(found: Estimates, name: str) -> str:
+def _top_variable(found: Estimates, name: str) -> str:
+    """Return the variable with the strongest rank correlation to an output, as "phi (-0.8)"."""
     variable, value = max(found.rank_correlations[name].items(), key=lambda item: abs(item[1]))
     return f"{variable} ({figure(round(value, 2))})"
 
 
 def columns(found: Estimates) -> dict[str, dict[str, list[Any]]]:
-    """Everything in full, as tables of columns by name."""
+    """Return all results of a reliability run for export, as {table: {column: values}}."""
     estimates = found.limit_states.items()
     keys = (
         "pf",
@@ -213,10 +219,13 @@ def columns(found: Estimates) -> dict[str, dict[str, list[Any]]]:
 
 @dataclass(frozen=True, kw_only=True)
 class Reliability(Estimates):
-    """The estimates of a run. Plain and Sobol sampling also describe the outputs."""
+    """The results of a reliability run, with an `Estimate` for each name in `limit_states`.
+
+    Monte Carlo and Sobol sampling also give statistics of the outputs.
+    """
 
     def to_pandas(self) -> dict[str, Any]:
-        """Every table as a data frame, by name."""
+        """Return every table of results as a pandas DataFrame, by the table's name."""
         return data_frames(columns(self))
 
     def _repr_html_(self) -> str:

@@ -1,6 +1,6 @@
-"""Cases with known answers, and measured field tests, which `jettyfem validate` runs.
+"""The cases that `jettyfem validate` runs: problems with known answers, and field load tests.
 
-It imports `examples`, and `fem` and what lies below.
+This package imports `examples`, `fem` and the layers below `fem`.
 """
 
 from . import (

@@ -1,4 +1,5 @@
-"""One comparison with a known answer, and a case that holds several."""
+"""The data types of validation: a case, its comparisons with known answers, its plots and
+tables."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -7,7 +8,10 @@ Kind = Literal["exact", "another program", "a paper", "measurement"]
 
 
 class Check(NamedTuple):
-    """A reference value beside ours. The error is relative to `scale`, or else to the reference."""
+    """A comparison of a computed `value` with a `reference` value, within a relative `tolerance`.
+
+    The error is relative to `scale` if that is given, and otherwise to the reference.
+    """
 
     quantity: str
     reference: float
@@ -17,17 +21,20 @@ class Check(NamedTuple):
 
     @property
     def error(self) -> float:
-        """Signed and relative."""
+        """The signed error, value - reference, relative to `scale` or else to the reference."""
         return float((self.value - self.reference) / abs(self.scale or self.reference or 1.0))
 
     @property
     def passed(self) -> bool:
-        """False for NaN too."""
+        """Whether the relative error is within the tolerance. A NaN value does not pass."""
         return abs(self.error) <= self.tolerance
 
 
 class ComparisonPlot(NamedTuple):
-    """A plot of our curve through the reference's points."""
+    """A plot of jettyfem's curve (`ours`) and the `reference` points, each given as (x, y).
+
+    With `downward`, the y axis points down, as for depth.
+    """
 
     x_label: str
     y_label: str
@@ -37,7 +44,10 @@ class ComparisonPlot(NamedTuple):
 
 
 class Parity(NamedTuple):
-    """A plot of predicted against measured values, with some points for each name."""
+    """A parity plot of predicted against measured values.
+
+    `points` maps the name of each series to its (measured, predicted) pairs.
+    """
 
     title: str
     quantity: str
@@ -45,7 +55,7 @@ class Parity(NamedTuple):
 
 
 class Listing(NamedTuple):
-    """Figures that are reported as they come out, with no tolerance."""
+    """A table of validation results that is shown for information, with no pass or fail."""
 
     title: str
     header: Sequence[str]
@@ -53,7 +63,7 @@ class Listing(NamedTuple):
 
 
 class Findings(NamedTuple):
-    """What running a case gives."""
+    """The results of a validation case: its checks, plots (`panels`) and tables (`listings`)."""
 
     checks: list[Check]
     panels: Sequence[ComparisonPlot | Parity] = ()
@@ -61,7 +71,11 @@ class Findings(NamedTuple):
 
 
 class ValidationCase(NamedTuple):
-    """A problem with a known answer. The docstring of `run` says what is assumed."""
+    """A problem with a known answer, with the `source` and the `kind` of that answer.
+
+    `run` solves it. The docstring of `run` states the assumptions, and goes into the validation
+    page.
+    """
 
     name: str
     source: str

@@ -1,4 +1,4 @@
-"""Piles whose answer is exact mathematics."""
+"""Validation of laterally loaded piles against exact analytical solutions."""
 
 from typing import Any
 
@@ -13,7 +13,11 @@ EI = MODULUS * np.pi * 0.8**4 / 64.0
 
 
 def hetenyi() -> Findings:
-    """A long pile on a constant modulus of 20,000 kPa, with 100 kN at ground level."""
+    """Compare a long pile in linear soil with Hetenyi's beam on an elastic foundation.
+
+    The subgrade modulus is constant at 20,000 kPa, and a lateral load of 100 kN acts at ground
+    level.
+    """
     layer = {"top": 0.0, "model": "linear", "unit_weight": 18.0, "modulus": 2e4}
     result = single_pile(SOLID, MODULUS, {"layers": [layer]}, (0.0, -40.0)).solve(
         parameters={"H": 100.0}
@@ -40,7 +44,10 @@ def hetenyi() -> Findings:
 
 
 def matlock_reese() -> Findings:
-    """A modulus nh z, with T = (EI/nh)^0.2 and a length of 10 T, in dimensionless form."""
+    """Compare a laterally loaded pile with the dimensionless coefficients of Matlock and Reese.
+
+    The subgrade modulus is nh z at the depth z. The pile is 10 T long, with T = (EI/nh)^0.2.
+    """
     nh = 8000.0
     t = (EI / nh) ** 0.2
     soil = {"layers": [{"top": 0.0, "model": "linear", "unit_weight": 18.0, "nh": nh}]}
@@ -70,9 +77,9 @@ def matlock_reese() -> Findings:
 
 
 def rigid_pile() -> Findings:
-    """The engine's collapse load of a stiff pile in elasto-plastic soil, against limit equilibrium.
+    """Compare the collapse load of a rigid pile with Brinch Hansen's limit equilibrium.
 
-    The pile is 1.2 m wide, 8 m deep and loaded 3 m above the surface.
+    The soil is elasto-plastic. The pile is 1.2 m wide, 8 m deep and loaded 3 m above the surface.
     """
     common = {"model": "brinch_hansen", "unit_weight": 19.0, "modulus": 3e4}
     profiles: dict[str, list[dict[str, Any]]] = {

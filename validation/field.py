@@ -1,4 +1,4 @@
-"""The laws against measured field tests, and the model factors that follow."""
+"""Validation of the p-y laws against lateral field load tests, and the resulting model factors."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
@@ -11,7 +11,7 @@ from .load_tests import Comparison, comparisons, records
 
 FEWEST_TESTS, FEWEST_SITES = 10, 3
 BAND = 1.645
-"""Half the width of a band that holds 90 %, in standard deviations."""
+"""The half-width of the central 90 % interval of a normal distribution, in standard deviations."""
 SOURCE = (
     "tests by Wang, Lehane, Bransby, Wang and Hong (2020), McAdam et al. (2020), Byrne et al. "
     "(2020), Murphy et al. (2018) and Li, Igoe and Gavin (2014). The curves of the numbered tests "
@@ -21,7 +21,7 @@ SOURCE = (
 
 
 def _distinct(found: Sequence[Comparison]) -> list[Comparison]:
-    """Two piles stand in two papers, and count once."""
+    """Return the comparisons without duplicates, since two test piles appear in two papers each."""
     return [x for x in found if "same_as" not in records()["tests"][x.test]]
 
 
@@ -32,10 +32,11 @@ def _by_site(found: Sequence[Comparison]) -> dict[str, list[Comparison]]:
 
 
 def _fit(found: Sequence[Comparison]) -> tuple[float, float]:
-    """The mean and the deviation of the multiplier's logarithm at a new site.
+    """Return (mean, standard deviation) of the logarithm of the p-multiplier at a new site.
 
-    Each site counts alike. The variance is that within sites, that between them, and that of the
-    mean of so few.
+    The multipliers are those that reproduce the measured loads, and all sites have equal weight.
+    The variance is the sum of that within sites, that between sites, and that of the estimated
+    mean.
     """
     logs = [np.log([x.multiplier for x in own]) for own in _by_site(found).values()]
     means = np.array([x.mean() for x in logs])
@@ -46,7 +47,7 @@ def _fit(found: Sequence[Comparison]) -> tuple[float, float]:
 
 
 def derived_factors() -> dict[str, ModelFactor]:
-    """Those of the laws that have enough tests."""
+    """Return the lognormal model factor on p for each p-y law that has enough field tests."""
     factors = {}
     for law, found in ((k, _distinct(x)) for k, x in comparisons().items()):
         piles = [records()["tests"][name]["pile"] for name in {x.test for x in found}]
@@ -63,8 +64,12 @@ def derived_factors() -> dict[str, ModelFactor]:
     return factors
 
 
-def _held(found: Sequence[Comparison]) -> dict[str, tuple[int, int]]:
-    """For each site, how many of its loads lie in the band of the others, and how many it has."""
+def _site_coverage(found: Sequence[Comparison]) -> dict[str, tuple[int, int]]:
+    """Cross-validate a p-y law's model factor by leaving out one test site at a time.
+
+    Return for each site (its measured loads within the 90 % band fitted to the other sites, all its
+    measured loads), as counts.
+    """
     counts = {}
     for site, own in _by_site(found).items():
         mean, deviation = _fit([x for x in found if x.site != site])
@@ -74,6 +79,7 @@ def _held(found: Sequence[Comparison]) -> dict[str, tuple[int, int]]:
 
 
 def _ratios(laws: Sequence[str]) -> Listing:
+    """Return a table of predicted over measured load, for each test and each of the p-y laws."""
     cells: dict[tuple[str, bool], dict[str, Any]] = {}
     for law in laws:
         for x in comparisons()[law]:
@@ -90,6 +96,7 @@ def _ratios(laws: Sequence[str]) -> Listing:
 
 
 def _statistics(law: str) -> Iterator[float]:
+    """Yield the mean and cov of predicted over measured load, at small then large deflection."""
     for large in (False, True):
         ratios = [
             x.predicted / x.measured for x in _distinct(comparisons()[law]) if x.large == large
@@ -106,7 +113,7 @@ def _parity(law: str) -> Parity:
 
 
 def _factor_listings(factors: dict[str, ModelFactor]) -> list[Listing]:
-    held = {law: _held(_distinct(comparisons()[law])) for law in factors}
+    held = {law: _site_coverage(_distinct(comparisons()[law])) for law in factors}
     sites = list(dict.fromkeys(site for own in held.values() for site in own))
 
     def share(counts: Any) -> str | None:
@@ -142,21 +149,25 @@ def _factor_listings(factors: dict[str, ModelFactor]) -> list[Listing]:
 
 
 def field_tests() -> Findings:
-    """Each load is at a ground deflection: a small one of 0.01 D, if the record starts before that
-    (2 mm for the four named piles), and a large one of 0.1 D or the record's end. No input is
-    fitted.
+    """Compare the p-y laws with lateral load tests in the field, and derive their model factors.
 
-    `api_sand` and `reese_sand` have their default k, and phi = 40: qc gives more at every site,
-    and their range ends there. `pisa_sand` is used for L/D from 2 to 6, with measured Dr and G0 at
-    Dunkirk, and elsewhere with those of Baldi and of Rix and Stokoe. PISA was calibrated at
-    Dunkirk and Cowden, so those are no blind tests of it. The clay laws have default eps50. Ip =
-    0.2 and both OCR of `iso_clay` are assumed. `reese_stiff_clay` was made for free water, which
-    Cowden has not. DL1 and DL2 are tests 21 and 22, and count once. The lengths of 26 and 27 are
-    in doubt, which matters little for piles so slender. The sites of Murphy and of Li may be one.
+    Loads are compared at two ground deflections. The small one is 0.01 D, if the record starts
+    before that (2 mm for DL1, DL2, CL1 and CL2). The large one is 0.1 D, or the end of the record.
+    No input is fitted.
 
-    A model factor is the multiplier on p with which a law gives a measured load. Its logarithm
-    gets the mean over the sites, and the variance within them, between them and of that mean. The
-    checks hold the factors that jettyfem uses against those derived here.
+    `api_sand` and `reese_sand` use their default k, and phi = 40 degrees: qc gives more at every
+    site, but the laws' range ends there. `pisa_sand` is used for L/D from 2 to 6, with measured Dr
+    and G0 at Dunkirk, and elsewhere with the correlations of Baldi and of Rix and Stokoe. PISA was
+    calibrated at Dunkirk and Cowden, so those sites are not blind tests of it. The clay laws use
+    their default eps50. Ip = 0.2 and both values of OCR for `iso_clay` are assumed.
+    `reese_stiff_clay` was made for sites with free water, which Cowden does not have. DL1 and DL2
+    are tests 21 and 22, and count once. The pile lengths in tests 26 and 27 are uncertain, which
+    matters little for piles so slender. The sites of Murphy and of Li may be the same.
+
+    A model factor is the multiplier on p with which a law reproduces a measured load. The mean of
+    its logarithm is the mean over the sites. The variance adds that within sites, that between
+    sites and that of the mean. The checks compare the factors that jettyfem uses with those derived
+    here.
     """
     factors, laws = derived_factors(), list(comparisons())
     checks = [

@@ -1,4 +1,4 @@
-"""Actions, lines and the outputs along members, against statics by hand."""
+"""Validation of loads, mooring lines and member outputs against hand calculations."""
 
 from typing import Any
 
@@ -8,7 +8,8 @@ from ..fem.model import Model
 from ..fem.results.result import Result
 from .check import Check, Findings, ValidationCase
 
-HAND = 0.005
+TOLERANCE = 0.005
+"""The relative tolerance against a hand calculation."""
 E, EXPANSION, OUTER, INNER = 210e6, 12e-6, 0.8, 0.76
 AREA, INERTIA = np.pi / 4.0 * (OUTER**2 - INNER**2), np.pi / 64.0 * (OUTER**4 - INNER**4)
 TABLES = {
@@ -45,7 +46,10 @@ def _beam(
 
 
 def _deck(two_way: bool, **keys: Any) -> Result:
-    """Beams of 8 m, 5 m apart, each on its own supports."""
+    """Solve a deck of three pinned beams, 8 m long and 5 m apart, under a pressure of 40 kPa.
+
+    `two_way` adds a cross beam at each end. `keys` are further keys of the pressure load.
+    """
     lines = {f"X{i}": [[0, 5 * i, 0], [8, 5 * i, 0]] for i in range(3)}
     lines |= {f"Y{i}": [[8 * i, 0, 0], [8 * i, 10, 0]] for i in range(2 * two_way)}
     nodes = {
@@ -62,11 +66,16 @@ def _deck(two_way: bool, **keys: Any) -> Result:
 
 
 def _carried(result: Result, beam: str) -> float:
+    """Return the sum of the vertical support reactions [kN] at the two ends of a beam."""
     return result.reactions[f"{beam}a"]["fz"] + result.reactions[f"{beam}b"]["fz"]
 
 
 def actions() -> Findings:
-    """A steel tube of 800 x 20 mm, 10 m long; and a deck of 8 x 10 m under 40 kPa."""
+    """Compare thermal, shrinkage, wheel, mooring, drag and deck loads with hand calculations.
+
+    They act on a steel tube of 800 x 20 mm that is 10 m long, or on a deck of 8 x 10 m under 40
+    kPa.
+    """
     held, root = {"a": "fixed", "b": "fixed"}, {"a": "fixed"}
     heated = {"members": ["B"], "temperature": 30.0}
     crane = {"member": "B", "at": 9.0, "wheels": [0.0, 2.0], "force": [0, 0, -100]}
@@ -132,11 +141,14 @@ def actions() -> Findings:
         ),
         ("A cross beam, with two triangles [kN]", 40.0 * 12.5, _carried(two, "Y0")),
     ]
-    return Findings([Check(*row, HAND) for row in rows])
+    return Findings([Check(*row, TOLERANCE) for row in rows])
 
 
 def _pile(force: list[float], **keys: Any) -> Result:
-    """Free for 10 m, and 20 m in soil. Its head node cannot turn."""
+    """Solve a tubular pile, 10 m free and 20 m embedded, under a `force` [kN] at its head.
+
+    The head node cannot rotate. `keys` are further keys of the pile.
+    """
     axial = {"model": "given", "friction": [20.0, 60.0], "bearing": 2000.0}
     layer = {"top": 0.0, "model": "linear", "unit_weight": 19.0, "modulus": 2e4, "axial": axial}
     return Model(
@@ -162,7 +174,7 @@ def _pile(force: list[float], **keys: Any) -> Result:
 
 
 def _line(moved: float, **keys: Any) -> float:
-    """The pull of a level line of 100 m, once its end has moved."""
+    """Return the tension [kN] in a horizontal line of 100 m whose end is pulled by `moved` [m]."""
     return (
         Model(
             nodes={"end": [0, 0, 0]},
@@ -176,10 +188,11 @@ def _line(moved: float, **keys: Any) -> float:
 
 
 def member_outputs() -> Findings:
-    """That tube as a cantilever of 2 m, and as a pile in 20 m of soil; and a mooring line of 100 m.
+    """Compare member forces, stresses, axial pile checks and line tensions with hand calculations.
 
-    The joint of the pile is held against Hetenyi's long beam. The line weighs 0.1 kN/m, and is held
-    against the elastic catenary.
+    A steel tube of 800 x 20 mm serves as a cantilever of 2 m, and as a pile in 20 m of soil. The
+    moment in the pile's head joint is compared with Hetenyi's long beam. The mooring line is 100 m
+    long. Where it sags it weighs 0.1 kN/m, and is compared with the elastic catenary.
     """
     load = {"node": "b", "force": [-900, 0, 100], "moment": [300, 0, 0]}
     post = _beam({"a": "fixed"}, load, (2, 0, 0)).solve().outputs
@@ -226,7 +239,7 @@ def member_outputs() -> Findings:
             _line(chord(120.0) - chord(30.0), **sagging),
         ),
     ]
-    return Findings([Check(*row, HAND) for row in rows])
+    return Findings([Check(*row, TOLERANCE) for row in rows])
 
 
 CASES = [

@@ -1,4 +1,4 @@
-"""Measured lateral load tests, and what each law predicts for them."""
+"""Measured lateral load tests on piles, and the loads that each p-y law predicts for them."""
 
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -14,15 +14,23 @@ from ..soil.cpt.robertson import correlations
 from ..soil.lateral.pisa.reactions import SLENDERNESS
 
 SMALL, LARGE = 0.01, 0.1
-"""The ground deflections at which loads are compared, in widths, as far as a test has them."""
+"""The two ground deflections at which measured and predicted loads are compared, as fractions of
+the pile diameter: SMALL and LARGE. They apply as far as a test's record covers them."""
 MULTIPLIERS = 2.0 ** np.linspace(-4.0, 5.0, 19)
 PUSHES = 60
-DENSEST = 40.0
-"""The phi of every site in sand: qc gives more, and the laws end there."""
+SAND_PHI = 40.0
+"""The friction angle phi [deg] used for every test site in sand.
+
+The cone resistance gives more, but this is the upper limit of the p-y laws.
+"""
 
 
 class Comparison(NamedTuple):
-    """A measured load [kN], that of a law, and the multiplier on p that makes the two equal."""
+    """A measured lateral load [kN] and a p-y law's prediction [kN], at one deflection of one test.
+
+    `large` is true at the larger of the two deflections compared. `multiplier` is the factor on the
+    soil resistance p with which the law gives the measured load.
+    """
 
     test: str
     site: str
@@ -34,12 +42,16 @@ class Comparison(NamedTuple):
 
 @cache
 def records() -> dict[str, Any]:
-    """The `sites` and the `tests`."""
+    """Return the field test data in `field_tests.toml`, with its tables `sites` and `tests`."""
     return tomllib.loads(Path(__file__).with_name("field_tests.toml").read_text("utf-8"))
 
 
 def _pisa_sand(site: Mapping[str, Any]) -> dict[str, Any]:
-    """Dr and G0 as they were measured, or else from qc with no fs."""
+    """Return a site's relative density `Dr` and small-strain shear modulus `G0` [kPa] for PISA.
+
+    Values that were not measured are correlated from the cone resistance qc alone, by Baldi for Dr
+    and by Rix and Stokoe for G0.
+    """
     if "G0" in site:
         return {"Dr": site["Dr"], "G0": site["G0"]}
     levels = np.linspace(0.0, site["qc"][-1][0], 101)
@@ -53,7 +65,7 @@ def _pisa_sand(site: Mapping[str, Any]) -> dict[str, Any]:
 def _laws(
     site: Mapping[str, Any], pile: Mapping[str, float]
 ) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Those that the site has the keys for, each with its name."""
+    """Yield (name, layer keys) for each p-y law that applies to a test site and pile."""
     if "su" in site:
         su = {"su": site["su"]}
         for law in ("api_clay", "matlock_clay", "welch_reese_clay", "reese_stiff_clay"):
@@ -62,14 +74,17 @@ def _laws(
             yield f"iso_clay OCR {ratio}", su | {"Ip": 0.2, "OCR": float(ratio)}
         yield "pisa_clay", su | {"G0": site["G0"]}
         return
-    yield from ((law, {"phi": DENSEST}) for law in ("api_sand", "reese_sand"))
+    yield from ((law, {"phi": SAND_PHI}) for law in ("api_sand", "reese_sand"))
     yield from ((law, {"qc": site["qc"]}) for law in ("cpt_sand", "cpt_sand_power"))
     if SLENDERNESS[0] <= pile["L"] / pile["D"] <= SLENDERNESS[1]:
         yield "pisa_sand", _pisa_sand(site)
 
 
 def _model(site: Mapping[str, Any], pile: Mapping[str, float], law: Mapping[str, Any]) -> Model:
-    """Its top is pushed by a distance, so that it stays in equilibrium past any peak."""
+    """Return the model of a lateral load test, with the parameters `push` [m] and p-multiplier `m`.
+
+    The pile's top is displaced by `push`, so that there is equilibrium even past a peak load.
+    """
     layer = {"top": 0.0, "unit_weight": site["unit_weight"], "p_multiplier": "m", **law}
     tube = {"shape": "tube", "material": "steel", "diameter": pile["D"], "thickness": pile["t"]}
     soil = {"surface": 0.0, "water": site["water"], "bottom": -pile["L"], "loading": "static"}
@@ -87,7 +102,7 @@ def _model(site: Mapping[str, Any], pile: Mapping[str, float], law: Mapping[str,
 
 
 def _loads(model: Model, deflections: Values, multipliers: Values) -> Values:
-    """For each multiplier, the loads at some ground deflections."""
+    """Return the lateral loads [kN] at given ground deflections [m], in a row per p-multiplier."""
     pushes = np.geomspace(deflections.min(), 12.0 * deflections.max(), PUSHES)
     grid = np.meshgrid(pushes, multipliers)
     table = model.response()._batch({"push": grid[0].ravel(), "m": grid[1].ravel()}, 1)
@@ -100,6 +115,7 @@ def _loads(model: Model, deflections: Values, multipliers: Values) -> Values:
 
 
 def _compared(name: str, test: Mapping[str, Any], model: Model) -> Iterator[Comparison]:
+    """Yield a test's measured and predicted load at the small and at the large deflection."""
     y, width = 1e-3 * np.array(test["y"]), test["pile"]["D"]
     small = SMALL * width if len(y) > 2 else y[0]
     deflections = np.array([*[small] * bool(small >= y[0]), min(LARGE * width, y[-1])])
@@ -115,7 +131,7 @@ def _compared(name: str, test: Mapping[str, Any], model: Model) -> Iterator[Comp
 
 @cache
 def comparisons() -> dict[str, list[Comparison]]:
-    """By law, for every test."""
+    """Return the comparisons of predicted with measured loads in all field tests, by p-y law."""
     found: dict[str, list[Comparison]] = {}
     for name, test in records()["tests"].items():
         site = records()["sites"][test["site"]]

@@ -1,6 +1,6 @@
-"""The member checks, against published examples and against other programs.
+"""Validation of the Eurocode member checks against published examples and other programs.
 
-Each section is a short cantilever, so that a check goes its whole way through a solve.
+Each section is modelled as a short cantilever, so that the check is tested through a full solve.
 """
 
 from collections.abc import Mapping
@@ -11,7 +11,8 @@ import numpy as np
 from ..fem.model import Model
 from .check import Check, ComparisonPlot, Findings, ValidationCase
 
-CODE = 0.02
+RTOL = 0.02
+"""The relative tolerance for a code check against its reference."""
 FORCES = ("N", "Vz", "T", "My", "Mz")
 LENGTH = 0.01
 MATERIALS = {
@@ -32,7 +33,10 @@ BEAM = {
 
 
 class Member:
-    """One section with one check. Compression, and the strengths, are given to each call."""
+    """A short cantilever that evaluates one code check (`quantity`) on one cross-section.
+
+    Call it with the section forces (N is positive in compression) and the material strengths.
+    """
 
     def __init__(self, section: Mapping[str, Any], quantity: str, **keys: Any) -> None:
         tip = {"node": "tip", "force": ["-N", 0, "Vz"], "moment": ["T", "My", "Mz"]}
@@ -48,7 +52,11 @@ class Member:
         )
 
     def __call__(self, name: str | None = None, **given: float) -> float:
-        """The check's value; or one of the terms or values of its working."""
+        """Return the check's result, or the intermediate value `name` from its calculation.
+
+        `given` sets the forces N and Vz [kN], the moments T, My and Mz [kNm], and fy, fc and Ec
+        [kPa].
+        """
         working = self._model.solve(parameters=given).working["x"]
         return float(
             working["value"]
@@ -58,19 +66,22 @@ class Member:
 
 
 def _tube(diameter: float, thickness: float) -> dict[str, Any]:
+    """Return the section table of a tube, given its diameter and wall thickness in mm."""
     return {"shape": "tube", "diameter": 1e-3 * diameter, "thickness": 1e-3 * thickness}
 
 
 def _rolled(*sizes: float) -> dict[str, Any]:
+    """Return the table of an I-section, given height, width, web, flange and root radius in mm."""
     keys = ("height", "width", "web", "flange", "radius")
     return {"shape": "i_section", **{key: 1e-3 * x for key, x in zip(keys, sizes, strict=True)}}
 
 
 def en1993_examples() -> Findings:
-    """Their examples 6.6, 6.7, 6.8 and 6.10, with partial factors of 1.
+    """Compare the EN 1993 steel checks with worked examples of Gardner and Nethercot.
 
-    The figures are as other programs' verifications quote them. The last is example 5 of
-    Boissonnade et al. (2006). Cm of example 6.10 is inferred from its factors k.
+    These are their examples 6.6, 6.7, 6.8 and 6.10, with partial factors of 1. The figures are as
+    the verifications of other programs quote them. The last row is example 5 of Boissonnade et al.
+    (2006). Cm of example 6.10 is inferred from its interaction factors k.
     """
     beam = Member(_rolled(467.2, 192.8, 11.4, 19.6, 10.2), "en1993")
     strut = Member(_tube(244.5, 10.0), "en1993", buckling_length=4.0, buckling_curve="a")
@@ -95,11 +106,14 @@ def en1993_examples() -> Findings:
         ("Its utilisation by (6.62)", 0.97, column(None, **loads)),
         ("IPE 500 over 3.75 m, chi_LT", 0.789, ipe("M_b_Rd", fy=235e3) / ipe("My_Rd", fy=235e3)),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 def en1993_programs() -> Findings:
-    """What no example was found for. The tube is a CHS 244.5x10 in S355, with curve a."""
+    """Compare EN 1993 steel checks with other programs, where no published example was found.
+
+    The tube is a CHS 244.5x10 in S355, with buckling curve a.
+    """
     tube = Member(_tube(244.5, 10.0), "en1993")
     strut = Member(_tube(244.5, 10.0), "en1993", buckling_length=6.0, buckling_curve="a", Cm=0.6)
     beam = Member(_rolled(412.8, 179.5, 9.5, 16.0, 10.2), "en1993")
@@ -122,13 +136,15 @@ def en1993_programs() -> Findings:
         ),
         ("IPE 600 in S355, effective area [mm2]", 14425.0, slender("N_Rd", N=4000.0) / 0.355),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 def shell_buckling() -> Findings:
-    """Tubes of quality B in S355, with gamma = 1.1. Each has its radius and wall in mm.
+    """Compare the shell buckling check of steel tubes (EN 1993-1-6) with the program WISDEM.
 
-    WISDEM adds 1.5 % to the critical shear stress of a long tube, to smooth it.
+    The tubes are of fabrication quality B in S355, with gamma = 1.1. Each is named by its radius
+    and wall thickness in mm. WISDEM adds 1.5 % to the critical shear stress of a long tube, to
+    smooth it.
     """
 
     def shell(radius: float, wall: float, factor: float) -> Member:
@@ -152,11 +168,15 @@ def shell_buckling() -> Findings:
         ("Its tau_Rd [MPa]", 88.39, 1e-3 * long("tau_Rd")),
         ("The sum (8.19) under 150 and 30 MPa", 0.49008, both**1.8568),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 def sheet_piles() -> Findings:
-    """An AZ 26-700 in S355. A thinner flange makes it class 3. It stands in for a U pile too."""
+    """Compare the resistances of steel sheet piles (EN 1993-5) with the library blue-prints.
+
+    The section is an AZ 26-700 in S355. It is given a thinner flange to test class 3, and its
+    properties also serve for a U pile.
+    """
 
     def wall(profile: str, thickness: float) -> Member:
         sizes = {"area": 0.0187, "inertia": 5.972e-4, "modulus": 2.6e-3, "plastic_modulus": 3.07e-3}
@@ -175,11 +195,15 @@ def sheet_piles() -> Findings:
         ("A U pile under 2500 kN [kNm]", 903.63, 500.0 / u("bending", N=2500.0, Mz=500.0)),
         ("N_cr over 12 m [kN]", 8595.6, z("N_Rd") / z("lambda") ** 2),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 def _octagon(prestress: float, modulus: float) -> dict[str, Any]:
-    """Given the force in its strands where the concrete has no stress."""
+    """Return the section table of a prestressed octagonal pile, 610 mm wide with 16 strands.
+
+    `prestress` [kN] is the force in the strands at zero concrete stress, and `modulus` [kPa] is the
+    concrete's Young's modulus.
+    """
     area, concrete = 16 * 140e-6, 2.0 * (2.0**0.5 - 1.0) * 0.61**2
     return {
         **{"shape": "octagon", "material": "concrete", "width": 0.61, "strand": "strands"},
@@ -189,10 +213,11 @@ def _octagon(prestress: float, modulus: float) -> dict[str, Any]:
 
 
 def en1992_bending() -> Findings:
-    """M_Rd [kNm] against the compression, with the recommended partial factors.
+    """Compare the EN 1992 bending resistance M_Rd [kNm] under axial force with structuralcodes.
 
-    The pile of 800 mm has 24 bars of 25 mm, and the beam of 600 x 900 mm has 6 on each face. The
-    octagon of 610 mm has 16 strands at a strain of 0.0058, and bends towards a corner.
+    The partial factors are the recommended ones, and compression is positive. The pile of 800 mm
+    has 24 bars of 25 mm, and the beam of 600 x 900 mm has 6 on each face. The octagon of 610 mm has
+    16 strands at a strain of 0.0058, and bends towards a corner.
     """
     pile, beam = Member(BORED, "en1992"), Member(BEAM, "en1992")
     octagon = Member(_octagon(0.0058 * 195e6 * 16 * 140e-6, 34e6), "en1992")
@@ -224,7 +249,7 @@ def en1992_bending() -> Findings:
     checks, panels = [], []
     for name, member, key, fc, known in tables:
         checks += [
-            Check(f"{name}, {n:g} kN", x, member(key, fc=fc, N=n), CODE) for n, x in known.items()
+            Check(f"{name}, {n:g} kN", x, member(key, fc=fc, N=n), RTOL) for n, x in known.items()
         ]
     for _, member, key, fc, known in tables[0:3:2]:
         forces = np.linspace(-member("Nt_Rd", fc=fc), member("Nc_Rd", fc=fc), 25)
@@ -239,16 +264,17 @@ def en1992_bending() -> Findings:
             "The pile's utilisation at 4000 kN and 1500 kNm",
             1500.0 / 1833.43,
             pile(N=4000.0, My=900.0, Mz=1200.0),
-            CODE,
+            RTOL,
         )
     )
     return Findings(checks, panels)
 
 
 def en1992_shear() -> Findings:
-    """That beam in C30, with two legs of 12 mm at 150 mm.
+    """Compare the EN 1992 shear and torsion resistances of concrete beams with other programs.
 
-    The torque is that of a beam of 300 x 500 mm with alpha_cc = 0.85 and cot theta = 2, from the
+    Shear is checked on a beam of 600 x 900 mm in C30, with two stirrup legs of 12 mm at 150 mm. The
+    torque is that of a beam of 300 x 500 mm with alpha_cc = 0.85 and cot theta = 2, from the
     verification of the program XC.
     """
     beam, given = Member(BEAM, "en1992"), {"fc": 30e3, "Vz": 600.0}
@@ -264,14 +290,16 @@ def en1992_shear() -> Findings:
         ("The utilisation under 600 kN", 600.0 / 1235.47, beam("shear", **given)),
         ("T_Rd,max [kNm]", 56.399, crushing),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 def en1992_cracks() -> Findings:
-    """The pile of 800 mm (E = 34 GPa, fct = 3.2 MPa, kt = 0.6), and the octagon (E = 37 GPa).
+    """Compare EN 1992 crack widths and steel stresses in cracked sections with structuralcodes.
 
-    The other program finds the cracked section and applies 7.3.4. The ring of concrete in tension
-    was given to it. The square of 600 mm has 4 bars of 25 mm on each of two faces, and kt = 0.4.
+    The sections are a round pile of 800 mm (E = 34 GPa, fct = 3.2 MPa, kt = 0.6), a prestressed
+    octagon (E = 37 GPa), and a square of 600 mm with 4 bars of 25 mm on each of two faces (kt =
+    0.4). The other program finds the cracked section and applies 7.3.4. The ring of concrete in
+    tension was given to it as input.
     """
     sizes = {"width": 0.6, "height": 0.6, "reinforcement": np.pi * 0.025**2, "cover": 0.06}
     square = Member(BEAM | sizes, "crack_width")
@@ -305,7 +333,7 @@ def en1992_cracks() -> Findings:
         ),
         ("Its wk at 1200 kN and 400 kNm [mm]", 0.168, 1e3 * square(N=1200.0, My=400.0)),
     ]
-    return Findings([Check(*row, CODE) for row in rows])
+    return Findings([Check(*row, RTOL) for row in rows])
 
 
 CASES = [

@@ -1,4 +1,4 @@
-"""Members that yield: limit loads in closed form, and sections against outside sources."""
+"""Validation of yielding members: plastic limit loads, and moment-curvature curves of sections."""
 
 from typing import Any
 
@@ -9,18 +9,20 @@ from .check import Check, ComparisonPlot, Findings, ValidationCase
 
 E, FY, DIAMETER, WALL, SPAN = 210e6, 355e3, 0.6, 0.02, 12.0
 PLASTIC = FY * (DIAMETER**3 - (DIAMETER - 2.0 * WALL) ** 3) / 6.0
+"""The plastic moment of the steel tube [kNm]."""
 SQUASH = FY * np.pi * (DIAMETER - WALL) * WALL
+"""The squash load of the steel tube: its plastic axial resistance [kN]."""
 MATERIALS = {
     "steel": {"E": E, "nu": 0.3, "fy": FY},
     "concrete": {"E": 30e6, "nu": 0.2, "fc": 35e3},
     "bars": {"E": 200e6, "nu": 0.3, "fy": 500e3, "hardening": 0.01},
 }
 TUBE = {"shape": "tube", "material": "steel", "diameter": DIAMETER, "thickness": WALL}
-LIMIT = 0.02
+TOLERANCE = 0.02
 
 
 def _capacity(loads: list[Any], before: Any = (), **tables: Any) -> float:
-    """What can be added to some loads that act first."""
+    """Return the collapse load [kN] of a pushover with `loads`, on top of the loads in `before`."""
     cases = {
         "first": {"yielding": True, "second_order": False, "loads": list(before)},
         "then": {"after": "first", "second_order": False, "loads": [*before, *loads]},
@@ -30,6 +32,7 @@ def _capacity(loads: list[Any], before: Any = (), **tables: Any) -> float:
 
 
 def _beam(start: Any, end: Any, loads: list[Any], before: Any = ()) -> float:
+    """Return the collapse load [kN] of a tubular beam with the supports `start` and `end`."""
     return _capacity(
         loads,
         before,
@@ -40,7 +43,11 @@ def _beam(start: Any, end: Any, loads: list[Any], before: Any = ()) -> float:
 
 
 def _portal(height: float) -> float:
-    """The two loads are equal. The axial forces take under 1 % from its plastic moments."""
+    """Return the collapse load [kN] of a fixed-base portal frame of a given `height` [m].
+
+    A sway load and a midspan load both have this value. The axial forces reduce the plastic moments
+    by under 1 %.
+    """
     nodes = {"a": [0, 0, 0], "b": [0, 0, height], "c": [SPAN, 0, height], "d": [SPAN, 0, 0]}
     return 0.5 * _capacity(
         [
@@ -54,6 +61,7 @@ def _portal(height: float) -> float:
 
 
 def _long_pile(layer: dict[str, Any], free: float, held: list[str]) -> float:
+    """Return the lateral collapse load [kN] of a long pile whose head is at level `free` [m]."""
     soil = {"surface": 0.0, "water": 0.0, "bottom": -30.0, "loading": "static"}
     return _capacity(
         [{"node": "head", "force": [0.0, 100.0, 0.0]}],
@@ -65,10 +73,11 @@ def _long_pile(layer: dict[str, Any], free: float, held: list[str]) -> float:
 
 
 def limit_loads() -> Findings:
-    """A tube of 600 x 20 mm with no hardening, on the default mesh. Spans are 12 m.
+    """Compare the collapse loads of beams, a portal frame and long piles with plastic theory.
 
-    The piles stand in soil that gives 9 su D = 270 kN/m at any depth, as Broms has it for clay
-    below 1.5 D. That upper part is taken as free length.
+    The section is a steel tube of 600 x 20 mm with no hardening, on the default mesh. Spans are 12
+    m. The piles stand in soil that resists with 9 su D = 270 kN/m at any depth, as Broms assumes
+    for clay below 1.5 D. The upper 1.5 D is taken as free length.
     """
     down, pressure, free = [0.0, 0.0, -100.0], 270.0, 3.0
     spread, middle = (
@@ -107,11 +116,14 @@ def limit_loads() -> Findings:
             _beam("fixed", None, skew, half_squash),
         ),
     }
-    return Findings([Check(f"{name} [kN]", *values, LIMIT) for name, values in rows.items()])
+    return Findings([Check(f"{name} [kN]", *values, TOLERANCE) for name, values in rows.items()])
 
 
 def tube_section() -> Findings:
-    """That tube by itself, against the closed forms of a thin wall."""
+    """Compare a steel tube's moment-curvature and N-M curves with the thin-wall closed forms.
+
+    The tube is 600 x 20 mm, with no hardening.
+    """
     study = Model(materials=MATERIALS, sections={"tube": TUBE}).section()
     first = 2.0 * FY / (E * (DIAMETER - WALL))
     times = np.array([0.5, 1.0, 1.25, 1.5, 2.0, 3.0, 6.0])
@@ -159,12 +171,15 @@ BY_OPENSEES: dict[float, tuple[float, ...]] = {
     -2500.0: (1031.5, 1497.4, 2327.2, 3115.1, 3753.9, 4211.4, 4404.4),
     -12000.0: (1668.9, 2933.3, 4211.0, 5037.8, 5691.1, 6449.1),
 }
+"""The reference moments [kNm] at `CURVATURES` [1/m], by axial force [kN] with tension positive."""
 
 
 def concrete_section() -> Findings:
-    """A circle of 1.2 m with 0.016 m2 of bars at a radius of 0.5 m, under three axial forces.
+    """Compare the moment-curvature curves of a reinforced concrete pile with OpenSees.
 
-    The reference has Concrete04 with its peak at 0.00211, and Steel01, in 40 rings of 180 fibres.
+    The section is a circle of 1.2 m with 0.016 m2 of bars at a radius of 0.5 m, under three axial
+    forces. The reference uses Concrete04 with its peak at a strain of 0.00211, and Steel01, in 40
+    rings of 180 fibres.
     """
     bars = {"rebar": "bars", "reinforcement": 0.016, "bar_radius": 0.5}
     section = {"shape": "circle", "material": "concrete", "diameter": 1.2, **bars}

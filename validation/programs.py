@@ -1,4 +1,4 @@
-"""Piles and frames whose answer comes from another program."""
+"""Validation of piles and frames against results from LPILE, M-Pile and OpenSees."""
 
 import tomllib
 from pathlib import Path
@@ -15,9 +15,11 @@ PCF, PCI, KSI = (unit_of(name).size for name in ("pcf", "pci", "ksi"))
 
 
 def lpile_abutment() -> Findings:
-    """An HP12x74, 45 ft deep, with a fixed head under 323 kip, cyclic, with a p-multiplier of 0.9.
+    """Compare the deflection and moment of a laterally loaded steel H-pile with LPILE.
 
-    Inferred, not printed: the law is Reese sand, and the 5 ft of soil above the head is ignored.
+    The pile is an HP12x74, 45 ft deep, with a fixed head and an axial load of 323 kip. The p-y
+    curves are cyclic, with a p-multiplier of 0.9. Two things are inferred, since the source does
+    not print them: the law is Reese sand, and the 5 ft of soil above the head is ignored.
     """
     loads = np.array([20.0, 30.0, 40.0, 45.0, 47.0, 50.0, 55.0, 60.0])
     deflections = (0.249, 0.396, 0.553, 0.640, 0.677, 0.736, 0.841, 0.953)
@@ -69,9 +71,11 @@ def lpile_abutment() -> Findings:
 
 
 def lpile_free_head() -> Findings:
-    """A solid pile of 1 m, 20 m deep and 1 m free, in dry Reese sand, under 3500 kN.
+    """Compare the deflections, moments and p-y curves of a free-headed pile with LPILE.
 
-    The values are read from the authors' plots. Errors along a profile are relative to its peak.
+    The solid pile is 1 m wide, 20 m deep and 1 m above ground, in dry Reese sand, under a lateral
+    load of 3500 kN. The reference values are read from the authors' plots. Errors along a profile
+    are relative to its peak.
     """
     layer = {"top": 0.0, "model": "reese_sand", "unit_weight": 17.0, "phi": 36.0, "k": 43_432.0}
     model = single_pile(
@@ -114,9 +118,11 @@ def lpile_free_head() -> Findings:
 
 
 def m_pile_spring() -> Findings:
-    """Five-point cyclic sand for a 2 m spring: X 3.4 m, D 1.82 m, phi 26 degrees, 9 kN/m3.
+    """Compare a five-point p-y curve for cyclic API sand with Kool's spring, made as in M-Pile.
 
-    Kool fits C1 and C2 to the chart. The closed forms used here give 1.0 % more.
+    The spring stands for 2 m of pile at a depth of 3.4 m, with D = 1.82 m, phi = 26 degrees and a
+    unit weight of 9 kN/m3. Kool fits the coefficients C1 and C2 to the chart. The closed forms used
+    here give 1.0 % more.
     """
     layer = {"top": 0.0, "model": "api_sand", "unit_weight": 9.0, "phi": 26.0, "k": 6200.0}
     soil = {"loading": "cyclic", "five_point": True, "layers": [layer]}
@@ -133,9 +139,10 @@ def m_pile_spring() -> Findings:
 
 
 def opensees_examples() -> Findings:
-    """The example models, against Timoshenko elements of 0.1 m with lumped springs.
+    """Compare the outputs of the example models with stored results from OpenSees.
 
-    The load factor of the short pile is its rigid-plastic limit.
+    The reference uses Timoshenko elements of 0.1 m with lumped springs. The reference load factor
+    of the short pile is its rigid-plastic limit.
     """
     checks = []
     for name, cases in tomllib.loads(

@@ -1,4 +1,4 @@
-"""PISA piles, and the laws that take a CPT, against published figures and other programs."""
+"""Validation of PISA, CPT-based and other recent soil laws against papers and other programs."""
 
 from typing import Any
 
@@ -15,18 +15,26 @@ def _tube(diameter: float, thickness: float) -> dict[str, Any]:
 
 
 def _pile(section: Any, levels: tuple[float, float], steel: float = 210e6, **keys: Any) -> Model:
-    """In one layer, under water."""
+    """Return the model of a single pile in one submerged soil layer, which `keys` define.
+
+    `levels` are those of the head and the toe [m], and `steel` is Young's modulus [kPa].
+    """
     soil = {"water": 0.0, "layers": [{"top": 0.0, "unit_weight": 20.0, **keys}]}
     return single_pile(section, steel, soil, levels)
 
 
 def _at_mudline(model: Model, load: float) -> float:
+    """Return the pile's deflection [m] at level 0 under a lateral `load` [kN] at its head."""
     return float(at_depths(model.solve(parameters={"H": load}), "uy", 0.0))
 
 
 def pisa_piles() -> Findings:
-    """Pile C1 has a thin-walled section with a shear factor of 0.5, Dr = 0.75, and the paper's G0
-    by level. The other two piles are from a separate beam model with the exact conics."""
+    """Compare the load-deflection response of three monopiles in PISA soil with references.
+
+    Pile C1 of Burd et al. has a thin-walled section with a shear factor of 0.5, Dr = 0.75, and the
+    paper's profile of G0. The references for the other two piles are from a separate beam model
+    with the exact conic curves.
+    """
     from scipy.optimize import brentq
 
     inertia, area = np.pi * 10.0**3 * 0.091 / 8.0, np.pi * 10.0 * 0.091
@@ -67,7 +75,10 @@ def pisa_piles() -> Findings:
 def _curve(
     name: str, pile: tuple[float, float], values: dict[float, float], **keys: Any
 ) -> list[Check]:
-    """Given the width of a pile of 32 m, and a depth."""
+    """Return checks of the p-y law `name` against `values`, which map y [m] to p [kN/m].
+
+    `pile` is (diameter, depth of the curve) [m] for a pile 32 m long. `keys` go to the soil layer.
+    """
     (width, depth), points = pile, list(values)
     found = (
         _pile(_tube(width, 0.02), (0.0, -32.0), model=name, **keys).pile().curves(-depth, points)
@@ -78,8 +89,14 @@ def _curve(
     ]
 
 
-def _further(name: str, depth: float, keys: dict[str, Any], values: dict[str, Any]) -> list[Check]:
-    """The other three reactions of PISA, for D = 8 and L = 32."""
+def _pisa_reactions(
+    name: str, depth: float, keys: dict[str, Any], values: dict[str, Any]
+) -> list[Check]:
+    """Return checks of PISA's distributed moment, base shear and base moment curves.
+
+    `values` has the reference points of the three curves, in that order. The pile has a diameter of
+    8 m and a length of 32 m, and the distributed moment is read at `depth` [m].
+    """
     ground = _pile(_tube(8.0, 0.08), (0.0, -32.0), model=name, **keys).pile()._ground
     couple = ground.couple(0, -depth, 8.0, (-depth, -depth))
     assert couple is not None
@@ -92,8 +109,12 @@ def _further(name: str, depth: float, keys: dict[str, Any], values: dict[str, An
 
 
 def recent_curves() -> Findings:
-    """PISA and weak rock are from openpile, and ISO clay from PY_Analysis. The CPT laws and
-    liquefied sand are worked by hand from the formulas, since no program with them was at hand."""
+    """Compare points on the curves of PISA, CPT-based, ISO clay, rock and liquefied sand laws.
+
+    The references for PISA and weak rock are from openpile, and those for ISO clay from
+    PY_Analysis. The CPT laws and liquefied sand are worked by hand from the formulas, since no
+    program with them was available.
+    """
 
     def stepped(upper: float, lower: float) -> list[list[float]]:
         return [[0.0, upper], [-20.0, upper], [-20.0, lower], [-32.0, lower]]
@@ -121,9 +142,9 @@ def recent_curves() -> Findings:
     return Findings(
         [
             *_curve("pisa_sand", (8, 10), {0.0030807: 881.11, 0.030807: 3449.6, 9: 14_243}, **sand),
-            *_further("pisa_sand", 10.0, sand, in_sand),
+            *_pisa_reactions("pisa_sand", 10.0, sand, in_sand),
             *_curve("pisa_clay", (8, 10), {0.0077248: 1883.9, 0.077248: 4212.7, 9: 5636.3}, **clay),
-            *_further("pisa_clay", 10.0, clay, in_clay),
+            *_pisa_reactions("pisa_clay", 10.0, clay, in_clay),
             *_curve("cpt_sand", (1, 3), {0.01: 331.2, 0.05: 1555.3}, qc=15e3),
             *_curve("cpt_sand_power", (1, 3), {0.01: 654.1, 0.05: 1611.0}, qc=15e3),
             *_curve("cpt_clay", (1, 3), {0.01: 362.5, 0.05: 644.2}, qnet=1e3),
@@ -140,7 +161,10 @@ def recent_curves() -> Findings:
 
 
 def unified_method() -> Findings:
-    """An open tube of 0.9 m by 20 mm, at an effective stress of 150 kPa, in compression."""
+    """Compare the shaft friction and end bearing of the Unified CPT method with pile_capacity.
+
+    The pile is an open tube of 0.9 m by 20 mm in compression, at an effective stress of 150 kPa.
+    """
 
     def curves(height: float, **keys: float) -> dict[str, Any]:
         layer: dict[str, Any] = {
@@ -166,8 +190,11 @@ def unified_method() -> Findings:
 
 
 def cpt_interpretation() -> Findings:
-    """Three rows of qt, fs, and total and effective stress. G0 is for 19 kN/m3. The unit weight and
-    Robertson's Dr are by hand."""
+    """Compare the soil parameters correlated from three CPT readings with groundhog.
+
+    Each reading has qt, fs, and the total and effective stress. G0 is for a unit weight of 19
+    kN/m3. The references for the unit weight and for Robertson's Dr are worked by hand.
+    """
     names = "Qtn", "Ic", "unit_weight", "phi", "su", "Dr", "Dr_baldi", "G0", "G0_rix"
     rows = {
         (15e3, 90, 190, 90): (156.3, 1.623, 19.22, 41.79, None, 0.668, 0.865, 107_278, 97_750),

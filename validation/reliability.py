@@ -1,4 +1,4 @@
-"""Reliability problems with exact answers."""
+"""Validation of the reliability methods on benchmark problems with known failure probabilities."""
 
 from collections.abc import Callable
 from typing import Any
@@ -15,7 +15,7 @@ from .check import Check, Findings, ValidationCase
 
 
 def normal(mean: float = 0.0, std: float = 1.0, **keys: Any) -> Distribution:
-    """A normal variable."""
+    """Return a normal distribution, by default the standard one. `keys` go to `Distribution`."""
     return Distribution(distribution="normal", mean=mean, std=std, **keys)
 
 
@@ -55,20 +55,24 @@ PROBLEMS: dict[str, tuple[Callable[..., Any], dict[str, Distribution], float, tu
     ),
     "Four branches": (_four_branches, PAIR, 2.222795e-3, ("importance", "subset")),
 }
+"""The benchmarks by name: (limit state, variables, exact probability, sampling methods to try)."""
 
 
 def problem(name: str) -> Problem:
-    """One of the benchmark problems."""
+    """Return the benchmark reliability problem that `PROBLEMS` lists under `name`."""
     return Problem(PROBLEMS[name][0], parameters=PROBLEMS[name][1])
 
 
 def sampled(quantity: str, reference: float, found: Estimate) -> Check:
-    """A check whose tolerance is three of the estimate's own standard errors."""
+    """Return a check that a sampled failure probability is right within three standard errors."""
     return Check(quantity, reference, found.pf or 0.0, 3.0 * (found.cov or 0.0))
 
 
 def benchmarks() -> Findings:
-    """Probabilities of failure. A sampling method's tolerance is three standard errors."""
+    """Compare each reliability method with the exact failure probabilities of benchmark problems.
+
+    A sampling method's tolerance is three standard errors.
+    """
     checks = [
         sampled(f"{name}, {method}", exact, problem(name).solve(method, seed=1).limit_states["g"])
         for name, (_, _, exact, methods) in PROBLEMS.items()
@@ -94,7 +98,10 @@ def benchmarks() -> Findings:
 
 
 def dolphin() -> Findings:
-    """The probability that the example dolphin deflects by over 0.7 m."""
+    """Compare Monte Carlo and SORM on the example dolphin with a reference from OpenSees.
+
+    The quantity is the probability that the dolphin deflects by over 0.7 m.
+    """
     found = load(FOLDER / "dolphin.toml").problem("push")
     return Findings(
         [

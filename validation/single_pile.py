@@ -1,4 +1,4 @@
-"""The model of one pile that several cases build on."""
+"""A model of a single pile, which several validation cases share."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -20,7 +20,13 @@ def single_pile(
     second_order: bool = False,
     p_multiplier: float = 1.0,
 ) -> Model:
-    """A pile between two levels in soil that starts at 0, with loads H, V and M at its head."""
+    """Return the model of a vertical pile `P` in soil whose surface is at level 0.
+
+    `levels` are those of the head and the toe [m], `modulus` is Young's modulus [kPa], and `held`
+    lists the head's restrained degrees of freedom. The loads at the head are the parameters H
+    (lateral) and V (downward) [kN], and M [kNm]. The outputs are the head deflection `u` and the
+    greatest `moment`.
+    """
     return Model(
         parameters={"H": 1.0, "V": 0.0, "M": 0.0},
         materials={"material": {"E": modulus, "nu": 0.3}},
@@ -59,6 +65,6 @@ def single_pile(
 
 
 def at_depths(result: Result, column: str, depths: Any) -> Values:
-    """A column of the pile's table at depths below level 0."""
+    """Return a column of the results along pile `P`, interpolated at `depths` [m] below level 0."""
     table = result.members["P"]
     return np.interp(depths, -table["z"], table[column])

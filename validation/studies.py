@@ -1,4 +1,4 @@
-"""The figures of five published studies, each against an independent recalculation."""
+"""Validation against five published studies, whose figures were also recalculated independently."""
 
 from typing import Any
 
@@ -16,9 +16,11 @@ from .reliability import normal
 
 
 def lyondell_ships() -> Findings:
-    """Saurin's energy of the design ship, and the random ships with mass cut off at 20,000 t.
+    """Compare berthing energies and ship statistics with Kool's thesis on the Lyondell jetty.
 
-    The thesis rounds its factors and gets 696 kNm. Its 8000 draws have 136.3 and 126.8 kNm.
+    The design ship's energy is by Saurin's method. The mass of the random ships is truncated at
+    20,000 t. The thesis rounds its factors and gets 696 kNm. Its 8000 samples of the energy have a
+    mean of 136.3 kNm and a standard deviation of 126.8 kNm.
     """
     ship = 56_065.0, 180.0, 32.0, 13.0
     ce, cm = codes.eccentricity_factor(*ship, 12.0), codes.added_mass_vasco_costa(13.0, 32.0)
@@ -46,7 +48,11 @@ def lyondell_ships() -> Findings:
 
 
 def lyondell_structure() -> Findings:
-    """The beam's level and the wall steps are assumed, so about 15 % is to be expected."""
+    """Compare the deflections of the Lyondell berthing structure with Kool's thesis.
+
+    The beam's level and the steps in the piles' wall thickness are assumed, so differences of about
+    15 % are to be expected.
+    """
     model = load(FOLDER / "lyondell.toml")
     pushed = load(FOLDER / "berthing_beam.toml").solve().outputs["u3"]
     checks = [
@@ -69,7 +75,10 @@ def lyondell_structure() -> Findings:
 
 
 def portal() -> Findings:
-    """The Ditlevsen bounds on a portal's three modes, as indices."""
+    """Compare the Ditlevsen bounds for a portal frame's three failure modes with Kool's thesis.
+
+    The modes form a series system, and the bounds are given as reliability indices.
+    """
     checks, modes = [], np.array([[1, 0, 2, 2, 1], [0, 1, 2, 1, 0], [1, 1, 0, 1, 1]])
     for each, bounds in ((4.0, (3.7480, 3.7474)), (5.0, (4.7892, 4.7892))):
         found = (
@@ -97,7 +106,11 @@ def portal() -> Findings:
 
 
 def tie_rod_wharf() -> Findings:
-    """With no wind. The paper has 0.078, 0.50, 35.2, 21.9 and (measured) 393 kN."""
+    """Compare the deflection and rod forces of a wharf with 38 tie rods with a published study.
+
+    There is no wind. The references are recalculated. In the order of the rows, the paper itself
+    has 0.078, 0.50, 35.2 kN, 21.9 kN and (measured) 393 kN.
+    """
     model = load(FOLDER / "tie_rod_wharf.toml")
     samples: dict[str, Any] = {**model.sample(40_000, seed=1), "drag_area": 0.0}
     calm, tide = (model.response().batch(samples | x) for x in ({}, {"gap": 0.0, "earth": 94.0}))
@@ -114,9 +127,11 @@ def tie_rod_wharf() -> Findings:
 
 
 def free_earth_support() -> Findings:
-    """A wall in dry sand, held at its top and dredged by 10 m, against free earth support.
+    """Compare an anchored wall's least embedment and anchor force with free earth support.
 
-    The last rows are the bookkeeping of Table 1 of Wolters, Bakker and de Gijt.
+    The wall stands in dry sand, is anchored at its top, and is dredged by 10 m. The last two rows
+    repeat the bookkeeping of Table 1 of Wolters, Bakker and de Gijt: the index of a probability,
+    and the sum of the squared influence factors.
     """
     active, passive, depth = 1.0 / 3.0, 3.0, 4.0
     for _ in range(60):  # Ka L^3 / 3 = Kp d^2 (h + 2 d / 3) / 2
@@ -155,6 +170,7 @@ def free_earth_support() -> Findings:
 
 
 def _integral(*pair: tuple[Any, float, float]) -> Estimate:
+    """Return P(resistance < load), given (distribution, mean, variance) of each, in that order."""
     resistance, effect = (
         Distribution(distribution=x, mean=mean, std=variance**0.5) for x, mean, variance in pair
     )
@@ -162,9 +178,11 @@ def _integral(*pair: tuple[Any, float, float]) -> Estimate:
 
 
 def piers() -> Findings:
-    """Failure probabilities are one minus the survival, to the digits that were recalculated.
+    """Compare loads, resistances and failure probabilities of piers with two papers by Kudzys.
 
-    The cargo pier's load variance is printed as 102,600, but said to be 1.25^2 x 42,025.
+    Each reference failure probability is one minus the survival probability, to the digits that
+    were recalculated. The cargo pier's load variance is printed as 102,600, but said to be 1.25^2 x
+    42,025, so both are tried.
     """
     lateral = ("normal", 1925.0, 114_000.0)
     annular = _integral(("normal", 9.174, 0.9148), ("lognormal", 3.034, 0.668))

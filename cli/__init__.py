@@ -1,4 +1,4 @@
-"""The commands, one to a file, and what they show on the terminal.
+"""The command-line interface: one subcommand in each file, and helpers for terminal output.
 
-It may import every other package. Heavy ones are imported inside a command, for a quick start.
+It may import every other package. Slow imports are made inside a command, for a quick start.
 """

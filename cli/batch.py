@@ -1,4 +1,4 @@
-"""`jettyfem batch`."""
+"""The command `jettyfem batch`, which solves a model for every row of a table of parameters."""
 
 import sys
 from collections.abc import Collection, Iterator, Mapping, Sequence
@@ -39,7 +39,10 @@ def batch(
     ] = None,
     workers: Workers = None,
 ) -> None:
-    """Solve one case, or the worst of a group, for every row of a table of parameters."""
+    """Solve the model for every row of a table of parameter values.
+
+    It solves one load case, or gives the worst results over a group of cases.
+    """
     import numpy as np
 
     from ..core.io.csv_out import print_csv, write_csv
@@ -61,12 +64,12 @@ def batch(
     response = model.response(case)
     warn([*sheet.warnings, *response.warnings], response.defaults)
     table = response._batch(given, workers)
-    doubts = _doubts(response, given, np.flatnonzero(table["status"] != "invalid"))
+    doubts = _input_warnings(response, given, np.flatnonzero(table["status"] != "invalid"))
     warn(f"{samples}, line {sheet.lines[row]}: {text}" for row, text in doubts)
     warn(table._notes)
     for text, rows in zip(table._counted, table.touched.values(), strict=True):
         warn([f"{text} The first is on line {sheet.lines[rows.argmax()]}."])
-    columns = _with_remarks(sheet, given, {**table, **_warnings_by_row(table, [*given, *table])})
+    columns = _with_inputs(sheet, given, {**table, **_warnings_by_row(table, [*given, *table])})
     if out and is_workbook(out):
         write_workbook(out, {"results": columns})
     elif out:
@@ -87,7 +90,10 @@ def batch(
 def _in_model_units(
     model: "Model", sheet: "Spreadsheet", columns: Mapping[str, Any], path: Path
 ) -> dict[str, Any]:
-    """A column of angles is read in degrees, but the model may use its parameter in radians."""
+    """Return the input columns with angles converted to the unit in which the model uses them.
+
+    A column of angles is read in degrees, but the model may use its parameter in radians.
+    """
     from ..core.input.expressions import Expression
 
     found = {}
@@ -99,10 +105,13 @@ def _in_model_units(
     return found
 
 
-def _with_remarks(
+def _with_inputs(
     sheet: "Spreadsheet", given: Mapping[str, Any], results: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """The columns of the input in their order, and then the results."""
+    """Return the output table: all input columns in their order, followed by the results.
+
+    Input columns that are not parameters are copied, with " (input)" added to a name that clashes.
+    """
     import numpy as np
 
     columns = {}
@@ -118,7 +127,10 @@ def _with_remarks(
 
 
 def _warnings_by_row(table: "Batch", taken: Collection[str]) -> dict[str, Any]:
-    """A last column with the warnings of each row, if any row has one."""
+    """Return {heading: column} with the warnings of each row as text, or {} if no row has any.
+
+    The heading is "warnings", or "(warnings)" if that name is already `taken`.
+    """
     import numpy as np
 
     if not table.touched:
@@ -128,10 +140,14 @@ def _warnings_by_row(table: "Batch", taken: Collection[str]) -> dict[str, Any]:
     return {"(warnings)" if "warnings" in taken else "warnings": texts[rows.ravel()]}
 
 
-def _doubts(
+def _input_warnings(
     response: "Response | GroupResponse", given: Mapping[str, Any], valid: Any
 ) -> Iterator[tuple[int, str]]:
-    """New warnings of the valid rows that hold a column's least or greatest value."""
+    """Yield (row, warning) from checking the model's input at the extreme rows of a batch.
+
+    Only the `valid` rows that hold a column's least or greatest value are checked. Each warning is
+    given once, and not at all if the nominal model has it too.
+    """
     from ..fem.audit.case_audit import audit_case, cases_to_solve
     from ..fem.structure.characteristic import values_in
 

@@ -1,4 +1,4 @@
-"""`jettyfem check`."""
+"""The command `jettyfem check`, which looks for mistakes in a model file without solving it."""
 
 from ..core.errors import ModelError
 from .options import ModelPath, Settings, parameter_values

@@ -1,4 +1,4 @@
-"""`jettyfem cpt`."""
+"""The command `jettyfem cpt`, which interprets a cone penetration test and proposes soil layers."""
 
 import os
 from pathlib import Path
@@ -47,7 +47,7 @@ def cpt(
     plot: PlotPath = None,
     as_json: AsJson = False,
 ) -> None:
-    """Interpret a sounding, plot it, and propose layers for a model."""
+    """Interpret a cone penetration test (CPT), plot it, and propose soil layers for a model."""
     from ..core.io.csv_out import write_csv
     from ..reporting.pictures.figures import save_figure
     from ..reporting.pictures.sounding_chart import sounding_chart

@@ -1,4 +1,4 @@
-"""`jettyfem curves`."""
+"""The command `jettyfem curves`, which shows the p-y, t-z and Q-z curves of a pile."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -45,7 +45,7 @@ def curves(
         Path | None, typer.Option(metavar="FILE.csv", help="Write the points here.")
     ] = None,
 ) -> None:
-    """Show the soil curves that the solver uses along a pile."""
+    """Show the p-y, t-z and Q-z soil curves that the solver uses along a pile."""
     from ..core.io.csv_out import write_csv
     from ..fem.model import load
 
@@ -78,6 +78,7 @@ def curves(
 
 
 def _series(found: list[dict[str, Any]]) -> list[tuple[str, dict[str, Any], Any, Any]]:
+    """Return (kind, data of its level, displacements, resistances) for each soil curve to show."""
     return [
         (kind, at, at[x], at[y])
         for kind, (x, y, *_) in KINDS.items()
@@ -87,7 +88,7 @@ def _series(found: list[dict[str, Any]]) -> list[tuple[str, dict[str, Any], Any,
 
 
 def plot_curves(pile: str, found: list[dict[str, Any]]) -> "Figure":
-    """A panel for each kind of curve, with a line for each level."""
+    """Plot a pile's soil curves, with panels for p-y, t-z and Q-z and a line for each level."""
     series = _series(found)
     kinds = list(dict.fromkeys(kind for kind, *_ in series))
     with new_figure(2.2 + 4.2 * len(kinds)) as figure:

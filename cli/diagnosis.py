@@ -1,6 +1,6 @@
-"""All the errors of a file at once, though one kind of error hides the next from the reader.
+"""Collect all errors of a model file for `jettyfem check`, though reading stops at the first.
 
-What has an error is mended or set aside, and the rest is read again.
+Each faulty entry is corrected or removed in memory, and the rest is read again.
 """
 
 import re
@@ -17,7 +17,12 @@ _MISSING = KeyError, IndexError, TypeError, AttributeError
 
 
 def _set_aside(tables: dict[str, Any], fault: Fault, gone: set[str]) -> None:
-    """Take a suggested key or name, or else remove the entry that a fault is in."""
+    """Change `tables` in place so that reading a model can get past the error `fault`.
+
+    An unknown key is renamed as suggested or dropped, and an unknown reference takes its
+    suggestion. Otherwise the faulty entry is removed and its name added to `gone`, unless the fault
+    is a mechanism.
+    """
     path = [int(x) if x.isdigit() else x for x in re.findall(r"[^.\[\]]+", fault.place)]
     with suppress(*_MISSING):
         holder: Any = tables
@@ -38,12 +43,15 @@ def _set_aside(tables: dict[str, Any], fault: Fault, gone: set[str]) -> None:
 
 
 def _follows_from(gone: set[str], fault: Fault) -> bool:
-    """Whether a fault may come of what was set aside."""
+    """Whether an error may be only a consequence of having removed the entries named in `gone`."""
     return fault.unknown in gone or (fault.kind == "mechanism" and bool(gone))
 
 
 def all_errors(path: Path, given: dict[str, float], first: ModelError) -> ModelError:
-    """The first error of a file, with those that lay behind it."""
+    """Return one error that lists the `first` error of a model file and those that it had hidden.
+
+    `given` holds the parameter values with which the model is checked.
+    """
     latest, gone = first.faults, set[str]()
     found = {x.message: x for x in latest}
     with suppress(ModelError):

@@ -1,4 +1,4 @@
-"""`jettyfem embedment`."""
+"""The command `jettyfem embedment`, which finds how deep a retaining wall has to go."""
 
 from typing import Annotated
 
@@ -18,7 +18,7 @@ def embedment(
     settings: Settings = None,
     as_json: AsJson = False,
 ) -> None:
-    """How deep a wall has to go, to stand and to meet the limit states in every stage."""
+    """Find the embedment that a wall needs to stand, and to meet the limit states in all stages."""
     from ..fem.model import load
 
     model = load(path)

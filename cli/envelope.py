@@ -1,4 +1,4 @@
-"""`jettyfem envelope`."""
+"""The command `jettyfem envelope`, which shows the extreme results over the load cases."""
 
 from typing import Annotated
 
@@ -31,7 +31,7 @@ def envelope(
     as_json: AsJson = False,
     strict: Strict = False,
 ) -> None:
-    """The least and greatest of every output and limit state over the cases."""
+    """Show the least and greatest value of every output and limit state over the load cases."""
     from ..fem.model import load
 
     model = load(path)

@@ -1,4 +1,4 @@
-"""`jettyfem example`."""
+"""The command `jettyfem example`, which lists the bundled examples or writes one out."""
 
 from pathlib import Path
 from typing import Annotated
@@ -15,7 +15,7 @@ def example(
     name: Annotated[str | None, typer.Argument(help="Leave it out to see the list.")] = None,
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder to write to.")] = Path(),
 ) -> None:
-    """Write an example's files to the current folder."""
+    """Write the files of a bundled example to a folder, or list the examples if none is named."""
     if name is None:
         show_table(("Example", "What it is"), ((x, title_of(x)) for x in names()))
         return

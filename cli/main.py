@@ -51,16 +51,16 @@ def _about(
         typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version."),
     ] = False,
 ) -> None:
-    """Piles, dolphins, jetties and wharves: nonlinear frames on p-y soil.
+    """Analyse piles, dolphins, jetties and wharves as nonlinear frames on p-y soil springs.
 
-    Exit status: 0 done, 2 bad input, 3 no equilibrium or no convergence; with --strict,
-    4 the verdict fails or is not shown.
+    Exit status: 0 done, 2 bad input, 3 no equilibrium or no convergence; with --strict, 4 the
+    verdict fails or is not shown.
     """
 
 
 def main(arguments: list[str] | None = None) -> None:
-    """Run a command and exit."""
-    gc.set_threshold(200_000)  # Importing and recording make many objects, and little garbage.
+    """Run the `jettyfem` command line, and turn errors into a message and an exit status."""
+    gc.set_threshold(200_000)  # Imports and model set-up make many objects but little garbage.
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # A name may not fit the console's code page.
             stream.reconfigure(errors="backslashreplace")
@@ -73,14 +73,14 @@ def main(arguments: list[str] | None = None) -> None:
         _stop(error, BAD_INPUT)
     except ConvergenceError as error:
         _stop(error, NO_EQUILIBRIUM)
-    except BrokenPipeError:  # The reader has had enough, as `head` does.
+    except BrokenPipeError:  # The reader closed the pipe early, as `head` does.
         _discard(sys.stdout)
         sys.exit(1)
     except OSError as error:
         _discard(sys.stdout)
         _stop(unwritable(error.filename or "the output", error), BAD_INPUT)
     finally:
-        gc.freeze()  # Spares Python a last search through all of them.
+        gc.freeze()  # Skips a slow garbage collection when Python exits.
 
 
 def _stop(error: Exception, status: int) -> NoReturn:
@@ -92,7 +92,7 @@ def _stop(error: Exception, status: int) -> NoReturn:
 
 
 def _discard(stream: TextIO) -> None:
-    """Close a stream that cannot be written, or Python would try again as it exits."""
+    """Flush a stream, and close it if that fails, so that Python does not try again on exit."""
     try:
         stream.flush()
     except OSError:

@@ -1,4 +1,4 @@
-"""Arguments and exit statuses that several commands share."""
+"""The command-line options, checks of output paths and exit statuses that commands share."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -49,7 +49,10 @@ AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, and nothing el
 
 
 def one_case(cases: list[str] | None) -> str | None:
-    """The case given with --case. The option is read as a list so that a repeat is seen."""
+    """Return the one load case given with --case, or None. Raise an error if there are several.
+
+    The option is read as a list so that a repeat can be detected.
+    """
     if cases and len(cases) > 1:
         raise ModelError(
             f"--case is given {len(cases)} times ({', '.join(cases)}), but this command takes one. "
@@ -59,7 +62,7 @@ def one_case(cases: list[str] | None) -> str | None:
 
 
 def parameter_values(model: "Model", settings: list[str] | None) -> dict[str, float]:
-    """The values given with --set."""
+    """Parse the options --set NAME=VALUE, and return the values by name in the model's units."""
     from ..core.input.expressions import Expression
 
     values: dict[str, float] = {}
@@ -81,13 +84,17 @@ def parameter_values(model: "Model", settings: list[str] | None) -> dict[str, fl
 
 
 def refuse_overwriting(target: Path | None, *inputs: Path) -> None:
-    """Results may not replace what they were made from."""
+    """Raise an error if the output file `target` is one of the command's input files."""
     if target and target.exists() and any(x.exists() and target.samefile(x) for x in inputs):
         raise ModelError(f"{target} is an input of this command. Write to another file.")
 
 
 def check_output(path: Path | None, kind: str) -> None:
-    """Refuse, before anything is solved, a file that is misnamed or cannot be written."""
+    """Raise an error, before anything is solved, if an output file is misnamed or not writable.
+
+    `kind`, such as "plot" or "workbook", decides which endings are allowed. A workbook also needs
+    openpyxl to be installed.
+    """
     check_ending(path, kind)
     if path:
         require_writable(path)
@@ -97,6 +104,6 @@ def check_output(path: Path | None, kind: str) -> None:
 
 
 def check_folders(*folders: Path | None) -> None:
-    """Refuse, before anything is solved, folders for results that cannot be written."""
+    """Raise an error, before anything is solved, if a folder for results cannot be written to."""
     for folder in filter(None, folders):
         require_writable(folder, is_folder=True)

@@ -1,4 +1,4 @@
-"""`jettyfem pile`."""
+"""The command `jettyfem pile`, which studies one pile: stiffness, pushover and embedment."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -40,7 +40,7 @@ def pile(
     as_json: AsJson = False,
     plot: PlotPath = None,
 ) -> None:
-    """Head stiffness, pushover, embedment and hand checks for one pile."""
+    """Show the head stiffness, pushover, required embedment and hand checks for one pile."""
     from ..fem.audit.case_audit import case_named
     from ..fem.model import load
 
@@ -111,7 +111,10 @@ def _show(answers: dict[str, Any], after: str | None, yielding: bool) -> None:
 
 
 def _events(push: dict[str, Any]) -> list[tuple[str, float, float]]:
-    """The hinges and the limit states of a pushover, in their order."""
+    """Return (label, load [kN], deflection [m]) for the events of a pushover, by deflection.
+
+    The events are the plastic hinges, the limit states that are reached, and the peak load.
+    """
     named = [(f"{x['member']} yields at level {x['z']:.2f}", x) for x in push["hinges"]]
     named += [(f"{name} is reached", x) for name, x in push["limit_states"].items() if x]
     named += [("peak", push["peak"])] * bool(named and push["collapsed"])

@@ -1,4 +1,4 @@
-"""`jettyfem reliability`."""
+"""The command `jettyfem reliability`, which estimates a model's probabilities of failure."""
 
 from pathlib import Path
 from typing import Annotated
@@ -144,16 +144,8 @@ def reliability(
 
         write_report(report, model, found)
     if as_json:
-        print(
-            json_text(
-                {
-                    "case": found.case,
-                    **({"cases": found.cases} if found.cases else {}),
-                    **found.to_dict(),
-                }
-            ),
-            end="",
-        )
+        several = {"cases": found.cases} if found.cases else {}
+        print(json_text({"case": found.case, **several, **found.to_dict()}), end="")
     else:
         named = (
             f", {len(found.cases)} cases"

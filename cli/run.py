@@ -1,4 +1,4 @@
-"""`jettyfem run`."""
+"""The command `jettyfem run`, which solves the load cases of a model and reports the results."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -29,7 +29,7 @@ if TYPE_CHECKING:
     from ..fem.results.result import Result
 
 MOST_SHOWN = 6
-"""So many cases stand side by side. Of more, the terminal shows only the extremes."""
+"""The most load cases that the terminal shows side by side. With more, it shows only extremes."""
 NO_ANSWER: dict[str, Any] = {
     "status": "not_converged",
     "load_factor": None,
@@ -67,7 +67,7 @@ def run(
         bool, typer.Option("--working", help="Show that of each governing check.")
     ] = False,
 ) -> None:
-    """Solve the cases of a model, and say what governs."""
+    """Solve the load cases of a model, and report the governing results and the verdict."""
     from ..core.io.workbooks import write_workbook
     from ..fem.audit.case_audit import cases_to_solve
     from ..fem.input.stages import chain

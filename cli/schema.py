@@ -1,4 +1,4 @@
-"""`jettyfem schema`."""
+"""The command `jettyfem schema`, which prints the JSON Schema of the model file."""
 
 from typing import Any
 
@@ -6,7 +6,11 @@ from ..core.io.files import json_text
 
 
 def file_schema() -> dict[str, Any]:
-    """The JSON Schema of a model file: the model's own, and what is written out on reading."""
+    """Return the JSON Schema of a model file.
+
+    It extends the schema of the model's tables with the shorthands that are expanded on reading:
+    `rows`, `mesh`, ranges of nodes, and file names for layers, curves and CPTs.
+    """
     from ..fem.input.mesh_file import Mesh
     from ..fem.input.row_expansion import REPEATABLE
     from ..fem.input.tables import Tables
@@ -22,7 +26,7 @@ def file_schema() -> dict[str, Any]:
         },
         "mesh": Mesh.model_json_schema(),
     }
-    del whole["$defs"]["Beam"]["properties"]["nodes"]["minItems"]  # One range stands for many.
+    del whole["$defs"]["Beam"]["properties"]["nodes"]["minItems"]  # A range names many nodes.
     for table, key in (("Soil", "layers"), ("PyTable", "curves")):
         keys = whole["$defs"][table]["properties"]
         keys[key] = {

@@ -1,4 +1,4 @@
-"""`jettyfem section`."""
+"""The command `jettyfem section`, which shows moment-curvature curves and the N-M diagram."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 EVENTS = ("first_yield", "peak", "ultimate")
 ROWS = 16
-"""About so many of a curve are printed."""
+"""The approximate number of points of a moment-curvature curve that the terminal shows."""
 
 
 def section(
@@ -47,7 +47,7 @@ def section(
         Path | None, typer.Option(metavar="FILE.csv", help="Write the points here.")
     ] = None,
 ) -> None:
-    """Moment against curvature, and the N-M diagram, of one section."""
+    """Show the moment-curvature curves and the N-M interaction diagram of one cross-section."""
     from ..core.io.csv_out import write_csv
     from ..fem.model import load
 

@@ -1,4 +1,7 @@
-"""Text and tables on the terminal. A user's names are never read as markup or control codes."""
+"""Print text, tables and progress bars on the terminal.
+
+Names from the user's input are never interpreted as markup or control codes.
+"""
 
 import re
 import sys
@@ -18,24 +21,30 @@ def _printable(text: str) -> str:
 
 
 def say(text: str = "") -> None:
-    """A line of the result."""
+    """Print a line of results on standard output, with control characters escaped."""
     print(_printable(text))
 
 
 def complain(text: str) -> None:
-    """A line that is no part of the result."""
+    """Print an error, warning or status line on standard error, with control characters escaped."""
     print(_printable(text), file=sys.stderr)
 
 
 def warn(warnings: Iterable[str], defaults: Iterable[str] = (), *, every: bool = False) -> None:
-    """Warnings and applied defaults, each once. Those that are alike share a line, or not."""
+    """Print warnings, and notes on the defaults applied, on standard error without repeats.
+
+    Similar notes are merged into one line, unless `every` is true.
+    """
     for kind, lines in (("warning", warnings), ("note", defaults if every else grouped(defaults))):
         for line in dict.fromkeys(lines):
             complain(f"{kind}: {line}")
 
 
 def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
-    """A table with its numbers on the right. No figure is ever cut short."""
+    """Print a table with right-aligned numbers, wrapping long cells rather than cutting them.
+
+    Nothing is printed if there are no rows.
+    """
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -57,7 +66,10 @@ def show_table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
 
 @contextmanager
 def progress_bar(title: str) -> Iterator[Callable[[float], None]]:
-    """A function to call with the share that is done. The bar shows on a terminal only."""
+    """Show a progress bar, and yield a function to call with the fraction that is done.
+
+    The bar appears only if standard error is a terminal.
+    """
     if not sys.stderr.isatty():  # Rich 13 prints an empty line even for a bar that is disabled.
         yield lambda share: None
         return

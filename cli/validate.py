@@ -1,4 +1,4 @@
-"""`jettyfem validate`."""
+"""The command `jettyfem validate`, which runs the validation cases and can write their page."""
 
 import inspect
 from pathlib import Path
@@ -36,7 +36,10 @@ def validate(
         Path | None, typer.Option(metavar="DIR", help="Write validation.md with its plots here.")
     ] = None,
 ) -> None:
-    """Compare with known answers. The exit status is 1 if any is out of tolerance."""
+    """Run the validation cases, which compare jettyfem's results with known answers.
+
+    The exit status is 1 if any value is out of tolerance.
+    """
     from ..validation import CASES
 
     for name in names or ():
@@ -95,7 +98,7 @@ def _draw_parity(axes: Any, panel: "Parity") -> None:
     axes.plot(ends, ends, color="black", linewidth=0.7)
     labels = {"xlabel": f"Measured {panel.quantity}", "ylabel": f"Predicted {panel.quantity}"}
     axes.set(title=panel.title, xlim=ends, ylim=ends, **labels)
-    for axis in (axes.xaxis, axes.yaxis):  # Powers would need mathematical text.
+    for axis in (axes.xaxis, axes.yaxis):  # Plain numbers, since powers of ten need mathtext.
         axis.set_major_formatter("{x:g}")
         axis.set_minor_formatter("")
     axes.legend(loc="upper left")

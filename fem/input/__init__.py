@@ -1,4 +1,4 @@
 """The model as data: its tables, the files that it is read from, and checks of its names.
 
-It imports nothing else of `fem`.
+This package imports nothing from the rest of `fem`.
 """

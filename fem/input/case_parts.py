@@ -12,24 +12,31 @@ MOST_PARTS, DEEPEST = 2000, 50
 
 
 class CasePart(NamedTuple):
-    """One way from a case down to another. The first part of a case is that case itself."""
+    """A case that contributes loads to a combination, with the route by which it is reached.
+
+    `path` lists the case names from the combination down to the contributing case. A path of one
+    name stands for the combination's own loads.
+    """
 
     path: tuple[str, ...]
     factors: tuple[Any, ...] = ()
-    """One for each step of the path, as it is written."""
+    """The load factor, as a number or an expression, for each step along `path`."""
     source: int = 0
-    """The place in the path of the case that is taken by its reaction, or else 0."""
+    """The index in `path` of the case that is included through `reactions`, or 0 if none is."""
     kept: bool = False
-    """Whether a stage has these loads through `keep`, and so without their ship."""
+    """Whether these loads come from the previous stage through `keep`, and so without its ship."""
 
     @property
     def name(self) -> str:
-        """The case whose loads these are."""
+        """The name of the case that contributes the loads, which is the last in `path`."""
         return self.path[-1]
 
 
 def there_before(cases: Mapping[str, Case], case: str) -> set[str]:
-    """The cases whose loads act in the stage before one, but for those that lead to a ship."""
+    """Return the names of the cases whose loads act in the stage before `case`.
+
+    Cases that have a berthing, or that combine one, are left out.
+    """
     found, waiting = set[str](), [x for x in [cases[case].after] if x]
     while waiting:
         found.add(name := waiting.pop())
@@ -43,10 +50,11 @@ def there_before(cases: Mapping[str, Case], case: str) -> set[str]:
 
 
 def parts_of(cases: Mapping[str, Case], case: str) -> list[CasePart]:
-    """All those of a case, each after the one that uses it.
+    """Return all cases that contribute loads to a case, starting with the case itself.
 
-    A reaction does not bring what was there before its ship. A stage does not keep the loads of
-    a case that it combines itself, nor the reaction of a ship.
+    Each comes after the one that includes it. A berthing in `reactions` does not bring the loads
+    that were there in the stage before it. `keep` does not repeat a case that the stage combines
+    itself, nor the reaction of a ship.
     """
 
     def below(part: CasePart, there: Collection[str]) -> Iterator[CasePart]:
@@ -72,23 +80,26 @@ def parts_of(cases: Mapping[str, Case], case: str) -> list[CasePart]:
 
 
 def has_ship(cases: Mapping[str, Case], case: str) -> bool:
-    """Whether a case has a berthing, of its own or from one that it combines."""
+    """Return whether a case has a berthing, of its own or through `combine`."""
     return any(cases[x.name].berthing and not (x.source or x.kept) for x in parts_of(cases, case))
 
 
 def sources_of(cases: Mapping[str, Case], case: str | None) -> list[str]:
-    """The cases that have to be solved for the reactions in one."""
+    """Return the berthing cases that must be solved first, to give a case its `reactions`."""
     parts = parts_of(cases, case) if case else ()
     return list(dict.fromkeys(x.path[x.source] for x in parts if x.source))
 
 
 def reaction_key(source: str) -> str:
-    """The name under which the reaction of a case stands among the values of the parameters."""
+    """Return the name under which the berthing force of case `source` is passed as a parameter."""
     return f"the reaction of {source}"
 
 
 def in_order(uses: Mapping[str, Iterable[str]], places: Mapping[str, str]) -> list[str]:
-    """Names, each after those that it uses. Raises for a circle."""
+    """Return names in topological order, each after those that it `uses`.
+
+    A cycle raises a `ModelError`, for which `places` gives each name's path in the model file.
+    """
     try:
         return list(TopologicalSorter(uses).static_order())
     except CycleError as error:
@@ -98,7 +109,7 @@ def in_order(uses: Mapping[str, Iterable[str]], places: Mapping[str, str]) -> li
 
 
 def check_parts(model: Tables) -> None:
-    """Raise for a case that needs itself, or that has too many parts."""
+    """Raise a `ModelError` for a circular or too large combination, or invalid `reactions`."""
     cases, sizes = model.cases, dict[str, tuple[int, int]]()
     places = {name: f"cases.{name}" for name in cases}
     for name in in_order({k: x.uses for k, x in cases.items()}, places):
@@ -120,7 +131,7 @@ def check_parts(model: Tables) -> None:
 
 
 def check_sources(model: Tables) -> None:
-    """Raise for a reaction that can only be found after the case that needs it."""
+    """Raise a `ModelError` if cases form a cycle through `reactions` and `after`."""
     if any(x.reactions for x in model.cases.values()):
         needs = {
             k: [*sources_of(model.cases, k), *filter(None, [x.after])]

@@ -1,4 +1,4 @@
-"""A case whose loads have ranges, as the cases that it stands for."""
+"""Expand a case whose loads have a range of positions or angles into individual cases."""
 
 import math
 from collections.abc import Iterator, Mapping
@@ -14,9 +14,11 @@ from .cases import Case
 from .parts.loads import RANGED, Berthing, Load
 
 STEPS = {"at": 1.0, "horizontal_angle": 15.0, "vertical_angle": 15.0}
-"""By default. One of 15 degrees misses under 1 % of a force, so it needs no sweep."""
+"""The default step of each kind of range [m or deg]. Steps of 15 degrees miss under 1 % of a force,
+so they need no finer search for the worst angle."""
 Axis = tuple[bool, str]
-"""Whether it is the ship that moves, and the key. All loads move together along one."""
+"""One independent range of a case: (whether it is the ship's, the key, such as "at"). All loads
+with a range of the same key move together."""
 
 
 def _ranges(action: Load | Berthing) -> Iterator[tuple[Axis, str]]:
@@ -28,7 +30,10 @@ def _ranges(action: Load | Berthing) -> Iterator[tuple[Axis, str]]:
 def range_counts(
     case: Case, scope: Mapping[str, Real], audit: Audit, place: str
 ) -> dict[Axis, int]:
-    """How many values each range has, both ends included. The nominal model decides."""
+    """Return how many values each range of a case is divided into, counting both ends.
+
+    `scope` holds the nominal parameter values, so the count is the same for all samples.
+    """
     actions: dict[str, Any] = {f"{place}.loads[{i}]": x for i, x in enumerate(case.loads)}
     actions |= {f"{place}.berthing": case.berthing} if case.berthing else {}
     counts: dict[Axis, int] = {}
@@ -58,14 +63,14 @@ def range_counts(
 
 
 def travelling(case: Case) -> Iterator[tuple[Any, Axis]]:
-    """The loads and the ship of a generated case that have a range, each with its axis."""
+    """Yield (load or berthing, axis) for each range that a generated case records in `travel`."""
     actions: list[Any] = [*case.loads, case.berthing]
     for action in filter(None, actions):
         yield from ((action, (action is case.berthing, key)) for key in action.travel or ())
 
 
 def between(ends: tuple[Any, Any], share: float | Expression) -> Any:
-    """The value at a share of a range."""
+    """Return the number or expression at the fraction `share` of the range `ends` (from, to)."""
     first, last = ends
     if any(isinstance(x, Expression) for x in (*ends, share)):
         return Expression(f"(1 - {share}) * ({first}) + {share} * ({last})")
@@ -91,7 +96,10 @@ def _at(action: Any, indices: Mapping[Axis, int], counts: Mapping[Axis, int]) ->
 
 
 def over_ranges(case: Case, counts: Mapping[Axis, int]) -> Iterator[Case]:
-    """One for every value of each range with every value of the others."""
+    """Yield a copy of a case for every combination of the values in its ranges.
+
+    `counts` gives the number of values in each range.
+    """
     for chosen in product(*map(range, counts.values())):
         indices = dict(zip(counts, chosen, strict=True))
         changes = (

@@ -1,4 +1,4 @@
-"""The tables of cases and of their combinations, and of what is asked of them."""
+"""The model-file tables of load cases, their combinations, and outputs."""
 
 from typing import Annotated, Any, Literal, Self
 
@@ -35,45 +35,52 @@ GroupEffect = Annotated[
 
 
 class Case(Table):
-    """Loads that act together. The structure starts unloaded, or as it was `after` another case."""
+    """A load case: loads that act together.
+
+    The structure starts unloaded, or in the state in which the case named by `after` ended.
+    """
 
     after: str | None = None
     parameters: Named[Setting] = EMPTY
-    """Values for this case only: numbers, or expressions of the model's parameters."""
+    """Parameter values for this case only: numbers, or expressions of the model's parameters."""
     without: tuple[str, ...] = ()
-    """The ties, springs, fenders, supports, beams and piles that are not there."""
+    """The names of the ties, springs, fenders, supports, beams and piles absent in this case."""
     loads: tuple[Load, ...] = ()
     berthing: Berthing | None = None
     second_order: bool | None = None
-    """By default, a sample is solved in second order if its critical load factor calls for it."""
+    """Whether to include P-delta effects. By default, a sample is solved in second order if its
+    critical (buckling) load factor calls for it."""
     yielding: bool = False
-    """Whether members yield and crack."""
+    """Whether members may yield and crack (material nonlinearity) in this case."""
     self_weight: bool = False
     combine: Named[Number] = EMPTY
-    """Other cases, each with the factor on its loads and on its ship's energy."""
+    """Other cases to add to this one, each with the factor on its loads and berthing energy."""
     soil_factors: SoilFactors | None = None
     group_effect: GroupEffect | None = None
-    """The direction for the p-multipliers of close piles, by default that of the horizontal load.
-
-    With false, piles get no multipliers as a group."""
+    """The load direction for the p-multipliers of closely spaced piles, by default that of the
+    horizontal load. With false, piles get no group multipliers."""
     reactions: Named[Number] = EMPTY
-    """As `combine`, but each ship acts as its greatest force in its own case, times the factor."""
+    """Berthing cases to add to this one as static loads, each with its factor. The ship acts as the
+    greatest berthing force of its own case, times the factor."""
     wall_factor: Annotated[Number, Rule(lambda x: x >= 1.0, "1 or more")] = 1.0
-    """The factor on the effects of the earth and water pressures on walls."""
+    """The partial factor on the effects of the earth and water pressures on walls."""
     limit_states: tuple[str, ...] | None = None
-    """Those that it is judged by; by default all."""
+    """The names of the limit states that are checked in this case; by default all."""
     part: bool = False
-    """Whether it only serves other cases, and is solved by itself only when it is named."""
+    """Whether the case only serves as a part of combinations, and is solved alone only when it is
+    asked for by name."""
     keep: bool | None = None
-    """Whether a stage keeps the loads of the stage before it, or drops them."""
+    """Whether a stage keeps the loads of the stage before it (true) or drops them (false)."""
     factored: bool = False
-    """Whether the factors of `combine` are partial factors, which act on characteristic values."""
+    """Whether the factors in `combine` are partial factors, so that the case takes random
+    parameters at their characteristic values."""
     permanent_factor: OptionalNumber = None
-    """The greatest factor on a combination's permanent actions, and so its `wall_factor`."""
+    """In a generated combination, the greatest factor on its permanent actions. It is the default
+    of `wall_factor`."""
 
     @property
     def uses(self) -> dict[str, Any]:
-        """The cases whose loads it takes, each with its factor."""
+        """The cases named in `combine` and `reactions`, each with its load factor."""
         return {**self.combine, **self.reactions}
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -86,11 +93,11 @@ Variable = Annotated[Any, number_or_pair("[leading, accompanying]"), ONE_OR_TWO]
 
 
 class Combination(Case):
-    """A group of cases, made from actions after EN 1990. An action is a case or a group.
+    """A rule that generates load combinations after EN 1990. An action is a case or a group.
 
-    Every `permanent` action is in every case, and so is one of the `accidental` ones. Each
-    `variable` one leads in turn, and the others accompany it or are absent. Of each list in
-    `exclusive`, one acts at a time. All cases get the other keys.
+    Each generated case has all `permanent` actions, and one of the `accidental` ones. Each
+    `variable` action leads in turn, while the others accompany it or are absent. Of each list in
+    `exclusive`, at most one acts at a time. Any other key is copied to all generated cases.
     """
 
     permanent: Named[Permanent] = EMPTY
@@ -98,11 +105,11 @@ class Combination(Case):
     accidental: Named[Number] = EMPTY
     exclusive: tuple[tuple[str, ...], ...] = ()
     factor_on: Literal["reaction", "energy"] = "reaction"
-    """What the factor of a berthing acts on."""
+    """Whether the load factor of a berthing multiplies its reaction force or its energy."""
 
     @property
     def actions(self) -> dict[str, Any]:
-        """All of them, each with its factors."""
+        """The permanent, accidental and variable actions by name, each with its factors."""
         return {**self.permanent, **self.accidental, **self.variable}
 
 
@@ -111,7 +118,10 @@ SUBJECTS = ("node", "members", "tie", "spring", "fender")
 
 
 class _Subject(Table):
-    """The first keys of an output. Their order counts in the digest."""
+    """The keys that say which quantity an output reads, and where.
+
+    They come first in an output, because the order of keys affects the model's digest (its hash).
+    """
 
     quantity: QuantityName
     node: str | None = None
@@ -122,7 +132,7 @@ class _Subject(Table):
 
 
 class Output(CheckKeys, _Subject):
-    """A named result: a `quantity` at a `node`, along `members`, or of a connector."""
+    """A named result: a `quantity` at a `node`, along `members`, or in a tie, spring or fender."""
 
     @model_validator(mode="after")
     def _has_its_subject(self) -> Self:
@@ -147,5 +157,4 @@ class Output(CheckKeys, _Subject):
 
     @property
     def unit(self) -> str:
-        """The unit of the quantity."""
         return QUANTITIES[self.quantity].unit

@@ -1,7 +1,8 @@
-"""What an action says of the structure or the soil goes with it into the cases that combine it.
+"""Pass the conditions of a case, such as scour, on to the cases that combine it.
 
-These conditions are the `parameters` that the structure reads, `without`, `soil_factors`,
-`group_effect` and `wall_factor`. A stage that repeats the loads of an earlier one takes none.
+Conditions are what a case says of the structure or the soil: the `parameters` that the structure
+reads, `without`, `soil_factors`, `group_effect` and `wall_factor`. A stage that repeats the loads
+of an earlier stage inherits none from it.
 """
 
 from collections.abc import Iterator
@@ -21,7 +22,10 @@ SHARED_KEYS = ("soil_factors", "group_effect", "wall_factor")
 
 
 def _read_by(tables: Any, parameters: Parameters) -> set[str]:
-    """The parameters behind some tables, and the vectors that have a component among those."""
+    """Return the names of the parameters that some tables depend on, directly or indirectly.
+
+    For a component such as "gap[1]", the name of its vector is included too.
+    """
     names = parameters.behind(name for _, x in expressions_in(tables) for name in x.names)
     return names | {name.partition("[")[0] for name in names}
 
@@ -31,7 +35,11 @@ def _has(case: Case, key: str) -> bool:
 
 
 class Conditions:
-    """Merges the conditions of a model's cases, each after the cases that it combines."""
+    """Lets each combination inherit the structure and soil settings of the cases it combines.
+
+    These conditions are structural `parameters`, `without`, `soil_factors`, `group_effect` and
+    `wall_factor`.
+    """
 
     def __init__(self, model: Tables, parameters: Parameters) -> None:
         self._model = model
@@ -42,7 +50,7 @@ class Conditions:
         self._surcharges = _read_by(tuple(retained), parameters)
 
     def merge(self) -> None:
-        """Leave in the model each case that gains conditions, and the faults of any that clash."""
+        """Store in the model each case with its inherited conditions, and errors for conflicts."""
         model = self._model
         uses = {
             name: case.uses
@@ -57,6 +65,7 @@ class Conditions:
                 model._case_faults[name] = faults
 
     def _changes(self, name: str, faults: list[Fault]) -> dict[str, Any]:
+        """Return the keys that a case inherits, and append any conflicts to `faults`."""
         model, own, place = self._model, self._model.cases[name], f"cases.{name}"
         stages = chain(model, name)
         actions = {x: whole_case(model, x) for x in own.uses if x not in stages}
@@ -112,7 +121,12 @@ class Conditions:
     def _unfactored_surcharges(
         self, name: str, brought: dict[str, dict[str, Any]], wall_factor: Any
     ) -> Iterator[Fault]:
-        """An action may raise the surcharge behind a wall, which its own factor does not reach."""
+        """Yield an error where a combined case sets a wall's surcharge that would be
+        under-factored.
+
+        A factor in `combine` acts on loads only, so the surcharge gets just the `wall_factor`.
+        `brought` holds the inherited values, by parameter and then by the case that sets it.
+        """
         own = self._model.cases[name]
         for key in (x for x in brought if x in self._surcharges and x not in own.parameters):
             for action in (x for x in brought[key] if x in own.combine):
@@ -129,9 +143,10 @@ class Conditions:
 
 
 def berthing_for(model: Tables, source: str, user: str) -> Case:
-    """The case of a berthing, on the structure of a case that takes its reaction.
+    """Return the berthing case `source`, on the structure of the case `user` of its reaction.
 
-    Soil factors that weaken the soil stay behind, since they would lower the ship's force.
+    It takes over the structural parameters, absent parts and group effect of `user`. It takes the
+    soil factors only if none weakens the soil, since that would lower the berthing force.
     """
     own, other = whole_case(model, source), whole_case(model, user)
     if source in chain(model, user):

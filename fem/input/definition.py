@@ -1,4 +1,4 @@
-"""A model as data: its tables, and what follows from them before any case is looked at."""
+"""A validated model as data: its tables, parameters and generated cases, before any analysis."""
 
 import hashlib
 import json
@@ -36,7 +36,10 @@ from .tables import Tables
 
 
 class Definition(Tables):
-    """A `Model` without its analyses. Names with an underscore are for all of this package."""
+    """The data of a `Model`, expanded and validated, without the methods that analyse it.
+
+    Its attributes with an underscore are internal to jettyfem, and other modules may use them.
+    """
 
     _parameters: Parameters = PrivateAttr()
     _angles: Angles = PrivateAttr()
@@ -44,9 +47,9 @@ class Definition(Tables):
     _source: str = PrivateAttr("")
     _file_warnings: tuple[Notice, ...] = PrivateAttr(())
     _cache: dict[object, dict[Any, Any]] = PrivateAttr(default_factory=dict)
-    """What each `ModelCache` has kept for this model."""
+    """The values cached for this model: a dict for each `ModelCache`."""
     _origin: "Definition | None" = PrivateAttr(None)
-    """For a copy that an analysis has made, the user's model, whose digest it has."""
+    """The user's model, if this is a copy made by an analysis. The copy has the same digest."""
 
     @collector_paused()
     def __init__(self, /, **tables: Any) -> None:
@@ -85,7 +88,7 @@ class Definition(Tables):
 
     @property
     def digest(self) -> str:
-        """A hash of all that the model holds. Comments and layout do not count."""
+        """The SHA-256 hash of the model's contents. The file's comments and layout do not count."""
         return self._digest()
 
     def _digest(self, *left_out: str) -> str:
@@ -95,7 +98,10 @@ class Definition(Tables):
         return hashlib.sha256(json.dumps(tables).encode()).hexdigest()
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some tables changed. A target goes when its limit state or system does."""
+        """Return a copy of the model with some top-level tables replaced.
+
+        A reliability target is dropped if its limit state or system is removed.
+        """
         if self.targets and "targets" not in changes:
             own = (changes.get(key, getattr(self, key)) for key in ("limit_states", "systems"))
             known = {name for table in own for name in table}
@@ -104,18 +110,19 @@ class Definition(Tables):
         return super().replace(**changes)
 
     def _mixing(self, given: Mapping[str, float]) -> Values | None:
+        """Return the matrix that correlates the random variables, for `given` parameter values."""
         scope = self._parameters.scope(given, audit := Audit())
         with self._naming_the_file():
             audit.stop_on_errors()
             return mixing_matrix(self._parameters, self.correlations, scope)
 
     def _check_units(self, units: Mapping[str, str | None]) -> None:
-        """Raise if the unit that came with a parameter's value does not fit where it is used."""
+        """Raise a `ModelError` if the unit given for a parameter does not suit its use."""
         with self._naming_the_file():
             check_units(self, self._parameters, units.items())
 
     def _with_values(self, given: Mapping[str, float]) -> Self:
-        """The model with some parameters set to numbers, and meshed for those."""
+        """Return the model with some parameters fixed at numbers, and meshed for those."""
         known = self._parameters
         scope, changed = known.scope(given), dict(self.parameters)
         for name in known.given:
@@ -137,18 +144,19 @@ V = TypeVar("V")
 
 
 class ModelCache(Generic[K, V]):
-    """One kind of value that each model keeps by key. It is declared beside the code that fills it.
+    """A cache of one kind of value, with separate entries for each model.
 
-    The values lie in the model, so they are freed with it.
+    It is declared beside the code that fills it. The values are stored in the model, so they are
+    freed with it.
     """
 
     def of(self, model: Definition) -> dict[K, V]:
-        """Return the values of this kind that a model has kept so far."""
+        """Return the dict of the values that this cache holds for a model."""
         kept: dict[K, V] = model._cache.setdefault(self, {})
         return kept
 
     def get(self, model: Definition, key: K, make: Callable[[], V]) -> V:
-        """Return the value that a model keeps for a key, and make it on first use."""
+        """Return a model's cached value for a key, calling `make` to create it on first use."""
         if key not in (kept := self.of(model)):
             kept[key] = make()
         return kept[key]

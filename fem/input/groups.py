@@ -1,4 +1,4 @@
-"""Write out as cases all that stands for several: ranges, groups and combinations."""
+"""Expand load ranges, groups of cases and EN 1990 combinations into individual cases."""
 
 import math
 from collections import Counter
@@ -20,7 +20,7 @@ from .tables import Tables
 
 MOST_CASES, MOST_VARIABLES = 5000, 24
 Factors = dict[str, Any]
-"""Actions or cases, each with its factor."""
+"""The load factor of each action or case, by name."""
 
 
 def _pair(factors: Any) -> tuple[Any, Any]:
@@ -28,7 +28,10 @@ def _pair(factors: Any) -> tuple[Any, Any]:
 
 
 class _Actions:
-    """The sets of actions that a combination has, before any group among them is resolved."""
+    """Enumerates the sets of factored actions of one EN 1990 combination rule.
+
+    An action that is a group of cases still counts as one action here.
+    """
 
     def __init__(self, table: Combination) -> None:
         self._table = table
@@ -37,10 +40,15 @@ class _Actions:
         self._alike = [name for name, (a, b) in self._variable.items() if a == b]
 
     def _beside(self, name: str | None, others: tuple[str, ...]) -> tuple[str, ...]:
+        """Return those of the actions `others` that may act together with the action `name`."""
         return tuple(x for x in others if x != name and frozenset((x, name)) not in self._rivals)
 
     def _leaders(self) -> Iterator[tuple[Factors, tuple[str, ...]]]:
-        """What leads, and what may accompany it. Of those with one factor, the first leads."""
+        """Yield (accidental and leading actions with their factors, actions that may accompany).
+
+        Among variable actions whose leading and accompanying factors are equal, only the first that
+        is present leads, which avoids duplicate cases.
+        """
         for accident, factor in self._table.accidental.items() or [(None, None)]:
             first: Factors = {} if accident is None else {accident: factor}
             able = self._beside(accident, tuple(self._variable))
@@ -64,7 +72,7 @@ class _Actions:
                 yield from (always | leading | x for x in self._subsets(others))
 
     def count(self, sizes: Mapping[str, int]) -> int:
-        """How many cases they make, given how many each action stands for."""
+        """Return how many cases the rule generates, given the number of cases in each action."""
 
         @cache
         def subsets(names: tuple[str, ...]) -> int:
@@ -102,7 +110,10 @@ def _check_combination(table: Combination, place: str, audit: Audit) -> None:
 
 
 class _Writer:
-    """Counts first, so that too many are refused before any is made."""
+    """Expands the ranges, groups and combinations of a model into individual cases.
+
+    It can count the cases first, so that too many are refused before any is made.
+    """
 
     def __init__(self, model: Tables, scope: Mapping[str, Real]) -> None:
         self._model, audit = model, Audit()
@@ -149,6 +160,7 @@ class _Writer:
         return self.groups.get(name, (name,))
 
     def _resolved(self, factors: Factors, place: str) -> Iterator[Factors]:
+        """Yield the factors by case name, for every choice of one case from each group."""
         for chosen in product(*map(self._each, factors)):
             if len(set(chosen)) < len(chosen):
                 twice = Counter(chosen).most_common(1)[0][0]
@@ -177,7 +189,8 @@ class _Writer:
                 yield case.model_copy(update=changes | self._origin(table, actions))
 
     def _origin(self, table: Case, actions: Factors) -> dict[str, Any]:
-        """The keys in which a generated case remembers its combination."""
+        """Return the keys `factored` and `permanent_factor` for a case that a combination
+        generates."""
         if not isinstance(table, Combination):
             return {}
         factors = [x for name, x in actions.items() if name in table.permanent]
@@ -188,7 +201,7 @@ class _Writer:
         return {"factored": True} | ({"permanent_factor": greatest} if on_walls else {})
 
     def cases(self) -> dict[str, Case]:
-        """All of them, in the order of the file."""
+        """Return all plain and generated cases by name, in file order, and fill in `groups`."""
         model = self._model
         plain = {k: x for k, x in model.cases.items() if k not in self.several}
         check_parts(model.model_copy(update={"cases": plain}))
@@ -235,7 +248,10 @@ def _odd_factors(model: Tables) -> Iterator[Notice]:
 
 
 def write_out(model: Tables, scope: Mapping[str, Real]) -> list[Notice]:
-    """Give a model that is being made its plain cases and their groups. Gives the warnings."""
+    """Expand a new model's ranges and combinations into cases and groups, in place.
+
+    `scope` holds the nominal parameter values. Returns the warnings about doubtful factors.
+    """
     writer = _Writer(model, scope)
     if not writer.several:
         return []

@@ -1,4 +1,4 @@
-"""The other files that a model names: layers, p-y curves, a sounding, a mesh, readings."""
+"""Read the other files that a model names: soil layers, p-y curves, CPTs, a mesh and readings."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
@@ -25,7 +25,10 @@ TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(
 
 
 def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) -> dict[str, Any]:
-    """The tables with the contents of those files in place of their names."""
+    """Return a model's raw tables with each file name replaced by the contents of that file.
+
+    Paths are relative to `folder`. Warnings from reading are appended to `warnings`.
+    """
 
     def read(name: Any, columns: tuple[str, ...], convert: Callable[[Spreadsheet], Any]) -> Any:
         if not isinstance(name, str):
@@ -77,7 +80,7 @@ def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) 
 
 
 def _names(tables: Mapping[str, Any]) -> tuple[list[str], list[str]]:
-    """Those of the parameters, and those of the outputs and limit states."""
+    """Return (names of the parameters, names of the outputs and limit states) from raw tables."""
     own = RandomTables(parameters=tables.get("parameters", {})).parameters
     results = (tables.get(key) for key in ("outputs", "limit_states"))
     return [*Parameters(own).names], [name for x in results if isinstance(x, dict) for name in x]

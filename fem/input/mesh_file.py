@@ -1,4 +1,4 @@
-"""The table [mesh]: nodes, beams and supports from a mesh file."""
+"""The model-file table [mesh], which imports nodes, beams and supports from a mesh file."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -15,11 +15,15 @@ from .parts.components import Support
 NODE_KEYS = ("node", "nodes", "head", "anchor", "master", "hinges")
 MEMBER_KEYS = ("member", "members")
 NAMING = ("piles", "beams", "walls", "links", "fenders", "springs", "ties", "cases", "outputs")
-"""The tables that name nodes or members."""
+"""The top-level tables whose entries can refer to nodes or members by name."""
 
 
 class Mesh(Table):
-    """A mesh `file`. `members` gives each line group its section; `supports` holds groups."""
+    """A frame to import from a mesh `file`, such as Gmsh's, with coordinates in `unit`.
+
+    `members` gives the section of each group of lines, and `supports` the support of all nodes in a
+    group.
+    """
 
     file: str
     members: Named[str]
@@ -28,7 +32,10 @@ class Mesh(Table):
 
 
 def _names_in(value: Any, keys: Collection[str], key: Any = None) -> Iterator[str]:
-    """The names that stand under some keys, at any depth."""
+    """Yield the strings found under any of `keys`, at any depth of nested tables and lists.
+
+    `key` is the key under which `value` itself stands.
+    """
     if isinstance(value, str) and key in keys:
         yield value
     elif isinstance(value, dict | Table):
@@ -38,7 +45,11 @@ def _names_in(value: Any, keys: Collection[str], key: Any = None) -> Iterator[st
 
 
 def _given(value: Any, nodes: Mapping[str, str], key: Any = None) -> Any:
-    """The keys that were given as dicts and lists, with each node under its one name."""
+    """Return part of a model as dicts and lists, with node aliases replaced by the nodes' names.
+
+    `nodes` maps each alias to its name. Only the keys that were given are kept, and `key` is the
+    one under which `value` stands.
+    """
     if isinstance(value, Table):
         value = {k: x for k, x in value if x is not None and k in value.model_fields_set}
     if isinstance(value, dict):
@@ -49,7 +60,11 @@ def _given(value: Any, nodes: Mapping[str, str], key: Any = None) -> Any:
 
 
 def with_frame(tables: Mapping[str, Any], mesh: Mesh, folder: Path) -> dict[str, Any]:
-    """The tables with the mesh's nodes, beams and supports, and with its groups spelt out."""
+    """Return a model's raw tables with the nodes, beams and supports of a mesh file added.
+
+    References to groups of lines are replaced by their beams. The file's path is relative to
+    `folder`.
+    """
     try:
         frame, unit = read_frame(folder / mesh.file.replace("\\", "/")), unit_of(mesh.unit)
     except ModelError as error:
@@ -108,7 +123,11 @@ def _keys(table: Any) -> list[str]:
 
 
 def _point_groups(frame: Frame, named: set[str]) -> dict[str, list[int]]:
-    """With the node sets, if the model names one. Without, their nodes keep their numbers."""
+    """Return the mesh's groups of points, as point indices by group name.
+
+    Node sets are included only if the model refers to one, in `named`. Otherwise their nodes keep
+    their numbered names, such as n1.
+    """
     if not named & (frame.node_sets.keys() - frame.vertices.keys()):
         return frame.vertices
     joined = {x for lines in frame.lines.values() for line in lines for x in line}
@@ -120,7 +139,7 @@ def _point_groups(frame: Frame, named: set[str]) -> dict[str, list[int]]:
 
 
 def _spell_out_groups(tables: dict[str, Any], beams: Beams, groups: Collection[str]) -> None:
-    """Put a group's beams in its place, in outputs, loads and berthings."""
+    """Replace the names of mesh groups by their beams in outputs, loads and berthings, in place."""
 
     def entries(key: str) -> Iterator[tuple[str, dict[str, Any]]]:
         yield from ((k, x) for k in _keys(tables.get(key)) if isinstance(x := tables[key][k], dict))

@@ -1,4 +1,4 @@
-"""Turn the line groups of a mesh into beams, and what is said of a group into terms of those."""
+"""Turn the line groups of an imported mesh into beams, and loads on a group into loads on those."""
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Mapping
@@ -12,11 +12,15 @@ from ...core.input.expressions import Expression
 from ...meshes.frames import Frame, Line, chains_of
 
 SLACK = 1e-9
-"""Of a group's length."""
+"""The rounding tolerance on distances along a group of mesh lines, relative to its length."""
 
 
 class Beams:
-    """Each line is in one beam. Beams end where a group that the model `uses` starts or ends."""
+    """The beams made from the line groups of an imported mesh. Each line is in exactly one beam.
+
+    `sections` gives the section of each group. Beams are split where a group in `uses`, which a
+    load or an output refers to, starts or ends.
+    """
 
     def __init__(self, frame: Frame, sections: Mapping[str, str], uses: Collection[str]) -> None:
         self.frame = frame
@@ -44,14 +48,17 @@ class Beams:
         self._beam_of = {frozenset(x): k for k, y in self.chains.items() for x in pairwise(y)}
 
     def of(self, group: Any) -> list[Any]:
-        """The beams of a group. Any other name stands for itself."""
+        """Return the names of the beams in a line group, or `[group]` if it is no such group."""
         if not isinstance(group, str) or group not in self.frame.lines:
             return [group]
         found = {self._beam_of[frozenset(line)] for line in self.frame.lines[group]}
         return [beam for beam in self.chains if beam in found]
 
     def placed(self, action: Any) -> list[Any]:
-        """A load or a berthing on a group, as those on its beams."""
+        """Convert a load or berthing on a line group into a list of the same on its beams.
+
+        Distances along the group become distances along each beam.
+        """
         group = action.get("member") if isinstance(action, dict) else None
         if (beams := self.of(group)) == [group]:
             return [action]
@@ -77,7 +84,10 @@ class Beams:
         return [part for x in stretches for part in _share(action, places, *x)]
 
     def _stretches(self, chain: list[int]) -> Iterator[tuple[str, float, float]]:
-        """The beams along a chain, with the distances at which each has its start and its end."""
+        """Yield (beam, distance of its start, distance of its end) [m] along a chain of points.
+
+        The start is the greater distance if the beam runs against the chain.
+        """
         far = 0.0
         for beam, run in groupby(pairwise(chain), lambda line: self._beam_of[frozenset(line)]):
             lines = np.array(list(run))
@@ -88,7 +98,10 @@ class Beams:
 
 
 def _owner(groups: list[str], sections: Mapping[str, str]) -> str:
-    """The first of a line's groups that has a section."""
+    """Return the first of a mesh line's groups that has a section.
+
+    Raises a `ModelError` if none has one, or if their sections differ.
+    """
     owners = [name for name in groups if name in sections]
     if not owners:
         named = " or ".join(map(repr, groups))
@@ -114,7 +127,11 @@ def _distance(value: Any, group: str, beams: list[str]) -> float:
 def _share(
     load: dict[str, Any], places: list[float], beam: str, start: float, end: float
 ) -> Iterator[dict[str, Any]]:
-    """What falls on one beam of a distributed load between two places of a chain."""
+    """Yield the part of a distributed load on a chain of beams that falls on one beam, if any.
+
+    The load acts between the two distances in `places` [m] along the chain. `start` and `end` are
+    the distances of the beam's ends.
+    """
     ends = [min(max(x, places[0]), places[1]) for x in (start, end)]
     if abs(ends[1] - ends[0]) <= SLACK * places[1]:
         return

@@ -1,4 +1,4 @@
-"""Check the unit on a parameter's value against the keys that the parameter fills alone."""
+"""Check that the unit of a parameter suits each key whose whole value is that parameter."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -15,14 +15,17 @@ from .tables import Tables
 
 
 def _values(parameters: Parameters) -> Iterator[tuple[str, Expression]]:
-    """Each parameter with the expressions that have its unit."""
+    """Yield (parameter name, expression) for each expression that is in a parameter's unit.
+
+    That is the parameter's value, or for a distribution a key such as its mean.
+    """
     for name, x in parameters.definitions.items():
         values = [getattr(x, key) for key in MEASURED] if isinstance(x, Distribution) else [x]
         yield from ((name, value) for value in values if isinstance(value, Expression))
 
 
 def _settings(model: Tables) -> Iterator[tuple[str, str, Expression]]:
-    """The same for what the cases set, each with its place first."""
+    """Yield (path, parameter name, expression) for each expression in a case's `parameters`."""
     for case in model.cases:
         for name, value in settings(model, case).items():
             if isinstance(value, Expression):
@@ -30,7 +33,10 @@ def _settings(model: Tables) -> Iterator[tuple[str, str, Expression]]:
 
 
 def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, str]]:
-    """For each parameter, the keys that it fills, also through others, and a place of each."""
+    """Return, by parameter, the keys whose whole value it is, each with one path where it is so.
+
+    A use through another parameter that simply equals it counts too.
+    """
     uses: dict[str | None, dict[str, str]] = defaultdict(dict)
     for place, expression in expressions_in(model):
         if name := expression.lone_name:
@@ -43,7 +49,10 @@ def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, s
 def check_units(
     model: Tables, parameters: Parameters, given: Iterable[tuple[str, str | None]] | None = None
 ) -> None:
-    """Raise for a unit of the wrong kind: in (name, unit) pairs, by default the model's own."""
+    """Raise a `ModelError` if a parameter's unit has the wrong dimension for a key that uses it.
+
+    `given` holds the (parameter name, unit) pairs to check; by default, those written in the model.
+    """
     values = ((f"parameters.{name}", name, x.unit) for name, x in _values(parameters))
     found = [*values, *((at, name, x.unit) for at, name, x in _settings(model))]
     if given is not None:

@@ -1,4 +1,4 @@
-"""A model as plain data."""
+"""Convert a model to plain dicts, lists, numbers and text, to save or to hash it."""
 
 from collections.abc import Collection
 from typing import Any
@@ -7,15 +7,17 @@ from ...core.input.schema import Table
 from ...soil.base.varying import NumberRows
 
 TAGS = ("format", "shape", "model")
-"""Keys that are written even where Python filled them in."""
+"""The keys that are always saved, even if they only hold their default value."""
 ORIGINS = frozenset({"factored", "permanent_factor", "travel"})
-"""Keys in which a case that is written out remembers its combination or its range.
-
-They count in no digest, so a model keeps the digest that it had before they were written."""
+"""The keys in which a generated case records the combination or range that it came from. They are
+left out of the model's digest (its hash), which is the same with or without them."""
 
 
 def plain(value: Any, left_out: Collection[str] = ()) -> Any:
-    """Any part of a model as dicts, lists, numbers and text, with only the keys that were given."""
+    """Return any part of a model as dicts, lists, numbers and text.
+
+    Of a table, only the keys that were given and those in `TAGS` are kept, less any in `left_out`.
+    """
     if isinstance(value, Table):
         kept = (
             key for key, x in value if x is not None and key in (*value.model_fields_set, *TAGS)

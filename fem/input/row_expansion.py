@@ -1,4 +1,4 @@
-"""Rows and grids: tables that are written once and stand for many."""
+"""Expand `[[rows]]`, templates that repeat tables in a row or a grid, and ranges of names."""
 
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -29,13 +29,14 @@ REPEATABLE = (
 )
 _FIELD = re.compile(r"\{([^{}]*)\}")
 _BASE = re.compile(rf"(?<![\w.]){_FIELD.pattern}\s*(\^|\*\*)")
-"""A field that is raised to a power, which binds tighter than a minus sign."""
+"""Matches a {placeholder} that is raised to a power. A negative value needs parentheses there,
+since the power binds tighter than the minus sign."""
 _RANGE = re.compile(r"\{\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\}")
 _NAME_LISTS = ("nodes", "hinges", "members", "of", "without", "limit_states")
 
 
 def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
-    """The tables with every `[[rows]]` and every range such as "N{1..12}" written out."""
+    """Return a model's raw tables with every `[[rows]]` and range such as "N{1..12}" expanded."""
     whole = {
         key: dict(x) if isinstance(x, dict) else x for key, x in tables.items() if key != "rows"
     }
@@ -87,6 +88,7 @@ def _filled(value: Any, fill: Callable[[str], str]) -> Any:
 
 
 def _number(scope: Mapping[str, float], field: re.Match[str]) -> str:
+    """Return the text that replaces one {placeholder}, given the indices i and j in `scope`."""
     if ".." in field[1]:
         return "{" + "..".join(_whole(end, scope) for end in field[1].split("..")) + "}"
     text = _whole(field[1], scope)
@@ -101,7 +103,10 @@ def _whole(text: str, scope: Mapping[str, float]) -> str:
 
 
 def _merge(whole: dict[str, Any], copy: dict[str, Any]) -> None:
-    """Add a copy's entries. Those of a case add up, and an entry may recur unchanged."""
+    """Add the entries of one copy of a `[[rows]]` template to the model's tables `whole`.
+
+    Entries for the same case are merged. Any other name may recur only with identical contents.
+    """
     for key, entries in copy.items():
         table = whole.setdefault(key, {})
         if not isinstance(table, dict):
@@ -122,7 +127,11 @@ def _merge(whole: dict[str, Any], copy: dict[str, Any]) -> None:
 
 
 def _joined_case(name: str, old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
-    """Loads, absent parts and parameters add up. Any other key is the last that is given."""
+    """Return two definitions of the same case merged into one.
+
+    Their `loads`, `without` and `parameters` are joined. A conflict in a parameter or in `after` is
+    an error. For any other key, `new` wins.
+    """
     joined = old | new
     for key in ("loads", *({"without"} & joined.keys())):
         lists = old.get(key, []), new.get(key, [])

@@ -1,4 +1,4 @@
-"""Settle each soil's sounding, and make parameters of its random fields and model factors."""
+"""Interpret each soil's CPT, and create the parameters for its random fields and model factors."""
 
 import math
 import re
@@ -30,9 +30,11 @@ def _refusal(place: str, problem: str) -> ModelError:
 
 
 class SoilPlans:
-    """The `soils` of some tables, each with its plan, and the `parameters` that those add.
+    """Prepares the soils of a model that have a CPT, depth-varying keys or a model factor.
 
-    A parameter that the file defines under such a name stands in for the one that would be added.
+    `soils` holds all soils, with `SiteData` attached to those. `parameters` holds the random
+    parameters that their fields and model factors add. If the file defines a parameter of the same
+    name, that one is used instead.
     """
 
     def __init__(self, model: Any, parameters: Parameters) -> None:
@@ -115,6 +117,11 @@ class SoilPlans:
     def _field(
         self, soil: str, key: Key, source: Source, bounds: tuple[float, float]
     ) -> dict[str, FieldCells]:
+        """Discretise the random field of a layer's key into cells, and add its parameters.
+
+        `bounds` are the layer's top and bottom [m]. Returns the cells by pile or wall, or under ""
+        if all members share one field.
+        """
         place, model = f"soils.{soil}.layers[{key[0]}].{key[1]}", self._model
         lengths = source.correlation_length, source.horizontal_length
         read = self._known.behind(name for _, x in expressions_in(lengths) for name in x.names)
@@ -149,7 +156,11 @@ class SoilPlans:
         return found
 
     def _cut_fields(self, plan: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
-        """Where the boundary of a thin layer takes away a correlation that was asked for."""
+        """Yield a warning where a layer boundary cuts the correlation of a random field short.
+
+        Fields of adjacent layers are independent, which matters if a layer is thinner than the
+        correlation length. `edges` are the levels of the layer boundaries [m].
+        """
         for index, key in (x for x in plan.cells if (x[0] + 1, x[1]) in plan.cells):
             length = self._nominal(getattr(plan.keys[index, key], "correlation_length", 0.0), place)
             if 0.0 < -np.diff(edges[index : index + 3]).max() < length:
@@ -192,7 +203,10 @@ class SoilPlans:
 
 
 def _left_apart(soil: Soil, plan: SiteData, place: str) -> Iterator[Notice]:
-    """Where a layer has changed the cone's resistance, and its axial law reads that as it was."""
+    """Yield a warning where a layer modifies the cone resistance but its axial law does not.
+
+    The axial law then still reads the CPT as it was measured.
+    """
     for index, layer in enumerate(soil.layers):
         axial = [plan.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]
         for key in layer.sounded if all(map(_is_as_sounded, axial)) else ():

@@ -1,4 +1,4 @@
-"""Warnings where a value, or a case, is not the one that a user may think is meant."""
+"""Warnings about parameters that a case overrides, and limit states that no case checks."""
 
 from collections.abc import Collection, Iterator
 
@@ -10,7 +10,7 @@ from .tables import Tables
 
 
 def overridden(model: Tables, case: str | None, given: Collection[str]) -> Iterator[Notice]:
-    """On values that a caller gives, and that the case replaces."""
+    """Yield a warning for each parameter in `given` whose value the case replaces by its own."""
     for name, value in settings(model, case).items():
         if name in given and name not in getattr(value, "names", ()):
             yield Notice(
@@ -21,7 +21,10 @@ def overridden(model: Tables, case: str | None, given: Collection[str]) -> Itera
 
 
 def without_scatter(model: Tables, case: str | None, parameters: Parameters) -> Iterator[Notice]:
-    """On random parameters that a case, and every stage before it, replaces and does not read."""
+    """Yield a warning for each random parameter whose scatter has no effect on a case.
+
+    That is so if the case and all stages before it override the parameter without reading it.
+    """
     stages = chain(model, case) if case else []
     found = expressions_in({x: settings(model, x) for x in stages})
     read = parameters.behind(name for _, x in found for name in x.names)
@@ -36,7 +39,10 @@ def without_scatter(model: Tables, case: str | None, parameters: Parameters) -> 
 
 
 def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[Notice]:
-    """On a value of a case that reads another which the same case sets."""
+    """Yield a warning where one of a case's `parameters` reads another that the case also sets.
+
+    The expression then gets the model's value, and not the case's.
+    """
     for case in model.cases:
         own = settings(model, case)
         for name, value in own.items():
@@ -51,7 +57,7 @@ def crossed_settings(model: Tables, parameters: Parameters) -> Iterator[Notice]:
 
 
 def never_judged(model: Tables) -> Iterator[Notice]:
-    """On limit states that no case is judged by."""
+    """Yield a warning for each limit state that is checked in none of the default cases."""
     judged = {name for case in whole_cases(model) for name in judged_by(model, case)}
     for name in (x for x in model.limit_states if model.cases and x not in judged):
         yield Notice(

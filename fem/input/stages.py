@@ -1,4 +1,4 @@
-"""How cases follow each other, and what each of them sets and leaves out."""
+"""Staged analysis: the order of cases, the parameters that each sets and the parts it omits."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -15,14 +15,15 @@ from .tables import Tables
 
 MOST_STAGES = 200
 SECOND_ORDER_SHARE = "the share of second order"
-"""A parameter of the copy of a model in which slender samples are solved again."""
+"""The name of an internal parameter: the fraction of the P-delta effect to include. It exists only
+in the copy of a model that solves slender samples again in second order."""
 REMOVABLE = ("ties", "springs", "fenders", "supports", "beams", "piles")
 Part = tuple[str, str]
-"""One of those tables, and a name in it."""
+"""A removable part of the structure, as (table, name), such as ("ties", "rod")."""
 
 
 def chain(model: Tables, case: str) -> list[str]:
-    """The stages that lead to a case, from the first to itself."""
+    """Return the names of the stages that lead to a case, from the first up to the case itself."""
     found = [case]
     while (earlier := model.cases[found[-1]].after) is not None:
         found.append(earlier)
@@ -30,18 +31,18 @@ def chain(model: Tables, case: str) -> list[str]:
 
 
 def family(model: Tables, case: str) -> list[str]:
-    """All cases whose chains start as that of one does. They share a mesh."""
+    """Return all cases that have the same first stage as `case`. They share one mesh."""
     first = chain(model, case)[0]
     return [name for name in model.cases if chain(model, name)[0] == first]
 
 
 def whole_case(model: Tables, case: str) -> Case:
-    """A case with the conditions that its actions bring, such as their scour."""
+    """Return a case with the conditions, such as scour, inherited from the cases it combines."""
     return model._whole_cases.get(case) or model.cases[case]
 
 
 def is_factored(model: Tables, case: str) -> bool:
-    """Whether a case has partial factors, or combines one that has."""
+    """Return whether a case has partial factors, or combines a case that has."""
     parts = (model.cases[x.name] for x in parts_of(model.cases, case) if not x.kept)
     return any(
         x.factored or x.reactions or x.soil_factors or "wall_factor" in x.model_fields_set
@@ -50,7 +51,11 @@ def is_factored(model: Tables, case: str) -> bool:
 
 
 def may_be_factored(model: Tables, case: str) -> bool:
-    """Whether a `combine` has a factor above 1, and no key says if that is a partial factor."""
+    """Return whether it is unclear if the factors in a case's `combine` are partial factors.
+
+    That is so if the case is not known to be factored, and a factor is an expression or exceeds 1
+    in magnitude with no `factored` key to say what it is.
+    """
     parts = (x for x in parts_of(model.cases, case) if not x.kept)
     open_factors = (
         factor
@@ -63,39 +68,46 @@ def may_be_factored(model: Tables, case: str) -> bool:
 
 
 def is_staged(model: Tables, case: str | None) -> bool:
-    """Whether a case starts from another."""
+    """Return whether a case starts from the end state of another, through `after`."""
     return case is not None and model.cases[case].after is not None
 
 
 def carries_on(model: Tables, case: str | None, key: str) -> bool:
-    """Whether a case, a stage before it or a case that one of those combines has set a key."""
+    """Return whether the flag `key`, such as "yielding", is on for a case.
+
+    It is on if it is true in the case, in an earlier stage, or in a case that one of them combines.
+    """
     stages = chain(model, case) if case else []
     return any(getattr(model.cases[y.name], key) for x in stages for y in parts_of(model.cases, x))
 
 
 def has_history(model: Tables, case: str | None) -> bool:
-    """Whether a case is solved in steps, with a history."""
+    """Return whether a case is solved incrementally, keeping the loading history."""
     remembers = model._memory and case is not None and has_ship(model.cases, case)
     return remembers or is_staged(model, case) or carries_on(model, case, "yielding")
 
 
 def second_order_of(model: Tables, case: str) -> bool | None:
-    """Whether a case asks for second order; None if it or an earlier stage leaves that open."""
+    """Return whether a case is to be solved in second order, or None to decide by slenderness.
+
+    It is True if the case, an earlier stage or a case that they combine asks for it, and False only
+    if every stage up to this one declines it.
+    """
     if carries_on(model, case, "second_order"):
         return True
     return None if any(model.cases[x].second_order is None for x in chain(model, case)) else False
 
 
 def is_followed(model: Tables, case: str | None) -> bool:
-    """Whether another case starts from this one."""
+    """Return whether another case names this one in `after`, and so starts from its end state."""
     return case is not None and any(x.after == case for x in model.cases.values())
 
 
 def whole_cases(model: Tables) -> list[str]:
-    """The cases that are solved when none is named: all that are not only a part of others.
+    """Return the cases that are solved by default: all that are not merely a part of others.
 
-    An action that only parts or generated cases combine is a part too, unless it lists
-    `limit_states`, gives `part` itself, or has a stage after it.
+    A case that only parts or factored cases combine is a part too, unless it lists `limit_states`,
+    gives `part` itself, or has a stage after it. If every case is a part, all are returned.
     """
     users = defaultdict[str, list[str]](list)
     for name, case in model.cases.items():
@@ -114,13 +126,16 @@ def whole_cases(model: Tables) -> list[str]:
 
 
 def judged_by(model: Tables, case: str | None) -> dict[str, Any]:
-    """The limit states of a case."""
+    """Return the limit states that are checked in a case, as expressions by name."""
     own = model.cases[case].limit_states if case else None
     return {name: x for name, x in model.limit_states.items() if own is None or name in own}
 
 
 def qualified_limit_states(model: Tables) -> list[str]:
-    """The names by which a system may ask for a limit state in one case or group."""
+    """Return the names "CASE.LIMIT_STATE" by which a system can refer to one case or group.
+
+    The list is empty if no system uses a name with a dot.
+    """
     if not any("." in x for gate in model.systems.values() for x in gate.of):
         return []
     cases = {name: (name,) for name in model.cases} | model.groups
@@ -132,7 +147,7 @@ def qualified_limit_states(model: Tables) -> list[str]:
 
 
 def settings(model: Tables, case: str | None) -> dict[str, Any]:
-    """The `parameters` of a case, with each component of a vector under its own name."""
+    """Return the parameter values that a case sets, with vectors split into "x[1]", "x[2]" ..."""
     found: dict[str, Any] = {}
     for name, value in whole_case(model, case).parameters.items() if case else ():
         definition = model.parameters.get(name)
@@ -145,19 +160,19 @@ def settings(model: Tables, case: str | None) -> dict[str, Any]:
 
 
 def _parts_named(model: Tables, name: str) -> list[Part]:
-    """A name may have its table before it, as in "ties.rod"."""
+    """Return every (table, name) that an entry of `without`, such as "rod" or "ties.rod", fits."""
     parts = [(kind, x) for kind in REMOVABLE for x in (name, name.removeprefix(f"{kind}."))]
     return [(kind, x) for kind, x in dict.fromkeys(parts) if x in getattr(model, kind)]
 
 
 def absent(model: Tables, case: str | None) -> frozenset[Part]:
-    """The parts that a case is `without`."""
+    """Return the parts, as (table, name), that a case removes through `without`."""
     names = whole_case(model, case).without if case else ()
     return frozenset(part for name in names for part in _parts_named(model, name))
 
 
 def check_stages(model: Tables, parameters: Parameters) -> None:
-    """Raise for what is wrong with `after`, `parameters` and `without`."""
+    """Raise a `ModelError` for any invalid `after`, `keep`, `parameters` or `without` of a case."""
     audit = Audit()
     _check_order(model, audit)
     for name in model.cases:
@@ -239,7 +254,7 @@ def _check_settings(model: Tables, case: str, parameters: Parameters, audit: Aud
 
 
 def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
-    """What the mesh is made from, each with its place."""
+    """Yield (path, value) for each input that fixes the mesh, and so is alike in all stages."""
     yield "nodes", model.nodes
     for kind, keys in (
         ("piles", ("toe", "rake", "roll", "y_axis", "segments")),
@@ -261,7 +276,10 @@ def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
 def _check_changes(
     model: Tables, case: str, parameters: Parameters, refused: set[str], audit: Audit
 ) -> None:
-    """A parameter is refused once, though it changes back in the next stage."""
+    """Report an error for each parameter that changes the geometry from one stage to the next.
+
+    `refused` collects the names, so that one which changes back later is reported only once.
+    """
     earlier = model.cases[case].after
     before, own = settings(model, earlier), settings(model, case)
     changed = {x for x in (*before, *own) if earlier and before.get(x) != own.get(x)}

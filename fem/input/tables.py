@@ -33,7 +33,7 @@ STRUCTURAL = (
     "outputs",
     *(x.table for x in KINDS),
 )
-"""The tables that a case resolves with its own parameters."""
+"""The top-level keys whose expressions are evaluated for each case, with that case's parameters."""
 
 
 _BLOCKS: dict[str, Any] = {x.table: (cast(Any, Named)[x.element], EMPTY) for x in KINDS}
@@ -45,9 +45,10 @@ if (
 
 
 class Tables(_WithBlocks):
-    """What a model holds.
+    """The contents of a model file: the structure, its soils, its cases and what to report.
 
-    `water` is the level for the buoyancy of beams. `refinement` multiplies the number of elements.
+    `water` is the water level [m] for the buoyancy of beams. `refinement` multiplies the number of
+    elements.
     """
 
     format: Literal[1] = 1
@@ -70,25 +71,32 @@ class Tables(_WithBlocks):
     outputs: Named[Output] = EMPTY
     limit_states: Named[Number] = EMPTY
     groups: Named[Annotated[tuple[str, ...], Field(min_length=1)]] = EMPTY
-    """Lists of cases of which one acts at a time."""
+    """Named lists of alternative cases, of which one acts at a time."""
     combinations: Named[Combination] = EMPTY
-    """A model writes these out as cases and groups."""
+    """Rules for load combinations after EN 1990. They are expanded into `cases` and `groups` when
+    the model is made."""
 
     _whole_cases: dict[str, Case] = PrivateAttr(default_factory=dict)
-    """The cases that gain conditions from their actions, with those conditions."""
+    """The cases that inherit conditions (such as scour or `soil_factors`) from the cases that they
+    combine, by name, with those conditions merged in."""
     _structural: set[str] = PrivateAttr(default_factory=set)
-    """In a model that combines cases, the parameters that its structure reads."""
+    """The names of the parameters that the structure depends on. It is filled only in a model that
+    combines cases."""
     _case_faults: dict[str, list[Fault]] = PrivateAttr(default_factory=dict)
-    """What keeps a case from being solved, though the model opens."""
+    """By case name, the errors that keep that case from being solved, though the model loads."""
     _second_order: bool = PrivateAttr(False)
-    """Whether this copy of a model solves in second order the cases that leave that open."""
+    """Whether this copy of a model uses second-order analysis for the cases that do not set
+    `second_order`."""
     _memory: bool = PrivateAttr(False)
-    """Whether this copy of a model gives its soil a memory in every berthing."""
+    """Whether this copy of a model tracks the soil's loading history in every berthing."""
     _refined: int = PrivateAttr(0)
-    """How often the mesh of this copy of a model has been made finer than the file asks."""
+    """How many times the mesh of this copy of a model has been refined beyond the file's."""
 
 
 def block_elements(model: Tables) -> Iterator[tuple[int, str, BlockElement]]:
-    """Yield each block element, after its kind's index in the catalogue and its "TABLE.NAME"."""
+    """Yield (index of its kind in the catalogue, "TABLE.NAME", element) for each block element.
+
+    Block elements are the plug-in element types of `elements/blocks`, such as a bearing.
+    """
     for index, kind in enumerate(KINDS):
         yield from ((index, f"{kind.table}.{k}", x) for k, x in getattr(model, kind.table).items())

@@ -1,4 +1,4 @@
-"""The model file: TOML in and out."""
+"""Read and write the model file, which is TOML."""
 
 import re
 import tomllib
@@ -23,7 +23,7 @@ _HINTS = (
 
 
 def read_tables(path: Path) -> tuple[dict[str, Any], list[str]]:
-    """The tables of a file, and warnings on how it was read."""
+    """Read a model file and the files that it names, and return (tables, warnings)."""
     text, warnings = read_text(path, most_megabytes=MOST_MEGABYTES)
     try:
         tables = tomllib.loads(text)
@@ -62,9 +62,10 @@ def _in_line(key: str, value: Any) -> str:
 
 
 def write_tables(model: Tables, path: Path) -> None:
-    """Write a file that reads back as the same model, with the same digest.
+    """Write a model to a TOML file that reads back as the same model, with the same digest.
 
-    The parameters keep their order, though a writer of TOML would put numbers before tables.
+    The parameters are written inline to keep their order, since a TOML writer would put numbers
+    before tables.
     """
     import tomli_w
 

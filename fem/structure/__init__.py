@@ -1,4 +1,5 @@
-"""One case with values for its parameters: spans, connectors and loads.
+"""The structure of one load case, for given parameter values: its spans, connectors and loads.
 
-All runs on reals. It imports `fem.input`, and what lies below.
+The code runs on `Real` values, which are plain numbers or traced values whose arithmetic is
+recorded. It imports `fem.input` and the layers below `fem`.
 """

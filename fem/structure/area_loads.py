@@ -1,7 +1,8 @@
-"""Share the pressure on a deck out to its beams, which run along two axes at right angles in plan.
+"""Distribute the pressure on a deck to its beams, which run along two perpendicular axes in plan.
 
-Beams of one direction carry the slab as simply supported strips do. With both directions, each
-point of a panel goes to the nearest beam. Which spans lie in line is taken from the nominal model.
+Beams in one direction take the reactions of simply supported strips of slab. With beams in both
+directions, each point of a panel loads the nearest beam. The nominal model decides which spans lie
+on one grid line.
 """
 
 from collections.abc import Iterator, Mapping
@@ -20,12 +21,13 @@ from .member_loads import with_line_loads
 from .spans import LineLoad, Span
 
 IN_LINE = 0.02
-"""A node may lie so far from its line, and a load reach so far beyond the beams [m]."""
+"""The tolerance [m] by which a node may lie off its grid line, or a deck load reach beyond the
+beams."""
 Pair = tuple[Real, Real]
 
 
 class LineSpan(NamedTuple):
-    """A span of a line: its member, its place in that, and its two nodes."""
+    """A beam span on a grid line of a deck: its member's name, its index there, and its nodes."""
 
     member: str
     span: int
@@ -33,7 +35,10 @@ class LineSpan(NamedTuple):
 
 
 class TributaryStrip(NamedTuple):
-    """A width of deck that a line carries, which varies linearly between two places along it."""
+    """The tributary width of deck [m] that a line of beams carries over some length.
+
+    The width varies linearly from `first` at the coordinate `start` [m] to `last` at `end` [m].
+    """
 
     start: Real
     end: Real
@@ -42,7 +47,7 @@ class TributaryStrip(NamedTuple):
 
 
 def _on_axes(first: Vector, second: Vector, points: Mapping[str, Vector]) -> dict[str, Pair]:
-    """Points in plan, along the line from one node to another and across it."""
+    """Return the plan coordinates [m] of points, along and across the line `first` to `second`."""
     x, y = second[0] - first[0], second[1] - first[1]
     size = np.maximum(np.hypot(x, y), TINY)
     x, y = x / size, y / size
@@ -50,7 +55,11 @@ def _on_axes(first: Vector, second: Vector, points: Mapping[str, Vector]) -> dic
 
 
 class Deck:
-    """The beams of an area load. `lines[0]` run along the first of them, and `lines[1]` across."""
+    """The grid of beams that carries a deck pressure, which it turns into line loads on them.
+
+    Grid axis 0 runs along the first beam of the load, and axis 1 across it. `nodes` holds the
+    coordinates in this sample and in the nominal model.
+    """
 
     def __init__(
         self,
@@ -84,7 +93,7 @@ class Deck:
         self._audit.refuse(f"{self._place}: {problem}", self._place)
 
     def _lines_along(self, pieces: list[LineSpan], axis: int) -> list[list[LineSpan]]:
-        """In the order in which they lie across that axis."""
+        """Group the spans parallel to a grid axis into lines, sorted by their offset across it."""
         lines: list[list[LineSpan]] = []
 
         def across(piece: LineSpan, end: int = 0) -> float:
@@ -99,7 +108,10 @@ class Deck:
         return lines
 
     def _offsets(self, axis: int) -> list[Real]:
-        """Where the lines along an axis lie."""
+        """Return the transverse coordinate [m] of each line of beams parallel to a grid axis.
+
+        It is an error if the parameters have bent the lines or changed their order.
+        """
         found = [self._at[line[0].nodes[0]][1 - axis] for line in self._lines[axis]]
         holds = True
         for a, b in pairwise(found):
@@ -115,7 +127,10 @@ class Deck:
         return found
 
     def _extent(self, axis: int) -> Pair:
-        """Of the load along an axis; by default, that of the beams."""
+        """Return the least and greatest coordinate [m] of the loaded area along a grid axis.
+
+        With no `corners`, the area reaches as far as the beams.
+        """
         if self._corners:
             a, b = (x[axis] for x in self._corners.values())
             return np.minimum(a, b), np.maximum(a, b)
@@ -123,7 +138,7 @@ class Deck:
         return self._at[a][axis], self._at[b][axis]
 
     def share_out(self) -> None:
-        """Put the load on the spans of the members."""
+        """Add the deck pressure to the beams as line loads, changing the members in place."""
         counts = [len(x) for x in self._lines]
         if 1 in counts:
             self._refuse(
@@ -164,6 +179,7 @@ class Deck:
     def _two_way(
         self, axis: int, index: int, offsets: list[list[Real]], extents: list[Pair]
     ) -> None:
+        """Load the line of beams `index` along `axis` from the two-way panels beside it."""
         own, line = offsets[axis][index], self._lines[axis][index]
         crossing = [self._nominal[x[0].nodes[0]][axis] for x in self._lines[1 - axis]]
         for (a, b), (low, high) in zip(
@@ -184,7 +200,10 @@ class Deck:
         return float(min(b, high) - max(a, low))
 
     def _put(self, axis: int, pieces: list[LineSpan], strip: TributaryStrip) -> None:
-        """Each span takes what lies over it."""
+        """Apply the pressure on a tributary strip as line loads on the beam spans under it.
+
+        It is an error unless the spans `pieces` cover the strip exactly once.
+        """
         covered = 0.0
         for member, index, nodes in pieces:
             span, (a, b) = self._members[member][index], (self._at[x][axis] for x in nodes)
@@ -213,7 +232,7 @@ class Deck:
 
 
 def _within(strip: TributaryStrip, low: Real, high: Real) -> TributaryStrip:
-    """What a strip has between two places."""
+    """Return a tributary strip clipped to the coordinates from `low` to `high` [m]."""
     start, end = clip(strip.start, low, high), clip(strip.end, low, high)
     length, rise = np.maximum(strip.end - strip.start, TINY), strip.last - strip.first
     first, last = (
@@ -223,14 +242,22 @@ def _within(strip: TributaryStrip, low: Real, high: Real) -> TributaryStrip:
 
 
 def _trapezoid(start: Real, end: Real, near: Real, far: Real) -> Iterator[TributaryStrip]:
-    """What one side of a panel takes of a load that lies between two distances from it."""
+    """Yield the rising, level and falling strips of the trapezoidal load on a panel's edge.
+
+    The edge runs from `start` to `end` [m], and its tributary area is bounded by lines at 45
+    degrees. The pressure acts between the distances `near` and `far` [m] from the edge.
+    """
     yield TributaryStrip(start + near, start + far, 0.0, far - near)
     yield TributaryStrip(start + far, np.maximum(end - far, start + far), far - near, far - near)
     yield TributaryStrip(end - far, end - near, far - near, 0.0)
 
 
 def _by_lever(offsets: list[Real], index: int, extent: Pair) -> Real:
-    """The width of a load that a line carries. An overhang goes on from the panel beside it."""
+    """Return the tributary width [m] of one line of beams under a one-way slab (lever rule).
+
+    The lines lie at `offsets`, and the load covers `extent` across them. An overhang is a
+    cantilever of the panel beside it.
+    """
     width = 0.0
     for panel in (x for x in (index - 1, index) if 0 <= x < len(offsets) - 1):
         a, b = offsets[panel : panel + 2]

@@ -1,4 +1,4 @@
-"""The values at which a factored case takes the random parameters, after EN 1990, section 4."""
+"""The characteristic values of random parameters in factored cases (EN 1990, section 4)."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
@@ -18,15 +18,18 @@ ON_SIDE = {-1: LOW, 0: MEAN, 1: HIGH}
 
 
 class Choice(NamedTuple):
-    """Where a factored case takes a random parameter, and why."""
+    """The fractile at which a factored case takes a random parameter, and the reason for it."""
 
     fractile: Fractile | None
-    """None for the number that the parameter's `characteristic` gives."""
+    """The fractile (or mean) to use, or None if the parameter's `characteristic` is a number."""
     reason: str
 
 
 class CharacteristicValues:
-    """The characteristic values for some cases. Raises if an unfavourable side is unclear."""
+    """The characteristic values of the random parameters, for some factored cases of a model.
+
+    Raises a `ModelError` if it cannot be told whether a low or a high value of one is unfavourable.
+    """
 
     def __init__(self, model: Definition, cases: Iterable[str]) -> None:
         self._model, self._parameters = model, model._parameters
@@ -40,7 +43,7 @@ class CharacteristicValues:
         self._means = self._parameters.scope({})
         stems = dict.fromkeys(x.partition("[")[0] for x in self._parameters.random)
         self.choices = {name: x for name in stems if (x := self._choice(name))}
-        """By the name of each random parameter or vector that a factored case reads."""
+        """The chosen fractile of each random parameter or vector that has one, by name."""
         self._usual = self._values({})
 
     def _parts(self, name: str) -> list[str]:
@@ -50,6 +53,7 @@ class CharacteristicValues:
         return self._parameters.definitions[name].resolved(scope, Unchecked(), name)
 
     def _choice(self, name: str) -> Choice | None:
+        """Return the fractile for a random parameter, or None if no factored case reads it."""
         own = self._distribution(self._parts(name)[0], self._means)
         if own.characteristic is not None:
             given = own.characteristic
@@ -73,7 +77,11 @@ class CharacteristicValues:
         return Choice(ON_SIDE[roles[0].side or 0], roles[0].what) if roles else None
 
     def _values(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """A distribution that reads other parameters is taken at the values of those."""
+        """Return the characteristic values by name, with `given` overriding some of them.
+
+        A distribution that depends on other parameters is evaluated at their given or
+        characteristic values.
+        """
         parameters, scope, found = self._parameters, dict[str, Any](), dict[str, Any]()
         for name in parameters.definitions:
             stem = name.partition("[")[0]
@@ -90,16 +98,16 @@ class CharacteristicValues:
         return {name: scope[name] for name in (*names, *self._model_factors)}
 
     def completed(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The values that a caller gives, and the characteristic values of all other parameters.
+        """Return the `given` values, completed with the characteristic values of the others.
 
-        A model factor is cut off at 1, whoever gives it.
+        A model factor is capped at 1, even if it is given.
         """
         follows = given and not self._parameters.derived.isdisjoint(self._usual)
         values = {**(self._values(given) if follows else self._usual), **given}
         return values | {name: np.minimum(values[name], 1.0) for name in self._model_factors}
 
     def notes(self, given: Mapping[str, float]) -> Iterator[str]:
-        """A line for each parameter that a caller leaves to this choice."""
+        """Yield a note for each parameter not `given`, with its characteristic value and why."""
         values = self.completed(given)
         for name, (fractile, reason) in self.choices.items():
             if left := [x for x in self._parts(name) if x not in given]:
@@ -119,7 +127,7 @@ def _values_for(
 
 
 def characteristic_values(model: Definition, case: str | None) -> CharacteristicValues | None:
-    """The characteristic values of a model, which keeps them; or None for an unfactored case."""
+    """Return a model's characteristic values, which are cached, or None for an unfactored case."""
     if case is None or not is_factored(model, case):
         return None
     with model._naming_the_file():
@@ -127,12 +135,16 @@ def characteristic_values(model: Definition, case: str | None) -> Characteristic
 
 
 def values_if_factored(model: Definition, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that the cases which `may_be_factored` would take with `factored = true`."""
+    """Return the parameter values that ambiguous combinations would take if they were factored.
+
+    These are the cases for which `may_be_factored` holds. The values are the `given` ones,
+    completed with characteristic values.
+    """
     return _values_for(model, may_be_factored).completed(given)
 
 
 def values_in(model: Definition, case: str | None, given: Mapping[str, Any]) -> dict[str, Any]:
-    """The values that a caller gives; in a factored case, with characteristic values added."""
+    """Return the `given` parameter values, plus characteristic values if the case is factored."""
     found = characteristic_values(model, case)
     return found.completed(given) if found else dict(given)
 
@@ -140,6 +152,6 @@ def values_in(model: Definition, case: str | None, given: Mapping[str, Any]) -> 
 def characteristic_notes(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> list[str]:
-    """The lines that tell a user at which values a factored case takes the random parameters."""
+    """Return the notes that list the characteristic values of a case: none if it is unfactored."""
     found = characteristic_values(model, case)
     return list(found.notes(given)) if found else []

@@ -1,4 +1,4 @@
-"""Cases that are sums of others, each with a factor."""
+"""Load combinations: collect the loads of the cases that a case combines, times their factors."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -20,24 +20,30 @@ SCALARS = ("temperature", "shrinkage", "pressure", "drag")
 
 
 class Reaction(NamedTuple):
-    """The force that stands for a ship, with its factor, and its fender."""
+    """A berthing force [kN] that is applied as a static load, and the name of its fender, if any.
+
+    The force includes its load factor.
+    """
 
     force: Real
     fender: str | None
 
 
 class Loading(NamedTuple):
-    """All that acts in a case, resolved. Each load has its place in the model."""
+    """All actions of a case and of the cases that it combines, evaluated and factored.
+
+    Each of `loads` is paired with its path in the model file.
+    """
 
     loads: list[tuple[str, Load]]
     berthing: Berthing | None
     weight: Real | None
-    """The factor on the self-weight, if that acts."""
+    """The load factor on the self-weight, or None if the case has no self-weight."""
     reactions: list[Reaction]
 
 
 def factored(load: Load, factor: Real) -> Load:
-    """A resolved load times a factor. The pull of a mooring becomes a force."""
+    """Return an evaluated load times a load factor. A mooring pull becomes a force vector."""
     if load.mooring is not None:
         around, up = (
             np.radians(load.horizontal_angle),
@@ -61,21 +67,24 @@ def factored(load: Load, factor: Real) -> Load:
 
 
 def as_load(model: Tables, ship: Berthing, force: Real) -> Load:
-    """A ship's force, with the friction that goes with it."""
+    """Return a berthing force of size `force` [kN] as a static load, with its hull friction."""
     node = model.fenders[ship.fender].node if ship.fender else ship.node
     vector = times(force, plus(unit(ship.direction), ship.friction))
     return Load.model_construct(node=node, member=ship.member, at=ship.at, force=vector)
 
 
 def require_push(factor: Real, audit: Audit, place: str) -> None:
-    """A ship cannot pull."""
+    """Report an error if the load factor on a berthing is negative, since a ship cannot pull."""
     audit.require(
         factor >= 0.0, lambda: f"{place}: a berthing's factor must be zero or more.", place
     )
 
 
 def resolved_case(model: Tables, name: str, scope: Mapping[str, Real], audit: Audit) -> Case:
-    """A case by itself, in a scope that has taken in its `parameters`."""
+    """Return a case with its expressions evaluated, leaving out the cases that it combines.
+
+    `scope` holds the parameter values, with the case's own `parameters` already applied.
+    """
     own = {key: scope[key] for key in settings(model, name)}
     case = model.cases[name].model_copy(update={"parameters": {}})
     return case.resolved(scope, audit, f"cases.{name}").model_copy(update={"parameters": own})
@@ -88,7 +97,7 @@ def _place(model: Tables, part: CasePart) -> str:
 
 
 def loading_of(model: Tables, name: str, scopes: Scopes, audit: Audit) -> Loading:
-    """That of a case with all that it combines."""
+    """Return the factored actions of a case, with those of all cases that it combines or keeps."""
     loads, reactions, berthing = list[tuple[str, Load]](), list[Reaction](), None
     weights: dict[str, Real] = {}
     found: dict[tuple[str, ...], tuple[Case, Real]] = {}
@@ -125,9 +134,10 @@ def loading_of(model: Tables, name: str, scopes: Scopes, audit: Audit) -> Loadin
 def loaded_case(
     model: Tables, name: str, scopes: Scopes, loading: Loading, audit: Audit
 ) -> tuple[Case, Real]:
-    """A resolved case with a loading, and the factor on its weight.
+    """Return the evaluated case with `loading` as its actions, and the factor on its self-weight.
 
-    Its `wall_factor` acts on all effects, so the loads are divided by it.
+    The case's `wall_factor` later multiplies all load effects, so the loads and the self-weight are
+    divided by it here.
     """
     bare = whole_case(model, name).model_copy(
         update={"parameters": {}, "loads": (), "berthing": None}

@@ -1,4 +1,7 @@
-"""Springs, ties, fenders and the arms of links: each is a curve on one stretch of the structure."""
+"""Connectors: springs, ties, fenders, rigid links and the joints of pile heads.
+
+Each is a force-deformation curve on one scalar deformation of the structure.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -20,11 +23,12 @@ from ..input.tables import Tables, block_elements
 from .spans import SHORTEST
 
 ARM_STIFFNESS = 1e18
-"""Of a link along its arm [kN/m]. That stretch is an unknown of its own, so no digits are lost."""
+"""The axial stiffness of a rigid link's arm [kN/m]. The arm's elongation is an unknown of its own,
+so this large value costs no precision."""
 
 
 class NodalLoad(NamedTuple):
-    """A force and a moment on a node."""
+    """A force [kN] and a moment [kNm] on a node, in global axes."""
 
     node: str
     force: Vector
@@ -32,13 +36,16 @@ class NodalLoad(NamedTuple):
 
 
 def unit_load(node: str, dof: int) -> NodalLoad:
-    """The nodal load that works on one of a node's six degrees of freedom."""
+    """Return a unit force or moment on a node, in degree of freedom `dof` (0 to 5: ux to rz)."""
     axis = GLOBAL[dof % 3]
     return NodalLoad(node, axis, ZERO) if dof < 3 else NodalLoad(node, ZERO, axis)
 
 
 class ConnectorKey(NamedTuple):
-    """Which connector of a model. The arm of a link has the name of its node."""
+    """The kind and name that identify a connector, such as a spring, a tie or a fender.
+
+    The arm of a rigid link is named after the node that follows the master.
+    """
 
     kind: Literal["spring", "tie", "fender", "link", "joint"]
     name: str
@@ -48,7 +55,11 @@ class ConnectorKey(NamedTuple):
 
 
 class BlockPart(NamedTuple):
-    """A block's place in the catalogue and its constants, and the number of one deformation."""
+    """Identifies one deformation of a block element (one with its own kernel, such as a bearing).
+
+    `kind` is the element type's index in the catalogue, `constants` are the inputs of its kernel,
+    and `deformation` is the index among the element's deformations.
+    """
 
     kind: int
     constants: Sequence[Real]
@@ -56,10 +67,12 @@ class BlockPart(NamedTuple):
 
 
 class Connector(NamedTuple):
-    """Its extension is the work of `nodal_loads`, which a unit force opposes.
+    """A spring, tie, fender, link or joint: a force `curve` on one scalar extension.
 
-    A fender has none: it stands between the ship and its node, and its compression is an unknown.
-    So are the stretch of a link's arm, which gives the force in it, and the turn of a pile's joint.
+    The extension is the work that the unit `nodal_loads` do on the nodal displacements. They are
+    empty where it is an unknown of its own: the compression of a fender between the ship and its
+    node, the elongation of a link's arm (which gives its force), or the rotation of a pile's joint.
+    A `mirrored` curve acts in both directions.
     """
 
     nodal_loads: tuple[NodalLoad, ...]
@@ -67,29 +80,35 @@ class Connector(NamedTuple):
     mirrored: bool
     stiffness: Real
     across: tuple[tuple[NodalLoad, ...], ...] = ()
-    """For each global axis, what measures how far its ends have moved across it."""
+    """For each global axis, the unit loads whose work gives that component of the transverse
+    displacement between the two ends of a tie or link. The P-delta effect needs it."""
     length: Real = None
     yields: bool = False
-    """Whether it keeps the extension that it gets beyond the end of its curve."""
+    """Whether the connector is a tie that yields, and keeps its plastic elongation."""
     sag: Sag | None = None
     block: BlockPart | None = None
-    """For a deformation of a block element, whose kernel gives the force in place of `curve`."""
+    """The block element that this connector is one deformation of, if any. That element's kernel
+    then gives the force, in place of `curve`."""
 
     @property
     def is_one_sided(self) -> bool:
-        """Whether it is a tie or a spring that resists an extension only."""
+        """Whether the connector is a tie or a spring that resists in one direction only."""
         return bool(self.nodal_loads) and not self.mirrored
 
 
 def joint_keys(pile: str) -> tuple[ConnectorKey, ConnectorKey]:
-    """The springs between a pile and its head node, for its rotations in y and in z."""
+    """Return the keys of the two rotational springs (y, z) between a pile and its head node."""
     return ConnectorKey("joint", f"{pile}.y"), ConnectorKey("joint", f"{pile}.z")
 
 
 def connectors(
     model: Tables, imposed: Real, yielding: bool, audit: Audit
 ) -> dict[ConnectorKey, Connector]:
-    """Those of a resolved model. `imposed` is the share of every prestress that acts."""
+    """Return the springs, ties, fenders, links, pile joints and block deformations of a model.
+
+    The model must be evaluated. `imposed` is the fraction of every prestress that acts, and
+    `yielding` says whether ties may yield.
+    """
     nodes = model.nodes
     return {
         **{ConnectorKey("spring", name): _spring(x) for name, x in model.springs.items()},
@@ -119,7 +138,10 @@ def connectors(
 
 
 def _deformations(model: Tables) -> Iterator[tuple[ConnectorKey, Connector]]:
-    """Yield each deformation of each block element, as a spring named "TABLE.NAME.PART"."""
+    """Yield a key and a connector for each deformation of each block element of a model.
+
+    Each is listed as a spring named "TABLE.NAME.PART", such as "bearings.B.x".
+    """
     for kind, name, element in block_elements(model):
         places = [model.nodes[x] for x in element.nodes]
         constants = element.constants(places)
@@ -143,9 +165,11 @@ def _spring(spring: Spring) -> Connector:
 
 
 def _tie_curve(tie: Tie, gap: Real, prestress: Real, limit: Real) -> Curve:
-    """max(0, prestress + stiffness (extension - gap)), up to any limit; or its table, moved so.
+    """Return the curve of a tie's force [kN] against its extension [m].
 
-    A table goes on with its last slope.
+    The force is max(0, prestress + stiffness (extension - gap)), capped at `limit` unless that is
+    None. A tabulated curve is shifted to give the prestress at the gap, and continues with its last
+    slope.
     """
     if tie.forces:
         start = gap - interpolate(prestress, [(force, x) for x, force in tie.points])
@@ -158,7 +182,11 @@ def _tie_curve(tie: Tie, gap: Real, prestress: Real, limit: Real) -> Curve:
 
 
 def _sag(name: str, tie: Tie, along: Vector, imposed: Real, audit: Audit) -> tuple[Sag, Real]:
-    """And by how much it shortens the chord at the pretension. The weight grows with that."""
+    """Return the sag constants of a cable, and the shortening [m] of its chord at the prestress.
+
+    The cable hangs as a flat parabola over the chord vector `along` [m]. In the constants, its
+    weight is scaled by `imposed`, the fraction of the prestress that acts.
+    """
     across = tie.weight * np.hypot(along[0], along[1])
     audit.expect(
         across <= tie.prestress,

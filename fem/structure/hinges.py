@@ -1,8 +1,8 @@
-"""Rotations of a node that nothing resists, as where only ties or hinges meet.
+"""Hold the rotations of a node that nothing resists, as where only ties or hinged ends meet.
 
-A hinge carries torque. Spans that meet in line leave the node free to turn across them, and a kink
-of a millimetre would let it turn away from the torque. So rotations that are nearly free are held,
-by a spring that fades as the kink grows: no result jumps with the geometry.
+A hinge carries torque. Spans that meet in line leave the node free to rotate about the transverse
+axes, and a kink of a millimetre would let it turn away from the torque. So nearly free rotations
+are held by a spring that fades as the kink grows, and no result jumps with the geometry.
 """
 
 from collections.abc import Iterator
@@ -21,17 +21,22 @@ from .spans import Span
 from .structure import Structure
 
 NEARLY_FREE = 1e-3
-"""Of the sum of squared cosines with all that resists. Two spans give half their kink squared."""
+"""A node's rotation about an axis counts as free if the squared cosines between that axis and all
+resisting axes sum to less than about this. Two hinged spans give half their kink [rad] squared."""
 TOLERANCE = 0.02
-"""The kink [rad] that two spans within building tolerance may have."""
+"""The kink [rad] between two spans that still counts as straight, within building tolerance."""
 CORNER = 0.2
-"""A greater kink is meant."""
+"""The kink [rad] between two hinged spans from which it is taken as an intended corner."""
 
 
 def outer_restraints(
     structure: Structure, *, one_sided: bool = True
 ) -> Iterator[tuple[Real, tuple[NodalLoad, ...]]]:
-    """What supports, springs and ties measure, each with 1 if it has any stiffness."""
+    """Yield (active, unit loads) for each support, prescribed displacement and connector.
+
+    The work of the unit loads is the motion that is restrained. `active` is 1 if the restraint has
+    any stiffness, or else 0. With `one_sided` false, ties and one-sided springs are left out.
+    """
     for node, dof in structure.prescribed:
         yield 1.0, (unit_load(node, dof),)
     for connector in structure.connectors.values():
@@ -40,7 +45,7 @@ def outer_restraints(
 
 
 def spans_at(structure: Structure) -> dict[str, list[Span]]:
-    """The spans that meet in each node."""
+    """Return the spans that start or end at each node, by the node's name."""
     found: dict[str, list[Span]] = {node: [] for node in structure.nodes}
     for span in structure.spans:
         for node in filter(None, span.nodes):
@@ -49,7 +54,7 @@ def spans_at(structure: Structure) -> dict[str, list[Span]]:
 
 
 def twist_stiffness(spans: list[Span]) -> Real:
-    """That of some spans together [kNm/rad], or 1 for none."""
+    """Return the total torsional stiffness GJ/L of `spans` [kNm/rad], or 1 without any."""
     if not spans:
         return 1.0
     return sum(
@@ -58,6 +63,7 @@ def twist_stiffness(spans: list[Span]) -> Real:
 
 
 def _loose_nodes(structure: Structure) -> dict[str, list[Span]]:
+    """Return the nodes with no link and only hinged span ends, if any, each with its spans."""
     linked = {*structure.masters, *structure.masters.values()}
     return {
         node: spans
@@ -71,9 +77,10 @@ def _squared(m: Any) -> Axes:
 
 
 def idle_rotations(structure: Structure) -> dict[str, Axes]:
-    """For each node with no rigid joint, a matrix that keeps the free part of a rotation.
+    """Return a 3 x 3 projection onto the unresisted rotations of each node with no rigid joint.
 
-    With G the sum of a a^T over all axes a that resist, it is (I + G / NEARLY_FREE)^-4.
+    The projection is smoothed: with G the sum of a a^T over all axes a about which rotation is
+    resisted, it is (I + G / NEARLY_FREE)^-4.
     """
     resisted = {node: [x.axes[0] for x in spans] for node, spans in _loose_nodes(structure).items()}
     for stiff, nodal_loads in outer_restraints(structure):
@@ -91,7 +98,7 @@ def idle_rotations(structure: Structure) -> dict[str, Axes]:
 
 
 def idle_holds(structure: Structure) -> list[Connector]:
-    """The springs that hold those."""
+    """Return the springs that hold the unresisted rotations of nodes with no rigid joint."""
     loose = _loose_nodes(structure)
     return [
         hold(node, row, 10.0 * twist_stiffness(loose[node]))
@@ -102,18 +109,18 @@ def idle_holds(structure: Structure) -> list[Connector]:
 
 
 def hold(node: str, axis: Vector, stiffness: Real) -> Connector:
-    """A spring on a rotation that no load works on."""
+    """Return a linear spring [kNm/rad] that holds a node's unloaded rotation about an axis."""
     return Connector((NodalLoad(node, ZERO, axis),), straight(stiffness), True, stiffness)
 
 
 def mechanism(node: str, freedom: str) -> Fault:
-    """The error for a node that is free to do something."""
+    """Return the error for a mechanism. `freedom` completes "the node is free to ..."."""
     text = f"the structure is a mechanism: node {node!r} is free to {freedom}"
     return Fault(text, f"nodes.{node}", kind="mechanism")
 
 
 def turning(node: str, axis: Vector) -> Fault:
-    """That for a moment that meets no resistance."""
+    """Return the error for a moment on a node that is free to rotate about `axis`."""
     name = "xyz"[int(np.argmax(np.abs(axis)))]
     return mechanism(
         node,
@@ -123,7 +130,11 @@ def turning(node: str, axis: Vector) -> Fault:
 
 
 def audit_hinges(structure: Structure, audit: Audit) -> None:
-    """Refuse a moment about a free axis, and warn of a kink that is neither small nor clear."""
+    """Check the nodes that have no rigid joint: a moment about a free axis is an error.
+
+    Two hinged spans draw a warning if their kink is too large for a building tolerance and too
+    small for a corner.
+    """
     idle = idle_rotations(structure)
 
     def require_resistance(node: str, moment: Vector) -> None:

@@ -1,9 +1,9 @@
-"""Find motions that nothing resists, from geometry alone.
+"""Find mechanisms (motions that nothing resists) from the geometry alone.
 
-Members that are joined rigidly move as one body, and a pile holds its body completely. What is left
-is a small linear system for the other bodies. Unlike a test on pivots, this cannot mistake a soft
-structure for a mechanism, or the reverse. A spin that moves no node and that no load works on is
-harmless, and is held.
+Members that are joined rigidly move as one rigid body, and a pile fixes its body completely. That
+leaves a small linear system for the other bodies. Unlike a test on pivots, this cannot mistake a
+soft structure for a mechanism, or the reverse. A spin, which is a free rotation that moves no node,
+is harmless if no load works on it, and is held by a spring.
 """
 
 from collections import defaultdict
@@ -42,24 +42,33 @@ from .structure import Structure
 
 MOST_BODIES = 600
 FREE = 1e-13
-"""A motion is free if the square of what it strains is this share of the greatest."""
+"""A rigid-body motion is unrestrained if its eigenvalue in the Gram matrix of the restraints is at
+most this fraction of the greatest."""
 
 Restraint = list[tuple[Hashable, NodalLoad]]
-"""Nodal loads on bodies, each at a node, whose work together must be zero."""
+"""One linear constraint on rigid-body motions, as pairs of (body, unit nodal load) whose total
+virtual work must be zero."""
 
 
 class Spin(NamedTuple):
-    """A free rotation: where it is held, and how far each node and each span, by index, turns."""
+    """A free rotation that moves no node, such as that of a straight beam about its own axis.
+
+    It is held at `node`, about `axis`. `turns` gives the rotation vector of each node (by name) and
+    each span (by index) that takes part.
+    """
 
     node: str
     axis: Vector
     turns: dict[Hashable, Vector]
     lines: list[list[str]]
-    """The nodes of each body that turns, its two ends first. They must stay in line."""
+    """The nodes of each spinning rigid body, with its two ends first. They must stay collinear."""
 
 
 class _Bodies:
-    """Nodes and spans, grouped by rigid joints. All piles are part of the ground."""
+    """A union-find grouping of nodes (by name) and spans (by index) into rigid bodies.
+
+    Piles and walls belong to the body `GROUND`.
+    """
 
     GROUND = ("ground",)
 
@@ -75,6 +84,7 @@ class _Bodies:
             self._leader[self.of(node)] = self.of(master)
 
     def of(self, part: Hashable) -> Hashable:
+        """Return the representative of the rigid body that a node or a span belongs to."""
         while (leader := self._leader.get(part, part)) != part:
             self._leader[part] = self._leader.get(leader, leader)
             part = leader
@@ -82,6 +92,7 @@ class _Bodies:
 
 
 def _restraints(structure: Structure, bodies: _Bodies, one_sided: bool) -> Iterator[Restraint]:
+    """Yield the constraints that supports, connectors and hinges put on the rigid bodies."""
     for stiff, nodal_loads in outer_restraints(structure, one_sided=one_sided):
         yield [(bodies.of(nodal_load.node), nodal_load) for nodal_load in nodal_loads if stiff]
     for node, rows in idle_rotations(structure).items():
@@ -100,7 +111,10 @@ def _restraints(structure: Structure, bodies: _Bodies, one_sided: bool) -> Itera
 
 
 def _independent(amounts: Values) -> list[int]:
-    """For motions in rows, as many columns that tell them apart: each time the greatest left."""
+    """Return the indices of independent columns of a matrix, one for each of its rows.
+
+    This is Gram-Schmidt with column pivoting: the greatest remaining column is taken each time.
+    """
     chosen = []
     for _ in amounts:
         chosen.append(int(np.linalg.norm(amounts, axis=0).round(9).argmax()))
@@ -110,7 +124,10 @@ def _independent(amounts: Values) -> list[int]:
 
 
 class Motions:
-    """The rigid motions of the bodies that no pile holds. Each has a translation and a rotation."""
+    """The rigid-body motions of the `loose` bodies, which no pile or wall fixes to the ground.
+
+    A motion (or mode) is a vector with three translations and three rotations for each body.
+    """
 
     def __init__(self, structure: Structure, bodies: _Bodies, loose: list[Hashable]) -> None:
         self.structure, self.bodies = structure, bodies
@@ -129,7 +146,7 @@ class Motions:
         return np.concatenate([nodal_load.force, lever + nodal_load.moment])
 
     def work(self, loads: Iterable[tuple[Hashable, NodalLoad]]) -> Values:
-        """The work of some loads, each on a body, in each unit motion."""
+        """Return the virtual work of (body, nodal load) pairs in each unit rigid-body motion."""
         found = np.zeros(6 * len(self.columns))
         for body, load in (x for x in loads if x[0] in self.columns):
             moment = times(1.0 / self._size, load.moment)
@@ -137,7 +154,10 @@ class Motions:
         return found
 
     def free(self, *, one_sided: bool = True) -> Values:
-        """The motions that strain nothing, in rows; with or without ties and one-sided springs."""
+        """Return a basis, in rows, of the rigid-body motions that nothing restrains.
+
+        `one_sided` says whether ties and one-sided springs count as restraints.
+        """
         gram = np.zeros((6 * len(self.columns),) * 2)
         for restraint in _restraints(self.structure, self.bodies, one_sided):
             row: dict[Hashable, Values] = defaultdict(lambda: np.zeros(6))
@@ -151,11 +171,11 @@ class Motions:
         return vectors[:, values <= FREE * max(values[-1], 1.0)].T
 
     def at(self, modes: Values, body: Hashable, node: str, dof: int) -> Values:
-        """One degree of freedom of a body at a node, in each mode."""
+        """Return the motion of a body at a node in one degree of freedom, for each mode."""
         return modes[:, self.columns[body]] @ self._work(unit_load(node, dof))
 
     def line(self, body: Hashable) -> list[str]:
-        """The nodes of a body, with two that lie far apart first."""
+        """Return the nodes of a rigid body, starting with two far apart, which are its ends."""
         nodes = list(self.nodes[body])
 
         def furthest_from(node: str) -> str:
@@ -165,7 +185,10 @@ class Motions:
         return list(dict.fromkeys([end, furthest_from(end), *nodes]))
 
     def split(self, modes: Values) -> tuple[Values, Values]:
-        """The spins among some modes, which move nodes by little of their body's size; the rest."""
+        """Split free rigid-body modes into (spins, true mechanisms), each with modes in rows.
+
+        A spin is a rotation that moves the nodes by very little compared with their body's size.
+        """
         moved = []
         for body in self.columns:
             line = self.line(body)
@@ -181,7 +204,11 @@ class Motions:
     def telling(
         self, modes: Values, weights: tuple[float, float]
     ) -> tuple[list[tuple[str, int]], Values]:
-        """A degree of freedom for each mode, and the modes mixed so that each has its own alone."""
+        """Return a (node, degree of freedom) that identifies each mode, and the modes recombined.
+
+        Each recombined mode moves its own degree of freedom and none of the other chosen ones.
+        `weights` gives the preference for (translations, rotations) in the choice.
+        """
         keys = [
             (x, i)
             for x in self.structure.nodes
@@ -195,7 +222,7 @@ class Motions:
         return [keys[i] for i in chosen], np.linalg.solve(amounts[:, chosen], modes)
 
     def spin(self, node: str, dof: int, mode: Values) -> Spin:
-        """What turns in a mode."""
+        """Return the `Spin` of a free rotation mode, to be held at `node` in the rotation `dof`."""
         turns = {
             x: mode[at][3:] for x, at in self.columns.items() if np.abs(mode[at][3:]).max() > 1e-6
         }
@@ -213,7 +240,10 @@ def _parts(structure: Structure) -> list[Hashable]:
 
 
 def loose_motions(structure: Structure) -> Motions | None:
-    """The motions of the bodies that no pile holds in a structure in plain numbers, if any."""
+    """Return the rigid-body motions of the parts that no pile or wall fixes, or None if none.
+
+    The structure must be in plain numbers.
+    """
     bodies = _Bodies(structure)
     every = dict.fromkeys(map(bodies.of, _parts(structure)))
     loose = [body for body in every if body != bodies.of(bodies.GROUND)]
@@ -226,7 +256,10 @@ def loose_motions(structure: Structure) -> Motions | None:
 
 
 def free_spins(structure: Structure) -> list[Spin]:
-    """The spins of a structure in plain numbers, with all ties taut. Raises for any mechanism."""
+    """Return the free rotations that move no node, and raise an error for any true mechanism.
+
+    The structure must be in plain numbers. All ties are taken as taut.
+    """
     if (motions := loose_motions(structure)) is None or not len(modes := motions.free()):
         return []
     spins, mechanisms = motions.split(modes)
@@ -243,7 +276,10 @@ def free_spins(structure: Structure) -> list[Spin]:
 
 
 def spin_holds(structure: Structure, spins: list[Spin], audit: Audit) -> list[Connector]:
-    """A spring on each spin. No load may work on it, and its nodes must stay on its axis."""
+    """Return a rotational spring that holds each spin (a free rotation that moves no node).
+
+    It is an error if a load does work on a spin, or if the spin's nodes do not lie on its axis.
+    """
     nodes, spans, at_node = structure.nodes, structure.spans, spans_at(structure)
 
     def held(spin: Spin) -> Connector:

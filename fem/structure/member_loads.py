@@ -1,4 +1,4 @@
-"""Put the loads on a member onto its spans, in local axes."""
+"""Apply the loads on a member to its spans (straight lengths between nodes), in local axes."""
 
 from itertools import pairwise
 
@@ -16,10 +16,12 @@ from ..input.parts.loads import Berthing, Load
 from .spans import LineLoad, Movement, PointLoad, Span
 
 SLACK = 1e-6
-"""A distance may pass the end of a member by this much [m], for rounding."""
+"""How far a load may lie beyond the end of its member [m], to allow for rounding."""
 FAR_OFF = 50.0
-"""No crane that rolls on or off is so far from its member [m]."""
+"""A warning is given if all wheels of a crane are further beyond their member than both this
+distance [m] and the member's length."""
 LEVEL = 1e-12
+"""The slope below which a span counts as horizontal."""
 EIGHTH = np.tan(np.pi / 8.0)
 
 
@@ -39,7 +41,11 @@ def _require_on(spans: list[Span], distance: Real, audit: Audit, place: str) -> 
 
 
 def _points(spans: list[Span], at: Real, force: Vector, moment: Vector) -> list[PointLoad | None]:
-    """A point load for each span that it may fall on, zero in the samples where it does not."""
+    """Return, for each span of a member, its part of a point load at the distance `at` [m].
+
+    `force` and `moment` are global, and the results local. A span that the load cannot fall on gets
+    None. One that it falls on in only some samples gets a load that is zero in the others.
+    """
     loads: list[PointLoad | None] = []
     for i, span in enumerate(spans):
         here = (
@@ -59,13 +65,13 @@ def _with(span: Span, **changes: object) -> Span:
 
 
 def with_line_loads(span: Span, *loads: LineLoad) -> Span:
-    """A span with some more loads along it."""
+    """Return a span with distributed loads added, skipping those of zero length."""
     kept = tuple(load for load in loads if not is_zero(load.end - load.start))
     return _with(span, line_loads=span.properties.line_loads + kept)
 
 
 def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[Span]:
-    """A member's spans, carrying one more load."""
+    """Return the spans of a member with one point load or distributed load added."""
     if load.distributed is None:
         _require_on(spans, load.at, audit, f"{place}.at")
         point_loads = _points(spans, load.at, load.force or ZERO, load.moment or ZERO)
@@ -96,7 +102,10 @@ def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[S
 
 
 def on_wheels(spans: list[Span], load: Load, audit: Audit, place: str) -> list[Load]:
-    """A load for each wheel. One that is beyond the member stands at its end, and is zero."""
+    """Return a point load for each of the `wheels` of a crane or train on a member.
+
+    A wheel beyond the member gets a zero load at the member's end.
+    """
     found, length = [], _length(spans)
     gaps = [abs(load.at + x - 0.5 * length) - 0.5 * length for x in load.wheels or ()]
     if all(isinstance(x, float) for x in gaps) and min(gaps) > max(length, FAR_OFF):
@@ -117,7 +126,7 @@ def on_wheels(spans: list[Span], load: Load, audit: Audit, place: str) -> list[L
 
 
 def with_strain(span: Span, load: Load, share: Real) -> Span:
-    """A span with a share of a change of temperature, and of shrinkage."""
+    """Return a span with the fraction `share` of a load's temperature and shrinkage added."""
     given = {
         key: x for key in ("temperature", "shrinkage") if (x := getattr(load, key)) is not None
     }
@@ -127,7 +136,10 @@ def with_strain(span: Span, load: Load, share: Real) -> Span:
 
 
 def _by_level(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Real, Real], ...]:
-    """What lies below a level, of the length between two positions; and what lies above it."""
+    """Split the part of a span from `start` to `end` [m] at a level [m], such as the water's.
+
+    Returns the part below the level and the part above it, each as (start, end).
+    """
     up = span.axes[0][2]
     rising = up > LEVEL
     line = clip((span.origin[2] - level) / where(rising, -up, np.maximum(-up, LEVEL)), start, end)
@@ -139,7 +151,10 @@ def _by_level(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Re
 
 
 def _facing(section: SectionProperties, y: Real, z: Real) -> Real:
-    """The width that a section turns to a flow across it, times the speed of that."""
+    """Return the width that a section presents to a cross-flow, times the flow's speed [m2/s].
+
+    `y` and `z` are the components of the velocity in local axes [m/s].
+    """
     table, width = section.definition.section, section.geometry.width
     if table.shape in ("rectangle", "i_section"):
         return abs(y) * table.height + abs(z) * table.width
@@ -149,9 +164,10 @@ def _facing(section: SectionProperties, y: Real, z: Real) -> Real:
 
 
 def with_flow(span: Span, load: Load, water: Real) -> Span:
-    """A span in a current below a water level and in wind above it, where it is out of the soil.
+    """Return a span with the drag of current and wind added, where it is out of the soil.
 
-    The drag comes from the part of the flow that is across the span.
+    Current acts below the level `water` [m] and wind above it. Only the component of the flow
+    across the span gives drag.
     """
     properties, loads = span.properties, []
     ends = (
@@ -172,7 +188,7 @@ def with_flow(span: Span, load: Load, water: Real) -> Span:
 
 
 def with_berthing(spans: list[Span], berthing: Berthing, audit: Audit, place: str) -> list[Span]:
-    """A member's spans, with the unit force of a ship."""
+    """Return the spans of a member with a unit berthing force and its hull friction applied."""
     _require_on(spans, berthing.at, audit, f"{place}.at")
     whole = _points(spans, berthing.at, plus(unit(berthing.direction), berthing.friction), ZERO)
     hull_friction = _points(spans, berthing.at, berthing.friction, ZERO)
@@ -183,13 +199,20 @@ def with_berthing(spans: list[Span], berthing: Berthing, audit: Audit, place: st
 
 
 def with_movement(span: Span, movement: tuple[Vector, ...], share: Real) -> Span:
-    """A pile or a wall in soil that moves by a share of (level, ux, uy), on top of any other."""
+    """Return the span of a pile or wall with a free-field soil movement added to any it has.
+
+    `movement` has rows of (level, ux, uy) [m] from the top down, and the fraction `share` of it
+    acts.
+    """
     rows = tuple((z, to_local(span.axes, (x, y, 0.0))) for z, x, y in reversed(movement))
     return _with(span, free_field=(*span.properties.free_field, Movement(rows, share)))
 
 
 def with_weight(span: Span, water: tuple[Real, Real] | None, factor: Real) -> Span:
-    """A span under its own weight, buoyed up below a water level with a unit weight."""
+    """Return a span with its self-weight and buoyancy added, both times the load `factor`.
+
+    `water` is the level [m] and the unit weight [kN/m3] of the water, or None if there is none.
+    """
     properties, up = span.properties, to_local(span.axes, (0.0, 0.0, 1.0))
     loads = []
     for (a, b), section in zip(

@@ -1,4 +1,4 @@
-"""The spans of all piles, beams and walls of a resolved model, before any load."""
+"""Build the unloaded spans (straight lengths) of all piles, beams and walls of a model."""
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
@@ -23,11 +23,14 @@ from .spans import Span, beam_spans, pile_span, section_value
 from .wall_spans import wall_spans
 
 IN_LINE = 0.7
-"""The cosine of the greatest kink between two members of a line."""
+"""The cosine of the greatest angle at which two joined members still count as one line."""
 
 
 def _sections(model: Tables, audit: Audit) -> Callable[[str, Real], SectionProperties]:
-    """The properties of a section after a loss by corrosion. Equal ones are the same object."""
+    """Return a function from a section's name and a corrosion loss [m] to its properties.
+
+    It is cached, so equal arguments give the same object.
+    """
 
     def named(found: SectionProperties, name: str) -> SectionProperties:
         found.definition.name = name
@@ -55,7 +58,10 @@ def _sections(model: Tables, audit: Audit) -> Callable[[str, Real], SectionPrope
 
 
 def build_members(model: Tables, case: Case, audit: Audit) -> dict[str, list[Span]]:
-    """The spans of each member, with each pile in its soil as if it stood alone."""
+    """Return the unloaded spans of each member of an evaluated model, by the member's name.
+
+    The soil has the `soil_factors` of the case, but no group effect between piles yet.
+    """
     section, nodes = _sections(model, audit), model.nodes
     soils = {name: soil.factored(case.soil_factors) for name, soil in model.soils.items()}
 
@@ -66,7 +72,10 @@ def build_members(model: Tables, case: Case, audit: Audit) -> dict[str, list[Spa
         )
 
     def own(name: str, member: str) -> tuple[str, str | None]:
-        """A member shares its soil with the others, unless it has random fields of its own."""
+        """Return the key under which a member's soil is cached: (soil name, member or None).
+
+        Members share their soil, with None in the key, unless they have their own random fields.
+        """
         return name, None if model.soils[name].beside(member) is model.soils[name] else member
 
     @cache
@@ -116,7 +125,7 @@ def _require_entry(name: str, pile: Pile, soil: Soil, head: Vector, audit: Audit
 
 
 def entry(pile: Span) -> tuple[Vector, Real]:
-    """Where a pile enters the soil, and its width there."""
+    """Return the point [m] at which a pile enters the soil, and the pile's width there [m]."""
     properties = pile.properties
     width = section_value(
         properties, properties.level(properties.free_length), lambda shape: shape.width

@@ -1,6 +1,7 @@
-"""What a random parameter is to a structure: a strength, a load, or neither.
+"""Classify a random parameter as a strength, a load or neither, to choose its characteristic value.
 
-The keys that read the parameter tell. Moving it a little shows which way is unfavourable.
+The keys of the model file that read the parameter decide. Evaluating them at a low and a high value
+shows which side is unfavourable.
 """
 
 import re
@@ -25,41 +26,53 @@ STRENGTHS = frozenset(
     | {"RQD", "OCR", "J", "alpha", "Kp", "K", "Nq", "friction", "bearing", "friction_limit"}
     | {"bearing_limit", "residual", "p_multiplier", "p", "t", "q"}
 )
-"""The keys of the structure and the soil of which a low value is unfavourable."""
+"""The model-file keys of the structure and the soil for which a low value is unfavourable."""
 PRESSURES = frozenset({"surcharge", "Ka", "K0", "Nkt"})
-"""The keys of the soil of which a high value is unfavourable."""
+"""The model-file keys of the soil for which a high value is unfavourable."""
 STIFFNESSES = frozenset({"E", "G0", "Er", "k", "nh", "modulus", "eps50", "y_multiplier", "krm"})
-"""These are often derived from a strength, which does not make that strength a stiffness."""
+"""The model-file keys that are stiffnesses. They are often derived from a strength parameter, which
+then still counts as a strength."""
 LOADS = frozenset(
     {"force", "moment", "distributed", "distributed_end", "mooring", "pressure", "energy", "drag"}
     | {"wind", "current", "friction", "temperature", "shrinkage", "movement", "combine"}
     | {"reactions", "ux", "uy", "uz", "rx", "ry", "rz"}
 )
-"""The keys of a case of which a great size is unfavourable."""
+"""The model-file keys of a case for which a large magnitude is unfavourable."""
 OUTPUT_SIZES = 1e-3, 1.0, 1e3, 1e6
-"""A limit state is tried with its outputs at each of these, since none has been solved for."""
+"""The trial values given to the outputs in a limit state, to find a parameter's effect on the
+margin before anything has been solved."""
 
 
 class Role(NamedTuple):
-    """What one key makes of a parameter."""
+    """The role of a random parameter in one key of the model file, such as "a strength".
+
+    `what` names the role, and `place` is the path of the key.
+    """
 
     side: int | None
-    """1 if a high value is unfavourable, -1 if a low one is, 0 for the mean, and None if open."""
+    """The unfavourable side of the parameter: 1 for high, -1 for low, 0 for neither (the mean is
+    used), and None for both."""
     what: str
     place: str
     direct: bool = False
-    """Whether the parameter is the whole value of that key."""
+    """Whether the parameter is the key's whole value, and not part of a longer expression."""
 
 
 def _side(harm: Values) -> int | None:
-    """The unfavourable side, given some harm at a low, the nominal and a high value."""
+    """Return which side of a parameter is unfavourable: -1 low, 1 high, 0 neither, None both.
+
+    `harm` measures the unfavourable effect at a low, the nominal and a high value.
+    """
     noise = 1e-9 * np.abs(harm).max()
     low, high = harm[0] - harm[1] > noise, harm[2] - harm[1] > noise
     return None if low and high else int(high) - int(low)
 
 
 def _moved(tables: Any, place: str, scope: Mapping[str, Any]) -> Iterator[tuple[str, Any, Values]]:
-    """Each expression of some tables that the parameter moves, with its place and values."""
+    """Yield (path, expression, values) for each expression that varies with a parameter.
+
+    In `scope`, that parameter is an array of a low, the nominal and a high value.
+    """
     for at, expression in expressions_in(tables, place):
         if any(np.ndim(scope.get(name, 0.0)) for name in expression.names):
             values = np.broadcast_to(expression.evaluate(scope), 3)
@@ -100,7 +113,11 @@ def _in_loads(
 
 
 def _in_limit_state(model: Definition, name: str, scope: Mapping[str, Any]) -> Iterator[Role]:
-    """Each output gets the sign with which it lowers the margin."""
+    """Yield the roles that a parameter has in the expression of one limit state.
+
+    In `scope`, the parameter is an array of a low, the nominal and a high value. The outputs get
+    trial values, each with the sign that lowers the margin if it can be negative.
+    """
     margin = model.limit_states[name]
     if not isinstance(margin, Expression):
         return
@@ -120,7 +137,10 @@ def _in_limit_state(model: Definition, name: str, scope: Mapping[str, Any]) -> I
 
 
 class Roles:
-    """Finds the roles that parameters have in some cases and in the stages before those."""
+    """Finds whether random parameters act as strengths, as loads or as neither.
+
+    It looks at the given cases and at the stages before them.
+    """
 
     def __init__(self, model: Definition, cases: Iterable[str]) -> None:
         self._model = model
@@ -131,10 +151,11 @@ class Roles:
         self._limit_states = dict.fromkeys(x for case in stages for x in judged_by(model, case))
 
     def of(self, values: Mapping[str, Values]) -> list[Role]:
-        """The roles that decide, given a low, the nominal and a high value of one parameter.
+        """Return the roles that decide the characteristic value of one parameter.
 
-        A key that holds nothing but the parameter outranks one with a longer expression. A
-        stiffness counts only where the parameter is nothing else, and so does a limit state.
+        `values` holds a low, the nominal and a high value for each of its components. A key that
+        holds nothing but the parameter outranks one with a longer expression. A limit state or a
+        stiffness counts only if the parameter has no other role.
         """
         model, scopes, names = self._model, Scopes(self._model, values), set(values)
         with np.errstate(all="ignore"):

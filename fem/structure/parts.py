@@ -1,4 +1,4 @@
-"""What is left of a model when some of its parts are not there."""
+"""Remove from a model the parts that a case lists in `without`."""
 
 from collections.abc import Collection, Iterable
 from typing import Any, TypeVar
@@ -11,7 +11,10 @@ AnyTables = TypeVar("AnyTables", bound=Tables)
 
 
 def _joined(model: Tables) -> set[Any]:
-    """The nodes that a member, a spring or a tie acts on, directly or through a link."""
+    """Return the nodes that a member, spring, tie or block element is connected to.
+
+    The nodes that are rigidly linked to one of those count too.
+    """
     nodes: set[Any] = {x.head for x in model.piles.values()}
     blocks = (x for _, _, x in block_elements(model))
     chains: Iterable[Any] = (*model.beams.values(), *model.walls.values(), *blocks)
@@ -25,7 +28,11 @@ def _joined(model: Tables) -> set[Any]:
 
 
 def without(model: AnyTables, absent: Collection[Part]) -> AnyTables:
-    """A model less some parts, and less the nodes that only those joined, unless they are held."""
+    """Return a copy of a model without the `absent` parts, each given as (table, name).
+
+    A node that only those parts connected is removed too, with its supports, fenders and links,
+    unless a support holds it in all three translations. Outputs drop the removed members.
+    """
     if not absent:
         return model
     left = model.model_copy(

@@ -1,4 +1,4 @@
-"""Which piles stand close enough to shadow each other, and the p-multipliers that they get."""
+"""The group effect: find the piles that shadow each other, and work out their p-multipliers."""
 
 from collections.abc import Callable, Iterable, Mapping
 from functools import cache, reduce
@@ -18,21 +18,24 @@ from .spans import Span
 
 Members = Mapping[str, list[Span]]
 AS_GIVEN = ("linear", "table")
-"""The laws whose curves are the user's own, and may hold the effect of the group already."""
+"""The p-y laws whose curves the user supplies. These may include the group effect already."""
 MARGIN, MOST_PAIRED = 1.25, 25
-"""Where parameters move piles or change their widths, neighbours are sought so much further out.
-If they move the heads of at most so many piles, every pile is the neighbour of every other."""
+"""MARGIN widens the search radius for neighbouring piles when parameters move the piles or change
+their widths. If parameters move the heads and there are at most MOST_PAIRED piles, all piles count
+as neighbours of each other."""
 CANCELLED = 0.1
-"""Forces whose resultant is under this share of the sum of their sizes have no clear direction."""
+"""Horizontal forces have no clear direction if their resultant is under this fraction of the sum of
+their magnitudes."""
 AXES = (1.0, 0.0), (-1.0, 0.0), (0.0, 1.0), (0.0, -1.0)
 
 
 def _plan(members: Members, piles: Iterable[str]) -> list[tuple[Real, Real, Real]]:
-    """The x and y at which each pile enters the soil, and its width there."""
+    """Return (x, y, width) [m] for each pile, at the point where it enters the soil."""
     return [(x, y, width) for (x, y, _), width in (entry(members[name][0]) for name in piles)]
 
 
 def _by_default(model: Tables, name: str) -> bool:
+    """Return whether a pile gets a group p-multiplier even if the case asks for none."""
     pile = model.piles[name]
     empirical = any(x.model not in AS_GIVEN for x in model.soils[pile.soil].layers)
     return empirical and "p_multiplier" not in pile.model_fields_set
@@ -41,9 +44,10 @@ def _by_default(model: Tables, name: str) -> bool:
 def neighbours(
     model: Tables, members: Members, nominal: Callable[[], Members], audit: Audit
 ) -> dict[str, tuple[Plan, ...]]:
-    """For each pile with close neighbours, their offsets in its own widths.
+    """Return the offsets in plan from each pile to its close neighbours, in its own widths.
 
-    Where the places are terms, the `nominal` members decide which piles are neighbours.
+    Piles with no close neighbour are left out. If the positions are traced values (not yet
+    numbers), the members that `nominal` returns decide which piles are neighbours.
     """
     names = list(model.piles)
     if len(names) < 2:
@@ -88,7 +92,7 @@ def neighbours(
 
 
 def _forces(nodal_loads: Iterable[NodalLoad], members: Members) -> list[Vector]:
-    """The resultant of each load, in global axes."""
+    """Return the force [kN] of each nodal load and the resultant on each span, in global axes."""
     found = [x.force for x in nodal_loads]
     for span in (x for spans in members.values() for x in spans):
         local = [x.force for x in span.properties.point_loads]
@@ -108,11 +112,11 @@ def load_direction(
     members: Members,
     otherwise: Callable[[], Plan],
 ) -> Plan:
-    """The way in which a case pushes its piles through the soil, as a unit vector in plan.
+    """Return the direction in which a case pushes its piles, as a unit vector in plan.
 
-    A ship decides first, then the prescribed displacement of a node with no support, then the
-    forces, and last the soil's movement over its depth. The vector is shorter where forces
-    cancel each other.
+    A vector in `group_effect` decides first, then a ship, then prescribed displacements that are
+    not at supports, then the forces, and last the soil's movement over its depth. With none of
+    these, `otherwise` is called. The vector is shorter than 1 where forces nearly cancel.
     """
     if isinstance(case.group_effect, tuple):
         size = np.hypot(*case.group_effect[:2])
@@ -154,9 +158,11 @@ def load_direction(
 def multipliers(
     model: Tables, case: Case, near: Mapping[str, tuple[Plan, ...]], way: Callable[[], Plan]
 ) -> dict[str, Real]:
-    """The p-multiplier of each pile that gets one, given its neighbours and the load's direction.
+    """Return the p-multiplier for the group effect of each pile that gets one, by name.
 
-    Where the load has no clear direction, a pile gets the least that a load along an axis gives.
+    `near` holds the offsets to each pile's neighbours, and `way` returns the load's direction in
+    plan. If the load has no clear direction, a pile gets the least multiplier of those for loads
+    along x and y, either way.
     """
     asked = isinstance(case.group_effect, tuple)
     chosen = [x for x in near if asked or _by_default(model, x)]
@@ -178,7 +184,7 @@ def multipliers(
 
 
 def shadow(members: dict[str, list[Span]], by_pile: Mapping[str, Real]) -> None:
-    """Multiply the lateral resistance of some piles' soil."""
+    """Apply p-multipliers, by pile name, to the lateral soil resistance of `members` in place."""
     for name, multiplier in by_pile.items():
         if name in members and not same(multiplier, 1.0):
             (span,) = members[name]

@@ -1,4 +1,4 @@
-"""The motions that a model of walls alone cannot have, and that need no unknowns."""
+"""Find the degrees of freedom that stay zero in a model of walls alone, and need no unknowns."""
 
 from collections.abc import Iterator
 
@@ -7,11 +7,16 @@ from ...elements.axes import ZERO
 from .structure import Structure
 
 ALONG_WALL, VERTICAL = (0, 4, 5), (2,)
-"""Among a node's six degrees of freedom."""
+"""Indices among a node's six degrees of freedom: out of the plane of a wall's cross-section (ux,
+ry, rz), and vertical (uz)."""
 
 
 def _actions(structure: Structure) -> Iterator[tuple[Real, ...]]:
-    """All that acts on or moves the structure, as six components in global axes, but for signs."""
+    """Yield six global components, signs aside, for each action on a structure of walls.
+
+    Actions are loads, prescribed displacements, free strains, soil movements and the lines of
+    action of connectors. The caller only asks which components are zero.
+    """
     measures = (load for x in structure.connectors.values() for load in x.nodal_loads)
     for load in filter(None, (*structure.nodal_loads, structure.ship_load, *measures)):
         yield *load.force, *load.moment
@@ -29,7 +34,12 @@ def _actions(structure: Structure) -> Iterator[tuple[Real, ...]]:
 
 
 def idle_motions(structure: Structure) -> tuple[int, ...]:
-    """Those of every node. A wall is continuous, so it does not buckle along its length either."""
+    """Return the indices of the degrees of freedom that stay zero at every node.
+
+    Only a structure of walls alone has any: the out-of-plane ones if nothing acts in them, and then
+    also the vertical one if nothing acts vertically. A wall is continuous, so it cannot buckle out
+    of plane either.
+    """
     if (
         structure.members.keys() != structure.model.walls.keys()
         or structure.masters

@@ -1,4 +1,4 @@
-"""The values of the parameters in each case, and on the way from one stage to the next."""
+"""The values of the parameters in each case, and during the transition between two stages."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,7 +11,11 @@ from ..input.stages import settings
 
 
 class Scopes:
-    """For some given values, which are numbers or arrays."""
+    """Works out the scope of each case: the values of all parameters there, by name.
+
+    `given` holds the caller's values, as numbers or arrays. A case's own `parameters` override
+    them.
+    """
 
     def __init__(
         self, model: Definition, given: Mapping[str, Real], audit: Audit | None = None
@@ -27,31 +31,42 @@ class Scopes:
         return dict(resolve(settings(self._model, case), self._own, self._audit, place))
 
     def of(self, *cases: str | None) -> dict[str, Real]:
-        """With the `parameters` of some cases. Of two values, the later case's counts."""
+        """Return the values of all parameters, with the `parameters` of some cases applied.
+
+        If two of the cases set the same parameter, the later one wins.
+        """
         values = {name: x for case in cases for name, x in self._settings(case).items()}
         return self.with_values(values)
 
     def with_values(self, values: Mapping[str, Real]) -> dict[str, Real]:
-        """With some parameters set."""
+        """Return the values of all parameters, with `values` overriding some of them."""
         return self._with(values) if values else self._own
 
     def reaction(self, source: str) -> Real:
-        """The greatest berthing force of a case. Until that has been solved, it is a unit."""
+        """Return the greatest berthing force [kN] of the case `source`, or 1 if not yet solved."""
         return self._given.get(reaction_key(source), 1.0)
 
     def nominal(self, case: str | None) -> dict[str, Real]:
-        """Those of the file's own values."""
+        """Return the parameter values of a case in the nominal model, ignoring the caller's."""
         return Scopes(self._model, {}).of(case)
 
     def between(self, before: str | None, after: str, share: Real) -> dict[str, Real]:
-        """What either case sets moves in a straight line, and what is derived from that follows."""
+        """Return the parameter values at a pseudo-time from stage `before` (0) to `after` (1).
+
+        Parameters that either stage sets are interpolated linearly. Derived parameters are then
+        worked out from those.
+        """
         first, last = self.of(before), self.of(after)
         names = (*settings(self._model, before), *settings(self._model, after))
         return self._with({name: between(first[name], last[name], share) for name in names})
 
 
 class TracedScopes(Scopes):
-    """For the inputs of a tape: the parameters, and then the reactions of some cases."""
+    """The parameter values of each case as traced values, whose arithmetic is recorded.
+
+    The inputs of `recorder` are the parameters, followed by the berthing forces of the cases in
+    `sources`.
+    """
 
     def __init__(self, model: Definition, recorder: Recorder, sources: Sequence[str] = ()) -> None:
         names = (*model._parameters.names, *map(reaction_key, sources))
@@ -64,7 +79,11 @@ class TracedScopes(Scopes):
         return self._model._parameters.open_scope({**self._given, **values})
 
     def _settings(self, case: str | None) -> dict[str, Real]:
-        """A pile's curves must have the same pieces in every stage, so their values stay terms."""
+        """Return the parameter values that a case sets.
+
+        Those that a pile's soil curves depend on stay traced even if they are constants, because
+        the curves must consist of the same pieces in every stage.
+        """
         values = super()._settings(case)
         return values | {
             k: opaque(values[k], self._given[k]) for k in values if k in self._in_curves

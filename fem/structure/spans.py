@@ -1,4 +1,4 @@
-"""The straight parts of members, in their own axes."""
+"""Spans: the straight lengths of a member, from one node to the next or to a toe, in local axes."""
 
 from collections.abc import Callable
 from functools import cache
@@ -21,12 +21,17 @@ from ...soil.retained import Retained
 from ..input.parts.components import Beam, Pile
 
 SHORTEST = 1e-4
-"""Of a span, and of a pile's embedment [m]."""
+"""The least allowed length of a span between nodes, or embedment of a pile [m]."""
 NEARLY_PLUMB = 0.1
+"""The sine of the lean from the vertical up to which a beam's default local axes draw a warning."""
 
 
 class PointLoad(NamedTuple):
-    """A force and a couple. The couple's components work on twist and on rotation in y and z."""
+    """A force [kN] and a couple [kNm] in local axes, at a `position` [m] along a span.
+
+    The couple is (Mx, Mz, -My), which do work on the twist and on the bending rotations in the y
+    and z planes.
+    """
 
     position: Real
     force: Vector
@@ -34,7 +39,10 @@ class PointLoad(NamedTuple):
 
 
 class LineLoad(NamedTuple):
-    """A load per metre that varies linearly."""
+    """A distributed load [kN/m] on a span, in local axes.
+
+    It varies linearly from `first` at the position `start` [m] to `last` at `end` [m].
+    """
 
     start: Real
     end: Real
@@ -43,68 +51,81 @@ class LineLoad(NamedTuple):
 
 
 class Movement(NamedTuple):
-    """Levels from the bottom up, each with the soil's own movement; and the share that acts."""
+    """A profile of free-field soil movement, and the fraction `share` of it that acts.
+
+    Each of `rows`, from the bottom up, is a level [m] and the movement there in local axes [m].
+    """
 
     rows: tuple[tuple[Real, Vector], ...]
     share: Real
 
 
 class Layout(NamedTuple):
-    """What fixes the Gauss points of a span in soil, alike in all stages of a family."""
+    """The data that fix the Gauss points of a span in soil, shared by all related stages.
+
+    `cuts` are the positions [m] along the span at which the soil integration is split.
+    """
 
     surface: Real
-    """For a pile, the highest that it has in any."""
+    """The level of the soil surface [m]. For a pile, it is the highest of all the stages."""
     cuts: tuple[Real, ...]
 
 
 class SpanProperties(NamedTuple):
-    """All that decides a span's elements, wherever it stands. Equal spans share their tables."""
+    """The length, sections, soil and loads of a span (a straight length of member), in local axes.
+
+    They decide its elements wherever it stands, so equal spans share their element tables.
+    """
 
     length: Real
     steps: tuple[Real, ...]
-    """The positions at which the section changes."""
+    """The distances from the start of the span at which the cross-section changes [m]."""
     sections: tuple[SectionProperties, ...]
     ground: Ground | None = None
     head: Real = 0.0
-    """The level of a pile's head."""
+    """The level of a pile's head, or of the upper end of a wall's span [m]."""
     slant: Real = 1.0
-    """A pile's length per metre of depth."""
+    """The length of a raked pile per metre of depth, which is 1 for a vertical one."""
     retained: Retained | None = None
-    """The ground on both sides of a wall."""
+    """The soil and water on both sides of a wall, or None for a pile or a beam."""
     last: bool = False
-    """Whether a wall ends here."""
+    """Whether this is the lowest span of a wall, which ends at its toe."""
     toe: Curve | None = None
-    """The end bearing of a pile that hangs in its soil."""
+    """The end-bearing (Q-z) curve of a pile, or None unless its soil has axial laws."""
     free_field: tuple[Movement, ...] = ()
     point_loads: tuple[PointLoad, ...] = ()
     line_loads: tuple[LineLoad, ...] = ()
     ship_load: PointLoad | None = None
-    """A unit berthing force, or zero while the ship is elsewhere."""
+    """The unit berthing force on this span, if any. It is zero in samples where the ship hits
+    another span."""
     hull_friction: Vector = ZERO
-    """The part of that force which is friction."""
+    """The part of the unit berthing force that is friction along the hull, in local axes."""
     layout: Layout | None = None
     earth_share: Real = 1.0
-    """How much of the earth load on a wall acts. It grows in the first stage of a chain."""
+    """The fraction of the earth load on a wall that acts. It grows from 0 to 1 in the first stage
+    of a staged analysis."""
     zones: tuple[tuple[int, ...], ...] = ((),)
-    """The segment and the corrosion zone of each section. Terms keep more than plain numbers do."""
+    """For each of `sections`, the indices of its pile segment and corrosion zone (a wall has only
+    the latter). With traced values, the list may hold pairs that plain numbers leave out as empty.
+    """
     temperature: Real = 0.0
     shrinkage: Real = 0.0
 
     def free_strain(self, section: SectionProperties) -> Real:
-        """What one of its sections would have by itself."""
+        """Return the unrestrained axial strain of a section from temperature and shrinkage."""
         heated = 0.0 if is_zero(self.temperature) else section.material.expansion * self.temperature
         return heated - self.shrinkage
 
     def position(self, level: Real) -> Real:
-        """The distance from a pile's head to a level."""
+        """Return the distance [m] along a pile, from its head down to a level [m]."""
         return (self.head - level) * self.slant
 
     def level(self, position: Real) -> Real:
-        """The level at a distance from a pile's head."""
+        """Return the level [m] at a distance [m] along a pile from its head."""
         return self.head - position / self.slant
 
     def free_field_at(self, level: Real) -> Vector:
-        """The soil's own movement at a level."""
+        """Return the free-field movement of the soil at a level, in local axes [m]."""
         total = ZERO
         for rows, share in self.free_field:
             x, y, z = (interpolate(level, [(at, way[i]) for at, way in rows]) for i in range(3))
@@ -113,12 +134,15 @@ class SpanProperties(NamedTuple):
 
     @property
     def is_imposed_on(self) -> bool:
-        """Whether it is strained with no load: by its soil, or by itself."""
+        """Whether the span has an imposed deformation: soil movement, temperature or shrinkage."""
         return bool(self.free_field) or not (is_zero(self.temperature) and is_zero(self.shrinkage))
 
     @property
     def cuts(self) -> list[Real]:
-        """The positions at which a load, the soil's movement or a wall's pressure changes."""
+        """The positions [m] along the span at which its soil integration must be split.
+
+        A load, the soil's movement or the pressure on a wall has a step or a kink there.
+        """
         if self.layout is not None:
             return list(self.layout.cuts)
         found = [load.position for load in (*self.point_loads, self.ship_load) if load]
@@ -129,7 +153,10 @@ class SpanProperties(NamedTuple):
 
     @property
     def layer_tops(self) -> list[Real]:
-        """The positions at which the air ends and each further layer begins. A wall has no air."""
+        """The distance [m] along the span to the top of each soil layer; empty for a beam.
+
+        The first is at the soil surface for a pile, and is 0 for a wall.
+        """
         if self.retained is not None:
             return [0.0, *(self.position(x.top) for x in self.retained.soil.layers[1:])]
         if (ground := self.ground) is None:
@@ -140,7 +167,11 @@ class SpanProperties(NamedTuple):
 
     @property
     def choices(self) -> int:
-        """How many kinds of subinterval an element in soil could have, if nothing were in order."""
+        """An upper bound on the combinations of layer, section and load along a pile.
+
+        It counts the subintervals that an element could have if their bounds came in any order. It
+        is 1 for a beam or a wall.
+        """
         if self.ground is None:
             return 1
         loads = len(self.point_loads) + 2 * len(self.line_loads)
@@ -148,17 +179,20 @@ class SpanProperties(NamedTuple):
 
     @property
     def bare_length(self) -> Real:
-        """The length that has no soil in any stage."""
+        """The length [m] of a pile above the soil in every stage; for others, the whole span."""
         return np.maximum(self.layer_tops[0], 0.0) if self.ground else self.length
 
     @property
     def free_length(self) -> Real:
-        """The length above the soil."""
+        """The length [m] of a pile above the soil surface; for a beam or wall, the whole span."""
         return np.maximum(self.position(self.ground.surface), 0.0) if self.ground else self.length
 
 
 class Span(NamedTuple):
-    """A span in its place. A pile has no node at its end."""
+    """A straight length of a member, placed in the structure with its end nodes and local axes.
+
+    The second node is None where a pile or a wall ends at its toe without one.
+    """
 
     properties: SpanProperties
     nodes: tuple[str, str | None]
@@ -166,7 +200,7 @@ class Span(NamedTuple):
     origin: Vector
     axes: Axes
     offset: Real
-    """The distance along the member at which it starts."""
+    """The distance from the start of the member to the start of this span [m]."""
 
 
 def _axes(place: str, member: Beam | Pile, along: Vector, audit: Audit) -> Axes:
@@ -182,7 +216,10 @@ def _axes(place: str, member: Beam | Pile, along: Vector, audit: Audit) -> Axes:
 
 
 def _expect_clear_axes(name: str, along: Vector, section: SectionProperties, audit: Audit) -> None:
-    """Warn where a little less lean would turn a section whose axes differ."""
+    """Warn if a beam is so nearly vertical that a little less lean would turn its local axes.
+
+    `along` is the beam's direction. A section that is alike about both axes draws no warning.
+    """
     shape, reinforced = section.geometry, section.definition.section.shape == "rectangle"
     if same(*shape.inertia) and same(*shape.modulus) and not reinforced:
         return
@@ -203,7 +240,7 @@ def _expect_clear_axes(name: str, along: Vector, section: SectionProperties, aud
 def beam_spans(
     nodes: dict[str, Vector], name: str, beam: Beam, section: SectionProperties, audit: Audit
 ) -> list[Span]:
-    """The spans of a resolved beam."""
+    """Return the spans of an evaluated beam: one for each pair of consecutive nodes."""
     spans, offset = [], 0.0
 
     def span(start: str, end: str) -> Span:
@@ -232,7 +269,10 @@ def beam_spans(
 
 
 def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
-    """Where some parts meet. An empty one may lie anywhere, so the steps are made to rise."""
+    """Return the positions [m] of the boundaries between consecutive parts of a span.
+
+    A part of zero length may lie anywhere, so the positions are forced never to decrease.
+    """
     ends = (where(part.end > part.start, part.end, 0.0) for part in parts[:-1])
     return tuple(accumulate(ends, np.maximum))
 
@@ -245,7 +285,10 @@ def pile_span(
     ground: Ground,
     audit: Audit,
 ) -> Span:
-    """The one span of a resolved pile."""
+    """Check an evaluated pile, and return it as a single span from its head to its toe.
+
+    `section` returns the properties of a named section after a corrosion loss [m].
+    """
     head, soil, place = nodes[pile.head], ground.soil, f"piles.{name}.toe"
     audit.require(
         pile.toe >= soil.bottom,
@@ -298,7 +341,7 @@ def pile_span(
 def section_value(
     properties: SpanProperties, level: Real, value: Callable[[Geometry], Real]
 ) -> Real:
-    """A value of the section that a pile has just above a level."""
+    """Return a geometric property, picked by `value`, of a pile's section just above a level."""
     found = value(properties.sections[0].geometry)
     for step, section in zip(properties.steps, properties.sections[1:], strict=True):
         found = where(step < properties.position(level), value(section.geometry), found)
@@ -306,7 +349,7 @@ def section_value(
 
 
 def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
-    """The peak resistance of a pile that hangs in its soil, in bearing and in uplift [kN]."""
+    """Return the axial capacities [kN] of a pile with t-z curves, as (compression, uplift)."""
     ground, toe = pile.ground, pile.toe
     assert ground is not None and toe is not None
 
@@ -329,7 +372,11 @@ def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
 
 
 def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audit: Audit) -> Curve:
-    """The end bearing. An open tube has the lesser of plugged, and rim plus inner friction."""
+    """Return the end-bearing (Q-z) curve of a pile.
+
+    Unless `toe_area` is given or the axial laws model the plug, an open tube takes the lesser of
+    its plugged capacity, and that of its rim plus the inner shaft friction.
+    """
     width = section_value(properties, pile.toe, lambda shape: shape.width)
     if pile.toe_area is not None:
         return ground.toe(pile.toe, width, pile.toe_area)

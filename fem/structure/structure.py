@@ -1,4 +1,7 @@
-"""One case of a model with values for its parameters: plain numbers, or terms to be recorded."""
+"""The loaded structure of one case, with every expression of the model evaluated.
+
+The parameter values are plain numbers, or traced values whose arithmetic is being recorded.
+"""
 
 from collections.abc import Callable, Collection, Iterable, Mapping
 from functools import cache, cached_property
@@ -42,16 +45,20 @@ from .wall_spans import HELD_AT_TOE, toe_node
 def resolved_model(
     model: Tables, scope: Mapping[str, Real], absent: Collection[Part], audit: Audit
 ) -> Tables:
-    """With values in the tables of its structure, and without some parts."""
+    """Return a model with its structural tables evaluated and the `absent` parts removed.
+
+    `scope` holds the values of the parameters, by name.
+    """
     values = {key: resolve(getattr(model, key), scope, audit, key) for key in STRUCTURAL}
     return without(model.model_copy(update=values), absent)
 
 
 class Structure:
-    """Members with their loads, connectors, and what acts on and holds the nodes.
+    """The members, connectors, loads and supports of one case, ready to be meshed.
 
-    `imposed` is the share of every prestress, imposed movement and free strain that acts. A
-    `loading` stands in for that of the case. In plain numbers, cases share a `memo`.
+    With `case` None, the structure has no loads. `imposed` is the fraction of every prestress,
+    imposed movement and free strain that acts. A `loading` replaces the loads of the case. In plain
+    numbers, cases can share a `memo`, which caches the work that they have in common.
     """
 
     def __init__(
@@ -105,18 +112,21 @@ class Structure:
                 )
             self._whole, self._scopes = model, scopes
             self.multipliers = multipliers(self.model, self.case, near, lambda: self.direction)
-            """The p-multipliers that piles have as members of a group."""
+            """The p-multiplier for the group effect of each pile that gets one, by name."""
             shadow(self.members, self.multipliers)
             self.pdelta_share = (
                 scope.get(SECOND_ORDER_SHARE, 1.0)
                 if case and second_order_of(model, case) is None
                 else 1.0
             )
-            """The share of the P-delta effect that a solve in second order counts."""
+            """The fraction of the P-delta effect that a second-order analysis includes."""
 
     @cached_property
     def direction(self) -> Plan:
-        """The way in which the case pushes its piles. With no load, that of the stage before."""
+        """The direction in plan in which the case pushes its piles, for their group effect.
+
+        A stage with no horizontal load takes the direction of the stage before it.
+        """
 
         def otherwise() -> Plan:
             if self.case.after:
@@ -131,9 +141,11 @@ class Structure:
         self.masters = {node: x.master for x in self.model.links.values() for node in x.nodes}
 
     def _mark_amplified(self, whole: Tables, case: str | None) -> None:
-        """Tell the checks that must not amplify moments of the second order once more.
+        """Flag the code checks whose moments already include second-order effects.
 
-        Where a case asks for that order, the Eurocodes keep their factors (EN 1993-1-1, 5.2.2).
+        A flagged check does not amplify them again. Where the case itself asks for second order,
+        the Eurocode checks keep their factors (EN 1993-1-1, 5.2.2). `whole` is the unresolved
+        model.
         """
         if not (case and self.case.second_order):
             return
@@ -145,7 +157,11 @@ class Structure:
         self.model = self.model.model_copy(update={"outputs": outputs})
 
     def _require_present(self, whole: Tables, places: list[str], audit: Audit) -> None:
-        """What the case acts on must be there."""
+        """Report an error for a load or berthing on a part that the case has removed.
+
+        A case that removes the entire structure is an error too. `whole` is the model with all its
+        parts, and `places` holds the path of each load in the model file.
+        """
         model, case = self.model, self.case
         actions = [*zip(places, case.loads, strict=True), (f"{self.place}.berthing", case.berthing)]
         there = {
@@ -167,7 +183,7 @@ class Structure:
             )
 
     def _build(self, members: Mapping[str, list[Span]], imposed: Real, audit: Audit) -> None:
-        """The structure with no loads."""
+        """Set up the members, connectors and supports, with no loads on them yet."""
         self.members = {name: list(spans) for name, spans in members.items()}
         self.connectors = connectors(self.model, imposed, self.case.yielding, audit)
         self.nodal_loads: list[NodalLoad] = []
@@ -187,27 +203,30 @@ class Structure:
 
     @property
     def spans(self) -> list[Span]:
-        """The spans of all members."""
+        """The spans (straight lengths between nodes) of all members, in one list."""
         return [span for spans in self.members.values() for span in spans]
 
     @property
     def size(self) -> float:
-        """A length that is typical of a structure in plain numbers."""
+        """A typical length of the structure [m], which must be in plain numbers.
+
+        It is the greatest extent of the nodes along an axis or the longest span, and at least 1 m.
+        """
         extent = np.ptp(np.array(list(self.nodes.values())), axis=0).max()
         return float(max(1.0, extent, *(span.properties.length for span in self.spans)))
 
     def members_in(self, soil: str) -> list[str]:
-        """The piles and walls that stand in a soil."""
+        """Return the names of the piles and walls that stand in the named soil."""
         tables: dict[str, Any] = {**self.model.piles, **self.model.walls}
         return [name for name, table in tables.items() if table.soil == soil]
 
     def sections_of(self, members: Iterable[str]) -> set[SectionProperties]:
-        """The sections along some members."""
+        """Return the distinct cross-sections that occur along the named members."""
         spans = (span for name in members for span in self.members[name])
         return set({id(x): x for span in spans for x in span.properties.sections}.values())
 
     def water_around(self, span: Span) -> tuple[Real, Real] | None:
-        """The level and the unit weight of the water that a span stands in, if there is any."""
+        """Return the level [m] and unit weight [kN/m3] of the water around a span, or None."""
         ground, level = span.properties.ground, self.model.water
         soil = ground.soil if ground else next(iter(self.model.soils.values()), None)
         if ground or level is None:
@@ -215,7 +234,7 @@ class Structure:
         return level, soil.water_unit_weight if soil else 10.0
 
     def total_load(self) -> Real:
-        """The sum of the sizes of all forces [kN]."""
+        """Return the sum of the magnitudes of all applied forces [kN]."""
         return total_load(self.nodal_loads, self.spans)
 
     def _load(
@@ -225,11 +244,20 @@ class Structure:
         nominal: Callable[[], Mapping[str, Vector]],
         audit: Audit,
     ) -> None:
-        """`nominal` gives the nodes of the file's own values. Each wheel becomes a load."""
+        """Apply the loads of the case to the nodes and members, one load for each wheel.
+
+        `places` holds the path of each load in the model file. `imposed` is the fraction of imposed
+        movements and strains that acts. `nominal` returns the nodes at the nominal parameter
+        values.
+        """
         members, given = self.members, dict[tuple[str, str], str]()
 
         def once(place: str, what: str, cure: str) -> None:
-            """What the cases of a combination impose adds up. Within one, twice is a slip."""
+            """Report an error if one case imposes the same displacement or movement twice.
+
+            Those of different cases in a combination add up. `what` names the thing that is
+            imposed, and `cure` ends the message.
+            """
             if given.setdefault((place.rpartition(".loads")[0], what), place) != place:
                 audit.refuse(f"{place}: {what} {cure}", place)
 
@@ -274,7 +302,11 @@ class Structure:
         audit: Audit,
         place: str,
     ) -> None:
-        """Those that a case is without are passed over."""
+        """Apply a load on several members: deck pressure, wind, current or a free strain.
+
+        Members that the case has removed are skipped, except that under a deck pressure they are an
+        error. `nominal` returns the nodes at the nominal parameter values.
+        """
         members, names = self.members, tuple(x for x in load.on if x in self.members)
         if load.pressure is not None:
             if names != load.on:
@@ -307,6 +339,7 @@ class Structure:
                 members[name] = [with_strain(x, load, imposed) for x in members[name]]
 
     def _berth(self, audit: Audit) -> None:
+        """Apply a unit berthing force, with its hull friction, where the ship makes contact."""
         members = self.members
         if (berthing := self.case.berthing) and berthing.member is not None:
             place = f"{self.place}.berthing"
@@ -322,6 +355,7 @@ class Structure:
             )
 
     def _weigh(self, audit: Audit) -> None:
+        """Apply the self-weight of members and ties, and the buoyancy of members."""
         model = self.model
         used = [x.section for x in model.beams.values()] + [x.section for x in model.walls.values()]
         used += [part.section for pile in model.piles.values() for part in pile.lengths]
@@ -358,7 +392,7 @@ class Structure:
 
 
 def total_load(nodal_loads: Iterable[NodalLoad], spans: Iterable[Span]) -> Real:
-    """The sum of the sizes of all forces on some nodes and spans [kN]."""
+    """Return the sum of the magnitudes of all forces on some nodes and spans [kN]."""
     loaded = [span.properties for span in spans]
     forces = [x.force for x in nodal_loads] + [x.force for span in loaded for x in span.point_loads]
     spreads = (load for span in loaded for load in span.line_loads)

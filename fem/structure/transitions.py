@@ -1,6 +1,7 @@
-"""A structure on its way from the end of one stage to the end of the next.
+"""The structure during a transition, from the end of one stage to the end of the next.
 
-Before a stage's own changes there may be two more: a ship leaves, and new ties are jacked.
+The pseudo-time runs from 0 to 1 through a transition. Up to two transitions can precede the changes
+of a stage itself: the departure of a ship, and the jacking of new ties.
 """
 
 from collections.abc import Callable, Iterable, Mapping
@@ -27,13 +28,21 @@ Kind = Literal["departure", "jacking", "change"]
 
 
 class Transition(NamedTuple):
-    """The case that it belongs to, and what happens in it."""
+    """One phase of a staged analysis, with the case (stage) that it belongs to.
+
+    Its `kind` is the "departure" of the previous stage's ship, the "jacking" of new ties, or the
+    "change" of the loads and parameters to those of the stage.
+    """
 
     case: str
     kind: Kind = "change"
 
     def absent(self, model: Tables) -> frozenset[Part]:
-        """The parts that are not there. Ties are jacked against all else, old and new."""
+        """Return the parts of the structure that are missing during this transition.
+
+        During jacking, the parts of both the previous and the new stage are present, except for the
+        new ties, which act as forces.
+        """
         if self.kind != "jacking":
             case = self.case if self.kind == "change" else model.cases[self.case].after
             return absent(model, case)
@@ -42,13 +51,13 @@ class Transition(NamedTuple):
 
 
 def new_ties(model: Tables, case: str) -> list[str]:
-    """Those that appear in a case which follows another."""
+    """Return the names of the ties that a stage has and the stage before it lacks."""
     built = absent(model, model.cases[case].after) - absent(model, case)
     return [name for name in model.ties if ("ties", name) in built]
 
 
 def transitions(model: Tables, case: str) -> list[Transition]:
-    """All that lead from rest to the end of a case."""
+    """Return the transitions that lead from the unloaded state to the end of a case, in order."""
     found = []
     for name in chain(model, case):
         earlier = model.cases[name].after
@@ -64,7 +73,12 @@ def transitions(model: Tables, case: str) -> list[Transition]:
 def _mixed(
     before: Iterable[Any], after: Iterable[Any], mix: Callable[[Real, Real], Real]
 ) -> list[Any]:
-    """One load for each place. A load's last two fields are its vectors, and the rest its place."""
+    """Return one load for each location, blended from two sets of loads.
+
+    The loads at a location are summed within each set, and `mix(before, after)` is applied to each
+    component. A load is a named tuple whose last two fields are vectors, and whose other fields are
+    its location.
+    """
     sums: dict[tuple[Any, ...], list[Any]] = {}
     for side, loads in enumerate((before, after)):
         for load in loads:
@@ -77,10 +91,14 @@ def _mixed(
 
 
 class PartWay(Structure):
-    """A `share` of the way through a transition. `push` adds its change of loads so often again.
+    """The structure partway through a transition from one stage to the next.
 
-    `ends` gives the structure at the end of any case. The values of `prescribed` leave out the
-    place that a movement starts from, of which `kept` has the share that is left.
+    `progress` is (pseudo-time, push). The pseudo-time runs from 0 to 1. The push is how many more
+    times a pushover has added the stage's change of loads. `ends` returns the structure at the end
+    of any case.
+
+    The total of a prescribed displacement is its value in `prescribed`, plus the fraction in `kept`
+    of the displacement that the node had at the start of the transition.
     """
 
     def __init__(
@@ -122,7 +140,7 @@ class PartWay(Structure):
 
     @property
     def starts_from_rest(self) -> bool:
-        """Whether this is the first stage."""
+        """Whether the transition belongs to the first stage, which has none before it."""
         return self._before is None
 
     def _factors(self, share: Real) -> SoilFactors | None:
@@ -139,7 +157,10 @@ class PartWay(Structure):
     def _loaded(
         self, mix: Callable[[Real, Real], Real]
     ) -> tuple[list[NodalLoad], dict[str, list[Span]]]:
-        """The nodal loads and the members, with a mix of the loads at both ends."""
+        """Return the nodal loads and the members, with loads blended between two stages.
+
+        Each load component is `mix(value at the start, value at the end)` of the transition.
+        """
         before, after = self._before, self._after
         at_start = before.nodal_loads if before else ()
         on_nodes = _mixed(at_start, [*after.nodal_loads, *self._jacks], mix)
@@ -161,7 +182,7 @@ class PartWay(Structure):
         return [x for x in on_nodes if x.node in self.nodes], members
 
     def adds_loads(self) -> bool:
-        """Whether the loads of a structure in plain numbers change."""
+        """Return whether any load changes in this transition. It needs plain numbers."""
         nodal_loads, members = self._loaded(lambda a, b: b - a)
         spans = (x.properties for spans in members.values() for x in spans)
         on_spans = (x for span in spans for x in (*span.point_loads, *span.line_loads))
@@ -169,14 +190,18 @@ class PartWay(Structure):
         return any(np.any(load[-2:]) for load in loads)
 
     def total_load(self) -> Real:
-        """Of the change."""
+        """Return the sum of the magnitudes of the changes of force in this transition [kN]."""
         nodal_loads, members = self._loaded(lambda a, b: b - a)
         return total_load(nodal_loads, (span for spans in members.values() for span in spans))
 
     def _move(
         self, model: Tables, transition: Transition, ends: Callable[[str], Structure], share: Real
     ) -> None:
-        """Let the soil move and press. A pile feels only what happens after it was built."""
+        """Apply the soil movements to piles and walls at the pseudo-time `time` (0 to 1).
+
+        A pile feels only the movement since it was built. In the first stage, the earth load on
+        walls grows with the pseudo-time too.
+        """
         earlier = chain(model, transition.case)[:-1]
         for name in (*self.model.piles, *self.model.walls):
             soil = (self.model.piles.get(name) or self.model.walls[name]).soil
@@ -198,7 +223,10 @@ class PartWay(Structure):
                 ]
 
     def _strain(self, share: Real) -> None:
-        """A member starts from no change of temperature in the stage in which it is built."""
+        """Interpolate the temperature and shrinkage of each member between two stages.
+
+        Both start from zero in the stage in which the member is built.
+        """
         for name, spans in self.members.items():
             first, last = (
                 x.members[name][0].properties if x and name in x.members else None
@@ -211,7 +239,12 @@ class PartWay(Structure):
             spans[:] = [x._replace(properties=x.properties._replace(**changes)) for x in spans]
 
     def _hold(self, share: Real) -> dict[tuple[str, int], Real]:
-        """A support moves by what is added to its movement. Another node goes to its place."""
+        """Set the prescribed displacements at a pseudo-time (0 to 1) of the transition.
+
+        Returns, by node and degree of freedom, the fraction of the starting displacement to add to
+        them. A support moves on from where it is, by the increase of its prescribed value. Any
+        other node goes linearly from where it is to its prescribed value.
+        """
         before, kept = self._before, dict.fromkeys(self.prescribed, 1.0)
         for key, value in self._after.prescribed.items():
             supported = before and DOF_NAMES[key[1]] in before.model.supports.get(key[0], ())
@@ -223,7 +256,10 @@ class PartWay(Structure):
         return kept
 
     def lay_out(self, layouts: Mapping[str, list[Layout]]) -> None:
-        """Give the spans in soil the Gauss points that all stages of their family have."""
+        """Give the spans in soil the Gauss point layout that all related stages share.
+
+        `layouts` has one entry for each span, by the name of its member.
+        """
         for name in layouts.keys() & self.members.keys():
             self.members[name] = [
                 span._replace(properties=span.properties._replace(layout=layout))
@@ -232,7 +268,10 @@ class PartWay(Structure):
 
 
 def _jacks(model: Tables, case: str, end: Structure) -> list[NodalLoad]:
-    """The forces with which the new ties of a case pull when they are locked."""
+    """Return the nodal forces that the new ties of a stage exert at their prestress.
+
+    `end` is the structure at the end of that stage.
+    """
     return [
         load._replace(force=times(-end.model.ties[name].prestress, load.force))
         for name in new_ties(model, case)

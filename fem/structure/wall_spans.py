@@ -1,4 +1,4 @@
-"""The spans of a retaining wall."""
+"""Divide a retaining wall into spans: the straight lengths between its nodes and its toe."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -14,7 +14,8 @@ from ..input.parts.components import Wall
 from .spans import SHORTEST, Span, SpanProperties, steps_of
 
 HELD_AT_TOE = ("ux", "uz", "ry", "rz")
-"""The toe of a wall is held vertically, and against every motion out of the plane of y and z."""
+"""The degrees of freedom that are fixed at the toe of a wall: the vertical one, and those out of
+the y-z plane."""
 
 
 def toe_node(spans: Sequence[Span]) -> str | None:
@@ -30,7 +31,11 @@ def wall_spans(
     section: Callable[[str, Real], SectionProperties],
     audit: Audit,
 ) -> list[Span]:
-    """Return the spans of a resolved wall. If its last node lies at its toe, it ends there."""
+    """Check an evaluated wall, and return its spans (lengths between nodes) from the top down.
+
+    A last span runs on to the toe, unless the last node lies there. `section` returns the
+    properties of a named section after a corrosion loss [m].
+    """
     place, top = f"walls.{name}", nodes[wall.nodes[0]]
     toe_is_node = len(wall.nodes) > 1 and same(nodes[wall.nodes[-1]][2], wall.toe)
     embedded = wall.toe <= wall.dredge if toe_is_node else wall.toe < wall.dredge

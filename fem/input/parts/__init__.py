@@ -1,4 +1,4 @@
-"""The tables of members, connectors, fenders and loads.
+"""The model-file tables for members, connectors, fenders and loads.
 
-It imports `elements` and `soil`, and what lies below.
+This package imports `elements`, `soil` and the layers below those.
 """

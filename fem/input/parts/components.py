@@ -68,7 +68,7 @@ NameOrTriple = Annotated[
 
 
 def require_direction(audit: Audit, place: str, direction: Vector) -> None:
-    """A direction needs a length."""
+    """Report an error if a direction vector is zero. `place` is its path in the model file."""
     audit.require(
         dot(direction, direction) > 0.0,
         lambda: f"{place} is zero. Give a direction such as [0, 1, 0].",
@@ -76,14 +76,21 @@ def require_direction(audit: Audit, place: str, direction: Vector) -> None:
 
 
 class Segment(Table):
-    """A length of pile with one section. The last runs to the toe and needs no `down_to`."""
+    """A length of pile with one cross-section, which reaches down to the level `down_to` [m].
+
+    The last segment runs to the toe and needs no `down_to`.
+    """
 
     section: str
     down_to: OptionalNumber = None
 
 
 class Zone(Table):
-    """The thickness that steel has lost, `down_to` a level. The last runs to the toe."""
+    """A corrosion zone, where the steel has lost the thickness `loss` [m].
+
+    The zone reaches down to the level `down_to` [m]. The last runs to the toe and needs no
+    `down_to`.
+    """
 
     loss: NotNegative
     down_to: OptionalNumber = None
@@ -109,9 +116,10 @@ def _one_segment(section: str) -> tuple[Segment]:
 
 
 class Pile(Table):
-    """A straight pile from its `head` node down to the level `toe`.
+    """A straight pile in a `soil`, from its `head` node down to the level `toe` [m].
 
-    It is fixed in that node, unless it is `pinned` or has a `rotational_stiffness` [kNm/rad].
+    The head is joined rigidly to its node, unless it is `pinned` or has a `rotational_stiffness`
+    [kNm/rad]. `rake` is the run in x and y per metre of depth.
     """
 
     head: str
@@ -145,7 +153,7 @@ class Pile(Table):
 
     @property
     def lengths(self) -> tuple[Segment, ...]:
-        """The segments, also of a pile that has one section."""
+        """The pile's segments from the head down. A pile with a single `section` has one."""
         return self.segments or _one_segment(str(self.section))
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -154,7 +162,10 @@ class Pile(Table):
 
 
 class Beam(Table):
-    """Straight spans through a chain of nodes. At its `hinges` it carries no bending moment."""
+    """A beam that runs straight from each of its `nodes` to the next.
+
+    At the nodes listed in `hinges` it carries no bending moment.
+    """
 
     nodes: Annotated[tuple[str, ...], Field(min_length=2)]
     section: str
@@ -165,9 +176,10 @@ class Beam(Table):
 
 
 class Wall(Table):
-    """One metre of wall through `nodes`, from the top down, to `toe`. It retains `soil` at -y.
+    """A strip of retaining wall, one metre wide, through `nodes` from the top down.
 
-    In front of it are the levels `dredge` and `water`.
+    It reaches to the level `toe` [m], and retains `soil` on its -y side. `dredge` and `water` are
+    the levels [m] of the bed and of the water in front of it.
     """
 
     nodes: Annotated[tuple[str, ...], Field(min_length=1)]
@@ -190,17 +202,17 @@ class Wall(Table):
 
 
 class Link(Table):
-    """`nodes` that move as one rigid body with a `master`: a stiff cap, or an offset."""
+    """A rigid link, such as a stiff cap or an offset: its `nodes` move rigidly with `master`."""
 
     master: str
     nodes: Annotated[tuple[str, ...], Field(min_length=1)]
 
 
 class Spring(Table):
-    """A spring to the ground, along a vector or on one degree of freedom such as "rz".
+    """A spring from a node to the ground, along a vector or on a degree of freedom such as "rz".
 
-    It has a `stiffness`, or a table of `displacements` and `forces`. A `one_sided` one resists only
-    when its node moves along the direction.
+    It has a `stiffness` [kN/m or kNm/rad], or a table of `displacements` and `forces`. A
+    `one_sided` spring resists only when its node moves in the positive `direction`.
     """
 
     node: str
@@ -228,9 +240,10 @@ class Spring(Table):
 
 
 class Tie(Table):
-    """A rod or a line that only pulls, to a fixed point or to another node.
+    """A tension-only rod or line, from a `node` to an `anchor` (a fixed point or another node).
 
-    It has a `stiffness`, or a table of `extensions` and `forces`. With a `weight` [kN/m], it sags.
+    It has a `stiffness` [kN/m], or a table of `extensions` [m] and `forces` [kN]. With a `weight`
+    [kN/m], it sags.
     """
 
     node: str
@@ -257,7 +270,7 @@ class Tie(Table):
 
     @property
     def points(self) -> list[tuple[Real, Real]]:
-        """Those of its table, from the origin on."""
+        """The (extension [m], force [kN]) points of the tie's table, starting at the origin."""
         return [(0.0, 0.0), *past_origin(self.extensions or (), self.forces or ())]
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -284,5 +297,5 @@ class Tie(Table):
 
     @property
     def starts_taut(self) -> bool:
-        """Whether a resolved tie may pull before any load acts."""
+        """Whether the tie, with its values evaluated, may be in tension before any load acts."""
         return not (is_zero(self.prestress) and is_known(self.gap) and self.gap >= 0.0)

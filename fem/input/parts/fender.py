@@ -1,4 +1,4 @@
-"""A rubber fender, which takes a share of a ship's energy before the structure does."""
+"""The model-file table of a rubber fender, which absorbs part of a ship's berthing energy."""
 
 from ....core.input.audit import Audit
 from ....core.input.schema import Positive, Table
@@ -15,7 +15,11 @@ CONE_REACTION = tuple(
 
 
 class Fender(Table):
-    """On a `node`, with a `height` and a rated `reaction`. Its curve is in shares of those two."""
+    """A rubber fender on a `node`, with a `height` [m] and a rated `reaction` [kN].
+
+    Its curve is given by `deflections` and `reactions`, as fractions of the height and of the rated
+    reaction. The default is a generic cone fender.
+    """
 
     node: str
     height: Positive
@@ -39,7 +43,11 @@ class Fender(Table):
         )
 
     def curve(self) -> Curve:
-        """Reaction against compression. Past its end it has ten times its mean stiffness."""
+        """Return the curve of the fender's reaction [kN] against its compression [m].
+
+        Past the last point the fender bottoms out, with a stiffness of ten times its peak reaction
+        over the last deflection.
+        """
         last = self.deflections[-1]
         shape = through_points(self.deflections, self.reactions)
         bottomed = Ramp(last, FAR, 10.0 * shape.capacity / last)

@@ -1,4 +1,4 @@
-"""The tables of what acts on a structure: loads, and a ship."""
+"""The model-file tables of the actions on a structure: loads, and a berthing ship."""
 
 from itertools import pairwise
 from typing import Annotated, Any, Literal, Self
@@ -24,7 +24,8 @@ from .components import require_direction
 
 MOST_WHEELS = 200
 RANGED = ("at", "horizontal_angle", "vertical_angle")
-"""The keys that may be a range. A case with one stands for a group of cases."""
+"""The keys of a load that may be a range [from, to]. A case with such a range is expanded into a
+group of cases."""
 Ranged = Annotated[Any, number_or_pair("a range as [from, to]", optional=True), ONE_OR_TWO]
 Plan = tuple[Number, Number]
 Travel = dict[Literal["at", "horizontal_angle", "vertical_angle"], tuple[Number, Number]]
@@ -40,16 +41,17 @@ KINDS: tuple[tuple[set[str], set[str], set[str]], ...] = (
     ({"members", "drag"}, {"wind", "current"}, {"growth"}),
     ({"soil"}, {"movement"}, set()),
 )
-"""Of loads: the keys that each needs, those of which it needs one, and those that it may have."""
+"""The valid sets of keys for each kind of load: those that are all required, those of which at
+least one is required, and those that are optional."""
 
 
 def given_keys(table: Table, *keys: str) -> set[str]:
-    """Those of some keys that have a value."""
+    """Return those of `keys` whose value in a table is not None."""
     return {key for key in keys if getattr(table, key) is not None}
 
 
 def _kinds_near(given: set[str]) -> str:
-    """The cure for a load with these keys."""
+    """Return the advice for the error message of a load whose `given` keys fit no kind of load."""
     for where, what, more in KINDS:
         if (own := given & what) and not where & {"member", "soil"} and where != {"node"}:
             rest = f", and may have `{'`, `'.join(sorted(more))}`" if more else ""
@@ -65,11 +67,16 @@ def _kinds_near(given: set[str]) -> str:
 class Load(Table):
     """A load in global axes, on a `node`, a `member`, several `members` or a `soil`.
 
-    A node takes a `force`, a `moment`, a prescribed `displacement`, or the pull of a `mooring`.
-    A member takes a force or a moment `at` a distance and at any `wheels` from there, or a load per
-    metre that goes from `distributed` at `start` to `distributed_end` at `end`. Members take a
-    `temperature`, `shrinkage`, the `pressure` on their deck, or `wind` and `current`. A soil takes
-    a `movement`: rows of level, ux and uy.
+    A node takes a `force` [kN], a `moment` [kNm], a prescribed `displacement` [m or rad], or the
+    pull of a `mooring` [kN].
+
+    A member takes a force or a moment `at` a distance [m] from its start, or at each offset in
+    `wheels` from there. It also takes a line load [kN/m] that goes from `distributed` at `start` to
+    `distributed_end` at `end`.
+
+    Several members take a change of `temperature` [K], a `shrinkage` strain, the `pressure` on
+    their deck [kPa], or `wind` and `current` [m/s]. A soil takes a free-field `movement`: rows of
+    level, ux and uy [m].
     """
 
     node: str | None = None
@@ -89,7 +96,7 @@ class Load(Table):
     horizontal_angle: Ranged = None
     vertical_angle: Annotated[Ranged, Usual(-90.0, 90.0, "is beyond the vertical.")] | None = None
     step: Positive | None = None
-    """The longest in a range."""
+    """The greatest step between the cases that a range is expanded into [m or deg]."""
     members: Annotated[tuple[str, ...], Field(min_length=1)] | None = None
     temperature: (
         Annotated[Number, Usual(-150.0, 150.0, "is unusual. Give the change in K.")] | None
@@ -111,7 +118,7 @@ class Load(Table):
         Annotated[NotNegative, Usual(0.0, 0.5, "looks like millimetres. Give it in metres.")] | None
     ) = None
     travel: Travel | None = None
-    """In a case that a range has generated, that range."""
+    """In a case generated from a range, the original (from, to) of each key that may be swept."""
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:
@@ -126,7 +133,7 @@ class Load(Table):
 
     @property
     def on(self) -> tuple[str, ...]:
-        """The members that it acts on."""
+        """The names of the members that the load acts on; empty for a load on a node or a soil."""
         return self.members or ((self.member,) if self.member is not None else ())
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -141,9 +148,10 @@ class Load(Table):
 
 
 class Berthing(Table):
-    """A ship's `energy`, absorbed along `direction` at a `node`, a `fender` or `at` on a `member`.
+    """A berthing ship, whose `energy` [kNm] the structure absorbs along `direction`.
 
-    `friction` is the force along the hull per unit of the berthing force, such as [0.3, 0, 0].
+    It strikes a `node`, a `fender`, or a `member` at the distance `at` [m]. `friction` is the force
+    along the hull per unit of the berthing force, such as [0.3, 0, 0].
     """
 
     direction: Triple
@@ -155,7 +163,7 @@ class Berthing(Table):
     friction: Triple = (0.0, 0.0, 0.0)
     step: Positive | None = None
     travel: Travel | None = None
-    """In a case that a range has generated, that range."""
+    """In a case generated from a range of `at`, the original (from, to) of that range."""
 
     @model_validator(mode="after")
     def _has_a_place(self) -> Self:

@@ -24,9 +24,9 @@ from ..system import FINAL, System
 from ..workspace import Workspace
 from .assessment import MOST_SEARCHES
 from .continuation import MOST_STEPS
+from .load_step import StepEnd, solve_at, solve_stably
 from .peak_search import note_slopes, start_next_step, to_worst
 from .plotting import note_point
-from .share_step import StepEnd, solve_at, solve_stably
 from .step_size import CUT_BACK, RUNAWAY
 
 FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7

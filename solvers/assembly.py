@@ -46,10 +46,10 @@ def _add_entries(registers: LaneArray, entries: Rows[Entry], vector: LaneArray) 
 
 
 @routine
-def set_pseudo_time(system: System, workspace: Workspace, share: Lanes) -> None:
+def set_pseudo_time(system: System, workspace: Workspace, pseudo_time: Lanes) -> None:
     """Work out what varies on the way, and the loads, at a share of that way."""
     data, registers, loads = system.data, workspace.registers, workspace.loads
-    registers[system.scalars.pseudo_time] = share
+    registers[system.scalars.pseudo_time] = pseudo_time
     run_tape(system.varying_tape, registers)
     clear(loads)
     _add_entries(registers, system.loads, loads)
@@ -58,7 +58,7 @@ def set_pseudo_time(system: System, workspace: Workspace, share: Lanes) -> None:
         add_at(loads, element.dofs.y, earth_load(data, registers, element))
     condense_forces(system, registers, loads)
     for i in range(system.free if system.imposed else 0):
-        loads[i] += (1.0 - share) * workspace.released[i]
+        loads[i] += (1.0 - pseudo_time) * workspace.released[i]
     if len(system.berthing):
         clear(workspace.berthing)
         _add_entries(registers, system.berthing, workspace.berthing)

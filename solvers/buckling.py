@@ -57,7 +57,7 @@ def _bowing(
 
 
 @routine
-def _push_aside(
+def _geometric_forces(
     system: System, workspace: Workspace, loaded: LaneArray, mode: LaneArray, forces: LaneArray
 ) -> Mask:
     """Fill the forces with which compression drives a mode on. Gives what buckles by itself."""
@@ -165,10 +165,10 @@ def second_order_share(
     evaluate_points(system.data.memory, workspace.registers, loaded, False)
     for i in range(system.free):  # Any start will do that is not smooth.
         mode[i] = splat(((i * 633 + 7) & 1023) * (1.0 / 1024.0) - 0.5)
-    doubtful = _push_aside(system, workspace, loaded, mode, forces)
+    doubtful = _geometric_forces(system, workspace, loaded, mode, forces)
     if any_lane(largest(system.free, forces) > 0.0):
         solve(pattern, matrix, forces, mode)
-        _push_aside(system, workspace, loaded, mode, forces)
+        _geometric_forces(system, workspace, loaded, mode, forces)
         driven = inner(system.free, mode, forces)
         doubtful |= (DOUBT * abs(quadratic_form(pattern, matrix, forces)) > driven) & (driven > 0.0)
     if not any_lane(chosen & doubtful):

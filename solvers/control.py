@@ -133,13 +133,13 @@ def may_soften(system: System) -> bool:
 
 
 @kernel
-def set_factor(system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes) -> None:
+def set_factor(system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes) -> None:
     """Say how much of a stage's load acts."""
-    if stage.pushed:
+    if phase.pushed:
         workspace.registers[system.scalars.push] = factor - 1.0
         run_tape(system.varying_tape, workspace.registers)
     else:
-        workspace.factors[SHIP_FORCE if stage.berthing else LOAD_FACTOR] = factor
+        workspace.factors[SHIP_FORCE if phase.berthing else LOAD_FACTOR] = factor
 
 
 @kernel
@@ -163,7 +163,7 @@ def begin_berthing(system: System, workspace: Workspace) -> LoadPhase:
 
 @routine
 def fill_residual(
-    system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes, found: Assembled
+    system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes, found: Assembled
 ) -> PhaseState:
     """Fill `workspace.residual` with the forces that are out of balance after an assembly.
 
@@ -171,21 +171,21 @@ def fill_residual(
     this step. Friction has done the share of it that it has of the displacement, which is exact in
     a short step.
     """
-    kept, u = 1.0 if stage.berthing or stage.pushed else 0.0, workspace.u
-    local = stage.flexibility * (factor - stage.factor)
+    kept, u = 1.0 if phase.berthing or phase.pushed else 0.0, workspace.u
+    local = phase.flexibility * (factor - phase.factor)
     displacement, by_loads, scale = local, splat(0.0), splat(0.0)
     for i in range(system.free):
         moved, load = u[i] - workspace.origin[i], kept * workspace.loads[i]
-        workspace.residual[i] = load + factor * stage.reference_load[i] - workspace.internal[i]
-        displacement += stage.reference_load[i] * moved
+        workspace.residual[i] = load + factor * phase.reference_load[i] - workspace.internal[i]
+        displacement += phase.reference_load[i] * moved
         by_loads += load * moved
         scale += u[i] * workspace.internal[i]
-    absorbed = found.stored_energy - stage.stored_energy + found.pdelta_work - by_loads
-    absorbed += 0.5 * local * (factor + stage.factor)
+    absorbed = found.stored_energy - phase.stored_energy + found.pdelta_work - by_loads
+    absorbed += 0.5 * local * (factor + phase.factor)
     slid, of_structure, useful = splat(0.0), displacement, splat(1.0)
-    if stage.berthing and len(system.hull_friction) > 0:
+    if phase.berthing and len(system.hull_friction) > 0:
         slid = sliding(system, workspace, u) - sliding(system, workspace, workspace.origin)
-        slid += (factor - stage.factor) * workspace.registers[system.scalars.sliding_flexibility]
+        slid += (factor - phase.factor) * workspace.registers[system.scalars.sliding_flexibility]
         in_structure = absorbed
         if system.fender != NONE:
             fender = system.data.springs[system.fender]
@@ -194,11 +194,11 @@ def fill_residual(
             in_structure += spring_force(
                 system.data, workspace.registers, fender, workspace.origin
             )[2]
-        most = MEAN_FORCE_BOUND * np.maximum(abs(factor), abs(stage.factor))
+        most = MEAN_FORCE_BOUND * np.maximum(abs(factor), abs(phase.factor))
         mean_force = np.minimum(np.maximum(in_structure / of_structure, -most), most)
         absorbed -= np.where(abs(of_structure) > 0.0, slid * mean_force, 0.0)
         useful = np.where(displacement > 0.0, np.maximum(1.0 - slid / displacement, 0.01), 1.0)
-    scale = abs(scale) + stage.flexibility * factor * factor + workspace.factors[EARLIER_WORK]
+    scale = abs(scale) + phase.flexibility * factor * factor + workspace.factors[EARLIER_WORK]
     return PhaseState(displacement, absorbed, scale, slid, of_structure, useful)
 
 

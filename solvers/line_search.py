@@ -11,7 +11,7 @@ import numpy as np
 from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, Mask, splat
 
-ENOUGH = 0.6
+SLOPE_RATIO = 0.6
 """A length is taken when the slope is down to this share of what it was."""
 MOST_TRIES = 40
 
@@ -50,10 +50,10 @@ def no_search() -> Bracket:
 
 
 @kernel
-def reconsider(s: Bracket, slope: Lanes) -> tuple[Bracket, Mask]:
+def next_trial(s: Bracket, slope: Lanes) -> tuple[Bracket, Mask]:
     """The next length to try, and the lanes that have to try it."""
-    too_long = slope < -ENOUGH * s.first_slope
-    too_short = (slope > ENOUGH * s.first_slope) & (s.tries > 0.0)
+    too_long = slope < -SLOPE_RATIO * s.first_slope
+    too_short = (slope > SLOPE_RATIO * s.first_slope) & (s.tries > 0.0)
     retry = (too_long | too_short) & (s.first_slope > 0.0) & (s.tries < MOST_TRIES)
     short_slope: Lanes
     short: Lanes

@@ -23,7 +23,7 @@ from .control import (
     may_soften,
     set_factor,
 )
-from .line_search import no_search, reconsider, restart
+from .line_search import next_trial, no_search, restart
 from .linear.factorisation import Matrix, factorise, make_definite, solve
 from .linear.vectors import copy_where, inner
 from .system import System
@@ -39,7 +39,7 @@ NOISE_SHARE = 1e-10
 """Stands in for the energy of a structure that moves without deforming."""
 NOISY = 100.0
 """Where that stand-in is this many times the true energy, rounding has reached the fourth digit."""
-HOPELESS_MOVEMENT = 10.0
+GIVE_UP_MOVEMENT = 10.0
 
 
 class Control(NamedTuple):
@@ -48,16 +48,16 @@ class Control(NamedTuple):
     kind: int
     target: Lanes
     iterations: int
-    patience: Lanes
+    most_unstable: Lanes
     """How many of those may be in states that are not stable."""
-    hopeless: float
+    give_up: float
     """The movement ratio at which to give up."""
 
 
 @kernel
 def control_of(kind: int, target: Lanes, iterations: int) -> Control:
     """One with no end of patience."""
-    return Control(kind, target, iterations, splat(np.inf), HOPELESS_MOVEMENT)
+    return Control(kind, target, iterations, splat(np.inf), GIVE_UP_MOVEMENT)
 
 
 class NewtonResult(NamedTuple):
@@ -92,15 +92,15 @@ def rounding(system: System, workspace: Workspace) -> Lanes:
 
 
 @routine
-def unit_response(system: System, workspace: Workspace, matrix: Matrix, stage: LoadPhase) -> Lanes:
+def unit_response(system: System, workspace: Workspace, matrix: Matrix, phase: LoadPhase) -> Lanes:
     """Fill `workspace.unit` from a factorised tangent, and give the compliance of the stage."""
-    load = stage.reference_load
-    if system.data.second_order and not stage.pushed:
+    load = phase.reference_load
+    if system.data.second_order and not phase.pushed:
         for i in range(system.free):
             workspace.unit[i] = load[i] - workspace.pdelta_rate[i]
         load = workspace.unit
     solve(system.sparsity.pattern, matrix, load, workspace.unit)
-    return inner(system.free, stage.reference_load, workspace.unit) + stage.flexibility
+    return inner(system.free, phase.reference_load, workspace.unit) + phase.flexibility
 
 
 @routine
@@ -108,7 +108,7 @@ def correct(
     system: System,
     workspace: Workspace,
     matrix: Matrix,
-    stage: LoadPhase,
+    phase: LoadPhase,
     control: Control,
     factor: Lanes,
     state: PhaseState,
@@ -121,8 +121,8 @@ def correct(
     solve(pattern, matrix, workspace.residual, workspace.correction)
     if control.kind == LOAD_CONTROL:
         return zero, zero, zero
-    compliance = unit_response(system, workspace, matrix, stage)
-    by_residual = inner(system.free, stage.reference_load, workspace.correction)
+    compliance = unit_response(system, workspace, matrix, phase)
+    by_residual = inner(system.free, phase.reference_load, workspace.correction)
     decrement = inner(system.free, workspace.residual, workspace.correction)
     change = factor_step(
         control.kind, control.target, factor, state, compliance, by_residual, decrement
@@ -136,7 +136,7 @@ def correct(
 def newton(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     control: Control,
     factor: Lanes,
     active: Mask,
@@ -148,15 +148,15 @@ def newton(
     negative, compliance, movement_ratio, unstable = zero, zero, zero, zero
     # Without softening, a negative pivot in second-order analysis is buckling, to be found.
     softens = may_soften(system)
-    sliding, gaps = stage.berthing and len(system.hull_friction) > 0, has_gaps(system.data.memory)
+    sliding, gaps = phase.berthing and len(system.hull_friction) > 0, has_gaps(system.data.memory)
     for turn in range(control.iterations):
         tolerance = SLOW_TOLERANCE if sliding or (gaps and turn < LOOSE_FROM) else TOLERANCE
         if not any_lane(active):
             break
-        set_factor(system, workspace, stage, factor)
-        found = assemble(system, workspace, matrix, TANGENT, stage.berthing)
-        now = fill_residual(system, workspace, stage, factor, found)
-        search, retry = reconsider(search, inner(system.free, workspace.step, workspace.residual))
+        set_factor(system, workspace, phase, factor)
+        found = assemble(system, workspace, matrix, TANGENT, phase.berthing)
+        now = fill_residual(system, workspace, phase, factor, found)
+        search, retry = next_trial(search, inner(system.free, workspace.step, workspace.residual))
         moving = active & ~retry
         state, noise = choose(moving, now, state), rounding(system, workspace)
         scale = now.scale + noise
@@ -164,13 +164,13 @@ def newton(
         if factorised:
             now_negative = factorise(pattern, matrix, workspace.correction)
             change, displaced, now_compliance = correct(
-                system, workspace, matrix, stage, control, factor, state
+                system, workspace, matrix, phase, control, factor, state
             )
             uphill = moving & ~_is_stable_under_displacement(now_negative, now_compliance)
             if any_lane(uphill) and (softens or not system.data.second_order):
                 make_definite(matrix, uphill)
                 change, displaced, _ignored = correct(
-                    system, workspace, matrix, stage, control, factor, state
+                    system, workspace, matrix, phase, control, factor, state
                 )
             if control.kind == DISPLACEMENT_CONTROL:
                 copy_where(moving, workspace.unit, workspace.last_unit)
@@ -185,7 +185,7 @@ def newton(
             base = np.where(retry, workspace.base[i], u[i])
             workspace.step[i], workspace.base[i] = step, base
             u[i] = np.where(active, base + length * step, u[i])
-            done = step * (workspace.residual[i] + change * stage.reference_load[i])
+            done = step * (workspace.residual[i] + change * phase.reference_load[i])
             slope, error = slope + done, error + abs(done)
         factor = np.where(moving, factor + change, factor)
         search = restart(search, moving, slope)
@@ -194,15 +194,15 @@ def newton(
         )
         converged |= moving & small & (scale < np.inf)
         precise |= moving & small & (noise <= NOISY * (now.scale + 2.0 * found.stored_energy))
-        active &= unstable < control.patience
-        active &= ~converged & (retry | ((error < np.inf) & (movement_ratio < control.hopeless)))
-    set_factor(system, workspace, stage, factor)
+        active &= unstable < control.most_unstable
+        active &= ~converged & (retry | ((error < np.inf) & (movement_ratio < control.give_up)))
+    set_factor(system, workspace, phase, factor)
     if system.data.second_order and any_lane(converged):
         # Buckling shows in the pivots of the symmetric part only.
         assemble(system, workspace, matrix, SYMMETRIC, False)
         negative = np.where(converged, factorise(pattern, matrix, workspace.correction), negative)
-        solve(pattern, matrix, stage.reference_load, workspace.unit)
-        symmetric = inner(system.free, stage.reference_load, workspace.unit) + stage.flexibility
+        solve(pattern, matrix, phase.reference_load, workspace.unit)
+        symmetric = inner(system.free, phase.reference_load, workspace.unit) + phase.flexibility
         compliance = np.where(converged, symmetric, compliance)
     elif not factorised:
         factorise(pattern, matrix, workspace.correction)

@@ -14,7 +14,7 @@ from ..materials.section_force import SectionForce, Strain
 from .system import System
 from .workspace import Workspace
 
-TORN = 0.25
+RUPTURE_STRAIN = 0.25
 """A member has failed where its outer fibre has this mean strain over a hinge cell."""
 
 
@@ -121,4 +121,4 @@ def add_yielding(
             _add_tangent(tables, point, r, system, registers, values)
         if system.data.second_order:
             work += _add_pdelta(memory, point, r, system, workspace, values, tangent)
-    return energy, work, strain * (1.0 / TORN)
+    return energy, work, strain * (1.0 / RUPTURE_STRAIN)

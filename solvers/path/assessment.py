@@ -47,7 +47,7 @@ def _is_bent(here: PathPoint, there: PathPoint, step: Lanes) -> Mask:
 def assess_step(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     limits: PathLimits,
     so_far: Progress,
     here: PathPoint,
@@ -61,7 +61,7 @@ def assess_step(
     failed = ~(solved.converged & solved.stable_under_displacement)
     failed |= there.factor < -FINEST * so_far.highest
     share = np.where(way.overshot, way.room, 1.0)
-    if stage.berthing:
+    if phase.berthing:
         growth = _work_growth(work_error(system, workspace, here, there), limits.target)
         share = np.where(growth < 0.8, np.minimum(share, np.maximum(growth, 0.5)), share)
     elif system.data.second_order:
@@ -73,17 +73,17 @@ def assess_step(
         share = np.where(bent, np.minimum(share, 0.5), share)
     beyond = there.movement_ratio > 1.0
     share = np.where(beyond, np.minimum(share, share_to_limit(here, there)), share)
-    if limits.bold:
+    if limits.coarse:
         growth = share_to_limit(here, there) - 1.0
     share = np.where(fine, 1.0, np.maximum(share, finest / step))
 
     rises = step / here.compliance, step / there.compliance
     peak = to_peak((here.factor, there.factor), rises, so_far.highest, LOAD_PEAK)
     of_outputs = np.minimum(peak, to_worst(system, workspace, step))
-    if stage.berthing:
+    if phase.berthing:
         hidden = hides_peak(system, workspace, there, so_far.displacement + step, step)
         of_outputs = np.where(hidden, np.minimum(of_outputs, 0.5), of_outputs)
-    peak = of_outputs if stage.berthing else np.where(way.softened, of_outputs, peak)
+    peak = of_outputs if phase.berthing else np.where(way.softened, of_outputs, peak)
     searching = (peak < share) & (size.searches < MOST_SEARCHES) & (step > FINEST * finest)
     searching &= size.leap == 1.0
     share = np.where(searching, np.maximum(peak, 0.5 * FINEST * finest / step), share)

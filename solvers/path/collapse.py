@@ -30,7 +30,7 @@ def is_jammed(at: PathPoint) -> Mask:
 
 @kernel
 def result_at_start(
-    stage: LoadPhase, limits: PathLimits, start: PathPoint, gaps: bool
+    phase: LoadPhase, limits: PathLimits, start: PathPoint, gaps: bool
 ) -> PhaseResult:
     """With no energy, or loads that go straight into supports, the path has ended already.
 
@@ -38,12 +38,12 @@ def result_at_start(
     """
     zero = splat(0.0)
     idle, status = (limits.target == 0.0) | (limits.size == 0.0), splat(NOT_CONVERGED)
-    if stage.berthing:
+    if phase.berthing:
         gives_way = STIFFEST_BERTH * (start.compliance - start.slide_rate) > 1.0
         jammed = status if gaps else splat(JAMMED)
         status = np.where(gives_way, status, np.where(is_jammed(start), jammed, RIGID))
     done = PhaseResult(splat(CONVERGED), limits.target, splat(1.0), zero, zero, zero)
-    begun = PhaseResult(status, stage.factor, stage.factor / limits.target, zero, zero, zero)
+    begun = PhaseResult(status, phase.factor, phase.factor / limits.target, zero, zero, zero)
     return choose(idle, done, begun)
 
 
@@ -51,7 +51,7 @@ def result_at_start(
 def keep_best(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     best: PhaseResult,
     reached: PhaseResult,
     chosen: Mask,
@@ -62,14 +62,14 @@ def keep_best(
     copy_where(clearly, workspace.origin, workspace.checkpoint)
     copy_outputs(clearly, workspace.outputs.worst, workspace.outputs.at_checkpoint)
     factors = workspace.factors
-    factors[FACTOR_AT_CHECKPOINT] = np.where(clearly, stage.factor, factors[FACTOR_AT_CHECKPOINT])
+    factors[FACTOR_AT_CHECKPOINT] = np.where(clearly, phase.factor, factors[FACTOR_AT_CHECKPOINT])
     copy_where(better, workspace.u, workspace.best)
     keep_history(system.data.memory, workspace.registers, better)
     return choose(better, reached, best)
 
 
 @kernel
-def is_spent(limits: PathLimits, so_far: Progress, here: PathPoint) -> Mask:
+def at_collapse(limits: PathLimits, so_far: Progress, here: PathPoint) -> Mask:
     """Whether a pile has moved by its embedded length, or the load will not rise again."""
     far = so_far.displacement > 0.999 * RUNAWAY * limits.size
     return (here.movement_ratio > 1.0 - FINEST) | (is_level(so_far, here) & far)
@@ -88,8 +88,8 @@ def may_leap(size: StepSize, trial: TrialStep, finest: Lanes) -> Mask:
 
 
 @kernel
-def explains_failure(stage: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep) -> Mask:
+def explains_failure(phase: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep) -> Mask:
     """Whether the structure, and not the solver, is why the finest step from here has failed."""
     found = ~trial.newton.stable_under_displacement | (here.compliance < 0.0)
     found |= (trial.end.factor < 0.0) | (trial.end.movement_ratio > 1.0)
-    return found if stage.berthing else found | (here.factor < (1.0 - SNAP) * so_far.highest)
+    return found if phase.berthing else found | (here.factor < (1.0 - SNAP) * so_far.highest)

@@ -19,11 +19,11 @@ from ..linear.vectors import copy
 from ..system import System
 from ..workspace import SLENDER_AT_PEAK, Workspace
 from .assessment import assess_step
-from .collapse import explains_failure, is_jammed, is_spent, keep_best, may_leap, result_at_start
+from .collapse import at_collapse, explains_failure, is_jammed, keep_best, may_leap, result_at_start
 from .linearisation import linearise
 from .peak_search import commit_outputs, read_slopes
 from .plotting import note_point
-from .progress import Progress, advanced, result_at, result_on_landing
+from .progress import Progress, progress_after, result_at, result_on_landing
 from .step import aim_along_chord, attempt_step, commit_step, land
 from .step_size import GROWTH, StepSize, finest_step, next_step, path_limits, retry_step
 
@@ -36,7 +36,7 @@ NEAR_PEAK = 0.999
 def _plot(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     curve: Values,
     count: int,
     at: PhaseResult,
@@ -44,7 +44,7 @@ def _plot(
 ) -> int:
     if count == curve.shape[0] or not any_lane(chosen):
         return count
-    set_factor(system, workspace, stage, at.factor)
+    set_factor(system, workspace, phase, at.factor)
     return note_point(system, workspace, curve, count, (at.displacement, at.factor))
 
 
@@ -52,7 +52,7 @@ def _plot(
 def follow_path(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     target: Lanes,
     active: Mask,
     curve: Values,
@@ -63,16 +63,16 @@ def follow_path(
     all lanes hold one sample: steps are kept short, and the count of its points is given too.
     """
     zero, one = splat(0.0), splat(1.0)
-    berthing, summed = splat(1.0 if stage.berthing else 0.0) > 0.0, depends_on_path(system)
-    here = linearise(system, workspace, stage, stage.factor)
-    so_far = Progress(zero, zero, stage.factor, zero, stage.factor, one)
-    stage = commit_step(system, workspace, stage, here, active)
-    limits = path_limits(system, workspace, stage, here, target, curve.shape[0] > 0)
+    berthing, summed = splat(1.0 if phase.berthing else 0.0) > 0.0, depends_on_path(system)
+    here = linearise(system, workspace, phase, phase.factor)
+    so_far = Progress(zero, zero, phase.factor, zero, phase.factor, one)
+    phase = commit_step(system, workspace, phase, here, active)
+    limits = path_limits(system, workspace, phase, here, target, curve.shape[0] > 0)
     size = StepSize(limits.first, limits.first, splat(GROWTH), zero, one)
-    result = result_at_start(stage, limits, here, has_gaps(system.data.memory))
-    first = result_at(stage, target, so_far, stage.factor, summed)
-    count = _plot(system, workspace, stage, curve, 0, first, active)
-    read_slopes(system, workspace, stage, here, limits.first)
+    result = result_at_start(phase, limits, here, has_gaps(system.data.memory))
+    first = result_at(phase, target, so_far, phase.factor, summed)
+    count = _plot(system, workspace, phase, curve, 0, first, active)
+    read_slopes(system, workspace, phase, here, limits.first)
     commit_outputs(system, workspace, active, berthing, berthing)
     copy(workspace.u, workspace.best)
     active &= result.status == NOT_CONVERGED
@@ -84,17 +84,17 @@ def follow_path(
         # Attempt a step.
         finest = finest_step(limits, so_far, size.leap)
         lengths = size.step, finest, so_far.displacement
-        trial = attempt_step(system, workspace, stage, here, lengths, limits.bold, active)
-        found = assess_step(system, workspace, stage, limits, so_far, here, trial, size)
-        after = advanced(stage, so_far, here, trial, found.fine)
-        reached = result_at(stage, target, after, trial.end.factor, summed)
+        trial = attempt_step(system, workspace, phase, here, lengths, limits.coarse, active)
+        found = assess_step(system, workspace, phase, limits, so_far, here, trial, size)
+        after = progress_after(phase, so_far, here, trial, found.fine)
+        reached = result_at(phase, target, after, trial.end.factor, summed)
         sound = active & ~found.failed & (found.share >= 1.0)
         kept, arrived = sound & (after.done < target), sound & (after.done >= target)
-        if limits.bold:
+        if limits.coarse:
             aim_along_chord(system, workspace, trial, active & ~found.failed & ~sound)
 
         # Buckling is nearest under the ship's greatest force, which may not be its last.
-        if stage.berthing:
+        if phase.berthing:
             at_peak = kept & (trial.end.factor >= NEAR_PEAK * after.highest)
             at_peak &= (size.searches > 0.0) | (trial.end.compliance < 0.0)
             slender = second_order_share(system, workspace, workspace.u, at_peak)
@@ -105,28 +105,28 @@ def follow_path(
         # Commit it, where it is sound and short of the target.
         stood = (so_far.stable_under_load > 0.0) & ~found.buckled
         holds = berthing | trial.newton.stable_under_load | stood
-        result = keep_best(system, workspace, stage, result, reached, kept & holds)
+        result = keep_best(system, workspace, phase, result, reached, kept & holds)
         result = with_status(result, JAMMED, kept & is_jammed(trial.end))
         commit_outputs(system, workspace, kept, berthing, trial.way.softened)
-        stage = commit_step(system, workspace, stage, trial.end, kept)
-        count = _plot(system, workspace, stage, curve, count, reached, kept)
+        phase = commit_step(system, workspace, phase, trial.end, kept)
+        count = _plot(system, workspace, phase, curve, count, reached, kept)
 
         # Land, where it has passed the target.
-        landing = land(system, workspace, stage, trial, target - so_far.done, found.fine, arrived)
+        landing = land(system, workspace, phase, trial, target - so_far.done, found.fine, arrived)
         result = choose(landing.landed, result_on_landing(so_far, landing, reached), result)
-        count = _plot(system, workspace, stage, curve, count, result, landing.landed)
+        count = _plot(system, workspace, phase, curve, count, result, landing.landed)
         active, failed = active & ~landing.landed, found.failed | arrived
         here, so_far = choose(kept, trial.end, here), choose(kept, after, so_far)
 
         # Stop, where no step leads on.
-        spent = kept & is_spent(limits, so_far, here)
+        ended = kept & at_collapse(limits, so_far, here)
         stuck = active & failed & found.fine & ~may_leap(size, trial, finest)
-        fell = spent | (stuck & (landing.unstable | explains_failure(stage, so_far, here, trial)))
+        fell = ended | (stuck & (landing.unstable | explains_failure(phase, so_far, here, trial)))
         result = with_status(result, COLLAPSED, fell & (result.status == NOT_CONVERGED))
-        active &= ~spent & ~stuck
-        forward = next_step(stage, limits, so_far, here, size, trial.length * found.growth)
+        active &= ~ended & ~stuck
+        forward = next_step(phase, limits, so_far, here, size, trial.length * found.growth)
         size = choose(kept, forward, retry_step(size, trial.length, finest, found, failed))
     copy(workspace.best, workspace.u)
     revert_history(system.data.memory, workspace.registers, begun & ~(result.status == CONVERGED))
-    set_factor(system, workspace, stage, result.factor)
+    set_factor(system, workspace, phase, result.factor)
     return result, count

@@ -32,15 +32,15 @@ class PathPoint(NamedTuple):
 
 
 @routine
-def linearise(system: System, workspace: Workspace, stage: LoadPhase, factor: Lanes) -> PathPoint:
+def linearise(system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes) -> PathPoint:
     """Factorise the tangent at the present displacements, and fill `workspace.unit`."""
-    set_factor(system, workspace, stage, factor)
-    found = assemble(system, workspace, workspace.matrix, TANGENT, stage.berthing)
-    state = fill_residual(system, workspace, stage, factor, found)
+    set_factor(system, workspace, phase, factor)
+    found = assemble(system, workspace, workspace.matrix, TANGENT, phase.berthing)
+    state = fill_residual(system, workspace, phase, factor, found)
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
-    compliance = unit_response(system, workspace, workspace.matrix, stage)
+    compliance = unit_response(system, workspace, workspace.matrix, phase)
     slide_rate, structure_rate = splat(0.0), compliance
-    if stage.berthing:
+    if phase.berthing:
         slide_rate = sliding(system, workspace, workspace.unit)
         slide_rate += workspace.registers[system.scalars.sliding_flexibility]
         if system.fender != NONE:

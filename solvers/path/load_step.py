@@ -12,12 +12,12 @@ from ..constraints import apply_constraints
 from ..control import LOAD_CONTROL, loading
 from ..linear.factorisation import factorise, keep_negative, solve
 from ..linear.vectors import largest
-from ..newton import HOPELESS_MOVEMENT, Control, newton
+from ..newton import GIVE_UP_MOVEMENT, Control, newton
 from ..system import System
 from ..workspace import LOAD_FACTOR, Workspace
 from .step import MOST_ITERATIONS
 
-PATIENCE = 3.0
+MOST_UNSTABLE = 3.0
 """Once a lane has failed a step, so many unstable iterations fail another."""
 
 
@@ -32,14 +32,14 @@ class StepEnd(NamedTuple):
 
 @kernel
 def solve_at(
-    system: System, workspace: Workspace, share: Lanes, chosen: Mask, hurried: Mask
+    system: System, workspace: Workspace, pseudo_time: Lanes, chosen: Mask, stop_early: Mask
 ) -> StepEnd:
     """Members that yield take long to run away beyond a peak. Hurried lanes do not wait for it."""
-    set_pseudo_time(system, workspace, share)
-    factor, patience = workspace.factors[LOAD_FACTOR], splat(np.inf)
+    set_pseudo_time(system, workspace, pseudo_time)
+    factor, most_unstable = workspace.factors[LOAD_FACTOR], splat(np.inf)
     if members_yield(system.data.memory):
-        patience = np.where(hurried, PATIENCE, patience)
-    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, patience, HOPELESS_MOVEMENT)
+        most_unstable = np.where(stop_early, MOST_UNSTABLE, most_unstable)
+    control = Control(LOAD_CONTROL, factor, MOST_ITERATIONS, most_unstable, GIVE_UP_MOVEMENT)
     end = newton(system, workspace, loading(workspace), control, factor, chosen)
     apply_constraints(system, workspace.registers, workspace.u, True)
     return StepEnd(end.converged, end.within_limit, end.stable_under_load, end.precise)
@@ -63,16 +63,16 @@ def _branch_off(system: System, workspace: Workspace, chosen: Mask) -> None:
 
 @kernel
 def solve_stably(
-    system: System, workspace: Workspace, share: Lanes, chosen: Mask, hurried: Mask
+    system: System, workspace: Workspace, pseudo_time: Lanes, chosen: Mask, stop_early: Mask
 ) -> StepEnd:
     """The same, but leave an unstable equilibrium of members that soften for a stable one nearby.
 
     Their path may fork, and shorter steps would find its stable branch only by rounding. In
     second-order analysis such a fork may be buckling, so it is left to be found as a collapse.
     """
-    end = solve_at(system, workspace, share, chosen, hurried)
+    end = solve_at(system, workspace, pseudo_time, chosen, stop_early)
     forked = chosen & end.converged & end.within_limit & ~end.stable_under_load
     if system.data.second_order or not members_yield(system.data.memory) or not any_lane(forked):
         return end
     _branch_off(system, workspace, forked)
-    return choose(forked, solve_at(system, workspace, share, forked, forked & ~forked), end)
+    return choose(forked, solve_at(system, workspace, pseudo_time, forked, forked & ~forked), end)

@@ -54,22 +54,22 @@ def start_next_step(workspace: Workspace, index: int, chosen: Mask) -> None:
 
 @routine
 def read_slopes(
-    system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, displacement: Lanes
+    system: System, workspace: Workspace, phase: LoadPhase, at: PathPoint, displacement: Lanes
 ) -> None:
     """Read the peaks along members at a point, and how they change with the displacement.
 
     Under loads, they count on the way only once something has softened.
     """
-    if not (stage.berthing or may_soften(system)):
+    if not (phase.berthing or may_soften(system)):
         return
     u, values, nudge = workspace.u, workspace.outputs, NUDGE * displacement
     copy(u, workspace.base)
     for i in range(system.free):
         u[i] += nudge / at.compliance * workspace.unit[i]
-    set_factor(system, workspace, stage, at.factor + nudge / at.compliance)
+    set_factor(system, workspace, phase, at.factor + nudge / at.compliance)
     read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     copy(workspace.base, u)
-    set_factor(system, workspace, stage, at.factor)
+    set_factor(system, workspace, phase, at.factor)
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     note_slopes(workspace, nudge, splat(0.0) == 0.0)
 

@@ -30,14 +30,14 @@ class Progress(NamedTuple):
 
 
 @kernel
-def advanced(
-    stage: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep, fine: Mask
+def progress_after(
+    phase: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep, fine: Mask
 ) -> Progress:
     """The progress after one more step. In a jump, the ship does not get back what is released."""
     there, stable = trial.end, np.where(trial.newton.stable_under_load, 1.0, 0.0)
     highest = np.maximum(so_far.highest, there.factor)
     done, lost = there.factor, np.maximum(so_far.lost, highest - there.factor)
-    if stage.berthing:
+    if phase.berthing:
         least = np.minimum(here.factor, there.factor) * (there.displacement - there.slid)
         released = np.where(fine, np.maximum(least - there.absorbed, 0.0), 0.0)
         done, lost = so_far.done + there.absorbed + released, so_far.lost + released
@@ -47,12 +47,12 @@ def advanced(
 
 @kernel
 def result_at(
-    stage: LoadPhase, target: Lanes, at: Progress, factor: Lanes, summed: bool
+    phase: LoadPhase, target: Lanes, at: Progress, factor: Lanes, summed: bool
 ) -> PhaseResult:
     """That of a path which goes no further. `summed` says that the ship's work depends on it."""
-    whole = target if stage.berthing else at.highest
+    whole = target if phase.berthing else at.highest
     snapped, stepped = np.where(at.lost > SNAP * whole, 1.0, 0.0), splat(0.0)
-    if stage.berthing:
+    if phase.berthing:
         stepped = splat(1.0) if summed else np.where(at.lost > 1e-6 * whole, 1.0, 0.0)
     share, displacement = at.done / target, at.displacement - at.slid
     return PhaseResult(splat(NOT_CONVERGED), factor, share, displacement, stepped, snapped)

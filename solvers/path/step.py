@@ -63,10 +63,10 @@ def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -
 def attempt_step(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     here: PathPoint,
     lengths: tuple[Lanes, Lanes, Lanes],
-    bold: bool,
+    coarse: bool,
     active: Mask,
 ) -> TrialStep:
     """Solve a step under displacement control, given its length, the finest and the path's so far.
@@ -79,13 +79,13 @@ def attempt_step(
     step = np.maximum(step * room, np.minimum(step, finest))
     _predict(system, workspace, step, active)
     control = control_of(DISPLACEMENT_CONTROL, step, MOST_ITERATIONS)
-    solved = newton(system, workspace, stage, control, here.factor + step / here.compliance, active)
-    if bold:
+    solved = newton(system, workspace, phase, control, here.factor + step / here.compliance, active)
+    if coarse:
         there = _as_last_iterated(workspace, solved, step)
     else:
-        there = linearise(system, workspace, stage, solved.factor)
+        there = linearise(system, workspace, phase, solved.factor)
     way = passage(data, workspace.registers, workspace.origin, u, system.fender)
-    read_slopes(system, workspace, stage, there, so_far + step)
+    read_slopes(system, workspace, phase, there, so_far + step)
     return TrialStep(step, solved, there, way)
 
 
@@ -110,18 +110,18 @@ def _commit_soil(
 
 @kernel
 def commit_step(
-    system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, chosen: Mask
+    system: System, workspace: Workspace, phase: LoadPhase, at: PathPoint, chosen: Mask
 ) -> LoadPhase:
     """Make the present state of some lanes the origin of their next step."""
     copy_where(chosen, workspace.u, workspace.origin)
     aim(system, workspace, at, chosen)
-    factor = np.where(chosen, at.factor, stage.factor)
+    factor = np.where(chosen, at.factor, phase.factor)
     stored_energy = _commit_soil(system.data.memory, system, workspace, at.stored_energy, chosen)
-    stored_energy = np.where(chosen, stored_energy, stage.stored_energy)
-    if stage.berthing:
+    stored_energy = np.where(chosen, stored_energy, phase.stored_energy)
+    if phase.berthing:
         workspace.factors[SHIP_FORCE_AT_ORIGIN] = factor
     return LoadPhase(
-        stage.berthing, stage.reference_load, stage.flexibility, factor, stored_energy, stage.pushed
+        phase.berthing, phase.reference_load, phase.flexibility, factor, stored_energy, phase.pushed
     )
 
 
@@ -129,7 +129,7 @@ def commit_step(
 def land(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     trial: TrialStep,
     rest: Lanes,
     fine: Mask,
@@ -141,14 +141,14 @@ def land(
     """
     if not any_lane(chosen):
         return Landing(rest, rest, rest, chosen, chosen)
-    rise, u, step = trial.end.factor - stage.factor, workspace.u, trial.length
-    share = np.minimum(rest / (trial.end.absorbed if stage.berthing else rise), 1.0)
+    rise, u, step = trial.end.factor - phase.factor, workspace.u, trial.length
+    share = np.minimum(rest / (trial.end.absorbed if phase.berthing else rise), 1.0)
     for i in range(system.free):
         u[i] = np.where(chosen, workspace.origin[i] + share * (u[i] - workspace.origin[i]), u[i])
-    control = control_of(ENERGY_CONTROL if stage.berthing else LOAD_CONTROL, rest, MOST_ITERATIONS)
-    factor = stage.factor + share * rise if stage.berthing else stage.factor + rest
-    end = newton(system, workspace, stage, control, factor, chosen)
-    stable = end.stable_under_displacement if stage.berthing else end.stable_under_load
+    control = control_of(ENERGY_CONTROL if phase.berthing else LOAD_CONTROL, rest, MOST_ITERATIONS)
+    factor = phase.factor + share * rise if phase.berthing else phase.factor + rest
+    end = newton(system, workspace, phase, control, factor, chosen)
+    stable = end.stable_under_displacement if phase.berthing else end.stable_under_load
     within = fine | (abs(end.state.displacement - 0.5 * step) <= 0.51 * step)
     landed = chosen & end.converged & stable & within
     copy_where(landed, u, workspace.best)

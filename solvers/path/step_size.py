@@ -22,11 +22,11 @@ LEVEL = 0.01
 """A load has levelled off if twice the displacement would raise it by less than this share."""
 RUNAWAY = 100.0
 """A path whose load has levelled off ends at so many times the structure's size."""
-FIRST_STEP, BOLD_FIRST_STEP = 0.02, 0.2
+FIRST_STEP, COARSE_FIRST_STEP = 0.02, 0.2
 """Of the structure's size. The second is for a path on which nothing can be stepped over."""
 ALONG_PLATEAU = 10.0
 """There a step may be so many times the displacement."""
-BOLD_AIM = 2.5
+COARSE_AIM = 2.5
 """On such a path a step aims so much further, since the load levels off towards a collapse."""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
 """A curve has at least so many steps, none longer than this share of the displacement."""
@@ -43,7 +43,7 @@ class PathLimits(NamedTuple):
     stride: Lanes
     """As `SHIP_STRIDE`."""
     plotting: bool
-    bold: bool
+    coarse: bool
     """Whether only its end matters."""
 
 
@@ -74,19 +74,19 @@ class Assessment(NamedTuple):
 
 
 @kernel
-def _past_target(stage: LoadPhase, here: PathPoint, rest: Lanes) -> Lanes:
+def _past_target(phase: LoadPhase, here: PathPoint, rest: Lanes) -> Lanes:
     """A step that passes the target by the tangent, given how much of it is left."""
-    if not stage.berthing:
+    if not phase.berthing:
         return np.where(here.compliance > 0.0, OVERSHOOT * rest * here.compliance, np.inf)
     squared = np.maximum(here.factor * here.factor + 2.0 * rest / here.compliance, 0.0)
     return OVERSHOOT * 2.0 * rest / (here.factor + np.sqrt(squared))
 
 
 @kernel
-def _longest_berthing(stage: LoadPhase, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
+def _longest_berthing(phase: LoadPhase, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
     """The step that adds a stride to the root of the ship's work. Memory needs that limit."""
     rest = stride * (2.0 * np.sqrt(np.maximum(done, 0.0)) + stride)
-    return np.where(stride > 0.0, _past_target(stage, here, rest) / OVERSHOOT, np.inf)
+    return np.where(stride > 0.0, _past_target(phase, here, rest) / OVERSHOOT, np.inf)
 
 
 @kernel
@@ -99,24 +99,24 @@ def has_one_equilibrium(system: System) -> bool:
 def path_limits(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     start: PathPoint,
     target: Lanes,
     plotting: bool,
 ) -> PathLimits:
     """Those of a stage, from its start."""
-    loads = splat(1.0 if stage.berthing else 0.0)
-    for i in range(0 if stage.berthing else system.free):
-        loads += abs(stage.reference_load[i])
+    loads = splat(1.0 if phase.berthing else 0.0)
+    for i in range(0 if phase.berthing else system.free):
+        loads += abs(phase.reference_load[i])
     size = loads * workspace.registers[system.scalars.size]
-    bold = has_one_equilibrium(system) and not (stage.berthing or plotting)
-    first = (BOLD_FIRST_STEP if bold else FIRST_STEP) * size
-    aim = (BOLD_AIM if bold else 1.0) * (target - stage.factor)
-    first = np.minimum(_past_target(stage, start, aim), first)
-    stride = workspace.factors[SHIP_STRIDE] * np.sqrt(target) if stage.berthing else splat(0.0)
-    first = np.minimum(first, _longest_berthing(stage, start, splat(0.0), stride))
+    coarse = has_one_equilibrium(system) and not (phase.berthing or plotting)
+    first = (COARSE_FIRST_STEP if coarse else FIRST_STEP) * size
+    aim = (COARSE_AIM if coarse else 1.0) * (target - phase.factor)
+    first = np.minimum(_past_target(phase, start, aim), first)
+    stride = workspace.factors[SHIP_STRIDE] * np.sqrt(target) if phase.berthing else splat(0.0)
+    first = np.minimum(first, _longest_berthing(phase, start, splat(0.0), stride))
     return PathLimits(
-        target, size, first / (PLOT_STEPS if plotting else 1.0), stride, plotting, bold
+        target, size, first / (PLOT_STEPS if plotting else 1.0), stride, plotting, coarse
     )
 
 
@@ -141,7 +141,7 @@ def is_level(so_far: Progress, here: PathPoint) -> Mask:
 
 @kernel
 def next_step(
-    stage: LoadPhase,
+    phase: LoadPhase,
     limits: PathLimits,
     so_far: Progress,
     here: PathPoint,
@@ -152,15 +152,15 @@ def next_step(
     stride = np.minimum(
         size.stride * size.growth, np.maximum(size.stride, GROWTH * so_far.displacement)
     )
-    if limits.bold:  # Newton finds a plateau easily only from near its start, and then any of it.
+    if limits.coarse:  # Newton finds a plateau easily only from near its start, and then any of it.
         doubling = np.minimum(stride, so_far.displacement)
         stride = np.where(is_level(so_far, here), ALONG_PLATEAU * so_far.displacement, doubling)
     stride = np.minimum(stride, most)
-    stride = np.minimum(stride, _longest_berthing(stage, here, so_far.done, limits.stride))
+    stride = np.minimum(stride, _longest_berthing(phase, here, so_far.done, limits.stride))
     if limits.plotting:
         stride = np.minimum(stride, np.maximum(limits.first, PLOT_STRIDE * so_far.displacement))
-    aim = (BOLD_AIM if limits.bold else 1.0) * (limits.target - so_far.done)
-    step = _past_target(stage, here, aim)
+    aim = (COARSE_AIM if limits.coarse else 1.0) * (limits.target - so_far.done)
+    step = _past_target(phase, here, aim)
     step = np.minimum(stride, np.maximum(step, finest_step(limits, so_far, splat(1.0))))
     left = RUNAWAY * limits.size - so_far.displacement
     step = np.where(left > 0.001 * RUNAWAY * limits.size, np.minimum(step, left), step)

@@ -29,7 +29,7 @@ from .peak_search import note_slopes, start_next_step, to_worst
 from .plotting import note_point
 from .step_size import CUT_BACK, RUNAWAY
 
-FINEST_SHARE, LEAST_SHARE = 2e-6, 1e-7
+FINEST_TIME, LEAST_TIME = 2e-6, 1e-7
 """A collapse, a jump or a peak is located to the first share of the way, or of the second."""
 SLIVER = 1e-6
 """A step is stretched by this share to end as planned, so that rounding does not decide."""
@@ -63,24 +63,24 @@ class Stepped(NamedTuple):
     """How the steps ended. Truth is 1 or 0."""
 
     status: Lanes
-    share: Lanes
+    time: Lanes
     snapped: Lanes
     precise: Lanes
 
 
 @kernel
 def _read_slopes(
-    system: System, workspace: Workspace, share: Lanes, nudge: Lanes, chosen: Mask
+    system: System, workspace: Workspace, time: Lanes, nudge: Lanes, chosen: Mask
 ) -> None:
     """Read the outputs, and how they change with the share."""
     values = workspace.outputs
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(workspace.u, workspace.best)
-    found = solve_at(system, workspace, share + nudge, chosen, chosen).converged
+    found = solve_at(system, workspace, time + nudge, chosen, chosen).converged
     read_outputs(system, workspace, values.nearby, ON_THE_WAY)
     note_slopes(workspace, nudge, found)
     copy(workspace.best, workspace.u)
-    set_pseudo_time(system, workspace, share)
+    set_pseudo_time(system, workspace, time)
 
 
 @kernel
@@ -166,11 +166,11 @@ def _commit(
 
 
 @kernel
-def _plot(system: System, workspace: Workspace, curve: Values, count: int, share: Lanes) -> int:
+def _plot(system: System, workspace: Workspace, curve: Values, count: int, time: Lanes) -> int:
     moved = inner(system.free, workspace.added, workspace.origin)
     moved -= inner(system.free, workspace.added, workspace.start)
-    set_pseudo_time(system, workspace, share)
-    return note_point(system, workspace, curve, count, (moved, share))
+    set_pseudo_time(system, workspace, time)
+    return note_point(system, workspace, curve, count, (moved, time))
 
 
 @routine
@@ -199,15 +199,15 @@ def take_steps(
         if not any_lane(active):
             break
         # Attempt a step.
-        done, goal = result.share, _goal(plan, taken)
+        done, goal = result.time, _goal(plan, taken)
         ahead = np.where(done + (1.0 + SLIVER) * longest < goal, done + longest, goal)
-        share = np.where(active & ~rereads_start, ahead, done)
-        step = share - done
+        time = np.where(active & ~rereads_start, ahead, done)
+        step = time - done
         _predict(system, workspace, plan, turn, step, (active, regular))
         if any_lane(leaps > 0.0):
             _leap(system, workspace, leaps)
-        fine = step <= FINEST_SHARE * np.maximum(done, LEAST_SHARE)
-        end = solve_stably(system, workspace, share, active, has_failed_step & ~fine)
+        fine = step <= FINEST_TIME * np.maximum(done, LEAST_TIME)
+        end = solve_stably(system, workspace, time, active, has_failed_step & ~fine)
         sound = active & end.converged & end.within_limit & end.stable_under_load
         has_failed_step |= active & ~sound
 
@@ -217,8 +217,8 @@ def take_steps(
         cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
         if any_lane(sound & tracks_peaks):
             # From rest all is as small as the share. After another stage it is not.
-            nudge = NUDGE * np.maximum(share, 1.0 if plan.remembers else LEAST_SHARE)
-            _read_slopes(system, workspace, share, nudge, sound & tracks_peaks)
+            nudge = NUDGE * np.maximum(time, 1.0 if plan.remembers else LEAST_TIME)
+            _read_slopes(system, workspace, time, nudge, sound & tracks_peaks)
             peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
             searching = tracks_peaks & (step > nudge) & (peak < cut) & (searches < MOST_SEARCHES)
             cut, searches = (
@@ -235,7 +235,7 @@ def take_steps(
             result = choose(fell, Stepped(splat(COLLAPSED), done, result.snapped, one), result)
 
         # Commit it.
-        arrived = kept & (share >= plan.end)
+        arrived = kept & (time >= plan.end)
         _commit_outputs(system, workspace, kept & tracks_peaks, ~rereads_start)
         smooth = ~jumped & ~rereads_start & (leaps == 0.0)
         _commit(system, workspace, plan, turn, step, (kept, smooth, regular))
@@ -246,12 +246,12 @@ def take_steps(
                 system.data.memory, system.data, workspace.registers, u, kept & ~arrived
             )
         if count < plan.curve.shape[0] and any_lane(kept):
-            count = _plot(system, workspace, plan.curve, count, share)
+            count = _plot(system, workspace, plan.curve, count, time)
         status = np.where(arrived, CONVERGED, NOT_CONVERGED)
         precise = np.where(end.precise, 1.0, zero)
         snapped = np.where(jumped & ~rereads_start, 1.0, result.snapped)
-        result = choose(kept, Stepped(status, share, snapped, precise), result)
-        taken += np.where(kept & (share >= goal), 1.0, 0.0)
+        result = choose(kept, Stepped(status, time, snapped, precise), result)
+        taken += np.where(kept & (time >= goal), 1.0, 0.0)
 
         # Choose the next. A lane that has just met softening first reads its slopes where it is.
         shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
@@ -260,7 +260,7 @@ def take_steps(
         failed, rereads_start, tracks_peaks = ~kept, starts_tracking, tracks_peaks | starts_tracking
         active, regular = active & ~arrived & ~stuck, regular & kept
     copy_where(given, workspace.origin, u)
-    share = np.where(given, result.share, 1.0)
-    if any_lane(~(share == workspace.registers[system.scalars.pseudo_time])):
-        set_pseudo_time(system, workspace, share)
+    time = np.where(given, result.time, 1.0)
+    if any_lane(~(time == workspace.registers[system.scalars.pseudo_time])):
+        set_pseudo_time(system, workspace, time)
     return result, count

@@ -80,7 +80,7 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
 
 
 @kernel
-def store_stage(workspace: Workspace, results: Values, result: PhaseResult, slender: Lanes) -> None:
+def store_phase(workspace: Workspace, results: Values, result: PhaseResult, slender: Lanes) -> None:
     """Write how the last stage has ended, but for its status."""
     store(workspace, results, STEPPED, result.stepped)
     store(workspace, results, SHARE, result.share)
@@ -138,6 +138,6 @@ def solve_samples(
             store_status(system, workspace, results, result.status)
             if from_rest or any_lane(result.status == CONVERGED):
                 store_outputs(system, workspace, results)
-                store_stage(workspace, results, result, slender)
+                store_phase(workspace, results, result, slender)
             row, count = _gather(workspace, results, row)
     return points

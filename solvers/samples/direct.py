@@ -55,7 +55,7 @@ def _passed_since_origin(system: System, workspace: Workspace, corners: bool) ->
 
 
 @kernel
-def leave_start(system: System, workspace: Workspace, stage: LoadPhase, chosen: Mask) -> PathPoint:
+def leave_start(system: System, workspace: Workspace, phase: LoadPhase, chosen: Mask) -> PathPoint:
     """Count the outputs before a ship arrives, and return the tangent there if the path matters."""
     zero, one = splat(0.0), splat(1.0)
     if system.preloaded:
@@ -63,7 +63,7 @@ def leave_start(system: System, workspace: Workspace, stage: LoadPhase, chosen: 
         note_peaks(system, workspace, chosen)
     first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
     if depends_on_path(system):
-        first = linearise(system, workspace, stage, zero)
+        first = linearise(system, workspace, phase, zero)
         aim(system, workspace, first, chosen)
     return first
 
@@ -98,7 +98,7 @@ def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mas
 
 @kernel
 def _to_fender_peak(
-    system: System, workspace: Workspace, stage: LoadPhase, force: Lanes, chosen: Mask
+    system: System, workspace: Workspace, phase: LoadPhase, force: Lanes, chosen: Mask
 ) -> tuple[Mask, Lanes]:
     """Go back to where the fender carried most. Gives the lanes that fail to, and that force.
 
@@ -116,7 +116,7 @@ def _to_fender_peak(
             chosen, workspace.start[i] + most / force * (u[i] - workspace.start[i]), u[i]
         )
     u[fender.dof] = np.where(chosen, place, u[fender.dof])
-    top = newton(system, workspace, stage, _attempt(LOAD_CONTROL, most), most, chosen)
+    top = newton(system, workspace, phase, _attempt(LOAD_CONTROL, most), most, chosen)
     passed, _ = _passed_since_origin(system, workspace, True)
     return chosen & (passed | ~(top.converged & top.within_limit & top.stable_under_load)), most
 
@@ -142,20 +142,20 @@ def solve_directly(
         return PhaseResult(status, one, one, zero, zero, zero), second_order_share(
             system, workspace, u, good
         )
-    stage, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
-    first = leave_start(system, workspace, stage, good)
+    phase, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
+    first = leave_start(system, workspace, phase, good)
     guess = start_berthed(workspace, warm_start, energy)
-    end = newton(system, workspace, stage, _attempt(ENERGY_CONTROL, energy), guess, good)
+    end = newton(system, workspace, phase, _attempt(ENERGY_CONTROL, energy), guess, good)
     good, displacement, fall = judge_end(system, workspace, end)
     force = end.factor
     good &= end.stable_under_displacement & ((force > 0.0) | (energy == 0.0))
     fallen, most = good & (fall > 0.0), force
     copy(u, workspace.best)
     if any_lane(fallen):
-        lost, most = _to_fender_peak(system, workspace, stage, force, fallen)
+        lost, most = _to_fender_peak(system, workspace, phase, force, fallen)
         good &= ~lost
     if any_lane(fallen) or depends_on_path(system):
-        top = linearise(system, workspace, stage, most)
+        top = linearise(system, workspace, phase, most)
         good &= ~fallen | (fall * top.structure_rate < SNAP_MARGIN)
         good &= ~(work_error(system, workspace, first, top) > WORK_ERROR * energy)
     if any_lane(good):
@@ -163,7 +163,7 @@ def solve_directly(
         good &= ~may_have_peaked(system, workspace, good)
     slender = second_order_share(system, workspace, u, good)
     copy(workspace.best, u)
-    set_factor(system, workspace, stage, force)
+    set_factor(system, workspace, phase, force)
     if any_lane(fallen):
         note_peaks(system, workspace, fallen)
         read_outputs(system, workspace, workspace.outputs.now, EVERY)

@@ -37,7 +37,7 @@ from .direct import MOST_ITERATIONS, WORK_ERROR, judge_end, leave_start
 
 NUDGE = 1e-4
 """The share of the way so far over which the rate at the end is taken."""
-TURNING = 0.01
+MOST_STIFFENING = 0.01
 """The most that `_turning` may be. One step is then within about 0.1 % of the path."""
 
 
@@ -50,16 +50,16 @@ class Guess(NamedTuple):
 
 
 @kernel
-def _turning(system: System, workspace: Workspace, stage: LoadPhase, force: Lanes) -> Lanes:
+def _stiffening(system: System, workspace: Workspace, phase: LoadPhase, force: Lanes) -> Lanes:
     """The share by which the history that has just been committed stiffens the way on."""
     u, unit, (moved, compliance) = workspace.u, workspace.unit, ship_rates(system, workspace)
     rise = NUDGE * moved / compliance
     copy(u, workspace.best)
     for i in range(system.free):
         u[i] += rise * unit[i]
-    set_factor(system, workspace, stage, force + rise)
+    set_factor(system, workspace, phase, force + rise)
     found = assemble(system, workspace, workspace.matrix, FORCES, False)
-    fill_residual(system, workspace, stage, force + rise, found)
+    fill_residual(system, workspace, phase, force + rise, found)
     copy(workspace.best, u)
     return abs(inner(system.free, unit, workspace.residual) / (rise * compliance))
 
@@ -69,7 +69,7 @@ def berth_directly(
     memory: Memory,
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     guess: Guess,
     active: Mask,
 ) -> tuple[PhaseResult, Lanes]:
@@ -80,16 +80,16 @@ def berth_directly(
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     registers = workspace.registers
     energy, slender = registers[system.scalars.energy], zero
-    first = leave_start(system, workspace, stage, active)
+    first = leave_start(system, workspace, phase, active)
     size = np.where(active, np.sqrt(energy / guess.energy), 0.0)
     for i in range(system.free):
         u[i] += size * guess.berthed[i]
     control = control_of(ENERGY_CONTROL, energy, MOST_ITERATIONS)
-    end = newton(system, workspace, stage, control, size * guess.force, active)
+    end = newton(system, workspace, phase, control, size * guess.force, active)
     (good, displacement, fall), force = judge_end(system, workspace, end), end.factor
     good &= end.stable_under_load & (force > 0.0) & (fall == 0.0)
     if any_lane(good) and depends_on_path(system):
-        last = linearise(system, workspace, stage, force)
+        last = linearise(system, workspace, phase, force)
         good &= ~(work_error(system, workspace, first, last) > WORK_ERROR * energy)
     if any_lane(good):
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
@@ -99,7 +99,7 @@ def berth_directly(
         if system.preloaded:
             keep_history(memory, registers, good)
         commit_history(memory, system.data, registers, u, good)
-        turned = good & ~(_turning(system, workspace, stage, force) <= TURNING)
+        turned = good & ~(_stiffening(system, workspace, phase, force) <= MOST_STIFFENING)
         if system.preloaded:
             revert_history(memory, registers, turned)
         else:
@@ -107,6 +107,6 @@ def berth_directly(
         good &= ~turned
     copy_where(active & ~good, workspace.start, u)
     apply_constraints(system, registers, u, True)
-    set_factor(system, workspace, stage, np.where(good, force, 0.0))
+    set_factor(system, workspace, phase, np.where(good, force, 0.0))
     status = np.where(good, CONVERGED, NOT_CONVERGED)
     return PhaseResult(status, force, one, displacement, zero, zero), np.where(good, slender, 0.0)

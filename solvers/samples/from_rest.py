@@ -93,17 +93,17 @@ def _near_peak(
     zero, left = splat(0.0), chosen
     copy_where(chosen, workspace.checkpoint, workspace.u)
     copy_outputs(chosen, workspace.outputs.at_checkpoint, workspace.outputs.worst)
-    stage = LoadPhase(
+    phase = LoadPhase(
         False, workspace.loads, zero, workspace.factors[FACTOR_AT_CHECKPOINT], zero, False
     )
     if has_one_equilibrium(system):
         control = control_of(LOAD_CONTROL, target, MOST_ITERATIONS)
-        end = newton(system, workspace, stage, control, target, chosen)
+        end = newton(system, workspace, phase, control, target, chosen)
         left = chosen & ~(end.converged & end.within_limit & end.stable_under_load)
         copy_where(left, workspace.checkpoint, workspace.u)
     if not any_lane(left):
         return target
-    reached = follow_path(system, workspace, stage, target, left, plot.curve)[0].factor
+    reached = follow_path(system, workspace, phase, target, left, plot.curve)[0].factor
     return np.where(left, reached, target)
 
 
@@ -144,15 +144,15 @@ def solve_from_rest(
     begin_phase(system, workspace)
     result, count = _under_loads(system, workspace, standing, plot)
     result = choose(standing, result, PhaseResult(rest.status, zero, zero, zero, zero, zero))
-    stage, factor, force = loading(workspace), result.factor, zero
-    set_factor(system, workspace, stage, factor)
+    phase, factor, force = loading(workspace), result.factor, zero
+    set_factor(system, workspace, phase, factor)
     loaded = standing & (result.status == CONVERGED)
     if len(system.berthing) > 0 and any_lane(loaded):
         copy(workspace.start, workspace.best)
-        stage = begin_berthing(system, workspace)
+        phase = begin_berthing(system, workspace)
         copy_where(~loaded, workspace.best, workspace.start)
         energy = workspace.registers[system.scalars.energy] * plot.overload
-        end, count = follow_path(system, workspace, stage, energy, loaded, plot.curve)
+        end, count = follow_path(system, workspace, phase, energy, loaded, plot.curve)
         force, snapped = np.where(loaded, end.factor, 0.0), np.maximum(result.snapped, end.snapped)
         result = choose(
             loaded,

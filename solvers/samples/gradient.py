@@ -44,23 +44,23 @@ def _factorise_here(system: System, workspace: Workspace, matrix: Matrix) -> Non
 
 @routine
 def _shift(
-    system: System, workspace: Workspace, matrix: Matrix, stage: LoadPhase, factor: Lanes
+    system: System, workspace: Workspace, matrix: Matrix, phase: LoadPhase, factor: Lanes
 ) -> None:
     """Restore equilibrium to first order."""
     control = control_of(
-        ENERGY_CONTROL if stage.berthing else LOAD_CONTROL,
+        ENERGY_CONTROL if phase.berthing else LOAD_CONTROL,
         workspace.registers[system.scalars.energy],
         1,
     )
-    passes = PASSES if stage.berthing and depends_on_path(system) else 1
+    passes = PASSES if phase.berthing and depends_on_path(system) else 1
     for _ in range(FOLLOWING_PASSES if system.data.following else passes):
-        set_factor(system, workspace, stage, factor)
-        found = assemble(system, workspace, matrix, FORCES, stage.berthing)
-        state = fill_residual(system, workspace, stage, factor, found)
-        factor = factor + correct(system, workspace, matrix, stage, control, factor, state)[0]
+        set_factor(system, workspace, phase, factor)
+        found = assemble(system, workspace, matrix, FORCES, phase.berthing)
+        state = fill_residual(system, workspace, phase, factor, found)
+        factor = factor + correct(system, workspace, matrix, phase, control, factor, state)[0]
         for i in range(system.free):
             workspace.u[i] += workspace.correction[i]
-    set_factor(system, workspace, stage, factor)
+    set_factor(system, workspace, phase, factor)
 
 
 class Nearby(NamedTuple):
@@ -99,14 +99,14 @@ def solve_shifted(
             workspace.rows[k] = first + k if first + k < samples.shape[0] else first
         load_samples(system, workspace, samples)
         workspace.factors[SHIP_FORCE] = splat(0.0)
-        stage = loading(workspace)
+        phase = loading(workspace)
         if berthing:
             copy(loaded, u)
             if preloaded:
-                _shift(system, workspace, spare, stage, one)
-            stage = begin_berthing(system, workspace)
+                _shift(system, workspace, spare, phase, one)
+            phase = begin_berthing(system, workspace)
         copy(solved, u)
-        _shift(system, workspace, workspace.matrix, stage, splat(force) if berthing else one)
+        _shift(system, workspace, workspace.matrix, phase, splat(force) if berthing else one)
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
         store_outputs(system, workspace, results)
         store_status(system, workspace, results, splat(CONVERGED))

@@ -24,7 +24,7 @@ from ..path.continuation import follow_path
 from ..path.stepping import Stepped, StepPlan, take_steps
 from ..system import System
 from ..workspace import SHIP_FORCE, SHIP_STRIDE, SLENDER_AT_PEAK, Workspace
-from .batch import load_parameters, store, store_outputs, store_stage
+from .batch import load_parameters, store, store_outputs, store_phase
 from .columns import FACTOR, STATUS
 from .direct_ship import Guess, berth_directly
 from .from_rest import Plot, loses_digits
@@ -92,7 +92,7 @@ def _note_added(system: System, workspace: Workspace) -> None:
 
 
 @routine
-def _change(
+def _solve_transition(
     memory: Memory,
     system: System,
     workspace: Workspace,
@@ -111,7 +111,7 @@ def _change(
     plan = StepPlan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
     first, count = take_steps(system, workspace, plan, active)
     _factorise_tangent(system, workspace)
-    fell, dependence = active & (first.status == COLLAPSED) & (first.share > 0.0), splat(0.0)
+    fell, dependence = active & (first.status == COLLAPSED) & (first.time > 0.0), splat(0.0)
     has_history = remembers or len(memory.yielding.points) + len(memory.yielding.ties) > 0
     if has_history:
         keep_history(memory, registers, active | ~active)
@@ -125,14 +125,14 @@ def _change(
         revert_history(memory, registers, ~again)
     if not any_lane(again):
         return first, dependence, count
-    end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.share, 1.0)
+    end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.time, 1.0)
     copy_where(again, workspace.start, workspace.u)
     forget_worst(workspace, again)
     plan = StepPlan(steps, end, remembers, False, none, curve)
     second, count = take_steps(system, workspace, plan, again)
     status = np.where(second.status == CONVERGED, first.status, second.status)
-    result = choose(again, Stepped(status, second.share, second.snapped, second.precise), first)
-    set_pseudo_time(system, workspace, result.share)
+    result = choose(again, Stepped(status, second.time, second.snapped, second.precise), first)
+    set_pseudo_time(system, workspace, result.time)
     _factorise_tangent(system, workspace)
     return result, dependence, count
 
@@ -144,23 +144,23 @@ def _push_on(
     """Go on adding the stage's change of loads, and add that to its curve."""
     for i in range(system.free):
         workspace.loads[i] -= workspace.added[i]
-    stage = LoadPhase(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
+    phase = LoadPhase(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
     curve, reached = plot.curve[count - 1 :], plot.curve[count - 1, 0]
-    result, more = follow_path(system, workspace, stage, splat(plot.overload), active, curve)
+    result, more = follow_path(system, workspace, phase, splat(plot.overload), active, curve)
     for k in range(more):
         curve[k, 0] += reached
     return result, count - 1 + more
 
 
 @routine
-def _go_on(
-    system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask, stage: LoadPhase
+def _berth_or_push(
+    system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask, phase: LoadPhase
 ) -> tuple[PhaseResult, int]:
     """The path of the berthing of a stage that has one, and else its pushover."""
     if len(system.berthing) == 0:
         return _push_on(system, workspace, plot, count, loaded)
     energy = workspace.registers[system.scalars.energy] * plot.overload
-    return follow_path(system, workspace, stage, energy, loaded, plot.curve)
+    return follow_path(system, workspace, phase, energy, loaded, plot.curve)
 
 
 @kernel
@@ -179,15 +179,15 @@ def _after_loads(
         commit_history(memory, data, registers, workspace.u, loaded)
     stride = 1.0 / schedule.ship_steps if schedule.ship_steps else 0.0
     workspace.factors[SHIP_STRIDE] = splat(stride)
-    stage = begin_berthing(system, workspace) if len(system.berthing) else loading(workspace)
+    phase = begin_berthing(system, workspace) if len(system.berthing) else loading(workspace)
     end, slender = PhaseResult(splat(NOT_CONVERGED), zero, zero, zero, zero, zero), zero
     if schedule.guess.energy > 0.0 and plot.curve.shape[0] == 0:
-        end, slender = berth_directly(memory, system, workspace, stage, schedule.guess, loaded)
+        end, slender = berth_directly(memory, system, workspace, phase, schedule.guess, loaded)
     slowly = loaded & ~(end.status == CONVERGED)
     if any_lane(slowly):
         # Where there are no loads, nothing has yet asked whether rounding decides.
         lost = slowly & ~slowly if system.preloaded else slowly & loses_digits(system, workspace)
-        along, count = _go_on(system, workspace, plot, count, slowly, stage)
+        along, count = _berth_or_push(system, workspace, plot, count, slowly, phase)
         along = with_status(along, ROUNDING, lost)
         end = choose(slowly, along, end)
         slender = np.where(slowly, workspace.factors[SLENDER_AT_PEAK], slender)
@@ -237,14 +237,14 @@ def _solve_group(
         lost = loses_digits(system, workspace) if schedule.builds else never
         if plot.curve.shape[0]:
             _note_added(system, workspace)
-        changed, dependence, count = _change(
+        changed, dependence, count = _solve_transition(
             data.memory, system, workspace, schedule, start, plot.curve, active
         )
         slender = second_order_share(system, workspace, workspace.u, active)
     else:
         set_pseudo_time(system, workspace, one)
-    loaded, factor, direct = active & (changed.status == CONVERGED), changed.share, never
-    result = PhaseResult(changed.status, zero, changed.share, zero, zero, zero)
+    loaded, factor, direct = active & (changed.status == CONVERGED), changed.time, never
+    result = PhaseResult(changed.status, zero, changed.time, zero, zero, zero)
     if (berthing or plot.overload > 1.0) and any_lane(loaded):
         end, count, direct, at_end = _after_loads(
             data.memory, system, workspace, schedule, plot, count, loaded
@@ -260,7 +260,7 @@ def _solve_group(
         commit_history(data.memory, data, workspace.registers, workspace.u, active & ~direct)
     result = with_status(result, ROUNDING, lost & ~(loaded & (changed.precise > 0.0)))
     store_outputs(system, workspace, results)
-    store_stage(workspace, results, with_snap(result, changed.snapped), slender)
+    store_phase(workspace, results, with_snap(result, changed.snapped), slender)
     store(workspace, results, STATUS, np.where(active, result.status, NOT_CONVERGED))
     store(workspace, results, FACTOR, factor)
     store(workspace, results, results.shape[1] - 1, dependence)

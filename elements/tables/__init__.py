@@ -1,4 +1,4 @@
-"""The flat tables that describe a structure to the kernels. All is in the member's local axes.
+"""The flat tables that describe a structure to the compiled kernels, in members' local axes.
 
-It imports `materials` and `core`.
+The package imports `materials` and `core`.
 """

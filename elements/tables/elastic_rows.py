@@ -1,7 +1,7 @@
-"""The rows that every case has, and `ElementData`, which holds all tables.
+"""The table rows that every load case has, and `ElementData`, which holds all the tables.
 
-Elements that are alike, such as those of equal piles, share one `ElementProperties` and all that
-hangs from it.
+Identical elements, such as those of equal piles, share one `ElementProperties` and all the rows
+that it refers to. A `Register` field is an index into the values computed for each sample.
 """
 
 from typing import NamedTuple
@@ -17,21 +17,22 @@ from .memory_rows import Memory
 
 SoilKind = int
 RESULTANT, INDEPENDENT, WALL = range(3)
-"""One p-y spring against the resultant deflection; one along y and one along z; earth pressure."""
+"""The kinds of lateral soil. RESULTANT is one p-y spring against the resultant deflection.
+INDEPENDENT is one p-y spring along y and one along z. WALL is earth pressure on two faces."""
 
 
 class ElementDofs(NamedTuple):
-    """An element's twelve degrees of freedom, in the order that all its vectors have."""
+    """A beam element's twelve degrees of freedom, in the order that all its vectors have."""
 
     x: Dofs4
-    """Displacement at the start and the end, then twist at the start and the end."""
+    """The axial displacements at the element's start and end, then the twists at start and end."""
     y: Dofs4
-    """Deflection and rotation at the start, then at the end."""
+    """The deflection along local y and its rotation at the element's start, then at its end."""
     z: Dofs4
 
 
 class EndLoads(NamedTuple):
-    """The equivalent nodal loads on those."""
+    """The registers of a beam element's twelve equivalent nodal loads, ordered as `ElementDofs`."""
 
     x: Registers4
     y: Registers4
@@ -40,25 +41,26 @@ class EndLoads(NamedTuple):
 
 @by_reference
 class Element(NamedTuple):
-    """One element of the mesh."""
+    """One beam element of the mesh: its degrees of freedom, and its rows in the other tables."""
 
     dofs: ElementDofs
     properties: RowIndex
     first_state: RowIndex
-    """Where its subintervals begin in `SubintervalStates`."""
+    """The row in `SubintervalStates` that holds the results of the element's first subinterval."""
     plan: RowIndex
     history: int
-    """Where that of its soil begins, counted from `Memory.first`."""
+    """The offset from `Memory.first` at which the history variables of the element's soil begin."""
     member: Range
-    """All the elements of its member."""
+    """The range of all the elements of the member that this element belongs to."""
     yielding: RowIndex = NONE
-    """Its row of `Yielding.elements`."""
+    """The element's row in `Yielding.elements`, or NONE if it stays elastic."""
     next_in_line: RowIndex = NONE
-    """In the first element of a member: that of the next in its line. They form a ring."""
+    """In a member's first element: the first element of the next member in the same straight line,
+    or NONE if no output needs it. The last member points back to the first."""
 
 
 class PlanView(NamedTuple):
-    """The local components of the two horizontal directions."""
+    """The registers of the two global horizontal unit vectors, in a member's local axes."""
 
     east: Registers3
     north: Registers3
@@ -66,47 +68,59 @@ class PlanView(NamedTuple):
 
 @by_reference
 class ElementProperties(NamedTuple):
-    """An element's stiffness, its subintervals and its loads."""
+    """The stiffness, subintervals and loads of a beam element. Identical elements share them.
+
+    `per_length` is 1 / L [1/m], `axial` is EA / L [kN/m] and `twist` is GJ / L [kNm/rad].
+    `bending_y` and `bending_z` hold the terms (start, coupling, end) of a 2 x 2 rotational
+    stiffness.
+    """
 
     per_length: Register
     axial: Register
     free_stretch: Register
-    """How much longer it would get by itself, as with a change of temperature."""
+    """The register of the element's stress-free elongation [m], as from a change of temperature."""
     twist: Register
     bending_y: Registers3
     bending_z: Registers3
     subintervals: Range
     per_limit: Register
-    """One over the displacement at which its soil counts as failed; 0 if it cannot."""
+    """The register of one over the displacement at which the element's soil counts as failed [1/m].
+    It holds 0 if the soil cannot fail."""
     soil: SoilKind
     has_shaft_springs: Flag
     has_couples: Flag
     geometric: RowIndex
-    """The first of its two rows in `ElementData.geometric`, for y and z."""
+    """The first of the element's two rows in `ElementData.geometric`, for the planes y and z."""
     loads: RowIndex
-    """The first of its two rows in `ElementData.end_loads`: the loads, the ship. Or NONE."""
+    """The first of the element's two rows in `ElementData.end_loads`, for the case's loads and for
+    a unit berthing force. NONE if neither acts on the element."""
     axial_loads: Flag
-    """Whether four more rows of `geometric` follow, for what the axial part of those adds."""
+    """Whether loads act along the element's axis in second-order analysis. Four more rows of
+    `ElementData.geometric` then follow its own two: y and z for the loads, and for the ship."""
     softening: Range
-    """In `ElementData.soil_zones`."""
+    """The element's range in `ElementData.soil_zones`: the falling branches of its soil curves."""
 
 
 class Geometric(NamedTuple):
-    """The geometric stiffness of one plane under a unit tension."""
+    """The registers of an element's 4 x 4 geometric stiffness in one plane, for a unit tension."""
 
     rows: tuple[Registers4, Registers4, Registers4, Registers4]
 
 
 @by_reference
 class Subinterval(NamedTuple):
-    """A part of an element with one section, one layer and no step in the load. It may be empty."""
+    """A part of an element with one section, one soil layer and no step in the load.
+
+    Its bounds move with the parameters, so in some samples its length is zero.
+    """
 
     length: Register
     points: Range
     couples: Range
-    """Those of its points, after the ordinary ones, at which soil resists the section's rotation.
+    """The range of the subinterval's Gauss points at which soil resists the section's rotation.
 
-    Any that follow are the shear and the moment under the toe.
+    They come after the ordinary p-y points. Any points after them are the base shear and the base
+    moment under the toe.
     """
     loads: RowIndex
     axial_flexibility: Register
@@ -116,46 +130,54 @@ class Subinterval(NamedTuple):
     per_modulus: Registers2
     corner: Register
     section: RowIndex
-    """Added to a check's first row in `ElementData.interactions`."""
+    """The index of the subinterval's cross-section. Added to a design check's first row in
+    `ElementData.interactions`, it gives the check's row for this section."""
     end_shapes: RowIndex
-    """In second-order analysis, the first of its two rows, for y and z."""
+    """In second-order analysis, the first of the subinterval's two rows in
+    `ElementData.end_shapes`, for the planes y and z."""
     free_strain: Register
     surface: Registers3
-    """The share of it at which a pile enters the soil; and if it does so here, one over its
-    capacities in bearing and in uplift."""
+    """The registers of where a pile enters the soil, as a fraction of this subinterval's length,
+    and of one over its axial capacities in bearing and in uplift [1/kN]. All hold 0 if it enters
+    elsewhere, or if no output needs them."""
 
 
 class EndShape(NamedTuple):
-    """The shape functions of one plane at the end of a subinterval."""
+    """The registers of an element's shape functions in one plane, at the end of a subinterval."""
 
     deflection: Registers4
     rotation: Registers4
 
 
 class SubintervalLoads(NamedTuple):
-    """What acts at a subinterval's start, and what is spread along it."""
+    """The loads on a subinterval of an element, in local axes.
+
+    `force` [kN], `couple` [kNm] and the unit `berthing` force act at its start. The line load
+    [kN/m] varies linearly from `spread_start` to `spread_end`.
+    """
 
     force: Registers3
     couple: Registers3
-    """The torque, and the couples that work on the rotations in y and z."""
+    """The registers of the point moments at the subinterval's start [kNm]: the torque, and the
+    couples that work on the rotations in the planes y and z."""
     berthing: Registers3
     spread_start: Registers3
     spread_end: Registers3
 
 
 class SoilSprings(NamedTuple):
-    """The soil at one place along a member."""
+    """The soil at one place along a member: its p-y and t-z curves, or a wall's earth pressures."""
 
     lateral: Range
-    """The pieces of its p-y curve."""
+    """The range in `ElementData.pieces` of the pieces whose sum is the p-y curve."""
     shaft: Range
-    """Those of its t-z curve."""
+    """The range in `ElementData.pieces` of the pieces whose sum is the t-z curve."""
     faces: RowIndex
-    """For a wall, the first of its two rows in `ElementData.faces`: back, then front."""
+    """For a wall, the first of two rows in `ElementData.faces`: the back face, then the front."""
     free_field: Registers3
-    """How far the soil itself has moved."""
+    """The registers of the soil's own (free-field) displacement along the local axes [m]."""
     in_tension: Registers2
-    """The factors on friction and on slip, when the pile moves up."""
+    """The registers of the factors on the t-z curve's friction and slip when the pile moves up."""
 
 
 @by_reference
@@ -164,73 +186,97 @@ class GaussPoint(NamedTuple):
 
     weight: Register
     shape_x: Register
-    """The share of the end's axial displacement."""
+    """The register of the axial shape function at the point: the weight of the displacement at the
+    element's end. That at its start has one minus this."""
     shape_y: Registers4
     shape_z: Registers4
     soil: SoilSprings
     earth_load: Register
-    """On a wall, the force of the water and of the soil at rest."""
+    """On a wall, the register of the point's force from water and from earth pressure at rest."""
     arm: Register
-    """The distance to the end of its subinterval, as a share of its length."""
+    """The register of the distance from the point to the end of its subinterval, as a fraction of
+    the subinterval's length."""
     follows: int = 0
-    """For a couple in proportion to the lateral reaction, how many points back that one is."""
+    """For a distributed soil moment that is proportional to the lateral reaction (PISA sand): how
+    many rows back the Gauss point with that reaction is. Otherwise 0."""
 
 
 class FaceRow(NamedTuple):
-    """One face of a wall at a point, in the order of `Face`."""
+    """The registers of the earth pressure law on one face of a wall, at one point.
+
+    As in `Face`: the pressure at rest, how far it can fall and rise [kPa], and its modulus [kN/m3].
+    """
 
     values: Registers4
 
 
 class InteractionRow(NamedTuple):
-    """The formula of a check for one section, in the order of `Interaction` and `Capacity`."""
+    """The registers of a design check's interaction formula, for one cross-section.
+
+    The coefficients are in the order of the fields of `Interaction` and `Capacity`.
+    """
 
     values: Registers8
     shear: Registers2
     interacts: Flag
-    """Whether the bending capacities depend on the axial force."""
+    """Whether the section's bending capacities depend on the axial force."""
     capacity_y: Registers8
     capacity_z: Registers8
     formula: FormulaRow
-    """Of `Forces`, for a check that is no such case. Otherwise its result is NONE."""
+    """The recorded formula, in terms of the section's `Forces`, of a design check that does not fit
+    the standard interaction form. For a check that does, its `result` is NONE."""
 
 
 class SpringRow(NamedTuple):
-    """One deformation of a block. For a spring, tie or fender, it holds the force curve too."""
+    """One scalar deformation of a spring, tie, fender or other block element.
+
+    For a spring, tie or fender, which has just one, the row holds the force curve too.
+    """
 
     dof: Dof
     block: RowIndex
     across: tuple[Dof, Dof, Dof]
-    """For a tie or a link, how far its ends have moved across it, along the global axes."""
+    """For a tie or a link, the degrees of freedom of the relative movement of its ends at right
+    angles to it, by global component."""
     per_length: Register
-    """One over its length, or NONE if it keeps its direction."""
+    """The register of one over the length of a tie or link [1/m], for its P-delta effect. NONE for
+    a spring that keeps its direction."""
     pieces: Range
     mirrored: Flag
+    """Whether the spring's curve also acts, with the opposite sign, for a negative extension."""
     offset: Register
-    """How far its far end has moved."""
+    """The register of the displacement from which the spring's extension counts: the movement of
+    its far end, or the plastic elongation of a tie that yields."""
     stiffness: Register
-    """A typical one, whether or not it is slack."""
+    """The register of a typical stiffness of the spring, whether or not it is slack at present."""
     sag: Registers3
-    """In the order of `Sag`, or NONE."""
+    """The registers of the constants of a sagging line, in the order of `Sag`. NONE without sag."""
     memory: RowIndex = NONE
-    """For a toe that remembers, its row of `Memory.toes`."""
+    """For a pile toe (Q-z) spring with a load history, its row in `Memory.toes`. Otherwise NONE."""
 
 
 class Block(NamedTuple):
-    """Some deformations whose forces follow from one kernel, with a dense tangent between them."""
+    """An element other than a beam: a few deformations, with a dense tangent between them.
+
+    One kernel gives the forces on all of them.
+    """
 
     kind: int
-    """Its place in the catalogue of blocks; or NONE for a single spring, tie or fender."""
+    """The block's index in the catalogue of block elements, or NONE for a spring, tie or fender."""
     springs: Range
-    """Its deformations, in `ElementData.springs`."""
+    """The range of the block's deformations in `ElementData.springs`."""
     constants: Range
-    """In `ElementData.block_constants`."""
+    """The range of the block's constants, such as stiffnesses, in `ElementData.block_constants`."""
     first_slot: RowIndex
-    """Where the lower triangle of its tangent begins in `Sparsity.block_slots`."""
+    """The index in `Sparsity.block_slots` where the lower triangle of the block's tangent begins.
+    """
 
 
 class StepZone(NamedTuple):
-    """A range of displacement through which a path goes in steps of at most `stride`."""
+    """A range of displacement on a force curve, crossed in steps of at most `stride`.
+
+    It keeps path following from stepping over a falling branch or a corner.
+    """
 
     start: Register
     end: Register
@@ -238,7 +284,10 @@ class StepZone(NamedTuple):
 
 
 class SoilZone(NamedTuple):
-    """Where the p-y curve of a Gauss point falls, or if `axial` its t-z curve."""
+    """The falling branch of a Gauss point's p-y curve, or if `axial` of its t-z curve.
+
+    Path following limits its steps there.
+    """
 
     point: RowIndex
     axial: Flag
@@ -247,7 +296,11 @@ class SoilZone(NamedTuple):
 
 
 class SpringZone(NamedTuple):
-    """Where a spring's curve falls; or, with a `steepness` of 0, a corner at the zone's end."""
+    """A falling branch or a corner of a spring's curve, where path following limits its steps.
+
+    `steepness` is minus the slope of the branch. It is 0 for a corner, which lies at the zone's
+    end.
+    """
 
     spring: RowIndex
     steepness: Register
@@ -256,7 +309,7 @@ class SpringZone(NamedTuple):
 
 @by_reference
 class ElementData(NamedTuple):
-    """All the tables."""
+    """All the flat tables that describe the beam elements, soil and springs of one load case."""
 
     elements: Rows[Element]
     plans: Rows[PlanView]
@@ -278,10 +331,13 @@ class ElementData(NamedTuple):
     spring_zones: Rows[SpringZone]
     second_order: bool
     pdelta_factor: Register
-    """The factor on axial forces in the P-delta effect and in buckling. `geometric` has it in."""
+    """The register of the factor on axial forces in the P-delta effect and in the buckling check.
+    The matrices in `geometric` include it already."""
     plane: bool
-    """Whether all elements are those of walls, which nothing moves out of their plane."""
+    """Whether the model consists only of walls that nothing moves out of their plane."""
     following: bool = False
-    """Whether any point `follows` another. The tangent leaves that out."""
+    """Whether any distributed soil moment is proportional to the lateral reaction (PISA sand). The
+    tangent stiffness leaves out that dependence."""
     memory: Memory | None = None
-    """Kernels take it as an argument and ask if it is None, so Numba compiles only one branch."""
+    """The tables for soil with a load history and for yielding members, or None without either.
+    Kernels take it as an argument and test it for None, so Numba compiles only one branch."""

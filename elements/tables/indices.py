@@ -1,4 +1,7 @@
-"""Every entry of a table is a whole number, and its alias says which kind."""
+"""Type aliases for the entries of the element tables, which are all integers.
+
+A `Register` is an index into the array of values that is computed for each sample.
+"""
 
 from ...core.tape.opcodes import Register
 

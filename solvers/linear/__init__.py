@@ -1,4 +1,4 @@
-"""The sparse matrix: its order, its pattern and its factorisation; and vectors.
+"""Sparse linear algebra: ordering, sparsity pattern, factorisation and vector operations.
 
-It imports the tables of `elements` and what lies below, and nothing else of `solvers`.
+The package imports the tables of `elements` and lower layers, and nothing else of `solvers`.
 """

@@ -1,6 +1,6 @@
-"""The four columns of a node along a pile, eliminated and substituted without a loop.
+"""Unrolled LDL^T elimination and substitution for the four columns of a node along a pile.
 
-They hold a lower triangle, and under it four rows: the coupling to the next node.
+Such a block holds a 4 x 4 lower triangle, and under it four rows: the coupling to the next node.
 """
 
 import numpy as np
@@ -13,7 +13,8 @@ from ...materials.pieces import TINY
 from .pattern import Leaf
 
 SECOND, THIRD, FOURTH, END = 8, 15, 21, 26
-"""Where the further columns start, counted from the first."""
+"""The offsets in the matrix values of the second, third and fourth columns of a four-column block,
+and of the block's end, counted from the start of its first column."""
 
 
 @kernel
@@ -28,14 +29,14 @@ def _put(values: LaneArray, first: int, a: Vector4) -> None:
 
 @kernel
 def invert_pivot(values: LaneArray, diagonal: int, pivot: Lanes) -> Lanes:
-    """Keep a pivot, which is never quite zero, and give one over it."""
+    """Store a pivot at `values[diagonal]` and return its inverse. A zero is replaced by TINY."""
     values[diagonal] = pivot = np.where(pivot == 0.0, TINY, pivot)
     return 1.0 / pivot
 
 
 @kernel
 def eliminate_block(starts: Rows[int], values: LaneArray, inverses: LaneArray, block: Leaf) -> None:
-    """Factorise its columns, and take their Schur complement off the next node."""
+    """Factorise a four-column block in place, and pass its Schur complement to the next node."""
     p, zero = starts[block.column], zeros()
     a00, a10, a20, a30 = _four(values, p)
     i0, b0 = invert_pivot(values, p, a00), _four(values, p + 4)
@@ -67,7 +68,7 @@ def eliminate_block(starts: Rows[int], values: LaneArray, inverses: LaneArray, b
 
 @kernel
 def forward_block(p: int, values: LaneArray, block: Leaf, x: LaneArray) -> None:
-    """Substitute its columns, which start at p, into the rows below."""
+    """Do the forward substitution in `x` for a four-column block whose values start at `p`."""
     x0, x1, x2, x3 = _four(x, block.column)
     x1 -= values[p + 1] * x0
     x2 = x2 - values[p + 2] * x0 - values[p + SECOND + 1] * x1
@@ -81,7 +82,7 @@ def forward_block(p: int, values: LaneArray, block: Leaf, x: LaneArray) -> None:
 
 @kernel
 def backward_block(p: int, values: LaneArray, block: Leaf, x: LaneArray) -> None:
-    """Find its unknowns from those below."""
+    """Do the back substitution in `x` for a four-column block whose values start at `p`."""
     (x0, x1, x2, x3), below = _four(x, block.column), _four(x, block.row)
     x3 -= dot(_four(values, p + END - 4), below)
     x2 = x2 - dot(_four(values, p + FOURTH - 4), below) - values[p + THIRD + 1] * x3

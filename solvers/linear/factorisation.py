@@ -16,9 +16,10 @@ from .pattern import InnerColumn, PanelUpdate, Pattern
 
 
 class Matrix(NamedTuple):
-    """Values on a pattern, replaced by their factors in place.
+    """The values of a sparse matrix, which `factorise` overwrites with its LDL^T or LDU factors.
 
-    The transposed upper triangle starts at `upper`, which is 0 for a symmetric matrix.
+    The lower triangle comes first. The transposed upper triangle starts at index `upper`, which is
+    0 for a symmetric matrix.
     """
 
     values: LaneArray
@@ -30,7 +31,11 @@ class Matrix(NamedTuple):
 def _subtract_panel(
     pattern: Pattern, values: LaneArray, panel: PanelUpdate, own: int, other: int, column: LaneArray
 ) -> None:
-    """Take what six columns with the same rows add off a later one, its diagonal included."""
+    """Subtract from the dense work vector `column` the update from a panel of six earlier columns.
+
+    The six have the same rows, and the diagonal is updated too. `own` and `other` are the offsets
+    in `values` of the triangle being factorised and of the opposite one.
+    """
     k, t = panel
     a, b, c, d, e, f, end = pattern.starts[k, k + 1, k + 2, k + 3, k + 4, k + 5, k + 6]
     pivots = values[a, b, c, d, e, f]
@@ -49,7 +54,11 @@ def _subtract_panel(
 def _eliminate(
     pattern: Pattern, values: LaneArray, at: InnerColumn, own: int, other: int, column: LaneArray
 ) -> Lanes:
-    """Finish a column of the triangle that starts at `own`, and give one over its pivot."""
+    """Factorise one column by left-looking updates, and return the inverse of its pivot.
+
+    `own` and `other` are the offsets in `values` of the triangle being factorised and of the
+    opposite one. `column` is a dense work vector.
+    """
     first, last = pattern.starts[at.number], pattern.starts[at.number + 1]
     pivot = values[own + first]
     if not at.aligned:
@@ -76,7 +85,7 @@ def _eliminate(
 
 @routine
 def factorise(pattern: Pattern, matrix: Matrix, scratch: LaneArray) -> Lanes:
-    """Factorise in place, and count the negative pivots."""
+    """Factorise a matrix in place, as LDL^T or LDU, and return the number of negative pivots."""
     values, inverses, negative = matrix.values, matrix.inverse_pivots, splat(0.0)
     for k in range(len(pattern.links)):
         j, row = pattern.links[k]
@@ -98,7 +107,7 @@ def factorise(pattern: Pattern, matrix: Matrix, scratch: LaneArray) -> Lanes:
 
 @kernel
 def make_definite(matrix: Matrix, chosen: Mask) -> None:
-    """Turn the negative pivots of some lanes positive, so that a Newton step leads downhill."""
+    """Flip the negative pivots of the `chosen` samples, so that a Newton step lowers the energy."""
     for j in range(len(matrix.inverse_pivots)):
         inverse = matrix.inverse_pivots[j]
         matrix.inverse_pivots[j] = np.where(chosen, abs(inverse), inverse)
@@ -106,13 +115,17 @@ def make_definite(matrix: Matrix, chosen: Mask) -> None:
 
 @kernel
 def keep_negative(matrix: Matrix) -> None:
-    """Drop the positive pivots, so that `solve` gives a shape that releases energy, or zero."""
+    """Keep only the negative pivots of a factorised matrix, with their signs flipped.
+
+    `solve` then gives a direction of negative curvature, which releases energy, or else zero.
+    """
     for j in range(len(matrix.inverse_pivots)):
         matrix.inverse_pivots[j] = np.maximum(-matrix.inverse_pivots[j], 0.0)
 
 
 @routine
 def _forward(pattern: Pattern, matrix: Matrix, x: LaneArray) -> None:
+    """Solve L y = x by forward substitution, in place."""
     for k in range(len(pattern.links)):
         j, row = pattern.links[k]
         x[row] -= matrix.values[pattern.starts[j] + 1] * x[j]
@@ -128,7 +141,10 @@ def _forward(pattern: Pattern, matrix: Matrix, x: LaneArray) -> None:
 
 @kernel
 def quadratic_form(pattern: Pattern, matrix: Matrix, load: LaneArray) -> Lanes:
-    """The work load . x for a symmetric matrix, in half the time of `solve`. The load is lost."""
+    """Return load . K^-1 load for a factorised symmetric K, in half the time of `solve`.
+
+    The vector `load` is overwritten.
+    """
     _forward(pattern, matrix, load)
     product = splat(0.0)
     for j in range(len(matrix.inverse_pivots)):
@@ -138,7 +154,7 @@ def quadratic_form(pattern: Pattern, matrix: Matrix, load: LaneArray) -> Lanes:
 
 @routine
 def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> None:
-    """Solve for x with the factors."""
+    """Solve K x = load for `x`, by forward and back substitution with the factorised matrix."""
     size, values = len(matrix.inverse_pivots), matrix.values
     for j in range(size):
         x[j] = load[j]
@@ -148,7 +164,7 @@ def solve(pattern: Pattern, matrix: Matrix, load: LaneArray, x: LaneArray) -> No
     for k in range(len(pattern.columns) - 1, -1, -1):
         j = pattern.columns[k].number
         total = x[j]
-        # The nearest rows were found last, so they are needed last.
+        # The nearest unknowns were computed last, so using them last avoids waiting for them.
         for p in range(pattern.starts[j + 1] - 1, pattern.starts[j], -1):
             total -= values[matrix.upper + p] * x[pattern.rows[p]]
         x[j] = total

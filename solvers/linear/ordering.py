@@ -5,7 +5,10 @@ from collections.abc import Iterable
 
 
 def minimum_degree(count: int, edges: Iterable[tuple[int, int]]) -> list[int]:
-    """The vertices of a graph, each time the one with the fewest neighbours left."""
+    """Return the `count` vertices of a graph in minimum degree elimination order.
+
+    Each step eliminates the vertex with the fewest neighbours left, and joins those neighbours.
+    """
     neighbours: list[set[int]] = [set() for _ in range(count)]
     for a, b in edges:
         if a != b:

@@ -1,8 +1,9 @@
 """The symbolic factorisation: where the factors have entries, and in which order they are found.
 
-Along a pile, each node passes its stiffness on to the next alone. Those columns go first, as
-`links` and `blocks` that are eliminated in registers. The rest look left for their updates, and
-take six columns with the same rows at once: a supernode's panel.
+Along a pile, eliminating a node affects only the next one. Those columns, the leaves, go first: as
+single `links` and as `blocks` of four, which are eliminated in CPU registers. The other columns are
+factorised left-looking, and take updates from six columns with the same rows at once: a panel of a
+supernode.
 """
 
 from array import array
@@ -16,19 +17,27 @@ from ...core.simd.records import by_reference
 
 PANEL = 6
 INTERLEAVED = 256
-"""Among so many columns, the piles take turns, so that none waits for its own last division."""
+"""The number of consecutive matrix columns within which the eliminations of different piles
+alternate, so that the CPU need not wait for one pile's last division."""
 _LINK, _BLOCK, _IN_BLOCK, _OTHER = range(4)
 
 
 class Leaf(NamedTuple):
-    """One column with one row below it, or four with the same four. Each is named by the first."""
+    """Matrix columns that are eliminated first, because they update only the next node of a chain.
+
+    A leaf is one column with one row below its diagonal, or four columns with the same four rows
+    below. `column` and `row` are the first of each.
+    """
 
     column: int
     row: int
 
 
 class Update(NamedTuple):
-    """An entry left of the diagonal: its position, and where its column starts and ends."""
+    """One left-looking update of a matrix column: an entry of L in its row, left of the diagonal.
+
+    The fields are indices into the values: of that entry, and of the start and end of its column.
+    """
 
     position: int
     diagonal: int
@@ -36,25 +45,37 @@ class Update(NamedTuple):
 
 
 class PanelUpdate(NamedTuple):
-    """Six of those: their first column, and how far they lie below the diagonal of the last."""
+    """One left-looking update of a matrix column by a panel of six columns with the same rows.
+
+    `column` is the first of the six. `below` is how many entries under the diagonal of the sixth
+    the row of the updated column lies.
+    """
 
     column: int
     below: int
 
 
 class InnerColumn(NamedTuple):
-    """One that is no leaf."""
+    """A matrix column that is factorised by the general left-looking method, and not as a `Leaf`.
+
+    `updates` and `panels` are its ranges in the tables of `Pattern` with those names.
+    """
 
     number: int
     updates: Range
     panels: Range
     aligned: Flag
-    """Whether each update meets its first rows one for one, as along a wall."""
+    """Whether the rows of every update match this column's first rows one for one, as along a wall.
+    The column is then updated in place, without a dense work vector."""
 
 
 @by_reference
 class Pattern(NamedTuple):
-    """The lower triangle by columns, fill included. Each column starts with its diagonal."""
+    """The sparsity pattern of the factor L in compressed columns, and the order of elimination.
+
+    `starts` and `rows` give the lower triangle, fill-in included. Each column starts with its
+    diagonal.
+    """
 
     starts: Rows[int]
     rows: Rows[int]
@@ -66,7 +87,10 @@ class Pattern(NamedTuple):
 
 
 def _filled(size: int, keys: Indices) -> tuple[Indices, Indices]:
-    """The starts of the columns and their rows, given each entry as column * size + row."""
+    """Return the column starts and the row indices of the factor L, fill-in included.
+
+    `keys` are the sorted entries of the lower triangle, each as column * size + row.
+    """
     bounds = np.searchsorted(keys, np.arange(size + 1) * size).tolist()
     given = (keys % max(size, 1)).tolist()
     filled, counts, inherited = array("i"), [0], dict[int, set[int]]()
@@ -83,13 +107,18 @@ def _filled(size: int, keys: Indices) -> tuple[Indices, Indices]:
 
 
 def _ahead(values: Indices, by: int) -> Indices:
+    """Return `values` shifted `by` places towards the start, padded with zeros."""
     return np.append(values, np.zeros(by, dtype=values.dtype))[by:]
 
 
 def _leaves(
     starts: Indices, rows: Indices, parents: Indices, nested: Indices
 ) -> tuple[Indices, ...]:
-    """The kind of each column, and its height among the leaves. Only leaves feed a leaf."""
+    """Return the kind of each matrix column (link, block or other) and its height in the tree.
+
+    `parents` is the elimination tree, and `nested` marks the columns that form a supernode with the
+    next. A column is a leaf (a link or a block) only if all that update it are leaves too.
+    """
     counts, lowest = np.diff(starts), rows[starts[1:] - 1]
     kinds = np.where(counts == 2, _LINK, _OTHER)
     firsts = (counts == 8) & nested & _ahead(nested, 1) & _ahead(nested, 2)
@@ -108,7 +137,7 @@ def _leaves(
 
 
 def _entries(starts: Indices, columns: Indices, counts: Indices) -> tuple[Indices, Indices]:
-    """The column and the position of so many entries below each of some diagonals."""
+    """Return the column and the position of the first `counts` subdiagonal entries of `columns`."""
     owners = np.repeat(columns, counts)
     return owners, starts[owners] + 1 + np.arange(len(owners)) - np.repeat(
         np.cumsum(counts) - counts, counts
@@ -116,7 +145,10 @@ def _entries(starts: Indices, columns: Indices, counts: Indices) -> tuple[Indice
 
 
 def _by_row(rows: Indices, table: Indices, columns: Indices) -> tuple[Indices, Indices]:
-    """A table in the order of some rows, and the range in it for each of some columns."""
+    """Sort a table of updates by the matrix row that each lies in, given in `rows`.
+
+    Return the sorted table, and the range in it of the updates for each of `columns`.
+    """
     order = np.argsort(rows, kind="stable")
     return table[order], np.searchsorted(rows[order], columns[:, None] + [0, 1])
 
@@ -124,7 +156,10 @@ def _by_row(rows: Indices, table: Indices, columns: Indices) -> tuple[Indices, I
 def analyse(
     size: int, rows: Indices, columns: Indices, *, symmetric: bool
 ) -> tuple[Pattern, Indices]:
-    """The pattern for entries on or below the diagonal, and the position of each in it."""
+    """Do the symbolic factorisation of a matrix, given its entries on or below the diagonal.
+
+    Return the pattern of the factors, and the position of each given entry in it.
+    """
     keys, inverse = np.unique(columns * size + rows, return_inverse=True)
     starts, rows = _filled(size, keys)
     index, counts = np.arange(size), np.diff(starts)

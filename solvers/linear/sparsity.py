@@ -19,20 +19,21 @@ from ...elements.tables.indices import NONE, Dof
 from .pattern import Pattern, analyse
 
 Slot = int
-"""An index into the values of the matrix."""
+"""An index into the array of values of the sparse stiffness matrix."""
 Three = tuple[Slot, Slot, Slot]
 Ten = tuple[Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot]
 Sixteen = tuple[
     Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot, Slot
 ]
 FRAME_TERMS = 42
-"""How many symmetric terms a beam element has in its `ScatterMap`."""
+"""The number of symmetric stiffness terms that a beam element has in its `ScatterMap`."""
 COUPLING_TERMS = 16
-"""How an element's eight bending forces change with its two axial displacements."""
+"""The number of unsymmetric P-delta terms of a beam element: the derivatives of its eight bending
+forces with respect to its two axial displacements."""
 
 
 class Constraint(NamedTuple):
-    """u[dependent] gains registers[factor] * u[source]."""
+    """One term of a multi-point constraint: u[dependent] += registers[factor] * u[source]."""
 
     dependent: Dof
     source: Dof
@@ -40,7 +41,10 @@ class Constraint(NamedTuple):
 
 
 class Condensation(NamedTuple):
-    """values[target] gains values[source] times the contents of two registers."""
+    """One term of T^T K T, which moves stiffness from dependent degrees of freedom to free ones.
+
+    It adds values[source], times the contents of the two registers `factors`, to values[target].
+    """
 
     target: Slot
     source: Slot
@@ -49,7 +53,11 @@ class Condensation(NamedTuple):
 
 @by_reference
 class ScatterMap(NamedTuple):
-    """Where an element's terms go. Symmetric blocks list their lower triangle."""
+    """The indices in the sparse matrix's values to which a beam element's stiffness is added.
+
+    Symmetric blocks list their lower triangle. `zy` couples the two bending planes, and the
+    unsymmetric P-delta terms begin at `first_coupling`.
+    """
 
     yy: Ten
     zz: Ten
@@ -60,7 +68,11 @@ class ScatterMap(NamedTuple):
 
 
 class SpringScatterMap(NamedTuple):
-    """Where a tie's P-delta terms go: those across it, and how they change with its force."""
+    """The indices in the sparse matrix's values for the P-delta terms of a tie or link.
+
+    `across` takes its transverse stiffness. The three terms for the change of its axial force begin
+    at `first_coupling`.
+    """
 
     across: Three
     first_coupling: Slot
@@ -68,7 +80,7 @@ class SpringScatterMap(NamedTuple):
 
 @by_reference
 class Sparsity(NamedTuple):
-    """All that assembly needs to know of the matrix."""
+    """The layout of the stiffness matrix: its pattern, and where assembly puts each term."""
 
     pattern: Pattern
     scatter: Rows[ScatterMap]
@@ -76,27 +88,30 @@ class Sparsity(NamedTuple):
     condensations: Rows[Condensation]
     pdelta_condensations: Rows[Condensation]
     upper: int
-    """The length of the lower triangle with the spare slots after it."""
+    """The number of values in the lower triangle and the spare slots after it. The upper triangle
+    of an unsymmetric matrix starts at this index."""
     block_slots: Rows[Slot]
     point_slots: Rows[Slot]
     point_coupling: Slot
-    """The first slot of the coupled terms of section points."""
+    """The index in the matrix values at which the unsymmetric P-delta terms of yielding sections
+    begin."""
 
 
 class MatrixTerms(NamedTuple):
-    """The (row, column) pairs at which one kind of element has terms in the tangent.
+    """The (row, column) pairs at which one kind of element has terms in the tangent stiffness.
 
-    A pair whose row is NONE gets a slot, but no place in the matrix.
+    A pair whose row is NONE gets a dummy slot to write to, but no place in the matrix.
     """
 
     symmetric: Indices
-    """One triangle of the symmetric terms."""
+    """The (row, column) pairs of one triangle of the symmetric stiffness terms."""
     coupled: Indices = np.zeros((0, 2), dtype=np.int64)
-    """The unsymmetric terms of second-order analysis: a force, and what changes its axial force."""
+    """The (row, column) pairs of the unsymmetric terms of second-order analysis. The row is that of
+    a P-delta force, and the column is a displacement that changes the axial force behind it."""
 
 
 def _frame_terms(data: ElementData, in_pile_soil: Indices) -> MatrixTerms:
-    """The terms of the beam elements, in the order of `ScatterMap`."""
+    """Return the (row, column) pairs of the beam elements' stiffness, in `ScatterMap` order."""
 
     def triangle(first: int, count: int) -> list[tuple[int, int]]:
         return [(first + i, first + j) for i in range(count) for j in range(i + 1)]
@@ -109,7 +124,10 @@ def _frame_terms(data: ElementData, in_pile_soil: Indices) -> MatrixTerms:
 
 
 def _turning_terms(data: ElementData) -> MatrixTerms:
-    """The P-delta terms of ties and links, in the order of `SpringScatterMap`."""
+    """Return the (row, column) pairs of the P-delta terms of ties and links.
+
+    They are in the order of `SpringScatterMap`.
+    """
     turns, own = data.springs.field("per_length") != NONE, data.springs.field("dof")
     across = np.where(turns, data.springs.field("across"), NONE).astype(np.int64).ravel()
     return MatrixTerms(
@@ -118,7 +136,7 @@ def _turning_terms(data: ElementData) -> MatrixTerms:
 
 
 class _Expansion:
-    """Each degree of freedom as multiples of free ones."""
+    """The constraint matrix T by rows: each degree of freedom as a combination of free ones."""
 
     def __init__(self, constraints: Rows[Constraint], free: int, count: int, one: int) -> None:
         own = np.column_stack([np.arange(free), np.arange(free), np.full(free, one)])
@@ -134,7 +152,11 @@ class _Expansion:
         return owner, self.table[self.starts[dofs][owner] + within]
 
     def terms(self, rows: Indices, columns: Indices, sources: Indices) -> Indices:
-        """(row, column, source, factor, factor) for every free pair behind the given pairs."""
+        """Expand stiffness terms at (`rows`, `columns`) into terms between free degrees of freedom.
+
+        Each row of the result is (free row, free column, source slot, and the registers of the two
+        constraint factors).
+        """
         first, left = self._spread(rows)
         second, right = self._spread(columns[first])
         left = left[second]

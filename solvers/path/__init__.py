@@ -1,4 +1,5 @@
-"""Path following. `continuation` holds the loop, and each other file one part of a step.
+"""Path following, by displacement control (`continuation`) and by load stepping (`stepping`).
 
-It imports `solvers.outputs` and the top of `solvers`, and what lies below.
+Those two files hold the loops, and each other file one part of a step. The package imports
+`solvers.outputs`, the files directly in `solvers`, and lower layers.
 """

@@ -1,4 +1,4 @@
-"""Judge a step along the path: has it failed, or gone too far past something that counts?"""
+"""Judge a step of path following: has it failed, or overshot a peak or a limit?"""
 
 import numpy as np
 
@@ -22,22 +22,25 @@ from .step_size import (
 )
 
 WORK_ERROR = 3e-5
-"""The share of the ship's energy by which its work may be off in one step."""
+"""The error allowed in the ship's work over one step, as a fraction of its berthing energy."""
 MOST_SEARCHES = 400
-"""So many steps may be taken again to locate peaks."""
+"""The greatest number of steps on one load path that may be repeated to locate peaks."""
 CHORD = 2e-3
-"""The straight lines of a curve keep this near its load."""
+"""The greatest gap between a plotted chord and the true load path, as a fraction of the load."""
 
 
 @kernel
 def _work_growth(error: Lanes, energy: Lanes) -> Lanes:
-    """The multiple of a step that an error in the ship's work allows. It goes with the cube."""
+    """Return the factor on a step's length that brings its error in the ship's work to the limit.
+
+    The error is taken to grow with the cube of the step.
+    """
     return np.exp(np.log(WORK_ERROR * energy / np.where(error > 1e-30, error, 1e-30)) / 3.0)
 
 
 @kernel
 def _is_bent(here: PathPoint, there: PathPoint, step: Lanes) -> Mask:
-    """Whether a straight line would draw a step badly."""
+    """Whether the load path curves too much between two points to be plotted as a straight line."""
     rise = there.factor - here.factor
     off = np.minimum(abs(step / here.compliance - rise), abs(step / there.compliance - rise))
     return 0.25 * off > CHORD * np.maximum(here.factor, there.factor)
@@ -54,7 +57,12 @@ def assess_step(
     trial: TrialStep,
     size: StepSize,
 ) -> Assessment:
-    """Whether a step has failed, or has gone too far past a fall, a peak or the end of the soil."""
+    """Judge a trial step of path following: accept it, shorten it, or report that it has failed.
+
+    A step is shortened if it goes too far into a falling branch, past a peak of the load or of an
+    output, past buckling or past the failure of the soil. It is also shortened if the ship's work
+    is too inaccurate, or if a plot needs more points.
+    """
     step, solved, there, way = trial
     finest = finest_step(limits, so_far, size.leap)
     fine, buckled, growth = step <= 1.001 * finest, splat(0.0) > 0.0, splat(np.inf)

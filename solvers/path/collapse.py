@@ -1,4 +1,4 @@
-"""Where a path ends short of its target, and the state that then describes it."""
+"""Detect a load path that ends short of its target, and keep the state that describes its end."""
 
 import numpy as np
 
@@ -17,14 +17,15 @@ from .step import TrialStep
 from .step_size import FINEST, RUNAWAY, PathLimits, StepSize, is_level
 
 BELOW_PEAK = 1e-5
-"""A collapse is described where the load first comes within this share of its greatest."""
+"""A collapse is reported at the first state whose load is within this fraction of the peak load."""
 LONGEST_LEAP = 1000.0
-"""Where no state is found just past a jump, steps of up to so many finest ones are tried."""
+"""Where no equilibrium is found just past a jump in the load path, longer steps are tried, of up to
+about this many times the smallest step."""
 
 
 @kernel
 def is_jammed(at: PathPoint) -> Mask:
-    """Whether more force, with its friction, would move the structure towards the ship."""
+    """Whether more berthing force, with its friction, would move the structure towards the ship."""
     return (at.compliance > 0.0) & (STIFFEST_BERTH * (at.slide_rate - at.compliance) > 1.0)
 
 
@@ -32,9 +33,11 @@ def is_jammed(at: PathPoint) -> Mask:
 def result_at_start(
     phase: LoadPhase, limits: PathLimits, start: PathPoint, gaps: bool
 ) -> PhaseResult:
-    """With no energy, or loads that go straight into supports, the path has ended already.
+    """Return the result of a load phase before its first step: NOT_CONVERGED if steps are needed.
 
-    A pile that is loose in its gap may slide any way at first, so only a later step shows a jam.
+    It has CONVERGED already if the target is zero or the loads go straight into supports. A
+    berthing may be RIGID or JAMMED from the start. With `gaps`, a pile that is loose in the soil
+    may slide any way at first, so only a later step can show a jam.
     """
     zero = splat(0.0)
     idle, status = (limits.target == 0.0) | (limits.size == 0.0), splat(NOT_CONVERGED)
@@ -56,7 +59,11 @@ def keep_best(
     reached: PhaseResult,
     chosen: Mask,
 ) -> PhaseResult:
-    """Keep the state that has carried most; and, if this step gained clearly, its origin too."""
+    """Save the present state if it has carried the most so far, and return the better result.
+
+    Only the `chosen` samples are considered. If the step gained clearly on `best`, its start is
+    saved too, as the checkpoint from which a collapse is approached again.
+    """
     better = chosen & (reached.share > best.share)
     clearly = better & (reached.share > (1.0 + 2.0 * BELOW_PEAK) * best.share)
     copy_where(clearly, workspace.origin, workspace.checkpoint)
@@ -70,16 +77,21 @@ def keep_best(
 
 @kernel
 def at_collapse(limits: PathLimits, so_far: Progress, here: PathPoint) -> Mask:
-    """Whether a pile has moved by its embedded length, or the load will not rise again."""
+    """Whether the load path ends here in a collapse.
+
+    It does if the soil or a member is at its failure limit, such as a pile that has moved by its
+    embedded length, or if the load has levelled off and the displacement has run away.
+    """
     far = so_far.displacement > 0.999 * RUNAWAY * limits.size
     return (here.movement_ratio > 1.0 - FINEST) | (is_level(so_far, here) & far)
 
 
 @kernel
 def may_leap(size: StepSize, trial: TrialStep, finest: Lanes) -> Mask:
-    """Whether a fine step that has failed may have met a jump, with a state further on.
+    """Whether to try a longer step after the smallest has failed, to get past a jump in the path.
 
-    The search for a peak may find one anywhere, since it closes in on corners.
+    A jump is plausible on a falling branch, or during the search for a peak, which closes in on
+    corners. No longer step is tried once the soil has failed or LONGEST_LEAP is reached.
     """
     searched = trial.length < 0.999 * finest
     falling = trial.way.softened | (trial.way.fender_fall > 0.0)
@@ -89,7 +101,10 @@ def may_leap(size: StepSize, trial: TrialStep, finest: Lanes) -> Mask:
 
 @kernel
 def explains_failure(phase: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep) -> Mask:
-    """Whether the structure, and not the solver, is why the finest step from here has failed."""
+    """Whether the smallest step from `here` failed because of a collapse, and not of the solver.
+
+    The signs are instability, a falling or negative load, and failure of the soil or a member.
+    """
     found = ~trial.newton.stable_under_displacement | (here.compliance < 0.0)
     found |= (trial.end.factor < 0.0) | (trial.end.movement_ratio > 1.0)
     return found if phase.berthing else found | (here.factor < (1.0 - SNAP) * so_far.highest)

@@ -1,8 +1,8 @@
-"""Path following by displacement control (Batoz and Dhatt 1979), each lane at its own pace.
+"""Path following by displacement control (Batoz and Dhatt 1979), with each sample's own steps.
 
-A displacement can be held where a load cannot: on a plateau and past a peak. So a collapse is
-something that is found, not a failure to converge. A step is attempted and assessed. It is then
-committed, or taken again shorter.
+A displacement can be held where a load cannot: on a plateau and past a peak. So a collapse is found
+as such, and is not a failure to converge. A step is attempted and assessed. It is then committed,
+or taken again shorter.
 """
 
 import numpy as np
@@ -29,7 +29,7 @@ from .step_size import GROWTH, StepSize, finest_step, next_step, path_limits, re
 
 MOST_STEPS = 4000
 NEAR_PEAK = 0.999
-"""A force counts as a peak from this share of the highest so far."""
+"""A berthing force counts as a peak, for the buckling check, from this fraction of the highest."""
 
 
 @kernel
@@ -57,10 +57,12 @@ def follow_path(
     active: Mask,
     curve: Values,
 ) -> tuple[PhaseResult, int]:
-    """Go from an equilibrium at the stage's factor to a target factor, or energy in a berthing.
+    """Follow the equilibrium path of a load phase by displacement control, up to `target`.
 
-    A lane that does not get there is left in the state that carried most. If `curve` has rows,
-    all lanes hold one sample: steps are kept short, and the count of its points is given too.
+    It starts from an equilibrium at `phase.factor`. The target is a load factor, or in a berthing
+    an energy [kNm]. A sample that does not reach it is left in the state that carried most. If
+    `curve` has rows, all four lanes must hold one sample, whose path is written there in short
+    steps. Return the phase's result and the number of points in `curve`.
     """
     zero, one = splat(0.0), splat(1.0)
     berthing, summed = splat(1.0 if phase.berthing else 0.0) > 0.0, depends_on_path(system)
@@ -102,7 +104,7 @@ def follow_path(
                 workspace.factors[SLENDER_AT_PEAK], slender
             )
 
-        # Commit it, where it is sound and short of the target.
+        # Commit the step, where it is accepted and short of the target.
         stood = (so_far.stable_under_load > 0.0) & ~found.buckled
         holds = berthing | trial.newton.stable_under_load | stood
         result = keep_best(system, workspace, phase, result, reached, kept & holds)
@@ -111,7 +113,7 @@ def follow_path(
         phase = commit_step(system, workspace, phase, trial.end, kept)
         count = _plot(system, workspace, phase, curve, count, reached, kept)
 
-        # Land, where it has passed the target.
+        # Where the step has passed the target, solve for the target itself.
         landing = land(system, workspace, phase, trial, target - so_far.done, found.fine, arrived)
         result = choose(landing.landed, result_on_landing(so_far, landing, reached), result)
         count = _plot(system, workspace, phase, curve, count, result, landing.landed)

@@ -1,4 +1,4 @@
-"""An equilibrium with its tangent: what a step along the path starts from, and is judged by."""
+"""The tangent at a point of the load path, from which steps are predicted and judged."""
 
 from typing import NamedTuple
 
@@ -17,7 +17,12 @@ from ..workspace import Workspace
 
 
 class PathPoint(NamedTuple):
-    """The first four count from `workspace.origin`, as in `StageState`. A rate is by the factor."""
+    """An equilibrium state on the load path, with the tangent there.
+
+    The first four fields count from the start of the step, as in `PhaseState`. `compliance`,
+    `slide_rate` and `structure_rate` are the derivatives of `displacement`, `slid` and
+    `of_structure` with respect to `factor`, which is the load factor or the ship's force.
+    """
 
     displacement: Lanes
     absorbed: Lanes
@@ -33,7 +38,10 @@ class PathPoint(NamedTuple):
 
 @routine
 def linearise(system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes) -> PathPoint:
-    """Factorise the tangent at the present displacements, and fill `workspace.unit`."""
+    """Assemble and factorise the tangent at the present displacements, and return that path point.
+
+    The tangent displacements per unit of the factor are left in `workspace.unit`.
+    """
     set_factor(system, workspace, phase, factor)
     found = assemble(system, workspace, workspace.matrix, TANGENT, phase.berthing)
     state = fill_residual(system, workspace, phase, factor, found)
@@ -61,7 +69,10 @@ def linearise(system: System, workspace: Workspace, phase: LoadPhase, factor: La
 
 @kernel
 def aim(system: System, workspace: Workspace, at: PathPoint, chosen: Mask) -> None:
-    """Keep the tangent of the point that was linearised last, as that at the origin of a step."""
+    """Set the predictor `workspace.direction` of the `chosen` samples to the tangent at `at`.
+
+    `at` must be the point that was linearised last.
+    """
     for i in range(system.free):
         workspace.direction[i] = np.where(
             chosen, workspace.unit[i] / at.compliance, workspace.direction[i]
@@ -70,10 +81,11 @@ def aim(system: System, workspace: Workspace, at: PathPoint, chosen: Mask) -> No
 
 @routine
 def work_error(system: System, workspace: Workspace, here: PathPoint, there: PathPoint) -> Lanes:
-    """The error in the ship's work over a step, which takes the path as straight.
+    """Estimate the error [kNm] in the ship's work over a step, from taking the path as straight.
 
-    That of friction is zero where the structure slides in proportion to its displacement. Both
-    tangents are asked, since on a path that bends twice one of them may lie along the chord.
+    It comes from hull friction and P-delta forces. Friction gives none where the structure slides
+    in proportion to its displacement. The tangents at both ends are used, since on a path that
+    bends twice one of them may lie along the chord.
     """
     by_first = there.of_structure / here.structure_rate
     by_last = there.of_structure / there.structure_rate

@@ -1,4 +1,4 @@
-"""Equilibrium at one share of the way, under load control."""
+"""One load step: solve for equilibrium at a given pseudo-time, under load control."""
 
 from typing import NamedTuple
 
@@ -18,11 +18,16 @@ from ..workspace import LOAD_FACTOR, Workspace
 from .step import MOST_ITERATIONS
 
 MOST_UNSTABLE = 3.0
-"""Once a lane has failed a step, so many unstable iterations fail another."""
+"""The number of unstable Newton iterations after which a load step is given up, for a sample with
+yielding members that has already failed a step."""
 
 
 class StepEnd(NamedTuple):
-    """As in `NewtonResult`."""
+    """The outcome of the Newton solve of one load step, with the flags of `NewtonResult`.
+
+    `within_limit` means that neither soil nor a member has failed, and `precise` that rounding has
+    not spoiled the solution.
+    """
 
     converged: Mask
     within_limit: Mask
@@ -34,7 +39,11 @@ class StepEnd(NamedTuple):
 def solve_at(
     system: System, workspace: Workspace, pseudo_time: Lanes, chosen: Mask, stop_early: Mask
 ) -> StepEnd:
-    """Members that yield take long to run away beyond a peak. Hurried lanes do not wait for it."""
+    """Solve the `chosen` samples for equilibrium at a pseudo-time, by Newton under load control.
+
+    Beyond a peak, yielding members take many iterations to diverge. The samples in `stop_early` do
+    not wait for that, and give up after a few unstable iterations.
+    """
     set_pseudo_time(system, workspace, pseudo_time)
     factor, most_unstable = workspace.factors[LOAD_FACTOR], splat(np.inf)
     if members_yield(system.data.memory):
@@ -47,7 +56,7 @@ def solve_at(
 
 @kernel
 def _branch_off(system: System, workspace: Workspace, chosen: Mask) -> None:
-    """Move some lanes in a shape that releases energy, as far again as the step has moved."""
+    """Move the `chosen` samples along an unstable mode, as far again as the step moved them."""
     pattern, matrix, u = system.sparsity.pattern, workspace.matrix, workspace.u
     moved, shape = workspace.residual, workspace.correction
     assemble(system, workspace, matrix, SYMMETRIC, False)
@@ -65,10 +74,11 @@ def _branch_off(system: System, workspace: Workspace, chosen: Mask) -> None:
 def solve_stably(
     system: System, workspace: Workspace, pseudo_time: Lanes, chosen: Mask, stop_early: Mask
 ) -> StepEnd:
-    """The same, but leave an unstable equilibrium of members that soften for a stable one nearby.
+    """Solve a load step as `solve_at` does, but switch from an unstable branch to a stable one.
 
-    Their path may fork, and shorter steps would find its stable branch only by rounding. In
-    second-order analysis such a fork may be buckling, so it is left to be found as a collapse.
+    The path of softening members may bifurcate, and shorter steps would find its stable branch only
+    by rounding. In second-order analysis a bifurcation may be buckling, so no switch is made and it
+    is found as a collapse.
     """
     end = solve_at(system, workspace, pseudo_time, chosen, stop_early)
     forked = chosen & end.converged & end.within_limit & ~end.stable_under_load

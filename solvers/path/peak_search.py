@@ -14,15 +14,17 @@ from ..workspace import Workspace
 from .linearisation import PathPoint
 
 LOAD_PEAK, OUTPUT_PEAK = 5e-7, 1e-8
-"""A peak is located until it is known to this share of its height. Outputs have gradients."""
+"""The relative accuracy to which the height of a peak along the path is found: LOAD_PEAK for the
+load, and OUTPUT_PEAK for an output, which is tighter because outputs are differentiated."""
 
 
 @kernel
 def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
-    """The share of a step at which a quantity may peak above all that is known of it; or else 1.
+    """Return the fraction of a step at which a quantity may have a new highest peak, or else 1.
 
-    The rises are its slopes at both ends, times the step. The two tangents meet on a kink, and
-    above a smooth peak.
+    `values` are its values at both ends, and `rises` its slopes there times the step. The peak must
+    beat both ends and `known` by the relative `tolerance`. It is sought where the two tangents
+    meet, which is on a kink or above a smooth peak.
     """
     (before, after), (rise0, rise1) = values, rises
     change, noise = after - before, tolerance * np.maximum(abs(before), abs(after))
@@ -37,7 +39,10 @@ def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
 
 @kernel
 def note_slopes(workspace: Workspace, nudge: Lanes, known: Mask) -> None:
-    """Set each output's slope from its values `now` and `nearby`, or to 0 where it is not known."""
+    """Set each output's slope along the path by a finite difference over the distance `nudge`.
+
+    It is taken from the outputs `now` and `nearby`, and is 0 for the samples that are not `known`.
+    """
     values = workspace.outputs
     for index in range(len(values.slope)):
         rise = values.nearby[index].value - values.now[index].value
@@ -46,7 +51,7 @@ def note_slopes(workspace: Workspace, nudge: Lanes, known: Mask) -> None:
 
 @kernel
 def start_next_step(workspace: Workspace, index: int, chosen: Mask) -> None:
-    """Keep an output's present value and slope as those at the start of the next step."""
+    """Save the present value and slope of output `index` as those at the start of the next step."""
     values = workspace.outputs
     values.last_value[index] = np.where(chosen, values.now[index].value, values.last_value[index])
     values.last_slope[index] = np.where(chosen, values.slope[index], values.last_slope[index])
@@ -56,9 +61,11 @@ def start_next_step(workspace: Workspace, index: int, chosen: Mask) -> None:
 def read_slopes(
     system: System, workspace: Workspace, phase: LoadPhase, at: PathPoint, displacement: Lanes
 ) -> None:
-    """Read the peaks along members at a point, and how they change with the displacement.
+    """Read the outputs at a path point, and their slopes with respect to the path's displacement.
 
-    Under loads, they count on the way only once something has softened.
+    The slopes are finite differences along the tangent, over a small fraction of `displacement`.
+    Nothing is read outside a berthing unless something can soften, since only then do earlier peaks
+    count.
     """
     if not (phase.berthing or may_soften(system)):
         return
@@ -78,9 +85,10 @@ def read_slopes(
 def hides_peak(
     system: System, workspace: Workspace, at: PathPoint, displacement: Lanes, step: Lanes
 ) -> Mask:
-    """Whether an output that rises at the end of a ship's step has peaked at another place in it.
+    """Whether an output that rises at the end of a berthing step has peaked within it elsewhere.
 
-    It must directly follow `read_slopes`.
+    Another place along the members may have been higher, and have fallen since. The call must
+    directly follow `read_slopes`.
     """
     hidden, nudge = splat(0.0) > 0.0, NUDGE * displacement
     look_ahead(system, workspace, nudge / at.compliance)
@@ -96,7 +104,7 @@ def hides_peak(
 
 @kernel
 def to_worst(system: System, workspace: Workspace, step: Lanes) -> Lanes:
-    """`to_peak` for the first of the outputs that peaks within a step."""
+    """Return the fraction of a step at which the first output may reach a new peak, or else 1."""
     values, share = workspace.outputs, splat(1.0)
     for index in range(system.searched_outputs):
         if system.outputs[index].kind < FINAL:
@@ -112,7 +120,11 @@ def to_worst(system: System, workspace: Workspace, step: Lanes) -> Lanes:
 def commit_outputs(
     system: System, workspace: Workspace, kept: Mask, always: Mask, rising: Mask
 ) -> None:
-    """Commit the outputs of some lanes. They count as on the way always, or while they rise."""
+    """Accept the `kept` samples' outputs at the end of a step, and update their worst values.
+
+    An output counts towards its worst value in the samples `always`. In the samples `rising` it
+    counts only if it rose in the step or is still rising.
+    """
     values = workspace.outputs
     for index in range(len(system.outputs)):
         if system.outputs[index].kind < FINAL:

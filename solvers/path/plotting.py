@@ -1,4 +1,4 @@
-"""Note the points of a path in a curve, for one sample that fills all lanes."""
+"""Record the points of a load-displacement curve, for one sample that fills all four SIMD lanes."""
 
 from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
@@ -13,14 +13,16 @@ from ..system import System
 from ..workspace import Workspace
 
 FIRST_VALUE = 2
-"""A row has the displacement and the factor. In a wider curve the model's outputs follow, and then
-the ductility of each element and each tie that yields."""
+"""The first column of outputs in a row of a plotted load path, after the displacement and the
+factor. The model's outputs are followed by the ductility of each yielding element and tie. A curve
+may also have only the first two columns."""
 
 
 @kernel
 def _note_ductility(
     memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, row: Values
 ) -> None:
+    """Fill `row` with the ductility of the yielding elements (at the worse end), then ties."""
     if memory is None:
         return
     elements, ties = memory.yielding.elements, memory.yielding.ties
@@ -38,7 +40,10 @@ def _note_ductility(
 def note_point(
     system: System, workspace: Workspace, curve: Values, count: int, at: tuple[Lanes, Lanes]
 ) -> int:
-    """Add the present state, given its displacement and its factor. Gives the new count."""
+    """Write the present state into row `count` of a load path's `curve`, and return `count` + 1.
+
+    `at` is its displacement and its factor.
+    """
     curve[count, 0], curve[count, 1] = lane(at[0], 0), lane(at[1], 0)
     if curve.shape[1] > FIRST_VALUE:
         read_outputs(system, workspace, workspace.outputs.nearby, EVERY)

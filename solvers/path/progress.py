@@ -1,4 +1,4 @@
-"""How far a path has come, and what that makes of the stage."""
+"""The totals of the committed steps along a load path, and the phase's result that they give."""
 
 from typing import NamedTuple
 
@@ -12,28 +12,38 @@ from .linearisation import PathPoint
 from .step import Landing, TrialStep
 
 SNAP = 1e-3
-"""A smaller share of the load or the energy may be lost on the way without a warning."""
+"""The fraction of the load or of the berthing energy that must be lost along the path for it to
+count as a snap-through, which draws a warning."""
 
 
 class Progress(NamedTuple):
-    """How far the committed steps have come. `done` is the factor, or the ship's work."""
+    """The totals of the committed steps along a load path.
+
+    `done` is the load factor reached, or the ship's work [kNm]. `slid` is the part of
+    `displacement` that hull friction works on.
+    """
 
     displacement: Lanes
     slid: Lanes
     done: Lanes
     lost: Lanes
-    """The energy that jumps have released; or how far the load has fallen."""
+    """In a berthing, the energy that jumps in the path have released [kNm]. Otherwise, the greatest
+    drop of the load factor below an earlier peak."""
     highest: Lanes
-    """The greatest factor so far."""
+    """The greatest load factor or berthing force so far on the path."""
     stable_under_load: Lanes
-    """1 if the last state is stable under its load."""
+    """1 if the last committed state is stable under load control, and else 0."""
 
 
 @kernel
 def progress_after(
     phase: LoadPhase, so_far: Progress, here: PathPoint, trial: TrialStep, fine: Mask
 ) -> Progress:
-    """The progress after one more step. In a jump, the ship does not get back what is released."""
+    """Return the totals of the load path after adding the step `trial`.
+
+    Energy that is released in a jump, which shows in a step of the smallest size (`fine`), is lost:
+    the ship does not get it back.
+    """
     there, stable = trial.end, np.where(trial.newton.stable_under_load, 1.0, 0.0)
     highest = np.maximum(so_far.highest, there.factor)
     done, lost = there.factor, np.maximum(so_far.lost, highest - there.factor)
@@ -49,7 +59,10 @@ def progress_after(
 def result_at(
     phase: LoadPhase, target: Lanes, at: Progress, factor: Lanes, summed: bool
 ) -> PhaseResult:
-    """That of a path which goes no further. `summed` says that the ship's work depends on it."""
+    """Return the result, with status NOT_CONVERGED, of a load phase whose path stops at `at`.
+
+    `summed` says that the ship's work depends on the path, and so is a sum over the steps.
+    """
     whole = target if phase.berthing else at.highest
     snapped, stepped = np.where(at.lost > SNAP * whole, 1.0, 0.0), splat(0.0)
     if phase.berthing:
@@ -60,7 +73,10 @@ def result_at(
 
 @kernel
 def result_on_landing(so_far: Progress, landing: Landing, passed: PhaseResult) -> PhaseResult:
-    """That of a path which has met its target, given that of the step which passed it."""
+    """Return the CONVERGED result of a load phase whose last step, `landing`, has met the target.
+
+    The flags come from `passed`, the result of the trial step that overshot the target.
+    """
     displacement = so_far.displacement - so_far.slid + landing.displacement - landing.slid
     return PhaseResult(
         splat(CONVERGED), landing.factor, splat(1.0), displacement, passed.stepped, passed.snapped

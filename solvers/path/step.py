@@ -1,4 +1,4 @@
-"""One step along the path: tangent predictor, Newton corrector, and the commit."""
+"""One step of path following: the tangent predictor, the Newton corrector, and the commit."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,11 @@ MOST_ITERATIONS = 150
 
 
 class TrialStep(NamedTuple):
-    """A step that has been solved."""
+    """A step of path following that has been solved but not yet accepted.
+
+    `length` is its controlled displacement and `end` the point reached. `way` tells which falling
+    branches and corners of force curves it has met.
+    """
 
     length: Lanes
     newton: NewtonResult
@@ -32,7 +36,11 @@ class TrialStep(NamedTuple):
 
 
 class Landing(NamedTuple):
-    """A last step, cut to meet the target. Its displacement counts from the origin."""
+    """The last step of a load path, shortened to meet the target exactly.
+
+    `displacement`, and its part `slid` that hull friction works on, count from the start of the
+    step. `landed` marks the samples for which it succeeded.
+    """
 
     factor: Lanes
     displacement: Lanes
@@ -51,7 +59,10 @@ def _predict(system: System, workspace: Workspace, step: Lanes, chosen: Mask) ->
 
 @kernel
 def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -> PathPoint:
-    """Newton's last tangent is good enough for a bold path, which only steers by it."""
+    """Return the path point at the end of a step from Newton's last tangent, without a new one.
+
+    That is accurate enough where only the end of the path matters, and the tangent merely steers.
+    """
     copy(workspace.last_unit, workspace.unit)
     zero, rate = splat(0.0), solved.compliance
     return PathPoint(
@@ -69,9 +80,11 @@ def attempt_step(
     coarse: bool,
     active: Mask,
 ) -> TrialStep:
-    """Solve a step under displacement control, given its length, the finest and the path's so far.
+    """Predict and solve one step under displacement control, without committing it.
 
-    It is shortened beforehand, to keep to the zones that lie ahead.
+    `lengths` are the proposed step, the smallest step, and the path's displacement so far. The step
+    is shortened beforehand if it would go too far into a falling branch or past a corner. With
+    `coarse`, Newton's last tangent serves as that at its end.
     """
     (step, finest, so_far), data, u = lengths, system.data, workspace.u
     _predict(system, workspace, step, active)
@@ -91,7 +104,10 @@ def attempt_step(
 
 @kernel
 def aim_along_chord(system: System, workspace: Workspace, trial: TrialStep, chosen: Mask) -> None:
-    """For a step that is taken again shorter, a better guess than the tangent at its origin."""
+    """Set the predictor of the `chosen` samples to the chord of the rejected step `trial`.
+
+    For a step that is taken again shorter, this is a better guess than the tangent at its start.
+    """
     for i in range(system.free if any_lane(chosen) else 0):
         chord = (workspace.u[i] - workspace.origin[i]) / trial.length
         workspace.direction[i] = np.where(chosen, chord, workspace.direction[i])
@@ -101,7 +117,10 @@ def aim_along_chord(system: System, workspace: Workspace, trial: TrialStep, chos
 def _commit_soil(
     memory: Memory | None, system: System, workspace: Workspace, energy: Lanes, chosen: Mask
 ) -> Lanes:
-    """Gives the stored energy, which no longer holds what this step has dissipated."""
+    """Commit the soil and member history of the `chosen` samples, and return the stored energy.
+
+    That energy [kNm] leaves out what the step has dissipated. With no history, it is `energy`.
+    """
     if memory is None or not any_lane(chosen):
         return energy
     commit_history(memory, system.data, workspace.registers, workspace.u, chosen)
@@ -112,7 +131,10 @@ def _commit_soil(
 def commit_step(
     system: System, workspace: Workspace, phase: LoadPhase, at: PathPoint, chosen: Mask
 ) -> LoadPhase:
-    """Make the present state of some lanes the origin of their next step."""
+    """Accept the present state of the `chosen` samples as the start of their next step.
+
+    Return the load phase with its factor and stored energy moved on to that state.
+    """
     copy_where(chosen, workspace.u, workspace.origin)
     aim(system, workspace, at, chosen)
     factor = np.where(chosen, at.factor, phase.factor)
@@ -135,9 +157,11 @@ def land(
     fine: Mask,
     chosen: Mask,
 ) -> Landing:
-    """Meet a target that lies within a step, given how far it is from the origin.
+    """Solve for the state that meets the target exactly, where the step `trial` has passed it.
 
-    A lane has landed if its state is stable and, unless the step was fine, lies within it.
+    `rest` is the load factor or berthing energy that was left at the start of the step. A sample
+    succeeds if its state is stable and, unless the step was of the smallest size (`fine`), lies
+    within the step.
     """
     if not any_lane(chosen):
         return Landing(rest, rest, rest, chosen, chosen)

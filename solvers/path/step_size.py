@@ -1,4 +1,4 @@
-"""The length of the first step along a path, of the next, and of one that is taken again."""
+"""Step size control for path following: the first step, the next, and one that is repeated."""
 
 from typing import NamedTuple
 
@@ -14,68 +14,87 @@ from .linearisation import PathPoint
 from .progress import Progress
 
 FINEST = 1e-4
-"""A jump, or the end of the path, is located to this share of the displacement."""
+"""The smallest step, as a fraction of the displacement so far. A jump in the load path, or its end,
+is located to this accuracy."""
 CUT_BACK, GROWTH = 0.25, 3.0
 OVERSHOOT = 1.5
-"""A step aims this far at the target, so as to pass it."""
+"""The multiple of the estimated distance to the target that a step aims for, so as to pass it."""
 LEVEL = 0.01
-"""A load has levelled off if twice the displacement would raise it by less than this share."""
+"""A load has levelled off if doubling the displacement would raise it by less than this fraction.
+"""
 RUNAWAY = 100.0
-"""A path whose load has levelled off ends at so many times the structure's size."""
+"""The displacement, in multiples of the structure's size, at which a path whose load has levelled
+off ends as a collapse."""
 FIRST_STEP, COARSE_FIRST_STEP = 0.02, 0.2
-"""Of the structure's size. The second is for a path on which nothing can be stepped over."""
+"""The longest first step of a load path, as a fraction of the structure's size. COARSE_FIRST_STEP
+is for a path of which only the end matters, and FIRST_STEP for any other."""
 ALONG_PLATEAU = 10.0
-"""There a step may be so many times the displacement."""
+"""The length of a step on a plateau of the load, as a multiple of the displacement so far. It
+applies where only the end of the path matters."""
 COARSE_AIM = 2.5
-"""On such a path a step aims so much further, since the load levels off towards a collapse."""
+"""Where only the end of the path matters, a step aims for this multiple of the load that is left,
+since the load levels off towards a collapse."""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
-"""A curve has at least so many steps, none longer than this share of the displacement."""
+"""For a plotted load path, the first step is divided by PLOT_STEPS, so that the curve gets about
+that many steps or more. No later step is longer than that, or than the fraction PLOT_STRIDE of the
+displacement so far if this is more."""
 
 
 class PathLimits(NamedTuple):
-    """What holds along a whole path."""
+    """The settings that hold along a whole load path: its target, and the bounds on its steps."""
 
     target: Lanes
     size: Lanes
-    """The displacement if every load moved by the size of the structure."""
+    """The scale of the path's displacement: its value if every load moved by the structure's size.
+    """
     first: Lanes
-    """The length of the first step."""
+    """The length of the first step, in the controlled displacement."""
     stride: Lanes
-    """As `SHIP_STRIDE`."""
+    """The most that one berthing step may add to the square root of the ship's work. 0 is no limit.
+    """
     plotting: bool
     coarse: bool
-    """Whether only its end matters."""
+    """Whether only the end of the path matters, so that long steps can skip nothing of interest."""
 
 
 class StepSize(NamedTuple):
-    """The length of the next step, that to go on with, its growth, and the searches made."""
+    """The state of the step size control in path following.
+
+    `step` is the length of the next step. `stride` is the length to go on with after it, and
+    `growth` the factor by which that may grow. `searches` counts the steps repeated to find peaks.
+    """
 
     step: Lanes
     stride: Lanes
     growth: Lanes
     searches: Lanes
     leap: Lanes
-    """What the finest step is multiplied by."""
+    """The factor on the smallest step: above 1 while longer steps are tried to get past a jump."""
 
 
 class Assessment(NamedTuple):
-    """What is wrong with a step."""
+    """The verdict on a trial step of path following: whether it failed or must be shortened."""
 
     failed: Mask
     buckled: Mask
-    """It has lost its stability while the load was still rising."""
+    """True where the structure lost its stability in the step while the load was still rising."""
     fine: Mask
-    """It is as short as a step need be."""
+    """True where the step is already of the smallest size, so that it is not cut back further."""
     searching: Mask
+    """True where the step is shortened in order to locate a peak of the load or of an output."""
     share: Lanes
-    """Below 1, the share of it to take instead."""
+    """The fraction of the step to take instead. At 1, the step needs no shortening."""
     growth: Lanes
-    """The multiple of it that the error in the ship's work, or the end of the soil, allows."""
+    """The longest next step, as a multiple of this one, that the error in the ship's work or the
+    nearness of soil failure allows."""
 
 
 @kernel
 def _past_target(phase: LoadPhase, here: PathPoint, rest: Lanes) -> Lanes:
-    """A step that passes the target by the tangent, given how much of it is left."""
+    """Return a step length that overshoots the target, as estimated from the tangent at `here`.
+
+    `rest` is the load factor, or the berthing energy [kNm], that is left to the target.
+    """
     if not phase.berthing:
         return np.where(here.compliance > 0.0, OVERSHOOT * rest * here.compliance, np.inf)
     squared = np.maximum(here.factor * here.factor + 2.0 * rest / here.compliance, 0.0)
@@ -84,14 +103,17 @@ def _past_target(phase: LoadPhase, here: PathPoint, rest: Lanes) -> Lanes:
 
 @kernel
 def _longest_berthing(phase: LoadPhase, here: PathPoint, done: Lanes, stride: Lanes) -> Lanes:
-    """The step that adds a stride to the root of the ship's work. Memory needs that limit."""
+    """Return the step length that adds `stride` to the square root of the ship's work `done`.
+
+    Soil and members with a load history need this limit. It is infinite if `stride` is 0.
+    """
     rest = stride * (2.0 * np.sqrt(np.maximum(done, 0.0)) + stride)
     return np.where(stride > 0.0, _past_target(phase, here, rest) / OVERSHOOT, np.inf)
 
 
 @kernel
 def has_one_equilibrium(system: System) -> bool:
-    """Whether each load has, however it is reached."""
+    """Whether each load has a unique equilibrium: in first order, with no softening or history."""
     return not (system.data.second_order or may_soften(system) or remembers(system.data.memory))
 
 
@@ -104,7 +126,7 @@ def path_limits(
     target: Lanes,
     plotting: bool,
 ) -> PathLimits:
-    """Those of a stage, from its start."""
+    """Return the step settings for the path of a load phase, from the tangent at its start."""
     loads = splat(1.0 if phase.berthing else 0.0)
     for i in range(0 if phase.berthing else system.free):
         loads += abs(phase.reference_load[i])
@@ -122,20 +144,23 @@ def path_limits(
 
 @kernel
 def share_to_limit(before: PathPoint, after: PathPoint) -> Lanes:
-    """The share of a step, or its multiple, at which the soil will just not have failed."""
+    """Return the multiple of a step at which the soil or a member is just short of failing.
+
+    It is interpolated or extrapolated linearly, and is infinite if failure is coming no nearer.
+    """
     rise = after.movement_ratio - before.movement_ratio
     return np.where(rise > 0.0, (1.0 - 0.5 * FINEST - before.movement_ratio) / rise, np.inf)
 
 
 @kernel
 def finest_step(limits: PathLimits, so_far: Progress, leap: Lanes) -> Lanes:
-    """Only the search for a peak takes shorter ones."""
+    """Return the smallest step length, times `leap`. Only the search for a peak goes below it."""
     return leap * FINEST * np.maximum(so_far.displacement, FINEST * limits.first)
 
 
 @kernel
 def is_level(so_far: Progress, here: PathPoint) -> Mask:
-    """Whether the load has levelled off."""
+    """Whether the load has levelled off: doubling the displacement would add at most 1 % to it."""
     return so_far.displacement / here.compliance <= LEVEL * here.factor
 
 
@@ -148,11 +173,11 @@ def next_step(
     size: StepSize,
     most: Lanes,
 ) -> StepSize:
-    """That after a step that was committed."""
+    """Return the step size to use after an accepted step, which is no longer than `most`."""
     stride = np.minimum(
         size.stride * size.growth, np.maximum(size.stride, GROWTH * so_far.displacement)
     )
-    if limits.coarse:  # Newton finds a plateau easily only from near its start, and then any of it.
+    if limits.coarse:  # Newton reaches a plateau only from nearby, but then any point of it.
         doubling = np.minimum(stride, so_far.displacement)
         stride = np.where(is_level(so_far, here), ALONG_PLATEAU * so_far.displacement, doubling)
     stride = np.minimum(stride, most)
@@ -171,7 +196,11 @@ def next_step(
 def retry_step(
     size: StepSize, step: Lanes, finest: Lanes, assessment: Assessment, failed: Mask
 ) -> StepSize:
-    """That after a step that has to be taken anew."""
+    """Return the step size with which to repeat a rejected step of length `step`.
+
+    A step that overshot is shortened as `assessment` says, and one that failed is cut back. If even
+    the smallest step has failed, a longer one is tried, to get past a jump.
+    """
     share, one = assessment.share, splat(1.0)
     rest = np.minimum(np.maximum(share, 1.0 - share), np.maximum(GROWTH * share, 0.05))
     searches = size.searches + np.where(assessment.searching, 1.0, 0.0)

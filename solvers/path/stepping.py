@@ -1,8 +1,9 @@
-"""Steps under load control, for a way on which more changes than one load.
+"""Load stepping in pseudo-time, for a transition in which more changes than one load.
 
-`Scalars.pseudo_time` goes from 0 to 1, and the tape works out what holds at each. The steps are
-fixed beforehand, so that a response stays smooth. A lane that fails one halves it, until it gets on
-or has found its collapse. Once something softens, it locates the peaks of the outputs as well.
+`Scalars.pseudo_time` goes from 0 to 1, and the tape (the recorded arithmetic) gives the loads and
+properties at each value. The steps are fixed beforehand, so that the response is smooth in the
+parameters. A sample that fails a step halves it, until it gets on or has found its collapse. Once
+something softens, the peaks of the outputs are located as well.
 """
 
 from typing import NamedTuple
@@ -30,37 +31,54 @@ from .plotting import note_point
 from .step_size import CUT_BACK, RUNAWAY
 
 FINEST_TIME, LEAST_TIME = 2e-6, 1e-7
-"""A collapse, a jump or a peak is located to the first share of the way, or of the second."""
+"""The smallest load step is FINEST_TIME times the pseudo-time reached, which is taken as at least
+LEAST_TIME. A collapse or a jump is located to that accuracy."""
 SLIVER = 1e-6
-"""A step is stretched by this share to end as planned, so that rounding does not decide."""
+"""A load step may be stretched by this fraction to end as planned, so that rounding does not leave
+a tiny extra step."""
 SHORTEST_SEARCH = 0.05
+"""The least fraction to which a load step is cut in one try to locate the peak of an output."""
 CLOSE = 1e-3
-"""Newton may circle on a corner, so any step that fails within this share can show a collapse."""
+"""Any failed load step shorter than this fraction of the pseudo-time reached is examined for signs
+of collapse. The smallest step alone may not show them, since Newton may cycle on a corner."""
 GIVING_WAY = 20.0
-"""A structure is giving way if it moves this many times as fast as it has on average."""
+"""A structure counts as collapsing if its displacements grow with the pseudo-time at over this many
+times their average rate so far."""
 SHORTEST_LEAP, LEAP_GROWTH = 0.1, 3.0
-"""Past a peak of the loads, a state is sought this share of the movement so far further on."""
+"""Past a peak of the loads, Newton is restarted further on to find a snap-through: first by
+SHORTEST_LEAP times the displacement so far, and then LEAP_GROWTH times as far at each try."""
 LEAPS = 4.0
-"""So often, before the peak counts as a collapse."""
+"""The number of tries to find an equilibrium beyond a peak before it counts as a collapse."""
 
 
 class StepPlan(NamedTuple):
-    """So many steps up to a share. A count that is not whole makes the last one shorter."""
+    """The planned load steps: `count` steps from a pseudo-time of 0 to `end`.
+
+    A count that is not a whole number makes the last step shorter.
+    """
 
     count: Lanes
     end: Lanes
     remembers: bool
-    """Whether the soil's history is committed after each step but the last, as the members' is."""
+    """Whether the soil's history is committed after each step but the last. That of yielding
+    members always is."""
     learning: bool
-    """Whether `guide` is to be written, from the first lane, and not read."""
+    """Whether this run writes the predictor table `guide`, from its first sample, or else reads it.
+    """
     guide: Values
-    """For each step, how much further than in the one before the nominal sample has moved."""
+    """A correction to the predictor, by step and degree of freedom: how far the nominal sample
+    moved beyond a linear extrapolation of its previous step."""
     curve: Values
-    """If it has rows, the steps shrink towards the end, and are noted in it against the loads."""
+    """The array that receives the load-displacement curve, or one with no rows for no plot. With a
+    plot, the steps shrink towards the end."""
 
 
 class Stepped(NamedTuple):
-    """How the steps ended. Truth is 1 or 0."""
+    """How load stepping ended: the status code, and the pseudo-time (0 to 1) reached.
+
+    `snapped` is 1 if the structure snapped through, and `precise` is 1 unless rounding spoiled the
+    solution.
+    """
 
     status: Lanes
     time: Lanes
@@ -72,7 +90,7 @@ class Stepped(NamedTuple):
 def _read_slopes(
     system: System, workspace: Workspace, time: Lanes, nudge: Lanes, chosen: Mask
 ) -> None:
-    """Read the outputs, and how they change with the share."""
+    """Read the outputs at pseudo-time `time`, and their slopes from a solve at `time` + `nudge`."""
     values = workspace.outputs
     read_outputs(system, workspace, values.now, ON_THE_WAY)
     copy(workspace.u, workspace.best)
@@ -85,7 +103,10 @@ def _read_slopes(
 
 @kernel
 def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: Mask) -> None:
-    """Keep the outputs of some lanes. Those that have passed a peak in this step count."""
+    """Accept the outputs of the `chosen` samples at the end of a load step.
+
+    In the samples that have `moved`, an output that peaked in the step updates its worst value.
+    """
     values = workspace.outputs
     for index in range(len(system.outputs)):
         if system.outputs[index].kind < FINAL:
@@ -99,7 +120,10 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
 
 @kernel
 def _is_collapse(system: System, workspace: Workspace, end: StepEnd, done: Lanes) -> Mask:
-    """Whether the structure, and not the solver, is why a short step has failed."""
+    """Whether a short load step from pseudo-time `done` failed by collapse, and not by the solver.
+
+    The signs are instability, failure of soil or a member, and displacements that run away.
+    """
     moved = splat(0.0)
     for i in range(system.free):
         moved = np.maximum(moved, abs(workspace.origin[i] - workspace.start[i]))
@@ -110,7 +134,7 @@ def _is_collapse(system: System, workspace: Workspace, end: StepEnd, done: Lanes
 
 @kernel
 def _goal(plan: StepPlan, taken: Lanes) -> Lanes:
-    """The share at which the next step is planned to end."""
+    """Return the pseudo-time at which the next load step is planned to end, after `taken` steps."""
     x = np.minimum((taken + 1.0) / plan.count, 1.0)
     return plan.end * (x * (2.0 - x) if plan.curve.shape[0] else x)
 
@@ -124,7 +148,11 @@ def _predict(
     step: Lanes,
     masks: tuple[Mask, Mask],
 ) -> None:
-    """Go on as in the last step. The masks: the active lanes, and those that keep to the plan."""
+    """Set Newton's initial guess for load step number `turn`, by extrapolating the last step.
+
+    `masks` are the active samples, and those that are still on the planned steps. The latter also
+    get the correction from `plan.guide`.
+    """
     (active, regular), u = masks, workspace.u
     guided = turn < plan.guide.shape[0] and not plan.learning
     for i in range(system.free):
@@ -136,7 +164,10 @@ def _predict(
 
 @kernel
 def _leap(system: System, workspace: Workspace, leaps: Lanes) -> None:
-    """Start Newton further on, in the lanes that have leaps: the further, the more they have."""
+    """Move Newton's initial guess further along the last step's direction, to find a snap-through.
+
+    `leaps` is the number of the try for each sample: the higher, the further. At 0 nothing changes.
+    """
     reach = SHORTEST_LEAP * np.exp(np.log(LEAP_GROWTH) * (leaps - 1.0))
     reach *= largest(system.free, workspace.origin) / largest(system.free, workspace.direction)
     for i in range(system.free):
@@ -153,7 +184,11 @@ def _commit(
     step: Lanes,
     masks: tuple[Mask, Mask, Mask],
 ) -> None:
-    """Start anew from here. The masks: the lanes that do, have not jumped, and keep to the plan."""
+    """Make the present displacements the start of the next load step, and update the predictor.
+
+    `masks` are the samples whose step is accepted, those that have not jumped in it, and those that
+    are still on the planned steps.
+    """
     (kept, smooth, regular), u = masks, workspace.u
     per_step = np.where(smooth, 1.0 / step, 0.0)
     for i in range(system.free):
@@ -177,10 +212,11 @@ def _plot(system: System, workspace: Workspace, curve: Values, count: int, time:
 def take_steps(
     system: System, workspace: Workspace, plan: StepPlan, active: Mask
 ) -> tuple[Stepped, int]:
-    """Go on from the equilibrium in `workspace.u`, at a share of 0.
+    """Step the `active` samples in pseudo-time, from the equilibrium at 0 in `workspace.u`.
 
-    A lane that does not get to the end is left in its last equilibrium. The share of the others
-    is set to 1. Also gives the count of the points in the plan's curve.
+    A sample that does not reach the end is left in its last equilibrium. The pseudo-time of the
+    inactive samples is set to 1. Return how the steps ended, and the number of points in
+    `plan.curve`.
     """
     u, zero, one, never = workspace.u, splat(0.0), splat(1.0), active & ~active
     result, taken, longest = Stepped(splat(NOT_CONVERGED), zero, zero, zero), zero, one
@@ -211,12 +247,12 @@ def take_steps(
         sound = active & end.converged & end.within_limit & end.stable_under_load
         has_failed_step |= active & ~sound
 
-        # Cut it short where it goes too far into a fall, or past a peak.
+        # Shorten the step where it goes too far into a falling branch, or past a peak.
         way = passage(system.data, workspace.registers, workspace.origin, u, system.fender)
         jumped, starts_tracking = way.softened & way.overshot, sound & way.softened & ~tracks_peaks
         cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
         if any_lane(sound & tracks_peaks):
-            # From rest all is as small as the share. After another stage it is not.
+            # From rest the response scales with the pseudo-time. After another stage it does not.
             nudge = NUDGE * np.maximum(time, 1.0 if plan.remembers else LEAST_TIME)
             _read_slopes(system, workspace, time, nudge, sound & tracks_peaks)
             peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
@@ -234,7 +270,7 @@ def take_steps(
             fell = stuck & explained
             result = choose(fell, Stepped(splat(COLLAPSED), done, result.snapped, one), result)
 
-        # Commit it.
+        # Commit the step.
         arrived = kept & (time >= plan.end)
         _commit_outputs(system, workspace, kept & tracks_peaks, ~rereads_start)
         smooth = ~jumped & ~rereads_start & (leaps == 0.0)
@@ -253,7 +289,7 @@ def take_steps(
         result = choose(kept, Stepped(status, time, snapped, precise), result)
         taken += np.where(kept & (time >= goal), 1.0, 0.0)
 
-        # Choose the next. A lane that has just met softening first reads its slopes where it is.
+        # Choose the next step. A sample that has just met softening first reads its slopes again.
         shorter = step * np.where(sound, np.minimum(cut, 0.99), 0.5)
         longest = np.where(kept, np.where(failed, longest, 2.0 * longest), shorter)
         longest, leaps = np.where(leaping, step, longest), np.where(leaping, leaps + 1.0, 0.0)

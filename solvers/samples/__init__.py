@@ -1,5 +1,5 @@
-"""Solve whole samples: directly, from rest, in batches, and shifted for a gradient.
+"""Solve whole samples: directly, along the path from rest, in stages, and for gradients.
 
-The two entries that Python calls are here. It imports all the rest of `solvers`, and what lies
-below.
+The compiled entry points that Python calls are here. The package imports all the rest of `solvers`,
+and lower layers.
 """

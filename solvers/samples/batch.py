@@ -1,4 +1,4 @@
-"""Solve rows of samples, four at a time: all directly, then those that need it from rest."""
+"""Solve a batch of samples, four at a time: directly, or else by path following from rest."""
 
 import numpy as np
 
@@ -32,7 +32,10 @@ from .warm_start import WarmStart
 
 @routine
 def load_parameters(system: System, workspace: Workspace, samples: Values) -> None:
-    """Work out all that does not vary on the way, for the samples that `workspace.rows` names."""
+    """Load the four samples in `workspace.rows`, and compute all that does not vary with the steps.
+
+    This runs the tape (the recorded arithmetic) on their parameters, and resets the worst outputs.
+    """
     for column in range(samples.shape[1]):
         values = splat(0.0)
         for k in range(LANES):
@@ -44,21 +47,25 @@ def load_parameters(system: System, workspace: Workspace, samples: Values) -> No
 
 @kernel
 def load_samples(system: System, workspace: Workspace, samples: Values) -> None:
-    """The same, and the loads at the end."""
+    """Load the four samples in `workspace.rows`, with their properties and full loads."""
     load_parameters(system, workspace, samples)
     set_pseudo_time(system, workspace, splat(1.0))
 
 
 @kernel
 def store(workspace: Workspace, results: Values, column: int, values: Lanes) -> None:
-    """Write each lane to the row of its sample."""
+    """Write a value for each of the workspace's four samples into a column of its result row."""
     for k in range(LANES):
         results[workspace.rows[k], column] = lane(values, k)
 
 
 @routine
 def store_outputs(system: System, workspace: Workspace, results: Values) -> None:
-    """Write the factors, and the outputs as they were read last or at their worst."""
+    """Write the load factor, the ship's force and the outputs into the samples' result rows.
+
+    An output that is tracked along the path gets the greater of its last and its worst value. If
+    recording is enabled, the state of the springs and the soil is recorded too.
+    """
     values, worse = workspace.outputs, splat(0.0)
     store(workspace, results, FACTOR, workspace.factors[LOAD_FACTOR])
     store(workspace, results, FORCE, workspace.factors[SHIP_FORCE])
@@ -81,7 +88,10 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
 
 @kernel
 def store_phase(workspace: Workspace, results: Values, result: PhaseResult, slender: Lanes) -> None:
-    """Write how the last stage has ended, but for its status."""
+    """Write how the last load phase ended, except for its status, into the samples' result rows.
+
+    `slender` is the fraction of the P-delta effect that the buckling check calls for.
+    """
     store(workspace, results, STEPPED, result.stepped)
     store(workspace, results, SHARE, result.share)
     store(workspace, results, DISPLACEMENT, result.displacement)
@@ -91,7 +101,7 @@ def store_phase(workspace: Workspace, results: Values, result: PhaseResult, slen
 
 @kernel
 def store_status(system: System, workspace: Workspace, results: Values, status: Lanes) -> None:
-    """Write that of the valid lanes, and why the others were not solved."""
+    """Write `status` into the result rows of the valid samples, and for others why they are not."""
     valid = workspace.registers[system.scalars.valid]
     refused = np.where(valid < 0.0, splat(OUTSIDE_PRUNED_RANGE), INVALID)
     store(workspace, results, STATUS, np.where(valid > 0.0, status, refused))
@@ -99,7 +109,10 @@ def store_status(system: System, workspace: Workspace, results: Values, status: 
 
 @kernel
 def _gather(workspace: Workspace, results: Values, row: int) -> tuple[int, int]:
-    """Put the next open samples in the lanes; the last fills those left. Gives their count too."""
+    """Put the next four unsolved samples, from `row` on, into `workspace.rows`.
+
+    If there are fewer, the last is repeated. Return the row to go on from, and the number found.
+    """
     count = 0
     while row < results.shape[0] and count < LANES:
         if results[row, STATUS] == NOT_CONVERGED:
@@ -119,9 +132,10 @@ def solve_samples(
     results: Values,
     plot: Plot,
 ) -> int:
-    """Fill a row of results for each row of parameters. A lone sample stays in the workspace.
+    """Solve each row of parameters in `samples`, and fill the matching row of `results`.
 
-    Gives the number of points that were noted in the plot.
+    All are first tried directly, and those that need it are then followed from rest. The state of a
+    lone sample stays in the workspace. Return the number of points written to `plot.curve`.
     """
     points = 0
     for row in range(results.shape[0]):

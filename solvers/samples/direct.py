@@ -1,8 +1,9 @@
-"""The fast way: Newton straight from the nominal solution to the end of each stage.
+"""The direct solve: Newton from the nominal solution to the end of each load phase, in one step.
 
-Its answer stands only where the path from rest cannot differ. Nothing may have softened, so there
-is one equilibrium. In a berthing or in second-order analysis, no spring or tie may have passed a
-corner either. Nor may the slope of an output at the end of a berthing show a peak before it.
+Its answer is accepted only where following the path from rest could not give another. Nothing may
+have softened, so that the equilibrium is unique. In a berthing or in second-order analysis, no
+spring or tie may have passed a corner of its curve either. Nor may the slope of an output at the
+end of a berthing show that it peaked earlier.
 """
 
 import numpy as np
@@ -38,14 +39,19 @@ from .warm_start import WarmStart, start_berthed, start_loaded
 
 MOST_ITERATIONS = 30
 WORK_ERROR = 1e-4
-"""The share of the ship's energy by which its work may be off, if it is taken in one step."""
+"""The error allowed in the ship's work, as a fraction of its energy, for a one-step berthing."""
 SNAP_MARGIN = 0.9
-"""A fender snaps through if it falls more steeply than the structure is stiff."""
+"""A fender snaps through if its curve falls more steeply than the structure is stiff. A one-step
+berthing is accepted only while the ratio of that slope to that stiffness is below this value."""
 
 
 @kernel
 def _passed_since_origin(system: System, workspace: Workspace, corners: bool) -> tuple[Mask, Lanes]:
-    """The lanes that have passed something since the origin, and the steepest fall of a fender."""
+    """Return the samples that have softened, and the steepest fall of the ship's fender [kN/m].
+
+    With `corners`, a sample also counts if a spring or tie has passed a corner of its curve since
+    the start of the step.
+    """
     data = system.data
     if not may_soften(system):
         return splat(0.0) > 0.0, splat(0.0)
@@ -56,7 +62,11 @@ def _passed_since_origin(system: System, workspace: Workspace, corners: bool) ->
 
 @kernel
 def leave_start(system: System, workspace: Workspace, phase: LoadPhase, chosen: Mask) -> PathPoint:
-    """Count the outputs before a ship arrives, and return the tangent there if the path matters."""
+    """Note the outputs before a ship arrives as candidates for their worst values.
+
+    Return the path point there, with its tangent, if the ship's work depends on the path. Otherwise
+    return a placeholder.
+    """
     zero, one = splat(0.0), splat(1.0)
     if system.preloaded:
         read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
@@ -72,8 +82,8 @@ def leave_start(system: System, workspace: Workspace, phase: LoadPhase, chosen: 
 def judge_end(system: System, workspace: Workspace, end: NewtonResult) -> tuple[Mask, Lanes, Lanes]:
     """Judge a berthing that Newton's method has solved in one step.
 
-    Return the lanes that are sound and have passed no corner, the ship's displacement [m], and the
-    steepest fall of the fender's curve on the way [kN/m].
+    Return the samples that are sound and have passed no corner of a curve, the ship's displacement
+    [m], and the steepest fall of the fender's curve on the way [kN/m].
     """
     displacement = end.state.displacement - end.state.slid
     passed, fall = _passed_since_origin(system, workspace, True)
@@ -83,12 +93,16 @@ def judge_end(system: System, workspace: Workspace, end: NewtonResult) -> tuple[
 
 @kernel
 def _attempt(kind: int, target: Lanes) -> Control:
-    """It ends as soon as the soil fails, since the path is quicker from there."""
+    """Return the Newton control for a direct solve, which gives up as soon as the soil fails.
+
+    Path following is quicker from there.
+    """
     return Control(kind, target, MOST_ITERATIONS, splat(np.inf), 1.0)
 
 
 @kernel
 def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mask) -> Mask:
+    """Solve the `good` samples under the full loads in one step, and return those accepted."""
     one = splat(1.0)
     start_loaded(system, workspace, warm_start)
     end = newton(system, workspace, loading(workspace), _attempt(LOAD_CONTROL, one), one, good)
@@ -100,9 +114,10 @@ def _load(system: System, workspace: Workspace, warm_start: WarmStart, good: Mas
 def _to_fender_peak(
     system: System, workspace: Workspace, phase: LoadPhase, force: Lanes, chosen: Mask
 ) -> tuple[Mask, Lanes]:
-    """Go back to where the fender carried most. Gives the lanes that fail to, and that force.
+    """Solve the `chosen` samples again at the peak of the fender's curve, which they have passed.
 
-    The structure feels the fender's force alone, so it has seen nothing worse.
+    The structure feels only the fender's force, so this is its worst state. Return the samples for
+    which that solve is not accepted, and the peak force [kN] (`force` for those not chosen).
     """
     fender, u = system.data.springs[system.fender], workspace.u
     place = greatest_force(system.data, workspace.registers, fender, u[fender.dof])[1] * (
@@ -125,9 +140,10 @@ def _to_fender_peak(
 def solve_directly(
     system: System, workspace: Workspace, warm_start: WarmStart, good: Mask
 ) -> tuple[PhaseResult, Lanes]:
-    """Solve the good lanes and read their outputs. Those that need their path end as NOT_CONVERGED.
+    """Solve the `good` samples in one step per load phase, and read their outputs.
 
-    Also gives the share of the second order that each calls for.
+    Return the result, in which samples that need path following are NOT_CONVERGED, and the fraction
+    of the P-delta effect that the buckling check calls for.
     """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     clear(u)

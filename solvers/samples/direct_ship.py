@@ -1,7 +1,7 @@
-"""The fast way for a ship on members that yield: one step from the nominal solution.
+"""The direct solve of a berthing on yielding members: one step from the nominal solution.
 
-A history makes no difference while all that has yielded goes on as it has. The answer stands where
-that is still so at the end, and where `direct` would let it stand.
+The load history makes no difference as long as nothing that has yielded unloads. The answer is
+accepted where that still holds at the end, and where the conditions of `direct` are met.
 """
 
 from typing import NamedTuple
@@ -36,13 +36,19 @@ from ..workspace import Workspace
 from .direct import MOST_ITERATIONS, WORK_ERROR, judge_end, leave_start
 
 NUDGE = 1e-4
-"""The share of the way so far over which the rate at the end is taken."""
+"""The fraction of the structure's deflection by which a berthing is continued past its end, to test
+whether anything that has yielded is unloading."""
 MOST_STIFFENING = 0.01
-"""The most that `_turning` may be. One step is then within about 0.1 % of the path."""
+"""The greatest relative stiffening, from yielded parts that unload, with which a one-step berthing
+is accepted. It is then within about 0.1 % of the result of path following."""
 
 
 class Guess(NamedTuple):
-    """What the nominal ship adds to the displacements, its force, and its energy or else 0."""
+    """The nominal sample's berthing, which is scaled to give Newton's initial guess for another.
+
+    The fields are the displacements that the ship adds, its force [kN], and its energy [kNm]. An
+    energy of 0 means that there is no guess.
+    """
 
     berthed: Values
     force: float
@@ -51,7 +57,10 @@ class Guess(NamedTuple):
 
 @kernel
 def _stiffening(system: System, workspace: Workspace, phase: LoadPhase, force: Lanes) -> Lanes:
-    """The share by which the history that has just been committed stiffens the way on."""
+    """Return the fraction by which the history just committed stiffens further berthing.
+
+    It is near zero unless something that has yielded is unloading.
+    """
     u, unit, (moved, compliance) = workspace.u, workspace.unit, ship_rates(system, workspace)
     rise = NUDGE * moved / compliance
     copy(u, workspace.best)
@@ -73,9 +82,11 @@ def berth_directly(
     guess: Guess,
     active: Mask,
 ) -> tuple[PhaseResult, Lanes]:
-    """Berth some lanes, with their `second_order_share`. Their outputs are left `at_checkpoint`.
+    """Solve the berthing of the `active` samples in one step, on members that may yield.
 
-    Those that need their path end as NOT_CONVERGED, with the state and the history of the start.
+    Return the result, and the fraction of the P-delta effect that the buckling check calls for. The
+    outputs are left in `workspace.outputs.at_checkpoint`. Samples that need path following are
+    NOT_CONVERGED, with their displacements and history reset to the start.
     """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     registers = workspace.registers

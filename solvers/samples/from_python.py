@@ -1,6 +1,6 @@
-"""Where Python calls the kernels for a case with no history.
+"""The compiled entry point that Python calls to solve a case with no load history.
 
-It is one entry, so that a gradient needs no compiling of its own.
+Solves and gradients share this one entry, so that a gradient needs no compiling of its own.
 """
 
 from ...core.aliases import Values
@@ -23,7 +23,11 @@ def solve_rows(
     plot: Plot,
     nearby: Nearby,
 ) -> int:
-    """As `solve_samples`; or as `solve_shifted`, if the samples are `nearby`."""
+    """Fill a row of `results` for each row of `samples`, and return the number of points plotted.
+
+    Each is solved in full by `solve_samples`. If `nearby.wanted`, they are instead perturbations of
+    the sample just solved, and `solve_shifted` solves them to first order for a gradient.
+    """
     if nearby.wanted:
         solve_shifted(system, workspace, nearby.spare, nearby.force, samples, results)
         return 0

@@ -1,4 +1,4 @@
-"""The sure way: what is imposed, then the loads, then the ship, each along its path from rest."""
+"""The solve by path following from rest: imposed actions, then the loads, then the ship."""
 
 from typing import NamedTuple
 
@@ -37,13 +37,17 @@ from ..system import System
 from ..workspace import FACTOR_AT_CHECKPOINT, LOAD_FACTOR, SHIP_FORCE, SLENDER_AT_PEAK, Workspace
 
 LEAST_PIVOT = 1e-13
-"""A pivot that is a smaller share of its diagonal term has under three digits left."""
+"""The ratio of a pivot to its diagonal term below which rounding leaves it under three digits."""
 IMPOSED_STEPS = 8.0
-"""Unless all goes well at once, what is imposed grows in so many steps."""
+"""The number of steps in which prestress and imposed movements are applied, if a single step fails
+or softens something."""
 
 
 class Plot(NamedTuple):
-    """If `curve` has rows, the path is noted in it, up to a multiple of the last stage's target."""
+    """A request to plot the load path into `curve`. An array with no rows asks for no plot.
+
+    The path is followed to `overload` times the last phase's load or berthing energy.
+    """
 
     curve: NDArray[np.float64]
     overload: float
@@ -51,7 +55,10 @@ class Plot(NamedTuple):
 
 @routine
 def loses_digits(system: System, workspace: Workspace) -> Mask:
-    """Whether the stiffness at rest drowns in the rounding of its stiffest part."""
+    """Whether the stiffness matrix is so ill-conditioned that rounding swamps one of its pivots.
+
+    It is assembled at the present displacements, with no spring or tie slack.
+    """
     pattern, matrix, lost = system.sparsity.pattern, workspace.matrix, splat(0.0) > 0.0
     assemble(system, workspace, matrix, TAUT, False)
     for j in range(system.free):
@@ -64,7 +71,10 @@ def loses_digits(system: System, workspace: Workspace) -> Mask:
 
 @kernel
 def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Values) -> Stepped:
-    """Equilibrium under prestress and imposed movements alone."""
+    """Solve the `active` samples under prestress and imposed movements alone, with no loads.
+
+    One step is tried first, and then several. `none` is an empty array, for no guide and no plot.
+    """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     control = control_of(LOAD_CONTROL, zero, MOST_ITERATIONS)
     rest = newton(system, workspace, loading(workspace), control, zero, active)
@@ -89,7 +99,10 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
 def _near_peak(
     system: System, workspace: Workspace, target: Lanes, chosen: Mask, plot: Plot
 ) -> Lanes:
-    """Go from the checkpoint to a load just short of the greatest. Gives the factor reached."""
+    """Solve again from the checkpoint to the load factor `target`, just short of the collapse load.
+
+    Return the load factor that was reached.
+    """
     zero, left = splat(0.0), chosen
     copy_where(chosen, workspace.checkpoint, workspace.u)
     copy_outputs(chosen, workspace.outputs.at_checkpoint, workspace.outputs.worst)
@@ -111,7 +124,11 @@ def _near_peak(
 def _under_loads(
     system: System, workspace: Workspace, active: Mask, plot: Plot
 ) -> tuple[PhaseResult, int]:
-    """The first stage. The last of the way to a collapse is gone again, so no step sets its end."""
+    """Follow the path of the loads, and return its result and the number of points plotted.
+
+    The last stretch before a collapse is solved again, so that the reported state does not depend
+    on where a step happened to end.
+    """
     target = splat(1.0 if len(system.berthing) else plot.overload)
     result, count = follow_path(system, workspace, loading(workspace), target, active, plot.curve)
     again = active & (result.status == COLLAPSED) & (result.factor > 0.0)
@@ -128,7 +145,11 @@ def _under_loads(
 def solve_from_rest(
     system: System, workspace: Workspace, active: Mask, plot: Plot
 ) -> tuple[PhaseResult, Lanes, int]:
-    """Solve and read some lanes. Also gives their `second_order_share` and the points plotted."""
+    """Solve the `active` samples by path following from rest, and read their outputs.
+
+    Return the result of the last load phase, the fraction of the P-delta effect that the buckling
+    check calls for, and the number of points plotted.
+    """
     u, zero = workspace.u, splat(0.0)
     clear(u)
     begin_phase(system, workspace)
@@ -161,7 +182,7 @@ def solve_from_rest(
         )
     workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE] = factor, force
 
-    # A collapse has no stiffness left, so it is judged by that at the start of its stage.
+    # A collapsed state has no stiffness left, so the checks use that at the start of its phase.
     converged = result.status == CONVERGED
     copy(u, workspace.best)
     copy_where(~converged, workspace.start, u)

@@ -1,7 +1,7 @@
 """Direct differentiation: how an equilibrium shifts when its parameters do.
 
 For a slightly shifted sample, the forces at the converged displacements are slightly out of
-balance. One pass through the converged factors gives the first-order change of the displacements.
+balance. One solve with the factorised tangent gives the first-order change of the displacements.
 Differences of the outputs between opposite shifts are then derivatives, for any parameter.
 """
 
@@ -31,9 +31,11 @@ from ..workspace import SHIP_FORCE, Workspace
 from .batch import load_samples, store_outputs, store_status
 
 PASSES = 6
-"""The energy's derivative leaves out small terms of P-delta and friction, which passes restore."""
+"""The number of corrections for the gradient of a berthing with P-delta forces or hull friction.
+The linearised energy equation leaves out small terms of those, which iteration restores."""
 FOLLOWING_PASSES = 24
-"""The tangent leaves out how a couple follows the soil's reaction: up to half, in a short pile."""
+"""The number of corrections for a gradient where distributed soil moments are proportional to the
+lateral reaction. The tangent leaves out that dependence: up to half, in a short pile."""
 
 
 @kernel
@@ -46,7 +48,7 @@ def _factorise_here(system: System, workspace: Workspace, matrix: Matrix) -> Non
 def _shift(
     system: System, workspace: Workspace, matrix: Matrix, phase: LoadPhase, factor: Lanes
 ) -> None:
-    """Restore equilibrium to first order."""
+    """Restore the equilibrium of perturbed samples, reusing the factorised tangent `matrix`."""
     control = control_of(
         ENERGY_CONTROL if phase.berthing else LOAD_CONTROL,
         workspace.registers[system.scalars.energy],
@@ -64,7 +66,11 @@ def _shift(
 
 
 class Nearby(NamedTuple):
-    """Whether samples are close to one that is solved, and what `solve_shifted` then needs."""
+    """A request to solve samples as small perturbations of the one just solved, for a gradient.
+
+    It applies only if `wanted`. `spare` is room for a second tangent, and `force` is the berthing
+    force [kN] of the solved sample.
+    """
 
     wanted: bool
     spare: Matrix
@@ -80,9 +86,10 @@ def solve_shifted(
     samples: Values,
     results: Values,
 ) -> None:
-    """Fill the outputs of samples close to the one that the workspace has just converged on.
+    """Fill the results of samples close to the one just solved in the workspace, to first order.
 
-    `spare` takes the tangent under the loads alone, when a berthing follows them.
+    `force` is that sample's berthing force [kN]. If a berthing follows loads, `spare` receives the
+    tangent under the loads alone.
     """
     berthing, u, one = len(system.berthing) > 0, workspace.u, splat(1.0)
     preloaded = berthing and system.preloaded

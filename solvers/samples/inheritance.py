@@ -1,4 +1,4 @@
-"""Hand the state in which one stage has ended to the next, whose tables differ."""
+"""Pass the end state of one construction stage to the next, which has its own tables."""
 
 from typing import NamedTuple
 
@@ -16,20 +16,28 @@ from ..system import Entry, System
 from ..workspace import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, Workspace
 
 STANDS, FIRST_DOF = 0, 1
-"""In a state: 1 if the structure stands; then the displacements, and then the history."""
+"""Offsets in the saved state of a stage. STANDS holds 1 if the structure has not failed. The
+displacements begin at FIRST_DOF, and the history variables follow them."""
 LEAST_WORK = 1e-9
-"""Concrete at rest has forces of the size of rounding, which converge beside this [kNm]."""
+"""The least energy scale [kNm] in the convergence test, with yielding members. Unloaded concrete
+has forces of the size of rounding, which would otherwise never converge."""
 
 
 class StageStates(NamedTuple):
-    """The states of groups of four samples, each `size` long. Before the first stage that is 0."""
+    """The saved displacements and history of samples at the end of a construction stage.
+
+    Each group of four samples takes `size` items of `values`. Before the first stage, `size` is 0.
+    """
 
     values: LaneArray
     size: int
 
 
 class CopiedRun(NamedTuple):
-    """Items that go on from the state before."""
+    """A run of `length` displacements or history variables that a stage copies from the last one.
+
+    It starts at index `earlier` in the saved state, and at `own` in this stage's array.
+    """
 
     own: int
     earlier: int
@@ -37,19 +45,24 @@ class CopiedRun(NamedTuple):
 
 
 class Inheritance(NamedTuple):
-    """What a stage takes over. All else starts at zero."""
+    """The displacements and history that a construction stage takes over from the previous one.
+
+    Everything else starts at zero.
+    """
 
     displacements: Rows[CopiedRun]
     history: Rows[CopiedRun]
     held: Rows[Entry]
-    """The varying inputs that take the place from which a support or a movement starts."""
+    """The registers that receive the displacement, at the start of the stage, from which a new
+    support or an imposed movement counts. Each is listed with its degree of freedom."""
     built: Rows[Entry]
-    """Those that take the offset with which a part that was built later is free of stress."""
+    """The registers that receive the displacement offset which leaves a part built in a later stage
+    free of stress. Each is listed with its degree of freedom."""
 
 
 @kernel
 def stands(before: StageStates, group: int) -> Mask:
-    """The lanes in which all earlier stages have converged."""
+    """Return which of the four samples in `group` have converged in all earlier stages."""
     return (before.values[group * before.size + STANDS] if before.size else splat(1.0)) > 0.0
 
 
@@ -57,7 +70,7 @@ def stands(before: StageStates, group: int) -> Mask:
 def save(
     memory: Memory, workspace: Workspace, after: StageStates, group: int, standing: Mask
 ) -> None:
-    """Write the state of a group."""
+    """Save the displacements, history and `standing` flags of four samples at a stage's end."""
     at, dofs = group * after.size, len(workspace.u)
     after.values[at + STANDS] = np.where(standing, 1.0, 0.0)
     for i in range(dofs):
@@ -70,7 +83,10 @@ def save(
 def inherit_history(
     memory: Memory, registers: LaneArray, blocks: Rows[CopiedRun], before: StageStates, group: int
 ) -> None:
-    """Set the history to that at the start of the stage. The blocks must be in order."""
+    """Set the history variables of a group of four samples to those at the start of the stage.
+
+    `blocks` are copied from the saved state `before`, and must be sorted. The rest are set to zero.
+    """
     done, at = 0, group * before.size
     for b in range(len(blocks) + 1):
         for k in range(done, blocks[b].own if b < len(blocks) else memory.size):
@@ -86,9 +102,10 @@ def inherit_history(
 def resume(
     system: System, workspace: Workspace, inheritance: Inheritance, before: StageStates, group: int
 ) -> None:
-    """Start a stage in equilibrium: what its tables do not hold is taken up in `released`.
+    """Start a construction stage in equilibrium, from the saved displacements of the previous one.
 
-    The history must have been inherited.
+    Forces that this stage's structure and loads do not balance, such as those of a removed part, go
+    into `workspace.released`. `inherit_history` must have been called first.
     """
     u, start, registers, zero = workspace.u, workspace.start, workspace.registers, splat(0.0)
     clear(start)

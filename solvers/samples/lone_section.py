@@ -1,4 +1,4 @@
-"""One section by itself, with the kernels that it has in a member."""
+"""Evaluate one fibre section on its own, with the same kernels that it has in a yielding member."""
 
 from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
@@ -25,9 +25,12 @@ def _strain_section(
     commit: bool,
     results: Values,
 ) -> None:
-    """For three rows of strains, fill the rows of what a point and a cell add to the forces.
+    """Evaluate a fibre section at four strain states, and commit its history if asked.
 
-    Then come what they add to the axial stiffness, and the ductility.
+    The rows of `strains` are the axial strain and the two curvatures [1/m]. `sections` are the
+    section at a Gauss point and its softening part in a hinge cell. The rows of `results` receive
+    what both add to the elastic axial force [kN], the two moments [kNm] and the axial stiffness
+    [kN], and then the ductility.
     """
     e, total, one = (_row(strains, 0), _row(strains, 1), _row(strains, 2)), no_force(), splat(1.0)
     for section in sections:

@@ -1,4 +1,4 @@
-"""Solve one stage of a chain for rows of samples, from the states in which the last has ended.
+"""Solve one construction stage for a batch of samples, from the end states of the previous stage.
 
 This entry compiles the general variant of the kernels, in which soil and members have a history.
 """
@@ -31,27 +31,32 @@ from .from_rest import Plot, loses_digits
 from .inheritance import Inheritance, StageStates, inherit_history, resume, save, stands
 
 MOST_PLANNED, FEWEST_PLOTTED = 128.0, 60.0
-"""Of the steps of one sample through a stage."""
+"""Bounds on the number of load steps through a stage: MOST_PLANNED is the most to which a
+path-dependent sample's count is raised, and FEWEST_PLOTTED the least for a plotted curve."""
 LEAST_MOVEMENT = 0.01
-"""A structure that returns to rest is measured against this share of where it came from."""
+"""The least displacement scale for measuring path dependence, as a fraction of the displacement at
+the start of the stage. It serves a structure that is unloaded back to rest."""
 
 
 class Schedule(NamedTuple):
-    """The steps of a stage, as the nominal model needs them."""
+    """The steps to take through a construction stage, as chosen from the nominal model."""
 
     steps: float
     ship_steps: float
-    """0 for as few as will do."""
+    """The least number of steps for a berthing, or 0 for as few as will do."""
     allowed: float
-    """The path dependence that those steps serve. A sample with more gets more steps."""
+    """The greatest path dependence (the relative error of a single step) for which the planned
+    steps suffice. A sample with more is solved again in more steps."""
     builds: bool
-    """Whether members are added, which may be so stiff that rounding decides."""
+    """Whether the stage adds members, which may be so stiff that rounding spoils the solution."""
     learning: bool
+    """Whether this run writes the predictor table `guide`, or else reads it."""
     guide: Values
-    """These two are as in `StepPlan`."""
+    """A correction to the predictor of each load step, taken from the nominal sample's steps."""
     guess: Guess
     passing: bool = False
-    """Whether the model's own outputs are needed only after a collapse."""
+    """Whether the stage only leads to a later one, so that the model's named outputs are read only
+    if it fails."""
 
 
 @kernel
@@ -62,9 +67,10 @@ def _factorise_tangent(system: System, workspace: Workspace) -> None:
 
 @kernel
 def _path_dependence(system: System, workspace: Workspace) -> Lanes:
-    """How far one step would have ended from the present state, as a share of that.
+    """Estimate the relative error in the displacements had the stage been taken in a single step.
 
-    The history must be that of the start, and the matrix hold the factors of the present tangent.
+    The history must be that of the start of the stage, and the matrix must hold the factorised
+    tangent of the present state.
     """
     assemble(system, workspace, workspace.matrix, FORCES, False)
     for i in range(system.free):
@@ -77,7 +83,10 @@ def _path_dependence(system: System, workspace: Workspace) -> Lanes:
 
 @routine
 def _note_added(system: System, workspace: Workspace) -> None:
-    """Fill `workspace.added` with the change of the loads; or, if there is none, of all forces."""
+    """Fill `workspace.added` with the stage's change of loads, for its load-displacement curve.
+
+    If no applied load changes, it gets the change of all forces, released ones included.
+    """
     registers, added = workspace.registers, workspace.added
     for push in (1.0, 0.0):
         set_pseudo_time(system, workspace, splat(0.0))
@@ -101,10 +110,12 @@ def _solve_transition(
     curve: Values,
     active: Mask,
 ) -> tuple[Stepped, Lanes, int]:
-    """Go from the state before to the stage's loads. Also gives the path dependence and the count.
+    """Step the `active` samples from the previous stage's state to this stage's loads.
 
-    The way is gone again with more steps where it needs them; and to just short of a collapse, so
-    that no step sets its end. The matrix is left with the factors of the last tangent.
+    A sample is solved again with more steps if it depends strongly on its path. One that collapses
+    is solved again to just short of that, so that its state does not depend on where a step ended.
+    Return how the steps ended, the path dependence, and the number of points in `curve`. The matrix
+    is left with the factorised last tangent.
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
     remembers, steps = before.size > 0, splat(schedule.steps)
@@ -141,7 +152,10 @@ def _solve_transition(
 def _push_on(
     system: System, workspace: Workspace, plot: Plot, count: int, active: Mask
 ) -> tuple[PhaseResult, int]:
-    """Go on adding the stage's change of loads, and add that to its curve."""
+    """Continue a stage as a pushover, by adding its change of loads up to `plot.overload` times.
+
+    The path is appended to the `count` points of the curve. Return the result and the new count.
+    """
     for i in range(system.free):
         workspace.loads[i] -= workspace.added[i]
     phase = LoadPhase(False, workspace.added, splat(0.0), splat(1.0), splat(0.0), True)
@@ -156,7 +170,10 @@ def _push_on(
 def _berth_or_push(
     system: System, workspace: Workspace, plot: Plot, count: int, loaded: Mask, phase: LoadPhase
 ) -> tuple[PhaseResult, int]:
-    """The path of the berthing of a stage that has one, and else its pushover."""
+    """Follow the path of the stage's berthing or, if it has no ship, of its pushover.
+
+    Return the result and the number of points in the plotted curve.
+    """
     if len(system.berthing) == 0:
         return _push_on(system, workspace, plot, count, loaded)
     energy = workspace.registers[system.scalars.energy] * plot.overload
@@ -173,7 +190,11 @@ def _after_loads(
     count: int,
     loaded: Mask,
 ) -> tuple[PhaseResult, int, Mask, Lanes]:
-    """The ship or the pushover. Also gives the lanes with no path, and `second_order_share`."""
+    """Solve the berthing or the pushover that follows a stage's loads, for the `loaded` samples.
+
+    Return the result, the number of points plotted, the samples that were solved in a single step,
+    and the fraction of the P-delta effect that the buckling check calls for.
+    """
     data, registers, zero = system.data, workspace.registers, splat(0.0)
     if system.preloaded:
         commit_history(memory, data, registers, workspace.u, loaded)
@@ -185,7 +206,7 @@ def _after_loads(
         end, slender = berth_directly(memory, system, workspace, phase, schedule.guess, loaded)
     slowly = loaded & ~(end.status == CONVERGED)
     if any_lane(slowly):
-        # Where there are no loads, nothing has yet asked whether rounding decides.
+        # Without loads, the conditioning of the stiffness has not been checked yet.
         lost = slowly & ~slowly if system.preloaded else slowly & loses_digits(system, workspace)
         along, count = _berth_or_push(system, workspace, plot, count, slowly, phase)
         along = with_status(along, ROUNDING, lost)
@@ -195,7 +216,7 @@ def _after_loads(
         np.where(loaded, end.factor, 0.0) if len(system.berthing) else zero
     )
     if any_lane(slowly):
-        # A collapse has no stiffness left, so it is judged by that of unloading.
+        # A collapsed state has no stiffness left, so the buckling check uses that of unloading.
         commit_history(memory, data, registers, workspace.u, slowly & ~(end.status == CONVERGED))
         _factorise_tangent(system, workspace)
         slender = np.maximum(slender, second_order_share(system, workspace, workspace.u, slowly))
@@ -212,9 +233,10 @@ def _solve_group(
     plot: Plot,
     masks: tuple[Mask, bool],
 ) -> tuple[Mask, int]:
-    """Solve and read some lanes, and commit them if the flag says so.
+    """Solve one construction stage for a group of four samples, and write their result rows.
 
-    Gives those that stand, and the count of points.
+    `masks` holds the samples to solve, and whether to commit their history for a later stage.
+    Return the samples that have converged, and the number of points plotted.
     """
     (inheritance, before, group), (active, commits), zero, one = (
         start,
@@ -276,10 +298,11 @@ def _solve_stage(
     results: Values,
     plot: Plot,
 ) -> int:
-    """As `solve_samples`, from some states to others.
+    """Solve one construction stage for each row of `samples`, and fill the rows of `results`.
 
-    The last column takes the path dependence. A sample that has not stood before is left as
-    NOT_CONVERGED. States of no size are not written.
+    `states` are the previous stage's end states and those to write, which are skipped if their size
+    is 0. The last column of `results` gets the path dependence. A sample that failed in an earlier
+    stage is left as NOT_CONVERGED. Return the number of points plotted.
     """
     (inheritance, schedule), (before, after), count = tables, states, 0
     data: Any = system.data

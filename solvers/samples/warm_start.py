@@ -1,4 +1,4 @@
-"""Where Newton starts: the nominal solution, corrected for a sample's parameters and scaled."""
+"""Newton's initial guess: the nominal solution, corrected for a sample's parameters and scaled."""
 
 from typing import NamedTuple
 
@@ -12,37 +12,46 @@ from ..system import System
 from ..workspace import LOAD_SCALE, SHIP_SCALE, Workspace
 
 CONSTANT = -1
-"""In place of a register, for a factor that is 1."""
+"""Stands in `Predictor.registers` in place of a parameter's register, for a factor that is 1."""
 
 
 class Predictor(NamedTuple):
-    """A vector as a sum of terms. Each is a shape times two factors, and four make a group.
+    """A quadratic in the parameters that predicts how displacements differ from the nominal ones.
 
-    A factor is how far a parameter lies from its nominal value, within bounds.
+    Each term is a displacement shape times two factors. A factor is a parameter's deviation from
+    its nominal value, clipped to bounds. The terms are stored in groups of four.
     """
 
     shapes: NDArray[np.float64]
-    """By group, free degree of freedom and term."""
+    """The displacement shapes, indexed by group, free degree of freedom, and term in the group."""
     registers: NDArray[np.int64]
-    """By term and factor."""
+    """The register of the parameter in each factor, or CONSTANT, indexed by term and factor (0, 1).
+    """
     bounds: NDArray[np.float64]
-    """By those too: the nominal value, the least factor and the greatest."""
+    """For each term and each of its two factors: the parameter's nominal value, and the least and
+    the greatest deviation from it that is used."""
 
 
 class WarmStart(NamedTuple):
-    """The nominal solution. All zero if there is none."""
+    """The nominal sample's solution, from which Newton starts for the other samples.
+
+    All is zero if there is no such solution. `loaded` are the displacements under the loads.
+    `force` [kN] and `energy` [kNm] are the ship's. The two predictors correct the displacements for
+    a sample's parameters.
+    """
 
     loaded: NDArray[np.float64]
     load_work: float
-    """The nominal loads times `loaded`."""
+    """The scalar product of the nominal loads and their displacements `loaded` [kNm]."""
     berthed: NDArray[np.float64]
-    """What the berthing adds to `loaded`."""
+    """The displacements that the nominal berthing adds to those under the loads."""
     force: float
     energy: float
     loaded_change: Predictor
     berthed_change: Predictor
     on_trial: bool = False
-    """Whether a sample that needs its path is left open."""
+    """Whether only the direct solve is tried, as when fitting the predictors. A sample that needs
+    path following is then left as NOT_CONVERGED."""
 
 
 @kernel
@@ -60,6 +69,7 @@ def _weight(predictor: Predictor, registers: LaneArray, term: int) -> Lanes:
 def _add(
     workspace: Workspace, size: Lanes, nominal: NDArray[np.float64], change: Predictor
 ) -> None:
+    """Add `size` times the nominal displacements, corrected by the predictor, to `workspace.u`."""
     u, registers, shapes = workspace.u, workspace.registers, change.shapes
     for i in range(len(nominal)):
         u[i] += size * nominal[i]
@@ -77,7 +87,7 @@ def _add(
 
 @kernel
 def start_loaded(system: System, workspace: Workspace, start: WarmStart) -> None:
-    """Add a guess of what the loads do to the displacements."""
+    """Add Newton's initial guess of the displacements under the loads to `workspace.u`."""
     size = splat(1.0)
     if start.load_work > 0.0 and not system.imposed:
         size = splat(0.0)
@@ -90,7 +100,11 @@ def start_loaded(system: System, workspace: Workspace, start: WarmStart) -> None
 
 @kernel
 def start_berthed(workspace: Workspace, start: WarmStart, energy: Lanes) -> Lanes:
-    """The same for the ship. Gives a guess of its force."""
+    """Add Newton's initial guess of the displacements from a berthing to `workspace.u`.
+
+    The nominal berthing is scaled by the square root of the ratio of the energies. Return the guess
+    of the ship's force [kN].
+    """
     size = np.sqrt(energy / start.energy) if start.energy > 0.0 else splat(0.0)
     workspace.factors[SHIP_SCALE] = size
     _add(workspace, size, start.berthed, start.berthed_change)

@@ -1,5 +1,5 @@
 """Kernels for the whole structure: assembly, constraints, control and Newton-Raphson.
 
-Below these lies `linear`; above them `outputs`, `path` and `samples`. They know flat tables, and no
-model. It imports `elements`, `materials` and `core`.
+These build on the sparse algebra of `linear`, and `outputs`, `path` and `samples` build on them.
+They read flat tables, never a model. The package imports `elements`, `materials` and `core`.
 """

@@ -25,18 +25,23 @@ from .workspace import Workspace
 from .yielding import add_yielding
 
 FORCES, SYMMETRIC, TAUT, TANGENT = range(4)
-"""What to assemble: forces alone; with the tangent at constant axial forces; the same with no
-spring or tie slack; or with all of the tangent."""
+"""What `assemble` builds. FORCES is the internal forces alone. SYMMETRIC adds the tangent stiffness
+at constant axial forces. TAUT is SYMMETRIC with no spring or tie slack. TANGENT adds the full
+tangent, which is unsymmetric in second-order analysis."""
 
 
 class Assembled(NamedTuple):
-    """What an assembly finds besides forces. The soil's energy is whole in a berthing only."""
+    """The scalar results of an assembly: energies [kNm] and a measure of failure.
+
+    `stored_energy` includes all of the soil's energy only if it was assembled for a berthing.
+    """
 
     stored_energy: Lanes
     pdelta_work: Lanes
-    """The work against P-delta forces since `workspace.origin`."""
+    """The work done against P-delta forces since the start of the step [kNm]."""
     movement_ratio: Lanes
-    """Above 1 the soil has failed, or a member has torn."""
+    """The greatest of a member's movement through the soil over its embedded length, and a yielding
+    member's strain over the rupture strain. Above 1, the structure has failed."""
 
 
 @kernel
@@ -47,7 +52,11 @@ def _add_entries(registers: LaneArray, entries: Rows[Entry], vector: LaneArray) 
 
 @routine
 def set_pseudo_time(system: System, workspace: Workspace, pseudo_time: Lanes) -> None:
-    """Work out what varies on the way, and the loads, at a share of that way."""
+    """Set the pseudo-time (0 to 1), and update the values and load vectors that depend on it.
+
+    The load vectors are `workspace.loads` and `workspace.berthing`. The loads include the fading
+    forces of what was removed since the previous stage.
+    """
     data, registers, loads = system.data, workspace.registers, workspace.loads
     registers[system.scalars.pseudo_time] = pseudo_time
     run_tape(system.varying_tape, registers)
@@ -69,7 +78,11 @@ def set_pseudo_time(system: System, workspace: Workspace, pseudo_time: Lanes) ->
 def _add_plane_walls(
     system: System, workspace: Workspace, values: LaneArray, wanted: int, with_energy: bool
 ) -> tuple[Lanes, Lanes]:
-    """Add all elements. Gives their energy and the greatest movement ratio."""
+    """Assemble all elements of a model that consists only of walls acting in their plane.
+
+    Return their stored energy [kNm], and the greatest ratio of movement to the soil's failure
+    limit.
+    """
     data, registers = system.data, workspace.registers
     stored_energy, movement_ratio = splat(0.0), splat(0.0)
     for e in range(len(data.elements)):
@@ -90,7 +103,10 @@ def _add_plane_walls(
 def _add_blocks(
     system: System, workspace: Workspace, values: LaneArray, wanted: int, energy: Lanes
 ) -> Lanes:
-    """Add the forces and tangents of all blocks, springs included. Return `energy` with theirs."""
+    """Assemble all springs, ties, fenders and other block elements.
+
+    Return `energy` plus the energy that they store [kNm].
+    """
     data, registers, state = system.data, workspace.registers, workspace.block
     for b in range(len(data.blocks)):
         block, term = data.blocks[b], 0
@@ -111,9 +127,11 @@ def _add_blocks(
 def assemble(
     system: System, workspace: Workspace, matrix: Matrix, wanted: int, berthing: bool
 ) -> Assembled:
-    """Fill `workspace.internal` and the matrix, for the displacements and `workspace.factors`.
+    """Assemble the internal forces into `workspace.internal`, and the tangent into `matrix`.
 
-    With `FORCES`, factors that are in the matrix stay as they are.
+    The state is `workspace.u` with the load factors in `workspace.factors`. `wanted` is FORCES,
+    SYMMETRIC, TAUT or TANGENT; with FORCES, a factorisation in the matrix is left intact.
+    `berthing` says that the ship is the load being scaled, so that the full energy is needed.
     """
     data, sparsity = system.data, system.sparsity
     registers, values = workspace.registers, matrix.values

@@ -1,7 +1,8 @@
-"""How near a first-order state is to buckling, and so how much of the second order it needs.
+"""The buckling check of a first-order solution, which decides how much P-delta effect it needs.
 
 EN 1993-1-1, 5.2.1 allows first-order analysis while the critical load factor is at least 10. Two
-inverse iterations rule out most samples, and the pivots of the stiffness decide on the rest.
+inverse iterations clear most samples. For the rest, the signs of the pivots of the stiffness
+decide.
 """
 
 import numpy as np
@@ -23,18 +24,20 @@ from .system import System
 from .workspace import Workspace
 
 LEAST_FACTOR, AMPLE_FACTOR = 10.0, 15.0
-"""The second order counts in full below the first critical load factor, and not at all above the
-second. In between it fades out, so that the response does not jump."""
+"""Critical load factors: below LEAST_FACTOR the P-delta effect counts in full, and above
+AMPLE_FACTOR not at all. In between it fades out, so that the response does not jump."""
 DOUBT = 7.0
-"""The iterations may overrate the critical factor, so the pivots are asked up to this multiple."""
+"""The safety margin on the critical load factor from inverse iteration, which may be too high. An
+estimate under this multiple of AMPLE_FACTOR is checked by counting negative pivots."""
 BISECTIONS = 16
 CLAMPED, CLAMPED_IN_DOUBLE_CURVATURE = 4.0 * np.pi**2, 80.76
-"""The values of N L^2 / EI at which an element buckles between its nodes."""
+"""The values of N L^2 / EI at which an element with both ends clamped buckles between its nodes, in
+the symmetric mode and in the antisymmetric (double curvature) mode."""
 
 
 @kernel
 def _tension(system: System, workspace: Workspace, element: Element, u: LaneArray) -> Lanes:
-    """The axial force in an element."""
+    """Return an element's axial force [kN], tension positive, with what yielding adds to it."""
     stiffness = workspace.registers[system.data.properties[element.properties].axial]
     added = added_tension(system.data.memory, workspace.registers, element)
     return stiffness * elastic_stretch(system.data, workspace.registers, element, u) + added
@@ -44,9 +47,11 @@ def _tension(system: System, workspace: Workspace, element: Element, u: LaneArra
 def _bowing(
     tension: Lanes, k: tuple[Lanes, Lanes, Lanes], per_length: Lanes
 ) -> tuple[tuple[Lanes, Lanes, Lanes], Mask]:
-    """What a tension adds to an element's bending stiffness, and whether it buckles by itself.
+    """Return what an axial force adds to an element's bending stiffness, and whether it buckles.
 
-    One element may be a whole member, so this is a rational fit to the stability functions.
+    Like `k`, the addition is the terms (start, coupling, end) of the 2 x 2 rotational stiffness.
+    The mask marks buckling between the nodes. One element may be a whole member, so this uses a
+    rational fit to the stability functions.
     """
     moment = tension / per_length
     x = np.maximum(-4.0 * moment / (k[0] - 2.0 * k[1] + k[2]), 0.0)
@@ -60,7 +65,11 @@ def _bowing(
 def _geometric_forces(
     system: System, workspace: Workspace, loaded: LaneArray, mode: LaneArray, forces: LaneArray
 ) -> Mask:
-    """Fill the forces with which compression drives a mode on. Gives what buckles by itself."""
+    """Fill `forces` with the destabilising forces -K_G `mode`, for one inverse iteration.
+
+    The geometric stiffness K_G is that of the compressive forces at the displacements `loaded`,
+    times AMPLE_FACTOR. Return the samples in which an element then buckles between its nodes.
+    """
     data, registers, buckled = system.data, workspace.registers, splat(0.0) > 0.0
     factor = AMPLE_FACTOR * registers[data.pdelta_factor]
     apply_constraints(system, registers, mode, False)
@@ -95,7 +104,12 @@ def _geometric_forces(
 def _buckles(
     system: System, workspace: Workspace, loaded: LaneArray, factor: Lanes, negative: Lanes
 ) -> Mask:
-    """Whether the axial forces times a factor give the tangent more `negative` pivots."""
+    """Whether the structure buckles under `factor` times its axial forces.
+
+    The forces are those at the displacements `loaded`. It buckles if their geometric stiffness
+    leaves the tangent with more than `negative` negative pivots, or if an element buckles between
+    its nodes. The matrix is overwritten.
+    """
     data, registers, sparsity = system.data, workspace.registers, system.sparsity
     values, zero, one = workspace.matrix.values, splat(0.0), splat(1.0)
     factor, buckled = factor * registers[data.pdelta_factor], zero > 0.0
@@ -130,9 +144,12 @@ def _buckles(
 def _share_by_pivots(
     system: System, workspace: Workspace, loaded: LaneArray, chosen: Mask
 ) -> Lanes:
-    """`second_order_share` for the lanes in doubt, by bisection on the critical load factor."""
+    """Return the fraction (0 to 1) of the P-delta effect that the `chosen` samples need.
+
+    It is found by bisection on the critical load factor, counting negative pivots at each trial.
+    """
     pattern = system.sparsity.pattern
-    negative = splat(0.0)  # A fender may be on its way down.
+    negative = splat(0.0)  # A fender past its peak may give a negative pivot already.
     for j in range(system.free):
         negative += np.where(workspace.matrix.values[pattern.starts[j]] < 0.0, 1.0, 0.0)
     low, high = splat(0.0), np.where(chosen, 1.0, 0.0)
@@ -151,9 +168,11 @@ def _share_by_pivots(
 def second_order_share(
     system: System, workspace: Workspace, loaded: LaneArray, chosen: Mask
 ) -> Lanes:
-    """The share of the P-delta effect that the axial forces of `loaded` call for, from 0 to 1.
+    """Return the fraction (0 to 1) of the P-delta effect that a first-order solution needs.
 
-    The matrix must hold the factors of the tangent at `workspace.u`, and loses them.
+    It is 0 for a critical load factor above 15 and 1 below 10, for the axial forces at the
+    displacements `loaded`. In second-order analysis it is 0. The matrix must hold the factorised
+    tangent at `workspace.u`, and may be overwritten.
     """
     pattern = system.sparsity.pattern
     matrix = workspace.matrix
@@ -163,7 +182,7 @@ def second_order_share(
         return splat(0.0)
     apply_constraints(system, workspace.registers, loaded, True)
     evaluate_points(system.data.memory, workspace.registers, loaded, False)
-    for i in range(system.free):  # Any start will do that is not smooth.
+    for i in range(system.free):  # Any start vector will do, if it is not smooth.
         mode[i] = splat(((i * 633 + 7) & 1023) * (1.0 / 1024.0) - 0.5)
     doubtful = _geometric_forces(system, workspace, loaded, mode, forces)
     if any_lane(largest(system.free, forces) > 0.0):

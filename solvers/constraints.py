@@ -14,7 +14,10 @@ from .system import System
 
 @kernel
 def apply_constraints(system: System, registers: LaneArray, u: LaneArray, prescribed: bool) -> None:
-    """u = T û + g: set the fixed and the dependent displacements, given the free ones."""
+    """Set the fixed and dependent displacements in `u` from the free ones: u = T û + g.
+
+    If `prescribed` is false, the prescribed displacements g are taken as zero, as for an increment.
+    """
     for i in range(system.free, len(u)):
         u[i] = splat(0.0)
     for k in range(len(system.prescribed) if prescribed else 0):
@@ -26,7 +29,7 @@ def apply_constraints(system: System, registers: LaneArray, u: LaneArray, prescr
 
 @kernel
 def condense_forces(system: System, registers: LaneArray, forces: LaneArray) -> None:
-    """T^T f: carry the forces on dependent degrees of freedom to those that they depend on."""
+    """Transfer the forces on dependent degrees of freedom to their masters, in place: T^T f."""
     for k in range(len(system.constraints)):
         constraint = system.constraints[k]
         forces[constraint.source] += registers[constraint.factor] * forces[constraint.dependent]
@@ -36,7 +39,10 @@ def condense_forces(system: System, registers: LaneArray, forces: LaneArray) -> 
 def condense_matrix(
     condensations: Rows[Condensation], registers: LaneArray, values: LaneArray
 ) -> None:
-    """T^T K T: carry the terms in spare slots to the free degrees of freedom."""
+    """Transfer the stiffness of dependent degrees of freedom to the free ones, in place: T^T K T.
+
+    The terms to transfer have been assembled in spare slots of `values`, behind the matrix itself.
+    """
     for k in range(len(condensations)):
         condensation = condensations[k]
         a, b = registers[condensation.factors]

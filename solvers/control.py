@@ -1,9 +1,9 @@
 """The residual, and the control equation that closes it: load, displacement or energy control.
 
-A case is solved in up to two stages: its loads, then the berthing on top of them. In a stage one
-factor scales one reference load. What is held at a target is that factor, the displacement that the
-reference load works on, or the work that it has done. The last two count from `workspace.origin`:
-the start of the stage, or of a step along its path.
+A case is solved in up to two load phases: its loads, then the berthing on top of them. In a phase,
+one factor scales one reference load. The control holds one of three things at a target: that
+factor, the displacement that the reference load works on, or the work that it has done. The last
+two count from `workspace.origin`: the start of the phase, or of a step along its path.
 """
 
 from typing import NamedTuple
@@ -25,13 +25,19 @@ from .workspace import EARLIER_WORK, LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIG
 
 LOAD_CONTROL, DISPLACEMENT_CONTROL, ENERGY_CONTROL = range(3)
 STIFFEST_BERTH = 1e10
-"""What gives way less than this to a ship is rigid [kN/m]."""
+"""The stiffness against a ship [kN/m] above which a structure counts as rigid."""
 MEAN_FORCE_BOUND = 10.0
-"""Far from equilibrium, the mean force of a step is held within this multiple of its ends."""
+"""A bound on the mean berthing force of a step, as a multiple of the larger force at its ends. It
+keeps the estimate of the friction work sane in iterations far from equilibrium."""
 
 
 class LoadPhase(NamedTuple):
-    """What a stage scales, and its factor and stored energy at `workspace.origin`."""
+    """A phase of loading in which one factor scales `reference_load`: the loads, or the ship.
+
+    In a berthing the factor is the ship's force [kN], and `flexibility` is the local flexibility of
+    the element under the ship [m/kN]. `factor` and `stored_energy` [kNm] are the values at the
+    start of the present step.
+    """
 
     berthing: bool
     reference_load: LaneArray
@@ -39,41 +45,52 @@ class LoadPhase(NamedTuple):
     factor: Lanes
     stored_energy: Lanes
     pushed: bool
-    """Whether it goes on past the end of a stage in a chain, on top of `workspace.loads`."""
+    """Whether the phase is a pushover beyond the end of a construction stage, in which the
+    reference load acts on top of `workspace.loads`."""
 
 
 class PhaseState(NamedTuple):
-    """How far a stage has come, and how large its forces and displacements are, as a work."""
+    """The progress of a load phase since the start of the step, at one Newton iterate.
+
+    `displacement` is work-conjugate to the phase's factor. `absorbed` is the work that the
+    reference load has done on the structure [kNm]. `scale` is an energy [kNm] that measures the
+    size of the whole solution, for the convergence test.
+    """
 
     displacement: Lanes
     absorbed: Lanes
     scale: Lanes
     slid: Lanes
-    """The part of the displacement that hull friction works on. That work is not `absorbed`."""
+    """The part of the ship's displacement that hull friction works on [m]. The friction work does
+    not count as `absorbed`."""
     of_structure: Lanes
-    """The displacement less the compression of the ship's fender."""
+    """The ship's displacement less the compression of its fender [m]."""
     useful: Lanes
-    """The share of further work that counts."""
+    """The fraction of the ship's further work that is absorbed, and not lost to hull friction."""
 
 
 class PhaseResult(NamedTuple):
-    """How a stage ended. Truth is 1 or 0."""
+    """How a load phase ended: its status code, and the load factor or berthing force reached.
+
+    The flags `stepped` and `snapped` are 1.0 for true and 0.0 for false.
+    """
 
     status: Lanes
     factor: Lanes
     share: Lanes
-    """Of its target."""
+    """The fraction of the phase's target, a load factor or a berthing energy, that was reached."""
     displacement: Lanes
-    """Less what friction works on."""
+    """The displacement that is work-conjugate to the phase's factor. For a ship it is in m, and
+    leaves out the part that hull friction works on."""
     stepped: Lanes
-    """Whether the ship's work is a sum over steps, which the last state does not give."""
+    """1 if the ship's work was summed over steps and cannot be found from the last state alone."""
     snapped: Lanes
-    """Whether the structure passed a peak that it cannot pass slowly."""
+    """1 if the structure snapped through: it passed a peak that it cannot pass quasi-statically."""
 
 
 @kernel
 def with_status(result: PhaseResult, status: int, chosen: Mask) -> PhaseResult:
-    """The same, with another status in some lanes."""
+    """Return a copy of `result` in which the `chosen` samples have the given status code."""
     return PhaseResult(
         np.where(chosen, status, result.status),
         result.factor,
@@ -86,14 +103,14 @@ def with_status(result: PhaseResult, status: int, chosen: Mask) -> PhaseResult:
 
 @kernel
 def with_snap(result: PhaseResult, snapped: Lanes) -> PhaseResult:
-    """The same, for a structure that may have snapped through before."""
+    """Return a copy of `result` that is also flagged as snapped through where `snapped` is 1."""
     status, factor, share, displacement, stepped, own = result
     return PhaseResult(status, factor, share, displacement, stepped, np.maximum(own, snapped))
 
 
 @kernel
 def sliding(system: System, workspace: Workspace, u: LaneArray) -> Lanes:
-    """The displacement that friction on the hull works on."""
+    """Return the displacement [m] that hull friction works on, for the displacements `u`."""
     slid = splat(0.0)
     for k in range(len(system.hull_friction)):
         dof, register = system.hull_friction[k]
@@ -103,7 +120,11 @@ def sliding(system: System, workspace: Workspace, u: LaneArray) -> Lanes:
 
 @kernel
 def ship_rates(system: System, workspace: Workspace) -> tuple[Lanes, Lanes]:
-    """How far the structure has given way to the ship, and how far for a unit more of its force."""
+    """Return the structure's deflection under the ship [m], and its tangent compliance [m/kN].
+
+    Both leave out the fender. The deflection counts from the start of the berthing, and the
+    compliance comes from `workspace.unit`.
+    """
     u, moved, rate = workspace.u, splat(0.0), splat(0.0)
     fender = NONE if system.fender == NONE else system.data.springs[system.fender].dof
     for i in range(system.free):
@@ -115,26 +136,26 @@ def ship_rates(system: System, workspace: Workspace) -> tuple[Lanes, Lanes]:
 
 @kernel
 def loading(workspace: Workspace) -> LoadPhase:
-    """The first stage."""
+    """Return the first load phase, in which the load factor scales the case's loads from zero."""
     return LoadPhase(False, workspace.loads, splat(0.0), splat(0.0), splat(0.0), False)
 
 
 @kernel
 def depends_on_path(system: System) -> bool:
-    """Whether the ship's work is more than a matter of where it ends."""
+    """Whether the ship's work depends on the path, as with P-delta forces or hull friction."""
     return system.data.second_order or len(system.hull_friction) > 0
 
 
 @kernel
 def may_soften(system: System) -> bool:
-    """Whether any curve has a fall or a corner, or any member yields."""
+    """Whether a soil or spring curve has a falling branch or a corner, or a member can yield."""
     data = system.data
     return len(data.soil_zones) + len(data.spring_zones) > 0 or members_yield(data.memory)
 
 
 @kernel
 def set_factor(system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes) -> None:
-    """Say how much of a stage's load acts."""
+    """Set a load phase's factor: the load factor, the ship's force or the pushover factor."""
     if phase.pushed:
         workspace.registers[system.scalars.push] = factor - 1.0
         run_tape(system.varying_tape, workspace.registers)
@@ -144,7 +165,7 @@ def set_factor(system: System, workspace: Workspace, phase: LoadPhase, factor: L
 
 @kernel
 def begin_phase(system: System, workspace: Workspace) -> None:
-    """Start from the present displacements, with no ship."""
+    """Start a load phase and its first step at the present displacements, with no ship force."""
     apply_constraints(system, workspace.registers, workspace.u, True)
     copy(workspace.u, workspace.start)
     copy(workspace.u, workspace.origin)
@@ -153,7 +174,7 @@ def begin_phase(system: System, workspace: Workspace) -> None:
 
 @routine
 def begin_berthing(system: System, workspace: Workspace) -> LoadPhase:
-    """The second stage, from the present displacements."""
+    """Start the berthing phase at the present displacements, and return its `LoadPhase`."""
     begin_phase(system, workspace)
     stored_energy, flexibility = splat(0.0), workspace.registers[system.scalars.ship_flexibility]
     if system.preloaded:
@@ -165,11 +186,11 @@ def begin_berthing(system: System, workspace: Workspace) -> LoadPhase:
 def fill_residual(
     system: System, workspace: Workspace, phase: LoadPhase, factor: Lanes, found: Assembled
 ) -> PhaseState:
-    """Fill `workspace.residual` with the forces that are out of balance after an assembly.
+    """Fill `workspace.residual` with the out-of-balance forces, and return the phase's progress.
 
-    The work that has been done is the energy that is stored, or that soil with memory has spent in
-    this step. Friction has done the share of it that it has of the displacement, which is exact in
-    a short step.
+    `found` is the result of the assembly just made. The work done in the step is taken from the
+    energy that is stored, or that soil with a load history has dissipated. Hull friction takes the
+    same fraction of that work as it has of the displacement, which is exact in a short step.
     """
     kept, u = 1.0 if phase.berthing or phase.pushed else 0.0, workspace.u
     local = phase.flexibility * (factor - phase.factor)
@@ -212,11 +233,11 @@ def factor_step(
     by_residual: Lanes,
     decrement: Lanes,
 ) -> Lanes:
-    """The change of the factor under displacement control or energy control.
+    """Return Newton's change of the load factor or ship's force, in displacement or energy control.
 
-    With q the reference load, K a = q and K b = r (Batoz and Dhatt 1979): `compliance` is q . a,
-    `by_residual` is q . b, and `decrement` is r . b. The energy is taken to second order, which
-    makes the step exact for a linear structure wherever it starts.
+    With q the reference load and r the residual, K a = q and K b = r (Batoz and Dhatt 1979).
+    `compliance` is q . a, `by_residual` is q . b, and `decrement` is r . b. The energy is expanded
+    to second order, which makes the step exact for a linear structure wherever it starts.
     """
     if control == DISPLACEMENT_CONTROL:
         return (target - state.displacement - by_residual) / compliance

@@ -1,7 +1,7 @@
-"""A line search (Matthies and Strang 1979) that each lane makes at its own pace.
+"""A line search (Matthies and Strang 1979), made independently for each of four samples.
 
 It looks for the length of a Newton step at which the slope, the residual times that step, is nearly
-zero. This is what keeps Newton from cycling on a kink, such as a tie closing its gap.
+zero. This keeps Newton from cycling on a kink, such as a tie closing its gap.
 """
 
 from typing import NamedTuple
@@ -12,12 +12,17 @@ from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, Mask, splat
 
 SLOPE_RATIO = 0.6
-"""A length is taken when the slope is down to this share of what it was."""
+"""The line search accepts a step length once the slope is down to this fraction of the first."""
 MOST_TRIES = 40
 
 
 class Bracket(NamedTuple):
-    """The length on trial, and those known to be short and long, each with its slope."""
+    """The state of a line search: the step length on trial, and the bracket around the best one.
+
+    Lengths are fractions of the full Newton step, and a slope is the residual times that step.
+    `first_slope` is the slope at length 0. `short` and `long` are known to be too short and too
+    long.
+    """
 
     length: Lanes
     first_slope: Lanes
@@ -30,7 +35,10 @@ class Bracket(NamedTuple):
 
 @kernel
 def restart(search: Bracket, chosen: Mask, slope: Lanes) -> Bracket:
-    """Begin anew with a whole step in some lanes. With no positive slope, that step is taken."""
+    """Return the line search, restarted at the full Newton step for the `chosen` samples.
+
+    `slope` is the residual times the new step. If it is not positive, the full step is accepted.
+    """
     return Bracket(
         np.where(chosen, 1.0, search.length),
         np.where(chosen, slope, search.first_slope),
@@ -44,14 +52,17 @@ def restart(search: Bracket, chosen: Mask, slope: Lanes) -> Bracket:
 
 @kernel
 def no_search() -> Bracket:
-    """A search that takes the present state."""
+    """Return an idle line search, which accepts the present state whatever its slope."""
     zero = splat(0.0)
     return Bracket(zero, zero, zero, zero, zero, zero, zero)
 
 
 @kernel
 def next_trial(s: Bracket, slope: Lanes) -> tuple[Bracket, Mask]:
-    """The next length to try, and the lanes that have to try it."""
+    """Update a line search with the slope found at its trial length.
+
+    Return the search with the next length to try, and a mask of the samples that must try it.
+    """
     too_long = slope < -SLOPE_RATIO * s.first_slope
     too_short = (slope > SLOPE_RATIO * s.first_slope) & (s.tries > 0.0)
     retry = (too_long | too_short) & (s.first_slope > 0.0) & (s.tries < MOST_TRIES)

@@ -1,7 +1,7 @@
-"""Newton-Raphson with the consistent tangent, on four samples at once.
+"""Newton-Raphson with the consistent tangent, on four samples at once (one per SIMD lane).
 
-Each iteration assembles all lanes. A lane then shortens its last step, takes a new one or, once it
-has converged, stays as it is.
+Each iteration assembles all four. Each sample then shortens its last step by the line search, takes
+a new step or, once it has converged, stays as it is.
 """
 
 from typing import NamedTuple
@@ -30,44 +30,57 @@ from .system import System
 from .workspace import Workspace
 
 TOLERANCE = 1e-5
-"""The size of the last step over that of the solution, both in the norm of the energy."""
+"""Newton's convergence tolerance: the last correction over the solution, in the energy norm."""
 SLOW_TOLERANCE = 1e-8
-"""With hull friction or gaps the last steps shrink only linearly, so they have to be smaller."""
+"""Newton's tighter tolerance with hull friction or soil gaps, where it converges only linearly."""
 LOOSE_FROM = 40
-"""After so many iterations a pile is loose in its gap, and rounding keeps it from doing better."""
+"""The Newton iteration from which a model with soil gaps falls back to the ordinary tolerance. By
+then a pile is loose in its gap, and rounding keeps it from meeting the tighter one."""
 NOISE_SHARE = 1e-10
-"""Stands in for the energy of a structure that moves without deforming."""
+"""The fraction of sum(|K_ii| u_i^2) that is taken as the rounding noise in the energy. It gives the
+convergence test a scale when a structure moves without deforming."""
 NOISY = 100.0
-"""Where that stand-in is this many times the true energy, rounding has reached the fourth digit."""
+"""The ratio of the rounding-noise energy to the true energy above which a solution counts as
+imprecise: rounding has then reached its fourth digit."""
 GIVE_UP_MOVEMENT = 10.0
+"""Newton gives up by default once the soil's movement, or a member's strain, is this many times the
+limit at which it fails."""
 
 
 class Control(NamedTuple):
-    """What to hold at which value, and how many iterations that may take."""
+    """The control equation of a Newton solve, and the limits at which the solve gives up.
+
+    `kind` is LOAD_CONTROL, DISPLACEMENT_CONTROL or ENERGY_CONTROL, `target` is the value to hold,
+    and `iterations` is the greatest number of iterations.
+    """
 
     kind: int
     target: Lanes
     iterations: int
     most_unstable: Lanes
-    """How many of those may be in states that are not stable."""
+    """The number of iterations in unstable states after which Newton gives up on a sample."""
     give_up: float
-    """The movement ratio at which to give up."""
+    """The ratio of soil movement or member strain to its failure limit at which Newton gives up."""
 
 
 @kernel
 def control_of(kind: int, target: Lanes, iterations: int) -> Control:
-    """One with no end of patience."""
+    """Return a Newton `Control` with no limit on the number of unstable iterations."""
     return Control(kind, target, iterations, splat(np.inf), GIVE_UP_MOVEMENT)
 
 
 class NewtonResult(NamedTuple):
-    """Where Newton ended."""
+    """The outcome of a Newton solve: the factor reached, convergence, and stability.
+
+    `precise` is false where rounding has spoiled the solution. `compliance` is the tangent
+    displacement per unit of the factor, and may be left at 0 under load control.
+    """
 
     factor: Lanes
     state: PhaseState
     converged: Mask
     within_limit: Mask
-    """The soil has not failed, and no member has torn."""
+    """True where the soil has not failed and no member has ruptured."""
     stable_under_load: Mask
     stable_under_displacement: Mask
     precise: Mask
@@ -77,13 +90,19 @@ class NewtonResult(NamedTuple):
 
 @kernel
 def _is_stable_under_displacement(negative: Lanes, compliance: Lanes) -> Mask:
-    """Holding the displacement removes one unstable mode, if the load is falling."""
+    """Whether a state is stable under displacement control, given its count of negative pivots.
+
+    Holding the displacement removes one unstable mode if the load is falling (compliance < 0).
+    """
     return (negative == 0.0) | ((negative == 1.0) & (compliance < 0.0))
 
 
 @kernel
 def rounding(system: System, workspace: Workspace) -> Lanes:
-    """A share of the energy that the diagonal of the assembled tangent would store."""
+    """Return the level of rounding noise in the energy [kNm]: a tiny fraction of sum(|K_ii| u_i^2).
+
+    The matrix must hold the assembled tangent, not yet factorised.
+    """
     total = splat(0.0)
     for j in range(system.free):
         u = workspace.u[j]
@@ -93,7 +112,11 @@ def rounding(system: System, workspace: Workspace) -> Lanes:
 
 @routine
 def unit_response(system: System, workspace: Workspace, matrix: Matrix, phase: LoadPhase) -> Lanes:
-    """Fill `workspace.unit` from a factorised tangent, and give the compliance of the stage."""
+    """Solve for the tangent displacements per unit of the phase's factor, into `workspace.unit`.
+
+    `matrix` must be factorised. Return the compliance: the work-conjugate displacement per unit of
+    the factor.
+    """
     load = phase.reference_load
     if system.data.second_order and not phase.pushed:
         for i in range(system.free):
@@ -113,9 +136,10 @@ def correct(
     factor: Lanes,
     state: PhaseState,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Fill `workspace.correction` from a factorised tangent.
+    """Solve for one Newton correction, into `workspace.correction`, with a factorised tangent.
 
-    Gives the change of the factor, the change of the displacement, and the compliance.
+    Return the change of the phase's factor, the change of its work-conjugate displacement, and the
+    compliance. All three are zero under load control.
     """
     pattern, zero = system.sparsity.pattern, splat(0.0)
     solve(pattern, matrix, workspace.residual, workspace.correction)
@@ -141,12 +165,16 @@ def newton(
     factor: Lanes,
     active: Mask,
 ) -> NewtonResult:
-    """Iterate the active lanes from `workspace.u` to equilibrium. The factors are kept."""
+    """Iterate the `active` samples from `workspace.u` to equilibrium, by Newton with a line search.
+
+    `factor` is the load factor or ship's force to start from. The solution is left in
+    `workspace.u`, and the factorised tangent in `workspace.matrix`.
+    """
     pattern, matrix, u, zero = system.sparsity.pattern, workspace.matrix, workspace.u, splat(0.0)
     converged, precise, search, factorised = zero > 0.0, zero > 0.0, no_search(), True
     state = PhaseState(zero, zero, zero, zero, zero, zero)
     negative, compliance, movement_ratio, unstable = zero, zero, zero, zero
-    # Without softening, a negative pivot in second-order analysis is buckling, to be found.
+    # Without softening, a negative pivot in second order means buckling, so it is not flipped.
     softens = may_soften(system)
     sliding, gaps = phase.berthing and len(system.hull_friction) > 0, has_gaps(system.data.memory)
     for turn in range(control.iterations):
@@ -207,7 +235,7 @@ def newton(
     elif not factorised:
         factorise(pattern, matrix, workspace.correction)
     stable_under_displacement = _is_stable_under_displacement(negative, compliance)
-    if members_yield(system.data.memory):  # Newton may circle between yielding and unloading.
+    if members_yield(system.data.memory):  # Newton may cycle between yielding and unloading.
         stable_under_displacement &= converged | (unstable == 0.0)
     return NewtonResult(
         factor,

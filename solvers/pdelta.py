@@ -1,6 +1,7 @@
-"""The P-delta terms that an element's own geometric stiffness leaves to the assembly.
+"""The P-delta terms that the assembly adds to the elements' own geometric stiffness.
 
-Those that assemble give the work against their forces since `workspace.origin`.
+The functions that assemble a term return the work done against its forces since the start of the
+step, `workspace.origin`.
 """
 
 import numpy as np
@@ -21,7 +22,11 @@ from .workspace import LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, Workspace
 
 @kernel
 def pdelta_coupling(system: System, workspace: Workspace, index: int, values: LaneArray) -> Lanes:
-    """Note how an element's P-delta forces change with its mean axial force."""
+    """Write the unsymmetric tangent terms of element `index`: P-delta forces by axial displacement.
+
+    They arise because the mean axial force changes. Return the work done against the element's
+    P-delta forces since the start of the step [kNm].
+    """
     element, slot = system.data.elements[index], system.sparsity.scatter[index].first_coupling
     properties, registers = system.data.properties[element.properties], workspace.registers
     stiffness, now, then = registers[properties.axial], workspace.u, workspace.origin
@@ -48,7 +53,10 @@ def load_pdelta(
     tangent: bool,
     berthing: bool,
 ) -> Lanes:
-    """Add the P-delta effect of the loads that act along an element's axis."""
+    """Assemble the P-delta effect of the loads that act along the axis of element `index`.
+
+    Return the work done against those P-delta forces since the start of the step [kNm].
+    """
     data, element = system.data, system.data.elements[index]
     properties = data.properties[element.properties]
     factor = workspace.factors[LOAD_FACTOR]
@@ -75,7 +83,10 @@ def load_pdelta(
 def spring_pdelta(
     system: System, workspace: Workspace, index: int, values: LaneArray, tangent: bool
 ) -> Lanes:
-    """Add the forces of a tie or a link that has turned: its tension over its length, across it."""
+    """Assemble the P-delta effect of tie or link `index`: a transverse stiffness, tension / length.
+
+    Return the work done against those P-delta forces since the start of the step [kNm].
+    """
     data, registers = system.data, workspace.registers
     spring, scatter = data.springs[index], system.sparsity.spring_scatter[index]
     force, stiffness, _ = spring_force(data, registers, spring, workspace.u)
@@ -97,10 +108,11 @@ def spring_pdelta(
 def pdelta_work_error(
     system: System, workspace: Workspace, tangent: LaneArray, rise: Lanes
 ) -> Lanes:
-    """How far that work may be off, given a tangent of the path and its multiple for the step.
+    """Estimate the error [kNm] in a step's P-delta work from taking the path as straight.
 
-    P-delta forces have no potential where the axial forces change, so it depends on the area
-    between the path and its chord.
+    P-delta forces have no potential where the axial forces change, so the error depends on the area
+    between the path and its chord. `tangent` is a tangent of the path, and `rise` is the multiple
+    of it that spans the step.
     """
     data, registers, error = system.data, workspace.registers, splat(0.0)
     now, then = workspace.u, workspace.origin
@@ -110,9 +122,8 @@ def pdelta_work_error(
         properties, (start, end) = data.properties[element.properties], element.dofs.x[:2]
         pulled = now[end] - now[start] - then[end] + then[start]
         pulling = tangent[end] - tangent[start]
-        if (
-            element.yielding != NONE
-        ):  # Its stretch is not its force, which is taken along the chord.
+        # A yielding element's force does not follow from its stretch: take the chord's rate.
+        if element.yielding != NONE:
             added = added_tension(data.memory, registers, element)
             added -= committed_tension(data.memory, registers, element)
             pulled += added / registers[properties.axial]

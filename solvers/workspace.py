@@ -1,4 +1,4 @@
-"""The memory in which one thread solves four samples at once, and reads their outputs."""
+"""The working arrays in which one thread solves four samples at once, one per SIMD lane."""
 
 from typing import Any, NamedTuple
 
@@ -17,9 +17,11 @@ from .system import System
 
 
 class OutputValue(NamedTuple):
-    """For a peak, `place` is its row of `SubintervalStates` plus half its share of that length.
+    """The value of one output, with where it occurs and the section forces there.
 
-    The rest are the `Forces` there and then, which only a solve with recording fills in.
+    For a greatest value along members, `place` is the subinterval's row in `SubintervalStates` plus
+    half the relative position (0 to 1) within it. The other fields are the `Forces` [kN, kNm] at
+    that place and in that state. They are filled in only when `System.recording` is enabled.
     """
 
     value: Lanes
@@ -36,33 +38,39 @@ class OutputValue(NamedTuple):
 
 
 class SpringValues(NamedTuple):
-    """The state of a spring."""
+    """The recorded force [kN, or kNm if rotational] and stored energy [kNm] of a spring."""
 
     force: Lanes
     energy: Lanes
 
 
 class StationValues(NamedTuple):
-    """What the soil exerts per metre along the local axes, and the energy that it stores."""
+    """The recorded state of the soil at one place along a member.
+
+    `x`, `y` and `z` are the soil's reaction on the member along its local axes [kN/m], and `energy`
+    is what the soil stores per metre [kNm/m].
+    """
 
     x: Lanes
     y: Lanes
     z: Lanes
     energy: Lanes
     deflection: Lanes
-    """The larger that a lateral spring has."""
+    """The deflection of the p-y spring [m]: the larger one, if y and z have separate springs."""
     mobilised: Lanes
-    """The force in that spring. For a wall, the rise in pressure on its front."""
+    """The resistance mobilised in the most deflected p-y spring [kN/m]. For a wall, the rise in
+    earth pressure on its front face."""
     slip: Lanes
-    """The size of that along the shaft."""
+    """The absolute axial slip between the shaft and the soil [m]."""
 
 
 MOST_POINTS = 3
-"""Of a subinterval. Soil with memory is recorded at those, and has no stations."""
+"""The greatest number of soil Gauss points in a subinterval of an element. Soil with a load history
+is recorded at these points, in place of separate output stations."""
 
 
 class Recorded(NamedTuple):
-    """`SpringValues` and `StationValues`."""
+    """The recorded results: a `SpringValues` per spring, and a `StationValues` per soil station."""
 
     springs: LaneArray
     stations: LaneArray
@@ -70,7 +78,12 @@ class Recorded(NamedTuple):
 
 @by_reference
 class OutputValues(NamedTuple):
-    """For each output: its `OutputValue` now and at its worst, and its slope along a path."""
+    """The arrays that track every output along a load path, with one item per output.
+
+    `now`, `worst`, `at_checkpoint` and `nearby` hold an `OutputValue`: the present one, the
+    greatest so far, a saved copy, and one a little further along the path. `slope` is the
+    derivative along the path. `last_value` and `last_slope` are those at the start of the step.
+    """
 
     now: LaneArray
     worst: LaneArray
@@ -82,68 +95,83 @@ class OutputValues(NamedTuple):
 
 
 LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, FACTOR_AT_CHECKPOINT = range(4)
-"""The items of `Workspace.factors`."""
+"""Indices into `Workspace.factors`: the load factor, the berthing force [kN], the berthing force at
+the start of the step, and the factor that belongs to `Workspace.checkpoint`."""
 EARLIER_WORK, SHIP_STRIDE = 4, 5
-"""Two more, for a chain. The size of the state before, beside which an unloaded one converges; and
-the share of the root of its energy that a ship may spend in a step, or 0 for any."""
+"""Indices into `Workspace.factors`, for staged analysis. EARLIER_WORK is an energy [kNm] of the
+previous stage's state, which gives the convergence test a scale when the structure is unloaded.
+SHIP_STRIDE limits a berthing step: the square root of the ship's work may grow by this fraction of
+the square root of its energy. 0 sets no limit."""
 LOAD_SCALE, SHIP_SCALE = 6, 7
-"""And the multiples of the nominal solution's two parts from which Newton has started."""
+"""Indices into `Workspace.factors`: the multiples of the nominal displacements, under the loads and
+under the ship, that made up Newton's initial guess."""
 SLENDER_AT_PEAK = 8
-"""The share of the second order that the last path called for at a peak of the ship's force."""
+"""Index into `Workspace.factors`: the fraction (0 to 1) of the P-delta effect that the buckling
+check called for at the peaks of the berthing force, on the path that was followed last."""
 
 
 @by_reference
 class Workspace(NamedTuple):
-    """All that the solver writes. Vectors cover every degree of freedom."""
+    """All arrays that the solver writes, for one thread and four samples at once.
+
+    The vectors of forces and displacements cover every degree of freedom, free or not.
+    """
 
     registers: LaneArray
     rows: Rows[int]
-    """The sample in each lane."""
+    """For each of the four SIMD lanes, the row of the sample that it is solving."""
     factors: LaneArray
     u: LaneArray
-    """The displacements."""
+    """The present displacements [m] and rotations [rad] of all degrees of freedom."""
     internal: LaneArray
     loads: LaneArray
     berthing: LaneArray
-    """The loads of a unit berthing force."""
+    """The nodal load vector of a unit berthing force."""
     released: LaneArray
-    """What held the state before in equilibrium and has gone, such as a ship. It fades out."""
+    """The nodal forces from what held the previous stage in equilibrium and is now gone, such as a
+    ship or a removed part. They act as loads that fade to zero over the stage."""
     added: LaneArray
-    """The change of the loads in a stage, against which its path is drawn."""
+    """The change of the load vector in a construction stage. The stage's load-displacement curve is
+    drawn for this load pattern."""
     start: LaneArray
-    """The displacements at the start of the stage."""
+    """The displacements at the start of the present load phase or construction stage."""
     origin: LaneArray
-    """The displacements at the start of the step."""
+    """The displacements at the start of the present step."""
     direction: LaneArray
-    """How those change with the stage's own displacement."""
+    """The predictor of a step: the rate of the displacements with respect to the controlled
+    displacement, or to the pseudo-time in load stepping."""
     pdelta_rate: LaneArray
-    """How the internal forces change with the stage's factor, through loads along elements."""
+    """The derivative of the internal forces with respect to the load factor or berthing force. It
+    comes from the P-delta effect of loads that act along the axes of elements."""
     residual: LaneArray
     correction: LaneArray
     unit: LaneArray
-    """The displacements from a unit of the stage's load."""
+    """The tangent displacements for a unit of the phase's reference load q: the a in K a = q."""
     last_unit: LaneArray
-    """Under displacement control, those that each lane had in its own last iteration."""
+    """Under displacement control, the tangent displacements (`unit`) that each sample had in its
+    own last Newton iteration."""
     base: LaneArray
     step: LaneArray
     best: LaneArray
-    """The displacements under the greatest load so far."""
+    """The displacements under the greatest load so far on the path. Also used as a saved copy."""
     checkpoint: LaneArray
-    """Those before the last step that raised it clearly."""
+    """The displacements at the start of the last step that clearly raised the greatest load. The
+    approach to a collapse is repeated from here."""
     outputs: OutputValues
     matrix: Matrix
     point_values: PointValues
     block: BlockState
     states: SubintervalStates
     states_ahead: SubintervalStates
-    """The results of the subintervals a little further along the path."""
+    """The forces and displacements within elements a little further along the path, from which the
+    slopes of outputs are found."""
     is_ahead: Rows[int]
-    """For each element, whether `states_ahead` is up to date."""
+    """For each element, 1 if its results in `states_ahead` are up to date, and else 0."""
     recorded: Recorded
 
 
 def new_matrix(system: System) -> Matrix:
-    """Room for a tangent."""
+    """Allocate a system's tangent stiffness matrix, with an upper triangle in second order."""
     upper = system.sparsity.upper if system.data.second_order else 0
     return Matrix(LaneArray(system.sparsity.upper + upper), LaneArray(system.free), upper)
 
@@ -154,7 +182,11 @@ def _new_states(subintervals: int) -> SubintervalStates:
 
 
 def new_workspace(system: System, program: Program, dofs: int, subintervals: int) -> Workspace:
-    """Room for one thread, for a structure with so many degrees of freedom and subintervals."""
+    """Allocate the working arrays of one thread.
+
+    `dofs` and `subintervals` are the structure's numbers of degrees of freedom and of integration
+    subintervals. `program` supplies the initial registers.
+    """
     points, outputs = len(system.data.points), len(system.outputs)
     stations = int(np.diff(system.recording.groups.field("stations")).sum())
     if system.data.memory is not None:

@@ -1,4 +1,4 @@
-"""Assemble what the true sections of members add to their elastic elements."""
+"""Assemble yielding members: what their fibre sections add to the elastic beam elements."""
 
 import numpy as np
 
@@ -15,12 +15,12 @@ from .system import System
 from .workspace import Workspace
 
 RUPTURE_STRAIN = 0.25
-"""A member has failed where its outer fibre has this mean strain over a hinge cell."""
+"""The outer-fibre strain, averaged over a plastic hinge length, at which a member has failed."""
 
 
 @kernel
 def _slopes(r: SectionForce, which: int) -> Strain:
-    """One row of a section's tangent."""
+    """Return row `which` of a section's 3 x 3 tangent: 0 for axial force, 1 and 2 for moments."""
     if which == 0:
         return r.nn, r.ny, r.nz
     return (r.ny, r.yy, r.yz) if which == 1 else (r.nz, r.yz, r.zz)
@@ -35,6 +35,7 @@ def _add_tangent(
     registers: LaneArray,
     values: LaneArray,
 ) -> None:
+    """Add a section point's stiffness w B^T D B to the matrix, with D the tangent in `r`."""
     slots, k, (first, of_y, of_z, _) = system.sparsity.point_slots, point.scatter, point.terms
     for which in range(3):
         slopes = _slopes(r, which)
@@ -57,7 +58,10 @@ def _add_pdelta(
     values: LaneArray,
     tangent: bool,
 ) -> Lanes:
-    """Add that of the tension which a point adds. Gives the work since `workspace.origin`."""
+    """Assemble the P-delta effect of the axial force that a section point adds to the elastic one.
+
+    Return the work done against those P-delta forces since the start of the step [kNm].
+    """
     data, registers, terms = system.data, workspace.registers, memory.yielding.terms
     share, (first, of_y, of_z, last) = 1.0 if point.is_cell else 0.5, point.terms
     tension0, tension = share * registers[memory.first + point.history + TENSION], share * r.n
@@ -92,7 +96,11 @@ def add_yielding(
     tangent: bool,
     with_energy: bool,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Gives the energy, the work against P-delta forces, and how near a member is to tearing."""
+    """Assemble what yielding sections add to the elastic internal forces and, if asked, tangent.
+
+    Return the added energy [kNm], the work against P-delta forces in this step [kNm], and the
+    greatest outer-fibre strain as a fraction of the rupture strain.
+    """
     energy, work, strain = splat(0.0), splat(0.0), splat(0.0)
     if memory is None:
         return energy, work, strain

@@ -1,4 +1,4 @@
-"""One step along the path: tangent predictor, Newton corrector, and the commit."""
+"""One step of path following: the tangent predictor, the Newton corrector, and the commit."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,11 @@ MOST_ITERATIONS = 150
 
 
 class TrialStep(NamedTuple):
-    """A step that has been solved."""
+    """A step of path following that has been solved but not yet accepted.
+
+    `length` is its controlled displacement and `end` the point reached. `way` tells which falling
+    branches and corners of force curves it has met.
+    """
 
     length: Lanes
     newton: NewtonResult
@@ -32,7 +36,11 @@ class TrialStep(NamedTuple):
 
 
 class Landing(NamedTuple):
-    """A last step, cut to meet the target. Its displacement counts from the origin."""
+    """The last step of a load path, shortened to meet the target exactly.
+
+    `displacement`, and its part `slid` that hull friction works on, count from the start of the
+    step. `landed` marks the samples for which it succeeded.
+    """
 
     factor: Lanes
     displacement: Lanes
@@ -51,7 +59,10 @@ def _predict(system: System, workspace: Workspace, step: Lanes, chosen: Mask) ->
 
 @kernel
 def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -> PathPoint:
-    """Newton's last tangent is good enough for a bold path, which only steers by it."""
+    """Return the path point at the end of a step from Newton's last tangent, without a new one.
+
+    That is accurate enough where only the end of the path matters, and the tangent merely steers.
+    """
     copy(workspace.last_unit, workspace.unit)
     zero, rate = splat(0.0), solved.compliance
     return PathPoint(
@@ -63,15 +74,17 @@ def _as_last_iterated(workspace: Workspace, solved: NewtonResult, step: Lanes) -
 def attempt_step(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     here: PathPoint,
     lengths: tuple[Lanes, Lanes, Lanes],
-    bold: bool,
+    coarse: bool,
     active: Mask,
 ) -> TrialStep:
-    """Solve a step under displacement control, given its length, the finest and the path's so far.
+    """Predict and solve one step under displacement control, without committing it.
 
-    It is shortened beforehand, to keep to the zones that lie ahead.
+    `lengths` are the proposed step, the smallest step, and the path's displacement so far. The step
+    is shortened beforehand if it would go too far into a falling branch or past a corner. With
+    `coarse`, Newton's last tangent serves as that at its end.
     """
     (step, finest, so_far), data, u = lengths, system.data, workspace.u
     _predict(system, workspace, step, active)
@@ -79,19 +92,22 @@ def attempt_step(
     step = np.maximum(step * room, np.minimum(step, finest))
     _predict(system, workspace, step, active)
     control = control_of(DISPLACEMENT_CONTROL, step, MOST_ITERATIONS)
-    solved = newton(system, workspace, stage, control, here.factor + step / here.compliance, active)
-    if bold:
+    solved = newton(system, workspace, phase, control, here.factor + step / here.compliance, active)
+    if coarse:
         there = _as_last_iterated(workspace, solved, step)
     else:
-        there = linearise(system, workspace, stage, solved.factor)
+        there = linearise(system, workspace, phase, solved.factor)
     way = passage(data, workspace.registers, workspace.origin, u, system.fender)
-    read_slopes(system, workspace, stage, there, so_far + step)
+    read_slopes(system, workspace, phase, there, so_far + step)
     return TrialStep(step, solved, there, way)
 
 
 @kernel
 def aim_along_chord(system: System, workspace: Workspace, trial: TrialStep, chosen: Mask) -> None:
-    """For a step that is taken again shorter, a better guess than the tangent at its origin."""
+    """Set the predictor of the `chosen` samples to the chord of the rejected step `trial`.
+
+    For a step that is taken again shorter, this is a better guess than the tangent at its start.
+    """
     for i in range(system.free if any_lane(chosen) else 0):
         chord = (workspace.u[i] - workspace.origin[i]) / trial.length
         workspace.direction[i] = np.where(chosen, chord, workspace.direction[i])
@@ -101,7 +117,10 @@ def aim_along_chord(system: System, workspace: Workspace, trial: TrialStep, chos
 def _commit_soil(
     memory: Memory | None, system: System, workspace: Workspace, energy: Lanes, chosen: Mask
 ) -> Lanes:
-    """Gives the stored energy, which no longer holds what this step has dissipated."""
+    """Commit the soil and member history of the `chosen` samples, and return the stored energy.
+
+    That energy [kNm] leaves out what the step has dissipated. With no history, it is `energy`.
+    """
     if memory is None or not any_lane(chosen):
         return energy
     commit_history(memory, system.data, workspace.registers, workspace.u, chosen)
@@ -110,18 +129,21 @@ def _commit_soil(
 
 @kernel
 def commit_step(
-    system: System, workspace: Workspace, stage: LoadPhase, at: PathPoint, chosen: Mask
+    system: System, workspace: Workspace, phase: LoadPhase, at: PathPoint, chosen: Mask
 ) -> LoadPhase:
-    """Make the present state of some lanes the origin of their next step."""
+    """Accept the present state of the `chosen` samples as the start of their next step.
+
+    Return the load phase with its factor and stored energy moved on to that state.
+    """
     copy_where(chosen, workspace.u, workspace.origin)
     aim(system, workspace, at, chosen)
-    factor = np.where(chosen, at.factor, stage.factor)
+    factor = np.where(chosen, at.factor, phase.factor)
     stored_energy = _commit_soil(system.data.memory, system, workspace, at.stored_energy, chosen)
-    stored_energy = np.where(chosen, stored_energy, stage.stored_energy)
-    if stage.berthing:
+    stored_energy = np.where(chosen, stored_energy, phase.stored_energy)
+    if phase.berthing:
         workspace.factors[SHIP_FORCE_AT_ORIGIN] = factor
     return LoadPhase(
-        stage.berthing, stage.reference_load, stage.flexibility, factor, stored_energy, stage.pushed
+        phase.berthing, phase.reference_load, phase.flexibility, factor, stored_energy, phase.pushed
     )
 
 
@@ -129,26 +151,28 @@ def commit_step(
 def land(
     system: System,
     workspace: Workspace,
-    stage: LoadPhase,
+    phase: LoadPhase,
     trial: TrialStep,
     rest: Lanes,
     fine: Mask,
     chosen: Mask,
 ) -> Landing:
-    """Meet a target that lies within a step, given how far it is from the origin.
+    """Solve for the state that meets the target exactly, where the step `trial` has passed it.
 
-    A lane has landed if its state is stable and, unless the step was fine, lies within it.
+    `rest` is the load factor or berthing energy that was left at the start of the step. A sample
+    succeeds if its state is stable and, unless the step was of the smallest size (`fine`), lies
+    within the step.
     """
     if not any_lane(chosen):
         return Landing(rest, rest, rest, chosen, chosen)
-    rise, u, step = trial.end.factor - stage.factor, workspace.u, trial.length
-    share = np.minimum(rest / (trial.end.absorbed if stage.berthing else rise), 1.0)
+    rise, u, step = trial.end.factor - phase.factor, workspace.u, trial.length
+    share = np.minimum(rest / (trial.end.absorbed if phase.berthing else rise), 1.0)
     for i in range(system.free):
         u[i] = np.where(chosen, workspace.origin[i] + share * (u[i] - workspace.origin[i]), u[i])
-    control = control_of(ENERGY_CONTROL if stage.berthing else LOAD_CONTROL, rest, MOST_ITERATIONS)
-    factor = stage.factor + share * rise if stage.berthing else stage.factor + rest
-    end = newton(system, workspace, stage, control, factor, chosen)
-    stable = end.stable_under_displacement if stage.berthing else end.stable_under_load
+    control = control_of(ENERGY_CONTROL if phase.berthing else LOAD_CONTROL, rest, MOST_ITERATIONS)
+    factor = phase.factor + share * rise if phase.berthing else phase.factor + rest
+    end = newton(system, workspace, phase, control, factor, chosen)
+    stable = end.stable_under_displacement if phase.berthing else end.stable_under_load
     within = fine | (abs(end.state.displacement - 0.5 * step) <= 0.51 * step)
     landed = chosen & end.converged & stable & within
     copy_where(landed, u, workspace.best)

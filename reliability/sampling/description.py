@@ -61,8 +61,9 @@ class Description:
         self.histograms: dict[str, tuple[Any, Any]] = {}
         self._kept: dict[str, Any] = {}
 
-    def add(self, chunk: Summary | None) -> None:
+    def add(self, summary: Summary) -> None:
         """Take in a chunk."""
+        chunk = summary.get("outputs")
         if not chunk or (self.names and chunk["names"] != self.names):
             return
         new = {

@@ -1,7 +1,7 @@
 """A run of a sampling method: plan it, add up its chunks, and say what is in doubt."""
 
 import secrets
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import replace
 from functools import partial
@@ -26,7 +26,7 @@ from .importance import Domain, Importance
 from .lifetime import Nested, Planes, in_any
 from .monte_carlo import Job, MonteCarlo, Sobol
 from .subset import Subset
-from .tally import UNTRUSTED, Tally, at_default_precision
+from .tally import TOO_MANY_MODES, UNTRUSTED, Tally, at_default_precision
 
 DEFAULT_SAMPLES = {"mc": 100_000, "sobol": 65_536, "importance": 10_000, "subset": 12_000}
 LIFETIME_SAMPLES = 50_000
@@ -121,31 +121,40 @@ class Sampler:
     def _stream(self, name: str) -> int:
         return list(self.space.trees.leaves).index(name)
 
-    def _may_stop(self, name: str, tally: Tally) -> bool:
+    def add_up_chunks(
+        self, job: Job, count: int, options: Options, totals: Any, may_stop: Callable[[int], bool]
+    ) -> Counts:
+        """Add the summaries of up to `count` chunks, in order, to each accumulator in `totals`.
+
+        `may_stop` is asked after each chunk, with the number done so far. Chunks are read from and
+        written to the run's store only if `options` names one. Returns the number of samples that
+        each warning of the model touched.
+        """
+        counts, before = Counts(), self.names.index(job.names[0])
+        where = self.store if options.store else None, options.scheduler, self.space.threads
+        with closing(summaries(job, job.stream, count, *where)) as chunks:
+            for done, summary in enumerate(chunks, 1):
+                counts.add(summary["cautions"])
+                for total in totals:
+                    total.add(summary)
+                if options.progress:
+                    options.progress((before + len(job.names) * done / count) / len(self.names))
+                if may_stop(done):
+                    break
+        return counts
+
+    def _may_stop(self, tally: Tally) -> bool:
         if self.options.default_precision:
-            return tally.is_enough(self.samples, self.options.targets.get(name))
+            return tally.is_enough(self.samples, self.options.targets.get(tally.name))
         return tally.meets(self.options.target_cov)
 
     def _sample(self, job: Job) -> tuple[dict[str, Estimate], Counts]:
         options, target = self.options, self.options.target_cov
-        tallies, counts = {name: Tally(self.method) for name in job.names}, Counts()
-        before = self.names.index(job.names[0])
-        with closing(
-            summaries(
-                job, job.stream, job.chunks, self.store, options.scheduler, self.space.threads
-            )
-        ) as chunks:
-            for done, summary in enumerate(chunks, 1):
-                self.description.add(summary.get("outputs"))
-                counts.add(summary.get("cautions", {}))
-                for name, tally in tallies.items():
-                    tally.add(summary, name)
-                if options.progress:
-                    options.progress(
-                        (before + len(job.names) * done / job.chunks) / len(self.names)
-                    )
-                if all(self._may_stop(name, tally) for name, tally in tallies.items()):
-                    break
+        tallies = {name: Tally(self.method, name) for name in job.names}
+        totals = self.description, *tallies.values()
+        counts = self.add_up_chunks(
+            job, job.chunks, options, totals, lambda _: all(map(self._may_stop, tallies.values()))
+        )
         found = {name: tally.estimate(target) for name, tally in tallies.items()}
         for name, tally in tallies.items() if options.default_precision else ():
             if not tally.totals["hits"]:
@@ -183,13 +192,7 @@ class Sampler:
                 )
             )
         if domain.capped:
-            warnings.append(
-                Notice(
-                    f"{UNTRUSTED}there are more ways to fail than the samples could be spread "
-                    "over. Compare with subset simulation or mc.",
-                    Concern.INACCURATE,
-                )
-            )
+            warnings.append(TOO_MANY_MODES)
         corners = sorted((x.point for x in domain.cuts if x.point.answered), key=lambda x: x.beta)
         marked = at_points(space, [x.u for x in corners]) if corners else None
         points = self.approximation.points(name) + domain.search.points
@@ -218,11 +221,11 @@ class Sampler:
         """
         if self.space.size > MOST_CHECKED:
             return None
-        stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance")
+        stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance", name)
         domain = Domain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
         job = Importance(self.space, [name], CHECK_SAMPLES, self.seed, stream, domain.adapted())
         for index in range(job.chunks):
-            tally.add(job(index), name)
+            tally.add(job(index))
         check, sound = tally.estimate(None), not (domain.capped or tally.rests_on_few())
         return replace(check, solves=check.solves + domain.solves), sound
 

@@ -24,6 +24,11 @@ index rough, so for up to AMPLE solves it also aims at a standard error of the i
 NEGLIGIBLE = 1e-100
 """Below this probability the squares of the weights underflow, and give no spread."""
 UNTRUSTED = "the interval cannot be trusted: "
+TOO_MANY_MODES = Notice(
+    f"{UNTRUSTED}there are more ways to fail than the samples could be spread over. Compare with "
+    "subset simulation or mc.",
+    Concern.INACCURATE,
+)
 FEWEST_EFFECTIVE = {"importance": 10.0, "subset": 3.0}
 """The failures, or whole runs, that the weighted ones must be worth (Kish 1965)."""
 UNSTEADY = 0.5
@@ -99,15 +104,16 @@ class Tally:
     """The running totals of one limit state."""
 
     method: str
+    name: str
 
     def __post_init__(self) -> None:
         self.totals: Any = Counter()
         self.history: list[tuple[float, float]] = []
 
-    def add(self, summary: Summary, name: str) -> None:
+    def add(self, summary: Summary) -> None:
         """Take in a chunk."""
         self.totals.update(summary["counts"])
-        self.totals.update(summary["limit_states"][name])
+        self.totals.update(summary["limit_states"][self.name])
         if not self.history or self.totals["solves"] >= 1.05 * self.history[-1][0]:
             self.history.append((self.totals["solves"], self.mean("sum")))
 

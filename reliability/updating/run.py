@@ -1,7 +1,6 @@
 """A run with evidence, or over years: plan it, add up its chunks, and compare with before."""
 
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -11,12 +10,11 @@ from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
 from ..base.estimate import Estimate
 from ..base.options import Options
-from ..base.sample_warnings import Counts, sample_warnings
+from ..base.sample_warnings import sample_warnings
 from ..base.summary import Reliability
-from ..runs.chunks import summaries
 from ..sampling.lifetime import in_any
 from ..sampling.sampler import Sampler, held_against
-from ..sampling.tally import DEFAULT_COV, UNTRUSTED, at_default_precision
+from ..sampling.tally import DEFAULT_COV, TOO_MANY_MODES, UNTRUSTED, at_default_precision
 from ..variables.evidence import AGE
 from .exposure import Exposure
 from .jobs import Adaptive, Levels, Updated, WeightedPlain, Yearly
@@ -59,12 +57,8 @@ class Updater:
         self, joint: Joint, plain: Sampler, options: Options, years: int | None, first: int
     ) -> None:
         self.joint, self.space, self.plain, self.options = joint, joint.space, plain, options
-        self.events, self.years, self._first, self._pilot = (
-            plain.events,
-            years,
-            first,
-            SolveCounter(),
-        )
+        self.events, self.years, self._first = plain.events, years, first
+        self._pilot = SolveCounter()
         self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
         self.prior = Marginals.before(self.space).described()
         self.after: Marginals | None = None
@@ -99,26 +93,15 @@ class Updater:
     ) -> tuple[dict[str, Estimate], dict[str, Ratios], Marginals]:
         options, plain = Options() if is_check else self.options, self.plain
         tallies = {name: Ratios(plain.method, name) for name in job.names}
-        counts, after, before = (
-            Counts(),
-            Marginals(self.space, self.prior),
-            plain.names.index(job.names[0]),
-        )
-        store = None if is_check else plain.store
-        where = options.scheduler, self.space.threads
+        after = Marginals(self.space, self.prior)
+
+        def may_stop(done: int) -> bool:
+            if all(tally.meets(options.target_cov) for tally in tallies.values()):
+                return True
+            return done >= job.chunks and all(map(_gains_little, tallies.values()))
+
         count = job.chunks * (TIMES_BY_DEFAULT if options.default_precision else 1)
-        with closing(summaries(job, job.stream, count, store, *where)) as chunks:
-            for done, summary in enumerate(chunks, 1):
-                after.add(summary)
-                counts.add(summary["cautions"])
-                for tally in tallies.values():
-                    tally.add(summary)
-                if options.progress:
-                    options.progress((before + len(tallies) * done / count) / len(plain.names))
-                if all(tally.meets(options.target_cov) for tally in tallies.values()):
-                    break
-                if done >= job.chunks and all(map(_gains_little, tallies.values())):
-                    break
+        counts = plain.add_up_chunks(job, count, options, (after, *tallies.values()), may_stop)
         if not all(tally.has_mass for tally in tallies.values()):
             cure = "Use importance or subset" if plain.method == "mc" else "Take more samples"
             named = ", ".join(f"evidence.{x}" for x in list(self.joint.evidence)[:6])
@@ -171,13 +154,7 @@ class Updater:
             today = self.space.parameters.scope({}).get(AGE)
             estimate = replace(estimate, years=tally.years(None if today is None else float(today)))
         if proposal.capped or any(x.capped for x in posterior.survived.values()):
-            estimate = estimate._warned(
-                Notice(
-                    f"{UNTRUSTED}there are more ways to fail than the samples could be spread "
-                    "over. Compare with subset simulation or mc.",
-                    Concern.INACCURATE,
-                )
-            )
+            estimate = estimate._warned(TOO_MANY_MODES)
         if is_rare:
             estimate = estimate._warned(
                 Notice(

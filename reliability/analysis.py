@@ -16,8 +16,8 @@ from .methods import analyse
 from .periods import Period, period_of, yearly_events
 from .targets import doubted, judged
 from .updating.joint import Joint
+from .updating.model_at_time import EvidenceModel
 from .updating.notes import changed_in_the_past, doubts, on_ageing
-from .updating.occasions import EvidenceModel
 from .updating.run import CHECK_SAMPLES, update
 from .variables.evidence import fingerprint
 from .variables.tables import RandomTables

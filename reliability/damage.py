@@ -7,7 +7,7 @@ from .approximation.form import Approximation
 from .base.space import Space
 from .periods import Period
 from .sampling.lifetime import in_two_or_more, lasting_share, over_structures
-from .updating.occasions import EvidenceModel
+from .updating.model_at_time import EvidenceModel
 from .variables.evidence import AGE
 from .variables.systems import Trees
 

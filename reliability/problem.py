@@ -19,8 +19,8 @@ from .defaults import APPROXIMATIONS, DEFAULT_SEED, with_defaults
 from .design import just_meeting, with_doubt
 from .periods import period_of
 from .runs.store import stored_header
+from .updating.model_at_time import EvidenceModel, PlainWitness
 from .updating.notes import changed_in_the_past
-from .updating.occasions import EvidenceModel, PlainWitness
 from .variables.angles import Angles
 from .variables.evidence import check_evidence
 from .variables.parameters import Parameters

@@ -25,7 +25,7 @@ from combined_results import (
 )
 
 import jettyfem as jf
-from jettyfem.reliability.updating.occasions import SolveCounter
+from jettyfem.reliability.updating.model_at_time import SolveCounter
 
 VECTORS = {"rake", "group_effect", "force", "direction", "friction", "current", "wind"}
 

@@ -7,7 +7,7 @@ from ...core.input.expressions import Expression
 from ...core.input.schema import expressions_in
 from ...core.notices import Notice
 from ...reliability.base.space import ModelFunction
-from ...reliability.updating.occasions import Quantities
+from ...reliability.updating.model_at_time import Quantities
 from ..analysis.response import Response, response_of
 from ..audit.relevance import voids
 from ..input.definition import Definition

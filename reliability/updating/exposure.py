@@ -17,7 +17,7 @@ from ..sampling.lifetime import INNER, Planes, jackknifed
 from ..sampling.mixture import Mixture
 from .densities import Normal
 from .joint import SurvivedPeriod
-from .occasions import SearchSpace, SolveCounter
+from .model_at_time import SearchSpace, SolveCounter
 from .warp import Warp
 
 PROBES = 4096

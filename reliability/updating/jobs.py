@@ -10,7 +10,7 @@ from ..runs.store import Summary
 from ..sampling.monte_carlo import Job, failures
 from ..sampling.subset import LEVELS, Subset
 from .marginals import describe_states
-from .occasions import ModelAtTime, SolveCounter
+from .model_at_time import ModelAtTime, SolveCounter
 from .population import TemperingStep, resampled
 from .posterior import Posterior
 from .proposal import OverYears, Proposal

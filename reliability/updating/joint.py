@@ -15,7 +15,7 @@ from ...core.input.expressions import Expression
 from ...core.input.schema import expressions_in, resolve
 from ..base.space import Space
 from ..variables.evidence import AGE, Evidence, EvidenceItem, pieces_of
-from .occasions import EvidenceModel, ModelAtTime, SolveCounter
+from .model_at_time import EvidenceModel, ModelAtTime, SolveCounter
 
 MOST_OCCASIONS, MOST_DRAWS = 400, 2000
 

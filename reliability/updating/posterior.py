@@ -10,8 +10,8 @@ from ..variables.evidence import EvidenceItem
 from .densities import Density, Normal
 from .exposure import Exposure
 from .joint import Joint, Seen
+from .model_at_time import SolveCounter
 from .notes import blunt
-from .occasions import SolveCounter
 from .population import Population, Target, Terms
 from .ridges import ridge_warp
 from .warp import Warp

@@ -12,7 +12,7 @@ from ..sampling.mixture import shares_of
 from ..sampling.subset import LEVELS
 from .densities import Density, Normal
 from .exposure import PROBES, Exposure
-from .occasions import ModelAtTime, SearchSpace, SolveCounter
+from .model_at_time import ModelAtTime, SearchSpace, SolveCounter
 from .population import Population, Target, TemperingStep, Terms
 from .posterior import Posterior
 

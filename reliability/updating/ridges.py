@@ -12,7 +12,7 @@ from scipy import interpolate, ndimage, special
 
 from ...core.aliases import Values
 from .joint import Joint
-from .occasions import SolveCounter
+from .model_at_time import SolveCounter
 from .warp import NODES, Ridge, Warp
 
 SAMPLES, STEP, MOST_COORDINATES, MOST_RIDGES = 48, 0.02, 400, 60

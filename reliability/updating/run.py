@@ -16,13 +16,13 @@ from ..sampling.lifetime import in_any
 from ..sampling.sampler import Sampler, held_against
 from ..sampling.tally import DEFAULT_COV, TOO_MANY_MODES, UNTRUSTED, at_default_precision
 from ..variables.evidence import AGE
+from .design_point import Likeliest
 from .exposure import Exposure
 from .jobs import Adaptive, Levels, Updated, WeightedPlain, Yearly
 from .joint import Joint, SurvivedPeriod, ages_of
-from .likeliest import Likeliest
 from .marginals import Marginals
+from .model_at_time import SolveCounter
 from .notes import meanings
-from .occasions import SolveCounter
 from .posterior import Posterior
 from .proposal import ForOneEvent, OverYears, Proposal
 from .ratios import Ratios

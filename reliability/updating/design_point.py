@@ -11,7 +11,7 @@ from ..approximation.descent import DesignPoint
 from ..approximation.form import readings
 from ..variables.systems import nearest_beyond
 from .marginals import Marginals
-from .occasions import ModelAtTime, SolveCounter
+from .model_at_time import ModelAtTime, SolveCounter
 from .posterior import Posterior, log_prior
 
 STEP, ITERATIONS, TOLERANCE = 1e-2, 20, 1e-3

@@ -316,7 +316,7 @@ def evidence_reads_what_a_batch_gives(tables, wanted, draw):
     today = {name: values[0] for name, values in joint.future(()).values(x).items()}
     wanted = jf.Model(**tables).response("c")._batch(today | {"load": LOADS}, 1)
     if set(wanted["status"]) == {"converged"}:
-        found = joint.seen(x, SolveCounter()).misfits.reshape(2, -1)
+        found = joint.agreement(x, SolveCounter()).misfits.reshape(2, -1)
         np.testing.assert_allclose(
             found, [[wanted[k][i] for k in names] for i in (2, 1)], 1e-6, 1e-9
         )

@@ -1,4 +1,4 @@
-"""Long runs: chunks that are stored for a restart, or sent to a Dask cluster.
+"""Long sampling runs: store their chunks (batches of samples), or solve them on a Dask cluster.
 
-It imports `reliability.base`, and what lies below.
+This package imports `reliability.base` and the layers below it.
 """

@@ -1,7 +1,8 @@
-"""Work through numbered chunks, here or on a Dask cluster, and keep them for a restart.
+"""Solve the numbered chunks (batches of samples) of a run, and store them for a restart.
 
-A chunk's summary depends only on its number, and summaries come back in order. So a result does not
-depend on where they were made, or on how often the run was stopped.
+Chunks are solved on this machine or on a Dask cluster. A chunk's summary depends only on its
+number, and summaries come back in order. So a result does not depend on where they were made, or on
+how often the run was stopped.
 """
 
 from collections.abc import Callable, Generator
@@ -20,7 +21,12 @@ def summaries(
     scheduler: str | None,
     threads: int,
 ) -> Generator[Summary, None, None]:
-    """The summaries of chunks 0 to count - 1: first those that are stored, then new ones."""
+    """Yield the summaries of chunks 0 to `count` - 1, reading them from `store` while it has them.
+
+    From the first missing chunk on, `job(index)` computes them, on the Dask `scheduler` if one is
+    given and otherwise in local `threads`, and they are stored. `stream` numbers this series of
+    chunks among those in the store.
+    """
     done = 0
     while store and done < count and (stored := store.get(stream, done, job)):
         done += 1

@@ -1,4 +1,4 @@
-"""Work through chunks on a Dask cluster whose workers run the same code as this machine."""
+"""Solve chunks of samples on a Dask cluster whose workers run the same code as this machine."""
 
 import asyncio
 import hashlib
@@ -20,7 +20,8 @@ from ...core.version import __version__
 from .store import Summary
 
 CONNECTING, WITHOUT_WORKERS = 15.0, 30.0
-"""How long a scheduler, and a first or further worker, are waited for [s]."""
+"""Timeouts [s]: CONNECTING for an answer from the Dask scheduler, and WITHOUT_WORKERS for a worker
+to join a cluster that has none."""
 ENGINE = (
     "codes",
     "core",
@@ -32,6 +33,7 @@ ENGINE = (
     "soil",
     "solvers",
 )
+"""The source folders that results depend on. Their code must be the same on every worker."""
 RESUME = "A run with a store goes on where it stopped."
 
 log = logging.getLogger("jettyfem")
@@ -45,28 +47,33 @@ def _source_digest() -> str:
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
-_SOURCE = _source_digest()  # On import, so that an upgrade under a running worker does not pass.
+# Hashed on import, so that a worker still running old code after an upgrade is detected.
+_SOURCE = _source_digest()
 
 
 def release() -> str:
-    """The version, and a hash of all code that a result depends on."""
+    """Return text with jettyfem's version and a hash of all source code that results depend on."""
     return f"jettyfem {__version__} with code {_SOURCE}"
 
 
 @lru_cache(maxsize=2)
 def job_on_worker(packed: bytes) -> Callable[[int], Summary]:
-    """A job, which is set up once for all its chunks."""
+    """Unpickle a sampling job on a Dask worker, cached so that it is set up once for all chunks."""
     job = pickle.loads(packed)
     job.space.workers = 1  # Dask runs a thread for each core itself.
     return job
 
 
 def _task(ours: str) -> Callable[[bytes, int], Any]:
-    """What a worker runs. It gives a chunk's summary, or else the release that it has."""
+    """Return the function that a Dask worker runs on a pickled job and a chunk's index.
+
+    That function returns the chunk's summary. If the worker's release of jettyfem is not `ours`, it
+    returns text that names the worker's release instead.
+    """
     home = __name__
 
     def chunk(packed: bytes, index: int) -> Any:
-        # A local function is sent as code, so this check also runs where the release lacks it.
+        # A nested function is pickled as code, so this check runs even on a worker without it.
         try:
             module = import_module(home)
             theirs = module.release()
@@ -79,7 +86,7 @@ def _task(ours: str) -> Callable[[bytes, int], Any]:
 
 @contextmanager
 def _without_tracebacks() -> Iterator[None]:
-    """Dask's client logs a lost scheduler with a traceback, which would bury our message."""
+    """Suppress the traceback that Dask logs for a lost scheduler, which would bury our error."""
 
     def wanted(record: logging.LogRecord) -> bool:
         lost = OSError, CancelledError, asyncio.CancelledError
@@ -93,6 +100,8 @@ def _without_tracebacks() -> Iterator[None]:
 
 
 class _Cluster:
+    """A Dask client whose failures become `ModelError`s that tell the user what to do."""
+
     def __init__(self, client: Any, address: str) -> None:
         self.client, self.address = client, address
         self._checked: set[str] = set()
@@ -104,7 +113,7 @@ class _Cluster:
         )
 
     def ask(self, request: Callable[..., Any], *arguments: Any, **keys: Any) -> Any:
-        """The answer of the scheduler."""
+        """Return the result of a Dask client call. A lost scheduler raises a `ModelError`."""
         try:
             return request(*arguments, **keys)
         except Exception as error:  # Dask raises a bare Exception once its client has closed.
@@ -113,7 +122,7 @@ class _Cluster:
             raise
 
     def threads(self) -> int:
-        """Count the threads of all workers. A worker that is new has its Python checked."""
+        """Count the threads of all Dask workers, and check the Python version of any new worker."""
         client = self.client
         if client.status != "running":
             raise self.stopped()
@@ -124,7 +133,10 @@ class _Cluster:
         return sum(workers.values())
 
     def _require_same_python(self) -> None:
-        """A chunk is sent as bytecode, on which another minor version of Python crashes."""
+        """Raise unless the Dask scheduler and workers run this machine's minor version of Python.
+
+        Tasks are sent as bytecode, on which another minor version crashes.
+        """
         versions, ours = self.ask(self.client.get_versions), "{}.{}".format(*sys.version_info)
         machines = {f"worker {name}": x for name, x in versions["workers"].items()}
         for name, found in (
@@ -138,7 +150,7 @@ class _Cluster:
                 )
 
     def wait_for_workers(self) -> None:
-        """Return once the scheduler has a worker, or refuse it if none comes."""
+        """Wait until the Dask scheduler has a worker, and raise if none joins in time."""
         if self.threads():
             return
         log.warning("The Dask scheduler at %s has no workers. Waiting.", self.address)
@@ -162,7 +174,11 @@ class _Cluster:
                 self.wait_for_workers()
 
     def result(self, future: Any) -> Summary:
-        """A chunk's summary. An error in the model's own function is passed on as it is."""
+        """Wait for a Dask future, and return the summary of the chunk of samples that it solved.
+
+        An error in the model's own function is passed on as it is. Workers that keep dying, or that
+        run another release, raise a `ModelError`.
+        """
         from distributed import KilledWorker
 
         self._wait(future)
@@ -185,7 +201,7 @@ class _Cluster:
 def on_cluster(
     job: Callable[[int], Summary], indices: Iterable[int], address: str
 ) -> Generator[Summary, None, None]:
-    """The summaries of some chunks, in order."""
+    """Yield `job(index)` for each chunk index in order, run on the Dask cluster at `address`."""
     with needs_extra("dask"):
         import cloudpickle
         from distributed import Client

@@ -1,4 +1,4 @@
-"""The hashes by which a stored run knows its model."""
+"""Hashes that identify the model of a stored run, so that it is not resumed with another model."""
 
 import hashlib
 from collections.abc import Mapping, Sequence
@@ -9,7 +9,8 @@ import numpy as np
 from ..base.space import SAMPLE_WARNINGS, PlainFunction, Space
 
 REVISION = 2
-"""The revision rises with each release that changes results. A run that records none has 0."""
+"""The revision number written to stored runs. It rises with each release that changes results. A
+stored run that records no revision counts as revision 0."""
 
 
 def _hashed(*parts: Any) -> str:
@@ -17,30 +18,34 @@ def _hashed(*parts: Any) -> str:
 
 
 def identity_of(fingerprint: str, variables: Sequence[str], held: Mapping[str, float]) -> str:
-    """Hash a function's fingerprint with its random variables and its held parameters."""
+    """Hash a model function's fingerprint, its random variables' names and its fixed parameters."""
     return _hashed(fingerprint, tuple(variables), sorted(held.items()))
 
 
 class Provenance(NamedTuple):
-    """A problem as this release solves it."""
+    """Hashes and facts that describe the current problem, to compare with those of a stored run."""
 
     identity: str
-    """A hash of the function, its variables and the held parameters."""
+    """A hash of the model function, the names of its random variables and its fixed parameters."""
     probes: str
-    """A hash of what it gives at a few points, which shows any other change."""
+    """A hash of the limit states' values at four fixed test points. It reveals a change to the
+    model that the hash of its definition misses."""
     model: str
-    """A hash of both. It is all that a run of revision 0 has."""
+    """A hash of the problem's definition together with its values at the test points. A stored run
+    of revision 0 has no other hash."""
     columns: list[str]
     variables: int
     is_model: bool
-    """Whether the identity covers all of the input. That of a Python function does not."""
+    """Whether the problem comes from a model, whose identity hash covers all of the input. The hash
+    of a plain Python function does not."""
     depends_on_release: bool
-    """Whether jettyfem solves a structure or inverts a cut distribution for it. Plain formulas
-    give the same values in every release."""
+    """Whether the values may change between releases, because jettyfem solves a structure or
+    inverts a truncated distribution for them. Plain formulas give the same values in every
+    release."""
 
     @classmethod
     def of(cls, space: Space, names: Sequence[str]) -> "Provenance":
-        """Probe some limit states at four points."""
+        """Build a problem's provenance, by evaluating the limit states `names` at four points."""
         table = space.table(np.cos(np.arange(4 * space.size)).reshape(4, -1))
         values = [f"{x:.4e}" for name in names for x in table[name]]
         function, held = space.function, sorted(space.fixed.items())

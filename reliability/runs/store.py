@@ -1,4 +1,4 @@
-"""Keep the chunks of a run in a folder, so that it can be resumed."""
+"""Keep the chunks (batches of samples) of a run in a folder, so that the run can be resumed."""
 
 import json
 import math
@@ -15,11 +15,14 @@ from .provenance import REVISION, Provenance
 
 FORMAT = 1
 AGREEMENT = 0.02
-"""Two solves of a chunk agree if their probabilities differ by less than this share."""
+"""The relative tolerance within which the failure probability of a stored chunk of samples must
+match that of the same chunk solved again."""
 Summary = dict[str, Any]
+"""A JSON-ready dictionary: the sums and counts of one chunk of samples, or a run's header."""
 
 
 def _read(path: Path) -> Summary | None:
+    """Return the JSON object in a file, or None if the file is missing or damaged."""
     try:
         found = json.loads(path.read_bytes())
     except (OSError, ValueError):
@@ -28,11 +31,12 @@ def _read(path: Path) -> Summary | None:
 
 
 def _is_earlier(record: Summary) -> bool:
-    """Whether a header or a chunk was written by an earlier revision."""
+    """Whether a stored header or chunk was written by a release with a lower `REVISION`."""
     return bool(record.get("revision", 0) < REVISION)
 
 
 def _agree(stored: Summary, fresh: Summary) -> bool:
+    """Whether two summaries of a chunk give nearly the same probability for every limit state."""
     old, new = (x.get("limit_states", {}) for x in (stored, fresh))
     return old.keys() == new.keys() and all(
         math.isclose(old[name]["sum"], new[name]["sum"], rel_tol=AGREEMENT) for name in old
@@ -40,7 +44,10 @@ def _agree(stored: Summary, fresh: Summary) -> bool:
 
 
 def another_run(folder: Path, difference: str) -> ModelError:
-    """The refusal of a folder whose run differs from the one that is asked for."""
+    """Return the error for a folder whose stored run differs from the run that is asked for.
+
+    `difference` names what differs, such as "model" or "seed".
+    """
     return ModelError(
         f"{folder} holds a run with another {difference}. "
         "Resume it as it was started, or choose another folder."
@@ -48,12 +55,16 @@ def another_run(folder: Path, difference: str) -> ModelError:
 
 
 def stored_header(folder: str | PathLike[str] | None) -> Summary:
-    """The header of the run in a folder. It is empty if there is no folder, or no run in it."""
+    """Return the contents of `run.json` in a folder, or {} with no folder or no run in it."""
     return (Store(Path(folder)).found if folder else None) or {}
 
 
 class Store:
-    """A folder with `run.json`, which says what is being run, and a file for each chunk."""
+    """The folder of a resumable sampling run.
+
+    It holds the header `run.json`, which says what is being run, and a JSON summary of each
+    finished chunk (batch of samples). `found` is the header, or None if there is none yet.
+    """
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._header = folder, folder / "run.json"
@@ -80,9 +91,11 @@ class Store:
         *,
         solve_again: bool,
     ) -> None:
-        """Start a run, or make sure that the stored one has the same model and `settings`.
+        """Write the header of a new run, or check that the stored run matches the current one.
 
-        A new header also keeps the `record`, which is not compared.
+        The model (`today`) and the `settings` must match. `record` is written to a new header too,
+        but is never compared. With `solve_again`, a run of an earlier revision is moved aside and a
+        new one begun.
         """
         self._today = today
         if self.found is None and self._chunks():
@@ -102,7 +115,10 @@ class Store:
         write_text(self._header, json.dumps(self.found, indent=2))
 
     def _may_be_the_model(self, header: Summary) -> bool:
-        """Whether the stored values are today's, or only another release can have changed them."""
+        """Whether a stored run's header can belong to the current model.
+
+        It can if the hashes match, or if an earlier release may account for the difference.
+        """
         today = self._today
         if header.get("model") == today.model:
             return True
@@ -110,14 +126,18 @@ class Store:
             return False
         if "identity" in header:
             return today.is_model and header["identity"] == today.identity
-        # The one hash cannot tell another release from another model, but the first chunk may.
+        # A header with only the combined hash cannot tell another release from another model,
+        # but the outputs and variables of the first chunk may.
         outputs = (_read(self.folder / "chunk-0-0.json") or {}).get("outputs")
         return not outputs or (
             outputs["names"] == today.columns and len(outputs["ranks"][0]) == today.variables
         )
 
     def _set_aside(self) -> None:
-        """Move the run to a new folder inside. The header stays until it is replaced."""
+        """Move the stored run's chunks, with a copy of its header, to a subfolder `superseded-N`.
+
+        The header itself stays in place until it is overwritten.
+        """
         places = (self.folder / f"superseded-{number}" for number in count(1))
         place = next(x for x in places if not x.exists())
         write_text(place / self._header.name, json.dumps(self.found, indent=2))
@@ -131,9 +151,10 @@ class Store:
             ) from None
 
     def get(self, stream: int, index: int, solve: Callable[[int], Summary]) -> Summary | None:
-        """A stored summary. One that cannot be read, or is of another model, is made again.
+        """Return a chunk's stored summary, or None if it is missing, damaged or of another model.
 
-        The first chunk of an earlier release is also solved today, to see whether they differ.
+        A chunk of an earlier release is returned even if its values differ. To detect that for a
+        warning, the first such chunk is computed again by `solve(index)` and compared.
         """
         found = _read(self.folder / f"chunk-{stream}-{index}.json")
         if not (found and self.found):
@@ -142,7 +163,7 @@ class Store:
         if not _is_earlier(found):
             return self._with_notices(found) if is_todays else None
         self._differs |= not is_todays
-        # Only these draw the same samples in every revision.
+        # Of revision 0, only mc and sobol drew the same samples as this release does.
         is_comparable = "revision" in found or self.found.get("method") in ("mc", "sobol")
         if is_comparable and index == 0 and self._today.depends_on_release and not self._differs:
             self._differs = not _agree(found, fresh := solve(index))
@@ -150,21 +171,27 @@ class Store:
         return self._with_notices(found)
 
     def _with_notices(self, summary: Summary) -> Summary:
-        """Give the model's warnings in a summary their kinds again, where those are known."""
+        """Return a stored summary with its warning texts turned back into `Notice` objects.
+
+        A warning whose kind is not known stays plain text.
+        """
         for x in summary.get("notices", ()):
             self._notices[x["text"]] = Notice(x["text"], Concern(x["kind"]), x["place"])
         cautions = summary.get("cautions", {})
         return summary | {"cautions": {self._notices.get(k, k): x for k, x in cautions.items()}}
 
     def put(self, stream: int, index: int, summary: Summary) -> None:
-        """Keep a summary."""
+        """Write a chunk's summary to its JSON file, with the current revision and model hash."""
         notices = [x.to_dict() for x in summary["cautions"] if isinstance(x, Notice)]
         record = summary | {"notices": notices, "revision": REVISION, "model": self._today.model}
         write_text(self.folder / f"chunk-{stream}-{index}.json", json.dumps(record))
 
     @property
     def warnings(self) -> list[Notice]:
-        """The one warning on chunks of an earlier release whose values differ from today's."""
+        """A list with one warning if stored samples of an earlier release differ from today's.
+
+        The list is empty otherwise.
+        """
         text = (
             f"the samples in {self.folder} were stored by an earlier release, and their values "
             "differ from today's. Solve them again with --solve-again (in Python, "

@@ -1,4 +1,4 @@
-"""The sampling methods, one to a file, and the `sampler` that runs them.
+"""The sampling methods for failure probabilities, one to a file, and `sampler`, which runs them.
 
-It imports `reliability.runs` and `reliability.approximation`, and what lies below.
+This package imports `reliability.runs`, `reliability.approximation` and the layers below them.
 """

@@ -1,4 +1,4 @@
-"""Statistics and rank correlations of outputs, gathered chunk by chunk."""
+"""Statistics of a model's outputs and their rank correlations with the inputs, chunk by chunk."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -15,6 +15,7 @@ BINS = 40
 
 
 def _ranks(columns: Values) -> Values:
+    """Return each row's ranks, centred and normalised so that dot products give Spearman's rho."""
     centred = stats.rankdata(columns, axis=1) - 0.5 * (columns.shape[1] + 1)
     return centred / np.maximum(np.linalg.norm(centred, axis=1, keepdims=True), 1e-300)
 
@@ -22,7 +23,11 @@ def _ranks(columns: Values) -> Values:
 def describe_chunk(
     inputs: Mapping[str, Values], table: Mapping[str, Any], *, keep: bool
 ) -> Summary:
-    """Of the converged rows. `keep` adds histograms."""
+    """Return the statistics of the outputs in `table`, over one chunk's converged samples.
+
+    They include rank correlations with the `inputs`, and histograms if `keep` is set. The result is
+    empty if fewer than two samples converged, or an output is huge or not finite.
+    """
     good = table["status"] == "converged"
     names = [name for name in table if name not in ("status", "load_factor", SAMPLE_WARNINGS)]
     y = np.array([table[name][good] for name in names], dtype=float)
@@ -40,21 +45,19 @@ def describe_chunk(
     }
     pad = 1e-9 * (np.abs(y).max(axis=1) + 1e-9)
     ranges = zip(found["least"] - pad, found["greatest"] + pad, strict=True)
-    bars = (
-        [
-            [x.tolist() for x in np.histogram(row, BINS, span)]
-            for row, span in zip(y, ranges, strict=True)
-        ]
-        if keep
-        else []
-    )
+    rows = zip(y, ranges, strict=True) if keep else ()
+    bars = [[x.tolist() for x in np.histogram(row, BINS, span)] for row, span in rows]
     return {"names": names, "count": int(good.sum()), "histograms": bars} | {
         k: x.tolist() for k, x in found.items()
     }
 
 
 class Description:
-    """Means and deviations are exact. Fractiles and rank correlations are means over the chunks."""
+    """Running statistics of the outputs of a Monte Carlo run, merged from its chunks of samples.
+
+    Means and standard deviations are exact. Fractiles and rank correlations are means over the
+    chunks.
+    """
 
     def __init__(self, variables: Sequence[str]) -> None:
         self.variables, self.names, self.count = variables, list[str](), 0
@@ -62,7 +65,7 @@ class Description:
         self._kept: dict[str, Any] = {}
 
     def add(self, summary: Summary) -> None:
-        """Take in a chunk."""
+        """Merge the output statistics of one chunk of samples, if it has any, into the totals."""
         chunk = summary.get("outputs")
         if not chunk or (self.names and chunk["names"] != self.names):
             return
@@ -78,7 +81,7 @@ class Description:
         self._kept["greatest"] = np.maximum(old["greatest"], new["greatest"])
 
     def findings(self) -> dict[str, Any]:
-        """The fields of a `Reliability` that describe the outputs."""
+        """Return the outputs' statistics, rank correlations and histograms for a `Reliability`."""
         if not self._kept:
             return {}
         kept = self._kept

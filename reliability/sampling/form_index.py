@@ -1,4 +1,4 @@
-"""FORM over the events of a period, and FORM's index beside that of importance sampling."""
+"""Extend FORM to a period of many load events, and give FORM's index beside a sampled one."""
 
 from dataclasses import replace
 from typing import Any
@@ -15,7 +15,10 @@ from .lifetime import Planes, in_any, lasting_share, over_structures
 
 
 def by_form(approximation: Approximation, name: str) -> dict[str, Any]:
-    """The fields of a sampled estimate that come from FORM. There are none if FORM has no index."""
+    """Return FORM's reliability index and residual, as fields to add to a sampled `Estimate`.
+
+    The result is empty if the fault tree is too large for FORM.
+    """
     try:
         estimate = approximation.estimate(name, with_bounds=False)
     except ModelError:  # The fault tree is too large for FORM.
@@ -26,7 +29,11 @@ def by_form(approximation: Approximation, name: str) -> dict[str, Any]:
 
 
 def over_events(one: Estimate, approximation: Approximation, name: str, events: float) -> Estimate:
-    """One event's estimate carried over to all, with a plane for each design point."""
+    """Extend the FORM or SORM estimate `one`, for a single load event, to `events` events.
+
+    The limit state is replaced by a plane through each design point. The interval runs from the
+    probability in one event to that of fully independent events.
+    """
     if one.pf is None:
         return one
     space, points, warnings = approximation.space, approximation.points(name), one.warnings

@@ -15,16 +15,19 @@ from .monte_carlo import Job, failures
 from .tally import statuses, sums
 
 ROUNDS = 8
+"""The largest number of pilot runs to find design points, and again to fit the density."""
 EFFICIENT = 0.05
-"""A pilot run is good enough if its failures are worth this share of its samples."""
+"""An importance sampling density is good enough if the effective sample size of the failures in a
+pilot run is at least this share of the run's samples."""
 STEADY = 0.2
-"""The density is fitted too if one sample has more than this share of the squared weights."""
+"""The first importance sampling density is refitted, even if it is efficient, when one failure of
+the pilot run has at least this share of the sum of the squared weights."""
 
 
-class Domain:
-    """What is known of where a limit state or system fails.
+class FailureDomain:
+    """What is known of where a limit state or system fails, in standard normal space.
 
-    It starts from the design points, and probes further with the random numbers of the run.
+    It starts from FORM's design points, and probes for more with the random numbers of the run.
     """
 
     def __init__(
@@ -48,26 +51,31 @@ class Domain:
 
     @property
     def cuts(self) -> list[CutSet]:
-        """The ways to fail."""
+        """The failure modes found so far, as cut sets: planes that must all be passed to fail."""
         return [*self._cuts, *(CutSet.of(self.name, x) for x in self.search.within_reach)]
 
     @property
     def solves(self) -> int:
-        """What it took to learn this."""
+        """The number of model solves spent on design point searches and pilot runs."""
         return self._pilot_solves + sum(x.solves for x in (*self.searches, self.search))
 
     @property
     def capped(self) -> bool:
-        """Whether there are more ways to fail than were kept."""
+        """Whether failure modes were left out, because too many were found."""
         return self._too_many or any(x.capped for x in (*self.searches, self.search))
 
     def _about_cuts(self) -> Mixture:
+        """Return a mixture of unit normals about the origin and the design points found."""
         points = [cut.point for cut in self.cuts]
         centres = np.reshape([x.u * (x.beta > 0.0) for x in points], (-1, self.space.size))
         return Mixture.about(centres, shares_of(np.array([x.beta for x in points])))
 
     def _pilot(self, mixture: Mixture, count: int) -> tuple[Values, Values, Values]:
-        """The failures of a pilot run, their margins, and their weights over the heaviest."""
+        """Draw and solve `count` pilot samples from `mixture`, and return those that fail.
+
+        Returns their standard normal values, their margins, and their weights scaled so that the
+        largest is 1.
+        """
         u, weights = mixture.draw(self.random, count)
         margins = self.space.table(u)[self.name]
         self._pilot_solves += count
@@ -75,9 +83,11 @@ class Domain:
         return u[failed], margins[failed], weights[failed] / weights[failed].max(initial=1e-300)
 
     def adapted(self) -> Mixture:
-        """A density for one event. Pilot runs add design points, and then fit it to the failures.
+        """Return an importance sampling density for a single load event, tuned by pilot runs.
 
-        Their samples are no part of the estimate, which therefore has no bias.
+        The pilot runs add design points, and then fit the density to their failures by the
+        cross-entropy method. Their samples are no part of the estimate, which therefore has no
+        bias.
         """
         count = int(np.clip(self.samples // 8, 128, 1024))
         if not self.search.boundary.at_origin >= 0.0:
@@ -98,7 +108,7 @@ class Domain:
                     return first
                 if mixture is not first:
                     return mixture.fitted(u, weights, first)
-            # One heavy sample must not take the whole density along (Koblents and Miguez 2015).
+            # Clip the weights, so that no one sample dominates the fit (Koblents and Miguez 2015).
             limit = np.sort(weights)[-int(np.ceil(np.sqrt(len(weights)) / 2.0))]
             mixture = mixture.fitted(u, np.minimum(weights, limit), first)
             u, margins, weights = self._pilot(mixture, count)
@@ -107,7 +117,7 @@ class Domain:
 
 @dataclass
 class Importance(Job):
-    """Weighted samples from a mixture."""
+    """Importance sampling for a single load event, with samples drawn from a Gaussian `mixture`."""
 
     mixture: Mixture
 
@@ -118,7 +128,7 @@ class Importance(Job):
     def __call__(self, index: int) -> Summary:
         u, weights = self.mixture.draw(self.random(index), self.count(index))
         table = self.space.table(u)
-        # With no failure, all that is known is what the samples about the origin say.
+        # The 95 % upper bound if nothing fails. Only the samples about the origin count for it.
         ceiling = len(u) * min(1.0, 3.7 / (self.mixture.shares[0] * self.samples))
         found = {
             x: sums(*(weights * y for y in failures(table[x])), ceiling=ceiling) for x in self.names

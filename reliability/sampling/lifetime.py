@@ -1,7 +1,8 @@
-"""Failure within a number of events, when some variables are drawn anew each time and some last.
+"""The probability of failure within n load events, with time-invariant and per-event variables.
 
-For given lasting variables Y the events are independent, so the answer is the mean over Y of
-1 - (1 - p(Y))^n. Putting the mean of p in that formula instead gives an upper bound.
+For given time-invariant ("lasting") variables Y, called a structure, the events are independent. So
+the answer is the mean over Y of 1 - (1 - p(Y))^n, where p is the probability in one event. Putting
+the mean of p in that formula instead gives an upper bound.
 """
 
 from collections.abc import Callable, Sequence
@@ -22,27 +23,33 @@ from .monte_carlo import Job, failures
 from .tally import statuses, sums
 
 INNER = 128
-"""Events that are sampled for each structure."""
+"""The number of load events sampled for each structure (draw of the time-invariant variables)."""
 PARTS = 8
+"""The number of groups into which a structure's sampled events are split for the jackknife."""
 PLANE_ROUNDS = 128
-"""Of INNER structures each, which gives a system of planes to about 3 %."""
+"""The number of batches, of INNER sampled structures each, that estimate the failure probability of
+a linearised system over many events. This gives it to about 3 %."""
 COMMON = 0.1
-HOPELESS = 12.0
-"""An event this many deviations away does not happen."""
+"""From this probability of a failure mode over the period, structures are sampled about the origin
+instead of about the mode's design point."""
+REMOTE = 12.0
+"""A load event that lies this many standard deviations from the origin is taken as impossible."""
 _DISCOUNTS = np.geomspace(0.005, 1.0, 30)
 _GRID = np.linspace(-12.0, 12.0, 24_001)
 
 
 def in_any(p: Any, events: float) -> Any:
-    """1 - (1 - p)^events."""
+    """Return the probability of at least one failure in independent events: 1 - (1 - p)^events."""
     with np.errstate(divide="ignore"):
         return -np.expm1(events * np.log1p(-np.minimum(p, 1.0)))
 
 
 def jackknifed(function: Callable[[Values], Values], weighted: Values) -> Values:
-    """A function of each structure's p, less the bias from the noise in that p.
+    """Return `function(p)` for each sampled structure, with the jackknife's correction of bias.
 
-    The axes are those of the structures, of their events, and any more.
+    p is the structure's failure probability in one event: the mean of the weighted failure
+    indicators `weighted`, whose axes are structure, event and any more. The sampling noise in p
+    would bias a nonlinear function.
     """
     parts = weighted.reshape(len(weighted), PARTS, -1, *weighted.shape[2:]).mean(axis=2)
     whole = parts.mean(axis=1)
@@ -51,77 +58,99 @@ def jackknifed(function: Callable[[Values], Values], weighted: Values) -> Values
 
 
 def in_two_or_more(p: Any, events: float) -> Any:
-    """The probability that at least two of some events fail, by the binomial distribution."""
+    """Return the binomial probability that at least two of `events` fail, each with chance `p`."""
     return special.betainc(2.0, events - 1.0, p)
 
 
 def over_structures(function: Callable[[Values], Values], beta: float, lasting: float) -> float:
-    """The mean, over all structures, of a function of the chance that one event passes a plane.
+    """Return the mean of `function(p)` over the time-invariant variables, for a linear margin.
 
-    `lasting` is the length of the plane's normal along the lasting variables.
+    p is the failure probability in one load event, given those variables. `beta` is the reliability
+    index for one event, and `lasting` the length of the part of the failure plane's unit normal
+    that lies along the time-invariant variables.
     """
-    passing = max(np.sqrt(max(1.0 - lasting**2, 0.0)), 1e-3)
-    density = np.exp(-0.5 * _GRID**2) * function(special.ndtr((lasting * _GRID - beta) / passing))
+    transient = max(np.sqrt(max(1.0 - lasting**2, 0.0)), 1e-3)
+    density = np.exp(-0.5 * _GRID**2) * function(special.ndtr((lasting * _GRID - beta) / transient))
     return float(np.trapezoid(density, _GRID) / np.sqrt(2.0 * np.pi))
 
 
 def lasting_share(point: DesignPoint, per_event: Any) -> float:
-    """The length of a normal's part along the lasting variables."""
+    """Return the length of a design point's unit normal along the time-invariant variables."""
     return float(np.linalg.norm(point.normal[~per_event]))
 
 
 class Planes:
-    """Structures and events for each, sampled about the corners of some cut sets."""
+    """A nested importance sampling density for failure in many load events, from linearised modes.
 
-    def __init__(self, cuts: Sequence[CutSet], each: Any, events: float) -> None:
-        self.each, self.events = each, events
-        self.normals, self.distances = stacked([(x.normals, x.distances) for x in cuts], len(each))
-        centres, chances = self._telling()
+    It draws structures (values of the time-invariant variables), and then events for each, about
+    the design points of the cut sets `cuts`. `per_event` marks the variables that each event draws.
+    """
+
+    def __init__(self, cuts: Sequence[CutSet], per_event: Any, events: float) -> None:
+        self.per_event, self.events = per_event, events
+        planes = [(x.normals, x.distances) for x in cuts]
+        self.normals, self.distances = stacked(planes, len(per_event))
+        centres, chances = self._governing_structures()
         # Where most structures fail, weights would only add noise.
         centres = centres * (chances < COMMON)[:, None]
         indices = -special.ndtri(np.clip(chances, 1e-300, 1.0 - 1e-9))
         shares = 0.75 * shares_of(indices) + 0.25 * shares_of(np.zeros(len(cuts)))
         self.structures = Mixture.about(centres, shares)
 
-    def _telling(self) -> tuple[Values, Values]:
-        """For each cut set, the structure that adds most to the probability, and roughly that.
+    def _governing_structures(self) -> tuple[Values, Values]:
+        """Return the time-invariant values that contribute most to each failure mode (cut set).
 
-        Many events make a remote one cheap. So the structure is that of a corner at which the
-        distance of the event counts at a discount.
+        Returns those standard normal values, and a rough probability of each mode over the period.
+        Among many events a remote one becomes likely, so the candidates are design points found
+        with the distance along the per-event variables discounted.
         """
-        each = self.each
-        stretch = np.where(each, _DISCOUNTS[:, None, None] ** -0.5, 1.0)
+        stretch = np.where(self.per_event, _DISCOUNTS[:, None, None] ** -0.5, 1.0)
         corners = stretch * nearest_beyond(stretch[:, None] * self.normals, self.distances)
-        lasting, passing = (np.linalg.norm(corners[..., x], axis=-1) for x in (~each, each))
-        given = in_any(special.ndtr(-passing), self.events)
+        lasting = np.linalg.norm(corners[..., ~self.per_event], axis=-1)
+        transient = np.linalg.norm(corners[..., self.per_event], axis=-1)
+        given = in_any(special.ndtr(-transient), self.events)
         best = np.argmax(np.exp(-0.5 * lasting**2) * given, axis=0), np.arange(len(self.normals))
-        return corners[best][:, ~each], (special.ndtr(-lasting) * given)[best]
+        return corners[best][:, ~self.per_event], (special.ndtr(-lasting) * given)[best]
 
     def events_of(self, structures: Values) -> Mixture:
-        """For each structure, a mixture about the nearest events that would fail it."""
-        normals = self.normals[..., self.each]
-        left = self.distances - np.einsum("sv,cpv->scp", structures, self.normals[..., ~self.each])
-        hopeless = left > HOPELESS * np.linalg.norm(normals, axis=-1)
-        centres = nearest_beyond(normals, np.where(hopeless, -1.0, left))
+        """Return, for each structure, a mixture about the nearest load events that would fail it.
+
+        A structure is a row of standard normal values of the time-invariant variables.
+        """
+        normals, lasting = self.normals[..., self.per_event], self.normals[..., ~self.per_event]
+        left = self.distances - np.einsum("sv,cpv->scp", structures, lasting)
+        remote = left > REMOTE * np.linalg.norm(normals, axis=-1)
+        centres = nearest_beyond(normals, np.where(remote, -1.0, left))
         lengths = np.linalg.norm(centres, axis=-1)
-        centres *= (HOPELESS / np.maximum(lengths, HOPELESS))[..., None]
-        distances = np.where(hopeless.any(axis=-1), HOPELESS, np.minimum(lengths, HOPELESS))
+        centres *= (REMOTE / np.maximum(lengths, REMOTE))[..., None]
+        distances = np.where(remote.any(axis=-1), REMOTE, np.minimum(lengths, REMOTE))
         return Mixture.about(centres, shares_of(distances))
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[Values, Values, Values]:
-        """Rows of u by structure and event, the structures' weights, and the events' weights."""
+        """Draw `count` structures (values of the time-invariant variables), and events for each.
+
+        Returns the standard normal values with a row for each structure and event, the importance
+        weights of the structures, and those of the events by structure and event.
+        """
         structures, outer = self.structures.draw(random, count)
-        u = np.empty((count, INNER, len(self.each)))
-        u[:, :, self.each], inner = self.events_of(structures).draw(random, INNER)
-        u[:, :, ~self.each] = structures[:, None]
+        u = np.empty((count, INNER, len(self.per_event)))
+        u[:, :, self.per_event], inner = self.events_of(structures).draw(random, INNER)
+        u[:, :, ~self.per_event] = structures[:, None]
         return u.reshape(count * INNER, -1), outer, inner
 
     def lifetime(self, weighted: Values) -> Values:
-        """For each structure."""
+        """Return each sampled structure's probability of failing in any event of the period.
+
+        `weighted` holds the failure indicators times the events' weights, by structure and event.
+        """
         return jackknifed(lambda p: in_any(p, self.events), weighted)
 
     def probability(self, margin: Callable[[Values], Values]) -> float:
-        """Of a system of these planes. `margin` is given rows of u."""
+        """Estimate the probability that `margin` is negative in any load event of the period.
+
+        `margin` evaluates the linearised system on rows of standard normal values. The seed is
+        fixed.
+        """
         random, total = np.random.default_rng(0), 0.0
         for _ in range(PLANE_ROUNDS):
             u, outer, inner = self.draw(random, INNER)
@@ -132,7 +161,10 @@ class Planes:
 
 @dataclass
 class Nested(Job):
-    """Structures are sampled, and events for each; both about any design points."""
+    """Nested importance sampling of the probability of failure in any of many load events.
+
+    It samples the time-invariant variables, and events for each sample, both about design points.
+    """
 
     planes: Planes
 

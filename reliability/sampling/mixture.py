@@ -1,4 +1,4 @@
-"""The density of importance sampling: normal distributions about some centres."""
+"""The Gaussian mixture that importance sampling draws from, in standard normal space."""
 
 from typing import NamedTuple
 
@@ -8,13 +8,18 @@ from scipy import special
 from ...core.aliases import Values
 
 DEFENSIVE = 0.05
-"""The share that stays at the origin, which keeps every weight bounded (Hesterberg 1995)."""
+"""The share of the importance sampling mixture that stays at the origin, which keeps every sample's
+weight bounded (Hesterberg 1995)."""
 KEPT = 0.3
-"""The share that the first mixture keeps in one that is fitted to samples."""
+"""The share that the initial importance sampling mixture keeps when it is refitted to samples."""
 
 
 def shares_of(distances: Values) -> Values:
-    """The shares of the origin and of some design points, so that the unlikely ones get a few."""
+    """Return the mixture shares of the origin and then of design points at the given `distances`.
+
+    The distances are reliability indices. The shares are flatter than the failure probabilities, so
+    that unlikely design points still get a few samples.
+    """
     origin = np.ones((*distances.shape[:-1], 1))
     if not distances.shape[-1]:
         return origin
@@ -24,7 +29,11 @@ def shares_of(distances: Values) -> Values:
 
 
 class Mixture(NamedTuple):
-    """The first centre is the origin. Leading axes stand for separate mixtures."""
+    """A mixture of isotropic normal distributions in standard normal space.
+
+    Each component has a centre, a share and a standard deviation. The first centre is the origin.
+    Any leading axes of the arrays stand for separate mixtures.
+    """
 
     centres: Values
     shares: Values
@@ -32,13 +41,19 @@ class Mixture(NamedTuple):
 
     @classmethod
     def about(cls, centres: Values, shares: Values) -> "Mixture":
-        """Unit normals about the origin and some centres."""
+        """Return a mixture of unit normals about the origin and each of the `centres`.
+
+        `shares` holds the origin's share first.
+        """
         *mixtures, count, size = centres.shape
         centres = np.concatenate([np.zeros((*mixtures, 1, size)), centres], axis=-2)
         return cls(centres, shares, np.ones(count + 1))
 
     def _ratios(self, u: Values) -> Values:
-        """Each part's density over the standard normal one, by row and part."""
+        """Return each component's share times its density, over the standard normal density.
+
+        The result is indexed by row of `u` and by component.
+        """
         centres, deviations = self.centres, self.deviations
         exponents = u @ centres.swapaxes(-1, -2) - 0.5 * (centres**2).sum(axis=-1)[..., None, :]
         if np.any(deviations != 1.0):
@@ -48,7 +63,10 @@ class Mixture(NamedTuple):
         return np.exp(np.minimum(exponents, 700.0)) * self.shares[..., None, :]
 
     def draw(self, random: np.random.Generator, count: int) -> tuple[Values, Values]:
-        """Samples and their weights."""
+        """Return `count` samples of the mixture and their importance weights.
+
+        A weight is the standard normal density over the mixture's density.
+        """
         *mixtures, _, size = self.centres.shape
         edges = np.cumsum(self.shares, axis=-1)[..., None, :-1]
         chosen = np.sum(random.random((*mixtures, count, 1)) >= edges, axis=-1, keepdims=True)
@@ -57,10 +75,11 @@ class Mixture(NamedTuple):
         return u, 1.0 / self._ratios(u).sum(axis=-1)
 
     def fitted(self, u: Values, weights: Values, first: "Mixture") -> "Mixture":
-        """Moved and widened towards weighted failures, with a share kept for the first mixture.
+        """Return this mixture moved and widened to fit the failed samples `u` with their `weights`.
 
-        One step of the cross-entropy method (Kurtz and Song 2013). What its noise could explain is
-        taken off each change, as by James and Stein (1961).
+        This is one step of the cross-entropy method (Kurtz and Song 2013). Each change is shrunk by
+        what sampling noise could explain, as by James and Stein (1961). The initial mixture `first`
+        keeps a share in the result.
         """
         size, ratios = u.shape[1], self._ratios(u)
         claims = (weights / weights.sum())[:, None] * ratios / ratios.sum(axis=1, keepdims=True)

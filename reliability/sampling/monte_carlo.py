@@ -1,4 +1,4 @@
-"""Plain and Sobol sampling, one chunk at a time."""
+"""Plain Monte Carlo and Sobol (quasi-Monte Carlo) sampling, one chunk of samples at a time."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -18,7 +18,11 @@ from .tally import statuses, sums
 
 @dataclass
 class Job:
-    """A run in chunks. A call gives the summary of one, from its own random numbers."""
+    """The base class of a sampling run that is split into independent chunks (batches of samples).
+
+    Calling it with a chunk's index solves that chunk and returns its summary. Each chunk has its
+    own random numbers, which follow from `seed`, `stream` and the index.
+    """
 
     space: Space
     names: Sequence[str]
@@ -28,20 +32,20 @@ class Job:
 
     @property
     def size(self) -> int:
-        """The samples in a chunk. It does not depend on the machine, so neither does the result."""
+        """The number of samples in a full chunk, fixed so that results match on any machine."""
         return 8192
 
     @property
     def chunks(self) -> int:
-        """How many there are."""
+        """The number of chunks (batches) into which the run's samples are split."""
         return -(-self.samples // self.size)
 
     def count(self, index: int) -> int:
-        """The samples in one chunk."""
+        """Return the number of samples in chunk `index`. The last chunk may be short."""
         return min(self.size, self.samples - index * self.size)
 
     def random(self, index: int) -> np.random.Generator:
-        """The random numbers of a chunk."""
+        """Return the random generator of chunk `index`, which is the same for a given seed."""
         return np.random.default_rng([self.seed, self.stream, index])
 
     def __call__(self, index: int) -> Summary:
@@ -49,12 +53,15 @@ class Job:
 
 
 def failures(margin: Values) -> tuple[Any, Any]:
-    """1 for a failure, with no answer taken as one and then as safe."""
+    """Return two arrays of failure indicators, which are 1 where the margin is negative, else 0.
+
+    A NaN margin (no answer) counts as a failure in the first array, and as safe in the second.
+    """
     return 1.0 * ~(margin >= 0.0), 1.0 * (margin < 0.0)
 
 
 class MonteCarlo(Job):
-    """Independent samples."""
+    """Plain Monte Carlo sampling, with independent samples of equal weight."""
 
     def _draw(self, index: int) -> Values:
         return self.random(index).standard_normal((self.count(index), self.space.size))
@@ -74,7 +81,10 @@ class MonteCarlo(Job):
 
 
 class Sobol(MonteCarlo):
-    """Each chunk is a Sobol set with its own scrambling. Their spread is the error."""
+    """Randomised quasi-Monte Carlo sampling, in which each chunk is a newly scrambled Sobol set.
+
+    The scatter among the chunks gives the error of the estimate.
+    """
 
     def __init__(self, space: Space, *settings: Any) -> None:
         if space.size > stats.qmc.Sobol.MAXDIM:

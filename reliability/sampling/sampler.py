@@ -1,4 +1,4 @@
-"""A run of a sampling method: plan it, add up its chunks, and say what is in doubt."""
+"""Run a sampling method: set it up, add up its chunks of samples, and warn of doubtful results."""
 
 import secrets
 from collections.abc import Callable, Sequence
@@ -22,7 +22,7 @@ from ..runs.provenance import Provenance
 from ..runs.store import Store
 from .description import Description
 from .form_index import by_form
-from .importance import Domain, Importance
+from .importance import FailureDomain, Importance
 from .lifetime import Nested, Planes, in_any
 from .monte_carlo import Job, MonteCarlo, Sobol
 from .subset import Subset
@@ -30,16 +30,23 @@ from .tally import TOO_MANY_MODES, UNTRUSTED, Tally, at_default_precision
 
 DEFAULT_SAMPLES = {"mc": 100_000, "sobol": 65_536, "importance": 10_000, "subset": 12_000}
 LIFETIME_SAMPLES = 50_000
+"""The default number of samples for a failure probability over many load events."""
 UNTIL_TARGET = 10_000_000
-"""The most samples that a target coefficient of variation may take, unless a count is given."""
+"""The cap on the samples of a run that aims at a target coefficient of variation, unless the user
+gives a number of samples."""
 MOST_BY_DEFAULT, MOST_OVER_EVENTS = 100_000, 1_000_000
-"""The most samples of a run with the default precision."""
+"""The caps on the samples of a run with the default precision: MOST_BY_DEFAULT for a single load
+event, and MOST_OVER_EVENTS for a period of many events."""
 CHECK_SAMPLES, MOST_CHECKED = 4096, 500
-"""The importance samples that check subset simulation, and the most variables for that."""
+"""Subset simulation is cross-checked by importance sampling with CHECK_SAMPLES samples, if the
+problem has at most MOST_CHECKED random variables."""
 
 
 class Sampler:
-    """One run. Given its seed, nothing in it depends on workers, a cluster or a restart."""
+    """One run of Monte Carlo, Sobol, importance or subset sampling on the limit states `names`.
+
+    Given the seed, the results do not depend on the number of workers, a cluster or a restart.
+    """
 
     def __init__(
         self,
@@ -70,7 +77,10 @@ class Sampler:
         self.description = Description(space.names)
 
     def begin(self, **more: Any) -> None:
-        """Start the stored run, or make sure that it is this one. It may have `more` settings."""
+        """If the run has a store, write its header or check that the stored run matches this one.
+
+        `more` adds to or overrides the settings that are stored and compared.
+        """
         options = self.options
         if self.store:
             settings = {
@@ -90,7 +100,7 @@ class Sampler:
             self.store.begin(provenance, settings | more, record, solve_again=options.solve_again)
 
     def estimates(self) -> dict[str, Estimate]:
-        """Those of all limit states and systems."""
+        """Sample, and return the failure probability estimate of each limit state and system."""
         found: dict[str, Estimate] = {}
         if self.method in ("mc", "sobol"):
             kind = MonteCarlo if self.method == "mc" else Sobol
@@ -104,11 +114,14 @@ class Sampler:
         return found
 
     def with_store_warnings(self, found: dict[str, Estimate]) -> dict[str, Estimate]:
-        """Warn every estimate of stored samples whose values differ from today's."""
+        """Return the estimates, with a warning added if an earlier release's samples are outdated.
+
+        Stored samples are outdated if their values differ from those that this release computes.
+        """
         return {k: x._warned(*self.store.warnings) if self.store else x for k, x in found.items()}
 
     def run(self) -> Reliability:
-        """The whole run."""
+        """Carry out the sampling run, and return its estimates and the outputs' statistics."""
         self.begin()
         return Reliability(
             method=self.method,
@@ -119,6 +132,7 @@ class Sampler:
         )
 
     def _stream(self, name: str) -> int:
+        """Return the number of a limit state's own stream of random numbers and stored chunks."""
         return list(self.space.trees.leaves).index(name)
 
     def add_up_chunks(
@@ -167,15 +181,16 @@ class Sampler:
             found[name] = replace(found[name], pf_per_event=one, pf_bound=bound)
         return found, counts
 
-    def _plan(self, name: str) -> tuple[Domain, Job]:
+    def _plan(self, name: str) -> tuple[FailureDomain, Job]:
+        """Explore a limit state's failure domain, and return it with an importance sampling job."""
         space, stream = self.space, self._stream(name)
-        domain = Domain(self.approximation, name, self.samples, self.seed, stream)
+        domain = FailureDomain(self.approximation, name, self.samples, self.seed, stream)
         basis = space, [name], self.samples, self.seed, stream
         if self.events:
             return domain, Nested(*basis, Planes(domain.cuts, space.per_event, self.events))
         return domain, Importance(*basis, domain.adapted())
 
-    def _by_importance(self, domain: Domain, job: Job) -> Estimate:
+    def _by_importance(self, domain: FailureDomain, job: Job) -> Estimate:
         space, name, (found, counts) = self.space, domain.name, self._sample(job)
         estimate, warnings = found[name], []
         if not domain.cuts:
@@ -211,18 +226,20 @@ class Sampler:
         if checked:
             check, sound = checked
             estimate = replace(estimate, solves=estimate.solves + check.solves)
-            estimate = held_against(estimate, check, sound=sound)
+            estimate = cross_checked(estimate, check, sound=sound)
         return estimate._warned(*sample_warnings(name, counts))
 
     def _check(self, name: str) -> tuple[Estimate, bool] | None:
-        """Subsets follow the margin, and miss a failure that it gives no sign of (Breitung 2019).
+        """Cross-check subset simulation of a limit state by a short run of importance sampling.
 
-        A short run of importance sampling looks for one. Gives that, and whether it is sound.
+        Subset simulation follows the margin, and misses a failure mode that the margin gives no
+        sign of (Breitung 2019). Returns the check's estimate and whether it is reliable, or None if
+        there are too many variables.
         """
         if self.space.size > MOST_CHECKED:
             return None
         stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance", name)
-        domain = Domain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
+        domain = FailureDomain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
         job = Importance(self.space, [name], CHECK_SAMPLES, self.seed, stream, domain.adapted())
         for index in range(job.chunks):
             tally.add(job(index))
@@ -230,8 +247,12 @@ class Sampler:
         return replace(check, solves=check.solves + domain.solves), sound
 
 
-def held_against(estimate: Estimate, check: Estimate, *, sound: bool) -> Estimate:
-    """One of subset simulation, with a warning if importance sampling contradicts it."""
+def cross_checked(estimate: Estimate, check: Estimate, *, sound: bool) -> Estimate:
+    """Return a subset simulation `estimate`, flagged if the importance sampling `check` disagrees.
+
+    A flagged estimate gets a warning, and its interval is widened to cover both. A check that is
+    lower than the estimate counts only if it is `sound`, that is, reliable.
+    """
     if not (check.pf and check.interval and estimate.interval):
         return estimate
     (low, high), slack = estimate.interval, 1.0 + (check.cov or 0.0)

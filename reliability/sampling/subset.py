@@ -11,13 +11,19 @@ from .monte_carlo import Job
 from .tally import statuses, sums
 
 CHAIN = 10
-"""Each level keeps one sample in this many, and grows each into a chain of this length."""
+"""The length of a Markov chain in subset simulation. Each level keeps one sample in this many as a
+seed, so its conditional probability is 1 / CHAIN."""
 LEVELS = 16
+"""The largest number of levels in one run of subset simulation."""
 RUNS = 12
+"""The least number of independent subset runs, or chunks, whose scatter gives the error."""
 
 
 class Subset(Job):
-    """Each chunk is a whole run, and their spread is the error. `samples` is per level."""
+    """Subset simulation, in which each chunk is a whole independent run.
+
+    The scatter among the runs gives the error. `samples` counts those of one level, over all runs.
+    """
 
     @property
     def size(self) -> int:

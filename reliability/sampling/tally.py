@@ -1,4 +1,4 @@
-"""Add up the summaries of chunks into an estimate, in memory that does not grow."""
+"""Add up the summaries of chunks of samples into a failure probability, in constant memory."""
 
 from collections import Counter
 from collections.abc import Mapping
@@ -15,14 +15,19 @@ from ..base.estimate import TOLERANCE, Estimate, index_of
 from ..runs.store import Summary
 
 COUNTED = STATUSES[1:]
+"""The statuses of a solve, other than "converged", that an estimate counts."""
 FEWEST_TO_TRUST = 10
-"""So many units must have failed before their spread may stop a run."""
+"""The least number of failures that a run must have seen before its coefficient of variation is
+trusted to stop it."""
 FEWEST_SOLVES = 100
+"""With fewer solves than this, any method but plain Monte Carlo warns of an unsound interval."""
 DEFAULT_COV, INDEX_ERROR, AMPLE = 0.05, 0.025, 10_000
-"""The default run aims at this coefficient of variation. Where failure is common that leaves the
-index rough, so for up to AMPLE solves it also aims at a standard error of the index."""
+"""The stopping rule of a default run. It aims at the coefficient of variation DEFAULT_COV. Where
+failure is common that leaves the reliability index rough, so for up to AMPLE solves it also aims at
+the standard error INDEX_ERROR of the index."""
 NEGLIGIBLE = 1e-100
-"""Below this probability the squares of the weights underflow, and give no spread."""
+"""A failure probability below this gets no coefficient of variation, since the squares of the
+sample weights underflow."""
 UNTRUSTED = "the interval cannot be trusted: "
 TOO_MANY_MODES = Notice(
     f"{UNTRUSTED}there are more ways to fail than the samples could be spread over. Compare with "
@@ -30,22 +35,26 @@ TOO_MANY_MODES = Notice(
     Concern.INACCURATE,
 )
 FEWEST_EFFECTIVE = {"importance": 10.0, "subset": 3.0}
-"""The failures, or whole runs, that the weighted ones must be worth (Kish 1965)."""
+"""By method, the least effective sample size (Kish 1965) for an estimate to be trusted: of the
+weighted failures in importance sampling, and of the whole runs in subset simulation."""
 UNSTEADY = 0.5
-"""The most for the relative variance of the variance. It is 1 if a single sample makes it all."""
+"""The largest relative variance of the variance at which importance sampling is trusted. That
+measure is 1 if a single sample makes up the whole variance."""
 
 
 def statuses(table: Any) -> dict[str, int]:
-    """The solves in a table, and how many had each unusual status."""
+    """Count the solves in a table of results: in all, and for each status other than converged."""
     return {"solves": len(table["status"])} | {
         x: int(np.sum(table["status"] == x)) for x in COUNTED
     }
 
 
 def sums(upper: Values, lower: Values, **more: float) -> dict[str, float]:
-    """What is kept of independent, unbiased values of a probability.
+    """Return the counts and sums of powers from which a probability and its error are estimated.
 
-    `upper` takes rows with no answer as failures, and `lower` as safe.
+    `upper` and `lower` hold independent, unbiased values of the failure probability, one for each
+    unit (a sample, or a whole set of samples). `upper` counts samples with no answer as failures,
+    and `lower` as safe. `more` adds further totals.
     """
     totals = {
         "units": len(upper),
@@ -53,17 +62,17 @@ def sums(upper: Values, lower: Values, **more: float) -> dict[str, float]:
         "sum": upper.sum(),
         "squares": (upper**2).sum(),
         "fourths": (upper**4).sum(),
+        "lower": lower.sum(),
+        "lower_hits": np.count_nonzero(lower),
     }
-    return {
-        key: float(x)
-        for key, x in (
-            totals | {"lower": lower.sum(), "lower_hits": np.count_nonzero(lower)} | more
-        ).items()
-    }
+    return {key: float(x) for key, x in (totals | more).items()}
 
 
 def no_answers(counts: Mapping[str, int], lower: float) -> list[Notice]:
-    """The warning on samples that had none, if there were any."""
+    """Return a list with a warning if any samples were invalid or did not converge, or else [].
+
+    `lower` is the failure probability with those samples counted as safe.
+    """
     unknown = counts["invalid"] + counts["not_converged"]
     return [
         Notice(
@@ -76,7 +85,7 @@ def no_answers(counts: Mapping[str, int], lower: float) -> list[Notice]:
 
 
 def unmet(target: float | None) -> list[Notice]:
-    """The warning on a run that ended before it reached its target."""
+    """Return a list with the warning that a run missed its `target` coefficient of variation."""
     return [
         Notice(
             f"the coefficient of variation did not come down to {target:g}. Allow more samples.",
@@ -86,9 +95,10 @@ def unmet(target: float | None) -> list[Notice]:
 
 
 def at_default_precision(estimate: Estimate) -> Estimate:
-    """A default run that has missed its aim has still converged if its index is sure enough.
+    """Return a default run's estimate, marked converged if its reliability index is sure enough.
 
-    With no failure the index has a bound, which is all that more samples could give.
+    This applies to a run that has missed its target coefficient of variation. A run that saw no
+    failure counts as converged too, since more samples could also give only a bound.
     """
     if estimate.converged or estimate.pf is None:
         return estimate
@@ -101,7 +111,10 @@ def at_default_precision(estimate: Estimate) -> Estimate:
 
 @dataclass
 class Tally:
-    """The running totals of one limit state."""
+    """The running totals of one limit state's samples, which give its failure probability.
+
+    The totals are over independent units: samples, Sobol sets, subset runs or sampled structures.
+    """
 
     method: str
     name: str
@@ -111,26 +124,26 @@ class Tally:
         self.history: list[tuple[float, float]] = []
 
     def add(self, summary: Summary) -> None:
-        """Take in a chunk."""
+        """Add the counts and sums of one chunk of samples to the running totals."""
         self.totals.update(summary["counts"])
         self.totals.update(summary["limit_states"][self.name])
         if not self.history or self.totals["solves"] >= 1.05 * self.history[-1][0]:
             self.history.append((self.totals["solves"], self.mean("sum")))
 
     def mean(self, key: str) -> float:
-        """A total over the number of units."""
+        """Return the running total `key` divided by the number of independent sampling units."""
         return float(self.totals[key] / self.totals["units"])
 
     @property
     def cov(self) -> float | None:
-        """The coefficient of variation of the estimate."""
+        """The coefficient of variation of the failure probability, or None if it is unknown."""
         units, pf = self.totals["units"], self.mean("sum")
         if pf < NEGLIGIBLE or units < 2:
             return None
         return float(np.sqrt(max(self.mean("squares") / pf**2 - 1.0, 0.0) / (units - 1.0)))
 
     def meets(self, target: float | None) -> bool:
-        """Whether the run may stop."""
+        """Whether the coefficient of variation is within `target`, with enough failures seen."""
         cov = self.cov
         return (
             target is not None
@@ -140,7 +153,11 @@ class Tally:
         )
 
     def is_enough(self, planned: int, target_index: float | None) -> bool:
-        """Whether a run with the default precision may stop, of `planned` samples at most."""
+        """Whether a run with the default precision, of at most `planned` samples, may stop.
+
+        A run that has seen no failure may stop once it has ample solves and has either proved the
+        reliability index `target_index`, or cannot prove it with all planned samples.
+        """
         solves, pf = self.totals["solves"], self.mean("sum")
         if pf < NEGLIGIBLE:
             bounds = self.bound(solves, planned), self.bound(planned, planned)
@@ -152,39 +169,38 @@ class Tally:
         return bool(solves >= AMPLE or error <= INDEX_ERROR)
 
     def bound(self, solves: int, planned: int) -> float:
-        """The upper bound on the probability if none of some of the `planned` samples fails."""
+        """Return the upper bound on the failure probability if `solves` samples show no failure.
+
+        `planned` is the number of samples that the whole run was set up for.
+        """
         return min(self.mean("ceiling") * max(planned / solves, 1.0), 1.0)
 
     def _interval(self) -> tuple[float, float]:
-        n, most, least, cov = (
-            self.totals["units"],
-            self.totals["hits"],
-            self.totals["lower_hits"],
-            self.cov,
-        )
+        """Return the 95 % confidence interval of the failure probability."""
+        n, most, least = (self.totals[key] for key in ("units", "hits", "lower_hits"))
+        cov = self.cov
         if not most:
-            return 0.0, self.mean("ceiling") if self.totals["ceiling"] else 1.0 - 0.025 ** (
-                1.0 / self.totals["solves"]
-            )
+            binomial = 1.0 - 0.025 ** (1.0 / self.totals["solves"])
+            return 0.0, self.mean("ceiling") if self.totals["ceiling"] else binomial
         if self.mean("sum") < NEGLIGIBLE:
             return 0.0, NEGLIGIBLE
         if self.method == "mc":  # Jeffreys' interval.
             low = special.betaincinv(least + 0.5, n - least + 0.5, 0.025) if least else 0.0
-            return float(low), float(
-                special.betaincinv(most + 0.5, n - most + 0.5, 0.975) if most < n else 1.0
-            )
+            high = special.betaincinv(most + 0.5, n - most + 0.5, 0.975) if most < n else 1.0
+            return float(low), float(high)
         spread = np.exp(special.stdtrit(n - 1.0, 0.975) * cov) if cov is not None else np.inf
         low, high = self.mean("lower") / spread, self.mean("sum") * spread
-        if self.method == "sobol":  # All scramblings may agree, and still miss a rare count.
+        if self.method == "sobol":  # All scramblings may agree, and still miss rare failures.
             rare = 3.0 / self.totals["solves"]
-            low, high = (
-                min(low, max(self.mean("lower") - rare, 0.0)),
-                max(high, self.mean("sum") + rare),
-            )
+            low = min(low, max(self.mean("lower") - rare, 0.0))
+            high = max(high, self.mean("sum") + rare)
         return float(low), float(min(high, 1.0))
 
     def rests_on_few(self) -> bool:
-        """Whether a few heavy weights make the estimate or its spread. More may be unseen."""
+        """Whether a few heavily weighted samples dominate the estimate or its variance.
+
+        If so, further heavy samples may not have been drawn yet, and the interval is unreliable.
+        """
         totals = self.totals
         if self.method not in FEWEST_EFFECTIVE or not (totals["squares"] ** 2):
             return False
@@ -193,7 +209,10 @@ class Tally:
         return self.method == "importance" and totals["fourths"] > UNSTEADY * totals["squares"] ** 2
 
     def estimate(self, target: float | None) -> Estimate:
-        """The estimate so far."""
+        """Return the estimate of the failure probability from the samples so far, with warnings.
+
+        It is marked as not converged if it misses the `target` coefficient of variation.
+        """
         counts: dict[str, Any] = {key: int(self.totals[key]) for key in COUNTED}
         warnings = no_answers(counts, self.mean("lower"))
         if self.method != "mc" and self.totals["hits"] and self.totals["solves"] < FEWEST_SOLVES:

@@ -1,4 +1,4 @@
-"""Mixtures of normal distributions that differ from the standard one in a few directions."""
+"""Mixtures of normal distributions that differ from the standard normal in a few directions."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -9,11 +9,16 @@ from scipy import linalg, special
 from ...core.aliases import Values
 
 MANY, BULK = 16, 0.7
-"""Noise gives the deviations quartiles that are nearly this share of their reach apart."""
+"""Constants for estimating the sampling noise of a fitted covariance, which needs at least MANY
+dimensions. Noise alone gives the principal standard deviations an interquartile range of nearly
+BULK times their largest distance from 1."""
 
 
 class Normal(NamedTuple):
-    """Its deviation is `scales` along the columns of `basis`, and 1 across them."""
+    """A multivariate normal distribution that has unit variance in all but a few directions.
+
+    Its standard deviations are `scales` along the orthonormal columns of `basis`.
+    """
 
     mean: Values
     basis: Values
@@ -21,24 +26,27 @@ class Normal(NamedTuple):
 
     @classmethod
     def standard(cls, size: int) -> "Normal":
-        """That of independent standard normal values."""
+        """Return the standard normal distribution in `size` dimensions."""
         return cls(np.zeros(size), np.zeros((size, 0)), np.zeros(0))
 
     @classmethod
-    def fitted(cls, rows: Values, worth: float, free: Any, *, wary: bool = True) -> "Normal":
-        """To rows that are `worth` so many independent ones, in the coordinates that are `free`.
+    def fitted(
+        cls, rows: Values, effective_sample_size: float, free: Any, *, estimate_noise: bool = True
+    ) -> "Normal":
+        """Fit a normal distribution to the samples `rows`, in the coordinates that `free` marks.
 
-        A variance counts only if noise could not explain it (Marchenko and Pastur 1967), and the
-        rest of the mean is shrunk as by James and Stein (1961). A `wary` fit takes most variances
-        to be 1, so that their scatter shows if the rows are worth less.
+        A principal variance differs from 1 only if sampling noise could not explain it (Marchenko
+        and Pastur 1967), and the rest of the mean is shrunk as by James and Stein (1961). The noise
+        follows from `effective_sample_size`. `estimate_noise` assumes that most true variances are
+        1, and raises the noise if their scatter shows the samples to be less independent.
         """
         own, size = rows[:, free], rows.shape[1]
-        middle, noise = own.mean(axis=0), own.shape[1] / worth
+        middle, noise = own.mean(axis=0), own.shape[1] / effective_sample_size
         lengths, axes = np.zeros(0), np.zeros((0, len(middle)))
         if noise < 1.0:
             variances, columns = np.linalg.eigh((own - middle).T @ (own - middle) / len(own))
             lengths, axes = np.sqrt(np.maximum(variances, 1e-15)), columns.T
-        if wary and len(lengths) >= MANY:
+        if estimate_noise and len(lengths) >= MANY:
             low, high = np.quantile(lengths, [0.25, 0.75])
             noise = max(noise, min(((high - low) / BULK) ** 2, 0.5))
         kept = np.abs(lengths - 1.0) > np.sqrt(noise)
@@ -52,9 +60,11 @@ class Normal(NamedTuple):
 
     @classmethod
     def given(cls, rows: Values, misfits: Values, free: Any) -> "Normal":
-        """The posterior of a standard normal prior, were some misfits linear in the rows.
+        """Return the posterior of a standard normal prior, with the measurements linearised.
 
-        What a regression leaves unexplained adds to their errors, as in Arasaratnam et al. (2007).
+        The `misfits` (by measurement and sample, in standard deviations) are regressed on the
+        coordinates of the samples `rows` that `free` marks. What the regression leaves unexplained
+        adds to the measurement errors, as in Arasaratnam et al. (2007).
         """
         own, size = rows[:, free], rows.shape[1]
         if not len(misfits) or 2 * own.shape[1] > len(own):
@@ -68,9 +78,12 @@ class Normal(NamedTuple):
         mean = -basis @ (slopes / (1.0 + slopes**2) * (mixes @ fit[0]))
         return cls(mean, basis, (1.0 + slopes**2) ** -0.5)
 
-    def corrected(self, rows: Values, worth: float, free: Any) -> "Normal":
-        """Changed as far as some rows show it to be wrong."""
-        rest = Normal.fitted(self.standardised(rows), worth, free)
+    def corrected(self, rows: Values, effective_sample_size: float, free: Any) -> "Normal":
+        """Return this distribution, adjusted where the samples `rows` differ by more than noise.
+
+        The samples are compared with it only in the coordinates that `free` marks.
+        """
+        rest = Normal.fitted(self.standardised(rows), effective_sample_size, free)
         span = np.zeros((len(self.mean), 0))
         if len(self.scales) + len(rest.scales):
             span = linalg.orth(np.hstack([self.basis, rest.basis]))
@@ -82,25 +95,31 @@ class Normal(NamedTuple):
         return rows + ((rows @ self.basis) * (scales - 1.0)) @ self.basis.T
 
     def at(self, standard: Values) -> Values:
-        """The values that standard normal ones stand for."""
+        """Transform rows of standard normal values to samples of this distribution."""
         return self.mean + self._stretched(standard, self.scales)
 
     def standardised(self, rows: Values) -> Values:
-        """The reverse."""
+        """Transform samples of this distribution to rows of standard normal values."""
         return self._stretched(rows - self.mean, 1.0 / self.scales)
 
     def simplified(self, most: int) -> "Normal":
-        """With only so many directions: those whose scales are furthest from 1."""
+        """Return a copy that keeps only the `most` directions whose variance is furthest from 1."""
         kept = np.argsort(-np.abs(np.log(self.scales)))[:most]
         return self._replace(basis=self.basis[:, kept], scales=self.scales[kept])
 
     def widened(self, factor: float, least: Any = 0.0) -> "Normal":
-        """With greater scales."""
+        """Return a copy with its standard deviations `scales` multiplied by `factor`.
+
+        None of the new scales is below `least`.
+        """
         return self._replace(scales=np.maximum(factor * self.scales, least))
 
 
 class Density:
-    """Some normals, and unit normals about some `centres`, each with its share."""
+    """A Gaussian mixture of the distributions `normals` and of unit normals about `centres`.
+
+    `shares` holds the components' weights, in that order.
+    """
 
     def __init__(
         self, normals: Sequence[Normal], shares: Any = (1.0,), centres: Values | None = None
@@ -109,7 +128,7 @@ class Density:
         self.centres = np.zeros((0, len(normals[0].mean))) if centres is None else centres
 
     def _parts(self, rows: Values) -> Values:
-        """The logarithm of each part's density, with its share, by row and part."""
+        """Return the log of each component's density times its share, by row and component."""
         own = [
             -0.5 * (x.standardised(rows) ** 2).sum(axis=1) - np.log(x.scales).sum()
             for x in self.normals
@@ -118,7 +137,7 @@ class Density:
         return np.column_stack([*own, rows @ self.centres.T - 0.5 * squares]) + np.log(self.shares)
 
     def log(self, rows: Values) -> Values:
-        """The logarithm of the density, without the constant of the standard normal one."""
+        """Return the mixture's log density at each row, without the constant factor in 2 pi."""
         return np.asarray(np.logaddexp.reduce(self._parts(rows), axis=1))
 
     def _from(self, parts: Any, rows: Values, spread: float, random: np.random.Generator) -> Values:
@@ -129,16 +148,20 @@ class Density:
         return np.asarray(centres + np.sqrt(1.0 - spread**2) * (rows - centres) + spread * noise)
 
     def draw(self, random: np.random.Generator, count: int) -> Values:
-        """Independent samples."""
+        """Draw `count` independent samples from the mixture."""
         parts = random.choice(len(self.shares), count, p=self.shares)
         return self._from(parts, np.zeros((count, self.centres.shape[1])), 1.0, random)
 
     def near(self, rows: Values, spread: float, random: np.random.Generator) -> Values:
-        """A reversible step from each row that keeps this density (Cotter et al. 2013)."""
+        """Propose a Markov chain move from each row, reversible with respect to this mixture.
+
+        It is a preconditioned Crank-Nicolson step (Cotter et al. 2013) within a randomly chosen
+        component. `spread` is the step size, from 0 (no move) to 1 (a fresh draw).
+        """
         parts = self._parts(rows)
         chosen = np.argmax(parts + random.gumbel(size=parts.shape), axis=1)
         return self._from(chosen, rows, spread, random)
 
-    def claims(self, rows: Values) -> Values:
-        """The share that each part has in some rows."""
+    def responsibilities(self, rows: Values) -> Values:
+        """Return each component's probability of having drawn a sample, averaged over `rows`."""
         return np.asarray(special.softmax(self._parts(rows), axis=1).mean(axis=0))

@@ -1,4 +1,4 @@
-"""The design point given the evidence: the likeliest state that agrees with it and fails."""
+"""The design point given the evidence: the most probable point that agrees with it and fails."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -17,12 +17,14 @@ from .posterior import Posterior, log_prior
 STEP, ITERATIONS, TOLERANCE = 1e-2, 20, 1e-3
 LENGTHS = 0.6 ** np.arange(12)
 MOST_SEARCHED = 1000
-"""With more coordinates than this, no design point is sought."""
+"""No design point given the evidence is sought with more random variables than this."""
 MISSED = 0.05
-"""By how many deviations a point may miss a margin."""
+"""The distance, in standard deviations, by which a design point may violate a constraint: that the
+limit state fails, or that a margin in the evidence held."""
 
 
 def _around(at: Values) -> Values:
+    """Return a point followed by its forward and backward neighbours for central differences."""
     return at + STEP * np.vstack([np.zeros(len(at)), np.eye(len(at)), -np.eye(len(at))])
 
 
@@ -30,31 +32,43 @@ def _slopes(values: Values) -> Values:
     return np.nan_to_num(central_differences(np.where(np.isfinite(values), values, np.nan), STEP))
 
 
-class Likeliest:
-    """A search by steps of Gauss and Newton that keep to the margins, in the posterior's frame."""
+class UpdatedDesignPoint:
+    """A search for the design point given the evidence, by constrained Gauss-Newton steps.
+
+    It maximises the posterior density where the limit state fails and the margins in the evidence
+    hold, in coordinates in which the posterior is about standard normal.
+    """
 
     def __init__(
-        self, posterior: Posterior, future: ModelAtTime, age: Any, ledger: SolveCounter
+        self, posterior: Posterior, future: ModelAtTime, age: Any, counter: SolveCounter
     ) -> None:
-        self.posterior, self.future, self.age, self.ledger = posterior, future, age, ledger
+        self.posterior, self.future, self.age, self.counter = posterior, future, age, counter
 
     def _margin(self, x: Values) -> Values:
         assert self.future.names
-        return np.asarray(self.future.table(x, self.ledger, self.age)[self.future.names[0]])
+        return np.asarray(self.future.table(x, self.counter, self.age)[self.future.names[0]])
 
     def _terms(self, v: Values) -> tuple[Values, Values, Values]:
-        """Minus the log density; terms whose squares are most of that; what must be positive."""
+        """Return the cost, residuals and constraints of the design point search at the points `v`.
+
+        The cost is minus the log posterior density, and half the sum of the squared residuals makes
+        up most of it. The constraints must be positive.
+        """
         posterior, x = self.posterior, self.posterior.roughly(v)
-        seen, states = posterior.joint.seen(x, self.ledger), posterior.frame.at(v)
+        agreement, states = posterior.joint.agreement(x, self.counter), posterior.frame.at(v)
         hazard = sum(
             (y.rough_hazard(states) for y in posterior.survived.values()), np.zeros(len(v))
         )
-        cost = hazard - log_prior(x) - seen.log_likelihood
-        terms = np.vstack([x.T, seen.misfits, np.sqrt(2.0 * hazard)])
-        return cost, terms, np.vstack([-self._margin(x), seen.margins])
+        cost = hazard - log_prior(x) - agreement.log_likelihood
+        terms = np.vstack([x.T, agreement.misfits, np.sqrt(2.0 * hazard)])
+        return cost, terms, np.vstack([-self._margin(x), agreement.margins])
 
     def _from(self, v: Values) -> tuple[float, Values]:
-        """The cost and the place of the best point on the way that agrees and fails."""
+        """Search from `v`, and return the cost and position of the best feasible point reached.
+
+        A feasible point fails and agrees with the evidence. The cost is minus the log posterior
+        density, and is infinite if no such point was found.
+        """
         best, penalty = (np.inf, v), 1.0
         for _ in range(ITERATIONS):
             cost, terms, limits = self._terms(_around(v))
@@ -80,7 +94,11 @@ class Likeliest:
         return best
 
     def described(self, starts: Sequence[Values], after: Marginals) -> dict[str, Any]:
-        """The fields of an estimate. Influence and characteristic values are the posterior's."""
+        """Search from `starts`, and return the best design point as fields of an `Estimate`.
+
+        Influence factors and characteristic values refer to the updated distributions `after`. The
+        result is empty if no design point is found.
+        """
         space = self.future.space
         found = [self._from(x) for x in starts if len(x) <= MOST_SEARCHED]
         cost, v = min(found, key=lambda x: x[0], default=(np.inf, np.zeros(0)))

@@ -1,7 +1,8 @@
-"""How likely a given structure is to have failed by the end of each of some years.
+"""The probability that a given structure has failed by the end of each year of a period.
 
-Planes through design points give a rough answer at no cost, which only guides the samples. The
-answer that counts comes from events that are solved, each of which is followed through the years.
+A structure is one draw of the time-invariant variables. Planes through the design points give a
+rough answer without solving the model, which only guides the sampling. The answer that counts comes
+from load events that are solved, each of which is followed through the years.
 """
 
 from itertools import pairwise
@@ -12,7 +13,7 @@ from scipy import special
 
 from ...core.aliases import Values
 from ..approximation.form import Approximation
-from ..sampling.importance import Domain
+from ..sampling.importance import FailureDomain
 from ..sampling.lifetime import INNER, Planes, jackknifed
 from ..sampling.mixture import Mixture
 from .densities import Normal
@@ -21,23 +22,30 @@ from .model_at_time import SearchSpace, SolveCounter
 from .warp import Warp
 
 PROBES = 4096
-"""The samples of a run whose probes these are as many as."""
+"""The nominal number of samples passed to `FailureDomain`. It sets how many random probes look for
+further design points."""
 BLUR = 0.25
-"""The least width of the step in a plane's probability, in deviations."""
+"""The least width, in standard deviations, over which a linearised failure probability rises from 0
+to 1. It smooths the step of a margin that hardly depends on per-event variables."""
 FOLLOWED, CHECKED = 24, 256
-"""The samples that are solved in every year, to see where a margin turns; and to check that."""
+"""Numbers of samples that are solved in every year of a period: FOLLOWED to find the years in which
+the margin changes between falling and rising, and CHECKED to verify those years."""
 WIDTHS = 1.0, 1.5, 2.0, 3.0
-"""The deviations of what lasts in those that check it. The second lie about design points."""
+"""The standard deviations given in turn to the time-invariant variables, in the samples that check
+where a margin turns with age. Samples with the second width lie about design points."""
 STRAY = 0.1
-"""How far a margin may stray from the range between two turns, in its own deviations."""
+"""How far a margin may leave the range of its values at two successive turning years and still
+count as monotonic between them, in standard deviations of the margin."""
 RIPPLE = 1e-3
-"""A change of a margin counts from this share of its range over the years."""
+"""A margin's change from one year to the next is ignored as noise below this share of its range
+over the period, divided by the number of years."""
 
 
 def _root(a: Values, b: Values, place: Values, c: Values) -> Values:
-    """Of a function that is a at 0, b at 1 and c at a place outside, unless that is NaN.
+    """Estimate the root between 0 and 1 of a function with f(0) = a, f(1) = b and f(place) = c.
 
-    A hyperbola goes through those, as a stress does in a wall that thins.
+    `place` lies outside that interval. A hyperbola is put through the three points, since the
+    stress in a thinning wall follows one. If that fails, or `c` is NaN, the secant is used.
     """
     with np.errstate(all="ignore"):
         bend = ((c - a) / place - (b - a)) / (b - c)
@@ -48,69 +56,80 @@ def _root(a: Values, b: Values, place: Values, c: Values) -> Values:
 
 
 class Exposure:
-    """A span, for states that a `frame` makes about standard."""
+    """Computes the failure probability of sampled structures over the years of a `period`.
+
+    A structure is one draw of the time-invariant variables. Design points are sought in coordinates
+    in which the posterior is about standard normal. `frame` and then `warp` map those to the
+    variables' standard normal values.
+    """
 
     def __init__(
         self,
-        span: SurvivedPeriod,
+        period: SurvivedPeriod,
         frame: Normal,
         warp: Warp,
         seed: int,
         stream: int,
-        ledger: SolveCounter,
+        counter: SolveCounter,
     ) -> None:
-        self.span, self.frame, self.warp, last = span, frame, warp, span.years - 1
-        self.each = np.isin(np.arange(len(frame.mean)), span.anew)
-        self.inner = INNER if self.each.any() else 1
+        self.period, self.frame, self.warp, last = period, frame, warp, period.years - 1
+        self.per_event = np.isin(np.arange(len(frame.mean)), period.anew)
+        self.inner = INNER if self.per_event.any() else 1
         self.turns, self.knots, self.worst = [last], [last], last
-        """Between two `turns` a margin only falls or only rises. The `knots` have planes."""
+        """Years of the period, counted from 0. The margin is monotonic in time between two `turns`,
+        is linearised at the `knots`, and is most often lowest in the year `worst`."""
         self.domains = {last: self._domain(last, seed, stream)}
         self.has_rare_turns = False
-        """Whether only rare structures turn at other ages, so that the samples may miss them."""
-        if span.ages is not None and last:
-            self._follow(random := np.random.default_rng([seed, stream]), ledger)
-            self._check_turns(random, ledger)
+        """Whether the margin dips and recovers at unexpected ages in only rare samples of the
+        structure, so that the run may miss those failures."""
+        if period.ages is not None and last:
+            self._follow(random := np.random.default_rng([seed, stream]), counter)
+            self._check_turns(random, counter)
             self.knots = sorted({0, last // 2, self.worst, last})
         self.domains |= {x: self._domain(x, seed, stream) for x in self.knots[:-1]}
-        ledger.counts["solves"] += sum(x.solves for x in self.domains.values())
+        counter.counts["solves"] += sum(x.solves for x in self.domains.values())
         self.capped = any(x.capped for x in self.domains.values())
-        events = span.events * span.years
-        self.planes = [Planes(self.domains[x].cuts, self.each, events) for x in self.knots]
+        events = period.events * period.years
+        self.planes = [Planes(self.domains[x].cuts, self.per_event, events) for x in self.knots]
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"domains": {}}
 
     def age(self, year: Any) -> Any:
-        """At the end of a year, counted from 0."""
-        return None if self.span.ages is None else self.span.ages[year]
+        """Return the age at the end of `year` (counted from 0), or None if age has no effect."""
+        return None if self.period.ages is None else self.period.ages[year]
 
     def _at(self, v: Values) -> Values:
         return self.warp.roughly(self.frame.at(v))
 
-    def _domain(self, year: int, seed: int, stream: int) -> Domain:
-        span = self.span
-        view = SearchSpace(span.occasion, self._at, self.each, self.age(year))
-        events = span.events * span.years
-        return Domain(Approximation(view, "form", events), span.name, PROBES, seed, stream)
+    def _domain(self, year: int, seed: int, stream: int) -> FailureDomain:
+        period = self.period
+        view = SearchSpace(period.model, self._at, self.per_event, self.age(year))
+        events = period.events * period.years
+        return FailureDomain(Approximation(view, "form", events), period.name, PROBES, seed, stream)
 
-    def _margins(self, x: Values, years: Any, ledger: SolveCounter) -> Values:
-        return np.asarray(self.span.occasion.table(x, ledger, self.age(years))[self.span.name])
+    def _margins(self, x: Values, years: Any, counter: SolveCounter) -> Values:
+        return np.asarray(self.period.model.table(x, counter, self.age(years))[self.period.name])
 
     def _centres(self, count: int) -> Values:
-        cuts = self.domains[self.span.years - 1].cuts
-        centres = [np.zeros(len(self.each)), *(x.point.u for x in cuts[: count - 1])]
-        return np.resize(centres, (count, len(self.each)))
+        """Return `count` rows that cycle through the origin and the last year's design points."""
+        cuts = self.domains[self.period.years - 1].cuts
+        centres = [np.zeros(len(self.per_event)), *(x.point.u for x in cuts[: count - 1])]
+        return np.resize(centres, (count, len(self.per_event)))
 
-    def _histories(self, v: Values, ledger: SolveCounter) -> Values:
-        """By row and year, the margins."""
-        years = self.span.years
+    def _histories(self, v: Values, counter: SolveCounter) -> Values:
+        """Solve each sample `v` in every year, and return the margins by sample and year."""
+        years = self.period.years
         x = np.repeat(self._at(v), years, axis=0)
-        return self._margins(x, np.tile(np.arange(years), len(v)), ledger).reshape(-1, years)
+        return self._margins(x, np.tile(np.arange(years), len(v)), counter).reshape(-1, years)
 
-    def _follow(self, random: np.random.Generator, ledger: SolveCounter) -> None:
-        """Find the turns, in samples about the origin and about the design points."""
-        years, v = self.span.years, self._centres(FOLLOWED)
-        margins = self._histories(v + random.standard_normal(v.shape), ledger)
+    def _follow(self, random: np.random.Generator, counter: SolveCounter) -> None:
+        """Find the years in which the margin turns between falling and rising, and the worst year.
+
+        Samples about the origin and the design points are solved in every year for this.
+        """
+        years, v = self.period.years, self._centres(FOLLOWED)
+        margins = self._histories(v + random.standard_normal(v.shape), counter)
         turns = {0, years - 1}
         for row in margins[np.isfinite(margins).all(axis=1)]:
             steps = np.diff(row)
@@ -122,41 +141,51 @@ class Exposure:
         lowest = np.argmin(np.nan_to_num(margins[:, ::-1], nan=np.inf), axis=1)
         self.worst = years - 1 - int(np.bincount(lowest).argmax())
 
-    def _check_turns(self, random: np.random.Generator, ledger: SolveCounter) -> None:
-        """Solve every year if a weakness may come and go at an age that is random."""
-        if len(self.turns) == self.span.years:
+    def _check_turns(self, random: np.random.Generator, counter: SolveCounter) -> None:
+        """Check on more samples that the margin is monotonic between the turning years found.
+
+        If it is not, a weakness may come and go at a random age, so every year will be solved.
+        """
+        if len(self.turns) == self.period.years:
             return
         widths = np.resize(WIDTHS, CHECKED)
-        v = random.standard_normal((CHECKED, len(self.each)))
-        v[:, ~self.each] *= widths[:, None]
+        v = random.standard_normal((CHECKED, len(self.per_event)))
+        v[:, ~self.per_event] *= widths[:, None]
         v[1 :: len(WIDTHS)] += self._centres(CHECKED // len(WIDTHS))
-        margins = np.clip(np.nan_to_num(self._histories(v, ledger)), 0.0, 1e100)
+        margins = np.clip(np.nan_to_num(self._histories(v, counter)), 0.0, 1e100)
         slack = STRAY * margins[widths == 1.0].std(axis=0).min() + 1e-9 * margins.max()
         strays = np.zeros(CHECKED, dtype=bool)
         for first, last in pairwise(self.turns):
             part, ends = margins[:, first : last + 1], margins[:, [first, last]]
             strays |= np.ptp(part, axis=1) > np.ptp(ends, axis=1) + slack
         if strays.any():
-            self.turns = list(range(self.span.years))
+            self.turns = list(range(self.period.years))
             self.has_rare_turns = int(strays[widths == 1.0].sum()) < 2
 
     def rough(self, states: Values) -> Values:
-        """By state and knot, the logarithm of -log(the chance to survive that year), roughly."""
-        lasting, found = self.frame.standardised(states)[:, ~self.each], []
+        """Return the log of the approximate yearly hazard, -log(probability of surviving the year).
+
+        The result is by sample and by year in `knots`. It comes from the linearised limit state,
+        without solving the model.
+        """
+        lasting, found = self.frame.standardised(states)[:, ~self.per_event], []
         for planes in self.planes:
             left = planes.distances - np.einsum(
-                "sv,cpv->scp", lasting, planes.normals[..., ~self.each], optimize=True
+                "sv,cpv->scp", lasting, planes.normals[..., ~self.per_event], optimize=True
             )
-            widths = np.maximum(np.linalg.norm(planes.normals[..., self.each], axis=-1), BLUR)
+            widths = np.maximum(np.linalg.norm(planes.normals[..., self.per_event], axis=-1), BLUR)
             far = np.where(planes.normals.any(axis=-1), left / widths, -np.inf).max(axis=-1)
             far = np.clip(far, -1e3, 30.0)
             found.append(np.log(1e-200 - special.log_ndtr(far).sum(axis=-1)))
-        return np.column_stack(found) + np.log(self.span.events if self.each.any() else 1.0)
+        return np.column_stack(found) + np.log(self.period.events if self.per_event.any() else 1.0)
 
     def rough_hazard(self, states: Values) -> Values:
-        """By state, -log(the chance to survive all years), roughly."""
-        rough, years = self.rough(states), np.arange(self.span.years)
-        if not self.each.any():
+        """Return each sample's cumulative hazard, -log(probability of surviving all the years).
+
+        It is an approximation from the linearised limit state, without solving the model.
+        """
+        rough, years = self.rough(states), np.arange(self.period.years)
+        if not self.per_event.any():
             return np.asarray(np.exp(rough.max(axis=1)))
         shares = np.array([np.interp(years, self.knots, y) for y in np.eye(len(self.knots))])
         return np.asarray(np.exp(rough @ shares).sum(axis=1))
@@ -164,24 +193,32 @@ class Exposure:
     def _events(
         self, states: Values, x: Values, random: np.random.Generator
     ) -> tuple[Values, Values]:
-        """Rows of x by structure and event, and the weights of the events."""
+        """Draw load events for each sampled structure, by importance sampling near its failure.
+
+        Returns the standard normal values by structure, event and coordinate, and the events'
+        weights by structure and event.
+        """
         rows = np.repeat(x[:, None], self.inner, axis=1)
-        if not self.each.any():
+        if not self.per_event.any():
             return rows, np.ones((len(x), 1))
-        lasting = self.frame.standardised(states)[:, ~self.each]
+        lasting = self.frame.standardised(states)[:, ~self.per_event]
         parts = [planes.events_of(lasting) for planes in self.planes]
         mixture = Mixture(
             np.concatenate([y.centres for y in parts], axis=1),
             np.concatenate([y.shares for y in parts], axis=1) / len(parts),
             np.concatenate([y.deviations for y in parts]),
         )
-        rows[:, :, self.each], weights = mixture.draw(random, self.inner)
+        rows[:, :, self.per_event], weights = mixture.draw(random, self.inner)
         return rows, weights
 
     def _between(
-        self, x: Values, first: int, last: int, margins: Values, ledger: SolveCounter
+        self, x: Values, first: int, last: int, margins: Values, counter: SolveCounter
     ) -> None:
-        """Give the years between two turns a margin of the right sign, by seeking its root."""
+        """Fill `margins` for the years between `first` and `last` with values of the right sign.
+
+        The margin is monotonic between those years, so a root search finds the year in which each
+        sample's sign changes, and the other years need no solve.
+        """
         low, high = np.full(len(x), first), np.full(len(x), last)
         a, b = margins[:, first].copy(), margins[:, last].copy()
         dropped = np.full((2, len(x)), np.nan)
@@ -194,7 +231,7 @@ class Exposure:
             share = np.where(trial < 4 or trial % 2, share, 0.5)
             year = np.rint(low[rows] + share * (high - low)[rows]).astype(int)
             year = np.clip(year, low[rows] + 1, high[rows] - 1)
-            found = self._margins(x[rows], year, ledger)
+            found = self._margins(x[rows], year, counter)
             early = (found >= 0.0) == (a[rows] >= 0.0)
             dropped[:, rows] = np.where(early, [low[rows], a[rows]], [high[rows], b[rows]])
             low[rows[early]], a[rows[early]] = year[early], found[early]
@@ -203,27 +240,31 @@ class Exposure:
         margins[:, inside] = np.where(inside <= low[:, None], a[:, None], b[:, None])
 
     def _by(self, p: Values) -> Values:
+        """Return the probability of failure by the end of each year, from `p` per event by year."""
         with np.errstate(divide="ignore"):
-            logs = self.span.events * np.log1p(-np.minimum(p, 1.0))
+            logs = self.period.events * np.log1p(-np.minimum(p, 1.0))
         return np.asarray(-np.expm1(np.cumsum(logs, axis=-1)))
 
     def failed(
-        self, states: Values, x: Values, random: np.random.Generator, ledger: SolveCounter
+        self, states: Values, x: Values, random: np.random.Generator, counter: SolveCounter
     ) -> tuple[Values, Values, Values]:
-        """By structure and year, the chance of a failure so far. An event with no answer is one.
+        """Solve sampled load events on each structure, and return three failure probabilities.
 
-        Then the same in the last year if such events are safe; and the mean chance of one event.
+        The first is cumulative, by structure and year, and counts an event with no answer as a
+        failure. The second is for the whole period, with such events counted as safe. The third is
+        that of a single event, averaged over the years. `x` holds the standard normal values of the
+        sampled `states`.
         """
         rows, weights = self._events(states, x, random)
-        rows, years = rows.reshape(-1, x.shape[1]), self.span.years
+        rows, years = rows.reshape(-1, x.shape[1]), self.period.years
         margins = np.empty((len(rows), years))
         for year in self.turns:
-            margins[:, year] = self._margins(rows, year, ledger)
+            margins[:, year] = self._margins(rows, year, counter)
         for first, last in pairwise(self.turns):
-            self._between(rows, first, last, margins, ledger)
+            self._between(rows, first, last, margins, counter)
         margins[:, : self.turns[0]] = margins[:, self.turns[:1]]
-        each = margins.reshape(len(x), self.inner, years)
-        upper, lower = (weights[..., None] * y for y in (~(each >= 0.0), each < 0.0))
+        by_event = margins.reshape(len(x), self.inner, years)
+        upper, lower = (weights[..., None] * y for y in (~(by_event >= 0.0), by_event < 0.0))
         most, least = (
             jackknifed(self._by, y) if self.inner > 1 else self._by(y[:, 0]) for y in (upper, lower)
         )

@@ -1,4 +1,7 @@
-"""The chunks of each method. Each gives weighted states, whose sums make a ratio."""
+"""The sampling methods with evidence, each of which solves one chunk of weighted samples at a time.
+
+The failure probability is the ratio of the failed samples' weight to that of all samples.
+"""
 
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -16,14 +19,19 @@ from .posterior import Posterior
 from .proposal import OverYears, Proposal
 
 FEWEST_CHUNKS = 16
+"""The number of chunks that a run is split into at least, since their scatter gives its error."""
 THINNED = 8
-"""One state in so many has its events solved."""
+"""Where many load events must be solved for each sample, only one sample in this many is kept."""
 MOST_STRUCTURES = 128
-"""Of a chunk."""
+"""The largest number of samples in one chunk for which many load events are solved."""
 
 
 class Weighted(NamedTuple):
-    """States of the posterior with their margins. They lie denser than it by the `tilt`."""
+    """Weighted samples of the posterior, with their margins by limit state.
+
+    `states` are the sampler's coordinates, and `x` the standard normal values that they map to.
+    `log_tilt` is the log of the factor by which they were drawn more densely than the posterior.
+    """
 
     states: Values
     x: Values
@@ -33,6 +41,11 @@ class Weighted(NamedTuple):
 
 
 def _sums(weights: Values, shares: Values, lower: Values, **more: Any) -> dict[str, Any]:
+    """Return a chunk's weighted sums for one limit state, ready for JSON.
+
+    `shares` is each sample's failure indicator or probability, with no answer counted as a failure,
+    and `lower` is the same with no answer counted as safe.
+    """
     parts = weights * shares
     own = {"sum": parts.sum(), "squares": parts @ parts, "lower": weights @ lower}
     own |= {"hits": np.count_nonzero(parts)} | more
@@ -40,12 +53,15 @@ def _sums(weights: Values, shares: Values, lower: Values, **more: Any) -> dict[s
 
 
 @dataclass
-class Updated(Job):
-    """What the methods share."""
+class UpdatingJob(Job):
+    """The base class of sampling runs given evidence, which are split into independent chunks.
+
+    A subclass draws the weighted samples. A call with a chunk's index returns its weighted sums.
+    """
 
     posterior: Posterior
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
+    def _weighted(self, random: np.random.Generator, counter: SolveCounter) -> Weighted:
         raise NotImplementedError
 
     @property
@@ -53,7 +69,11 @@ class Updated(Job):
         return any(x.inner > 1 for x in self.posterior.survived.values())
 
     def _thinned(self, found: Weighted, weights: Values, random: np.random.Generator) -> Any:
-        """The indices of fewer states, and their weights. Half are failures, if there are any."""
+        """Resample to fewer samples, and return their indices and their new, unbiased weights.
+
+        Samples that were drawn tilted towards failure keep that tilt. Otherwise about half of those
+        kept are failures, if there are any.
+        """
         if found.log_tilt is None:
             failed = [~(x >= 0.0) for x in found.margins.values()]
             density = weights * (
@@ -66,13 +86,13 @@ class Updated(Job):
         return kept, weights[kept] / density[kept] * density.sum() / count
 
     def _outcomes(
-        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: SolveCounter
+        self, found: Weighted, weights: Values, random: np.random.Generator, counter: SolveCounter
     ) -> dict[str, Any]:
         return {name: _sums(weights, *failures(x)) for name, x in found.margins.items()}
 
     def __call__(self, index: int) -> Summary:
-        random, ledger = self.random(index), SolveCounter()
-        found, summary = self._weighted(index, random, ledger), {}
+        random, counter = self.random(index), SolveCounter()
+        found, summary = self._weighted(random, counter), {}
         if np.isfinite(scale := found.log_weights.max()):
             weights = np.exp(found.log_weights - scale)
             kept = np.flatnonzero(weights)
@@ -81,20 +101,20 @@ class Updated(Job):
             )
             margins = {name: x[kept] for name, x in found.margins.items()}
             found = Weighted(found.states[kept], found.x[kept], found.log_weights[kept], margins)
-            weights = weights * self.posterior.survival(found.states, found.x, random, ledger)
+            weights = weights * self.posterior.survival(found.states, found.x, random, counter)
             summary = {
                 "scale": float(scale),
                 "mass": float(weights.sum()),
                 "mass_squares": float(weights @ weights),
-                "limit_states": self._outcomes(found, weights, random, ledger),
+                "limit_states": self._outcomes(found, weights, random, counter),
                 "variables": describe_states(self.space, found.x, weights),
             }
-        return summary | {"counts": dict(ledger.counts), "cautions": ledger.touched.stored()}
+        return summary | {"counts": dict(counter.counts), "cautions": counter.touched.stored()}
 
 
 @dataclass
-class WeightedPlain(Updated):
-    """Plain samples, each weighted by its likelihood."""
+class WeightedPlain(UpdatingJob):
+    """Monte Carlo sampling from the prior, with each sample weighted by its likelihood."""
 
     future: ModelAtTime
 
@@ -102,37 +122,41 @@ class WeightedPlain(Updated):
     def size(self) -> int:
         return int(np.clip(self.samples // FEWEST_CHUNKS, 16, 8192))
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
+    def _weighted(self, random: np.random.Generator, counter: SolveCounter) -> Weighted:
         x = random.standard_normal((self.size, self.posterior.joint.size))
-        logs = self.posterior.joint.log_likelihood(x, ledger) + self.posterior.rough_survival(x)
+        logs = self.posterior.joint.log_likelihood(x, counter) + self.posterior.rough_survival(x)
         margins, rows = {name: np.zeros(len(x)) for name in self.names}, np.isfinite(logs)
-        table = self.future.table(x[rows], ledger) if rows.any() else {}
+        table = self.future.table(x[rows], counter) if rows.any() else {}
         for name in self.names if table else ():
             margins[name][rows] = table[name]
         return Weighted(x, x, logs, margins)
 
 
 def _answered(margins: Values) -> Values:
+    """Return the margins with -inf, which marks a sample with no answer, replaced by NaN."""
     return np.where(margins == -np.inf, np.nan, margins)
 
 
 @dataclass
-class Adaptive(Updated):
-    """Samples from a fitted density, moved in stages if that does not fit well enough."""
+class Adaptive(UpdatingJob):
+    """Importance sampling given evidence, from a density that was fitted in a pilot run.
+
+    If that density does not fit well enough, the samples are moved on by tempering steps.
+    """
 
     proposal: Proposal
 
     @property
     def size(self) -> int:
-        most = 512 if self.proposal.stages else 1024
+        most = 512 if self.proposal.steps else 1024
         return int(np.clip(self.samples // FEWEST_CHUNKS, 64, most))
 
     @property
     def chunks(self) -> int:
         return max(super().chunks, FEWEST_CHUNKS)
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
-        population = self.proposal.population(random, self.size, ledger)
+    def _weighted(self, random: np.random.Generator, counter: SolveCounter) -> Weighted:
+        population = self.proposal.population(random, self.size, counter)
         rows, _, _, margins, x = population.states
         tilt = self.proposal.log_tilt(states := self.posterior.frame.at(rows), margins)
         named = {self.names[0]: _answered(margins)}
@@ -141,7 +165,10 @@ class Adaptive(Updated):
 
 @dataclass
 class Yearly(Adaptive):
-    """The same for structures, whose events are then solved through the years."""
+    """Importance sampling over a period of years or load events, given any evidence.
+
+    It samples the time-invariant variables, and then solves events through the years for each.
+    """
 
     proposal: OverYears
 
@@ -150,26 +177,29 @@ class Yearly(Adaptive):
         return super()._has_events or self.proposal.exposure.inner > 1
 
     def _outcomes(
-        self, found: Weighted, weights: Values, random: np.random.Generator, ledger: SolveCounter
+        self, found: Weighted, weights: Values, random: np.random.Generator, counter: SolveCounter
     ) -> dict[str, Any]:
-        by, lower, one = self.proposal.exposure.failed(found.states, found.x, random, ledger)
+        by, lower, one = self.proposal.exposure.failed(found.states, found.x, random, counter)
         more = {"per_event": weights @ one, "by_year": weights @ by}
         return {self.names[0]: _sums(weights, by[:, -1], lower, **more)}
 
 
 @dataclass
-class Levels(Updated, Subset):
-    """Each chunk is a subset run that starts from its own samples of the posterior."""
+class Levels(UpdatingJob, Subset):
+    """Subset simulation given evidence.
+
+    Each chunk is a whole run from its own posterior samples.
+    """
 
     proposal: Proposal
 
-    def _weighted(self, index: int, random: np.random.Generator, ledger: SolveCounter) -> Weighted:
+    def _weighted(self, random: np.random.Generator, counter: SolveCounter) -> Weighted:
         proposal, frame = self.proposal, self.posterior.frame
-        start = proposal.population(random, self.size, ledger)
+        start = proposal.population(random, self.size, counter)
         if not np.isfinite(start.log_mass):
             return Weighted(start.states.rows, start.states.x, start.log_weights, {})
         start.refresh(TemperingStep(1.0, proposal.spread, 3))
-        population = proposal.descent(start.states.rows, random, ledger)
+        population = proposal.descent(start.states.rows, random, counter)
         first, safe = population.states, population.states.margin >= 0.0
         logs = np.where(safe, population.log_weights, -np.inf)
         population.descend(LEVELS)

@@ -1,6 +1,7 @@
-"""All that is uncertain, then and now, as standard normal values x; and their likelihood.
+"""The joint space of present and past random variables, and the likelihood of the evidence.
 
-They start with the u of the structure as it is assessed. Each past event adds its own draws.
+A sample is a row x of independent standard normal values. It starts with the values u of the
+structure as it is assessed, and each past event appends the variables that were drawn anew for it.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -17,38 +18,50 @@ from ..base.space import Space
 from ..variables.evidence import AGE, Evidence, EvidenceItem, pieces_of
 from .model_at_time import EvidenceModel, ModelAtTime, SolveCounter
 
-MOST_OCCASIONS, MOST_DRAWS = 400, 2000
+MOST_PAST_SOLVES, MOST_DRAWS = 400, 2000
+"""Limits on the evidence: MOST_PAST_SOLVES separate model solves for each sample, and MOST_DRAWS
+extra random variables for past events."""
 
 
 class SurvivedPeriod(NamedTuple):
-    """A margin that is tried in some years, by so many `events` in each."""
+    """A period of `years`, with `events` load events in each, that the margin `name` must survive.
 
-    occasion: ModelAtTime
+    It describes either past years that are evidence, or the future years that are assessed.
+    """
+
+    model: ModelAtTime
     name: str
     years: int
     events: float
     ages: Values | None
-    """At the end of each year, if the age acts."""
+    """The structure's age [years] at the end of each year, or None if age has no effect."""
     anew: Any
-    """The coordinates of a state that each event draws."""
+    """The indices of the standard normal coordinates that are drawn anew at each load event."""
 
 
-class Seen(NamedTuple):
-    """The margins, and the misfits in deviations, by piece and state. NaN cannot have been seen."""
+class EvidenceAgreement(NamedTuple):
+    """How well samples agree with the evidence, by item of evidence and by sample.
+
+    `margins` are those known to have held. `misfits` are predicted minus measured values, in
+    standard deviations of the measurement error. NaN marks a sample that cannot agree.
+    """
 
     margins: Values
     misfits: Values
     log_likelihood: Values
-    """That of the readings alone."""
+    """Each sample's log-likelihood of the measurements alone, leaving out the margins that held."""
 
 
-def key_of(piece: EvidenceItem) -> str:
-    """The column of its quantity."""
-    return f"({piece.quantity})"
+def key_of(item: EvidenceItem) -> str:
+    """Return the name of the result column for an evidence item's margin or measured quantity."""
+    return f"({item.quantity})"
 
 
 def ages_of(space: Space, reads: set[str], last: float, years: int) -> Values | None:
-    """Those at the end of some years, if the age is among what some names rest on."""
+    """Return the age at the end of each of `years` years, the last of which ends at age `last`.
+
+    Returns None if none of the names in `reads` depends on the parameter `age`.
+    """
     if AGE not in space.parameters.behind(reads) & space.parameters.definitions.keys():
         return None
     if AGE in space.names:
@@ -57,63 +70,80 @@ def ages_of(space: Space, reads: set[str], last: float, years: int) -> Values | 
 
 
 class Joint:
-    """The evidence on a space. `rate` is the events of a year, if that is known."""
+    """A reliability problem's random variables, extended by those of past events, with evidence.
+
+    It evaluates the likelihood of samples in that joint standard normal space. `rate` is the number
+    of load events in a year, if known.
+    """
 
     def __init__(
         self,
         space: Space,
         evidence: Mapping[str, Evidence],
-        witness: EvidenceModel,
+        evidence_model: EvidenceModel,
         rate: float | None,
     ) -> None:
-        self.space, self.evidence, self.witness, self._rate = space, evidence, witness, rate
-        self.pieces = pieces_of(evidence, space.parameters)
+        self.space, self.evidence, self.evidence_model = space, evidence, evidence_model
+        self._rate = rate
+        self.items = pieces_of(evidence, space.parameters)
         self.anew = {name: self._anew(name) for name in evidence}
         self.survived: dict[str, SurvivedPeriod] = {}
         self._draws: dict[tuple[str, int], int] = {}
         groups: dict[Any, list[EvidenceItem]] = {}
-        for piece in self.pieces:
-            entry, columns = evidence[piece.entry], tuple(self._columns(piece))
+        for item in self.items:
+            entry, columns = evidence[item.entry], tuple(self._columns(item))
             if entry.years or entry.events is not None:
-                self.survived[piece.entry] = self._span(piece, np.array(columns))
+                self.survived[item.entry] = self._period(item, np.array(columns))
             else:
-                key = self.case_of(piece), tuple(sorted(piece.known.items())), columns
-                groups.setdefault(key, []).append(piece)
-            if len(groups) > MOST_OCCASIONS or len(self._draws) > MOST_DRAWS:
+                key = self.case_of(item), tuple(sorted(item.known.items())), columns
+                groups.setdefault(key, []).append(item)
+            if len(groups) > MOST_PAST_SOLVES or len(self._draws) > MOST_DRAWS:
                 raise ModelError(
-                    f"{piece.place}: the evidence takes over {MOST_OCCASIONS} solves of a sample, "
+                    f"{item.place}: the evidence takes over {MOST_PAST_SOLVES} solves of a sample, "
                     f"or over {MOST_DRAWS} draws of its own. Take means over periods."
                 )
         self.size = space.size + len(self._draws)
-        self.occasions = [(self._occasion(x, np.array(key[2])), x) for key, x in groups.items()]
-        single = [piece for _, pieces in self.occasions for piece in pieces]
+        self.past_models = [(self._model(x, np.array(key[2])), x) for key, x in groups.items()]
+        single = [item for _, items in self.past_models for item in items]
         self.holds = [x for x in single if x.std is None]
         self.readings = [x for x in single if x.std is not None]
         self.informed = np.ones(self.size, dtype=bool)
-        """The coordinates that evidence can tell about."""
+        """A mask of the standard normal coordinates that the evidence can update. It leaves out
+        those that are drawn anew at future events, or at each event of a survived period."""
         self.informed[np.flatnonzero(space.per_event)] = False
-        for span in self.survived.values():
-            self.informed[span.anew] = False
+        for period in self.survived.values():
+            self.informed[period.anew] = False
 
     def future(self, names: Sequence[str]) -> ModelAtTime:
-        """The occasion that is assessed."""
+        """Return the model of the situation being assessed, with the limit states `names`."""
         return ModelAtTime(self.space, self.space.function, {}, np.arange(self.space.size), names)
 
-    def case_of(self, piece: EvidenceItem) -> str | None:
-        """With no case, "" stands for none being needed."""
-        is_plain = self.space.parameters.definitions.keys() >= set(piece.names)
-        return self.evidence[piece.entry].case or ("" if is_plain else None)
+    def case_of(self, item: EvidenceItem) -> str | None:
+        """Return the name of the load case in which an item of evidence is evaluated.
 
-    def reads(self, piece: EvidenceItem) -> set[str]:
-        """The names that a piece takes in."""
-        more = (name for _, x in expressions_in((piece.value, piece.std)) for name in x.names)
-        own = {*self.witness.reads(self.case_of(piece), piece.names), *more}
-        return own.difference(piece.known).union(
-            name for _, x in expressions_in(piece.known) for name in x.names
+        If its entry names none, the result is "" for an item that reads only parameters and needs
+        no solve, and otherwise None, for the model's default case.
+        """
+        is_plain = self.space.parameters.definitions.keys() >= set(item.names)
+        return self.evidence[item.entry].case or ("" if is_plain else None)
+
+    def reads(self, item: EvidenceItem) -> set[str]:
+        """Return the names of the parameters and results that an item of evidence depends on.
+
+        A parameter whose value at that time is known gives way to the names that this value reads.
+        """
+        more = (name for _, x in expressions_in((item.value, item.std)) for name in x.names)
+        own = {*self.evidence_model.reads(self.case_of(item), item.names), *more}
+        return own.difference(item.known).union(
+            name for _, x in expressions_in(item.known) for name in x.names
         )
 
     def _anew(self, name: str) -> Any:
-        """Which variables an entry draws anew. Those whose distributions read one follow it."""
+        """Return a mask of the random variables that the evidence entry `name` draws anew.
+
+        These are the per-event variables, those listed in its `anew`, and those whose distributions
+        depend on a listed one.
+        """
         space, parameters = self.space, self.space.parameters
         named = {y for x in self.evidence[name].anew or () for y in parameters.vectors.get(x, [x])}
         for other in (x for x in named if not parameters.behind([x]) & parameters.declared_random):
@@ -133,27 +163,31 @@ class Joint:
                 )
         return anew
 
-    def drawn(self, piece: EvidenceItem) -> list[str]:
-        """The variables that are drawn anew for a piece, and act in it."""
-        if not self.anew[piece.entry].any():
+    def drawn(self, item: EvidenceItem) -> list[str]:
+        """Return the names of the variables that affect an evidence item and are redrawn for it."""
+        if not self.anew[item.entry].any():
             return []
-        acting = self.space.parameters.behind(self.reads(piece)).difference(piece.known)
-        pairs = zip(self.space.names, self.anew[piece.entry], strict=True)
+        acting = self.space.parameters.behind(self.reads(item)).difference(item.known)
+        pairs = zip(self.space.names, self.anew[item.entry], strict=True)
         return [name for name, anew in pairs if anew and name in acting]
 
-    def _columns(self, piece: EvidenceItem) -> Iterator[int]:
-        size, draws, is_drawn = self.space.size, self._draws, bool(self.drawn(piece))
-        for i, anew in enumerate(self.anew[piece.entry]):
-            yield draws.setdefault((piece.event, i), size + len(draws)) if anew and is_drawn else i
+    def _columns(self, item: EvidenceItem) -> Iterator[int]:
+        """Yield, for each variable, the joint coordinate that holds its value in an item's event.
 
-    def _occasion(self, pieces: Sequence[EvidenceItem], columns: Any) -> ModelAtTime:
-        quantities = {key_of(x): x.quantity for x in pieces}
-        function = self.witness.function(self.case_of(pieces[0]), quantities)
-        return ModelAtTime(self.space, function, pieces[0].known, columns)
+        New coordinates are allotted to the variables that the event draws anew.
+        """
+        size, draws, is_drawn = self.space.size, self._draws, bool(self.drawn(item))
+        for i, anew in enumerate(self.anew[item.entry]):
+            yield draws.setdefault((item.event, i), size + len(draws)) if anew and is_drawn else i
 
-    def _span(self, piece: EvidenceItem, columns: Any) -> SurvivedPeriod:
-        entry, scope = self.evidence[piece.entry], self.space.parameters.scope({})
-        years, place = entry.years or 1, piece.place
+    def _model(self, items: Sequence[EvidenceItem], columns: Any) -> ModelAtTime:
+        quantities = {key_of(x): x.quantity for x in items}
+        function = self.evidence_model.function(self.case_of(items[0]), quantities)
+        return ModelAtTime(self.space, function, items[0].known, columns)
+
+    def _period(self, item: EvidenceItem, columns: Any) -> SurvivedPeriod:
+        entry, scope = self.evidence[item.entry], self.space.parameters.scope({})
+        years, place = entry.years or 1, item.place
         events = resolve(entry.events, scope, audit := Audit(), f"{place}.events")
         audit.stop_on_errors()
         if events is None and self._rate is None:
@@ -166,13 +200,13 @@ class Joint:
             raise ModelError(
                 f"{place} needs at least one event{' in each year' * bool(entry.years)}. Give more."
             )
-        if rate > 1.0 and events is not None and not self.drawn(piece):
+        if rate > 1.0 and events is not None and not self.drawn(item):
             raise ModelError(
                 f"{place} has `events`, but nothing in it is drawn anew. Give a parameter "
                 "per_event = true, or name it in `anew`."
             )
-        last = resolve(piece.known.get(AGE, scope.get(AGE, 0.0)), scope, Unchecked(), "")
-        reads = self.reads(piece._replace(known={k: x for k, x in piece.known.items() if k != AGE}))
+        last = resolve(item.known.get(AGE, scope.get(AGE, 0.0)), scope, Unchecked(), "")
+        reads = self.reads(item._replace(known={k: x for k, x in item.known.items() if k != AGE}))
         ages = ages_of(self.space, reads, float(last), years) if entry.years else None
         if ages is not None and ages[0] <= 0.0:
             raise ModelError(
@@ -180,31 +214,35 @@ class Joint:
                 f"parameters.{AGE} as it is today."
             )
         anew = columns[columns >= self.space.size]
-        return SurvivedPeriod(
-            self._occasion([piece], columns), key_of(piece), years, rate, ages, anew
-        )
+        return SurvivedPeriod(self._model([item], columns), key_of(item), years, rate, ages, anew)
 
-    def seen(self, x: Values, ledger: SolveCounter) -> Seen:
-        """How some states agree with all evidence but the years that were survived."""
+    def agreement(self, x: Values, counter: SolveCounter) -> EvidenceAgreement:
+        """Solve the past situations for the samples `x`, and compare the results with the evidence.
+
+        Evidence of survival over many events or years is left out. `counter` counts the solves.
+        """
         margins, misfits, total = [], [], np.zeros(len(x))
-        for occasion, pieces in self.occasions:
-            table, scope = occasion.evaluate(values := occasion.values(x), ledger), {}
-            if any(isinstance(y, Expression) for p in pieces for y in (p.value, p.std)):
-                scope = self.space.parameters.scope(occasion.held() | values)
+        for model, items in self.past_models:
+            table, scope = model.evaluate(values := model.values(x), counter), {}
+            if any(isinstance(y, Expression) for p in items for y in (p.value, p.std)):
+                scope = self.space.parameters.scope(model.held() | values)
             collapsed = table["status"] == "collapsed"
-            for piece in pieces:
-                if piece.std is None:
-                    margins.append(table[key_of(piece)])
+            for item in items:
+                if item.std is None:
+                    margins.append(table[key_of(item)])
                     continue
-                value, std = resolve((piece.value, piece.std), scope, Unchecked(), "")
+                value, std = resolve((item.value, item.std), scope, Unchecked(), "")
                 with np.errstate(all="ignore"):
-                    misfits.append(np.where(collapsed, np.nan, table[key_of(piece)] - value) / std)
+                    misfits.append(np.where(collapsed, np.nan, table[key_of(item)] - value) / std)
                     total -= 0.5 * misfits[-1] ** 2 + np.log(std)
         shape = -1, len(x)
         total[~np.isfinite(total)] = -np.inf
-        return Seen(np.reshape(margins, shape), np.reshape(misfits, shape), total)
+        return EvidenceAgreement(np.reshape(margins, shape), np.reshape(misfits, shape), total)
 
-    def log_likelihood(self, x: Values, ledger: SolveCounter) -> Values:
-        """That of the same evidence."""
-        seen = self.seen(x, ledger)
-        return np.where(np.all(seen.margins >= 0.0, axis=0), seen.log_likelihood, -np.inf)
+    def log_likelihood(self, x: Values, counter: SolveCounter) -> Values:
+        """Return each sample's log-likelihood of the measurements and of the margins that held.
+
+        It is -inf where such a margin fails. Survival over many events or years is left out.
+        """
+        agreement = self.agreement(x, counter)
+        return np.where(np.all(agreement.margins >= 0.0, axis=0), agreement.log_likelihood, -np.inf)

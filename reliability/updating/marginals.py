@@ -1,4 +1,4 @@
-"""The distribution of each variable, before and after the evidence."""
+"""The marginal distribution of each random variable, before and after updating on the evidence."""
 
 from typing import Any
 
@@ -10,15 +10,17 @@ from ..base.space import Space
 from ..runs.store import Summary
 
 SHARES = (np.arange(50) + 0.5) / 50
-"""A distribution is kept as its fractiles at these."""
+"""The probabilities, 1 %, 3 %, ..., 99 %, at whose fractiles a distribution is stored."""
 FRACTILES = {"5%": 2, "95%": 47}
+"""The positions of the 5 % and 95 % fractiles in `SHARES`."""
 MOST_CHUNKS = 128
-"""The fractiles are those of the first so many."""
+"""The variables' distributions are estimated from at most this many chunks of samples, the first
+ones of the run."""
 PLAIN_SAMPLES = 4096
 
 
 def _fractiles(values: Values, weights: Values) -> Values:
-    """By variable and share."""
+    """Return the weighted fractiles at `SHARES` of each row of `values` (variable by sample)."""
     order = np.argsort(values, axis=1)
     sorted_weights = weights[order] / weights.sum()
     middles = np.cumsum(sorted_weights, axis=1) - 0.5 * sorted_weights
@@ -27,7 +29,11 @@ def _fractiles(values: Values, weights: Values) -> Values:
 
 
 def describe_states(space: Space, x: Values, weights: Values) -> Summary:
-    """Of the variables in some weighted states."""
+    """Return the means, variances and fractiles of the variables in the weighted samples `x`.
+
+    The means and variances list the physical values first, and then the normal values behind them.
+    The result is empty if no sample is usable.
+    """
     u = x[:, : space.size]
     values = np.array(list(space.physical(u).values()))
     usable = (weights > 1e-12 * weights.max()) & np.isfinite(values).all(axis=0)
@@ -44,7 +50,11 @@ def describe_states(space: Space, x: Values, weights: Values) -> Summary:
 
 
 class Marginals:
-    """The chunks' descriptions, joined by their masses. What never lasts stays as `before`."""
+    """The marginal distributions of the variables, merged from chunks of weighted samples.
+
+    Each chunk counts by its total weight. A variable that depends on nothing time-invariant cannot
+    be updated, and keeps its prior description from `before`.
+    """
 
     def __init__(self, space: Space, before: dict[str, dict[str, Any]] | None = None) -> None:
         parameters, lasting = space.parameters, {*np.array(space.names)[~space.per_event]}
@@ -56,7 +66,7 @@ class Marginals:
 
     @classmethod
     def before(cls, space: Space) -> "Marginals":
-        """Those of the model itself, from a Latin hypercube."""
+        """Return the prior distributions of the variables, from a Latin hypercube sample."""
         column = special.ndtri((np.arange(PLAIN_SAMPLES) + 0.5) / PLAIN_SAMPLES)
         u = np.random.default_rng(0).permuted(np.tile(column, (space.size, 1)), axis=1).T
         found, own = cls(space), describe_states(space, u, np.ones(PLAIN_SAMPLES))
@@ -64,7 +74,7 @@ class Marginals:
         return found
 
     def add(self, summary: Summary) -> None:
-        """Take in a chunk."""
+        """Add the variables' statistics from the summary of one chunk of samples."""
         if summary.get("variables") and summary["mass"] > 0.0:
             self._count += 1
             if len(self._chunks) < MOST_CHUNKS:
@@ -72,7 +82,7 @@ class Marginals:
                 self._log_masses.append(summary["scale"] + np.log(summary["mass"]))
 
     def _moments(self) -> tuple[Values, Values, Values]:
-        """The means, the variances, and the variances of those means."""
+        """Return the variables' means, their variances, and the sampling variances of the means."""
         shares = special.softmax(self._log_masses)
         means, variances = (np.array([x[k] for x in self._chunks]) for k in ("mean", "variance"))
         apart = (means - shares @ means) ** 2
@@ -80,18 +90,21 @@ class Marginals:
 
     @property
     def spreads(self) -> Values:
-        """The deviation of the normal value behind each variable."""
+        """The updated standard deviation of each variable's underlying normal value (prior: 1)."""
         return np.where(self.space.per_event, 1.0, np.sqrt(self._moments()[1][self.space.size :]))
 
     @property
-    def worth(self) -> float:
-        """How many independent samples would give the means as well as the chunks do."""
+    def effective_sample_size(self) -> float:
+        """The number of independent samples that would give the variables' means as precisely.
+
+        The actual precision is estimated from the scatter among the run's chunks of samples.
+        """
         _, variances, noise = (x[self.space.size :] for x in self._moments())
         mean = max(float(np.mean(noise / np.maximum(variances, 1e-300))), 1e-300)
         return self._count / len(self._chunks) / mean
 
     def described(self) -> dict[str, dict[str, Any]]:
-        """By variable, its moments and fractiles."""
+        """Return each variable's mean, standard deviation and fractiles, by its name."""
         mean, variance, _ = self._moments()
         weights = np.repeat(special.softmax(self._log_masses), len(SHARES))
         fractiles = _fractiles(np.hstack([x["fractiles"] for x in self._chunks]), weights)

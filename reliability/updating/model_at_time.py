@@ -1,4 +1,4 @@
-"""The model at one time: with what is known of that time, and with its own draws."""
+"""Evaluate a model at one point in time, with that time's known values and own random draws."""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -21,29 +21,35 @@ from ..variables.systems import Trees
 
 
 class EvidenceModel(Protocol):
-    """What evidence needs of a model."""
+    """The interface through which evidence is evaluated on a model, in any of its load cases."""
 
     def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
-        """One whose limit states are some quantities in a case."""
+        """Return a model function that computes `quantities` in a case, as its limit states."""
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
-        """The names that some parameters and results take in, in a case."""
+        """Return the names that the parameters and results `names` depend on in a load case."""
 
     def loads(self, case: str | None) -> set[str]:
-        """Those that the actions of a case read."""
+        """Return the names of the parameters that the loads of a case depend on."""
 
     def voids(self, warning: Notice, limit_state: str) -> bool:
-        """Whether a warning voids the verdict on a limit state."""
+        """Whether a model warning means that a limit state cannot be shown to meet its target."""
 
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
-        """Whether a case can yield, and a limit state reads what permanent set changes."""
+        """Whether a load case can yield, and the limit state depends on permanent deformation."""
 
     def first_yield(self, case: str | None) -> ModelFunction | None:
-        """A function whose margins turn negative when some part of a case first yields."""
+        """Return a function whose margins turn negative when a part first yields in a load case.
+
+        Returns None if nothing can yield.
+        """
 
 
 class Quantities(PlainFunction):
-    """Expressions of the parameters, and of what a function gives."""
+    """A model function that evaluates expressions of the parameters and of the results of `of`.
+
+    `of` is another model function, or None if the expressions read only parameters.
+    """
 
     def __init__(
         self, parameters: Parameters, quantities: Mapping[str, Expression], of: ModelFunction | None
@@ -59,7 +65,7 @@ class Quantities(PlainFunction):
 
 
 class PlainWitness:
-    """That of a Python function."""
+    """The `EvidenceModel` of a problem that is given as a plain Python function, with no cases."""
 
     def __init__(self, function: PlainFunction) -> None:
         self._function, self._parameters = function, function.parameters
@@ -68,41 +74,47 @@ class PlainWitness:
         return any(x not in self._parameters.definitions for x in names)
 
     def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
-        """The function is called only if its results are read."""
+        """Return a model function that computes the expressions `quantities`.
+
+        It calls the user's Python function only if an expression reads one of its results.
+        """
         calls = self._calls([name for x in quantities.values() for name in x.names])
         return Quantities(self._parameters, quantities, self._function if calls else None)
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
-        """Any result may read all that the function takes."""
+        """Return `names`, plus all of the Python function's parameters if any name is a result."""
         takes = self._function.takes
         taken = (x for x in self._parameters.names if not takes or x.partition("[")[0] in takes)
         return {*names, *(taken if self._calls(names) else ())}
 
     def loads(self, case: str | None) -> set[str]:
-        """None are known."""
+        """Return an empty set, since it is unknown which parameters of a function are loads."""
         return set()
 
     def voids(self, warning: Notice, limit_state: str) -> bool:
-        """Any warning of a kind that voids a verdict does."""
+        """Whether a warning is of a kind that voids a verdict, whatever the limit state."""
         return warning.voids_verdict
 
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
-        """Nothing is known of what a function computes."""
+        """Return False, since it is unknown whether a Python function depends on damage."""
         return False
 
     def first_yield(self, case: str | None) -> ModelFunction | None:
-        """A function has no parts that yield."""
+        """Return None, since a plain Python function has no structural parts that yield."""
         return None
 
 
 class SolveCounter:
-    """What the solves of a run, or of a chunk, have met."""
+    """Counts the model solves of a run or chunk by status, and the samples each warning touches."""
 
     def __init__(self) -> None:
         self.counts, self.touched = Counter[str](), Counts()
 
     def add(self, table: Mapping[str, Any], names: Sequence[str] | None) -> None:
-        """A table of the limit states `names`; with None, one of evidence."""
+        """Count the solves and warnings in a table of results for the limit states `names`.
+
+        `names` is None for solves of the evidence. Those with no answer then count as "unseen".
+        """
         counts = statuses(table)
         if names is None:
             unseen = counts["invalid"] + counts["not_converged"]
@@ -112,7 +124,12 @@ class SolveCounter:
 
 
 class ModelAtTime:
-    """A function of x, whose `columns` hold the u of this time."""
+    """The model in one situation, past or future, as a function of joint standard normal values x.
+
+    `columns` picks out the coordinates of x that hold the variables at that time, and `known` gives
+    the parameters whose values then are known. `names` lists the limit states that are assessed,
+    and is None for evidence.
+    """
 
     def __init__(
         self,
@@ -130,13 +147,13 @@ class ModelAtTime:
         self._nominal: dict[str, Any] = resolve(dict(known), scope, Unchecked(), "")
 
     def held(self, age: Any = None) -> dict[str, Any]:
-        """The parameters that are the same in every state."""
+        """Return the parameter values that all samples share at this time, with any `age`."""
         found = self.space.fixed | self._nominal | ({} if age is None else {AGE: age})
         varying = (*self._following, *self.space.names)
         return {k: x for k, x in found.items() if k not in varying}
 
     def values(self, x: Values, age: Any = None) -> dict[str, Any]:
-        """The others."""
+        """Return the parameters that vary between samples, for the standard normal rows `x`."""
         parameters, z = self.space.parameters, self.space.correlated(x[:, self.columns])
         given = self._nominal | ({} if age is None else {AGE: age})
         if self._following:
@@ -144,37 +161,38 @@ class ModelAtTime:
             given |= {k: self.known[k].evaluate(scope) + np.zeros(len(x)) for k in self._following}
         return parameters.at(z, given) | {k: given[k] for k in self._following}
 
-    def table(self, x: Values, ledger: SolveCounter, age: Any = None) -> dict[str, Any]:
-        """The function's columns for some states."""
-        return self.evaluate(self.values(x, age), ledger, age)
+    def table(self, x: Values, counter: SolveCounter, age: Any = None) -> dict[str, Any]:
+        """Solve the model for the standard normal rows `x`, and return its results by name."""
+        return self.evaluate(self.values(x, age), counter, age)
 
     def evaluate(
-        self, values: Mapping[str, Any], ledger: SolveCounter, age: Any = None
+        self, values: Mapping[str, Any], counter: SolveCounter, age: Any = None
     ) -> dict[str, Any]:
-        """The same for their `values`."""
+        """Solve the model for arrays of physical parameter `values`, and return results by name."""
         table = self.as_space(age).evaluate(values)
-        ledger.add(table, self.names)
+        counter.add(table, self.names)
         return table
 
     def as_space(self, age: Any = None) -> Space:
-        """The space with this function, and with what is held here."""
+        """Return a copy of the problem's `Space` with this time's function and fixed parameters."""
         space = copy(self.space)
         space.function, space.trees, space.fixed = self.function, self.trees, self.held(age)
         return space
 
 
 class SearchSpace(Space):
-    """An occasion as the search for design points needs it, in coordinates that are about standard.
+    """A `ModelAtTime` as a `Space` for FORM's design point search, given the evidence.
 
-    `at` gives their x, and those marked in `each` are drawn anew at each event.
+    The posterior is about standard normal in its coordinates. `at` maps them to the variables'
+    standard normal values, and `per_event` marks those that are drawn anew at each load event.
     """
 
     def __init__(
-        self, occasion: ModelAtTime, at: Callable[[Values], Values], each: Any, age: Any = None
+        self, model: ModelAtTime, at: Callable[[Values], Values], per_event: Any, age: Any = None
     ) -> None:
-        vars(self).update(vars(occasion.as_space(age)))
-        self.size, self.per_event = len(each), each
-        self._occasion, self._at, self._age = occasion, at, age
+        vars(self).update(vars(model.as_space(age)))
+        self.size, self.per_event = len(per_event), per_event
+        self._model, self._at, self._age = model, at, age
 
     def physical(self, u: Values) -> dict[str, Values]:
-        return self._occasion.values(self._at(u), self._age)
+        return self._model.values(self._at(u), self._age)

@@ -1,4 +1,4 @@
-"""What the evidence was taken to mean, and warnings where a user may have meant otherwise."""
+"""Describe how the evidence was interpreted, and warn where the user may have meant otherwise."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -14,53 +14,65 @@ from ..variables.evidence import AGE, EvidenceItem
 from .joint import Joint
 
 MOST_REPEATS = 10
-BLUNT = 0.1
-"""Readings say next to nothing if their quantity scatters by under this share of their error."""
+"""More readings of one quantity than this draw a warning that their errors may be correlated."""
+MIN_SCATTER = 0.1
+"""Measurements draw a warning as uninformative if the prior scatter of the measured quantity is
+below this share of the measurement error's standard deviation."""
 
 
 def _listed(names: Any) -> str:
-    """With a vector's name for its components."""
+    """Join names with commas, sorted, and with a vector's name once in place of its components."""
     return ", ".join(dict.fromkeys(x.partition("[")[0] for x in sorted(names)))
 
 
-def _lasting(joint: Joint, piece: EvidenceItem) -> set[str]:
-    acting = joint.space.parameters.behind(joint.reads(piece)).difference(piece.known)
-    return acting.intersection(joint.space.names).difference(joint.drawn(piece))
+def _lasting(joint: Joint, item: EvidenceItem) -> set[str]:
+    """Return the random variables that affect an item of evidence and are the same then as now."""
+    acting = joint.space.parameters.behind(joint.reads(item)).difference(item.known)
+    return acting.intersection(joint.space.names).difference(joint.drawn(item))
 
 
 def _one_of_each(joint: Joint) -> list[EvidenceItem]:
-    return list({(x.entry, x.quantity, *x.known): x for x in joint.pieces}.values())
+    """Return one evidence item for each distinct entry, quantity and set of known parameters."""
+    return list({(x.entry, x.quantity, *x.known): x for x in joint.items}.values())
 
 
 def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
-    """For each entry, what it says, what is the same as now, and what had draws of its own."""
+    """Return how each entry of the evidence was interpreted, for the results.
+
+    Each gets its `case`, what it `says` in words, and the variables that were taken to be the
+    `same` as now, drawn `anew` or `known`.
+    """
     found: dict[str, dict[str, Any]] = {}
     for name, entry in joint.evidence.items():
-        count, span = sum(x.entry == name for x in joint.pieces), joint.survived.get(name)
-        pieces = [x for x in _one_of_each(joint) if x.entry == name]
+        count, period = sum(x.entry == name for x in joint.items), joint.survived.get(name)
+        items = [x for x in _one_of_each(joint) if x.entry == name]
         says = f"{entry.holds} held" if entry.holds else f"{count} reading{'s' * (count != 1)}"
         if entry.value is not None:
             says = f"{entry.measured} read {entry.value}, with std {entry.std}"
-        if span:
-            says += f" for {span.years} years" * bool(entry.years)
-            says += f" in {span.years * span.events:g} events" * (span.events > 1.0)
+        if period:
+            says += f" for {period.years} years" * bool(entry.years)
+            says += f" in {period.years * period.events:g} events" * (period.events > 1.0)
         found[name] = {
             "case": entry.case,
             "says": says,
-            "same": _listed({x for piece in pieces for x in _lasting(joint, piece)}),
-            "anew": _listed({x for piece in pieces for x in joint.drawn(piece)}),
-            "known": _listed({x for piece in pieces for x in piece.known}),
+            "same": _listed({x for item in items for x in _lasting(joint, item)}),
+            "anew": _listed({x for item in items for x in joint.drawn(item)}),
+            "known": _listed({x for item in items for x in item.known}),
         }
     return found
 
 
 def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[Notice]:
-    """On a value that is set for a run, such as a depth, and that rewrites the evidence."""
+    """Yield a warning for each parameter that is overridden for a run and affects the evidence.
+
+    A depth that is set for a dredging study, for example, would be taken to hold in the past too.
+    `nominal` holds the model's own values.
+    """
     space, found = joint.space, dict[str, dict[str, None]]()
     held = {k for k, x in space.fixed.items() if x != nominal[k]} - space.parameters.declared_random
-    for piece in _one_of_each(joint) if held else ():
-        for name in held & space.parameters.acting(joint.reads(piece), piece.known):
-            found.setdefault(name, {})[f"evidence.{piece.entry}"] = None
+    for item in _one_of_each(joint) if held else ():
+        for name in held & space.parameters.acting(joint.reads(item), item.known):
+            found.setdefault(name, {})[f"evidence.{item.entry}"] = None
     for name, entries in sorted(found.items()):
         yield Notice(
             f"the value that is set for {name} acts in {', '.join(entries)} too, as if it had "
@@ -72,36 +84,39 @@ def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[
 
 
 def _loads_that_last(joint: Joint) -> Iterator[Notice]:
-    space, witness, function = joint.space, joint.witness, joint.space.function
-    now = {name for case in function.cases or [function.case] for name in witness.loads(case)}
-    for piece in {x.entry: x for x in joint.pieces}.values():
-        if joint.evidence[piece.entry].anew is None:
-            then = space.parameters.acting(witness.loads(joint.case_of(piece)), piece.known)
-            if both := then & space.parameters.acting(now, ()) & _lasting(joint, piece):
+    """Yield a warning for each evidence entry that takes a random load as the same then as now."""
+    space, loads, function = joint.space, joint.evidence_model.loads, joint.space.function
+    now = {name for case in function.cases or [function.case] for name in loads(case)}
+    for item in {x.entry: x for x in joint.items}.values():
+        if joint.evidence[item.entry].anew is None:
+            then = space.parameters.acting(loads(joint.case_of(item)), item.known)
+            if both := then & space.parameters.acting(now, ()) & _lasting(joint, item):
                 yield Notice(
-                    f"evidence.{piece.entry} takes the load {_listed(both)} to be the same then "
+                    f"evidence.{item.entry} takes the load {_listed(both)} to be the same then "
                     "as now, which is unsafe if it varies in time. Then name it in `anew`, or give "
                     "it per_event = true. If it does last, write anew = [].",
                     Concern.DOUBTFUL_INPUT,
-                    f"evidence.{piece.entry}",
+                    f"evidence.{item.entry}",
                 )
 
 
-def _partners(joint: Joint) -> Iterator[Notice]:
+def _known_but_correlated(joint: Joint) -> Iterator[Notice]:
+    """Yield a warning where evidence fixes a variable that is correlated with one left random."""
     space = joint.space
-    for piece in _one_of_each(joint) if space.mixing is not None else ():
-        known = np.isin(space.names, list(piece.known))
+    for item in _one_of_each(joint) if space.mixing is not None else ():
+        known = np.isin(space.names, list(item.known))
         assert space.mixing is not None
         if np.any(np.abs(space.mixing[known] @ space.mixing[~known].T) > 1e-12):
             yield Notice(
-                f"evidence.{piece.entry} gives the value of a correlated variable, which then says "
+                f"evidence.{item.entry} gives the value of a correlated variable, which then says "
                 "nothing of the others. Give theirs too, or give it as a reading.",
                 Concern.DOUBTFUL_INPUT,
-                f"evidence.{piece.entry}",
+                f"evidence.{item.entry}",
             )
 
 
 def _at_one_age(joint: Joint) -> Iterator[Notice]:
+    """Yield a warning where evidence from several times is all evaluated at today's age."""
     for name, entry in joint.evidence.items():
         acting = joint.space.parameters.acting
         own = [x for x in _one_of_each(joint) if x.entry == name]
@@ -114,7 +129,7 @@ def _at_one_age(joint: Joint) -> Iterator[Notice]:
                 Concern.DOUBTFUL_INPUT,
                 f"evidence.{name}",
             )
-        elif len({x.event for x in joint.pieces if x.entry == name}) > 1:
+        elif len({x.event for x in joint.items if x.entry == name}) > 1:
             yield Notice(
                 f"evidence.{name} takes all its readings at today's age, whatever their dates. "
                 f"Give each row its `{AGE}`, or the entry parameters = {{ {AGE} = ... }}.",
@@ -124,8 +139,9 @@ def _at_one_age(joint: Joint) -> Iterator[Notice]:
 
 
 def _years_twice(joint: Joint) -> Iterator[Notice]:
-    spans = [x for x in joint.pieces if x.entry in joint.survived]
-    for a, b in combinations(spans, 2):
+    """Yield a warning where two entries of survival may count the same load events twice."""
+    survived = [x for x in joint.items if x.entry in joint.survived]
+    for a, b in combinations(survived, 2):
         shared = set(joint.drawn(a)).intersection(joint.drawn(b))
         if shared and repr(a.known) == repr(b.known):
             yield Notice(
@@ -137,26 +153,29 @@ def _years_twice(joint: Joint) -> Iterator[Notice]:
             )
 
 
-def blunt(readings: Sequence[EvidenceItem], misfits: Values) -> Iterator[Notice]:
-    """On errors that drown all that samples without the evidence differ by."""
+def uninformative_readings(readings: Sequence[EvidenceItem], misfits: Values) -> Iterator[Notice]:
+    """Yield a warning for measurements whose error far exceeds the model's prior scatter.
+
+    `misfits` is by reading and prior sample, in standard deviations of the error.
+    """
     variances = defaultdict[tuple[str, str], float](float)
-    for piece, row in zip(readings, misfits, strict=True):
+    for item, row in zip(readings, misfits, strict=True):
         finite = row[np.isfinite(row)]
-        variances[piece.entry, str(piece.quantity)] += finite.var() if len(finite) else np.inf
+        variances[item.entry, str(item.quantity)] += finite.var() if len(finite) else np.inf
     for entry in dict.fromkeys(entry for entry, _ in variances):
-        if names := [k for (own, k), x in variances.items() if own == entry and x < BLUNT**2]:
+        if names := [k for (own, k), x in variances.items() if own == entry and x < MIN_SCATTER**2]:
             yield Notice(
                 f"evidence.{entry} says next to nothing of {_listed(names)}: its `std` is over "
-                f"{1 / BLUNT:g} times the scatter in the model. Check the unit of `std`.",
+                f"{1 / MIN_SCATTER:g} times the scatter in the model. Check the unit of `std`.",
                 Concern.DOUBTFUL_INPUT,
                 f"evidence.{entry}",
             )
 
 
 def doubts(joint: Joint) -> Iterator[Notice]:
-    """All that does not depend on the samples."""
+    """Yield the warnings on the evidence, and on the model in its cases, that need no sampling."""
     yield from _loads_that_last(joint)
-    yield from _partners(joint)
+    yield from _known_but_correlated(joint)
     yield from _at_one_age(joint)
     yield from _years_twice(joint)
     for quantity, count in Counter(x.quantity for x in joint.readings).items():
@@ -175,15 +194,13 @@ def doubts(joint: Joint) -> Iterator[Notice]:
                 Concern.NO_EFFECT,
                 f"evidence.{name}",
             )
-    for occasion in (*(x for x, _ in joint.occasions), *(x[0] for x in joint.survived.values())):
-        random = joint.space.names
-        yield from occasion.function.warnings(
-            {k: x for k, x in occasion.held().items() if k not in random}
-        )
+    for model in (*(x for x, _ in joint.past_models), *(x[0] for x in joint.survived.values())):
+        held = {k: x for k, x in model.held().items() if k not in joint.space.names}
+        yield from model.function.warnings(held)
 
 
 def on_ageing(space: Space, years: int | None) -> Iterator[Notice]:
-    """The model's warnings at the end of some years, and one on an age that is misspelt."""
+    """Yield the model's warnings at the age reached after `years`, and any on a misspelt `age`."""
     scope = space.parameters.scope({})
     if years and AGE in scope:
         yield from space.function.warnings(space.fixed | {AGE: float(scope[AGE]) + years})

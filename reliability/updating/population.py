@@ -1,4 +1,4 @@
-"""Sequential Monte Carlo (Del Moral et al. 2006): samples that are led to a density in steps."""
+"""Sequential Monte Carlo (Del Moral et al. 2006): lead samples to a target density in steps."""
 
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
@@ -11,21 +11,30 @@ from ..sampling.subset import CHAIN
 from .densities import Density, Normal
 
 KEPT = 0.5
-"""The share of its worth that a population keeps in a step of tempering."""
+"""The share of its effective sample size that a population keeps in one step of tempering."""
 ACCEPTED = 0.3
-FORGOTTEN, MOST_MOVES = 0.4, 8
-"""Moves go on until the samples have this correlation with their start, or are so many."""
+"""The acceptance rate to which the size of the Metropolis-Hastings moves is tuned."""
+DECORRELATED, MOST_MOVES = 0.4, 8
+"""Markov chain moves are repeated until the samples' correlation with their starting points falls
+to DECORRELATED, or MOST_MOVES moves have been made."""
 MOST_POWERS = 80
+"""The largest number of intermediate steps of tempering."""
 STALLED = 200.0
-"""Levels end if it would take so many more of the last one's length."""
+"""Subset simulation gives up if, at the pace of its last level, it would need more than this many
+further levels to reach failure."""
 
 Terms = tuple[Any, Any, Any, Values]
-"""The fields of `Particles` that follow from their rows."""
+"""The values that a target density returns for rows of samples: the `base`, `gain`, `margin` and
+`x` of `Particles`."""
 Target = Callable[[Values], Terms]
 
 
 class TemperingStep(NamedTuple):
-    """A power, and the moves that follow it."""
+    """One step of a tempering schedule in sequential Monte Carlo.
+
+    `power` is the exponent reached, from 0 to 1. It is followed by `moves` Markov chain moves of
+    step size `spread`.
+    """
 
     power: float
     spread: float
@@ -33,7 +42,11 @@ class TemperingStep(NamedTuple):
 
 
 class Particles(NamedTuple):
-    """Rows, whose log density is `base` + power * `gain`, and the `x` that they stand for."""
+    """The samples `rows` of sequential Monte Carlo, with what was computed for each.
+
+    Their tempered log density is `base` + power * `gain`. `margin` is what subset simulation drives
+    below zero, and `x` holds the variables' standard normal values.
+    """
 
     rows: Values
     base: Values
@@ -42,12 +55,12 @@ class Particles(NamedTuple):
     x: Values
 
     def take(self, chosen: Any) -> "Particles":
-        """Some of them."""
+        """Return the particles selected by `chosen`: indices, a mask or a slice."""
         return Particles(*(x[chosen] for x in self))
 
 
-def worth(log_weights: Values) -> float:
-    """How many equal samples some weighted ones are worth (Kish 1965)."""
+def effective_sample_size(log_weights: Values) -> float:
+    """Return Kish's (1965) effective sample size, sum(w)^2 / sum(w^2), from the log weights."""
     if not np.isfinite(top := log_weights.max()):
         return 0.0
     weights = np.exp(log_weights - top)
@@ -55,16 +68,18 @@ def worth(log_weights: Values) -> float:
 
 
 def resampled(weights: Values, count: int, random: np.random.Generator) -> Any:
-    """Indices in proportion to some weights, by systematic resampling."""
+    """Draw `count` indices in proportion to their `weights`, by systematic resampling."""
     edges = np.cumsum(weights)
     return np.searchsorted(edges, edges[-1] * (np.arange(count) + random.random()) / count, "right")
 
 
 class Population:
-    """Samples whose weights add up to the mass of their density, as far as it is below `ceiling`.
+    """A set of weighted samples that sequential Monte Carlo leads to a `target` density.
 
-    They move by steps that keep a `reference`. Given the coordinates that are `free`, that is
-    fitted to them as they go, which leaves a bias and so is only for a pilot run.
+    The weights add up to the density's mass, relative to the start, where the margin is below
+    `threshold`. Markov chain moves are proposed so that they preserve the `reference` density. If
+    `free` marks some coordinates, the reference is refitted in those as the samples move, which
+    leaves a bias and so is only for a pilot run.
     """
 
     def __init__(
@@ -78,7 +93,7 @@ class Population:
         self.target, self.reference, self.random, self.free = target, reference, random, free
         self.states, self.count = self._states(rows), len(rows)
         self.log_weights = np.full(self.count, -np.log(self.count))
-        self.power, self.ceiling, self.spread = 0.0, np.inf, 0.6
+        self.power, self.threshold, self.spread = 0.0, np.inf, 0.6
 
     def _states(self, rows: Values) -> Particles:
         base, gain, margin, x = self.target(rows)
@@ -87,16 +102,20 @@ class Population:
 
     @property
     def log_mass(self) -> float:
-        """The logarithm of the sum of the weights."""
+        """The log of the sum of the sample weights, which estimates the normalising constant."""
         return float(special.logsumexp(self.log_weights))
 
     def _excess(self, states: Particles) -> Values:
+        """Return the log of the tempered target density over the reference density, by sample."""
         own = states.base + (self.power * states.gain if self.power else 0.0)
-        below = (states.margin < self.ceiling) | (self.ceiling == np.inf)
+        below = (states.margin < self.threshold) | (self.threshold == np.inf)
         return np.where(below, own - self.reference.log(states.rows), -np.inf)
 
     def _moved(self, old: Particles, *, adapt: bool) -> tuple[Particles, float]:
-        """After one step of Metropolis and Hastings; and their correlation with before."""
+        """Make one Metropolis-Hastings move, and return the particles and their autocorrelation.
+
+        The second is an estimate of their correlation with `old`. `adapt` tunes the step size.
+        """
         new = self._states(self.reference.near(old.rows, self.spread, self.random))
         taken = self._excess(new) - self._excess(old) > -self.random.exponential(size=len(new.rows))
         kept = 1.0 - taken.mean() * (1.0 - np.sqrt(1.0 - self.spread**2))
@@ -110,22 +129,26 @@ class Population:
         self.states = self.states.take(resampled(weights, self.count, self.random))
         self.log_weights = np.full(self.count, log_mass - np.log(self.count))
 
-    def refresh(self, stage: TemperingStep | None = None) -> TemperingStep:
-        """Give the samples equal weights, and move them apart: as in a stage, or far enough."""
+    def refresh(self, step: TemperingStep | None = None) -> TemperingStep:
+        """Resample to equal weights, spread the samples by Markov moves, and return the step made.
+
+        The moves are those of `step` if it is given. Otherwise they adapt, and go on until the
+        samples are decorrelated.
+        """
         self._resample()
         if self.free is not None:
             self.reference = Density(
-                [Normal.fitted(self.states.rows, self.count / 4, self.free, wary=False)]
+                [Normal.fitted(self.states.rows, self.count / 4, self.free, estimate_noise=False)]
             )
-        self.spread = stage.spread if stage else self.spread
+        self.spread = step.spread if step else self.spread
         moves, correlation = 0, 1.0
-        while moves < stage.moves if stage else moves < MOST_MOVES and correlation > FORGOTTEN:
-            self.states, kept = self._moved(self.states, adapt=stage is None)
+        while moves < step.moves if step else moves < MOST_MOVES and correlation > DECORRELATED:
+            self.states, kept = self._moved(self.states, adapt=step is None)
             moves, correlation = moves + 1, correlation * kept
         return TemperingStep(self.power, self.spread, moves)
 
     def settled(self, rounds: int) -> Values:
-        """The rows after each of some more rounds of moves, together."""
+        """Resample and move the population `rounds` times, and return the samples of all rounds."""
         found = []
         for _ in range(rounds):
             self.refresh()
@@ -133,52 +156,60 @@ class Population:
         return np.vstack(found)
 
     def _next_power(self, enough: float) -> float:
+        """Return the next tempering exponent, by bisection on the effective sample size."""
         gain, left = self.states.gain, 1.0 - self.power
         alive = np.count_nonzero(np.isfinite(gain))
-        if worth(left * gain) >= min(enough * self.count, KEPT * alive):
+        if effective_sample_size(left * gain) >= min(enough * self.count, KEPT * alive):
             return 1.0
         low, high = -80.0, 0.0
         for _ in range(24):
             middle = 0.5 * (low + high)
-            fits = worth(left * np.exp(middle) * gain) >= KEPT * alive
+            fits = effective_sample_size(left * np.exp(middle) * gain) >= KEPT * alive
             low, high = (middle, high) if fits else (low, middle)
         return float(self.power + left * np.exp(low))
 
     def _raise_to(self, power: float) -> bool:
-        """Whether any sample is left."""
+        """Reweight the samples to the tempering exponent `power`. Return whether any is left."""
         self.log_weights = self.log_weights + (power - self.power) * self.states.gain
         self.power = power
         return bool(np.isfinite(self.log_weights).any())
 
     def temper(self, enough: float = KEPT) -> list[TemperingStep]:
-        """Raise the power to 1, by a last step that keeps `enough` of the worth."""
-        stages = list[TemperingStep]()
-        while self._raise_to(self._next_power(enough)) and self.power < 1.0:
-            if len(stages) == MOST_POWERS:
-                break
-            stages.append(self.refresh())
-        return stages
+        """Raise the tempering exponent to 1 in adaptive steps, and return the intermediate steps.
 
-    def follow(self, stages: Sequence[TemperingStep]) -> None:
-        """The same by stages that were fixed beforehand, so that the weights have no bias."""
-        for stage in stages:
-            if self._raise_to(stage.power):
-                self.refresh(stage)
+        The last step may reduce the effective sample size to the share `enough` of the samples. The
+        exponent stays below 1 if no sample survives or the steps become too many.
+        """
+        steps = list[TemperingStep]()
+        while self._raise_to(self._next_power(enough)) and self.power < 1.0:
+            if len(steps) == MOST_POWERS:
+                break
+            steps.append(self.refresh())
+        return steps
+
+    def follow(self, steps: Sequence[TemperingStep]) -> None:
+        """Raise the tempering exponent to 1 by `steps` fixed beforehand, which avoids bias."""
+        for step in steps:
+            if self._raise_to(step.power):
+                self.refresh(step)
         self._raise_to(1.0)
 
     def descend(self, levels: int) -> None:
-        """Keep the samples with a margin below zero, reached by levels (Au and Beck 2001)."""
+        """Lead the samples to negative margins by subset simulation (Au and Beck 2001).
+
+        It takes at most `levels` levels. Samples whose margin is still not negative get no weight.
+        """
         for _ in range(levels):
             margins = self.states.margin
-            ceiling = np.sort(margins)[self.count // CHAIN]
-            inside = np.flatnonzero(margins < ceiling)
-            if ceiling < 0.0 or not len(inside) or ceiling / STALLED > self.ceiling - ceiling:
+            level = np.sort(margins)[self.count // CHAIN]
+            inside = np.flatnonzero(margins < level)
+            if level < 0.0 or not len(inside) or level / STALLED > self.threshold - level:
                 break
             self.log_weights = self.log_weights + np.log(len(inside) / self.count)
             seeds = np.resize(self.random.permutation(inside), self.count // CHAIN)
-            self.ceiling, chain = ceiling, [self.states.take(seeds)]
+            self.threshold, chain = level, [self.states.take(seeds)]
             while len(chain) < CHAIN:
                 chain.append(self._moved(chain[-1], adapt=True)[0])
             self.states = Particles(*map(np.concatenate, zip(*chain, strict=True)))
-        self.ceiling = 0.0
+        self.threshold = 0.0
         self.log_weights = np.where(self.states.margin < 0.0, self.log_weights, -np.inf)

@@ -1,4 +1,4 @@
-"""A pilot run that finds where the states lie once the evidence is known."""
+"""A pilot run of sequential Monte Carlo that approximates the posterior, given the evidence."""
 
 import numpy as np
 from scipy import special
@@ -9,98 +9,116 @@ from ...core.notices import Concern, Notice
 from ..variables.evidence import EvidenceItem
 from .densities import Density, Normal
 from .exposure import Exposure
-from .joint import Joint, Seen
+from .joint import EvidenceAgreement, Joint
 from .model_at_time import SolveCounter
-from .notes import blunt
+from .notes import uninformative_readings
 from .population import Population, Target, Terms
 from .ridges import ridge_warp
 from .warp import Warp
 
 UNLIKELY = 1e-3
+"""Evidence whose prior probability is below this draws a warning."""
 IMPOSSIBLE = 30
-"""Evidence is refused from a probability of ten to the minus this, or a misfit of so many
-deviations."""
-AT_ODDS = 4.0
-"""The misfit, in deviations, from which a reading contradicts the model or other evidence."""
+"""Evidence is refused as impossible if its probability is below 10^-IMPOSSIBLE, or if a measurement
+is still missed by more than IMPOSSIBLE standard deviations after updating."""
+CONTRADICTING = 4.0
+"""A measurement that is still missed by more than this many standard deviations after updating
+draws a warning, since it contradicts the model or other evidence."""
 TAIL = 4.0
-"""The rough chance to survive falls with this power of the hazard, and so never far too fast."""
-CURE = "Check its case, its sign and its unit, and whether the model allows for enough scatter."
+"""The exponent in the approximate survival probability (1 + H / TAIL)^-TAIL, for a cumulative
+hazard H. Unlike exp(-H) it has a heavy tail, so it never falls far too fast."""
+ADVICE = "Check its case, its sign and its unit, and whether the model allows for enough scatter."
 
 
 def log_prior(x: Values) -> Values:
-    """That of standard normal values, without its constant."""
+    """Return the standard normal log density of each row of `x`, without its constant."""
     return np.asarray(-0.5 * (x**2).sum(axis=1))
 
 
 def _rough(exposure: Exposure, states: Values) -> Values:
+    """Return the log of each sample's approximate probability of surviving one past period."""
     return np.asarray(-TAIL * np.log1p(exposure.rough_hazard(states) / TAIL))
 
 
-def _places(pieces: list[EvidenceItem]) -> str:
-    places = list(dict.fromkeys(x.place for x in pieces))
+def _places(items: list[EvidenceItem]) -> str:
+    places = list(dict.fromkeys(x.place for x in items))
     return ", ".join(places[:6]) + f" and {len(places) - 6} more" * (len(places) > 6)
 
 
 def _impossible(what: str, why: str) -> ModelError:
-    return ModelError(f"{what} is impossible in this model: {why}. {CURE}")
+    return ModelError(f"{what} is impossible in this model: {why}. {ADVICE}")
 
 
 class Posterior:
-    """The states given the evidence: a normal `frame` that fits them, and their density.
+    """The distribution of the variables given the evidence, located by a pilot run.
 
-    In that density the years that were survived count roughly. `survival` gives what mends that.
+    It holds a normal approximation, `frame`, and evaluates the posterior density. In that density,
+    survival of past years or events is only approximate, and `survival` gives the factor that
+    corrects it. `warped` allows a change of coordinates that straightens thin, curved ridges.
     """
 
-    def __init__(self, joint: Joint, seed: int, ledger: SolveCounter, *, warped: bool) -> None:
+    def __init__(self, joint: Joint, seed: int, counter: SolveCounter, *, warped: bool) -> None:
         self.joint, self.frame, self.warp = joint, Normal.standard(joint.size), Warp()
         self.survived: dict[str, Exposure] = {}
         self.warnings: list[Notice] = []
         self._random = random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[2]))
-        self._ledger, self.count = ledger, 10 * int(np.clip(1.5 * joint.size, 120, 400))
+        self._counter, self.count = counter, 10 * int(np.clip(1.5 * joint.size, 120, 400))
         self.rows = random.standard_normal((self.count, joint.size))
-        """Samples of it."""
+        """The pilot run's current samples, which end up distributed as the posterior."""
         self._is_read = False
-        if joint.occasions:
-            before = joint.seen(random.standard_normal((4000, joint.size)), ledger)
+        if joint.past_models:
+            before = joint.agreement(random.standard_normal((4000, joint.size)), counter)
             if warped:
-                self.warp = ridge_warp(joint, random, ledger)
+                self.warp = ridge_warp(joint, random, counter)
             self._hold(before)
             self._measure(before)
-        for stream, (name, span) in enumerate(joint.survived.items()):
-            self._survive(name, Exposure(span, self.frame, self.warp, seed, stream, ledger))
+        for stream, (name, period) in enumerate(joint.survived.items()):
+            self._survive(name, Exposure(period, self.frame, self.warp, seed, stream, counter))
 
     def __getstate__(self) -> dict[str, object]:
-        return vars(self) | {"rows": None, "_ledger": None}
+        return vars(self) | {"rows": None, "_counter": None}
 
-    def x_of(self, states: Values, ledger: SolveCounter) -> tuple[Values, Values]:
-        """The x of some states, and the log of their prior density."""
-        x, log_jacobian = self.warp.at(states, lambda y: self.joint.seen(y, ledger).misfits)
+    def x_of(self, states: Values, counter: SolveCounter) -> tuple[Values, Values]:
+        """Map sampler states to standard normal values x, and return x and the states' log prior.
+
+        The prior density includes the Jacobian of the map.
+        """
+        x, log_jacobian = self.warp.at(states, lambda y: self.joint.agreement(y, counter).misfits)
         return x, log_prior(x) + log_jacobian
 
     def roughly(self, v: Values) -> Values:
-        """About the x of some rows in the frame, at no cost."""
+        """Map standardised posterior coordinates `v` to the variables' standard normal values.
+
+        The result is approximate, since the model is not solved to correct the warp.
+        """
         return self.warp.roughly(self.frame.at(v))
 
     def rough_survival(self, states: Values) -> Values:
-        """The logarithm of the rough chance to have survived."""
+        """Return the log of each sample's approximate probability of surviving all past periods."""
         return sum((_rough(x, states) for x in self.survived.values()), np.zeros(len(states)))
 
-    def log_density(self, states: Values, ledger: SolveCounter) -> tuple[Values, Values]:
-        """Without its constant; and their x."""
-        x, prior = self.x_of(states, ledger)
-        return prior + self.joint.log_likelihood(x, ledger) + self.rough_survival(states), x
+    def log_density(self, states: Values, counter: SolveCounter) -> tuple[Values, Values]:
+        """Return the samples' unnormalised log posterior, and their standard normal values."""
+        x, prior = self.x_of(states, counter)
+        return prior + self.joint.log_likelihood(x, counter) + self.rough_survival(states), x
 
     def survival(
-        self, states: Values, x: Values, random: np.random.Generator, ledger: SolveCounter
+        self, states: Values, x: Values, random: np.random.Generator, counter: SolveCounter
     ) -> Values:
-        """The chance to have survived as solved events give it, over the rough one."""
+        """Return the factor on each sample's weight that corrects its approximate past survival.
+
+        It is the survival probability from solved load events, over the approximate one.
+        """
         found = np.exp(-self.rough_survival(states))
         for exposure in self.survived.values():
-            found *= 1.0 - exposure.failed(states, x, random, ledger)[0][:, -1]
+            found *= 1.0 - exposure.failed(states, x, random, counter)[0][:, -1]
         return np.asarray(found)
 
     def density(self) -> Density:
-        """One to draw from, in the frame. Its wider parts keep the weights from growing."""
+        """Return a mixture for sampling the posterior, in coordinates standardised by `frame`.
+
+        Its wider components keep the importance weights from growing large.
+        """
         frame = self.frame
         unit = Normal(0.0 * frame.mean, frame.basis, np.ones(len(frame.scales)))
         parts = unit.widened(1.05), unit.widened(1.4), unit.widened(1.0, 1.0 / frame.scales)
@@ -111,12 +129,13 @@ class Posterior:
         return Population(target, self.rows, reference, self._random, self.joint.informed)
 
     def _settle(self, population: Population, rounds: int = 3) -> None:
+        """Move the samples for some rounds, and refit the posterior's normal approximation."""
         rows, free = population.settled(rounds), self.joint.informed
         self.rows = population.states.rows
         self.frame = self._linearised(self.rows).corrected(rows, self.count / 2, free)
 
     def _misfits(self, states: Values) -> Values:
-        return self.joint.seen(self.x_of(states, self._ledger)[0], self._ledger).misfits
+        return self.joint.agreement(self.x_of(states, self._counter)[0], self._counter).misfits
 
     def _linearised(self, rows: Values) -> Normal:
         joint = self.joint
@@ -129,13 +148,18 @@ class Posterior:
     def _unlikely(self, what: str, chance: str) -> None:
         self.warnings.append(
             Notice(
-                f"{what} is very unlikely in this model ({chance}). {CURE}",
+                f"{what} is very unlikely in this model ({chance}). {ADVICE}",
                 Concern.DOUBTFUL_INPUT,
                 "evidence",
             )
         )
 
-    def _hold(self, before: Seen) -> None:
+    def _hold(self, before: EvidenceAgreement) -> None:
+        """Condition the pilot samples on the margins that held, by subset simulation.
+
+        Unlikely evidence draws a warning, and impossible evidence raises. `before` is for samples
+        of the prior.
+        """
         joint = self.joint
         if not joint.holds:
             return
@@ -143,8 +167,8 @@ class Posterior:
         scales = np.array([(x.std() if len(x) else 0.0) or 1.0 for x in finite])
 
         def target(states: Values) -> Terms:
-            x = self.x_of(states, self._ledger)[0]
-            least = np.min(joint.seen(x, self._ledger).margins / scales[:, None], axis=0)
+            x = self.x_of(states, self._counter)[0]
+            least = np.min(joint.agreement(x, self._counter).margins / scales[:, None], axis=0)
             return log_prior(states), 0.0, np.where(np.isnan(least), np.inf, -least - 1e-300), x
 
         (population := self._population(target)).descend(IMPOSSIBLE)
@@ -158,16 +182,21 @@ class Posterior:
             self._unlikely(what, f"all margins hold with a probability of about {chance:.0e}")
         self._settle(population)
 
-    def _measure(self, before: Seen) -> None:
+    def _measure(self, before: EvidenceAgreement) -> None:
+        """Condition the pilot samples on the measurements, by tempering their likelihood.
+
+        Unlikely readings draw a warning, and impossible ones raise. `before` is for samples of the
+        prior.
+        """
         readings = self.joint.readings
         if not readings:
             return
 
         def target(states: Values) -> Terms:
-            own, x = self.log_density(states, self._ledger)
+            own, x = self.log_density(states, self._counter)
             return log_prior(states), own - log_prior(states), 0.0, x
 
-        self.warnings += blunt(readings, before.misfits)
+        self.warnings += uninformative_readings(readings, before.misfits)
         (population := self._population(target)).temper()
         sides = (np.nan_to_num(special.ndtr(x * before.misfits)).mean(axis=1) for x in (1, -1))
         far = 2.0 * np.minimum(*sides) < UNLIKELY / len(readings)
@@ -186,20 +215,22 @@ class Posterior:
             raise _impossible(_places(worst), why)
         if odd:
             self._unlikely(_places(odd), "hardly any sample comes as far as what was read")
-        if apart := [x for x, y in zip(readings, misfits, strict=True) if y > AT_ODDS]:
+        if apart := [x for x, y in zip(readings, misfits, strict=True) if y > CONTRADICTING]:
             why = f"updated, it is still up to {misfits.max():.1f} times `std` away"
             self._unlikely(f"{_places(apart)}, beside all other evidence,", why)
 
     def _survive(self, name: str, exposure: Exposure) -> None:
+        """Condition the pilot samples on surviving the past period of evidence entry `name`."""
+
         def target(states: Values) -> Terms:
-            own, x = self.log_density(states, self._ledger)
+            own, x = self.log_density(states, self._counter)
             return own, _rough(exposure, states), 0.0, x
 
         (population := self._population(target)).temper()
         self._settle(population)
         self.survived[name] = exposure
         some = population.states.take(slice(None, None, 16 if exposure.inner > 1 else 1))
-        failed = exposure.failed(some.rows, some.x, self._random, self._ledger)[0][:, -1]
+        failed = exposure.failed(some.rows, some.x, self._random, self._counter)[0][:, -1]
         true = np.mean((1.0 - failed) * np.exp(-some.gain))
         if (chance := np.exp(population.log_mass) * true) < 10.0**-IMPOSSIBLE:
             raise _impossible(f"evidence.{name}", "no sample was found that survives")

@@ -1,4 +1,4 @@
-"""The density of importance sampling: half for the updated states, and half for their failures."""
+"""The importance sampling density given evidence: half for the posterior, half for its failures."""
 
 from collections.abc import Sequence
 
@@ -7,7 +7,7 @@ from scipy import special
 
 from ...core.aliases import Values
 from ..approximation.form import Approximation
-from ..sampling.importance import Domain
+from ..sampling.importance import FailureDomain
 from ..sampling.mixture import shares_of
 from ..sampling.subset import LEVELS
 from .densities import Density, Normal
@@ -17,33 +17,42 @@ from .population import Population, Target, TemperingStep, Terms
 from .posterior import Posterior
 
 ENOUGH = 0.12
-"""Samples need no steps towards their density, if they are worth this share of their number."""
+"""Importance samples need no tempering steps if their effective sample size is at least this share
+of their number."""
 FLATTENED = 0.7
-"""The power of the rough chance of failure in the tilt. It leaves room for that to be wrong."""
+"""The exponent on a structure's approximate failure probability, where that is used to draw weak
+structures more often. Being below 1, it leaves room for the approximation to be wrong."""
 SETTLING = 2
+"""The number of rounds of Markov moves whose failed samples are pooled to fit a normal."""
 DIRECTIONS = 4
-"""In more than so many, failures differ from the posterior by the noise of the pilot run."""
+"""The number of directions in which a normal fitted to failed samples may differ in variance from
+the posterior. Differences in further directions are noise of the pilot run."""
 
 
-def margins_of(future: ModelAtTime, x: Values, alive: Values, ledger: SolveCounter) -> Values:
-    """Those of the states whose log density is finite. No answer gives minus infinity."""
-    found, rows = np.full(len(x), np.inf), np.isfinite(alive)
+def margins_of(future: ModelAtTime, x: Values, logs: Values, counter: SolveCounter) -> Values:
+    """Return the assessed limit state's margin for each sample `x`, or -inf if it has no answer.
+
+    Only samples whose log density in `logs` is finite are solved. The others get +inf.
+    """
+    found, rows = np.full(len(x), np.inf), np.isfinite(logs)
     if rows.any():
         assert future.names
-        margins = future.table(x[rows], ledger)[future.names[0]]
+        margins = future.table(x[rows], counter)[future.names[0]]
         found[rows] = np.where(np.isnan(margins), -np.inf, np.maximum(margins, -1e300))
     return found
 
 
 class Proposal:
-    """A `density` in the posterior's frame, and the `stages` that lead from it to the posterior.
+    """A sampling `density`, and the tempering `steps` that lead from it to the posterior.
 
-    This one is for subset simulation. The others tilt the posterior towards failure.
+    The density is in coordinates in which the posterior is about standard normal. This base class
+    starts subset simulation. Its subclasses tilt the posterior towards failure, for importance
+    sampling.
     """
 
     capped = False
     starts: Sequence[Values] = ()
-    """Near the design point."""
+    """Starting points for the search for the design point given the evidence."""
 
     def __init__(
         self,
@@ -51,61 +60,68 @@ class Proposal:
         future: ModelAtTime,
         seed: int,
         stream: int,
-        ledger: SolveCounter,
+        counter: SolveCounter,
     ) -> None:
         self.posterior, self.future, self.density = posterior, future, posterior.density()
-        self.stages: list[TemperingStep] = []
+        self.steps: list[TemperingStep] = []
         self._random = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[3]))
-        self._learn(seed, stream, ledger)
-        trial = self._drawn(self._random, 1024, ledger)
-        self.stages = trial.temper(ENOUGH)
+        self._learn(seed, stream, counter)
+        trial = self._drawn(self._random, 1024, counter)
+        self.steps = trial.temper(ENOUGH)
         self.spread = trial.spread
 
-    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
-        """Fit the density."""
+    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
+        """Fit the sampling density to failures in a pilot run. The base class does nothing."""
 
-    def _margins(self, x: Values, alive: Values, ledger: SolveCounter) -> Values:
+    def _margins(self, x: Values, logs: Values, counter: SolveCounter) -> Values:
         return np.zeros(len(x))
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """The logarithm of the factor by which the samples are denser than the posterior."""
+        """Return the log of the factor by which each sample is favoured over the posterior."""
         return np.zeros(len(states))
 
-    def _target(self, ledger: SolveCounter) -> Target:
+    def _target(self, counter: SolveCounter) -> Target:
         def target(v: Values) -> Terms:
             states, base = self.posterior.frame.at(v), self.density.log(v)
-            own, x = self.posterior.log_density(states, ledger)
-            margins = self._margins(x, own, ledger)
+            own, x = self.posterior.log_density(states, counter)
+            margins = self._margins(x, own, counter)
             return base, own + self.log_tilt(states, margins) - base, margins, x
 
         return target
 
-    def _drawn(self, random: np.random.Generator, count: int, ledger: SolveCounter) -> Population:
+    def _drawn(self, random: np.random.Generator, count: int, counter: SolveCounter) -> Population:
         rows = self.density.draw(random, count)
-        return Population(self._target(ledger), rows, self.density, random)
+        return Population(self._target(counter), rows, self.density, random)
 
     def population(
-        self, random: np.random.Generator, count: int, ledger: SolveCounter
+        self, random: np.random.Generator, count: int, counter: SolveCounter
     ) -> Population:
-        """Weighted samples of the tilted posterior."""
-        (population := self._drawn(random, count, ledger)).follow(self.stages)
+        """Draw `count` weighted samples of the posterior, with any tilt towards failure."""
+        (population := self._drawn(random, count, counter)).follow(self.steps)
         return population
 
     def descent(
-        self, rows: Values, random: np.random.Generator, ledger: SolveCounter
+        self, rows: Values, random: np.random.Generator, counter: SolveCounter
     ) -> Population:
-        """The failures that subset simulation leads to from some samples of the posterior."""
+        """Return a population of the posterior samples `rows`, set up for subset simulation.
+
+        Its `descend` method then leads the samples to failure of the limit state.
+        """
 
         def target(v: Values) -> Terms:
-            own, x = self.posterior.log_density(self.posterior.frame.at(v), ledger)
-            return own, 0.0, margins_of(self.future, x, own, ledger), x
+            own, x = self.posterior.log_density(self.posterior.frame.at(v), counter)
+            return own, 0.0, margins_of(self.future, x, own, counter), x
 
         return Population(target, rows, self.posterior.density(), random)
 
     def _mix(
         self, failures: Sequence[Values], free: Values, centres: Values, shares: Values
     ) -> None:
-        """Add normals that fit some sets of failures, and unit ones about some centres."""
+        """Set the sampling density to a mixture of the posterior and components that cover failure.
+
+        Those are normals fitted to each set of samples in `failures`, in the coordinates marked
+        `free`, and unit normals about `centres` with the weights `shares`.
+        """
         plain = self.posterior.density()
         fitted = [
             Normal.fitted(x, self.posterior.count / 3, free).simplified(DIRECTIONS)
@@ -114,26 +130,29 @@ class Proposal:
         normals = [y for x in fitted for y in (x.widened(1.1), x.widened(1.0, 1.0))]
         own = np.concatenate([np.full(len(normals), 1.0 / max(len(normals), 1)), 2.0 * shares])
         if fitted:
-            claims = Density(normals, own, centres).claims(np.vstack(failures))
-            own = own / own.sum() + 0.5 * claims
+            responsibilities = Density(normals, own, centres).responsibilities(np.vstack(failures))
+            own = own / own.sum() + 0.5 * responsibilities
         own = np.concatenate([plain.shares, own / (own.sum() or 1.0)])
         self.density = Density([*plain.normals, *normals], own, centres)
 
 
 class ForOneEvent(Proposal):
-    """Fitted to the failures of a subset run, and spread over the design points."""
+    """The importance sampling density for failure in a single load event, given the evidence.
 
-    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
+    It is fitted to the failures of a pilot subset simulation, and also covers the design points.
+    """
+
+    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
         posterior, future, frame = self.posterior, self.future, self.posterior.frame
         assert future.names
         approximation = Approximation(
             SearchSpace(future, posterior.roughly, np.zeros(len(frame.mean), bool)), "form"
         )
-        domain = Domain(approximation, future.names[0], PROBES, seed, stream)
-        ledger.counts["solves"] += domain.solves
+        domain = FailureDomain(approximation, future.names[0], PROBES, seed, stream)
+        counter.counts["solves"] += domain.solves
         points, self.capped = [x.point for x in domain.cuts], domain.capped
         self.starts = [x.u for x in points if x.answered][:1]
-        population = self.descent(frame.standardised(posterior.rows), self._random, ledger)
+        population = self.descent(frame.standardised(posterior.rows), self._random, counter)
         population.descend(LEVELS)
         self._log_pf, failures = max(population.log_mass, np.log(0.1) * LEVELS), []
         if np.isfinite(population.log_mass):
@@ -144,37 +163,53 @@ class ForOneEvent(Proposal):
         centres = np.reshape([x.u * (x.beta > 0.0) for x in points], (-1, len(frame.mean)))
         shares = shares_of(np.array([x.beta for x in points]))[1:]
         self._mix(failures, population.free, centres, shares)
-        # The design points may show a way to fail that the levels have missed.
-        states = self._drawn(self._random, 1024, ledger).states
+        # The design points may show a failure mode that subset simulation has missed.
+        states = self._drawn(self._random, 1024, counter).states
         if np.any(failed := states.margin < 0.0) and not np.all(failed | np.isinf(states.gain)):
             odds = special.logsumexp(states.gain[failed]) - special.logsumexp(states.gain[~failed])
             self._log_pf = min(self._log_pf + (float(odds) if odds > 3.0 else 0.0), 0.0)
 
-    def _margins(self, x: Values, alive: Values, ledger: SolveCounter) -> Values:
-        return margins_of(self.future, x, alive, ledger)
+    def _margins(self, x: Values, logs: Values, counter: SolveCounter) -> Values:
+        return margins_of(self.future, x, logs, counter)
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """The failures weigh as much as all else."""
+        """Return the log of the factor by which samples are favoured: 1 / pf if failed, else 1.
+
+        With pf the pilot's failure probability, failures are drawn about as often as safe samples.
+        """
         return np.where(margins < 0.0, -self._log_pf, 0.0)
 
 
 class OverYears(Proposal):
-    """Fitted to the structures that planes make likely to fail: early, midway and late."""
+    """The importance sampling density of the time-invariant variables, for failure over years.
+
+    It is fitted to the samples that the linearised limit state makes likely to fail early, midway
+    or late in the period.
+    """
 
     def __init__(
-        self, posterior: Posterior, exposure: Exposure, seed: int, stream: int, ledger: SolveCounter
+        self,
+        posterior: Posterior,
+        exposure: Exposure,
+        seed: int,
+        stream: int,
+        counter: SolveCounter,
     ) -> None:
         self.exposure, self.capped = exposure, exposure.capped
-        super().__init__(posterior, exposure.span.occasion, seed, stream, ledger)
+        super().__init__(posterior, exposure.period.model, seed, stream, counter)
 
     def _weakness(self, states: Values) -> Values:
-        """By state and knot. That of the last knot is for all years together."""
+        """Return the log of the approximate failure probability, times the exponent FLATTENED.
+
+        The result is by sample and by year in which the limit state is linearised. Without ageing
+        it has one column, for all years together.
+        """
         exposure, hazards = self.exposure, np.exp(self.exposure.rough(states))
-        if exposure.span.ages is None:
+        if exposure.period.ages is None:
             hazards = exposure.rough_hazard(states)[:, None]
         return np.asarray(FLATTENED * np.log(-np.expm1(-hazards)))
 
-    def _learn(self, seed: int, stream: int, ledger: SolveCounter) -> None:
+    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
         posterior, exposure, frame = self.posterior, self.exposure, self.posterior.frame
         rows, free = frame.standardised(posterior.rows), posterior.joint.informed
         self.starts = [x.point.u for x in exposure.domains[exposure.worst].cuts if x.point.answered]
@@ -182,7 +217,7 @@ class OverYears(Proposal):
         for knot in range(len(exposure.knots)):
 
             def target(v: Values, knot: int = knot) -> Terms:
-                own, x = posterior.log_density(states := frame.at(v), ledger)
+                own, x = posterior.log_density(states := frame.at(v), counter)
                 return own, self._weakness(states)[:, knot], 0.0, x
 
             population = Population(target, rows, self.density, self._random, free)
@@ -193,10 +228,13 @@ class OverYears(Proposal):
         mixtures = [x.structures for x in exposure.planes]
         shares = np.concatenate([x.shares[1:] for x in mixtures]) / len(mixtures)
         centres = np.zeros((len(shares), len(free)))
-        centres[:, ~exposure.each] = np.vstack([x.centres[1:] for x in mixtures])
+        centres[:, ~exposure.per_event] = np.vstack([x.centres[1:] for x in mixtures])
         self._mix(failures, free, centres, shares)
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """The weak structures weigh twice as much as all."""
+        """Return the log of the factor by which weak structures are favoured over the posterior.
+
+        The part that is tilted towards failure has twice the mass of the plain posterior's part.
+        """
         weak = special.logsumexp(self._weakness(states) - self._log_masses, axis=1)
         return np.asarray(np.logaddexp(weak, np.log(0.5)))

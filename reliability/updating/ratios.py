@@ -1,4 +1,7 @@
-"""Add up chunks into a ratio of two sums. The spread among the chunks gives its error."""
+"""Estimate a conditional failure probability as the ratio of two weighted sums over samples.
+
+The scatter among the independent chunks of samples gives its error.
+"""
 
 from collections import Counter
 from typing import Any
@@ -14,19 +17,22 @@ from ..sampling.subset import RUNS
 from ..sampling.tally import COUNTED, FEWEST_TO_TRUST, UNTRUSTED, no_answers, unmet
 
 FEWEST_SAMPLES, FEWEST_RUNS = 30.0, 3.0
-"""What the weighted samples, and the weighted chunks, have to be worth."""
+"""The least effective sample sizes for an updated probability to be trusted: FEWEST_SAMPLES for the
+weighted samples, and FEWEST_RUNS for the chunks that they were drawn in."""
 SQUARED = ("nn", "nd", "dd", "squares", "mass_squares")
+"""The totals that are quadratic in the sample weights, and so scale with their square."""
 
 
 def _index(p: float) -> float | None:
     return index_of(p) if 0.0 < p < 1.0 else None
 
 
-class Ratios:
-    """The running totals of one limit state.
+class RatioTally:
+    """The running totals of one limit state's weighted samples, for probabilities given evidence.
 
-    The first ratio is its probability. Over years there follow those by the end of each year, and
-    those within each year of the structures that have survived so far.
+    Each probability is a ratio of sums, n / d. The first is that of failure in the whole period.
+    Over years there follow those of failure by the end of each year, and then those within each
+    year, given survival up to its start.
     """
 
     def __init__(self, method: str, name: str) -> None:
@@ -35,7 +41,7 @@ class Ratios:
         self._scale, self._totals = -np.inf, dict[str, Any]()
 
     def add(self, summary: Summary) -> None:
-        """Take in a chunk."""
+        """Add the weighted sums of one chunk of samples to the totals, on a common scale."""
         self.chunks += 1
         self.counts.update(summary["counts"])
         if "scale" not in summary:
@@ -61,11 +67,11 @@ class Ratios:
 
     @property
     def has_mass(self) -> bool:
-        """Whether any sample has met the evidence."""
+        """Whether any sample so far agrees with the evidence, and so has a positive weight."""
         return bool(self._totals) and self._totals["d"][0] > 0.0
 
     def _ratios(self) -> tuple[Values, Values]:
-        """With their deviations, by the delta method."""
+        """Return the failure probabilities, and their standard errors by the delta method."""
         totals = self._totals
         with np.errstate(all="ignore"):
             p = np.where(totals["d"] > 1e-12 * totals["d"][0], totals["n"] / totals["d"], 1.0)
@@ -74,30 +80,30 @@ class Ratios:
             return np.clip(p, 0.0, 1.0), np.nan_to_num(np.sqrt(variances) / np.abs(totals["d"]))
 
     def share(self, key: str) -> float:
-        """A total over the mass."""
+        """Return the weighted total `key` over the weight of all samples, as a probability."""
         return float(np.clip(self._totals[key] / self._totals["d"][0], 0.0, 1.0))
 
     @property
-    def worth(self) -> float:
-        """How many equal samples the weighted ones are worth."""
+    def effective_sample_size(self) -> float:
+        """Kish's effective sample size of the weighted samples: sum(w)^2 / sum(w^2)."""
         return float(self._totals["d"][0] ** 2 / self._totals["mass_squares"])
 
     @property
     def cov(self) -> float | None:
-        """The coefficient of variation of the probability."""
+        """The coefficient of variation of the failure probability, or None if that is zero."""
         p, deviations = self._ratios()
         return float(deviations[0] / p[0]) if p[0] > 0.0 else None
 
     def meets(self, target: float | None) -> bool:
-        """Whether the run may stop."""
+        """Whether the coefficient of variation is within `target`, from enough samples to trust."""
         if target is None or self.chunks < RUNS or not self.has_mass or self._doubt():
             return False
         return (cov := self.cov) is not None and cov <= target
 
     def _intervals(self) -> Values:
-        """By ratio, both ends. They lie evenly about the logarithm of the odds."""
+        """Return each probability's 95 % confidence interval, symmetric in the log odds."""
         p, deviations = self._ratios()
-        totals, unseen = self._totals, min(3.7 / self.worth, 1.0)
+        totals, unseen = self._totals, min(3.7 / self.effective_sample_size, 1.0)
         runs = min(totals["d"][0] ** 2 / totals["dd"][0] + 1.0, self.chunks)
         with np.errstate(all="ignore"):
             width = special.stdtrit(max(runs - 1.0, 1.0), 0.975) * deviations / (p * (1.0 - p))
@@ -106,8 +112,9 @@ class Ratios:
         return np.asarray(ends)
 
     def _doubt(self) -> str | None:
-        totals = self._totals
-        if self.worth < FEWEST_SAMPLES or totals["d"][0] ** 2 < FEWEST_RUNS * totals["dd"][0]:
+        """Return the reason why the confidence interval cannot be trusted, or None."""
+        totals, samples = self._totals, self.effective_sample_size
+        if samples < FEWEST_SAMPLES or totals["d"][0] ** 2 < FEWEST_RUNS * totals["dd"][0]:
             return "few samples agree with the evidence"
         failures, runs = (
             totals["n"][0] ** 2 / (x or 1.0) for x in (totals["squares"], totals["nn"][0])
@@ -117,7 +124,11 @@ class Ratios:
         return None
 
     def years(self, first_age: float | None) -> list[dict[str, Any]]:
-        """The probabilities and indices of each year."""
+        """Return each year's failure probabilities, reliability indices and confidence intervals.
+
+        Each is given for that year alone, given survival so far, and cumulatively. `first_age` is
+        the structure's age at the start of the period, if it has one.
+        """
         p, ends = self._ratios()[0].tolist(), self._intervals().tolist()
         count = (len(p) - 1) // 2
         return [
@@ -129,7 +140,10 @@ class Ratios:
         ]
 
     def estimate(self, target: float | None) -> Estimate:
-        """The estimate so far."""
+        """Return the estimate of the failure probability from the samples so far, with warnings.
+
+        It is marked as not converged if it misses the `target` coefficient of variation.
+        """
         counts: dict[str, Any] = {key: self.counts[key] for key in COUNTED}
         pf, (low, high) = float(self._ratios()[0][0]), self._intervals()[0].tolist()
         lower = min(self.share("lower"), pf)

@@ -1,8 +1,8 @@
-"""Find the readings that each depend on one or two directions, and tabulate what they leave.
+"""Find the measurements that depend on only one or two directions, and tabulate their posterior.
 
 The force in one rod among many is such a reading: it ties that rod's gap to its stiffness along a
-thin curve, or says that it is slack. No normal density fits a dozen of those at once. The
-directions are the active subspace of Constantine (2015). The tables only guide the samples.
+thin curve (a ridge), or says that it is slack. No normal density fits a dozen of those at once. The
+directions are the active subspace of Constantine (2015). The tables only guide the sampling.
 """
 
 from typing import Any, NamedTuple
@@ -16,35 +16,51 @@ from .model_at_time import SolveCounter
 from .warp import NODES, Ridge, Warp
 
 SAMPLES, STEP, MOST_COORDINATES, MOST_RIDGES = 48, 0.02, 400, 60
-TELLING = 1.5
-"""The least change of a misfit over a deviation of the variables, for a reading to count."""
+"""Gradients of the measurements are taken at SAMPLES random points, by differences of STEP. Ridges
+are sought among at most MOST_COORDINATES variables, and at most MOST_RIDGES are kept."""
+STEEP = 1.5
+"""The least slope of a measurement's misfit for it to form a posterior ridge, in standard
+deviations of the measurement error per standard deviation of the variables."""
 WITHIN, APART = 0.95, 0.35
-"""The share of a reading's slopes that lies in its plane; and the greatest cosine to others."""
+"""A measurement belongs to a plane if over the share WITHIN of its squared gradients lies in it. A
+new plane is accepted only if the cosine of its angle to every other plane is below APART."""
 CURVED = 0.3
-"""The ridges count if they are so far from normal ones, by Kullback and Leibler, in all."""
+"""Posterior ridges are straightened only if their Kullback-Leibler divergences from normal
+distributions add up to at least this."""
 CLEAR, SLOPING = 41, 0.25
-"""A probe lies amid so many steep cells, if that share of the density is on steep ones."""
+"""A ridge's position is corrected by a probing solve only if over the share SLOPING of its density
+lies where the misfit is steep. The probe lies amid CLEAR steep grid cells in a row."""
 BLUR, BLURRED = 20.0, {True: 0.15, False: 0.6}
-"""The cells by which a table may be off; the share that allows for it, by whether it is probed."""
+"""A ridge's tabulated likelihood is partly smoothed, to allow for errors in its position. BLUR is
+the width of the smoothing in grid cells. BLURRED is the share that is smoothed, keyed by whether a
+probing solve corrects the position."""
 FURTHEST = 4.0
+"""A ridge is dropped if its mean lies over this many standard deviations from the origin."""
 WIDER = 1.1
-"""The factor on the errors of the readings, which leaves room for those of the tables."""
+"""The factor on the measurement errors in a ridge's tabulated likelihood, which leaves room for the
+errors of the table itself."""
 SOLVED = np.linspace(-7.0, 7.0, 29), np.linspace(-7.0, 7.0, 57)
+"""The coarse grid, along and across a ridge, on which the model is solved."""
 FINE = np.linspace(-7.0, 7.0, 113), np.linspace(-7.0, 7.0, 2049)
+"""The fine grid, along and across a ridge, to which the misfits are interpolated."""
 
 
-def _slopes(joint: Joint, random: np.random.Generator, ledger: SolveCounter) -> Values:
-    """Of the misfits, by reading, sample and coordinate."""
+def _slopes(joint: Joint, random: np.random.Generator, counter: SolveCounter) -> Values:
+    """Return the readings' misfit gradients at prior samples, by reading, sample and variable."""
     free, found = joint.informed, np.zeros((len(joint.readings), SAMPLES, joint.size))
     shifts = np.vstack([np.zeros(joint.size), STEP * np.eye(joint.size)[free]])
     x = (random.standard_normal((SAMPLES, 1, joint.size)) + shifts).reshape(-1, joint.size)
-    misfits = joint.seen(x, ledger).misfits.reshape(len(found), SAMPLES, -1)
+    misfits = joint.agreement(x, counter).misfits.reshape(len(found), SAMPLES, -1)
     found[..., free] = (misfits[..., 1:] - misfits[..., :1]) / STEP
     return np.where(np.isfinite(found).all(axis=-1, keepdims=True), found, 0.0)
 
 
 def _planes(slopes: Values) -> list[tuple[Values, list[int]]]:
-    """Some that lie apart, each with the readings that depend on nothing else."""
+    """Return nearly orthogonal planes, each paired with the readings that vary only within it.
+
+    A plane is two rows, the unit vectors along and across a ridge, from the singular vectors of a
+    reading's gradients. `slopes` holds the gradients by reading, sample and variable.
+    """
     lengths = np.linalg.norm(slopes, axis=-1, keepdims=True)
     sizes = np.sqrt((lengths**2).mean(axis=(1, 2)))
     units = slopes / np.maximum(lengths, sizes[:, None, None] + 1e-300)
@@ -53,7 +69,7 @@ def _planes(slopes: Values) -> list[tuple[Values, list[int]]]:
     def is_within(i: Any, plane: Values) -> bool:
         return bool(np.sum((units[i] @ plane.T) ** 2) > WITHIN * np.sum(units[i] ** 2))
 
-    for i in np.argsort(-sizes)[: np.count_nonzero(sizes > TELLING)]:
+    for i in np.argsort(-sizes)[: np.count_nonzero(sizes > STEEP)]:
         if own := [readings for plane, readings in found if is_within(i, plane)]:
             own[0].append(int(i))
         elif np.linalg.norm(slopes[i].std(axis=0)) > 0.02 * sizes[i] and len(found) < MOST_RIDGES:
@@ -68,7 +84,10 @@ def _planes(slopes: Values) -> list[tuple[Values, list[int]]]:
 
 
 def _fractiles(places: Values, density: Values) -> Values:
-    """At the nodes. Each half is summed from its own end, which keeps the digits of the tails."""
+    """Return the fractiles of a `density` tabulated at `places`, at the probabilities Phi(NODES).
+
+    Each half is summed from its own end, which keeps the precision of the tails.
+    """
     density = density / density.sum() + 1e-300
     cells, half = 0.5 * (density[1:] + density[:-1]), len(NODES) // 2
     below, above = (np.log(np.cumsum(np.append(1e-300, x))) for x in (cells, cells[::-1]))
@@ -78,7 +97,11 @@ def _fractiles(places: Values, density: Values) -> Values:
 
 
 class MisfitGrid(NamedTuple):
-    """The misfits of some readings on the fine grid of a plane, the steepest one first."""
+    """The likelihood of some measurements, on a fine grid over a plane in standard normal space.
+
+    `readings` holds their indices, with the steepest first, and `first` is that reading's misfit on
+    the grid.
+    """
 
     plane: Values
     readings: list[int]
@@ -87,12 +110,16 @@ class MisfitGrid(NamedTuple):
 
     @classmethod
     def of(
-        cls, joint: Joint, plane: Values, readings: list[int], ledger: SolveCounter
+        cls, joint: Joint, plane: Values, readings: list[int], counter: SolveCounter
     ) -> "MisfitGrid":
-        """Solved with all other coordinates at zero."""
+        """Tabulate the readings on a `plane`, by solving a coarse grid and interpolating.
+
+        All coordinates outside the plane are held at zero.
+        """
         along = SOLVED[0] if plane[0].any() else np.zeros(1)
         x = np.stack(np.meshgrid(along, SOLVED[1], indexing="ij"), axis=-1).reshape(-1, 2) @ plane
-        solved = joint.seen(x, ledger).misfits[readings].reshape(len(readings), len(along), -1)
+        misfits = joint.agreement(x, counter).misfits[readings]
+        solved = misfits.reshape(len(readings), len(along), -1)
         squares, first = np.zeros((len(FINE[0]), len(FINE[1]))), None
         for misfits in np.clip(np.nan_to_num(solved, nan=1e4), -1e9, 1e9):
             if len(along) > 1:
@@ -104,7 +131,10 @@ class MisfitGrid(NamedTuple):
         return cls(plane, readings, first, np.exp(0.5 * (squares.min() - squares) / WIDER**2))
 
     def _density(self, blurred: float = 0.0) -> Values:
-        """The prior times the likelihood, of which a share is `blurred` across the ridge."""
+        """Return the posterior on the grid: the prior times the likelihood, normalised to sum to 1.
+
+        The share `blurred` of the likelihood is smoothed widely across the ridge.
+        """
         own = ndimage.gaussian_filter1d(self.likelihood, 1.0, axis=1, truncate=7.0)
         if blurred:
             own += blurred * (ndimage.gaussian_filter1d(self.likelihood, BLUR, axis=1) - own)
@@ -112,25 +142,28 @@ class MisfitGrid(NamedTuple):
         return np.asarray(found / found.sum())
 
     def ridge(self) -> Ridge:
-        """The fractiles of that density."""
+        """Return the tabulated Rosenblatt transformation of the posterior density on this grid."""
         slopes, middle = np.gradient(self.first, FINE[1], axis=1), len(NODES) // 2
-        is_probed = bool(self._density()[np.abs(slopes) > TELLING].sum() > SLOPING)
+        is_probed = bool(self._density()[np.abs(slopes) > STEEP].sum() > SLOPING)
         density = self._density(BLURRED[is_probed])
         along = _fractiles(FINE[0], density.sum(axis=1)) if self.plane[0].any() else NODES
         across = np.array([_fractiles(FINE[1], row) for row in density])
         inside = np.clip(along, FINE[0][0], FINE[0][-1])
         across = interpolate.make_interp_spline(FINE[0], across, k=1)(inside)
         rows = np.clip(np.searchsorted(FINE[0], inside), 0, len(FINE[0]) - 1)
-        steep = ndimage.minimum_filter1d(np.abs(slopes) > TELLING, CLEAR, axis=1)[rows]
+        steep = ndimage.minimum_filter1d(np.abs(slopes) > STEEP, CLEAR, axis=1)[rows]
         columns = np.argmin(np.abs(FINE[1] - across[:, [middle]]) + 1e3 * ~steep, axis=1)
         counts = steep.any(axis=1) & is_probed
         probe = np.where(counts, FINE[1][columns], across[:, middle])
         misfit = interpolate.interpn(FINE, self.first, (inside, probe), "linear", False, None)
-        give = counts / np.where(counts, slopes[rows, columns], 1.0)
-        return Ridge(self.plane, along, across, self.readings, probe, misfit, give)
+        inverse_slope = counts / np.where(counts, slopes[rows, columns], 1.0)
+        return Ridge(self.plane, along, across, self.readings, probe, misfit, inverse_slope)
 
     def curvature(self) -> float | None:
-        """How far the density is from a normal one. None if it lies at the edge of the grid."""
+        """Return the Kullback-Leibler divergence of the grid's posterior from a fitted normal.
+
+        Returns None if the posterior lies near the edge of the grid.
+        """
         density, grid = self._density().ravel(), np.meshgrid(*FINE, indexing="ij")
         places = np.reshape(grid, (2, -1))
         if np.abs(places @ density).max() > FURTHEST:
@@ -141,11 +174,14 @@ class MisfitGrid(NamedTuple):
         return float(normal - special.entr(density).sum())
 
 
-def ridge_warp(joint: Joint, random: np.random.Generator, ledger: SolveCounter) -> Warp:
-    """That which straightens the ridges of some readings, if they are curved enough to matter."""
+def ridge_warp(joint: Joint, random: np.random.Generator, counter: SolveCounter) -> Warp:
+    """Return the change of coordinates that straightens the posterior ridges of precise readings.
+
+    It is the identity if there are no ridges, or they are not curved enough to matter.
+    """
     if not joint.readings or not 0 < joint.informed.sum() <= MOST_COORDINATES:
         return Warp()
-    tables = [MisfitGrid.of(joint, *x, ledger) for x in _planes(_slopes(joint, random, ledger))]
+    tables = [MisfitGrid.of(joint, *x, counter) for x in _planes(_slopes(joint, random, counter))]
     curved = [(x, own) for x in tables if (own := x.curvature()) is not None]
     if sum(own for _, own in curved) < CURVED:
         return Warp()

@@ -1,4 +1,4 @@
-"""A run with evidence, or over years: plan it, add up its chunks, and compare with before."""
+"""Run a reliability analysis with evidence or over years, and compare it with the prior result."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
@@ -13,37 +13,45 @@ from ..base.options import Options
 from ..base.sample_warnings import sample_warnings
 from ..base.summary import Reliability
 from ..sampling.lifetime import in_any
-from ..sampling.sampler import Sampler, held_against
+from ..sampling.sampler import Sampler, cross_checked
 from ..sampling.tally import DEFAULT_COV, TOO_MANY_MODES, UNTRUSTED, at_default_precision
 from ..variables.evidence import AGE
-from .design_point import Likeliest
+from .design_point import UpdatedDesignPoint
 from .exposure import Exposure
-from .jobs import Adaptive, Levels, Updated, WeightedPlain, Yearly
+from .jobs import Adaptive, Levels, UpdatingJob, WeightedPlain, Yearly
 from .joint import Joint, SurvivedPeriod, ages_of
 from .marginals import Marginals
 from .model_at_time import SolveCounter
 from .notes import meanings
 from .posterior import Posterior
 from .proposal import ForOneEvent, OverYears, Proposal
-from .ratios import Ratios
+from .ratios import RatioTally
 
 DEFAULT_SAMPLES = {"mc": 100_000, "importance": 16_384, "subset": 12_000}
 LIFETIME_SAMPLES, UNTIL_TARGET, CHECK_SAMPLES = 8192, 1_000_000, 4096
+"""Numbers of samples: LIFETIME_SAMPLES by default over many load events, UNTIL_TARGET at most for a
+target coefficient of variation, and CHECK_SAMPLES in a run that checks another."""
 TIMES_BY_DEFAULT, LONG_RUN = 4, 250_000
-"""A run with the default precision goes on to at most so many times the default count. Beyond so
-many solves it goes on only while its index is unsure."""
-Chunks = TypeVar("Chunks", bound=Updated)
+"""A run with the default precision takes at most TIMES_BY_DEFAULT times the default number of
+samples. Beyond that default and LONG_RUN solves, it goes on only while its reliability index is
+unsure."""
+Chunks = TypeVar("Chunks", bound=UpdatingJob)
 BEFORE = 0.3
-"""The share of the progress that the run without evidence has."""
+"""The share of the progress bar that is given to the comparison run without the evidence."""
 
 
 def _part(options: Options, start: float, share: float) -> Options:
+    """Return the options with their progress callback scaled to run from `start` over `share`."""
     progress = options.progress
     return replace(options, progress=progress and (lambda done: progress(start + share * done)))
 
 
-def _gains_little(tally: Ratios) -> bool:
-    """Whether a default run should end at its usual count, though it has not reached its aim."""
+def _gains_little(tally: RatioTally) -> bool:
+    """Whether a default run that has not reached its precision would gain little by going on.
+
+    That is so if no sample has failed, or if the run is long and its reliability index is sure
+    enough.
+    """
     if not tally.counts["hits"]:
         return True
     is_long = tally.counts["solves"] >= LONG_RUN
@@ -51,7 +59,11 @@ def _gains_little(tally: Ratios) -> bool:
 
 
 class Updater:
-    """The estimates given a joint's evidence. Its chunks have streams from `first` on."""
+    """Estimates the failure probabilities conditional on the evidence in `joint`.
+
+    `plain` is the sampler without evidence, which supplies the method, limit states, seed and
+    store. The streams of random numbers and stored chunks are numbered from `first` on.
+    """
 
     def __init__(
         self, joint: Joint, plain: Sampler, options: Options, years: int | None, first: int
@@ -69,7 +81,7 @@ class Updater:
         self.samples = int(options.samples or (most if options.target_cov else default))
 
     def _numbers(self, name: str) -> tuple[int, int]:
-        """The seed, and the stream of a limit state."""
+        """Return the run's seed, and the number of the limit state's stream of random numbers."""
         return self.plain.seed, self._first + list(self.space.trees.leaves).index(name)
 
     def _job(self, kind: Callable[..., Chunks], names: Sequence[str], own: Any) -> Chunks:
@@ -80,7 +92,7 @@ class Updater:
         return kind(self.posterior, self.joint.future([name]), *self._numbers(name), pilot)
 
     def estimates(self) -> dict[str, Estimate]:
-        """Of all limit states and systems."""
+        """Sample, and return each limit state's and system's estimate, given the evidence."""
         names, method = self.plain.names, self.plain.method
         if method == "mc":
             job = self._job(WeightedPlain, names, self.joint.future(names))
@@ -89,10 +101,15 @@ class Updater:
         return {name: estimate(name) for name in names}
 
     def _sample(
-        self, job: Updated, pilot: SolveCounter, *, is_check: bool = False
-    ) -> tuple[dict[str, Estimate], dict[str, Ratios], Marginals]:
+        self, job: UpdatingJob, pilot: SolveCounter, *, is_check: bool = False
+    ) -> tuple[dict[str, Estimate], dict[str, RatioTally], Marginals]:
+        """Run a job, and return its estimates and tallies by name, and the updated marginals.
+
+        `pilot` holds the solves spent on setting the job up. A check (`is_check`) runs locally to
+        its full count, and is not stored.
+        """
         options, plain = Options() if is_check else self.options, self.plain
-        tallies = {name: Ratios(plain.method, name) for name in job.names}
+        tallies = {name: RatioTally(plain.method, name) for name in job.names}
         after = Marginals(self.space, self.prior)
 
         def may_stop(done: int) -> bool:
@@ -103,9 +120,9 @@ class Updater:
         count = job.chunks * (TIMES_BY_DEFAULT if options.default_precision else 1)
         counts = plain.add_up_chunks(job, count, options, (after, *tallies.values()), may_stop)
         if not all(tally.has_mass for tally in tallies.values()):
-            cure = "Use importance or subset" if plain.method == "mc" else "Take more samples"
+            advice = "Use importance or subset" if plain.method == "mc" else "Take more samples"
             named = ", ".join(f"evidence.{x}" for x in list(self.joint.evidence)[:6])
-            raise ModelError(f"no sample of {plain.method} agrees with {named}. {cure}.")
+            raise ModelError(f"no sample of {plain.method} agrees with {named}. {advice}.")
         self.after, found = self.after or after, {}
         for name, tally in tallies.items():
             estimate = tally.estimate(options.target_cov)
@@ -114,18 +131,18 @@ class Updater:
             found[name] = replace(estimate, solves=solves)._warned(*sample_warnings(name, counts))
             if self.joint.evidence:
                 proposal = getattr(job, "proposal", None)
-                moved = proposal and (proposal.stages or isinstance(job, Levels))
-                worth = min(tally.worth, after.worth if moved else np.inf)
-                found[name] = replace(found[name], effective_samples=worth)
+                moved = proposal and (proposal.steps or isinstance(job, Levels))
+                of_means = after.effective_sample_size if moved else np.inf
+                size = min(tally.effective_sample_size, of_means)
+                found[name] = replace(found[name], effective_samples=size)
         return found, tallies, after
 
-    def _span(self, name: str) -> SurvivedPeriod:
+    def _period(self, name: str) -> SurvivedPeriod:
+        """Return the future years and load events over which a limit state is assessed."""
         space, years, function = self.space, self.years or 1, self.space.function
         cases, scope = function.cases or [function.case], space.parameters.scope({})
-        leaves = {x.rpartition(".")[2] for x in space.trees.leaves[name]} | {
-            *space.trees.leaves[name]
-        }
-        reads = {x for case in cases for x in self.joint.witness.reads(case, leaves)}
+        leaves = {y for x in space.trees.leaves[name] for y in (x, x.rpartition(".")[2])}
+        reads = {x for case in cases for x in self.joint.evidence_model.reads(case, leaves)}
         last = float(scope.get(AGE, 0.0)) + years
         ages = ages_of(space, reads, last, years) if self.years else None
         anew, events = np.flatnonzero(space.per_event), (self.events or years) / years
@@ -136,15 +153,16 @@ class Updater:
         job: Adaptive
         is_rare = False
         if self.events or self.years:
-            exposure = Exposure(self._span(name), posterior.frame, posterior.warp, *numbers, pilot)
+            period = self._period(name)
+            exposure = Exposure(period, posterior.frame, posterior.warp, *numbers, pilot)
             job = self._job(Yearly, [name], OverYears(posterior, exposure, *numbers, pilot))
             age, is_rare = exposure.age(exposure.worst), exposure.has_rare_turns
         else:
             job = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot))
         found, tallies, after = self._sample(job, pilot)
         estimate, tally, proposal, search = found[name], tallies[name], job.proposal, SolveCounter()
-        likeliest = Likeliest(posterior, proposal.future, age, search)
-        own = likeliest.described(proposal.starts if estimate.pf else (), after)
+        finder = UpdatedDesignPoint(posterior, proposal.future, age, search)
+        own = finder.described(proposal.starts if estimate.pf else (), after)
         estimate = replace(estimate, **own, solves=estimate.solves + search.counts["solves"])
         if self.events:
             one = tally.share("per_event")
@@ -167,15 +185,17 @@ class Updater:
         return estimate
 
     def _by_subsets(self, name: str) -> Estimate:
-        """As without evidence, a short run of importance sampling looks for what levels miss."""
+        """Estimate a limit state's failure probability given the evidence, by subset simulation.
+
+        A short run of importance sampling checks for failure modes that the levels miss.
+        """
         job = self._job(Levels, [name], self._proposal(Proposal, name, pilot := SolveCounter()))
         estimate = self._sample(job, pilot)[0][name]
-        short = self._job(
-            Adaptive, [name], self._proposal(ForOneEvent, name, pilot := SolveCounter())
-        )
+        proposal = self._proposal(ForOneEvent, name, pilot := SolveCounter())
+        short = self._job(Adaptive, [name], proposal)
         check = self._sample(replace(short, samples=CHECK_SAMPLES), pilot, is_check=True)[0][name]
         solves = estimate.solves + check.solves - self._pilot.counts["solves"]
-        return held_against(replace(estimate, solves=solves), check, sound=check._is_trusted)
+        return cross_checked(replace(estimate, solves=solves), check, sound=check._is_trusted)
 
 
 def update(
@@ -188,9 +208,11 @@ def update(
     *,
     with_before: bool = True,
 ) -> Reliability:
-    """The estimates over a `period` of events and years. `identity` tells the evidence apart.
+    """Estimate the failure probabilities of the limit states `names`, given the evidence.
 
-    `with_before` adds the estimates without the evidence.
+    `period` is the number of load events and the number of years. `identity` is a hash of the
+    evidence, which a stored run must match. `with_before` adds the estimates without the evidence,
+    and the variables' distributions before and after it.
     """
     space, (events, years), streams = joint.space, period, len(joint.space.trees.leaves)
     if method not in DEFAULT_SAMPLES or (years and method != "importance"):
@@ -209,7 +231,7 @@ def update(
     fields: dict[str, Any] = {}
     before: dict[str, Estimate] = {}
     if with_before and joint.evidence and years:
-        blank = Joint(space, {}, joint.witness, None)
+        blank = Joint(space, {}, joint.evidence_model, None)
         brief = replace(early, target_cov=None, default_precision=False)
         before = Updater(
             blank, plain, brief if early.default_precision else early, years, 3 * streams

@@ -1,4 +1,7 @@
-"""A change of coordinates that turns some thin, curved ridges into standard normal pairs."""
+"""A change of coordinates that maps standard normal pairs onto thin, curved posterior ridges.
+
+A precise measurement confines two variables to such a ridge, which no normal density fits.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
@@ -8,33 +11,52 @@ import numpy as np
 from ...core.aliases import Values
 
 NODES = np.linspace(-6.0, 6.0, 97)
+"""The standard normal values at which a ridge's Rosenblatt transformation is tabulated."""
 LONGEST_SHIFT = 0.5
+"""The largest correction to a ridge's position, in prior standard deviations."""
 
 
 def _cells(values: Values) -> tuple[Values, Values]:
-    """The interval between nodes that is nearest to each, and the share of the way through it."""
+    """Return each value's interval in the grid `NODES`, and its relative position in that interval.
+
+    Values outside the grid get the end interval, so that they are extrapolated.
+    """
     place = (values - NODES[0]) / (NODES[1] - NODES[0])
     first = np.clip(place.astype(int), 0, len(NODES) - 2)
     return first, place - first
 
 
 class Ridge(NamedTuple):
-    """The fractiles of two coordinates at the `NODES` of standard normals (Rosenblatt 1952)."""
+    """A tabulated Rosenblatt (1952) transformation from two standard normals to a posterior ridge.
+
+    A ridge is the thin curve to which precise measurements confine two coordinates. The tables hold
+    the fractiles of the coordinates along and across it, at the standard normal values `NODES`.
+    """
 
     plane: Values
-    """The unit vectors along and across it. The first is zero if there is only one direction."""
+    """Two rows: the unit vectors along and across the posterior ridge, in standard normal space.
+    The first is zero if the measurements depend on only one direction."""
     along: Values
     across: Values
-    """By the node along it."""
+    """The conditional fractiles of the coordinate across the posterior ridge, with a row for each
+    grid node along the ridge."""
     readings: list[int]
     probe: Values
-    """By the node along it, a place across it that is near its crest and clear of any kink."""
+    """For each grid node along the posterior ridge, the coordinate across it at which the model is
+    solved to correct the ridge's position. It is near the crest and clear of any kink."""
     misfit: Values
-    give: Values
-    """That of the first reading there; and how far across the ridge changes it by 1."""
+    """The tabulated misfit of the ridge's first measurement at each probe point, in standard
+    deviations of the measurement error."""
+    inverse_slope: Values
+    """At each probe point, the distance across the posterior ridge that changes the first
+    measurement's misfit by one standard deviation. It is 0 where the ridge is not to be shifted."""
 
     def at(self, first: Values, second: Values) -> tuple[Values, Values, Values]:
-        """Both coordinates; and the log of the Jacobian, without its constant."""
+        """Map two standard normal values to a point of the posterior ridge, by interpolation.
+
+        Returns the coordinate along the ridge, that across it, and the log of the Jacobian
+        determinant up to a constant.
+        """
         (i, a), (j, b), table = _cells(first), _cells(second), self.across
         rise, inside = np.diff(self.along)[i], np.clip(a, 0.0, 1.0)
         low, high = (table[i, k] + inside * (table[i + 1, k] - table[i, k]) for k in (j, j + 1))
@@ -42,10 +64,11 @@ class Ridge(NamedTuple):
 
 
 class Warp:
-    """The map from states to the standard normal values of the variables, x.
+    """The map from the sampler's coordinates ("states") to the variables' standard normal values x.
 
-    With no ridge they are the same. Otherwise all that the planes leave out still moves each ridge
-    a little. One solve at the probes finds by how much. That shift does not depend on the
+    It bends the states onto the thin posterior ridges that precise measurements leave, and is the
+    identity if there are none. The coordinates outside a ridge's plane still shift the ridge a
+    little, and one solve at its probe point finds by how much. That shift does not depend on the
     coordinates across the ridges, so it leaves the Jacobian as it is.
     """
 
@@ -63,7 +86,11 @@ class Warp:
     def at(
         self, states: Values, misfits: Callable[[Values], Values] | None = None
     ) -> tuple[Values, Values]:
-        """x, and the log of the Jacobian. Without the model's `misfits`, no ridge is moved."""
+        """Map sampler states to standard normal values x, and return x and the log of the Jacobian.
+
+        `misfits` solves the model for the measurements' misfits, to correct each posterior ridge's
+        position. Without it, the ridges stay as tabulated.
+        """
         if not self.ridges:
             return states, np.zeros(len(states))
         pairs = states @ self._axes.T
@@ -71,15 +98,15 @@ class Warp:
         if misfits:
             probes, tables = places.copy(), []
             for i, ridge in enumerate(self.ridges):
-                own = ridge.probe, ridge.misfit, ridge.give
+                own = ridge.probe, ridge.misfit, ridge.inverse_slope
                 probes[:, 2 * i + 1], *table = (np.interp(pairs[:, 2 * i], NODES, y) for y in own)
                 tables.append(table)
             found = misfits(rest + probes @ self._duals)
-            for i, (misfit, give) in enumerate(tables):
-                shift = np.nan_to_num((misfit - found[self.ridges[i].readings[0]]) * give)
+            for i, (misfit, inverse_slope) in enumerate(tables):
+                shift = np.nan_to_num((misfit - found[self.ridges[i].readings[0]]) * inverse_slope)
                 places[:, 2 * i + 1] += np.clip(shift, -LONGEST_SHIFT, LONGEST_SHIFT)
         return rest + places @ self._duals, log_jacobian
 
     def roughly(self, states: Values) -> Values:
-        """x, at no cost."""
+        """Map sampler states to approximate standard normal values x, without solving the model."""
         return self.at(states)[0]

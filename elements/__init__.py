@@ -1,5 +1,6 @@
-"""One element at a time: the beam, its sections that yield, its foundation, springs and walls.
+"""Element-level code: the beam, its yielding sections, its soil springs, springs and walls.
 
-`axes`, `shape_functions` and the room `sections` run on reals. The rest are kernels, which read the
-flat `tables`. It imports `materials`, `codes` and `core`.
+`axes`, `shape_functions`, `sections` and `checks` are Python code that runs on floats or on traced
+values (whose arithmetic is recorded). The other modules are compiled kernels, which read the flat
+arrays of `tables`. This package imports `materials`, `codes` and `core`.
 """

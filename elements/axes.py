@@ -1,4 +1,4 @@
-"""Vectors of reals, and the local axes of a member."""
+"""Algebra of 3D vectors, the names of the degrees of freedom, and the local axes of a member."""
 
 from typing import Literal, get_args
 
@@ -16,55 +16,58 @@ REACTIONS: tuple[ReactionName, ...] = get_args(ReactionName)
 ZERO: Vector = (0.0, 0.0, 0.0)
 GLOBAL: Axes = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
 PLUMB = 0.01
-"""A beam whose slope from the vertical is at most this takes the axes of a pile."""
+"""The sine of the angle from the vertical up to which a beam counts as vertical, and so takes its
+local axes as a pile does."""
 
 
 def dot(a: Vector, b: Vector) -> Real:
-    """The scalar product."""
+    """Return the scalar product of two 3D vectors."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 def cross(a: Vector, b: Vector) -> Vector:
-    """The vector product."""
+    """Return the vector product a x b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 def times(factor: Real, a: Vector) -> Vector:
-    """A multiple of a vector."""
+    """Return the vector `a` multiplied by the scalar `factor`."""
     return factor * a[0], factor * a[1], factor * a[2]
 
 
 def plus(a: Vector, b: Vector, factor: Real = 1.0) -> Vector:
-    """a + factor b."""
+    """Return the vector a + factor * b."""
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
 def norm(a: Vector) -> Real:
-    """The length."""
+    """Return the Euclidean length of a vector."""
     return np.sqrt(dot(a, a))
 
 
 def unit(a: Vector) -> Vector:
-    """The direction."""
+    """Return the unit vector in the direction of `a`."""
     length = norm(a)
     return a[0] / length, a[1] / length, a[2] / length
 
 
 def to_local(axes: Axes, a: Vector) -> Vector:
-    """The components of a vector along some axes."""
+    """Return the components of the global vector `a` along three local unit `axes`."""
     return dot(axes[0], a), dot(axes[1], a), dot(axes[2], a)
 
 
 def to_global(axes: Axes, a: Vector) -> Vector:
-    """The global components of a vector that is given along some axes."""
+    """Return the global components of a vector `a` that is given in the local `axes`."""
     return plus(plus(times(a[0], axes[0]), axes[1], a[1]), axes[2], a[2])
 
 
 def member_axes(along: Vector, roll: Real, *, upright: bool, towards: Vector | None = None) -> Axes:
-    """Local x runs along the member, and y and z are turned about it by `roll` degrees.
+    """Return the unit vectors of a member's local x, y and z axes, in global components.
 
-    Before that, y is the nearest direction to `towards`. Without one, it is the nearest to global y
-    for a pile or a plumb beam. For any other beam it is horizontal, and z points upward.
+    Local x runs `along` the member. Local y is the perpendicular direction nearest to `towards`.
+    Without `towards`, y is nearest to global y for a pile (`upright`) or a vertical beam; for any
+    other beam y is horizontal and z points upward. Finally y and z are rotated about x by `roll`
+    [deg].
     """
     x, wanted = unit(along), towards or GLOBAL[1]
     level = cross(GLOBAL[2], x)

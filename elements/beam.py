@@ -11,7 +11,7 @@ from .tables.elastic_rows import Element, ElementData, ElementProperties
 def elastic_stretch(
     data: ElementData, registers: LaneArray, element: Element, u: LaneArray
 ) -> Lanes:
-    """How much longer an element is than it would be by itself."""
+    """Return an element's elongation [m] less its free stretch (temperature, shrinkage)."""
     free = registers[data.properties[element.properties].free_stretch]
     return u[element.dofs.x[1]] - u[element.dofs.x[0]] - free
 
@@ -20,7 +20,12 @@ def elastic_stretch(
 def bending_forces(
     k: tuple[Lanes, Lanes, Lanes], per_length: Lanes, w: Vector4
 ) -> tuple[Vector4, Lanes]:
-    """End forces in one plane and the strain energy. Taking out the chord first saves digits."""
+    """Return the elastic end forces of a beam in one bending plane, and its strain energy.
+
+    `w` is the deflection and rotation at the start, then at the end; the forces have that order.
+    `k` is (k00, k01, k11), the end moments per end rotation from the chord. Subtracting the chord's
+    rotation first reduces round-off.
+    """
     chord = (w[2] - w[0]) * per_length
     near, far = w[1] - chord, w[3] - chord
     start, end = k[0] * near + k[1] * far, k[1] * near + k[2] * far
@@ -30,7 +35,11 @@ def bending_forces(
 
 @kernel
 def bending_stiffness(k: tuple[Lanes, Lanes, Lanes], per_length: Lanes) -> Matrix4:
-    """The stiffness matrix in one plane."""
+    """Return the 4 x 4 elastic stiffness matrix of a beam in one bending plane.
+
+    `k` is (k00, k01, k11), the end moments per end rotation from the chord, and `per_length` is 1/L
+    [1/m].
+    """
     near, far = (k[0] + k[1]) * per_length, (k[1] + k[2]) * per_length
     sway = (near + far) * per_length
     return (
@@ -43,7 +52,7 @@ def bending_stiffness(k: tuple[Lanes, Lanes, Lanes], per_length: Lanes) -> Matri
 
 @kernel
 def geometric_stiffness(data: ElementData, registers: LaneArray, row: int) -> Matrix4:
-    """The geometric stiffness of one plane: what a unit tension adds."""
+    """Return one bending plane's geometric stiffness per unit tension, from `data.geometric`."""
     a, b, c, d = data.geometric[row].rows
     return registers[a], registers[b], registers[c], registers[d]
 
@@ -52,16 +61,21 @@ def geometric_stiffness(data: ElementData, registers: LaneArray, row: int) -> Ma
 def load_stiffness(
     data: ElementData, registers: LaneArray, properties: ElementProperties, which: int, plane: int
 ) -> Matrix4:
-    """What the loads (0), or a unit berthing force (1), add by acting along an element's axis.
+    """Return the geometric stiffness that axial loads within an element add, in one plane.
 
-    They make its axial force differ from the mean, which `geometric_stiffness` goes with.
+    Such loads make the axial force differ from its mean, which `geometric_stiffness` covers.
+    `which` is 0 for the case's loads and 1 for a unit berthing force. `plane` is 0 for y, 1 for z.
     """
     return geometric_stiffness(data, registers, properties.geometric + 2 * (1 + which) + plane)
 
 
 @kernel
 def geometric_work(g: Matrix4, w0: Vector4, w: Vector4, tension0: Lanes, tension: Lanes) -> Lanes:
-    """The work against P-delta forces from one state to another, taken along a straight line."""
+    """Return the work [kNm] against the P-delta forces between two states, in one plane.
+
+    The end displacements go from `w0` to `w` and the tension from `tension0` to `tension`, both
+    linearly. `g` is the geometric stiffness per unit tension.
+    """
     change = plus(w, -1.0, w0)
     force = apply(g, change)
     return 0.5 * (tension0 + tension) * dot(w0, force) + (tension0 / 6.0 + tension / 3.0) * dot(

@@ -1,4 +1,7 @@
-"""A section of steel plates and concrete fibres, as what it adds to the elastic one."""
+"""Fibre sections of steel plates and concrete fibres.
+
+Their forces and tangent are computed as a correction to those of the elastic section.
+"""
 
 from typing import NamedTuple
 
@@ -17,7 +20,11 @@ from .tables.memory_rows import ConcreteRow, MaterialRow, SteelRow, Yielding
 
 
 class FibreSection(NamedTuple):
-    """A row of `Yielding.sections`, and the first register of its history."""
+    """A fibre section at one integration point: where to find its properties and its history.
+
+    `row` indexes `Yielding.sections`. `history` is the first register (slot in the array of values)
+    of its history variables.
+    """
 
     row: RowIndex
     history: Register
@@ -25,13 +32,18 @@ class FibreSection(NamedTuple):
 
 @kernel
 def bending_strain(reach: Registers3, registers: LaneArray, e: Strain) -> Lanes:
-    """What the curvatures add in an outer fibre."""
+    """Return the strain that the two curvatures of `e` cause in a section's outer fibre.
+
+    `reach` locates three values: the outer fibre's distances along y and z, and the corner flag
+    that says how the two bending strains combine.
+    """
     y, z, corner = registers[reach]
     return combined(y * e[1], z * e[2], corner)
 
 
 @kernel
 def _own(part: MaterialRow, registers: LaneArray, e: Strain) -> Strain:
+    """Return the section's strain `e` with the initial strain of one material added."""
     return e[0] + registers[part.initial], e[1], e[2]
 
 
@@ -39,7 +51,10 @@ def _own(part: MaterialRow, registers: LaneArray, e: Strain) -> Strain:
 def _steel_state(
     steel: SteelRow, registers: LaneArray, history: Register, e: Strain
 ) -> tuple[Lanes, Mask]:
-    """The greatest strain over that of yield, and the lanes that may not be elastic."""
+    """Return a steel part's greatest strain over its yield strain, and where it may be plastic.
+
+    The second item marks the samples that are past the elastic limit or have been so before.
+    """
     part = steel.part
     most = abs(e[0] + registers[part.initial]) + bending_strain(part.reach, registers, e)
     ratio = most / registers[part.limit]
@@ -48,7 +63,11 @@ def _steel_state(
 
 @kernel
 def concrete_state(row: ConcreteRow, registers: LaneArray, e: Strain) -> tuple[Lanes, Mask]:
-    """The greatest shortening over that of the peak, and the lanes that are past either peak."""
+    """Return a concrete part's greatest compressive strain over its peak strain, and a mask.
+
+    The mask marks the samples that are past the peak in compression, or that crack in tension if
+    the concrete has a tensile strength.
+    """
     axial, bending = _own(row.part, registers, e)[0], bending_strain(row.part.reach, registers, e)
     ratio = (bending - axial) / registers[row.part.limit]
     if row.cracks:
@@ -67,7 +86,11 @@ def _concrete(
 
 @kernel
 def _acts(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask) -> Mask:
-    """The fall of concrete acts once it has been reached."""
+    """Return the mask of the samples in which a concrete part contributes to the section.
+
+    The rising branch of the stress-strain curve always does. The softening branch does only where
+    the strain is `past` the peak or has been so before.
+    """
     return past | (registers[history + row.part.history] > 0.0) if row.falls else past | ~past
 
 
@@ -75,7 +98,12 @@ def _acts(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask)
 def state_of(
     tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain
 ) -> tuple[Lanes, bool]:
-    """The ductility: how far the part that yields first has come. And whether any is inelastic."""
+    """Return a section's ductility at the strain `e`, and whether it may be inelastic.
+
+    The ductility is the greatest ratio, over its materials, of the strain to the yield strain
+    (steel) or peak strain (concrete). The flag is false only if the elastic section gives the right
+    forces in all four samples that are solved at once.
+    """
     row, ductility = tables.sections[section.row], splat(0.0)
     acts = ductility > 0.0
     for k in range(row.steel[0], row.steel[1]):
@@ -92,7 +120,10 @@ def state_of(
 def departure(
     tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain, with_energy: bool
 ) -> SectionForce:
-    """The forces at a strain that is reached from the committed one, less the elastic ones."""
+    """Return a fibre section's forces, tangent and energy less those of the elastic section.
+
+    The strain `e` is a trial strain, reached from the committed history, which is not changed.
+    """
     row, total = tables.sections[section.row], no_force()
     if row.composite:
         preload, zero = registers[row.preload], splat(0.0)
@@ -129,7 +160,10 @@ def departure(
 def commit_section(
     tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain, chosen: Mask
 ) -> Lanes:
-    """Make a strain the committed one in some lanes. Gives the energy that is lost per metre."""
+    """Commit a fibre section's history at the strain `e`, for the `chosen` samples.
+
+    Returns the energy dissipated per metre of member [kNm/m] since the last commit.
+    """
     row, lost = tables.sections[section.row], splat(0.0)
     for k in range(row.steel[0], row.steel[1]):
         steel = tables.steel[k]

@@ -26,7 +26,10 @@ from .wall import earth_pressure
 
 
 class LateralReaction(NamedTuple):
-    """The force with which a pile presses on the soil at a point, and its tangent."""
+    """The lateral force (`y`, `z`) of a pile on the soil at a point, and its tangent stiffness.
+
+    `yy`, `zy` and `zz` are the lower triangle of the symmetric 2 x 2 tangent.
+    """
 
     y: Lanes
     z: Lanes
@@ -36,7 +39,7 @@ class LateralReaction(NamedTuple):
 
 
 class Deflection(NamedTuple):
-    """How far a pile has moved through the soil along y and z, and the resultant of those."""
+    """A pile's deflection relative to the soil [m]: along `y`, along `z`, and the resultant."""
 
     y: Lanes
     z: Lanes
@@ -44,14 +47,17 @@ class Deflection(NamedTuple):
 
 
 class ShaftReaction(NamedTuple):
-    """The same along the axis."""
+    """The axial (t-z) force `x` of a pile on the soil at a point, and its tangent `xx`."""
 
     x: Lanes
     xx: Lanes
 
 
 class ShapeValues(NamedTuple):
-    """The shape functions of one plane at a point, in the order of `ElementDofs`."""
+    """The values at a point of the four shape functions of one bending plane.
+
+    They belong to the deflection and rotation at the element's start, then at its end.
+    """
 
     start: Lanes
     start_rotation: Lanes
@@ -61,7 +67,11 @@ class ShapeValues(NamedTuple):
 
 @by_reference
 class PointValues(NamedTuple):
-    """The Gauss points of the element in hand, with their lateral and shaft reactions."""
+    """Work arrays for the soil at the Gauss points of the element that is being evaluated.
+
+    For each point they hold its row in `ElementData.points`, its lateral (p-y) and shaft (t-z)
+    reactions, the energy of its lateral spring, and its shape functions.
+    """
 
     points: Rows[int]
     lateral: LaneArray
@@ -69,14 +79,18 @@ class PointValues(NamedTuple):
     energy: LaneArray
     shape_y: LaneArray
     shape_z: LaneArray
-    """Copies, which are quicker to read again than their scattered registers."""
+    """The z-plane shape functions at each Gauss point. Like `shape_y`, they are a contiguous copy,
+    which is quicker to read again than the scattered originals."""
 
 
 @routine
 def two_way_spring(
     data: ElementData, registers: LaneArray, pieces: Range, y: Lanes, weight: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Weighted force, slope and energy of a spring that resists alike in both directions."""
+    """Return the force, tangent and stored energy of a symmetric spring, each times `weight`.
+
+    The spring follows the curve `pieces` alike for a positive and a negative displacement `y`.
+    """
     force, slope, stored_energy = evaluate_curve(
         data.pieces, pieces, registers, abs(y) + TINY, True
     )
@@ -88,7 +102,11 @@ def two_way_spring(
 def deflection_at(
     point: GaussPoint, registers: LaneArray, v: Vector4, w: Vector4
 ) -> tuple[Lanes, Lanes]:
-    """How far a pile has moved through the soil along y and z."""
+    """Return a pile's deflections [m] along local y and z relative to the soil, at a point.
+
+    `v` and `w` are the element's end displacements in the y and z planes. The free-field movement
+    of the soil is subtracted.
+    """
     return (
         dot(registers[point.shape_y], v) - registers[point.soil.free_field[1]],
         dot(registers[point.shape_z], w) - registers[point.soil.free_field[2]],
@@ -104,6 +122,7 @@ def _on_wall(
     weight: Lanes,
     offsets: tuple[Lanes, Lanes],
 ) -> tuple[LateralReaction, Lanes]:
+    """Return the earth-pressure reaction on a wall and its energy, each times `weight`."""
     (force, slope, energy), zero = (
         earth_pressure(data, registers, soil.faces, y, offsets),
         splat(0.0),
@@ -121,9 +140,11 @@ def lateral_reaction(
     weight: Lanes,
     with_energy: bool,
 ) -> tuple[LateralReaction, Lanes]:
-    """The weighted p-y reaction at one place, and its stored energy.
+    """Return the lateral soil reaction at a point and its stored energy, each times `weight`.
 
-    The soil resists the resultant deflection: its tangent acts along it, and its secant across.
+    The soil has no history here. By default one p-y curve resists the resultant deflection, with
+    its tangent stiffness along the deflection and its secant across. `kind` may instead choose
+    independent springs along y and z, or earth pressure on a wall.
     """
     (y, z, size), zero = deflection, splat(0.0)
     if kind == WALL:
@@ -150,7 +171,11 @@ def lateral_reaction_at(
     deflection: Deflection,
     with_energy: bool,
 ) -> tuple[LateralReaction, Lanes]:
-    """The same at a Gauss point of an element, with its history if it has one."""
+    """Return the lateral soil reaction and its energy at a Gauss point, times its weight.
+
+    `place` is the element, the point's row and the kind of soil spring. If there is `memory`, the
+    soil's loading history is used.
+    """
     element, index, kind = place
     soil, weight = data.points[index].soil, registers[data.points[index].weight]
     if memory is None:
@@ -184,10 +209,12 @@ def _follow(
     ends: tuple[Vector4, Vector4],
     with_energy: bool,
 ) -> None:
-    """Multiply the couple at a place among the values by the size of the reaction that it follows.
+    """Scale a distributed soil moment by the size of the lateral reaction that it depends on.
 
-    It has no potential. Its work takes the mean of that reaction since the last step, as on a way
-    along which deflection and rotation grow alike.
+    PISA defines the moment in sand this way. `place` is the element and the moment's position in
+    `point_values`; `ends` are the end displacements in y and z. The moment has no potential, so its
+    work uses the mean lateral reaction since the last step, as if deflection and rotation grew in
+    proportion.
     """
     element, k = place
     index, r = point_values.points[k], point_values.lateral[k]
@@ -219,7 +246,11 @@ def lateral_reactions(
     point_values: PointValues,
     with_energy: bool,
 ) -> tuple[int, Lanes, Lanes]:
-    """Fill those of an element's Gauss points. Gives their count, energy and largest deflection."""
+    """Evaluate the lateral soil springs at an element's Gauss points, into `point_values`.
+
+    `v` and `w` are the end displacements in the y and z planes. Returns the number of points, their
+    stored energy [kNm], and the largest deflection relative to the soil [m].
+    """
     properties = data.properties[element.properties]
     count, stored_energy, largest = 0, splat(0.0), splat(0.0)
     for row in range(properties.subintervals[0], properties.subintervals[1]):
@@ -248,7 +279,7 @@ def lateral_reactions(
 
 @kernel
 def slip_at(point: GaussPoint, registers: LaneArray, x: Vector4) -> Lanes:
-    """How far a pile has moved through the soil along its axis."""
+    """Return a pile's axial displacement relative to the soil (its slip) [m] at a Gauss point."""
     return x[0] + registers[point.shape_x] * (x[1] - x[0]) - registers[point.soil.free_field[0]]
 
 
@@ -256,7 +287,10 @@ def slip_at(point: GaussPoint, registers: LaneArray, x: Vector4) -> Lanes:
 def shaft_spring(
     data: ElementData, registers: LaneArray, soil: SoilSprings, slip: Lanes, weight: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Weighted force, slope and energy of a t-z curve."""
+    """Return the force, tangent and energy of a t-z spring with no history, times `weight`.
+
+    A negative `slip` is uplift, for which `soil.in_tension` scales the friction and the slip.
+    """
     weaker, further = registers[soil.in_tension]
     reach, share = np.where(slip < 0.0, further, 1.0), np.where(slip < 0.0, weaker * weight, weight)
     force, slope, energy = two_way_spring(data, registers, soil.shaft, slip / reach, share)
@@ -271,7 +305,10 @@ def shaft_reaction_at(
     place: tuple[Element, RowIndex],
     slip: Lanes,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Weighted force, slope and energy of the t-z spring at a Gauss point of an element."""
+    """Return the force, tangent and energy of the t-z spring at a Gauss point, times its weight.
+
+    `place` is the element and the point's row. If there is `memory`, the soil's history is used.
+    """
     element, index = place
     soil, weight = data.points[index].soil, registers[data.points[index].weight]
     if memory is None:
@@ -296,9 +333,10 @@ def shaft_reactions(
     point_values: PointValues,
     count: int,
 ) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """Fill the t-z reactions at the Gauss points that `lateral_reactions` found.
+    """Evaluate the t-z springs at an element's Gauss points, into `point_values`.
 
-    Gives the two end forces, the stored energy and the greatest slip.
+    `lateral_reactions` must have listed the `count` points first. Returns the axial nodal forces at
+    the start and at the end [kN], the stored energy [kNm] and the greatest slip [m].
     """
     start, end, stored_energy, largest = splat(0.0), splat(0.0), splat(0.0), splat(0.0)
     for k in range(count):

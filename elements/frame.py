@@ -14,7 +14,11 @@ from .tables.elastic_rows import Element, ElementData, ElementProperties
 
 
 class InternalForce(NamedTuple):
-    """An element's end forces, in the order of `ElementDofs`, and what was found on the way."""
+    """An element's internal (resisting) end forces, with by-products of their evaluation.
+
+    `x` is the axial forces and torques; `y` and `z` are the shears and moments of each bending
+    plane, in the order of `ElementDofs`. `points` is the number of soil Gauss points evaluated.
+    """
 
     x: Vector4
     y: Vector4
@@ -22,7 +26,8 @@ class InternalForce(NamedTuple):
     tension: Lanes
     stored_energy: Lanes
     movement_ratio: Lanes
-    """The largest movement through the soil, over its limit. Above 1 the soil has failed."""
+    """The element's largest displacement relative to the soil, over the displacement at which the
+    soil counts as failed. Above 1 the soil has failed."""
     points: int
 
 
@@ -35,7 +40,11 @@ def internal_force(
     point_values: PointValues,
     with_energy: bool,
 ) -> InternalForce:
-    """The internal force: the end forces that hold an element in its displaced shape."""
+    """Return an element's internal (resisting) forces at the displacements `u`.
+
+    They include the elastic beam, P-delta and the soil springs. The soil reactions at the Gauss
+    points are left in `point_values`, for the tangent.
+    """
     properties = data.properties[element.properties]
     x, v, w = u[element.dofs.x], u[element.dofs.y], u[element.dofs.z]
     stretch, twist = elastic_stretch(data, registers, element, u), x[3] - x[2]
@@ -82,7 +91,10 @@ def plane_tangent(
     point_values: PointValues,
     plane: int,
 ) -> Matrix4:
-    """The tangent within the plane of y (0) or z (1), with the axial force held constant."""
+    """Return an element's tangent stiffness in the bending plane of y (0) or z (1).
+
+    It includes the beam, the soil and P-delta, with the axial force held constant.
+    """
     bending = properties.bending_z if plane else properties.bending_y
     m = bending_stiffness(registers[bending], registers[properties.per_length])
     for k in range(state.points):
@@ -103,7 +115,7 @@ def axial_tangent(
     state: InternalForce,
     point_values: PointValues,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """The lower triangle of the tangent along the axis."""
+    """Return the terms k00, k10 and k11 of an element's axial tangent, with its t-z springs."""
     near = registers[properties.axial]
     mixed = -registers[properties.axial]
     far = registers[properties.axial]
@@ -119,7 +131,10 @@ def axial_tangent(
 
 @kernel
 def cross_tangent(state: InternalForce, point_values: PointValues) -> Matrix4:
-    """How the forces along z change with the deflections along y. Only soil joins the two."""
+    """Return the block of an element's tangent that couples z forces to y displacements.
+
+    Only the soil couples the two bending planes.
+    """
     m = zeros(), zeros(), zeros(), zeros()
     for k in range(state.points):
         in_y, in_z = point_values.shape_y[k], point_values.shape_z[k]

@@ -1,4 +1,7 @@
-"""Commit the history, and keep a copy of it. Without memory, these do nothing."""
+"""Commit, save, restore and reset the history variables of soil, members and ties.
+
+In a case with no history (`memory` is None), committing, saving and restoring do nothing.
+"""
 
 import numpy as np
 
@@ -20,7 +23,7 @@ from .wall import pressure_change
 
 @kernel
 def history_size(row: MemoryRow) -> int:
-    """The number of registers that one spring of a Gauss point has."""
+    """Return the number of history variables that one soil spring at a Gauss point needs."""
     return GAP_HISTORY if row.gap else OFFSETS + 2 * (row.sliders[1] - row.sliders[0])
 
 
@@ -33,7 +36,11 @@ def _commit_spring(
     deflection: tuple[Lanes, Lanes],
     masks: tuple[Mask, Mask],
 ) -> None:
-    """The masks are the chosen lanes, and those in which the point has soil."""
+    """Commit the history of one soil spring at a deflection, by the Masing or the gapping law.
+
+    `spring` is its curve, its `MemoryRow` and the offset of its history. `masks` are the samples to
+    commit, and the samples in which the point has soil; where it has none, the history is reset.
+    """
     (curve, row, at), (chosen, present) = spring, masks
     if row.gap:
         commit_gapping(soil_spring(memory, data, curve, row, at), registers, deflection, chosen)
@@ -74,6 +81,7 @@ def _commit_point(
 def _commit_face(
     registers: LaneArray, face: tuple[Lanes, ...], at: int, approach: Lanes, chosen: Mask
 ) -> None:
+    """Commit the plastic offset of the soil on one face of a wall, held in `registers[at]`."""
     change, offset = pressure_change(face, approach - registers[at])[0], registers[at]
     registers[at] = np.where(chosen, approach - INSIDE * change / face[3], offset)
 
@@ -106,7 +114,10 @@ def _commit_wall(
 def commit_history(
     memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, chosen: Mask
 ) -> None:
-    """Make the displacements of some lanes the state from which their next step starts."""
+    """Commit all history variables at the displacements `u`, for the `chosen` samples.
+
+    The next step starts from this state. It covers yielding members and ties, and all soil.
+    """
     if memory is None or not any_lane(chosen):
         return
     commit_yielding(memory, data, registers, u, chosen)
@@ -132,7 +143,7 @@ def commit_history(
 
 @kernel
 def keep_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
-    """Copy that of some lanes to the spare registers."""
+    """Save a backup of the history variables of the `chosen` samples, for `revert_history`."""
     if memory is None or not any_lane(chosen):
         return
     for k in range(memory.first, memory.first + memory.size):
@@ -141,7 +152,7 @@ def keep_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> N
 
 @kernel
 def revert_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
-    """Go back to that copy."""
+    """Restore the history of the `chosen` samples from the backup that `keep_history` saved."""
     if memory is None or not any_lane(chosen):
         return
     for k in range(memory.first, memory.first + memory.size):
@@ -150,6 +161,6 @@ def revert_history(memory: Memory | None, registers: LaneArray, chosen: Mask) ->
 
 @kernel
 def forget_history(memory: Memory, registers: LaneArray, chosen: Mask) -> None:
-    """Go back to rest."""
+    """Reset the history variables of the `chosen` samples to zero: the never-loaded state."""
     for k in range(memory.first, memory.first + memory.size if any_lane(chosen) else 0):
         registers[k] = np.where(chosen, 0.0, registers[k])

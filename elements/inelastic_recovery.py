@@ -1,7 +1,8 @@
-"""Force recovery in an element that yields: its end forces, and its inelastic strain between them.
+"""Force recovery in a yielding element: its end forces, and the inelastic strain along it.
 
-That strain is the true one less what the forces give in the elastic section. It is a parabola
-through the two Gauss points, as curved as the neighbours show it to be.
+The inelastic strain is the total strain less the strain that the section forces would cause in the
+elastic section. It is interpolated by a parabola through the element's two Gauss points, whose
+quadratic term is estimated from the neighbouring elements.
 """
 
 from typing import NamedTuple
@@ -23,15 +24,18 @@ from .tables.memory_rows import Memory
 
 ROOT_3 = 3.0**0.5
 CONCENTRATION = 4.0
-"""The inelastic strain of a hinge is reported as at most so many times the mean of its cell.
-
-With no hardening, beam theory would give it no length at all."""
+"""The cap on the reported inelastic strain in a plastic hinge, as a multiple of the mean strain
+over the hinge's length. With no hardening, beam theory would give a hinge no length at all."""
 Parabola = tuple[Lanes, Lanes, Lanes]
-"""The factors of 1, t and t^2."""
+"""The coefficients of 1, t and t^2 in a quadratic polynomial of t."""
 
 
 class Inelastic(NamedTuple):
-    """The three strains over the share t of a subinterval, each as a `Parabola`."""
+    """The inelastic strains along a subinterval (a piece of an element), as quadratics.
+
+    `x0` to `x2` are the coefficients of 1, t and t^2 in the axial strain, with t from 0 to 1 along
+    the subinterval. `y0` to `z2` are those of the curvatures in the y and z planes.
+    """
 
     x0: Lanes
     x1: Lanes
@@ -43,16 +47,20 @@ class Inelastic(NamedTuple):
     z1: Lanes
     z2: Lanes
     reported: Lanes
-    """The share of them that counts as strain."""
+    """The factor, at most 1, that caps the inelastic strains in a hinge when they are reported."""
     prestrain: Lanes
-    """What strands have given the concrete before the member was built."""
+    """The axial strain that prestressing strands gave the concrete before the member was built."""
     resolved: Lanes
-    """The greatest moment at the Gauss points in and next to its element, as an elastic strain."""
+    """The greatest bending moment at the Gauss points in and next to the element, expressed as the
+    elastic strain of the outer fibre. It tells how large a moment the Gauss points have seen."""
 
 
 @kernel
 def inelastic_at(d: Inelastic, t: Lanes) -> Strain:
-    """What it adds to the strain at a share t."""
+    """Return the reported inelastic axial strain, with prestrain, and both curvatures at `t`.
+
+    `t` runs from 0 to 1 along the subinterval (the piece of an element) that `d` describes.
+    """
     return (
         d.prestrain + d.reported * (d.x0 + t * (d.x1 + t * d.x2)),
         d.reported * (d.y0 + t * (d.y1 + t * d.y2)),
@@ -62,7 +70,10 @@ def inelastic_at(d: Inelastic, t: Lanes) -> Strain:
 
 @kernel
 def integrals(p: Parabola, length: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
-    """The first and the second along a subinterval: of a curvature, rotation and deflection."""
+    """Return the single and the double integral of the quadratic `p` from 0 to `t * length`.
+
+    If `p` is a curvature, they are the rotation and the deflection that it causes.
+    """
     x = t * length
     first = x * (p[0] + t * (0.5 * p[1] + t * p[2] * (1.0 / 3.0)))
     return first, x * x * (0.5 * p[0] + t * (p[1] * (1.0 / 6.0) + t * p[2] * (1.0 / 12.0)))
@@ -70,7 +81,10 @@ def integrals(p: Parabola, length: Lanes, t: Lanes) -> tuple[Lanes, Lanes]:
 
 @kernel
 def inelastic_displacement(d: Inelastic, length: Lanes, t: Lanes) -> Strain:
-    """What it adds to the displacement, from the start of the subinterval."""
+    """Return the displacements along local x, y and z [m] that inelastic strains cause.
+
+    They accumulate from the start of a piece of an element to the fraction `t` of its `length`.
+    """
     return (
         integrals((d.x0, d.x1, d.x2), length, t)[0],
         integrals((d.y0, d.y1, d.y2), length, t)[1],
@@ -80,7 +94,11 @@ def inelastic_displacement(d: Inelastic, length: Lanes, t: Lanes) -> Strain:
 
 @kernel
 def _added(memory: Memory, registers: LaneArray, row: RowIndex, far: int) -> Strain:
-    """What the section and its cell add to the forces at one Gauss point."""
+    """Return the inelastic corrections to the axial force and both moments at a Gauss point.
+
+    `row` is the yielding element, and `far` is 0 or 1 for its first or second point. The concrete
+    softening of the hinge that the element lies in is included.
+    """
     own = memory.yielding.elements[row]
     a, b = point_state(memory, registers, own.point + far), point_state(memory, registers, own.cell)
     return a.n + b.n, a.y + b.y, a.z + b.z
@@ -88,6 +106,7 @@ def _added(memory: Memory, registers: LaneArray, row: RowIndex, far: int) -> Str
 
 @kernel
 def _bent(f: Vector4, near: Lanes, far: Lanes, k: tuple[Lanes, ...], per_length: Lanes) -> Vector4:
+    """Add to one plane's end forces `f` the effect of extra moments at the two Gauss points."""
     mean, rise = 0.5 * (near + far), (far - near) * (k[0] + k[1]) / (2.0 * ROOT_3 * (k[0] - k[1]))
     shear = 2.0 * rise * per_length
     return f[0] + shear, f[1] + rise - mean, f[2] - shear, f[3] + rise + mean
@@ -102,7 +121,11 @@ def with_yielding(
     u: LaneArray,
     forces: tuple[Vector4, Vector4, Vector4, Lanes],
 ) -> tuple[Vector4, Vector4, Vector4, Lanes]:
-    """An element's end forces and its mean tension, given those of its elastic section."""
+    """Correct an element's elastic end forces and mean tension for the yielding of its section.
+
+    `forces` and the result are the end forces in x, y and z, and the mean tension [kN]. An element
+    that cannot yield keeps its forces.
+    """
     if memory is None:
         return forces
     if element.yielding == NONE:
@@ -124,6 +147,7 @@ def with_yielding(
 
 @kernel
 def _at_point(memory: Memory, registers: LaneArray, row: RowIndex, far: int, which: int) -> Lanes:
+    """Return the inelastic axial strain (`which` = 0) or curvature (1, 2) at a Gauss point."""
     flexibility = registers[memory.yielding.elements[row].flexibility[which]]
     return -flexibility * _added(memory, registers, row, far)[which]
 
@@ -135,7 +159,12 @@ def _length(memory: Memory, registers: LaneArray, row: RowIndex) -> Lanes:
 
 @routine
 def _parabola(memory: Memory, registers: LaneArray, row: RowIndex, which: int) -> Parabola:
-    """Over the share of the element. Of two neighbours, the one that bends it less leads."""
+    """Return one inelastic strain along an element, as a quadratic in t from 0 to 1.
+
+    `which` is 0 for the axial strain, and 1 or 2 for a curvature. The quadratic passes through both
+    Gauss points. Each neighbouring element gives an estimate of its t^2 term. Two estimates are
+    combined by their harmonic mean, which favours the smaller, or to 0 if their signs differ.
+    """
     near, far = (
         _at_point(memory, registers, row, 0, which),
         _at_point(memory, registers, row, 1, which),
@@ -158,6 +187,7 @@ def _parabola(memory: Memory, registers: LaneArray, row: RowIndex, which: int) -
 
 @kernel
 def _between(p: Parabola, start: Lanes, share: Lanes) -> Parabola:
+    """Return the quadratic `p` on the range `start` to `start + share`, rescaled to 0 to 1."""
     return (
         p[0] + start * (p[1] + start * p[2]),
         share * (p[1] + 2.0 * start * p[2]),
@@ -185,7 +215,10 @@ def fill_inelastic(
     element: Element,
     values: LaneArray,
 ) -> None:
-    """Write the `Inelastic` of each subinterval of an element, if it yields."""
+    """Store in `values` the inelastic strains along each subinterval (piece) of an element.
+
+    Nothing is written for an element that cannot yield.
+    """
     if memory is None:
         return
     if element.yielding == NONE:

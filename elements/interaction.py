@@ -1,4 +1,7 @@
-"""The interaction formula of axial force and bending, of which the simpler checks are cases."""
+"""A general interaction formula for axial force and biaxial bending.
+
+The simpler member checks are special cases of it, each with its own coefficients.
+"""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -14,15 +17,16 @@ from .tables.elastic_rows import InteractionRow
 from .tables.indices import Registers8
 
 OCTAGONAL = -1.0
-"""In place of `corner`, for a section with eight of them."""
+"""The value of a section's `corner` flag that marks an octagon (0 is round, 1 is rectangular)."""
 EIGHTH = 2.0**0.5 - 1.0
-"""The side of an octagon over its width."""
+"""tan(22.5 deg): the side of a regular octagon over its width across the flats."""
 
 
 class Forces(NamedTuple):
-    """What a check is given: those in a section, as in the table of a member.
+    """The section forces [kN, kNm] that a member check is given, in local axes.
 
-    The last three are the greatest anywhere along the member, if the check has asked for those.
+    They are signed as in a member's table of results: `N` is positive in tension. The three `most_`
+    fields are the greatest values anywhere along the member, if the check uses them.
     """
 
     N: Real
@@ -37,26 +41,35 @@ class Forces(NamedTuple):
 
 
 class Capacity(NamedTuple):
-    """The least of a parabola and two lines in the compression, each by its rising powers."""
+    """A section's moment capacity as a function of the axial compression.
+
+    It is the least of a parabola and two straight lines, `first` and `second`. Each is given by its
+    polynomial coefficients, the constant first.
+    """
 
     parabola: tuple[Real, Real, Real] = (1.0, 0.0, 0.0)
     first: tuple[Real, Real] = (FAR, 0.0)
     second: tuple[Real, Real] = (FAR, 0.0)
     level_from: Real = FAR
-    """The compression beyond which the parabola stays as it is."""
+    """The axial compression [kN] beyond which the capacity's parabola is held at a constant
+    value."""
 
     def at(self, compression: float) -> float:
-        """In plain numbers."""
+        """Return the moment capacity, at least 0, under an axial `compression` [kN]."""
         (c0, c1, c2), held = self.parabola, min(compression, self.level_from)
         lines = (a + b * compression for a, b in (self.first, self.second))
         return float(max(min(*lines, c0 + held * (c1 + held * c2)), 0.0))
 
 
 class Interaction(NamedTuple):
-    """With C the compression, and m the two moments combined, each weighted and over its capacity:
+    """The coefficients of a member check, as an interaction of axial force and bending.
 
-    v = tension * max(-C, 0) + compression * max(C, 0) + m,
-    and the check is the greatest of v - relief, 0.6 v, squash * C and -pull * C.
+    With C the axial compression, and m the two moments combined as `corner` says, each times its
+    factor (`per_y`, `per_z`) and over its entry in `capacities` if there are any,
+
+        v = tension * max(-C, 0) + compression * max(C, 0) + m
+
+    The value of the check is the greatest of v - relief, 0.6 v, squash * C and -pull * C.
     """
 
     tension: Real = 0.0
@@ -68,21 +81,27 @@ class Interaction(NamedTuple):
     squash: Real = 0.0
     pull: Real = 0.0
     shear: tuple[Real, Real] = (0.0, 0.0)
-    """One over the capacities in torque and in shear, which tell how much the check leaves out."""
+    """The reciprocals of the section's capacities in torque [1/kNm] and in shear [1/kN]. The check
+    ignores both forces, and these values measure how much it thereby leaves out."""
     capacities: tuple[Capacity, Capacity] | None = None
     working: Callable[[Forces], Any] | None = None
-    """Gives the `Working` of a check that has a formula of its own, in place of all the above."""
+    """For a check with a formula of its own, the function from the section forces to its
+    calculation (a `Working`). It takes the place of the interaction formula's coefficients."""
 
     @property
     def coefficients(self) -> tuple[Real, ...]:
-        """As `interaction_value` reads them."""
+        """The eight scalar coefficients, in the order in which `interaction_value` reads them."""
         axial, bending = (self.tension, self.compression), (self.per_y, self.per_z, self.corner)
         return *axial, *bending, self.relief, self.squash, self.pull
 
 
 @kernel
 def combined(y: Lanes, z: Lanes, corner: Lanes) -> Lanes:
-    """Two bending effects together: their resultant, or their sum where they meet in a corner."""
+    """Return the greatest combined stress or strain from bending in the `y` and `z` planes.
+
+    This is their resultant in a round section (`corner` = 0), the sum of their sizes in a section
+    with corners (1), or the value at the worst corner of an octagon (negative).
+    """
     a, b = abs(y), abs(z)
     in_octagon = np.maximum(a, b) + EIGHTH * np.minimum(a, b)
     return np.where(corner < 0.0, in_octagon, np.sqrt(a * a + b * b + 2.0 * corner * a * b))
@@ -95,7 +114,11 @@ def normal_stress(
     per_modulus: tuple[Lanes, Lanes],
     corner: Lanes,
 ) -> Lanes:
-    """The greatest in a section, under a tension and two moments."""
+    """Return the greatest absolute elastic normal stress [kPa] in a section.
+
+    `forces` are the tension and the moments that bend in the y and z planes. `per_area` is 1/A,
+    `per_modulus` is 1/W for each plane, and `corner` says how the bending stresses combine.
+    """
     tension, my, mz = forces
     return abs(tension) * per_area + combined(my * per_modulus[0], mz * per_modulus[1], corner)
 
@@ -112,7 +135,10 @@ def _capacity(row: Registers8, registers: LaneArray, compression: Lanes) -> Lane
 def interaction_value(
     rows: Rows[InteractionRow], index: int, registers: LaneArray, tension: Lanes, y: Lanes, z: Lanes
 ) -> Lanes:
-    """A check's value under a tension and two moments. It is convex in the tension."""
+    """Return the value of the interaction formula `rows[index]` under the section forces.
+
+    `y` and `z` are the moments that bend in those planes. The value is convex in the `tension`.
+    """
     pulled, pushed, per_y, per_z, corner, relief, squash, pull = registers[rows[index].values]
     if rows[index].interacts:
         per_y = per_y / _capacity(rows[index].capacity_y, registers, -tension)

@@ -1,4 +1,4 @@
-"""Find the history of the soil at a Gauss point or under a toe, and read its law with it."""
+"""Look up the history of the soil at a Gauss point or pile toe, and evaluate springs with it."""
 
 from ..core.simd.arrays import LaneArray, Range, RowIndex
 from ..core.simd.jit import kernel
@@ -13,7 +13,10 @@ from .tables.memory_rows import Memory
 def soil_spring(
     memory: Memory, data: ElementData, curve: Range, row: MemoryRow, at: int
 ) -> SoilSpring:
-    """The spring of a curve whose history begins so far from the first."""
+    """Return a hysteretic soil spring: its backbone `curve`, its sliders and its history.
+
+    `at` is the offset of the spring's history variables from the start of all history.
+    """
     return SoilSpring(data.pieces, curve, memory.sliders, row.sliders, memory.first + at)
 
 
@@ -25,7 +28,11 @@ def resistance(
     spring: tuple[Range, MemoryRow, int],
     deflection: tuple[Lanes, Lanes],
 ) -> Resistance:
-    """That of a spring, given as to `soil_spring`."""
+    """Return the force, tangent and energy of a hysteretic soil spring at a `deflection`.
+
+    `spring` is its backbone curve, its `MemoryRow` and the offset of its history. The spring
+    follows the gapping law if its soil leaves a gap, and otherwise Masing's rules.
+    """
     curve, row, at = spring
     if row.gap:
         return gapping(soil_spring(memory, data, curve, row, at), registers, deflection)
@@ -36,7 +43,10 @@ def resistance(
 def face_offsets(
     memory: Memory | None, registers: LaneArray, element: Element, point: RowIndex
 ) -> tuple[Lanes, Lanes]:
-    """How far the soil has yielded to the back and to the front of a wall."""
+    """Return the plastic displacements [m] of the soil behind and in front of a wall.
+
+    They are those of one Gauss point, and are zero if the case has no history.
+    """
     if memory is None:
         return splat(0.0), splat(0.0)
     at = memory.first + element.history + memory.points[point].lateral.first
@@ -47,7 +57,7 @@ def face_offsets(
 def greatest_deflection(
     memory: Memory | None, registers: LaneArray, element: Element, point: RowIndex
 ) -> Lanes:
-    """How far the soil at a point of a pile has been pushed in the steps before."""
+    """Return the greatest deflection [m] of the p-y spring at a Gauss point in earlier steps."""
     if memory is None:
         return splat(0.0)
     return registers[memory.first + element.history + memory.points[point].lateral.first + GREATEST]
@@ -55,13 +65,13 @@ def greatest_deflection(
 
 @kernel
 def remembers(memory: Memory | None) -> bool:
-    """Whether the case has a history."""
+    """Whether the analysis keeps history variables, so that its result depends on the path."""
     return memory is not None
 
 
 @kernel
 def has_gaps(memory: Memory | None) -> bool:
-    """Whether any soil leaves a gap. Its tangent is then not quite exact."""
+    """Whether any soil can leave a gap beside a pile, which makes the tangent slightly inexact."""
     if memory is None:
         return False
     return memory.gaps

@@ -1,4 +1,7 @@
-"""A wall that stays in its plane, in first order. It is `frame` in one pass, with no idle terms."""
+"""A fast path for wall elements that bend in one plane, in first-order analysis.
+
+It gives the forces and tangent of `frame` in one pass, without the terms that are zero there.
+"""
 
 from typing import NamedTuple
 
@@ -15,7 +18,11 @@ from .wall import earth_pressure
 
 
 class PlaneForce(NamedTuple):
-    """As `InternalForce`, with the tangent along y."""
+    """The internal forces and the tangent stiffness of a wall element that bends in one plane.
+
+    `y` is the end shears and moments, and `tangent` their stiffness matrix. `movement_ratio` is the
+    largest displacement relative to the soil, over that at which the soil counts as failed.
+    """
 
     tension: Lanes
     y: Vector4
@@ -28,7 +35,7 @@ class PlaneForce(NamedTuple):
 def plane_force(
     data: ElementData, registers: LaneArray, element: Element, u: LaneArray, with_energy: bool
 ) -> PlaneForce:
-    """The internal force and the tangent of one element."""
+    """Return the internal forces and tangent of a plane wall element at the displacements `u`."""
     properties, v = data.properties[element.properties], u[element.dofs.y]
     bending, per_length = registers[properties.bending_y], registers[properties.per_length]
     stretch, largest = elastic_stretch(data, registers, element, u), splat(0.0)

@@ -1,9 +1,10 @@
 """Force recovery: forces and deflections inside an element, by equilibrium from its end forces.
 
-That gives the moment and its slope at both ends of each subinterval, and its mean. A quartic fits
-those, and integrating it gives the deflection. Both are exact under linearly varying load. The
-P-delta moment is taken on the shape functions: on the integrated deflection, errors would grow
-exponentially along a taut member.
+An element is divided into subintervals, each with one section, one soil layer and no step in the
+load. Equilibrium gives the moment and its slope at both ends of each, and the mean moment. A
+quartic is fitted to these five values and integrated for the deflection. Both are exact under a
+linearly varying load. The P-delta moment uses the deflection from the shape functions: with the
+integrated deflection, errors would grow exponentially along a member in high tension.
 """
 
 from typing import NamedTuple
@@ -29,23 +30,32 @@ Pair = tuple[Lanes, Lanes]
 
 
 class Bending(NamedTuple):
-    """One plane of a subinterval. `slope` is the moment's; unmarked values are at the start."""
+    """The moment and the deflection along a subinterval (piece of an element), in one plane.
+
+    `slope` is dM/dx [kN]. `moment`, `slope`, `deflection` and `rotation` are the values at the
+    subinterval's start, and the `end_` fields those at its end.
+    """
 
     moment: Lanes
     slope: Lanes
     end_moment: Lanes
     end_slope: Lanes
     bulge: Lanes
-    """The factor of t^2 (1 - t)^2 that gives the moment its right mean."""
+    """The coefficient [kNm] of t^2 (1 - t)^2 in the moment, with t from 0 to 1 along the
+    subinterval. This term is added to the Hermite cubic so that the mean moment is right."""
     deflection: Lanes
     rotation: Lanes
     couple: Lanes
-    """With which the section turns against the soil, per metre. It is the part of `slope` that
-    is no shear."""
+    """The distributed moment [kNm/m] with which the soil resists the rotation of the section. It is
+    the part of the moment's slope dM/dx that is not shear force."""
 
 
 class Axial(NamedTuple):
-    """A subinterval along its axis. `pdelta_force` is the tension of the P-delta effect."""
+    """The axial force, torque and axial displacement of a subinterval (piece of an element).
+
+    `force` and `end_force` are the tension [kN] at its start and end, and `displacement` [m] is at
+    its start. `pdelta_force` is the mean tension used for P-delta, and is 0 in first order.
+    """
 
     force: Lanes
     end_force: Lanes
@@ -56,7 +66,7 @@ class Axial(NamedTuple):
 
 
 class SoilLoad(NamedTuple):
-    """What the soil exerts on a subinterval: forces, and their moments about its end."""
+    """The resultant soil forces [kN] on a piece of an element, and their moments about its end."""
 
     x: Lanes
     y: Lanes
@@ -66,32 +76,45 @@ class SoilLoad(NamedTuple):
 
 
 class BaseLoad(NamedTuple):
-    """The shear and the couples that a toe exerts on the soil, if it lies in this subinterval."""
+    """The base shear [kN] and base moment [kNm] of a pile's toe on the soil, in each plane.
+
+    They are zero unless the toe lies in the subinterval (piece of an element) that they belong to.
+    """
 
     y: Lanes
     z: Lanes
     couple_y: Lanes
     couple_z: Lanes
     energy: Lanes
-    """Of the soil there, and of the couples along the subinterval."""
+    """The energy [kNm] of the soil springs for the base shear and base moment at the toe, and for
+    the distributed soil moments along this piece of the pile."""
 
 
 @by_reference
 class SubintervalStates(NamedTuple):
-    """The results of all subintervals."""
+    """The recovered forces and displacements, with one row for each piece of each element.
+
+    `axial` holds `Axial` rows, `y` and `z` hold `Bending` rows, and `soil` holds `SoilLoad` rows.
+    """
 
     axial: LaneArray
     y: LaneArray
     z: LaneArray
     soil: LaneArray
     inelastic: LaneArray
-    """It stays zero where nothing yields."""
+    """The inelastic strains (`Inelastic`) of each piece of an element. Zero where nothing
+    yields."""
     base: LaneArray
-    """It stays zero where the soil has no such reactions."""
+    """The base shear and moment at a pile's toe (`BaseLoad`), for each piece of an element. They
+    stay zero where the soil law has no such reactions."""
 
 
 class Resultant(NamedTuple):
-    """What acts across a subinterval in one plane: its sum, end moment and `bulge`."""
+    """The resultant of the transverse loads on a piece of an element, in one plane.
+
+    `force` is their sum [kN] and `moment` their moment about the end [kNm]. `bulge` is what they
+    add to the quartic term of the bending moment (`Bending.bulge`).
+    """
 
     force: Lanes
     moment: Lanes
@@ -99,7 +122,10 @@ class Resultant(NamedTuple):
 
 
 class Walk(NamedTuple):
-    """One plane at a cut. `shear` is the slope that the moment would have without P-delta."""
+    """The shear, moment, deflection and rotation at a cut through an element, in one plane.
+
+    `shear` is the slope dM/dx that the moment would have without P-delta.
+    """
 
     shear: Lanes
     moment: Lanes
@@ -109,7 +135,10 @@ class Walk(NamedTuple):
 
 @kernel
 def moment_terms(b: Bending, length: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]:
-    """The factors of t to t^4 in the moment at a share t of the subinterval."""
+    """Return the coefficients of t, t^2, t^3 and t^4 in the bending moment's polynomial.
+
+    t runs from 0 to 1 along the `length` that `b` describes. The constant term is `b.moment`.
+    """
     rise = b.end_moment - b.moment
     return (
         length * b.slope,
@@ -121,7 +150,7 @@ def moment_terms(b: Bending, length: Lanes) -> tuple[Lanes, Lanes, Lanes, Lanes]
 
 @kernel
 def moment_at(b: Bending, length: Lanes, t: Lanes) -> Lanes:
-    """The moment at a share t of the subinterval."""
+    """Return the bending moment [kNm] at the fraction `t` of the `length` that `b` describes."""
     c1, c2, c3, c4 = moment_terms(b, length)
     return b.moment + t * (c1 + t * (c2 + t * (c3 + t * c4)))
 
@@ -130,7 +159,10 @@ def moment_at(b: Bending, length: Lanes, t: Lanes) -> Lanes:
 def shape_at(
     b: Bending, length: Lanes, flexibility: Lanes, shear: Lanes, t: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """Deflection and rotation at a share t of the subinterval, given 1/EI and 1/GAs."""
+    """Return the deflection [m] and the rotation [rad] at the fraction `t` of `length`.
+
+    They are integrated from the moment in `b`, with `flexibility` = 1/EI and `shear` = 1/GAs.
+    """
     c1, c2, c3, c4 = moment_terms(b, length)
     m1, m2, m3, m4 = c1 * t, c2 * t * t, c3 * t * t * t, c4 * t * t * t * t
     turn = b.moment + 0.5 * m1 + m2 * (1.0 / 3.0) + 0.25 * m3 + 0.2 * m4
@@ -142,7 +174,7 @@ def shape_at(
 
 @kernel
 def axial_displacement_at(a: Axial, length: Lanes, flexibility: Lanes, t: Lanes) -> Lanes:
-    """The displacement along the axis at a share t of the subinterval."""
+    """Return the axial displacement [m] at the fraction `t` of `length`; `flexibility` is 1/EA."""
     mean_force = a.force + 0.5 * t * (a.end_force - a.force)
     return a.displacement + t * length * (flexibility * mean_force + a.free_strain)
 
@@ -151,7 +183,10 @@ def axial_displacement_at(a: Axial, length: Lanes, flexibility: Lanes, t: Lanes)
 def displacement_at(
     subinterval: Subinterval, registers: LaneArray, state: tuple[Axial, Bending, Bending], t: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """The displacement along the local axes at a share t of the subinterval."""
+    """Return the displacements [m] along local x, y and z at the fraction `t` of a subinterval.
+
+    A subinterval is a piece of an element. The effect of inelastic strain within it is left out.
+    """
     length, shear = registers[subinterval.length], registers[subinterval.shear_flexibility]
     bending = registers[subinterval.bending_flexibility]
     return (
@@ -163,7 +198,10 @@ def displacement_at(
 
 @kernel
 def _first_order(start: Walk, length: Lanes, load: Resultant) -> Bending:
-    """One plane of a subinterval, with no P-delta."""
+    """Return the bending along a `length` in one plane, by equilibrium without P-delta.
+
+    `start` is the state at its start, and `load` the resultant of the transverse loads on it.
+    """
     return Bending(
         start.moment,
         start.shear,
@@ -178,7 +216,7 @@ def _first_order(start: Walk, length: Lanes, load: Resultant) -> Bending:
 
 @kernel
 def _with_couple(b: Bending, couple: Lanes, length: Lanes) -> Bending:
-    """Add one that is spread evenly."""
+    """Return the bending `b` with a total moment `couple` [kNm] spread evenly over `length`."""
     rate = couple / np.maximum(length, TINY)
     slopes = b.slope + rate, b.end_slope + rate
     return Bending(
@@ -197,7 +235,10 @@ def _with_couple(b: Bending, couple: Lanes, length: Lanes) -> Bending:
 def _further_reactions(
     subinterval: Subinterval, point_values: PointValues, k: int
 ) -> tuple[Pair, BaseLoad]:
-    """The sum of the couples along a subinterval, and its base, from a place among the values."""
+    """Return the sum (y, z) of a subinterval's distributed soil moments, and its toe reactions.
+
+    `k` is the position in `point_values` of the first point after its ordinary p-y Gauss points.
+    """
     zero, (first, last) = splat(0.0), subinterval.couples
     y, z, energy, shear, turn = zero, zero, zero, (zero, zero), (zero, zero)
     for index in range(first, subinterval.points[1]):
@@ -216,7 +257,10 @@ def _further_reactions(
 def _with_pdelta(
     b: Bending, tension: Pair, shear_flexibility: Lanes, start: Pair, end: Pair
 ) -> Bending:
-    """Add P-delta, given the tension, and the deflection and rotation, at both ends."""
+    """Return the first-order bending `b` of a piece of an element with P-delta added.
+
+    `tension` [kN] is at its start and end. `start` and `end` are each (deflection, rotation).
+    """
     return Bending(
         b.moment,
         (b.slope + tension[0] * start[1]) / (1.0 + tension[0] * shear_flexibility),
@@ -236,14 +280,21 @@ def _at_end(shape: EndShape, registers: LaneArray, w: Vector4) -> Pair:
 
 @kernel
 def _beyond(b: Bending, shear: Lanes, section: tuple[Lanes, Lanes, Lanes]) -> Walk:
-    """One plane at the end of a subinterval, given its length and its two flexibilities."""
+    """Return the shear, moment, deflection and rotation at the end of a piece of an element.
+
+    `b` is its bending in one plane, `shear` the shear at its end, and `section` is (length, 1/EI,
+    1/GAs).
+    """
     deflection, rotation = shape_at(b, section[0], section[1], section[2], splat(1.0))
     return Walk(shear, b.end_moment, deflection, rotation)
 
 
 @kernel
 def _with_point(load: Resultant, force: Lanes, arm: Lanes, length: Lanes) -> Resultant:
-    """Add the force at a Gauss point, whose arm is a share of the length."""
+    """Return the resultant `load` with a transverse point `force` [kN] added.
+
+    `arm` is the distance from the force to the end of the loaded `length`, as a fraction of it.
+    """
     lever = force * length
     bulge = lever * (2.5 + 15.0 * arm * (arm - 1.0))
     return Resultant(load.force + force, load.moment + lever * arm, load.bulge + bulge)
@@ -251,7 +302,7 @@ def _with_point(load: Resultant, force: Lanes, arm: Lanes, length: Lanes) -> Res
 
 @kernel
 def _with_spread(load: Resultant, start: Lanes, end: Lanes, length: Lanes) -> Resultant:
-    """Add a load that varies linearly."""
+    """Return the resultant `load` plus a line load going linearly from `start` to `end` [kN/m]."""
     moment = length * length * (2.0 * start + end) * (1.0 / 6.0)
     return Resultant(load.force + 0.5 * length * (start + end), load.moment + moment, load.bulge)
 
@@ -269,7 +320,11 @@ def _with_inelastic(
     length: Lanes,
     end: tuple[Lanes, Walk, Walk],
 ) -> tuple[Lanes, Walk, Walk]:
-    """Add what the inelastic strain of a subinterval has done by its end."""
+    """Add the effect of inelastic strain to the displacements at the end of a subinterval.
+
+    `row` is the subinterval (piece of an element) in `states`. `end` and the result are the axial
+    displacement and the states of the y and z planes.
+    """
     if memory is None:
         return end
     (x, y, z), d, one = end, states.inelastic[row], splat(1.0)
@@ -294,9 +349,10 @@ def recover(
     point_values: PointValues,
     states: SubintervalStates,
 ) -> None:
-    """Fill the states of an element's subintervals, given the load factor and the ship's force.
+    """Recover the forces and displacements along an element by equilibrium, into `states`.
 
-    Where members yield, their points must have been evaluated.
+    `factors` are the load factor and the ship's berthing force [kN]. If members can yield,
+    `evaluate_points` must have been called for `u` first.
     """
     properties, zero = data.properties[element.properties], splat(0.0)
     internal = internal_force(

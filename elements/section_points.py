@@ -1,7 +1,8 @@
-"""The points at which members have their true section: their strains, values and history.
+"""The integration points of yielding members: their strains, section forces and history.
 
-An element has two, and a bubble for each strain lets them strain apart. That makes it a force-based
-element on two Gauss points, with no iteration of its own. While it is elastic, they add nothing.
+An element has a fibre section at two Gauss points. An internal (bubble) unknown for each strain
+lets the two points strain differently. That makes it a force-based element with no iteration of its
+own. While the section is elastic, the points add nothing to the elastic element.
 """
 
 from typing import NamedTuple
@@ -21,13 +22,22 @@ from .tables.indices import NONE
 from .tables.memory_rows import Memory, SectionPoint, Yielding
 
 TENSION, LOST, GREATEST_DUCTILITY, POINT_HISTORY = range(4)
-"""A point's history begins with what it adds to the axial force, and the energy lost per metre."""
+"""Offsets in the history of a yielding member's integration point.
+
+TENSION is the inelastic correction to the axial force [kN], LOST the dissipated energy [kNm/m], and
+GREATEST_DUCTILITY the greatest strain so far over the yield strain. The history of the fibres
+begins at POINT_HISTORY.
+"""
 CRUSHING_STRIDE = 0.3
-"""Past its peak, a step may add this share to the shortening of concrete."""
+"""The fraction by which one step may increase the compressive strain of concrete past its peak."""
 
 
 class PointState(NamedTuple):
-    """What was last found at a point: the strains, and what the section adds to the forces."""
+    """The last evaluated state of the fibre section at an integration point.
+
+    The first three fields are the strains. `n`, `y`, `z` and `energy` are the corrections to the
+    elastic axial force, moments and energy. `ductility` is the strain over the yield strain.
+    """
 
     axial: Lanes
     curvature_y: Lanes
@@ -44,7 +54,7 @@ STATE_SIZE = len(PointState._fields)
 
 @kernel
 def members_yield(memory: Memory | None) -> bool:
-    """Whether any does in this case."""
+    """Whether any member is modelled with yielding (fibre) sections in this load case."""
     if memory is None:
         return False
     return len(memory.yielding.points) > 0
@@ -52,13 +62,16 @@ def members_yield(memory: Memory | None) -> bool:
 
 @kernel
 def first_state(memory: Memory) -> Register:
-    """Where the `PointState` of each point follows that of the last."""
+    """Return the index in the array of values at which the `PointState` records begin.
+
+    There is one for each fibre-section point, in order, after the history and its backup copy.
+    """
     return memory.first + 2 * memory.size
 
 
 @kernel
 def point_state(memory: Memory, registers: LaneArray, index: RowIndex) -> PointState:
-    """As `evaluate_point` has left it."""
+    """Return the strains and forces that `evaluate_point` last stored for a fibre-section point."""
     at = first_state(memory) + STATE_SIZE * index
     return PointState(*registers[(at, at + 1, at + 2, at + 3, at + 4, at + 5, at + 6, at + 7)])
 
@@ -73,7 +86,10 @@ def _sum(tables: Yielding, first: int, last: int, registers: LaneArray, u: LaneA
 
 @kernel
 def strain_at(tables: Yielding, point: SectionPoint, registers: LaneArray, u: LaneArray) -> Strain:
-    """That of some displacements, less what the member would have by itself."""
+    """Return the axial strain and both curvatures at a section point, for displacements `u`.
+
+    The free strain from temperature or shrinkage is subtracted.
+    """
     a, b, c, d = point.terms
     return (
         _sum(tables, a, b, registers, u) - registers[point.free_strain],
@@ -91,7 +107,11 @@ def _section(memory: Memory, point: SectionPoint) -> FibreSection:
 def evaluate_point(
     memory: Memory, registers: LaneArray, index: RowIndex, u: LaneArray, with_energy: bool
 ) -> tuple[SectionForce, Strain, bool]:
-    """What its section adds, its strain, and whether it adds anything. Its state is kept."""
+    """Evaluate the fibre section at one integration point, and store its `PointState`.
+
+    Returns the correction to the elastic forces and tangent, the strains, and whether the section
+    may differ from the elastic one. The history is not changed.
+    """
     tables, point = memory.yielding, memory.yielding.points[index]
     e, section = strain_at(tables, point, registers, u), _section(memory, point)
     ductility, acts = state_of(tables, section, registers, e)
@@ -107,7 +127,7 @@ def evaluate_point(
 def evaluate_points(
     memory: Memory | None, registers: LaneArray, u: LaneArray, with_energy: bool
 ) -> None:
-    """Bring the state of every point up to date."""
+    """Evaluate all fibre sections at the displacements `u`, and store their `PointState`."""
     if memory is None:
         return
     for index in range(len(memory.yielding.points)):
@@ -116,7 +136,7 @@ def evaluate_points(
 
 @kernel
 def added_tension(memory: Memory | None, registers: LaneArray, element: Element) -> Lanes:
-    """What an element's mean axial force has beyond that of its elastic stretch."""
+    """Return the inelastic correction [kN] to an element's mean axial force, as last evaluated."""
     if memory is None:
         return splat(0.0)
     if element.yielding == NONE:
@@ -131,7 +151,10 @@ def added_tension(memory: Memory | None, registers: LaneArray, element: Element)
 
 @kernel
 def committed_tension(memory: Memory | None, registers: LaneArray, element: Element) -> Lanes:
-    """The same in the committed state, in second-order analysis."""
+    """Return the inelastic correction [kN] to an element's mean axial force at the last commit.
+
+    The value is only kept in second-order analysis.
+    """
     if memory is None:
         return splat(0.0)
     own, points = memory.yielding.elements[element.yielding], memory.yielding.points
@@ -148,7 +171,7 @@ def committed_tension(memory: Memory | None, registers: LaneArray, element: Elem
 def commit_yielding(
     memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, chosen: Mask
 ) -> None:
-    """Commit the history of the members and the ties in some lanes."""
+    """Commit the history of yielding members and ties at `u`, for the `chosen` samples."""
     if memory is None or not any_lane(chosen):
         return
     tables = memory.yielding
@@ -179,7 +202,12 @@ def commit_yielding(
 def crushing(
     memory: Memory | None, registers: LaneArray, before: LaneArray, after: LaneArray
 ) -> tuple[Mask, Lanes]:
-    """The lanes whose concrete is past a peak, and the share of the way within its stride."""
+    """Return where concrete softens in a step, and the fraction of the step that it allows.
+
+    The step goes from the displacements `before` to `after`. The mask marks the samples with
+    concrete past a peak at its end. The fraction, at most 1, keeps the growth of the compressive
+    strain within `CRUSHING_STRIDE`.
+    """
     softened, room = splat(0.0) > 0.0, splat(1.0)
     if memory is None:
         return softened, room

@@ -22,7 +22,10 @@ GAUSS = {
 
 
 class Step(NamedTuple):
-    """A part of an element with one section, and its flexibility in bending and in shear."""
+    """A length of an element with a constant section, from `start` to `end` [m].
+
+    `flexibility` is 1/EI (or 1/EA or 1/GJ for axial force or torque), and `shear` is 1/GAs.
+    """
 
     start: Real
     end: Real
@@ -31,7 +34,7 @@ class Step(NamedTuple):
 
 
 def _integrals(steps: Sequence[Step], x: Real) -> tuple[Real, Real, Real, Real]:
-    """The integrals from 0 to x of 1/EI, s/EI, s^2/EI and 1/GAs."""
+    """Return the integrals over s from 0 to `x` of 1/EI, s/EI, s^2/EI and 1/GAs."""
     zeroth = first = second = shear = 0.0
     for step in steps:
         a, b = step.start, x if len(steps) == 1 else clip(x, step.start, step.end)
@@ -44,23 +47,23 @@ def _integrals(steps: Sequence[Step], x: Real) -> tuple[Real, Real, Real, Real]:
 
 
 class AxialShapes:
-    """An element in tension or in twist."""
+    """The exact shape function and `stiffness` of a stepped bar, in tension or in torsion."""
 
     def __init__(self, steps: Sequence[Step]) -> None:
         self.steps = steps
         self.stiffness = 1.0 / sum(step.flexibility * (step.end - step.start) for step in steps)
 
     def share(self, x: Real) -> Real:
-        """The displacement at x when the end moves by 1."""
+        """Return the displacement at `x` when the bar's end moves by 1 and its start is fixed."""
         return _integrals(self.steps, x)[0] * self.stiffness
 
     def held_flexibility(self, x: Real) -> Real:
-        """The displacement under a unit load at x while both ends are held."""
+        """Return the displacement at `x` under a unit load there, with both bar ends fixed."""
         return self.share(x) * (1.0 - self.share(x)) / self.stiffness
 
 
 class BendingShapes:
-    """An element bending in one plane."""
+    """The exact shape functions and stiffness of a stepped Timoshenko beam, in one plane."""
 
     def __init__(self, steps: Sequence[Step], length: Real) -> None:
         self.steps = steps
@@ -71,7 +74,8 @@ class BendingShapes:
         determinant = near * far - mixed * mixed
         k00, k01, k11 = far / determinant, -mixed / determinant, near / determinant
         self.stiffness = (k00, k01, k11)
-        """End moments per end rotation, measured from the chord."""
+        """The terms (k00, k01, k11) of the symmetric 2 x 2 matrix that gives the end moments from
+        the end rotations, measured from the chord [kNm/rad]."""
         s0, s1 = (k00 + k01) / length, (k01 + k11) / length
         self._shear = ((s0 + s1) / length, s0, -(s0 + s1) / length, s1)
         self._moment = (-s0, -k00, s0, -k01)
@@ -81,27 +85,36 @@ class BendingShapes:
         return tuple(own + moment * by_moment + shear * by_shear for own, moment, shear in ends)
 
     def _bent(self, x: Real) -> tuple[Real, Real]:
-        """The deflection at x from a unit moment, and from a unit S, at a clamped start."""
+        """Return the deflections at `x` due to a unit moment and a unit shear at the start.
+
+        The beam's start has zero deflection and rotation. The shear is S = dM/dx.
+        """
         zeroth, first, second, shear = _integrals(self.steps, x)
         return x * zeroth - first, x * first - second - shear
 
     def deflections(self, x: Real) -> tuple[Real, ...]:
-        """The deflection at x for a unit value of each degree of freedom."""
+        """Return the four shape functions at `x`: the deflection per unit end displacement."""
         return self._modes((1.0, x), *self._bent(x))
 
     def rotations(self, x: Real, shear: Real = 0.0) -> tuple[Real, ...]:
-        """The same for the rotation; or for the slope, given the local shear flexibility."""
+        """Return the section's rotation at `x` for a unit value of each of the four end DOFs.
+
+        If `shear`, the local 1/GAs, is given, return the slope dw/dx instead.
+        """
         zeroth, first, _, _ = _integrals(self.steps, x)
         return self._modes((0.0, 1.0), zeroth, first - shear)
 
     def held_flexibility(self, x: Real) -> Real:
-        """The deflection under a unit load at x while both ends are clamped."""
+        """Return the deflection at `x` under a unit load there, with both ends clamped [m/kN]."""
         force, moment, _, _ = self.deflections(x)
         by_moment, by_shear = self._bent(x)
         return moment * by_moment - force * by_shear
 
     def slope_products(self, samples: Iterable[tuple[Real, Real, Real]]) -> list[list[Real]]:
-        """The sum of the products of the slopes, over positions with their 1/GAs and weight."""
+        """Return the 4 x 4 quadrature sum of N_i' N_j', with N' the shape functions' slopes.
+
+        Each of the `samples` is an integration point: (position, 1/GAs, weight).
+        """
         lower: dict[tuple[int, int], Real] = defaultdict(float)
         for position, shear, weight in samples:
             slopes = self.rotations(position, shear)
@@ -112,7 +125,7 @@ class BendingShapes:
 
     @cached_property
     def geometric(self) -> list[list[Real]]:
-        """The geometric stiffness under a unit tension: the integral of the slopes' products."""
+        """The 4 x 4 geometric stiffness matrix per unit tension: the integral of N_i' N_j'."""
         return self.slope_products(
             (start + position * (end - start), shear, weight * (end - start))
             for start, end, _, shear in self.steps

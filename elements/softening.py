@@ -1,4 +1,4 @@
-"""Where soil, concrete and springs soften or turn a corner, and how far a step may go there.
+"""Detect softening and corners in the curves of soil, concrete and springs, to limit steps.
 
 While nothing softens, the energy is convex and a load has one equilibrium, however it is reached.
 """
@@ -16,29 +16,35 @@ from .spring import spring_force, stretch_of
 from .tables.elastic_rows import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
 LEEWAY = 1.5
-"""A step that was aimed at one stride may turn out to be this many."""
+"""The factor by which a step may exceed the step limit (stride) of a softening zone before it
+counts as having overshot."""
 AT_END = 1e-12
-"""A state this near the end of a zone has left it [m]. A new tie starts there, but for rounding."""
+"""The distance [m] from the end of a step-limiting zone of a curve within which a state counts as
+having left the zone. A newly installed tie starts at that end, apart from round-off."""
 EXHAUSTED = 1e-7
-"""A pile whose axial tangent is below this share of its steel's takes no more load."""
+"""A pile counts as failed axially when the tangent stiffness at its head is below this fraction of
+the EA/L of its top element."""
 
 
 class Passage(NamedTuple):
-    """What lies between two states."""
+    """The softening and the corners of curves that a step passes, and how long it may be."""
 
     softened: Mask
-    """Soil, concrete or a spring is past a peak in the second. The ship's fender does not count."""
+    """True where soil, concrete or a spring is past a peak of its curve at the end of the step. The
+    fender that the ship presses on does not count."""
     cornered: Mask
-    """A spring or a tie has passed a corner of its curve."""
+    """True where a spring or a tie passes a corner of its force-extension curve during the step."""
     fender_fall: Lanes
-    """The steepest fall that the ship's fender has entered [kN/m]."""
+    """The steepest falling slope [kN/m] that the ship's fender has reached on its force curve."""
     room: Lanes
-    """The share of the way that keeps to the stride of every zone."""
+    """The fraction of the step, at most 1, that respects the step limit of every softening zone."""
     overshot: Mask
+    """True where the step exceeds the step limit of a zone by more than the tolerance."""
 
 
 @kernel
 def _room(zone: StepZone, registers: LaneArray, before: Lanes, after: Lanes) -> tuple[Lanes, Mask]:
+    """Return the fraction of a step that a zone's stride allows, and where it is overshot."""
     start, end, stride = registers[zone.start], registers[zone.end], registers[zone.stride]
     approach = np.maximum(np.where(after > before, start - before, before - end), 0.0)
     ahead = ((after > before) & (before < end - AT_END)) | ((after < before) & (before > start))
@@ -50,7 +56,10 @@ def _room(zone: StepZone, registers: LaneArray, before: Lanes, after: Lanes) -> 
 def _movement(
     data: ElementData, registers: LaneArray, element: Element, row: SoilZone, u: LaneArray
 ) -> tuple[Lanes, Lanes]:
-    """The displacement on a point's curve; or on both, if it has one for y and one for z."""
+    """Return the size of the displacement [m] on a Gauss point's p-y or t-z curve, as a pair.
+
+    With independent p-y springs the pair is for y and z. Otherwise its second item is 0.
+    """
     point = data.points[row.point]
     if row.axial:
         return abs(slip_at(point, registers, u[element.dofs.x])), splat(0.0)
@@ -64,7 +73,11 @@ def _movement(
 def passage(
     data: ElementData, registers: LaneArray, before: LaneArray, after: LaneArray, fender: int
 ) -> Passage:
-    """Compare two sets of displacements. `fender` is the spring that the ship presses on."""
+    """Return the softening and the corners of curves that a step passes, and its allowed part.
+
+    The step goes from the displacements `before` to `after`. `fender` is the index of the spring
+    that the ship presses on.
+    """
     never = splat(0.0) > 0.0
     softened, room = crushing(data.memory, registers, before, after)
     cornered, overshot, fender_fall = never, LEEWAY * room < 1.0, splat(0.0)
@@ -108,9 +121,11 @@ def axial_failure(
     positions: Range,
     toe: int,
 ) -> Lanes:
-    """-1 for a pile that is past its peak uplift, 1 for one past its peak bearing, or else 0.
+    """Return -1 if a pile is past its peak uplift, 1 if past its peak bearing, or else 0.
 
-    The tangent at its head is found by walking up from a unit displacement of its toe.
+    The test is the axial tangent stiffness at the head, found by working up the pile from a unit
+    displacement of its toe. The pile's elements are the range `positions` of `elements`, and `toe`
+    is the index of its toe spring.
     """
     spring = data.springs[toe]
     moved, force, steel = splat(1.0), spring_force(data, registers, spring, u)[1], splat(1.0)

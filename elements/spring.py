@@ -1,4 +1,4 @@
-"""Springs and ties: a curve on one stretch of the structure."""
+"""Springs and ties: nonlinear force-extension curves that act on one degree of freedom."""
 
 import numpy as np
 
@@ -20,7 +20,10 @@ SLACK_STIFFNESS = 1e-6
 
 @kernel
 def stretch_of(spring: SpringRow, registers: LaneArray, u: LaneArray) -> Lanes:
-    """Where a spring is on its curve."""
+    """Return a spring's extension at the displacements `u`, as its force curve is read.
+
+    For a spring that resists alike both ways (`mirrored`), this is the absolute value.
+    """
     extension = u[spring.dof] - registers[spring.offset]
     return abs(extension) if spring.mirrored else extension
 
@@ -45,7 +48,7 @@ def _on_curve(
 def spring_force(
     data: ElementData, registers: LaneArray, spring: SpringRow, u: LaneArray
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Force, stiffness and stored energy."""
+    """Return a spring's force, tangent stiffness and stored energy at the displacements `u`."""
     stretch = stretch_of(spring, registers, u)
     force, slope, stored_energy = _on_curve(data.memory, data, registers, spring, stretch)
     if spring.mirrored:
@@ -57,7 +60,10 @@ def spring_force(
 def greatest_force(
     data: ElementData, registers: LaneArray, spring: SpringRow, extension: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """The most that a spring of ramps has carried on its way to an extension, and where."""
+    """Return a spring's peak force between 0 and `extension`, and the extension at that peak.
+
+    The spring's curve must be piecewise linear.
+    """
     most, place = splat(0.0), splat(0.0)
     for index in range(spring.pieces[0], spring.pieces[1]):
         corner = np.minimum(registers[data.pieces[index].arguments[1]], extension)

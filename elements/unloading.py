@@ -1,7 +1,8 @@
-"""How much more work soil would take if it had a memory, where a way turns from the one before.
+"""Estimate the work that soil without hysteresis misses when the loading changes direction.
 
-What a curve has lost of its slope is taken as one slider (Iwan 1967), with the curve's energy. With
-memory the slider sticks when the way turns. Without, it slides back along the curve.
+The nonlinear part of a soil curve is modelled as one elastic-plastic slider (Iwan 1967) with the
+curve's energy. With hysteresis the slider sticks when the movement turns; without it, the soil
+slides back along its curve. The estimate is the difference between the two works.
 """
 
 import numpy as np
@@ -18,20 +19,25 @@ from .tables.elastic_rows import WALL, Element, ElementData, SpringRow
 from .wall import earth_pressure
 
 LEAST_LIMIT = 0.05
-"""The slider gives way no sooner than at this share of the deflection so far."""
+"""The least yield displacement of the elastic-plastic slider that stands for a soil curve, as a
+fraction of the deflection reached so far."""
 AT_REST = 1e-7
-"""Soil that has moved less [m] is not looked at."""
+"""The displacement [m] below which a soil spring counts as unloaded, and is skipped."""
 
 
 @kernel
 def _work(stretch: Lanes, limit: Lanes) -> Lanes:
-    """On a slider that carries 1 from its limit on."""
+    """Return the work to `stretch` a slider that is elastic up to `limit`, then carries 1."""
     return np.where(stretch > limit, stretch - 0.5 * limit, 0.5 * stretch * stretch / limit)
 
 
 @routine
 def _left_out(spring: tuple[Lanes, Lanes, Lanes], start: Pair, end: Pair) -> Lanes:
-    """From one deflection to another, given the force, slope and energy at the first."""
+    """Return the extra work that a soil spring would take if it had hysteresis.
+
+    The deflection (y, z) goes from `start` to `end`. `spring` is the force, tangent and stored
+    energy of the spring's curve at `start`.
+    """
     size, slope = length(start[0], start[1]), np.maximum(spring[1], 0.0)
     force = np.maximum(abs(spring[0]) - slope * size, TINY)
     limit = 2.0 * (size - (spring[2] - 0.5 * slope * size * size) / force)
@@ -56,7 +62,10 @@ def _of_curve(
 def unloading_work(
     data: ElementData, registers: LaneArray, element: Element, before: LaneArray, u: LaneArray
 ) -> Lanes:
-    """That of an element's soil, from some displacements to others."""
+    """Return the extra work [kNm] that an element's soil would take if it had hysteresis.
+
+    The estimate is for a movement from the displacements `before` to `u`.
+    """
     properties, dofs, zero = data.properties[element.properties], element.dofs, splat(0.0)
     total = zero
     for row in range(properties.subintervals[0], properties.subintervals[1]):
@@ -83,7 +92,10 @@ def unloading_work(
 def toe_unloading_work(
     data: ElementData, registers: LaneArray, toe: SpringRow, before: LaneArray, u: LaneArray
 ) -> Lanes:
-    """The same under a toe, which takes no tension."""
+    """Return the extra work [kNm] that the soil under a pile's toe would take with hysteresis.
+
+    The estimate is for a movement from the displacements `before` to `u`. The toe takes no tension.
+    """
     start = np.maximum(stretch_of(toe, registers, before), 0.0), splat(0.0)
     end = np.maximum(stretch_of(toe, registers, u), 0.0), splat(0.0)
     return _of_curve(data, registers, toe.pieces, start, end)

@@ -1,4 +1,7 @@
-"""Earth-pressure springs on the two faces of a wall. The pressure at rest is a load."""
+"""Elastic-plastic earth-pressure springs on both faces of a wall.
+
+The springs give the change from the pressure at rest, which is applied as a load.
+"""
 
 import numpy as np
 
@@ -13,7 +16,11 @@ from .tables.elastic_rows import WALL, Element, ElementData
 
 @kernel
 def pressure_change(face: tuple[Lanes, ...], approach: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The change of pressure on a face that moves into the soil, its slope and energy."""
+    """Return the change of earth pressure from rest [kPa], its tangent and its stored energy.
+
+    `approach` [m] is the movement of a wall's face into the soil. `face` is the pressure at rest,
+    its greatest fall (to active) and rise (to passive), and the subgrade modulus [kN/m3].
+    """
     _, to_active, to_passive, modulus = face
     elastic = modulus * approach
     change = np.minimum(np.maximum(elastic, -to_active), to_passive)
@@ -27,7 +34,11 @@ def pressure_change(face: tuple[Lanes, ...], approach: Lanes) -> tuple[Lanes, La
 def earth_pressure(
     data: ElementData, registers: LaneArray, row: int, y: Lanes, offsets: tuple[Lanes, Lanes]
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Resistance, slope and energy of both faces together."""
+    """Return the net earth resistance [kPa] to a wall's deflection, its tangent and its energy.
+
+    `y` [m] is positive towards the front. `row` is the back face in `data.faces`, and the front
+    face follows it. `offsets` are the plastic displacements of the soil at the back and the front.
+    """
     back = pressure_change(registers[data.faces[row].values], -y - offsets[0])
     front = pressure_change(registers[data.faces[row + 1].values], y - offsets[1])
     return front[0] - back[0], front[1] + back[1], front[2] + back[2]
@@ -35,7 +46,10 @@ def earth_pressure(
 
 @routine
 def earth_load(data: ElementData, registers: LaneArray, element: Element) -> Vector4:
-    """The end loads along y that do the same work as the water and the soil at rest."""
+    """Return a wall element's equivalent nodal loads from water and earth pressure at rest.
+
+    They act in the y plane, and are zero for an element that is not part of a wall.
+    """
     properties, loads = data.properties[element.properties], zeros()
     first, last = properties.subintervals
     for row in range(first, last if properties.soil == WALL else first):
@@ -51,7 +65,11 @@ def earth_load(data: ElementData, registers: LaneArray, element: Element) -> Vec
 def passive_share(
     data: ElementData, registers: LaneArray, u: LaneArray, elements: Rows[int], positions: Range
 ) -> Lanes:
-    """The effective force on the front face over the most that it could be."""
+    """Return the mobilised fraction of the passive earth resistance in front of a wall.
+
+    It is the effective earth force on the front face over the full passive force, summed over the
+    range `positions` of `elements`.
+    """
     acting, most = splat(0.0), splat(1e-30)
     for position in range(positions[0], positions[1]):
         element = data.elements[elements[position]]

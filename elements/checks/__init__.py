@@ -1,4 +1,5 @@
-"""Member checks: from the forces in a section to its utilisation, all on reals.
+"""Design checks of members: from the forces in a section to its utilisation.
 
-It imports `elements.sections`, and what lies below.
+All run on floats or on traced values (whose arithmetic is recorded). This package imports
+`elements.sections` and the layers below it.
 """

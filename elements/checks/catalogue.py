@@ -1,4 +1,4 @@
-"""The member checks by name: their keys, and the formula that each has for a section."""
+"""The catalogue of member checks: each one's input keys, and its formula for a given section."""
 
 from collections.abc import Callable
 from functools import partial
@@ -23,15 +23,20 @@ Formula = Callable[[SectionProperties, CheckKeys, Forces], Working]
 
 
 class CheckKind(NamedTuple):
-    """Its unit, the keys that it takes, and the terms that `term` may pick."""
+    """The description of one type of member check.
+
+    It holds the `unit` of the result, the model-file `keys` that the check accepts, and the `terms`
+    (such as bending or shear) of which the key `term` may select one.
+    """
 
     unit: str = "-"
     keys: tuple[str, ...] = ()
     terms: tuple[str, ...] = ()
     is_whole: bool = False
-    """Whether it counts shear and torque."""
+    """Whether the check covers shear and torque, as well as axial force and bending."""
     spans_members: bool = False
-    """Whether its greatest moments are those of all members that continue each other in line."""
+    """Whether the check takes its greatest moments over all members that continue each other in a
+    straight line, instead of over each member alone."""
 
 
 CHECKS = {
@@ -110,7 +115,10 @@ def _of_concrete(check: str, section: SectionProperties) -> Formula:
 
 
 def is_interaction(check: str, section: SectionProperties) -> bool:
-    """Whether a check is a case of the interaction formula for a section."""
+    """Whether a check of this section uses the general axial force and bending interaction.
+
+    If not, the check has a formula of its own.
+    """
     table = section.definition.section
     if check == "concrete":
         return table.shape in ("rectangle", "annulus") and table.strand is None
@@ -118,7 +126,10 @@ def is_interaction(check: str, section: SectionProperties) -> bool:
 
 
 def check_of(check: str, section: SectionProperties, keys: CheckKeys) -> Interaction:
-    """The formula of a check for one section. Raises if that lacks what it needs."""
+    """Return the formula of the member check named `check`, for one section.
+
+    Raises `ModelError` if the section has the wrong shape or lacks a key that the check needs.
+    """
     if is_interaction(check, section):
         return interaction_of(check, section, keys)
     if check == "von_mises":

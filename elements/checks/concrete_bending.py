@@ -1,6 +1,6 @@
-"""The resistance of concrete to axial force and bending, by EN 1992-1-1, 6.1.
+"""The resistance of reinforced concrete to axial force and bending, by EN 1992-1-1, 6.1.
 
-Concrete follows the parabola and rectangle of 3.1.7, and steel has a level top branch.
+Concrete follows the parabola-rectangle diagram of 3.1.7, and steel has a horizontal top branch.
 """
 
 from functools import reduce
@@ -19,14 +19,20 @@ from .keys import CheckKeys
 from .working import Working, over
 
 DEPTHS = (0.015, 0.03, *np.linspace(0.05, 0.65, 16).tolist(), 0.7, 0.76, 0.83, 0.91, 1.0)
-"""Of the neutral axis over the height, at the points of the interaction diagram."""
+"""The depths of the neutral axis, over the section's height, at which the N-M interaction diagram
+is computed."""
 SQUEEZED = (0.2, 0.45, 0.7, 1.0)
-"""At the points beyond: the least shortening, over that at the top of the parabola."""
+"""The points of the N-M interaction diagram at which the whole section is in compression, each as
+the least compressive strain over eps_c2, the strain at the top of the parabola."""
 LEAST_ECCENTRICITY = 0.02
 
 
 class Strengths(NamedTuple):
-    """The design curve of the concrete (table 3.1), and the factor on the steel."""
+    """The design parabola-rectangle curve of concrete (EN 1992-1-1, table 3.1), and gamma_s.
+
+    `fcd` is in kPa. `peak` is the strain eps_c2, `crushing` is eps_cu2, and `exponent` is n.
+    `gamma_s` is the partial factor of the steel.
+    """
 
     fcd: Real
     peak: Real
@@ -36,7 +42,7 @@ class Strengths(NamedTuple):
 
     @classmethod
     def of(cls, fck: Real, keys: CheckKeys) -> "Strengths":
-        """For a characteristic strength in kPa."""
+        """Return the design values for concrete of the characteristic strength `fck` [kPa]."""
         high, grade = fck > 50e3, clip(1e-3 * fck, 50.0, 90.0)
         short = (0.01 * (90.0 - grade)) ** 4
         crushing = ultimate_strain(fck)
@@ -50,21 +56,26 @@ class Strengths(NamedTuple):
 
 
 class Truss(NamedTuple):
-    """What the truss that carries shear and torque asks of the longitudinal bars."""
+    """The extra demand on the longitudinal bars from the truss model for shear and torque."""
 
     tension: Real = 0.0
-    """From the torque [kN]."""
+    """The longitudinal tension [kN] that the torque causes in the bars."""
     My: Real = 0.0
-    """The moment with the same effect as the tension that Vz adds to a chord (6.18) [kNm]."""
+    """The extra moment My [kNm] that stands for the tension which the shear Vz adds to the tension
+    chord (EN 1992-1-1, equation 6.18)."""
     Mz: Real = 0.0
-    """The moment with the same effect as the tension that Vy adds to a chord [kNm]."""
+    """The extra moment Mz [kNm] that stands for the tension which the shear Vy adds to a chord."""
 
 
 NO_TRUSS = Truss()
 
 
 def _forces(profile: Profile, s: Strengths, pivot: Real, curvature: Real) -> tuple[Real, Real]:
-    """The compression and the moment, given where the shortening is that of the peak."""
+    """Return the axial compression [kN] and moment [kNm] of a section in a plane of strain.
+
+    The plane has the given `curvature`, and the compressive strain eps_c2 (the top of the parabola)
+    at the distance `pivot` [m] from the section's centre.
+    """
     neutral = pivot - s.peak / curvature
     forces = [(y, s.fcd * area) for y, area in profile.strips(pivot, profile.reach)]
     for y, area in profile.strips(neutral, pivot):
@@ -77,7 +88,10 @@ def _forces(profile: Profile, s: Strengths, pivot: Real, curvature: Real) -> tup
 
 
 def interaction_diagram(profile: Profile, s: Strengths) -> list[tuple[Real, Real]]:
-    """Points of compression and moment, from pure tension to pure compression (figure 6.1)."""
+    """Return the N-M interaction diagram, as points of (compression [kN], moment [kNm]).
+
+    They run from pure tension to pure compression, with the strains of EN 1992-1-1, figure 6.1.
+    """
     height, level = 2.0 * profile.reach, 1.0 - s.peak / s.crushing
     states = [(profile.reach - level * x * height, s.crushing / (x * height)) for x in DEPTHS]
     states += [
@@ -90,7 +104,11 @@ def interaction_diagram(profile: Profile, s: Strengths) -> list[tuple[Real, Real
 
 
 def _moment(diagram: list[tuple[Real, Real]], compression: Real) -> Real:
-    """As `interpolate`, in fewer steps: a sum over the corners, each with its change of slope."""
+    """Return the moment resistance [kNm] at a `compression`, from an N-M interaction diagram.
+
+    The interpolation is linear. It is written as a sum over the corners, each with its change of
+    slope, which takes fewer operations than `interpolate`.
+    """
     slopes = [0.0, *((b - a) / (m - n) for (n, a), (m, b) in pairwise(diagram)), 0.0]
     corners = [
         (n, after - before)
@@ -101,14 +119,21 @@ def _moment(diagram: list[tuple[Real, Real]], compression: Real) -> Real:
 
 
 def _shifted(moment: Real, more: Real, most: Real) -> Real:
-    """Add what shear adds to a moment, up to the greatest moment along the beam (6.2.3(7))."""
+    """Return `moment` raised by `more`, the effect of shear, but not beyond `most`.
+
+    `most` is the greatest moment along the beam (EN 1992-1-1, 6.2.3(7)).
+    """
     return moment if is_zero(more) else np.maximum(moment, np.minimum(moment + more, most))
 
 
 def bending(
     section: SectionProperties, keys: CheckKeys, f: Forces, truss: Truss = NO_TRUSS
 ) -> Working:
-    """Check the axial force and the moments. An octagon bends its weaker way."""
+    """Check a concrete section for axial force and bending, by EN 1992-1-1, 6.1.
+
+    The moments include the minimum eccentricity, slenderness if there is a buckling length, and
+    what the `truss` model for shear and torque adds. An octagon is checked in its weaker direction.
+    """
     of_torque = truss.tension
     strengths, own = Strengths.of(section.material.fc, keys), profiles(section)
     diagrams = [interaction_diagram(x, strengths) for x in own]

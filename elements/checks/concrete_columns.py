@@ -10,17 +10,22 @@ from .concrete_profiles import Profile
 from .keys import CheckKeys
 
 IMPERFECTION = 1.0 / 400.0
-"""The eccentricity e_i over the buckling length (5.2(9))."""
+"""The eccentricity e_i from imperfections, over the buckling length (EN 1992-1-1, 5.2(9))."""
 BALANCED = 0.4
-"""n_bal, the relative axial force at which the moment resistance is greatest."""
+"""n_bal of EN 1992-1-1, 5.8.8: the relative axial force at the greatest moment resistance."""
 LEAST_YIELD_STRAIN = 0.002
-"""Strands yield after less stretch than this beyond their prestress. They count as bars do."""
+"""The least yield strain of steel used for a slender column's nominal curvature. Strands yield
+after less strain than this beyond their prestress, so this limit makes them count as bars."""
 
 
 def eccentricity(
     section: SectionProperties, keys: CheckKeys, profile: Profile, length: Real, compression: Real
 ) -> Real:
-    """Return e_i + e_2 [m] for bending one way, given the buckling length for that way."""
+    """Return e_i + e_2 [m], the imperfection and second-order eccentricity of a concrete column.
+
+    e_2 follows from the nominal curvature (EN 1992-1-1, 5.8.8). `profile` and the buckling `length`
+    [m] are those of the direction of bending. `compression` is in kN.
+    """
     if is_zero(length):
         return 0.0
     fck, gamma_s, area = section.material.fc, keys.setting("gamma_s"), section.geometry.area

@@ -1,7 +1,7 @@
-"""Crack width and decompression, by EN 1992-1-1, 7.3.
+"""The checks of crack width and decompression, by EN 1992-1-1, 7.3.
 
-The concrete that takes tension between cracks is a strip along the bars of a rectangle. Around
-strands, and in a round or octagonal section, it is a ring around all the steel.
+In a rectangle with bars, the effective area of concrete in tension is a strip along the bars.
+Around strands, and in a round or octagonal section, it is a ring around all the steel.
 """
 
 from typing import NamedTuple
@@ -20,45 +20,57 @@ from .von_mises import bending_stress
 from .working import Working
 
 STRAND_BOND, STRAND_FILL = 0.6, 0.78
-"""xi of pretensioned strands (table 6.2), and their area over that of their circle."""
+"""STRAND_BOND is the bond ratio xi of pretensioned strands (EN 1992-1-1, table 6.2). STRAND_FILL is
+a strand's steel area over the area of a circle of its diameter."""
 RIBBED, STRANDED = 0.8, 1.6
-"""k1, for the bond of bars and of strands."""
+"""The bond coefficient k1 in the crack spacing of EN 1992-1-1, for ribbed bars and for strands."""
 
 
 class Tension(NamedTuple):
-    """The zone in tension, by the stretch of its two outer fibres. Neither is below zero."""
+    """The tension zone of a cracked section, by the tensile strains in its two outer fibres.
+
+    `most` is the greater strain and `least` the lesser. A fibre in compression counts as 0.
+    """
 
     most: Real
     least: Real
 
     @classmethod
     def of(cls, shortening: Real, bending: Real) -> "Tension":
-        """From the shortening on the axis, and the strain that bending adds in an outer fibre."""
+        """Return the tension zone for an axial compressive strain and an outer bending strain."""
         return cls(np.maximum(bending - shortening, 0.0), np.maximum(-bending - shortening, 0.0))
 
     @property
     def k2(self) -> Real:
-        """From 0.5 in bending to 1 in pure tension (7.13)."""
+        """The crack-spacing factor k2 (EN 1992-1-1, 7.13): 0.5 in bending, 1 in pure tension."""
         return 0.5 + 0.5 * self.least / np.maximum(self.most, TINY)
 
     def depth(self, curvature: Real, height: Real) -> Real:
-        """Return h - x in a direction, given the curvature and the section's height that way."""
+        """Return the depth h - x [m] of the tension zone, at most the section's `height`."""
         return np.minimum(self.most / np.maximum(curvature, TINY), height)
 
     def effective_depth(self, cracked: Real, height: Real, inset: Real) -> Real:
-        """Return h_c,ef (7.3.2(3)), given h - x and how far the steel lies within the surface."""
+        """Return h_c,ef [m], the depth of the effective tension area (EN 1992-1-1, 7.3.2(3)).
+
+        `cracked` is the depth h - x of the tension zone, and `inset` the distance from the surface
+        to the centre of the steel.
+        """
         return clip(cracked / 3.0 + (self.k2 - 0.5) * height / 3.0, 1e-3 * inset, 2.5 * inset)
 
 
 class Cracks(NamedTuple):
-    """rho_p,eff and s_r,max."""
+    """The effective reinforcement ratio rho_p,eff and the maximum crack spacing s_r,max [m]."""
 
     ratio: Real
     spacing: Real
 
 
 def _in_ring(section: SectionProperties, zone: Tension, curvature: Real, reach: Real) -> Cracks:
-    """Return the cracks around the ring of bars, or of strands where there are no bars."""
+    """Return the effective reinforcement ratio and the crack spacing for a ring of steel.
+
+    The ring is that of the bars, or of the strands if there are no bars. `reach` [m] is half the
+    section's height.
+    """
     table, shape = section.definition.section, section.geometry
     if table.rebar is None:
         size, area, radius = table.strand_diameter, table.strand_area, table.strand_radius
@@ -78,7 +90,11 @@ def _in_ring(section: SectionProperties, zone: Tension, curvature: Real, reach: 
 def _along_face(
     section: SectionProperties, zone: Tension, curvature: Real, sizes: tuple[Real, Real], area: Real
 ) -> Cracks:
-    """Return the cracks along a face with an area of bars, given its width and the height."""
+    """Return the effective reinforcement ratio and crack spacing along one face of a rectangle.
+
+    `sizes` are the face's width and the section's height across it [m]. `area` [m2] is that of the
+    bars along the face.
+    """
     table, (width, height) = section.definition.section, sizes
     cracked = zone.depth(curvature, height)
     ratio = area / (width * zone.effective_depth(cracked, height, table.cover + 0.5 * table.bar))
@@ -88,7 +104,10 @@ def _along_face(
 
 
 def _opening(section: SectionProperties, keys: CheckKeys, stretch: Real, cracks: Cracks) -> Real:
-    """Return eps_sm - eps_cm, given the stretch of the steel in a crack."""
+    """Return eps_sm - eps_cm, the mean strain of steel less concrete (EN 1992-1-1, 7.3.4).
+
+    `stretch` is the strain of the steel at a crack.
+    """
     table, concrete = section.definition.section, section.material
     steel = section.definition.materials[table.rebar or table.strand]
     held = keys.setting("kt") * concrete.fct
@@ -98,9 +117,11 @@ def _opening(section: SectionProperties, keys: CheckKeys, stretch: Real, cracks:
 def _in_rectangle(
     section: SectionProperties, shortening: Real, ky: Real, kz: Real
 ) -> tuple[Real, Tension, Cracks, Cracks]:
-    """Return the stretch of the outermost steel, the zone in tension, and the cracks on two faces.
+    """Return the quantities that set the crack width of a rectangle in a plane of strain.
 
-    The first face is the top or the bottom. The second is a side, which has the corner bars only.
+    `shortening` is the compressive strain at the centre, and `ky` and `kz` are the curvatures. The
+    result is the tensile strain of the outermost steel, the tension zone, the `Cracks` of the top
+    or bottom face, and the `Cracks` of a side, which has only the corner bars.
     """
     table = section.definition.section
     b, h = table.width, table.height
@@ -118,10 +139,11 @@ def _in_rectangle(
 
 
 def _of_side(section: SectionProperties, keys: CheckKeys, compression: Real, mz: Real) -> Real:
-    """Return w_side: what Mz opens the side of a rectangle by, beyond its corner.
+    """Return w_side [m], the excess crack width that Mz causes on the side of a rectangle.
 
-    It adds to the width at the corner as a square, so that a small Mz changes little and no moment
-    lowers the sum. It fades towards pure tension, for which the standard looks at the bars' faces.
+    The excess is over the width at the corner bar. The two combine as a root sum of squares, so
+    that a small Mz changes little and no moment lowers the total. It fades to 0 towards pure
+    tension, for which the standard looks at the faces that have the bars.
     """
     shortening, curvature = cracked_one_way(section, profiles(section)[0], compression, mz)
     stretch, zone, *both = _in_rectangle(section, shortening, curvature, 0.0)
@@ -130,7 +152,10 @@ def _of_side(section: SectionProperties, keys: CheckKeys, compression: Real, mz:
 
 
 def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """Return wk from the cracked section under N and both moments. Bars govern, or else strands."""
+    """Check the crack width wk [m] by EN 1992-1-1, 7.3.4, under N and both moments.
+
+    The section is taken as cracked. The width is that at the bars, or without bars at the strands.
+    """
     table, own = section.definition.section, profiles(section)
     compression, of_side = neutral_prestress(section) - f.N, {}
     if table.shape == "rectangle":
@@ -163,7 +188,11 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
 
 
 def decompression(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """The tension that the forces give the outer fibre, over its precompression."""
+    """Check a prestressed section for decompression, by EN 1992-1-1, 7.3.1(5).
+
+    The value is the tensile stress that N and the moments cause in the outer fibre of the uncracked
+    section, over the compressive stress from the prestress.
+    """
     area = section.geometry.area
     stresses = {
         "sigma_N": f.N / area,

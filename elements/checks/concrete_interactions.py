@@ -1,4 +1,4 @@
-"""The checks of reinforced concrete under an axial force and bending about both axes."""
+"""The N-M interaction formulas of the `concrete` check, for reinforced rectangles and rings."""
 
 from typing import NamedTuple
 
@@ -14,7 +14,11 @@ Pair = tuple[Real, Real]
 
 
 class Bars(NamedTuple):
-    """A rectangle as it bends about one axis: the bars on either `face`, and those `midway`."""
+    """The dimensions [m] and bar areas [m2] of a concrete rectangle, for bending about one axis.
+
+    `depth` is the effective depth. `face` is the area of the bars on each of the tension and
+    compression faces, and `midway` that of the bars lumped at mid-height.
+    """
 
     width: Real
     height: Real
@@ -24,9 +28,9 @@ class Bars(NamedTuple):
 
 
 def _bars(table: Rectangle) -> tuple[Bars, Bars]:
-    """For deflection along y and along z.
+    """Return a concrete rectangle's dimensions and bars for bending along y, and along z.
 
-    The keys do not say what lies on the sides, so those get the corner bars and no more.
+    The input does not say what bars lie on the sides, so the sides get only the corner bars.
     """
     steel, inset = table.reinforcement, table.cover + 0.5 * table.bar
     corners = np.minimum(0.5 * np.pi * table.bar**2, steel)
@@ -42,11 +46,12 @@ def _line(a: Pair, b: Pair) -> Pair:
 
 
 def _moment_capacity(bars: Bars, fc: Real, fs: Real, es: Real, squash: Real) -> Capacity:
-    """The moment capacity against the compression.
+    """Return a reinforced rectangle's moment capacity as a function of the axial compression.
 
-    It is a parabola while the bars in tension yield, with those in compression left out. Beyond,
-    it is straight between points of the true envelope, which is convex: where the bars midway stop
-    yielding, the balanced point, and the squash load.
+    While the tension bars yield it is a parabola, which ignores the compression bars. Beyond that
+    it is linear between points of the true, convex envelope: where the bars at mid-height stop
+    yielding, the balanced point, and the `squash` load [kN]. `fc` and `fs` are the strengths of the
+    concrete and the steel, and `es` is the steel's modulus [kPa].
     """
     half, block = 0.5 * bars.height, concrete.block_fill(fc) * fc * bars.width
     crushing = concrete.ultimate_strain(fc)
@@ -74,7 +79,11 @@ def _moment_capacity(bars: Bars, fc: Real, fs: Real, es: Real, squash: Real) -> 
 
 
 def of_rectangle(table: Rectangle, fc: Real, fs: Real, es: Real) -> Interaction:
-    """The two moments over their capacities add up, which is on the safe side."""
+    """Return the N-M interaction formula of a reinforced concrete rectangle.
+
+    The ratios of the two moments to their capacities are added, which is conservative. `fc` and
+    `fs` are the strengths of the concrete and the steel, and `es` is the steel's modulus [kPa].
+    """
     steel = 2.0 * table.reinforcement
     squash = (table.width * table.height - steel) * fc + steel * fs
     y, z = (_moment_capacity(bars, fc, fs, es, squash) for bars in _bars(table))
@@ -89,7 +98,11 @@ def of_rectangle(table: Rectangle, fc: Real, fs: Real, es: Real) -> Interaction:
 
 
 def of_ring(table: Annulus, area: Real, fc: Real, fs: Real) -> Interaction:
-    """The capacity is a parabola in the compression, which three values fix."""
+    """Return the N-M interaction formula of a reinforced concrete ring of gross `area` [m2].
+
+    The moment capacity (Kudzys and Kliukas 2008) is a parabola in the compression, so three values
+    fix it. `fc` and `fs` are the strengths of the concrete and the steel [kPa].
+    """
     steel = table.reinforcement
     rest, step = area - steel, steel * fs
     low, middle, high = (

@@ -1,4 +1,4 @@
-"""A section of concrete as it bends one way: its outline, and its steel in layers."""
+"""A concrete section for bending in one direction: its width over the height, and steel layers."""
 
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -13,21 +13,28 @@ from ..sections.properties import Material, SectionProperties
 STANDARD = "EN 1992-1-1:2004"
 SHAPES = ("rectangle", "circle", "annulus", "octagon")
 IN_RING, IN_ROW = 12, 8
-"""The layers that stand for bars spread around a circle, and for those across a face."""
+"""The numbers of steel layers that model bars spread around a circle (IN_RING), and bars spread
+along a face of a rectangle (IN_ROW)."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 _GAUSS = list(zip((0.5 * (_NODES + 1.0)).tolist(), (0.5 * _WEIGHTS).tolist(), strict=True))
 
 
 class ProfileSolid(NamedTuple):
-    """A solid that reaches equally far to both sides. A hole has a negative width."""
+    """A part of a concrete section that extends `reach` [m] to either side of the bending axis.
+
+    A hole is a part with a negative width.
+    """
 
     reach: Real
     width: Callable[[Real], Real]
-    """At a distance from the axis."""
+    """The function that gives the concrete's width [m] at a distance [m] from the bending axis."""
 
 
 class Layer(NamedTuple):
-    """Steel at a distance from the axis. Its `prestrain` is that where the concrete has none."""
+    """A layer of bars or strands with an `area` [m2], at the distance `place` [m] from the axis.
+
+    `prestrain` is the tensile strain of the steel when the concrete around it has no strain.
+    """
 
     place: Real
     area: Real
@@ -36,18 +43,24 @@ class Layer(NamedTuple):
 
 
 class Profile(NamedTuple):
-    """The first part is the outer one."""
+    """A concrete section for bending in one direction: its solid `parts` and steel `layers`.
+
+    The first part is the outline, and any other is a hole.
+    """
 
     parts: list[ProfileSolid]
     layers: list[Layer]
 
     @property
     def reach(self) -> Real:
-        """Half its height."""
+        """The distance [m] from the bending axis to the outer fibre: half the section's height."""
         return self.parts[0].reach
 
     def strips(self, low: Real, high: Real) -> Iterator[tuple[Real, Real]]:
-        """The places and areas that integrate the concrete between two distances from the axis."""
+        """Yield Gauss points (distance, area) over the concrete between `low` and `high`.
+
+        All distances [m] are measured from the bending axis.
+        """
         for reach, width in self.parts:
             a, b = clip(low, -reach, reach), clip(high, -reach, reach)
             for share, weight in _GAUSS:
@@ -72,7 +85,10 @@ def _ring(radius: Real, area: Real, material: Material, prestrain: Real = 0.0) -
 
 
 def _rows(section: SectionProperties) -> tuple[list[Layer], list[Layer]]:
-    """Of a rectangle, along y and along z. The bars of each face lie evenly, corner to corner."""
+    """Return the layers of bars in a rectangle for bending along y, and for bending along z.
+
+    The bars of the top and bottom faces are evenly spaced from corner to corner.
+    """
     table = section.definition.section
     steel, area = section.definition.materials[table.rebar], table.reinforcement
     y, z = (0.5 * (x - table.bar) - table.cover for x in (table.width, table.height))
@@ -86,7 +102,7 @@ def _rows(section: SectionProperties) -> tuple[list[Layer], list[Layer]]:
 
 
 def neutral_prestress(section: SectionProperties) -> Real:
-    """The force in the strands where the concrete around them has no stress [kN]."""
+    """Return the force [kN] in the strands when the concrete around them is at zero stress."""
     table = section.definition.section
     if table.strand is None:
         return 0.0
@@ -95,7 +111,11 @@ def neutral_prestress(section: SectionProperties) -> Real:
 
 
 def profiles(section: SectionProperties) -> list[Profile]:
-    """A rectangle's along y and z, an octagon's towards a flat and a corner, or a round one's."""
+    """Return a concrete section's outline and steel layers for each direction of bending.
+
+    A rectangle has two, along y and along z. An octagon has two, towards a flat and towards a
+    corner. A round section has one.
+    """
     table, materials = section.definition.section, section.definition.materials
     layers = []
     if table.strand is not None:

@@ -1,7 +1,7 @@
-"""The resistance of concrete to shear and torque, by EN 1992-1-1, 6.2 and 6.3; and all of `en1992`.
+"""Shear and torsion of concrete by EN 1992-1-1, 6.2 and 6.3, and the complete `en1992` check.
 
-The standard has no rule for round sections. Their depth reaches the centroid of the steel in the
-stretched half. The concrete alone has the mean width over that depth, and the struts the least
+The standard has no rule for round sections. Here their effective depth reaches the centroid of the
+steel in the tension half. V_Rd,c uses the mean width over that depth, and the struts use the least
 width between the chords.
 """
 
@@ -20,25 +20,34 @@ from .keys import CheckKeys
 from .working import LEAST_LEFT, Working, over
 
 FLATTEST = 2.5
-"""Of cot theta."""
+"""The upper limit of cot theta, with theta the angle of the concrete struts in the shear truss."""
 LEVER = 0.9
-"""The distance between the chords, over the effective depth."""
+"""The inner lever arm z between the tension and compression chords, over the effective depth d."""
 HOOP_SPACING = 0.75
-"""Hoops that lie further apart than this share of the effective depth miss cracks (9.2.2)."""
+"""The greatest spacing of hoops, over the effective depth, at which they count in shear. Hoops
+further apart can miss a crack (EN 1992-1-1, 9.2.2)."""
 
 
 class Web(NamedTuple):
-    """What carries shear one way: bw, d and the area of the steel in tension."""
+    """The part of a concrete section that carries shear in one direction.
+
+    `width` is bw [m], `depth` the effective depth d [m], and `steel` the area in tension [m2].
+    """
 
     width: Real
     depth: Real
     steel: Real
     least_width: Real
-    """Between the chords. It is bw for the struts (6.2.3(1))."""
+    """The least width [m] between the tension and compression chords, which is bw for the concrete
+    struts (EN 1992-1-1, 6.2.3(1))."""
 
 
 class TorsionWall(NamedTuple):
-    """The thin tube that carries torque: its thickness, the area within it and its perimeter."""
+    """The equivalent thin-walled section that carries torque (EN 1992-1-1, 6.3.2).
+
+    It has the wall `thickness` t_ef [m], and its centre line encloses the `area` A_k [m2] and has
+    the length `perimeter` u_k [m].
+    """
 
     thickness: Real
     area: Real
@@ -57,7 +66,10 @@ def _web(section: SectionProperties, profile: Profile) -> Web:
 
 
 def webs(section: SectionProperties) -> list[Web]:
-    """Return the webs for shear along y and along z. An octagon has its narrower struts in both."""
+    """Return a concrete section's bw, d and tension steel for shear along y, and along z.
+
+    An octagon gets the narrower strut width of its two directions in both.
+    """
     own = [_web(section, x) for x in profiles(section)]
     if section.definition.section.shape == "rectangle":
         return own
@@ -65,7 +77,10 @@ def webs(section: SectionProperties) -> list[Web]:
 
 
 def _wall(section: SectionProperties) -> TorsionWall:
-    """By 6.3.2(1). For the shapes here, the area of a ring is its thickness times its mid-line."""
+    """Return the equivalent thin-walled section for torsion, by EN 1992-1-1, 6.3.2(1).
+
+    For the supported shapes, the area of a wall is its thickness times its centre line's length.
+    """
     table, shape = section.definition.section, section.geometry
     if table.shape == "rectangle":
         half = 0.5 * np.minimum(table.width, table.height)
@@ -80,7 +95,10 @@ def _wall(section: SectionProperties) -> TorsionWall:
 
 
 def _without_hoops(web: Web, fck: Real, gamma: Real, pressure: Real) -> Real:
-    """V_Rd,c by (6.2), from stresses in kPa."""
+    """Return V_Rd,c [kN], the resistance without shear reinforcement (EN 1992-1-1, eq. 6.2).
+
+    `fck` and the mean axial compressive stress `pressure` are in kPa. `gamma` is gamma_c.
+    """
     size, grade = np.minimum(1.0 + np.sqrt(0.2 / web.depth), 2.0), 1e-3 * fck
     ratio = np.minimum(web.steel / (web.width * web.depth), 0.02)
     stress = 180.0 / gamma * size * (100.0 * ratio * grade) ** (1.0 / 3.0)
@@ -89,7 +107,7 @@ def _without_hoops(web: Web, fck: Real, gamma: Real, pressure: Real) -> Real:
 
 
 def _cracking_torque(section: SectionProperties, keys: CheckKeys, wall: TorsionWall) -> Real:
-    """T_Rd,c, with the characteristic tensile strength of table 3.1."""
+    """Return the torsional cracking moment T_Rd,c [kNm], with fctk of EN 1992-1-1, table 3.1."""
     grade = 1e-3 * section.material.fc
     mean = np.minimum(
         0.3 * grade ** (2.0 / 3.0), np.maximum(2.12 * np.log(1.8 + 0.1 * grade), 4.07)
@@ -100,10 +118,11 @@ def _cracking_torque(section: SectionProperties, keys: CheckKeys, wall: TorsionW
 def _with_hoops(
     section: SectionProperties, keys: CheckKeys, pressure: Real, plain: list[Real]
 ) -> tuple[list[Real], list[Real]]:
-    """Return the resistances of the hoops over cot theta, and of the struts times cot + tan.
+    """Return the resistances of hoops and of concrete struts, without the strut angle's factor.
 
-    Each list is for Vy, Vz and T. Hoops that lie too far apart give no more than the concrete's
-    own resistances, `plain`.
+    The first list is V_Rd,s / cot theta, and the second V_Rd,max (cot theta + tan theta). Each is
+    for Vy, Vz and T. Hoops that lie too far apart give no more than `plain`, the resistances of the
+    concrete alone. `pressure` is the mean axial compressive stress [kPa].
     """
     table, fck = section.definition.section, section.material.fc
     own, wall, fcd = webs(section), _wall(section), Strengths.of(fck, keys).fcd
@@ -124,10 +143,11 @@ def _with_hoops(
 
 
 def shear(section: SectionProperties, keys: CheckKeys, f: Forces) -> tuple[Working, Truss]:
-    """Check shear and torque with the struts at their best angle, and find what the bars get.
+    """Check a concrete section for shear and torque (EN 1992-1-1), at the best strut angle.
 
-    The bars get the tension of the steepest struts with which the hoops suffice. Without hoops,
-    the moment is shifted by the effective depth (6.2.2(5)).
+    Returns the check, and the extra demand on the longitudinal bars. That demand uses the steepest
+    struts for which the hoops suffice. Without hoops, the moment diagram is shifted by the
+    effective depth (6.2.2(5)).
     """
     table, fck, gamma = section.definition.section, section.material.fc, keys.setting("gamma_c")
     own, wall, fcd = webs(section), _wall(section), Strengths.of(fck, keys).fcd
@@ -169,7 +189,7 @@ def is_uncased(section: SectionProperties) -> bool:
 
 
 def design_section(section: SectionProperties) -> SectionProperties:
-    """Return the section that `en1992` checks. An uncased pile is thinner than it is drawn."""
+    """Return the section that the `en1992` check uses: an uncased pile gets a reduced diameter."""
     if not is_uncased(section):
         return section
     table, materials = section.definition.section, section.definition.materials
@@ -179,7 +199,10 @@ def design_section(section: SectionProperties) -> SectionProperties:
 
 
 def en1992(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """Check axial force, bending, shear and torque. Uncased piles get k_f (2.4.2.5)."""
+    """Check a concrete section for axial force, bending, shear and torque, by EN 1992-1-1.
+
+    An uncased bored pile gets a reduced diameter, and gamma_c is multiplied by k_f (2.4.2.5).
+    """
     values = {}
     if is_uncased(section):
         section, gamma = design_section(section), keys.setting("k_f") * keys.setting("gamma_c")

@@ -1,6 +1,7 @@
-"""The plane of strain in an elastic section whose concrete takes no tension.
+"""The strains in a cracked elastic section, whose concrete takes no tension.
 
-Each solution is Newton's method. The secant stiffness of the zone in compression is the tangent.
+They are found by Newton's method, whose tangent is the elastic stiffness of the current compression
+zone and the steel.
 """
 
 from collections.abc import Callable
@@ -17,18 +18,22 @@ from .concrete_profiles import Profile
 
 ITERATIONS = 8
 Zone = Callable[[Real], tuple[Real, Real, Real]]
-"""The area beyond a distance from the axis, and its first and second moments about that axis."""
+"""A function from a distance from the bending axis to the area of the section beyond that distance,
+and that area's first and second moments about the axis."""
 Point = tuple[Real, Real]
 
 
 def _steel(profile: Profile, modulus: Real) -> tuple[Real, Real]:
-    """Return the area and the moment of inertia of the concrete that is as stiff as the steel."""
+    """Return the area and moment of inertia of the steel, transformed to concrete of `modulus`."""
     area = sum(x.area * x.material.E for x in profile.layers) / modulus
     return area, sum(x.area * x.material.E * x.place**2 for x in profile.layers) / modulus
 
 
 def _segment(radius: Real, place: Real) -> tuple[Real, Real, Real]:
-    """Return the area of a circle beyond a chord, and its first and second moments."""
+    """Return the area, first moment and second moment of a circular segment.
+
+    The segment lies beyond a chord at `place` from the centre. Moments are about the centre line.
+    """
     cos = clip(place / radius, -1.0, 1.0)
     sin, angle = np.sqrt(1.0 - cos**2), np.arccos(cos)
     second = 0.25 * radius**4 * (angle - sin * cos * (2.0 * cos**2 - 1.0))
@@ -36,7 +41,10 @@ def _segment(radius: Real, place: Real) -> tuple[Real, Real, Real]:
 
 
 def _round_zone(section: SectionProperties, place: Real) -> tuple[Real, Real, Real]:
-    """Return the same for a round section. An octagon counts as the circle with its area."""
+    """Return the area, first and second moments of the part of a round section beyond `place`.
+
+    `place` and the moments are taken from the centre. An octagon counts as a circle of equal area.
+    """
     table = section.definition.section
     whole = _segment(0.5 * table.diameter, place)
     if table.shape != "annulus":
@@ -46,7 +54,10 @@ def _round_zone(section: SectionProperties, place: Real) -> tuple[Real, Real, Re
 
 
 def _block(width: Real, reach: Real, place: Real) -> tuple[Real, Real, Real]:
-    """Return the same for a rectangle."""
+    """Return the area, first and second moments of the part of a rectangle beyond `place`.
+
+    `place` and the moments are taken from the centre, and `reach` is half the height.
+    """
     a, b, c = (width * (reach**n - clip(place, -reach, reach) ** n) / n for n in (1, 2, 3))
     return a, b, c
 
@@ -54,7 +65,10 @@ def _block(width: Real, reach: Real, place: Real) -> tuple[Real, Real, Real]:
 def cracked_one_way(
     section: SectionProperties, profile: Profile, compression: Real, moment: Real
 ) -> tuple[Real, Real]:
-    """Return the shortening on the axis and the curvature of a section that bends one way."""
+    """Return the central compressive strain and the curvature of a cracked elastic section.
+
+    The section carries an axial `compression` [kN] and a `moment` [kNm] about one axis.
+    """
     zone: Zone = partial(_round_zone, section)
     if section.definition.section.shape == "rectangle":
         zone = partial(_block, profile.parts[0].width(0.0), profile.reach)
@@ -71,9 +85,10 @@ def cracked_one_way(
 
 
 def _compressed_outline(half: Point, shortening: Real, curvatures: Point) -> list[Point]:
-    """Return the five corners of a rectangle's compressed zone, anticlockwise. Some coincide.
+    """Return the five corners of a rectangle's compression zone, anticlockwise. Some coincide.
 
-    The curvatures shorten the corner at `half` most.
+    `half` is the most compressed corner, at half the width and height. `shortening` is the
+    compressive strain at the centre.
     """
     (y, z), (along_y, along_z) = half, (np.maximum(x, TINY) for x in curvatures)
 
@@ -100,9 +115,9 @@ def _polygon_moments(corners: list[Point]) -> list[Real]:
 def cracked_rectangle(
     section: SectionProperties, profiles: list[Profile], compression: Real, moments: Point
 ) -> tuple[Real, Point]:
-    """Return the shortening on the axis of a rectangle, and its curvatures along y and along z.
+    """Return the central compressive strain and both curvatures of a cracked elastic rectangle.
 
-    `moments` are the sizes of Mz and My.
+    `moments` are the absolute values of Mz and My [kNm], and the curvatures are along y and z.
     """
     modulus, half = section.material.E, (profiles[0].reach, profiles[1].reach)
     (area, along_y), (_, along_z) = (_steel(x, modulus) for x in profiles)

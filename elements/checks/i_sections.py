@@ -1,4 +1,7 @@
-"""The check of an I or H section by EN 1993-1-1. Pairs are about local y and about local z."""
+"""The check of a steel I or H section by EN 1993-1-1.
+
+Unless stated otherwise, a pair of values is about local y (the strong axis), then about local z.
+"""
 
 from typing import NamedTuple
 
@@ -13,25 +16,33 @@ from .working import Working, over
 
 Pair = tuple[Real, Real]
 THINNEST_WEB = 124.0
-"""Of c/t over epsilon. A thinner one is of class 4 in bending alone."""
+"""The limit of a web's c/t over epsilon, above which it is of class 4 even in pure bending."""
 
 
 class Effective(NamedTuple):
-    """What does not buckle locally, by EN 1993-1-5, 4.4. Both flanges lose their tips."""
+    """The effective area and section moduli of an I section after local buckling.
+
+    They follow EN 1993-1-5, 4.4. Class 4 flanges use their effective width on all four outstands.
+    The `moduli` are about y and about z.
+    """
 
     area: Real
     moduli: Pair
 
 
 def plate_slenderness(section: SectionProperties) -> Pair:
-    """c/t over epsilon, of a flange's outstand and of the web."""
+    """Return the slenderness c/t over epsilon of an I section's flange outstand, and of its web."""
     x, per_epsilon = section.definition.section, np.sqrt(section.material.fy / steel.GRADE)
     outstand, web = 0.5 * (x.width - x.web) - x.radius, x.height - 2.0 * (x.flange + x.radius)
     return per_epsilon * outstand / x.flange, per_epsilon * web / x.web
 
 
 def _class(section: SectionProperties, compression: Real) -> Real:
-    """By table 5.2, with the moment that would make the section yield under that force."""
+    """Return the cross-section class, 1 to 4, of an I section (EN 1993-1-1, table 5.2).
+
+    The web is classified under the axial `compression` [kN] together with the moment that would
+    make the section yield.
+    """
     x, fy, (flange, web) = (
         section.definition.section,
         section.material.fy,
@@ -80,7 +91,10 @@ def _moduli(section: SectionProperties, plastic: Real) -> Pair:
 
 
 def _shear_resistances(section: SectionProperties, keys: CheckKeys) -> Pair:
-    """Along y and along z. A thin web buckles (EN 1993-1-5, 5.3, with no rigid end post)."""
+    """Return an I section's design shear resistances [kN] along y (flanges) and along z (web).
+
+    A slender web is limited by shear buckling (EN 1993-1-5, 5.3, with a non-rigid end post).
+    """
     x, fy = section.definition.section, section.material.fy
     web, flanges = (x.height - 2.0 * x.flange) * x.web, 2.0 * x.width * x.flange
     rolled = section.geometry.area - flanges + (x.web + 2.0 * x.radius) * x.flange
@@ -92,6 +106,7 @@ def _shear_resistances(section: SectionProperties, keys: CheckKeys) -> Pair:
 
 
 def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
+    """Check the cross-section resistance of an I section, by EN 1993-1-1, 6.2."""
     x, shape = section.definition.section, section.geometry
     section_class = _class(section, -f.N)
     plastic, strength = section_class < 2.5, section.material.fy / keys.setting("gamma_M0")
@@ -141,7 +156,11 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
 
 
 def _imperfections(section: SectionProperties, keys: CheckKeys) -> tuple[Real, Real, Real]:
-    """About y and z (table 6.2, for steel up to S420), and lateral-torsional (table 6.4)."""
+    """Return an I section's imperfection factors for buckling about y, about z, and laterally.
+
+    They are from EN 1993-1-1: table 6.2 for steel up to S420, unless `keys` name the buckling
+    curves, and table 6.4 for lateral-torsional buckling.
+    """
     x, (_, a, b, c, d) = section.definition.section, steel.IMPERFECTION.values()
     rolled, thin, thick = x.radius > 0.0, x.flange <= 0.04, x.flange > 0.1
     deep, narrow = (x.height > 1.2 * x.width) & thin, x.height > 2.0 * x.width
@@ -157,7 +176,10 @@ def _imperfections(section: SectionProperties, keys: CheckKeys) -> tuple[Real, R
 
 
 def _per_critical_moment(section: SectionProperties, keys: CheckKeys) -> Real:
-    """One over that of a beam on forks, which is loaded at its shear centre."""
+    """Return 1 / Mcr [1/kNm], for the elastic lateral-torsional buckling of an I section.
+
+    The beam has fork supports and is loaded at its shear centre.
+    """
     x = section.definition.section
     per_euler = (keys.setting("lateral_length") / np.pi) ** 2 * section.bending_flexibility[0]
     arm = np.sqrt(0.25 * (x.height - x.flange) ** 2 + per_euler / section.twist_flexibility)
@@ -165,7 +187,7 @@ def _per_critical_moment(section: SectionProperties, keys: CheckKeys) -> Real:
 
 
 def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """With the interaction factors of annex B."""
+    """Check an I member for flexural and lateral-torsional buckling (EN 1993-1-1, 6.3, annex B)."""
     fy, plastic = section.material.fy, _class(section, f.most_compression) < 2.5
     area, moduli = _effective(section).area, _moduli(section, plastic)
     strength, (*curves, of_lateral) = fy / keys.setting("gamma_M1"), _imperfections(section, keys)
@@ -211,7 +233,7 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
 
 
 def i_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """The cross-section, and with any buckling length the member."""
+    """Check a steel I section by EN 1993-1-1: its resistance and, given a length, its buckling."""
     own = _cross_section(section, keys, f)
     lengths = ("buckling_length", "buckling_length_z", "lateral_length")
     if all(is_zero(keys.setting(x)) for x in lengths):

@@ -1,4 +1,4 @@
-"""The simpler member checks, each as the coefficients of the interaction formula."""
+"""The simpler member checks, each as coefficients of the axial force and bending interaction."""
 
 import numpy as np
 
@@ -23,15 +23,20 @@ SOURCES = {
     "ring": ("Kudzys and Kliukas (2008)", "equation 14"),
 }
 MOMENT_FACTOR = 0.85
-"""Cm of ISO 19902, for a member that can sway."""
+"""The moment reduction factor Cm of ISO 19902, for a member that can sway."""
 HOOP_SHARE = 0.1
-"""Of the pressure 0.88 E (t/D)^3 at which a long tube buckles."""
+"""The fraction of a long tube's external buckling pressure, 0.88 E (t/D)^3, above which a warning
+says that the check ignores the water pressure on a sealed tube."""
 DIAGONAL_CRACKING = 9.5
-"""Times the root of fc in kPa, the shear stress that cracks concrete: 0.3 sqrt(fc) in MPa."""
+"""The factor on sqrt(fc) that gives the shear stress at which concrete cracks diagonally, with both
+in kPa. It equals 0.3 sqrt(fc) in MPa."""
 
 
 def of_stress(section: SectionProperties, pulled: Real, pushed: Real, bent: Real) -> Interaction:
-    """A sum of the stresses from tension, compression and bending, each with its factor."""
+    """Return the interaction formula that sums a section's elastic stresses, each factored.
+
+    `pulled`, `pushed` and `bent` are the factors on the tensile, compressive and bending stress.
+    """
     shape = section.geometry
     return Interaction(
         pulled / shape.area,
@@ -43,7 +48,11 @@ def of_stress(section: SectionProperties, pulled: Real, pushed: Real, bent: Real
 
 
 def with_shear(interaction: Interaction, section: SectionProperties, strength: Real) -> Interaction:
-    """Add what torque and shear take of a strength [kPa], which no check counts."""
+    """Return `interaction` with the section's capacities in torque and shear attached.
+
+    `strength` is the shear strength [kPa]. The capacities do not enter the check's value: they
+    serve to warn when the torque and shear that it ignores are large.
+    """
     shape = section.geometry
     shear_area = 0.5 * shape.area if shape.shear_area is None else shape.shear_area
     per_torque = 1.0 / (strength * shape.torsion_modulus)
@@ -51,7 +60,10 @@ def with_shear(interaction: Interaction, section: SectionProperties, strength: R
 
 
 def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> Interaction:
-    """The interaction formula of a check for one section. Raises if that lacks what it needs."""
+    """Return the coefficients of the axial force and bending interaction for a named check.
+
+    Raises `ModelError` if the section has the wrong shape or lacks a key that the check needs.
+    """
     table, materials = section.definition.section, section.definition.materials
     buckling_length = keys.buckling_length
     material, of_material = materials[table.material], f"materials.{table.material}"
@@ -87,7 +99,10 @@ def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> I
 
 
 def with_concrete_shear(interaction: Interaction, section: SectionProperties) -> Interaction:
-    """`with_shear`, for the stress that cracks concrete."""
+    """Return `interaction` with the torque and shear that crack the concrete as its capacities.
+
+    They serve only for a warning, and are left out if the material has neither `fc` nor `fct`.
+    """
     material = section.material
     if material.fc is not None:
         return with_shear(interaction, section, DIAGONAL_CRACKING * np.sqrt(material.fc))
@@ -101,7 +116,10 @@ def with_concrete_shear(interaction: Interaction, section: SectionProperties) ->
 def audit_range(
     check: str, section: SectionProperties, water: Real, audit: Audit, place: str
 ) -> None:
-    """Warn of a tube that a check was not made for, given the water pressure on it [kPa]."""
+    """Warn if a steel tube is outside the range of validity of a check.
+
+    `water` is the water pressure on the tube [kPa]. `place` names the input in the warnings.
+    """
     table, material = section.definition.section, section.material
     if table.shape != "tube" or check not in (*OF_STEEL, "en1993"):
         return
@@ -153,7 +171,10 @@ def _of_concrete(section: SectionProperties) -> Interaction:
 def working_of(
     check: str, section: SectionProperties, formula: Interaction, f: Forces, value: float
 ) -> Working:
-    """That of a check in plain numbers, given its value."""
+    """Return the reportable calculation of an interaction check: its clause and resistances.
+
+    `value` is the check's result under the forces `f`. All arguments hold plain numbers.
+    """
     table = section.definition.section
     standard, clause = SOURCES[
         "ring" if check == "concrete" and table.shape == "annulus" else check

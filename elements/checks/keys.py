@@ -1,4 +1,4 @@
-"""The keys by which an output sets up its check."""
+"""The model-file keys that configure a member check, and their defaults."""
 
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -16,7 +16,7 @@ BucklingCurve = Literal["a0", "a", "b", "c", "d"]
 
 
 class Default(NamedTuple):
-    """The value of a key that an output does not give, and the reason that the user is told."""
+    """The default value of a check's input key, and the reason for it that the user is shown."""
 
     value: Any
     reason: str
@@ -44,18 +44,22 @@ OF_SHAPE = {
     ("gamma_M1", "sheet"): Default(1.1, "as EN 1993-5 recommends for sheet piles"),
     ("buckling_curve", "tube"): Default("c", "a cold-formed tube, which is on the safe side"),
 }
-"""The defaults that hold for one shape of section."""
+"""The defaults of check keys that apply to one shape of section only, by (key, shape)."""
 FOLLOWS = {"buckling_length_z": "buckling_length", "lateral_length": "buckling_length_z"}
-"""Keys whose default is another key."""
+"""The check keys whose default is the value of another key, each mapped to that other key."""
 
 
 def default_of(key: str, shape: str = "") -> Default:
-    """Return the default of a key for a shape of section."""
+    """Return the default value of a check's key, with its reason, for a shape of section."""
     return OF_SHAPE.get((key, shape)) or DEFAULTS[key]
 
 
 class CheckKeys(Table):
-    """Each has the meaning that its standard gives it. `term` picks one term of a check."""
+    """The settings of a member check: buckling lengths [m] and curves, and factors.
+
+    Each key has the meaning that the check's standard gives it. `term` selects one term of the
+    check, such as "bending", in place of the greatest.
+    """
 
     buckling_length: NotNegative = 0.0
     buckling_length_z: NotNegative | None = None
@@ -81,27 +85,30 @@ class CheckKeys(Table):
     kt: Annotated[Number, Rule(lambda x: (x >= 0.0) & (x <= 0.6), "from 0 to 0.6")] | None = None
     term: str | None = None
     _amplified: bool = PrivateAttr(False)
-    """Whether the moments are of the second order, and the check is not to amplify them again."""
+    """Whether the moments come from a second-order analysis and must not be amplified again."""
 
     def amplification(self, factor: Real) -> Real:
-        """A factor by which the check raises moments of the first order, or else 1."""
+        """Return the moment amplification `factor`, or 1 if the moments are of second order."""
         return 1.0 if self._amplified else factor
 
     @property
     def amplifies(self) -> bool:
-        """Whether the check's own buckling length stands in for the second order."""
+        """Whether the check allows for second-order effects itself, through a buckling length."""
         lengths = self.buckling_length, self.buckling_length_z
         return any(lengths) and self.term not in ("shear", "torque", "axial", "shell_buckling")
 
     def setting(self, key: str, shape: str = "") -> Any:
-        """Return a key as it is given, or else its default for a shape of section."""
+        """Return the value that the user gave for a key, or else its default for the `shape`."""
         if (given := getattr(self, key)) is not None:
             return given
         return self.setting(FOLLOWS[key]) if key in FOLLOWS else default_of(key, shape).value
 
     @property
     def longest_buckling_length(self) -> Real:
-        """The greater of the two lengths, for a section that buckles alike about both axes."""
+        """The greater of the buckling lengths [m] about local y and z.
+
+        It is used for a section that buckles alike about both axes.
+        """
         if self.buckling_length_z is None:
             return self.buckling_length
         return np.maximum(self.buckling_length, self.buckling_length_z)

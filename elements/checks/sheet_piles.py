@@ -11,13 +11,19 @@ from .working import Working, over
 
 STANDARD = "EN 1993-5:2007"
 CLASS_LIMITS = {"Z": (45.0, 66.0), "U": (37.0, 49.0)}
-"""Of b/tf over epsilon, for the classes 2 and 3 (table 5-1)."""
+"""The upper limits of the flange slenderness b/tf over epsilon for classes 2 and 3, for Z and U
+sheet piles (EN 1993-5, table 5-1)."""
 SPARE = {"Z": 0.1, "U": 0.25}
-"""The share of the squash load that takes nothing from the plastic moment."""
+"""The ratio N / Npl up to which axial force does not reduce the plastic moment resistance, for Z
+and U sheet piles."""
 
 
 def _class(section: SectionProperties) -> tuple[Real, Real]:
-    """The class, and the yield stress. One of class 4 gets that which makes it class 3."""
+    """Return a sheet pile's cross-section class, and the yield stress [kPa] to check it with.
+
+    Class 4 gets the reduced yield stress that would make it class 3. Without `flange_width`, class
+    3 is assumed.
+    """
     table, fy = section.definition.section, section.material.fy
     if table.flange_width is None:
         return 3.0, fy
@@ -28,9 +34,10 @@ def _class(section: SectionProperties) -> tuple[Real, Real]:
 
 
 def _shear_buckling(section: SectionProperties) -> tuple[Real, Real]:
-    """Return the slenderness of the web (5.8), and its shear buckling strength f_bv [kPa].
+    """Return a sheet pile's web slenderness, and its shear buckling strength f_bv [kPa].
 
-    The strength is that of a web with no stiffener at the support (EN 1993-1-3, table 6.1).
+    The slenderness is (5.8) of EN 1993-5. The strength is that of a web with no stiffener at the
+    support (EN 1993-1-3, table 6.1).
     """
     (length, thickness), material = section.definition.section.web, section.material
     relative = 0.346 * length / thickness * np.sqrt(material.fy / material.E)
@@ -39,7 +46,10 @@ def _shear_buckling(section: SectionProperties) -> tuple[Real, Real]:
 
 
 def sheet_pile(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """Shear beyond half its resistance weakens the flanges too, which is on the safe side."""
+    """Check one metre of sheet piles for axial force, bending, shear and buckling (EN 1993-5).
+
+    Shear above half its resistance reduces the strength of the flanges too, which is conservative.
+    """
     table, (section_class, fy) = section.definition.section, _class(section)
     plastic = table.plastic_modulus is not None and section_class < 2.5
     modulus = where(plastic, table.plastic_modulus, table.modulus)

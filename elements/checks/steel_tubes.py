@@ -12,20 +12,25 @@ from .keys import CheckKeys
 from .working import Working, over
 
 CLASS_LIMITS = (50.0, 70.0, 90.0)
-"""Of D/t over epsilon squared (table 5.2)."""
+"""The upper limits of a tube's D/t over epsilon^2 for classes 1 to 3 (EN 1993-1-1, table 5.2)."""
 QUALITY = {"A": (40.0, 0.75), "B": (25.0, 0.65), "C": (16.0, 0.5)}
-"""For each class of fabrication, Q and alpha for shear (EN 1993-1-6, tables D.2 and D.6)."""
+"""For each fabrication quality class of a shell, the quality parameter Q and the imperfection
+factor alpha for shear buckling (EN 1993-1-6, tables D.2 and D.6)."""
 
 
 class Shell(NamedTuple):
-    """The factors on fy for buckling along the axis and in shear."""
+    """A tube's shell buckling reduction factors chi, for axial compression and for shear."""
 
     axial: Real
     shear: Real
 
 
 def _capacity_curve(critical: Real, fy: Real, imperfection: Real, squash_limit: float) -> Real:
-    """chi by EN 1993-1-6, 8.5.2, with beta = 0.6 and eta = 1."""
+    """Return the shell buckling factor chi (EN 1993-1-6, 8.5.2), with beta = 0.6 and eta = 1.
+
+    `critical` is the elastic critical stress [kPa], `imperfection` is alpha, and `squash_limit` is
+    the slenderness lambda_0 up to which chi is 1.
+    """
     slenderness, limit = np.sqrt(fy / critical), np.sqrt(imperfection / 0.4)
     between = 1.0 - 0.6 * (slenderness - squash_limit) / (limit - squash_limit)
     return where(slenderness < limit, np.minimum(between, 1.0), imperfection / slenderness**2)
@@ -38,12 +43,12 @@ def _class(section: SectionProperties) -> Real:
 
 
 def is_thin(section: SectionProperties) -> Real:
-    """Whether a tube is of class 4."""
+    """Whether a steel tube is of class 4 (EN 1993-1-1), so that it buckles locally as a shell."""
     return _class(section) > 3.5
 
 
 def shell_factors(section: SectionProperties, keys: CheckKeys) -> Shell:
-    """Of a long cylinder, by annex D."""
+    """Return a tube's shell buckling factors chi, as a long cylinder (EN 1993-1-6, annex D)."""
     table, material = section.definition.section, section.material
     thinness = 0.5 * (table.diameter / table.thickness - 1.0)
     quality, in_shear = QUALITY[keys.setting("quality")]
@@ -57,7 +62,11 @@ def shell_factors(section: SectionProperties, keys: CheckKeys) -> Shell:
 
 
 def _shell_buckling(section: SectionProperties, shell: Shell, strength: Real, f: Forces) -> Real:
-    """The interaction (8.19), as a root that leaves it in step with the normal stress."""
+    """Return a tube's utilisation in shell buckling, by the interaction (8.19) of EN 1993-1-6.
+
+    A root of the sum is taken, so that without shear the result is proportional to the normal
+    stress. `strength` is fy over the partial factor [kPa].
+    """
     table = section.definition.section
     radius, area = 0.5 * (table.diameter - table.thickness), section.geometry.area
     stress = np.maximum(2.0 * np.hypot(f.My, f.Mz) / radius - f.N, 0.0) / area
@@ -68,7 +77,11 @@ def _shell_buckling(section: SectionProperties, shell: Shell, strength: Real, f:
 
 
 def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """The two moments count as their resultant, and so do the two shears."""
+    """Check a steel tube by EN 1993-1-1, and one of class 4 also as a shell by EN 1993-1-6.
+
+    The two moments count as their resultant, and so do the two shears. Member buckling is checked
+    if there is a buckling length.
+    """
     table, shape, fy = section.definition.section, section.geometry, section.material.fy
     section_class, thin = _class(section), is_thin(section)
     plastic = section_class < 2.5

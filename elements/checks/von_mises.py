@@ -1,4 +1,4 @@
-"""The equivalent stress of von Mises, under all six forces."""
+"""The greatest von Mises stress in a section, under axial force, shears, torque and moments."""
 
 from functools import reduce
 
@@ -13,11 +13,12 @@ from .working import Working
 
 ROUND = ("tube", "circle", "annulus")
 POINTS = 19
-"""On half of a round section. The greatest stress between two is at most 0.4 % more."""
+"""The number of points around half of a round section at which the von Mises stress is evaluated.
+The true maximum between two of them is at most 0.4 % higher."""
 
 
 def bending_stress(section: SectionProperties, f: Forces) -> Real:
-    """In the outer fibre."""
+    """Return the greatest elastic bending stress [kPa] in a section, under both moments."""
     shape = section.geometry
     y, z = abs(f.Mz) / shape.modulus[0], abs(f.My) / shape.modulus[1]
     if shape.corner == OCTAGONAL:
@@ -26,7 +27,7 @@ def bending_stress(section: SectionProperties, f: Forces) -> Real:
 
 
 def _shear_stress(section: SectionProperties, f: Forces) -> Real:
-    """The greatest from the two shears, by Jourawski's formula."""
+    """Return the greatest shear stress [kPa] from the shears Vy and Vz, by Jourawski's formula."""
     table, shape, shear = section.definition.section, section.geometry, np.hypot(f.Vy, f.Vz)
     if table.shape == "i_section":
         in_web = 0.5 * table.plastic_moduli[1] / (shape.inertia[1] * table.web)
@@ -42,7 +43,11 @@ def _shear_stress(section: SectionProperties, f: Forces) -> Real:
 
 
 def _around(axial: Real, bending: Real, of_torque: Real, of_shear: Real, f: Forces) -> Real:
-    """The greatest square of it on a circle, at angles from the fibre that is stretched most."""
+    """Return the square of the greatest von Mises stress around a round section.
+
+    The first four arguments are the peak stresses [kPa] from axial force, bending, torque and
+    shear. The search runs over angles from the fibre with the most tension.
+    """
     sizes = np.maximum(np.hypot(f.My, f.Mz) * np.hypot(f.Vy, f.Vz), TINY)
     across = -(f.Vy * f.My + f.Vz * f.Mz) / sizes
     along = np.sqrt(np.maximum(1.0 - across**2, 0.0))
@@ -56,7 +61,11 @@ def _around(axial: Real, bending: Real, of_torque: Real, of_shear: Real, f: Forc
 
 
 def von_mises(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """A section that is not round takes its greatest normal and shear stresses together."""
+    """Return the calculation of the greatest von Mises stress [kPa] in a section.
+
+    A round section is searched around its perimeter. In any other, the greatest normal and shear
+    stresses are taken to act at the same point.
+    """
     shape = section.geometry
     axial, bending = f.N / shape.area, bending_stress(section, f)
     of_torque, of_shear = f.T / shape.torsion_modulus, _shear_stress(section, f)

@@ -1,4 +1,5 @@
-"""Materials and cross-sections, all on reals.
+"""Materials and cross-sections: their input tables, properties and fibre layouts.
 
-It imports `elements` and `codes`, and what lies below.
+All run on floats or on traced values (whose arithmetic is recorded). This package imports
+`elements`, `codes` and the layers below them.
 """

@@ -1,4 +1,4 @@
-"""Sections of reinforced concrete, and tubes filled with it. Their stiffness is uncracked."""
+"""Sections of reinforced concrete and concrete-filled tubes, with their uncracked stiffness."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal
@@ -27,7 +27,11 @@ from .sheet import Sheet
 
 
 class Rectangle(Detailed, Section):
-    """`rectangle`: `width` along y and `height` along z, with `reinforcement` top and bottom."""
+    """`rectangle`: a solid section, `width` [m] along local y and `height` [m] along local z.
+
+    In concrete, `reinforcement` [m2] is the area of the bars at the top, with as much at the
+    bottom. `rebar` names their material, `bar` is their diameter [m] and `cover` their cover [m].
+    """
 
     shape: Literal["rectangle"] = "rectangle"
     width: Size
@@ -37,7 +41,7 @@ class Rectangle(Detailed, Section):
     cover: Optional = None
     bar: Optional = None
     hoop_legs: Annotated[Number, Rule(lambda x: x >= 2.0, "2 or more")] = 2.0
-    """Of a hoop, across each of the two sides."""
+    """The number of hoop legs that cross the section, in each of its two directions."""
 
     def audit(self, audit: Audit, place: str) -> None:
         if self.cover is not None and self.bar is not None:
@@ -72,7 +76,11 @@ class Rectangle(Detailed, Section):
 
 
 class Octagon(Ringed, Section):
-    """`octagon`: a regular one, with flats a `width` apart that face along y and z."""
+    """`octagon`: a regular octagonal section, `width` [m] across flats that face local y and z.
+
+    Any bars have the material `rebar` and the total area `reinforcement` [m2], and lie on a circle
+    of `bar_radius` [m].
+    """
 
     shape: Literal["octagon"] = "octagon"
     width: Size
@@ -83,11 +91,14 @@ class Octagon(Ringed, Section):
 
     @property
     def diameter(self) -> Real:
-        """That of the circle with its area, whose moment of inertia is 0.2 % less."""
+        """The diameter [m] of the circle with the octagon's area. Its inertia is 0.2 % less."""
         return self.width * np.sqrt(8.0 * EIGHTH / np.pi)
 
     def geometry(self, material: Material) -> Geometry:
-        """The torsion constants are those of Saint-Venant's solution, to three digits."""
+        """Return the octagon's section constants; those for torsion are Saint-Venant's.
+
+        The torsion coefficients are rounded to three digits.
+        """
         width, area = self.width, 2.0 * EIGHTH * self.width**2
         inertia = area * width**2 * (3.0 + EIGHTH**2) / 48.0
         return Geometry(
@@ -106,7 +117,10 @@ class Octagon(Ringed, Section):
 
 
 class Annulus(Ringed, Tube):
-    """`annulus`: a concrete ring, with all its `reinforcement` on a circle of `bar_radius`."""
+    """`annulus`: a hollow round concrete section, of outer `diameter` and wall `thickness` [m].
+
+    Its bars have the total area `reinforcement` [m2], and lie on a circle of `bar_radius` [m].
+    """
 
     shape: Literal["annulus"] = "annulus"  # type: ignore[assignment]
     rebar: str | None = None
@@ -115,9 +129,10 @@ class Annulus(Ringed, Tube):
 
 
 class FilledTube(Detailed, Tube):
-    """`filled_tube`: a tube that acts together with its `fill`. Stress is that in the tube.
+    """`filled_tube`: a tube that acts compositely with a core of the material `fill`.
 
-    As a `plug`, the tube carries nothing: it only confines the fill and its bars.
+    The reported stress is that in the tube. With `plug = true` the tube carries nothing: it only
+    confines the fill and its bars.
     """
 
     shape: Literal["filled_tube"] = "filled_tube"  # type: ignore[assignment]

@@ -1,4 +1,4 @@
-"""The keys for hoops and strands, which all sections of concrete share."""
+"""The input keys for hoops and prestressing strands, which all concrete sections share."""
 
 from typing import Annotated
 
@@ -7,27 +7,31 @@ from ...core.input.schema import POSITIVE, OptionalNumber, Table, Usual
 Optional = Annotated[OptionalNumber, POSITIVE]
 Diameter = Annotated[Optional, Usual(0.0, 0.1, "looks like millimetres. Give it in metres.")]
 GROUPS = (("hoop", "hoop_spacing"), ("strand", "strand_area", "strand_radius", "prestress"))
-"""Keys that are given together."""
+"""The groups of section keys that must be given together: for hoops, and for strands."""
 
 
 class Detailed(Table):
-    """Hoops of the diameter `hoop`, and strands of the material `strand` on a circle."""
+    """The hoops (links) and prestressing strands of a concrete section.
+
+    Hoops have the bar diameter `hoop` [m] and lie `hoop_spacing` [m] apart. Strands have the
+    material `strand` and the total `strand_area` [m2], and lie on a circle of `strand_radius` [m].
+    """
 
     hoop: Diameter = None
     hoop_spacing: Annotated[
         Optional, Usual(0.0, 2.0, "looks like millimetres. Give it in metres.")
     ] = None
     hoop_steel: str | None = None
-    """By default that of the bars."""
+    """The name of the hoops' material. By default it is that of the longitudinal bars, `rebar`."""
     strand: str | None = None
     strand_area: Optional = None
     strand_radius: Optional = None
     prestress: Optional = None
-    """The force in all strands, after losses [kN]."""
+    """The total force [kN] in all prestressing strands, after losses."""
     strand_diameter: Diameter = None
 
 
 class Ringed(Detailed):
-    """A section whose bars, of the diameter `bar`, lie on a circle."""
+    """A concrete section whose longitudinal bars, of the diameter `bar` [m], lie on a circle."""
 
     bar: Diameter = None

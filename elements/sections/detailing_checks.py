@@ -1,4 +1,7 @@
-"""What must hold of a section before it yields, on plain numbers and on terms alike."""
+"""Validate the input of sections that can yield: moduli, concrete, bars, strands and hoops.
+
+The checks run on plain numbers and on traced values alike, so that they cover random samples too.
+"""
 
 from functools import reduce
 from typing import Any
@@ -14,13 +17,17 @@ from .makeup import STEEPEST, hoop_radius, hoops_confine, is_concrete, plastic_m
 from .properties import Material, SectionProperties
 
 ORDINARY_MODULUS = 24e6
-"""Concrete with this modulus [kPa] or more is taken as uncracked, however strong it is."""
+"""The Young's modulus [kPa] from which concrete is accepted as uncracked, however strong it is."""
 MOST_STEEL, MOST_PRESTRESS = 0.15, 0.6
-"""Shares of the concrete's area, and of its strength."""
+"""Limits on valid input: MOST_STEEL is the greatest area of bars or of strands over the concrete's
+area, and MOST_PRESTRESS the greatest mean prestress over the concrete's strength fc."""
 
 
 def audit_yielding(section: SectionProperties, audit: Audit, place: str) -> None:
-    """State the requirements on a section that lacks nothing."""
+    """Validate the input of a section that is to yield, and record the findings in `audit`.
+
+    The section must have all the keys that yielding needs. `place` names it in the messages.
+    """
     table, materials = section.definition.section, section.definition.materials
     if table.shape in ("general", "sheet"):
         _audit_moduli(section, audit, place)
@@ -35,7 +42,10 @@ def audit_yielding(section: SectionProperties, audit: Audit, place: str) -> None
 
 
 def audit_detailing(section: SectionProperties, audit: Audit, place: str) -> None:
-    """The bars, strands and hoops of concrete that lacks nothing must fit in it."""
+    """Require that bars, strands and hoops fit in a concrete section, and limit its prestress.
+
+    The section must have all the keys that its reinforcement needs. `place` names it in messages.
+    """
     table, materials = section.definition.section, section.definition.materials
     name = getattr(table, "fill", table.material)
     (inner, outer), area = _concrete_extent(table)
@@ -127,7 +137,10 @@ def _audit_concrete(material: Material, audit: Audit, place: str) -> None:
 
 
 def _concrete_extent(table: Any) -> tuple[tuple[Real, Real], Real]:
-    """The radii between which there is concrete all round, and its area."""
+    """Return the (inner, outer) radii [m] of a section's all-round concrete, and its area [m2].
+
+    The radii bound the circles that lie wholly in the concrete. The area is that of all concrete.
+    """
     if table.shape == "rectangle":
         return (0.0, 0.5 * np.minimum(table.width, table.height)), table.width * table.height
     outer, inner = 0.5 * table.diameter, 0.0

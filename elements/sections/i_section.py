@@ -1,4 +1,4 @@
-"""I and H sections of steel, by their dimensions."""
+"""Steel I and H sections, with their properties computed from their dimensions."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal
@@ -13,13 +13,14 @@ from .properties import Geometry, Material, Section, SectionProperties, Size, Th
 
 FILLET_AREA = 1.0 - 0.25 * np.pi
 FILLET_OFFSET = (10.0 - 3.0 * np.pi) / (12.0 - 3.0 * np.pi)
-"""For a unit radius. The offset is that of its centroid, from the web and from the flange."""
+"""The distance of a root fillet's centroid from the web and from the flange, for a unit radius."""
 
 
 class ISection(Section):
-    """`i_section`: `height` along z and `width` along y, and the thickness of `web` and `flange`.
+    """`i_section`: a steel I or H section, `height` [m] along local z and `width` [m] along y.
 
-    A rolled one has a root `radius`. With none, it is taken as welded.
+    `web` and `flange` are the plate thicknesses [m]. A rolled section has a root `radius` [m];
+    without one, the section is taken as welded.
     """
 
     shape: Literal["i_section"] = "i_section"
@@ -43,12 +44,12 @@ class ISection(Section):
 
     @property
     def thickness(self) -> Real:
-        """The loss from every face that leaves nothing of a plate."""
+        """The corrosion loss [m] from each face that consumes the thinner of web and flange."""
         return 0.5 * np.minimum(self.web, self.flange)
 
     @property
     def plates(self) -> list[Plate]:
-        """With its area, its moments of inertia and its plastic moduli."""
+        """A set of thin plates with the I section's area, moments of inertia and plastic moduli."""
         y, z, inset = 0.5 * self.web, 0.5 * self.height - self.flange, FILLET_OFFSET * self.radius
         fillet = Plate(y + inset, z - inset, 0.0, 0.0, FILLET_AREA * self.radius**2)
         flange = crossed(0.0, z, 0.5 * self.width, self.flange)
@@ -56,7 +57,7 @@ class ISection(Section):
 
     @property
     def plastic_moduli(self) -> tuple[Real, Real]:
-        """For deflection along y and along z."""
+        """The plastic section moduli [m3] for deflection along y (weak axis) and along z."""
         plates = self.plates
         return (
             sum(x.area * abs(x.y + 0.5 * x.dy) for x in plates),
@@ -64,14 +65,20 @@ class ISection(Section):
         )
 
     def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
-        """The properties after a loss from every face. The soil meets the outline that it had."""
+        """Return the section's properties after corrosion has taken `loss` [m] from every face.
+
+        The soil still acts on the uncorroded outline.
+        """
         thinner = {
             key: getattr(self, key) - 2.0 * loss for key in ("height", "width", "web", "flange")
         }
         return self._in_outline(self.model_copy(update=thinner), materials)
 
     def geometry(self, material: Material) -> Geometry:
-        """J is that of El Darwish and Johnston (1965). Friction acts on the rectangle around it."""
+        """Return the I section's constants, with J after El Darwish and Johnston (1965).
+
+        The perimeter for shaft friction is that of the enclosing rectangle.
+        """
         h, b, web, flange, r = self.height, self.width, self.web, self.flange, self.radius
         area, along_y, along_z = moments(self.plates)
         circle = ((flange + r) ** 2 + web * (r + 0.25 * web)) / (2.0 * r + flange)

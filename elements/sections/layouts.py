@@ -1,6 +1,6 @@
-"""Where the plates of steel and the fibres of concrete lie in a shape.
+"""Discretise cross-sections into thin plates of steel and fibres of concrete.
 
-Every layout is its own mirror image about both axes.
+Every layout is symmetric about both axes.
 """
 
 from collections.abc import Iterable, Sequence
@@ -13,22 +13,32 @@ from ...core.tape.tracing import Real, clip
 from ...materials.pieces import TINY
 
 SIDES = 16
-"""Of the polygon that stands for a ring of steel."""
+"""The number of sides of the regular polygon of thin plates that models a ring of steel."""
 POLYGON_INERTIA = (2.0 + np.cos(2.0 * np.pi / SIDES)) / 6.0
+"""The moment of inertia of the thin-walled regular polygon that models a ring of steel, for a unit
+area and corners on a unit circle."""
 POLYGON_PLASTIC = 2.0 / (SIDES * np.tan(np.pi / SIDES))
-"""Its moment of inertia and its plastic modulus, for a unit area and corners on a unit circle."""
+"""The plastic modulus of the thin-walled regular polygon that models a ring of steel, for a unit
+area and corners on a unit circle."""
 GRID = 4
-"""A rectangle of steel has so many cells each way. Skew moments are then up to 1.3 % low."""
+"""The number of cells along each side of a solid steel rectangle's fibre model. With this many,
+moments about a skew axis are up to 1.3 % too low."""
 DISC, WALL, COVER = (8, 12, 16, 16, 24, 16), (32, 36), (32,)
-"""The fibres in each ring of concrete, from the inside out.
+"""The numbers of concrete fibres in each concentric ring, from the inside out.
 
-Those of a disc give the least error for their number: about 0.05 % of the moment."""
+DISC is for a solid circle, WALL for a hollow section, and COVER for the cover outside hoops. Those
+of DISC give the least error for their total: about 0.05 % of the moment.
+"""
 LATTICE = 34, 21
-"""Two Fibonacci numbers, for a quarter of a rectangle of concrete. No two fibres lie in a row."""
+"""The number of points and the step of the Fibonacci lattice that places the fibres in a quarter of
+a concrete rectangle. No two of these fibres share a y or a z."""
 
 
 class Plate(NamedTuple):
-    """A thin one: where it starts, how far it is from there to its end, and its area."""
+    """A thin, straight steel plate in a section, from (y, z) to (y + dy, z + dz) [m].
+
+    Its `area` [m2] is spread evenly along that line.
+    """
 
     y: Real
     z: Real
@@ -38,7 +48,7 @@ class Plate(NamedTuple):
 
 
 class Fibre(NamedTuple):
-    """A point with an area."""
+    """A concrete fibre of a cross-section: an `area` [m2] lumped at the point (y, z) [m]."""
 
     y: Real
     z: Real
@@ -46,13 +56,13 @@ class Fibre(NamedTuple):
 
 
 def mirrored(quarter: Iterable[Plate]) -> list[Plate]:
-    """All four quarters."""
+    """Return the plates of a whole section, by mirroring those of a quarter about both axes."""
     signs = list(product((1.0, -1.0), repeat=2))
     return [Plate(a * x.y, b * x.z, a * x.dy, b * x.dz, x.area) for x in quarter for a, b in signs]
 
 
 def moments(plates: Sequence[Plate]) -> tuple[Real, Real, Real]:
-    """Their area, and the integrals of y^2 and of z^2."""
+    """Return the total area of thin plates, and the integrals of y^2 and of z^2 over it."""
     return (
         sum(x.area for x in plates),
         sum(x.area * (x.y * (x.y + x.dy) + x.dy * x.dy / 3.0) for x in plates),
@@ -66,12 +76,12 @@ def _gauss(count: int) -> Iterable[tuple[float, float]]:
 
 
 def corner_radius(area: Real, inertia: Real) -> Real:
-    """That of the polygon with an area and a moment of inertia."""
+    """Return the circumradius of the thin-walled `SIDES`-gon with this area and inertia."""
     return np.sqrt(inertia / (POLYGON_INERTIA * area))
 
 
 def polygon(area: Real, radius: Real) -> list[Plate]:
-    """With its corners on a circle."""
+    """Return the plates of a regular polygon with a total `area` and the circumradius `radius`."""
     cosines = [*np.cos(2.0 * np.pi / SIDES * np.arange(SIDES // 4)).tolist(), 0.0]
     corners = pairwise(zip(cosines, reversed(cosines), strict=True))
     return mirrored(
@@ -81,14 +91,18 @@ def polygon(area: Real, radius: Real) -> list[Plate]:
 
 
 def ring_of_bars(area: Real, radius: Real) -> list[Plate]:
-    """Bars or strands, spread evenly around a circle."""
+    """Return plates that model bars or strands of a total `area`, spread evenly on a circle.
+
+    They form a polygon with the same moment of inertia as the circle of `radius`.
+    """
     return polygon(area, radius * corner_radius(1.0, 0.5))
 
 
 def steel_tube(outer: Real, inner: Real) -> tuple[list[Plate], Real]:
-    """With the true area, inertia and plastic modulus; and the radius of its corners.
+    """Return the plates that model a steel tube, and the circumradius of their polygon.
 
-    What a thick wall has too much for one polygon lies on the axis.
+    `outer` and `inner` are the diameters [m]. The plates have the tube's exact area, inertia and
+    plastic modulus. The area that a thick wall has beyond one polygon's is lumped at the centre.
     """
     area = 0.25 * np.pi * (outer - inner) * (outer + inner)
     inertia, plastic = area * (outer**2 + inner**2) / 16.0, (outer**3 - inner**3) / 6.0
@@ -98,28 +112,32 @@ def steel_tube(outer: Real, inner: Real) -> tuple[list[Plate], Real]:
 
 
 def steel_disc(diameter: Real) -> list[Plate]:
-    """Three polygons."""
+    """Return the plates that model a solid round steel section, as three concentric polygons."""
     area = 0.25 * np.pi * diameter**2
     rings = (ring_of_bars(2.0 * r * w * area, 0.5 * r * diameter) for r, w in _gauss(3))
     return [plate for ring in rings for plate in ring]
 
 
 def crossed(y: Real, z: Real, width: Real, height: Real) -> list[Plate]:
-    """Along both diagonals of a rectangle from a corner. They have its moments of inertia."""
+    """Return two plates along the diagonals of a rectangle, with its area and inertias.
+
+    The rectangle extends from the corner (y, z) by `width` and `height`.
+    """
     area = 0.5 * width * height
     return [Plate(y, z, width, height, area), Plate(y, z + height, width, -height, area)]
 
 
 def steel_rectangle(width: Real, height: Real) -> list[Plate]:
-    """Plates across each cell."""
+    """Return the plates that model a solid steel rectangle: two diagonals in each grid cell."""
     dy, dz, cells = width / GRID, height / GRID, product(range(GRID // 2), repeat=2)
     return mirrored(x for i, j in cells for x in crossed(i * dy, j * dz, dy, dz))
 
 
 class Spread(NamedTuple):
-    """How a section's area lies from its axis to its outer fibre, as shares of both.
+    """A distribution of a section's area between its axis (0) and its outer fibre (1).
 
-    A part is spread `evenly`, one lies at `inner`, and the rest at the outer fibre, as flanges do.
+    The fraction `evenly` of the area is uniform over that distance, the fraction `at_inner` is
+    lumped at the distance `inner`, and the rest is lumped at the outer fibre, as flanges are.
     """
 
     evenly: Real
@@ -128,7 +146,10 @@ class Spread(NamedTuple):
 
     @classmethod
     def of(cls, mean: Real, mean_square: Real) -> "Spread":
-        """The most even one that has these two moments."""
+        """Return the most uniform distribution of area with this mean and mean square distance.
+
+        Distances are from the section's axis, as fractions of that of the outer fibre.
+        """
         half = 6.0 * (mean_square - mean) + 2.0
         root = half - np.sqrt(np.maximum(half * half - 12.0 * (mean_square - mean * mean), 0.0))
         evenly = clip(np.minimum(6.0 * (mean - mean_square), root), 1e-9, 1.0)
@@ -139,12 +160,18 @@ class Spread(NamedTuple):
 
     @property
     def kinks(self) -> list[Real]:
-        """Those of `place`."""
+        """The three cumulative fractions of the area at which `place` changes slope.
+
+        `place` is the distance from the section's axis within which a fraction of the area lies.
+        """
         first = self.evenly * self.inner
         return [first, first + self.at_inner, self.evenly + self.at_inner]
 
     def place(self, share: Real) -> Real:
-        """The distance within which a share of the area lies."""
+        """Return the distance from the axis within which the fraction `share` of the area lies.
+
+        The distance is a fraction of that of the outer fibre.
+        """
         first, second, third = self.kinks
         return (np.minimum(share, first) + clip(share, second, third) - second) / self.evenly
 
@@ -152,9 +179,10 @@ class Spread(NamedTuple):
 def steel_of_moduli(
     area: Real, inertia: Sequence[Real], plastic: Sequence[Real], outer: Sequence[Real]
 ) -> list[Plate]:
-    """With a given inertia, plastic modulus and outer fibre for each axis.
+    """Return plates that model a steel section which is known only by its properties.
 
-    It lies along the diagonals, where bending about both axes together is weakest.
+    They match its `area`, and for each axis its `inertia`, `plastic` modulus and `outer` fibre
+    distance. They lie along the diagonals, the layout that is weakest in biaxial bending.
     """
     y, z = (
         Spread.of(w / (area * c), i / (area * c * c))
@@ -173,14 +201,20 @@ def steel_of_moduli(
 
 
 def rows_of_bars(area: Real, bar: Real, y: Real, z: Real) -> list[Plate]:
-    """An area at the top and as much at the bottom, with a bar in each corner at y and z."""
+    """Return plates that model a rectangle's rows of bars, `area` [m2] each at top and bottom.
+
+    A bar of the diameter `bar` lies at each corner (+-y, +-z), and the rest is spread between them.
+    """
     corner = np.minimum(0.25 * np.pi * bar**2, 0.5 * area)
     half = y * (area - 2.0 * corner) / np.maximum(area - corner, TINY)
     return mirrored([Plate(y, z, 0.0, 0.0, corner), Plate(0.0, z, half, 0.0, 0.5 * area - corner)])
 
 
 def concrete_ring(outer: Real, inner: Real, counts: Sequence[int]) -> list[Fibre]:
-    """Between two radii, with so many fibres at each Gauss point of its area."""
+    """Return the fibres of a concrete ring between the radii `inner` and `outer` [m].
+
+    They lie on concentric circles at the Gauss points of the area, with `counts` fibres on each.
+    """
     fibres = []
     for (share, weight), count in zip(_gauss(len(counts)), counts, strict=True):
         radius = np.sqrt(inner**2 + share * (outer**2 - inner**2))
@@ -210,11 +244,14 @@ def _lattice(y: tuple[Real, Real], z: tuple[Real, Real], count: int, step: int) 
 
 
 def concrete_rectangle(y: Real, z: Real) -> list[Fibre]:
-    """Out to y and z on either side."""
+    """Return the fibres of a concrete rectangle with the half-width `y` and half-height `z` [m]."""
     return _all_quarters(_lattice((0.0, y), (0.0, z), *LATTICE))
 
 
 def concrete_frame(outer: tuple[Real, Real], inner: tuple[Real, Real]) -> list[Fibre]:
-    """The cover between two such rectangles."""
+    """Return the fibres of the concrete cover between two concentric rectangles.
+
+    `outer` and `inner` are each (half-width, half-height) [m].
+    """
     top = _lattice((0.0, outer[0]), (inner[1], outer[1]), 8, 5)
     return _all_quarters(top + _lattice((inner[0], outer[0]), (0.0, inner[1]), 8, 5))

@@ -1,4 +1,4 @@
-"""The steel and the concrete of a section, as it yields and cracks."""
+"""The fibre model of a section that yields and cracks: its steel, concrete and confinement."""
 
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
@@ -13,19 +13,24 @@ from .layouts import Fibre, Plate
 from .properties import Material, SectionProperties
 
 STEEPEST = 0.98
-"""The secant at the peak of concrete may be this share of its modulus."""
+"""The upper limit of concrete's secant modulus at its peak stress, over its initial modulus E."""
 Role = Literal["steel", "bars", "strands"]
 RUPTURE: dict[Role, float] = {"steel": 0.05, "bars": 0.05, "strands": 0.035}
-"""The strains that steel can be relied on to reach. The last two are those of EN 1992-1-1, class B,
-and EN 10138."""
+"""The tensile strains at which structural steel, bars and strands are taken to rupture. That of
+bars is from EN 1992-1-1, class B, and that of strands from EN 10138."""
 MOST_CONFINEMENT = 0.3
-"""The pressure over fc at which the chart of Mander, Priestley and Park (1988) ends."""
+"""The upper limit of the confining pressure on concrete, over fc. The chart of Mander, Priestley
+and Park (1988) ends there."""
 Reach = tuple[Real, Real, float]
-"""How far the outer fibre lies along y and along z, and 1 if those add up in a corner."""
+"""The distances [m] of a section's outer fibre along y and along z, and a corner flag: 1 if the two
+bending strains add up in a corner, 0 if the outline is round, or OCTAGONAL."""
 
 
 class Steel(NamedTuple):
-    """The plates of one steel. `moments` are their area and their two moments of inertia."""
+    """One steel part of a fibre section (structural steel, bars or strands), as thin plates.
+
+    `moments` are its area and its two moments of inertia. `reach` locates its outer fibre.
+    """
 
     role: Role
     material: Material
@@ -33,20 +38,24 @@ class Steel(NamedTuple):
     moments: tuple[Real, Real, Real]
     reach: Reach
     elastic_to: Real = 1.0
-    """Below 1 where a plate lies beyond the outer fibre."""
+    """The strain in the outer fibre, over the yield strain, up to which no plate yields. It is
+    below 1 where the polygon that models a ring has corners beyond the true outer fibre."""
 
 
 class Confinement(NamedTuple):
-    """What hoops do for the concrete in them."""
+    """The gain in strength and crushing strain of concrete confined by hoops or a tube."""
 
     strength: Real = 1.0
-    """The factor on fc."""
+    """The compressive strength of the confined concrete over the unconfined strength fc."""
     ductility: Real = 0.0
-    """What is added to the crushing strain."""
+    """The increase of the concrete's crushing strain that confinement gives."""
 
 
 class ConcreteFibres(NamedTuple):
-    """The fibres of one concrete."""
+    """One concrete part of a fibre section, such as the cover or the confined core.
+
+    `reach` locates its outer fibre.
+    """
 
     material: Material
     fibres: list[Fibre]
@@ -55,42 +64,46 @@ class ConcreteFibres(NamedTuple):
 
     @property
     def strength(self) -> Real:
-        """In compression [kPa]."""
+        """The concrete's compressive strength [kPa], including the gain from confinement."""
         return self.material.fc * self.confinement.strength
 
     @property
     def peak(self) -> Real:
-        """The shortening at that strength."""
+        """The compressive strain at which the concrete reaches its strength, with confinement."""
         return unconfined_peak(self.material) * (5.0 * self.confinement.strength - 4.0)
 
     @property
     def crushing(self) -> Real:
-        """The shortening at which it crushes, or at which the hoops around it tear."""
+        """The compressive strain at which the concrete crushes, or its confining hoops rupture."""
         unconfined = np.maximum(crushing_strain(self.material.fc), unconfined_peak(self.material))
         return unconfined + self.confinement.ductility
 
     @property
     def exponent(self) -> Real:
-        """That of Popovics' curve."""
+        """The exponent r = E / (E - E_secant) of Popovics' stress-strain curve for concrete."""
         return self.material.E / (self.material.E - self.strength / self.peak)
 
     def force(self, shortening: Real) -> tuple[Real, Real]:
-        """The compression under an even shortening, and its slope."""
+        """Return the compressive force [kN] under a uniform strain, and its derivative by that."""
         x, r = shortening / self.peak, self.exponent
         secant = sum(fibre.area for fibre in self.fibres) * self.strength * r / (r - 1.0 + x**r)
         return secant * x, secant * (r - 1.0) * (1.0 - x**r) / ((r - 1.0 + x**r) * self.peak)
 
 
 def unconfined_peak(material: Material) -> Real:
-    """Return the shortening at which concrete reaches fc (EN 1992-1-1, table 3.1).
+    """Return the compressive strain at which concrete reaches fc (EN 1992-1-1, table 3.1).
 
-    Concrete that is very strong for its modulus is nearly elastic, and reaches fc later.
+    Concrete that is very strong for its modulus is nearly linear, and reaches fc at a greater
+    strain.
     """
     return np.maximum(peak_strain(material.fc), material.fc / (STEEPEST * material.E))
 
 
 def lacking(section: SectionProperties, *, with_strengths: bool = True) -> str | None:
-    """Return the keys that a section needs before it can yield, or None if it has them all."""
+    """Return, as text, the missing keys that a section needs to yield, or None if it has all.
+
+    With `with_strengths` false, the materials' `fy` and `fc` are not required.
+    """
     table, materials = section.definition.section, section.definition.materials
     keys = ["Wpl_y", "Wpl_z"] if table.shape == "general" else []
     strengths = [(table.material, "fy")]
@@ -109,7 +122,11 @@ def lacking(section: SectionProperties, *, with_strengths: bool = True) -> str |
 
 
 def _keys_of_concrete(table: Any) -> list[str]:
-    """All of each group of which one is given. With no other steel, it needs bars."""
+    """Return the reinforcement keys that a concrete section must have.
+
+    If one key of a group (bars, hoops or strands) is given, the whole group is needed. A section
+    with neither strands nor a load-bearing tube needs bars.
+    """
     boxed, keys = table.shape == "rectangle", []
     if table.rebar or table.reinforcement is not None or not (table.strand or _has_wall(table)):
         keys += ["rebar", "reinforcement", *(("cover", "bar") if boxed else ("bar_radius",))]
@@ -121,7 +138,7 @@ def _keys_of_concrete(table: Any) -> list[str]:
 
 
 def can_yield(section: SectionProperties) -> bool:
-    """Whether it does in a case with `yielding`."""
+    """Whether a section can yield: it is not marked `elastic`, and has all the keys needed."""
     return not section.definition.section.elastic and lacking(section) is None
 
 
@@ -130,7 +147,7 @@ def _has_wall(table: Any) -> bool:
 
 
 def is_concrete(section: SectionProperties) -> bool:
-    """Whether it is made of that, wholly or in part."""
+    """Whether a section is made of concrete, wholly or in part."""
     table, material = section.definition.section, section.material
     if not isinstance(table, Detailed):
         return False
@@ -140,7 +157,10 @@ def is_concrete(section: SectionProperties) -> bool:
 
 
 def sheet_plastic_modulus(table: Any) -> Real:
-    """As given, or else that of flanges and a web with the sheet's area, inertia and modulus."""
+    """Return a sheet pile's plastic section modulus [m3/m], as given or else estimated.
+
+    The estimate is that of two flanges and a web with the sheet's area, inertia and modulus.
+    """
     if table.plastic_modulus is not None:
         return table.plastic_modulus
     outer = table.inertia / table.modulus
@@ -150,9 +170,10 @@ def sheet_plastic_modulus(table: Any) -> Real:
 
 
 def _mander(pressure: Real, fc: Real) -> Confinement:
-    """Given the effective pressure of hoops. The core crushes when they tear (Priestley 1996).
+    """Return the confinement of concrete under an effective lateral `pressure` [kPa] (Mander).
 
-    Only their effective part counts for that too.
+    The core crushes when the hoops rupture (Priestley 1996). That strain too is computed from the
+    effective pressure only.
     """
     share = clip(pressure / fc, 0.0, MOST_CONFINEMENT)
     strength = 2.254 * np.sqrt(1.0 + 7.94 * share) - 2.0 * share - 1.254
@@ -160,14 +181,17 @@ def _mander(pressure: Real, fc: Real) -> Confinement:
 
 
 class Makeup:
-    """That of a section which lacks nothing. Bars displace no concrete."""
+    """The fibre model of a section: its `steel` parts as plates, and its `concrete` as fibres.
+
+    The section must have all the keys that yielding needs. Bars do not displace concrete.
+    """
 
     def __init__(self, section: SectionProperties) -> None:
         self.section, self._table = section, section.definition.section
         self._materials = section.definition.materials
         self.steel: list[Steel] = []
         self.concrete: list[ConcreteFibres] = []
-        """From the outside in."""
+        """The concrete parts of the section from the outside in: the cover, then any core."""
         if not is_concrete(section):
             self.steel.append(self._of_steel())
             return
@@ -179,12 +203,15 @@ class Makeup:
 
     @property
     def reach(self) -> Reach:
-        """That of the whole section."""
+        """The whole section's outer fibre: its distances along y and z [m], and its corner flag."""
         return outer_fibre(self.section)
 
     @cached_property
     def prestrain(self) -> Real:
-        """The strain with which the rest of the section balances the strands. It is negative."""
+        """The axial strain at which the rest of the section balances the strands' prestress.
+
+        It is negative (compressive), or 0 if there are no strands.
+        """
         if getattr(self._table, "strand", None) is None:
             return 0.0
         of_steel = sum(x.material.E * x.moments[0] for x in self.steel if x.role != "strands")
@@ -196,7 +223,7 @@ class Makeup:
         return -shortening
 
     def initial_strain(self, steel: Steel) -> Real:
-        """That of a steel while the member has none."""
+        """Return the strain that prestress gives a steel part in the otherwise unloaded member."""
         if steel.role != "strands":
             return self.prestrain
         return self._table.prestress / (steel.material.E * steel.moments[0])
@@ -260,7 +287,10 @@ class Makeup:
             self._add_core(fibres, (core, core, 0.0), effective * pressure)
 
     def _add_core(self, fibres: list[Fibre], reach: Reach, pressure: Real) -> None:
-        """Add the concrete within the hoops. If they do not confine it, it fails with the cover."""
+        """Add the concrete core within the hoops, under an effective confining `pressure` [kPa].
+
+        If the hoops are too far apart to confine it, the core fails together with the cover.
+        """
         cover, confined = self.concrete[0], hoops_confine(self._table)
         y, z = (where(confined, *pair) for pair in zip(reach[:2], cover.reach[:2], strict=True))
         hoops = _mander(where(confined, pressure, 0.0), cover.material.fc)
@@ -296,20 +326,23 @@ class Makeup:
         return sum(x.moments[0] for x in self.steel if x.role == "bars")
 
     def _hoops(self) -> tuple[Real, Real, Real]:
-        """The area of one, the clear distance between two, and their yield stress."""
+        """Return a hoop bar's area [m2], the hoops' clear spacing [m], and their fy [kPa]."""
         table = self._table
         fy = self._materials[table.hoop_steel or table.rebar].fy
         return 0.25 * np.pi * table.hoop**2, table.hoop_spacing - table.hoop, fy
 
 
 def hoops_confine(table: Any) -> Real:
-    """Whether the hoops of a section lie at most half its least depth apart."""
+    """Whether hoops are close enough to confine the core: at most half the least depth apart."""
     depth = np.minimum(table.width, table.height) if table.shape == "rectangle" else table.diameter
     return table.hoop_spacing <= 0.5 * depth
 
 
 def hoop_radius(table: Any) -> Real:
-    """To the middle of the hoops of a round section. By default they lie on the bars or strands."""
+    """Return the radius [m] of the centre line of a round section's hoops.
+
+    Unless it is given, it is the radius of the outermost bars or strands plus one hoop diameter.
+    """
     if table.hoop_radius is not None:
         return table.hoop_radius
     radii = [x for x in (table.bar_radius, table.strand_radius, 0.0) if x is not None]
@@ -317,7 +350,10 @@ def hoop_radius(table: Any) -> Real:
 
 
 def plastic_moduli(section: SectionProperties) -> tuple[Real, Real]:
-    """Of a general section, an octagon or a sheet, for deflection along y and along z."""
+    """Return the plastic moduli [m3] of a general, octagonal or sheet pile section.
+
+    The pair is for deflection along y and along z.
+    """
     table = section.definition.section
     if table.shape == "octagon":
         return (table.diameter**3 / 6.0,) * 2
@@ -327,7 +363,10 @@ def plastic_moduli(section: SectionProperties) -> tuple[Real, Real]:
 
 
 def outer_fibre(section: SectionProperties) -> Reach:
-    """Of any section. A general one's lies at least as far out as its plastic modulus needs."""
+    """Return the distances [m] of a section's outer fibre along y and z, and its corner flag.
+
+    For a `general` section, each distance is at least the inertia over the plastic modulus.
+    """
     shape, table = section.geometry, section.definition.section
     y, z = (
         inertia / modulus for inertia, modulus in zip(shape.inertia, shape.modulus, strict=True)
@@ -338,7 +377,7 @@ def outer_fibre(section: SectionProperties) -> Reach:
 
 
 def makeup_of(section: SectionProperties) -> Makeup:
-    """That of a section, made once."""
+    """Return the fibre model of a section, which is built on first use and then cached."""
     if section.definition.makeup is None:
         section.definition.makeup = Makeup(section)
     found: Makeup = section.definition.makeup

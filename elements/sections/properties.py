@@ -1,4 +1,4 @@
-"""Materials and cross-sections."""
+"""Materials, the properties of a cross-section, and the tube, circle and general sections."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -25,9 +25,11 @@ Thickness = Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it
 
 
 class Material(Table):
-    """A material: `E` and the strengths in kPa, `unit_weight` in kN/m3.
+    """A structural material, with Young's modulus `E` [kPa] and Poisson's ratio `nu`.
 
-    `hardening` is the slope of steel after it has yielded, over `E`. `expansion` is per kelvin.
+    `fy` is the yield stress of steel, and `fc` and `fct` are the compressive and tensile strengths
+    of concrete [kPa]. `unit_weight` is in kN/m3. `hardening` is the slope of steel after yield,
+    over `E`. `expansion` is the thermal strain per kelvin.
     """
 
     E: Annotated[
@@ -63,46 +65,57 @@ class Material(Table):
 
     @property
     def shear_modulus(self) -> Real:
-        """G [kPa]."""
+        """The elastic shear modulus G = E / (2 (1 + nu)) [kPa]."""
         return self.E / (2.0 * (1.0 + self.nu))
 
 
 class Geometry(NamedTuple):
-    """A section's shape in numbers. Pairs are for deflection along local y and local z."""
+    """The geometric constants of a cross-section, in metres.
+
+    `inertia` and the elastic section `modulus` are pairs, for deflection along local y and along
+    local z. `torsion` is the torsion constant J. The soil acts on `width` and `perimeter`.
+    """
 
     area: Real
     inertia: tuple[Real, Real]
     torsion: Real
     shear_area: Real
-    """None for a section with no shear deformation."""
+    """The effective shear area As [m2], or None for a section with no shear deformation."""
     width: Real
     modulus: tuple[Real, Real]
     displaced: Real
-    """The area that water cannot enter."""
+    """The area [m2] of the cross-section that displaces water, which gives its buoyancy."""
     perimeter: Real
     outline: Real
-    """The area within the perimeter."""
+    """The gross area [m2] that the section's outer perimeter encloses."""
     torsion_modulus: Real
-    """Torque over the shear stress that it gives."""
+    """The torsional section modulus [m3]: the torque over the greatest shear stress it causes."""
     corner: float = 0.0
-    """1 if the two bending stresses add up in a corner; or OCTAGONAL."""
+    """How the stresses from bending about both axes combine: 0 as a resultant (a round section), 1
+    as a sum (in a corner), or OCTAGONAL."""
     bore: Real = 0.0
-    """The inner diameter of an open tube, which soil can enter."""
+    """The inner diameter [m] of an open tube, which soil can enter. It is 0 for other sections."""
 
 
 @dataclass(eq=False)
 class SectionDefinition:
-    """The resolved table of a section and the materials, for the checks."""
+    """The input behind a section's properties, kept for the checks and the fibre model.
+
+    It holds the section's input table with its expressions evaluated, the materials, and its name.
+    """
 
     section: Any
     materials: Mapping[str, Material]
     name: str = ""
     makeup: Any = None
-    """Kept by `makeup_of`."""
+    """The section's fibre model (a `Makeup`), cached here by `makeup_of`; None until first used."""
 
 
 class SectionProperties(NamedTuple):
-    """What an element needs of a section. Flexibilities are 1/EA, 1/GJ, 1/EI and 1/GAs."""
+    """The geometry, flexibilities and weight of a cross-section, as a beam element needs them.
+
+    The flexibilities are 1/EA, 1/GJ, 1/EI (for deflection along y and along z) and 1/GAs.
+    """
 
     geometry: Geometry
     axial_flexibility: Real
@@ -110,19 +123,20 @@ class SectionProperties(NamedTuple):
     bending_flexibility: tuple[Real, Real]
     shear_flexibility: Real
     weight: Real | None
-    """In air [kN/m], if the material has a unit weight."""
+    """The member's weight in air per metre [kN/m], or None if its material has no unit weight."""
     definition: SectionDefinition
 
     @property
     def material(self) -> Material:
-        """What the section is made of; for a filled tube its wall, and for a plug its fill."""
+        """The section's material: for a filled tube that of its wall, and for a plug its fill."""
         return self.definition.materials[self.definition.section.material]
 
 
 class Section(Table):
-    """What all shapes share. `shear = false` leaves out shear deformation.
+    """The keys that all cross-sections share: the `shape`, and the name of the `material`.
 
-    One that is `elastic` stays so in a case with `yielding`.
+    `shear = false` leaves out shear deformation. With `elastic = true`, the section stays elastic
+    in a case with `yielding`.
     """
 
     shape: str
@@ -131,16 +145,17 @@ class Section(Table):
     elastic: bool = False
 
     def geometry(self, material: Material) -> Geometry:
-        """The shape's areas and moments."""
+        """Return the section's geometric constants: its areas, moments of inertia and moduli."""
         raise NotImplementedError
 
     def properties(self, materials: Mapping[str, Material]) -> SectionProperties:
-        """The stiffness and weight of a resolved section."""
+        """Return the section's geometry, flexibilities and weight, given the materials by name."""
         return self._stiffness(self.geometry(materials[self.material]), materials)
 
     def _in_outline(
         self, corroded: "Section", materials: Mapping[str, Material]
     ) -> SectionProperties:
+        """Return the `corroded` section's properties, with the uncorroded outline for the soil."""
         left, whole = corroded.properties(materials), self.geometry(materials[self.material])
         return left._replace(
             geometry=left.geometry._replace(
@@ -164,7 +179,10 @@ class Section(Table):
 
 
 def ring(outer: Real, inner: Real, nu: Real) -> Geometry:
-    """A hollow circle, with the shear factor of Cowper (1966)."""
+    """Return the section constants of a hollow circle with the diameters `outer` and `inner`.
+
+    The shear area follows Cowper (1966), for Poisson's ratio `nu`.
+    """
     area = 0.25 * np.pi * (outer - inner) * (outer + inner)
     inertia = area * (outer**2 + inner**2) / 16.0
     ratio = (inner / outer) ** 2
@@ -186,7 +204,10 @@ def ring(outer: Real, inner: Real, nu: Real) -> Geometry:
 
 
 class Tube(Section):
-    """`tube`: outer `diameter` and wall `thickness`. Water fills it unless it is `sealed`."""
+    """`tube`: a circular hollow section, of outer `diameter` and wall `thickness` [m].
+
+    Under water it is flooded, unless it is `sealed`.
+    """
 
     shape: Literal["tube"] = "tube"
     diameter: Size
@@ -203,7 +224,10 @@ class Tube(Section):
         )
 
     def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
-        """The properties after a loss from the outside. The soil meets the width that it had."""
+        """Return the tube's properties after corrosion has taken `loss` [m] from its outside.
+
+        The soil still acts on the uncorroded diameter.
+        """
         thinner = {"diameter": self.diameter - 2.0 * loss, "thickness": self.thickness - loss}
         return self._in_outline(self.model_copy(update=thinner), materials)
 
@@ -214,9 +238,10 @@ class Tube(Section):
 
 
 class Circle(Ringed, Section):
-    """`circle`: a solid round section, with any `reinforcement` on a circle of `bar_radius`.
+    """`circle`: a solid round section of a `diameter` [m].
 
-    `casting` says how its concrete is placed. In a pile, reinforced concrete is "uncased" by
+    Any bars have the total area `reinforcement` [m2], and lie on a circle of `bar_radius` [m].
+    `casting` says how the concrete is placed. In a pile, reinforced concrete is "uncased" by
     default: cast in the ground without a permanent casing.
     """
 
@@ -230,12 +255,12 @@ class Circle(Ringed, Section):
 
     @property
     def is_uncased_in_a_pile(self) -> bool:
-        """Whether a pile of this section is taken as bored because `casting` is not given."""
+        """Whether a pile of this section defaults to uncased: bars, no strands, no `casting`."""
         return self.casting is None and self.rebar is not None and self.strand is None
 
     @property
     def design_diameter(self) -> Real:
-        """The diameter less the allowance for an uncased pile (EN 1992-1-1, 2.3.4.2)."""
+        """The diameter [m], less the allowance if it is an uncased pile (EN 1992-1-1, 2.3.4.2)."""
         if self.casting != "uncased":
             return self.diameter
         return self.diameter - clip(0.05 * self.diameter, 0.02, 0.05)
@@ -245,7 +270,10 @@ class Circle(Ringed, Section):
 
 
 class General(Section):
-    """`general`: any section, by its properties. The moduli default to I / (width / 2)."""
+    """`general`: a section of any shape, given by its area, moments of inertia and so on.
+
+    All are in metres. The elastic section moduli `Wy` and `Wz` default to I / (width / 2).
+    """
 
     shape: Literal["general"] = "general"
     area: Positive
@@ -259,7 +287,7 @@ class General(Section):
     Wz: Positive | None = None
     Wpl_y: Positive | None = None
     Wpl_z: Positive | None = None
-    """The plastic moduli, with which it can yield."""
+    """The plastic section modulus about local z [m3]. The section needs it and `Wpl_y` to yield."""
 
     def geometry(self, material: Material) -> Geometry:
         wy = 2.0 * self.Iy / self.width if self.Wy is None else self.Wy

@@ -1,4 +1,4 @@
-"""The section of one metre of sheet piles."""
+"""The cross-section of a sheet pile wall, per metre of wall."""
 
 from collections.abc import Mapping
 from typing import Annotated, Literal, Self
@@ -12,36 +12,43 @@ from ...core.tape.tracing import Real
 from .properties import Geometry, Material, Section, SectionProperties, Size, Thickness
 
 WEB_SHARE = 0.25
-"""The share of the area that carries shear if `web_area` is not given. Rolled piles have more."""
+"""The fraction of a sheet pile's area that carries shear if `web_area` is not given. It is
+conservative, since rolled piles have more."""
 WEB_ANGLE = 65.0
-"""The slope [degrees] of a web whose size is not given. Most are flatter, and so less slender."""
+"""The assumed angle [deg] between a sheet pile's web and the plane of the wall, if the web's size
+is not given. Most real webs are flatter, and so less slender."""
 LEAST_WEB = 0.01
-"""The share that is left of a web which is corroded through."""
+"""The fraction of a sheet pile web's thickness that is kept when it has corroded through."""
 Reduction = Annotated[Number, Rule(lambda x: (x > 0.0) & (x <= 1.0), "above 0 and at most 1")]
 
 
 class Sheet(Section):
-    """`sheet`: one metre of wall, by its `area`, moment of `inertia` and section `modulus`."""
+    """`sheet`: a sheet pile wall, by its catalogue values per metre of wall.
+
+    They are the `area` [m2/m], the moment of `inertia` [m4/m] and the section `modulus` [m3/m].
+    """
 
     shape: Literal["sheet"] = "sheet"
     area: Positive
     inertia: Positive
     modulus: Positive
     thickness: Thickness | None = None
-    """The thickness of the flanges, for corrosion."""
+    """The thickness [m] of the sheet pile's flanges, for corrosion and the cross-section class."""
     plastic_modulus: Positive | None = None
     profile: Literal["Z", "U"] | None = None
     flange_width: Size | None = None
-    """The width of a flange's flat part. With `thickness` and `profile`, it gives the class."""
+    """The width [m] of the flat part of a sheet pile's flange. With `thickness` and `profile`, it
+    gives the cross-section class."""
     web_area: Positive | None = None
-    """The area that carries shear."""
+    """The area of the sheet pile's webs, which carries the shear, per metre of wall [m2/m]."""
     web_length: Size | None = None
-    """The slant length c of a web. That of a U pile reaches from its flange to its interlock."""
+    """The slant length c [m] of a sheet pile's web; in a U pile, from flange to interlock."""
     web_thickness: Thickness | None = None
     beta_B: Reduction | None = None
-    """The factor on both section moduli for slip in the interlocks (EN 1993-5, 5.2.2)."""
+    """The reduction factor on a sheet pile's elastic and plastic section moduli for slip in the
+    interlocks (EN 1993-5, 5.2.2)."""
     beta_D: Reduction | None = None
-    """The factor on the moment of inertia for the same slip."""
+    """The reduction factor on a sheet pile's moment of inertia for slip in the interlocks."""
 
     @model_validator(mode="after")
     def _is_complete(self) -> Self:
@@ -58,14 +65,15 @@ class Sheet(Section):
 
     @property
     def shear_area(self) -> Real:
-        """The area of the webs: as given, or else on the safe side."""
+        """The area [m2/m] that carries shear: `web_area`, or else a conservative default."""
         return WEB_SHARE * self.area if self.web_area is None else self.web_area
 
     @property
     def web(self) -> tuple[Real, Real] | None:
-        """The slant length and the thickness of a web, or None if the keys do not tell them.
+        """The slant length and thickness [m] of a sheet pile's web, or None if they are unknown.
 
-        If they are not given, the shear area is shared among webs at `WEB_ANGLE`.
+        If they are not given, they are estimated from the flanges' size, by sharing the shear area
+        among webs at `WEB_ANGLE`.
         """
         if self.web_length is not None:
             return self.web_length, self.web_thickness
@@ -81,11 +89,11 @@ class Sheet(Section):
         return {key: factor * x for key, x in self if key in keys and x is not None}
 
     def _web_keys(self) -> dict[str, Real]:
-        """Return the size of the web as keys, so that a changed copy does not estimate it anew."""
+        """Return the web's size as input keys, so that a modified copy does not re-estimate it."""
         return dict(zip(("web_length", "web_thickness"), self.web or (), strict=False))
 
     def properties(self, materials: Mapping[str, Material]) -> SectionProperties:
-        """Return the stiffness and weight, of a section that is reduced for slip if it has any."""
+        """Return the sheet's stiffness and weight, with any reductions for interlock slip."""
         changes: dict[str, Real] = {}
         if self.beta_B is not None:
             changes |= self._web_keys() | self._scaled(self.beta_B, "modulus", "plastic_modulus")
@@ -94,9 +102,10 @@ class Sheet(Section):
         return Section.properties(self.model_copy(update=changes) if changes else self, materials)
 
     def corroded(self, loss: Real, materials: Mapping[str, Material]) -> SectionProperties:
-        """Return the properties after a loss of thickness. They fall in step with the flanges.
+        """Return the sheet's properties after corrosion has taken `loss` [m] of its thickness.
 
-        A web of known size loses the same thickness as the flanges, and so a share of its own.
+        The area, inertia and moduli fall in proportion to the flange thickness. A web of known size
+        loses the same thickness as the flanges, which is a different fraction of its own.
         """
         keys = ("area", "inertia", "modulus", "plastic_modulus", "thickness", "web_area")
         thinner = self._scaled(1.0 - loss / self.thickness, *keys)

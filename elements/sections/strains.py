@@ -1,4 +1,7 @@
-"""The strains in a section, each as an interaction formula on its axial strain and curvatures."""
+"""The strain outputs of a section, such as the greatest strain in its concrete or its bars.
+
+Each is an `Interaction` that takes the axial strain and the curvatures in place of forces.
+"""
 
 import numpy as np
 
@@ -15,14 +18,18 @@ OF_CONCRETE = ("concrete_strain", "bar_strain", "strand_strain")
 
 
 def in_fibre(reach: Reach, pulled: Real, pushed: Real, factor: Real = 1.0) -> Interaction:
-    """The strain in an outer fibre times a factor, with the signs for tension and compression."""
+    """Return the formula for the strain in the outer fibre at `reach`, times `factor`.
+
+    `pulled` and `pushed` multiply the size of the axial strain, in tension and in compression. So
+    (1, -1) gives the tensile strain, (-1, 1) the compressive, and (1, 1) the greater of both.
+    """
     return Interaction(
         factor * pulled, factor * pushed, factor * reach[0], factor * reach[1], reach[2]
     )
 
 
 def has_strain(name: str, section: SectionProperties) -> bool:
-    """Whether a section has the material that a strain is read in."""
+    """Whether a section has the material that the strain output `name` is read in."""
     table, concrete = section.definition.section, is_concrete(section)
     return {
         "strain": True,
@@ -34,7 +41,11 @@ def has_strain(name: str, section: SectionProperties) -> bool:
 
 
 def of_steel(section: SectionProperties, role: Role, factor: Real = 1.0) -> Interaction | None:
-    """The greatest stretch of the bars or the strands of a section that lacks nothing."""
+    """Return the formula for the greatest tensile strain in bars or strands, times `factor`.
+
+    It includes the strands' prestress. The result is None if the section has no steel of that
+    `role`. The section must have all the keys that yielding needs.
+    """
     makeup = makeup_of(section)
     for steel in (x for x in makeup.steel if x.role == role):
         more = makeup.initial_strain(steel) - makeup.prestrain
@@ -43,7 +54,10 @@ def of_steel(section: SectionProperties, role: Role, factor: Real = 1.0) -> Inte
 
 
 def strain_of(name: str, section: SectionProperties, _: object = None) -> Interaction:
-    """The formula of one of `STRAINS`. It gives 0 in a section without that material."""
+    """Return the formula of the strain output `name`, such as "bar_strain", for a section.
+
+    The formula gives 0 if the section does not have that material.
+    """
     if not has_strain(name, section):
         return Interaction()
     if name not in OF_CONCRETE:
@@ -56,7 +70,10 @@ def strain_of(name: str, section: SectionProperties, _: object = None) -> Intera
 
 
 def of_buckling(section: SectionProperties, factor: float) -> Interaction:
-    """The shortening of a tube's wall over that at which it buckles, times a factor."""
+    """Return the formula for a tube's compressive strain over its local buckling strain.
+
+    The buckling strain is Gresnigt's, and the ratio is multiplied by `factor`.
+    """
     table = section.definition.section
     limit = np.maximum(tubes.gresnigt_strain(table.diameter, table.thickness), 1e-9)
     return in_fibre(outer_fibre(section), 0.0, 1.0, factor / limit)

@@ -85,7 +85,7 @@ def _concrete(
 
 
 @kernel
-def _acts(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask) -> Mask:
+def _active(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask) -> Mask:
     """Return the mask of the samples in which a concrete part contributes to the section.
 
     The rising branch of the stress-strain curve always does. The softening branch does only where
@@ -112,7 +112,7 @@ def state_of(
     for k in range(row.concrete[0], row.concrete[1]):
         ratio, past = concrete_state(tables.concrete[k], registers, e)
         ductility = np.maximum(ductility, ratio)
-        acts |= _acts(tables.concrete[k], registers, section.history, past)
+        acts |= _active(tables.concrete[k], registers, section.history, past)
     return ductility, row.composite > 0 or any_lane(acts)
 
 
@@ -144,7 +144,7 @@ def departure(
             total = plus_times(total, modulus, plus_elastic(plastic, (-area, -y, -z), own))
     for k in range(row.concrete[0], row.concrete[1]):
         concrete = tables.concrete[k]
-        acts = _acts(
+        acts = _active(
             concrete, registers, section.history, concrete_state(concrete, registers, e)[1]
         )
         if any_lane(acts):
@@ -180,7 +180,7 @@ def commit_section(
             concrete_state(concrete, registers, e)[1],
             section.history + concrete.part.history,
         )
-        acts = chosen & _acts(concrete, registers, section.history, past)
+        acts = chosen & _active(concrete, registers, section.history, past)
         if any_lane(acts):
             registers[at] = np.where(acts, 1.0, registers[at])
             fibres, law = _concrete(tables, concrete, registers, section.history)

@@ -201,7 +201,7 @@ def lateral_reaction_at(
 
 
 @routine
-def _follow(
+def _scale_couple(
     data: ElementData,
     registers: LaneArray,
     point_values: PointValues,
@@ -269,7 +269,7 @@ def lateral_reactions(
                 data.memory, data, registers, place, Deflection(y, z, size), with_energy
             )
             if point.follows:
-                _follow(data, registers, point_values, (element, count), (v, w), with_energy)
+                _scale_couple(data, registers, point_values, (element, count), (v, w), with_energy)
             if index < subinterval.couples[0]:
                 largest = np.maximum(largest, np.where(present, size, 0.0))
             stored_energy += point_values.energy[count]
@@ -318,7 +318,7 @@ def shaft_reaction_at(
     spring = soil.shaft, row, element.history + row.first
     r = resistance(memory, data, registers, spring, (rate * slip, splat(0.0)))
     share, energy = weight * np.where(r.y < 0.0, weaker, 1.0), weight * r.energy
-    if any_lane((slip < 0.0) & (weaker < 1.0)):  # As on a way that has not turned.
+    if any_lane((slip < 0.0) & (weaker < 1.0)):  # The energy assumes no load reversal.
         along = two_way_spring(data, registers, soil.shaft, rate * slip, weight)[2]
         energy += np.where(slip < 0.0, (weaker * further - 1.0) * along, 0.0)
     return share * r.y, share * rate * r.yy, energy

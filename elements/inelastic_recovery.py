@@ -23,7 +23,7 @@ from .tables.indices import NONE, Registers3
 from .tables.memory_rows import Memory
 
 ROOT_3 = 3.0**0.5
-CONCENTRATION = 4.0
+HINGE_STRAIN_CAP = 4.0
 """The cap on the reported inelastic strain in a plastic hinge, as a multiple of the mean strain
 over the hinge's length. With no hardening, beam theory would give a hinge no length at all."""
 Parabola = tuple[Lanes, Lanes, Lanes]
@@ -234,7 +234,7 @@ def fill_inelastic(
         e = _between(x, t, t)[0], _between(y, t, t)[0], _between(z, t, t)[0]
         most = np.maximum(most, abs(e[0]) + bending_strain(reach, registers, e))
     cell = point_state(memory, registers, own.cell)
-    allowed = CONCENTRATION * (abs(cell.axial) + bending_strain(reach, registers, cell[:3]))
+    allowed = HINGE_STRAIN_CAP * (abs(cell.axial) + bending_strain(reach, registers, cell[:3]))
     reported, done = np.where(most > allowed, allowed / most, 1.0), splat(0.0)
     rest = reported, registers[own.prestrain], _resolved(memory, registers, row, reach)
     for index in range(properties.subintervals[1] - properties.subintervals[0]):

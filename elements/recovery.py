@@ -121,7 +121,7 @@ class Resultant(NamedTuple):
     bulge: Lanes
 
 
-class Walk(NamedTuple):
+class CutState(NamedTuple):
     """The shear, moment, deflection and rotation at a cut through an element, in one plane.
 
     `shear` is the slope dM/dx that the moment would have without P-delta.
@@ -197,7 +197,7 @@ def displacement_at(
 
 
 @kernel
-def _first_order(start: Walk, length: Lanes, load: Resultant) -> Bending:
+def _first_order(start: CutState, length: Lanes, load: Resultant) -> Bending:
     """Return the bending along a `length` in one plane, by equilibrium without P-delta.
 
     `start` is the state at its start, and `load` the resultant of the transverse loads on it.
@@ -232,7 +232,7 @@ def _with_couple(b: Bending, couple: Lanes, length: Lanes) -> Bending:
 
 
 @kernel
-def _further_reactions(
+def _couples_and_base(
     subinterval: Subinterval, point_values: PointValues, k: int
 ) -> tuple[Pair, BaseLoad]:
     """Return the sum (y, z) of a subinterval's distributed soil moments, and its toe reactions.
@@ -279,14 +279,14 @@ def _at_end(shape: EndShape, registers: LaneArray, w: Vector4) -> Pair:
 
 
 @kernel
-def _beyond(b: Bending, shear: Lanes, section: tuple[Lanes, Lanes, Lanes]) -> Walk:
+def _end_state(b: Bending, shear: Lanes, section: tuple[Lanes, Lanes, Lanes]) -> CutState:
     """Return the shear, moment, deflection and rotation at the end of a piece of an element.
 
     `b` is its bending in one plane, `shear` the shear at its end, and `section` is (length, 1/EI,
     1/GAs).
     """
     deflection, rotation = shape_at(b, section[0], section[1], section[2], splat(1.0))
-    return Walk(shear, b.end_moment, deflection, rotation)
+    return CutState(shear, b.end_moment, deflection, rotation)
 
 
 @kernel
@@ -308,8 +308,8 @@ def _with_spread(load: Resultant, start: Lanes, end: Lanes, length: Lanes) -> Re
 
 
 @kernel
-def _pushed(walk: Walk, force: Lanes, couple: Lanes) -> Walk:
-    return Walk(walk.shear + force, walk.moment - couple, walk.deflection, walk.rotation)
+def _with_load(cut: CutState, force: Lanes, couple: Lanes) -> CutState:
+    return CutState(cut.shear + force, cut.moment - couple, cut.deflection, cut.rotation)
 
 
 @kernel
@@ -318,8 +318,8 @@ def _with_inelastic(
     states: SubintervalStates,
     row: int,
     length: Lanes,
-    end: tuple[Lanes, Walk, Walk],
-) -> tuple[Lanes, Walk, Walk]:
+    end: tuple[Lanes, CutState, CutState],
+) -> tuple[Lanes, CutState, CutState]:
     """Add the effect of inelastic strain to the displacements at the end of a subinterval.
 
     `row` is the subinterval (piece of an element) in `states`. `end` and the result are the axial
@@ -334,8 +334,8 @@ def _with_inelastic(
     )
     return (
         x + integrals((d.x0, d.x1, d.x2), length, one)[0],
-        Walk(y.shear, y.moment, y.deflection + by_y, y.rotation + turn_y),
-        Walk(z.shear, z.moment, z.deflection + by_z, z.rotation + turn_z),
+        CutState(y.shear, y.moment, y.deflection + by_y, y.rotation + turn_y),
+        CutState(z.shear, z.moment, z.deflection + by_z, z.rotation + turn_z),
     )
 
 
@@ -373,7 +373,7 @@ def recover(
             fz = plus(fz, factor, apply(load_stiffness(data, registers, properties, which, 1), w))
     if properties.soil == WALL:
         fy = plus(fy, -factors[0], earth_load(data, registers, element))
-    y, z = Walk(fy[0], -fy[1], v[0], v[1]), Walk(fz[0], -fz[1], w[0], w[1])
+    y, z = CutState(fy[0], -fy[1], v[0], v[1]), CutState(fz[0], -fz[1], w[0], w[1])
     tension, torque, displacement = -fx[0], -fx[2], u[element.dofs.x[0]]
     at_y, at_z = v[:2], w[:2]
     factor, berthing = factors
@@ -407,8 +407,8 @@ def recover(
             pulled = factor * force[0] + berthing * ship[0]
             tension, pdelta_force = tension - pulled, pdelta_force - pulled
             torque -= factor * couple[0]
-            y = _pushed(y, factor * force[1] + berthing * ship[1], factor * couple[1])
-            z = _pushed(z, factor * force[2] + berthing * ship[2], factor * couple[2])
+            y = _with_load(y, factor * force[1] + berthing * ship[1], factor * couple[1])
+            z = _with_load(z, factor * force[2] + berthing * ship[2], factor * couple[2])
             start, end = registers[loads.spread_start], registers[loads.spread_end]
             along = 0.5 * factor * length * (start[0] + end[0])
             load_y = _with_spread(load_y, factor * start[1], factor * end[1], length)
@@ -430,7 +430,7 @@ def recover(
             pdelta_force = pdelta_force - along
         row = element.first_state + index
         if subinterval.couples[0] < subinterval.points[1]:
-            couples, states.base[row] = _further_reactions(subinterval, point_values, k)
+            couples, states.base[row] = _couples_and_base(subinterval, point_values, k)
             bent_y = _with_couple(bent_y, couples[0], length)
             bent_z = _with_couple(bent_z, couples[1], length)
             k += subinterval.points[1] - subinterval.couples[0]
@@ -444,6 +444,6 @@ def recover(
         displacement = axial_displacement_at(
             axial, length, registers[subinterval.axial_flexibility], splat(1.0)
         )
-        y = _beyond(bent_y, shears[0], (length, flexibility[0], shear))
-        z = _beyond(bent_z, shears[1], (length, flexibility[1], shear))
+        y = _end_state(bent_y, shears[0], (length, flexibility[0], shear))
+        z = _end_state(bent_z, shears[1], (length, flexibility[1], shear))
         displacement, y, z = _with_inelastic(data.memory, states, row, length, (displacement, y, z))

@@ -199,7 +199,7 @@ def commit_yielding(
 
 
 @kernel
-def crushing(
+def crushing_limit(
     memory: Memory | None, registers: LaneArray, before: LaneArray, after: LaneArray
 ) -> tuple[Mask, Lanes]:
     """Return where concrete softens in a step, and the fraction of the step that it allows.

@@ -11,17 +11,17 @@ from ..core.simd.arrays import LaneArray, Range, Rows
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from .foundation import deflection_at, shaft_reaction_at, slip_at
-from .section_points import crushing
+from .section_points import crushing_limit
 from .spring import spring_force, stretch_of
 from .tables.elastic_rows import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
-LEEWAY = 1.5
+OVERSHOOT = 1.5
 """The factor by which a step may exceed the step limit (stride) of a softening zone before it
 counts as having overshot."""
 AT_END = 1e-12
 """The distance [m] from the end of a step-limiting zone of a curve within which a state counts as
 having left the zone. A newly installed tie starts at that end, apart from round-off."""
-EXHAUSTED = 1e-7
+FAILED_TANGENT = 1e-7
 """A pile counts as failed axially when the tangent stiffness at its head is below this fraction of
 the EA/L of its top element."""
 
@@ -49,7 +49,7 @@ def _room(zone: StepZone, registers: LaneArray, before: Lanes, after: Lanes) -> 
     approach = np.maximum(np.where(after > before, start - before, before - end), 0.0)
     ahead = ((after > before) & (before < end - AT_END)) | ((after < before) & (before > start))
     way = np.where(ahead, abs(after - before), 0.0)
-    return np.minimum((approach + stride) / way, 1.0), way > approach + LEEWAY * stride
+    return np.minimum((approach + stride) / way, 1.0), way > approach + OVERSHOOT * stride
 
 
 @kernel
@@ -79,8 +79,8 @@ def passage(
     that the ship presses on.
     """
     never = splat(0.0) > 0.0
-    softened, room = crushing(data.memory, registers, before, after)
-    cornered, overshot, fender_fall = never, LEEWAY * room < 1.0, splat(0.0)
+    softened, room = crushing_limit(data.memory, registers, before, after)
+    cornered, overshot, fender_fall = never, OVERSHOOT * room < 1.0, splat(0.0)
     for e in range(len(data.elements) if len(data.soil_zones) else 0):
         element = data.elements[e]
         first, last = data.properties[element.properties].softening
@@ -144,4 +144,4 @@ def axial_failure(
         steel = registers[properties.axial]
         moved += force / steel
     way = np.where(u[spring.dof] < registers[spring.offset], -1.0, 1.0)
-    return np.where((force <= EXHAUSTED * steel * moved) | (moved <= 0.0), way, 0.0)
+    return np.where((force <= FAILED_TANGENT * steel * moved) | (moved <= 0.0), way, 0.0)

@@ -13,8 +13,8 @@ from .tables.elastic_rows import ElementData, SpringRow
 from .tables.indices import NONE
 from .tables.memory_rows import Memory
 
-# A slack tie keeps this much [kN/m] in the tangent, so that a part that it alone holds can travel
-# until the gap closes. The forces are not touched.
+# The tangent stiffness [kN/m] that a slack tie keeps, so that a part held by that tie alone can
+# move until the slack is taken up. It does not affect the forces.
 SLACK_STIFFNESS = 1e-6
 
 

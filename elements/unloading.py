@@ -26,13 +26,13 @@ AT_REST = 1e-7
 
 
 @kernel
-def _work(stretch: Lanes, limit: Lanes) -> Lanes:
+def _slider_work(stretch: Lanes, limit: Lanes) -> Lanes:
     """Return the work to `stretch` a slider that is elastic up to `limit`, then carries 1."""
     return np.where(stretch > limit, stretch - 0.5 * limit, 0.5 * stretch * stretch / limit)
 
 
 @routine
-def _left_out(spring: tuple[Lanes, Lanes, Lanes], start: Pair, end: Pair) -> Lanes:
+def _extra_work(spring: tuple[Lanes, Lanes, Lanes], start: Pair, end: Pair) -> Lanes:
     """Return the extra work that a soil spring would take if it had hysteresis.
 
     The deflection (y, z) goes from `start` to `end`. `spring` is the force, tangent and stored
@@ -43,8 +43,8 @@ def _left_out(spring: tuple[Lanes, Lanes, Lanes], start: Pair, end: Pair) -> Lan
     limit = 2.0 * (size - (spring[2] - 0.5 * slope * size * size) / force)
     limit = np.minimum(np.maximum(limit, LEAST_LIMIT * size), size)
     slid = 1.0 - limit / size
-    sticking = _work(length(end[0] - slid * start[0], end[1] - slid * start[1]), limit)
-    retracing = _work(length(end[0], end[1]), limit) - size + limit
+    sticking = _slider_work(length(end[0] - slid * start[0], end[1] - slid * start[1]), limit)
+    retracing = _slider_work(length(end[0], end[1]), limit) - size + limit
     return np.where(size > AT_REST, force * (sticking - retracing), 0.0)
 
 
@@ -55,7 +55,7 @@ def _of_curve(
     size = length(start[0], start[1])
     if not any_lane(size > AT_REST):
         return splat(0.0)
-    return _left_out(two_way_spring(data, registers, curve, size, splat(1.0)), start, end)
+    return _extra_work(two_way_spring(data, registers, curve, size, splat(1.0)), start, end)
 
 
 @routine
@@ -77,7 +77,7 @@ def unloading_work(
             end = deflection_at(point, registers, u[dofs.y], u[dofs.z])
             if properties.soil == WALL:
                 faces = earth_pressure(data, registers, point.soil.faces, start[0], (zero, zero))
-                work = _left_out(faces, (start[0], zero), (end[0], zero))
+                work = _extra_work(faces, (start[0], zero), (end[0], zero))
             else:
                 work = _of_curve(data, registers, point.soil.lateral, start, end)
             if properties.has_shaft_springs:

@@ -16,12 +16,12 @@ from ..sections.properties import SectionProperties
 from .concrete_columns import eccentricity
 from .concrete_profiles import STANDARD, Profile, profiles
 from .keys import CheckKeys
-from .working import Working, over
+from .working import Working, utilisation
 
 DEPTHS = (0.015, 0.03, *np.linspace(0.05, 0.65, 16).tolist(), 0.7, 0.76, 0.83, 0.91, 1.0)
 """The depths of the neutral axis, over the section's height, at which the N-M interaction diagram
 is computed."""
-SQUEEZED = (0.2, 0.45, 0.7, 1.0)
+LEAST_STRAINS = (0.2, 0.45, 0.7, 1.0)
 """The points of the N-M interaction diagram at which the whole section is in compression, each as
 the least compressive strain over eps_c2, the strain at the top of the parabola."""
 LEAST_ECCENTRICITY = 0.02
@@ -95,7 +95,8 @@ def interaction_diagram(profile: Profile, s: Strengths) -> list[tuple[Real, Real
     height, level = 2.0 * profile.reach, 1.0 - s.peak / s.crushing
     states = [(profile.reach - level * x * height, s.crushing / (x * height)) for x in DEPTHS]
     states += [
-        (profile.reach - level * height, max(1.0 - x, 1e-9) * s.crushing / height) for x in SQUEEZED
+        (profile.reach - level * height, max(1.0 - x, 1e-9) * s.crushing / height)
+        for x in LEAST_STRAINS
     ]
     pulled = sum(x.area * x.material.fy for x in profile.layers) / s.gamma_s
     forces, moments = zip((-pulled, 0.0), *(_forces(profile, s, *x) for x in states), strict=True)
@@ -149,7 +150,7 @@ def bending(
         moment = _shifted(np.hypot(f.My, f.Mz), more, np.hypot(f.most_My, f.most_Mz))
         bowed = eccentricity(section, keys, own[0], keys.longest_buckling_length, pushed)
         moment, resistance = np.maximum(moment + pushed * bowed, least[0]), reduce(np.minimum, left)
-        bent, clause = over(moment, resistance, whole[0], n), "6.1"
+        bent, clause = utilisation(moment, resistance, whole[0], n), "6.1"
         values |= {"e": (bowed, "m")} if is_slender else {}
         values |= {"M_Ed": (moment, "kNm"), "M_Rd": (resistance, "kNm")}
     else:
@@ -158,14 +159,15 @@ def bending(
         power = interpolate(-f.N / plastic, [(0.1, 1.0), (0.7, 1.5), (1.0, 2.0)])
 
         def both_ways(*moments: Real) -> Real:
-            z, y = (over(*x, n) for x in zip(moments, left, whole, strict=True))
+            z, y = (utilisation(*x, n) for x in zip(moments, left, whole, strict=True))
             return (y**power + z**power) ** (1.0 / power)
 
         eccentric = (
-            over(np.maximum(a, 0.0), b, c, n) for a, b, c in zip(least, left, whole, strict=True)
+            utilisation(np.maximum(a, 0.0), b, c, n)
+            for a, b, c in zip(least, left, whole, strict=True)
         )
         bent, clause = reduce(np.maximum, eccentric, both_ways(mz, my)), "6.1, 5.8.9(4)"
-        if is_slender:  # A member buckles one way at a time (5.8.9(2)).
+        if is_slender:  # A member buckles in one direction at a time (5.8.9(2)).
             along_y = eccentricity(section, keys, own[0], keys.setting("buckling_length_z"), pushed)
             along_z = eccentricity(section, keys, own[1], keys.buckling_length, pushed)
             ways = both_ways(mz + pushed * along_y, my), both_ways(mz, my + pushed * along_z)

@@ -103,7 +103,7 @@ def _along_face(
     return Cracks(ratio, spacing)
 
 
-def _opening(section: SectionProperties, keys: CheckKeys, stretch: Real, cracks: Cracks) -> Real:
+def _eps_mean(section: SectionProperties, keys: CheckKeys, stretch: Real, cracks: Cracks) -> Real:
     """Return eps_sm - eps_cm, the mean strain of steel less concrete (EN 1992-1-1, 7.3.4).
 
     `stretch` is the strain of the steel at a crack.
@@ -138,7 +138,7 @@ def _in_rectangle(
     return np.maximum(bending - shortening, 0.0), zone, face, side
 
 
-def _of_side(section: SectionProperties, keys: CheckKeys, compression: Real, mz: Real) -> Real:
+def _side_width(section: SectionProperties, keys: CheckKeys, compression: Real, mz: Real) -> Real:
     """Return w_side [m], the excess crack width that Mz causes on the side of a rectangle.
 
     The excess is over the width at the corner bar. The two combine as a root sum of squares, so
@@ -147,7 +147,7 @@ def _of_side(section: SectionProperties, keys: CheckKeys, compression: Real, mz:
     """
     shortening, curvature = cracked_one_way(section, profiles(section)[0], compression, mz)
     stretch, zone, *both = _in_rectangle(section, shortening, curvature, 0.0)
-    face, side = (x.spacing * _opening(section, keys, stretch, x) for x in both)
+    face, side = (x.spacing * _eps_mean(section, keys, stretch, x) for x in both)
     return np.sqrt(np.maximum(side**2 - face**2, 0.0)) * 2.0 * (1.0 - zone.k2)
 
 
@@ -162,7 +162,7 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
         shortening, (ky, kz) = cracked_rectangle(section, own, compression, (abs(f.Mz), abs(f.My)))
         stretch, _, cracks, _ = _in_rectangle(section, shortening, ky, kz)
         curvature, bending = np.hypot(ky, kz), ky * own[0].reach + kz * own[1].reach
-        of_side = {"w_side": (_of_side(section, keys, compression, abs(f.Mz)), "m")}
+        of_side = {"w_side": (_side_width(section, keys, compression, abs(f.Mz)), "m")}
     else:
         shortening, curvature = cracked_one_way(section, own[0], compression, np.hypot(f.My, f.Mz))
         radius = table.bar_radius if table.rebar else table.strand_radius
@@ -171,7 +171,7 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
             curvature * own[0].reach,
         )
         cracks = _in_ring(section, Tension.of(shortening, bending), curvature, own[0].reach)
-    opening = _opening(section, keys, stretch, cracks)
+    opening = _eps_mean(section, keys, stretch, cracks)
     width = cracks.spacing * opening
     compressed = clip(shortening + bending, 0.0, 2.0 * bending) / np.maximum(curvature, TINY)
     values = {

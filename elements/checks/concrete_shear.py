@@ -17,9 +17,9 @@ from ..sections.properties import SectionProperties
 from .concrete_bending import Strengths, Truss, bending
 from .concrete_profiles import STANDARD, Profile, profiles
 from .keys import CheckKeys
-from .working import LEAST_LEFT, Working, over
+from .working import RESIDUAL_SHARE, Working, utilisation
 
-FLATTEST = 2.5
+MAX_COT = 2.5
 """The upper limit of cot theta, with theta the angle of the concrete struts in the shear truss."""
 LEVER = 0.9
 """The inner lever arm z between the tension and compression chords, over the effective depth d."""
@@ -132,7 +132,7 @@ def _with_hoops(
     in_hoops = [*(LEVER * x.depth * legs * leg for x in own), 2.0 * wall.area * leg]
     close = [table.hoop_spacing <= HOOP_SPACING * x.depth for x in own]
     in_hoops = [
-        where(counts, x, np.maximum(alone / FLATTEST, LEAST_LEFT * x))
+        where(counts, x, np.maximum(alone / MAX_COT, RESIDUAL_SHARE * x))
         for counts, x, alone in zip([*close, close[0] | close[1]], in_hoops, plain, strict=True)
     ]
     gain = 0.0 if table.strand is None else clip(pressure / fcd, 0.0, 0.25)
@@ -155,7 +155,7 @@ def shear(section: SectionProperties, keys: CheckKeys, f: Forces) -> tuple[Worki
     plain = [_without_hoops(x, fck, gamma, np.minimum(pressure, 0.2 * fcd)) for x in own]
     whole = [_without_hoops(x, fck, gamma, 0.0) for x in own]
     cracking = _cracking_torque(section, keys, wall)
-    y, z = (over(*x) for x in zip((f.Vy, f.Vz), plain, whole, strict=True))
+    y, z = (utilisation(*x) for x in zip((f.Vy, f.Vz), plain, whole, strict=True))
     used, steepest, shift = np.hypot(y, z) + abs(f.T) / cracking, 1.0, 1.0
     values = {"Vy_Rd_c": (plain[0], "kN"), "Vz_Rd_c": (plain[1], "kN"), "T_Rd_c": (cracking, "kNm")}
 
@@ -164,9 +164,9 @@ def shear(section: SectionProperties, keys: CheckKeys, f: Forces) -> tuple[Worki
         hoops, struts = (
             np.hypot(f.Vy / a, f.Vz / b) + abs(f.T) / c for a, b, c in (in_hoops, in_struts)
         )
-        cot = np.sqrt(clip(hoops / np.maximum(struts, TINY) - 1.0, 1.0, FLATTEST**2))
+        cot = np.sqrt(clip(hoops / np.maximum(struts, TINY) - 1.0, 1.0, MAX_COT**2))
         used = np.minimum(used, np.maximum(hoops / cot, struts * (cot + 1.0 / cot)))
-        steepest = clip(hoops, 1.0, FLATTEST)
+        steepest = clip(hoops, 1.0, MAX_COT)
         shift = 0.5 * LEVER * steepest
         values |= {"cot_theta": (cot, "-"), "cot_theta_bars": (steepest, "-")}
         for name, unit, a, b in zip(

@@ -12,14 +12,14 @@ from ..interaction import Forces
 from ..sections.properties import SectionProperties
 from . import steel
 from .keys import CheckKeys
-from .working import Working, over
+from .working import Working, utilisation
 
 Pair = tuple[Real, Real]
 THINNEST_WEB = 124.0
 """The limit of a web's c/t over epsilon, above which it is of class 4 even in pure bending."""
 
 
-class Effective(NamedTuple):
+class EffectiveSection(NamedTuple):
     """The effective area and section moduli of an I section after local buckling.
 
     They follow EN 1993-1-5, 4.4. Class 4 flanges use their effective width on all four outstands.
@@ -32,7 +32,7 @@ class Effective(NamedTuple):
 
 def plate_slenderness(section: SectionProperties) -> Pair:
     """Return the slenderness c/t over epsilon of an I section's flange outstand, and of its web."""
-    x, per_epsilon = section.definition.section, np.sqrt(section.material.fy / steel.GRADE)
+    x, per_epsilon = section.definition.section, np.sqrt(section.material.fy / steel.REFERENCE_FY)
     outstand, web = 0.5 * (x.width - x.web) - x.radius, x.height - 2.0 * (x.flange + x.radius)
     return per_epsilon * outstand / x.flange, per_epsilon * web / x.web
 
@@ -43,11 +43,8 @@ def _class(section: SectionProperties, compression: Real) -> Real:
     The web is classified under the axial `compression` [kN] together with the moment that would
     make the section yield.
     """
-    x, fy, (flange, web) = (
-        section.definition.section,
-        section.material.fy,
-        plate_slenderness(section),
-    )
+    x, fy = section.definition.section, section.material.fy
+    flange, web = plate_slenderness(section)
     pressed = clip(
         0.5 + 0.5 * compression / ((x.height - 2.0 * (x.flange + x.radius)) * x.web * fy), 0.5, 1.0
     )
@@ -63,12 +60,9 @@ def _class(section: SectionProperties, compression: Real) -> Real:
     return 1.0 + sum(beyond)
 
 
-def _effective(section: SectionProperties) -> Effective:
-    x, shape, (flange, web) = (
-        section.definition.section,
-        section.geometry,
-        plate_slenderness(section),
-    )
+def _effective(section: SectionProperties) -> EffectiveSection:
+    x, shape = section.definition.section, section.geometry
+    flange, web = plate_slenderness(section)
 
     def lost(relative: Real, offset: float) -> Real:
         return np.maximum(1.0 - (relative - offset) / relative**2, 0.0)
@@ -79,7 +73,7 @@ def _effective(section: SectionProperties) -> Effective:
     about_y = shape.inertia[1] - tip * x.flange * (x.height - x.flange) ** 2
     about_z = shape.inertia[0] - x.flange * (x.width**3 - (x.width - 2.0 * tip) ** 3) / 6.0
     area = shape.area - 4.0 * tip * x.flange - hole * x.web
-    return Effective(area, (2.0 * about_y / x.height, 2.0 * about_z / x.width))
+    return EffectiveSection(area, (2.0 * about_y / x.height, 2.0 * about_z / x.width))
 
 
 def _moduli(section: SectionProperties, plastic: Real) -> Pair:
@@ -100,7 +94,7 @@ def _shear_resistances(section: SectionProperties, keys: CheckKeys) -> Pair:
     rolled = section.geometry.area - flanges + (x.web + 2.0 * x.radius) * x.flange
     strength = fy / (steel.ROOT_3 * keys.setting("gamma_M0"))
     plastic = where(x.radius > 0.0, rolled, web) * strength
-    thinness = web / x.web**2 * np.sqrt(fy / steel.GRADE)
+    thinness = web / x.web**2 * np.sqrt(fy / steel.REFERENCE_FY)
     buckling = 0.83 * 86.4 / thinness * web * fy / (steel.ROOT_3 * keys.setting("gamma_M1"))
     return flanges * strength, where(thinness > 72.0, np.minimum(plastic, buckling), plastic)
 
@@ -114,14 +108,15 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
     twisted, in_shear = abs(f.T) / in_torque, _shear_resistances(section, keys)
     for_shear = np.sqrt(np.maximum(1.0 - twisted / 1.25, 0.0))
     along_y, along_z = (
-        over(v, for_shear * whole, whole) for v, whole in zip((f.Vy, f.Vz), in_shear, strict=True)
+        utilisation(v, for_shear * whole, whole)
+        for v, whole in zip((f.Vy, f.Vz), in_shear, strict=True)
     )
     left = strength * (1.0 - steel.lost_to_shear(along_y)) * steel.left_by_torque(twisted)
     height = x.height - 2.0 * x.flange
     lost = steel.lost_to_shear(along_z) * height * x.web
 
     area = where((section_class > 3.5) & (f.N < 0.0), _effective(section).area, shape.area)
-    n, moduli = over(f.N, left * (area - lost), strength * area), _moduli(section, plastic)
+    n, moduli = utilisation(f.N, left * (area - lost), strength * area), _moduli(section, plastic)
     web_share = clip(1.0 - 2.0 * x.width * x.flange / (shape.area - lost), 0.0, 0.5)
     about_y = left * where(
         plastic,
@@ -131,8 +126,8 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
     past_web = np.maximum(n - web_share, 0.0) / (1.0 - web_share)
     about_z = left * moduli[1] * where(plastic, 1.0 - past_web**2, 1.0)
     y, z = (
-        over(f.My, about_y, strength * moduli[0], n),
-        over(f.Mz, about_z, strength * moduli[1], n),
+        utilisation(f.My, about_y, strength * moduli[0], n),
+        utilisation(f.Mz, about_z, strength * moduli[1], n),
     )
     both = np.minimum(y**2 + z ** clip(5.0 * n, 1.0, 5.0), y + z)
     terms = {
@@ -167,7 +162,7 @@ def _imperfections(section: SectionProperties, keys: CheckKeys) -> tuple[Real, R
     lateral = where(rolled, where(narrow, b, a), where(narrow, d, c))
     about_y = where(rolled, where(thick, d, where(deep, a, b)), where(thin, b, c))
     about_z = where(rolled, where(thick, d, where(deep, b, c)), where(thin, c, d))
-    if keys.buckling_curve:  # It may be meant for the strong axis alone, so it never helps z.
+    if keys.buckling_curve:  # It may be meant for y alone, so it never improves the curve for z.
         about_y = steel.IMPERFECTION[keys.buckling_curve]
         about_z = np.maximum(about_y, about_z)
     if keys.buckling_curve_z:
@@ -199,8 +194,8 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     buckling = [area * strength * steel.reduction(*x) for x in zip(slender, curves, strict=True)]
     ny, nz = (f.most_compression / x for x in buckling)
     lateral = np.sqrt(moduli[0] * fy * _per_critical_moment(section, keys))
-    tipping = steel.reduction(lateral, of_lateral) * moduli[0] * strength
-    my, mz = f.most_My / tipping, f.most_Mz / (moduli[1] * strength)
+    ltb_moment = steel.reduction(lateral, of_lateral) * moduli[0] * strength
+    my, mz = f.most_My / ltb_moment, f.most_Mz / (moduli[1] * strength)
 
     held, used = np.minimum(slender[1], 1.0), np.minimum(nz, 1.0)
     kyy = keys.setting("Cm") * keys.amplification(steel.moment_factor(plastic, slender[0], ny))
@@ -219,7 +214,7 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
         "Mz_Ed": (f.most_Mz, "kNm"),
         "Ny_b_Rd": (buckling[0], "kN"),
         "Nz_b_Rd": (buckling[1], "kN"),
-        "M_b_Rd": (tipping, "kNm"),
+        "M_b_Rd": (ltb_moment, "kNm"),
         **{
             name: (x, "-")
             for name, x in zip(

@@ -7,13 +7,13 @@ from ..interaction import Forces
 from ..sections.properties import SectionProperties
 from . import steel
 from .keys import CheckKeys
-from .working import Working, over
+from .working import Working, utilisation
 
 STANDARD = "EN 1993-5:2007"
 CLASS_LIMITS = {"Z": (45.0, 66.0), "U": (37.0, 49.0)}
 """The upper limits of the flange slenderness b/tf over epsilon for classes 2 and 3, for Z and U
 sheet piles (EN 1993-5, table 5-1)."""
-SPARE = {"Z": 0.1, "U": 0.25}
+AXIAL_THRESHOLD = {"Z": 0.1, "U": 0.25}
 """The ratio N / Npl up to which axial force does not reduce the plastic moment resistance, for Z
 and U sheet piles."""
 
@@ -27,7 +27,7 @@ def _class(section: SectionProperties) -> tuple[Real, Real]:
     table, fy = section.definition.section, section.material.fy
     if table.flange_width is None:
         return 3.0, fy
-    slenderness = table.flange_width / table.thickness * np.sqrt(fy / steel.GRADE)
+    slenderness = table.flange_width / table.thickness * np.sqrt(fy / steel.REFERENCE_FY)
     limits = CLASS_LIMITS[table.profile]
     found = 2.0 + sum(1.0 * (slenderness > limit) for limit in limits)
     return found, fy * np.minimum(limits[1] / slenderness, 1.0) ** 2
@@ -58,14 +58,14 @@ def sheet_pile(section: SectionProperties, keys: CheckKeys, f: Forces) -> Workin
     in_shear = table.shear_area * strength / steel.ROOT_3
     sheared = np.hypot(f.Vy, f.Vz) / in_shear
     left = 1.0 - steel.lost_to_shear(sheared)
-    n, spare = over(f.N, left * squash, squash), SPARE[table.profile or "Z"]
+    n, threshold = utilisation(f.N, left * squash, squash), AXIAL_THRESHOLD[table.profile or "Z"]
     of_elastic = where(n > 0.1, 1.0 - n, 1.0)
     reduced = (
-        left * bending * where(plastic, np.minimum((1.0 - n) / (1.0 - spare), 1.0), of_elastic)
+        left * bending * where(plastic, np.minimum((1.0 - n) / (1.0 - threshold), 1.0), of_elastic)
     )
     terms = {
         "axial": (n, "5.2.3(6)"),
-        "bending": (over(moment, reduced, bending, n), "5.2.2, 5.2.3"),
+        "bending": (utilisation(moment, reduced, bending, n), "5.2.2, 5.2.3"),
         "shear": (sheared, "5.2.2(4)"),
     }
     values = {

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.tape.tracing import Real, clip, where
 
 STANDARD = "EN 1993-1-1:2005"
-GRADE = 235e3
+REFERENCE_FY = 235e3
 """The reference yield stress [kPa] in the factor epsilon = sqrt(235 MPa / fy) of EN 1993."""
 IMPERFECTION = {"a0": 0.13, "a": 0.21, "b": 0.34, "c": 0.49, "d": 0.76}
 ROOT_3 = 3.0**0.5

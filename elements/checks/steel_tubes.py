@@ -9,7 +9,7 @@ from ..interaction import Forces
 from ..sections.properties import SectionProperties
 from . import steel
 from .keys import CheckKeys
-from .working import Working, over
+from .working import Working, utilisation
 
 CLASS_LIMITS = (50.0, 70.0, 90.0)
 """The upper limits of a tube's D/t over epsilon^2 for classes 1 to 3 (EN 1993-1-1, table 5.2)."""
@@ -38,7 +38,7 @@ def _capacity_curve(critical: Real, fy: Real, imperfection: Real, squash_limit: 
 
 def _class(section: SectionProperties) -> Real:
     table = section.definition.section
-    slenderness = table.diameter / table.thickness * section.material.fy / steel.GRADE
+    slenderness = table.diameter / table.thickness * section.material.fy / steel.REFERENCE_FY
     return 1.0 + sum(1.0 * (slenderness > limit) for limit in CLASS_LIMITS)
 
 
@@ -92,11 +92,11 @@ def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     in_shear = 2.0 / np.pi * squash / steel.ROOT_3
     in_torque = shape.torsion_modulus * strength / steel.ROOT_3
     twisted = abs(f.T) / in_torque
-    sheared = over(np.hypot(f.Vy, f.Vz), in_shear * (1.0 - twisted), in_shear, twisted)
+    sheared = utilisation(np.hypot(f.Vy, f.Vz), in_shear * (1.0 - twisted), in_shear, twisted)
     left = (1.0 - steel.lost_to_shear(sheared)) * steel.left_by_torque(twisted)
-    n = over(f.N, left * squash, squash)
+    n = utilisation(f.N, left * squash, squash)
     reduced = left * bending * where(plastic, 1.0 - n**1.7, 1.0)
-    bent = over(moment, reduced, bending, n) + where(plastic, 0.0, n)
+    bent = utilisation(moment, reduced, bending, n) + where(plastic, 0.0, n)
     terms = {
         "axial": (n, "6.2.3, 6.2.4"),
         "bending": (bent, "6.2.9, 6.2.10"),

@@ -8,7 +8,7 @@ import numpy as np
 from ...core.errors import ModelError
 from ...core.tape.tracing import Real
 
-LEAST_LEFT = 1e-3
+RESIDUAL_SHARE = 1e-3
 """The fraction of a resistance that is kept when other forces have used it all up, so that a force
 which is only round-off still gives a utilisation near zero."""
 
@@ -33,14 +33,14 @@ class Working(NamedTuple):
         return reduce(np.maximum, chosen, 0.0)
 
 
-def over(effect: Real, resistance: Real, whole: Real, others: Real = 0.0) -> Real:
+def utilisation(effect: Real, resistance: Real, whole: Real, others: Real = 0.0) -> Real:
     """Return the utilisation |effect| / resistance, kept finite as the resistance vanishes.
 
     `resistance` is what other forces have left of the unreduced resistance `whole`. The result is
     capped at 2 + |effect| / whole + `others`, where `others` is the utilisation by those forces, so
     that far beyond failure it still grows with the forces.
     """
-    left = np.maximum(resistance, LEAST_LEFT * whole)
+    left = np.maximum(resistance, RESIDUAL_SHARE * whole)
     return np.minimum(abs(effect) / left, 2.0 + abs(effect) / whole + others)
 
 

@@ -13,7 +13,7 @@ from ...core.input.audit import Audit
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from .detailing import Detailed
-from .makeup import STEEPEST, hoop_radius, hoops_confine, is_concrete, plastic_moduli
+from .makeup import MAX_SECANT, hoop_radius, hoops_confine, is_concrete, plastic_moduli
 from .properties import Material, SectionProperties
 
 ORDINARY_MODULUS = 24e6
@@ -31,7 +31,7 @@ def audit_yielding(section: SectionProperties, audit: Audit, place: str) -> None
     table, materials = section.definition.section, section.definition.materials
     if table.shape in ("general", "sheet"):
         _audit_moduli(section, audit, place)
-    audit.warnings += _idle_keys(section, place)
+    audit.warnings += _unused_keys(section, place)
     if not is_concrete(section):
         return
     name = getattr(table, "fill", table.material)
@@ -70,7 +70,7 @@ def audit_detailing(section: SectionProperties, audit: Audit, place: str) -> Non
         )
 
 
-def _idle_keys(section: SectionProperties, place: str) -> list[Notice]:
+def _unused_keys(section: SectionProperties, place: str) -> list[Notice]:
     table = section.definition.section
     of_hoops = "hoop_steel", "hoop_radius", "hoop_legs"
     if not is_concrete(section):
@@ -124,7 +124,7 @@ def _audit_moduli(section: SectionProperties, audit: Audit, place: str) -> None:
 
 
 def _audit_concrete(material: Material, audit: Audit, place: str) -> None:
-    least = np.minimum(material.fc / (STEEPEST * peak_strain(material.fc)), ORDINARY_MODULUS)
+    least = np.minimum(material.fc / (MAX_SECANT * peak_strain(material.fc)), ORDINARY_MODULUS)
     audit.require(
         least <= material.E,
         lambda: (

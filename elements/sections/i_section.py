@@ -8,7 +8,7 @@ import numpy as np
 from ...core.input.audit import Audit
 from ...core.input.schema import NotNegative, Usual
 from ...core.tape.tracing import Real
-from .layouts import Plate, crossed, mirrored, moments
+from .layouts import Plate, diagonals, mirrored, moments
 from .properties import Geometry, Material, Section, SectionProperties, Size, Thickness
 
 FILLET_AREA = 1.0 - 0.25 * np.pi
@@ -52,8 +52,8 @@ class ISection(Section):
         """A set of thin plates with the I section's area, moments of inertia and plastic moduli."""
         y, z, inset = 0.5 * self.web, 0.5 * self.height - self.flange, FILLET_OFFSET * self.radius
         fillet = Plate(y + inset, z - inset, 0.0, 0.0, FILLET_AREA * self.radius**2)
-        flange = crossed(0.0, z, 0.5 * self.width, self.flange)
-        return mirrored([*crossed(0.0, 0.0, y, z), *flange, fillet])
+        flange = diagonals(0.0, z, 0.5 * self.width, self.flange)
+        return mirrored([*diagonals(0.0, 0.0, y, z), *flange, fillet])
 
     @property
     def plastic_moduli(self) -> tuple[Real, Real]:

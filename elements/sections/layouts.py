@@ -118,7 +118,7 @@ def steel_disc(diameter: Real) -> list[Plate]:
     return [plate for ring in rings for plate in ring]
 
 
-def crossed(y: Real, z: Real, width: Real, height: Real) -> list[Plate]:
+def diagonals(y: Real, z: Real, width: Real, height: Real) -> list[Plate]:
     """Return two plates along the diagonals of a rectangle, with its area and inertias.
 
     The rectangle extends from the corner (y, z) by `width` and `height`.
@@ -130,10 +130,10 @@ def crossed(y: Real, z: Real, width: Real, height: Real) -> list[Plate]:
 def steel_rectangle(width: Real, height: Real) -> list[Plate]:
     """Return the plates that model a solid steel rectangle: two diagonals in each grid cell."""
     dy, dz, cells = width / GRID, height / GRID, product(range(GRID // 2), repeat=2)
-    return mirrored(x for i, j in cells for x in crossed(i * dy, j * dz, dy, dz))
+    return mirrored(x for i, j in cells for x in diagonals(i * dy, j * dz, dy, dz))
 
 
-class Spread(NamedTuple):
+class AreaDistribution(NamedTuple):
     """A distribution of a section's area between its axis (0) and its outer fibre (1).
 
     The fraction `evenly` of the area is uniform over that distance, the fraction `at_inner` is
@@ -145,7 +145,7 @@ class Spread(NamedTuple):
     at_inner: Real
 
     @classmethod
-    def of(cls, mean: Real, mean_square: Real) -> "Spread":
+    def of(cls, mean: Real, mean_square: Real) -> "AreaDistribution":
         """Return the most uniform distribution of area with this mean and mean square distance.
 
         Distances are from the section's axis, as fractions of that of the outer fibre.
@@ -185,7 +185,7 @@ def steel_of_moduli(
     distance. They lie along the diagonals, the layout that is weakest in biaxial bending.
     """
     y, z = (
-        Spread.of(w / (area * c), i / (area * c * c))
+        AreaDistribution.of(w / (area * c), i / (area * c * c))
         for i, w, c in zip(inertia, plastic, outer, strict=True)
     )
     shares = y.kinks

@@ -12,7 +12,7 @@ from .detailing import GROUPS, Detailed
 from .layouts import Fibre, Plate
 from .properties import Material, SectionProperties
 
-STEEPEST = 0.98
+MAX_SECANT = 0.98
 """The upper limit of concrete's secant modulus at its peak stress, over its initial modulus E."""
 Role = Literal["steel", "bars", "strands"]
 RUPTURE: dict[Role, float] = {"steel": 0.05, "bars": 0.05, "strands": 0.035}
@@ -96,7 +96,7 @@ def unconfined_peak(material: Material) -> Real:
     Concrete that is very strong for its modulus is nearly linear, and reaches fc at a greater
     strain.
     """
-    return np.maximum(peak_strain(material.fc), material.fc / (STEEPEST * material.E))
+    return np.maximum(peak_strain(material.fc), material.fc / (MAX_SECANT * material.E))
 
 
 def lacking(section: SectionProperties, *, with_strengths: bool = True) -> str | None:

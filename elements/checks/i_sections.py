@@ -1,4 +1,7 @@
-"""The check of an I or H section by EN 1993-1-1. Pairs are about local y and about local z."""
+"""The check of a steel I or H section by EN 1993-1-1.
+
+Unless stated otherwise, a pair of values is about local y (the strong axis), then about local z.
+"""
 
 from typing import NamedTuple
 
@@ -9,34 +12,39 @@ from ..interaction import Forces
 from ..sections.properties import SectionProperties
 from . import steel
 from .keys import CheckKeys
-from .working import Working, over
+from .working import Working, utilisation
 
 Pair = tuple[Real, Real]
 THINNEST_WEB = 124.0
-"""Of c/t over epsilon. A thinner one is of class 4 in bending alone."""
+"""The limit of a web's c/t over epsilon, above which it is of class 4 even in pure bending."""
 
 
-class Effective(NamedTuple):
-    """What does not buckle locally, by EN 1993-1-5, 4.4. Both flanges lose their tips."""
+class EffectiveSection(NamedTuple):
+    """The effective area and section moduli of an I section after local buckling.
+
+    They follow EN 1993-1-5, 4.4. Class 4 flanges use their effective width on all four outstands.
+    The `moduli` are about y and about z.
+    """
 
     area: Real
     moduli: Pair
 
 
 def plate_slenderness(section: SectionProperties) -> Pair:
-    """c/t over epsilon, of a flange's outstand and of the web."""
-    x, per_epsilon = section.definition.section, np.sqrt(section.material.fy / steel.GRADE)
+    """Return the slenderness c/t over epsilon of an I section's flange outstand, and of its web."""
+    x, per_epsilon = section.definition.section, np.sqrt(section.material.fy / steel.REFERENCE_FY)
     outstand, web = 0.5 * (x.width - x.web) - x.radius, x.height - 2.0 * (x.flange + x.radius)
     return per_epsilon * outstand / x.flange, per_epsilon * web / x.web
 
 
 def _class(section: SectionProperties, compression: Real) -> Real:
-    """By table 5.2, with the moment that would make the section yield under that force."""
-    x, fy, (flange, web) = (
-        section.definition.section,
-        section.material.fy,
-        plate_slenderness(section),
-    )
+    """Return the cross-section class, 1 to 4, of an I section (EN 1993-1-1, table 5.2).
+
+    The web is classified under the axial `compression` [kN] together with the moment that would
+    make the section yield.
+    """
+    x, fy = section.definition.section, section.material.fy
+    flange, web = plate_slenderness(section)
     pressed = clip(
         0.5 + 0.5 * compression / ((x.height - 2.0 * (x.flange + x.radius)) * x.web * fy), 0.5, 1.0
     )
@@ -52,12 +60,9 @@ def _class(section: SectionProperties, compression: Real) -> Real:
     return 1.0 + sum(beyond)
 
 
-def _effective(section: SectionProperties) -> Effective:
-    x, shape, (flange, web) = (
-        section.definition.section,
-        section.geometry,
-        plate_slenderness(section),
-    )
+def _effective(section: SectionProperties) -> EffectiveSection:
+    x, shape = section.definition.section, section.geometry
+    flange, web = plate_slenderness(section)
 
     def lost(relative: Real, offset: float) -> Real:
         return np.maximum(1.0 - (relative - offset) / relative**2, 0.0)
@@ -68,7 +73,7 @@ def _effective(section: SectionProperties) -> Effective:
     about_y = shape.inertia[1] - tip * x.flange * (x.height - x.flange) ** 2
     about_z = shape.inertia[0] - x.flange * (x.width**3 - (x.width - 2.0 * tip) ** 3) / 6.0
     area = shape.area - 4.0 * tip * x.flange - hole * x.web
-    return Effective(area, (2.0 * about_y / x.height, 2.0 * about_z / x.width))
+    return EffectiveSection(area, (2.0 * about_y / x.height, 2.0 * about_z / x.width))
 
 
 def _moduli(section: SectionProperties, plastic: Real) -> Pair:
@@ -80,18 +85,22 @@ def _moduli(section: SectionProperties, plastic: Real) -> Pair:
 
 
 def _shear_resistances(section: SectionProperties, keys: CheckKeys) -> Pair:
-    """Along y and along z. A thin web buckles (EN 1993-1-5, 5.3, with no rigid end post)."""
+    """Return an I section's design shear resistances [kN] along y (flanges) and along z (web).
+
+    A slender web is limited by shear buckling (EN 1993-1-5, 5.3, with a non-rigid end post).
+    """
     x, fy = section.definition.section, section.material.fy
     web, flanges = (x.height - 2.0 * x.flange) * x.web, 2.0 * x.width * x.flange
     rolled = section.geometry.area - flanges + (x.web + 2.0 * x.radius) * x.flange
     strength = fy / (steel.ROOT_3 * keys.setting("gamma_M0"))
     plastic = where(x.radius > 0.0, rolled, web) * strength
-    thinness = web / x.web**2 * np.sqrt(fy / steel.GRADE)
+    thinness = web / x.web**2 * np.sqrt(fy / steel.REFERENCE_FY)
     buckling = 0.83 * 86.4 / thinness * web * fy / (steel.ROOT_3 * keys.setting("gamma_M1"))
     return flanges * strength, where(thinness > 72.0, np.minimum(plastic, buckling), plastic)
 
 
 def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
+    """Check the cross-section resistance of an I section, by EN 1993-1-1, 6.2."""
     x, shape = section.definition.section, section.geometry
     section_class = _class(section, -f.N)
     plastic, strength = section_class < 2.5, section.material.fy / keys.setting("gamma_M0")
@@ -99,14 +108,15 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
     twisted, in_shear = abs(f.T) / in_torque, _shear_resistances(section, keys)
     for_shear = np.sqrt(np.maximum(1.0 - twisted / 1.25, 0.0))
     along_y, along_z = (
-        over(v, for_shear * whole, whole) for v, whole in zip((f.Vy, f.Vz), in_shear, strict=True)
+        utilisation(v, for_shear * whole, whole)
+        for v, whole in zip((f.Vy, f.Vz), in_shear, strict=True)
     )
     left = strength * (1.0 - steel.lost_to_shear(along_y)) * steel.left_by_torque(twisted)
     height = x.height - 2.0 * x.flange
     lost = steel.lost_to_shear(along_z) * height * x.web
 
     area = where((section_class > 3.5) & (f.N < 0.0), _effective(section).area, shape.area)
-    n, moduli = over(f.N, left * (area - lost), strength * area), _moduli(section, plastic)
+    n, moduli = utilisation(f.N, left * (area - lost), strength * area), _moduli(section, plastic)
     web_share = clip(1.0 - 2.0 * x.width * x.flange / (shape.area - lost), 0.0, 0.5)
     about_y = left * where(
         plastic,
@@ -116,8 +126,8 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
     past_web = np.maximum(n - web_share, 0.0) / (1.0 - web_share)
     about_z = left * moduli[1] * where(plastic, 1.0 - past_web**2, 1.0)
     y, z = (
-        over(f.My, about_y, strength * moduli[0], n),
-        over(f.Mz, about_z, strength * moduli[1], n),
+        utilisation(f.My, about_y, strength * moduli[0], n),
+        utilisation(f.Mz, about_z, strength * moduli[1], n),
     )
     both = np.minimum(y**2 + z ** clip(5.0 * n, 1.0, 5.0), y + z)
     terms = {
@@ -141,14 +151,18 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
 
 
 def _imperfections(section: SectionProperties, keys: CheckKeys) -> tuple[Real, Real, Real]:
-    """About y and z (table 6.2, for steel up to S420), and lateral-torsional (table 6.4)."""
+    """Return an I section's imperfection factors for buckling about y, about z, and laterally.
+
+    They are from EN 1993-1-1: table 6.2 for steel up to S420, unless `keys` name the buckling
+    curves, and table 6.4 for lateral-torsional buckling.
+    """
     x, (_, a, b, c, d) = section.definition.section, steel.IMPERFECTION.values()
     rolled, thin, thick = x.radius > 0.0, x.flange <= 0.04, x.flange > 0.1
     deep, narrow = (x.height > 1.2 * x.width) & thin, x.height > 2.0 * x.width
     lateral = where(rolled, where(narrow, b, a), where(narrow, d, c))
     about_y = where(rolled, where(thick, d, where(deep, a, b)), where(thin, b, c))
     about_z = where(rolled, where(thick, d, where(deep, b, c)), where(thin, c, d))
-    if keys.buckling_curve:  # It may be meant for the strong axis alone, so it never helps z.
+    if keys.buckling_curve:  # It may be meant for y alone, so it never improves the curve for z.
         about_y = steel.IMPERFECTION[keys.buckling_curve]
         about_z = np.maximum(about_y, about_z)
     if keys.buckling_curve_z:
@@ -157,7 +171,10 @@ def _imperfections(section: SectionProperties, keys: CheckKeys) -> tuple[Real, R
 
 
 def _per_critical_moment(section: SectionProperties, keys: CheckKeys) -> Real:
-    """One over that of a beam on forks, which is loaded at its shear centre."""
+    """Return 1 / Mcr [1/kNm], for the elastic lateral-torsional buckling of an I section.
+
+    The beam has fork supports and is loaded at its shear centre.
+    """
     x = section.definition.section
     per_euler = (keys.setting("lateral_length") / np.pi) ** 2 * section.bending_flexibility[0]
     arm = np.sqrt(0.25 * (x.height - x.flange) ** 2 + per_euler / section.twist_flexibility)
@@ -165,7 +182,7 @@ def _per_critical_moment(section: SectionProperties, keys: CheckKeys) -> Real:
 
 
 def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """With the interaction factors of annex B."""
+    """Check an I member for flexural and lateral-torsional buckling (EN 1993-1-1, 6.3, annex B)."""
     fy, plastic = section.material.fy, _class(section, f.most_compression) < 2.5
     area, moduli = _effective(section).area, _moduli(section, plastic)
     strength, (*curves, of_lateral) = fy / keys.setting("gamma_M1"), _imperfections(section, keys)
@@ -177,8 +194,8 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     buckling = [area * strength * steel.reduction(*x) for x in zip(slender, curves, strict=True)]
     ny, nz = (f.most_compression / x for x in buckling)
     lateral = np.sqrt(moduli[0] * fy * _per_critical_moment(section, keys))
-    tipping = steel.reduction(lateral, of_lateral) * moduli[0] * strength
-    my, mz = f.most_My / tipping, f.most_Mz / (moduli[1] * strength)
+    ltb_moment = steel.reduction(lateral, of_lateral) * moduli[0] * strength
+    my, mz = f.most_My / ltb_moment, f.most_Mz / (moduli[1] * strength)
 
     held, used = np.minimum(slender[1], 1.0), np.minimum(nz, 1.0)
     kyy = keys.setting("Cm") * keys.amplification(steel.moment_factor(plastic, slender[0], ny))
@@ -197,7 +214,7 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
         "Mz_Ed": (f.most_Mz, "kNm"),
         "Ny_b_Rd": (buckling[0], "kN"),
         "Nz_b_Rd": (buckling[1], "kN"),
-        "M_b_Rd": (tipping, "kNm"),
+        "M_b_Rd": (ltb_moment, "kNm"),
         **{
             name: (x, "-")
             for name, x in zip(
@@ -211,7 +228,7 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
 
 
 def i_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
-    """The cross-section, and with any buckling length the member."""
+    """Check a steel I section by EN 1993-1-1: its resistance and, given a length, its buckling."""
     own = _cross_section(section, keys, f)
     lengths = ("buckling_length", "buckling_length_z", "lateral_length")
     if all(is_zero(keys.setting(x)) for x in lengths):

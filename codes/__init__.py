@@ -1,6 +1,7 @@
-"""Formulas from standards. Each takes numbers or arrays, and a model's expressions can call it.
+"""Design formulas from standards and the literature: berthing, actions, tubes and concrete.
 
-It imports `core`, and loads no Numba.
+Each formula takes numbers or arrays, and can be called from an expression in a model file. This
+package imports only `core`, and does not load Numba.
 """
 
 from ..core.input.expressions import offer

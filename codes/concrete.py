@@ -1,30 +1,45 @@
-"""Reinforced concrete sections. Areas are in m2, and strengths in kPa."""
+"""Formulas for reinforced concrete sections: strain limits, bending capacity and crack width.
+
+Lengths are in m, areas in m2, and strengths and moduli in kPa.
+"""
 
 import numpy as np
 
 from ..core.tape.tracing import Real, clip, where
 
 BLOCK_CENTROID = 0.39
-"""The depth of the force in the compressed concrete, over the depth of that concrete."""
+"""The depth of the concrete's compressive resultant, over the depth of the compression zone."""
 
 
 def peak_strain(fcm: Real) -> Real:
-    """Return eps_c1, at which concrete reaches its mean strength (EN 1992-1-1, table 3.1)."""
+    """Return the strain eps_c1 at the peak stress of concrete (EN 1992-1-1, table 3.1).
+
+    `fcm` is the mean compressive strength [kPa].
+    """
     return np.minimum(0.7e-3 * (1e-3 * fcm) ** 0.31, 0.0028)
 
 
 def crushing_strain(fcm: Real) -> Real:
-    """Return eps_cu1, at which concrete of a mean strength crushes (EN 1992-1-1, table 3.1)."""
+    """Return the strain eps_cu1 at which concrete crushes (EN 1992-1-1, table 3.1).
+
+    `fcm` is the mean compressive strength [kPa].
+    """
     return np.minimum(0.0028 + 0.027 * np.maximum(0.98 - 1e-5 * fcm, 0.0) ** 4, 0.0035)
 
 
 def ultimate_strain(fck: Real) -> Real:
-    """Return eps_cu2 and eps_cu3, which end the design curves (EN 1992-1-1, table 3.1)."""
+    """Return the ultimate strain eps_cu2 = eps_cu3 of concrete (EN 1992-1-1, table 3.1).
+
+    The design stress-strain curves end there. `fck` is the characteristic strength [kPa].
+    """
     return where(fck > 50e3, 0.0026 + 0.035 * np.maximum(0.9 - 1e-5 * fck, 0.0) ** 4, 0.0035)
 
 
 def block_fill(fck: Real) -> Real:
-    """Return the mean stress of the bilinear stress block over fck. It is 0.75 up to C50."""
+    """Return the mean stress of concrete's bilinear stress block, as a fraction of its peak.
+
+    `fck` is the characteristic strength [kPa]. The result is 0.75 up to class C50.
+    """
     corner = 0.00175 + 0.00055 * clip((fck - 50e3) / 40e3, 0.0, 1.0)
     return 1.0 - 0.5 * corner / ultimate_strain(fck)
 
@@ -32,13 +47,22 @@ def block_fill(fck: Real) -> Real:
 def annular_capacity(
     compression: Real, concrete_area: Real, steel_area: Real, radius: Real, fc: Real, fs: Real
 ) -> Real:
-    """The moment [kNm] of a ring with bars at a radius (Kudzys and Kliukas 2008, equation 14)."""
+    """Return the bending capacity [kNm] of an annular reinforced concrete section.
+
+    `compression` is the axial force [kN], and the bars lie on a circle of `radius` [m]. `fc` and
+    `fs` are the strengths of concrete and steel [kPa]. Source: Kudzys and Kliukas (2008), equation
+    14.
+    """
     pushed = steel_area * fs + compression
     return 1.2 * radius * pushed * (1.0 - pushed / (concrete_area * fc + 2.0 * steel_area * fs))
 
 
 def rectangular_capacity(width: Real, depth: Real, steel_area: Real, fc: Real, fs: Real) -> Real:
-    """The moment [kNm] with tension bars at an effective depth (Kool 2011, appendix N)."""
+    """Return the bending capacity [kNm] of a rectangular concrete section with tension bars.
+
+    `depth` is the effective depth [m]. `fc` and `fs` are the strengths of concrete and steel [kPa].
+    Source: Kool (2011), appendix N.
+    """
     block = block_fill(fc) * fc * width
     pressed = np.minimum(steel_area * fs / block, depth)
     return block * pressed * (depth - BLOCK_CENTROID * pressed)
@@ -47,21 +71,29 @@ def rectangular_capacity(width: Real, depth: Real, steel_area: Real, fc: Real, f
 def crack_spacing(
     cover: Real, bar: Real, apart: Real, bond_over_ratio: Real, cracked: Real
 ) -> Real:
-    """Return s_r,max [m] by EN 1992-1-1:2004 (7.11), given k1 k2 over rho_p,eff.
+    """Return the maximum crack spacing s_r,max [m] by EN 1992-1-1:2004, equation (7.11).
 
-    If the bars lie far `apart`, it follows from the `cracked` height instead (7.14).
+    `bar` is the bar diameter and `apart` the bar spacing [m]. `bond_over_ratio` is k1 k2 /
+    rho_p,eff. For widely spaced bars (7.14) applies: 1.3 times the `cracked` height h - x [m].
     """
     close = apart <= 5.0 * (cover + 0.5 * bar)
     return where(close, 3.4 * cover + 0.425 * bar * bond_over_ratio, 1.3 * cracked)
 
 
 def crack_strain(strain: Real, ratio: Real, kt_fct: Real, ec: Real, es: Real) -> Real:
-    """Return eps_sm - eps_cm by (7.9), given the steel's strain in a crack and rho_p,eff."""
+    """Return eps_sm - eps_cm, the mean strain that opens a crack: EN 1992-1-1, equation (7.9).
+
+    `strain` is that of the steel in the crack, `ratio` is rho_p,eff, and `kt_fct` is kt times the
+    concrete's tensile strength [kPa]. `ec` and `es` are the moduli of concrete and steel [kPa].
+    """
     return np.maximum(strain - kt_fct * (1.0 / (ratio * es) + 1.0 / ec), 0.6 * strain)
 
 
 def bar_spacing(width: Real, steel_area: Real, cover: Real, bar: Real) -> Real:
-    """Return the distance between the bars that lie evenly along a face, corner to corner."""
+    """Return the centre-to-centre spacing [m] of bars spread evenly along a face of a section.
+
+    The bars, of diameter `bar` [m] and total area `steel_area` [m2], run from corner to corner.
+    """
     gaps = steel_area / (0.25 * np.pi * bar**2) - 1.0
     return (width - 2.0 * cover - bar) / np.maximum(gaps, 0.5)
 
@@ -78,9 +110,11 @@ def crack_width(
     es: Real,
     kt: Real = 0.4,
 ) -> Real:
-    """Return wk [m] of a rectangle with ribbed bars in tension (EN 1992-1-1:2004, 7.3.4).
+    """Return the crack width wk [m] of a rectangular section in bending (EN 1992-1-1:2004, 7.3.4).
 
-    `kt` is 0.4 for a long-term moment and 0.6 for a short-term one.
+    The tension bars are ribbed, with diameter `bar` [m]. `fct` is the concrete's tensile strength,
+    and `ec` and `es` are the moduli of concrete and steel [kPa]. `kt` is 0.4 for a long-term
+    `moment` [kNm] and 0.6 for a short-term one.
     """
     depth = height - cover - 0.5 * bar
     share = es / ec * steel_area / (width * depth)

@@ -1,4 +1,5 @@
-"""Load-displacement curves, which soil, springs, ties and fenders share; and steel and concrete.
+"""Constitutive laws: force-displacement curves, soil unloading, and steel and concrete.
 
-A curve is a sum of pieces, and one kernel evaluates them all. It imports `core`.
+Soil, springs, ties and fenders share one kind of curve, a sum of simple pieces that one compiled
+kernel evaluates. This package imports only `core`.
 """

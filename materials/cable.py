@@ -1,6 +1,6 @@
-"""A line that sags under its own weight, as a flat parabola.
+"""The tension in a cable that sags under its own weight, taken as a shallow parabola.
 
-With a tension T along its chord, that chord is shorter than the line by `shortening` / T^2.
+With a tension T along the chord, the chord is shorter than the cable by `Sag.shortening` / T^2.
 """
 
 from typing import NamedTuple
@@ -14,20 +14,23 @@ from ..core.tape.tracing import Real
 from .pieces import Piece, evaluate_curve
 
 MOST_ITERATIONS = 80
-SETTLED = 1e-9
-"""Newton's last step is this share of the line's own stretch."""
+TOLERANCE = 1e-9
+"""The iteration for a sagging cable ends once its step is under this fraction of the stretch."""
 LEAST_TENSION = 1e-9
 
 
 class Sag(NamedTuple):
-    """What the kernel needs of it."""
+    """The constants that describe the sag of a cable, as the kernel `hanging` needs them."""
 
     shortening: Real
-    """About w^2 L^3 / 24, with w the weight across the chord."""
+    """The amount by which sag shortens a cable's chord, times the tension squared [kN2 m].
+
+    It is about w^2 L^3 / 24, with L the length and w the weight per metre across the chord.
+    """
     most_slack: Real
-    """A bound on how much the line's own stretch exceeds that of a straight one."""
+    """An upper bound [m] on how far a sagging cable's stretch exceeds that of a straight one."""
     energy: Real
-    """Makes the stored energy that of a straight line, at the pretension."""
+    """An offset [kNm] that gives a sagging cable the energy of a straight one at the pretension."""
 
 
 @routine
@@ -38,7 +41,12 @@ def hanging(
     sag: tuple[Lanes, Lanes, Lanes],
     chord: Lanes,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Tension, stiffness and stored energy at an extension of the chord, given a rising curve."""
+    """Return the tension [kN], tangent stiffness [kN/m] and stored energy [kNm] of a sagging cable.
+
+    `chord` is the extension of the chord [m], and `sag` holds the fields of a `Sag`. `curve` is the
+    range of `pieces` that make up the straight cable's force-extension curve, which must rise. The
+    cable's own stretch is found by Newton's method, safeguarded by bisection.
+    """
     (shortening, most_slack, at_rest), start = sag, registers[pieces[curve[0]].arguments[0]]
     low = np.maximum(chord, start)
     high, open_ = low + most_slack, splat(1.0) > 0.0
@@ -49,7 +57,7 @@ def hanging(
         low, high = np.where(excess < 0.0, stretch, low), np.where(excess < 0.0, high, stretch)
         newton = stretch - excess / (force * (2.0 * slope * (stretch - chord) + force))
         better = np.where((newton >= low) & (newton <= high), newton, 0.5 * (low + high))
-        moving = abs(better - stretch) > SETTLED * (stretch - start)
+        moving = abs(better - stretch) > TOLERANCE * (stretch - start)
         stretch = np.where(open_, better, stretch)
         open_ &= moving
         if not any_lane(open_):

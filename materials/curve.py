@@ -1,4 +1,4 @@
-"""A load-displacement curve, as the pieces that it is the sum of."""
+"""Force-displacement curves, each the sum of simple pieces: ramps, arcs, conics and a tanh."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -13,14 +13,24 @@ from . import pieces
 from .pieces import FAR, TINY
 
 CROSSING_ITERATIONS = 12
-ARRIVED = 1e-9
-"""A Newton step that is so small a share is taken, though rounding puts it outside its bracket."""
+CROSSING_TOLERANCE = 1e-9
+"""The relative size under which a Newton step in `Curve.crossing` counts as converged.
+
+Such a step is accepted even if rounding puts it outside the bisection bracket.
+"""
 CHORD = 1e-5
-"""Up to this share of its reference deflection, a root is replaced by a straight line."""
+"""The normalised deflection up to which a root curve y^n (n < 1) is replaced by its chord.
+
+That avoids the infinite slope at zero. The unit is the curve's reference deflection.
+"""
 
 
 class Fall(NamedTuple):
-    """Where a curve softens, and the length of its shortest fall. `start` is FAR if it does not."""
+    """The range of displacement over which a curve softens, from `start` to `end`.
+
+    `shortest` is the length of the shortest falling branch in that range. If the curve does not
+    soften, `start` is FAR, which stands for infinity.
+    """
 
     start: Real
     end: Real
@@ -29,7 +39,7 @@ class Fall(NamedTuple):
 
 @dataclass(frozen=True)
 class Ramp:
-    """A straight rise or fall between two displacements."""
+    """A linear piece of a curve: zero up to `start`, then at `slope` up to `end`, then level."""
 
     shape: ClassVar[int] = pieces.RAMP
     start: Real
@@ -51,7 +61,7 @@ class Ramp:
 
 @dataclass(frozen=True)
 class Saturation:
-    """capacity tanh(rate y)."""
+    """A piece of a curve whose force at displacement y is `capacity` tanh(`rate` y)."""
 
     shape: ClassVar[int] = pieces.SATURATION
     capacity: Real
@@ -70,7 +80,11 @@ class Saturation:
 
 @dataclass(frozen=True)
 class Arc:
-    """The change in scale |y - origin|^exponent between two displacements."""
+    """A power-law piece of a curve, which acts between the displacements `start` and `end`.
+
+    Its force is `scale` |y - `origin`|^`exponent`, less the value of that at `start`. It is zero
+    before `start` and level after `end`.
+    """
 
     shape: ClassVar[int] = pieces.ARC
     start: Real
@@ -100,7 +114,11 @@ class Arc:
 
 @dataclass(frozen=True)
 class Conic:
-    """A smooth rise between two displacements, with a `form` as `pieces.conic` takes it."""
+    """A piece of a curve whose force grows by `rise` along a conic, from `start` to `end`.
+
+    The conic is a rational quadratic Bezier curve. `form` is the x and y of its middle control
+    point, as fractions of the length and of the rise, and the weight of that point.
+    """
 
     shape: ClassVar[int] = pieces.CONIC
     start: Real
@@ -125,20 +143,30 @@ AnyPiece = Ramp | Saturation | Arc | Conic
 
 @dataclass(frozen=True)
 class Curve:
-    """Resistance against displacement. `capacity` is its peak, first reached at `peak_at`."""
+    """A force-displacement curve, as the sum of its `pieces`.
+
+    `capacity` is the peak force, first reached at the displacement `peak_at`. `bounded` is False
+    for a straight line with no limit.
+    """
 
     pieces: tuple[AnyPiece, ...]
     capacity: Real = FAR
     peak_at: Real = FAR
     bounded: bool = True
     falls: tuple[Fall, ...] | None = None
-    """Found from the pieces. A scaled curve inherits them, since its slopes may be terms."""
+    """The displacement ranges over which the curve softens, by default found from its pieces.
+
+    A scaled curve inherits them, because its slopes may be traced values (recorded arithmetic)
+    whose sign is not known yet.
+    """
     source: "tuple[Curve, Real, Real] | None" = field(default=None, compare=False, repr=False)
-    """The curve that this was scaled from, with the factors on force and displacement."""
+    """For a scaled curve: the original curve, and the factors on force and on displacement."""
     stiffens: bool = False
-    """Whether it gets ever steeper, where its pieces are not straight lines that show it."""
+    """Whether the curve gets steeper with displacement. A polyline need not set this flag, because
+    its slopes show it.
+    """
     in_tension: tuple[Real, Real] = (1.0, 1.0)
-    """For a t-z curve, the factors on force and displacement when the pile moves up."""
+    """For a t-z (shaft friction) curve, the factors on force and displacement in uplift."""
 
     def __post_init__(self) -> None:
         if self.falls is None:
@@ -147,26 +175,29 @@ class Curve:
 
     @property
     def softening(self) -> Fall | None:
-        """All its falls as one, or None if it falls in no sample."""
+        """One range that covers all softening branches, or None if the curve can never soften."""
         if not self.falls:
             return None
         starts, ends, lengths = zip(*self.falls, strict=True)
         return Fall(*map(reduce, (np.minimum, np.maximum, np.minimum), (starts, ends, lengths)))
 
     def __call__(self, y: Any) -> tuple[Any, Any, Any]:
-        """Resistance, slope and stored energy at displacements y >= 0."""
+        """Return the force, slope and stored energy as arrays, at displacements y >= 0."""
         y = np.asarray(y, dtype=float)
         force, slope, energy = (0.0 * y + x for x in self.at(y))
         return force, slope, energy
 
     def at(self, y: Real) -> tuple[Real, Real, Real]:
-        """The same at one displacement, which may be a term."""
+        """Return the force, slope and stored energy at a displacement y >= 0.
+
+        `y` may be a number or a traced value, whose arithmetic is recorded.
+        """
         parts = [(0.0, 0.0, 0.0), *(piece(y) for piece in self.pieces)]
         force, slope, energy = (sum(column) for column in zip(*parts, strict=True))
         return force, slope, energy
 
     def scaled(self, force: Real, displacement: Real = 1.0) -> "Curve":
-        """The curve with its forces and its displacements multiplied."""
+        """Return a copy of the curve, scaled by a factor on force and one on displacement."""
         scaled = tuple(piece.scaled(force, displacement) for piece in self.pieces)
         falls = tuple(Fall(*(x * displacement for x in fall)) for fall in self.falls or ())
         peak = self.capacity * force, self.peak_at * displacement
@@ -174,7 +205,10 @@ class Curve:
         return Curve(scaled, *peak, self.bounded, falls, source, self.stiffens, self.in_tension)
 
     def capped(self, slope: Real, crossing: Real) -> "Curve":
-        """The lesser of this curve and a line from the origin, which meets it at `crossing`."""
+        """Return the lesser of this curve and the line through the origin with a given `slope`.
+
+        `crossing` is the displacement at which they meet. The curve must have no tanh piece.
+        """
         later = (
             replace(x, start=np.maximum(x.start, crossing), end=np.maximum(x.end, crossing))
             for x in self.pieces
@@ -190,7 +224,11 @@ class Curve:
         )
 
     def crossing(self, slope: Real) -> Real:
-        """Where a line from the origin meets a curve whose secant only falls: Newton, bracketed."""
+        """Return the displacement at which the line force = `slope` y meets the curve.
+
+        The secant stiffness of the curve must never rise. The method is Newton's, safeguarded by
+        bisection.
+        """
         low, high = 0.0, 1.001 * self.capacity / slope
         y = high
         for _ in range(CROSSING_ITERATIONS):
@@ -198,13 +236,17 @@ class Curve:
             above = force > slope * y
             low, high = where(above, y, low), where(above, high, y)
             newton = (force - tangent * y) / np.maximum(slope - tangent, TINY)
-            arrived = abs(newton - y) <= ARRIVED * y
+            arrived = abs(newton - y) <= CROSSING_TOLERANCE * y
             y = where(arrived | (newton > low) & (newton < high), newton, 0.5 * (low + high))
         return y
 
 
 def _fall_of(piece: AnyPiece, peak_at: Real) -> Fall | None:
-    """An arc that takes force away counts as falling from the curve's peak on."""
+    """Return the range over which one piece of a curve softens, or None if it never does.
+
+    An arc with a negative scale counts as softening only from `peak_at`, the peak of the whole
+    curve.
+    """
     if isinstance(piece, Saturation | Conic):
         return None
     falling = (piece.slope if isinstance(piece, Ramp) else piece.scale) < 0.0
@@ -219,7 +261,10 @@ def _fall_of(piece: AnyPiece, peak_at: Real) -> Fall | None:
 
 
 def ramps(points: Sequence[tuple[Real, Real]]) -> tuple[Ramp, ...]:
-    """Straight lines through (displacement, force) points, level before and after them."""
+    """Return the linear pieces that join (displacement, force) points.
+
+    Their sum is zero up to the first point, and level after the last.
+    """
     return tuple(
         Ramp(y0, y1, (p1 - p0) / np.maximum(y1 - y0, TINY))
         for (y0, p0), (y1, p1) in pairwise(points)
@@ -228,7 +273,10 @@ def ramps(points: Sequence[tuple[Real, Real]]) -> tuple[Ramp, ...]:
 
 
 def polyline(points: Sequence[tuple[Real, Real]]) -> Curve:
-    """The curve from the origin through points, level after the last."""
+    """Return the piecewise linear curve from the origin through (displacement, force) points.
+
+    The curve is level after the last point.
+    """
     peak_at, capacity = points[0]
     for y, p in points[1:]:
         peak_at, capacity = where(p > capacity, y, peak_at), np.maximum(p, capacity)
@@ -236,9 +284,10 @@ def polyline(points: Sequence[tuple[Real, Real]]) -> Curve:
 
 
 def conics(law: Callable[[float], tuple[float, float]], knots: Sequence[float]) -> list[Conic]:
-    """Pieces along a concave law that gives force and slope.
+    """Approximate a concave function by conic pieces, one between each pair of `knots`.
 
-    Each meets it with the right slope at two knots, and once more in between.
+    `law` returns the force and the slope at a displacement. Each piece matches both at its two
+    knots, and matches the force at one more point in between.
     """
 
     def piece(start: float, end: float) -> Conic:
@@ -256,7 +305,10 @@ def conics(law: Callable[[float], tuple[float, float]], knots: Sequence[float]) 
 
 
 def blend(weighted: Sequence[tuple[Real, Curve]]) -> Curve:
-    """A weighted sum of curves. Its capacity is exact if they peak at the same displacement."""
+    """Return the weighted sum of curves, given as (weight, curve) pairs.
+
+    Its `capacity` is exact only if all curves peak at the same displacement.
+    """
     parts = [curve.scaled(weight) for weight, curve in weighted]
     capacity = sum(part.capacity for part in parts)
     peak_at = sum(part.capacity * part.peak_at for part in parts) / np.maximum(capacity, TINY)
@@ -266,11 +318,15 @@ def blend(weighted: Sequence[tuple[Real, Curve]]) -> Curve:
 
 
 def straight(stiffness: Real, start: Real = 0.0) -> Curve:
-    """A line without end."""
+    """Return a linear elastic curve with no limit, whose force is zero up to `start`."""
     return Curve((Ramp(start, FAR, stiffness),), bounded=False, falls=())
 
 
 def root(scale: Real, exponent: float, end: float) -> tuple[Ramp, Arc]:
-    """scale y^exponent up to `end`. It starts with a chord, since its own slope is infinite."""
+    """Return the two pieces of the curve `scale` y^`exponent`, which is level beyond `end`.
+
+    The first is a short chord from the origin, where a root has an infinite slope. The second is
+    the power law itself.
+    """
     chord = Ramp(0.0, CHORD, scale * CHORD ** (exponent - 1.0))
     return chord, Arc(CHORD, end, scale, exponent)

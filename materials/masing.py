@@ -1,11 +1,13 @@
-"""Soil that unloads by Masing's rule, alike in all directions.
+"""Soil springs that unload and reload by Masing's rule, alike in all directions of a plane.
 
-Elastic-plastic sliders side by side (Iwan 1967), each with an offset that is returned radially, add
-up to straight lines along the rising curve. Their sum is scaled to meet the curve itself at the
-greatest deflection so far, and beyond that deflection the difference is added. So a rising load
-follows the curve exactly, and one that has softened keeps only the strength that is left.
+A spring is a set of elastic-plastic sliders in parallel (Iwan 1967), each with a plastic offset
+that is updated by radial return. Together they give a polyline along the rising part of the
+backbone curve. Their sum is scaled to meet the curve at the greatest deflection so far, and beyond
+that deflection the difference from the curve is added. So monotonic loading follows the curve
+exactly, and a spring that has softened keeps only the strength that is left.
 
-A spring's history is a few registers. Only the `commit_` kernels write to them.
+A spring's history variables lie in a few registers (value slots), to which only the `commit_`
+kernels write.
 """
 
 from typing import NamedTuple
@@ -19,29 +21,52 @@ from ..core.tape.opcodes import Register
 from .pieces import RESIDUAL_SLOPE, TINY, Piece, evaluate_curve
 
 GREATEST, ORIGIN, OFFSETS = 0, 1, 3
-"""In a history: the greatest deflection; y and z where the soil was placed; each slider's."""
+"""Offsets in the history variables of a soil spring.
+
+GREATEST is the greatest deflection so far. ORIGIN is the deflection (y, z) at which the soil was
+placed. From OFFSETS on, each slider has its plastic offset (y, z).
+"""
 INSIDE = 1.0 - 1e-10
-"""A committed state lies just inside its limit, so that the tangent there is that of unloading."""
+"""A factor just under 1 that keeps a committed state just inside its yield limit.
+
+The tangent at the start of the next step is then that of elastic unloading.
+"""
 
 
 class Slider(NamedTuple):
-    """A spring that slips at a `limit` of its stretch."""
+    """One elastic-plastic element of an Iwan soil model: a spring in series with a slider.
+
+    The fields are the registers (value slots) of its `stiffness`, and of the stretch `limit` at
+    which it slips.
+    """
 
     stiffness: Register
     limit: Register
 
 
 class MemoryRow(NamedTuple):
-    """How one soil spring remembers."""
+    """The unloading data of one soil spring, as a row of a table.
+
+    `sliders` is its range in the table of Iwan sliders, and `gap` says whether the pile leaves a
+    gap in this soil.
+    """
 
     sliders: Range
     gap: Flag
     first: int
-    """Where its history begins, counted from that of its element, or of all for a toe."""
+    """The offset of the soil spring's first history variable.
+
+    It counts from the start of its element's history or, for a toe spring, from the start of all
+    history.
+    """
 
 
 class SoilSpring(NamedTuple):
-    """One such spring: the rows of its curve and of its sliders, and its first register."""
+    """A soil spring with loading history, as the kernels take it.
+
+    `curve` is the range of `pieces` that make up its backbone curve, and `rows` its range of Iwan
+    `sliders`. `history` is the first register (value slot) of its history variables.
+    """
 
     pieces: Rows[Piece]
     curve: Range
@@ -51,7 +76,10 @@ class SoilSpring(NamedTuple):
 
 
 class Resistance(NamedTuple):
-    """A force in a plane and its tangent. The energy includes what this step has dissipated."""
+    """A soil spring's force (y, z), its symmetric 2 x 2 tangent (yy, zy, zz) and its energy.
+
+    The energy is what is stored plus what the current step has dissipated.
+    """
 
     y: Lanes
     z: Lanes
@@ -63,7 +91,7 @@ class Resistance(NamedTuple):
 
 @kernel
 def length(y: Lanes, z: Lanes) -> Lanes:
-    """Never quite zero."""
+    """Return the length of the vector (y, z), kept just above zero so that one can divide by it."""
     return np.sqrt(y * y + z * z + TINY * TINY)
 
 
@@ -71,7 +99,10 @@ def length(y: Lanes, z: Lanes) -> Lanes:
 def plus_radial(
     r: Resistance, y: Lanes, z: Lanes, secant: Lanes, excess: Lanes, energy: Lanes
 ) -> Resistance:
-    """Add a force along (y, z). `excess` is its slope less its secant, over the length squared."""
+    """Return `r` plus a force `secant` (y, z) along the deflection, with its tangent and energy.
+
+    `excess` is the tangent stiffness less the secant stiffness, divided by y^2 + z^2.
+    """
     return Resistance(
         r.y + secant * y,
         r.z + secant * z,
@@ -86,13 +117,16 @@ def plus_radial(
 def from_origin(
     spring: SoilSpring, registers: LaneArray, y: Lanes, z: Lanes
 ) -> tuple[Lanes, Lanes]:
-    """The deflection since the soil was placed."""
+    """Return the deflection (y, z) measured from where the pile stood when the soil was placed."""
     return y - registers[spring.history + ORIGIN], z - registers[spring.history + ORIGIN + 1]
 
 
 @kernel
 def virgin(spring: SoilSpring, registers: LaneArray, size: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Force, slope and energy of the sliders under a deflection that has only grown."""
+    """Return the force, slope and work of a spring's Iwan sliders under monotonic loading.
+
+    `size` is the magnitude of the deflection [m].
+    """
     force, slope, energy = splat(0.0), splat(0.0), splat(0.0)
     for k in range(spring.rows[0], spring.rows[1]):
         stiffness, limit = registers[spring.sliders[k]]
@@ -105,7 +139,10 @@ def virgin(spring: SoilSpring, registers: LaneArray, size: Lanes) -> tuple[Lanes
 
 @routine
 def masing(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) -> Resistance:
-    """The resistance to a deflection that is reached in a straight line from the committed one."""
+    """Return the force, tangent and energy of a Masing soil spring at the deflection `at` (y, z).
+
+    The deflection is taken to move there in a straight line from the last committed state.
+    """
     (y, z), zero = from_origin(spring, registers, at[0], at[1]), splat(0.0)
     greatest, size = registers[spring.history + GREATEST], length(y, z)
     r, scale, worked = Resistance(zero, zero, zero, zero, zero, zero), zero, zero
@@ -146,7 +183,10 @@ def masing(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) ->
 
 @kernel
 def commit_greatest(spring: SoilSpring, registers: LaneArray, size: Lanes, chosen: Mask) -> None:
-    """Keep the greatest deflection. A spring with no sliders remembers nothing."""
+    """Update a soil spring's greatest deflection so far with `size`, in the `chosen` samples.
+
+    A spring with no sliders is nonlinear elastic, and records nothing.
+    """
     greatest = registers[spring.history + GREATEST]
     remembers = chosen & (virgin(spring, registers, size)[0] > 0.0)
     registers[spring.history + GREATEST] = np.where(
@@ -158,7 +198,7 @@ def commit_greatest(spring: SoilSpring, registers: LaneArray, size: Lanes, chose
 def commit_masing(
     spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes], chosen: Mask
 ) -> None:
-    """Make a deflection the committed one in some lanes."""
+    """Commit the deflection `at` (y, z) to a Masing spring's history, in the `chosen` samples."""
     y, z = from_origin(spring, registers, at[0], at[1])
     commit_greatest(spring, registers, length(y, z), chosen)
     for k in range(spring.rows[0], spring.rows[1]):
@@ -174,7 +214,11 @@ def commit_masing(
 def commit_absence(
     registers: LaneArray, history: Register, size: int, at: tuple[Lanes, Lanes], chosen: Mask
 ) -> None:
-    """Where there is no soil, forget all. Soil that is placed later starts free of stress."""
+    """Clear the history of a spring whose soil is absent, in the `chosen` samples.
+
+    The history is `size` registers (value slots) from `history` on. The deflection `at` becomes the
+    spring's origin, so that soil placed in a later stage starts free of stress.
+    """
     if any_lane(chosen):
         for k in range(history, history + size):
             registers[k] = np.where(chosen, 0.0, registers[k])

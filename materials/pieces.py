@@ -1,7 +1,8 @@
-"""The four shapes that every load-displacement curve is a sum of.
+"""The four shapes of which every force-displacement curve is a sum: ramp, tanh, arc and conic.
 
-Each gives force, slope and stored energy at a displacement y. A law only chooses the pieces, so it
-needs no compiled code of its own, and its tangent and energy cannot disagree with its force.
+Each shape gives the force, slope and stored energy at a displacement y. A material law only chooses
+the pieces, so it needs no compiled code of its own, and its tangent and energy are always
+consistent with its force.
 """
 
 from typing import NamedTuple
@@ -15,17 +16,27 @@ from ..core.tape.opcodes import Register
 
 RAMP, SATURATION, ARC, CONIC = range(4)
 FAR = 1e30
-"""The end of a piece that never ends."""
+"""A finite stand-in for infinity, such as the end of a piece of a curve that has no end."""
 TINY = 1e-30
-"""Stands in for zero under a division."""
+"""A tiny positive number that replaces zero in a divisor."""
 RESIDUAL_SLOPE = 1e-9
-"""Yielded soil keeps this share of a stiffness in the tangent, so a mechanism can be followed."""
+"""The fraction of its secant stiffness that yielded soil keeps in the tangent matrix.
+
+It keeps the matrix regular, so that the solver can follow a collapse mechanism.
+"""
 HALVINGS = 7
-"""Of a conic, for its area. Each leaves a sixteenth of the error."""
+"""How often a conic arc is bisected to integrate the area under it (its stored energy).
+
+Each bisection leaves a sixteenth of the error.
+"""
 
 
 class Piece(NamedTuple):
-    """A shape, and the registers of its arguments."""
+    """One piece of a force-displacement curve, as a row of a table for the compiled kernels.
+
+    `shape` is RAMP, SATURATION, ARC or CONIC. `arguments` are the registers (value slots) that hold
+    the parameters of that shape.
+    """
 
     shape: int
     arguments: tuple[Register, Register, Register, Register, Register, Register]
@@ -33,7 +44,10 @@ class Piece(NamedTuple):
 
 @kernel
 def ramp(y: Lanes, start: Lanes, end: Lanes, slope: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Zero up to `start`, straight up to `end`, and level beyond."""
+    """Return the force, slope and stored energy of a linear ramp at displacement y.
+
+    The force is zero up to `start`, changes at `slope` up to `end`, and is level beyond.
+    """
     held = np.minimum(np.maximum(y, start), end)
     force = slope * (held - start)
     rising = (y >= start) & (y < end)
@@ -44,12 +58,15 @@ def ramp(y: Lanes, start: Lanes, end: Lanes, slope: Lanes) -> tuple[Lanes, Lanes
 def saturation(
     y: Lanes, capacity: Lanes, rate: Lanes, with_energy: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """capacity tanh(rate y), for y >= 0. The energy is left at zero unless asked for."""
+    """Return the force `capacity` tanh(`rate` y), its slope and its stored energy, for y >= 0.
+
+    The energy is zero unless `with_energy` is set.
+    """
     x = rate * y
     mobilised = np.tanh(x)
     stored_energy = 0.0 * x
     if with_energy:
-        # The closed form of ln cosh x cancels for small x.
+        # The energy needs ln cosh x, whose closed form loses digits for small x.
         series = x * x * (0.5 - x * x * (1.0 / 12.0 - x * x * (1.0 / 45.0)))
         stored_energy = capacity / rate * np.where(x < 0.01, series, x - np.log(1.0 + mobilised))
     return capacity * mobilised, capacity * rate * (1.0 - mobilised * mobilised), stored_energy
@@ -59,7 +76,11 @@ def saturation(
 def arc(
     y: Lanes, start: Lanes, end: Lanes, scale: Lanes, origin: Lanes, exponent: Lanes, base: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """scale (|y - origin|^exponent - base) from `start`, where it is zero, to `end`."""
+    """Return the force, slope and stored energy of a power-law piece at displacement y.
+
+    The force is scale (|y - origin|^exponent - base) from `start` to `end`, zero before and level
+    beyond. `base` must be |start - origin|^exponent, so that the force starts from zero.
+    """
     held = np.minimum(np.maximum(y, start), end)
     offset = np.where(abs(held - origin) < TINY, TINY, held - origin)
     power = np.exp(exponent * np.log(abs(offset)))
@@ -77,10 +98,12 @@ def arc(
 def conic(
     y: Lanes, span: tuple[Lanes, Lanes, Lanes], form: tuple[Lanes, Lanes, Lanes], with_energy: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """A rational Bezier curve over a span of start, end and rise.
+    """Return the force, slope and stored energy of a rational quadratic Bezier piece at y.
 
-    Its form is the corner at which its end tangents meet, in shares of the span, and the weight
-    that draws it there. The area under it is summed from inscribed triangles, as Archimedes did.
+    `span` is its start and end displacement, and its rise in force. `form` is the x and y of the
+    control point where its end tangents meet, as fractions of the length and of the rise, and the
+    weight of that point. The energy is zero unless `with_energy` is set. It is the area under the
+    curve, summed from inscribed triangles (Archimedes' quadrature).
     """
     (start, end, rise), (corner_x, corner_y, weight) = span, form
     length = np.maximum(end - start, TINY)
@@ -110,7 +133,11 @@ def conic(
 def evaluate_curve(
     pieces: Rows[Piece], rows: Range, registers: LaneArray, y: Lanes, with_energy: bool
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Force, tangent and stored energy of the curve that is made of some rows of pieces."""
+    """Return the force, tangent and stored energy of a curve at the displacement y.
+
+    The curve is the sum of the `rows` of `pieces`, whose parameters lie in `registers`. The energy
+    is complete only if `with_energy` is set.
+    """
     force, slope, stored_energy = splat(0.0), splat(0.0), splat(0.0)
     for index in range(rows[0], rows[1]):
         shape, at = pieces[index]

@@ -1,4 +1,4 @@
-"""Curves that a user gives as two lists."""
+"""Force-displacement curves that the user gives point by point, as two lists."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -16,13 +16,17 @@ Points = Annotated[tuple[NotNegative, ...], Field(min_length=1, max_length=MOST_
 
 
 def past_origin(x: Sequence[Real], y: Sequence[Real]) -> list[tuple[Real, Real]]:
-    """The points of two lists, but for a first one at the origin."""
+    """Return the (x, y) pairs of two lists, without the first pair if that is the origin."""
     points = list(zip(x, y, strict=False))
     return points[1:] if is_zero(x[0]) and is_zero(y[0]) else points
 
 
 def audit_points(table: Table, keys: tuple[str, str], audit: Audit, place: str) -> None:
-    """Two keys must make a curve that starts at the origin, whether that is listed or not."""
+    """Check that two list-valued `keys` of an input table describe a curve from the origin.
+
+    The lists must be equally long, and the first must rise strictly. The point (0, 0) may be listed
+    or left out. Errors go to `audit`, under the table's path `place`.
+    """
     x, y = (getattr(table, key) for key in keys)
     points = past_origin(x, y)
     audit.require(
@@ -42,5 +46,8 @@ def audit_points(table: Table, keys: tuple[str, str], audit: Audit, place: str) 
 
 
 def through_points(x: Sequence[Real], y: Sequence[Real]) -> Curve:
-    """The curve through two lists, level after the last point."""
+    """Return the polyline from the origin through displacements `x` and forces `y`.
+
+    The curve is level after the last point.
+    """
     return polyline(past_origin(x, y))

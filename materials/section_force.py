@@ -1,4 +1,4 @@
-"""The forces in a cross-section that stays plane, as a sum over its fibres."""
+"""The stress resultants and tangent of a cross-section that stays plane, summed over fibres."""
 
 from typing import NamedTuple
 
@@ -6,13 +6,15 @@ from ..core.simd.jit import kernel
 from ..core.simd.lanes import Lanes, splat
 
 Strain = tuple[Lanes, Lanes, Lanes]
-"""That of the axis, and the curvatures by which it grows with y and with z."""
+"""The strains of a section: the axial strain, and the curvatures d(strain)/dy and d(strain)/dz."""
 
 
 class SectionForce(NamedTuple):
-    """The tension and the two moments, and their tangent.
+    """The stress resultants of a cross-section, with their tangent stiffness and energy.
 
-    The energy is what is stored, and what has been lost since the committed state.
+    `n` is the axial force, positive in tension. `y` and `z` are the moments: the integrals of the
+    stress times y and times z. `nn` to `zz` are the upper triangle of the symmetric 3 x 3 tangent.
+    `energy` is what is stored plus what has been dissipated since the last committed state.
     """
 
     n: Lanes
@@ -29,7 +31,7 @@ class SectionForce(NamedTuple):
 
 @kernel
 def no_force() -> SectionForce:
-    """The start of a sum."""
+    """Return section forces, tangent and energy that are all zero, to start a sum over fibres."""
     o = splat(0.0)
     return SectionForce(o, o, o, o, o, o, o, o, o, o)
 
@@ -38,7 +40,7 @@ def no_force() -> SectionForce:
 def plus_fibre(
     s: SectionForce, y: Lanes, z: Lanes, force: Lanes, stiffness: Lanes, energy: Lanes
 ) -> SectionForce:
-    """Add a fibre at a place."""
+    """Return the section forces `s` plus the force, stiffness and energy of a fibre at (y, z)."""
     by_y, by_z = stiffness * y, stiffness * z
     return SectionForce(
         s.n + force,
@@ -56,7 +58,10 @@ def plus_fibre(
 
 @kernel
 def plus_elastic(s: SectionForce, k: tuple[Lanes, Lanes, Lanes], e: Strain) -> SectionForce:
-    """Add an elastic section, given its EA and its two EI."""
+    """Return the section forces `s` plus those of an elastic section at the strains `e`.
+
+    `k` holds its axial stiffness EA and its two bending stiffnesses EI.
+    """
     n, y, z = k[0] * e[0], k[1] * e[1], k[2] * e[2]
     energy = s.energy + 0.5 * (n * e[0] + y * e[1] + z * e[2])
     return SectionForce(
@@ -66,7 +71,7 @@ def plus_elastic(s: SectionForce, k: tuple[Lanes, Lanes, Lanes], e: Strain) -> S
 
 @kernel
 def plus_times(s: SectionForce, factor: Lanes, t: SectionForce) -> SectionForce:
-    """s + factor t."""
+    """Return s + factor t, for the forces, tangent and energy of two sections alike."""
     return SectionForce(
         s.n + factor * t.n,
         s.y + factor * t.y,

@@ -1,7 +1,8 @@
-"""Soil that a pile can leave behind: the gap around its shaft, and that under its toe.
+"""Gaps between pile and soil: around the shaft under lateral load, and under the toe in uplift.
 
-The shaft stands in a round hole, which grows where the soil yields. Its wall unloads and
-reloads at the initial stiffness, up to the curve. The soil on the other side is not touched.
+The shaft stands in a circular hole, which grows where the soil yields. The wall of the hole unloads
+and reloads at the initial stiffness, until it rejoins the p-y curve. The soil on the opposite side
+is not affected.
 """
 
 import numpy as np
@@ -26,10 +27,17 @@ from .masing import (
 from .pieces import FAR, RESIDUAL_SLOPE, TINY, evaluate_curve
 
 CENTRE, RADIUS, GAP_HISTORY = OFFSETS, OFFSETS + 2, OFFSETS + 3
-"""In the history of a hole: y and z of its centre, and its radius. And the length of it all."""
+"""The layout of the history variables of a soil spring that forms a gap around the pile.
+
+CENTRE is the offset of the hole's centre (y, z), RADIUS that of its radius, and GAP_HISTORY the
+number of history variables in all.
+"""
 REJOINING_ITERATIONS = 4
-LOOSE = 1e-7
-"""A gap keeps this share of the stiffness in the tangent, so a pile that is loose stays put."""
+GAP_STIFFNESS = 1e-7
+"""The fraction of the soil's unloading stiffness that an open gap keeps in the tangent matrix.
+
+It keeps a pile that touches no soil from drifting.
+"""
 
 
 @kernel
@@ -39,7 +47,11 @@ def _curve(spring: SoilSpring, registers: LaneArray, y: Lanes) -> tuple[Lanes, L
 
 @kernel
 def _unloading_stiffness(spring: SoilSpring, registers: LaneArray) -> Lanes:
-    """That of the sliders together, or the curve's secant if that is steeper."""
+    """Return the stiffness with which the soil around a gap unloads and reloads.
+
+    That is the initial stiffness of the spring's sliders together, or the curve's secant at the
+    greatest deflection if that is steeper. Before any loading it is FAR (infinite).
+    """
     greatest = registers[spring.history + GREATEST]
     secant = _curve(spring, registers, greatest)[0] / greatest
     return np.where(
@@ -51,7 +63,12 @@ def _unloading_stiffness(spring: SoilSpring, registers: LaneArray) -> Lanes:
 def _in_hole(
     spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]
 ) -> tuple[Lanes, Lanes, Lanes, Lanes, Lanes]:
-    """y, z and the distance from its centre; the indentation; the whole deflection that way."""
+    """Locate the pile, at the deflection `at`, in the hole that it has pushed open in the soil.
+
+    Return, all in m: y and z from the centre of the hole, the distance from that centre, the
+    penetration into the wall of the hole, and the component of the total deflection in that
+    direction.
+    """
     y, z = from_origin(spring, registers, at[0], at[1])
     cy, cz = registers[spring.history + CENTRE], registers[spring.history + CENTRE + 1]
     distance = length(y - cy, z - cz)
@@ -67,14 +84,17 @@ def _in_hole(
 
 @routine
 def gapping(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) -> Resistance:
-    """As `masing`, for soil that leaves a gap."""
+    """Return the force, tangent and energy of a gap-forming soil spring at the deflection `at`.
+
+    The force is zero inside the gap. In contact it is elastic, and capped by the p-y curve.
+    """
     y, z, distance, indentation, deflection = _in_hole(spring, registers, at)
     stiffness, zero = _unloading_stiffness(spring, registers), splat(0.0)
     force, slope, energy = _curve(spring, registers, deflection)
     touches = indentation > 0.0
     yields = touches & (force < stiffness * indentation)
 
-    # The energy needs the deflection at which reloading has met the curve.
+    # The energy needs the deflection at which elastic reloading rejoins the p-y curve.
     wall = deflection - indentation
     met = np.minimum(wall + force / stiffness, deflection)
     for _ in range(REJOINING_ITERATIONS):
@@ -86,7 +106,7 @@ def gapping(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) -
     secant = np.where(yields, force, stiffness * indentation) / distance
     slope = np.where(yields, slope + RESIDUAL_SLOPE * secant, np.where(touches, stiffness, 0.0))
     energy = np.where(yields, energy, 0.5 * stiffness * indentation * indentation)
-    loose = np.where(touches, 0.0, LOOSE * stiffness)
+    loose = np.where(touches, 0.0, GAP_STIFFNESS * stiffness)
     excess = (slope - secant) / (distance * distance)
     return plus_radial(
         Resistance(zero, zero, loose, zero, loose, zero), y, z, secant, excess, energy
@@ -97,7 +117,11 @@ def gapping(spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes]) -
 def commit_gapping(
     spring: SoilSpring, registers: LaneArray, at: tuple[Lanes, Lanes], chosen: Mask
 ) -> None:
-    """As `commit_masing`. The new hole is the least circle that holds the old and the pile."""
+    """Commit the deflection `at` to a gap-forming soil spring, in the `chosen` samples.
+
+    The hole around the pile grows to the smallest circle that holds both the old hole and the
+    pile's position, less the soil's elastic rebound.
+    """
     y, z = from_origin(spring, registers, at[0], at[1])
     commit_greatest(spring, registers, length(y, z), chosen)
     y, z, distance, indentation, deflection = _in_hole(spring, registers, at)
@@ -111,7 +135,10 @@ def commit_gapping(
 
 @kernel
 def _parting(spring: SoilSpring) -> int:
-    """The register, after those of its sliders, of the settlement at which a toe comes free."""
+    """Return the register (value slot) of the settlement at which a pile toe loses contact.
+
+    It follows the offsets of the sliders in the history variables of the toe's spring.
+    """
     return spring.history + OFFSETS + 2 * (spring.rows[1] - spring.rows[0])
 
 
@@ -119,7 +146,10 @@ def _parting(spring: SoilSpring) -> int:
 def bearing(
     spring: SoilSpring, registers: LaneArray, settlement: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Force, slope and energy under a toe, which unloads by Masing's rule and takes no tension."""
+    """Return the end bearing [kN], its tangent [kN/m] and its energy [kNm] at a toe `settlement`.
+
+    The soil under the toe unloads by Masing's rule and takes no tension.
+    """
     parting = registers[_parting(spring)]
     r = masing(spring, registers, (np.maximum(settlement, parting), splat(0.0)))
     touches = (settlement >= parting) & (r.y >= 0.0)
@@ -130,7 +160,11 @@ def bearing(
 def commit_bearing(
     spring: SoilSpring, registers: LaneArray, settlement: Lanes, chosen: Mask
 ) -> None:
-    """As `commit_masing`. Newton then follows the straight lines of unloading down to zero."""
+    """Commit a toe's `settlement` to the history of its bearing spring, in the `chosen` samples.
+
+    Newton's method then follows the piecewise linear unloading path down to zero force, to find the
+    settlement at which the toe would lose contact.
+    """
     parting, zero = registers[_parting(spring)], splat(0.0)
     y = np.maximum(settlement, parting)
     commit_masing(spring, registers, (y, zero), chosen)

@@ -1,4 +1,8 @@
-"""The sliders by which a curve unloads: straight lines along it, up to its peak."""
+"""Fit the Iwan sliders with which a soil curve unloads by Masing's rule.
+
+A slider is an elastic-plastic element. In parallel, the sliders give a polyline that follows the
+curve up to its peak.
+"""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -11,22 +15,35 @@ from .curve import AnyPiece, Conic, Curve, Ramp, Saturation
 from .pieces import TINY
 
 TANH_CORNERS = (0.2, 0.38, 0.56, 0.75, 0.97, 1.23, 1.55, 2.0, 2.7, 4.0)
-"""Straight lines between these stay within 0.5 % of the capacity of a tanh."""
+"""The values of x at the corners of a polyline that follows tanh(x) to 0.5 % of its limit."""
 ARC_CORNERS = tuple((i / 12) ** 4 for i in (0.5, *range(1, 13)))
-"""The same for a root, to 1 %, as shares of the way to its peak."""
+"""The corners of a polyline that follows a root curve y^n to 1 % of its capacity.
+
+They are fractions of the displacement up to the peak.
+"""
 STIFFENING = 0.1
-"""A curve has no Masing form if it owes more than this share of its rise to getting steeper."""
+"""The greatest fraction of a curve's rise that may come from increases in its slope.
+
+A curve that stiffens more than this cannot unload by Masing's rule.
+"""
 
 
 class Sliders(NamedTuple):
-    """Pairs of stiffness and limit. They have no stiffness unless the curve is `concave`."""
+    """The Iwan sliders (parallel elastic-plastic elements) that model the unloading of a curve.
+
+    `pairs` has the stiffness and the yield displacement of each. `concave` is false if the curve
+    stiffens too much for Masing's rule, and the sliders then have no stiffness.
+    """
 
     pairs: list[tuple[Real, Real]]
     concave: Real = True
 
 
 def sliders_of(curve: Curve) -> Sliders:
-    """Those of a curve. A line without end needs none."""
+    """Return the Iwan sliders (parallel elastic-plastic elements) that approximate a curve.
+
+    A linear curve with no limit stays elastic, and gets none.
+    """
     if curve.source is not None:  # Most laws scale a shape that is the same in all samples.
         shape, force, displacement = curve.source
         pairs, concave = sliders_of(shape)
@@ -51,7 +68,10 @@ def sliders_of(curve: Curve) -> Sliders:
 
 
 def _force(piece: AnyPiece, y: Real) -> Real:
-    """What calling a piece gives first, with a fraction of the terms on a tape."""
+    """Return only the force of one piece of a curve, at the displacement y.
+
+    This records far fewer operations than calling the piece, which also gives slope and energy.
+    """
     if isinstance(piece, Saturation):
         return piece.capacity * np.tanh(piece.rate * y)
     if isinstance(piece, Conic):
@@ -63,6 +83,7 @@ def _force(piece: AnyPiece, y: Real) -> Real:
 
 
 def _through(points: Sequence[tuple[Real, Real]]) -> list[tuple[Real, Real]]:
+    """Return the (stiffness, yield displacement) of sliders for a polyline from the origin."""
     slopes = [
         (p1 - p0) / np.maximum(y1 - y0, TINY)
         for (y0, p0), (y1, p1) in pairwise([(0.0, 0.0), *points])
@@ -72,9 +93,11 @@ def _through(points: Sequence[tuple[Real, Real]]) -> list[tuple[Real, Real]]:
 
 
 def _of_ramps(ramps: Sequence[Ramp], peak_at: Real) -> Sliders:
-    """A slider at each corner, with the slope that is lost there. What falls counts as level.
+    """Return the Iwan sliders of a piecewise linear curve: one at each corner.
 
-    Their number must not depend on the values, since each stage takes over their history.
+    A slider's stiffness is the slope that the curve loses at its corner. A falling branch counts as
+    level. The number of sliders must not depend on the values, because each construction stage
+    takes over their history from the one before.
     """
     drops: list[tuple[Real, Real]] = []
     gained = 0.0

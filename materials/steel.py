@@ -1,8 +1,10 @@
-"""Thin plates of elastic, perfectly plastic steel. Stresses are over E, and so are strains.
+"""Thin plates of elastic, perfectly plastic steel, of which a yielding cross-section is made.
 
-The strain is straight along a plate. Its core, which has never yielded, is integrated exactly, so
-the tangent changes smoothly as yielding spreads. What has yielded, at either end, is two Gauss
-fibres with a plastic strain each. A commit moves the newly yielded part of the core into those.
+All stresses are divided by Young's modulus, so they have the unit of strain. The strain varies
+linearly across the width of a plate. The core, which has never yielded, is integrated exactly, so
+the tangent changes smoothly as yielding spreads. The yielded zone at either end is two fibres at
+its Gauss points, each with a plastic strain. A commit moves the newly yielded part of the core into
+those zones.
 """
 
 from typing import NamedTuple
@@ -18,21 +20,33 @@ from .pieces import TINY
 from .section_force import SectionForce, Strain, no_force
 
 END_HISTORY = 3
-"""For each end of a plate: the share of it that has yielded, and the two plastic strains."""
+"""The number of history variables at each end of a steel plate in a cross-section.
+
+They are the fraction of the plate that has yielded from that end, and the plastic strains of the
+two fibres in that zone.
+"""
 PLATE_HISTORY = 2 * END_HISTORY
 NEAR, FURTHER = 0.5 - 3.0**-0.5 / 2.0, 0.5 + 3.0**-0.5 / 2.0
-"""The Gauss points."""
+"""The positions of the two points of Gauss-Legendre quadrature on the interval from 0 to 1."""
 
 
 class PlateRow(NamedTuple):
-    """The y and z of its start, those from there to its end, and its area."""
+    """One thin steel plate of a cross-section, as the registers (value slots) of its geometry.
+
+    `place` is y and z of its start, and dy and dz from there to its end [m]. `area` is in m2.
+    """
 
     place: tuple[Register, Register, Register, Register]
     area: Register
 
 
 class Along(NamedTuple):
-    """Integrals over the share t of a plate: of the stress, times 1 and t; of its slope, to t^2."""
+    """Integrals across one steel plate of a section, over its coordinate t from 0 to 1.
+
+    `force` and `moment` integrate the stress times 1 and t. `k0`, `k1` and `k2` integrate the
+    tangent modulus times 1, t and t^2, and `energy` the energy density. All are divided by Young's
+    modulus.
+    """
 
     force: Lanes
     moment: Lanes
@@ -49,7 +63,12 @@ def _clip(x: Lanes, lowest: Lanes, highest: Lanes) -> Lanes:
 
 @kernel
 def _elastic_range(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]) -> Strain:
-    """The shares between which a core is elastic, and the stress beyond the second."""
+    """Return (low, high, stress): the part of a steel plate's core that is still elastic.
+
+    The strain is `start` + `rise` t, for t from 0 to 1 across the plate, and `limit` is the yield
+    strain. `core` is the range of t that has never yielded before. The core is elastic from t = low
+    to t = high. Beyond high it has the returned stress (over E), and before low the opposite.
+    """
     beyond = np.where(rise < 0.0, -limit, limit)
     per_rise = 1.0 / np.where(abs(rise) < TINY, np.where(rise < 0.0, -TINY, TINY), rise)
     low, high = (-beyond - start) * per_rise, (beyond - start) * per_rise
@@ -58,6 +77,10 @@ def _elastic_range(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, L
 
 @kernel
 def _of_core(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]) -> Along:
+    """Integrate exactly over the `core` of a plate, the range of t that has never yielded.
+
+    The strain is `start` + `rise` t, and `limit` is the yield strain.
+    """
     (low, high, beyond), (first, last) = _elastic_range(start, rise, limit, core), core
     k0 = high - low
     k1, k2 = 0.5 * k0 * (high + low), (1.0 / 3.0) * k0 * ((high + low) * high + low * low)
@@ -72,6 +95,11 @@ def _of_core(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes])
 
 @kernel
 def _with_fibre(a: Along, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes) -> Along:
+    """Return the plate integrals `a` plus one elastic-plastic fibre at the coordinate t.
+
+    `share` is the fibre's fraction of the plate, `trial` its strain less its plastic strain, and
+    `limit` the yield strain.
+    """
     stress, slope = _clip(trial, -limit, limit), np.where(abs(trial) < limit, share, 0.0)
     force = share * stress
     return Along(
@@ -86,6 +114,7 @@ def _with_fibre(a: Along, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes) ->
 
 @kernel
 def _with_plate(s: SectionForce, place: tuple[Lanes, ...], area: Lanes, a: Along) -> SectionForce:
+    """Return the section forces `s` plus one plate, given its integrals `a` and its geometry."""
     y, z, dy, dz = place
     force, moment = area * a.force, area * a.moment
     k0, k1, k2 = area * a.k0, area * a.k1, area * a.k2
@@ -107,7 +136,10 @@ def _with_plate(s: SectionForce, place: tuple[Lanes, ...], area: Lanes, a: Along
 
 @kernel
 def _strains(place: tuple[Lanes, ...], e: Strain) -> tuple[Lanes, Lanes]:
-    """The strain at the start of a plate, and its rise to the end."""
+    """Return the strain at the start of a plate, and its increase from there to the end.
+
+    `place` is the plate's (y, z, dy, dz), and `e` the axial strain and curvatures of the section.
+    """
     return e[0] + e[1] * place[0] + e[2] * place[1], e[1] * place[2] + e[2] * place[3]
 
 
@@ -115,7 +147,11 @@ def _strains(place: tuple[Lanes, ...], e: Strain) -> tuple[Lanes, Lanes]:
 def of_plates(
     plates: Rows[PlateRow], rows: Range, registers: LaneArray, at: Register, e: Strain, limit: Lanes
 ) -> SectionForce:
-    """The forces in some plates whose history begins at a register, given their yield strain."""
+    """Return the section forces and tangent of steel plates, divided by Young's modulus.
+
+    `rows` is their range in `plates`, and their history variables start at the register (value
+    slot) `at`. `e` holds the strains of the section, and `limit` is the yield strain.
+    """
     total, zero = no_force(), splat(0.0)
     for k in range(rows[0], rows[1]):
         place, own = registers[plates[k].place], at + PLATE_HISTORY * (k - rows[0])
@@ -144,9 +180,12 @@ def _commit_end(
     front: tuple[Lanes, Lanes],
     chosen: Mask,
 ) -> Lanes:
-    """Let one end reach to a share of the plate, given with the stress there. Gives the loss.
+    """Extend the yielded zone at one end of a steel plate, and commit its plastic strains.
 
-    The strain and its rise are seen from that end. The fibres keep the force and its moment.
+    `at` is the first register (value slot) of that end's history. `strain` is the strain at that
+    end and its increase to the other. `front` is the fraction of the plate that has now yielded,
+    and the stress there. The zone's two fibres are reset so that they keep its force and moment.
+    Return the dissipated energy per unit volume of the plate, divided by Young's modulus.
     """
     (start, rise), (share, stress), old = strain, front, registers[at]
     chosen &= share > 0.0
@@ -179,7 +218,11 @@ def commit_plates(
     limit: Lanes,
     chosen: Mask,
 ) -> Lanes:
-    """Make a strain the committed one in some lanes. Gives the energy that is lost."""
+    """Commit the section strains `e` to the history of steel plates, in the `chosen` samples.
+
+    Their history variables start at the register (value slot) `at`, and `limit` is the yield
+    strain. Return the energy dissipated per metre of member, divided by Young's modulus.
+    """
     lost = splat(0.0)
     for k in range(rows[0], rows[1]):
         own = at + PLATE_HISTORY * (k - rows[0])

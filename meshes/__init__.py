@@ -1,4 +1,4 @@
-"""Nodes and subintervals along members, and mesh files in and out.
+"""The placing of nodes and integration subintervals along members, and mesh file input and output.
 
-It imports `core`.
+This package imports only `core`.
 """

@@ -1,6 +1,7 @@
-"""The nodes, line elements and sets of an Abaqus or CalculiX .inp file.
+"""Read the nodes, line elements and sets of an Abaqus or CalculiX .inp file.
 
-meshio's reader puts the wrong elements in a set that is named twice or made of other sets.
+meshio's reader is not used, because it puts the wrong elements in a set that is named twice or is
+made of other sets.
 """
 
 import re
@@ -16,11 +17,15 @@ from .listing import MOST_MEGABYTES, MeshListing
 DEEPEST_INCLUDE = 5
 _LINE_TYPE = re.compile(r"(?:B|PIPE)[23]([123])[A-Z]*|T[23]D([23])H?|FRAME[23]D")
 _MOVING = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "INSTANCE")
-"""Keywords whose data make or move nodes and elements."""
+"""Abaqus keywords that generate or move nodes and elements. Data under them is refused."""
 
 
 def _lines(path: Path, depth: int = 0) -> Iterator[tuple[str, list[str]]]:
-    """The place and the fields of each line, with included files in their place."""
+    """Yield the location (for error messages) and the fields of each line of an .inp file.
+
+    Blank lines and comments are skipped, and *INCLUDE files are expanded in place. `depth` is the
+    number of includes that led to this file.
+    """
     text = read_text(path, most_megabytes=MOST_MEGABYTES)[0]
     for number, line in enumerate(text.split("\n"), 1):
         place = f"{path.name}, line {number}" if depth else f"line {number}"
@@ -38,7 +43,7 @@ def _lines(path: Path, depth: int = 0) -> Iterator[tuple[str, list[str]]]:
 
 
 class _Deck:
-    """Nodes, elements and sets by their numbers in the file."""
+    """The nodes, elements and sets read so far from an Abaqus input deck, by its own numbers."""
 
     def __init__(self) -> None:
         self.nodes: dict[int, list[float]] = {}
@@ -47,12 +52,15 @@ class _Deck:
         self._spellings: dict[tuple[str, str], str] = {}
 
     def _set(self, kind: str, name: str) -> list[int]:
-        """Letter case does not count, and a set that is named again grows."""
+        """Return the member list of a named node or element set, creating it if it is new.
+
+        `kind` is "NSET" or "ELSET". Names ignore case, and a set that is named again is extended.
+        """
         spelt = self._spellings.setdefault((kind, name.upper()), name)
         return self.sets[kind].setdefault(spelt, [])
 
     def add(self, keyword: str, options: dict[str, str], fields: list[str]) -> None:
-        """Take in one line of data."""
+        """Add one data line of an .inp file, given the `keyword` and `options` it stands under."""
         if keyword in _MOVING or options.get("SYSTEM", "R").upper() != "R":
             raise ModelError(f"this *{keyword} is not read. Write out all nodes in global axes.")
         if keyword in self.sets:
@@ -65,7 +73,9 @@ class _Deck:
         if keyword == "NODE":
             self.nodes[number] = [float(x or 0) for x in [*fields, "", "", ""][1:4]]
         elif found := _LINE_TYPE.fullmatch(options["TYPE"].upper()):
-            count = 3 if found[1] == "2" or found[2] == "3" else 2  # One more orients the section.
+            count = (
+                3 if found[1] == "2" or found[2] == "3" else 2
+            )  # A further node is for orientation.
             self.elements[number] = [int(fields[i + 1]) for i in range(count)]
         else:
             raise ModelError(f"it has {options['TYPE']} elements. Mesh it with beams only.")
@@ -73,6 +83,7 @@ class _Deck:
             self._set(kind, options[kind]).append(number)
 
     def _listed(self, kind: str, options: dict[str, str], fields: list[str]) -> Iterator[int]:
+        """Yield the node or element numbers that one data line of an *NSET or *ELSET stands for."""
         if "GENERATE" in options:
             first, last, step = map(int, [*fields, "1"][:3])
             known = self.nodes if kind == "NSET" else self.elements
@@ -88,7 +99,10 @@ class _Deck:
 
 
 def read_abaqus(path: Path) -> MeshListing:
-    """Element sets are the groups of lines. Other keywords, such as loads, are skipped."""
+    """Read an Abaqus or CalculiX .inp file, whose element sets become the groups of lines.
+
+    Keywords that do not define the mesh, such as loads, are skipped.
+    """
     deck, keyword, options = _Deck(), "", dict[str, str]()
     for place, fields in _lines(path):
         if fields[0].startswith("*"):

@@ -1,4 +1,4 @@
-"""A frame from a mesh of line elements, with named groups."""
+"""Read the geometry of a frame from a mesh file of line elements in named groups."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -18,7 +18,11 @@ Line = tuple[int, int]
 
 
 class Frame(NamedTuple):
-    """Points, and for each group its straight lines or its points. Groups may overlap."""
+    """The geometry of a frame from a mesh file: coordinates, and named groups that may overlap.
+
+    `lines` has the straight segments of each group, as pairs of indices into `points`. `vertices`
+    has the groups of point elements, and `node_sets` the file's sets of nodes, as such indices.
+    """
 
     points: NDArray[np.float64]
     lines: dict[str, list[Line]]
@@ -43,7 +47,10 @@ def _read(path: Path) -> MeshListing:
 
 
 def chains_of(lines: Iterable[Line]) -> list[list[int]]:
-    """Lines joined end to end, as far as they do not branch."""
+    """Join segments, given as pairs of point indices, into chains of consecutive points.
+
+    A chain stops at a free end or a branch. A closed loop repeats its first point at the end.
+    """
     neighbours: dict[int, list[int]] = defaultdict(list)
     for a, b in lines:
         neighbours[a].append(b)
@@ -61,7 +68,11 @@ def chains_of(lines: Iterable[Line]) -> list[list[int]]:
 
 
 def read_frame(path: Path) -> Frame:
-    """The lines and points of a mesh, by group. A curved element is straight between its nodes."""
+    """Read a mesh file, and return its points with its named groups of lines and of points.
+
+    A higher-order element becomes straight segments between its nodes. A line element that is in no
+    group, is listed twice or repeats a node raises a `ModelError`.
+    """
     listing = _read(path)
     points = np.pad(listing.points, ((0, 0), (0, 3 - listing.points.shape[1])))
     grouped = {index for group in listing.line_groups.values() for index in group}

@@ -1,7 +1,7 @@
-"""Gmsh's .msh files, versions 2 and 4.
+"""Read Gmsh's .msh files, versions 2 and 4.
 
-meshio reads the nodes and elements. The groups are read here, since it keeps only one physical tag
-of an entity, and misses those that have a minus sign or no name.
+meshio reads the nodes and elements. The physical groups are read here, because meshio keeps only
+one physical tag of an entity, and misses tags that are negative or have no name.
 """
 
 import re
@@ -22,13 +22,19 @@ _NAME = re.compile(r'^[ \t]*([0-3])[ \t]+([0-9]{1,10})[ \t]+"?(.*?)"?\s*$', re.M
 
 
 def _section(data: bytes, name: bytes) -> tuple[bytes, bytes]:
-    """What a section holds, and the file without it."""
+    """Return the body of the section $`name` of a .msh file, and the file without that section.
+
+    The body is empty if the file has no such section.
+    """
     found = re.search(rb"\$%b[ \t\r]*\n(.*?)\$End%b\s*" % (name, name), data, re.DOTALL)
     return (found[1], data[: found.start()] + data[found.end() :]) if found else (b"", data)
 
 
 def _numbers(body: bytes, binary: bool, size: int) -> Callable[[str, int], list[Any]]:
-    """Gives the next so many numbers of a kind: i (int), n (size_t) or d (double)."""
+    """Return a function `take(kind, count)` that reads the next numbers of a .msh section.
+
+    `kind` is "i" (int), "n" (size_t, of `size` bytes in a binary file) or "d" (double).
+    """
     words, offset = body.split(), 0
 
     def take(kind: str, count: int) -> list[Any]:
@@ -45,7 +51,10 @@ def _numbers(body: bytes, binary: bool, size: int) -> Callable[[str, int], list[
 
 
 def _physical_tags(take: Callable[[str, int], list[Any]]) -> dict[Any, list[int]]:
-    """Of each point and curve, by dimension and number."""
+    """Return the physical tags of Gmsh's points and curves, by (dimension, entity number).
+
+    `take(kind, count)` reads the next numbers of the file's $Entities section.
+    """
     found = {}
     for dimension, count in enumerate(take("n", 4)[:2]):
         for _ in range(count):
@@ -58,7 +67,10 @@ def _physical_tags(take: Callable[[str, int], list[Any]]) -> dict[Any, list[int]
 
 
 def read_gmsh(path: Path) -> MeshListing:
-    """A group with no name goes by its number."""
+    """Read the nodes, line elements and physical groups of a Gmsh .msh file.
+
+    A physical group with no name is named by its number.
+    """
     data = path.read_bytes()
     if not (head := _FORMAT.search(data)) or head[2] == b"0":
         data = read_text(path, most_megabytes=MOST_MEGABYTES)[0].strip().encode() + b"\n"
@@ -88,6 +100,10 @@ def _read(data: bytes) -> Any:
 def _by_entity(
     mesh: Any, names: list[dict[int, str]], physical: dict[Any, list[int]]
 ) -> MeshListing:
+    """Return the mesh of a Gmsh version 4 file, in which physical tags belong to entities.
+
+    `names` has the names of the tags by dimension, and `physical` the tags of each entity.
+    """
     listing = MeshListing(mesh.points)
     for block, entities in zip(mesh.cells, mesh.cell_data.get("gmsh:geometrical", ()), strict=True):
         dimension = int(block.type != "vertex")
@@ -103,7 +119,11 @@ def _by_entity(
 
 
 def _by_element(mesh: Any, names: list[dict[int, str]]) -> MeshListing:
-    """Version 2 lists an element once for each group that it is in."""
+    """Return the mesh of a Gmsh version 2 file, in which each element has its own physical tag.
+
+    That format repeats an element for each group that it is in, so the repeats are merged. `names`
+    has the names of the physical tags, by dimension.
+    """
     listing = MeshListing(mesh.points)
     for block, tags in zip(mesh.cells, mesh.cell_data.get("gmsh:physical", ()), strict=False):
         add_block(listing, block, tagged(tags, names[block.type != "vertex"]))

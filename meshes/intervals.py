@@ -1,6 +1,7 @@
-"""Cut a length into subintervals, at positions that may differ from sample to sample.
+"""Cut a length into subintervals, at positions that may differ from one random sample to the next.
 
-Every one that can have a length in some sample is made. In other samples its length is zero.
+Every subinterval that can have a length in some sample is created. In the other samples its length
+is zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -14,7 +15,10 @@ from ..core.tape.tracing import Real, is_known
 
 
 class Overlap(NamedTuple):
-    """A subinterval, and the interval of each partition that it lies in."""
+    """A subinterval from `start` to `end` that crosses no boundary of several partitions.
+
+    `within` has, for each partition, the index of the interval in which the subinterval lies.
+    """
 
     start: Real
     end: Real
@@ -22,7 +26,10 @@ class Overlap(NamedTuple):
 
 
 def in_order(positions: Sequence[Real]) -> list[Real]:
-    """Distinct positions from least to greatest, in every sample."""
+    """Return the distinct positions in ascending order, even if they depend on the sample.
+
+    Traced positions, which have no value yet, are sorted by recorded minima and maxima.
+    """
     distinct = list(dict.fromkeys(positions))
     ordered = sorted(x for x in distinct if is_known(x))
     for moving in (x for x in distinct if not is_known(x)):
@@ -33,26 +40,30 @@ def in_order(positions: Sequence[Real]) -> list[Real]:
 
 
 def partitions_at(positions: Sequence[Real]) -> list[list[Real]]:
-    """Two partitions that cut at all positions: those that are fixed, and those that move."""
+    """Return two sorted lists of cut positions: the fixed ones, and those that vary by sample."""
     return [in_order([x for x in positions if is_known(x) == fixed]) for fixed in (True, False)]
 
 
 def _extreme(pick: np.ufunc, values: Sequence[Real]) -> Real:
+    """Return the minimum or maximum (`pick`) of values, with few recorded operations."""
     known = [x for x in values if is_known(x)]
     moving = list(dict.fromkeys(x for x in values if not is_known(x)))
     return reduce(pick, moving + ([float(pick.reduce(known))] if known else []))
 
 
 def _is_empty(starts: Sequence[Real], ends: Sequence[Real]) -> bool:
+    """Whether the intersection of intervals with these starts and ends is empty in all samples."""
     return any(a is b or (is_known(a) and is_known(b) and a >= b) for a in starts for b in ends)
 
 
 def overlaps(
     start: Real, end: Real, partitions: Sequence[Sequence[Real]], choices: int = 1
 ) -> Iterator[Overlap]:
-    """The subintervals between two positions. A partition lists its inner boundaries, rising.
+    """Yield the subintervals into which several partitions together cut `start` to `end`.
 
-    Where the caller has many `choices`, those are left out that no sample which is foreseen has.
+    Each partition lists its interior boundaries in ascending order. `choices` is the number of
+    candidate intervals that the caller has in all. If that is large, the subintervals that occur in
+    none of the trial samples are left out (see `intervals_met`).
     """
     if not any(partitions) and is_known(start) and is_known(end):
         return iter([Overlap(start, end, (0,) * len(partitions))] if start < end else [])

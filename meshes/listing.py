@@ -1,4 +1,4 @@
-"""What a mesh file lists, whatever its format."""
+"""The contents of a mesh file in a form that is the same for all formats, read through meshio."""
 
 import io
 from collections import defaultdict
@@ -17,18 +17,28 @@ MOST_MEGABYTES = 50
 
 @dataclass
 class MeshListing:
-    """Points, line elements as their points from end to end, and named groups of either."""
+    """The contents of a mesh file: coordinates, line elements, and named groups of either.
+
+    Each of `lines` lists its indices into `points`, from one end to the other. `line_groups` holds
+    indices into `lines`, and `point_groups` indices into `points`.
+    """
 
     points: NDArray[np.float64]
     lines: list[list[int]] = field(default_factory=list)
     line_groups: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     point_groups: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     node_sets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
-    """Groups of points that add no nodes to a model that makes no use of them."""
+    """The mesh file's named sets of nodes, as indices into `points`.
+
+    Unlike `point_groups`, they add no nodes to a model that refers to none of them.
+    """
 
 
 def read_meshio(path: Path, file_format: str | None = None) -> Any:
-    """A mesh of points and lines. meshio prints and exits when it cannot parse."""
+    """Read a file with meshio and return its mesh, which must have only points and lines.
+
+    meshio prints and exits when it cannot parse a file. That becomes a `ModelError` here.
+    """
     import meshio
 
     try:
@@ -50,7 +60,11 @@ def read_meshio(path: Path, file_format: str | None = None) -> Any:
 
 
 def add_block(listing: MeshListing, block: Any, groups: dict[str, Any]) -> None:
-    """Add meshio's cells of one type, given the rows of each group. Inner nodes come last there."""
+    """Add a meshio block of line or vertex cells to `listing`, with its named groups.
+
+    `groups` maps each name to rows of the block. meshio lists the interior nodes of a line last, so
+    they are moved between its ends.
+    """
     first = len(listing.lines)
     if block.type != "vertex":
         listing.lines += [[a, *inner, b] for a, b, *inner in block.data.tolist()]
@@ -64,7 +78,7 @@ def add_block(listing: MeshListing, block: Any, groups: dict[str, Any]) -> None:
 
 
 def read_listing(path: Path) -> MeshListing:
-    """Any format in which meshio finds sets of cells and points, or Gmsh's physical tags."""
+    """Read a mesh file of any format in which meshio finds named sets or Gmsh physical tags."""
     mesh = read_meshio(path)
     listing = MeshListing(mesh.points)
     for index, block in enumerate(mesh.cells):
@@ -77,7 +91,10 @@ def read_listing(path: Path) -> MeshListing:
 
 
 def tagged(tags: Any, names: dict[int, str]) -> dict[str, Any]:
-    """The rows that have each physical tag, by its name or else its number."""
+    """Return, for each Gmsh physical tag, the indices of the elements that have it.
+
+    `tags` has one tag for each element. The keys are the tags' `names`, or else their numbers.
+    """
     tags = np.abs(tags)
     found = (tag for tag in np.unique(tags).tolist() if tag)
     return {names.get(tag, str(tag)): np.flatnonzero(tags == tag) for tag in found}

@@ -1,4 +1,4 @@
-"""Lines with values at their points, as a file for ParaView."""
+"""Write polylines with values at their points to a VTU file, for ParaView."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -10,7 +10,11 @@ from ..core.io.files import replacing
 
 
 def write_vtu(path: Path, lines: Sequence[Values], data: Mapping[str, Sequence[Values]]) -> None:
-    """Write polylines. The cell data `member` counts them in the order given."""
+    """Write polylines, each an array of point coordinates, to a VTU file for ParaView.
+
+    `data` maps a name to one array of point values for each polyline. The cell data `member` is the
+    index of each segment's polyline.
+    """
     import meshio
 
     starts = np.cumsum([0, *map(len, lines)])

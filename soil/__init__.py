@@ -1,4 +1,5 @@
-"""Soil profiles, effective stress, and the soil as a pile or a wall meets it.
+"""Soil profiles, effective stress, and the soil springs along a pile or a wall.
 
-The laws are in `lateral` and `axial`. All runs on reals. It imports `materials` and `core`.
+The p-y laws are in `lateral`, and the t-z and Q-z laws in `axial`. The laws run on plain numbers
+and on traced values (recorded arithmetic) alike. This package imports `materials` and `core`.
 """

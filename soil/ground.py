@@ -1,4 +1,4 @@
-"""The soil as one pile meets it."""
+"""The soil around one pile: the effective stress, and the p-y, t-z and Q-z curves at any level."""
 
 from copy import copy
 from functools import partial
@@ -19,24 +19,38 @@ from .plan import laws_of
 from .profile import Soil
 
 SCOUR_INFLUENCE = 4.5
-"""Below a scour hole, its effect fades over this many widths: 6 D for the usual hole of 1.5 D."""
-THIN = 1e-9
-"""The clay at a point counts as this thick [m], so that the top of the clay has a mean too."""
+"""The depth below a scour hole, in pile widths, over which the effect of the hole fades out.
+
+For the usual hole of 1.5 D, the effect then ends 6 D below the original seabed.
+"""
+LEAST_CLAY = 1e-9
+"""A token thickness [m] of clay, so that a mean over depth is defined at the top of the clay."""
 TOE_REACH = 0.5
-"""A toe feels the keys by level within half its width, and within this at most [m]."""
+"""The greatest distance [m] above and below a pile toe over which soil properties are averaged.
+
+The distance is half the pile's width, up to this limit. It applies to properties given by level.
+"""
 ADHERING = 20.0
-"""The depth over which the adhesion is averaged [m]."""
+"""The depth [m] below the surface over which the API adhesion factor alpha is averaged."""
 
 
 class EquivalentTop(NamedTuple):
-    """At the top of a layer, in the uniform soil of Georgiadis (1983): the depth and the stress."""
+    """The equivalent depth [m] and effective stress [kPa] at the top of a soil layer.
+
+    They are those in the uniform soil that replaces the layers above it (Georgiadis 1983).
+    """
 
     depth: Real
     stress: Real
 
 
 class Ground:
-    """A resolved profile, with what a pile changes about it. `surface` is below any scour."""
+    """The soil around one pile, which gives the p-y, t-z and Q-z curves at any level.
+
+    It joins a `Soil` whose expressions have been evaluated with what depends on the pile: its
+    p-multiplier, its toe level and its bore. `surface` is the level at the bottom of any scour hole
+    [m].
+    """
 
     def __init__(self, soil: Soil, p_multiplier: Real = 1.0) -> None:
         self.soil, self.p_multiplier = soil, p_multiplier
@@ -45,7 +59,7 @@ class Ground:
         self.by_level = soil.goes_by_level
         self._of_piles: dict[tuple[Real, Real], Ground] = {}
         self.unshadowed: Ground | None = None
-        """For a pile in a group, its ground as if it stood alone."""
+        """For a pile in a group, its `Ground` without the group's p-multiplier. Otherwise None."""
         self._shadowed: dict[Real, Ground] = {}
         self._adhesion: Real = None
         self._has_pairs = [
@@ -64,7 +78,10 @@ class Ground:
         self._equivalent: dict[Real, list[EquivalentTop]] = {}
 
     def of_pile(self, toe: Real, bore: Real) -> "Ground":
-        """For the laws that depend on the toe's level, and on its inner diameter."""
+        """Return this ground for a pile with a given `toe` level and inner diameter `bore` [m].
+
+        If no soil law depends on the pile, the ground itself is returned and not a copy.
+        """
         if not any(law.knows_the_pile for x in self.soil.layers for _, law in laws_of(x)):
             return self
         if (toe, bore) not in self._of_piles:
@@ -73,7 +90,7 @@ class Ground:
         return self._of_piles[toe, bore]
 
     def shadowed(self, multiplier: Real) -> "Ground":
-        """This ground with a further p-multiplier, that of a pile in a group."""
+        """Return a copy of this ground with a further p-multiplier, for the pile group effect."""
         if multiplier not in self._shadowed:
             own = self._shadowed[multiplier] = copy(self)
             own.unshadowed = self
@@ -81,13 +98,17 @@ class Ground:
         return self._shadowed[multiplier]
 
     def layer_at(self, level: float) -> int:
-        """The layer that holds a level. A boundary belongs to the layer below it."""
+        """Return the index of the layer at a level. A boundary belongs to the layer below it."""
         return max(sum(layer.top >= level for layer in self.soil.layers) - 1, 0)
 
     def site(
         self, index: int, level: Real, width: Real, extent: tuple[Real, Real] | None = None
     ) -> Site:
-        """A point in a layer, with its true depth and stress. It may stand for a span of levels."""
+        """Return what a soil law needs at a `level` in layer `index`: depth, stress and so on.
+
+        The depth and stress are the true ones, not Georgiadis' equivalents. `width` is the pile's
+        [m]. `extent` is the upper and lower level of the length of pile that the point represents.
+        """
         soil = self.soil
         depth, felt = np.maximum(self.surface - level, 0.0), 1.0
         if not is_zero(soil.scour):
@@ -114,8 +135,9 @@ class Ground:
         )
 
     def _at_toe(self, index: int, level: Real, width: Real) -> Site:
-        """Return the site of a toe. Keys by level are averaged, so that a thin lens gives no jump.
+        """Return the `Site` (the input of a soil law) at a pile toe in layer `index`.
 
+        Properties given by level are averaged around the toe, so that a thin lens causes no jump.
         Soil above the toe may lower such a mean, but never raises it.
         """
         site = self.site(index, level, width)
@@ -126,19 +148,23 @@ class Ground:
         return site._replace(levels=(upper, lower), beneath=(toe, lower))
 
     def pore_pressure(self, level: Real) -> Real:
-        """Over that at the surface [kPa]."""
+        """Return the hydrostatic pore pressure at a level, less that at the surface [kPa]."""
         head = np.minimum(self.soil.water, self.surface) - level
         return self.soil.water_unit_weight * np.maximum(head, 0.0)
 
     def stratum_top(self, index: int) -> Real:
-        """The level at which the layers of one model begin, that lead down to this one."""
+        """Return the top level [m] of the stratum that holds layer `index`.
+
+        A stratum is a run of adjacent layers with the same soil model. Its top is taken no higher
+        than the surface.
+        """
         layers = self.soil.layers
         while index and layers[index - 1].model == layers[index].model:
             index -= 1
         return np.minimum(layers[index].top, self.surface)
 
     def adhesion(self) -> Real:
-        """The mean of the API's alpha in the clay along the upper part of the pile."""
+        """Return the mean API adhesion factor alpha of the clay along the top 20 m of the pile."""
 
         def along(index: int, top: Real, length: Real) -> Real:
             def alpha(*depths: Real) -> Real:
@@ -151,7 +177,7 @@ class Ground:
             end, total, thickness = np.maximum(self.toe_level, self.surface - ADHERING), 0.0, TINY
             for index in (i for i, x in enumerate(self.soil.layers) if isinstance(x, Undrained)):
                 top, bottom = self._present(index)
-                length = np.maximum(top - np.maximum(bottom, end), THIN)
+                length = np.maximum(top - np.maximum(bottom, end), LEAST_CLAY)
                 total, thickness = total + along(index, top, length), thickness + length
             self._adhesion = total / thickness
         return self._adhesion
@@ -159,7 +185,10 @@ class Ground:
     def lateral(
         self, index: int, level: Real, width: Real, extent: tuple[Real, Real] | None = None
     ) -> Curve:
-        """The p-y curve at a point in a layer."""
+        """Return the p-y curve [kN/m against m] at a `level` in layer `index`, with multipliers.
+
+        `extent` is the upper and lower level of the length of pile that the point represents.
+        """
         layer, site = self.soil.layers[index], self.site(index, level, width, extent)
         if self.soil.georgiadis:
             site = self._in_uniform_soil(index, level, site, self._strata(width)[index])
@@ -169,7 +198,10 @@ class Ground:
         return curve.scaled(self.p_multiplier * layer.p_multiplier, layer.y_multiplier)
 
     def couple(self, index: int, level: Real, width: Real, extent: Extent) -> Couple | None:
-        """What resists the rotation of the section there."""
+        """Return the distributed moment spring (PISA) at a `level` in layer `index`, or None.
+
+        It resists the rotation of the pile's cross-section.
+        """
         layer = self.soil.layers[index]
         if not layer.knows_the_pile or not (
             own := layer.couple(self.site(index, level, width, extent))
@@ -180,7 +212,10 @@ class Ground:
         return Couple(self._multiplied(layer, own.curve), False)
 
     def base(self, index: int, width: Real) -> tuple[Curve, ...]:
-        """The shear and the moment under a toe that stands in a layer, if its law has them."""
+        """Return the base shear and base moment curves (PISA) of a pile toe in layer `index`.
+
+        The tuple is empty if the layer's law has none.
+        """
         layer = self.soil.layers[index]
         own = layer.knows_the_pile and layer.base(self._at_toe(index, self.toe_level, width))
         return tuple(self._multiplied(layer, x) for x in own or ())
@@ -188,30 +223,40 @@ class Ground:
     def shaft(
         self, index: int, level: Real, width: Real, perimeter: Real, extent: Extent | None = None
     ) -> Curve:
-        """The t-z curve at a point in a layer [kN/m]. It is empty without axial laws."""
+        """Return the t-z curve [kN/m against m] at a `level` in layer `index`.
+
+        The curve is empty if the layer has no axial law.
+        """
         if (law := self.soil.layers[index].axial) is None:
             return Curve(())
         return law.shaft(self.site(index, level, width, self.window(extent))).scaled(perimeter)
 
     def window(self, extent: Extent | None) -> Extent | None:
-        """An extent, if any key is averaged over one."""
+        """Return the range of levels `extent` if the soil has properties by level, else None.
+
+        Only those properties are averaged over the length that an integration point represents.
+        """
         return extent if self.by_level else None
 
     def plug_friction(self, index: int, upper: Real, lower: Real, bore: Real) -> Real:
-        """What the soil inside a tube can hold between two levels of a layer [kN]."""
+        """Return the residual friction [kN] inside an open tube, between two levels in a layer.
+
+        `index` is the layer's, and `bore` is the tube's inner diameter [m].
+        """
         law = self.soil.layers[index].axial
         assert law is not None
 
         def friction(x: Real, start: Real, end: Real) -> Real:
             extent = self.window((upper - start, upper - end))
-            return law.sliding(self.site(index, upper - x, bore, extent))
+            return law.residual_friction(self.site(index, upper - x, bore, extent))
 
         return np.pi * bore * integral_in_parts(friction, upper - lower)
 
     def toe(self, level: Real, width: Real, area: Real, outline: Real = None) -> Curve:
-        """The Q-z curve of a toe [kN], from the layer that it stands on.
+        """Return the Q-z curve [kN against m] of a pile toe at `level`, from the layer under it.
 
-        A law that knows plugs takes the `outline` for the area, if that is given.
+        The bearing pressure acts on `area` [m2]. A law that allows for plugging itself uses the
+        gross area `outline` instead, if that is given.
         """
         weighted, last = [], len(self.soil.layers) - 1
         for index, layer in enumerate(self.soil.layers):
@@ -223,11 +268,15 @@ class Ground:
         return blend(weighted)
 
     def _present(self, index: int) -> tuple[Real, Real]:
+        """Return the top and bottom level of the part of a layer that is below the surface."""
         top, bottom = self.soil.bounds(index)
         return clip(self.surface, bottom, top), bottom
 
     def _clay(self, index: int, level: Real) -> tuple[Real, Real]:
-        """The thickness of the clay that a layer has above a level, and that times its mean su."""
+        """Return a layer's thickness of clay above `level` [m], and the integral of su over it.
+
+        Both are zero if the layer is not clay.
+        """
         layer, (top, _) = self.soil.layers[index], self._present(index)
         if not isinstance(layer, Undrained):
             return 0.0, 0.0
@@ -235,7 +284,7 @@ class Ground:
         return thickness, thickness * self._strength(index, top, level)
 
     def _strength(self, index: int, upper: Real, lower: Real) -> Real:
-        """The mean su between two levels of a layer."""
+        """Return the mean undrained strength su [kPa] between two levels of layer `index`."""
         su = dict(self.soil.layers[index])["su"]
         if isinstance(su, ByLevel):
             return su.mean(upper, lower)
@@ -244,7 +293,11 @@ class Ground:
         return first + (last - first) * share
 
     def _mean_strength(self, index: int, level: Real) -> Real:
-        """Over all clay from the surface down; with `georgiadis`, over the layer's stratum."""
+        """Return the mean su [kPa] of all clay between the surface and a `level` in layer `index`.
+
+        With the option `georgiadis`, only this layer and those that it continues without a change
+        count.
+        """
         if not self._clay_on_top:
             self._clay_on_top.append((0.0, 0.0))
             for i in range(1, len(self.soil.layers)):
@@ -253,10 +306,10 @@ class Ground:
                 self._clay_on_top.append((kept * (a + c), kept * (b + d)))
         (a, b), (c, d) = self._clay_on_top[index], self._clay(index, level)
         local = self._strength(index, level, level)
-        return (b + d + THIN * local) / (a + c + THIN)
+        return (b + d + LEAST_CLAY * local) / (a + c + LEAST_CLAY)
 
     def _continues(self, index: int) -> Real:
-        """Whether a layer goes on where the one above ends, as if one had been cut in two."""
+        """Whether layer `index` continues the one above: same model, and no jump in values."""
         above, layer = (dict(x) for x in self.soil.layers[index - 1 : index + 1])
         found = above["model"] == layer["model"] and bool({"su", "phi"} & set(layer))
         for key in (x for x in ("unit_weight", "su", "phi", "c", "J") if x in layer and x in above):
@@ -265,7 +318,11 @@ class Ground:
         return found
 
     def _in_uniform_soil(self, index: int, level: Real, site: Site, on_top: EquivalentTop) -> Site:
-        """A point in a layer, as if that layer went on upward to a surface of its own."""
+        """Return `site` with the equivalent depth and stress of Georgiadis' method.
+
+        The layer is treated as if it went on upward to a surface of its own. `on_top` has the
+        equivalent depth and stress at the layer's real top.
+        """
         top, _ = self._present(index)
         return site._replace(
             depth=on_top.depth + np.maximum(top - level, 0.0),
@@ -273,6 +330,7 @@ class Ground:
         )
 
     def _strata(self, width: Real) -> list[EquivalentTop]:
+        """Return Georgiadis' equivalent depth and stress at the top of each layer, cached."""
         if width not in self._equivalent:
             force, strata = 0.0, self._equivalent.setdefault(width, [])
             for index in range(len(self.soil.layers)):
@@ -284,9 +342,13 @@ class Ground:
     def _stratum(
         self, index: int, width: Real, force: Real, above: EquivalentTop | None
     ) -> tuple[EquivalentTop, Real]:
-        """A layer's top under soil that carries a force, and the force that the layer adds."""
+        """Return the equivalent top of a layer (Georgiadis), and the integral of its pu [kN].
+
+        `force` is the integral of the ultimate resistance pu over all layers above [kN]. `above` is
+        the equivalent top of the previous layer, or None for the first.
+        """
         soil, (top, bottom), law = self.soil, self._present(index), self.soil.layers[index]
-        submerged = clip(soil.water - top + 1.0, 0.0, 1.0)  # Of its first metre.
+        submerged = clip(soil.water - top + 1.0, 0.0, 1.0)  # Fraction of its top metre.
         weight = ends(law.unit_weight)[0] - soil.water_unit_weight * submerged
 
         def at(depth: Real) -> EquivalentTop:

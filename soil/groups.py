@@ -12,14 +12,15 @@ from ..core.tape.tracing import Real, where
 from ..materials.pieces import TINY
 
 REACH = 7.0
-"""Piles that stand this many widths apart leave each other's resistance whole."""
+"""The spacing, in pile widths, from which piles do not reduce each other's lateral resistance."""
 Plan = tuple[Real, Real]
 
 
 def interaction(offset: Plan, direction: Plan) -> Real:
-    """The share of a pile's resistance that a neighbour leaves.
+    """Return the factor, at most 1, by which one neighbour scales a pile's lateral resistance.
 
-    The neighbour's `offset` is in pile widths, and the load's `direction` is a unit vector.
+    `offset` is the neighbour's position in plan from the pile, in pile widths. `direction` is the
+    unit vector of the load. The factors are those of Reese and Van Impe (2001).
     """
     square = np.maximum(offset[0] ** 2 + offset[1] ** 2, TINY)
     ahead = offset[0] * direction[0] + offset[1] * direction[1]
@@ -31,5 +32,9 @@ def interaction(offset: Plan, direction: Plan) -> Real:
 
 
 def group_multiplier(offsets: Iterable[Plan], direction: Plan) -> Real:
-    """The p-multiplier of one pile: the product of the shares that its neighbours leave."""
+    """Return the p-multiplier of a pile in a group: the product of its neighbours' factors.
+
+    `offsets` are their positions in plan from the pile, in pile widths. `direction` is the unit
+    vector of the load.
+    """
     return math.prod(interaction(x, direction) for x in offsets)

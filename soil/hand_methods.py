@@ -1,6 +1,7 @@
-"""Rigid-plastic hand methods for a free-headed pile, as checks on the engine.
+"""The lateral capacity of a rigid, free-headed pile by the methods of Brinch Hansen and Blum.
 
-They use each layer's strength, whatever its law, and neither its multipliers nor its loading.
+These rigid-plastic hand methods serve as checks on the finite element results. They use each
+layer's strength, whatever its p-y law, and ignore its multipliers and any cyclic loading.
 """
 
 from itertools import pairwise
@@ -15,11 +16,17 @@ from .lateral.brinch_hansen import resistance
 
 SLICE = 0.01
 BLUM_EXTENSION = 1.2
-"""Blum's pile goes on by a fifth below its point of fixity, for the force that acts there."""
+"""The ratio of a pile's embedment to the depth of its point of fixity, in Blum's method.
+
+The extra length mobilises the counterforce that acts at that point.
+"""
 
 
 class HandMethods:
-    """Capacity against embedment, for a horizontal load at a height above the surface."""
+    """The lateral capacity of a rigid pile against its embedment, by Brinch Hansen and by Blum.
+
+    The pile has a `width` [m], and a horizontal load acts at a `height` [m] above the surface.
+    """
 
     def __init__(self, ground: Ground, width: float, height: float) -> None:
         soil, self.height = ground.soil, height
@@ -40,25 +47,35 @@ class HandMethods:
         self._hansen, self._blum = np.concatenate(hansen), np.concatenate(blum)
 
     def _sums(self, pressure: Values) -> tuple[Values, Values]:
-        """The force down to each depth, and its moment about the load."""
+        """Return the soil's force [kN] down to each depth, and its moment [kNm] about the load.
+
+        `pressure` is the resistance per metre of pile [kN/m] in each slice of soil.
+        """
         forces = pressure * np.diff(self.depths)
         arms = self.height + 0.5 * (self.depths[1:] + self.depths[:-1])
         return np.append(0.0, np.cumsum(forces)), np.append(0.0, np.cumsum(forces * arms))
 
     def brinch_hansen(self) -> tuple[Values, Values]:
-        """Embedments and their capacities. At the pivot, the moments about the load balance."""
+        """Return embedments [m] and the lateral capacity [kN] at each, by Brinch Hansen (1961).
+
+        The pile rotates about the depth at which the soil's moments about the load balance.
+        """
         force, moment = self._sums(self._hansen)
         pivots = np.interp(0.5 * moment, moment, self.depths)
         return self.depths, 2.0 * np.interp(pivots, self.depths, force) - force
 
     def blum(self) -> tuple[Values, Values]:
-        """Embedments and their capacities. The moment at the point of fixity is zero."""
+        """Return embedments [m] and the lateral capacity [kN] at each, by Blum's method.
+
+        The capacity is the load for which the moment at the point of fixity is zero.
+        """
         force, moment = self._sums(self._blum)
         arm = np.maximum(self.height + self.depths, SLICE)
         return BLUM_EXTENSION * self.depths, force - moment / arm
 
 
 def _strength(ground: Ground, index: int, site: Site) -> tuple[Values, Values]:
+    """Return the friction angle [deg] and the cohesion or su [kPa] of a layer at `site`."""
     keys = dict(ground.soil.layers[index])
     if not {"phi", "su"} & set(keys):
         raise ModelError(

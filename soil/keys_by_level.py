@@ -1,4 +1,8 @@
-"""Give a layer's keys their values by level: from rows, from a sounding, with a random field."""
+"""Evaluate the soil properties that vary with level ("keys by level").
+
+Such a property comes from rows of level and value or from a CPT sounding, and may be multiplied by
+a factor and a random field.
+"""
 
 from collections.abc import Callable, Mapping, Sequence
 from functools import reduce
@@ -17,35 +21,55 @@ from .base.varying import NumberRows, Source, is_by_level
 from .cpt.columns import LENS, Columns, SoundingColumn
 from .cpt.robertson import QUANTITIES
 
-UNSOUNDED, BRIDGED = 1.0, 0.5
-"""A layer may reach the first beyond its sounding. A gap of over the second draws a warning [m]."""
-MISFIT = 1.0 / 3.0
-"""The share of a layer that may behave as another soil than a key is for."""
+MOST_BEYOND, WIDEST_GAP = 1.0, 0.5
+"""Limits [m] on the missing readings in a soil layer that takes values from a CPT sounding.
+
+The layer may reach at most MOST_BEYOND above or below the sounding. A gap between readings that is
+longer than WIDEST_GAP draws a warning.
+"""
+MOST_MISFIT = 1.0 / 3.0
+"""The fraction of a layer that a CPT may class as the wrong soil (sand or clay) with no warning."""
 CELLS_PER_LENGTH = 3.0
-"""Of a random field. Its sum over a long pile then has a variance that is 1 % too great."""
+"""The number of cells per correlation length into which a random field of soil is discretised.
+
+The variance of the field's sum over a long pile is then 1 % too great.
+"""
 
 
 class FieldCells(NamedTuple):
-    """The levels between the cells of a random field, and the parameter of each cell."""
+    """The cells of a discretised random field: the levels of their edges, and a parameter each.
+
+    `edges` [m] run from the top down. `names` are the random parameters that hold each cell's
+    factor.
+    """
 
     edges: Sequence[float]
     names: Sequence[str]
 
 
 class Setting(NamedTuple):
-    """The layer of a key: its `bounds`, and the part of it below the surface."""
+    """What is needed of a soil layer to evaluate one of its properties by level.
+
+    `bounds` are the layer's top and bottom level, and `present` those of its part below the
+    surface. `sounding` is the soil's interpreted CPT, if it has one.
+    """
 
     bounds: Extent
     present: Extent
     nominal: tuple[float, float]
-    """The same with the file's own values."""
+    """The top and bottom level of the layer's part below the surface, at nominal parameters."""
     sounding: Columns | None
     soil: str
-    """What its law is for: "sand", "clay" or nothing."""
+    """The soil type that the layer's law is meant for: "sand", "clay", or "" for any."""
 
 
 class Trend(NamedTuple):
-    """A key before its factors. `covers` are the levels of its first and last row, if typed."""
+    """The profile of a soil property over the levels, before the user's factor is applied.
+
+    `mean` gives its mean between an upper and a lower level, and `extremes` are its least and
+    greatest value. `origin` says in words where it comes from. `covers` has the levels of the first
+    and last row, if the user gave rows.
+    """
 
     mean: Callable[[Real, Real], Real]
     extremes: tuple[Real, Real]
@@ -54,7 +78,11 @@ class Trend(NamedTuple):
 
 
 class KeyReader:
-    """One key of a layer, with the `rules` of its field."""
+    """Evaluates and checks one property (key) of a soil layer that varies with level.
+
+    `scope` has the values of the parameters, and `rules` are the range checks of the key. Errors
+    and warnings go to `audit`, under the key's path `place` in the model file.
+    """
 
     def __init__(
         self, setting: Setting, scope: Mapping[str, Real], audit: Audit, place: str, rules: Any
@@ -63,7 +91,11 @@ class KeyReader:
         self._place, self._rules = place, rules
 
     def read(self, given: Any, cells: FieldCells | None) -> tuple[ByLevel, Extent | None]:
-        """Its value, and the levels that it covers."""
+        """Return the soil property as a function of level, and the levels that its rows cover.
+
+        `given` is the user's input, and `cells` are those of its random field, if it has one. The
+        second item is None unless the input has rows.
+        """
         source, place = given if isinstance(given, Source) else None, self._place
         if source is None:
             trend, factor = self._typed(given, place), 1.0
@@ -73,12 +105,12 @@ class KeyReader:
             )
             factor = own.factor
             trend = (
-                self._sounded(source.cpt)
+                self._from_cpt(source.cpt)
                 if source.cpt
                 else self._typed(source.trend, f"{place}.trend")
             )
         if cells is not None:
-            trend = self._scattered(trend, cells, own)
+            trend = self._with_field(trend, cells, own)
         least, greatest = (factor * x for x in trend.extremes)
         rules = tuple(x for x in self._rules if isinstance(x, Rule) or not (source and source.cpt))
         for value in (least, greatest):
@@ -91,6 +123,7 @@ class KeyReader:
         return ByLevel(mean, (least, greatest), trend.origin + scaled), trend.covers
 
     def _typed(self, given: Any, place: str) -> Trend:
+        """Return the trend of a property that the user gave as a number, a pair or rows."""
         if isinstance(given, NumberRows):
             return self._of_numbers(given.table, place)
         value = resolve(given, self._scope, self._audit, place)
@@ -120,6 +153,7 @@ class KeyReader:
         )
 
     def _of_numbers(self, table: Any, place: str) -> Trend:
+        """Return the trend of a property from an array of (level, value) rows of plain numbers."""
         levels, values = table.T
         for index in np.flatnonzero(np.diff(levels) > 0.0)[:1]:
             self._require_order(False, place, index)
@@ -132,12 +166,13 @@ class KeyReader:
         origin = f"{len(table)} rows by level"
         return Trend(column.mean, (within.min(), within.max()), origin, (levels[0], levels[-1]))
 
-    def _sounded(self, name: str) -> Trend:
+    def _from_cpt(self, name: str) -> Trend:
+        """Return the trend from column `name` of the CPT, and check that this covers the layer."""
         columns, (upper, lower), place = self._setting.sounding, self._setting.nominal, self._place
         assert columns is not None
         (top, bottom), first, last = self._setting.present, columns.levels[0], columns.levels[-1]
         self._audit.require(
-            (top <= first + UNSOUNDED) & (bottom >= last - UNSOUNDED) | (top <= bottom),
+            (top <= first + MOST_BEYOND) & (bottom >= last - MOST_BEYOND) | (top <= bottom),
             lambda: (
                 f"{place.partition('.layers[')[0]}.cpt has readings from level {first:.2f} to "
                 f"{last:.2f}, and a layer that reads it goes from {top:g} to {bottom:g}. Give the "
@@ -151,10 +186,11 @@ class KeyReader:
         return Trend(column.mean, column.extremes(upper, lower), origin)
 
     def _expect_readings(self, columns: Columns, name: str) -> None:
+        """Warn if the CPT has a gap in the layer, or finds another soil type than is assumed."""
         (upper, lower), layer = self._setting.nominal, self._place.rpartition("].")[0] + "]"
         start, end = columns.widest_gap(upper, lower)
         self._audit.expect(
-            start - end <= BRIDGED,
+            start - end <= WIDEST_GAP,
             lambda: Notice(
                 f"{layer}: the sounding lacks readings from level {start:.2f} to {end:.2f}, so "
                 "those beside stand in for them. Check that against a boring.",
@@ -164,7 +200,7 @@ class KeyReader:
         )
         soil = QUANTITIES[name].soil or self._setting.soil
         share, top = columns.misfit(soil, upper, lower) if soil else (0.0, None)
-        if share > MISFIT or top is not None:
+        if share > MOST_MISFIT or top is not None:
             where = "" if top is None else f", as for over {LENS:g} m from level {top:.1f}"
             self._audit.warnings.append(
                 Notice(
@@ -175,7 +211,8 @@ class KeyReader:
                 )
             )
 
-    def _scattered(self, trend: Trend, cells: FieldCells, source: Source) -> Trend:
+    def _with_field(self, trend: Trend, cells: FieldCells, source: Source) -> Trend:
+        """Return `trend` times a random field that is constant within each of its `cells`."""
         edges, factors = np.array(cells.edges), [self._scope[name] for name in cells.names]
         steps = [x for pair in zip(factors, factors, strict=True) for x in pair]
         field = SoundingColumn(Lookup((-np.repeat(edges, 2)[1:-1]).tolist(), steps))

@@ -1,4 +1,4 @@
-"""The equivalent depths of Georgiadis (1983)."""
+"""The equivalent depth of a soil layer (Georgiadis 1983), and the quadrature that it needs."""
 
 from collections.abc import Callable
 from itertools import accumulate, pairwise
@@ -13,7 +13,7 @@ ITERATIONS = 6
 
 
 def integral(resistance: Callable[[Real], Real], length: Real) -> Real:
-    """The integral of a resistance from 0 to a length."""
+    """Return the integral of `resistance` from 0 to `length`, by 16-point Gauss quadrature."""
     values = (
         w * resistance(0.5 * (1.0 + x) * length) for x, w in zip(_NODES, _WEIGHTS, strict=True)
     )
@@ -21,16 +21,21 @@ def integral(resistance: Callable[[Real], Real], length: Real) -> Real:
 
 
 def integral_in_parts(resistance: Callable[[Real, Real, Real], Real], length: Real) -> Real:
-    """The same for one that also takes both ends of the part that its point stands for."""
+    """Return the integral from 0 to `length` of a function that averages around each point.
+
+    `resistance(x, start, end)` gets each of 16 Gauss points, and both ends of the part of the
+    length that the point's weight represents.
+    """
     edges = [0.5 * x * length for x in accumulate(_WEIGHTS, initial=0.0)]
     parts = zip(_NODES, _WEIGHTS, pairwise(edges), strict=True)
     return 0.5 * length * sum(w * resistance(0.5 * (1.0 + x) * length, *at) for x, w, at in parts)
 
 
 def equivalent_depth(ultimate: Callable[[Real], Real], force: Real, guess: Real) -> Real:
-    """The depth down to which pu adds up to a force.
+    """Return the depth [m] down to which the ultimate soil resistance integrates to `force` [kN].
 
-    Newton's method on the logarithms, in which the integral is nearly straight.
+    `ultimate` gives pu [kN/m] at a depth. This is the equivalent depth of Georgiadis (1983). It is
+    found from `guess` by Newton's method on the logarithms, in which the integral is nearly linear.
     """
     depth = guess
     for _ in range(ITERATIONS):

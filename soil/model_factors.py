@@ -1,10 +1,17 @@
-"""The factors on p by which laws have met field tests. `jettyfem validate` derives them anew."""
+"""Model factors on the soil resistance p, which calibrate the p-y laws to field tests on piles.
+
+`jettyfem validate` derives them again from the tests.
+"""
 
 from typing import NamedTuple
 
 
 class ModelFactor(NamedTuple):
-    """A lognormal one, with the tests that it stands on and their widths [m] and L/D."""
+    """The lognormal model factor on the resistance of one p-y law, fitted to field tests.
+
+    `mean` and `cov` describe its distribution, and `tests` is the number of tests. `widths` [m] and
+    `slenderness` (L/D) are the least and greatest values among the tested piles.
+    """
 
     mean: float
     cov: float

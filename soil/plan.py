@@ -1,4 +1,8 @@
-"""What is settled once for a soil, from the file's own values: its sounding and its fields."""
+"""The data of a soil that is fixed once, at the nominal values of the parameters.
+
+That is its interpreted CPT sounding, the cells of its random fields, and which of its properties
+vary with level.
+"""
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
@@ -19,11 +23,14 @@ from .cpt.robertson import QUANTITIES
 from .keys_by_level import FieldCells, KeyReader, Setting
 
 Key = tuple[int, str]
-"""A layer, and a key of it such as "su" or "axial.su"."""
+"""Identifies a soil property: the index of its layer, and its key, such as "su" or "axial.su"."""
 
 
 def laws_of(layer: Any) -> Iterator[tuple[str, Any]]:
-    """A layer and its axial law, each with what its keys start with."""
+    """Yield (key prefix, law) for a layer's lateral law, and for its axial law if it has one.
+
+    The lateral law is the layer itself, with the prefix "". The axial law's prefix is "axial.".
+    """
     yield "", layer
     if layer.axial is not None:
         yield "axial.", layer.axial
@@ -34,7 +41,11 @@ def _rules(law: Any, key: str) -> tuple[Any, ...]:
 
 
 def _factor_on_sounding(value: Any) -> Expression | None:
-    """What an expression such as "1.1 * f * cpt" multiplies the sounding by, if it reads that."""
+    """Return the factor on the CPT in an expression: "1.1 * f" for "1.1 * f * cpt".
+
+    Return None if `value` does not refer to `cpt`. Raise a `ModelError` if it is not proportional
+    to `cpt`.
+    """
     if not isinstance(value, Expression) or "cpt" not in value.names:
         return None
     others = {name: 1.3 + 0.1 * i for i, name in enumerate(value.names)}
@@ -45,8 +56,12 @@ def _factor_on_sounding(value: Any) -> Expression | None:
     return value.with_value("cpt", 1.0)
 
 
-def spelt_out(layer: Any, place: str) -> Any:
-    """A layer in which each key that reads "cpt" has the table that this stands for."""
+def expand_cpt_keys(layer: Any, place: str) -> Any:
+    """Return a copy of a layer with each shorthand such as "1.1 * cpt" replaced by a `Source`.
+
+    The `Source` names the column of the sounding and the factor. `place` is the layer's path in the
+    model file, for error messages.
+    """
 
     def source(law: Table, key: str, value: Any) -> Any:
         given = value if isinstance(value, Source) else None
@@ -66,7 +81,7 @@ def spelt_out(layer: Any, place: str) -> Any:
     for key, value in layer:
         try:
             if key == "axial" and value is not None:
-                changes[key] = spelt_out(value, "axial")
+                changes[key] = expand_cpt_keys(value, "axial")
             elif isinstance(value, Expression | Source) and VARIES in _rules(layer, key):
                 changes[key] = source(layer, key, value)
         except ModelError as error:
@@ -75,14 +90,20 @@ def spelt_out(layer: Any, place: str) -> Any:
 
 
 def levels_of(soil: Any, value: Callable[[Any, str], Any]) -> tuple[Real, list[Real]]:
-    """The highest surface, and the levels between layers, given the value at each of its places."""
+    """Return a soil's highest surface level, and the levels of all layer tops and the bottom.
+
+    `value(given, path)` evaluates one entry of the soil, which may be an expression.
+    """
     own = {key: value(getattr(soil, key), key) for key in ("surface", "seabed")}
     tops = (value(x.top, f"layers[{i}].top") for i, x in enumerate(soil.layers))
     return soil.model_copy(update=own).highest, [*tops, value(soil.bottom, "bottom")]
 
 
 def keys_by_level(layers: Any) -> dict[Key, Any]:
-    """Those of some layers as they were given, with what a sounding has to fill."""
+    """Return the layers' properties that vary with level, as given, by (layer index, key).
+
+    A key that was left out and defaults to the CPT sounding is included, as a `Source`.
+    """
     found: dict[Key, Any] = {}
     for index, layer in enumerate(layers):
         for prefix, law in laws_of(layer):
@@ -94,36 +115,45 @@ def keys_by_level(layers: Any) -> dict[Key, Any]:
 
 @dataclass(eq=False)
 class SiteData:
-    """`nominal` has each layer's part below the surface. `cells` are by member, or "" for all."""
+    """The data of one soil that is the same in all samples: CPT, random fields, model factors.
+
+    `keys` has the properties that vary with level, as the user gave them. `nominal` has the top and
+    bottom of each layer's part below the surface, at nominal parameters. `cells` has the cells of
+    each random field by member name, or under "" if all members share the field.
+    """
 
     keys: dict[Key, NumberRows | Source | tuple[Any, ...]]
     nominal: list[tuple[float, float]]
     sounding: Columns | None = None
     cells: dict[Key, dict[str, FieldCells]] = field(default_factory=dict)
     factors: dict[str, str] = field(default_factory=dict)
-    """The parameter of each law's model factor."""
+    """The name of the random parameter that is the model factor of each p-y law, by law."""
     notes: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, SiteData)  # It follows from the tables.
+        return isinstance(other, SiteData)  # Derived from the input, so it adds no difference.
 
     __hash__ = object.__hash__
 
     @property
     def reads_sounding(self) -> bool:
-        """Whether any key does."""
+        """Whether any property of any layer takes its values from the CPT sounding."""
         return any(isinstance(x, Source) and x.cpt for x in self.keys.values())
 
     @property
     def members(self) -> list[str]:
-        """Those that have a field of their own."""
+        """The names of the piles and walls that have their own realisation of a random field."""
         return list(dict.fromkeys(x for own in self.cells.values() for x in own if x))
 
-    def bound(
+    def evaluate_keys(
         self, soil: Any, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> tuple[Any, dict[Key, Extent]]:
-        """The layers of a soil with values in the keys by level, and the levels that rows cover."""
+        """Return a soil's layers with the properties by level evaluated, and what their rows cover.
+
+        `scope` has the values of the parameters, and `member` names the pile or wall whose random
+        fields apply. The second item gives the first and last level of each property that has rows.
+        """
         layers, covered = list(soil.layers), {}
         highest, edges = levels_of(soil, lambda x, _: resolve(x, scope, Unchecked(), ""))
         for (index, path), given in self.keys.items():

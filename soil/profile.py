@@ -19,7 +19,7 @@ from .base.site import ByLevel, Extent, ends
 from .cpt.table import Cpt, with_readings
 from .lateral import catalogue
 from .lateral.law import Law
-from .plan import Key, SiteData, spelt_out
+from .plan import Key, SiteData, expand_cpt_keys
 from .seabed import STEEPEST, Seabed, audit_seabed, seabed_at
 
 if TYPE_CHECKING:
@@ -29,10 +29,12 @@ else:
 
 
 class Soil(Table):
-    """Layers between two levels. What lies above `surface` is dredged or scoured away.
+    """A soil profile: horizontal `layers` from the top down to the level `bottom` [m].
 
-    A `seabed` that slopes stands in for that: points of distance and level, from the origin along
-    `seabed_direction`. Once it is resolved, `surface` is the highest of them.
+    `water` is the level of the water table. Soil above the level `surface` is dredged or scoured
+    away. For a sloping bed, give `seabed` in place of `surface`: points of [distance, level], with
+    distances from the origin along `seabed_direction`. Once the soil is evaluated, `surface` is the
+    highest of those levels.
     """
 
     surface: OptionalNumber = None
@@ -56,15 +58,19 @@ class Soil(Table):
     model_factor: Literal["measured", "scatter"] | None = None
 
     _plan: SiteData | None = PrivateAttr(None)
-    """A model gives it one, if it has keys by level or a model factor."""
+    """The soil's CPT, random fields and model factors, which the model attaches.
+
+    It is None if the soil has neither properties that vary with level nor a model factor.
+    """
     _covered: dict[Key, Extent] = PrivateAttr({})
+    """The first and last level of each property that is given as rows. Set by `resolved`."""
     _members: Mapping[str, "Soil"] = PrivateAttr({})
-    """These two are filled as it is resolved."""
+    """The soil with each pile's or wall's own random fields, by member name. Set by `resolved`."""
 
     @model_validator(mode="after")
     def _reads_its_sounding(self) -> Self:
         if self.cpt is not None:
-            layers = (spelt_out(x, f"layers[{i}]") for i, x in enumerate(self.layers))
+            layers = (expand_cpt_keys(x, f"layers[{i}]") for i, x in enumerate(self.layers))
             vars(self)["layers"] = tuple(layers)
         return self
 
@@ -82,24 +88,31 @@ class Soil(Table):
 
     @property
     def highest(self) -> Real:
-        """The level of the surface where that is highest."""
+        """The highest level [m] of the surface, or of the seabed if that slopes."""
         return reduce(np.maximum, (z for _, z in self.seabed)) if self.seabed else self.surface
 
     def around(
         self, head: tuple[Real, ...], rake: tuple[Real, Real], width: Real
     ) -> tuple[Real, Real]:
-        """The surface and the slope of a resolved soil where a pile enters it."""
+        """Return the surface level [m] and the slope [deg] where a pile enters this soil.
+
+        `head` is the pile head's (x, y, z), and `rake` the run in x and y per metre of depth. The
+        soil's expressions must have been evaluated, by `resolved`.
+        """
         if self.seabed is None:
             return self.surface, self.slope
         return seabed_at(self.seabed, self.seabed_direction, head, rake, width)
 
     @property
     def has_axial_laws(self) -> bool:
-        """Whether piles hang in this soil, instead of being held at the toe."""
+        """Whether the layers have t-z and Q-z laws. If not, piles are held axially at the toe."""
         return any(layer.axial for layer in self.layers)
 
     def resolved(self, scope: Mapping[str, Real], audit: Audit, place: str) -> Self:
-        """As for any table, with the layers' defaults filled in and reported."""
+        """Return a copy of the soil with its expressions evaluated for the parameters in `scope`.
+
+        The layers' defaults are filled in, and reported to `audit`.
+        """
         if (plan := self._plan) is None:
             return super().resolved(scope, audit, place)._with_defaults(audit, place)
         audit.defaults += plan.notes
@@ -112,7 +125,8 @@ class Soil(Table):
     def _planned(
         self, plan: SiteData, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> Self:
-        layers, covered = plan.bound(self, member, scope, audit, place)
+        """Return the evaluated soil of one `member`, with its random fields and model factors."""
+        layers, covered = plan.evaluate_keys(self, member, scope, audit, place)
         soil = Table.resolved(self.model_copy(update={"layers": layers}), scope, audit, place)
         for layer in (x for x in soil.layers if x.model in plan.factors):
             vars(layer)["p_multiplier"] = layer.p_multiplier * scope[plan.factors[layer.model]]
@@ -120,13 +134,13 @@ class Soil(Table):
         return soil._with_defaults(audit, place)
 
     def beside(self, member: str) -> "Soil":
-        """A resolved soil with the random fields of one pile or wall."""
+        """Return this evaluated soil with the random fields of the pile or wall named `member`."""
         own = self._members
         return own[member] if len(own) > 1 else self
 
     @property
     def goes_by_level(self) -> bool:
-        """Whether any key does."""
+        """Whether any layer property comes from rows by level, a CPT or a `Source` table."""
         return bool(self._plan and self._plan.keys)
 
     def _with_defaults(self, audit: Audit, place: str) -> Self:
@@ -148,7 +162,7 @@ class Soil(Table):
         return self.model_copy(update={"layers": tuple(layers), "surface": self.highest})
 
     def factored(self, factors: SoilFactors | None) -> Self:
-        """The profile with design strengths. Stiffnesses stay as they are."""
+        """Return the soil with its strengths divided by partial factors. Stiffnesses are kept."""
         if factors is None:
             return self
         return self.model_copy(update={"layers": tuple(map(factors.applied, self.layers))})
@@ -203,7 +217,7 @@ class Soil(Table):
         )
 
     def audit_slope(self, audit: Audit, place: str) -> None:
-        """Warn of the layers that cannot take the slope into account."""
+        """Warn of each layer whose p-y law ignores the seabed's slope, or is not valid for it."""
         for index, layer in enumerate(() if is_zero(self.slope) else self.layers):
             self._expect_slope(audit, f"{place}.layers[{index}]", layer)
 
@@ -248,17 +262,20 @@ class Soil(Table):
         )
 
     def bounds(self, index: int) -> tuple[Real, Real]:
-        """The levels of a layer's own top and bottom."""
+        """Return the top and bottom level [m] of layer `index`, wherever the surface lies."""
         last = index + 1 == len(self.layers)
         return self.layers[index].top, self.bottom if last else self.layers[index + 1].top
 
     def share(self, index: int, level: Real) -> Real:
-        """How far down a layer a level lies, from 0 to 1."""
+        """Return a level's relative position in layer `index`: 0 at the top, 1 at the bottom."""
         top, bottom = self.bounds(index)
         return clip((top - level) / np.maximum(top - bottom, TINY), 0.0, 1.0)
 
     def weight(self, index: int, upper: Real, lower: Real) -> Real:
-        """The effective weight of what a layer has between two levels [kPa]."""
+        """Return the effective weight [kPa] of the part of layer `index` between two levels.
+
+        This is what that soil adds to the vertical effective stress below it.
+        """
         top, bottom = self.bounds(index)
         upper = clip(upper, bottom, top)
         lower = clip(lower, bottom, upper)
@@ -273,6 +290,7 @@ class Soil(Table):
 
 
 def _filled(table: Any, defaults: dict[str, tuple[Any, str]], audit: Audit, place: str) -> Any:
+    """Return a copy of `table` with `defaults` in its missing keys, and report each to `audit`."""
     missing = {key: default for key, default in defaults.items() if getattr(table, key) is None}
     for key, (value, source) in missing.items():
         audit.applied(f"{place}.{key}", ends(value), source)

@@ -1,4 +1,4 @@
-"""The ground and the water on both sides of a wall, per metre run."""
+"""The earth and water pressures on both sides of a retaining wall, per metre run."""
 
 import numpy as np
 
@@ -14,9 +14,11 @@ from .profile import Soil
 
 
 class Relief(Strong):
-    """A floor on piles at a `level`, of some `width`, which carries all that lies on it.
+    """A relieving floor on piles behind a wall, at a `level` and with a `width` [m].
 
-    That weight is felt again from a depth of width tan(phi), in full from width tan(45 + phi/2).
+    The floor carries the soil and the surcharge above it. Their weight starts to act on the wall
+    again at width tan(phi) below the floor, and acts in full from width tan(45 + phi/2), with the
+    friction angle `phi` [deg].
     """
 
     level: Number
@@ -24,13 +26,20 @@ class Relief(Strong):
     phi: FrictionAngle
 
     def levels(self) -> list[Real]:
-        """The floor, and where its shadow begins to fade and ends."""
+        """Return three levels [m]: the relieving floor, and the start and end of its fade-out.
+
+        Between the last two, the weight that the floor carries comes back onto the wall.
+        """
         angles = self.phi, 45.0 + 0.5 * self.phi
         return [self.level, *(self.level - self.width * np.tan(np.radians(x)) for x in angles)]
 
 
 class Retained:
-    """The soil stands behind the wall, at -y. In front it is dredged, and bears no surcharge."""
+    """The soil and water on both sides of a retaining wall.
+
+    The retained `soil` is behind the wall, at -y. In front, the same layers are dredged to the
+    level `dredge`, have the water level `water` and carry no surcharge.
+    """
 
     def __init__(self, soil: Soil, dredge: Real, water: Real, relief: Relief | None) -> None:
         self.soil, self.dredge, self.water, self.relief = soil, dredge, water, relief
@@ -38,16 +47,21 @@ class Retained:
         self._back, self._front = Ground(soil), Ground(in_front)
 
     def levels(self) -> list[Real]:
-        """Those at which a pressure has a step or a kink, but for the layers."""
+        """Return the levels [m] at which the pressure on the wall has a step or a kink.
+
+        The boundaries between layers are not included.
+        """
         soil, relief = self.soil, self.relief.levels() if self.relief else []
         return [soil.surface, self.dredge, soil.water, self.water, *relief]
 
     def faces(
         self, index: int, level: Real, extent: Extent, window: Extent | None = None
     ) -> tuple[Face, Face]:
-        """The back and the front at a point of a layer, which stands for a span of levels.
+        """Return the earth pressure springs on the back and the front of the wall at a `level`.
 
-        Keys by level are averaged over that, or else over a `window`.
+        `index` is the layer's. `extent` is the upper and lower level of the length of wall that the
+        point represents. Properties given by level are averaged over `window`, or by default over
+        `extent`.
         """
         law = self.soil.layers[index]
         assert isinstance(law, EarthPressure)
@@ -66,13 +80,13 @@ class Retained:
 
         def face(site: Site, ground: Soil) -> Face:
             if all(map(is_zero, (*ends(law.c), ground.surcharge))):
-                return law.face(site)  # With no stress, it is nothing above the surface.
+                return law.face(site)  # The pressure is already zero above the surface.
             return law.face(site).scaled(share_below(ground.surface, extent))
 
         return face(back, self.soil), face(front, self._front.soil)
 
     def load(self, index: int, level: Real, extent: Extent) -> Real:
-        """The net pressure of water, and of soil at rest, towards the front [kPa]."""
+        """Return the net pressure [kPa] of water and soil at rest, towards the wall's front."""
         back, front = self.faces(index, level, extent)
         head = np.maximum(self.soil.water - level, 0.0) - np.maximum(self.water - level, 0.0)
         return back.rest - front.rest + self.soil.water_unit_weight * head

@@ -1,4 +1,4 @@
-"""Axial laws, one to a file: t-z shaft friction and Q-z end bearing.
+"""Axial soil laws for piles, one to a file: t-z curves of shaft friction and Q-z of end bearing.
 
-It imports `soil.base` and `materials`, and what lies below.
+This package imports `soil.base`, `materials` and the layers below those.
 """

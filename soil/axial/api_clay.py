@@ -14,13 +14,20 @@ from .api_shapes import ApiShapes, Residual
 
 
 def adhesion(su: Real, stress: Real) -> Real:
-    """The API's alpha."""
+    """Return the API adhesion factor alpha, the ratio of shaft friction to su, at most 1.
+
+    `su` is the undrained strength and `stress` the vertical effective stress [kPa].
+    """
     root = np.sqrt(stress / np.maximum(su, TINY))  # psi^-0.5
     return np.minimum(0.5 * np.maximum(root, np.sqrt(root)), 1.0)
 
 
 class AxialClay(ApiShapes):
-    """`api_clay`: alpha su and 9 su. `su` is the layer's own unless it is given."""
+    """Axial law `api_clay`: shaft friction alpha su and end bearing 9 su, by the API method.
+
+    The undrained strength `su` [kPa] is the layer's unless it is given. After its peak, the
+    friction falls to the fraction `residual`.
+    """
 
     model: Literal["api_clay"] = "api_clay"
     su: Strength | None = None

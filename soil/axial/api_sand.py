@@ -27,7 +27,11 @@ def _by_delta(key: str, delta: Real) -> Real:
 
 
 class AxialSand(ApiShapes):
-    """`api_sand`: K s tan(delta) and Nq s, each up to its limit."""
+    """Axial law `api_sand`: shaft friction K s tan(delta) and end bearing Nq s, by the API method.
+
+    s is the vertical effective stress, and `delta` the friction angle between pile and soil [deg].
+    They are capped at `friction_limit` and `bearing_limit` [kPa].
+    """
 
     model: Literal["api_sand"] = "api_sand"
     delta: FrictionAngle
@@ -47,8 +51,12 @@ class AxialSand(ApiShapes):
         }
         return {"K": (0.8, f"an open-ended pile; {EDITION}"), **tabled}
 
-    def following(self, design: Self) -> dict[str, Any]:
-        """Nq and the limits change in the ratio of the table, which is taken on down to zero."""
+    def dependent_keys(self, design: Self) -> dict[str, Any]:
+        """Return Nq and the limits on friction and bearing for the factored `design.delta`.
+
+        Each changes in the same ratio as its value in the API's table, which is extended linearly
+        to zero at delta = 0.
+        """
 
         def scaled(key: str, value: Real, delta: Real, design_delta: Real) -> Real:
             old, new = (

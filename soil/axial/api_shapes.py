@@ -1,4 +1,4 @@
-"""The shapes of the API's t-z and Q-z curves, which several laws scale to their capacities."""
+"""The normalised t-z and Q-z curves of the API, which axial laws scale to their capacities."""
 
 from typing import Annotated
 
@@ -8,19 +8,22 @@ from ...materials.curve import Curve, polyline
 from ..base.site import Site
 from .law import AxialLaw
 
-# Shares of the capacity against z/D, from API RP 2GEO (2011), for sand as for clay.
+# Points of (z/D, fraction of the capacity), from API RP 2GEO (2011), for both sand and clay.
 SHAFT = ((0.0016, 0.30), (0.0031, 0.50), (0.0057, 0.75), (0.0080, 0.90), (0.0100, 1.00))
 TOE = polyline(((0.002, 0.25), (0.013, 0.50), (0.042, 0.75), (0.073, 0.90), (0.100, 1.00)))
 Residual = Annotated[Number, Rule(lambda share: (share >= 0.0) & (share <= 1.0), "from 0 to 1")]
 
 
 class ApiShapes(AxialLaw):
-    """Capacities, mobilised along the API curves. Friction may fall to a `residual` share."""
+    """The base of axial laws that mobilise their capacities along the API's t-z and Q-z curves.
+
+    After its peak, the shaft friction falls to the fraction `residual` of it.
+    """
 
     residual: Residual = 1.0
 
     def capacities(self, site: Site) -> tuple[Real, Real]:
-        """Unit shaft friction and unit end bearing [kPa]."""
+        """Return the peak unit shaft friction and unit end bearing [kPa] at a point of a pile."""
         raise NotImplementedError
 
     def shaft(self, site: Site) -> Curve:
@@ -28,7 +31,7 @@ class ApiShapes(AxialLaw):
             self.capacities(site)[0], site.width
         )
 
-    def sliding(self, site: Site) -> Real:
+    def residual_friction(self, site: Site) -> Real:
         return self.residual * self.capacities(site)[0]
 
     def toe(self, site: Site) -> Curve:

@@ -11,6 +11,6 @@ FILES = (
     "table",
     "unified",
 )
-"""Those in this folder that define a law."""
+"""The modules of `soil.axial` that define an axial soil law. A new law is listed here."""
 
 AnyAxial: Any = any_of(laws_in(__package__, FILES).values())

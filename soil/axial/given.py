@@ -9,7 +9,10 @@ from .api_shapes import ApiShapes
 
 
 class AxialGiven(ApiShapes):
-    """`given`: the user's unit `friction` and end `bearing` [kPa]."""
+    """Axial law `given`: your own unit shaft `friction` and end `bearing` [kPa].
+
+    They are mobilised along the API's t-z and Q-z curves.
+    """
 
     model: Literal["given"] = "given"
     friction: Amount

@@ -1,4 +1,4 @@
-"""What all axial laws have in common. Their t-z and Q-z curves are stresses, not forces."""
+"""The base class of axial soil laws, whose t-z and Q-z curves give stresses and not forces."""
 
 from typing import ClassVar
 
@@ -10,28 +10,32 @@ from ..base.keys import Defaults
 from ..base.site import Site
 
 LONG_SLIP = 1e3
-"""Beyond the end of any t-z curve [m]."""
+"""A slip [m] past the end of any t-z curve, at which the residual shaft friction is read."""
 
 
 class AxialLaw(Strong):
-    """The `axial` table of a layer. A law is a subclass that adds its keys and gives its curves."""
+    """The base class of axial soil laws: the `axial` table of a layer.
+
+    A law is a subclass that adds its input keys, and gives its t-z and Q-z curves.
+    """
 
     knows_plugs: ClassVar[bool] = False
-    """Whether its end bearing is on the whole outline of an open tube."""
+    """Whether the law allows for plugging itself, so its end bearing acts on a tube's gross area.
+    """
     model: str
 
     def shaft(self, site: Site) -> Curve:
-        """The t-z curve: friction [kPa] against slip [m]."""
+        """Return the t-z curve at a point of a pile: shaft friction [kPa] against slip [m]."""
         raise NotImplementedError
 
     def toe(self, site: Site) -> Curve:
-        """The Q-z curve: end bearing [kPa] against settlement [m]."""
+        """Return the Q-z curve at a pile's toe: end bearing [kPa] against settlement [m]."""
         raise NotImplementedError
 
-    def sliding(self, site: Site) -> Real:
-        """The friction that is left after a long slip [kPa], as inside an open tube."""
+    def residual_friction(self, site: Site) -> Real:
+        """Return the residual friction [kPa] after a long slip, as on the plug in an open tube."""
         return self.shaft(site).at(LONG_SLIP)[0]
 
     def defaults(self, layer: Table) -> Defaults:
-        """Those of a resolved law in its layer."""
+        """Return (value, source) for each optional key of this axial law, given its `layer`."""
         return {}

@@ -1,4 +1,4 @@
-"""The user's own t-z and Q-z curves."""
+"""An axial soil law with t-z and Q-z curves that the user gives point by point."""
 
 from typing import Annotated, Literal
 
@@ -14,7 +14,11 @@ from .law import AxialLaw
 
 
 class AxialTable(AxialLaw):
-    """`table`: friction `t` [kPa] against `z` [m], and end bearing `q` against `toe_z`."""
+    """Axial law `table`: your own t-z and Q-z curves, as lists of points.
+
+    They give the shaft friction `t` [kPa] against the slip `z` [m], and optionally the end bearing
+    `q` [kPa] against the settlement `toe_z` [m].
+    """
 
     model: Literal["table"] = "table"
     z: Points
@@ -33,7 +37,7 @@ class AxialTable(AxialLaw):
     def shaft(self, site: Site) -> Curve:
         return through_points(self.z, self.t)
 
-    def sliding(self, site: Site) -> Real:
+    def residual_friction(self, site: Site) -> Real:
         return self.t[-1]
 
     def toe(self, site: Site) -> Curve:

@@ -19,25 +19,28 @@ from ..base.varying import Varying
 from .law import AxialLaw
 
 CONE, PA, TAN_DELTA = 0.0357, 100.0, float(np.tan(np.radians(29.0)))
+"""The diameter of the standard cone [m], atmospheric pressure [kPa], and tan(delta) in sand."""
 SHAFT = Curve((Conic(0.0, 1.0, 1.0, (0.5, 1.0, 1.0)),), 1.0, 1.0)
-"""2 u - u^2."""
+"""The normalised t-z curve of the Unified method: the parabola 2 u - u^2, level from u = 1."""
 TOE = Curve(
     tuple(conics(lambda x: (x / (0.01 + 0.9 * x), 0.01 / (0.01 + 0.9 * x) ** 2), (0.0, 0.1))),
     1.0,
     0.1,
 )
 IN_TENSION = 0.75, 2.0
-"""Of sand: the factors on its friction and on the slip that mobilises it."""
+"""The factors on the shaft friction of sand, and on the slip that mobilises it, in uplift."""
 UNPLUGGED = 5.0
-"""Up to this L/D, a tube in sand has no plug. It has one in full a width deeper."""
+"""The L/D up to which an open tube in sand is unplugged. The plug is full one diameter deeper."""
 LEAST = 1e-6
 Share = Annotated[Varying, Rule(lambda x: (x >= 0.0) & (x <= 1.0 + 1e-9), "from 0 to 1")]
 
 
 class Unified(AxialLaw):
-    """`unified`: `qc` for sand, or `qt` and `Fst` for clay. With both, `sand` is the share of that.
+    """Axial law `unified`: the Unified CPT method for driven piles (Lehane et al. 2020, 2022).
 
-    With neither, the sounding says of each row which it is.
+    Give the cone resistance `qc` [kPa] for sand, or `qt` [kPa] and the sensitivity factor `Fst` for
+    clay. With both, `sand` is the fraction of sand. With neither, each reading of the soil's
+    sounding is classed as sand or clay.
     """
 
     knows_the_pile: ClassVar[bool] = True
@@ -88,20 +91,22 @@ class Unified(AxialLaw):
     def _sand(self, site: Site) -> Real:
         return float(self.qt is None) if self.sand is None else site.at(self.sand)
 
-    def _displaced(self, site: Site) -> Real:
-        """Are, the effective area ratio in sand."""
+    def _area_ratio(self, site: Site) -> Real:
+        """Return the effective area ratio Are of a pile in sand, which is 1 for a closed end."""
         bore = site.ground.bore
         return 1.0 - np.tanh(0.3 * np.sqrt(bore / CONE)) * (bore / site.width) ** 2
 
     def _in_sand(self, site: Site, height: Real) -> Curve:
+        """Return the t-z curve [kPa against m] in sand, at a `height` [m] above the toe."""
         qc, stress = np.maximum(site.at(self.qc), LEAST), np.maximum(site.stress, LEAST)
         fatigue = np.maximum(height / site.width, 1.0) ** -0.4
-        radial = qc / 44.0 * self._displaced(site) ** 0.3 * fatigue
+        radial = qc / 44.0 * self._area_ratio(site) ** 0.3 * fatigue
         dilation = 0.1 * qc * (qc / stress) ** -0.33 * CONE / site.width
         slip = site.width * np.sqrt(qc * np.sqrt(stress)) / (1250.0 * PA**0.75)
         return SHAFT.scaled((radial + dilation) * TAN_DELTA, slip)
 
     def _in_clay(self, site: Site, height: Real) -> Curve:
+        """Return the t-z curve [kPa against m] in clay, at a `height` [m] above the toe."""
         solid = np.sqrt(np.maximum(site.width**2 - site.ground.bore**2, LEAST))
         fatigue = np.maximum(height / solid, 1.0) ** -0.25
         friction = 0.07 * site.at(self.Fst) * site.at(self.qt) * fatigue
@@ -122,7 +127,7 @@ class Unified(AxialLaw):
         return replace(both, peak_at=peak_at, in_tension=(weaker, further))
 
     def _resistance(self, site: Site) -> Real:
-        """The mean of both kinds of soil."""
+        """Return the cone resistance [kPa]: qc of sand and qt of clay, weighted by fraction."""
         sand = self._sand(site)
         parts = (sand, self.qc), (1.0 - sand, self.qt)
         return sum(share * site.at(key) for share, key in parts if key is not None)
@@ -134,14 +139,14 @@ class Unified(AxialLaw):
             site._replace(levels=(upper, level - reach * width), beneath=None)
             for upper, reach in ((above, 1.5), (level, 1.5), (level, 1.0))
         )
-        displaced, sand = self._displaced(site), self._sand(below)
+        displaced, sand = self._area_ratio(site), self._sand(below)
         plugged = 0.12 + 0.38 * displaced
         loose = clip(UNPLUGGED + 1.0 - site.embedment / width, 0.0, 1.0)
         factor = plugged - loose * where(displaced < plugged, plugged - displaced, 0.0)
         bearing = 0.0
         if not is_zero(sand):  # Stronger soil above the toe must not raise the mean.
             bearing = sand * factor * np.minimum(self._resistance(around), self._resistance(under))
-        if self.qt is not None:  # Clay enters a tube as fast as that is driven.
+        if self.qt is not None:  # In clay, a tube is taken to core fully as it is driven.
             factor = 0.2 + 0.6 * (1.0 - (site.ground.bore / width) ** 2)
             bearing = bearing + (1.0 - sand) * factor * below.at(self.qt)
         return TOE.scaled(bearing, width)

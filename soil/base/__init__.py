@@ -1,4 +1,4 @@
-"""What all soil laws share: the site of a point, kinds of key, and partial factors.
+"""What all soil laws share: the state at a point (`Site`), types of input, and partial factors.
 
-It imports `core`.
+This package imports `core`, `materials` and `soil.cpt`.
 """

@@ -10,27 +10,37 @@ from ...core.tape.tracing import Real
 from .site import PileInLayer, derived
 
 FACTOR_OF = {"phi": "phi", "delta": "phi", "c": "c", "su": "su"}
-"""The keys that are strengths, and the factor of each."""
+"""For each soil key that is a strength, the name of the partial factor that divides it."""
 
 
 class Strong(Table):
-    """A table that may hold strengths."""
+    """The base class of input tables that may hold soil strengths, on which partial factors act.
+
+    Those are soil layers, their axial laws and relieving floors.
+    """
 
     sounded: ClassVar[dict[str, str]] = {}
-    """The keys that a sounding fills if they are left out, each with its column."""
+    """The keys that default to the CPT sounding, each with the name of the column that it reads."""
     knows_the_pile: ClassVar[bool] = False
-    """Whether it reads the toe, or anything else of `Site.ground`."""
+    """Whether the soil law depends on the pile's toe level or bore, through `Site.ground`."""
 
     def from_sounding(self) -> dict[str, str]:
-        """Those of `sounded` that this table needs."""
+        """Return the omitted keys that must be read from the CPT, each with its column."""
         return {key: x for key, x in self.sounded.items() if getattr(self, key) is None}
 
     def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:
-        """What a pile is expected to meet, each with the rest of a warning that starts with it."""
+        """Yield (condition, warning) for each limit on the piles that this soil law is valid for.
+
+        The warning applies if the condition is false. Its text continues a sentence that starts
+        with the pile's name.
+        """
         return iter(())
 
-    def following(self, design: Self) -> dict[str, Any]:
-        """The design values of its other keys that follow from the strengths."""
+    def dependent_keys(self, design: Self) -> dict[str, Any]:
+        """Return new values for the keys that depend on the strengths, such as a given Kp.
+
+        `design` is this table with the partial factors applied to its strengths.
+        """
         return {}
 
 
@@ -38,14 +48,17 @@ Kind = TypeVar("Kind", bound=Strong)
 
 
 class SoilFactors(Table):
-    """What tan `phi`, `c` and `su` are divided by. Below 1 they give a high estimate."""
+    """Partial factors on soil strength: tan(phi), c and su are divided by `phi`, `c` and `su`.
+
+    A factor below 1 gives a high estimate of the strength.
+    """
 
     phi: Positive = 1.0
     c: Positive = 1.0
     su: Positive = 1.0
 
     def applied(self, table: Kind) -> Kind:
-        """A layer, an axial law or a relieving floor with design strengths."""
+        """Return a copy of a layer, axial law or relieving floor with its strengths factored."""
 
         def angle(degrees: Real) -> Real:
             return np.degrees(np.arctan(np.tan(np.radians(degrees)) / self.phi))
@@ -62,4 +75,4 @@ class SoilFactors(Table):
                 k: design(k, x) for k, x in table if k in (*FACTOR_OF, "axial") and x is not None
             }
         )
-        return found.model_copy(update=table.following(found))
+        return found.model_copy(update=table.dependent_keys(found))

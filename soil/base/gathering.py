@@ -1,4 +1,4 @@
-"""Gather the laws of a folder, each from its own file."""
+"""Collect the soil laws of a package from their files, so that a model file can name them."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -10,7 +10,10 @@ from ...core.input.schema import Table
 
 
 def laws_in(package: str, files: Iterable[str]) -> dict[str, type[Table]]:
-    """The tables that those files define with a default for `model`, by that name."""
+    """Import the modules `files` of a package, and return their soil laws by model name.
+
+    A law is a `Table` class whose `model` field has a default, and that default is its name.
+    """
     laws: dict[str, type[Table]] = {}
     for module in (import_module(f"{package}.{name}") for name in files):
         for law in vars(module).values():
@@ -25,5 +28,5 @@ def laws_in(package: str, files: Iterable[str]) -> dict[str, type[Table]]:
 
 
 def any_of(laws: Iterable[type[Table]]) -> Any:
-    """The annotation of a table whose `model` chooses one of some laws."""
+    """Return the pydantic type of a union of soil laws, in which the key `model` picks the law."""
     return Annotated[Union[tuple(laws)], Field(discriminator="model")]  # noqa: UP007

@@ -1,4 +1,4 @@
-"""The kinds of number that several laws take."""
+"""The input types of soil properties that several laws share, with their range and unit checks."""
 
 from typing import Annotated, Any
 
@@ -37,11 +37,14 @@ Stiffness = Annotated[Amount, Usual(0.0, 1e8, "is very high. The unit is kPa, no
 ConeResistance = Annotated[Amount, Usual(0.0, 1.5e5, "is very high. The unit is kPa, not Pa.")]
 
 Defaults = dict[str, tuple[Any, str]]
-"""For each optional key, the value that stands in for it and where that comes from."""
+"""The defaults of a soil law: for each optional key, its value and the source of that value."""
 
 
 def expect_kilopascals(value: Any, least: float, audit: Audit, place: str) -> None:
-    """Warn of a key that stays under some value, though it may well start from zero."""
+    """Warn if a soil property is under `least` [kPa] throughout its layer, as if given in MPa.
+
+    Only its greatest value is tested, because a property may well start from zero at the top.
+    """
     audit.expect(
         np.maximum(*ends(value)) >= least,
         lambda: Notice(

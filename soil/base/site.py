@@ -1,4 +1,4 @@
-"""The place at which a law is asked for its curve."""
+"""The state of the soil at a point of a pile (`Site`), and properties that vary with depth."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
@@ -10,37 +10,43 @@ from ...core.tape.tracing import Real, clip
 from ...materials.pieces import TINY
 
 Extent = tuple[Real, Real]
-"""The upper and the lower level of the length that a point stands for."""
+"""The upper and lower level [m] of the length of member that an integration point represents."""
 ROUNDING = 1e-9
 
 
 def share_below(level: Real, extent: Extent) -> Real:
-    """How much of an extent lies below a level. What rounding leaves of it counts as nothing."""
+    """Return the fraction, from 0 to 1, of the range `extent` (upper, lower) below a `level`.
+
+    A fraction that is within rounding error of 0 or 1 is made exactly that.
+    """
     upper, lower = extent
     rate = (1.0 + 2.0 * ROUNDING) / np.maximum(upper - lower, TINY)
     return clip((level - lower) * rate - ROUNDING, 0.0, 1.0)
 
 
 class PileInLayer(NamedTuple):
-    """A pile, as far as the range of a law is concerned."""
+    """The dimensions [m] and loading of a pile in one layer, for checking a soil law's range."""
 
     width: Real
     embedment: Real
     depth: Real
-    """To which it goes in this layer, below the surface."""
+    """The greatest depth [m] below the surface that the pile reaches within this layer."""
     cyclic: bool
     above_next: Real
-    """How far its toe is above the next layer, or less than 0 if it goes on."""
+    """The height [m] of the pile's toe above the next layer.
+
+    It is negative if the pile goes on into that layer, and 0 if there is none.
+    """
 
     def static(self, law: str) -> Iterator[tuple[Real, str]]:
-        """For a law that has no cyclic form."""
+        """Yield the (condition, warning) that the loading is static, for a static-only law."""
         yield (
             not self.cyclic,
             f'has loading = "cyclic", but {law} stays static. Reduce it yourself.',
         )
 
     def width_within(self, bounds: tuple[float, float], law: str) -> tuple[Real, str]:
-        """For a law that was made for some widths."""
+        """Return the (condition, warning) that the pile's width is within a law's `bounds` [m]."""
         return (
             (self.width >= 0.999 * bounds[0]) & (self.width <= 1.001 * bounds[1]),
             f"has a width outside {bounds[0]:g} to {bounds[1]:g} m, the range of {law}.",
@@ -48,57 +54,69 @@ class PileInLayer(NamedTuple):
 
 
 class Surroundings(Protocol):
-    """What a law may ask of the pile and of the other layers."""
+    """What a soil law may read beyond its own point: the pile's toe and bore, and other layers."""
 
     surface: Real
     toe_level: Real
     bore: Real
-    """The inner diameter of an open toe, or 0."""
+    """The inner diameter [m] of an open-ended pile at its toe, or 0 for a closed one."""
 
     def pore_pressure(self, level: Real) -> Real:
-        """Over that at the surface [kPa]."""
+        """Return the hydrostatic pore pressure at a level, less that at the surface [kPa]."""
 
     def stratum_top(self, index: int) -> Real:
-        """The level at which the layers of one model begin, that lead down to this one."""
+        """Return the top level [m] of the stratum that holds layer `index`.
+
+        A stratum is a run of adjacent layers with the same soil model.
+        """
 
     def adhesion(self) -> Real:
-        """The mean of the API's alpha in the clay along the upper part of the pile."""
+        """Return the mean API adhesion factor alpha of the clay along the top 20 m of the pile."""
 
 
 class Site(NamedTuple):
-    """A point on a pile, as a soil law sees it."""
+    """The input of a soil law at one point of a pile or wall: depth, stress, width and so on."""
 
     depth: Real
-    """X, below the surface [m]."""
+    """The depth X of the point below the soil surface [m]."""
     stress: Real
-    """Vertical effective stress [kPa]."""
+    """The vertical effective stress at the point [kPa]."""
     width: Real
-    """D, of the pile [m]."""
+    """The pile's width or diameter D [m]."""
     share: Real
-    """How far down its layer the point lies, from 0 to 1."""
+    """The relative position of the point in its soil layer: 0 at the top, 1 at the bottom."""
     extent: tuple[Real, Real]
-    """The same for the top and the bottom of the length that the point stands for."""
+    """The top and bottom of the length of pile that the point represents, as relative positions in
+    its soil layer: 0 at the layer's top, 1 at its bottom.
+    """
     mean_strength: Real
-    """The mean su of the clay above the point [kPa], for the laws that ask for it."""
+    """The mean su of the clay above the point [kPa]. None unless the law `averages_strength`."""
     cyclic: bool
     five_point: bool
     slope: Real
-    """The tangent of the seabed's slope."""
+    """The tangent of the angle at which the seabed slopes."""
     level: Real
     levels: Extent
-    """Those between which a key that goes by level is averaged."""
+    """The upper and lower level [m] between which soil properties given by level are averaged."""
     layer: int
     ground: Surroundings
     beneath: Extent | None = None
-    """At a toe, the part of `levels` under it. No key that goes by level exceeds its mean there."""
+    """At a pile toe, the part of the averaging range `levels` that lies below the toe.
+
+    A soil property given by level is capped at its mean over this part.
+    """
 
     @property
     def embedment(self) -> Real:
-        """L, of the pile [m]."""
+        """The embedded length L of the pile [m], from the soil surface to the toe."""
         return self.ground.surface - self.ground.toe_level
 
     def halves(self) -> tuple["Site", "Site"]:
-        """For a key that goes by level, both halves of the point's length; for others, its ends."""
+        """Return two sites, for the upper and lower half of the length that this one represents.
+
+        A property given by level is averaged over each half. One that varies linearly over the
+        layer is read at the two ends of the length.
+        """
         (upper, lower), (first, last) = self.levels, self.extent
         middle = 0.5 * (upper + lower)
         return (
@@ -107,12 +125,19 @@ class Site(NamedTuple):
         )
 
     def averaged(self, mean: Callable[[Real, Real], Real]) -> Real:
-        """Return the local value of a key that goes by level, given its mean between two levels."""
+        """Return the value here of a soil property given by level: its mean around the point.
+
+        `mean(upper, lower)` gives its mean between two levels. At a toe, the result is capped at
+        the mean below the toe.
+        """
         around = mean(*self.levels)
         return around if self.beneath is None else np.minimum(around, mean(*self.beneath))
 
     def at(self, value: Any) -> Real:
-        """The local value of a layer's key."""
+        """Return the value at this point of a layer's property.
+
+        `value` is a constant, a (top, bottom) pair that varies linearly, or a `Derived`.
+        """
         if isinstance(value, Derived):
             return value.at(self)
         if not isinstance(value, tuple):
@@ -122,7 +147,11 @@ class Site(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Derived:
-    """A key that follows from others at each point, so that it does not depend on the layering."""
+    """A soil property that is computed at each point, such as a default that follows from su.
+
+    So it does not depend on how the soil is cut into layers. `at` gives its value at a `Site`, and
+    `ends` are its values at the top and bottom of the layer.
+    """
 
     at: Callable[[Site], Real]
     ends: tuple[Real, Real]
@@ -132,9 +161,10 @@ class Derived:
 
 
 class ByLevel(Derived):
-    """A key of which each point takes the mean over its own length, so that a thin lens counts.
+    """A soil property that varies with level, such as one from rows or from a CPT sounding.
 
-    Its `ends` are the least and the greatest in its layer.
+    Each integration point takes the `mean` over the length that it represents, so that a thin lens
+    counts. `ends` are the least and the greatest value in the layer.
     """
 
     def __init__(
@@ -148,19 +178,25 @@ class ByLevel(Derived):
 
 
 def varies(value: Any) -> bool:
-    """Whether a layer's key changes with depth."""
+    """Whether a soil layer's property changes with depth, rather than being one number."""
     return isinstance(value, tuple | Derived)
 
 
 def ends(value: Any) -> tuple[Real, Real]:
-    """The values of a layer's key at its top and its bottom."""
+    """Return the values of a soil property at the top and at the bottom of its layer.
+
+    For a property given by level (`ByLevel`), they are its two extremes in the layer.
+    """
     if isinstance(value, Derived):
         return value.ends
     return value if isinstance(value, tuple) else (value, value)
 
 
 def derived(rule: Callable[..., Real], *keys: Any) -> Any:
-    """The key that a rule makes of others."""
+    """Return the soil property that the function `rule` computes from the properties `keys`.
+
+    The result is a constant if all of them are. Otherwise it is evaluated at each point.
+    """
     if not any(map(varies, keys)):
         return rule(*keys)
     top, bottom = (rule(*values) for values in zip(*map(ends, keys), strict=True))

@@ -1,4 +1,7 @@
-"""A layer's key as a user gives it: a number, a pair, rows by level, or a table of its source."""
+"""The forms in which a user may give a soil property that varies with depth.
+
+They are a number, a [top, bottom] pair, rows of [level, value], or a `Source` table.
+"""
 
 from collections.abc import Sequence
 from typing import Annotated, Any, Self
@@ -28,7 +31,10 @@ _PAIR = number_or_pair(
 
 
 class NumberRows:
-    """Rows of level and value with no expression. Nothing that walks a model has to enter them."""
+    """Read-only rows of (level, value) for a soil property, all plain numbers.
+
+    They are wrapped in one object, so that code that searches a model for expressions skips them.
+    """
 
     def __init__(self, table: Any) -> None:
         self.table = np.array(table, dtype=float)
@@ -47,11 +53,12 @@ class NumberRows:
         return self.table.copy()
 
     def tolist(self) -> Any:
-        """As a file has them."""
+        """Return the rows as nested lists of [level, value], as in a model file."""
         return self.table.tolist()
 
 
 def _rows(rows: Sequence[Any]) -> Any:
+    """Validate rows of [level, value]. Return `NumberRows`, or tuples if any is an expression."""
     if not 2 <= len(rows) <= MOST_ROWS:
         raise ModelError(f"it has {len(rows)} rows. Give from 2 to {MOST_ROWS}, or one value.")
     for index, row in enumerate(rows):
@@ -82,7 +89,11 @@ def _trend(value: Any) -> Any:
 
 
 class Source(Table):
-    """A `trend`, or a column of the soil's `cpt`, times a `factor` and a random field."""
+    """A soil property as a `trend` or a column of the soil's `cpt`, times a `factor`.
+
+    With `cov` and a vertical `correlation_length` [m], it is also multiplied by a lognormal random
+    field of mean 1. With a `horizontal_length` [m], each pile or wall has its own correlated field.
+    """
 
     trend: Annotated[Any, BeforeValidator(_trend)] = None
     cpt: str | None = None
@@ -116,17 +127,20 @@ def _varying(value: Any) -> Any:
 
 
 VARIES = Rule(lambda _: True, "")
-"""Marks the keys that may."""
+"""A rule that always holds, and only marks the soil keys that may vary with depth."""
 Varying = Annotated[
     Any,
     BeforeValidator(_varying),
     WithJsonSchema({"type": ["number", "string", "array", "object"]}),
     VARIES,
 ]
-"""Once resolved it is a number, a pair for the top and the bottom of its layer, or `ByLevel`."""
+"""The input type of a soil property that may vary with depth.
+
+Once evaluated it is a number, a pair for the top and the bottom of its layer, or a `ByLevel`.
+"""
 
 
 def is_by_level(value: Any) -> bool:
-    """Whether a key as it was given is more than a number or a pair."""
+    """Whether the input for a soil property is rows or a `Source`, and not a number or a pair."""
     rows = isinstance(value, tuple) and bool(value) and isinstance(value[0], tuple)
     return rows or isinstance(value, NumberRows | Source)

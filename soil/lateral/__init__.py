@@ -1,5 +1,5 @@
-"""Lateral laws, one to a file: p-y curves, and earth pressure for walls.
+"""Lateral soil laws, one to a file: p-y curves for piles, and earth pressure for walls.
 
-Each is a `Law`, listed in `catalogue`. It imports `soil.axial`, `soil.base` and `materials`, and
-what lies below.
+Each is a subclass of `Law`, listed in `catalogue`. This package imports `soil.axial`, `soil.base`,
+`materials` and the layers below those.
 """

@@ -8,7 +8,10 @@ from .clay import SoftClay
 
 
 class ApiClay(SoftClay):
-    """`api_clay`: p/pu = 0.23, 0.33, 0.5, 0.72 and 1 at y/y50 = 0.1, 0.3, 1, 3 and 8."""
+    """Soil layer `api_clay`: the piecewise linear API p-y curve for soft clay (Matlock 1970).
+
+    Under static load, p/pu = 0.23, 0.33, 0.5, 0.72 and 1 at y/y50 = 0.1, 0.3, 1, 3 and 8.
+    """
 
     model: Literal["api_clay"] = "api_clay"
 

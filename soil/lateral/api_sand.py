@@ -13,7 +13,11 @@ FIVE_POINTS = polyline([(x, np.tanh(x)) for x in (0.25, 0.5, 1.0, 1.5, 2.5)])
 
 
 class ApiSand(Sand):
-    """`api_sand`: A pu tanh(k X y / (A pu))."""
+    """Soil layer `api_sand`: the API p-y curve for sand, p = A pu tanh(k X y / (A pu)).
+
+    X is the depth, pu the ultimate resistance from the friction angle `phi` [deg], A the factor for
+    static or cyclic loading, and `k` the initial modulus of subgrade reaction [kN/m3].
+    """
 
     knows_five_points: ClassVar[bool] = True
     model: Literal["api_sand"] = "api_sand"

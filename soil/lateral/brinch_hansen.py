@@ -13,11 +13,18 @@ from ..base.site import Site, ends
 from .linear import Elastic
 
 LEAST_ANGLE = 1e-6
-"""The formulas tend to a limit at phi = 0, but cannot be evaluated there [rad]."""
+"""The least friction angle [rad] that is used in Brinch Hansen's earth pressure coefficients.
+
+The formulas tend to a limit at phi = 0, but cannot be evaluated there.
+"""
 
 
 def pressure_coefficients(phi: Real, relative_depth: Real) -> tuple[Real, Real]:
-    """Kq and Kc at a depth X/D, between their values at the surface and at great depth."""
+    """Return Brinch Hansen's (1961) coefficients Kq and Kc for the lateral pressure on a pile.
+
+    `phi` is in degrees, and `relative_depth` is the depth over the pile's width. Both coefficients
+    go from their values at the surface to those at great depth.
+    """
     phi = np.maximum(np.radians(phi), LEAST_ANGLE)
     tan, half = np.tan(phi), 0.25 * np.pi + 0.5 * phi
     front = np.exp((0.5 * np.pi + phi) * tan) * np.cos(phi) * np.tan(half)
@@ -36,13 +43,21 @@ def pressure_coefficients(phi: Real, relative_depth: Real) -> tuple[Real, Real]:
 
 
 def resistance(site: Site, phi: Real, cohesion: Real) -> Real:
-    """(Kq s + Kc c) D [kN/m]."""
+    """Return Brinch Hansen's ultimate lateral resistance (Kq s + Kc c) D [kN/m] at a point.
+
+    s is the vertical effective stress and D the pile's width. `phi` is in degrees, and the
+    `cohesion` c in kPa.
+    """
     kq, kc = pressure_coefficients(phi, site.depth / site.width)
     return (kq * site.stress + kc * cohesion) * site.width
 
 
 class BrinchHansen(Elastic):
-    """`brinch_hansen`: friction angle `phi` and cohesion `c`, or the undrained strength `su`."""
+    """Soil layer `brinch_hansen`: a p-y curve that is elastic up to Brinch Hansen's (1961) limit.
+
+    Give the friction angle `phi` [deg] and the cohesion `c` [kPa], or the undrained strength `su`
+    [kPa]. `modulus` or `nh` sets the elastic stiffness.
+    """
 
     model: Literal["brinch_hansen"] = "brinch_hansen"
     phi: FrictionAngleOrZero = 0.0

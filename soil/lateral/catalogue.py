@@ -25,14 +25,17 @@ FILES = (
     "pisa.sand",
     "pisa.clay",
 )
-"""Those in this folder that define a law."""
+"""The modules under `soil.lateral` that define a lateral soil law. A new law is listed here."""
 
 BY_NAME = laws_in(__package__, FILES)
 AnyLayer: Any = any_of(BY_NAME.values())
 
 
 def Layer(*, model: str, **keys: Any) -> Any:
-    """A layer of soil: `top`, total `unit_weight`, a `model` and that model's own keys."""
+    """Return a soil layer with the lateral law named `model`, such as "api_sand".
+
+    `keys` are the layer's `top` level [m], its total `unit_weight` [kN/m3], and the law's own keys.
+    """
     if model not in BY_NAME:
         raise ModelError(unknown(f"model: unknown model {model!r}.", str(model), BY_NAME))
     return BY_NAME[model](model=model, **keys)

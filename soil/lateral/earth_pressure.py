@@ -19,7 +19,11 @@ Coefficient = Annotated[Varying, POSITIVE] | None
 
 
 class Face(NamedTuple):
-    """The pressure at rest, how far it can fall and rise [kPa], and its modulus [kN/m3]."""
+    """The elasto-plastic earth pressure spring on one face of a wall, at one point.
+
+    `rest` is the pressure at rest. It can fall by `to_active` and rise by `to_passive` [kPa].
+    `modulus` is the modulus of subgrade reaction [kN/m3].
+    """
 
     rest: Real = 0.0
     to_active: Real = 0.0
@@ -27,16 +31,17 @@ class Face(NamedTuple):
     modulus: Real = 1.0
 
     def scaled(self, share: Real) -> "Face":
-        """Where only a share of the face has soil."""
+        """Return a copy with the pressures times `share`, the fraction of the face with soil."""
         return Face(
             share * self.rest, share * self.to_active, share * self.to_passive, self.modulus
         )
 
 
 def coefficients(phi: Real, delta: Real = None) -> tuple[Real, Real, Real]:
-    """Ka and Kp normal to the wall, and K0. With no wall friction they are Rankine's.
+    """Return the earth pressure coefficients Ka and Kp, normal to the wall, and K0 = 1 - sin(phi).
 
-    With it, the slip surfaces are curved: EN 1997-1:2004, C.2, for a plumb wall and level ground.
+    Angles are in degrees. Without a wall friction angle `delta`, Ka and Kp are Rankine's. With one,
+    the slip surfaces are curved: EN 1997-1:2004, C.2, for a vertical wall and level ground.
     """
     sine = np.sin(np.radians(phi))
     if delta is None:
@@ -62,7 +67,12 @@ def _require_order(ka: Real, kp: Real, audit: Audit, place: str) -> None:
 
 
 class EarthPressure(Law):
-    """`earth_pressure`: from K0 at rest to the Ka or Kp of `phi` and `delta`, unless given."""
+    """Soil layer `earth_pressure`: elasto-plastic springs on the faces of a wall.
+
+    The pressure starts at rest (`K0`), and changes with the subgrade modulus `k` [kN/m3] until it
+    is active (`Ka`) or passive (`Kp`). Coefficients that are not given follow from the friction
+    angle `phi` and the wall friction `delta` [deg]. `c` is the cohesion [kPa].
+    """
 
     model: Literal["earth_pressure"] = "earth_pressure"
     phi: FrictionAngleOrZero
@@ -108,8 +118,11 @@ class EarthPressure(Law):
     def _given(self) -> tuple[Any, Any, Any]:
         return self.Ka, self.Kp, self.K0
 
-    def following(self, design: Self) -> dict[str, Any]:
-        """A given coefficient changes in the ratio that the default does."""
+    def dependent_keys(self, design: Self) -> dict[str, Any]:
+        """Return the user's Ka, Kp and K0, adjusted to the factored angles of `design`.
+
+        Each changes in the same ratio as its default does. One that was not given stays None.
+        """
 
         def scaled(index: int, given: Any) -> Any:
             def rule(value: Real, *angles: Real) -> Real:
@@ -121,7 +134,7 @@ class EarthPressure(Law):
         return {key: scaled(i, self._given[i]) for i, key in enumerate(("Ka", "Kp", "K0"))}
 
     def face(self, site: Site) -> Face:
-        """The pressures at a point of one face."""
+        """Return the pressure at rest, its limits and its modulus at a point on one wall face."""
         defaults = coefficients(site.at(self.phi), site.at(self.delta))
         cohesion = 2.0 * site.at(self.c)
         ka, kp, k0 = (
@@ -135,7 +148,10 @@ class EarthPressure(Law):
         return Face(rest, to_active, to_passive, site.at(self.k))
 
     def curve(self, site: Site) -> Curve:
-        """For a pile: both faces together over its width, with no spreading."""
+        """Return a p-y curve for a pile: the net earth pressure of both faces times its width.
+
+        No spreading of the load beyond that width is allowed for.
+        """
         _, to_active, to_passive, modulus = self.face(site)
         ramps = Ramp(0.0, to_active / modulus, modulus), Ramp(0.0, to_passive / modulus, modulus)
         return Curve(

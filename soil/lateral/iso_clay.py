@@ -15,30 +15,48 @@ from ..base.varying import Varying
 from .clay import Undrained
 
 SHARES = (0.05, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 0.975, 1.0)
+"""The values of p/pu at the points of the normalised p-y curves of ISO 19901-4."""
 RATIOS = (2.0, 4.0, 10.0)
+"""The overconsolidation ratios (OCR) for which the p-y curves of ISO 19901-4 are tabulated."""
 PLASTIC = (
     (0.0003, 0.003, 0.0053, 0.009, 0.014, 0.022, 0.032, 0.05, 0.082, 0.15, 0.25),
     (0.0004, 0.004, 0.008, 0.015, 0.024, 0.036, 0.055, 0.084, 0.14, 0.23, 0.3),
     (0.0005, 0.005, 0.011, 0.021, 0.034, 0.052, 0.078, 0.12, 0.19, 0.3, 0.4),
 )
+"""The deflections y/D of the ISO 19901-4 p-y curves for clay with a plasticity index over 0.3.
+
+There is a row for each OCR in RATIOS, and a column for each p/pu in SHARES.
+"""
 LEAN = (
     (0.0001, 0.001, 0.0018, 0.003, 0.0048, 0.0073, 0.011, 0.017, 0.027, 0.05, 0.083),
     (0.0002, 0.002, 0.004, 0.0075, 0.012, 0.018, 0.027, 0.042, 0.07, 0.11, 0.15),
     (0.0003, 0.0033, 0.0073, 0.014, 0.023, 0.035, 0.052, 0.08, 0.13, 0.2, 0.27),
 )
-"""y/D at those shares of pu, for each of those OCR: with Ip over 0.3, and up to that."""
+"""The deflections y/D of the ISO 19901-4 p-y curves for clay with a plasticity index up to 0.3.
+
+There is a row for each OCR in RATIOS, and a column for each p/pu in SHARES.
+"""
 CYCLIC = {
     "gulf_of_mexico": (1.0, (1.47, 0.14), (1.2, 0.14)),
     "north_sea_soft": (1.25, (1.63, 0.15), (1.2, 0.17)),
     "north_sea_stiff": (2.5, (1.45, 0.17), (1.2, 0.17)),
 }
-"""The exponent of the equivalent cycles N; and a and b of a - b ln N, on p and on y."""
+"""The constants that turn the static p-y curve of `iso_clay` into a cyclic one, by `cyclic_set`.
+
+Each entry has the exponent in the equivalent number of cycles N, then (a, b) of the factor a - b ln
+N on p, then (a, b) of such a factor on y.
+"""
 LEAST = 1e-6
 Share = Annotated[Number, Rule(lambda x: (x >= 0.0) & (x <= 1.0), "from 0 to 1")]
 
 
 class IsoClay(Undrained):
-    """`iso_clay`: `su` is from direct simple shear, and `anisotropy` that in extension over it."""
+    """Soil layer `iso_clay`: the p-y curve for clay of ISO 19901-4:2022.
+
+    `su` [kPa] is the strength in direct simple shear, and `anisotropy` the strength in extension
+    divided by it. `Ip` is the plasticity index as a fraction, `OCR` the overconsolidation ratio,
+    and `alpha` the adhesion factor.
+    """
 
     knows_the_pile: ClassVar[bool] = True
     knows_cycles: ClassVar[bool] = True
@@ -72,7 +90,11 @@ class IsoClay(Undrained):
         )
 
     def _wedge_depth(self, site: Site) -> Real:
-        """d, for the straight su that has this value here and the same mean above."""
+        """Return d, the depth in pile widths that scales the wedge term of the ISO clay law.
+
+        It is computed for the linear su profile that has the local su at this point, and the same
+        mean above it as the real profile.
+        """
         su = site.at(self.su)
         at_surface, gain = 2.0 * site.mean_strength - su, 2.0 * (su - site.mean_strength)
         ratio = at_surface * site.depth / (np.maximum(gain, LEAST) * site.width)
@@ -91,6 +113,7 @@ class IsoClay(Undrained):
         return factor * su * site.width
 
     def _deflections(self, site: Site) -> list[Real]:
+        """Return y/D at each point of the static curve, for the layer's Ip and the local OCR."""
         ratio = site.at(self.OCR)
         weights = [interpolate(ratio, [(x, float(x == own)) for x in RATIOS]) for own in RATIOS]
         rows = [
@@ -103,6 +126,7 @@ class IsoClay(Undrained):
         ]
 
     def _cycled(self, site: Site, points: list[tuple[Real, Real]]) -> list[tuple[Real, Real]]:
+        """Return the (y/D, p/pu) `points` of the static curve, modified for cyclic loading."""
         exponent, (a, b), (c, d) = CYCLIC[str(self.cyclic_set)]
         deep = np.minimum(site.depth / (15.0 * site.width), 1.0) ** 2
         logs = [

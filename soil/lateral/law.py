@@ -1,4 +1,4 @@
-"""What all p-y laws have in common."""
+"""The base class of lateral soil laws (p-y curves), which is also a layer of the soil profile."""
 
 from typing import ClassVar, NamedTuple
 
@@ -13,27 +13,35 @@ from ..base.site import Site
 
 
 class Couple(NamedTuple):
-    """A moment [kNm/m] against rotation; or, if it `follows` p, that moment over |p| [m]."""
+    """A distributed moment spring that resists the rotation of a pile's section, as in PISA.
+
+    `curve` gives the moment [kNm/m] against the rotation [rad]. If `follows` is set, the moment is
+    proportional to the local lateral reaction p, and `curve` gives the moment over |p| [m].
+    """
 
     curve: Curve
     follows: bool
 
 
 class Law(Strong):
-    """A layer of soil. A law is a subclass that adds its keys and gives its curve."""
+    """The base class of soil layers, each with its lateral (p-y) law.
+
+    A law is a subclass that adds its input keys and implements `curve`.
+    """
 
     knows_slopes: ClassVar[bool] = False
     knows_cycles: ClassVar[bool] = False
     knows_five_points: ClassVar[bool] = False
     knows_equivalent_depths: ClassVar[bool] = True
     soil: ClassVar[str] = ""
-    """What a sounding should find where it is used: "sand", "clay" or anything."""
+    """The soil type that a CPT should find where this law is used: "sand", "clay", or "" for any.
+    """
     least_deflection: ClassVar[float] = 0.0
-    """The share of its width by which a pile has to move, for the law to hold."""
+    """The least deflection, as a fraction of the pile's width, from which the p-y law is valid."""
     averages_strength: ClassVar[bool] = False
-    """Whether it reads `Site.mean_strength`."""
+    """Whether the law needs `Site.mean_strength`, the mean su of the clay above a point."""
     sharpness: ClassVar[float] = 1.0
-    """How many times more elements a law needs whose reaction changes abruptly along a pile."""
+    """A factor on the mesh density, for a law whose reaction changes abruptly along a pile."""
     top: Number
     model: str
     unit_weight: UnitWeight
@@ -44,24 +52,32 @@ class Law(Strong):
     axial: AnyAxial | None = None
 
     def curve(self, site: Site) -> Curve:
-        """The p-y curve: lateral resistance [kN/m] against deflection [m]."""
+        """Return the p-y curve at a point: lateral resistance [kN/m] against deflection [m]."""
         raise NotImplementedError
 
     def couple(self, site: Site) -> Couple | None:
-        """What resists the rotation of the section along the pile, if anything does."""
+        """Return the distributed moment spring at a point of a pile, or None if there is none."""
         return None
 
     def base(self, site: Site) -> tuple[Curve, Curve] | None:
-        """The shear [kN] against deflection and the moment [kNm] against rotation, at a toe."""
+        """Return the base shear and base moment curves of a pile toe, or None if the law has none.
+
+        They give the shear [kN] against deflection [m], and the moment [kNm] against rotation
+        [rad].
+        """
         return None
 
     def ultimate(self, site: Site) -> Real:
-        """pu [kN/m], before any empirical factor."""
+        """Return the ultimate lateral resistance pu [kN/m], before any empirical factor."""
         return self.curve(site).capacity
 
     def audit_loading(self, cyclic: bool, audit: Audit, place: str) -> None:
-        """State what depends on the soil's `loading`."""
+        """Check that the layer's input suits the soil's loading, static or `cyclic`.
+
+        A law overrides this to report errors and warnings to `audit`. By default nothing is
+        checked.
+        """
 
     def defaults(self, cyclic: bool) -> Defaults:
-        """The defaults of a resolved layer."""
+        """Return (value, source) for each optional key of this layer, once it is evaluated."""
         return {}

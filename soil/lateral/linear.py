@@ -14,7 +14,10 @@ from .law import Law
 
 
 class Elastic(Law):
-    """p/y = `modulus` [kPa] + `nh` [kN/m3] X. Neither is multiplied by the pile's width."""
+    """The base of p-y laws with the elastic stiffness p/y = `modulus` + `nh` X, at depth X.
+
+    `modulus` is in kPa and `nh` in kN/m3. Neither is multiplied by the pile's width.
+    """
 
     modulus: Amount = 0.0
     nh: Amount = 0.0
@@ -32,12 +35,15 @@ class Elastic(Law):
         )
 
     def stiffness(self, site: Site) -> Real:
-        """p/y [kPa]."""
+        """Return the elastic stiffness p/y [kPa] of the soil at a point of a pile."""
         return site.at(self.modulus) + site.at(self.nh) * site.depth
 
 
 class Linear(Elastic):
-    """`linear`: elastic without limit."""
+    """Soil layer `linear`: a linear elastic p-y curve with no ultimate resistance.
+
+    At depth X, p/y = `modulus` [kPa] + `nh` [kN/m3] X.
+    """
 
     model: Literal["linear"] = "linear"
 

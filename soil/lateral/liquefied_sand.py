@@ -11,13 +11,25 @@ from ..base.site import PileInLayer, Site
 from .law import Law
 
 DEEPEST, WIDTHS, WIDEST = 6.0, (0.3, 1.0), 2.6
-"""The tests went so deep. The factor on the width is for those widths, and is held from that on."""
+"""The limits [m] of the p-y law for liquefied sand.
+
+DEEPEST is the greatest depth that was tested. WIDTHS is the range of pile widths for which the
+width factor was made. Above WIDEST, that factor is held constant.
+"""
 MOST_FORCE, FURTHEST, CHORD = 15.0, 150.0, 1.0
-"""For the pile of the tests [kN/m], and deflections [mm]. The law starts with no slope at all."""
+"""The limits of the p-y curve of liquefied sand, before the factor for the pile's width.
+
+MOST_FORCE caps the resistance [kN/m], and FURTHEST the deflection [mm]. Up to CHORD [mm] the curve
+is replaced by its chord, because the formula starts with zero slope.
+"""
 
 
 class LiquefiedSand(Law):
-    """`liquefied_sand`: Pd min(A (B y)^C, 15), for sand with a Dr of about 0.5."""
+    """Soil layer `liquefied_sand`: the stiffening p-y curve of Rollins et al. (2005).
+
+    p = Pd min(A (B y)^C, 15) [kN/m], where A, B and C depend on the depth, and Pd on the pile's
+    width. It is for sand with a relative density of about 0.5.
+    """
 
     knows_equivalent_depths: ClassVar[bool] = False
     model: Literal["liquefied_sand"] = "liquefied_sand"

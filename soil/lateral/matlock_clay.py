@@ -8,7 +8,7 @@ from .clay import CYCLIC_PEAK, SoftClay
 
 
 class MatlockClay(SoftClay):
-    """`matlock_clay`: p/pu = 0.5 (y/y50)^(1/3)."""
+    """Soil layer `matlock_clay`: Matlock's (1970) soft clay p-y curve, p/pu = 0.5 (y/y50)^(1/3)."""
 
     model: Literal["matlock_clay"] = "matlock_clay"
 
@@ -17,5 +17,5 @@ class MatlockClay(SoftClay):
             return self.five_points(site)
         peak = CYCLIC_PEAK if site.cyclic else 1.0
         peak_at = (2.0 * peak) ** 3
-        fall = ramps([(3.0, peak), (15.0, self.remaining(site))]) if site.cyclic else ()
-        return self.in_units(Curve((*root(0.5, 1.0 / 3.0, peak_at), *fall), peak, peak_at), site)
+        fall = ramps([(3.0, peak), (15.0, self.residual(site))]) if site.cyclic else ()
+        return self.to_physical(Curve((*root(0.5, 1.0 / 3.0, peak_at), *fall), peak, peak_at), site)

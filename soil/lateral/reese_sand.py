@@ -10,7 +10,7 @@ from ...materials.pieces import TINY
 from ..base.site import Site
 from .sand import Sand
 
-# A and B against X/D, for static and for cyclic loading: a reading of the COM624P charts.
+# The factors A and B against depth X/D, static and then cyclic, read from the COM624P charts.
 DEPTHS = (0.0, 0.5, 1.0, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
 A = (
     (2.85, 2.54, 2.13, 1.77, 1.48, 1.24, 1.04, 0.88, 0.88),
@@ -21,16 +21,20 @@ B = (
     (0.50, 0.71, 0.84, 0.86, 0.82, 0.78, 0.69, 0.56, 0.55),
 )
 END = 2.25
-"""yu = 3D/80 over ym = D/60."""
+"""The deflection yu = 3D/80 at which Reese's sand curve levels off, in units of ym = D/60."""
 
 
 class ReeseSand(Sand):
-    """`reese_sand`: B ps at D/60 and A ps at 3D/80, all capped by k X y."""
+    """Soil layer `reese_sand`: the p-y curve for sand of Reese, Cox and Koop (1974).
+
+    With ps the theoretical ultimate resistance and D the pile's width, p is B ps at y = D/60 and A
+    ps from y = 3D/80 on. A and B are empirical factors. At depth X, p never exceeds `k` X y.
+    """
 
     model: Literal["reese_sand"] = "reese_sand"
 
     def curve(self, site: Site) -> Curve:
-        # In units of ps and ym.
+        # The shape has p in units of the ultimate resistance ps, and y in units of ym = D/60.
         a, b = (
             interpolate(site.depth / site.width, list(zip(DEPTHS, table[site.cyclic], strict=True)))
             for table in (A, B)

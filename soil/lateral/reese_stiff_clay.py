@@ -1,4 +1,4 @@
-"""The p-y curve of stiff clay with free water (Reese, Cox and Koop 1975). It loses its peak."""
+"""The p-y curve of stiff clay with free water (Reese, Cox and Koop 1975), which softens sharply."""
 
 from typing import ClassVar, Literal
 
@@ -29,17 +29,22 @@ MODULUS_FROM_STRENGTH = (
 
 
 def _static(a: Real) -> Curve:
-    """p/pc against y/yc. Near the surface the published fall would pass zero, and stops there."""
+    """Return Reese's static curve for stiff clay, as p/pc against y/yc, for his factor As = `a`.
+
+    pc is the ultimate resistance and yc = eps50 D. Near the surface the published softening branch
+    would go below zero, so it ends at zero.
+    """
     left = 0.5 * np.sqrt(6.0 * a) - 0.055 * 5.0**1.25
     fall = Ramp(6.0 * a, 6.0 * a + np.minimum(12.0 * a, left / 0.0625), -0.0625)
     pieces = Arc(0.0, 6.0 * a, 0.5, 0.5), Arc(a, 6.0 * a, -0.055 / a**1.25, 1.25, a), fall
-    peak = 3.0  # In units of a, where the slopes of the two arcs cancel.
+    peak = 3.0  # Iterate for y/(a yc) at the peak, where the slopes of the two arcs cancel.
     for _ in range(8):
         peak = 0.5 * (peak + np.maximum(1.01, (0.25 / 0.06875) ** 2 * a / np.sqrt(peak - 1.0)))
     return Curve(pieces, 0.5 * np.sqrt(peak * a) - 0.055 * (peak - 1.0) ** 1.25, peak * a)
 
 
 def _cyclic(a: Real, yp: Real) -> Curve:
+    """Return Reese's cyclic curve of p/pc against y/yc, for Ac = `a` and `yp` = 4.1 As."""
     top = 0.45 * yp
     return Curve(
         (Arc(0.0, 0.6 * yp, -a / top**2.5, 2.5, top), Ramp(0.6 * yp, 1.8 * yp, -0.085)), a, top
@@ -47,7 +52,11 @@ def _cyclic(a: Real, yp: Real) -> Curve:
 
 
 class ReeseStiffClay(Clay):
-    """`reese_stiff_clay`: a peak and a steep fall, capped by k X y."""
+    """Soil layer `reese_stiff_clay`: stiff clay with free water (Reese, Cox and Koop 1975).
+
+    The p-y curve rises to a peak and then softens steeply. At depth X, p never exceeds `k` X y,
+    with `k` in kN/m3.
+    """
 
     sharpness: ClassVar[float] = 2.0
     averages_strength: ClassVar[bool] = True
@@ -62,7 +71,7 @@ class ReeseStiffClay(Clay):
         return super().defaults(cyclic) | {"k": (k, "from su; Kool 2011, Table 28")}
 
     def ultimate(self, site: Site) -> Real:
-        """The lesser of a wedge and of flow around the pile."""
+        """Return the ultimate resistance [kN/m]: the lesser of wedge failure and flow around."""
         mean = site.mean_strength
         wedge = (2.0 * mean + site.stress) * site.width + 2.83 * mean * site.depth
         return np.minimum(wedge / (1.0 + site.slope), 11.0 * site.at(self.su) * site.width)
@@ -79,7 +88,8 @@ class ReeseStiffClay(Clay):
             site.at(self.eps50) * site.width,
         )
         initial = np.maximum(site.at(self.k) * site.depth, TINY) * displacement / force
-        # Where k X y is above all of the curve, a chord keeps rounding out of its first slope.
+        # If the line k X y lies above the whole curve, start with a chord: that keeps rounding
+        # errors out of the initial slope.
         crossing = np.maximum(shape.crossing(initial), CHORD)
         initial = np.minimum(initial, shape.at(CHORD)[0] / CHORD)
         return shape.capped(initial, crossing).scaled(force, displacement)

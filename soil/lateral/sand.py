@@ -1,4 +1,4 @@
-"""What the sand laws share: the capacity of Reese, Cox and Koop (1974)."""
+"""The base of the p-y laws for sand: the ultimate resistance of Reese, Cox and Koop (1974)."""
 
 from functools import lru_cache
 from typing import ClassVar
@@ -16,14 +16,19 @@ MODULUS_BY_ANGLE = ((25.0, 5400.0), (30.0, 11000.0), (35.0, 22000.0), (40.0, 450
 
 
 def wedge_coefficients(phi: Real, slope: Real = 0.0) -> tuple[Real, Real, Real]:
-    """C1, C2 and C3 for a friction angle in degrees. `slope` is the tangent of a fall in front."""
-    # With alpha = phi / 2 and beta = 45 + alpha, one tangent gives all. Each is dear on a tape.
+    """Return the coefficients C1, C2 and C3 of the ultimate lateral resistance of sand.
+
+    pu = min(C1 X + C2 D, C3 D) s, with depth X, width D and vertical effective stress s. `phi` is
+    in degrees, and `slope` is the tangent of the ground's downward slope in front of the pile.
+    """
+    # With alpha = phi / 2 and beta = 45 + alpha, every trigonometric term follows from tan(alpha).
+    # That saves trigonometric calls, which are costly as they are repeated for every sample.
     tan_alpha = np.tan(0.5 * np.radians(phi))
     sec_alpha = np.sqrt(1.0 + tan_alpha**2)
     tan_phi, cos_phi = 2.0 * tan_alpha / (1.0 - tan_alpha**2), (1.0 - tan_alpha**2) / sec_alpha**2
     tan_beta = (1.0 + tan_alpha) / (1.0 - tan_alpha)
     sin_beta = np.sqrt(0.5) * (1.0 + tan_alpha) / sec_alpha
-    passive = tan_beta**2  # And tan(beta - phi) is 1 / tan(beta).
+    passive = tan_beta**2  # Uses tan(beta - phi) = 1 / tan(beta).
     lost = tan_beta * slope / (tan_beta * slope + 1.0)
     kept, cos_slope = 1.0 - lost, 1.0 / np.sqrt(1.0 + slope**2)
     root = np.sqrt(np.maximum(cos_slope**2 - cos_phi**2, 0.0))
@@ -36,11 +41,14 @@ def wedge_coefficients(phi: Real, slope: Real = 0.0) -> tuple[Real, Real, Real]:
     return c1, c2, c3
 
 
-_constant_wedge = lru_cache(maxsize=1)(wedge_coefficients)  # Asked for at every point of a layer.
+_constant_wedge = lru_cache(maxsize=1)(wedge_coefficients)  # Reused at each point of a layer.
 
 
 class Sand(Law):
-    """Friction angle `phi`, and `k` [kN/m3], by which the initial modulus grows with depth."""
+    """The base of the p-y laws for sand with a friction angle `phi` [deg].
+
+    `k` [kN/m3] is the rate at which the initial stiffness p/y grows with depth.
+    """
 
     knows_slopes: ClassVar[bool] = True
     knows_cycles: ClassVar[bool] = True
@@ -53,7 +61,7 @@ class Sand(Law):
         return {"k": (k, "from phi, for sand under water; Kool 2011, Table 8")}
 
     def ultimate(self, site: Site) -> Real:
-        """The lesser of a wedge and of flow around the pile."""
+        """Return pu [kN/m] of sand: the lesser of wedge failure and flow around the pile."""
         coefficients = wedge_coefficients if varies(self.phi) else _constant_wedge
         c1, c2, c3 = coefficients(site.at(self.phi), site.slope)
         return np.minimum(c1 * site.depth + c2 * site.width, c3 * site.width) * site.stress

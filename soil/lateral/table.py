@@ -1,4 +1,4 @@
-"""The user's own p-y curves."""
+"""A lateral soil law with p-y curves that the user gives point by point."""
 
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -16,7 +16,7 @@ from .law import Law
 
 
 class CurveAtDepth(Table):
-    """Points of deflection `y` [m] and resistance `p` [kN/m], at a `depth` below the surface."""
+    """One p-y curve, at a `depth` [m] below the surface: deflections `y` [m] and `p` [kN/m]."""
 
     depth: NotNegative
     y: Points
@@ -27,7 +27,11 @@ class CurveAtDepth(Table):
 
 
 class PyTable(Law):
-    """`table`: straight between points and between depths, and level beyond both."""
+    """Soil layer `table`: your own p-y `curves`, each at a depth.
+
+    p is interpolated linearly between points and between depths. It is constant beyond a curve's
+    last point, and the nearest curve holds above and below the given depths.
+    """
 
     model: Literal["table"] = "table"
     curves: Annotated[tuple[CurveAtDepth, ...], Field(min_length=1)]

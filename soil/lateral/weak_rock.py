@@ -19,7 +19,11 @@ SHAPE = Curve((Arc(0.0, END, 0.5, 0.25),), 1.0, END)
 
 
 class WeakRock(Law):
-    """`weak_rock`: the compressive strength `qu` and the modulus `Er` [kPa], and `RQD`."""
+    """Soil layer `weak_rock`: the p-y curve for weak rock of Reese (1997).
+
+    `qu` is the compressive strength and `Er` the modulus of the rock [kPa]. `RQD` is the rock
+    quality designation as a fraction, and `krm` the reference deflection over the pile's width.
+    """
 
     knows_equivalent_depths: ClassVar[bool] = False
     model: Literal["weak_rock"] = "weak_rock"

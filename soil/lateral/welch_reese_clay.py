@@ -13,7 +13,11 @@ from .clay import MatlockCapacity
 
 
 class WelchReeseClay(MatlockCapacity):
-    """`welch_reese_clay`: p/pu = 0.5 (y/y50)^(1/4), stretched by a number of `cycles`."""
+    """Soil layer `welch_reese_clay`: stiff clay without free water (Welch and Reese 1972).
+
+    The p-y curve is p/pu = 0.5 (y/y50)^(1/4). Under cyclic loading its deflections grow with the
+    number of `cycles`.
+    """
 
     sharpness: ClassVar[float] = 2.0
     averages_strength: ClassVar[bool] = True
@@ -28,6 +32,6 @@ class WelchReeseClay(MatlockCapacity):
         return super().defaults(cyclic) | ({"cycles": (100.0, "an assumption")} if cyclic else {})
 
     def curve(self, site: Site) -> Curve:
-        # y/y50 = 16 (p/pu)^4 grows by 9.6 (p/pu)^4 log10 N.
+        # After N cycles, the static y/y50 = 16 (p/pu)^4 has grown by 9.6 (p/pu)^4 log10 N.
         stretch = 1.0 + 0.6 * np.log10(self.cycles) if site.cyclic else 1.0
-        return self.in_units(Curve(root(0.5, 0.25, 16.0), 1.0, 16.0).scaled(1.0, stretch), site)
+        return self.to_physical(Curve(root(0.5, 0.25, 16.0), 1.0, 16.0).scaled(1.0, stretch), site)

@@ -1,4 +1,4 @@
-"""The p-y laws that take the resistance of a cone as it is.
+"""The p-y laws that use the cone resistance of a CPT directly, with no derived strength.
 
-It imports `soil.lateral`, and what lies below.
+This package imports `soil.lateral` and the layers below it.
 """

@@ -1,4 +1,7 @@
-"""The p-y curve of Truong and Lehane (2014) for a round pile, as in Lehane (2024), Table 3."""
+"""The CPT-based p-y curve for a round pile in soft clay, after Truong and Lehane (2014).
+
+The formulas are as in Lehane (2024), Table 3.
+"""
 
 import math
 from collections.abc import Iterator
@@ -16,10 +19,14 @@ from ..law import Law
 
 KNOTS = (0.1 * CHORD, 2e-5, 4e-4, 6e-3, 0.05, 0.2, 0.7)
 FIRM, SANDY = 1500.0, 5000.0
-"""The law is for soft clay. The first qnet is an su of about 100 kPa."""
+"""The net cone resistances qnet [kPa] beyond which `cpt_clay`, a law for soft clay, warns.
+
+It warns if a whole layer is over FIRM, an su of about 100 kPa, or if any of it is over SANDY.
+"""
 
 
 def _mobilised(x: float) -> tuple[float, float]:
+    """Return the mobilised fraction tanh(5.45 x^0.52) and its slope, at x = y/D."""
     inner = 5.45 * x**0.52
     return math.tanh(inner), 0.52 * inner / x / math.cosh(inner) ** 2
 
@@ -29,11 +36,18 @@ SHAPE = Curve(
     _mobilised(KNOTS[-1])[0],
     KNOTS[-1],
 )
-"""To 0.1 %. It starts with a chord, since its own slope is infinite."""
+"""The normalised p-y curve tanh(5.45 (y/D)^0.52) of `cpt_clay`, fitted by conics to 0.1 %.
+
+It starts with a chord, because the formula has an infinite slope at zero.
+"""
 
 
 class CptClay(Law):
-    """`cpt_clay`: 0.9 D qnet (1 - 0.75 exp(-0.6 z/D)) tanh(5.45 (y/D)^0.52)."""
+    """Soil layer `cpt_clay`: the CPT-based p-y curve for soft clay of Truong and Lehane (2014).
+
+    p = 0.9 D qnet (1 - 0.75 exp(-0.6 z/D)) tanh(5.45 (y/D)^0.52), at depth z on a pile of width D.
+    The net cone resistance `qnet` [kPa] is by default that of the soil's sounding.
+    """
 
     knows_equivalent_depths: ClassVar[bool] = False
     soil: ClassVar[str] = "clay"

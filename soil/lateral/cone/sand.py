@@ -1,4 +1,7 @@
-"""The exponential p-y curve of Suryasentana and Lehane (2016), as in Lehane (2024), Table 3."""
+"""The exponential CPT-based p-y curve for sand, after Suryasentana and Lehane (2016).
+
+The formulas are as in Lehane (2024), Table 3.
+"""
 
 import math
 from collections.abc import Iterator
@@ -19,14 +22,17 @@ SHAPE = Curve(
     -math.expm1(-KNOTS[-1]),
     KNOTS[-1],
 )
-"""1 - exp(-x), to 0.1 %."""
-ROTATING = 10.0
-"""Below this L/D a pile turns more than it bends."""
+"""The normalised p-y curve 1 - exp(-x) of `cpt_sand`, fitted by conics to 0.1 %."""
+SHORT_PILE = 10.0
+"""The L/D under which a pile rotates more than it bends, and the CPT laws for sand warn."""
 LEAST = 1e-6
 
 
 class ConeSand(Law):
-    """The cone resistance `qc` [kPa], by default that of the sounding."""
+    """The base of the sand p-y laws that use the cone resistance `qc` [kPa].
+
+    By default `qc` is read from the soil's CPT sounding.
+    """
 
     knows_equivalent_depths: ClassVar[bool] = False
     soil: ClassVar[str] = "sand"
@@ -39,14 +45,18 @@ class ConeSand(Law):
     def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:
         yield from pile.static(self.model)
         yield (
-            pile.embedment >= ROTATING * pile.width,
-            f"has an L/D under {ROTATING:g}. For such piles {self.model} has given about twice "
+            pile.embedment >= SHORT_PILE * pile.width,
+            f"has an L/D under {SHORT_PILE:g}. For such piles {self.model} has given about twice "
             "the load that was measured. Compare with another law.",
         )
 
 
 class CptSand(ConeSand):
-    """`cpt_sand`: pu (1 - exp(-8.9 y/D (sv/s)^0.5 (z/D)^-1.25))."""
+    """Soil layer `cpt_sand`: the CPT-based p-y curve of Suryasentana and Lehane (2016).
+
+    p = pu (1 - exp(-8.9 y/D (sv/s)^0.5 (z/D)^-1.25)), at depth z on a pile of width D. sv and s are
+    the total and the effective vertical stress, and pu follows from the cone resistance `qc` [kPa].
+    """
 
     least_deflection: ClassVar[float] = 0.01
     model: Literal["cpt_sand"] = "cpt_sand"

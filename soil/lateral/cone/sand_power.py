@@ -1,4 +1,7 @@
-"""The power law of Suryasentana and Lehane (2014), as in Lehane (2024), equation 22."""
+"""The power-law CPT-based p-y curve for sand, after Suryasentana and Lehane (2014).
+
+The formula is as in Lehane (2024), equation 22.
+"""
 
 from typing import Literal
 
@@ -9,12 +12,19 @@ from ...base.site import Site
 from .sand import LEAST, ConeSand
 
 END = 0.1
-"""The law itself has no limit. It is level from this y/D on, where the field tests end."""
+"""The deflection y/D from which the p-y curve of `cpt_sand_power` is held level.
+
+The published power law has no limit, but the field tests end here.
+"""
 SHAPE = Curve(root(1.0, 0.56, END), END**0.56, END)
 
 
 class CptSandPower(ConeSand):
-    """`cpt_sand_power`: 4.2 s D (qc/s)^0.68 (y/D)^0.56."""
+    """Soil layer `cpt_sand_power`: the CPT-based p-y curve of Suryasentana and Lehane (2014).
+
+    p = 4.2 s D (qc/s)^0.68 (y/D)^0.56, with the cone resistance `qc` [kPa], the vertical effective
+    stress s and the pile's width D. It is held level from y = 0.1 D on.
+    """
 
     model: Literal["cpt_sand_power"] = "cpt_sand_power"
 

@@ -1,4 +1,4 @@
-"""The PISA laws, with a couple along the pile and a shear and a moment under its toe.
+"""The PISA laws for monopiles: p-y curves, distributed moments, and base shear and moment.
 
-It imports `soil.lateral`, and what lies below.
+This package imports `soil.lateral` and the layers below it.
 """

@@ -13,11 +13,15 @@ from ..law import Couple
 from .reactions import ConicParameters, Pisa, bilinear
 
 STIFF = 40.0
-"""Clay whose su stays under this is soft [kPa]."""
+"""The su [kPa] under which a layer is too soft for `pisa_clay`, and draws a warning."""
 
 
 class PisaClay(Pisa, Undrained):
-    """`pisa_clay`: normalised by `su` in triaxial compression."""
+    """Soil layer `pisa_clay`: the PISA model for monopiles in stiff till (Byrne et al. 2020).
+
+    `su` is the undrained strength in triaxial compression, which normalises the soil reactions.
+    `G0` is the small-strain shear modulus. Both are in kPa.
+    """
 
     model: Literal["pisa_clay"] = "pisa_clay"
 

@@ -1,4 +1,8 @@
-"""What both PISA laws share: four reactions, each a conic in normalised terms."""
+"""The base of the PISA laws for sand and clay, whose soil reactions are normalised conic curves.
+
+There are four: the lateral load and the moment along the pile, and the shear and the moment at its
+base.
+"""
 
 from collections.abc import Iterator
 from typing import ClassVar, NamedTuple
@@ -13,13 +17,20 @@ from ...base.site import PileInLayer, Site
 from ..law import Law
 
 WIDTHS, SLENDERNESS = (5.0, 10.0), (2.0, 6.0)
-"""The D [m] and the L/D of the calibration. Past the latter, stiffnesses soon turn negative."""
+"""The ranges of pile diameter [m] and of L/D for which the PISA laws were calibrated.
+
+Beyond the greatest L/D, their stiffnesses soon turn negative.
+"""
 LEAST = 1e-6
-"""Of a stress or a modulus that is divided by [kPa]."""
+"""A lower bound [kPa] on a stress or modulus that is used as a divisor."""
 
 
 class ConicParameters(NamedTuple):
-    """The ultimate displacement, the initial stiffness, the curvature and the ultimate reaction."""
+    """The four parameters of a normalised PISA soil reaction curve.
+
+    `xu` is the ultimate displacement, `k` the initial stiffness, `n` the curvature parameter and
+    `yu` the ultimate reaction.
+    """
 
     xu: Real
     k: Real
@@ -27,7 +38,10 @@ class ConicParameters(NamedTuple):
     yu: Real
 
     def curve(self) -> Curve:
-        """The corner of the conic is where its first tangent meets the plateau."""
+        """Return the normalised PISA reaction curve, as one rational Bezier (conic) piece.
+
+        Its control point is where the initial tangent meets the ultimate reaction.
+        """
         end = np.maximum(self.xu, 1.001 * self.yu / self.k)
         corner = self.yu / (self.k * end)
         weight = 0.5 * np.sqrt((1.0 - self.n) / (self.n * corner * (1.0 - corner)))
@@ -35,27 +49,30 @@ class ConicParameters(NamedTuple):
 
 
 def bilinear(k: Real, yu: Real) -> Curve:
-    """The conic with no curvature."""
+    """Return the elastic, perfectly plastic curve with stiffness `k` and ultimate reaction `yu`.
+
+    This is the PISA conic with a curvature parameter of zero.
+    """
     return Curve((Ramp(0.0, yu / k, k),), yu, yu / k, falls=())
 
 
 class Pisa(Law):
-    """`G0` is the shear modulus at small strain [kPa]."""
+    """The base of the PISA laws for monopiles. `G0` is the small-strain shear modulus [kPa]."""
 
     knows_the_pile: ClassVar[bool] = True
     knows_equivalent_depths: ClassVar[bool] = False
     G0: Stiffness
 
     def stress(self, site: Site) -> Real:
-        """S, by which reactions are normalised [kPa]."""
+        """Return the stress [kPa] that normalises PISA's reactions: su or effective stress."""
         raise NotImplementedError
 
     def lateral_shape(self, site: Site, depth: Real) -> ConicParameters:
-        """That of p, given z/D."""
+        """Return the conic parameters of the normalised p-y curve, at the relative `depth` z/D."""
         raise NotImplementedError
 
     def base_shapes(self, site: Site, slenderness: Real) -> tuple[ConicParameters, ConicParameters]:
-        """Those of the shear and of the moment under the toe, given L/D."""
+        """Return the conic parameters of the base shear and of the base moment, for a given L/D."""
         raise NotImplementedError
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -72,11 +89,11 @@ class Pisa(Law):
         )
 
     def depth(self, site: Site) -> Real:
-        """z/D, within the calibration."""
+        """Return the depth over the pile's width, z/D, capped at the end of PISA's calibration."""
         return np.minimum(site.depth / site.width, SLENDERNESS[1])
 
     def units(self, site: Site) -> tuple[Real, Real]:
-        """S, and the strain S/G0."""
+        """Return the stress S [kPa] and the strain S/G0 by which the PISA curves are normalised."""
         stress = np.maximum(self.stress(site), LEAST)
         return stress, stress / np.maximum(site.at(self.G0), LEAST)
 

@@ -16,7 +16,12 @@ Density = Annotated[Varying, Rule(lambda x: (x > 0.0) & (x < 2.0), "a fraction, 
 
 
 class PisaSand(Pisa):
-    """`pisa_sand`: normalised by the vertical effective stress. `Dr` counts up to 1."""
+    """Soil layer `pisa_sand`: the PISA model for monopiles in sand (Burd et al. 2020).
+
+    `Dr` is the relative density as a fraction, and a value over 1 counts as 1. `G0` is the
+    small-strain shear modulus [kPa]. The soil reactions are normalised by the vertical effective
+    stress.
+    """
 
     soil: ClassVar[str] = "sand"
     model: Literal["pisa_sand"] = "pisa_sand"
@@ -33,8 +38,8 @@ class PisaSand(Pisa):
     def _density(self, site: Site) -> Real:
         return np.minimum(site.at(self.Dr), 1.0)
 
-    def _way_down(self, site: Site) -> Real:
-        """z/L."""
+    def _depth_ratio(self, site: Site) -> Real:
+        """Return the depth of a point over the pile's embedded length, z/L, at most 1."""
         return np.minimum(site.depth / np.maximum(site.embedment, 1e-6), 1.0)
 
     def lateral_shape(self, site: Site, depth: Real) -> ConicParameters:
@@ -43,11 +48,11 @@ class PisaSand(Pisa):
             146.1 - 92.11 * dr,
             8.731 - 0.6982 * dr - 0.9178 * depth,
             0.917 + 0.06193 * dr,
-            0.3667 + 25.89 * dr + (0.3375 - 8.9 * dr) * self._way_down(site),
+            0.3667 + 25.89 * dr + (0.3375 - 8.9 * dr) * self._depth_ratio(site),
         )
 
     def couple(self, site: Site) -> Couple:
-        limit = 0.2605 + (-0.1989 + 0.2019 * self._density(site)) * self._way_down(site)
+        limit = 0.2605 + (-0.1989 + 0.2019 * self._density(site)) * self._depth_ratio(site)
         return Couple(bilinear(17.0, limit).scaled(site.width, self.units(site)[1]), follows=True)
 
     def base_shapes(self, site: Site, slenderness: Real) -> tuple[ConicParameters, ConicParameters]:

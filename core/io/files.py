@@ -1,6 +1,5 @@
 """Read text as people save it, and write files so that a failure leaves the old one whole."""
 
-import codecs
 import errno
 import json
 import math
@@ -11,15 +10,12 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import from_bytes
+
 from ..errors import ModelError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+"""The encodings in which a text file may be. UTF-16 and UTF-32 need their byte-order mark."""
 
 
 def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
@@ -36,29 +32,24 @@ def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
         raise ModelError(
             f"cannot be read: {getattr(error, 'strerror', error)}. Check the path."
         ) from None
-    warnings = []
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        line = data.count(b"\n", 0, error.start) + 1
-        warnings.append(
-            f"line {line} is not UTF-8, so the file is read as Windows-1252. "
-            "If names look wrong, save it as UTF-8."
-        )
-    if "\0" in text:
+    # Tables of numbers and symbols do not score as prose, and a score can put Windows-1252 before
+    # valid UTF-8. With a sample of one byte and no threshold, the first that decodes is taken.
+    found = from_bytes(
+        data,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        cp_isolation=_ENCODINGS,
+        preemptive_behaviour=False,
+    ).best()
+    if found is None or "\0" in (text := str(found)):
         raise ModelError("this is not a text file. Save it as plain text in UTF-8.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), warnings
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:200]
-    if start.count(0) > len(start) // 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return "utf-8"
+    warning = (
+        "the file is not UTF-8, so it is read as Windows-1252 or Latin-1. "
+        "If names look wrong, save it as UTF-8."
+    )
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text, [] if found.encoding.startswith("utf") else [warning]
 
 
 def unwritable(place: object, error: OSError) -> ModelError:

@@ -26,10 +26,8 @@ def read(tmp_path, data):
     "data",
     [
         "H [MN];Phi (deg)\n0,7005;30\n1,2;31,25\n",
-        *(
-            CLEAN.encode(x)
-            for x in ("utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-        ),
+        *(CLEAN.encode(x) for x in ("utf-8", "utf-8-sig", "utf-16", "utf-32")),
+        f"\ufeff{CLEAN}".encode("utf-16-be"),
         *(CLEAN.replace("\n", x) for x in ("\r\n", "\r", "\n\n", ",,\n")),
         *(CLEAN.replace(",", x) for x in (";", "\t", " , ", "|")),
         "sep=;\n" + CLEAN.replace(",", ";").replace(".", ","),

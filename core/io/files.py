@@ -1,16 +1,16 @@
 """Read text as people save it, and write files so that a failure leaves the old one whole."""
 
 import errno
-import json
 import math
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 from charset_normalizer import from_bytes
+from pydantic_core import to_json
 
 from ..errors import ModelError
 
@@ -106,13 +106,8 @@ def write_text(path: Path, text: str) -> None:
 def json_text(value: Any) -> str:
     """Strict JSON: arrays become lists, and a number that is not finite becomes null."""
 
-    def strict(item: Any) -> Any:
-        if hasattr(item, "tolist"):
-            item = item.tolist()
-        if isinstance(item, Mapping):
-            return {key: strict(x) for key, x in item.items()}
-        if isinstance(item, list | tuple):
-            return [strict(x) for x in item]
-        return None if isinstance(item, float) and not math.isfinite(item) else item
+    def plain(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else dict(item)
 
-    return json.dumps(strict(value), indent=2) + "\n"
+    data = to_json(value, indent=2, ensure_ascii=True, inf_nan_mode="null", fallback=plain)
+    return data.decode() + "\n"

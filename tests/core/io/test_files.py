@@ -1,7 +1,11 @@
+import json
+from types import MappingProxyType
+
+import numpy as np
 import pytest
 
 from jettyfem import ModelError
-from jettyfem.core.io.files import read_text
+from jettyfem.core.io.files import json_text, read_text
 
 WESTERN = ["é", "°", "µm", "kN/m² 30°", "coëfficiënt", "Ø1200 ± 5 ‰", "“Süd” €5", "°²éëµ"]
 OTHER = ["φ ≤ 30°", "码头", "Łódź", "─────", "→ ✓", "# coding: cp1252 é"]
@@ -37,3 +41,10 @@ def test_numbers_are_read_beside_a_byte_that_windows_1252_lacks(tmp_path):
 def test_binary_data_and_utf_16_with_no_mark_are_refused(tmp_path, data):
     with pytest.raises(ModelError, match="Save it as plain text in UTF-8"):
         read(tmp_path, data)
+
+
+def test_json_is_strict_and_ascii():
+    numbers = np.array([0.1 + 0.2, np.nan, -np.inf]), np.float64("inf"), np.int64(3), np.True_
+    text = json_text({"φ": MappingProxyType({"a": numbers})})
+    assert text.isascii()
+    assert json.loads(text) == {"φ": {"a": [[0.1 + 0.2, None, None], None, 3, True]}}

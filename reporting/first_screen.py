@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from ..core.io.html import Markup, joined, table, tag
+from ..core.io.html import Markup, NumberCell, joined, table, tag
 from ..core.notices import with_their_cases
 from ..core.verdicts import Outcome
 from ..fem.results.result import Result
@@ -22,9 +22,8 @@ def _gauge(utilisation: float | None) -> Any:
     if utilisation is None:
         return None
     scale = {"max": "1.2", "low": "0.9", "high": "1", "optimum": "0"}
-    found = joined([tag("meter", "", value=f"{utilisation:.3f}", **scale), utilisation])
-    found.is_number = True
-    return found
+    meter = tag("meter", "", value=f"{utilisation:.3f}", **scale)
+    return NumberCell(joined([meter, utilisation]))
 
 
 def limit_states(summary: Mapping[str, Any]) -> list[Markup]:

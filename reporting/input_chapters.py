@@ -6,7 +6,7 @@ from typing import Any
 from ..core.input.audit import Unchecked
 from ..core.input.expressions import Expression
 from ..core.input.schema import Table, resolve
-from ..core.io.html import Markup, joined, tag
+from ..core.io.html import Markup, NumberCell, joined, tag
 from ..core.io.notes import grouped
 from ..fem.input.stages import judged_by
 from ..fem.model import Model
@@ -201,9 +201,7 @@ def _sounding(name: str, soil: Soil) -> Markup:
 
 
 def _number(value: float) -> Markup:
-    found = Markup(f"{value + 0.0:.10g}")
-    found.is_number = True
-    return found
+    return NumberCell(f"{value + 0.0:.10g}")
 
 
 def _actions(model: Model, scopes: Scopes, cases: Iterable[str]) -> Iterator[Entry]:

@@ -1,17 +1,16 @@
 """HTML in which a user's text stays text."""
 
 from collections.abc import Iterable, Sequence
-from html import escape
 from typing import Any
+
+from markupsafe import Markup, escape
 
 LONG_WORD = 22
 """A cell with a longer one may break it anywhere."""
 
 
-class Markup(str):
-    """HTML that this program has made. Any other text is escaped."""
-
-    is_number = False
+class NumberCell(Markup):
+    """HTML for a cell that holds a number, so that its column is aligned on the right."""
 
 
 def figure(value: Any) -> str:
@@ -23,29 +22,26 @@ def figure(value: Any) -> str:
 
 def joined(parts: Iterable[Any], separator: str = "") -> Markup:
     """Some text and markup in a row."""
-    return Markup(separator.join(x if isinstance(x, Markup) else escape(figure(x)) for x in parts))
+    return Markup(separator).join(x if isinstance(x, Markup) else figure(x) for x in parts)
 
 
 def tag(name: str, text: Any, style: str = "", **attributes: str) -> Markup:
     """An element around text."""
     pairs = ({"class": style} if style else {}) | attributes
-    opening = "".join(f' {key}="{escape(x)}"' for key, x in pairs.items())
+    opening = "".join(f' {key}="{escape(str(x))}"' for key, x in pairs.items())
     return Markup(f"<{name}{opening}>{joined([text])}</{name}>")
 
 
 def noted(value: Any, note: Any) -> Markup:
     """A number with small text below it."""
-    found = joined([value, *([tag("small", note)] if note else [])])
-    found.is_number = True
-    return found
+    return NumberCell(joined([value, *([tag("small", note)] if note else [])]))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
     """A table with its numbers on the right. With no rows it is nothing."""
     rows = list(rows)
     numeric = [
-        any(isinstance(x[i], float | int) or getattr(x[i], "is_number", False) for x in rows)
-        for i in range(len(header))
+        any(isinstance(x[i], float | int | NumberCell) for x in rows) for i in range(len(header))
     ]
 
     def cell(kind: str, x: Any, is_number: bool) -> Markup:

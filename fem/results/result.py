@@ -12,7 +12,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.input.schema import FrozenDict
 from ...core.io.file_names import file_stem
-from ...core.io.html import table, tag
+from ...core.io.html import joined, table, tag
 from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...core.notices import Notice
 from ...core.verdicts import Outcome
@@ -358,7 +358,7 @@ class Result:
 
     def _repr_html_(self) -> str:
         lines, grids = self._summary()
-        return tag("p", " ".join(lines)) + "".join(table(*grid) for grid in grids)
+        return joined([tag("p", " ".join(lines)), *(table(*grid) for grid in grids)])
 
 
 def with_stages(results: Iterable[Result]) -> list[Result]:

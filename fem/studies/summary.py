@@ -11,7 +11,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.io.csv_out import write_csv
 from ...core.io.files import json_text, write_text
-from ...core.io.html import table, tag
+from ...core.io.html import joined, table, tag
 from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ...core.notices import Notice, with_their_cases
 from ...core.verdicts import Outcome, Verdict
@@ -302,5 +302,5 @@ class Summary:
         grids = (
             tag("p", title) + table(header, rows) for title, header, rows in summary_grids(whole)
         )
-        reasons = "".join(tag("p", x) for x in self.reasons)
-        return tag("b", verdict(whole)) + reasons + "".join(grids)
+        reasons = joined(tag("p", x) for x in self.reasons)
+        return tag("b", verdict(whole)) + reasons + joined(grids)

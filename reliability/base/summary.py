@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Any
 
-from ...core.io.html import figure, table, tag
+from ...core.io.html import figure, joined, table, tag
 from ...core.io.workbooks import data_frames
 from ...core.notices import Notice
 from ...core.verdicts import Outcome
@@ -220,6 +220,6 @@ class Reliability(Estimates):
         return data_frames(columns(self))
 
     def _repr_html_(self) -> str:
-        return tag("p", verdict(self)) + "".join(
+        return tag("p", verdict(self)) + joined(
             tag("h3", title) + table(header, rows) for title, header, rows in grids(self)
         )

@@ -1,9 +1,10 @@
 """The XML of the Dutch subsurface register, BRO."""
 
-from xml.etree.ElementTree import Element, TreeBuilder
-from xml.parsers import expat
+from xml.etree.ElementTree import Element, ParseError
 
 import numpy as np
+from defusedxml import DTDForbidden
+from defusedxml.ElementTree import fromstring
 
 from ...core.errors import ModelError
 from .headings import other_sensor_warning
@@ -25,25 +26,17 @@ MOST_ELEMENTS = 200_000
 
 def _parsed(text: str) -> Element:
     """With no prefixes on its tags. Entities need a document type, and that is refused."""
-    builder, parser, count = TreeBuilder(), expat.ParserCreate(), 0
-
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal count
-        if (count := count + 1) > MOST_ELEMENTS:
-            raise ModelError(f"it has over {MOST_ELEMENTS} XML elements. Give one sounding a file.")
-        builder.start(tag.rpartition(":")[2], attributes)
-
-    def refuse(*_: object) -> None:
-        raise ModelError("it has a DOCTYPE, whose entities are never read. Remove that.")
-
-    parser.buffer_text, parser.StartDoctypeDeclHandler = True, refuse
-    parser.StartElementHandler, parser.CharacterDataHandler = start, builder.data
-    parser.EndElementHandler = lambda tag: builder.end(tag.rpartition(":")[2])
+    if text.count("<") - text.count("</") > MOST_ELEMENTS:
+        raise ModelError(f"it has over {MOST_ELEMENTS} XML elements. Give one sounding a file.")
     try:
-        parser.Parse(text.lstrip(), True)
-    except expat.ExpatError as error:
+        root = fromstring(text.lstrip(), forbid_dtd=True)
+    except DTDForbidden:
+        raise ModelError("it has a DOCTYPE, whose entities are never read. Remove that.") from None
+    except ParseError as error:
         raise ModelError(f"not valid XML: {error}. Fetch the file again.") from None
-    return builder.close()
+    for element in root.iter():
+        element.tag = element.tag.rpartition("}")[2]
+    return root
 
 
 def _text(record: Element, tag: str) -> str:

@@ -117,6 +117,7 @@ REFUSED = {
     "more cells than the header": csv().replace(".", ","),
     "line 3: fs is 'x'": csv([ROWS[0], (0.1, 9, "x", 1), *ROWS[2:]]),
     "DOCTYPE": bro_xml(start=ENTITIES),
+    "over 200000 XML elements": f"<a>{'<b/>' * 200_000}</a>",
     "not valid XML": bro_xml()[:-9],
     "no column holds qc": gef().replace("conus, 2", "conus, 14"),
     "the unit of fs": gef().replace("Mpa", "kN"),

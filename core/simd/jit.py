@@ -147,14 +147,18 @@ def _machine_code(
         dispatcher.enable_caching()
     except RuntimeError:
         log.info("No folder is writable, so compiled kernels are not kept.")
-    # Numba's public way first sets up its whole compiler, which doubles the start-up time.
-    try:
-        if stored := dispatcher._cache._load_overload(kinds, dispatcher.targetctx):
-            _kept.append(stored)
-            return stored.entry_point
-    except Exception:  # A damaged file can raise anything. It is written anew.
-        with suppress(AttributeError, OSError):
-            dispatcher._cache.flush()
+    else:
+        # Numba's public way first sets up its whole compiler, which doubles the start-up time.
+        # The private names are looked up outside the `try`, so that a missing one is an error.
+        load, context = dispatcher._cache._load_overload, dispatcher.targetctx
+        try:
+            if stored := load(kinds, context):
+                _kept.append(stored)
+                return stored.entry_point
+        except Exception as error:  # A damaged file can raise anything. It is written anew.
+            log.warning("The cache of compiled kernels cannot be read: %r.", error)
+            with suppress(OSError):
+                dispatcher._cache.flush()
     log.warning("jettyfem is compiling its kernels%s. This takes up to a minute, once.", purpose)
     _kept.append(dispatcher)
     try:

@@ -1,8 +1,8 @@
 """A Numba pipeline that links a kernel's callees only once, into the entry that Python calls.
 
 Numba links them into every caller, and optimises and translates the whole again at each level, so
-its time grows with the depth of the calls. This rests on private names; without them, Numba's own
-pipeline serves, and compiling takes about three times as long.
+its time grows with the depth of the calls. Numba's own pipeline takes about three times as long.
+This one overrides private methods, so pyproject.toml admits only one minor release of Numba.
 """
 
 from collections.abc import Iterable
@@ -13,14 +13,6 @@ from numba.core import types
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
-_PRIVATE = (
-    "_get_module_for_linking",
-    "_verify_declare_only_symbols",
-    "_ensure_finalized",
-    "_optimize_functions",
-    "_optimize_final_module",
-    "_finalize_specific",
-)
 _NEEDLESS = (
     "InlineClosureLikes",
     "MakeFunctionToJitFunction",
@@ -54,12 +46,11 @@ class _Caller(JITCodeLibrary):
     def _optimize_functions(self, module: Any) -> None:
         """Only its variables become values, which leaves far less to copy and to link."""
         module.data_layout = self._codegen._data_layout
-        if hasattr(self._codegen, "_pass_builder"):
-            passes, builder = llvm.create_new_function_pass_manager(), self._codegen._pass_builder()
-            passes.add_sroa_pass()
-            passes.add_simplify_cfg_pass()
-            for function in (x for x in module.functions if not x.is_declaration):
-                passes.run(function, builder)
+        passes, builder = llvm.create_new_function_pass_manager(), self._codegen._pass_builder()
+        passes.add_sroa_pass()
+        passes.add_simplify_cfg_pass()
+        for function in (x for x in module.functions if not x.is_declaration):
+            passes.run(function, builder)
 
 
 class _Unlinked(_Caller):
@@ -105,13 +96,11 @@ class _Closed(_Caller):
         for function in self._final_module.functions:
             if function.linkage.name == "weak_odr":
                 function.linkage = "internal" if _PACKAGE in function.name else "linkonce_odr"
-        if not hasattr(self._codegen, "_pass_builder"):
-            return super()._optimize_final_module()
         # One round is enough with no reference counts. Unrolled loops would run no faster.
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
         builder = llvm.create_pass_builder(self._codegen._tm, options)
-        return builder.getModulePassManager().run(self._final_module, builder)
+        builder.getModulePassManager().run(self._final_module, builder)
 
 
 class _Typing:
@@ -133,7 +122,7 @@ class _Typing:
         return self.calls[key]
 
 
-class _KernelPipeline(Compiler):
+class KernelPipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         super().__init__(_Typing(typing), target, _Unlinked(target.codegen()), *others)
 
@@ -144,13 +133,8 @@ class _KernelPipeline(Compiler):
         return [pipeline]
 
 
-class _EntryPipeline(Compiler):
+class EntryPipeline(Compiler):
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
         closed = _Closed(target.codegen())
         closed.enable_object_caching()
         super().__init__(typing, target, closed, *others)
-
-
-_AVAILABLE = all(hasattr(JITCodeLibrary, x) for x in _PRIVATE)
-KernelPipeline = _KernelPipeline if _AVAILABLE else Compiler
-EntryPipeline = _EntryPipeline if _AVAILABLE else Compiler

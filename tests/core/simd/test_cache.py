@@ -6,8 +6,10 @@ import subprocess
 import sys
 
 import pytest
+from numba.core import config, typed_passes, untyped_passes
+from numba.core.codegen import JITCodeLibrary
 
-from jettyfem.core.simd import jit
+from jettyfem.core.simd import jit, linking
 
 SCRIPT = """
 import os, sys
@@ -59,8 +61,33 @@ def test_a_killed_compile_and_a_damaged_cache_are_mended(tmp_path):
     assert compiles(start(tmp_path))
     for path in tmp_path.rglob("*.nbc"):
         path.write_bytes(path.read_bytes()[:100])
-    assert compiles(start(tmp_path))
+    printed, errors = start(tmp_path).communicate()
+    assert printed == "4.0\n"
+    assert "cannot be read" in errors
     assert not compiles(start(tmp_path))
+
+
+def test_a_renamed_method_of_numba_is_not_taken_for_a_damaged_cache(monkeypatch, tmp_path):
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.delattr("numba.core.caching.Cache._load_overload")
+    with pytest.raises(AttributeError, match="_load_overload"):
+        jit.entry(lambda x: x + 1.0)(1.0)
+
+
+def test_kernels_run_when_the_disk_is_full(monkeypatch, tmp_path):
+    def full(*_):
+        raise OSError("No space left on device")
+
+    monkeypatch.setattr(config, "CACHE_DIR", str(tmp_path))
+    monkeypatch.setattr("numba.core.caching.IndexDataCacheFile.save", full)
+    assert jit.entry(lambda x: x + 1.0)(1.0) == 2.0
+
+
+def test_numba_has_the_methods_that_are_overridden_and_the_passes_that_are_dropped():
+    libraries = linking._Caller, linking._Unlinked, linking._Closed
+    methods = {name for x in libraries for name, value in vars(x).items() if callable(value)}
+    assert methods - set(dir(JITCodeLibrary)) == set()
+    assert set(linking._NEEDLESS) - {*dir(untyped_passes), *dir(typed_passes)} == set()
 
 
 @pytest.mark.parametrize("is_terminal", [True, False])

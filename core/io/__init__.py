@@ -1,4 +1,4 @@
-"""Files as users save them: text, CSV and workbooks in, and CSV, JSON and HTML out.
+"""File input and output: read text, CSV and workbooks; write CSV, workbooks, JSON and HTML.
 
-It imports `core.input`, for units, and what lies below.
+This package imports only `core.input` (for units) and the modules of `core` below that.
 """

@@ -10,18 +10,23 @@ import numpy as np
 from .files import replacing
 
 BLOCK = 10_000
+"""The number of rows that are converted to text at a time, which bounds the memory used."""
 _FORMULA = ("=", "+", "-", "@", "\t", "\r")
 
 
 def as_text(value: Any) -> Any:
-    """A cell that a spreadsheet will not take for a formula. NaN becomes an empty cell."""
+    """Return a value as a CSV cell that a spreadsheet program will not run as a formula.
+
+    Text that starts with =, +, - or the like gets an apostrophe in front. NaN becomes an empty
+    cell.
+    """
     if isinstance(value, str):
         return f"'{value}" if value.lstrip(" ").startswith(_FORMULA) else value
     return "" if value != value else value
 
 
 def print_csv(stream: TextIO, columns: Mapping[str, Any]) -> None:
-    """Write columns of equal length, with numbers in full."""
+    """Write named columns of equal length to a stream as CSV, with numbers at full precision."""
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(map(as_text, columns))
     arrays = [np.asarray(column) for column in columns.values()]
@@ -31,6 +36,6 @@ def print_csv(stream: TextIO, columns: Mapping[str, Any]) -> None:
 
 
 def write_csv(path: Path, columns: Mapping[str, Any]) -> None:
-    """The same, to a file."""
+    """Write named columns of equal length to a CSV file in UTF-8, at full precision."""
     with replacing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as stream:
         print_csv(stream, columns)

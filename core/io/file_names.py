@@ -7,24 +7,26 @@ from collections.abc import Iterable
 from urllib.parse import quote
 
 LONGEST, SHORTENED = 200, 80
-"""In bytes. A whole name may have 255."""
+"""The longest file stem that is kept whole (LONGEST), and the length to which a stem is cut before
+a hash is added (SHORTENED), in bytes. File systems allow 255 for the whole name."""
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *", re.IGNORECASE)
 
 
 def _escaped(name: str | None) -> str:
+    """Percent-encode the punctuation in a case's name for a file name; None gives "model"."""
     return re.sub(r"[^\w -]", lambda x: quote(x[0], safe="").replace(".", "%2E"), name or "model")
 
 
 def _folded(stem: str) -> str:
-    """What is left for a file system that ignores letter case and how letters are composed."""
+    """Return a file stem as a file system that ignores case and Unicode composition compares it."""
     return unicodedata.normalize("NFD", unicodedata.normalize("NFD", stem).upper().casefold())
 
 
 def file_stem(case: str | None, cases: Iterable[str] = ()) -> str:
-    """A case's name as the start of a file name, which none of the other `cases` has.
+    """Return a file name without extension for a load case, distinct from those of other `cases`.
 
-    A device of Windows, a very long name, and a name that an earlier case has but for its letter
-    case get a + and a hash. No other stem holds a +.
+    A + and a hash are appended if the name is reserved on Windows (such as CON), is very long, or
+    differs from an earlier case's only in letter case. No other stem contains a +.
     """
     stem = _escaped(case)
     folded = _folded(stem)

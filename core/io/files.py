@@ -1,4 +1,4 @@
-"""Read text as people save it, and write files so that a failure leaves the old one whole."""
+"""Read text files in the common encodings, and write files so that a failure keeps the old one."""
 
 import errno
 import math
@@ -15,11 +15,16 @@ from pydantic_core import to_json
 from ..errors import ModelError
 
 _ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
-"""The encodings in which a text file may be. UTF-16 and UTF-32 need their byte-order mark."""
+"""The encodings in which users' text files are read. UTF-16 and UTF-32 need a byte-order mark.
+Latin-1 takes the files with a byte that Windows-1252 does not define."""
 
 
 def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
-    """A file's text with plain line ends, and a warning if its encoding had to be assumed."""
+    """Read a user's text file, and return its text with Unix line ends and a list of warnings.
+
+    There is a warning if the file is not in a Unicode encoding. Raises `ModelError` if the file
+    cannot be read, is binary, or is larger than `most_megabytes`.
+    """
     limit = most_megabytes * 2**20
     try:
         with path.open("rb") as file:
@@ -32,8 +37,8 @@ def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
         raise ModelError(
             f"cannot be read: {getattr(error, 'strerror', error)}. Check the path."
         ) from None
-    # Tables of numbers and symbols do not score as prose, and a score can put Windows-1252 before
-    # valid UTF-8. With a sample of one byte and no threshold, the first that decodes is taken.
+    # The library scores how much a sample looks like prose, which can put Windows-1252 before valid
+    # UTF-8 or reject a table. With one byte and no threshold, the first encoding that decodes wins.
     found = from_bytes(
         data,
         steps=1,
@@ -53,7 +58,10 @@ def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
 
 
 def unwritable(place: object, error: OSError) -> ModelError:
-    """The refusal of a file, a folder or a stream that cannot be written, with its cure."""
+    """Return the `ModelError` that says why a file, folder or stream cannot be written.
+
+    `place` names it in the message, which also suggests a remedy for the system's `error`.
+    """
     cure = "Close it if another program has it open, or choose another place."
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         cure = "Free some space, or choose another place."
@@ -61,7 +69,10 @@ def unwritable(place: object, error: OSError) -> ModelError:
 
 
 def require_writable(path: Path, *, is_folder: bool = False) -> None:
-    """Refuse a file or a folder that could not be written later. Nothing is left behind."""
+    """Raise a `ModelError` now if an output file or folder could not be written later.
+
+    The trial leaves no file behind, and does not change an existing one.
+    """
     try:
         if not is_folder and path.is_fifo():  # Opening a pipe would end its reader's input.
             return
@@ -80,7 +91,10 @@ def require_writable(path: Path, *, is_folder: bool = False) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path to write to, which takes the place of `path` once it is complete."""
+    """Write a file atomically: yield a temporary path, and rename it to `path` on success.
+
+    A device or a pipe is written directly. An `OSError` is raised as a `ModelError`.
+    """
     try:
         if path.is_char_device() or path.is_fifo():
             yield path
@@ -98,13 +112,13 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write a whole UTF-8 file."""
+    """Write text to a file in UTF-8. An existing file is replaced only if the writing succeeds."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def json_text(value: Any) -> str:
-    """Strict JSON: arrays become lists, and a number that is not finite becomes null."""
+    """Return a value as indented JSON: arrays become lists, and NaN and infinity become null."""
 
     def plain(item: Any) -> Any:
         return item.tolist() if hasattr(item, "tolist") else dict(item)

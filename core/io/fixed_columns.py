@@ -1,4 +1,4 @@
-"""Tables whose cells are separated by blanks, where only its position shows an empty cell."""
+"""Read text tables with blanks between their columns, where only alignment shows an empty cell."""
 
 import re
 from collections.abc import Sequence
@@ -7,23 +7,23 @@ from ..errors import ModelError
 
 _CELL = re.compile(r"\S+")
 _HEADING = re.compile(r"\S+(?:\s+[\[(]\S*)*")
-"""A word together with the units in brackets that follow it."""
+"""Matches one column heading: a word, together with any units in brackets that follow it."""
 
 Cells = list[re.Match[str]]
 
 
 def _uncommented(line: str) -> str:
-    """Blank out a leading #, so that the rest of the line keeps its position."""
+    """Replace a line's leading # by a blank and expand tabs, so that its cells stay aligned."""
     return re.sub(r"^[#\s]+", lambda found: " " * len(found[0]), line).expandtabs()
 
 
 def headings_in(line: str) -> list[str]:
-    """Split a header at its blanks, keeping a unit in brackets with its name."""
+    """Split a header line into column headings at its blanks, keeping "qc [MPa]" together."""
     return _HEADING.findall(_uncommented(line))
 
 
 class _Columns:
-    """The character positions at which the cells of each column start and end in full rows."""
+    """The character positions of the columns of a text table, taken from its complete rows."""
 
     def __init__(self, full_rows: Sequence[Cells]) -> None:
         columns = list(zip(*full_rows, strict=True))
@@ -32,7 +32,7 @@ class _Columns:
         self._extents = [(min(a), max(b)) for a, b in zip(self._starts, self._ends, strict=True)]
 
     def column_of(self, cell: re.Match[str]) -> int | None:
-        """The only column that a cell overlaps, if the cell is also aligned with that column."""
+        """Return the index of the one column that a cell overlaps and is aligned with, or None."""
         start, end = cell.span()
         found = [i for i, (left, right) in enumerate(self._extents) if start < right and left < end]
         if len(found) == 1 and (start in self._starts[found[0]] or end in self._ends[found[0]]):
@@ -41,10 +41,12 @@ class _Columns:
 
 
 def rows_by_position(lines: Sequence[str], first: int) -> list[tuple[int, list[str]]]:
-    """Split a header, whose line number is `first`, and the lines below it into numbered rows.
+    """Split a table with blanks between its columns into pairs of line number and cells.
 
-    A row with too few cells is read by the positions of its cells, or refused. If such rows only
-    ever lack their last cells, they are refused too: their cells may have moved to the left.
+    `lines` starts with the header, whose line number is `first`. The cells of an incomplete row are
+    put in the columns that they are aligned with; if that fails, `ModelError` is raised. It is also
+    raised if the incomplete rows only ever lack their last cells, since their cells may have moved
+    to the left.
     """
     header = list(_HEADING.finditer(_uncommented(lines[0])))
     rows = {n: list(_CELL.finditer(_uncommented(x))) for n, x in enumerate(lines[1:], first + 1)}
@@ -63,7 +65,7 @@ def rows_by_position(lines: Sequence[str], first: int) -> list[tuple[int, list[s
 
 
 def short_row(line: int, cells: int, headings: int) -> ModelError:
-    """The refusal of a row that has too few cells to tell which column each belongs to."""
+    """Return the `ModelError` for a table row with fewer cells than the header has headings."""
     return ModelError(
         f"line {line} has {cells} cells under {headings} headings, so it is unclear which are "
         "missing. Give the row a cell for every column, with - for an empty one."

@@ -1,4 +1,4 @@
-"""The headings of a table's columns, and their units."""
+"""Match the column headings of a user's table to known names, and read the units in them."""
 
 import re
 from collections.abc import Collection
@@ -7,16 +7,18 @@ from difflib import SequenceMatcher
 from ..input.units import PATTERN, UNITS
 
 ALIKE = 0.8
-"""The share of their letters that two names have in common, from which one is a slip."""
+"""The similarity (difflib's ratio, 0 to 1) from which an unknown column heading is taken for a
+misspelling of a known name."""
 _WITH_UNIT = re.compile(r"(.*)[\[(]([^\[\]()]*[^\[\]()0-9][0-9]?)[\])]")
 _SPELT_OUT = {"-": "", "\u2013": "", "degree": "deg", "degrees": "deg", "radians": "rad", "º": "°"}
 _BY_LOWER_CASE = {name.lower(): name for name in UNITS}
 _OTHER_PREFIX = re.compile(r"m[A-Z]\w*|Mm|Mrad")
-"""Milli for mega, as in mN, or the reverse. Such letter case is deliberate."""
+"""Matches units such as mN and Mm, whose letter case must not be corrected because that would swap
+the prefixes milli and mega."""
 
 
 def split_unit(cell: str) -> tuple[str, str]:
-    """A heading's name, and the unit that it has in brackets."""
+    """Split a column heading such as "H [kN]" into its name and its unit ("" if it has none)."""
     found = _WITH_UNIT.fullmatch(cell)
     return (found[1].strip(), found[2].strip()) if found else (cell, "")
 
@@ -27,9 +29,10 @@ def _proper_case(found: re.Match[str]) -> str:
 
 
 def unit_in(cell: str) -> str | None:
-    """The unit that is all of a cell, in brackets or not. A dash or nothing gives "".
+    """Return the unit that a table cell holds, in brackets or not, or None if it is not a unit.
 
-    Careless letter case, as in KN/M3 or Mpa, is corrected: no two units differ in that alone.
+    An empty cell or a dash gives "". Careless letter case, as in KN/M3 or Mpa, is corrected, since
+    no two known units differ in case alone.
     """
     text = cell[1:-1].strip() if cell[:1] + cell[-1:] in ("[]", "()") else cell
     text = re.sub("[A-Za-z]+", _proper_case, _SPELT_OUT.get(text.lower(), text))
@@ -41,7 +44,7 @@ def _folded(text: str) -> str:
 
 
 def known_name(cell: str, known: Collection[str]) -> str | None:
-    """The name that a heading stands for, in any letter case."""
+    """Return the `known` name that a column heading matches, ignoring case and unit, or None."""
     for text in (cell, split_unit(cell)[0]):
         if text in known:
             return text
@@ -52,7 +55,10 @@ def known_name(cell: str, known: Collection[str]) -> str | None:
 
 
 def is_near_miss(cell: str, known: Collection[str]) -> bool:
-    """Whether an unknown heading has a unit, or is a known name with a slip or a wrong index."""
+    """Whether an unknown column heading looks like a mistake, rather than a column of remarks.
+
+    That is so if it has a unit, or if it is a `known` name misspelt or with a wrong index.
+    """
     text, unit = split_unit(cell)
     given = _folded(text).partition("[")[0]
 

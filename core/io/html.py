@@ -1,4 +1,4 @@
-"""HTML in which a user's text stays text."""
+"""Build HTML elements and tables. All text is escaped unless it is marked as `Markup`."""
 
 from collections.abc import Iterable, Sequence
 from typing import Any
@@ -6,39 +6,45 @@ from typing import Any
 from markupsafe import Markup, escape
 
 LONG_WORD = 22
-"""A cell with a longer one may break it anywhere."""
+"""The number of characters in a word above which its table cell may wrap in the middle of words."""
 
 
 class NumberCell(Markup):
-    """HTML for a cell that holds a number, so that its column is aligned on the right."""
+    """The HTML content of a table cell that holds a number, whose column is aligned right."""
 
 
 def figure(value: Any) -> str:
-    """A cell of a table: a number to five digits, with no exponent where it can be avoided."""
+    """Format a value for a table cell: a float to five significant digits, and None as a dash.
+
+    Floats from 1e4 to 1e9 are written as whole numbers, to avoid an exponent.
+    """
     if not isinstance(value, float):
         return "-" if value is None else str(value)
     return f"{value:.0f}" if 1e4 <= abs(value) < 1e9 else f"{value + 0.0:.5g}"
 
 
 def joined(parts: Iterable[Any], separator: str = "") -> Markup:
-    """Some text and markup in a row."""
+    """Concatenate values into HTML, escaping all that is not `Markup`. `separator` is raw HTML."""
     return Markup(separator).join(x if isinstance(x, Markup) else figure(x) for x in parts)
 
 
 def tag(name: str, text: Any, style: str = "", **attributes: str) -> Markup:
-    """An element around text."""
+    """Return the HTML element `name` around `text`, which is escaped unless it is `Markup`.
+
+    `style` is the element's CSS class. The values of the attributes are always escaped.
+    """
     pairs = ({"class": style} if style else {}) | attributes
     opening = "".join(f' {key}="{escape(str(x))}"' for key, x in pairs.items())
     return Markup(f"<{name}{opening}>{joined([text])}</{name}>")
 
 
 def noted(value: Any, note: Any) -> Markup:
-    """A number with small text below it."""
+    """Return the HTML for a table cell with a number and, if given, a note in small print below."""
     return NumberCell(joined([value, *([tag("small", note)] if note else [])]))
 
 
 def table(header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
-    """A table with its numbers on the right. With no rows it is nothing."""
+    """Return an HTML table with its numeric columns aligned right, or "" if there are no rows."""
     rows = list(rows)
     numeric = [
         any(isinstance(x[i], float | int | NumberCell) for x in rows) for i in range(len(header))

@@ -1,11 +1,15 @@
-"""The notes on defaults, as a reader sees them."""
+"""Condense, for display, the notes that tell the user which default values were applied."""
 
 import re
 from collections.abc import Iterable
 
 
 def grouped(defaults: Iterable[str]) -> list[str]:
-    """Each once, and a default that over two entries of a table share in one line."""
+    """Return the notes on applied default values without duplicates, and with like ones merged.
+
+    If three or more entries of a model's table (such as piles) get the same default, one line names
+    the first and counts the others.
+    """
     alike: dict[tuple[str, ...], list[str]] = {}
     for text in dict.fromkeys(defaults):
         found = re.fullmatch(r"(\w+)\..*?(\.\w+ = .*)", text)

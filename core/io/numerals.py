@@ -1,4 +1,4 @@
-"""Numbers as tables spell them: 1720.25, 1720,25, 1,720.25, 1.720,25, 1 720,25 or 1'720.25."""
+"""Parse numbers in regional notations: 1720.25, 1720,25, 1,720.25, 1.720,25, 1 720,25, 1'720.25."""
 
 import math
 import re
@@ -20,13 +20,14 @@ _GROUPED = {
 _EITHER = re.compile(r"[-+\u2212]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 
 
-class Stored(str):
-    """The text of a cell that a workbook holds as a number, and that so has no notation."""
+class StoredNumber(str):
+    """The text of a cell that a workbook stores as a number, so its decimal mark is certain."""
 
     __slots__ = ()
 
 
 def _value(cell: str, mark: str) -> float | None:
+    """Parse a cell as a number with the decimal mark `mark`, or return None if it is not one."""
     text = cell.replace("\u2212", "-")
     if not _PLAIN[mark].fullmatch(text):
         if not (found := _GROUPED[mark].fullmatch(text)):
@@ -36,38 +37,42 @@ def _value(cell: str, mark: str) -> float | None:
 
 
 def is_number(cell: str) -> bool:
-    """Whether it is one in any notation."""
+    """Whether a cell's text is a number, with either a decimal point or a decimal comma."""
     return any(_value(cell, mark) is not None for mark in _OTHER)
 
 
 def could_be_grouped(cell: str) -> bool:
-    """Whether its one mark may stand before decimals or before thousands, as in 1,250."""
-    return not isinstance(cell, Stored) and bool(_EITHER.fullmatch(cell))
+    """Whether a number's one point or comma could mark decimals or thousands, as in 1,250."""
+    return not isinstance(cell, StoredNumber) and bool(_EITHER.fullmatch(cell))
 
 
 class Notation:
-    """The decimal mark that some columns use throughout."""
+    """A parser for columns of numbers that detects their common decimal mark, point or comma."""
 
     def __init__(self, columns: Sequence[Sequence[str]]) -> None:
         self._columns = columns
-        self.shown = next((mark for _, mark in self._telling_cells()), None)
-        """The mark of the first cell that can be read in one way only."""
+        self.shown = next((mark for _, mark in self._unambiguous_cells()), None)
+        """The decimal mark of the first unambiguous number in the columns, or None if none is."""
         self.mark = self.shown or "."
 
-    def _telling_cells(self) -> Iterator[tuple[str, str]]:
+    def _unambiguous_cells(self) -> Iterator[tuple[str, str]]:
+        """Yield each cell that is a number with one decimal mark only, together with that mark."""
         for cell in (x for column in self._columns for x in column if "." in x or "," in x):
             marks = [mark for mark in _OTHER if _value(cell, mark) is not None]
-            if len(marks) == 1 and not isinstance(cell, Stored):
+            if len(marks) == 1 and not isinstance(cell, StoredNumber):
                 yield cell, marks[0]
 
     @cached_property
     def _groups_thousands(self) -> bool:
-        """Whether a cell shows that the other mark stands before thousands."""
+        """Whether an unambiguous cell shows that these columns use a thousands separator."""
         other = _OTHER[self.mark]
-        return any(mark == self.mark and other in cell for cell, mark in self._telling_cells())
+        return any(mark == self.mark and other in cell for cell, mark in self._unambiguous_cells())
 
     def column(self, cells: Sequence[str]) -> list[float | None]:
-        """What `read` gives for each cell. Most columns are plain, and are read at once."""
+        """Parse a column of cells, giving None for each that is not clearly a finite number.
+
+        Most columns have no thousands separators or gaps, and are converted in one quick pass.
+        """
         text = "\n".join(cells)
         if not re.search(rf"[^-+0-9eE\n{self.mark}]", text):
             with suppress(ValueError):
@@ -77,8 +82,8 @@ class Notation:
         return [self.read(cell) for cell in cells]
 
     def read(self, cell: str) -> float | None:
-        """The finite number in a cell, if it is one in this notation beyond doubt."""
+        """Parse a cell with the detected decimal mark; None unless it is a clear finite number."""
         if _OTHER[self.mark] in cell and could_be_grouped(cell) and not self._groups_thousands:
             return None
-        value = float(cell) if isinstance(cell, Stored) else _value(cell, self.mark)
+        value = float(cell) if isinstance(cell, StoredNumber) else _value(cell, self.mark)
         return value if value is not None and math.isfinite(value) else None

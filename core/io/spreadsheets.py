@@ -1,4 +1,4 @@
-"""Tables of numbers in CSV files and workbooks, read as spreadsheets and people write them."""
+"""Read tables of numbers from CSV files and workbooks, allowing for titles, units and remarks."""
 
 import csv
 import io
@@ -21,17 +21,19 @@ from .workbooks import SheetCells, is_workbook, read_workbook
 MOST_MEGABYTES = 300
 SEPARATORS = ",;\t|"
 HEADER_WITHIN = 50
-"""The header is looked for in so many rows."""
+"""The number of rows at the top of a table that are searched for its header."""
 _MEASURE = re.compile(r"([-+\u2212]?[0-9.,]+)\s*(\S+)")
 
 Row = tuple[int, list[str]]
-"""A line number and the cells on it."""
+"""One row of a table: its line number in the file, and the text of its cells."""
 
 
 class Spreadsheet(NamedTuple):
-    """Columns of text under known names, each one's unit if it has one, and each row's line.
+    """A table read from a CSV file or a workbook, with its cells still as text.
 
-    `remarks` are the other columns, which hold words. `headings` has the order of both kinds.
+    `columns` holds the columns with known names, `units` the units given for those, and `lines` the
+    line number of each row. `remarks` holds the other columns, which contain words. `headings`
+    lists both kinds in the file's order. `separator` is "" for a workbook.
     """
 
     columns: dict[str, list[str]]
@@ -42,15 +44,19 @@ class Spreadsheet(NamedTuple):
     remarks: dict[str, list[str]]
     headings: list[str]
     short_rows: list[ModelError]
-    """A refusal for each row of a text file that ends before the last known column."""
+    """An error, for the caller to raise, for each row of a text file that ends before the last
+    known column."""
 
     def require(self, *names: str) -> None:
-        """Refuse a table that lacks a column."""
+        """Raise a `ModelError` if the table lacks one of the named columns."""
         for name in (x for x in names if x not in self.columns):
             raise ModelError(f"the column {name!r} is missing. Add it.")
 
     def numbers(self, names: Collection[str]) -> dict[str, NDArray[np.float64]]:
-        """Some columns as numbers, with the decimal mark that they use throughout."""
+        """Return the named columns as arrays of numbers, converted to the model's units.
+
+        The columns must share one decimal mark. A cell that is not a number raises `ModelError`.
+        """
         notation, rows = self._notation(names), range(len(self.lines))
         return {
             name: self._size(name) * np.array([self._number(name, row, notation) for row in rows])
@@ -58,7 +64,11 @@ class Spreadsheet(NamedTuple):
         }
 
     def numbers_or_text(self, names: Collection[str]) -> dict[str, list[float | str]]:
-        """The same, where a cell may also be empty, a dash or an expression."""
+        """Return the named columns as lists that mix text and numbers in the model's units.
+
+        An empty cell, a dash and "cpt" stay text. So does a word or an expression, unless the
+        column's unit needs converting.
+        """
         notation = self._notation(names)
 
         def value(name: str, row: int, cell: str) -> float | str:
@@ -71,14 +81,18 @@ class Spreadsheet(NamedTuple):
         return {name: [value(name, *x) for x in enumerate(self.columns[name])] for name in names}
 
     def error(self, name: str, row: int, problem: str) -> ModelError:
-        """An error at one cell."""
+        """Return a `ModelError` that names the line and the column of a cell, and its `problem`."""
         return ModelError(f"line {self.lines[row]}, column {name}: {problem}")
 
     def _size(self, name: str) -> float:
+        """Return the factor that converts a column from its stated unit to the model's units."""
         return unit_of(self.units[name]).size if name in self.units else 1.0
 
     def _notation(self, names: Collection[str]) -> Notation:
-        """A cell such as 1,250 fits either mark, so another cell has to settle it."""
+        """Detect the decimal mark of the named columns.
+
+        A cell such as 1,250 fits either mark, so it is refused unless another cell settles which.
+        """
         notation = Notation([self.columns[name] for name in names])
         for name in () if notation.shown else names:
             for row, cell in enumerate(self.columns[name]):
@@ -110,7 +124,7 @@ class Spreadsheet(NamedTuple):
 
 
 def rows_of(text: str, separator: str) -> Iterator[Row]:
-    """Those of CSV text."""
+    """Yield the line number and the stripped cells of each row of CSV text."""
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:
@@ -120,7 +134,10 @@ def rows_of(text: str, separator: str) -> Iterator[Row]:
 
 
 def _header(rows: Iterable[Row], known: Collection[str]) -> tuple[int, int]:
-    """How many known names the best of the first rows has, and its line."""
+    """Find a table's header: the one among its first rows that has the most `known` column names.
+
+    Returns the number of known names in that row (0 if there is no header), and its line number.
+    """
     scores = [
         (sum(known_name(cell, known) is not None for cell in cells), -line)
         for _, (line, cells) in zip(range(HEADER_WITHIN), rows, strict=False)
@@ -130,9 +147,9 @@ def _header(rows: Iterable[Row], known: Collection[str]) -> tuple[int, int]:
 
 
 def read_sheet(path: Path, known: Collection[str]) -> Spreadsheet:
-    """A table whose columns have known names. Titles and empty rows are skipped.
+    """Read a table whose columns have `known` names, skipping titles above it and empty rows.
 
-    It is a CSV file, a workbook, or one sheet of a workbook as "book.xlsx#Sheet".
+    `path` is a CSV file, a workbook, or one sheet of a workbook written as "book.xlsx#Sheet".
     """
     book, _, chosen = path.name.partition("#")
     if book and is_workbook(path.with_name(book)):
@@ -157,6 +174,7 @@ def _no_header(first: str, known: Collection[str]) -> ModelError:
 def _from_workbook(
     sheets: dict[str, SheetCells], chosen: str, known: Collection[str]
 ) -> Spreadsheet:
+    """Read the table on the `chosen` sheet, or else on the only sheet with a `known` heading."""
     if chosen and chosen not in sheets:
         raise ModelError(unknown(f"there is no sheet {chosen!r}.", chosen, sheets))
     headers = {
@@ -190,6 +208,7 @@ def _collect(
     separator: str,
     warnings: list[str],
 ) -> Spreadsheet:
+    """Sort a table's rows into a `Spreadsheet`: the header, an optional row of units, and data."""
     sheet = Spreadsheet({}, {}, [], separator, warnings, {}, [], [])
     names: list[str] = []
     has_units = False
@@ -214,12 +233,15 @@ def _collect(
 
 
 def _is_measure(cell: str) -> bool:
-    """Whether it is a number, with or without a unit."""
+    """Whether a cell's text is a number, with or without a unit after it."""
     return is_number(cell) or bool((found := _MEASURE.fullmatch(cell)) and unit_in(found[2]))
 
 
 def _note_split_numbers(sheet: Spreadsheet, heading: str) -> None:
-    """Between commas, the end of 700,5 would pass for a remark."""
+    """Warn if the column of remarks `heading` may hold the decimals of the column before it.
+
+    In a comma-separated file, 700,5 is read as the number 700 followed by the remark "5".
+    """
     position = sheet.headings.index(heading)
     if sheet.separator == "," and position and sheet.headings[position - 1] in sheet.columns:
         pairs = zip(
@@ -241,6 +263,7 @@ def _unknown_column(cell: str, line: int, known: Collection[str]) -> ModelError:
 
 
 def _add_column(sheet: Spreadsheet, cell: str, line: int, known: Collection[str]) -> str:
+    """Add an empty column, known or of remarks, for the heading `cell`, and return its name."""
     name = known_name(cell, known)
     if name is None and is_near_miss(cell, known):
         raise _unknown_column(cell, line, known)
@@ -272,7 +295,7 @@ def _set_unit(sheet: Spreadsheet, name: str, text: str, line: int) -> None:
 
 
 def _took_units(sheet: Spreadsheet, names: list[str], line: int, cells: list[str]) -> bool:
-    """Read a row as the units of the columns, if that is all that it holds."""
+    """If a row holds only units, store them as the units of the columns and return True."""
     own = {name: cell for name, cell in zip(names, cells, strict=False) if name in sheet.columns}
     if not any(own.values()) or any(unit_in(cell) is None for cell in own.values()):
         return False

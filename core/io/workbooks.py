@@ -1,4 +1,4 @@
-"""Excel workbooks, in and out."""
+"""Read and write Excel workbooks with openpyxl."""
 
 import io
 import re
@@ -13,28 +13,33 @@ import numpy as np
 
 from ..errors import ModelError, needs_extra
 from .files import replacing
-from .numerals import Stored
+from .numerals import StoredNumber
 
 MOST_MEGABYTES = 100
-"""When unpacked."""
+"""The largest size of a workbook that is read, after unzipping [MB]."""
 MOST_ROWS = 1_048_575
+"""The number of rows that an Excel sheet can hold below its header."""
 _CONTROL = re.compile(r"[\x00-\x08\x0b\x0c\x0e-\x1f]")
 
 
 class SheetCells(NamedTuple):
-    """A sheet's rows as text, and the row and name of each formula that has no saved value."""
+    """The contents of one worksheet: `rows` holds the text of its cells.
+
+    `uncalculated` has the row number and the address (such as B7) of each formula whose value was
+    not saved in the file.
+    """
 
     rows: list[list[str]]
     uncalculated: list[tuple[int, str]]
 
 
 def is_workbook(path: Path) -> bool:
-    """Whether a file's name says so."""
+    """Whether a path has the extension of an Excel workbook, .xlsx or .xlsm."""
     return path.suffix.lower() in (".xlsx", ".xlsm")
 
 
 def read_workbook(path: Path) -> dict[str, SheetCells]:
-    """The cells of each visible sheet as text. A formula gives the value that Excel last saw."""
+    """Read the cells of each visible sheet as text. A formula gives its last saved value."""
     with needs_extra("tables"):
         import openpyxl
     try:
@@ -61,12 +66,12 @@ def read_workbook(path: Path) -> dict[str, SheetCells]:
 
 def _text(value: Any) -> str:
     if type(value) in (int, float):
-        return Stored(value)
+        return StoredNumber(value)
     return "" if value is None else str(value).strip()
 
 
 def _cells(values: Any, formulas: Any) -> SheetCells:
-    """One sheet, from the view of its values and the view of its formulas."""
+    """Read one worksheet, which openpyxl has opened twice: for its values and for its formulas."""
     for sheet in (values, formulas):
         sheet.reset_dimensions()  # A wrong size in the file would cut rows off.
     rows, blank = [], set()
@@ -83,7 +88,10 @@ def _cells(values: Any, formulas: Any) -> SheetCells:
 
 
 def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Any]]) -> None:
-    """A sheet for each table of columns. Text is stored as text, never as a formula."""
+    """Write an Excel workbook with one sheet for each table, given as named columns.
+
+    Text is always stored as text, never as a formula.
+    """
     with needs_extra("tables"):
         from openpyxl import Workbook
         from openpyxl.cell import WriteOnlyCell
@@ -115,7 +123,7 @@ def write_workbook(path: Path, tables: Mapping[str, Mapping[str, Any]]) -> None:
 
 
 def data_frames(tables: Mapping[str, Mapping[str, Any]]) -> dict[str, Any]:
-    """The same tables for pandas."""
+    """Convert tables, each given as named columns, to pandas DataFrames under the same keys."""
     with needs_extra("tables"):
         import pandas
     return {name: pandas.DataFrame(dict(table)) for name, table in tables.items()}

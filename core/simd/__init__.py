@@ -1,4 +1,4 @@
-"""Four samples at once: lanes, the flat arrays that hold them, and the decorators for Numba.
+"""SIMD support for solving four samples at once: vector types, arrays and Numba decorators.
 
-It imports nothing else of jettyfem.
+Of the rest of jettyfem, this package imports only `core.collector`.
 """

@@ -1,4 +1,4 @@
-"""The two kinds of flat array that kernels work on: `LaneArray` and `Rows`.
+"""The flat arrays of compiled kernels: `LaneArray` for floats and `Rows` for integer tables.
 
 A kernel sees either as a pointer and a length, with no reference counting. It can take `len`, read
 and write an item, and read a tuple of items with a tuple of indices. NUMBA_BOUNDSCHECK=1 checks
@@ -21,19 +21,20 @@ from .lanes import LANES, Lanes, lanes_type
 from .records import BY_REFERENCE, RecordType
 
 RowIndex = int
-"""The number of a row in another table."""
+"""The type of an integer field that holds the index of a row in another table."""
 Range = tuple[RowIndex, RowIndex]
-"""The first of some rows, and the one after the last."""
+"""The type of a half-open range of rows in a table: the first index, and one past the last."""
 Flag = int
-"""1 or 0."""
+"""The type of a boolean that is stored in an integer table, as 1 or 0."""
 
 Row = TypeVar("Row")
 _ALIGNMENT = 128
-"""Memory that a thread writes shares no cache line with anything else."""
+"""The alignment and padding [bytes] of arrays that a thread writes, so that they share no cache
+line with other data (false sharing)."""
 
 
 class _Flat:
-    """What compiled code reads of either array."""
+    """The base of `LaneArray` and `Rows`: the address, length and type that kernels read."""
 
     address: int
     size: int
@@ -44,7 +45,11 @@ class _Flat:
 
 
 class LaneArray(_Flat):
-    """Zeroed `Lanes`, or named tuples of them. `values` is the NumPy view, with lanes last."""
+    """A zero-filled, aligned array for kernels, whose items hold a float for each of four samples.
+
+    If `record` is a named tuple class, each item has four such floats per field. `values` is the
+    NumPy view of the memory, with the samples (lanes) on its last axis.
+    """
 
     def __init__(self, size: int, record: Any = None) -> None:
         shape = (size, len(record._fields), LANES) if record else (size, LANES)
@@ -64,9 +69,10 @@ class LaneArray(_Flat):
 
 
 class Rows(_Flat, Generic[Row]):
-    """A table of whole numbers, whose rows are `int` or a named tuple of ints and tuples.
+    """A table of 32-bit integers for kernels, such as indices and connectivity.
 
-    It is made from a list of rows, or from an array with the rows already flattened.
+    The type `row` is `int`, or a named tuple of ints and tuples. `rows` is a list of such rows, or
+    an array in which they are already flattened.
     """
 
     def __init__(self, row: type[Row], rows: Sequence[Row] | NDArray[Any]) -> None:
@@ -89,31 +95,35 @@ class Rows(_Flat, Generic[Row]):
         self.values[index] = [x for (x,) in _columns(self.row, [value])]
 
     def field(self, name: str) -> NDArray[np.int32]:
-        """The columns of one field, as a view."""
+        """Return a NumPy view of the table's columns that hold the named field of its rows."""
         names: tuple[str, ...] = cast(Any, self.row)._fields
         widths = [_layout(part)[1] for part in _parts(cast(Any, self.row))]
         first = sum(widths[: names.index(name)])
         return self.values[:, first : first + widths[names.index(name)]]
 
     def followed_by(self, blocks: Sequence[NDArray[Any]]) -> "Rows[Row]":
-        """A longer table."""
+        """Return a new table with this table's rows and then the flattened rows in `blocks`."""
         return Rows(self.row, np.concatenate([self.values, *blocks]))
 
 
 def block(row: tuple[Any, ...], count: int) -> NDArray[np.int64]:
-    """So many flattened rows, from one whose fields hold columns, or one number for all."""
+    """Return `count` rows for a `Rows` table as a 2D integer array, given their columns.
+
+    `row` is a named tuple in which each field is an array with a value for every row, or one number
+    for all rows.
+    """
     columns = (np.full(count, x) if np.ndim(x) == 0 else x for (x,) in _columns(type(row), [row]))
     return np.column_stack(list(columns)).astype(np.int64)
 
 
 def scratch_rows(size: int) -> Rows[int]:
-    """Whole numbers for one thread to write."""
+    """Return `size` zeroed integers as work space for one thread, padded against false sharing."""
     margin = _ALIGNMENT // 4
     return Rows(int, np.zeros(size + 2 * margin, dtype=np.int32)[margin:-margin])
 
 
 def _columns(row: Any, rows: Sequence[Any]) -> Iterator[Sequence[int]]:
-    """Some rows of a type, flattened and transposed."""
+    """Yield the integer columns of `rows`, flattening the nested tuples of their type `row`."""
     if row is int:
         yield rows
     elif rows:
@@ -123,10 +133,12 @@ def _columns(row: Any, rows: Sequence[Any]) -> Iterator[Sequence[int]]:
 
 @cache
 def _parts(row: Any) -> tuple[Any, ...]:
+    """Return the types of the fields of a tuple type or a named tuple class."""
     return tuple(get_type_hints(row).values()) if hasattr(row, "_fields") else get_args(row)
 
 
 def _nest(row: Any, numbers: Iterator[int]) -> Any:
+    """Build one row of the nested tuple type `row` from a flat stream of integers."""
     if row is int:
         return next(numbers)
     parts = [_nest(part, numbers) for part in _parts(row)]
@@ -135,7 +147,7 @@ def _nest(row: Any, numbers: Iterator[int]) -> Any:
 
 @cache
 def _layout(row: Any) -> tuple[types.Type, int]:
-    """Numba's type for a row, and how many numbers it holds."""
+    """Return the Numba type for a table's row type, and the number of integers in such a row."""
     if row is int:
         return types.int32, 1
     kinds, widths = zip(*map(_layout, _parts(row)), strict=True)
@@ -143,7 +155,7 @@ def _layout(row: Any) -> tuple[types.Type, int]:
 
 
 class FlatType(types.Type):
-    """Numba's type for both arrays."""
+    """The Numba type of a `LaneArray` or a `Rows` table: a pointer to `item`s, and a length."""
 
     def __init__(self, item: types.Type) -> None:
         self.item = item
@@ -175,6 +187,7 @@ def _unbox(kind: FlatType, source: Any, c: Any) -> NativeValue:
 
 
 def _address(context: Any, builder: Any, flat: Any, index: Any) -> Any:
+    """Emit the LLVM code for the address of an array's item, with a bounds check if enabled."""
     if index.type != cgutils.intp_t:
         index = builder.sext(index, cgutils.intp_t)
     if config.BOUNDSCHECK:
@@ -220,7 +233,10 @@ def _read(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 @intrinsic
 def in_place(typing: Any, flat: Any, index: Any) -> Any:
-    """A named tuple of lanes whose fields are loaded only when they are read."""
+    """In a kernel, refer to `flat[index]`, a named tuple in a `LaneArray`, without copying it.
+
+    Each field is loaded from the array only when it is read.
+    """
     return RecordType.in_array(flat.item, constant=False)(flat, types.intp), _read
 
 
@@ -244,7 +260,10 @@ def _length(context: Any, builder: Any, _: Any, values: Any) -> Any:
 
 @intrinsic
 def add_at(typing: Any, flat: Any, indices: Any, amounts: Any) -> Any:
-    """Add a tuple of lanes to the items at a tuple of indices. Spare amounts are ignored."""
+    """In a kernel, scatter-add into a `LaneArray`: `flat[indices[i]] += amounts[i]` for each i.
+
+    `indices` and `amounts` are tuples. Amounts beyond the number of indices are ignored.
+    """
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         for position in range(len(indices)):

@@ -1,7 +1,7 @@
-"""The decorators that hand functions to Numba.
+"""Decorators that compile functions with Numba, and the disk cache of their machine code.
 
-A `kernel` stays an ordinary function for Python callers, so one formula serves NumPy and the
-compiled path. An `entry` is where Python calls into compiled code; only entries are cached.
+A `kernel` stays an ordinary function for Python callers, so one formula serves both NumPy and
+compiled code. An `entry` is where Python calls into compiled code; only entries are cached.
 """
 
 import hashlib
@@ -35,13 +35,13 @@ _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cfunc_wra
 _ROOT = Path(__file__).parents[__name__.count(".") - 1]
 _COMPILED = re.compile(rb"^(@(kernel|routine|entry)|from numba)", re.MULTILINE)
 _IMPORT = re.compile(rb"^from (\.+)([\w.]*) import (\([^)]*|.*)", re.MULTILINE)
-_kept: list[Any] = []  # Machine code lives only as long as what owns it.
+_kept: list[Any] = []  # Machine code is freed with the object that owns it, so those are kept.
 _lock = threading.Lock()
 
 
 @contextmanager
 def _compiling() -> Iterator[None]:
-    """Sets NUMBA_DISABLE_JIT aside, since what kernels do with lanes and rows is machine code."""
+    """Override NUMBA_DISABLE_JIT within the block: the kernels' SIMD operations need compiling."""
     disabled, config.DISABLE_JIT = config.DISABLE_JIT, 0
     try:
         yield
@@ -50,6 +50,7 @@ def _compiling() -> Iterator[None]:
 
 
 def _register(function: Function, *, inline: bool) -> Function:
+    """Make a function callable from Numba-compiled code, and return it still as plain Python."""
     options = {"no_cpython_wrapper": True, "pipeline_class": KernelPipeline, **_OPTIONS}
     with _compiling():
         compiled = numba.njit(forceinline=inline, **options)(function)
@@ -65,17 +66,27 @@ def _register(function: Function, *, inline: bool) -> Function:
 
 
 def kernel(function: Function) -> Function:
-    """A small function that is compiled into each of its callers."""
+    """Decorate a small function so that Numba inlines it into compiled callers.
+
+    Called from Python, it remains an ordinary function.
+    """
     return _register(function, inline=True)
 
 
 def routine(function: Function) -> Function:
-    """A large function that compiled code calls."""
+    """Decorate a large function so that compiled code can call it, without forced inlining.
+
+    Called from Python, it remains an ordinary function.
+    """
     return _register(function, inline=False)
 
 
 def switch(functions: Sequence[Any]) -> Any:
-    """For kernels that take alike and give lanes: `f(index, arguments)` calls one of them."""
+    """Return a compiled dispatcher `f(index, arguments)` that calls `functions[index](*arguments)`.
+
+    The functions are kernels that take the same arguments and return `Lanes` (a float for each of
+    four samples).
+    """
 
     @intrinsic
     def call_one(typing: Any, index: Any, arguments: Any) -> Any:
@@ -100,7 +111,7 @@ def switch(functions: Sequence[Any]) -> Any:
 
 
 def _imported_by(path: Path, source: bytes) -> Iterator[Path]:
-    """The files of this package that a file imports."""
+    """Yield the files of this package that the file `path`, with the text `source`, imports."""
     for dots, module, names in _IMPORT.findall(source):
         home = path.parents[len(dots) - 1].joinpath(*module.decode().split("."))
         modules = [home / name for name in re.findall(r"\w+", names.decode())]
@@ -110,9 +121,10 @@ def _imported_by(path: Path, source: bytes) -> Iterator[Path]:
 
 
 def kernel_sources(root: Path) -> dict[Path, bytes]:
-    """Every folder that defines a kernel or how it is compiled, and all that its files import.
+    """Return the contents, by path, of every source file that compiled code can depend on.
 
-    Machine code holds the constants and the order of fields that it found in any of them.
+    These are the files in each folder under `root` that defines a kernel or imports Numba, and all
+    that they import: machine code embeds constants and the order of fields from any of them.
     """
     folders, waiting = [root], []
     while folders:
@@ -131,7 +143,7 @@ def kernel_sources(root: Path) -> dict[Path, bytes]:
 
 @cache
 def source_digest(root: Path = _ROOT) -> str:
-    """A hash of all that compiled code depends on."""
+    """Return a hash of the kernels' source files and the bounds-check setting, as a cache key."""
     sources = b"".join(kernel_sources(root).values())
     return hashlib.sha256(repr(config.BOUNDSCHECK).encode() + sources).hexdigest()[:16]
 
@@ -139,7 +151,10 @@ def source_digest(root: Path = _ROOT) -> str:
 def _machine_code(
     function: Callable[..., Any], kinds: tuple[types.Type, ...], purpose: str
 ) -> Callable[..., Any]:
-    """Load a function from the cache, or compile it."""
+    """Return `function` compiled for the argument types `kinds`, from the disk cache if possible.
+
+    `purpose` is added to the message that tells the user that compiling has begun.
+    """
     dispatcher = numba.njit(
         nogil=True, forceinline=False, pipeline_class=EntryPipeline, **_OPTIONS
     )(function)
@@ -148,14 +163,14 @@ def _machine_code(
     except RuntimeError:
         log.info("No folder is writable, so compiled kernels are not kept.")
     else:
-        # Numba's public way first sets up its whole compiler, which doubles the start-up time.
+        # Numba's public loader first sets up its whole compiler, which doubles the start-up time.
         # The private names are looked up outside the `try`, so that a missing one is an error.
         load, context = dispatcher._cache._load_overload, dispatcher.targetctx
         try:
             if stored := load(kinds, context):
                 _kept.append(stored)
                 return stored.entry_point
-        except Exception as error:  # A damaged file can raise anything. It is written anew.
+        except Exception as error:  # A damaged file can raise anything. The cache is then rebuilt.
             log.warning("The cache of compiled kernels cannot be read: %r.", error)
             with suppress(OSError):
                 dispatcher._cache.flush()
@@ -164,14 +179,14 @@ def _machine_code(
     try:
         with collector_paused(), counting_kernels():
             return dispatcher.compile(kinds)
-    except OSError:  # The cache could not be written, but the code is there.
+    except OSError:  # The cache could not be written, but the function is compiled.
         if not dispatcher.overloads:
             raise
         return dispatcher.overloads[kinds].entry_point
 
 
 def _array_places(value: Any, place: tuple[int, ...] = ()) -> Iterator[tuple[int, ...]]:
-    """The indices that lead to each NumPy array in nested tuples."""
+    """Yield, for each NumPy array within nested tuples, the indices that lead to it."""
     if isinstance(value, np.ndarray):
         yield place
     elif isinstance(value, tuple):
@@ -179,17 +194,22 @@ def _array_places(value: Any, place: tuple[int, ...] = ()) -> Iterator[tuple[int
             yield from _array_places(item, (*place, index))
 
 
-def _outline(arguments: tuple[Any, ...], places: list[tuple[int, ...]]) -> list[Any]:
-    """The classes of the arguments, and the layouts of the arrays in them."""
+def _type_signature(arguments: tuple[Any, ...], places: list[tuple[int, ...]]) -> list[Any]:
+    """Return a cheap type signature of a call, to check it against the one that was compiled.
+
+    It lists the classes of the arguments, and the dtype, rank and contiguity of the arrays that the
+    index paths `places` lead to.
+    """
     arrays: list[Any] = [reduce(getitem, place, arguments) for place in places]
     return [*map(type, arguments), *((x.dtype, x.ndim, x.flags.c_contiguous) for x in arrays)]
 
 
 def entry(function: Function, purpose: str = "") -> Function:
-    """A function that Python calls, always with the same types. It releases the GIL.
+    """Decorate a function as an entry point from Python into compiled code, which releases the GIL.
 
-    Numba's cache watches only the file of the function itself, so the name under which it is
-    stored carries a hash of all kernels. `purpose` follows "its kernels" in the note on compiling.
+    It is compiled or loaded from the cache at its first call, and must always get the same types.
+    Numba's cache watches only the function's own file, so the name under which it is stored carries
+    a hash of all kernels. `purpose` follows "its kernels" in the message on compiling.
     """
     function.__qualname__ += f"_{source_digest()}"
     compiled: list[Any] = []
@@ -200,11 +220,11 @@ def entry(function: Function, purpose: str = "") -> Function:
                 if not compiled:
                     code = _machine_code(function, tuple(map(numba.typeof, arguments)), purpose)
                     places = list(_array_places(arguments))
-                    compiled.append((code, places, _outline(arguments, places)))
-        code, places, outline = compiled[0]
+                    compiled.append((code, places, _type_signature(arguments, places)))
+        code, places, expected = compiled[0]
         # Numba's own look-up of the types would cost more than a solve.
-        if (given := _outline(arguments, places)) != outline:
-            raise TypeError(f"{function.__name__} was compiled for {outline}, not {given}.")
+        if (given := _type_signature(arguments, places)) != expected:
+            raise TypeError(f"{function.__name__} was compiled for {expected}, not {given}.")
         return code(*arguments)
 
     call.__doc__ = function.__doc__

@@ -1,7 +1,8 @@
-"""Exponential, tanh and logarithm on lanes, good to a few units in the last place.
+"""SIMD versions of exp, tanh and log, accurate to a few units in the last place.
 
-The C library would take the lanes one at a time, and these are most of a soil law's cost.
-Importing this module gives kernels `np.exp`, `np.tanh` and `np.log` on `Lanes`.
+These functions are most of a soil law's cost, and the C library would evaluate the four samples
+(lanes) one at a time. Importing this module gives kernels `np.exp`, `np.tanh` and `np.log` on
+`Lanes`.
 """
 
 import math
@@ -21,17 +22,21 @@ _ROUNDER = 1.5 * 2.0**_MANTISSA_BITS
 _LN2_HEAD = math.ldexp(round(math.ldexp(math.log(2.0), 32)), -32)
 _LN2_TAIL = -4.2009150726810846e-11
 _LARGEST_EXPONENT = 700.0
-# Below the first, these terms of its series give tanh to the last digit. Above the second it is 1.
+# Below _SMALL, the Taylor series _TANH gives tanh to the last digit. Above _SATURATED, tanh is 1.
 _SMALL, _SATURATED = 1.0 / 16.0, 19.0
 _TANH = [1.0, -1.0 / 3.0, 2.0 / 15.0, -17.0 / 315.0, 62.0 / 2835.0, -1382.0 / 155925.0]
 
 
 def _fused(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    """Emit the LLVM code for a * b + c, which may become one fused multiply-add."""
     return builder.fadd(builder.fmul(a, b, flags=_FUSE), c, flags=_FUSE)
 
 
 def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
-    """Estrin's scheme, whose chain of dependent steps is shorter than Horner's."""
+    """Emit the LLVM code for a polynomial in x, whose coefficients start with the constant term.
+
+    It uses Estrin's scheme, whose chain of dependent operations is shorter than Horner's.
+    """
     terms = [DOUBLES(c) for c in coefficients]
     while len(terms) > 1:
         pairs = [_fused(builder, b, x, a) for a, b in zip(terms[::2], terms[1::2], strict=False)]
@@ -41,7 +46,10 @@ def _polynomial(builder: Any, x: Any, coefficients: list[float]) -> Any:
 
 
 def _split_exponential(builder: Any, x: Any) -> tuple[Any, Any]:
-    """2^k and e^r - 1, where x = k ln 2 + r. Arguments are held within +-700."""
+    """Emit the LLVM code for the range reduction of exp(x), and return 2^k and e^r - 1.
+
+    Here x = k ln 2 + r with an integer k, after x has been clamped between -700 and 700.
+    """
     for symbol, bound in (("<", -_LARGEST_EXPONENT), (">", _LARGEST_EXPONENT)):
         x = builder.select(builder.fcmp_ordered(symbol, x, DOUBLES(bound)), DOUBLES(bound), x)
     rounded = _fused(builder, x, DOUBLES(1.0 / math.log(2.0)), DOUBLES(_ROUNDER))
@@ -64,7 +72,11 @@ def _expm1(builder: Any, x: Any) -> Any:
 
 
 def _tanh(builder: Any, x: Any) -> Any:
-    """Most soil has hardly moved, or else has failed. Neither needs the exponential."""
+    """Emit the LLVM code for tanh(x) on four samples at once.
+
+    Most soil has hardly moved (a short series suffices) or has failed (tanh is 1). The exponential
+    is evaluated only if some sample is in neither range.
+    """
     small = builder.fcmp_ordered("<", llvm_function("fabs")(builder, x), DOUBLES(_SMALL))
     series = builder.fmul(x, _polynomial(builder, builder.fmul(x, x), _TANH))
     result = cgutils.alloca_once_value(builder, builder.select(small, series, DOUBLES(1.0)))
@@ -77,7 +89,10 @@ def _tanh(builder: Any, x: Any) -> Any:
 
 
 def _log(builder: Any, x: Any) -> Any:
-    """For positive x = 2^k m with m near 1: k ln 2 + 2 artanh((m - 1) / (m + 1))."""
+    """Emit the LLVM code for the natural logarithm of a positive x, on four samples at once.
+
+    With x = 2^k m and m near 1, ln x = k ln 2 + 2 artanh((m - 1) / (m + 1)).
+    """
     bits = builder.bitcast(x, INTEGERS)
     root_half, rounder = (int(np.float64(v).view(np.int64)) for v in (math.sqrt(0.5), _ROUNDER))
     whole = builder.ashr(builder.sub(bits, INTEGERS(root_half)), INTEGERS(_MANTISSA_BITS))

@@ -1,11 +1,12 @@
-"""`Lanes`: one number for each of four samples, held in a SIMD register.
+"""The Numba type `Lanes`: one float for each of four samples, held in a SIMD register.
 
 Kernels treat a `Lanes` like a float, with NumPy's names for the functions. A comparison gives a
 `Mask`, and `np.where` takes the place of `if`. LLVM splits the vectors on a processor that has
 narrower registers, so nothing here depends on AVX2.
 
-No lane may ever influence another: a branch on `any_lane` may only skip work that would have left
-every lane as it is. That is what makes a result independent of its neighbours in a batch.
+No lane (sample) may ever influence another: a branch on `any_lane` may only skip work that would
+have left every lane as it is. That makes a sample's result independent of its neighbours in a
+batch.
 """
 
 import operator
@@ -21,6 +22,7 @@ from numba.core.typing.templates import AbstractTemplate, infer_global, signatur
 from numba.extending import intrinsic, models, register_model
 
 LANES = 4
+"""The number of samples that a kernel solves at once, one in each lane of a SIMD vector."""
 
 Lanes: TypeAlias = Any
 Mask: TypeAlias = Any
@@ -32,14 +34,14 @@ _BITS = ir.VectorType(ir.IntType(1), LANES)
 
 
 class LanesType(types.Type):
-    """Numba's type for `Lanes`. A plain number widens to it."""
+    """The Numba type of a SIMD vector of four floats. A scalar converts to it by broadcasting."""
 
     def can_convert_from(self, context: Any, other: types.Type) -> Conversion | None:
         return Conversion.safe if isinstance(other, types.Number) else None
 
 
 class MaskType(types.Type):
-    """Numba's type for `Mask`."""
+    """The Numba type of a SIMD vector of four booleans, which comparing two `Lanes` gives."""
 
 
 lanes_type = LanesType("lanes")
@@ -58,7 +60,10 @@ def _widen(context: Any, builder: Any, source: Any, target: Any, value: Any) -> 
 def define(
     function: Any, result: types.Type, arguments: tuple[types.Type, ...], emit: Callable[..., Any]
 ) -> None:
-    """Teach Numba `function` on lanes and masks; `emit(builder, *values)` writes its code."""
+    """Overload a function or an operator in Numba for SIMD vectors (`Lanes` and `Mask`).
+
+    `arguments` and `result` are its Numba types, and `emit(builder, *values)` writes its LLVM code.
+    """
 
     def fits(given: types.Type, wanted: types.Type) -> bool:
         return given == wanted or (wanted == lanes_type and isinstance(given, types.Number))
@@ -77,7 +82,7 @@ def define(
 
 
 def llvm_function(name: str) -> Callable[..., Any]:
-    """An emitter that calls one of LLVM's own functions on lanes."""
+    """Return a code generator that calls the LLVM intrinsic `name` (such as sqrt) on vectors."""
 
     def emit(builder: Any, *values: Any) -> Any:
         kind = ir.FunctionType(DOUBLES, [DOUBLES] * len(values))
@@ -120,25 +125,25 @@ define(np.where, lanes_type, (mask_type, *TWO), ir.IRBuilder.select)
 
 @intrinsic
 def splat(typing: Any, number: Any) -> Any:
-    """The same number in every lane."""
+    """In a kernel, broadcast a scalar to a SIMD vector with that number for all four samples."""
     return lanes_type(lanes_type), lambda context, builder, _, values: values[0]
 
 
 def any_bit(builder: Any, mask: Any) -> Any:
-    """The code of `any_lane`."""
+    """Emit the LLVM code that tests whether any element of a boolean SIMD vector is true."""
     bits = builder.bitcast(mask, ir.IntType(LANES))
     return builder.icmp_unsigned("!=", bits, bits.type(0))
 
 
 @intrinsic
 def any_lane(typing: Any, mask: Any) -> Any:
-    """Whether the mask is set in at least one lane."""
+    """In a kernel, whether a SIMD mask is true for at least one of the four samples."""
     return types.boolean(mask_type), lambda context, builder, _, values: any_bit(builder, *values)
 
 
 @intrinsic
 def lane(typing: Any, numbers: Any, index: Any) -> Any:
-    """The number in one lane."""
+    """In a kernel, return the float at position `index` (one sample) of a SIMD vector."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.extract_element(*values)
@@ -148,7 +153,7 @@ def lane(typing: Any, numbers: Any, index: Any) -> Any:
 
 @intrinsic
 def with_lane(typing: Any, numbers: Any, index: Any, number: Any) -> Any:
-    """A copy in which one lane is replaced."""
+    """In a kernel, return a copy of a SIMD vector with `number` at position `index`."""
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         return builder.insert_element(values[0], values[2], values[1])
@@ -158,7 +163,10 @@ def with_lane(typing: Any, numbers: Any, index: Any, number: Any) -> Any:
 
 @intrinsic
 def choose(typing: Any, mask: Any, yes: Any, no: Any) -> Any:
-    """`np.where` for two tuples of lanes."""
+    """In a kernel, select between two tuples of SIMD vectors, like `np.where` on each item.
+
+    The samples for which `mask` is true take their values from `yes`, and the others from `no`.
+    """
 
     def emit(context: Any, builder: Any, _: Any, values: Any) -> Any:
         firsts, seconds = (cgutils.unpack_tuple(builder, x, len(yes)) for x in values[1:])

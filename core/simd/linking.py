@@ -1,8 +1,8 @@
-"""A Numba pipeline that links a kernel's callees only once, into the entry that Python calls.
+"""Numba pipelines that cut compile time by linking all kernels only once, into the entry point.
 
-Numba links them into every caller, and optimises and translates the whole again at each level, so
-its time grows with the depth of the calls. Numba's own pipeline takes about three times as long.
-This one overrides private methods, so pyproject.toml admits only one minor release of Numba.
+Numba's own pipeline links the callees into every caller, and optimises and translates the whole
+again at each level. Its time grows with the depth of the calls, and is about three times as long.
+The classes here override private methods, so pyproject.toml admits only one minor release of Numba.
 """
 
 from collections.abc import Iterable
@@ -24,27 +24,35 @@ _NEEDLESS = (
     "WithLifting",
     "NopythonRewrites",
 )
-"""Passes for what no kernel has. Each would still go through all of it."""
+"""The Numba compiler passes that are skipped to save time. They handle features that no kernel
+uses, such as closures and `with` blocks, but would still traverse all the code."""
 _BUNDLE = 16
+"""The number of kernels that are linked to each other before they are linked into their caller."""
 _PACKAGE = __name__.partition(".")[0]
 
 
-class _Caller(JITCodeLibrary):
-    """Code that only notes which kernels it calls, directly or not."""
+class _DeferredLibrary(JITCodeLibrary):
+    """A Numba code library that defers linking: it only lists the kernels that it calls.
+
+    The list includes the kernels that are called indirectly.
+    """
 
     def __init__(self, codegen: Any) -> None:
         super().__init__(codegen, _PACKAGE)
-        self._callees: dict[_Unlinked, None] = {}
+        self._callees: dict[_KernelLibrary, None] = {}
 
     def add_linking_library(self, library: Any) -> None:
-        if isinstance(library, _Unlinked):
+        if isinstance(library, _KernelLibrary):
             library._ensure_finalized()
             self._callees |= {library: None, **library._callees}
         else:
             super().add_linking_library(library)
 
     def _optimize_functions(self, module: Any) -> None:
-        """Only its variables become values, which leaves far less to copy and to link."""
+        """Run only two cheap LLVM passes, which promote variables to registers and tidy branches.
+
+        That leaves far less code to copy and to link. The full optimisation comes after linking.
+        """
         module.data_layout = self._codegen._data_layout
         passes, builder = llvm.create_new_function_pass_manager(), self._codegen._pass_builder()
         passes.add_sroa_pass()
@@ -53,21 +61,24 @@ class _Caller(JITCodeLibrary):
             passes.run(function, builder)
 
 
-class _Unlinked(_Caller):
-    """One kernel, whose callees are only declared. It never runs but as a part of an entry."""
+class _KernelLibrary(_DeferredLibrary):
+    """The Numba code library of one kernel, in which the kernels that it calls are only declared.
+
+    Its code runs only after it has been linked into an entry point.
+    """
 
     def _verify_declare_only_symbols(self) -> None:
-        """They are linked later."""
+        """Skip Numba's check for undefined symbols, since the callees are linked later."""
 
     def _optimize_final_module(self) -> None:
-        """That is done once, in the entry."""
+        """Skip the optimisation of this kernel, which is done once in the linked entry point."""
 
     def _finalize_specific(self) -> None:
-        """Keep a copy for linking, and make no machine code of the original."""
+        """Keep a copy of the kernel's LLVM module for linking, and generate no machine code yet."""
         self._finalized = True
         for function in JITCodeLibrary._get_module_for_linking(self).functions:
             if function.linkage.name == "linkonce_odr":
-                function.linkage = "weak_odr"  # It is linked before anything asks for it.
+                function.linkage = "weak_odr"  # The linker would drop it while it has no caller.
         for function in self._final_module.functions:
             if not function.is_declaration:
                 function.linkage = "available_externally"
@@ -77,8 +88,11 @@ class _Unlinked(_Caller):
         return _linked(JITCodeLibrary._get_module_for_linking(self).clone(), self._callees)
 
 
-def _linked(whole: Any, callees: Iterable[_Unlinked]) -> Any:
-    """The linker goes through all of its target each time, so the callees are bundled first."""
+def _linked(whole: Any, callees: Iterable[_KernelLibrary]) -> Any:
+    """Link the LLVM modules of the kernels `callees` into the module `whole`, and return `whole`.
+
+    The linker traverses all of its target on each call, so the callees are first linked in bundles.
+    """
     modules = [JITCodeLibrary._get_module_for_linking(x) for x in callees]
     for first in range(0, len(modules), _BUNDLE):
         bundle = modules[first].clone()
@@ -88,15 +102,18 @@ def _linked(whole: Any, callees: Iterable[_Unlinked]) -> Any:
     return whole
 
 
-class _Closed(_Caller):
-    """An entry, which keeps its linked kernels to itself."""
+class _EntryLibrary(_DeferredLibrary):
+    """The Numba code library of an entry point, which links in all its kernels and optimises them.
+
+    The kernels get internal linkage, so no other entry point shares them.
+    """
 
     def _optimize_final_module(self) -> None:
         _linked(self._final_module, self._callees)
         for function in self._final_module.functions:
             if function.linkage.name == "weak_odr":
                 function.linkage = "internal" if _PACKAGE in function.name else "linkonce_odr"
-        # One round is enough with no reference counts. Unrolled loops would run no faster.
+        # Without reference counting, one round of optimisation is enough. Unrolling gains nothing.
         options = llvm.create_pipeline_tuning_options(speed_level=2)
         options.loop_unrolling = options.loop_vectorization = options.loop_interleaving = False
         builder = llvm.create_pass_builder(self._codegen._tm, options)
@@ -104,7 +121,10 @@ class _Closed(_Caller):
 
 
 class _Typing:
-    """Numba's context, which here remembers the calls of operators. Each tries dozens of forms."""
+    """A wrapper of Numba's typing context that caches the signatures of operators and built-ins.
+
+    Resolving such a call tries dozens of overloads, which would be repeated at every use.
+    """
 
     calls: ClassVar[dict[Any, Any]] = {}
 
@@ -123,8 +143,10 @@ class _Typing:
 
 
 class KernelPipeline(Compiler):
+    """The Numba compiler for a kernel: it skips needless passes and leaves callees unlinked."""
+
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        super().__init__(_Typing(typing), target, _Unlinked(target.codegen()), *others)
+        super().__init__(_Typing(typing), target, _KernelLibrary(target.codegen()), *others)
 
     def define_pipelines(self) -> list[Any]:
         (pipeline,) = super().define_pipelines()
@@ -134,7 +156,9 @@ class KernelPipeline(Compiler):
 
 
 class EntryPipeline(Compiler):
+    """The Numba compiler for an entry point: it links in all kernels, and makes cacheable code."""
+
     def __init__(self, typing: Any, target: Any, library: Any, *others: Any) -> None:
-        closed = _Closed(target.codegen())
+        closed = _EntryLibrary(target.codegen())
         closed.enable_object_caching()
         super().__init__(typing, target, closed, *others)

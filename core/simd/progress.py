@@ -1,4 +1,4 @@
-"""Show on a terminal that compiling goes on."""
+"""Show the progress of Numba's compilation on a terminal."""
 
 import sys
 import time
@@ -11,7 +11,10 @@ WIDTH = 60
 
 
 class _Counter(event.Listener):
-    """Compiling a kernel first compiles those that it calls, so the entry ends last."""
+    """A listener to Numba's compile events that prints how many kernels are done, and the time.
+
+    Compiling a function first compiles those that it calls, so the entry point ends last.
+    """
 
     def __init__(self) -> None:
         self._start, self._begun, self._ended = time.monotonic(), 0, 0
@@ -31,7 +34,10 @@ def _show(text: str) -> None:
 
 @contextmanager
 def counting_kernels() -> Iterator[None]:
-    """On one line of standard error, which is left empty. A file or a pipe gets nothing."""
+    """Show a running count of compiled kernels on standard error while the block runs.
+
+    The count takes one line, which is cleared at the end. A file or a pipe gets no output.
+    """
     if not (sys.stderr and sys.stderr.isatty()):
         yield
         return

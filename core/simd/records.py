@@ -1,7 +1,7 @@
-"""Large named tuples that kernels get by reference.
+"""Pass large named tuples to compiled kernels by reference.
 
-Numba would hand each of their hundreds of fields to every call, which takes long to compile. It
-would also load all of a wide row where one field is needed.
+Numba would pass each of their hundreds of fields to every call, which takes long to compile. It
+would also load all of a wide table row where only one field is needed.
 """
 
 from functools import cache
@@ -20,7 +20,11 @@ BY_REFERENCE: set[type] = set()
 
 
 class RecordType(types.Type):
-    """Numba's type for one, with those of its fields by name. Each fills whole `word`s of bytes."""
+    """The Numba type of a pointer to a named tuple, whose fields are loaded when they are read.
+
+    `fields` maps their names to their Numba types. Each is padded to a multiple of `word` bytes.
+    `constant` tells LLVM that the fields do not change while a kernel runs.
+    """
 
     def __init__(
         self, title: str, fields: dict[str, types.Type], word: int = 8, *, constant: bool = True
@@ -34,13 +38,16 @@ class RecordType(types.Type):
 
     @classmethod
     def in_array(cls, item: types.Type, *, constant: bool) -> "RecordType":
-        """For a named tuple of whole numbers, or of lanes, where it lies."""
+        """Return the type of a pointer to a named tuple of type `item` inside a flat array."""
         fields = dict(zip(item.fields, item.types, strict=True))
         return cls(item.instance_class.__name__, fields, 4, constant=constant)
 
 
 def by_reference(record: Class) -> Class:
-    """For a named tuple that Python makes. A kernel can read its fields by name, and no more."""
+    """Decorate a named tuple class so that compiled kernels receive its instances as pointers.
+
+    Only Python can make an instance. A kernel can read its fields by name, but not unpack it.
+    """
     BY_REFERENCE.add(record)
 
     @typeof_impl.register(record)
@@ -72,12 +79,16 @@ def _size(context: Any, data: ir.Type) -> int:
 
 @cache
 def _offsets(context: Any, kind: RecordType) -> list[int]:
-    """Those of its fields and of its end, in words. Its whole type would be a long text."""
+    """Return the offset of each field of a record and then its total size, in `kind.word`s.
+
+    Fields are addressed by offset because an LLVM struct type would make the generated code long.
+    """
     kinds = (context.data_model_manager[x].get_data_type() for x in kind.fields.values())
     return [0, *accumulate(-(-_size(context, x) // kind.word) for x in kinds)]
 
 
 def _field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
+    """Emit the LLVM code for a pointer to the named field of a record."""
     offset = _offsets(context, kind)[list(kind.fields).index(name)]
     data = context.data_model_manager[kind.fields[name]].get_data_type()
     address = builder.gep(record, [cgutils.intp_t(kind.word * offset)], inbounds=True)
@@ -94,7 +105,11 @@ def _read(context: Any, builder: Any, kind: RecordType, record: Any, name: str) 
 
 @unbox(RecordType)
 def _unbox(kind: RecordType, source: Any, c: Any) -> NativeValue:
-    """It lies on the stack of the wrapper that Python calls. No entry is inlined in that."""
+    """Emit the code that copies a Python named tuple into a native record, and points to that.
+
+    The record lies on the stack of the wrapper that Python calls. No entry point is inlined into
+    that wrapper.
+    """
     words = cgutils.alloca_once(
         c.builder, ir.ArrayType(ir.IntType(64), _offsets(c.context, kind)[-1])
     )

@@ -84,7 +84,7 @@ def test_kernels_run_when_the_disk_is_full(monkeypatch, tmp_path):
 
 
 def test_numba_has_the_methods_that_are_overridden_and_the_passes_that_are_dropped():
-    libraries = linking._Caller, linking._Unlinked, linking._Closed
+    libraries = linking._DeferredLibrary, linking._KernelLibrary, linking._EntryLibrary
     methods = {name for x in libraries for name, value in vars(x).items() if callable(value)}
     assert methods - set(dir(JITCodeLibrary)) == set()
     assert set(linking._NEEDLESS) - {*dir(untyped_passes), *dir(typed_passes)} == set()

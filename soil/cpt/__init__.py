@@ -1,4 +1,4 @@
-"""Cone penetration tests: a reader for each format, and what the readings say of the soil.
+"""Cone penetration tests (CPT): a reader for each file format, and correlations for the soil.
 
-It imports `core`.
+Of the rest of jettyfem, this package imports only `core`.
 """

@@ -1,4 +1,4 @@
-"""AGS4, the format of the Association of Geotechnical and Geoenvironmental Specialists."""
+"""Read a CPT from AGS4 (Association of Geotechnical and Geoenvironmental Specialists)."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -14,9 +14,11 @@ from .sounding import Sounding, assembled, chosen, number, numbers, require_few,
 
 
 class Edition(NamedTuple):
-    """The groups of the pushes and of their readings, and the headings that hold each quantity.
+    """The names under which one edition of the AGS4 format stores a cone penetration test.
 
-    The first heading that has values is read.
+    `pushes` is the group with a row for each push of the cone, and `readings` the group with a row
+    for each depth. `headings` lists the headings that may hold each quantity; the first that has
+    values is read. `other_sensors` are the headings of the pore pressures u1 and u3.
     """
 
     pushes: str
@@ -44,25 +46,26 @@ EDITIONS = (
         ("SCPT_PWP1", "SCPT_PWP3"),
     ),
 )
-"""AGS 4.2, and the editions before it."""
+"""The CPT groups and headings of AGS 4.2 (first), and of the editions before it (second)."""
 GROUPS = ("LOCA", *(name for x in EDITIONS for name in (x.pushes, x.readings)))
 MOST_OVERLAP = 1.0
-"""A push that starts further above the end of the one before is another sounding [m]."""
+"""The greatest overlap in depth [m] between successive pushes of one CPT. A push that overlaps more
+is taken for a separate sounding."""
 
 
 class Group(NamedTuple):
-    """The units of its headings, and its rows by their line."""
+    """One group (table) of an AGS4 file: the unit of each heading, and the rows by line number."""
 
     units: dict[str, str]
     rows: dict[int, dict[str, str]]
 
     def at(self, location: str) -> "Group":
-        """The rows of one location."""
+        """Return the group with only the rows whose LOCA_ID is `location`."""
         own = {n: x for n, x in self.rows.items() if x.get("LOCA_ID", "") == location}
         return Group(self.units, own)
 
     def lengths(self, heading: str) -> list[float]:
-        """The values that are given under a heading, in metres."""
+        """Return the non-empty values under a heading, converted to metres."""
         return [
             size_of(self.units.get(heading) or "m", heading) * number(x, f"line {line}: {heading}")
             for line, row in self.rows.items()
@@ -70,12 +73,12 @@ class Group(NamedTuple):
         ]
 
     def has(self, heading: str) -> bool:
-        """Whether any row has a value under a heading."""
+        """Whether any row of the AGS4 group has a value under a heading."""
         return any(row.get(heading) for row in self.rows.values())
 
 
 def _groups(text: str) -> dict[str, Group]:
-    """Collect the groups that describe soundings."""
+    """Parse AGS4 text, and return by name the groups that describe locations and CPTs."""
     groups: dict[str, Group] = defaultdict(lambda: Group({}, {}))
     name, headings = "", list[str]()
     for line, (kind, *cells) in ((n, x) for n, x in rows_of(text, ",") if any(x)):
@@ -98,7 +101,11 @@ def _groups(text: str) -> dict[str, Group]:
 
 
 def read_ags(text: str, wanted: str, warnings: list[str]) -> Sounding:
-    """Read the pushes at one location as one sounding. "BH1/CPT02" names a single push."""
+    """Read a CPT from AGS4 text, joining the pushes at one location into one sounding.
+
+    `wanted` names the location, or a single push as "BH1/CPT02". It may be empty if the file has
+    only one location.
+    """
     groups = _groups(text)
     edition, readings = _chosen_readings(groups, wanted)
     require_few(len(readings.rows))
@@ -113,7 +120,7 @@ def read_ags(text: str, wanted: str, warnings: list[str]) -> Sounding:
         if row.get(heading := f"{edition.pushes}_CAR")
     }
     columns["area_ratio"] = np.array([ratios.get(x, np.nan) for x in pushes])
-    kept = _first_reached(np.abs(columns["depth"]), pushes, location, warnings)
+    kept = _undisturbed_rows(np.abs(columns["depth"]), pushes, location, warnings)
     drilled = tests.lengths("CPTG_PED")
     sounding = assembled(
         {key: x[kept] for key, x in columns.items()},
@@ -126,7 +133,10 @@ def read_ags(text: str, wanted: str, warnings: list[str]) -> Sounding:
 
 
 def _chosen_readings(groups: dict[str, Group], wanted: str) -> tuple[Edition, Group]:
-    """The rows of the location or the push that is wanted, in the latest edition that has any."""
+    """Return the AGS4 edition and the rows of readings of the `wanted` location or push.
+
+    If both editions' groups have readings for it, those of the later edition are taken.
+    """
     tests = {
         line: (edition, row.get("LOCA_ID", ""), row.get(f"{edition.pushes}_TESN", ""))
         for edition in EDITIONS
@@ -145,7 +155,7 @@ def _chosen_readings(groups: dict[str, Group], wanted: str) -> tuple[Edition, Gr
 
 
 def _columns(edition: Edition, readings: Group, warnings: list[str]) -> dict[str, Values]:
-    """The readings in m and kPa."""
+    """Return the columns depth [m], qc, fs and u2 [kPa] that an AGS4 group of readings has."""
     columns = {}
     for key, headings in edition.headings.items():
         if heading := next(filter(readings.has, headings), None):
@@ -165,7 +175,11 @@ def _columns(edition: Edition, readings: Group, warnings: list[str]) -> dict[str
 
 
 def _under_water(sounding: Sounding, site: Group, tests: Group) -> Sounding:
-    """Allow for the water. Depths count from the bed, but the cone may be zeroed on deck."""
+    """Remove the pressure of the water above the bed from a CPT whose cone was zeroed on deck.
+
+    `site` and `tests` are its AGS4 rows for the location and for the pushes. AGS4 depths count from
+    the bed, so a sounding that starts at the water depth is refused as doubtful.
+    """
     depth = abs(next(iter(site.lengths("LOCA_WDEP")), 0.0))
     if depth and abs(sounding.depth[0] - depth) < NEAR < sounding.depth[0]:
         raise ModelError(
@@ -173,12 +187,15 @@ def _under_water(sounding: Sounding, site: Group, tests: Group) -> Sounding:
             "the water level. Give depths below the bed; if they are, remove LOCA_WDEP."
         )
     if any(row.get("CPTG_RLOC", "").upper() == "S" for row in tests.rows.values()):
-        return sounding._zeroed_lower(depth or -min([0.0, *tests.lengths("CPTG_WAT")]))
+        return sounding._less_water_pressure(depth or -min([0.0, *tests.lengths("CPTG_WAT")]))
     return sounding
 
 
-def _first_reached(depth: Values, pushes: list[str], location: str, notes: list[str]) -> Values:
-    """The rows to keep. Where pushes overlap, the later one is in soil that is disturbed."""
+def _undisturbed_rows(depth: Values, pushes: list[str], location: str, notes: list[str]) -> Values:
+    """Return a mask of the CPT rows to keep, dropping those at depths that an earlier push reached.
+
+    Where pushes overlap, the later one is in disturbed soil. `pushes` names the push of each row.
+    """
     rows: dict[str, list[int]] = defaultdict(list)
     for row in np.flatnonzero(np.isfinite(depth)):
         rows[pushes[row]].append(int(row))

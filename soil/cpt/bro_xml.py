@@ -1,4 +1,4 @@
-"""The XML of the Dutch subsurface register, BRO."""
+"""Read a CPT from the XML of the Dutch subsurface register, BRO."""
 
 from xml.etree.ElementTree import Element, ParseError
 
@@ -12,6 +12,7 @@ from .over_water import with_water_depth
 from .sounding import Sounding, assembled, chosen, number, numbers, require_few
 
 VALUES, VOID = 25, -999999.0
+"""The number of values in a row of a BRO CPT (VALUES), and the mark of a missing one (VOID)."""
 COLUMNS = {
     "depth": (0, 1.0),
     "vertical": (1, 1.0),
@@ -19,13 +20,18 @@ COLUMNS = {
     "fs": (18, 1e3),
     "u2": (22, 1e3),
 }
-"""The place of each in a row, and the size of its unit."""
+"""For each CPT quantity, its index in a row of BRO-XML and the factor that converts it to m or
+kPa."""
 OTHER_SENSORS = {"porePressureU1": 21, "porePressureU3": 23}
+"""The index in a row of BRO-XML of the pore pressures u1 and u3, which only draw a warning."""
 MOST_ELEMENTS = 200_000
 
 
 def _parsed(text: str) -> Element:
-    """With no prefixes on its tags. Entities need a document type, and that is refused."""
+    """Parse XML text and return its root element, with the namespaces removed from all tags.
+
+    A DOCTYPE is refused, so no entity is ever expanded or fetched.
+    """
     if text.count("<") - text.count("</") > MOST_ELEMENTS:
         raise ModelError(f"it has over {MOST_ELEMENTS} XML elements. Give one sounding a file.")
     try:
@@ -48,7 +54,10 @@ def _value(record: Element, tag: str) -> float | None:
 
 
 def read_bro_xml(text: str, wanted: str, warnings: list[str]) -> Sounding:
-    """A dissipation test has `values` too, which are passed over."""
+    """Read a CPT from BRO-XML text. `wanted` is its broId, or "" if the file has only one.
+
+    Dissipation tests, which have a `values` element too, are skipped.
+    """
     root = _parsed(text)
     records = [x for x in root.iter() if x.find("conePenetrometerSurvey") is not None] or [root]
     names = [_text(x, "broId") or str(i) for i, x in enumerate(records, 1)]

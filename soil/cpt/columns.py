@@ -1,4 +1,4 @@
-"""The columns of a soil's sounding against level, for its layers to read."""
+"""The interpreted columns of a CPT as functions of level, from which soil layers take values."""
 
 from typing import NamedTuple
 
@@ -10,34 +10,47 @@ from ...core.tape.tracing import Real
 from .robertson import CLAY_FROM
 from .table import Cpt
 
-ONLY_IN_SAND = {"qc_sand": 1.0, "qt_clay": 0.0, "Fst": 0.0}
-"""The columns whose mean is over one kind of soil only, and the value of `sand` in that."""
-SMOOTHED = 0.5
-"""The range of a column is that of its means over this length [m]."""
+SOIL_OF_MEAN = {"qc_sand": 1.0, "qt_clay": 0.0, "Fst": 0.0}
+"""The CPT columns that are averaged over one kind of soil only, each with the value that the column
+`sand` has in that soil: 1 for sand, 0 for clay."""
+SMOOTHING_LENGTH = 0.5
+"""The length [m] over which a CPT column is averaged before its least and greatest values are
+taken."""
 LENS = 1.0
-"""Other soil that is thicker than this is a layer [m]."""
+"""The greatest thickness [m] of a lens of sand in clay, or of clay in sand. Anything thicker counts
+as a layer of its own."""
 
 
 class SoundingColumn(NamedTuple):
-    """A table against the level's negative, and perhaps one of how much each row counts."""
+    """One quantity of a CPT as a piecewise linear table against minus the level [m].
+
+    For a weighted mean, `weights` is the table of weights, and `values` is already multiplied by
+    them.
+    """
 
     values: Lookup
     weights: Lookup | None = None
 
     def mean(self, upper: Real, lower: Real) -> Real:
-        """Between two levels."""
+        """Return the mean of the CPT quantity between two levels [m], with any weights applied."""
         found = self.values.mean(-upper, -lower)
         return found if self.weights is None else found / self.weights.mean(-upper, -lower)
 
     def extremes(self, upper: float, lower: float) -> tuple[float, float]:
-        """The least and the greatest that a pile feels between two levels."""
-        edges = np.linspace(upper, lower, int(min((upper - lower) / SMOOTHED, 2000.0)) + 2)
+        """Return the least and the greatest local mean of the quantity between two levels [m].
+
+        The means are over about `SMOOTHING_LENGTH` metres, since a pile does not feel single peaks.
+        """
+        edges = np.linspace(upper, lower, int(min((upper - lower) / SMOOTHING_LENGTH, 2000.0)) + 2)
         means = self.mean(edges[:-1], edges[1:])
         return means.min(), means.max()
 
 
 class Columns:
-    """A sounding that is interpreted, given the levels of its surface and of the water."""
+    """A CPT interpreted for one soil profile: its measured and derived quantities against level.
+
+    `surface` is the level [m] from which its depths count, and `water` the water level [m].
+    """
 
     def __init__(self, cpt: Cpt, surface: float, water: float) -> None:
         self.cpt, self.surface, self.water = cpt, surface, water
@@ -46,30 +59,30 @@ class Columns:
         self._made: dict[str, SoundingColumn] = {}
 
     def interpreted(self) -> dict[str, Values]:
-        """As a user gets it."""
+        """Return the CPT's columns for display, with NaN where a correlation does not apply."""
         cpt = self.cpt
         return cpt.sounding.interpret(
             water=self.water, surface=self.surface, area_ratio=cpt.area_ratio, Nkt=cpt.Nkt
         )
 
     def has(self, name: str) -> bool:
-        """Most columns need fs."""
+        """Whether the named quantity is known in every row. Most need the sleeve friction fs."""
         return bool(np.isfinite(self.values[name]).all())
 
     def column(self, name: str) -> SoundingColumn:
-        """One of `QUANTITIES`."""
+        """Return the named quantity of the CPT (a key of `QUANTITIES`) as a table against level."""
         if name not in self._made:
             down, values = -self.levels, self.values[name]
             self._made[name] = SoundingColumn(Lookup(down, values))
-            if name in ONLY_IN_SAND:
-                counts = np.where(self.values["sand"] == ONLY_IN_SAND[name], 1.0, 1e-6)
+            if name in SOIL_OF_MEAN:
+                counts = np.where(self.values["sand"] == SOIL_OF_MEAN[name], 1.0, 1e-6)
                 self._made[name] = SoundingColumn(
                     Lookup(down, counts * values), Lookup(down, counts)
                 )
         return self._made[name]
 
     def widest_gap(self, upper: float, lower: float) -> tuple[float, float]:
-        """The levels of the longest stretch between two levels that lacks readings."""
+        """Return the top and bottom [m] of the longest gap in the readings between two levels."""
         known = np.isfinite(self.cpt.sounding.fs) | (not self.has("fs"))
         levels = self.surface - self.cpt.sounding.depth[known & np.isfinite(self.cpt.sounding.qc)]
         edges = np.clip(np.concatenate([[upper], levels, [lower]]), lower, upper)
@@ -77,9 +90,11 @@ class Columns:
         return edges[widest], edges[widest + 1]
 
     def misfit(self, soil: str, upper: float, lower: float) -> tuple[float, float | None]:
-        """How much between two levels does not behave as "sand" or "clay", if that is known.
+        """Compare the CPT between two levels [m] with the expected `soil`, "sand" or "clay".
 
-        Also gives the top of the first stretch of that which is more than a lens.
+        Returns the fraction of that length whose index Ic shows the other kind of soil, and the top
+        level of the first such stretch that is thicker than `LENS`, or None. Without Ic, the result
+        is (0, None).
         """
         if not self.has("Ic") or upper <= lower:
             return 0.0, None

@@ -1,4 +1,4 @@
-"""GEF, the Dutch exchange format (CUR 2006, GEF-CPT-Report)."""
+"""Read a CPT from GEF, the Dutch exchange format (CUR 2006, GEF-CPT-Report)."""
 
 import re
 from collections import Counter, defaultdict
@@ -12,20 +12,29 @@ from .over_water import with_water_depth
 from .sounding import Sounding, assembled, chosen, number, numbers, require_few, size_of
 
 QUANTITIES = {1: "depth", 2: "qc", 3: "fs", 6: "u2", 11: "vertical"}
-"""By the last number of #COLUMNINFO. Neither the name nor the place of a column can be trusted."""
+"""The CPT columns that are read, by their GEF quantity number, which ends a #COLUMNINFO line.
+Neither the name nor the position of a column can be trusted."""
 OTHER_SENSORS, LAST_STANDARD = (5, 7), 36
-"""The quantities u1 and u3, and the last quantity whose meaning the standard fixes."""
+"""The GEF quantity numbers of the pore pressures u1 and u3 (OTHER_SENSORS), and the highest
+quantity number whose meaning the standard fixes (LAST_STANDARD)."""
 AREA_RATIO, PREDRILLED, WATER_DEPTH = 3, 13, 15
+"""The numbers of the GEF #MEASUREMENTVAR lines that hold the cone's net area ratio, the pre-drilled
+depth and the water depth."""
 ORIGIN = 9
-"""The #MEASUREMENTTEXT that names the level from which depths count."""
+"""The number of the GEF #MEASUREMENTTEXT line that names the level from which depths count."""
 _END = re.compile(r"^[ \t]*#[ \t]*EOH\b.*\n?", re.MULTILINE | re.IGNORECASE)
 _START = re.compile(r"^(?=[ \t]*#[ \t]*GEFID\b)", re.MULTILINE | re.IGNORECASE)
 
 Header = dict[str, list[str]]
+"""The header of a GEF file: for each keyword, the text after the = on each of its lines."""
 
 
 def read_gef(text: str, wanted: str, warnings: list[str]) -> Sounding:
-    """Files that were joined into one count as several soundings."""
+    """Read a CPT from the text of a GEF file.
+
+    Several files joined into one count as several soundings, of which `wanted` names one by its
+    #TESTID.
+    """
     parts = [x for x in _START.split(text) if _END.search(x)] if _END.search(text) else []
     if not parts:
         raise ModelError("the header has no end. A GEF file has the line #EOH= before its rows.")
@@ -63,7 +72,7 @@ def _header(text: str) -> Header:
 
 
 def _numbered(header: Header, key: str, wanted: tuple[int, ...]) -> dict[int, float]:
-    """The second values of the lines whose first is one of some numbers."""
+    """Return the values of the GEF header lines `#key= number, value` for the `wanted` numbers."""
     found = {}
     for first, value, *_ in ([*map(str.strip, x.split(",")), ""] for x in header[key]):
         if first.isdecimal() and int(first[:9]) in wanted and value not in ("", "-"):
@@ -74,7 +83,11 @@ def _numbered(header: Header, key: str, wanted: tuple[int, ...]) -> dict[int, fl
 def _rows(
     body: str, header: Header, above: int, warnings: list[str]
 ) -> tuple[list[list[str]], list[int]]:
-    """Each with its line."""
+    """Split the data block of a GEF file into rows, and return their cells and their line numbers.
+
+    `above` is the number of lines before the block. A last row that is cut short is dropped with a
+    warning.
+    """
     between, end = (next(iter(header[x]), "") for x in ("COLUMNSEPARATOR", "RECORDSEPARATOR"))
     between = between or ";" * (";" in body[:1000])
     body = body if between == "," else body.replace(",", ".")
@@ -90,7 +103,7 @@ def _rows(
         warnings.append(f"line {lines.pop()} is cut short, and is left out. The file may be too.")
         del rows[-1], sizes[-1]
     if 2 * sum(not x[-1].strip() and len(x) > count for x in rows) > len(rows):
-        rows = [x[:size] for x, size in zip(rows, sizes, strict=True)]  # A separator ends each.
+        rows = [x[:size] for x, size in zip(rows, sizes, strict=True)]  # Trailing separators.
     usual = max(Counter(map(len, rows)).most_common(1)[0][0] if rows else 0, count)
     for row, size, line in zip(rows, sizes, lines, strict=True):
         if header["COLUMNTEXT"]:  # A remark must not stand in for a missing value.
@@ -106,6 +119,7 @@ def _rows(
 
 
 def _columns(header: Header, rows: list[list[str]], lines: list[int]) -> dict[str, np.ndarray]:
+    """Return the known columns of a GEF file by quantity, in m and kPa, with NaN for a void."""
     count, found = len(header["COLUMNINFO"]), {}
     voids = _numbered(header, "COLUMNVOID", tuple(range(1, count + 1)))
     for entry in header["COLUMNINFO"]:
@@ -134,7 +148,11 @@ def _columns(header: Header, rows: list[list[str]], lines: list[int]) -> dict[st
 
 
 def _check_unread(header: Header, found: dict[str, np.ndarray], warnings: list[str]) -> None:
-    """Refuse a column with a private number that may hold fs or u2, if those are lacking."""
+    """Check the unread columns of a GEF file, if the columns `found` lack fs or u2.
+
+    Raises `ModelError` if a column with a non-standard quantity number may hold the missing
+    reading. Adds a warning if u2 is missing and the file has u1 or u3.
+    """
     lacking = [key for key in MEANINGS if key not in found]
     for entry in header["COLUMNINFO"]:
         _, unit, *words, last = map(str.strip, entry.rstrip(", ").split(","))

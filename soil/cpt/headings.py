@@ -1,4 +1,4 @@
-"""Recognise the columns of a sounding by their headings, as people write them."""
+"""Recognise the columns of a CPT table by their headings, in the many spellings that are in use."""
 
 import re
 from collections.abc import Collection, Iterable
@@ -19,6 +19,7 @@ SPELLINGS = {
     "level": "level elevation",
     "name": "name id sounding cpt cptid test testid location",
 }
+"""The headings that are accepted for each CPT column, in lower case and without punctuation."""
 KEYS = {word: key for key, words in SPELLINGS.items() for word in words.split()}
 MEANINGS = {"fs": "the sleeve friction", "u2": "the pore pressure behind the cone"}
 _RESEMBLES = {
@@ -34,10 +35,12 @@ _BRACKETED = re.compile(r"(.*?)[\[(]([^\[\]()]*)[\])]")
 _TRAILING = re.compile(r"(.*?)[_ ,/]+(?:in )?((?:[kM]?N/mm?[2²])|[A-Za-z]{1,3})", re.IGNORECASE)
 
 Headings = dict[str, list[tuple[int, str]]]
-"""For each key, the columns that may hold it, each with its unit."""
+"""For each CPT quantity (such as "qc"), the index and the unit of each table column that may hold
+it."""
 
 
 def _key(name: str) -> str | None:
+    """Return the CPT quantity (such as "qc") that a heading without its unit names, or None."""
     words = re.findall(r"[a-z0-9]+", name.lower())
     parts = {KEYS.get("".join(x)) for x in (words[:-1], words[-1:])}  # "Cone resistance qc"
     return KEYS.get("".join(words)) or (parts.pop() if len(parts) == 1 else None)
@@ -48,7 +51,7 @@ def _tidied(cell: str) -> str:
 
 
 def _with_unit(heading: str) -> list[tuple[str, ...]]:
-    """The ways to split a heading into a name and a unit."""
+    """Return each possible (name, unit) split of a heading such as "qc [MPa]" or "qc_MPa"."""
     return [x.groups() for form in (_BRACKETED, _TRAILING) if (x := form.fullmatch(heading))]
 
 
@@ -57,9 +60,9 @@ def _words(heading: str) -> str:
 
 
 def headings_of(cells: Iterable[str]) -> Headings:
-    """Find the columns of a header whose names are known."""
+    """Find the CPT quantities in a header row, each with the index and unit of its columns."""
     found: Headings = {}
-    doubtful: Headings = {}  # As in "fs k Pa": better a refusal of the unit than no fs.
+    doubtful: Headings = {}  # As in "fs k Pa": refusing its unit is better than ignoring fs.
     for place, cell in enumerate(map(_tidied, cells)):
         if _OTHER_SENSOR.search(_words(cell)):
             continue
@@ -79,7 +82,10 @@ def is_other_sensor(heading: str) -> bool:
 
 
 def possible_keys(heading: str, unit: str, lacking: Collection[str]) -> list[str]:
-    """Which of fs and u2, if they are `lacking`, a column that is not read may hold."""
+    """Return which of the `lacking` CPT readings, fs and u2, an unrecognised column may hold.
+
+    That is judged by the words in its heading, and by whether its unit is a pressure.
+    """
     texts = [unit, *(x.strip() for _, x in _with_unit(_tidied(heading)))]
     units = [x for x in map(unit_in, texts) if x]
     is_pressure = any(x.lower() in OLD_UNITS for x in texts) or any(
@@ -92,17 +98,23 @@ def possible_keys(heading: str, unit: str, lacking: Collection[str]) -> list[str
 
 
 def unread_column(heading: str, keys: Collection[str], cure: str) -> ModelError:
-    """The refusal of a column that is not read, and that may hold one of some `keys`."""
+    """Return the `ModelError` for an unrecognised CPT column that may hold fs or u2 (`keys`).
+
+    `cure` is the sentence that tells the user what to do.
+    """
     meanings = " or ".join(f"{MEANINGS[key]}, {key}" for key in keys)
     return ModelError(f"the column {heading[:60]!r} may be {meanings}. {cure}")
 
 
 class UnusedColumn(str):
-    """A warning about a column that changes no reading. A model and its digest do not hold it."""
+    """The text of a warning about an ignored CPT column, which changes no reading.
+
+    Unlike other warnings on a CPT file, it is not stored in the model or included in its hash.
+    """
 
 
 def other_sensor_warning(heading: str) -> str:
-    """The warning for a sounding whose only pore pressure is u1 or u3."""
+    """Return the warning for a CPT that has the pore pressure u1 or u3, but no u2."""
     return UnusedColumn(
         f"the pore pressure {heading[:60]!r} is not read, since only u2, behind the cone, can "
         "correct qc. So qt is taken as qc."

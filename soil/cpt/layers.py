@@ -1,4 +1,4 @@
-"""Propose layers for a sounding, as the text of a soil in a model file."""
+"""Divide a CPT into soil layers, and write them as TOML for a model file."""
 
 import json
 from collections.abc import Mapping
@@ -13,12 +13,17 @@ from ...core.tape.lookup import Lookup
 from .robertson import CLAY_FROM, ZONES, zone_of
 
 SLICE = 0.1
-DENSEST = 40.0
-"""The phi at which `api_sand` ends."""
+"""The thickness [m] of the slices of a CPT that are classified and then merged into layers."""
+GREATEST_PHI = 40.0
+"""The greatest friction angle [deg] that the p-y model `api_sand` accepts."""
 
 
 class Stratum(NamedTuple):
-    """A length of a sounding that behaves alike, with the medians of its columns."""
+    """A soil layer found in a CPT, between the levels `top` and `bottom` [m].
+
+    `behaviour` names the Robertson zone of its mean index `Ic`. The others are medians: `qc` [kPa],
+    `unit_weight` [kN/m3], and either `phi` [deg] in sand or `su` [kPa] in clay.
+    """
 
     top: float
     bottom: float
@@ -31,7 +36,11 @@ class Stratum(NamedTuple):
 
 
 def strata(columns: Mapping[str, Values], thinnest: float) -> list[Stratum]:
-    """Slices are joined by zone. Then the thinnest joins its nearer neighbour in Ic, and so on."""
+    """Divide an interpreted CPT into layers by soil behaviour type; return [] if it lacks Ic.
+
+    Adjacent slices in the same Robertson zone are joined. Then the thinnest layer is merged with
+    the neighbour that is closer in Ic, until none is thinner than `thinnest` [m].
+    """
     levels, index = columns["level"], columns["Ic"]
     if np.isnan(index).any():
         return []
@@ -75,11 +84,15 @@ def _keys(stratum: Stratum, typed: bool) -> str:
     weight = f"unit_weight = {stratum.unit_weight:.1f}"
     if stratum.phi is None:
         return f'model = "api_clay", {weight}, su = {stratum.su:.1f}'
-    return f'model = "api_sand", {weight}, phi = {min(stratum.phi, DENSEST):.1f}'
+    return f'model = "api_sand", {weight}, phi = {min(stratum.phi, GREATEST_PHI):.1f}'
 
 
 def soil_text(found: list[Stratum], water: float, cpt: Mapping[str, Any] | None) -> str:
-    """With a `cpt`, the layers read that. Without, they have the API's laws and plain numbers."""
+    """Return the TOML of a soil profile with the layers `found` and the water level `water` [m].
+
+    If the keys of a `cpt` table are given, the layers use CPT-based laws that read the sounding.
+    Otherwise they use the API p-y curves, with plain numbers.
+    """
     if not found:
         raise ModelError("layers follow from fs, which the sounding lacks. Write them yourself.")
     keys = ", ".join(f"{k} = {json.dumps(x, ensure_ascii=False)}" for k, x in (cpt or {}).items())

@@ -1,4 +1,4 @@
-"""Soundings that were made over water: whether their depths count from the bed or the water."""
+"""Decide whether the depths of a CPT made over water count from the bed or from the water level."""
 
 import re
 from dataclasses import replace
@@ -10,18 +10,21 @@ from .robertson import WATER
 from .sounding import Sounding
 
 LEAST_RESISTANCE = 50.0
-"""A reading is of soil if qc is this much above the pressure of still water [kPa]."""
+"""The excess of qc over the hydrostatic pressure [kPa] above which the cone is taken to be in soil
+and not in water."""
 NEAR = 0.5
-"""The soil begins at the water depth if the two differ by less than this [m]."""
+"""The tolerance [m] within which the depth where a CPT's soil readings begin matches the stated
+water depth."""
 _BED = re.compile(r"bed\b|bodem|bottom|mud ?line|floor", re.IGNORECASE)
 _WATER = re.compile(r"water|sea ?(level|surface)|zeespiegel", re.IGNORECASE)
 
 
 def with_water_depth(sounding: Sounding, depth: float | None, origin: str, cure: str) -> Sounding:
-    """Give a sounding its `water_depth` if its depths count from the water level.
+    """Return the CPT with its `water_depth` set, if its depths count from the water level.
 
-    `depth` is the water depth in its file, and `origin` the file's words for the level from which
-    depths count. Where those name neither the bed nor the water, the readings have to tell.
+    `depth` is the water depth [m] in its file, and `origin` the file's words for the level from
+    which depths count. If those name neither the bed nor the water, the readings decide. In doubt,
+    a `ModelError` is raised that ends with the advice `cure`.
     """
     depth = abs(depth or 0.0)
     if _BED.search(origin):

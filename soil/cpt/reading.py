@@ -1,4 +1,4 @@
-"""Read a sounding from a file of any format."""
+"""Read a CPT from a file: recognise its format, and call the reader for that."""
 
 import re
 from os import PathLike
@@ -21,14 +21,16 @@ READERS = {
     r"^[ \t]*#[ \t]*(GEFID|COLUMNINFO|EOH)\b": read_gef,
     r'^"?GROUP"?,': read_ags,
 }
-"""By what a file starts with, since its name may end in anything."""
+"""The reader for each CPT file format, keyed by a regular expression that is searched for in the
+start of the file. The file's extension is not used, since it may be anything."""
 
 
 def read_cpt(path: str | PathLike[str]) -> Sounding:
-    """A sounding from GEF, BRO-XML, AGS4, CSV or a workbook. "site.ags#BH2" chooses one of several.
+    """Read a cone penetration test from a GEF, BRO-XML, AGS4 or CSV file, or from a workbook.
 
-    It has arrays of `depth` [m], and of `qc`, `fs` and `u2` [kPa, NaN for a void], and the level
-    of its `surface` or None. Raises `ModelError` for what cannot be read beyond doubt.
+    A path such as "site.ags#BH2" chooses one of several soundings in a file. The result has arrays
+    of `depth` [m], and of `qc`, `fs` and `u2` [kPa, NaN for a void], and the level of its `surface`
+    or None. Raises `ModelError` for what cannot be read beyond doubt.
     """
     try:
         return sounding_in(Path(), str(path))
@@ -37,21 +39,25 @@ def read_cpt(path: str | PathLike[str]) -> Sounding:
 
 
 def sounding_in(folder: Path, name: str) -> Sounding:
-    """The same for a name within a folder, with errors that leave the name out."""
+    """Read the CPT file `name` in `folder`; a suffix such as #BH2 chooses one of its soundings.
+
+    Errors do not name the file, so that the caller can.
+    """
     file, _, wanted = name.rpartition("#")
     try:
         if not file or (folder / name).exists() or not (folder / file).is_file():
             file, wanted = name, ""
     except (OSError, ValueError):
         file, wanted = name, ""
-    with np.errstate(over="ignore", invalid="ignore"):  # Such numbers are refused.
+    with np.errstate(over="ignore", invalid="ignore"):  # Non-finite readings are checked later.
         return _read(folder / file, wanted)
 
 
 def _read(path: Path, wanted: str) -> Sounding:
     if is_workbook(path):
         return read_sheets(path, wanted)
-    text, _ = read_text(path, most_megabytes=MOST_MEGABYTES)  # No number rests on the encoding.
+    # The warning on the encoding is dropped, since no number depends on the encoding.
+    text, _ = read_text(path, most_megabytes=MOST_MEGABYTES)
     if not text.strip():
         raise ModelError("the file is empty. Fetch it again.")
     if re.match(r'\s*"\*\*', text):

@@ -1,4 +1,4 @@
-"""What a sounding says of the soil, after Robertson (2009) and Robertson and Cabal (2015)."""
+"""Soil properties from CPT readings, after Robertson (2009) and Robertson and Cabal (2015)."""
 
 from typing import Any, NamedTuple
 
@@ -7,6 +7,7 @@ import numpy as np
 from ...core.aliases import Values
 
 PA, WATER = 100.0, 9.81
+"""The atmospheric reference pressure PA [kPa], and the unit weight of WATER [kN/m3]."""
 ZONES = {
     7: (1.31, "gravelly to dense sand"),
     6: (2.05, "sand"),
@@ -15,18 +16,26 @@ ZONES = {
     3: (3.6, "clay"),
     2: (np.inf, "organic soil"),
 }
-"""Robertson's zones of behaviour, each with the Ic at which it ends."""
+"""Robertson's soil behaviour type zones by number, each with its upper limit of the index Ic and
+its description."""
 CLAY_FROM = 2.6
+"""The soil behaviour type index Ic above which soil is taken as clay, and not as sand."""
 SILT = (2.05, 2.5)
-"""The Ic between which the Unified method raises qc. Beyond, it takes the soil as clay."""
+"""The range of the index Ic in which the Unified CPT method for piles raises qc to allow for silt.
+Above it, the method treats the soil as clay."""
 ASSUMED_WEIGHT = 18.0
-"""Of soil that has no fs, and above the first reading [kN/m3]."""
+"""The total unit weight [kN/m3] assumed above a CPT's first reading, and where it has no sleeve
+friction to derive one from."""
 LEAST = 1.0
-"""For a resistance or a stress under a logarithm [kPa]."""
+"""The lower limit [kPa] on cone resistances and stresses, which keeps their logarithms finite."""
 
 
 class DerivedColumn(NamedTuple):
-    """A column: what it is kept within, the `soil` that it is for, and where it comes from."""
+    """The description of a quantity that is read or derived from a CPT.
+
+    Its values are clipped to `bounds`. `soil` is "sand" or "clay" if the correlation holds only
+    there, and `source` is its reference or formula.
+    """
 
     unit: str
     bounds: tuple[float, float] = (0.0, np.inf)
@@ -50,16 +59,21 @@ QUANTITIES = {
     "qt_clay": DerivedColumn("kPa", source="Lehane et al. 2022"),
     "Fst": DerivedColumn("-", source="Lehane et al. 2022"),
 }
+"""The quantities that a soil layer can take from a CPT, by name."""
 
 
 def unit_weight(qt: Any, fs: Any) -> Any:
-    """The total one [kN/m3]."""
+    """Return the total unit weight [kN/m3] from qt and fs [kPa] (Robertson and Cabal 2010)."""
     ratio = np.clip(100.0 * fs / qt, 0.1, 10.0)
     return WATER * (0.27 * np.log10(ratio) + 0.36 * np.log10(qt / PA) + 1.236)
 
 
 def behaviour(qnet: Any, fs: Any, stress: Any) -> tuple[Any, Any, Any]:
-    """Qtn, Fr [%] and Ic. The exponent on the stress follows from Ic, so they are iterated."""
+    """Return the normalised cone resistance Qtn, friction ratio Fr [%] and behaviour index Ic.
+
+    The arguments are the net cone resistance, the sleeve friction and the vertical effective stress
+    [kPa]. The stress exponent depends on Ic, so both are iterated (Robertson 2009).
+    """
     ratio = np.clip(100.0 * fs / qnet, 0.1, 100.0)
     net, relief, across = np.log10(qnet / PA), np.log10(PA / stress), (1.22 + np.log10(ratio)) ** 2
     exponent, offset = 1.0, 0.05 * stress / PA - 0.15
@@ -75,7 +89,11 @@ def behaviour(qnet: Any, fs: Any, stress: Any) -> tuple[Any, Any, Any]:
 def correlations(
     readings: tuple[Any, Any, Any], stresses: tuple[Any, Any], weight: Any, cone_factor: float
 ) -> dict[str, Any]:
-    """All `QUANTITIES`, unbounded, from qc, qt and fs, and the total and the effective stress."""
+    """Return every quantity in `QUANTITIES` from the CPT correlations, not yet clipped to bounds.
+
+    `readings` are qc, qt and fs, and `stresses` the total and the effective vertical stress [kPa].
+    `weight` is the total unit weight [kN/m3], and `cone_factor` is Nkt.
+    """
     (qc, qt, fs), (total, stress) = readings, stresses
     qnet = np.maximum(qt - total, LEAST)
     normal, ratio, index = behaviour(qnet, fs, stress)
@@ -99,7 +117,11 @@ def correlations(
 def interpreted(
     depth: Values, readings: tuple[Values, Values, Values], water: Values, cone_factor: float
 ) -> dict[str, Values]:
-    """Those along a sounding, given qc, qt, fs and the pressure of still water. With `stress`."""
+    """Return the soil properties (`QUANTITIES`) along a CPT, each clipped to its bounds.
+
+    `readings` are qc, qt and fs, and `water` is the hydrostatic pressure [kPa], at each `depth`
+    [m]. `cone_factor` is Nkt. The result also has the vertical effective `stress` [kPa].
+    """
     (qc, qt), fs = np.maximum(readings[:2], LEAST), np.maximum(readings[2], 0.0)
     weight = np.clip(unit_weight(qt, fs), *QUANTITIES["unit_weight"].bounds)
     assumed = np.nan_to_num(weight, nan=ASSUMED_WEIGHT)
@@ -111,6 +133,6 @@ def interpreted(
 
 
 def zone_of(index: Values) -> Values:
-    """The number of the zone of each Ic, or NaN."""
+    """Return Robertson's soil behaviour type zone (2 to 7) for each index Ic, or NaN for NaN."""
     ends = [end for end, _ in ZONES.values()]
     return np.where(np.isnan(index), np.nan, 7.0 - np.searchsorted(ends, index, "right"))

@@ -1,4 +1,4 @@
-"""A sounding in a CSV file or a workbook, with headings as people write them."""
+"""Read a CPT from a CSV file, a text table or a workbook, finding its columns by their headings."""
 
 from collections.abc import Collection, Iterable
 from itertools import islice
@@ -27,10 +27,14 @@ from .sounding import BOUNDS, Sounding, assembled, chosen, require_few, size_of
 VOID_WORDS = ("", "-", "--", "nan", "na", "n/a", "#n/a", "null", "none")
 VOID_NUMBERS = (-999.0, -9999.0, -99999.0, -999999.0, -32768.0)
 NINES = [float(f"{'9' * count}e-{k}") for count in range(4, 10) for k in range(count)]
+"""The numbers written with four to nine nines, such as 99.999, which may mark a missing reading."""
 
 
 def _header(rows: Iterable[Row]) -> tuple[int, Headings]:
-    """The place of the first row that names a depth and a cone resistance, or -1."""
+    """Find the header of a CPT table: the first row that names a depth and a cone resistance.
+
+    Returns the row's index (-1 if there is none), and the columns that it names.
+    """
     for index, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
         found = headings_of(cells)
         if found.keys() & {"depth", "level"} and found.keys() & {"qc", "qt"}:
@@ -46,8 +50,11 @@ def _no_header() -> ModelError:
 
 
 def read_csv(text: str, wanted: str, warnings: list[str]) -> Sounding:
-    """Read a table with any separator, or with blanks between its columns."""
-    require_few(text.count("\n") // 10)  # It may hold several soundings.
+    """Read a CPT from a text table with commas, semicolons, tabs, bars or blanks between columns.
+
+    `wanted` chooses a sounding by the table's `name` column, if it holds several.
+    """
+    require_few(text.count("\n") // 10)  # The file may hold several soundings.
     for separator in SEPARATORS:
         if (index := _header(rows_of(text[:20_000], separator))[0]) >= 0:
             _require_whole_rows((rows := list(rows_of(text, separator)))[index:])
@@ -59,7 +66,10 @@ def read_csv(text: str, wanted: str, warnings: list[str]) -> Sounding:
 
 
 def _require_whole_rows(rows: list[Row]) -> None:
-    """Refuse a row that ends before the last column of numbers. Remarks may be left off."""
+    """Raise a `ModelError` if a table row ends before the last column of numbers.
+
+    `rows` starts with the header. A row may leave off remarks at its end.
+    """
     (_, header), *body = rows
     read = (place for found in headings_of(header).values() for place, _ in found)
     short = [(line, cells) for line, cells in body if any(cells) and len(cells) < len(header)]
@@ -74,7 +84,7 @@ def _has_numbers(body: list[Row], place: int) -> bool:
 
 
 def read_sheets(path: Path, wanted: str) -> Sounding:
-    """A workbook may have a sheet for each sounding."""
+    """Read a CPT from a workbook. `wanted` names its sheet, or its entry in a `name` column."""
     sheets = {k: x for k, x in read_workbook(path).items() if _header(enumerate(x.rows))[0] >= 0}
     if not sheets:
         raise _no_header()
@@ -89,7 +99,11 @@ def read_sheets(path: Path, wanted: str) -> Sounding:
 
 
 def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tuple[int, str]]:
-    """The one column of each key that is read."""
+    """Choose the table column to read for each CPT quantity, and return its index and its unit.
+
+    If there is no qc, qt is read in its place. Two columns for one reading raise `ModelError`,
+    which names the header's `line`.
+    """
     if "qc" not in headings:
         warnings.append("it has qt and no qc, so qt is taken for qc, and u2 is left out.")
         headings = {k: x for k, x in headings.items() if k not in ("u", "u2")}
@@ -101,6 +115,7 @@ def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tup
 
 
 def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
+    """Build the `wanted` sounding from a table's rows: a header, perhaps units, and readings."""
     index, headings = _header(rows)
     line, header = rows[index]
     places = _places(headings, line, warnings)
@@ -119,7 +134,7 @@ def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
         units = [cell.strip("[]()") for cell in body.pop(0)[1]]
         places = {key: (x, unit or units[x]) for key, (x, unit) in places.items()}
     names = [x[named[0]] if named else "" for _, x in body]
-    if 2 * len(set(names)) > len(names):  # It numbers the rows.
+    if 2 * len(set(names)) > len(names):  # The column is a row number, not a sounding's name.
         names = [""] * len(body)
     distinct = list(dict.fromkeys(filter(None, names))) or [""]
     name = distinct[chosen(distinct, wanted)]
@@ -140,7 +155,11 @@ def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
 def _check_unread(
     unread: list[tuple[str, str]], lacking: Collection[str], warnings: list[str]
 ) -> None:
-    """Refuse a column that may hold what is lacking, given the headings and units of those left."""
+    """Check the unrecognised columns of a CPT table, given as pairs of heading and unit.
+
+    Raises `ModelError` if one may hold a `lacking` reading (fs or u2). Adds a warning if u2 is
+    lacking and one holds u1 or u3.
+    """
     for heading, unit in unread:
         if keys := possible_keys(heading, unit, lacking):
             cure = f"If it is, head it {' or '.join(keys)} with its unit. If not, remove it."
@@ -149,8 +168,11 @@ def _check_unread(
             warnings.append(other_sensor_warning(heading))
 
 
-def _marked(values: Values) -> Any:
-    """The rows with a void as GEF files have it: all nines, and far above the readings beside."""
+def _is_void_mark(values: Values) -> Any:
+    """Return a mask of the readings that mark a missing value by nines, such as 99.999.
+
+    GEF files use such marks. One counts only if it is over twice the neighbouring readings.
+    """
     nines = np.isin(values, NINES)
     others = np.flatnonzero(~nines & np.isfinite(values))
     if not (nines.any() and len(others)):
@@ -161,10 +183,11 @@ def _marked(values: Values) -> Any:
 def _columns(
     body: list[Row], places: dict[str, tuple[int, str]], warnings: list[str]
 ) -> dict[str, Values]:
+    """Parse the columns at `places` into arrays in m and kPa, with NaN for a missing reading."""
     cells = {key: [x[place] for _, x in body] for key, (place, _) in places.items()}
     notation, found = Notation(list(cells.values())), {}
     if not notation.shown and any("," in x for x in cells["depth"]):
-        notation.mark = ","  # No depth has thousands.
+        notation.mark = ","  # A comma in a depth cannot be a thousands separator.
     for key, (_, unit) in places.items():
         values = np.array(notation.column(cells[key]), dtype=float)
         for row in np.flatnonzero(np.isnan(values)):
@@ -176,7 +199,7 @@ def _columns(
         if not unit and key in BOUNDS and not np.isnan(values).all():
             raise ModelError(f"{key} has no unit. Head its column {key} [MPa] or {key} [kPa].")
         size = size_of(unit, key) if unit else 1.0
-        if (marked := _marked(values)).any():
+        if (marked := _is_void_mark(values)).any():
             warnings.append(
                 f"{key} = {values[marked][0]:.9g} in {marked.sum()} rows is taken as a void."
             )

@@ -1,4 +1,4 @@
-"""A sounding, and how the rows of any file become one."""
+"""The `Sounding` class for CPT data, and the parsing and checks that all CPT readers share."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -14,38 +14,50 @@ from ...core.io.headings import unit_in
 from .robertson import CLAY_FROM, QUANTITIES, WATER, interpreted, zone_of
 
 MOST_ROWS, DEEPEST = 100_000, 500.0
+"""The greatest number of rows (MOST_ROWS) and depth [m] (DEEPEST) accepted in a CPT."""
 BOUNDS = {"qc": (-1e3, 2e5), "fs": (-500.0, 1e4), "u2": (-1e3, 5e4)}
-"""What no cone reads beyond [kPa]. A zero that has drifted gives readings a little below 0."""
+"""The plausible range [kPa] of each CPT reading; a value outside it is an error. The lower limits
+are negative because the zero of a sensor may drift."""
 WEAKEST, FRICTION = 100.0, (2e-4, 0.25)
-"""The greatest qc is above the first [kPa], and the median of fs/qc within the others."""
+"""Limits that reveal wrong units in a CPT: its greatest qc must reach WEAKEST [kPa], and its median
+friction ratio fs/qc must lie in the range FRICTION."""
 MOST_REPEATED = 0.05
-"""The share of depths that may stand twice, as where the rods have stopped."""
+"""The greatest fraction of a CPT's rows that may repeat a depth, as happens where the rods have
+stopped."""
 AREA_RATIO, CONE_FACTOR = 0.8, 14.0
-"""The defaults."""
+"""The defaults for the cone's net area ratio (AREA_RATIO), and for the cone factor Nkt in su = qnet
+/ Nkt (CONE_FACTOR)."""
 OLD_UNITS = {"tsf": 95.7605, "kg/cm2": 98.0665, "kgf/cm2": 98.0665}
+"""The size in kPa of the non-SI pressure units that are accepted in CPT files."""
 
 
 @dataclass(frozen=True, eq=False)
 class Sounding:
-    """The rows of a cone penetration test. Readings are in kPa, with NaN for a void."""
+    """The readings of a cone penetration test (CPT), as arrays with one entry for each depth.
+
+    The cone resistance `qc`, the sleeve friction `fs` and the pore pressure `u2` are in kPa, with
+    NaN for a missing reading.
+    """
 
     depth: Values
-    """The penetration [m], which rises."""
+    """The penetration length of the cone at each reading [m], in increasing order."""
     qc: Values
     fs: Values
     u2: Values
     vertical: Values
-    """The depth [m], corrected for the lean of the rods if the file has that."""
+    """The vertical depth of each reading [m]: the penetration, corrected for the inclination of the
+    rods if the file gives that."""
     area_ratio: Values
-    """That of the cone in each row, or NaN."""
+    """The net area ratio of the cone at each reading, or NaN if the file gives none."""
     surface: float | None = None
-    """The level from which depths count."""
+    """The level [m] from which the CPT's depths count, or None if the file gives none."""
     predrilled: float = 0.0
-    """Readings above this depth are not those of the soil [m]."""
+    """The depth [m] of the pre-drilled hole, in which readings do not represent the soil."""
     name: str = ""
     warnings: tuple[str, ...] = ()
     water_depth: float = 0.0
-    """The depth of the bed, if depths count from the water level and the cone is zeroed there."""
+    """The depth of the bed below the water level [m], if the CPT's depths count from the water
+    level and the cone was zeroed there; otherwise 0."""
 
     def interpret(
         self,
@@ -55,9 +67,12 @@ class Sounding:
         area_ratio: float | None = None,
         Nkt: float = CONE_FACTOR,
     ) -> dict[str, Values]:
-        """Columns after Robertson, for the rows that hold a reading of the soil.
+        """Derive soil properties from the CPT after Robertson, and return them as named columns.
 
-        `water` is a level, by default the surface. A quantity is NaN in soil that it is not for.
+        Only the rows with a reading in soil are kept. `surface` is the level [m] from which depths
+        count, and `water` the water level [m], by default at the soil's surface. `area_ratio`
+        replaces the file's, and `Nkt` is the cone factor for su. A quantity is NaN in soil to which
+        its correlation does not apply.
         """
         top = next(x for x in (surface, self.surface, 0.0) if x is not None)
         if not (abs(top) < 1e5 and abs(water or 0.0) < 1e5):
@@ -75,11 +90,13 @@ class Sounding:
             "zone": zone_of(found["Ic"]),
         }
 
-    def _zeroed_lower(self, water_depth: float, area_ratio: float | None = None) -> "Sounding":
-        """Take the pressure of some depth of water off the readings.
+    def _less_water_pressure(
+        self, water_depth: float, area_ratio: float | None = None
+    ) -> "Sounding":
+        """Return the CPT with the pressure of `water_depth` [m] of water taken off its readings.
 
-        It acts in full on u2, and by the area ratio on qc. With no u2 to correct qc by, all of it
-        is taken off qc, which is on the safe side.
+        That pressure acts in full on u2, and times the area ratio on qc. If there is no u2 to
+        correct qc with, all of it is taken off qc, which is on the safe side.
         """
         pressure = WATER * water_depth
         ratio = area_ratio or np.nan_to_num(self.area_ratio, nan=AREA_RATIO)
@@ -87,7 +104,10 @@ class Sounding:
         return replace(self, qc=self.qc - share * pressure, u2=self.u2 - pressure)
 
     def _from_the_bed(self, area_ratio: float | None) -> "Sounding":
-        """Return the rows below the water, as a cone that is zeroed on the bed would give them."""
+        """Return the CPT without its rows in water, as if the cone had been zeroed on the bed.
+
+        The depths and the surface of the result refer to the bed.
+        """
         if not (water := self.water_depth):
             return self
         rows = (self.depth >= water) & (self.vertical >= water)
@@ -103,10 +123,10 @@ class Sounding:
             surface=None if self.surface is None else self.surface - water,
             predrilled=max(self.predrilled - water, 0.0),
             water_depth=0.0,
-        )._zeroed_lower(water, area_ratio)
+        )._less_water_pressure(water, area_ratio)
 
     def _in_soil(self) -> Any:
-        """The rows that hold a reading of the soil."""
+        """Return the indices of the rows that have a qc and lie below the pre-drilled depth."""
         rows = np.flatnonzero(np.isfinite(self.qc) & (self.depth >= self.predrilled))
         if len(rows) < 2:
             raise ModelError(
@@ -118,7 +138,11 @@ class Sounding:
     def _columns(
         self, water_depth: float, area_ratio: float | None, cone_factor: float
     ) -> dict[str, Values]:
-        """With voids bridged. A cone under water is taken as zeroed on the bed."""
+        """Return the depth [m] and the derived soil properties of the rows in soil, by name.
+
+        Missing readings are interpolated. `water_depth` is the depth of the water table below the
+        surface [m]. If it is negative (under water), the cone is taken as zeroed on the bed.
+        """
         rows = self._in_soil()
         depth, qc = self.vertical[rows], self.qc[rows]
 
@@ -136,7 +160,10 @@ class Sounding:
 
 
 def size_of(text: str, key: str) -> float:
-    """A unit that a file gives for a reading, in m or kPa. Its letter case may be careless."""
+    """Return the factor that converts the CPT quantity `key` from the unit `text` to m or kPa.
+
+    Careless letter case is accepted. A unit of the wrong kind raises `ModelError`.
+    """
     word = re.split(r"[ (]", text.strip())[0]
     if key in BOUNDS and word.lower() in OLD_UNITS:
         return OLD_UNITS[word.lower()]
@@ -148,7 +175,10 @@ def size_of(text: str, key: str) -> float:
 
 
 def chosen(names: Sequence[str], wanted: str) -> int:
-    """Which of the soundings in a file is meant."""
+    """Return the index of the `wanted` sounding among the `names` of those in a file.
+
+    `wanted` may be empty only if the file has one sounding.
+    """
     if not wanted and len(names) > 1:
         raise ModelError(
             f"it holds {len(names)} soundings: {', '.join(names[:12])}. "
@@ -162,13 +192,13 @@ def chosen(names: Sequence[str], wanted: str) -> int:
 
 
 def require_few(rows: int) -> None:
-    """Refuse a sounding that is too long."""
+    """Raise a `ModelError` if a CPT has more than `MOST_ROWS` rows."""
     if rows > MOST_ROWS:
         raise ModelError(f"it has {rows} rows, over the limit of {MOST_ROWS}. Thin it out.")
 
 
 def number(text: str, what: str) -> float:
-    """A finite number from a file's header."""
+    """Parse a finite number from a CPT file, or raise a `ModelError` that calls it `what`."""
     try:
         if abs(value := float(text)) < 1e20:
             return value
@@ -178,7 +208,10 @@ def number(text: str, what: str) -> float:
 
 
 def numbers(cells: Sequence[str], lines: Sequence[int], key: str, place: str = "line") -> Values:
-    """A column, in which an empty cell is a void."""
+    """Parse the cells of the CPT column `key` as floats, with NaN for an empty cell.
+
+    For errors, `lines` numbers the cells, and `place` is the word for such a number.
+    """
     try:
         return np.array([x or "nan" for x in cells], dtype=float)
     except ValueError:
@@ -187,7 +220,10 @@ def numbers(cells: Sequence[str], lines: Sequence[int], key: str, place: str = "
 
 
 def assembled(columns: Mapping[str, Values], warnings: Sequence[str], **header: Any) -> Sounding:
-    """Columns in m and kPa, put in order of depth and checked."""
+    """Build a `Sounding` from columns in m and kPa, sorted by depth and checked for plausibility.
+
+    `header` holds its other fields, such as `name` and `surface`.
+    """
     count, notes = len(columns["depth"]), list(warnings)
     require_few(count)
     names = ("depth", "qc", "fs", "u2", "vertical", "area_ratio")
@@ -211,6 +247,7 @@ def assembled(columns: Mapping[str, Values], warnings: Sequence[str], **header: 
 
 
 def _downward(depth: Values) -> Values:
+    """Return a CPT's depths as positive numbers, refusing mixed signs and excessive depths."""
     if depth.min() < 0.0 < depth.max():
         raise ModelError(
             f"its depths go from {depth.min():g} to {depth.max():g}, so they may be levels. "
@@ -225,7 +262,10 @@ def _downward(depth: Values) -> Values:
 
 
 def _in_order(table: Values) -> Values:
-    """A row that stands twice counts once. Others of one depth stay, a nanometre apart."""
+    """Sort a CPT's readings by depth, which is `table[0]`, and drop exact duplicates.
+
+    Different readings at one depth are kept, a nanometre apart. Too many raise `ModelError`.
+    """
     table = table[:, np.argsort(table[0], kind="stable")]
     alike = (table[:, 1:] == table[:, :-1]) | (np.isnan(table[:, 1:]) & np.isnan(table[:, :-1]))
     table = table[:, np.append(True, ~alike.all(axis=0))]
@@ -256,6 +296,10 @@ def _require_plausible(depth: Values, readings: Mapping[str, Values]) -> None:
 
 
 def _vertical(depth: Values, given: Values, notes: list[str]) -> Values:
+    """Return the vertical depth [m] at each penetration `depth`, from the file's corrected depths.
+
+    Gaps in those (`given`) are interpolated. If they are absent or implausible, `depth` is used.
+    """
     known = np.isfinite(given)
     lost = depth[known] - given[known]
     if len(lost) < 2:

@@ -1,4 +1,4 @@
-"""The `cpt` of a soil. It holds the readings, so that a saved model and its digest do too."""
+"""The `cpt` table of a soil. It embeds the readings, so a saved model and its hash include them."""
 
 from collections.abc import Mapping
 from dataclasses import replace
@@ -22,6 +22,7 @@ Level = Annotated[float, Field(ge=-1e5, le=1e5)]
 
 @lru_cache(maxsize=8)
 def _unpacked(text: str) -> Sounding:
+    """Parse the text in which a model stores a CPT's readings into a `Sounding`."""
     words = text.split()
     try:
         if tuple(words[: len(COLUMNS)]) != COLUMNS:
@@ -35,6 +36,7 @@ def _unpacked(text: str) -> Sounding:
 
 
 def _packed(sounding: Sounding) -> str:
+    """Return a CPT's readings in soil as the text table that a model stores."""
     columns = sounding.vertical, sounding.qc, sounding.fs, sounding.u2, sounding.area_ratio
     table = np.column_stack(columns)[sounding._in_soil()] + 0.0
     rows = "%.8g %.8g %.8g %.8g %.4g\n" * len(table) % tuple(table.ravel().tolist())
@@ -47,9 +49,11 @@ def _readable(text: str) -> str:
 
 
 class Cpt(Table):
-    """A sounding, with the level of its `surface` and that of the `water` on its day.
+    """A cone penetration test (CPT), from which a soil's layers can take their properties.
 
-    `readings` are rows in m and kPa, and `notes` the warnings from its file.
+    `surface` is the level [m] from which its depths count, and `water` the water level [m] on the
+    day of the test. `area_ratio` is the cone's net area ratio, and `Nkt` the cone factor for su.
+    `readings` holds its rows in m and kPa, and `notes` the warnings from reading its file.
     """
 
     name: str = ""
@@ -62,7 +66,7 @@ class Cpt(Table):
 
     @property
     def sounding(self) -> Sounding:
-        """Its rows."""
+        """The CPT's stored readings, parsed into a `Sounding`."""
         return _unpacked(self.readings)
 
     def __str__(self) -> str:
@@ -80,7 +84,11 @@ def _plain_number(keys: Mapping[str, Any], key: str, default: float | None) -> A
 
 
 def _on_the_bed(sounding: Sounding, keys: dict[str, Any]) -> Sounding:
-    """Count a sounding from the bed. The `keys` lose `water_depth`, and their `surface` sinks."""
+    """Return a CPT made over water with its depths counted from the bed, and update its `keys`.
+
+    `keys` are those of the user's `cpt` table: `water_depth` is removed from them, and their
+    `surface` is lowered by that depth.
+    """
     depth = _plain_number(keys, "water_depth", sounding.water_depth) or 0.0
     keys.pop("water_depth", None)
     if not depth >= 0.0:
@@ -92,7 +100,11 @@ def _on_the_bed(sounding: Sounding, keys: dict[str, Any]) -> Sounding:
 
 
 def with_readings(given: Any, folder: Path) -> Any:
-    """What a user gives as `cpt`, with the contents of its `file` in place of the name."""
+    """Return a soil's `cpt` input as a table in which the readings replace the name of the file.
+
+    `given` is a file name (relative to `folder`), a `Sounding`, or a table with either as its
+    `file`. Input that already has its readings is returned unchanged.
+    """
     keys = dict(given) if isinstance(given, Mapping) else {"file": given}
     file = keys.pop("file", None)
     if not isinstance(file, str | PathLike | Sounding):

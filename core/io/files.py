@@ -1,29 +1,30 @@
-"""Read text as people save it, and write files so that a failure leaves the old one whole."""
+"""Read text files in the common encodings, and write files so that a failure keeps the old one."""
 
-import codecs
 import errno
-import json
 import math
 import tempfile
 import uuid
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from charset_normalizer import from_bytes
+from pydantic_core import to_json
+
 from ..errors import ModelError
 
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-)
+_ENCODINGS = ["utf_8", "utf_16", "utf_32", "cp1252", "latin_1"]
+"""The encodings in which users' text files are read. UTF-16 and UTF-32 need a byte-order mark.
+Latin-1 takes the files with a byte that Windows-1252 does not define."""
 
 
 def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
-    """A file's text with plain line ends, and a warning if its encoding had to be assumed."""
+    """Read a user's text file, and return its text with Unix line ends and a list of warnings.
+
+    There is a warning if the file is not in a Unicode encoding. Raises `ModelError` if the file
+    cannot be read, is binary, or is larger than `most_megabytes`.
+    """
     limit = most_megabytes * 2**20
     try:
         with path.open("rb") as file:
@@ -36,33 +37,31 @@ def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
         raise ModelError(
             f"cannot be read: {getattr(error, 'strerror', error)}. Check the path."
         ) from None
-    warnings = []
-    try:
-        text = data.decode(_encoding(data))
-    except UnicodeDecodeError as error:
-        text = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace")
-        line = data.count(b"\n", 0, error.start) + 1
-        warnings.append(
-            f"line {line} is not UTF-8, so the file is read as Windows-1252. "
-            "If names look wrong, save it as UTF-8."
-        )
-    if "\0" in text:
+    # The library scores how much a sample looks like prose, which can put Windows-1252 before valid
+    # UTF-8 or reject a table. With one byte and no threshold, the first encoding that decodes wins.
+    found = from_bytes(
+        data,
+        steps=1,
+        chunk_size=1,
+        threshold=math.inf,
+        cp_isolation=_ENCODINGS,
+        preemptive_behaviour=False,
+    ).best()
+    if found is None or "\0" in (text := str(found)):
         raise ModelError("this is not a text file. Save it as plain text in UTF-8.")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a"), warnings
-
-
-def _encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    start = data[:200]
-    if start.count(0) > len(start) // 4:
-        return "utf-16-le" if start[1::2].count(0) > start[::2].count(0) else "utf-16-be"
-    return "utf-8"
+    warning = (
+        "the file is not UTF-8, so it is read as Windows-1252 or Latin-1. "
+        "If names look wrong, save it as UTF-8."
+    )
+    text = text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a")
+    return text, [] if found.encoding.startswith("utf") else [warning]
 
 
 def unwritable(place: object, error: OSError) -> ModelError:
-    """The refusal of a file, a folder or a stream that cannot be written, with its cure."""
+    """Return the `ModelError` that says why a file, folder or stream cannot be written.
+
+    `place` names it in the message, which also suggests a remedy for the system's `error`.
+    """
     cure = "Close it if another program has it open, or choose another place."
     if error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
         cure = "Free some space, or choose another place."
@@ -70,7 +69,10 @@ def unwritable(place: object, error: OSError) -> ModelError:
 
 
 def require_writable(path: Path, *, is_folder: bool = False) -> None:
-    """Refuse a file or a folder that could not be written later. Nothing is left behind."""
+    """Raise a `ModelError` now if an output file or folder could not be written later.
+
+    The trial leaves no file behind, and does not change an existing one.
+    """
     try:
         if not is_folder and path.is_fifo():  # Opening a pipe would end its reader's input.
             return
@@ -89,7 +91,10 @@ def require_writable(path: Path, *, is_folder: bool = False) -> None:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
-    """A temporary path to write to, which takes the place of `path` once it is complete."""
+    """Write a file atomically: yield a temporary path, and rename it to `path` on success.
+
+    A device or a pipe is written directly. An `OSError` is raised as a `ModelError`.
+    """
     try:
         if path.is_char_device() or path.is_fifo():
             yield path
@@ -107,21 +112,16 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
-    """Write a whole UTF-8 file."""
+    """Write text to a file in UTF-8. An existing file is replaced only if the writing succeeds."""
     with replacing(path) as temporary:
         temporary.write_text(text, encoding="utf-8", newline="\n")
 
 
 def json_text(value: Any) -> str:
-    """Strict JSON: arrays become lists, and a number that is not finite becomes null."""
+    """Return a value as indented JSON: arrays become lists, and NaN and infinity become null."""
 
-    def strict(item: Any) -> Any:
-        if hasattr(item, "tolist"):
-            item = item.tolist()
-        if isinstance(item, Mapping):
-            return {key: strict(x) for key, x in item.items()}
-        if isinstance(item, list | tuple):
-            return [strict(x) for x in item]
-        return None if isinstance(item, float) and not math.isfinite(item) else item
+    def plain(item: Any) -> Any:
+        return item.tolist() if hasattr(item, "tolist") else dict(item)
 
-    return json.dumps(strict(value), indent=2) + "\n"
+    data = to_json(value, indent=2, ensure_ascii=True, inf_nan_mode="null", fallback=plain)
+    return data.decode() + "\n"

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...core.input.schema import FrozenDict
 from ...core.io.file_names import file_stem
-from ...core.io.html import table, tag
+from ...core.io.html import joined, table, tag
 from ...core.io.workbooks import data_frames, is_workbook, write_workbook
 from ..analysis.response import Response, response_of, stage_response
 from ..analysis.variants import amplified_outputs, for_berthing
@@ -137,7 +137,7 @@ class Result(SolvedCase):
 
     def _repr_html_(self) -> str:
         lines, grids = self._summary()
-        return tag("p", " ".join(lines)) + "".join(table(*grid) for grid in grids)
+        return joined([tag("p", " ".join(lines)), *(table(*grid) for grid in grids)])
 
 
 _LAST_RESULTS = ModelCache[str | None, Result]()

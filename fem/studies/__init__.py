@@ -1,4 +1,4 @@
-"""Questions that take many solves: envelopes, one pile, and the function for reliability.
+"""Studies that take many solves: envelopes, summaries, one pile or section, and reliability.
 
-It imports `fem.results` and all below.
+This package imports `fem.results` and the packages below it.
 """

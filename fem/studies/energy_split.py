@@ -1,4 +1,4 @@
-"""Where the energy of a ship has gone."""
+"""Split a ship's berthing energy among the fenders, the members, the soil and the ties."""
 
 from typing import Any
 
@@ -9,7 +9,11 @@ from ..results.result import Result, solve
 
 
 def _without_energy(model: Definition, case: str) -> Definition:
-    """The cases that it combines are copied, since an earlier stage may use them too."""
+    """Return a copy of a model in which the ship of one case has no berthing energy.
+
+    The cases that this case combines are copied and not changed, since an earlier stage may use
+    them too.
+    """
     cases: dict[str, Any] = dict(model.cases)
 
     def stopped(name: str) -> Any:
@@ -24,20 +28,21 @@ def _without_energy(model: Definition, case: str) -> Definition:
 
 
 def has_berthed(result: Result) -> bool:
-    """Whether a ship has pushed in this very case."""
+    """Whether a ship has exerted a berthing force in a result's own case, not an earlier stage."""
     return bool(result._solution and result._is_reached and result._solution.berthing_force > 0.0)
 
 
 def ships_energy(result: Result) -> float:
-    """That of its case, or 0 with no ship."""
+    """Return the berthing energy of the ship in a result's case [kNm], or 0 if there is no ship."""
     ship = result._solution and result._solution.structure.case.berthing
     return float(ship.energy) if ship else 0.0
 
 
 def energy_split(result: Result) -> dict[str, float]:
-    """How much of the energy that was absorbed each of `Result.energies` has gained [kNm].
+    """Return how much of a ship's absorbed energy has gone into each of `Result.energies` [kNm].
 
-    The `rest` is what soil with a history has lost, less the work of friction and of other loads.
+    Energy that was there before the berthing is not counted. The further key `rest` is what
+    hysteretic soil has dissipated, less the work of friction and of other loads.
     """
     solution, model, case = result._solution, result._response.model, str(result.case)
     assert solution is not None

@@ -1,4 +1,4 @@
-"""The extremes of outputs over cases, and a ship or wheels that are swept along a member."""
+"""The extremes of outputs over load cases, and sweeps of a ship or wheels along a member."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -30,12 +30,19 @@ from .worst_places import beside, joints, with_worst_places
 
 MOST_PLACES = 100_000
 PLACES = ("at", "wheels_at")
+"""The names of the position columns of a sweep. Only a ship together with wheels needs both."""
 
 
 def envelope(
     model: Definition, cases: str | Sequence[str] | None, given: Mapping[str, Any], sweep: int
 ) -> dict[str, Any]:
-    """The `extremes` over cases and their stages, each `status`, the `verdict` and `warnings`."""
+    """Solve load cases and their earlier stages, and return the extremes of their results.
+
+    The dictionary has the `extremes` of outputs and limit states, the `status` of each case, the
+    `verdict` and the `warnings`. `given` holds parameter values. If `sweep` is not 0, each ship on
+    a member and each set of wheels is solved at that many evenly spaced positions, and at the
+    nodes.
+    """
     rows: dict[str, tuple[str | None, dict[str, Any]]] = {}
     notices: dict[str, list[Notice]] = {}
     stages, given = with_earlier_stages(model, cases), model._parameters.single(given)
@@ -79,7 +86,10 @@ def envelope(
 
 
 def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart]]:
-    """The parts of a case that have a ship on a member, and those with wheels."""
+    """Return two lists of a case's parts: the first with a ship on a member, and all with wheels.
+
+    The first list has at most one item. Wheels that belong to an earlier stage are left out.
+    """
     earlier = chain(model, case)[:-1]
     parts = [(x, model.cases[x.name]) for x in parts_of(model.cases, case)]
     ships = [x for x, own in parts if own.berthing and own.berthing.member]
@@ -88,7 +98,7 @@ def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart
 
 
 def _places(marks: Sequence[float], count: int) -> Values:
-    """Evenly from the first of some marks to the last, and at each."""
+    """Return sorted positions: all `marks`, and `count` more spaced evenly over their range."""
     return np.unique(np.round([*np.linspace(min(marks), max(marks), count), *marks], 9))
 
 
@@ -98,9 +108,11 @@ def _with_wheels(
     members: Mapping[str, list[Span]],
     given: Mapping[str, float],
 ) -> tuple[dict[str, Case], list[float]]:
-    """Those cases with their first wheels at `_wheels`. The others keep their distance.
+    """Make the position of the wheels in some cases depend on the parameter `_wheels`.
 
-    Also gives the places at which any wheel is on a node, or just beside one, where shear peaks.
+    The first wheel load stands at `_wheels`, and the others keep their distance from it. Returns
+    the changed cases by name, and the values of `_wheels` [m] at which any wheel is on a node or
+    just beside one, where shear peaks.
     """
     cases, first, scopes, marks = {}, None, Scopes(model, given), list[float]()
     for part in parts:
@@ -118,17 +130,16 @@ def _with_wheels(
 
 
 def swept(model: Definition, case: str | None, count: int, given: Mapping[str, Any]) -> Batch:
-    """A batch with the ship or the wheels `at` evenly spaced distances, and over the nodes.
+    """Solve a case with its ship or its wheels at many positions along a member, one row each.
 
-    With both, every place of the ship goes with every `wheels_at`. Places where the ship meets
-    something rigid are left out, with a note.
+    The column `at` has the positions [m]: `count` evenly spaced ones, and those over the nodes. If
+    there are both a ship and wheels, every position of the ship is combined with every position
+    `wheels_at`. Positions where the ship meets something rigid are left out, with a note.
     """
     case, given = case_named(model, case), model._parameters.single(given)
     given = values_in(model, case, given)
-    members, (ships, wheels) = (
-        audit_case(model, case, given)[0].members,
-        _moving(model, str(case)) if case else ([], []),
-    )
+    members = audit_case(model, case, given)[0].members
+    ships, wheels = _moving(model, str(case)) if case else ([], [])
     if (
         not (ships or wheels)
         or not 2 <= count ** (bool(ships) + bool(wheels)) <= MOST_PLACES
@@ -162,7 +173,7 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
         sample = {**given, **{key: x[row] for key, x in columns.items()}}
         kept[row] = ship._attempt.solve(ship._completed(sample), 1)[0, STATUS] != RIGID
         if kept[row] or not kept.any():
-            response._one(sample)  # Raises, with the reason.
+            response._one(sample)  # Raises the error that says why this row failed.
     rigid = ", ".join(f"{at:g}" for at in dict.fromkeys(places[~kept]))
     note = Notice(
         f"the sweep leaves out {rigid} m, where the ship meets something that does not give way.",

@@ -1,4 +1,4 @@
-"""A model as evidence needs it: any quantity in any case, and the parameters that each reads."""
+"""A model as Bayesian updating needs it: any quantity in any case, and the parameters it reads."""
 
 from collections.abc import Collection, Mapping
 from typing import Any
@@ -18,11 +18,12 @@ from .reliability_function import ResponseFunction
 
 
 def _names(value: Any) -> set[str]:
+    """Return the names that are read by all the expressions within an input value or table."""
     return {name for _, x in expressions_in(value) for name in x.names}
 
 
 class Observed(Response):
-    """The response of a case, with some quantities in place of its limit states."""
+    """The response of a load case, with given quantities in place of its limit states."""
 
     def __init__(self, model: Definition, case: str | None, quantities: Mapping[str, Any]) -> None:
         super().__init__(model, case)
@@ -33,13 +34,17 @@ class Observed(Response):
 
 
 class EvidenceCases:
-    """The case None is the first, and "" is none at all."""
+    """Access to the load cases of a model, for updating a reliability analysis with evidence.
+
+    In the methods, a `case` of None stands for the model's first case. A `case` of "" stands for no
+    case at all: the quantities then depend on the parameters alone, and nothing is solved.
+    """
 
     def __init__(self, model: Definition) -> None:
         self._model, self._found = model, dict[tuple[str | None, bool], set[str]]()
 
     def function(self, case: str | None, quantities: Mapping[str, Expression]) -> ModelFunction:
-        """One whose limit states are some quantities in a case."""
+        """Return a model function whose limit states are the given quantities in a load case."""
         if case == "":
             return Quantities(self._model._parameters, quantities, None)
         return ResponseFunction(Observed(self._model, self._named(case), quantities))
@@ -48,12 +53,17 @@ class EvidenceCases:
         return response_of(self._model, case).case if case is None else case
 
     def _through(self, case: str | None, names: set[str]) -> set[str]:
-        """What some names take in, once a case has set its own parameters."""
+        """Return `names`, with each parameter that a case sets replaced by the names it reads."""
         own, parameters = settings(self._model, case), self._model._parameters
         used = parameters.behind(names).intersection(own)
         return names.difference(own).union(*(_names(own[x]) for x in used))
 
     def _of(self, case: str | None, *, loads: bool) -> set[str]:
+        """Return the names that a case and its earlier stages read, with the cases they use.
+
+        With `loads`, only the loads and berthings count. Otherwise the structure and all other keys
+        of the cases count too.
+        """
         model = self._model
         if (case, loads) not in self._found:
             found = self._found[case, loads] = set()
@@ -71,7 +81,7 @@ class EvidenceCases:
         return self._found[case, loads]
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
-        """The names that some parameters and results take in, in a case."""
+        """Return the names on which the given parameters and results depend in a load case."""
         if case == "":
             return set(names)
         case, limits = self._named(case), self._model.limit_states
@@ -79,21 +89,24 @@ class EvidenceCases:
         return self._through(case, own) | self._of(case, loads=False)
 
     def loads(self, case: str | None) -> set[str]:
-        """Those that the actions of a case read."""
+        """Return the names of the parameters that the loads and the berthing of a case read."""
         return set() if case == "" else self._of(self._named(case), loads=True)
 
     def voids(self, warning: Notice, limit_state: str) -> bool:
-        """Whether a warning voids the verdict on a limit state."""
+        """Whether a warning invalidates the verdict on a limit state."""
         return voids(warning, limit_state, self._model.limit_states[limit_state])
 
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
-        """Whether a case can yield, and a limit state reads what permanent set changes."""
+        """Whether a case can yield and a limit state reads an output that permanent set changes."""
         model = self._model
         outputs = _names(model.limit_states[limit_state]).intersection(model.outputs)
         can_yield = carries_on(model, case, "yielding")
         return can_yield and any(shows_damage(model.outputs[name]) for name in outputs)
 
     def first_yield(self, case: str | None) -> ModelFunction | None:
-        """A function whose margins turn negative when some part of a case first yields."""
+        """Return a function whose margins turn negative when the structure first yields in a case.
+
+        Returns None if no member or tie can yield.
+        """
         model, margins = with_yield_margins(self._model, str(case))
         return EvidenceCases(model).function(case, margins) if margins else None

@@ -10,25 +10,32 @@ from ..input.cases import Output
 from ..input.definition import Definition
 
 CONCRETE_YIELD = 0.002
-"""Concrete is near its peak at this strain, and bars near their yield."""
-ON_THE_PLATEAU = 0.999
-"""A tie has yielded from this share of its `yield_force` on, since it never carries more."""
+"""The strain taken as first yield of reinforced concrete: near peak stress, and near bar yield."""
+TIE_YIELD = 0.999
+"""The fraction of its `yield_force` at which a tie counts as yielded, as it never carries more."""
 
 
 def shows_damage(output: Output) -> bool:
-    """Whether an output is a strain or a displacement, which permanent set adds to."""
+    """Whether permanent set adds to an output: a strain, a displacement or local buckling.
+
+    The deflection of a fender does not count.
+    """
     if output.quantity == "local_buckling":
         return True
     return output.unit in ("m/m", "m", "mm", "rad") and output.fender is None
 
 
 def _yield_strain(material: Material) -> str:
-    """The strain at first yield, as the text of an expression."""
+    """Return the strain at which a material first yields, as the text of an expression."""
     return f"{CONCRETE_YIELD}" if material.fy is None else f"(({material.fy}) / ({material.E}))"
 
 
 def with_yield_margins(model: Definition, case: str) -> tuple[Definition, dict[str, Expression]]:
-    """Add outputs to a model, and give a margin on them for each material and tie that yields."""
+    """Build a margin against first yield for each material and each tie that can yield in a case.
+
+    Returns a copy of the model with the strain and tie force outputs that the margins read, and the
+    margins by name. A margin turns negative at first yield.
+    """
     structure, outputs, margins = audit_case(model, case, {})[0], dict(model.outputs), {}
     members: dict[str, dict[str, None]] = defaultdict(dict)
     for member in structure.members:
@@ -39,7 +46,7 @@ def with_yield_margins(model: Definition, case: str) -> tuple[Definition, dict[s
         for material, own in members.items()
     ]
     limits += [
-        (Output(quantity="tie_force", tie=name), f"({ON_THE_PLATEAU} * ({tie.yield_force}))")
+        (Output(quantity="tie_force", tie=name), f"({TIE_YIELD} * ({tie.yield_force}))")
         for name, tie in model.ties.items()
         if tie.yield_force is not None
     ]

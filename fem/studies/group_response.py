@@ -14,10 +14,11 @@ from .worst_places import with_worst_places
 
 
 class GroupResponse:
-    """The calls of a `Response` for a group. It can be pickled, and shared between threads.
+    """The worst response over a group of load cases, with the same calls as a `Response`.
 
-    A limit state has its least margin over the cases that it judges. An output has the value that
-    is greatest in size, `load_factor` the least, and `status` the worst.
+    A limit state has its least margin over the cases that it applies to. An output has the value of
+    greatest magnitude, `load_factor` the least value, and `status` the worst. The object can be
+    pickled, and shared between threads.
     """
 
     def __init__(self, model: Definition, group: str) -> None:
@@ -30,32 +31,38 @@ class GroupResponse:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Likely mistakes in any of the cases, at the nominal values."""
+        """Warnings of likely input mistakes in any case of the group, at the nominal values."""
         return tuple(dict.fromkeys(y for x in self._responses for y in x.warnings))
 
     @property
     def defaults(self) -> tuple[str, ...]:
-        """The defaults that stand in for missing keys, at the nominal values."""
+        """Notes on the default values that were used for missing input keys, at nominal values."""
         return tuple(dict.fromkeys(y for x in self._responses for y in x.defaults))
 
-    def _badness(self, name: str, values: Any) -> Any:
-        """What is greatest in the case that governs a quantity. A missing answer governs all."""
+    def _severity(self, name: str, values: Any) -> Any:
+        """Return a score for values of a quantity, which is greatest in the governing case.
+
+        A missing answer (NaN) scores infinity, so that it governs.
+        """
         if name == "status":
             return (np.asarray(values)[..., None] == STATUS_NAMES).argmax(axis=-1)
         size = np.abs(values) if name in self.model.outputs else -np.asarray(values)
         return np.where(np.isnan(size), np.inf, size)
 
     def _governing(self, answers: Sequence[Answer]) -> dict[str, int]:
-        """For each quantity of one sample, the index of the case that governs it."""
+        """Return the index of the governing case for each quantity, given one answer per case."""
         found: dict[str, tuple[float, int]] = {}
         for index, answer in enumerate(answers):
             for name, value in answer.items():
-                own = float(self._badness(name, value)), -index
+                own = float(self._severity(name, value)), -index
                 found[name] = max(found.get(name, own), own)
         return {name: -index for name, (_, index) in found.items()}
 
     def __call__(self, parameters: Mapping[str, Any] | None = None) -> Answer:
-        """Outputs, limit states, `status` and `load_factor` by name, for one sample."""
+        """Solve all cases for one sample, and return the worst of each quantity by name.
+
+        The quantities are the outputs, the limit states, `status` and `load_factor`.
+        """
         return announced(self._one(parameters))
 
     def _one(self, parameters: Mapping[str, Any] | None) -> Answer:
@@ -65,13 +72,16 @@ class GroupResponse:
         return found
 
     def gradient(self, parameters: Mapping[str, Any] | None = None) -> dict[str, dict[str, Any]]:
-        """The derivatives of each output and limit state, in the case that governs it."""
+        """Return the derivatives of each output and limit state, in the case that governs it."""
         governing = self._governing([x._one(parameters) for x in self._responses])
         slopes = {i: self._responses[i].gradient(parameters) for i in set(governing.values())}
         return {name: slopes[i][name] for name, i in governing.items() if name in slopes[i]}
 
     def batch(self, samples: Mapping[str, ArrayLike], *, workers: int | None = None) -> Batch:
-        """The answers as arrays, for arrays of samples. Rows that have no answer hold NaN."""
+        """Solve all cases for arrays of parameter values, and return the worst results as arrays.
+
+        Rows that have no answer hold NaN.
+        """
         return announced(self._batch(samples, workers))
 
     def _batch(self, samples: Mapping[str, ArrayLike], workers: int | None = None) -> Batch:
@@ -82,7 +92,7 @@ class GroupResponse:
             table = response._batch(samples, workers)
             for name, values in table.items():
                 known = found.get(name, values)
-                worse = self._badness(name, values) > self._badness(name, known)
+                worse = self._severity(name, values) > self._severity(name, known)
                 found[name] = np.where(worse, values, known)
             touched |= {x: touched.get(x, False) | rows for x, rows in table.touched.items()}
             notes |= dict.fromkeys(table._notes)

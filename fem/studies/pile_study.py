@@ -1,4 +1,4 @@
-"""The daily questions about one pile: its curves, head stiffness, embedment and hand checks."""
+"""Studies of one pile: its p-y and t-z curves, head stiffness, embedment and hand checks."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -23,13 +23,17 @@ from ..results.result import solve
 from ..structure.characteristic import values_in
 from ..structure.spans import section_value
 
-NUDGE = 1e-7
-"""The step of the differences that give the head stiffness [m, rad]."""
+DIFFERENCE_STEP = 1e-7
+"""The step of the central differences that give a pile's head stiffness [m, rad]."""
 EMBEDMENTS = 80
+"""The number of embedded lengths that are solved to find the embedment that a pile needs."""
 
 
 class PileStudy:
-    """One pile of a model, in one case and with given parameters. `Model.pile` makes it."""
+    """The soil curves, head stiffness, embedment and hand checks of one pile of a model.
+
+    All are for one load case and given parameter values. `Model.pile` creates the study.
+    """
 
     def __init__(
         self, model: Definition, name: str | None, case: str | None, given: Mapping[str, float]
@@ -58,7 +62,11 @@ class PileStudy:
         self._top = float(min(properties.head, properties.ground.surface))
 
     def levels(self) -> list[float]:
-        """Some levels that show the soil: near the surface, and the middle of each layer."""
+        """Return typical elevations [m] at which to show the pile's soil curves, from the top down.
+
+        They lie one and three pile widths below the top of the embedded part, and in the middle of
+        the pile's length in each layer.
+        """
         width, soil = self._width(self._top), self._ground.soil
         bounds = np.clip([soil.bounds(i) for i in range(len(soil.layers))], self._toe, self._top)
         levels = {
@@ -72,7 +80,12 @@ class PileStudy:
         return float(section_value(self._properties, level, lambda shape: shape.width))
 
     def curves(self, level: float, y: ArrayLike | None = None) -> dict[str, Any]:
-        """The solver's curves at a level, with all options: `p` against `y`, `t` against `z`."""
+        """Return the solver's soil curves at an elevation [m], with all options applied.
+
+        The p-y curve is `p` [kN/m] against the deflections `y` [m], which by default are chosen to
+        show its shape. A pile with axial soil springs also has the t-z curve, `t` [kN/m] against
+        `z` [m], and the toe's curve, `Q` [kN] against `toe_z` [m].
+        """
         if not self._toe - 1e-9 <= level <= self._top + 1e-9:
             raise ModelError(
                 f"level {level:g} is not on the embedded part of piles.{self.name}. "
@@ -81,7 +94,7 @@ class PileStudy:
         ground, width = self._ground, self._width(level)
         index = ground.layer_at(level)
         lateral, site = ground.lateral(index, level, width), ground.site(index, level, width)
-        y = _telling_points(lateral, width) if y is None else np.asarray(y, dtype=float)
+        y = _table_points(lateral, width) if y is None else np.asarray(y, dtype=float)
         found = {
             "level": level,
             "depth": float(site.depth),
@@ -100,12 +113,16 @@ class PileStudy:
                 (("z", "t"), shaft),
                 (("toe_z", "Q"), self._properties.toe),
             ):
-                found[along] = _telling_points(curve, width)
+                found[along] = _table_points(curve, width)
                 found[force] = curve(found[along])[0]
         return found
 
     def head_stiffness(self) -> Values:
-        """The 6 x 6 tangent of this pile alone, at its state in the case, in global axes."""
+        """Return the 6 x 6 tangent stiffness at the head of this pile alone, in global axes.
+
+        It holds at the displacements that the pile has in the load case. Rows and columns are ux,
+        uy, uz, rx, ry and rz, in kN, m and rad.
+        """
         model, head = self._model, self._model.piles[self.name].head
         if is_staged(model, self.case):
             raise ModelError(
@@ -155,16 +172,19 @@ class PileStudy:
             outputs={f"_{x}": Output(quantity=x, node=head) for x in REACTIONS},
             **{key: {} for key in (*others, "limit_states", "systems", "groups")},
         )
-        moves = np.array(list(state.values())) + NUDGE * np.vstack([np.eye(6), -np.eye(6)])
+        moves = np.array(list(state.values())) + DIFFERENCE_STEP * np.vstack(
+            [np.eye(6), -np.eye(6)]
+        )
         table = response_of(alone)._batch(dict(zip(names, moves.T, strict=True)))
         forces = np.array([table[f"_{x}"] for x in REACTIONS])
-        return (forces[:, :6] - forces[:, 6:]) / (2.0 * NUDGE)
+        return (forces[:, :6] - forces[:, 6:]) / (2.0 * DIFFERENCE_STEP)
 
     def embedment(self, *, within: float = 0.05) -> dict[str, Any]:
-        """Head `deflection` against `embedment`, and the embedment that is `needed`.
+        """Return the pile's head `deflection` [m] against its `embedment` [m], and that `needed`.
 
-        That is the least from which on the deflection stays `within` a share of a long pile's. It
-        is None if the profile ends before the deflection has settled.
+        `needed` is the least embedment beyond which the deflection differs from a long pile's by at
+        most the fraction `within`. It is None if the soil profile ends before the deflection has
+        levelled off.
         """
         model, pile = self._model, self._model.piles[self.name]
         longest = min(2.5 * (self._top - self._toe), self._top - self._ground.soil.bottom)
@@ -205,9 +225,11 @@ class PileStudy:
         }
 
     def hand_methods(self, load: float | None = None) -> dict[str, dict[str, float | None]]:
-        """By `blum` and `brinch_hansen`: the `capacity`, and the `embedment` that a load needs.
+        """Return the pile's lateral capacity by the hand methods `blum` and `brinch_hansen`.
 
-        The pile is taken as vertical, rigid and free, with a horizontal load at its head.
+        Each method gives the `capacity` [kN], and the `embedment` [m] that `load` [kN] needs. The
+        latter is None with no load, or with one that is too great. The pile is taken as vertical,
+        rigid and free-headed, with a horizontal load at its head.
         """
         if self._properties.head < self._ground.surface:
             raise ModelError(
@@ -229,8 +251,8 @@ class PileStudy:
         return found
 
 
-def _telling_points(curve: Curve, width: float) -> Values:
-    """Displacements that show a curve: its corners, and enough between them where it bends."""
+def _table_points(curve: Curve, width: float) -> Values:
+    """Return displacements [m] at which to tabulate a soil curve: at corners and along bends."""
     points = [0.0]
     for piece in curve.pieces:
         if isinstance(piece, Saturation):

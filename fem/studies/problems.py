@@ -1,4 +1,4 @@
-"""The reliability problem of one case, or of several that see the same sample."""
+"""Build the reliability problem of one load case, or of several that share each random sample."""
 
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import partial
@@ -23,19 +23,22 @@ MOST_LISTED = 6
 
 
 def listed(names: Iterable[str]) -> str:
-    """Name the first few cases, and count the rest."""
+    """Return the first few names joined by commas, followed by a count of the rest."""
     every = list(names)
     more = len(every) - MOST_LISTED
     return ", ".join(every[:MOST_LISTED]) + f" and {more} more" * (more > 0)
 
 
 def factored_cases(model: Definition) -> set[str]:
-    """The cases that have partial factors, or that follow a stage which has."""
+    """Return the load cases that have partial factors, or that follow a stage which has them."""
     return {x for x in model.cases if any(is_factored(model, y) for y in chain(model, x))}
 
 
 def _systems(model: Definition, known: Collection[str]) -> tuple[dict[str, Gate], list[Notice]]:
-    """Those that some margins are enough for, and a warning on the rest."""
+    """Select the model's systems (fault trees) that need only the limit states in `known`.
+
+    Returns their gates by name, and a remark on each system that is left out.
+    """
     leaves = Trees(model.systems, [*model.limit_states, *qualified_limit_states(model)]).leaves
     kept = {k: x for k, x in model.systems.items() if all(y in known for y in leaves[k])}
     return kept, [
@@ -50,7 +53,11 @@ def _systems(model: Definition, known: Collection[str]) -> tuple[dict[str, Gate]
 
 
 def _any_of(model: Definition, cases: Sequence[str]) -> dict[str, Gate]:
-    """A limit state fails if it does in any case; and that of a group, in any of its own."""
+    """Return OR gates by which a limit state fails if it fails in any of the given load cases.
+
+    A gate named "group.limit_state" covers only the cases of that group. It is made only if a
+    system or a target refers to it.
+    """
     sets: Mapping[str, Sequence[str]] = {"": cases} | {
         f"{name}.": group for name, group in model.groups.items() if set(group) <= set(cases)
     }
@@ -68,7 +75,10 @@ def _any_of(model: Definition, cases: Sequence[str]) -> dict[str, Gate]:
 
 
 def _sampled_by_default(model: Definition) -> tuple[list[str], list[Notice]]:
-    """Every case that is judged and not factored, and a remark on those that are left out."""
+    """Choose the default cases to sample: those with limit states and no partial factors.
+
+    Returns their names, and a remark if factored cases are left out.
+    """
     whole = cases_named(model, None)
     judged = [x for x in whole if judged_by(model, x)] or whole[:1]
     factored = factored_cases(model).intersection(judged)
@@ -88,9 +98,10 @@ def _sampled_by_default(model: Definition) -> tuple[list[str], list[Notice]]:
 def _of_cases(
     model: Definition, cases: Cases | None, notes: Sequence[Notice], *, as_listed: bool = False
 ) -> Problem:
-    """The problem of one case with its outputs, or of a tuple of cases with their margins.
+    """Build the reliability problem of one case with its outputs, or of a tuple with their margins.
 
-    Unless they are taken `as_listed`, the places where moving loads are worst become cases too.
+    For a tuple, the worst positions of moving loads are added as further cases, unless `as_listed`
+    is set. `notes` are added to the problem's warnings.
     """
     if not isinstance(cases, tuple):
         response = response_of(model, cases)
@@ -116,7 +127,10 @@ def _of_cases(
 def _chosen(
     model: Definition, names: str | Sequence[str] | None
 ) -> tuple[Cases | None, list[Notice]]:
-    """The cases that some names stand for, or the default ones, with any remarks on them."""
+    """Return the cases to sample for names of cases and groups, and any remarks on that choice.
+
+    With no names, the default cases are chosen.
+    """
     cases, notes = (cases_named(model, names), []) if names else _sampled_by_default(model)
     if len(cases) <= 1 and not qualified_limit_states(model):
         return next(iter(cases), None), notes
@@ -126,7 +140,10 @@ def _chosen(
 
 
 def problem_of(model: Definition, names: str | Sequence[str] | None) -> Problem:
-    """Build the problem of some cases and groups; by default, of all that are worth sampling."""
+    """Build the reliability problem of the named load cases and groups.
+
+    By default it covers every case that has limit states and no partial factors.
+    """
     problem = _of_cases(model, *_chosen(model, names))
     problem._resumed = partial(resumed_problem, model, names)
     return problem
@@ -138,11 +155,15 @@ def resumed_problem(
     folder: Path,
     held: Mapping[str, float],
 ) -> Problem:
-    """Build the problem with the cases of the run in a folder. Any `names` must agree with them."""
+    """Build the reliability problem with the same load cases as the run stored in a folder.
+
+    Any `names` must agree with those cases. `held` has the parameters that are held at fixed
+    values. If no stored cases are found, the problem is that of `problem_of`.
+    """
     header = stored_header(folder)
     stored = stored_cases(model, header, held) if header and model.cases else None
     if stored is None and not names and header and "identity" not in header:
-        stored = case_named(model, None)  # The default of revision 0.
+        stored = case_named(model, None)  # Runs of revision 0 used the default case.
     if stored is None:
         return problem_of(model, names)
     if names and _chosen(model, names)[0] != stored:
@@ -155,7 +176,10 @@ def resumed_problem(
 
 
 def _unsampled(model: Definition, first: str) -> list[Notice]:
-    """A stored run of only the first case cannot show that a target is met in the others."""
+    """Warn that a stored run of only the first case cannot show a target to be met in the others.
+
+    The list is empty if the model has no targets, or no other cases to sample.
+    """
     left_out = {first, *factored_cases(model)}
     others = [x for x in whole_cases(model) if judged_by(model, x) and x not in left_out]
     text = (

@@ -1,4 +1,4 @@
-"""The response of a case, or those of several, in the form that the reliability methods ask for."""
+"""Adapters that present one load case, or several, as a function for the reliability methods."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -19,12 +19,12 @@ from ..input.stage_notes import overridden, without_scatter
 
 
 def fingerprint_of(digest: str, cases: str | tuple[str, ...] | None) -> str:
-    """Name one case, or several, of the model with some digest."""
+    """Return a text that identifies one or more load cases of the model with the hash `digest`."""
     return f"{digest} {cases}"
 
 
 class ResponseFunction:
-    """Batches and gradients of one case."""
+    """One load case as a `ModelFunction`, with batches and gradients for reliability methods."""
 
     cases = ()
     is_thread_safe = True
@@ -36,16 +36,22 @@ class ResponseFunction:
 
     @property
     def case(self) -> str | None:
-        """The name of the case."""
+        """The name of the load case that this function solves."""
         return self.response.case
 
     @property
     def fingerprint(self) -> str:
-        """What changes when the model or the case does. A target changes no sample."""
+        """A text that identifies the model and the load case, to recognise a stored run.
+
+        Reliability targets are left out of it, since they change no sample.
+        """
         return fingerprint_of(self.response.model._digest("targets"), self.case)
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
-        """The batch, with the warnings that touch some of its rows."""
+        """Solve arrays of parameter values, and return the columns of results by name.
+
+        The key `SAMPLE_WARNINGS` maps each warning to a mask of the samples that it applies to.
+        """
         table = self.response._batch(values, workers)
         for warning, rows in table.touched.items() if self._fails_where_warned else ():
             for name, limit in self.response._limit_states.items():
@@ -54,35 +60,44 @@ class ResponseFunction:
         return {**table, SAMPLE_WARNINGS: table.touched}
 
     def warnings(self, held: Mapping[str, float]) -> Sequence[Notice]:
-        """Those of the case, before any sample is solved."""
+        """Return the warnings on the input of the load case, before any sample is solved.
+
+        `held` has the parameters that are held at fixed values.
+        """
         model, found = self.response.model, [*self._notes, *self.response.warnings]
         found += overridden(model, self.case, held)
         found += without_scatter(model, self.case, model._parameters)
-        with suppress(ModelError):  # Then the samples are invalid, which is reported.
+        with suppress(ModelError):  # Bad held values are reported as invalid samples.
             if held:
                 found += audit_case(model, self.case, held)[1].warnings
         return list(dict.fromkeys(found))
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
-        """A limit state and its derivatives. A system has none of its own."""
+        """Return a limit state's margin and its derivatives by the parameters in `values`.
+
+        Returns None for any other name, such as that of a system, which has no gradient of its own.
+        """
         if name not in self.limit_states:
             return None
         row, slopes = self.response._differentiate(values)
         return row[name], slopes[name]
 
     def narrowed(self, name: str) -> "ResponseFunction":
-        """One case costs the same for any of its limit states."""
+        """Return this function itself, since one limit state of a case costs as much as all."""
         return self
 
     def failing_where_warned(self) -> "ResponseFunction":
-        """A copy of this function that fails in each sample that a voiding warning touches."""
+        """Return a copy that counts a sample as failed where a warning invalidates its verdict."""
         other = copy(self)
         other._fails_where_warned = True
         return other
 
 
 class CasesFunction:
-    """The limit states of several cases in the same sample, each named as "case.limit_state"."""
+    """Several load cases as one `ModelFunction`, all solved for the same random sample.
+
+    Each limit state is named "case.limit_state".
+    """
 
     case = None
     is_thread_safe = True
@@ -95,12 +110,15 @@ class CasesFunction:
 
     @property
     def fingerprint(self) -> str:
-        """What changes when the model or the cases do."""
+        """A text that identifies the model and the load cases, to recognise a stored run."""
         model = self._functions[0].response.model
         return fingerprint_of((model._origin or model)._digest("targets"), self.cases)
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
-        """The margins, and the worst status of each sample."""
+        """Solve every case for arrays of parameter values, and return the margins by name.
+
+        The result also has each sample's worst `status` over the cases, and the samples' warnings.
+        """
         tables = {x.case: x.table(values, workers) for x in self._functions}
         worst = np.max([x["status"] == STATUS_NAMES[:, None] for x in tables.values()], axis=0)
         touched: dict[Notice, Any] = {}
@@ -113,12 +131,15 @@ class CasesFunction:
         }
 
     def warnings(self, held: Mapping[str, float]) -> Sequence[Notice]:
-        """Those of all cases."""
+        """Return the warnings on the input of all the load cases, without duplicates."""
         found = (text for x in self._functions for text in x.warnings(held))
         return list(dict.fromkeys([*self._notes, *found]))
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
-        """As for one case."""
+        """Return the margin "case.limit_state" and its derivatives by the parameters in `values`.
+
+        Returns None for any other name, such as that of a system.
+        """
         return (
             self._owners[name][0].slopes(values, self._owners[name][1])
             if name in self._owners
@@ -126,9 +147,12 @@ class CasesFunction:
         )
 
     def narrowed(self, name: str) -> "CasesFunction":
-        """A limit state of one case needs no other."""
+        """Return a cheaper function that solves only the load case of the named limit state.
+
+        For any other name, such as that of a system, this function itself is returned.
+        """
         return CasesFunction([self._owners[name][0]]) if name in self._owners else self
 
     def failing_where_warned(self) -> "CasesFunction":
-        """A copy of this function that fails in each case and sample that a warning voids."""
+        """Return a copy whose cases count a sample as failed where a warning voids its verdict."""
         return CasesFunction([x.failing_where_warned() for x in self._functions])

@@ -1,4 +1,4 @@
-"""Bend a section by itself, under a constant axial force, until it is spent."""
+"""Moment-curvature analysis of a fibre section under a constant axial force, up to failure."""
 
 from collections.abc import Iterator
 from typing import Any, NamedTuple
@@ -19,25 +19,38 @@ from ...solvers.samples.lone_section import strain_section
 from ..tables.section_tables import SectionTables
 
 STEP = 0.04
-"""Of the curvature so far, or of that at which a strain of `FIRST_STRAIN` is reached."""
+"""The curvature increment, as a fraction of the curvature reached so far.
+
+It is never less than this fraction of the curvature that gives a strain of `FIRST_STRAIN`.
+"""
 FIRST_STRAIN = 0.0015
+"""The bending strain in the outer fibre up to which the curvature increments are equal."""
 MOST_ITERATIONS = 100
 NAMES = {role: name for name, role in ROLES.items()}
+"""The name of the strain output for each role of steel: structural steel, bars or strands."""
 
 
 class State(NamedTuple):
-    """The section in each lane. `spent` is its strain over that at which it crushes or tears."""
+    """The state of a bent section, with one value for each of four axial forces solved at once.
+
+    The curvature is in 1/m and the moments are in kNm. `ductility` reaches 1 at first yield.
+    `strain_ratio` is the strain over that at which concrete crushes or steel ruptures.
+    """
 
     curvature: Values
     axial_strain: Values
     Mz: Values
     My: Values
     ductility: Values
-    spent: Values
+    strain_ratio: Values
 
 
 class Bender:
-    """Four copies of a section, each under its own axial force, that are bent in one direction."""
+    """Moment-curvature analysis of one section under four axial forces at once (one per SIMD lane).
+
+    `axial` has those forces [kN], with tension positive. `angle` is the direction of bending [deg],
+    from local y to local z.
+    """
 
     def __init__(self, makeup: Makeup, axial: Values, angle: float, *, hardening: bool) -> None:
         registers = Registers(Recorder(0))
@@ -65,7 +78,11 @@ class Bender:
         self._stiffness = 1.0 / np.array([section.axial_flexibility, *section.bending_flexibility])
 
     def forces(self, strain: Values, curvature: Values, *, commit: bool = False) -> Values:
-        """The rows of `strain_section`, with the elastic section added."""
+        """Return the section's response to an axial strain and a curvature [1/m], as five rows.
+
+        They are N [kN], Mz and My [kNm], the axial tangent stiffness [kN] and the ductility. With
+        `commit`, the fibres keep this state as their history.
+        """
         strains, found = np.array([strain, *np.outer(self.way, curvature)]), np.empty((5, LANES))
         strain_section(self._tables, self._sections, self._registers, strains, commit, found)
         found[:3] += self._stiffness[:, None] * strains
@@ -73,13 +90,17 @@ class Bender:
         return found
 
     def bending(self, reach: Reach, curvature: Any) -> Any:
-        """The strain that a curvature adds in an outer fibre."""
+        """Return the strain that a curvature [1/m] causes in the outer fibre at `reach`."""
         return combined(
             reach[0] * self.way[0] * curvature, reach[1] * self.way[1] * curvature, reach[2]
         )
 
     def strains(self, axial: Any, curvature: Any) -> Iterator[tuple[str, Any, float]]:
-        """Each output, with its values and the value at which its material is spent."""
+        """Yield the name, the outer fibre strain and the failure strain of each concrete and steel.
+
+        `axial` is the axial strain. Concrete has shortening positive. Cover outside a confined core
+        has an infinite failure strain, since only the core's crushing counts.
+        """
         makeup = self._makeup
         for i, concrete in enumerate(makeup.concrete):
             limit = concrete.crushing if concrete is makeup.concrete[-1] else np.inf
@@ -91,7 +112,11 @@ class Bender:
             yield NAMES[steel.role], own + self.bending(steel.reach, curvature), RUPTURE[steel.role]
 
     def state(self, curvature: Values) -> State:
-        """By Newton within a bracket. With no equilibrium nearby, `spent` is infinite."""
+        """Return the section's state at a curvature [1/m], in equilibrium with the axial force.
+
+        The axial strain is found by Newton's method, safeguarded by bisection. If there is no
+        equilibrium nearby, `strain_ratio` is infinite.
+        """
         strain, low, high = self._last, np.full(LANES, -np.inf), np.full(LANES, np.inf)
         for turn in range(MOST_ITERATIONS):
             found = self.forces(strain, curvature)
@@ -104,25 +129,25 @@ class Bender:
             inside = ((ahead > low) & (ahead < high)) | ~np.isfinite(high - low)
             with np.errstate(invalid="ignore"):
                 strain = np.where(balanced, strain, np.where(inside, ahead, 0.5 * (low + high)))
-        spent = np.max([x / limit for _, x, limit in self.strains(strain, curvature)], axis=0)
-        return State(
-            curvature, strain, found[1], found[2], found[4], np.where(balanced, spent, np.inf)
-        )
+        ratio = np.max([x / limit for _, x, limit in self.strains(strain, curvature)], axis=0)
+        ratio = np.where(balanced, ratio, np.inf)
+        return State(curvature, strain, found[1], found[2], found[4], ratio)
 
     def commit(self, state: State) -> State:
-        """Go on from a state."""
+        """Commit a state to the fibres' history as the start of the next step, and return it."""
         self.forces(state.axial_strain, state.curvature, commit=True)
         self._last = state.axial_strain
         return state
 
     def path(self, stops: Values) -> State:
-        """Rows from no curvature, through some stops, until each lane is spent. There it stays.
+        """Bend the section from zero curvature to failure, and return the states, one row a step.
 
-        One of them lies at first yield.
+        Steps land on first yield and on each of the sorted curvatures in `stops` [1/m]. Of the four
+        axial forces (columns), one that has failed keeps its last state while the others go on.
         """
         least = STEP * FIRST_STRAIN / self.bending(self._makeup.reach, 1.0)
         rows = [self.commit(self.state(np.zeros(LANES)))]
-        going, elastic = rows[0].spent < 1.0, rows[0].ductility < 1.0
+        going, elastic = rows[0].strain_ratio < 1.0, rows[0].ductility < 1.0
         while going.any():
             start = rows[-1].curvature
             stop = np.append(stops, np.inf)[np.searchsorted(stops, start, side="right")]
@@ -131,14 +156,18 @@ class Bender:
             if (yields := elastic & (state.ductility >= 1.0)).any():
                 end = self._bracket("ductility", np.where(yields, start, end), end)[1]
                 state = self.state(end)
-            if (ending := going & (state.spent >= 1.0)).any():
-                state = self.state(self._bracket("spent", np.where(ending, start, end), end)[0])
+            if (ending := going & (state.strain_ratio >= 1.0)).any():
+                end = self._bracket("strain_ratio", np.where(ending, start, end), end)[0]
+                state = self.state(end)
             rows.append(self.commit(state))
             going, elastic = going & ~ending, elastic & ~yields
         return State(*map(np.array, zip(*rows, strict=True)))
 
     def _bracket(self, field: str, low: Values, high: Values) -> tuple[Values, Values]:
-        """The curvatures just before and after a field of the state reaches 1."""
+        """Return the curvatures just before and just after a field of `State` reaches 1.
+
+        They are found by bisection between `low` and `high`.
+        """
         for _ in range(20):
             middle = 0.5 * (low + high)
             past = getattr(self.state(middle), field) >= 1.0

@@ -1,4 +1,4 @@
-"""One section by itself: its moment against its curvature, and against its axial force."""
+"""Studies of one cross-section: its moment-curvature curve and its N-M interaction diagram."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -20,15 +20,16 @@ from ..structure.scopes import Scopes
 from .section_bending import Bender, State
 
 LEVELS = 39
-"""The axial forces of an interaction diagram, between its two ends."""
+"""The number of axial forces in an N-M interaction diagram, besides zero and its two ends."""
 MOST_CURVATURES = 10_000
 
 
 class SectionStudy:
-    """One section of a model, as it yields and cracks. `Model.section` makes it.
+    """The moment-curvature curve and the N-M interaction of one section, as it yields and cracks.
 
-    An `angle` is that of the deflection, in degrees from local y to local z. By default it is 90
-    for a rectangle or a general section, which gives My, and else 0.
+    `Model.section` creates the study. In its methods, `angle` is the direction of the deflection
+    [deg], from local y to local z. By default it is 90 for a rectangle, an I-section or a general
+    section, which gives My, and 0 for other shapes.
     """
 
     def __init__(self, model: Definition, name: str | None, given: Mapping[str, float]) -> None:
@@ -55,12 +56,13 @@ class SectionStudy:
             return 90.0 if self._table.shape in ("rectangle", "general", "i_section") else 0.0
         return _finite(angle, "angle")
 
-    def _axial_range(self, *, hardening: bool) -> tuple[float, float]:
-        """The greatest compression, which is negative, and the greatest tension."""
-        bender, zero = (
-            Bender(self._makeup, np.zeros(LANES), 0.0, hardening=hardening),
-            np.zeros(LANES),
-        )
+    def _axial_range(self) -> tuple[float, float]:
+        """Return the section's axial capacities [kN]: compression (negative), then tension.
+
+        Strain hardening is left out.
+        """
+        zero = np.zeros(LANES)
+        bender = Bender(self._makeup, zero, 0.0, hardening=False)
         limits = [limit for _, _, limit in bender.strains(0.0, 0.0)]
         most = min(limits) + self._makeup.prestrain
         strains = np.append(
@@ -72,12 +74,14 @@ class SectionStudy:
     def moment_curvature(
         self, axial: float = 0.0, *, angle: float | None = None, curvatures: ArrayLike | None = None
     ) -> dict[str, Any]:
-        """`moment` against `curvature` under an `axial` force, with tension positive.
+        """Return `moment` [kNm] against `curvature` [1/m] under a constant `axial` force [kN].
 
-        It ends where concrete crushes or steel tears. Given `curvatures` beyond that have NaN.
+        Tension is positive. The curve ends where concrete crushes or steel ruptures, and any given
+        `curvatures` beyond that get NaN. The result also has the strains, and the points
+        `first_yield`, `peak` and `ultimate`.
         """
         axial, angle = _finite(axial, "axial"), self._angle(angle)
-        least, most = self._axial_range(hardening=False)
+        least, most = self._axial_range()
         if not least < axial < most:
             raise ModelError(
                 f"sections.{self.name} cannot carry an axial force of {axial:g} kN. Give one "
@@ -106,8 +110,12 @@ class SectionStudy:
         return {"axial": axial, "angle": angle, **table, **events, "warnings": warnings}
 
     def interaction(self, *, angle: float | None = None) -> dict[str, Any]:
-        """The greatest `moment` at each `axial` force, and `first_yield`, with no hardening."""
-        angle, (least, most) = self._angle(angle), self._axial_range(hardening=False)
+        """Return the N-M interaction diagram of the section, without strain hardening.
+
+        For each `axial` force [kN], with tension positive, it has the greatest `moment` and the
+        moment at `first_yield` [kNm].
+        """
+        angle, (least, most) = self._angle(angle), self._axial_range()
         shares = 0.5 - 0.5 * np.cos(np.pi * np.arange(1, LEVELS + 1) / (LEVELS + 1))
         levels = least + (most - least) * shares
         levels = np.sort(
@@ -142,9 +150,11 @@ class SectionStudy:
 
     @property
     def _buckles_at(self) -> float:
+        """The compressive strain at which the wall of a tube buckles locally (Gresnigt)."""
         return max(float(gresnigt_strain(self._table.diameter, self._table.thickness)), 0.0)
 
     def _buckling(self, path: State) -> Iterator[Notice]:
+        """Yield a warning if a tube's wall buckles before the end of its moment-curvature path."""
         if self._table.shape == "tube":
             shortening = 0.5 * self._table.diameter * path.curvature - path.axial_strain
             if shortening[-1] > self._buckles_at:
@@ -160,7 +170,7 @@ class SectionStudy:
 
 
 def _moment(path: State, way: tuple[float, float]) -> Values:
-    """The component that works on the curvature."""
+    """Return the moment [kNm] in the direction of bending, whose cosine and sine are `way`."""
     return np.asarray(way[0] * path.Mz + way[1] * path.My)
 
 

@@ -1,4 +1,4 @@
-"""Find the cases with which a run was stored. Earlier releases show them only by a hash."""
+"""Find the load cases of a stored reliability run. Earlier releases record them only in a hash."""
 
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
@@ -14,17 +14,18 @@ from ..input.stages import judged_by, whole_cases
 from .reliability_function import ResponseFunction, fingerprint_of
 
 MOST_LISTS, MOST_PROBED = 20_000, 50
-"""So many lists of names are hashed, and so many cases are set up and probed."""
+"""Limits on the search for a stored run's cases: lists of names to hash, and cases to solve."""
 Cases = str | tuple[str, ...]
-"""One case with its outputs, or several with their margins."""
+"""The load cases of a reliability run: one name (outputs are sampled too), or a tuple (margins)."""
 
 
 def stored_cases(
     model: Definition, header: Mapping[str, Any], held: Mapping[str, float]
 ) -> Cases | None:
-    """The cases of the run that has this header, or None if no cases of the model fit it.
+    """Return the load cases of the stored run with this header, or None if none of the model fit.
 
-    The cases that a run adds for the worst places of moving loads are left out.
+    `held` has the parameters that are held at fixed values. The cases that a run adds for the worst
+    positions of moving loads are left out.
     """
     if "case" in header:
         single = header["case"] if header["case"] in model.cases else None
@@ -40,7 +41,11 @@ def stored_cases(
 
 
 def _candidates(model: Definition) -> Iterator[Cases]:
-    """Each case, all cases, and then ever longer lists of the names that a user could give."""
+    """Yield the choices of load cases that a stored run may have been made with.
+
+    First comes each single case, then the default sets of all cases, and then ever longer lists of
+    the names of cases and groups that a user could give.
+    """
     yield from model.cases
     names = [*model.groups, *model.cases]
     actions = {x for case in model.cases.values() for x in case.uses}
@@ -55,7 +60,10 @@ def _candidates(model: Definition) -> Iterator[Cases]:
 def _gives_the_stored_values(
     model: Definition, case: str, header: Mapping[str, Any], held: Mapping[str, float]
 ) -> bool:
-    """A run of revision 0 has one case, and one hash of that with its values at four points."""
+    """Whether a load case reproduces the hash in the header of a stored run of revision 0.
+
+    Such a run has one case, and a single hash of that case together with its values at four points.
+    """
     with suppress(JettyfemError):
         function = ResponseFunction(response_of(model, case))
         space = Space(function, model._parameters, model.correlations, model.systems, held)

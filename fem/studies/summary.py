@@ -32,20 +32,27 @@ from ..results.workings import FORCES
 from .summary_grids import TABLES, described, summary_grids, verdict
 
 NOISE = 1e-9
-"""Less is rounding, as a value and as a share. Of two cases that tie, the first governs."""
+"""The size, absolute and relative, below which a value or a difference is rounding error.
+
+Of two load cases that tie within it, the first governs.
+"""
 Table = dict[str, dict[str, dict[str, Any]]]
+"""A table of governing values: `[member, tie or fender][column]` has `value`, `unit` and `case`."""
 
 
 class _Greatest(NamedTuple):
+    """The greatest value of a table cell so far (first in `row`), and the result that has it."""
+
     row: Values
     result: Result
 
 
 class Summary:
-    """The worst of some cases and of the stages that lead to them. `Model.summary` makes it.
+    """The governing results and the verdict over several load cases and their earlier stages.
 
-    In each table, `[name][column]` has the `value`, its `unit` and the `case` that governs. Along
-    a member it also has the `distance`, `x`, `y` and `z`, and the forces `N` to `Mz` there.
+    `Model.summary` creates it. In each of the tables `piles`, `beams`, `walls`, `ties` and
+    `fenders`, `[name][column]` has the `value`, its `unit` and the `case` that governs. A value
+    along a member also has its `distance`, `x`, `y` and `z`, and the forces `N` to `Mz` there.
     """
 
     def __init__(
@@ -56,9 +63,12 @@ class Summary:
         self._worst: dict[str, Result] = {}
         self._sources: set[Response] = set()
         self.cases: dict[str, dict[str, Any]] = {}
-        """For each: `verdict`, `status`, `load_factor`, `made_of`, `limit_states`, `utilisations`.
+        """The outcome of each load case, by its name.
 
-        `collapsed_in` is the earlier stage because of which it is not reached."""
+        An entry has `verdict`, `status`, `load_factor`, `made_of`, `limit_states` (the margins) and
+        `utilisations`. `collapsed_in` names the earlier stage, if any, whose collapse keeps the
+        case from being reached.
+        """
         self._judged: dict[str, dict[str, float]] = {}
         self._answers: list[tuple[str, str | None, dict[str, Any]]] = []
         self._notices: dict[str, list[Notice]] = {}
@@ -93,12 +103,17 @@ class Summary:
         }
 
     def _is_worse(self, key: str, result: Result, other: Result) -> bool:
+        """Whether limit state `key` is worse in `result` than in `other`.
+
+        The utilisations decide, or the margins if those are missing or equal.
+        """
         own, theirs = (utilisation_of(x, key).value for x in (result, other))
         if own is None or theirs is None or own == theirs:
             return result._own_margins[key] < other._own_margins[key]
         return bool(own > (1.0 + NOISE) * theirs or own > 1.0 >= theirs)
 
     def _judge(self, label: str, result: Result) -> None:
+        """Record a result for the verdict, and as the worst of each limit state that it governs."""
         own = {"status": result.status, "load_factor": result.load_factor}
         if result._is_reached:
             self._answers.append(
@@ -109,7 +124,11 @@ class Summary:
                 self._worst[key] = result
 
     def _add_factored_stages(self, result: Result) -> None:
-        """A factored stage has gone through the earlier ones at its characteristic values."""
+        """Add the earlier stages of a factored case to the verdict, if they govern or collapse.
+
+        A factored case goes through its earlier stages with characteristic values of the
+        parameters, so their results differ from those of the same stages solved by themselves.
+        """
         values = result._response._completed(dict(result._given))
         earlier = any(x < result._own_margins[k] for k, x in result.limit_states.items())
         if values != result._given and (earlier or not result._is_reached):
@@ -136,7 +155,10 @@ class Summary:
             self._add_fenders(source, result)
 
     def _add_fenders(self, source: str, user: Result) -> None:
-        """What a fender has taken is known only where its ship was solved."""
+        """Add to the fender table the values of the berthing case whose reaction `user` takes.
+
+        A fender's deflection and energy are known only in the case in which its ship was solved.
+        """
         response = berthing_response(user, source)
         if response not in self._sources:
             self._sources.add(response)
@@ -153,6 +175,7 @@ class Summary:
         return zip(peaks.cells, peaks.read(solution), strict=True)
 
     def _note(self, cell: Cell, row: Values, result: Result) -> None:
+        """Keep a result as governing a table cell, if its value is the greatest so far."""
         known = self._greatest.get(cell)
         if known is None or row[0] > (1.0 + NOISE) * known.row[0] + NOISE:
             self._greatest[cell] = _Greatest(row, result)
@@ -189,10 +212,11 @@ class Summary:
 
     @property
     def limit_states(self) -> dict[str, dict[str, Any]]:
-        """For each: its `verdict`, and its worst `utilisation` and `margin`.
+        """The `verdict` and the worst `utilisation` and `margin` of each limit state, by name.
 
-        It has the `case`, `member` and `level` there. `outputs` has those that it reads, and
-        `working` that of the checks among them.
+        An entry also has the `case`, `member` and `level` where it is worst. `outputs` has the
+        values of the outputs that it reads, and `working` the calculation steps of the code checks
+        among them.
         """
         found = {}
         for name in (x for x in self._model.limit_states if x in self._worst):
@@ -211,7 +235,7 @@ class Summary:
 
     @property
     def outputs(self) -> dict[str, dict[str, Any]]:
-        """For each: its `unit`, `min` and `max`, and their cases `min_at` and `max_at`."""
+        """The `unit`, `min` and `max` of each output, with the load cases `min_at` and `max_at`."""
         found = extremes(self._judged, list(self._model.outputs), NOISE)
         return {name: {"unit": unit_of(self._model, name), **x} for name, x in found.items()}
 
@@ -234,27 +258,31 @@ class Summary:
 
     @property
     def verdict(self) -> str:
-        """One of "met", "fails" and "not shown"."""
+        """The overall verdict: "met", "fails", or "not shown" if the results are in doubt."""
         return self._verdict.outcome.value
 
     @property
     def reasons(self) -> list[str]:
-        """What fails; or else what keeps the verdict from being shown."""
+        """The reasons for the verdict: what fails, or else why the results are in doubt."""
         return list(self._verdict.reasons)
 
     @property
     def passes(self) -> bool:
-        """Whether the verdict is "met"."""
+        """Whether the overall verdict is "met": nothing fails, and no result is in doubt."""
         return self._verdict.outcome is Outcome.MET
 
     def to_dict(self) -> dict[str, Any]:
-        """All of it, ready for JSON."""
+        """Return the whole summary as a dictionary that can be written as JSON."""
         keys = ("verdict", "reasons", "passes", "limit_states", "outputs", "cases", *TABLES)
         found = {key: getattr(self, key) for key in (*keys, "warnings")}
         return found | {"notices": [x.to_dict() for x in self.warnings]}
 
     def _tables(self) -> dict[str, Columns]:
-        """With a row for each limit state, for each case, and for each value of a table."""
+        """Return the summary as flat tables for export, by name, each as a dictionary of columns.
+
+        They have a row for each limit state, reason, load case, or value of a member, tie or
+        fender.
+        """
         rows: dict[str, list[dict[str, Any]]] = {
             "verdict": [{"limit_state": k, **self._worst_of(k)} for k in self._worst],
             "reasons": [{"verdict": self.verdict, "reason": x} for x in self.reasons],
@@ -282,11 +310,15 @@ class Summary:
         }
 
     def to_pandas(self) -> dict[str, Any]:
-        """Every table as a data frame, by name."""
+        """Return every table of the summary as a pandas data frame, by name."""
         return data_frames(self._tables())
 
     def save(self, target: str | PathLike[str]) -> list[Path]:
-        """Write a workbook, if the name ends in .xlsx; or else JSON and CSV in target/summary."""
+        """Write the summary to files, and return their paths.
+
+        A `target` that ends in .xlsx becomes a workbook. Any other is a folder, and gets JSON and
+        CSV files in its subfolder `summary`.
+        """
         if is_workbook(path := Path(target)):
             write_workbook(path, self._tables())
             return [path]

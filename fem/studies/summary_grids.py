@@ -1,4 +1,7 @@
-"""A summary as the tables that a reader sees, in the terminal, a notebook or the report."""
+"""Format a summary of load cases as tables for the terminal, a notebook or the report.
+
+A `summary` argument is the dictionary from `Summary.to_dict()`.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
@@ -11,17 +14,21 @@ from ..input.tables import Tables
 
 TABLES = ("piles", "beams", "walls", "ties", "fenders")
 Grid = tuple[str, tuple[str, ...], list[tuple[Any, ...]]]
-"""A title, a header and rows."""
+"""A table for display: its title, its column headings and its rows."""
 FORCES = ("compression", "tension", "shear", "moment", "deflection")
 AT_HEAD = tuple(f"head_{x}" for x in FORCES[:4])
 NONE: dict[str, Any] = {"value": 0.0, "case": None}
+"""The entry that stands in for a missing cell in a table of governing values."""
 MOST_ROWS = 10
-"""Of a longer table, only what governs is shown at first."""
+"""The most rows of a table that are shown by default. A longer one shows only those that govern."""
 UNITS = {"N": "kN", "Vy": "kN", "Vz": "kN", "T": "kNm", "My": "kNm", "Mz": "kNm"}
 
 
 def _places(case: Case) -> str:
-    """Where the first mooring of a case pulls, and where its first wheels or its ship stand."""
+    """Return a label with a case's first mooring angles and its first wheels' or ship's position.
+
+    An example is " (45/25 deg, at 12)". The label is empty if the case has none of those.
+    """
     angles = [
         f"{figure(x.horizontal_angle)}/{figure(x.vertical_angle or 0.0)} deg"
         for x in case.loads
@@ -35,7 +42,10 @@ def _places(case: Case) -> str:
 
 
 def described(model: Tables, name: str) -> str:
-    """What a case is made of, such as "1.35 G + 1.5 M_3 (45/25 deg)"; or nothing."""
+    """Return a load combination as text, such as "1.35 G + 1.5 M_3 (45/25 deg)".
+
+    The text is empty for a case that combines no others and has no angle or position to show.
+    """
     if (case := model.cases.get(name)) is None:
         return ""
     named = {x: f"reaction of {x}" if x in case.reactions else x for x in case.uses}
@@ -49,17 +59,20 @@ def described(model: Tables, name: str) -> str:
 
 
 def heading(column: str, unit: str) -> str:
-    """That of a column with a unit."""
+    """Return a column heading such as "moment [kNm]", with no brackets if the unit is "-"."""
     return column if unit == "-" else f"{column} [{unit}]"
 
 
 def rounded(value: float | None, digits: int) -> float | None:
-    """Without the noise of a value that should be zero."""
+    """Round a value to `digits` decimals, so that noise shows as 0, never -0. None stays None."""
     return None if value is None else round(value, digits) + 0.0
 
 
 def column_sets(kind: str, table: Mapping[str, Any]) -> Iterator[tuple[str, list[str]]]:
-    """The columns of a table that are forces, and those that are outputs, each with a title."""
+    """Yield a title and column names for the forces of a table, and then for any outputs in it.
+
+    `kind` is one of `TABLES`, such as "piles", and `table` is that table of a summary.
+    """
     columns = list(dict.fromkeys(key for cells in table.values() for key in cells))
     forces = columns if kind in ("ties", "fenders") else [x for x in FORCES if x in columns]
     title = kind.capitalize() + ", per metre" * (kind == "walls")
@@ -69,13 +82,16 @@ def column_sets(kind: str, table: Mapping[str, Any]) -> Iterator[tuple[str, list
 
 
 def governing_rows(table: Mapping[str, Any], columns: Sequence[str]) -> dict[str, Any]:
-    """Those that hold the greatest of some column."""
+    """Return the rows of a table that hold the greatest value in at least one of the `columns`."""
     names = {max(table, key=lambda name: table[name].get(x, NONE)["value"]) for x in columns}
     return {name: cells for name, cells in table.items() if name in names}
 
 
 def _wide(kind: str, table: Mapping[str, Any], columns: list[str], title: str, cases: bool) -> Grid:
-    """Each value with its case, and a moment with its level too."""
+    """Return a display table with a row for each member, tie or fender, and the given columns.
+
+    A moment is followed by its level or distance. With `cases`, each value has its governing case.
+    """
     units = {key: x["unit"] for cells in table.values() for key, x in cells.items()}
     where = ("z", "level") if kind in ("piles", "walls") else ("distance", "at")
     header = [
@@ -97,7 +113,11 @@ def _wide(kind: str, table: Mapping[str, Any], columns: list[str], title: str, c
 
 
 def head_grid(piles: Mapping[str, Any], *, every: bool = True) -> Grid:
-    """The greatest forces at the heads, of `every` pile or of all. A pile has a row a case."""
+    """Return a table of the greatest forces at pile heads, with the forces that act with them.
+
+    A pile has one row for each load case that governs one of its head forces. Without `every`, only
+    the greatest of each force over all piles is shown.
+    """
     found: dict[tuple[Any, ...], list[str]] = {}
     most = {key: governing_rows(piles, [key]) for key in AT_HEAD if piles}
     for name, key in product(piles, AT_HEAD):
@@ -110,7 +130,10 @@ def head_grid(piles: Mapping[str, Any], *, every: bool = True) -> Grid:
 
 
 def member_grids(summary: Mapping[str, Any], *, every: bool) -> Iterator[Grid]:
-    """The tables of piles, beams, walls, ties and fenders: `every` row, or those that govern."""
+    """Yield the display tables of the piles, beams, walls, ties and fenders of a summary.
+
+    Without `every`, a long table has only the rows that govern.
+    """
     for kind in (x for x in TABLES if summary[x]):
         table = summary[kind]
         for title, columns in column_sets(kind, table):
@@ -122,7 +145,10 @@ def member_grids(summary: Mapping[str, Any], *, every: bool) -> Iterator[Grid]:
 
 
 def working_title(name: str, case: str | None, x: Mapping[str, Any]) -> str:
-    """Which check, by what, and where."""
+    """Return the title of a code check's calculation: the check, its standard and where it is made.
+
+    `name` is the output, and `x` its entry in `Result.working`.
+    """
     return (
         f"{name} in {case}: {x['check']} by {x['standard']}, for {x['member']} (section "
         f"{x['section']}) at {x['distance']:.2f} m, level {x['z']:.2f}"
@@ -130,7 +156,10 @@ def working_title(name: str, case: str | None, x: Mapping[str, Any]) -> str:
 
 
 def working_grid(name: str, case: str | None, x: Mapping[str, Any]) -> Grid:
-    """The working of one check."""
+    """Return a table of one code check's calculation: forces, intermediate values and terms.
+
+    `name` is the output, and `x` its entry in `Result.working`.
+    """
     rows: list[tuple[Any, ...]] = [
         (key, rounded(value, 3), UNITS[key], "") for key, value in x["forces"].items()
     ]
@@ -142,7 +171,8 @@ def working_grid(name: str, case: str | None, x: Mapping[str, Any]) -> Grid:
     return working_title(name, case, x), ("Symbol or term", "Value", "", "Clause"), rows
 
 
-def _read(limit: Mapping[str, Any]) -> str:
+def _outputs_text(limit: Mapping[str, Any]) -> str:
+    """Return the outputs that a limit state reads as text, with the governing term of a check."""
     found = []
     for name, value in limit["outputs"].items():
         working = limit["working"].get(name)
@@ -152,7 +182,7 @@ def _read(limit: Mapping[str, Any]) -> str:
 
 
 def verdict_grid(summary: Mapping[str, Any]) -> Grid:
-    """Each limit state where it is worst."""
+    """Return a table with the utilisation, verdict and margin of each limit state at its worst."""
     header = (
         "Limit state",
         "Utilisation",
@@ -172,7 +202,7 @@ def verdict_grid(summary: Mapping[str, Any]) -> Grid:
             x["member"],
             rounded(x["level"], 2),
             x["margin"],
-            _read(x),
+            _outputs_text(x),
         )
         for name, x in summary["limit_states"].items()
     ]
@@ -180,7 +210,7 @@ def verdict_grid(summary: Mapping[str, Any]) -> Grid:
 
 
 def outcome(case: Mapping[str, Any]) -> str:
-    """How a case of a summary has ended."""
+    """Return how a load case ended, in words: converged, collapsed, not reached or not solved."""
     if case["status"] == "not_converged":
         return "NOT SOLVED"
     if case["collapsed_in"] is not None:
@@ -190,21 +220,24 @@ def outcome(case: Mapping[str, Any]) -> str:
     return "converged"
 
 
-def fallen_grid(summary: Mapping[str, Any], *, every: bool) -> Grid:
-    """The cases with no equilibrium, the weakest first."""
-    fallen = sorted(
+def collapse_grid(summary: Mapping[str, Any], *, every: bool) -> Grid:
+    """Return a table of the load cases in which no equilibrium was found, lowest load factor first.
+
+    Cases after a collapsed stage come last. Without `every`, there are at most `MOST_ROWS` rows.
+    """
+    collapsed = sorted(
         (x for x in summary["cases"].items() if x[1]["status"] != "converged"),
         key=lambda x: (x[1]["collapsed_in"] is not None, x[1]["load_factor"] or 0.0),
     )
-    rows = [(k, outcome(x), x["made_of"]) for k, x in fallen[: None if every else MOST_ROWS]]
-    title = "Cases with no equilibrium" + f" (the worst of {len(fallen)})" * (
-        len(rows) < len(fallen)
+    rows = [(k, outcome(x), x["made_of"]) for k, x in collapsed[: None if every else MOST_ROWS]]
+    title = "Cases with no equilibrium" + f" (the worst of {len(collapsed)})" * (
+        len(rows) < len(collapsed)
     )
     return title, ("Case", "Outcome", "Made of"), rows
 
 
 def output_grid(summary: Mapping[str, Any]) -> Grid:
-    """The least and the greatest of each."""
+    """Return a table of the least and the greatest value of each output, with their load cases."""
     rows = [
         (name, x["unit"], rounded(x["min"], 12), x["min_at"], rounded(x["max"], 12), x["max_at"])
         for name, x in summary["outputs"].items()
@@ -214,7 +247,7 @@ def output_grid(summary: Mapping[str, Any]) -> Grid:
 
 
 def _made_of(summary: Mapping[str, Any], shown: Sequence[Grid], *, every: bool) -> Grid:
-    """What the cases that some grids name are made of."""
+    """Return a table of the load combinations behind the cases that the `shown` tables name."""
     cases = summary["cases"]
     named = (
         x
@@ -229,12 +262,12 @@ def _made_of(summary: Mapping[str, Any], shown: Sequence[Grid], *, every: bool) 
 
 
 def verdict(summary: Mapping[str, Any]) -> str:
-    """The verdict in one line. Its `reasons` follow it."""
+    """Return the overall verdict of a summary as one sentence, without its reasons."""
     count = f"{len(summary['cases'])} case{'s' * (len(summary['cases']) != 1)}"
     if summary["verdict"] == Outcome.NOT_SHOWN:
         return f"Verdict: NOT SHOWN, over {count}."
-    if fallen := sum(x["status"] == "collapsed" for x in summary["cases"].values()):
-        return f"Verdict: FAILS, with no equilibrium in {fallen} of {count}."
+    if collapsed := sum(x["status"] == "collapsed" for x in summary["cases"].values()):
+        return f"Verdict: FAILS, with no equilibrium in {collapsed} of {count}."
     if summary["verdict"] == Outcome.FAILS:
         failed = ", ".join(name for name, x in summary["limit_states"].items() if x["margin"] < 0.0)
         return f"Verdict: FAILS in {failed or 'a check'}, over {count}."
@@ -246,12 +279,16 @@ def verdict(summary: Mapping[str, Any]) -> str:
 def summary_grids(
     summary: Mapping[str, Any], *, every: bool = False, working: bool = False
 ) -> list[Grid]:
-    """All that have rows, given `Summary.to_dict()`. The verdict is the last."""
+    """Return the display tables of `Summary.to_dict()` that have rows, with the limit states last.
+
+    `every` shows all rows and not only those that govern. `working` adds the calculation steps of
+    the code checks.
+    """
     checks = {
         (k, x["case"]): y for x in summary["limit_states"].values() for k, y in x["working"].items()
     }
     workings = (working_grid(*key, x) for key, x in checks.items()) if working else ()
     members, limits = list(member_grids(summary, every=every)), verdict_grid(summary)
     made_of = _made_of(summary, [limits, *members], every=every)
-    found = *members, *workings, made_of, fallen_grid(summary, every=every), limits
+    found = *members, *workings, made_of, collapse_grid(summary, every=every), limits
     return [x for x in found if x[2]]

@@ -1,4 +1,4 @@
-"""How deep a wall has to go."""
+"""Find the embedment that a retaining wall needs, by solving it with many toe levels."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -18,15 +18,24 @@ from ..structure.characteristic import values_in
 from ..structure.wall_spans import toe_node
 
 TOES, FINER_TOES = 60, 16
-"""So many toes are tried, and then so many between two of those."""
+"""The numbers of toe levels tried: in the first scan, and in each refinement between two levels."""
 DEEPEST = 2.5
-"""The deepest embedment is this many times the retained height, or the given one."""
+"""The deepest embedment tried, as a multiple of the retained height or the given embedment.
+
+The greater of those two lengths counts.
+"""
 
 
 def wall_embedment(
     model: Definition, name: str | None, cases: str | Sequence[str] | None, given: Mapping[str, Any]
 ) -> dict[str, Any]:
-    """What `Model.embedment` gives."""
+    """Find the embedment [m] that a wall needs below its dredge level, for `Model.embedment`.
+
+    `least` is the embedment with which the wall just stands in all the cases and their stages, and
+    `needed` that with which it also meets its limit states and checks. Either is None if the
+    deepest toe tried is not enough. For each `toe` and `embedment` tried, `stands` says whether
+    there is equilibrium, and `limit_states` has the least margins.
+    """
     name, stages = _wall_named(model, name), with_earlier_stages(model, cases)
     given = model._parameters.single(given)
     structures, audits = zip(
@@ -48,10 +57,14 @@ def wall_embedment(
         return {x: response_of(varied, x)._batch({"_toe": toes}) for x in stages}
 
     def shortest(judged: Definition | None) -> tuple[float | None, dict[str, Batch]]:
-        """The highest toe from which on all is well, and the results there."""
+        """Return the highest toe level [m] from which down the wall is adequate, and its results.
+
+        Given a model as `judged`, its limit states and checks must be met, besides equilibrium. The
+        level is None if even the deepest toe fails.
+        """
         tried, found = toes, tables
         for _ in range(2):
-            fails = np.flatnonzero(~_serves(found, judged))
+            fails = np.flatnonzero(~_is_adequate(found, judged))
             if len(fails) and fails[-1] == len(tried) - 1:
                 return None, {}
             first = fails[-1] + 1 if len(fails) else 0
@@ -87,7 +100,7 @@ def wall_embedment(
         "needed": None if needed is None else float(dredge - needed),
         "toe": toes,
         "embedment": dredge - toes,
-        "stands": _serves(tables, None),
+        "stands": _is_adequate(tables, None),
         "limit_states": margins,
         "warnings": list(dict.fromkeys(warnings)),
     }
@@ -102,7 +115,10 @@ def _wall_named(model: Definition, name: str | None) -> str:
 
 
 def _with_toe(model: Definition, name: str, toe: float) -> Definition:
-    """The model with the toe of a wall as the parameter `_toe`, and meshed for that value."""
+    """Return a copy of a model in which a wall's toe level is the parameter `_toe`.
+
+    Its nominal value, for which the wall is meshed, is `toe` [m].
+    """
     wall = model.walls[name]
     zones = [*wall.corrosion[:-1], *(x.replace(down_to=None) for x in wall.corrosion[-1:])]
     return model.replace(
@@ -111,8 +127,12 @@ def _with_toe(model: Definition, name: str, toe: float) -> Definition:
     )
 
 
-def _serves(tables: Mapping[str, Batch], judged: Definition | None) -> Any:
-    """The toes with which every stage stands; given a model, also meets its limits and checks."""
+def _is_adequate(tables: Mapping[str, Batch], judged: Definition | None) -> Any:
+    """Return a mask of the toe levels with which a wall is in equilibrium in every stage.
+
+    `tables` has a batch for each stage, with a row for each toe. Given a model as `judged`, its
+    limit states and code checks must be met too.
+    """
     found = [x["status"] == "converged" for x in tables.values()]
     for case, table in tables.items() if judged else ():
         assert judged is not None

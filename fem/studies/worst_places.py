@@ -1,8 +1,8 @@
-"""Add cases for the places between its steps at which a moving load is worst.
+"""Find the worst positions of moving loads, and add a load case for each.
 
-A range stands for cases in steps, which may step over the greatest moment or shear. So each load
-with a range is swept finely in a batch, and past every node. A place that governs an output, a
-limit state or a force of some member becomes a case of its own.
+A load with a range of positions or angles stands for cases in steps, which may step over the
+greatest moment or shear. So each such load is swept finely in a batch, and past every node. A
+position that governs an output, a limit state or a force of some member becomes a case of its own.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -29,42 +29,56 @@ from ..structure.scopes import Scopes
 from ..structure.spans import Span
 
 SHARE = "_travel"
-"""The parameter that says which share of its range a load has travelled."""
+"""The name of the parameter that says how far along its range a moving load is, from 0 to 1."""
 PER_SPAN, MOST_EVEN = 20, 1000
-"""A sweep has so many even places on the shortest span, and at most so many in all."""
+"""The evenly spaced positions of a sweep: how many on the shortest span, and the most in all."""
 BESIDE = 1e-3
-"""How near to a node a wheel is put, on either side [m]."""
+"""The distance from a node at which a wheel is put on either side, to catch the peak shear [m]."""
 FORCES = ("moment", "shear", "compression", "tension")
-JUDGED, TABULATED, MINOR = 1e-3, 1e-2, 0.05
-"""A place gets a case if it adds the first share to an output, or the second to a member's force.
-A force under the third share of the greatest of its kind is measured against that."""
+OUTPUT_TOLERANCE, FORCE_TOLERANCE, MINOR_FORCE = 1e-3, 1e-2, 0.05
+"""The relative increases for which a position of a moving load gets a load case of its own.
+
+`OUTPUT_TOLERANCE` holds for outputs and margins, and `FORCE_TOLERANCE` for the forces in members
+and ties. For a force below the fraction `MINOR_FORCE` of the greatest of its kind, the increase is
+measured against that fraction.
+"""
 
 
 class Mover(NamedTuple):
-    """A load with a range within some case: the way down to its own case, and its axis."""
+    """A moving load within a load case: a load or a ship with a range of positions or angles.
+
+    `path` names the cases from the one that is solved down to the one that holds the load. `axis`
+    says whether it is the ship that moves, and which key has the range.
+    """
 
     path: tuple[str, ...]
     axis: Axis
 
 
 class Sweep(NamedTuple):
-    """The quantities at some shares of a mover's range, each signed so that more is worse."""
+    """The results of sweeping one moving load over its range, at the fractions `shares` of it."""
 
     mover: Mover
     shares: Values
     stepped: Values
-    """The shares for which a case exists already."""
+    """The fractions of the moving load's range at which a load case exists already."""
     values: dict[tuple[str, str], Values]
-    """By their kind and their name."""
+    """Each quantity at every position of the sweep, signed so that greater is worse.
+
+    The key is (kind, name). The kind is "margin", "greatest", "least" or a force such as "shear".
+    """
 
 
 def joints(spans: list[Span]) -> list[float]:
-    """The distances along a member at which it has nodes or ends."""
+    """Return the distances along a member [m] of its nodes and its ends, given its spans."""
     return [*(x.offset for x in spans), spans[-1].offset + spans[-1].properties.length]
 
 
 def beside(at: Sequence[float]) -> list[float]:
-    """Some joints of a member and the places just beside them, where a wheel's shear peaks."""
+    """Return the distances of a member's nodes [m], and those just to either side of each.
+
+    The shear under a wheel peaks just beside a node. No distance lies beyond the member's ends.
+    """
     return [*at, *(x + BESIDE for x in at[:-1]), *(x - BESIDE for x in at[1:])]
 
 
@@ -75,7 +89,10 @@ def _movers(model: Definition, case: str) -> Iterator[Mover]:
 
 
 def _placed(case: Case, axis: Axis, share: float | Expression) -> Case:
-    """A case whose loads have travelled a share of their range along one axis."""
+    """Return a copy of a load case with its moving loads at a fraction `share` of their range.
+
+    Only the loads that move along `axis` are changed.
+    """
     moved = {
         id(x): x.model_copy(update={axis[1]: between(x.travel[axis[1]], share)})
         for x, own in travelling(case)
@@ -88,7 +105,10 @@ def _placed(case: Case, axis: Axis, share: float | Expression) -> Case:
 
 
 def _moved(cases: Mapping[str, Case], mover: Mover, share: Any, suffix: str) -> dict[str, Case]:
-    """Copies of the cases on a mover's path, with the load at a share of its range."""
+    """Return copies of the cases that lead to a moving load, with it at a fraction of its range.
+
+    The copies have `suffix` added to their names, and refer to each other by those names.
+    """
     (*users, own), found = mover.path, dict[str, Case]()
     found[own + suffix] = _placed(cases[own], mover.axis, share)
     for user, used in zip(users, mover.path[1:], strict=True):
@@ -101,8 +121,8 @@ def _moved(cases: Mapping[str, Case], mover: Mover, share: Any, suffix: str) -> 
     return found
 
 
-def _outline(model: Definition, mover: Mover) -> str:
-    """What the cases that differ only in the place of one mover have in common."""
+def _sweep_key(model: Definition, mover: Mover) -> str:
+    """Return a key that is equal for load cases that differ only in where one moving load is."""
     cases = [model.cases[x] for x in mover.path]
     others = [
         [(name if name != used else "", x) for name, x in case.uses.items()]
@@ -122,20 +142,21 @@ def _outline(model: Definition, mover: Mover) -> str:
 def _range(
     model: Definition, mover: Mover, action: Any, given: Mapping[str, float]
 ) -> tuple[Any, float, float]:
-    """An action in plain numbers, with both ends of its range."""
+    """Return a moving load or berthing with its expressions evaluated, and its range's two ends."""
     scope = Scopes(model, values_in(model, mover.path[0], given)).of(*mover.path)
     own = resolve(action, scope, Unchecked(), "")
     return own, *own.travel[mover.axis[1]]
 
 
 def _own_share(model: Definition, mover: Mover, given: Mapping[str, float]) -> float:
+    """Return the fraction of its range at which a moving load stands in its own load case."""
     action = next(x for x, axis in travelling(model.cases[mover.path[-1]]) if axis == mover.axis)
     own, first, last = _range(model, mover, action, given)
     return float((getattr(own, mover.axis[1]) - first) / ((last - first) or 1.0))
 
 
 def _shares(model: Definition, mover: Mover, given: Mapping[str, float]) -> Values:
-    """The shares of its range at which a mover is tried."""
+    """Return the fractions of its range, from 0 to 1, at which a sweep tries a moving load."""
     case, found = mover.path[0], [np.zeros(1)]
     members = audit_case(model, case, values_in(model, case, given))[0].members
     for action, axis in travelling(model.cases[mover.path[-1]]):
@@ -156,7 +177,10 @@ def _shares(model: Definition, mover: Mover, given: Mapping[str, float]) -> Valu
 
 
 def _sweeping(model: Definition, movers: Sequence[Mover]) -> Definition:
-    """A model with a case for each mover that follows `SHARE`, and an output for each force."""
+    """Return a copy of a model in which moving loads can be swept by the parameter `SHARE`.
+
+    It has a case for each moving load, and further outputs for the forces in each member and tie.
+    """
     cases = dict(model.cases)
     for index, mover in enumerate(movers):
         cases |= _moved(model.cases, mover, Expression(SHARE), f" swept {index}")
@@ -182,6 +206,7 @@ def _sweeping(model: Definition, movers: Sequence[Mover]) -> Definition:
 def _sweeps(
     model: Definition, alike: Sequence[list[Mover]], given: Mapping[str, float]
 ) -> Iterator[Sweep]:
+    """Yield a sweep for each list in `alike`, whose moving loads differ only in their position."""
     varied = _sweeping(model, [x[0] for x in alike])
     for index, movers in enumerate(alike):
         case = movers[0].path[0]
@@ -201,7 +226,10 @@ def _sweeps(
 
 
 def _governing(sweeps: Sequence[Sweep]) -> list[tuple[Mover, float]]:
-    """The fewest places, as far as a greedy choice finds, that give every quantity its worst."""
+    """Choose few further positions of moving loads that give every swept quantity its worst value.
+
+    The choice is greedy. Each position is returned as the moving load and a fraction of its range.
+    """
     chosen = [np.isin(x.shares, x.stepped) for x in sweeps]
     keys, found = dict.fromkeys(key for x in sweeps for key in x.values), []
     own = {k: [(i, x.values[k]) for i, x in enumerate(sweeps) if k in x.values] for k in keys}
@@ -212,11 +240,11 @@ def _governing(sweeps: Sequence[Sweep]) -> list[tuple[Mover, float]]:
     for key in (x for x in keys if len(finite[x])):
         index, values = max(own[key], key=lambda x: x[1].max())
         known = max(x[chosen[i]].max() for i, x in own[key])
-        least = JUDGED * np.abs(finite[key]).max()
+        least = OUTPUT_TOLERANCE * np.abs(finite[key]).max()
         if key[0] == "margin":
-            least = 0.0 if known <= 0.0 < values.max() else JUDGED * np.ptp(finite[key])
+            least = 0.0 if known <= 0.0 < values.max() else OUTPUT_TOLERANCE * np.ptp(finite[key])
         elif key[0] not in ("greatest", "least"):
-            least = TABULATED * max(values.max(), MINOR * greatest[key[0]])
+            least = FORCE_TOLERANCE * max(values.max(), MINOR_FORCE * greatest[key[0]])
         if values.max() > known + least + 1e-9:
             chosen[index][values.argmax()] = True
             found.append((sweeps[index].mover, float(sweeps[index].shares[values.argmax()])))
@@ -226,13 +254,12 @@ def _governing(sweeps: Sequence[Sweep]) -> list[tuple[Mover, float]]:
 def _with_cases(
     model: Definition, places: list[tuple[Mover, float]], given: Mapping[str, float]
 ) -> tuple[Definition, list[str]]:
-    """A copy of a model with a case for each place, in the groups of the case it comes from."""
-    cases, wholes, groups, names = (
-        dict(model.cases),
-        dict(model._whole_cases),
-        dict(model.groups),
-        [],
-    )
+    """Return a model copy with a new load case for each moving load position, and their names.
+
+    A new case joins the groups of the case that it comes from.
+    """
+    cases, wholes, groups = dict(model.cases), dict(model._whole_cases), dict(model.groups)
+    names = []
     for mover, share in places:
         action = next(
             x for x, axis in travelling(model.cases[mover.path[-1]]) if axis == mover.axis
@@ -252,17 +279,18 @@ def _with_cases(
 def with_worst_places(
     model: Any, cases: Sequence[Any], given: Mapping[str, float]
 ) -> tuple[Any, list[Any]]:
-    """A model and some of its cases, with more cases where their moving loads are worst.
+    """Add load cases at the worst positions of the moving loads in `cases`.
 
-    A case that is named alone, without another step of its range, stays as it is. Where two loads
-    move in one case, the places that were added for the one are swept for the other.
+    Returns the model with those cases, and the names of the given and the added cases. A case that
+    is named alone, without another step of its range, stays as it is. Where two loads move in one
+    case, the positions that were added for the one are swept for the other.
     """
     found, latest, swept = list(cases), list(filter(None, cases)), set[str]()
     for turn in range(len(STEPS)):
         alike: dict[str, list[Mover]] = {}
         for mover in (x for case in latest for x in _movers(model, case)):
             if mover.path[-1] not in chain(model, mover.path[0])[:-1]:
-                alike.setdefault(_outline(model, mover), []).append(mover)
+                alike.setdefault(_sweep_key(model, mover), []).append(mover)
         new = [x for key, x in alike.items() if key not in swept and (turn or len(x) > 1)]
         swept |= alike.keys()
         if not new or not (places := _governing(list(_sweeps(model, new, given)))):

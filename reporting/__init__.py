@@ -1,4 +1,4 @@
-"""Pictures and the HTML report.
+"""Drawings, charts, the 3D view and the HTML calculation report.
 
-It imports `fem` and what lies below, and loads Matplotlib only to draw.
+This package imports `fem` and the packages below it, and loads Matplotlib only to draw.
 """

@@ -1,4 +1,4 @@
-"""Which cases and members a report shows in full."""
+"""Choose the load cases and the members that a report shows in detail."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
@@ -6,14 +6,18 @@ from typing import Any
 from ..core.errors import ModelError
 from ..fem.audit.case_audit import cases_named
 from ..fem.input.definition import Definition
-from ..fem.studies.summary_grids import fallen_grid, governing_rows
+from ..fem.studies.summary_grids import collapse_grid, governing_rows
 
-MOST_GOVERNING, MOST_FALLEN = 10, 2
+MOST_GOVERNING, MOST_COLLAPSED = 10, 2
+"""The most governing cases that a report details, and the most that it takes for their collapse."""
 MEMBERS = ("piles", "walls", "beams")
 
 
 def asked_for(model: Definition, full: str | Sequence[str], solved: Collection[Any]) -> list[str]:
-    """The cases of some names and groups, which must be among those solved."""
+    """Return the load cases to report in detail, given the names of cases and groups in `full`.
+
+    Raises `ModelError` if one of them is not among the `solved` cases.
+    """
     names = [str(x) for x in cases_named(model, full)] if full else []
     if missing := [x for x in names if x not in solved]:
         raise ModelError(
@@ -24,18 +28,20 @@ def asked_for(model: Definition, full: str | Sequence[str], solved: Collection[A
 
 
 def _worst_first(summary: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]:
+    """Return a summary's limit states as (name, entry): failed ones first, then by utilisation."""
     limits = summary["limit_states"].items()
     return sorted(limits, key=lambda x: (x[1]["margin"] >= 0.0, -(x[1]["utilisation"] or 0.0)))
 
 
 def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
-    """Each with what it governs, the worst first.
+    """Return the load cases to report in detail, each with the limit states that it governs.
 
-    Where no limit state is used at all, those are the greatest moment and deflection.
+    Collapsed cases come first, and then the others from the worst. If no limit state is utilised at
+    all, the cases with the greatest moment and deflection are taken, or else the first solved case.
     """
     cases, found = summary["cases"], dict[str, list[str]]()
-    fallen = (row[0] for row in fallen_grid(summary, every=True)[2])
-    for name in [x for x in fallen if cases[x]["load_factor"] is not None][:MOST_FALLEN]:
+    failed = (row[0] for row in collapse_grid(summary, every=True)[2])
+    for name in [x for x in failed if cases[x]["load_factor"] is not None][:MOST_COLLAPSED]:
         found[cases[name]["collapsed_in"] or name] = []
     for name, x in (x for x in _worst_first(summary) if x[1]["utilisation"] != 0.0):
         case = x["case"] or "default"
@@ -51,7 +57,11 @@ def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
 
 
 def governing_members(summary: Mapping[str, Any], case: str | None = None) -> list[str]:
-    """Those in which limit states are worst: in one case; or in any, and then the most bent too."""
+    """Return the members in which limit states are at their worst, the most critical first.
+
+    Given a `case`, only the limit states that it governs count. With none, the pile, the wall and
+    the beam with the greatest moment are added.
+    """
     known = {name for kind in MEMBERS for name in summary[kind]}
     found = [x["member"] for _, x in _worst_first(summary) if case in (None, x["case"])]
     for table in (summary[kind] for kind in MEMBERS if summary[kind] and case is None):

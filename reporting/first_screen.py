@@ -1,4 +1,4 @@
-"""What a reader sees first: the verdict, each limit state, and every warning."""
+"""The opening section of a report: the verdict, each limit state, and every warning."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -7,18 +7,19 @@ from ..core.io.html import Markup, joined, table, tag
 from ..core.notices import with_their_cases
 from ..core.verdicts import Outcome
 from ..fem.results.result import Result
-from ..fem.studies.summary_grids import fallen_grid, output_grid, verdict, verdict_grid
+from ..fem.studies.summary_grids import collapse_grid, output_grid, verdict, verdict_grid
 from ..reliability.base import summary as runs
 from ..reliability.base.estimate import Estimate, Touching, index_of
 from .page import titled
 
 
 def _marked(text: str) -> Any:
-    """Capitals say that something is wrong."""
+    """Return a verdict's text in bold red if it starts with a word in capitals, such as FAILS."""
     return tag("b", text, "bad") if text.split()[0].isupper() else text
 
 
 def _gauge(utilisation: float | None) -> Any:
+    """Return a table cell that shows a utilisation as a bar and as a number."""
     if utilisation is None:
         return None
     scale = {"max": "1.2", "low": "0.9", "high": "1", "optimum": "0"}
@@ -28,20 +29,20 @@ def _gauge(utilisation: float | None) -> Any:
 
 
 def limit_states(summary: Mapping[str, Any]) -> list[Markup]:
-    """Their table, and that of the cases with no equilibrium."""
+    """Return two HTML tables: the limit states, and the load cases with no equilibrium."""
     _, header, rows = verdict_grid(summary)
     limits = table(header, ((k, _gauge(x), _marked(ok), *rest) for k, x, ok, *rest in rows))
-    title, header, rows = fallen_grid(summary, every=False)
+    title, header, rows = collapse_grid(summary, every=False)
     return [limits, titled(title, header, ((k, _marked(x), made) for k, x, made in rows))]
 
 
 def warnings_of(results: Sequence[Result]) -> list[str]:
-    """Each warning once, with its cases unless it holds for all."""
+    """Return each warning of the results once, naming its load cases unless it holds for all."""
     return [*with_their_cases({str(x.case): x.warnings for x in results})]
 
 
 def _warning(text: str) -> Markup:
-    """Which samples a warning touches is small print."""
+    """Return a warning as an HTML list item, with the samples that it applies to in small print."""
     if isinstance(text, Touching):
         return tag("li", joined([text.sentence, tag("small", f" {text.extent}")]))
     return tag("li", text)
@@ -50,6 +51,10 @@ def _warning(text: str) -> Markup:
 def _screen(
     title: str, line: str, style: str, body: Iterable[Markup], warnings: list[str]
 ) -> Markup:
+    """Return a report's HTML header: the title, the verdict `line`, the body and the warnings.
+
+    `style` is the CSS class that colours the verdict: "good", "bad" or "".
+    """
     count = f"{len(warnings)} warnings" if len(warnings) > 1 else "warning"
     banner = tag("p", line + f" Read the {count} below." * bool(warnings), f"verdict {style}")
     listed = tag("ul", joined(map(_warning, warnings)), "warnings")
@@ -58,7 +63,7 @@ def _screen(
 
 
 def of_results(title: str, summary: Mapping[str, Any], warnings: list[str]) -> Markup:
-    """For some cases."""
+    """Return the opening section of a report on load cases: verdict, limit states and warnings."""
     style = "bad" if not summary["passes"] else "good" * bool(summary["limit_states"])
     body = [tag("p", x) for x in summary["reasons"]] + limit_states(summary)
     body += [titled(*output_grid(summary))] * (not summary["limit_states"])
@@ -68,13 +73,17 @@ def of_results(title: str, summary: Mapping[str, Any], warnings: list[str]) -> M
 
 
 def _index(x: Estimate) -> Any:
+    """Return an estimate's reliability index, or its lower bound as text if no sample failed."""
     if x.pf == 0.0 and x.interval:
         return f"over {index_of(x.interval[1]):.2f}: no failure was found"
     return x.beta
 
 
 def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -> Markup:
-    """The first screen of a reliability run over some cases, which `scope` names."""
+    """Return the opening section of a reliability report: verdict, indices and warnings.
+
+    `scope` is a phrase that names the sampled load cases, such as " in case ULS".
+    """
     estimates, (outcome, reasons) = run.limit_states.items(), run.verdict
     has_targets = run.targets_left_out or any(x.verdict for _, x in estimates)
     style = "good" if outcome is Outcome.MET else "bad" * bool(has_targets)

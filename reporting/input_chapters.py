@@ -1,4 +1,4 @@
-"""The input as it was understood, and the cases that were made from it."""
+"""The report's chapters on the input as it was understood, and on the cases and combinations."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import Any
@@ -23,23 +23,27 @@ from .page import Chapter, shown, titled
 from .pictures.sounding_chart import sounding_chart
 
 MOST_COLUMNS, MOST_LISTED, LONGEST_EXPRESSION = 5, 12, 24
-IDLE = ("buckling_length", "seabed_direction")
-"""Keys whose default means nothing by itself."""
-SOUNDED = ("name", "readings", "notes")
+ONLY_IF_GIVEN = ("buckling_length", "seabed_direction")
+"""Input keys that the report leaves out unless they were given, as their defaults say nothing."""
+CPT_LEFT_OUT = ("name", "readings", "notes")
+"""The keys of a CPT that are left out where the report lists its settings."""
 LONGEST_ROWS = 300
+"""The most characters in a soil property's table of values by level that the report prints."""
 ACTIONS = ("loads", "berthing", "self_weight")
 Entry = tuple[str, Any, Any]
-"""A name, a table as it was typed, and the same with values."""
+"""An input table for the report: its name, the table as typed, and a copy with evaluated values."""
 
 
 def _as_typed(typed: Any) -> str:
+    """Return a short expression of parameters in brackets, to follow its value; otherwise ""."""
     is_shown = isinstance(typed, Expression) and typed.names and len(typed) <= LONGEST_EXPRESSION
     return f" ({typed})" if is_shown else ""
 
 
 def _plain(value: Any, typed: Any = None) -> Markup:
+    """Format any input value as HTML. `typed` is that value with its expressions unevaluated."""
     if isinstance(value, Cpt):
-        return joined([str(value), " (", _pairs(value, value, _keys(value, SOUNDED)), ")"])
+        return joined([str(value), " (", _pairs(value, value, _keys(value, CPT_LEFT_OUT)), ")"])
     if isinstance(value, ByLevel):
         rows = getattr(typed, "trend", typed)
         listed = [" ", _plain(rows)] * (rows is not None and len(str(rows)) <= LONGEST_ROWS)
@@ -62,6 +66,7 @@ def _plain(value: Any, typed: Any = None) -> Markup:
 
 
 def _factor_keys(typed: Any) -> list[str]:
+    """Return the factor and random field keys given for a soil property that varies by level."""
     given = typed.model_fields_set if isinstance(typed, Source) else ()
     return [x for x in Source.model_fields if x in given and x not in ("trend", "cpt")]
 
@@ -80,14 +85,18 @@ def _with_unit(table: Any, key: str, value: Any, typed: Any = None) -> Markup:
 
 
 def _keys(table: Table, left_out: Iterable[str] = ()) -> list[str]:
-    left_out = {*left_out, *(x for x in IDLE if x not in table.model_fields_set)}
+    """Return the keys of an input table to show: those that have a value and are not `left_out`."""
+    left_out = {*left_out, *(x for x in ONLY_IF_GIVEN if x not in table.model_fields_set)}
     left_out -= {"seabed_direction"} if getattr(table, "seabed", None) else set()
     given = ((key, x) for key, x in table if x is not None and key not in left_out)
     return [key for key, x in given if not isinstance(x, tuple | dict) or x]
 
 
 def _pairs(typed: Table, table: Table, keys: Iterable[str]) -> Markup:
-    """A key that was not given is in italics."""
+    """Format keys of an input table as "key = value unit", in italics where they were not given.
+
+    `typed` is the table as the user wrote it, and `table` has its expressions evaluated.
+    """
 
     def pair(key: str) -> Markup:
         text = joined(
@@ -103,7 +112,10 @@ def _inline(typed: Table, table: Table) -> Markup:
 
 
 def _alike(title: str, keys: Sequence[str], entries: list[Entry]) -> Iterator[Markup]:
-    """What all entries share is said once, and the rest stands in columns."""
+    """Yield HTML for input tables with the same keys: shared values once, and the rest in columns.
+
+    With too few entries, or too many keys that differ, each entry is written out by itself.
+    """
     _, typed, first = entries[0]
     cells = {key: [_plain(getattr(x, key), getattr(y, key)) for _, y, x in entries] for key in keys}
     own = [key for key in keys if len(set(cells[key])) > 1]
@@ -120,6 +132,10 @@ def _alike(title: str, keys: Sequence[str], entries: list[Entry]) -> Iterator[Ma
 
 
 def _table(title: str, one: str, entries: Iterable[Entry], *left_out: str) -> Iterator[Markup]:
+    """Yield the HTML that lists input tables of one kind, such as all piles, under a `title`.
+
+    `one` heads the column of their names, and `left_out` are keys not to show.
+    """
     groups: dict[tuple[Any, ...], list[Entry]] = {}
     for entry in entries:
         keys = _keys(entry[2], left_out)
@@ -135,7 +151,7 @@ def _parameters(model: Model, given: Mapping[str, float]) -> Markup:
     scope, rows = model._parameters.scope(given), []
     for name, x in model._parameters.definitions.items():
         if isinstance(x, FieldFactors) and name not in given:
-            continue  # Its layer describes it.
+            continue  # A random field is described with its soil layer.
         how = _pairs(x, x, _keys(x)) if isinstance(x, Table) else x if isinstance(x, str) else ""
         rows.append(
             (
@@ -214,6 +230,7 @@ def _actions(model: Model, scopes: Scopes, cases: Iterable[str]) -> Iterator[Ent
 
 
 def _with_parts(model: Model, cases: Iterable[str]) -> list[str]:
+    """Return the given load cases and all that they combine at any depth, in the model's order."""
     found, waiting = set[str](), [x for x in cases if x in model.cases]
     while waiting:
         found.add(name := waiting.pop())
@@ -242,7 +259,11 @@ def input_chapter(
     structures: Sequence[Structure],
     defaults: Iterable[str],
 ) -> Chapter:
-    """With the actions of some cases, and the sections of some structures."""
+    """Return the report's chapter that lists the model's input, with its expressions evaluated.
+
+    `given` holds parameter values. The actions listed are those of `cases`, and the section
+    properties those of `structures`. `defaults` are notes on the default values that were applied.
+    """
     scope, used = model._parameters.scope(given), _with_parts(model, cases)
     settings = {
         key: resolve(getattr(model, key), scope, Unchecked(), key)
@@ -288,7 +309,7 @@ def input_chapter(
 
 
 def _settings(model: Model, name: str, scope: Mapping[str, Any]) -> Markup:
-    """How a case is solved."""
+    """Format the settings of a load case as HTML: its analysis options and its own parameters."""
     typed = model.cases[name]
     told = (*ACTIONS, "combine", "reactions", "part", "limit_states", "parameters")
     keys = [x for x in _keys(typed, told) if x != "wall_factor" or model.walls]
@@ -301,7 +322,10 @@ def _settings(model: Model, name: str, scope: Mapping[str, Any]) -> Markup:
 
 
 def combinations_chapter(model: Model, given: Mapping[str, float], cases: Iterable[str]) -> Chapter:
-    """Many cases that are solved and judged alike have a table of their own."""
+    """Return the report's chapter on load cases: what each combines, its settings and limit states.
+
+    Four or more cases with the same settings and limit states get a table of their own.
+    """
     solved, scopes = set(cases), Scopes(model, given)
     groups: dict[tuple[Markup, str], list[tuple[str, str]]] = {}
     for name in (x for x in _with_parts(model, solved) if x in solved or model.cases[x].uses):

@@ -1,4 +1,4 @@
-"""The unit in which the report gives each key of a model."""
+"""The unit in which the report shows each input key of a model."""
 
 from typing import Any
 
@@ -16,6 +16,7 @@ NAMES: dict[tuple[int, ...], str] = {
     (0, 1, -1, 0): "m/s",
     **{(0, power, 0, 0): f"m{power}" for power in (2, 3, 4)},
 }
+"""The unit to print for each physical dimension."""
 BY_KEY = {
     **dict.fromkeys(("rx", "ry", "rz"), "rad"),
     **dict.fromkeys(("step", "displacements", "correlation_length", "spacing", "positions"), "m"),
@@ -25,6 +26,7 @@ BY_KEY = {
     "forces": "kN",
     "modulus": "kPa",
 }
+"""The units of input keys whose dimension is unknown to `units.EXPECTED`, or is overridden here."""
 IN_MPA = ("E", "fy", "fc", "fct")
 BY_TABLE = {
     "Material": dict.fromkeys(IN_MPA, "MPa"),
@@ -35,21 +37,22 @@ BY_TABLE = {
     "SoilFactors": dict.fromkeys(("phi", "c", "su"), ""),
     "Gate": {"k": ""},
 }
-TURNING = {"stiffness": "kNm/rad", "displacements": "rad", "forces": "kNm"}
-"""Of a spring on a rotation."""
+"""The units of input keys that are special to one class of table, by the name of that class."""
+ROTATIONAL = {"stiffness": "kNm/rad", "displacements": "rad", "forces": "kNm"}
+"""The units of the input keys of a rotational spring."""
 
 
 def in_shown_units(table: Any) -> Any:
-    """One with values, in the units of `unit_of_key`."""
+    """Return a copy of an evaluated input table with E, fy, fc and fct in MPa instead of kPa."""
     large = (key for key in IN_MPA if getattr(table, key, None) is not None)
     return table.model_copy(update={key: 1e-3 * getattr(table, key) for key in large})
 
 
 def unit_of_key(table: Any, key: str) -> str:
-    """Nothing for a plain number."""
+    """Return the unit in which the report shows a key of an input table, or "" if it has none."""
     own = BY_TABLE.get(type(table).__name__, {})
     if getattr(table, "direction", None) in ("rx", "ry", "rz"):
-        own = TURNING
+        own = ROTATIONAL
     if key == "step" and getattr(table, "mooring", None) is not None:
         return "deg"
     return (BY_KEY | own).get(key, NAMES[units.EXPECTED.get(key, [units.NONE])[0]])

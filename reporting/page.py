@@ -1,4 +1,4 @@
-"""One HTML file in chapters, which loads nothing from outside."""
+"""Assemble the report as one HTML file in chapters, which loads nothing from outside."""
 
 import base64
 import hashlib
@@ -13,26 +13,30 @@ from ..core.io.html import Markup, figure, joined, table, tag
 from .pictures.figures import picture
 
 LINE = 104
-"""The letters that fit across a page."""
+"""The number of characters that fit across a page of the report."""
 MOST_UNBROKEN = 12
+"""The most rows of a table that is kept together on one printed page."""
 MOST_OPEN = 40
-"""A table with more rows is folded on the screen. It prints in full."""
+"""The most rows of a table that is shown unfolded on screen. A longer one still prints in full."""
 
 
 class Chapter(NamedTuple):
-    """With no parts, it is left out."""
+    """A chapter of the report: its title and its pieces of HTML. An empty chapter is left out."""
 
     title: str
     parts: Sequence[Markup]
 
 
 def asset(name: str) -> str:
-    """A file of style or script."""
+    """Return the text of a CSS or JavaScript file that is shipped in this package."""
     return files(__package__).joinpath(name).read_text("utf-8")
 
 
 def shown(drawn: Figure, caption: str) -> Markup:
-    """A picture with its caption. As an image, its SVG can run nothing."""
+    """Return a Matplotlib figure as HTML with a caption.
+
+    It is embedded as SVG in an `<img>`, where no script can run.
+    """
     data = base64.b64encode(picture(drawn, "svg")).decode()
     image = tag("img", "", alt=caption, src=f"data:image/svg+xml;base64,{data}")
     return tag("figure", joined([Markup(image.removesuffix("</img>")), tag("figcaption", caption)]))
@@ -43,13 +47,14 @@ def _letters(cell: Any) -> int:
 
 
 def titled(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> Markup:
-    """A table under its heading. With no rows it is nothing."""
+    """Return an HTML table under a heading, or empty markup if there are no rows.
+
+    A long, narrow table is set in several columns of the page, and a very long one is folded.
+    """
     if not (rows := list(rows)):
         return Markup()
-    body, widths = (
-        table(header, rows),
-        (max(map(_letters, x)) for x in zip(header, *rows, strict=True)),
-    )
+    body = table(header, rows)
+    widths = (max(map(_letters, x)) for x in zip(header, *rows, strict=True))
     if len(rows) <= MOST_UNBROKEN:
         body = tag("div", body, "whole")
     elif (across := min(LINE // sum(x + 3 for x in widths), 3)) > 1:
@@ -60,7 +65,7 @@ def titled(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
 
 
 def in_chapters(chapters: Iterable[Chapter]) -> Markup:
-    """A table of contents, and then the chapters."""
+    """Return the HTML of a table of contents and the numbered chapters, without empty ones."""
     kept = list(enumerate((x for x in chapters if any(x.parts)), 1))
     links = joined(tag("li", tag("a", x.title, href=f"#chapter-{i}")) for i, x in kept)
     bodies = (
@@ -71,11 +76,14 @@ def in_chapters(chapters: Iterable[Chapter]) -> Markup:
 
 
 def document(title: str, body: Markup, scripts: Sequence[str] = (), footer: str = "") -> str:
-    """The whole file. No script runs but those given. `footer` is never a user's text."""
+    """Return a complete HTML page, whose content security policy lets only `scripts` run.
+
+    `footer` goes into the style sheet unescaped, so it must never be a user's text.
+    """
     hashes = (base64.b64encode(hashlib.sha256(x.encode()).digest()).decode() for x in scripts)
     allowed = " ".join(f"'sha256-{x}'" for x in hashes)
     policy = "default-src 'none'; img-src data: blob:; style-src 'unsafe-inline'"
-    policy += f"; script-src {allowed} 'unsafe-eval'" if scripts else ""  # Plotly asks for that.
+    policy += f"; script-src {allowed} 'unsafe-eval'" if scripts else ""  # Plotly needs eval.
     lines = (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">',
         f'<meta http-equiv="Content-Security-Policy" content="{policy}">',

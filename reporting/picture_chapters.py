@@ -1,4 +1,4 @@
-"""The chapters that are mostly pictures: drawings, envelopes, paths, and cases in full."""
+"""The report's chapters that are mostly pictures: drawings, envelopes, load paths and cases."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -22,12 +22,20 @@ from .plots import most_stressed
 from .scene import Scene
 
 MOST_ENVELOPES, MOST_PATHS, MOST_STAGES, ON_A_PAGE = 4, 3, 24, 6
+"""Limits on a report's charts.
+
+In order: members with an envelope, berthing or pushover curves, stages with wall pressures, and
+such stages in one figure.
+"""
 
 
 def drawings_chapter(
     structure: Structure, case: str | None, member: str | None, scene: Scene
 ) -> Chapter:
-    """The plan and the sections in one case, and on the screen the 3D view."""
+    """Return the report's chapter with the plan, the sections and (on screen only) the 3D view.
+
+    The drawings show the loads of `case`, and the sections are cut through `member`.
+    """
     loads = f"With the loads of case {case}" if case else ""
     return Chapter(
         "Drawings",
@@ -43,7 +51,10 @@ def drawings_chapter(
 
 
 def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> Chapter:
-    """Of the outputs, and along the members that govern."""
+    """Return the report's chapter of output extremes and envelopes along the governing members.
+
+    It is empty with fewer than two cases or stages.
+    """
     if sum(x._is_reached for x in results) < 2:
         return Chapter("Envelopes", [])
     rows = {name: x for kind in MEMBERS for name, x in summary[kind].items() if x}
@@ -59,7 +70,10 @@ def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> 
 
 
 def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
-    """The pressures in some chosen cases, and in every stage."""
+    """Return the report's chapter with the earth and water pressures on each wall.
+
+    It shows the `chosen` results and the construction stages, up to `MOST_STAGES` in all.
+    """
     parts = []
     own = [
         x
@@ -78,7 +92,10 @@ def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Resu
 
 
 def _berthings(results: Sequence[Result]) -> list[Result]:
-    """Those among some cases, and those whose reactions they take, the greatest first."""
+    """Return the results in which a ship berths, the greatest berthing energy first.
+
+    Berthing cases whose reactions the given results take as loads are solved and included.
+    """
     found = {x.case: x for x in results if has_berthed(x)}
     for result in results:
         model = result._response.model
@@ -90,7 +107,10 @@ def _berthings(results: Sequence[Result]) -> list[Result]:
 
 
 def berthing_chapter(results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
-    """The paths of the ships in some chosen cases and their stages; or else of the greatest."""
+    """Return the report's chapter with the force-deflection curve and energy split of berthings.
+
+    It shows those in the `chosen` results and their stages, or else the one of greatest energy.
+    """
     stages = [y for x in chosen for y in x.stages.values()]
     caption = (
         "The area under the curve is the energy that is absorbed. Other work is that of friction "
@@ -125,7 +145,11 @@ def _pushover(result: Result) -> Iterator[Markup]:
 
 
 def pushover_chapter(chosen: Sequence[Result]) -> Chapter:
-    """For some cases that yield, that of the last stage with a force."""
+    """Return the report's chapter of pushover curves, for the `chosen` results that can yield.
+
+    For each result the last loaded stage is pushed, with preference for a berthing or a first
+    stage.
+    """
     found: dict[Result, None] = {}
     for result in chosen:
         loaded = [
@@ -144,6 +168,7 @@ def pushover_chapter(chosen: Sequence[Result]) -> Chapter:
 
 
 def _forces(result: Result) -> Iterator[Markup]:
+    """Yield HTML tables of a result's tie, fender and spring forces, reactions and statics."""
     model = result._response.model
     rows = [
         (f"{kind} {name}", force, per_metre(model, "kN", getattr(model, f"{kind}s")[name].node))
@@ -170,6 +195,10 @@ def _forces(result: Result) -> Iterator[Markup]:
 def _in_full(
     result: Result, summary: Mapping[str, Any], governs: Sequence[str], judged: bool
 ) -> Iterator[Markup]:
+    """Yield the HTML that reports one load case in detail: outputs, margins, diagrams and forces.
+
+    `governs` names what the case governs. Margins get a verdict only if `judged` is set.
+    """
     name, (lines, grids) = result.case or "default", result._summary()
     made_of = summary["cases"][name]["made_of"]
     yield tag("h3", f"Case {name}" + f", which governs {', '.join(governs)}" * bool(governs))
@@ -202,7 +231,11 @@ def _in_full(
 def details_chapter(
     summary: Mapping[str, Any], chosen: Mapping[Result, Sequence[str]], *, asked: bool, judged: bool
 ) -> Chapter:
-    """Some cases in full, each with what it governs. Only `judged` margins get a verdict."""
+    """Return the report's chapter that gives load cases in detail.
+
+    `chosen` maps each result to the names of what it governs. `asked` says whether the user named
+    any cases, which changes the title. Margins get a verdict only if `judged` is set.
+    """
     parts = [
         part
         for result, governs in chosen.items()

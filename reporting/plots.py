@@ -1,4 +1,4 @@
-"""Which pictures there are of a model, a result or a reliability run."""
+"""List, draw and save the pictures of a model, a result or a reliability run."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -29,10 +29,15 @@ Subject = Model | Result | Reliability
 
 
 Drawn = dict[str, Callable[[], Figure]]
+"""The available pictures: for each kind, a function with no arguments that draws its figure."""
 
 
 def _units(model: Model) -> dict[str, str]:
-    """Those of outputs, and of each margin that one of them is taken from or added to."""
+    """Return the units of a model's outputs, and of the limit state margins where they can be told.
+
+    A margin takes the unit of an output that is added to it or subtracted from it, or of a
+    dimensionless output that it reads.
+    """
     units = {name: unit_of(model, name) for name in model.outputs}
     scope = model._parameters.scope({}) | dict.fromkeys(model.outputs, 1.0)
     for name, margin in (
@@ -70,7 +75,7 @@ def _of_structure(structure: Structure, title: str, member: str | None) -> Drawn
 
 
 def most_stressed(result: Result) -> str:
-    """Among the walls, or else the piles, or else the beams."""
+    """Return the name of the most stressed wall; with no walls, of such a pile, or else beam."""
     solution = result._solution
     assert solution is not None
     structure = solution.structure
@@ -111,7 +116,10 @@ def _of_result(result: Result, structure: Structure, member: str | None) -> Draw
 
 
 def pictures(subject: Subject, *, member: str | None = None, model: Model | None = None) -> Drawn:
-    """What draws each kind of picture that a subject has. The `model` of a run gives its units."""
+    """Return a function that draws each kind of picture of a model, result or reliability run.
+
+    `member` chooses the member to show. For a reliability run, `model` supplies the units.
+    """
     if isinstance(subject, Reliability):
         return _of_run(subject, model)
     if isinstance(subject, Model):
@@ -121,12 +129,12 @@ def pictures(subject: Subject, *, member: str | None = None, model: Model | None
 
 
 def plot(subject: Subject, kind: str | None = None, *, member: str | None = None) -> Figure:
-    """A matplotlib figure, by default of the first kind that the subject has.
+    """Draw one picture of a model, a result or a reliability run as a Matplotlib figure.
 
-    A model has `structure` and `plan`. A result also has `deformed`, `profile` (of a `member`) and
-    `curve`; and where they apply, `berthing`, `pushover`, `envelope` and `pressures`. A
-    reliability run has `influence`, `convergence` and, where they apply, `histogram`, `updated`
-    and `years`.
+    The default `kind` is the first that the subject has. A model has `structure` and `plan`. A
+    result also has `deformed`, `profile` (of a `member`) and `curve`; and where they apply,
+    `berthing`, `pushover`, `envelope` and `pressures`. A reliability run has `influence`,
+    `convergence` and, where they apply, `histogram`, `updated` and `years`.
     """
     found = pictures(subject, member=member)
     kind = kind or next(iter(found), "")
@@ -136,7 +144,7 @@ def plot(subject: Subject, kind: str | None = None, *, member: str | None = None
 
 
 def save_pictures(subject: Subject, folder: Path, stem: str | None, model: Model) -> None:
-    """Write STEM.KIND.png for every kind."""
+    """Write every picture of a model, result or reliability run to a folder, as STEM.KIND.png."""
     for kind, draw in pictures(subject, model=model).items():
-        with suppress(ConvergenceError):  # Of a pushover, which the case does not need.
+        with suppress(ConvergenceError):  # A pushover may fail although the case converged.
             save_figure(draw(), folder / f"{file_stem(stem, model.cases)}.{kind}.png")

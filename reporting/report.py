@@ -1,4 +1,4 @@
-"""A calculation report: one HTML file that needs nothing else, with the verdict first."""
+"""Write a calculation report: one self-contained HTML file, with the verdict first."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from os import PathLike
@@ -39,7 +39,7 @@ CAPTIONS = {
 
 
 class _Findings:
-    """Some results with their stages, and the chapters on them."""
+    """The solved load cases of a report, the choice of those to detail, and their chapters."""
 
     def __init__(
         self, model: Model, results: Sequence[Result], summary: Summary, full: str | Sequence[str]
@@ -58,7 +58,7 @@ class _Findings:
         self.scene = Scene(list(dict.fromkeys([*self.chosen, *results])), len(self.chosen))
 
     def on_the_model(self, given: Mapping[str, float], defaults: Iterable[str]) -> list[Chapter]:
-        """Its drawings, its input and its cases."""
+        """Return the chapters that describe the model: drawings, input, and load combinations."""
         solved = [(x.case, x._solution.structure) for x in self.chosen if x._solution]
         member, cases = next(iter(governing_members(self.summary)), None), self.summary["cases"]
         whole = sorted(solved, key=lambda x: -len(x[1].members) - len(x[1].connectors))[:1]
@@ -69,7 +69,10 @@ class _Findings:
         ]
 
     def on_the_results(self, *, judged: bool = True) -> list[Chapter]:
-        """The chapters from the pile table to the cases in full, `judged` or not."""
+        """Return the chapters of results, from the member tables to the load cases in detail.
+
+        Without `judged`, the margins in the detailed cases get no verdict.
+        """
         summary, results, chosen = self.summary, self.results, list(self.chosen)
         return [
             table_chapters.members_chapter(summary),
@@ -86,7 +89,11 @@ class _Findings:
     def write(
         self, path: Path, first: Markup, chapters: list[Chapter], record: list[tuple[str, Any]]
     ) -> None:
-        """The whole file, with some more rows for its record."""
+        """Write the report's HTML file: the opening section `first`, the chapters and a record.
+
+        The closing record names the model file, its hash and the program, after the rows in
+        `record`.
+        """
         model = self.model
         record = [
             *record,
@@ -108,7 +115,10 @@ def _title(model: Model) -> str:
 def write_report(
     path: Path, model: Model, results: Sequence[Result], summary: Summary, full: str | Sequence[str]
 ) -> None:
-    """That of some results with their stages, given their summary."""
+    """Write the HTML report of solved load cases, from all their stages' results and a summary.
+
+    `full` names cases or groups to report in detail, besides those that govern.
+    """
     found = _Findings(model, results, summary, full)
     given = dict(results[-1]._given) if results else {}
     first = first_screen.of_results(_title(model), found.summary, first_screen.warnings_of(results))
@@ -125,7 +135,10 @@ def write_report(
 def _setting(
     model: Model, run: Reliability, case: str | None, parameters: Mapping[str, Any] | None
 ) -> tuple[str | None, dict[str, float]]:
-    """The case and the held parameters of a run. What the caller gives has to agree."""
+    """Return the load case of a reliability run, and the parameters that it held at fixed values.
+
+    Raises `ModelError` if the caller's `case` or `parameters` disagree with the run.
+    """
     if run.case is not None and case not in (None, run.case):
         raise ModelError(
             f"report: the reliability run was made for case {run.case!r}, not {case!r}. "
@@ -156,8 +169,9 @@ def _write_run(
     given: Mapping[str, float],
     full: str | Sequence[str],
 ) -> None:
+    """Write the HTML report of a reliability run, with its cases also solved at the mean values."""
     names, results, unsolved = run.cases or [case_named(model, case)], [], []
-    if not model.cases.keys() >= set(run.cases):  # The run has added places of moving loads.
+    if not model.cases.keys() >= set(run.cases):  # The run added cases for moving loads.
         model = model._with_worst_places([x for x in run.cases if x in model.cases], {})[0]
     for name in names if model.nodes else ():
         try:
@@ -206,10 +220,11 @@ def report(
     unsolved: Sequence[str] = (),
     full: str | Sequence[str] = (),
 ) -> None:
-    """Write the report of some results, or of a reliability run.
+    """Write an HTML calculation report of one or more results, or of a reliability run.
 
-    A run knows its `case` and `parameters`, and refuses others. `unsolved` names cases that have
-    no answer. `full` names cases or groups to give in full, beside those that govern.
+    A reliability run records its own `case` and `parameters`, and any given here must agree with
+    them. `unsolved` names cases for which the solver found no answer. `full` names cases or groups
+    to report in detail, besides those that govern.
     """
     check_ending(Path(path), "report")
     if isinstance(findings, Reliability):

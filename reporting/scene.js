@@ -9,7 +9,7 @@
   const text = (name) => name.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
   const figure = (value) => String(Number(value.toPrecision(4)));
 
-  // Lines are drawn as one, with a gap after each.
+  // Many polylines are drawn as one Plotly trace, with a gap after each.
   const withGaps = (values, counts, gap = null) => {
     let first = 0;
     return counts.flatMap((count) => [...values.slice(first, (first += count)), gap]);

@@ -1,4 +1,4 @@
-"""The 3D view: its data, and the HTML around Plotly that shows it."""
+"""The interactive 3D view of results: its data, and the HTML that shows it with Plotly."""
 
 import json
 from collections.abc import Iterator, Sequence
@@ -31,10 +31,14 @@ QUANTITIES = {
     "stress": ("Stress", "MPa", 1e-3),
     "utilisation": ("Stress over yield", "-", 1.0),
 }
-"""Columns of a member, each with its name, its unit and its size in that."""
+"""The member results that can colour the 3D view: label, display unit, and factor to that unit."""
 MOST_POINTS = 12_000
-"""Over all cases, which keeps the data under 1 MB."""
+"""The number of points, over all load cases, after which the 3D view takes no further case.
+
+This keeps its data under 1 MB.
+"""
 RISING = ("#30408c", "#2196c9", "#3fc380", "#e3c72b", "#f07d1a", "#b3120b")
+"""The colour scale of the 3D view for a quantity that is never negative."""
 DIVERGING = ("#16449c", "#6fb1e0", "#9aa0a6", "#f2a05c", "#b3120b")
 CONTROLS = Markup(
     '<div class="controls"><label>Case <select id="view-case"></select></label>'
@@ -45,18 +49,19 @@ CONTROLS = Markup(
 
 
 def _digits(values: Any) -> Any:
-    """Five of the greatest, as lists."""
+    """Return an array as lists, rounded so that its greatest value keeps five digits."""
     most = np.abs(values).max(initial=1e-9)
     return (np.round(values, 4 - int(np.floor(np.log10(most)))) + 0.0).tolist()
 
 
 def _lines(lines: Sequence[Any]) -> dict[str, Any]:
+    """Pack polylines for the 3D view: the x, y and z of all points, and each line's point count."""
     places = np.vstack([np.zeros((0, 3)), *lines]).T.round(3)
     return {"places": places.tolist(), "counts": [len(x) for x in lines]}
 
 
 def _frame(low: Values, high: Values, count: int) -> Iterator[Values]:
-    """The lines of a grid over a rectangle in plan."""
+    """Yield the (x, y) points of `count` grid lines each way, over a rectangle in plan."""
     for axis in (0, 1):
         for share in np.linspace(0.0, 1.0, count):
             line = np.linspace(low[:2], high[:2], 25)
@@ -65,7 +70,10 @@ def _frame(low: Values, high: Values, count: int) -> Iterator[Values]:
 
 
 def _site(structure: Structure, low: Values, high: Values) -> tuple[list[Values], list[Values]]:
-    """The lines of the ground and of the water, around the members that stand in each soil."""
+    """Return two lists of 3D polylines: a grid on the ground, and outlines of the water level.
+
+    They are drawn around the members in each soil, within the box from `low` to `high`.
+    """
     model, ground, water = structure.model, [], []
     areas = []
     for name in dict.fromkeys(x.soil for x in model.piles.values()):
@@ -84,7 +92,10 @@ def _site(structure: Structure, low: Values, high: Values) -> tuple[list[Values]
 
 
 def _connectors(result: Result, structure: Structure) -> tuple[list[Values], Values]:
-    """The arms of links and the ties, and how their ends move."""
+    """Return the end points of rigid links and ties, and the displacements of those ends [m].
+
+    The first is a list with a 2 x 3 array for each line. The second has the rows ux, uy and uz.
+    """
     model, nodes, moved = structure.model, structure.nodes, result.displacements
     arms = [(x.master, node) for x in model.links.values() for node in x.nodes]
     lines = [np.array([nodes[a], nodes[b]]) for a, b in arms] + list(tie_ends(structure).values())
@@ -94,10 +105,10 @@ def _connectors(result: Result, structure: Structure) -> tuple[list[Values], Val
 
 
 class Scene:
-    """The 3D view of some results, which shows in a notebook. `view` makes it."""
+    """An interactive 3D view of results, for a notebook or an HTML file. `view` creates it."""
 
     def __init__(self, results: Sequence[Result], least: int = 1) -> None:
-        """The first so many are taken whatever their size, and the rest while there is room."""
+        """Take the first `least` results into the 3D view, and more up to `MOST_POINTS`."""
         self._shapes: list[dict[str, Any]] = []
         self._cases: list[dict[str, Any]] = []
         solved = [x for x in results if x._solution and x._solution.structure.members]
@@ -140,7 +151,10 @@ class Scene:
         }
 
     def _quantities(self) -> Iterator[dict[str, Any]]:
-        """Each has one scale of colours for all cases."""
+        """Yield the label, units and range of each quantity that can colour the 3D view.
+
+        The range covers all load cases, so that they share one colour scale.
+        """
         walls = [x for shape in self._shapes for x in shape["members"]["walls"]]
         for column, (name, unit, _) in QUANTITIES.items():
             values = np.concatenate([x["values"][column] for x in self._cases])
@@ -176,7 +190,7 @@ class Scene:
         }
 
     def _body(self) -> Markup:
-        """With no case it is nothing."""
+        """Return the HTML of the 3D view's controls and data, or empty markup if it has no case."""
         if not self._cases:
             return Markup()
         data = json.dumps(self._data(), separators=(",", ":")).replace("<", "\\u003c")
@@ -197,7 +211,7 @@ class Scene:
         return document("3D view", self._body(), self._scripts())
 
     def save(self, path: str | PathLike[str]) -> None:
-        """Write it as one HTML file that needs nothing else."""
+        """Write the 3D view as one self-contained HTML file."""
         check_ending(Path(path), "report")
         write_text(Path(path), self._document())
 
@@ -207,7 +221,7 @@ class Scene:
 
 
 def view(results: Result | Sequence[Result]) -> Scene:
-    """An interactive 3D view of one or more results, and of the stages that lead to them."""
+    """Return an interactive 3D view of one or more results, and of the stages that lead to them."""
     given = [results] if isinstance(results, Result) else results
     if not isinstance(given, Sequence) or not all(isinstance(x, Result) for x in given):
         raise ModelError("view shows results. Give it model.solve(), or a list of those.")

@@ -1,4 +1,4 @@
-"""The chapters that are tables: of piles and their like, of checks, and of all cases."""
+"""The report's chapters that are tables: member forces, code checks, and all load cases."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -12,15 +12,16 @@ from ..fem.studies.summary_grids import heading, rounded
 from .page import MOST_OPEN, Chapter, titled
 
 MOST_COLUMNS = 6
-"""Of values, that fit on a page."""
+"""The most columns of values in a table that fit across a page of the report."""
 
 
-def in_runs(columns: Sequence[str]) -> list[Sequence[str]]:
-    """As many as each table can take."""
+def column_groups(columns: Sequence[str]) -> list[Sequence[str]]:
+    """Split column names into consecutive groups, each small enough for one table on a page."""
     return [columns[i : i + MOST_COLUMNS] for i in range(0, len(columns), MOST_COLUMNS)]
 
 
 def _entry(kind: str, x: Mapping[str, Any] | None, *, cases: bool, placed: bool) -> Any:
+    """Return a table cell with a value, and optionally its load case and place in small print."""
     if x is None:
         return None
     notes = [x["case"]] * bool(cases and x["case"])
@@ -47,7 +48,9 @@ def _member_tables(summary: Mapping[str, Any]) -> Iterator[Markup]:
     cases = len(summary["cases"]) > 1
     for kind, rows in ((x, summary[x]) for x in grids.TABLES if summary[x]):
         for title, columns in grids.column_sets(kind, rows):
-            for run in in_runs([*columns, *["torque"] * ("moment" in columns and kind != "walls")]):
+            for run in column_groups(
+                [*columns, *["torque"] * ("moment" in columns and kind != "walls")]
+            ):
                 if is_long := len(rows) > MOST_OPEN:
                     most = grids.governing_rows(rows, run)
                     yield _member_table(kind, f"{title}. Those that govern", most, run, cases=cases)
@@ -59,7 +62,7 @@ def _member_tables(summary: Mapping[str, Any]) -> Iterator[Markup]:
 
 
 def members_chapter(summary: Mapping[str, Any]) -> Chapter:
-    """The pile table, and those of beams, walls, ties and fenders."""
+    """Return the report's chapter of the greatest forces in members, ties and fenders."""
     text = "Each value is the worst on the way to a load, in any case or stage. "
     text += "Shear, moment and deflection are resultants."
     text += " At a head, forces are in the pile's own axes, and tension is positive." * bool(
@@ -75,10 +78,9 @@ def members_chapter(summary: Mapping[str, Any]) -> Chapter:
 
 
 def _working(name: str, result: Result) -> Markup:
-    x, per = (
-        result.working[name],
-        "/m" * (result.working[name]["member"] in result._response.model.walls),
-    )
+    """Return the HTML of one code check's calculation: forces, intermediate values and terms."""
+    x = result.working[name]
+    per = "/m" * (x["member"] in result._response.model.walls)
     forces = ((k, rounded(y, 3), grids.UNITS[k] + per) for k, y in x["forces"].items())
     values = (
         (k, rounded(y["value"], 12), y["unit"] + per * (y["unit"] in ("kN", "kNm")))
@@ -98,7 +100,11 @@ def _working(name: str, result: Result) -> Markup:
 
 
 def checks_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> Chapter:
-    """The working of each check where it is greatest, and where a limit state of it is worst."""
+    """Return the report's chapter with the calculation steps of the governing code checks.
+
+    A check is shown in the case where it is greatest, and where a limit state that reads it is
+    worst.
+    """
     worst = [(k, x["case"]) for x in summary["limit_states"].values() for k in x["working"]]
     for name, x in summary["outputs"].items():
         shown = (results[case or "default"].outputs[k] for k, case in worst if k == name)
@@ -111,6 +117,7 @@ def checks_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) ->
 
 
 def _worst_of(case: Mapping[str, Any]) -> tuple[Any, ...]:
+    """Return a load case's verdict, its greatest utilisation, and the limit state that has it."""
     if case["status"] != "converged":
         return tag("b", grids.outcome(case), "bad"), None, None
     failed = [name for name, x in case["limit_states"].items() if x < 0.0]
@@ -124,11 +131,14 @@ def _worst_of(case: Mapping[str, Any]) -> tuple[Any, ...]:
 
 
 def cases_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> Chapter:
-    """A row for each."""
+    """Return the report's chapter that lists every load case with its verdict and its outputs.
+
+    It is empty if there is only one case.
+    """
     rows = ((name, *_worst_of(x)) for name, x in summary["cases"].items())
     parts = [titled("", ("Case", "Verdict", "Greatest utilisation", "of"), rows)]
     reached = {name: x for name, x in results.items() if x._is_reached}
-    for run in in_runs(list(summary["outputs"])):
+    for run in column_groups(list(summary["outputs"])):
         header = (heading(x, summary["outputs"][x]["unit"]) for x in run)
         rows = (
             (name, *(rounded(x.outputs[k], 12) if counts(x, k) else None for k in run))

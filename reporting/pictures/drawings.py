@@ -1,4 +1,4 @@
-"""Drawings to scale: the plan, sections, and sections with the displaced shape."""
+"""Scale drawings of a structure: the plan, sections, and sections with the displaced shape."""
 
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -30,18 +30,24 @@ from .sheets import (
 from .views import View, outline, plan_view, section_views, span_ends
 
 HEAD, FOOT = ABOVE + 16.0, 26.0
-"""For the title, and for the legend and a note [pt]."""
+"""The room on a sheet above the drawing for its title, and below for its legend and a note [pt]."""
 COLOURS = {
     "ductility": ("Greatest strain so far, over that at yield [-]", 1.0, 1.0),
     "utilisation": ("Stress over yield [-]", 1.0, 1.0),
     "stress": ("Stress [MPa]", 1e3, 1e-9),
 }
-"""Columns of a member, each with its label, its unit and the least top of its scale."""
+"""The member results that can colour the displaced shape, in order of preference.
+
+Each has its label, the divisor to the unit shown, and the least upper end of its colour scale.
+"""
 
 
 @contextmanager
 def _sheet(slots: Sequence[PanelPlace], title: str, notes: list[str]) -> Iterator[list[Panel]]:
-    """The notes may be added to while it is drawn."""
+    """Open a figure and yield its panels; on exit add the title, the legend and the footnotes.
+
+    The caller may append to `notes` while it draws.
+    """
     with new_figure(PAGE, inches_for(slots, HEAD, FOOT), layout=None) as figure:
         panels = [Panel(figure, x, HEAD) for x in slots]
         yield panels
@@ -66,7 +72,7 @@ def _sections(structure: Structure, loads: list[Arrow], member: str | None) -> l
 
 
 def _room_for_names(structure: Structure) -> float:
-    """The points for each metre with which the names of piles fit between them."""
+    """Return the drawing scale [pt per m] at which the names of piles fit between their heads."""
     from scipy.spatial import KDTree
 
     heads = np.unique([structure.nodes[x.head][:2] for x in structure.model.piles.values()], axis=0)
@@ -77,6 +83,7 @@ def _room_for_names(structure: Structure) -> float:
 
 
 def _mark_cuts(panel: Panel, sections: Sequence[View]) -> None:
+    """Draw on a plan the lines along which the sections A and B are cut."""
     for letter, section in zip("AB", sections, strict=False):
         way, at = panel.view(section.matrix[0]), panel.view(section.origin)
         across = int(abs(way[0]) > abs(way[1]))
@@ -104,13 +111,16 @@ def _plan(
 
 
 def draw_plans(structure: Structure, title: str, member: str | None = None) -> Iterator[Figure]:
-    """The sheets of the plan: names, loads, and where the sections through a member are cut."""
+    """Yield a figure for each sheet of a structure's plan, with its names and loads.
+
+    The plan also marks where the sections through `member` are cut.
+    """
     for slots in in_strips(plan_view(structure), 8.0, _room_for_names(structure)):
         yield _plan(structure, title, member, slots)
 
 
 def draw_plan(structure: Structure, title: str, member: str | None = None) -> Figure:
-    """Those as one figure."""
+    """Draw the plan of a structure with its names and loads, as one figure however long it is."""
     sheets = in_strips(plan_view(structure), 8.0, _room_for_names(structure))
     return _plan(structure, title, member, one_below_another([x for own in sheets for x in own]))
 
@@ -120,7 +130,7 @@ def _is_near(panel: Panel, load: Arrow) -> bool:
 
 
 def draw_sections(structure: Structure, title: str, member: str | None = None) -> Figure:
-    """Through a member: the levels, water, layers, loads, ties and fenders."""
+    """Draw vertical sections through a member, with levels, water, soil, loads and connectors."""
     loads = arrows(structure)
     slots = in_a_row(_sections(structure, loads, member), MARGIN, TALLEST)
     with _sheet(slots, title, _notes(structure, loads)) as panels:
@@ -136,7 +146,11 @@ def draw_sections(structure: Structure, title: str, member: str | None = None) -
 
 
 def magnification(structure: Structure, movement: float) -> float:
-    """A round factor that makes a movement plain to see."""
+    """Return a round factor, at least 1, by which to magnify displacements in a drawing.
+
+    It makes the displacement `movement` [m] about 6 % of the structure's height, or of its size if
+    it has no piles or walls.
+    """
     points = outline(structure)
     size = (
         np.ptp(points[:, 2]) if structure.model.piles or structure.model.walls else structure.size
@@ -145,12 +159,17 @@ def magnification(structure: Structure, movement: float) -> float:
 
 
 def _pieces(tables: list[dict[str, Values]], scale: float) -> Values:
+    """Return both ends of each line segment of the displaced members, magnified by `scale`."""
     points = [np.column_stack([x[k] + scale * x[f"u{k}"] for k in "xyz"]) for x in tables]
     return np.concatenate([np.stack([x[:-1], x[1:]], axis=1) for x in points])
 
 
 def draw_deformed(result: Result, member: str | None = None) -> Figure:
-    """The displaced shape, coloured by ductility, stress over yield or stress: the first it has."""
+    """Draw the magnified displaced shape of a result, in sections through `member`.
+
+    Members are coloured by the first that all of them have: ductility, stress over yield, or
+    stress.
+    """
     solution = result._solution
     assert solution is not None
     structure, loads = solution.structure, arrows(solution.structure)
@@ -163,14 +182,14 @@ def draw_deformed(result: Result, member: str | None = None) -> Figure:
     key = next(k for k in COLOURS if all(k in x and np.isfinite(x[k]).all() for x in tables))
     label, unit, least = COLOURS[key]
     values = np.concatenate([np.maximum(x[key][1:], x[key][:-1]) / unit for x in tables])
-    order = np.argsort(values)  # What is hidden behind others is never the greatest.
+    order = np.argsort(values)  # The greatest values are drawn last, on top.
     pieces, values = _pieces(tables, scale)[order], values[order]
     slots = in_a_row(section_views(structure, np.diag(moves), member), 62.0, 0.85 * TALLEST)
     title = f"Case {short(result.case, 200.0)}: all members, with displacements times {scale:g}"
     with _sheet(slots, title, _notes(structure, loads)) as panels:
         for panel in panels:
             draw_ground(panel, structure)
-            ends, seen = span_ends(structure), panel.sees(pieces).any(axis=1)
+            ends, seen = span_ends(structure), panel.in_frame(pieces).any(axis=1)
             parts.draw_lines(panel, ends, color="#8d949b", linewidth=0.6, zorder=2)
             style = {
                 "cmap": "viridis" if key == "stress" else "turbo",

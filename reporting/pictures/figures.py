@@ -1,4 +1,4 @@
-"""The look of every plot, and saving one."""
+"""The Matplotlib style that all plots share, and functions to create and save a figure."""
 
 import io
 import warnings
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 PAGE = 7.0
-"""The width of the text on A4 [in]."""
+"""The width of the text on an A4 page, and so of a full-width figure [in]."""
 INK, GREY, FAINT, RED, WATER = "#1f4e79", "#555555", "#b9bec4", "#c0392b", "#2f7fc1"
 STYLE: Any = {
     "axes.formatter.limits": (-5, 8),
@@ -28,7 +28,7 @@ STYLE: Any = {
     "grid.alpha": 0.3,
     "legend.fontsize": 7.5,
     "legend.frameon": False,
-    "svg.fonttype": "none",  # The browser has the letters of every script.
+    "svg.fonttype": "none",  # Text stays text: the browser has fonts for every script.
     "svg.hashsalt": "jettyfem",
     "text.parse_math": False,  # A dollar sign in a name is text.
     "xtick.labelsize": 7.5,
@@ -40,7 +40,10 @@ STYLE: Any = {
 def new_figure(
     width: float = 6.4, height: float = 4.0, layout: Any = "constrained"
 ) -> Iterator["Figure"]:
-    """A figure that belongs to no window, with the style in force while it is drawn."""
+    """Yield a Matplotlib figure of a size in inches, with the project's style in force meanwhile.
+
+    The figure belongs to no window and is not registered with pyplot.
+    """
     from matplotlib import rc_context
     from matplotlib.figure import Figure
 
@@ -49,7 +52,7 @@ def new_figure(
 
 
 def picture(figure: "Figure", kind: str) -> bytes:
-    """A figure as the bytes of a file."""
+    """Render a figure as the bytes of a file in the format `kind`, such as "svg" or "png"."""
     from matplotlib import rc_context
 
     with rc_context(STYLE), warnings.catch_warnings():
@@ -63,7 +66,7 @@ def picture(figure: "Figure", kind: str) -> bytes:
 
 
 def save_figure(figure: "Figure", path: Path) -> None:
-    """Write a figure in the format that the file's name asks for."""
+    """Write a figure to a file, in the format that the file's extension names."""
     check_ending(path, "plot")
     kind = path.suffix.lower().lstrip(".")
     with replacing(path) as temporary:

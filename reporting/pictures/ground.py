@@ -1,4 +1,4 @@
-"""Soil and water in a section, and the levels beside it."""
+"""Draw the soil and the water in a section drawing, and write the levels in its margin."""
 
 from collections.abc import Iterator
 from itertools import groupby, pairwise
@@ -19,11 +19,15 @@ CLAY = ("#d3dbc1", "#c1ccab")
 OTHER = ("#e2e2e2", "#d2d2d2")
 OPEN_WATER = "#e3f0fa"
 MARGIN = 104.0
-"""For the levels [pt]."""
+"""The width of the margin on the right of a section drawing, where levels are written [pt]."""
 
 
 class GroundStrip(NamedTuple):
-    """A part of a section with one soil: its surface at some distances, and its water level."""
+    """A vertical strip of a section drawing that has one soil profile and one water level.
+
+    `surface` has the ground levels [m] at the horizontal positions `across` [m], and `name` is its
+    label. `water` is a level [m], and `surcharge` is in kPa.
+    """
 
     soil: Soil
     across: Values
@@ -34,7 +38,7 @@ class GroundStrip(NamedTuple):
 
 
 def surface_at(soil: Soil, places: Values) -> Values:
-    """Its level at some places in plan."""
+    """Return the elevation of a soil's surface [m] at points (x, y) in plan."""
     if soil.seabed is None:
         return np.full(len(places), float(soil.surface))
     way = np.array(soil.seabed_direction) / np.hypot(*soil.seabed_direction)
@@ -42,7 +46,10 @@ def surface_at(soil: Soil, places: Values) -> Values:
 
 
 def shade_layers(axes: Any, soil: Soil, across: Any, surface: Any, bottom: float) -> None:
-    """Bands for the layers below a surface."""
+    """Fill a coloured band for each soil layer, between the levels `surface` and `bottom` [m].
+
+    `across` has the horizontal coordinates over which the bands extend.
+    """
     for index, layer in enumerate(soil.layers):
         upper, lower = (np.clip(x, bottom, np.maximum(surface, bottom)) for x in soil.bounds(index))
         if np.any(upper > lower):
@@ -51,7 +58,7 @@ def shade_layers(axes: Any, soil: Soil, across: Any, surface: Any, bottom: float
 
 
 def _beside_walls(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
-    """Each wall has its soil behind it, and the last has the dredged side too."""
+    """Yield the strip of retained soil behind each wall, then the dredged strip before the last."""
     model, start = structure.model, panel.low[0]
     for wall in sorted(model.walls.values(), key=lambda x: model.nodes[x.nodes[0]][1]):
         soil, at = model.soils[wall.soil], float(panel.view(model.nodes[wall.nodes[0]])[0])
@@ -64,7 +71,10 @@ def _beside_walls(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
 
 
 def _around_piles(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
-    """The soils of those nearest to the cut. They meet halfway between two piles."""
+    """Yield strips of ground for a section drawing, with the soils of the piles nearest to its cut.
+
+    Two different soils meet halfway between their piles.
+    """
     model, view = structure.model, panel.view
     heads = np.array([model.nodes[x.head] for x in model.piles.values()])
     depths, names = view.depth(heads), [x.soil for x in model.piles.values()]
@@ -82,7 +92,7 @@ def _around_piles(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
 
 
 def draw_ground(panel: Panel, structure: Structure) -> list[GroundStrip]:
-    """Layers, the surface with its surcharge, and water."""
+    """Draw the soil layers, ground surface, surcharge and water in a section; return its strips."""
     model, axes, strips = structure.model, panel.axes, []
     if model.walls and panel.view.matrix[0, 1]:
         strips = list(_beside_walls(panel, structure))
@@ -117,6 +127,7 @@ def _layer_name(layer: Any) -> str:
 
 
 def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool = True) -> None:
+    """Write a label at a level [m] in the right margin of a section, if there is room for it."""
     x, y = panel.box.right, panel.margin.points((0.0, level))[1]
     if not panel.box.bottom <= y <= panel.box.top:
         return
@@ -130,7 +141,10 @@ def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool
 
 
 def write_levels(panel: Panel, structure: Structure, strips: list[GroundStrip]) -> None:
-    """Those of ground, water, heads, toes and ties, and then the layers that there is room for."""
+    """Write the levels of ground, water, heads, toes, ties and fenders in a section's margin.
+
+    The boundaries and the names of soil layers are then added where there is room.
+    """
     model = structure.model
     levels = [(x.name, y, "#7a6a3a") for x in strips for y in x.surface[[0, -1]]]
     levels += [("water", x.water, WATER) for x in strips]

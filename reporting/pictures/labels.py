@@ -1,4 +1,4 @@
-"""Text in a picture that covers no other, and is never cut off."""
+"""Place text labels in a picture so that they neither overlap nor are cut off."""
 
 from collections.abc import Iterable
 from functools import cache
@@ -9,9 +9,11 @@ from matplotlib.font_manager import FontProperties
 from matplotlib.textpath import text_to_path
 
 SIZE = 7.0
-"""Of a label [pt]."""
+"""The font size of a label in a drawing [pt]."""
 STEPS = (1, 2, 5, 10, 20, 30, 40, 50, 60, 80)
+"""The spacings of axis ticks to try, as multiples of a power of ten."""
 AROUND = ((1, 1), (-1, 1), (1, -1), (-1, -1), (1, 0), (-1, 0), (0, 1), (0, -1))
+"""The directions from a point in which its label is tried, in order of preference."""
 Point = tuple[float, float]
 
 
@@ -27,12 +29,12 @@ def _letter_width(letter: str) -> float:
 
 
 def text_width(text: str, size: float = SIZE) -> float:
-    """In points."""
+    """Return the printed width of a text [pt] at a font size [pt]."""
     return size * sum(map(_letter_width, text))
 
 
 def short(name: Any, width: float = 90.0, size: float = SIZE) -> str:
-    """A user's text on one line, without its middle if it is wider than so many points."""
+    """Return a name on one line, with its middle cut out if it is wider than `width` [pt]."""
     text = "".join(x if x.isprintable() else " " for x in str(name))
     kept = min(len(text), int(width))
     while text_width(shown := text if kept == len(text) else _cut(text, kept), size) > width:
@@ -45,12 +47,12 @@ def _cut(text: str, kept: int) -> str:
 
 
 def number(value: float) -> str:
-    """To four digits, with no exponent where it can be avoided."""
+    """Format a number to four significant digits, or as a whole number from 1000 up to 1e8."""
     return f"{value:.0f}" if 1e3 <= abs(value) < 1e8 else f"{value + 0.0:.4g}"
 
 
 def space_ticks(axes: Any, width: float) -> None:
-    """Take as many along x as have room on a panel of so many points, and at least two."""
+    """Set round ticks on the x axis, at least two, as close as their labels fit in `width` [pt]."""
     low, high = axes.get_xlim()
     decade = 10.0 ** np.floor(np.log10((high - low) / 8.0))
     for step in (decade * x for x in STEPS if decade * x >= (high - low) / 8.0):
@@ -63,7 +65,7 @@ def space_ticks(axes: Any, width: float) -> None:
 
 
 class Box(NamedTuple):
-    """In points from the corner of a figure."""
+    """A rectangle in a figure, measured from its lower left corner [pt]."""
 
     left: float
     bottom: float
@@ -71,22 +73,25 @@ class Box(NamedTuple):
     top: float
 
     def holds(self, other: "Box") -> bool:
-        """Whether that lies within it."""
+        """Whether the `other` box lies wholly within this one."""
         return bool(np.all(np.subtract(other, self) * [1, 1, -1, -1] >= 0.0))
 
 
 class Labels:
-    """Those within a box, on axes that have their final place. What finds no room is left out."""
+    """A placer of text labels within a box, which keeps them from overlapping.
+
+    A label that finds no room is left out. The axes must have their final position and limits.
+    """
 
     def __init__(self, axes: Any, room: Box) -> None:
         self._axes, self._room, self._taken = axes, room, np.zeros((0, 4))
 
     def points(self, place: Any) -> Any:
-        """Places in the data, in points."""
+        """Convert data coordinates to points [pt] from the figure's lower left corner."""
         return self._axes.transData.transform(place) * 72.0 / self._axes.figure.dpi
 
     def keep_clear(self, points: Any, reach: Any) -> None:
-        """Let no label come so near to some points."""
+        """Keep later labels out of a square of half-width `reach` [pt] around each point."""
         points, reach = np.reshape(points, (-1, 2)), np.reshape(reach, (-1, 1))
         self._taken = np.vstack([self._taken, np.hstack([points - reach, points + reach])])
 
@@ -96,7 +101,10 @@ class Labels:
         return self._room.holds(box) and not met.any()
 
     def at(self, text: str, centres: Iterable[Point], **style: Any) -> Point | None:
-        """Put it at the first of some centres that is free, and give that."""
+        """Write a label at the first of the `centres` [pt] that is free, and return that centre.
+
+        If none is free, nothing is written and None is returned.
+        """
         across, up = 0.5 * text_width(text) + 1.0, 0.5 * SIZE + 1.0
         for x, y in centres:
             if self._is_free(box := Box(x - across, y - up, x + across, y + up)):
@@ -116,9 +124,10 @@ class Labels:
         rivals: Any = (),
         **style: Any,
     ) -> bool:
-        """Put it next to a point, in the first of some directions that is free.
+        """Write a label next to a point [pt], and return whether there was room for it.
 
-        It is never nearer to one of some rival points.
+        It goes `gap` [pt] away, in the first of the directions `ways` that is free. It is never put
+        nearer to one of the `rivals`, which are other points that it could be taken to name.
         """
         reach = np.array([0.5 * text_width(text), 0.5 * SIZE]) + 1.1 + gap
         centres = (tuple(point + (reach + more) * way) for more in (0.0, 5.0) for way in ways)

@@ -1,4 +1,4 @@
-"""The loads of a case, as arrows."""
+"""Draw the loads of a case as arrows."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -13,23 +13,27 @@ from .figures import RED
 from .labels import number
 from .sheets import Panel
 
-LENGTH, SPREAD = 26.0, 13.0
-"""Of the arrow of a force, and of the greatest load per metre [pt]."""
+LENGTH, LINE_LENGTH = 26.0, 13.0
+"""The lengths of arrows on paper [pt]: for a point force, and for the greatest line load."""
 MOST_ARROWS, MOST_NAMED = 400, 6
 
 
 class Arrow(NamedTuple):
-    """A load at a place. A ship's has no size, since that is a result."""
+    """A load to draw as an arrow: its point of application [m] and its vector in global axes.
+
+    `unit` is "kN", "kNm", "kN/m" or "ship". A ship's vector is only a direction, since the berthing
+    force is a result.
+    """
 
     place: Values
     vector: Values
     unit: str
     origin: Values
-    """What has to lie in the cut of a section for it to be drawn there, if it is spread."""
+    """The point that must lie in a section's cutting plane for a line load to be drawn there."""
 
     @property
     def size(self) -> float:
-        """Its resultant."""
+        """The magnitude of the load's vector."""
         return float(np.linalg.norm(self.vector))
 
 
@@ -68,7 +72,10 @@ def _on_span(structure: Structure, span: Span) -> Iterator[Arrow]:
 
 
 def arrows(structure: Structure) -> list[Arrow]:
-    """All but the weight. Those of one kind at one place are added up."""
+    """Return an arrow for every load on a structure but its self-weight: ships, then by size.
+
+    Point loads of one kind at the same place are added up.
+    """
     found = [x for span in structure.spans for x in _on_span(structure, span)]
     on_nodes = [(x.node, x.force, "kN") for x in structure.nodal_loads]
     on_nodes += [(x.node, x.moment, "kNm") for x in structure.nodal_loads]
@@ -82,13 +89,13 @@ def arrows(structure: Structure) -> list[Arrow]:
         totals[key] = (
             x._replace(vector=x.vector + before.vector) if before and x.unit != "kN/m" else x
         )
-    factor = structure.case.wall_factor  # The structure has its loads divided by that.
+    factor = structure.case.wall_factor  # The structure's loads were divided by this factor.
     acting = (x._replace(vector=factor * x.vector) for x in totals.values() if x.size > 1e-6)
     return sorted(acting, key=lambda x: (x.unit != "ship", -x.size))
 
 
 def not_drawn(structure: Structure) -> list[str]:
-    """The other actions of a case."""
+    """Return the names of a case's actions that get no arrow, such as own weight or temperature."""
     spans = [x.properties for x in structure.spans]
     acting = {
         "own weight": structure.case.self_weight,
@@ -101,12 +108,16 @@ def not_drawn(structure: Structure) -> list[str]:
 
 
 def draw_loads(panel: Panel, loads: list[Arrow]) -> None:
-    """An arrow is shorter as it turns out of the paper, and a ring where it runs across it."""
-    seen = [x for x in loads if panel.sees(x.place)]
+    """Draw loads as arrows in one view, and label a few of them with their magnitudes.
+
+    An arrow is foreshortened as it turns out of the paper. A moment, or a point force that is
+    nearly normal to the paper, is drawn as a ring.
+    """
+    seen = [x for x in loads if panel.in_frame(x.place)]
     most = max((x.size for x in seen if x.unit == "kN/m"), default=1.0)
     shown: dict[tuple[float, ...], tuple[Arrow, Values]] = {}
     for x in seen:
-        length = max(SPREAD * x.size / most, 4.0) if x.unit == "kN/m" else LENGTH
+        length = max(LINE_LENGTH * x.size / most, 4.0) if x.unit == "kN/m" else LENGTH
         run = length * panel.view(x.vector) / x.size * (x.unit != "kNm")
         run *= np.hypot(*run) > 0.2 * length
         if run.any() or x.unit != "kN/m":

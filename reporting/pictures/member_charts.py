@@ -1,4 +1,4 @@
-"""Diagrams along one member: in one case, and as an envelope over many."""
+"""Force and deflection diagrams along one member: in one case, and as an envelope over many."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,12 +17,17 @@ from .ground import shade_layers
 from .labels import number, short, space_ticks
 
 MOST_LINES = 40
-"""With more cases than these, an envelope shows only its band."""
+"""The most load cases for which an envelope draws each case's line. With more it is only a band."""
 PER_METRE = {"kN": "kN/m", "kNm": "kNm/m", "kN/m": "kPa"}
+"""The unit that replaces each unit of a member's results when they are per metre of wall."""
 
 
 class _Diagrams:
-    """Panels side by side against the level, or for a beam one below the other."""
+    """The panels of a figure of diagrams along one member.
+
+    For a pile or a wall they stand side by side against the level, and for a beam one below
+    another.
+    """
 
     def __init__(self, figure: Figure, structure: Structure, member: str, count: int) -> None:
         self._own = structure.members[member][0].properties
@@ -33,11 +38,11 @@ class _Diagrams:
         self._width = (72.0 * PAGE - 50.0) / count - 16.0
 
     def xy(self, place: Any, values: Any) -> tuple[Any, Any]:
-        """As a panel takes them."""
+        """Return positions along the member and their values in the (x, y) order of the panels."""
         return (values, place) if self.upright else (place, values)
 
     def finish(self, axes: Any, place: Values, label: tuple[str, str], title: str) -> None:
-        """Give a panel its limits, its soil, and its name and unit."""
+        """Set a diagram's limits, soil shading, title and axis `label` (a name and a unit)."""
         name, unit = label
         text = f"{name}\n[{PER_METRE.get(unit, unit) if self._own.retained else unit}]"
         low, high = axes.get_xlim() if self.upright else axes.get_ylim()
@@ -70,7 +75,7 @@ def _diagrams(structure: Structure, member: str, count: int, title: str) -> Iter
 
 
 def _moved(structure: Structure, member: str, table: Mapping[str, Values]) -> Values:
-    """Along the local axes of the span that each row lies on [mm]."""
+    """Return a member's displacements [mm] in the local axes of each span, as rows x, y and z."""
     spans = structure.members[member]
     own = np.searchsorted([x.offset for x in spans[1:]], table["distance"])
     moved = np.column_stack([table[x] for x in ("ux", "uy", "uz")])
@@ -78,7 +83,10 @@ def _moved(structure: Structure, member: str, table: Mapping[str, Values]) -> Va
 
 
 def chart_profile(result: Result, member: str) -> Figure:
-    """Deflection, moment, shear and soil reaction in both planes, and the axial force."""
+    """Plot the deflection, moment, shear, soil reaction and axial force along a member in one case.
+
+    Both bending planes are shown, unless the moment in one is negligible.
+    """
     assert result._solution is not None
     structure, table = result._solution.structure, result.members[member]
     moved = _moved(structure, member, table)
@@ -114,7 +122,11 @@ def _shown(value: float) -> str:
 
 
 def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str, str]]:
-    """For each panel: its column, its name and unit, and its entry in the table of what governs."""
+    """Return a tuple for each panel of a member's envelope chart, which says what it plots.
+
+    The items are the column of the member's results, the label, the unit, and the column of the
+    summary's table that has the governing value ("" for none).
+    """
     axial = "N", "Axial force", "kN", "compression"
     if member in structure.model.walls:
         return [
@@ -138,7 +150,10 @@ def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str,
 def chart_envelope(
     results: Sequence[Result], member: str, greatest: Mapping[str, Mapping[str, Any]]
 ) -> Figure:
-    """The band of some cases at their ends, and the `greatest` of its row in a summary."""
+    """Plot the envelope of forces and deflections along a member, over the final states of cases.
+
+    `greatest` is the member's row in a summary, whose governing values are marked as dots.
+    """
     solutions = [
         x._solution
         for x in results

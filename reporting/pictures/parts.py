@@ -1,4 +1,4 @@
-"""The members, ties, fenders and supports of a structure in one view, and their names."""
+"""Draw and label the members, ties, fenders and supports of a structure in one view."""
 
 from typing import Any
 
@@ -15,15 +15,18 @@ from .views import span_ends, tie_ends
 STEEL, TIE = "#39424c", "#7b3fa0"
 MARKS = {"support": ("^", "#2e7d32"), "spring": ("D", "#e08a00"), "fender": ("s", "#111111")}
 IN_THE_CUT = 0.5
-"""How far from it a member may lie [m]."""
-SPARSE = 90.0
-"""On a crowded plan, names stand so far apart [pt]."""
+"""The distance from a section's cutting plane within which a member counts as lying in it [m]."""
+NAME_SPACING = 90.0
+"""The least distance between the piles that are labelled on a crowded plan [pt]."""
 MOST_NAMED = 40
-"""Of more beams, ties or fenders than these, none is named."""
+"""The most beams, or ties plus fenders, that a drawing labels. With more, it labels none."""
 
 
 def _width(span: Span, *, upright: bool) -> float:
-    """As it is seen from the side, or else from above. A wall is a line."""
+    """Return the width [m] to draw a span with: from the side if `upright`, or else from above.
+
+    A wall is drawn as a line, and has the width 0.
+    """
     section = span.properties.sections[0]
     height = getattr(section.definition.section, "height", None)
     level = abs(span.axes[0][2]) < 0.7
@@ -37,7 +40,7 @@ def _width(span: Span, *, upright: bool) -> float:
 
 
 def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
-    """Given both ends of each in space."""
+    """Draw straight lines in a view, given the 3D coordinates of both ends of each [m]."""
     flat = panel.view(np.reshape(ends, (-1, 2, 3)))
     seen = np.all((flat.max(axis=1) >= panel.low) & (flat.min(axis=1) <= panel.high), axis=1)
     if seen.any():
@@ -47,7 +50,7 @@ def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
 
 
 def keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
-    """Let no label lie on some lines."""
+    """Keep labels `reach` [pt] away from straight lines, given the 3D coordinates of their ends."""
     lines = panel.labels.points(panel.view(ends).reshape(-1, 2)).reshape(-1, 2, 2)
     for (a, b), own in zip(lines, np.broadcast_to(reach, len(lines)), strict=True):
         count = int(min(np.hypot(*(b - a)) / 5.0, 200)) + 2
@@ -55,7 +58,7 @@ def keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
 
 
 def draw_connectors(panel: Panel, structure: Structure) -> None:
-    """Ties, links, supports, springs and fenders."""
+    """Draw a structure's rigid links, ties, supports, springs and fenders in one view."""
     model, nodes = structure.model, structure.nodes
     arms = [[nodes[x.master], nodes[y]] for x in model.links.values() for y in x.nodes]
     draw_lines(panel, arms, color=GREY, linewidth=0.7, linestyle=":", zorder=3, label="rigid link")
@@ -78,7 +81,7 @@ def draw_connectors(panel: Panel, structure: Structure) -> None:
 
 
 def name_connectors(panel: Panel, structure: Structure) -> None:
-    """Ties and fenders."""
+    """Label the ties and the fenders in one view with their names, unless there are too many."""
     model = structure.model
     places = [(f"fender {k}", structure.nodes[x.node], STEEL) for k, x in model.fenders.items()]
     places += [(k, a + 0.4 * (b - a), TIE) for k, (a, b) in tie_ends(structure).items()]
@@ -88,7 +91,10 @@ def name_connectors(panel: Panel, structure: Structure) -> None:
 
 
 def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
-    """Members at their true width: dark in the cut, and faint beside it. Gives the dark ones."""
+    """Draw the members in a section at their true width, and return the names of those in the cut.
+
+    Members in the cutting plane are dark, and the others are faint.
+    """
     ends, spans = span_ends(structure), structure.spans
     if not spans:
         return []
@@ -98,14 +104,14 @@ def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
     widths = np.maximum([_width(x, upright=True) * panel.per_metre for x in spans], 1.6)
     draw_lines(panel, ends[~cut], color=FAINT, linewidth=widths[~cut], zorder=2)
     draw_lines(panel, ends[cut], color=STEEL, linewidth=widths[cut], zorder=4)
-    seen = panel.sees(ends).any(axis=1)
+    seen = panel.in_frame(ends).any(axis=1)
     keep_clear_of(panel, ends[seen & cut], 0.5 * widths[seen & cut])
     dark = {id(x) for x, is_cut in zip(spans, cut, strict=True) if is_cut}
     return [name for name, own in structure.members.items() if id(own[0]) in dark]
 
 
 def name_at_toes(panel: Panel, structure: Structure, members: list[str]) -> None:
-    """The piles and walls among some."""
+    """Write the name of each pile and wall among `members` below its toe."""
     for name in (x for x in members if x not in structure.model.beams):
         span = structure.members[name][-1]
         toe = np.add(span.origin, np.multiply(span.properties.length, span.axes[0]))
@@ -114,7 +120,10 @@ def name_at_toes(panel: Panel, structure: Structure, members: list[str]) -> None
 
 
 def draw_in_plan(panel: Panel, structure: Structure) -> None:
-    """Beams at their true width, the heads of piles with a line to each toe, and walls."""
+    """Draw the members in plan: beams at their true width, walls, and the heads of piles.
+
+    A raked pile also has a dashed line to its toe.
+    """
     model, ends, spans = structure.model, span_ends(structure), structure.spans
     if not spans:
         return
@@ -127,8 +136,8 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
     draw_lines(
         panel, ends[raked], color=STEEL, linewidth=0.6, linestyle="--", zorder=3, label="raked pile"
     )
-    keep_clear_of(panel, ends[raked & panel.sees(ends[:, 0])], 0.3)
-    piles &= panel.sees(ends[:, 0])
+    keep_clear_of(panel, ends[raked & panel.in_frame(ends[:, 0])], 0.3)
+    piles &= panel.in_frame(ends[:, 0])
     heads, sizes = panel.view(ends[piles, 0]), np.maximum(widths[piles], 2.5)
     panel.axes.scatter(*heads.T, s=sizes**2, color=STEEL, linewidth=0, zorder=4)
     panel.labels.keep_clear(panel.labels.points(heads), 0.5 * sizes)
@@ -139,14 +148,17 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
 
 
 def name_in_plan(panel: Panel, structure: Structure, *, crowded: bool) -> int:
-    """Piles, walls and then beams. Gives how many of the first two are left without a name."""
+    """Label the piles, walls and beams on a plan; return how many piles and walls found no room.
+
+    On a `crowded` plan, only piles and walls that are `NAME_SPACING` apart are labelled.
+    """
     model, named, unnamed = structure.model, np.zeros((0, 2)), 0
     spans = {x: structure.members[x][0] for x in (*model.piles, *model.walls)}
     places = np.reshape([x.origin for x in spans.values()], (-1, 3))
-    points, inner = panel.labels.points(panel.view(places)), panel.is_about(places)
+    points, inner = panel.labels.points(panel.view(places)), panel.in_extent(places)
     for (name, span), point, is_own in zip(spans.items(), points, inner, strict=True):
         gap = 0.5 * max(_width(span, upright=False) * panel.per_metre, 2.5)
-        has_room = is_own and not (crowded and np.any(np.hypot(*(named - point).T) < SPARSE))
+        has_room = is_own and not (crowded and np.any(np.hypot(*(named - point).T) < NAME_SPACING))
         if has_room and panel.labels.beside(short(name, 60.0), point, max(gap, 2.5), rivals=points):
             named = np.vstack([named, point])
         else:

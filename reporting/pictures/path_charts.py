@@ -1,4 +1,4 @@
-"""Load against deflection: of a case, of a berthing with its energy, and of a pushover."""
+"""Load-deflection charts: of a load case, of a berthing with its energy, and of a pushover."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -26,7 +26,7 @@ def _per_metre(result: Result) -> str:
 
 
 def chart_curve(result: Result) -> Figure:
-    """Force, and the work that it has done, against deflection."""
+    """Plot the load, and the work that it has done, against the deflection under it."""
     deflection, load, per = result.curve["deflection"], result.curve["load"], _per_metre(result)
     work = np.cumsum(np.diff(deflection, prepend=0.0) * 0.5 * (load + np.roll(load, 1)))
     with new_figure(PAGE, 2.8) as figure:
@@ -40,7 +40,10 @@ def chart_curve(result: Result) -> Figure:
 
 
 def energy_parts(result: Result) -> dict[str, float]:
-    """The split of a ship's energy, under the names that a reader sees."""
+    """Return the split of a ship's berthing energy [kNm], keyed by the labels for its chart.
+
+    Negligible parts are left out, except for the fenders, the structure and the soil.
+    """
     assert result._solution is not None
     split, remembers = energy_split(result), result._solution._remembers
     names = PARTS | {"rest": "Lost in soil, and other work" if remembers else "Other work"}
@@ -50,7 +53,7 @@ def energy_parts(result: Result) -> dict[str, float]:
 
 
 def chart_berthing(result: Result) -> Figure:
-    """The ship's force against its travel, and where its energy has gone at the end."""
+    """Plot the berthing force against the ship's travel, with bars for where its energy went."""
     parts, per = energy_parts(result), _per_metre(result)
     deflection, load = result.curve["deflection"], result.curve["load"]
     total = sum(parts.values()) or 1.0
@@ -75,7 +78,10 @@ def chart_berthing(result: Result) -> Figure:
 
 
 def _last_shown(push: Mapping[str, Any]) -> float:
-    """The deflection some way past all events, and past where the load levels off."""
+    """Return the deflection [m] at which a pushover chart ends.
+
+    It lies somewhat past the numbered hinges, the limit states, and where the load levels off.
+    """
     load, deflection = push["load"], push["deflection"]
     events = [*push["hinges"][:MOST_HINGES], *filter(None, push["limit_states"].values())]
     level = deflection[np.argmax(load >= 0.98 * load.max())]
@@ -83,7 +89,10 @@ def _last_shown(push: Mapping[str, Any]) -> float:
 
 
 def chart_pushover(push: Mapping[str, Any], case: str | None, per: str = "") -> Figure:
-    """What `Model.pushover` gives, with its first hinges numbered in their order."""
+    """Plot the curve from `Model.pushover`, with its first plastic hinges numbered in order.
+
+    `per` is added to the unit of force: "/m" for a wall.
+    """
     end, top = _last_shown(push) or 1.0, 1.15 * push["load"].max() or 1.0
     with new_figure(PAGE, 3.2, layout=None) as figure:
         axes = figure.add_axes((0.11, 0.15, 0.86, 0.75))

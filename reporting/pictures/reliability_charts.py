@@ -33,7 +33,7 @@ def _size(count: int) -> tuple[float, float]:
 
 
 def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
-    """Limit states and outputs in the first chunk of samples."""
+    """Plot histograms of the margins and outputs in a reliability run's first chunk of samples."""
     names = sorted(found.histograms, key=lambda x: x not in found.limit_states)[:MOST_PANELS]
     with new_figure(*_size(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):
@@ -48,7 +48,7 @@ def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
 
 
 def chart_convergence(found: Reliability) -> Figure:
-    """Each estimate as the run went on, and its final interval."""
+    """Plot each failure probability estimate against the solves so far, with its final interval."""
     with new_figure(PAGE, 3.0) as figure:
         axes = figure.subplots()
         for name, x in list(found.limit_states.items())[:MOST_BARS]:
@@ -71,7 +71,10 @@ def chart_convergence(found: Reliability) -> Figure:
 
 
 def influences(found: Reliability) -> dict[str, dict[str, float]]:
-    """Influence factors; for plain sampling, rank correlations."""
+    """Return the influence factor of each random variable, by limit state and then by variable.
+
+    Where a method gives none, as in plain sampling, rank correlations take their place.
+    """
     shown = {
         name: x.influence or found.rank_correlations.get(name)
         for name, x in found.limit_states.items()
@@ -80,7 +83,10 @@ def influences(found: Reliability) -> dict[str, dict[str, float]]:
 
 
 def chart_influence(found: Reliability) -> Figure:
-    """The variables that matter most. Positive is a resistance."""
+    """Plot the influence factors of the random variables that matter most to each limit state.
+
+    A positive factor marks a resistance, and a negative one a load.
+    """
     shown = list(influences(found).items())[:MOST_PANELS]
     with new_figure(*_size(len(shown))) as figure:
         for axes, (name, values) in zip(_panels(figure, len(shown)), shown, strict=True):
@@ -101,7 +107,7 @@ def chart_influence(found: Reliability) -> Figure:
 
 
 def chart_updated(found: Reliability) -> Figure:
-    """The distributions of the variables that the evidence changes most."""
+    """Plot the prior and posterior CDFs of the random variables that the evidence changes most."""
     names = most_changed(found)[:MOST_PANELS]
     with new_figure(*_size(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):
@@ -116,12 +122,13 @@ def chart_updated(found: Reliability) -> Figure:
 
 
 def _indices(probabilities: Any) -> np.ndarray:
+    """Convert failure probabilities to reliability indices, with NaN in place of infinite ones."""
     found = np.vectorize(index_of)(probabilities)
     return np.where(np.isfinite(found), found, np.nan)
 
 
 def chart_years(found: Reliability) -> Figure:
-    """The yearly and the cumulative index, with their intervals and the target."""
+    """Plot the yearly and cumulative reliability index by year, with intervals and the target."""
     shown, keys = list(found.limit_states.items())[:MOST_PANELS], dict[str, Any]()
     with new_figure(PAGE, 0.5 + _size(len(shown))[1]) as figure:
         for axes, (name, x) in zip(_panels(figure, len(shown)), shown, strict=True):

@@ -1,4 +1,4 @@
-"""Lay views out on the width of a page, each at a round scale."""
+"""Lay out the views of a drawing across a page, each at a round scale such as 1:200."""
 
 from collections.abc import Sequence
 from itertools import accumulate
@@ -13,17 +13,23 @@ from .views import View
 
 WIDTH = 72.0 * PAGE
 LEFT, ABOVE, BELOW, BETWEEN = 46.0, 18.0, 34.0, 12.0
+"""The margins of a panel [pt]: on its left, above, below, and between two in a row."""
 PAD, STRIP_PAD = 42.0, 20.0
-"""Around a structure, for arrows and names."""
+"""The room around a structure for arrows and names [pt]: in a whole view, and in a plan's strip."""
 TALLEST, SHEET = 360.0, 640.0
-"""The usual height of a drawing, and the greatest. All of these are in points."""
+"""The usual limit on the height of a drawing, and the greatest height of a sheet of strips [pt]."""
 MOST_SHEETS = 5
 METRE = 72.0 / 0.0254
+"""The length of one metre in typographic points."""
 SCALES = [x * 10.0**n for n in range(-2, 8) for x in (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5)]
+"""The denominators of the round scales at which drawings are made, such as 200 for 1:200."""
 
 
 class PanelPlace(NamedTuple):
-    """Where a view goes, with `top` counted down from that of the first."""
+    """The position and size [pt] of one view on a sheet, which is drawn at 1:`scale`.
+
+    `left` is measured from the figure's left edge, and `top` down from the top of the first panel.
+    """
 
     view: View
     scale: float
@@ -32,11 +38,15 @@ class PanelPlace(NamedTuple):
     width: float
     height: float
     is_last: bool = True
-    """Whether it ends its row."""
+    """Whether the panel is the rightmost of its row."""
 
 
 class Panel:
-    """A view on its axes. `labels` are those within it, and `margin` those on its right."""
+    """One view of a structure, drawn to scale on its own Matplotlib axes.
+
+    `labels` places text within its frame, and `margin` on its right. `per_metre` is its scale [pt
+    per m], and `low` and `high` are the corners of its frame in the view's coordinates [m].
+    """
 
     def __init__(self, figure: Figure, slot: PanelPlace, head: float) -> None:
         self.view, self.per_metre, self.is_last = slot.view, METRE / slot.scale, slot.is_last
@@ -55,7 +65,7 @@ class Panel:
         self.axes.spines[:].set(visible=True, linewidth=0.6)
         self.axes.locator_params(axis="y", nbins=int(slot.height / 24.0), steps=[1, 2, 5, 10])
         space_ticks(self.axes, slot.width)
-        if max(-self.low[1], self.high[1]) > 999.0:  # As in the coordinates of a survey.
+        if max(-self.low[1], self.high[1]) > 999.0:  # Survey coordinates make long labels.
             self.axes.locator_params(axis="y", nbins=max(int(slot.height / 70.0), 1), min_n_ticks=1)
             self.axes.tick_params(axis="y", labelrotation=90)
         if slot.top or slot.left == LEFT:
@@ -65,18 +75,19 @@ class Panel:
         self.labels = Labels(self.axes, self.box)
         self.margin = Labels(self.axes, Box(self.box.right, self.box.bottom - 5, WIDTH, top + 5))
 
-    def is_about(self, points: Any) -> Any:
-        """Whether each of some points in space belongs to its view, and not to its margin."""
+    def in_extent(self, points: Any) -> Any:
+        """Whether each 3D point lies within the view's own extent, not counting its padding."""
         flat = self.view(points)
         return np.all((flat >= self.view.low - 1e-6) & (flat <= self.view.high + 1e-6), axis=-1)
 
-    def sees(self, points: Any) -> Any:
-        """Whether each of some points in space lies within its frame."""
+    def in_frame(self, points: Any) -> Any:
+        """Whether each 3D point, projected on the paper, lies within the panel's frame."""
         flat = self.view(points)
         return np.all((flat >= self.low) & (flat <= self.high), axis=-1)
 
 
 def _round_scale(extent: Any, room: Any) -> float:
+    """Return n of the largest round scale 1:n at which `extent` [m] fits in `room` [pt]."""
     least = float(np.max(METRE * np.maximum(extent, 1.0) / room))
     return next((x for x in SCALES if x >= least), least)
 
@@ -86,13 +97,16 @@ def _height(view: View, scale: float, pad: float = PAD) -> float:
 
 
 def one_below_another(slots: Sequence[PanelPlace]) -> list[PanelPlace]:
-    """The same, each with its `top`."""
+    """Return copies of panel positions, with `top` set so that each lies below the one before."""
     tops = accumulate((x.height + BELOW + ABOVE for x in slots), initial=0.0)
     return [x._replace(top=top) for x, top in zip(slots, tops, strict=False)]
 
 
 def stacked(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
-    """Each at its own scale, given the margin on their right and the greatest height of each."""
+    """Lay out views one below another, each at its own round scale.
+
+    `right` is the margin on their right, and `tallest` the greatest height of each [pt].
+    """
     width = WIDTH - LEFT - right
     scales = (_round_scale(x.high - x.low, np.array([width, tallest]) - 2.0 * PAD) for x in views)
     return one_below_another(
@@ -104,7 +118,10 @@ def stacked(views: Sequence[View], right: float, tallest: float) -> list[PanelPl
 
 
 def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
-    """Side by side at one scale; or `stacked`, where that gives much more room."""
+    """Lay out views side by side at one scale, or one below another if that draws them much larger.
+
+    `right` is the margin on their right, and `tallest` the greatest height of the row [pt].
+    """
     runs = np.array([x.high[0] - x.low[0] for x in views])
     width = WIDTH - LEFT - right - BETWEEN * (len(views) - 1)
     extent = runs.sum(), views[0].high[1] - views[0].low[1]
@@ -122,9 +139,10 @@ def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[PanelP
 
 
 def in_strips(view: View, right: float, per_metre: float) -> list[list[PanelPlace]]:
-    """The sheets of a view, in as many parts as give it so many points for each metre.
+    """Cut a long view into strips, to draw it at a scale of at least `per_metre` [pt per m].
 
-    Where that would take too many, it is one small view.
+    Returns the panel positions for each sheet. The view stays whole if it is large enough as it is,
+    or if it would take more than `MOST_SHEETS` sheets. `right` is the right margin [pt].
     """
     tallest = TALLEST if per_metre else 0.6 * TALLEST
     whole, room = stacked([view], right, tallest), WIDTH - LEFT - right - 2.0 * STRIP_PAD
@@ -151,5 +169,5 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[PanelPlac
 
 
 def inches_for(slots: Sequence[PanelPlace], head: float, foot: float) -> float:
-    """The height of a figure with so many points above and below them."""
+    """Return the height [in] of a figure of panels, with `head` above and `foot` below [pt]."""
     return (head + slots[-1].top + slots[-1].height + BELOW + foot) / 72.0

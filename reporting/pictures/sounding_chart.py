@@ -1,4 +1,4 @@
-"""A sounding against level, with what it says of the soil."""
+"""A chart of a cone penetration test (CPT) against level, with the interpreted soil properties."""
 
 from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING
@@ -20,14 +20,18 @@ PANELS = {
     "su": ("su [kPa]", 1.0),
     "G0": ("G0 [MPa]", 1e-3),
 }
+"""The CPT columns that are plotted, each with its axis label and the factor to that unit."""
 GAP = 0.5
-"""The line is broken where readings are further apart [m]."""
+"""The distance between CPT readings beyond which the plotted line is broken [m]."""
 
 
 def sounding_chart(
     columns: Mapping[str, Values], boundaries: Sequence[float], title: str
 ) -> "Figure":
-    """A panel for each column that it has, with a line at each boundary of a layer."""
+    """Plot the readings and interpreted properties of a CPT against level, one panel for each.
+
+    `boundaries` are the levels [m] between soil layers, which are drawn as dashed lines.
+    """
     shown = [key for key in PANELS if np.isfinite(columns[key]).any()]
     gaps = np.flatnonzero(np.diff(columns["level"]) < -GAP) + 1
     levels = np.insert(columns["level"], gaps, np.nan)

@@ -1,4 +1,4 @@
-"""The directions from which a structure is drawn, and the part of it that each view takes in."""
+"""The projections in which a structure is drawn (plan and sections), and the extent of each."""
 
 from typing import Any, NamedTuple
 
@@ -8,17 +8,21 @@ from ...core.aliases import Values
 from ...fem.structure.structure import Structure
 
 LONGEST = 6.5
-"""A section that is longer than so many times its height is drawn in part."""
+"""The greatest ratio of length to height of a section with piles. A longer one is drawn in part."""
 RAKE_SHOWN = 0.2
-"""A plan has room for this share of each raked pile."""
+"""The fraction of each raked pile's length that a plan leaves room for."""
 UP = np.array([0.0, 0.0, 1.0])
 
 
 class View(NamedTuple):
-    """What is seen along one direction. A section is cut through `origin`."""
+    """An orthographic projection of a structure: a plan, or a section cut through `origin`.
+
+    Calling it projects 3D points on the paper. `low` and `high` are the corners of the part to draw
+    [m], and `labels` those of the two axes.
+    """
 
     matrix: Values
-    """The directions of the paper's x and y."""
+    """The global directions of the paper's x and y axes, as the rows of a 2 x 3 matrix."""
     low: Values
     high: Values
     labels: tuple[str, str]
@@ -29,16 +33,16 @@ class View(NamedTuple):
         return np.asarray(points, dtype=float) @ self.matrix.T
 
     def depth(self, points: Any) -> Values:
-        """How far some points lie from the cut."""
+        """Return the distance [m] of each 3D point from the section's cutting plane."""
         return np.abs((np.asarray(points, dtype=float) - self.origin) @ np.cross(*self.matrix))
 
     def on_cut(self, across: Values) -> Values:
-        """The places in plan of some distances along it."""
+        """Return the global (x, y) of the points of a section's cut at paper x = `across` [m]."""
         return (self.origin + np.outer(across - self(self.origin)[0], self.matrix[0]))[:, :2]
 
 
 def span_ends(structure: Structure) -> Values:
-    """Both ends of every span."""
+    """Return the coordinates [m] of both ends of a structure's spans, as an n x 2 x 3 array."""
     ends = [
         [x.origin, np.add(x.origin, np.multiply(x.properties.length, x.axes[0]))]
         for x in structure.spans
@@ -47,7 +51,7 @@ def span_ends(structure: Structure) -> Values:
 
 
 def tie_ends(structure: Structure) -> dict[str, Values]:
-    """The node and the anchor of each."""
+    """Return the coordinates [m] of each tie's node and anchor, as 2 x 3 arrays by tie name."""
     nodes = structure.nodes
     return {
         name: np.array([nodes[x.node], nodes[x.anchor] if isinstance(x.anchor, str) else x.anchor])
@@ -56,7 +60,10 @@ def tie_ends(structure: Structure) -> dict[str, Values]:
 
 
 def outline(structure: Structure, share: float = 1.0) -> Values:
-    """The points that a drawing has to hold: the nodes, a share of each pile, and near anchors."""
+    """Return the 3D points that a drawing must contain: the nodes, piles' toes and ties' anchors.
+
+    With a `share` below 1, only that fraction of each pile counts. A very long tie is cut short.
+    """
     start, end = span_ends(structure).transpose(1, 0, 2)
     points = np.vstack([start + share * (end - start), list(structure.nodes.values())])
     reach = 1.2 * structure.size
@@ -68,7 +75,11 @@ def outline(structure: Structure, share: float = 1.0) -> Values:
 
 
 def _plan_axes(structure: Structure) -> tuple[Values, tuple[str, str]]:
-    """x and y; or those of the longest span of a beam, if that is skew."""
+    """Return the two horizontal axes for drawings, as rows of global directions, and their names.
+
+    They are x and y, unless the longest span of a beam is skew and there are no walls. Then they
+    are turned to follow that span.
+    """
     runs = [
         np.multiply(x.properties.length, x.axes[0][:2])
         for name in structure.model.beams
@@ -83,7 +94,10 @@ def _plan_axes(structure: Structure) -> tuple[Values, tuple[str, str]]:
 
 
 def _focus(structure: Structure, member: str | None) -> Values:
-    """The head of a pile, by default of the first. For another member, that of the nearest."""
+    """Return the point through which sections are cut: the pile head nearest to a member's start.
+
+    By default the first member is taken. With no piles, the point is that start itself.
+    """
     heads = np.array([structure.nodes[x.head] for x in structure.model.piles.values()])
     spans = structure.members.get(str(member)) or structure.spans
     start = np.array(spans[0].origin if spans else next(iter(structure.nodes.values())))
@@ -91,7 +105,7 @@ def _focus(structure: Structure, member: str | None) -> Values:
 
 
 def plan_view(structure: Structure) -> View:
-    """From above, with the longer side of a long structure across the paper."""
+    """Return the view of a structure from above, turned so that a long one lies across the page."""
     (matrix, names), points = _plan_axes(structure), outline(structure, RAKE_SHOWN)
     angle = np.degrees(np.arcsin(matrix[0, 1]))
     title = f"Plan, with x' at {angle:.1f}° from x" if angle else "Plan"
@@ -107,7 +121,11 @@ def plan_view(structure: Structure) -> View:
 
 
 def section_views(structure: Structure, forces: Values, member: str | None = None) -> list[View]:
-    """Through a member, in each direction in which a structure extends or some forces act."""
+    """Return one or two vertical section views, cut at a member or at the pile nearest to it.
+
+    There is one for each horizontal axis along which the structure extends, or along which the
+    vectors in `forces` have a sizeable component.
+    """
     (ways, names), points = _plan_axes(structure), outline(structure)
     origin, views = _focus(structure, member), list[View]()
     pushed = np.abs(forces.reshape(-1, 3) @ ways.T).max(axis=0, initial=0.0)

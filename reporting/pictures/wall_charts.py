@@ -1,4 +1,4 @@
-"""The pressures on a wall, in each of some cases or stages."""
+"""Charts of the earth and water pressures on a retaining wall, for each load case or stage."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -13,7 +13,10 @@ from .labels import short, space_ticks
 
 EARTH = "#b08d3c"
 REACH = 1.5
-"""The axis goes to so many times the greatest pressure. A passive limit may lie beyond that."""
+"""The extent of the pressure axis, as a multiple of the greatest earth or water pressure.
+
+The passive limit may lie beyond it.
+"""
 
 
 def _draw(axes: Any, result: Result, wall: str) -> None:
@@ -37,7 +40,10 @@ def _draw(axes: Any, result: Result, wall: str) -> None:
 
 
 def chart_pressures(results: Sequence[Result], wall: str) -> Figure:
-    """Earth and water on both faces, against the active and the passive limit, at one scale."""
+    """Plot earth and water pressures on both faces of a wall, with the active and passive limits.
+
+    Each result has a panel, and all panels have the same scale.
+    """
     columns = min(len(results), 2 if len(results) == 4 else 3)
     rows, tables = -(-len(results) // columns), [x.pressures[wall] for x in results]
     acting = (x[key].max() for x in tables for side in SIDES for key in (side, f"water_{side}"))

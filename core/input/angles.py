@@ -1,72 +1,78 @@
-"""Bring each angle in an expression to the unit that its place takes.
+"""Convert each angle in an expression to the unit that its place takes, or refuse the expression.
 
-A number with a unit of angle is held in degrees. Rotations and trigonometry are in radians.
+An angle written with a unit is held in degrees. Rotations and trigonometry are in radians.
+Only written units and the functions decide a conversion: a factor on an angle just scales it.
 """
 
 import math
 from collections import defaultdict
 from enum import Enum
 
-from ..errors import ModelError
-from .angle_kinds import (
-    ALIKE,
-    COMPARED,
-    DEGREES,
-    RADIANS,
-    ROUNDING,
-    TAKES,
-    Kind,
-    Node,
-    common,
-)
-from .parser import FUNCTIONS
+from .angle_kinds import DEGREES, RADIANS, ROUNDING, SAME_UNIT, TAKES, Kind, Node, common
+from .parser import COMPARISONS, FUNCTIONS
 
 Scales = tuple[tuple[int, float], ...]
-"""Positions among the steps of an expression, each with a factor on its value."""
-_CURE = "Give it a unit, or put it in radians() or degrees()."
+"""The unit conversions of an expression: pairs of a postfix step's index and its factor."""
+_OPEN_FACTOR = (
+    "a factor such as pi or 57.3 may or may not be meant to convert the angle, which has a unit "
+    "and is converted where needed. Remove the factor, or put the angle in degrees() or radians()."
+)
+_OPEN_TERM = (
+    "a plain number beside an angle could be in either degrees or radians. Give it a unit, or put "
+    "the angle in degrees() or radians()."
+)
+_OPEN_PLACE = (
+    "nothing says whether the angle counts here in degrees or in radians. Put it in degrees() or "
+    "radians()."
+)
 
 
 class Slot(Enum):
-    """What the place of an expression takes."""
+    """The unit of angle that the place of an expression takes, such as a key or an argument."""
 
     DEGREES = DEGREES
     RADIANS = RADIANS
+    INTERPOLATED = "degrees, for a generated step of a range, whose ends are checked on their own"
     PARAMETER = "an angle with a unit, in degrees; or else whatever it gives"
     MARGIN = "any unit, as long as the terms agree"
     ARC = "a length or a moment, to which a rotation contributes in radians"
     STIFFNESS = "a stiffness, which is per radian"
     NUMBER = "any other number"
+    UNKNOWN = "the value of a parameter whose unit the model does not settle"
 
 
-class Reading:
-    """The conversions that an expression needs in a slot. Raises if its meaning is open.
+class Conversions:
+    """The conversions (`scales`) that an expression needs in a slot, and its errors and warnings.
 
-    `plain` is the unit in which a result that is not known as an angle will be used.
+    `plain` is the unit in which the result will be used if it is not known to be an angle.
     """
 
     def __init__(self, tree: Node, slot: Slot, plain: str | None = None) -> None:
-        self.doubts: list[str] = []
+        self.errors: list[str] = []
+        self.warnings: list[str] = []
         self.uses: dict[str, set[str]] = defaultdict(set)
-        """The units in which names that are not known as angles are used."""
-        self.sure_uses: dict[str, set[str]] = defaultdict(set)
-        """The same, where the name is a whole key or argument."""
+        """The units of angle in which each plain name is used."""
+        self.key_units: dict[str, set[str]] = defaultdict(set)
+        """The units of angle of the keys and function arguments that each plain name fills."""
         self._factors: dict[int, float] = {}
         self._waiting: list[tuple[Node, str | None, bool]] = []
-        self._enter(tree, slot, plain)
+        self._enter(tree, Slot.DEGREES if slot is Slot.INTERPOLATED else slot, plain)
         while self._waiting:
             self._visit(*self._waiting.pop())
+        if slot is Slot.INTERPOLATED:
+            self.errors.clear()
         self.scales: Scales = tuple(sorted(self._factors.items()))
 
     def _enter(self, node: Node, slot: Slot, plain: str | None = None) -> None:
-        """Choose the unit of a whole key or argument."""
+        """Choose the unit of a whole key or function argument, and queue it for conversion."""
         kind, unit = node.kind, node.kind.unit or plain
         if slot in (Slot.DEGREES, Slot.RADIANS) and kind.power == 1.0:
             unit = slot.value
             if node.name and not kind.unit:
-                self.sure_uses[node.name].add(slot.value)
-        elif slot is Slot.MARGIN:
-            unit = self._unit_of_margin(kind)
-        elif not kind.written:
+                self.key_units[node.name].add(slot.value)
+        elif slot is Slot.UNKNOWN and kind.unit and kind.stated:
+            self.errors.append(_OPEN_PLACE)
+        elif slot is Slot.MARGIN or not kind.written:
             pass
         elif slot is Slot.PARAMETER:
             unit = DEGREES
@@ -75,35 +81,23 @@ class Reading:
         ):
             unit = RADIANS
         else:
-            self.doubts.append(
-                f"an angle with a unit counts here as its number of {unit}. "
-                "Put it in degrees() or radians() to say which is meant."
-            )
+            self.errors.append(_OPEN_PLACE)
         self._waiting.append((node, unit, kind.stated))
 
-    def _unit_of_margin(self, kind: Kind) -> str | None:
-        """Only its terms tell the unit of a limit state or a comparison."""
-        if kind.unit != DEGREES or not kind.written or kind.settled:
-            return kind.unit
-        unit = RADIANS if kind.written == {RADIANS} and kind.loose else DEGREES
-        if unit == RADIANS or kind.solved:
-            self.doubts.append(
-                f"an angle with a unit meets a number with none, and counts in {unit}. "
-                "Put the angle in degrees() or radians() to say which is meant."
-            )
-        return unit
-
     def _visit(self, node: Node, unit: str | None, stated: bool) -> None:
-        """Have a node give its value in a unit. `stated` allows conversions."""
+        """Make a node give its value in `unit`. Angles are converted only if `stated` is true."""
         operator, kind = node.operator, node.kind
-        if operator in ALIKE:
+        if node.may_convert and (kind.unit or node.takes):
+            self.errors += [_OPEN_FACTOR for x in node.operands if x.kind.unit and x.kind.stated]
+        if operator in SAME_UNIT:
             if operator == "where":
                 self._enter(node.operands[0], Slot.MARGIN)
-            self._visit_terms(node.terms, kind, unit, stated)
+            self._visit_terms(node.operands[operator == "where" :], kind, unit, stated)
+        elif kind.unit and operator in ("*", "^", "sqrt"):
+            self._waiting += [(x, x.kind.unit and unit, stated) for x in node.operands]
         elif operator == "*" and not node.takes:
-            self._visit_factors(node, unit, stated)
-        elif operator in ("^", "sqrt") and kind.unit:
-            self._waiting.append((node.operands[0], unit, stated))
+            for x, n in zip(node.operands, node.exponents, strict=True):
+                self._enter(x, Slot.NUMBER, unit if n > 0 and not node.may_convert else None)
         else:
             if kind.unit:
                 self._convert(node, kind.unit, unit, stated)
@@ -112,54 +106,43 @@ class Reading:
             self._visit_arguments(node)
 
     def _visit_arguments(self, node: Node) -> None:
-        operator = node.operator
-        joint = common([x.kind for x in node.operands])
-        if operator in COMPARED:
-            self._visit_terms(node.operands, joint, self._unit_of_margin(joint), joint.stated)
-        elif operator in ROUNDING:
-            self._waiting.append((node.operands[0], joint.unit, joint.stated))
+        joint, function = common([x.kind for x in node.operands]), FUNCTIONS.get(node.operator)
+        if node.operator in (*COMPARISONS, *ROUNDING, "atan2"):
+            self._visit_terms(node.operands, joint, joint.unit, joint.stated)
         elif node.takes:
             stated = any(x.kind.stated for x in node.operands if x.kind.unit)
             self._waiting += [(x, x.kind.unit and node.takes, stated) for x in node.operands]
         else:
-            function = FUNCTIONS.get(operator)
             for index, operand in enumerate(node.operands):
                 in_degrees = function and function.in_degrees == index
-                taken = DEGREES if in_degrees else TAKES.get(operator)
+                taken = DEGREES if in_degrees else TAKES.get(node.operator)
                 self._enter(operand, Slot(taken) if taken else Slot.NUMBER)
 
-    def _visit_factors(self, node: Node, unit: str | None, stated: bool) -> None:
-        if node.kind.unit:
-            self._waiting += [(x, x.kind.unit and unit, stated) for x in node.operands]
-            return
-        if node.kind.likely:  # A conversion by hand.
-            unit = DEGREES if node.kind.likely == RADIANS else RADIANS
-        for operand, exponent in zip(node.operands, node.exponents, strict=True):
-            self._enter(operand, Slot.NUMBER, unit if exponent > 0 else None)
-
     def _visit_terms(self, terms: list[Node], joint: Kind, unit: str | None, stated: bool) -> None:
-        if not joint.unit:
-            for term in terms:
-                self._enter(term, Slot.NUMBER, unit)
-            return
-        if joint.written - {unit} and any(x.kind.is_open for x in terms):
-            if unit == RADIANS and not any(x.kind.unit == RADIANS for x in terms):
-                raise ModelError(
-                    "a plain number beside an angle in degrees, where radians are needed, could "
-                    f"be in either. {_CURE}"
-                )
-            self.doubts.append(f"a plain number beside an angle is taken in {unit}. {_CURE}")
+        """Bring values that are added or compared to `unit`. `joint` is the `Kind` of their sum.
+
+        A plain term is accepted only if the angles beside it are written in the unit needed.
+        """
+        is_clear = (joint.written or {joint.unit}) == {unit}
+        is_clear &= not (unit == DEGREES and joint.not_degrees)
         for term in terms:
-            likely = term.kind.likely if joint.stated and not term.kind.unit else None
-            if likely:
-                self._convert(term, likely, unit, stated)
-            self._waiting.append((term, likely or unit, stated))
+            kind = term.kind
+            if not joint.unit:
+                self._enter(term, Slot.NUMBER, unit)
+            elif joint.stated and kind.key_unit and not kind.unit:
+                self._convert(term, kind.key_unit, unit, stated)
+                self._waiting.append((term, kind.key_unit, stated))
+            else:
+                is_zero = kind.value == 0.0 and not term.name  # The same in every unit.
+                if stated and not (kind.unit or is_zero or is_clear):
+                    self.errors.append(_OPEN_TERM)
+                self._waiting.append((term, unit, stated))
 
     def _convert(self, node: Node, own: str, unit: str | None, stated: bool) -> None:
         if unit in (None, own):
             return
         if not stated:
-            self.doubts.append(
+            self.warnings.append(
                 f"a value in {own} is used as if it were in {unit}. Put it in {unit}()."
             )
             return

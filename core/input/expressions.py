@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import ModelError, unknown
 from ..tape.tracing import Real
 from .angle_kinds import tree_of
-from .angles import Reading, Scales, Slot
+from .angles import Conversions, Scales, Slot
 from .parser import (
     COMPARISONS,
     CONSTANTS,
@@ -98,7 +98,7 @@ def program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
     """The steps with plain numbers, and a multiplication after each angle that is converted."""
     steps = parse(text)
     if scales is None and any(isinstance(step, NumberWithUnit) for step in steps):
-        scales = Reading(tree_of(text, {}), Slot.PARAMETER).scales
+        scales = Conversions(tree_of(text, {}), Slot.PARAMETER).scales
     factors = dict(scales or ())
     program: list[float | str | Call] = []
     for position, step in enumerate(steps):

@@ -12,6 +12,7 @@ ROTATIONS = DOF_NAMES[3:]
 
 
 def _slot(model: Tables, place: Place) -> Slot | str:
+    """Return the unit of angle that a place in a model takes, or the parameter that it sets."""
     if place[0] == "cases" and place[2] == "parameters":
         return f"{place[3]}[{int(place[4]) + 1}]" if place[4:] else str(place[3])
     if place[0] == "evidence":
@@ -28,6 +29,9 @@ def _slot(model: Tables, place: Place) -> Slot | str:
     if place[0] == "springs" and key in ("displacements", "forces"):
         turns = model.springs[str(place[1])].direction in ROTATIONS
         return Slot.RADIANS if turns and key == "displacements" else Slot.ARC
+    if place[0] == "cases" and place[2] == "loads" and place[4:] == (key,) and "angle" in key:
+        swept = model.cases[str(place[1])].loads[int(place[3])].travel or ()
+        return Slot.INTERPOLATED if key in swept else Slot.DEGREES
     if key in ROTATIONS:
         return Slot.RADIANS
     if key in ("stiffness", "rotational_stiffness"):
@@ -37,9 +41,9 @@ def _slot(model: Tables, place: Place) -> Slot | str:
 
 
 def read_angles(model: Tables, parameters: Parameters) -> Angles:
-    """The angles of a model. Raises for an expression whose meaning is open."""
+    """Work out the angle conversions of a model. Raises if an expression leaves a unit open."""
     outputs = {
-        name: Kind(RADIANS) if output.unit == "rad" else Kind(solved=True)
+        name: Kind(RADIANS) if output.unit == "rad" else Kind(not_degrees=True)
         for name, output in model.outputs.items()
     }
     return Angles(model, parameters, lambda place: _slot(model, place), outputs)

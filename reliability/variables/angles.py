@@ -1,4 +1,4 @@
-"""Settle the angles in all expressions of some tables, once, as they follow from the parameters."""
+"""Work out the angle conversions in all expressions of a model, once, from its parameters."""
 
 import re
 from collections import defaultdict
@@ -8,7 +8,7 @@ from typing import Any
 
 from ...core.errors import ModelError
 from ...core.input.angle_kinds import DEGREES, PLAIN, RADIANS, Kind, Node, common, tree_of
-from ...core.input.angles import Reading, Scales, Slot
+from ...core.input.angles import Conversions, Scales, Slot
 from ...core.input.audit import Audit
 from ...core.input.expressions import Expression
 from ...core.input.schema import Table
@@ -20,7 +20,7 @@ from .parameters import Parameters
 MEASURED = ("mean", "std", "location", "scale", "lower", "upper", "fixed", "characteristic")
 """The keys of a distribution that have the unit of its variable."""
 _LEVERS = ("m", "m/rad", "kN/rad", "kNm/rad")
-"""The units of what an angle multiplies in radians."""
+"""The units of lever arms and rotational stiffnesses, which multiply an angle in radians."""
 _MENTION = re.compile(r"deg|°|rad|asin|acos|atan")
 
 Place = tuple[str | int, ...]
@@ -38,7 +38,10 @@ def _expressions(value: Any, place: Place = ()) -> Iterator[tuple[Place, Express
 
 
 def _with(value: Any, changes: Mapping[Place, Expression]) -> Any:
-    """A copy with other expressions at some places. Tables may be shared with other models."""
+    """Return a copy of `value` with the expressions at some places replaced by `changes`.
+
+    The original is left as it is, since its tables may be shared with other models.
+    """
     if () in changes:
         return changes[()]
     inner: dict[Any, dict[Place, Expression]] = defaultdict(dict)
@@ -58,10 +61,11 @@ def _spelt(place: Place) -> str:
 
 
 class Angles:
-    """Which parameters are angles, and the conversions that each expression needs.
+    """Which parameters are angles, and the unit conversions that each expression of a model needs.
 
-    `slots` has what each place outside the parameters takes, or the name of the parameter that it
-    sets. `outputs` has their kinds.
+    For a place outside the parameters, `slots` returns the unit that it takes, or the name of the
+    parameter that it sets. `outputs` has the `Kind` of each output. Raises a `ModelError` for
+    an expression that leaves the unit of an angle open.
     """
 
     def __init__(
@@ -76,7 +80,7 @@ class Angles:
         self._slots = {place: slots(place) for place in self._found if place[0] != "parameters"}
         self._kinds: dict[str, Kind] = {}
         self._uses: dict[str, set[str]] = defaultdict(set)
-        self._sure_uses: dict[str, set[str]] = defaultdict(set)
+        self._key_units: dict[str, set[str]] = defaultdict(set)
         self._scales: dict[Place, Scales] = {}
         self._audit = Audit()
         if any(map(_MENTION.search, self._found.values())):
@@ -85,7 +89,7 @@ class Angles:
         self.warnings = tuple(dict.fromkeys(self._audit.warnings))
 
     def settle(self, tables: Table) -> bool:
-        """Give the expressions of tables that are being built their conversions, if any."""
+        """Attach the conversions to the expressions of `tables`; return whether any changed."""
         changes = {
             place: x.scaled(self._scales.get(place, ()))
             for place, x in self._found.items()
@@ -98,29 +102,29 @@ class Angles:
     def _read_all(self) -> None:
         # The first round finds the plain parameters that fill a key in degrees or radians.
         for _ in range(2):
-            likely = {name: min(x) for name, x in self._sure_uses.items() if len(x) == 1}
+            units = {name: min(x) for name, x in self._key_units.items() if len(x) == 1}
             self._audit, self._kinds = Audit(), dict(self._outputs)
             self._uses.clear()
             for name, definition in self._parameters.definitions.items():
                 kind = self._kind_of(definition)
-                self._kinds[name] = replace(kind, likely=kind.likely or likely.get(name))
+                self._kinds[name] = replace(kind, key_unit=kind.key_unit or units.get(name))
             for place, slot in self._slots.items():
                 if isinstance(slot, Slot):
                     self._read(place, slot)
             for name in reversed(self._parameters.definitions):
-                self._read_settings(name)
+                for place, slot in self._slots.items():
+                    if slot in (name, name.partition("[")[0]):
+                        self._read(place, self._slot(name), stated=bool(self._kinds[name].written))
                 self._read_parameter(name)
 
-    def _read_settings(self, name: str) -> None:
-        """Those that set a parameter give it in the unit that it has or is used in."""
-        kind = self._kinds[name]
+    def _slot(self, name: str) -> Slot:
+        """Return the unit for a value that sets a parameter: its own, or that of all its uses."""
+        kind = self._kinds.get(name, PLAIN)
         units = {kind.unit} if kind.unit else self._uses[name]
-        for place in (k for k, x in self._slots.items() if x in (name, name.partition("[")[0])):
-            slot = Slot(min(units)) if len(units) == 1 else Slot.PARAMETER
-            self._read(place, slot, stated=bool(kind.written))
+        return Slot(min(units)) if len(units) == 1 else Slot.UNKNOWN
 
     def _trees(self, definition: Any) -> dict[Place, Node]:
-        """The values of a definition that have the parameter's unit."""
+        """Return the syntax trees of those values of a parameter that have the parameter's unit."""
         values: dict[Place, Any] = {(): definition}
         if isinstance(definition, Distribution):
             values = {
@@ -135,8 +139,7 @@ class Angles:
         if isinstance(definition, Distribution):
             dimension = next((x.dimension for x in kinds if x.dimension != NONE), NONE)
             kinds = [replace(common(kinds), dimension=dimension)]
-        unit = DEGREES if kinds[0].written else kinds[0].unit
-        return replace(kinds[0], unit=unit, typed=False, loose=False, settled=False)
+        return replace(kinds[0], unit=DEGREES if kinds[0].written else kinds[0].unit)
 
     def _read_parameter(self, name: str) -> None:
         definition, kind = self._parameters.definitions[name], self._kinds[name]
@@ -156,37 +159,30 @@ class Angles:
                     self._read((*place, *key), Slot.PARAMETER, unit)
         for key, tree in trees.items() if RADIANS in kind.written else ():
             if not tree.kind.unit and tree.kind.value != 0.0:
-                self._audit.warnings.append(
-                    Notice(
-                        f"{_spelt((*place, *key))} has no unit, and is taken in degrees, though "
-                        "another key is in radians. Give it a unit.",
-                        Concern.DOUBTFUL_INPUT,
-                        _spelt((*place, *key)),
-                    )
-                )
+                at = _spelt((*place, *key))
+                text = f"{at} has no unit, and is taken in degrees, though another key is in "
+                text += "radians. Give it a unit."
+                self._audit.warnings.append(Notice(text, Concern.DOUBTFUL_INPUT, at))
 
     def _read(
         self, place: Place, slot: Slot, plain: str | None = None, *, stated: bool = False
     ) -> None:
-        text = self._found[place]
-        tree, where = tree_of(text, self._kinds), f"{_spelt(place)} = {str(text)!r}"
+        """Record the conversions, errors and warnings of the expression at a place."""
+        text, at = self._found[place], _spelt(place)
+        tree, where = tree_of(text, self._kinds), f"{at} = {str(text)!r}"
         tree.kind = replace(tree.kind, stated=stated or tree.kind.stated)
-        try:
-            reading = Reading(tree, slot, plain)
-        except ModelError as error:
-            self._audit.refuse(f"{where}: {error}", _spelt(place))
-            return
-        self._scales[place] = reading.scales
-        self._audit.warnings += [
-            Notice(f"{where}: {doubt}", Concern.DOUBTFUL_INPUT, _spelt(place))
-            for doubt in reading.doubts[:1]
-        ]
-        for own, new in ((self._uses, reading.uses), (self._sure_uses, reading.sure_uses)):
+        found = Conversions(tree, slot, plain)
+        self._scales[place] = found.scales
+        for error in found.errors[:1]:
+            self._audit.refuse(f"{where}: {error}", at)
+        for warning in found.warnings[:1]:
+            self._audit.warnings.append(Notice(f"{where}: {warning}", Concern.DOUBTFUL_INPUT, at))
+        for own, new in ((self._uses, found.uses), (self._key_units, found.key_units)):
             for name, units in new.items():
                 own[name] |= units
 
     def written(self, name: str, value: float) -> float | str:
-        """A value of a parameter as a definition, which leaves an angle an angle."""
+        """Return a definition that fixes a parameter at `value` and keeps its unit, if needed."""
         kind = self._kinds.get(name, PLAIN)
         own = "rad" if kind.unit == RADIANS else "deg"
         if not kind.unit or kind.power != 1.0:
@@ -197,35 +193,30 @@ class Angles:
         return f"{kind.unit}({float(value)!r} {own})"
 
     def given(self, name: str, value: Expression, place: str) -> tuple[float, list[str]]:
-        """A value from outside in the unit that a parameter has or is used in, with warnings."""
-        tree, doubts = tree_of(value, {}), []
+        """Convert a value from `--set` or a table's column to the unit of the parameter `name`.
+
+        Returns the number and the warnings. `place` names the value's source in messages.
+        """
+        tree, warnings = tree_of(value, {}), []
         if tree.kind.unit and not self._kinds:
             self._read_all()
-        kind, slot = self._kinds.get(name, PLAIN), Slot.PARAMETER
-        units = {kind.unit} if kind.unit else self._uses.get(name, set())
+        kind = self._kinds.get(name, PLAIN)
         if kind.written and not tree.kind.unit and value.unit:
             if unit_of(value.unit).dimension != NONE:
                 raise ModelError(f"{place}: {name} is an angle. Give it in deg or rad.")
         elif RADIANS in kind.written and not tree.kind.unit:
-            doubts.append(
+            warnings.append(
                 f"it has no unit, and is taken in degrees, though the model gives {name} in "
                 "radians. Give it a unit."
             )
-        elif tree.kind.stated and tree.kind.unit and len(units) > 1:
+        slot = self._slot(name) if name in self._kinds else Slot.PARAMETER
+        if slot is Slot.UNKNOWN and tree.kind.unit and tree.kind.stated:
             raise ModelError(
-                f"{place}: the model uses {name} both as degrees and as radians. Give a plain "
-                f"number here, or give {name} a unit in the model."
+                f"{place}: the model does not settle whether {name} is in degrees or in radians. "
+                f"Give a plain number here, or give {name} a unit in the model."
             )
-        elif tree.kind.unit and len(units) == 1:
-            slot = Slot(min(units))
-        elif tree.kind.written and name in self._kinds:
-            doubts.append(
-                f"nothing in the model makes {name} an angle, so it gets the number of degrees. "
-                f"Give {name} a unit in the model."
-            )
-        try:
-            reading = Reading(tree, slot)
-        except ModelError as error:
-            raise error.within(place) from None
-        number = float(value.scaled(reading.scales).evaluate({}))
-        return number, [f"{place}: {doubt}" for doubt in (*doubts, *reading.doubts[:1])]
+        found = Conversions(tree, slot)
+        if found.errors:
+            raise ModelError(found.errors[0]).within(place)
+        number = float(value.scaled(found.scales).evaluate({}))
+        return number, [f"{place}: {x}" for x in (*warnings, *found.warnings[:1])]

@@ -2,7 +2,8 @@
 
 import json
 import pickle
-from math import atan, cos, degrees, exp, hypot, pi, radians, tan
+import random
+from math import atan, cos, degrees, hypot, pi, radians, tan
 from pathlib import Path
 
 import numpy as np
@@ -62,14 +63,13 @@ def test_the_table_of_a_rotational_spring():
         ("cos(a) * cos(half) * cos(random)", cos(pi / 6) ** 2 * cos(pi / 12)),
         ("cos(many[1] - many[2])", cos(radians(10) - 0.5)),
         ("tan(45 deg + a / 2)^2", 3.0),
-        ("tan(pi / 4 + a / 2)^2", 3.0),
+        ("tan(pi / 4 + radians(a) / 2)^2", 3.0),
         ("cos(x * a)", 0.5),
-        ("cos(pi * 1 rad)", -1.0),
         ("cos(0.5 rad + 0.1)", cos(0.6)),
         ("cos(rise + 5 deg)", cos(atan(0.5) + radians(5))),
         ("degrees(atan(1) + 5 deg)", 50.0),
         ("degrees(0.5 rad)", degrees(0.5)),
-        ("0.5 rad * 180 / pi", degrees(0.5)),
+        ("0.3 deg - 1.5 * abs(tilt)", radians(0.3) - 1.5 * TILT),
         ("small - abs(tilt)", 0.005 - TILT),
         ("small + 0.001 - abs(tilt)", 0.006 - TILT),
         ("1 - abs(tilt) / 0.3 deg", 1 - TILT / radians(0.3)),
@@ -97,15 +97,13 @@ def test_an_angle_is_converted(text, value):
     [
         ("cos(radians(30 deg))", cos(pi / 6)),
         ("cos(radians(a + x))", cos(radians(32))),
-        ("cos(a * pi / 180) + cos(a / 180 * pi) + cos(a * to_rad)", 3 * cos(pi / 6)),
-        ("cos(a / 57.3) + cos(0.01745 * a)", cos(30 / 57.3) + cos(0.5235)),
-        ("tan(pi / 4 + a * pi / 360)^2", 3.0),
-        ("2 * pi * 5 m * a / 360", 5 * pi / 6),
+        ("tan(radians(45 - a / 2))^2", 1 / 3),
+        ("cos(x * pi / 180) + cos(x * to_rad)", 2 * cos(radians(2))),
+        ("57.4 * degrees(small) + 57.5 * degrees(small)", 114.9 * degrees(0.005)),
         ("0.3 deg - degrees(tilt)", 0.3 + degrees(TILT)),
         ("small - degrees(abs(tilt))", degrees(0.005 - TILT)),
-        ("0.3 deg - abs(tilt) * 180 / pi", 0.3 - degrees(TILT)),
-        ("0.3 deg - 57.3 * abs(tilt)", 0.3 - 57.3 * TILT),
-        ("0.3 deg - u / 2 * 180 / pi", 0.3 - degrees(U / 2)),
+        ("0.3 - abs(tilt) * 180 / pi", 0.3 - degrees(TILT)),
+        ("0.3 deg - degrees(u / 2)", 0.3 - degrees(U / 2)),
         ("radians(0.3 deg) - abs(tilt)", radians(0.3) - TILT),
         ("0.005 - abs(tilt)", 0.005 - TILT),
         ("cos(x) + atan(x)", cos(2) + atan(2)),
@@ -122,30 +120,56 @@ def test_what_needs_no_conversion_keeps_its_value(text, value):
     assert not result.warnings
 
 
-@pytest.mark.parametrize(
-    ("text", "value"),
-    [
-        ("exp(0.1 * a)", exp(3.0)),
-        ("cos(pi * a / x)", cos(15 * pi)),
-        ("50 * a - M", 1480.0),
-        ("0.3 deg - u / 2", 0.3 - U / 2),
-        ("0.005 rad - u / 2", 0.005 - U / 2),
-        ("1 - u / 2 / 0.005 rad", 1 - U / 0.01),
-        ("2 * (0.005 rad - u / 2)", 0.01 - U),
-        ("0.3 deg - 0.001 - abs(tilt)", radians(0.3) - 0.001 - TILT),
-        ("degrees(tilt) + atan(1)", pi / 4 - degrees(TILT)),
-    ],
-)
-def test_a_doubtful_angle_draws_a_warning(text, value):
-    result = post(text).solve()
-    assert result.limit_states["g"] == approx(value)
+def test_functions_in_two_units_draw_a_warning():
+    result = post("degrees(tilt) + atan(1)").solve()
+    assert result.limit_states["g"] == approx(pi / 4 - degrees(TILT))
     assert [x for x in result.warnings if x.startswith("limit_states.g")]
 
 
-@pytest.mark.parametrize("text", ["tan(45 + a / 2)", "cos(a + x)"])
-def test_a_plain_number_that_could_be_in_either_unit_is_refused(text):
-    with pytest.raises(jf.ModelError, match=r"limit_states\.g = .* could be in either"):
+OPEN = {
+    "could be in either": "tan(45 + a / 2); cos(a + x); tan(pi / 4 + a / 2); a - pi / 4; "
+    "a + x * to_rad; 50 * a - M; 0.3 deg - u / 2; 0.005 rad - u / 2; 1 - u / 2 / 0.005 rad; "
+    "0.3 deg - 0.001 - abs(tilt); 0.3 deg - 57.3 * abs(tilt); 0.3 deg - u / 2 * 180 / pi",
+    "may or may not be meant to convert": "57.4 * small; 57.5 * small; cos(a * pi / 180); "
+    "cos(a * to_rad); cos(a / 57); cos(0.0175 * a); cos(x * a * 22 / 7 / 180); "
+    "0.5 rad * 180 / pi; 2 * pi * 5 m * a / 360",
+    "in degrees or in radians": "exp(0.1 * a); exp(small)",
+}
+
+
+@pytest.mark.parametrize(
+    ("problem", "text"), [(key, x) for key, texts in OPEN.items() for x in texts.split("; ")]
+)
+def test_an_open_unit_is_refused_with_the_cure(problem, text):
+    with pytest.raises(jf.ModelError, match=rf"limit_states\.g = .*{problem}.* degrees\(\)"):
         post(text)
+
+
+@pytest.mark.parametrize("angle", ["a", "small", "rise", "x", "degrees(small)", "atan(tan(a))"])
+@pytest.mark.parametrize(
+    "form",
+    ["{} * {}", "radians({} * {})", "degrees({} * {})", "1 deg + {} * {}", "1 rad + {} + {}"],
+)
+def test_the_size_of_a_constant_never_changes_a_unit(angle, form):
+    """Each form is linear in its constant, so two values give all others, unless it is refused."""
+
+    def value(constant):
+        try:
+            model = post(parameters=ANGLES | {"b": form.format(constant, angle)})
+        except jf.ModelError:
+            return None
+        return model._parameters.scope({})["b"]
+
+    one, two, draw = value(1.0), value(2.0), random.Random(1).uniform
+    constants = [57.4, 57.5, 180 / pi, pi / 180, 0.01745, 3.14, pi / 4, 45.0, 180.0]
+    for x in constants + [10 ** draw(-3, 3) for _ in range(5)]:
+        assert value(x) in (None, one and approx(one + (x - 1) * (two - one)))
+
+
+def test_the_steps_of_a_range_of_angles_are_not_taken_for_conversions():
+    line = {"node": "B", "mooring": 10, "horizontal_angle": ["0 deg", "2 * a"], "step": 1}
+    model = post(loads=[line])
+    assert len(model.cases) == 61
 
 
 def test_a_distribution_with_one_key_in_radians_draws_a_warning():
@@ -231,7 +255,6 @@ def test_parameters_without_a_model():
         (0.001, "b - abs(tilt)"),
         (0.001, "asin(sin(twice / 2)) - abs(tilt)"),
         (0.1, "radians(b) - abs(tilt)"),
-        (0.1, "b * pi / 180 - abs(tilt)"),
     ],
 )
 def test_a_value_from_outside_keeps_its_angle(command, definition, limit):
@@ -248,10 +271,11 @@ def test_a_value_from_outside_keeps_its_angle(command, definition, limit):
 @pytest.mark.parametrize(
     ("definition", "limit", "setting", "status", "message"),
     [
-        (1.0, "cos(b) + cos(radians(b))", "b=30 deg", 2, "both as degrees and as radians"),
+        (1.0, "cos(b) + cos(radians(b))", "b=30 deg", 2, "does not settle whether b"),
         ("30 deg", "cos(b)", "b=2 mm", 2, "b is an angle"),
         ("0.005 rad", "b - abs(tilt)", "b=0.004", 0, "taken in degrees"),
-        (1.0, "2 * b - u", "b=0.5 rad", 0, "nothing in the model makes b an angle"),
+        (1.0, "2 * b - u", "b=0.5 rad", 2, "does not settle whether b"),
+        (0.1, "b * pi / 180 - abs(tilt)", "b=0.3 deg", 2, "does not settle whether b"),
     ],
 )
 def test_a_doubtful_value_from_outside(command, definition, limit, setting, status, message):

@@ -48,7 +48,10 @@ def read_text(path: Path, *, most_megabytes: int) -> tuple[str, list[str]]:
         preemptive_behaviour=False,
     ).best()
     if found is None or "\0" in (text := str(found)):
-        raise ModelError("this is not a text file. Save it as plain text in UTF-8.")
+        raise ModelError(
+            "this is not a text file, or it is UTF-16 with no byte-order mark. "
+            "Save it as plain text in UTF-8."
+        )
     warning = (
         "the file is not UTF-8, so it is read as Windows-1252 or Latin-1. "
         "If names look wrong, save it as UTF-8."

@@ -3,7 +3,8 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import NamedTuple
 
@@ -133,17 +134,18 @@ def rows_of(text: str, separator: str) -> Iterator[Row]:
         raise ModelError(f"line {reader.line_num}: {error}. Check its quotes.") from None
 
 
-def _header(rows: Iterable[Row], known: Collection[str]) -> tuple[int, int]:
-    """Find a table's header: the one among its first rows that has the most `known` column names.
+def find_header(rows: Iterable[Row], score: Callable[[list[str]], int]) -> tuple[int, int]:
+    """Find a table's header: the earliest of its first rows whose cells have the highest `score`.
 
-    Returns the number of known names in that row (0 if there is no header), and its line number.
+    Returns that score (0 if there is no header), and the row's line number.
     """
-    scores = [
-        (sum(known_name(cell, known) is not None for cell in cells), -line)
-        for _, (line, cells) in zip(range(HEADER_WITHIN), rows, strict=False)
-    ]
-    score, line = max(scores, default=(0, 0))
-    return score, -line
+    scores = [(score(cells), line) for line, cells in islice(rows, HEADER_WITHIN)]
+    return max(scores, key=lambda x: x[0], default=(0, 0))
+
+
+def _header(rows: Iterable[Row], known: Collection[str]) -> tuple[int, int]:
+    """Return how many `known` column names a table's header has, and its line number."""
+    return find_header(rows, lambda cells: sum(known_name(x, known) is not None for x in cells))
 
 
 def read_sheet(path: Path, known: Collection[str]) -> Spreadsheet:
@@ -193,11 +195,7 @@ def _from_workbook(
             "file's name."
         )
     cells, header_line = sheets[fitting[0]], headers[fitting[0]][1]
-    for cell in (name for line, name in cells.uncalculated if line >= header_line):
-        raise ModelError(
-            f"sheet {fitting[0]}, cell {cell}: the formula has no saved value. "
-            "Open the workbook in Excel and save it, or write the number."
-        )
+    cells.require_values(fitting[0], header_line)
     return _collect(enumerate(cells.rows, 1), header_line, known, "", [])
 
 

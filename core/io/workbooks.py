@@ -32,6 +32,14 @@ class SheetCells(NamedTuple):
     rows: list[list[str]]
     uncalculated: list[tuple[int, str]]
 
+    def require_values(self, sheet: str, first_line: int = 0) -> None:
+        """Raise a `ModelError` naming `sheet` if a formula from `first_line` on has no value."""
+        for cell in (name for line, name in self.uncalculated if line >= first_line):
+            raise ModelError(
+                f"sheet {sheet}, cell {cell}: the formula has no saved value. "
+                "Open the workbook in Excel and save it, or write the number."
+            )
+
 
 def is_workbook(path: Path) -> bool:
     """Whether a path has the extension of an Excel workbook, .xlsx or .xlsm."""

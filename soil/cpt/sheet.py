@@ -1,7 +1,6 @@
 """Read a CPT from a CSV file, a text table or a workbook, finding its columns by their headings."""
 
-from collections.abc import Collection, Iterable
-from itertools import islice
+from collections.abc import Collection
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +10,7 @@ from ...core.aliases import Values
 from ...core.errors import ModelError
 from ...core.io.fixed_columns import headings_in, rows_by_position, short_row
 from ...core.io.numerals import Notation, is_number
-from ...core.io.spreadsheets import HEADER_WITHIN, SEPARATORS, Row, rows_of
+from ...core.io.spreadsheets import SEPARATORS, Row, find_header, rows_of
 from ...core.io.workbooks import read_workbook
 from .headings import (
     MEANINGS,
@@ -30,16 +29,10 @@ NINES = [float(f"{'9' * count}e-{k}") for count in range(4, 10) for k in range(c
 """The numbers written with four to nine nines, such as 99.999, which may mark a missing reading."""
 
 
-def _header(rows: Iterable[Row]) -> tuple[int, Headings]:
-    """Find the header of a CPT table: the first row that names a depth and a cone resistance.
-
-    Returns the row's index (-1 if there is none), and the columns that it names.
-    """
-    for index, (_, cells) in enumerate(islice(rows, HEADER_WITHIN)):
-        found = headings_of(cells)
-        if found.keys() & {"depth", "level"} and found.keys() & {"qc", "qt"}:
-            return index, found
-    return -1, {}
+def _is_header(cells: list[str]) -> bool:
+    """Whether a row of a table names both a depth and a cone resistance."""
+    found = headings_of(cells).keys()
+    return bool(found & {"depth", "level"} and found & {"qc", "qt"})
 
 
 def _no_header() -> ModelError:
@@ -56,12 +49,15 @@ def read_csv(text: str, wanted: str, warnings: list[str]) -> Sounding:
     """
     require_few(text.count("\n") // 10)  # The file may hold several soundings.
     for separator in SEPARATORS:
-        if (index := _header(rows_of(text[:20_000], separator))[0]) >= 0:
-            _require_whole_rows((rows := list(rows_of(text, separator)))[index:])
+        found, line = find_header(rows_of(text[:20_000], separator), _is_header)
+        if found:
+            rows = [x for x in rows_of(text, separator) if x[0] >= line]
+            _require_whole_rows(rows)
             return _of_rows(rows, wanted, warnings)
     lines = text.split("\n")
-    if (index := _header(enumerate(map(headings_in, lines)))[0]) >= 0:
-        return _of_rows(rows_by_position(lines[index:], index + 1), wanted, warnings)
+    found, line = find_header(enumerate(map(headings_in, lines), 1), _is_header)
+    if found:
+        return _of_rows(rows_by_position(lines[line - 1 :], line), wanted, warnings)
     raise _no_header()
 
 
@@ -85,17 +81,15 @@ def _has_numbers(body: list[Row], place: int) -> bool:
 
 def read_sheets(path: Path, wanted: str) -> Sounding:
     """Read a CPT from a workbook. `wanted` names its sheet, or its entry in a `name` column."""
-    sheets = {k: x for k, x in read_workbook(path).items() if _header(enumerate(x.rows))[0] >= 0}
-    if not sheets:
+    book = read_workbook(path)
+    headers = {name: find_header(enumerate(x.rows, 1), _is_header) for name, x in book.items()}
+    if not (sheets := [name for name, (found, _) in headers.items() if found]):
         raise _no_header()
     own = wanted if len(sheets) > 1 or wanted in sheets else ""
-    name = list(sheets)[chosen(list(sheets), own)]
-    for _, cell in sheets[name].uncalculated:
-        raise ModelError(
-            f"sheet {name}, cell {cell}: the formula has no saved value. "
-            "Open the workbook in Excel and save it, or write the number."
-        )
-    return _of_rows(list(enumerate(sheets[name].rows, 1)), "" if own else wanted, [])
+    name = sheets[chosen(sheets, own)]
+    book[name].require_values(name)
+    rows = list(enumerate(book[name].rows, 1))
+    return _of_rows(rows[headers[name][1] - 1 :], "" if own else wanted, [])
 
 
 def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tuple[int, str]]:
@@ -116,13 +110,13 @@ def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tup
 
 def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
     """Build the `wanted` sounding from a table's rows: a header, perhaps units, and readings."""
-    index, headings = _header(rows)
-    line, header = rows[index]
+    line, header = rows[0]
+    headings = headings_of(header)
     places = _places(headings, line, warnings)
     if "level" in places:
         raise ModelError("it has levels. Add a column `depth`, below the surface.")
     count = len(header)
-    body = [(n, x + [""] * (count - len(x))) for n, x in rows[index + 1 :] if any(x)]
+    body = [(n, x + [""] * (count - len(x))) for n, x in rows[1:] if any(x)]
     for n in (n for n, x in body if len(x) > count and any(x[count:])):
         raise ModelError(
             f"line {n} has more cells than the header. With decimal commas, separate the columns "

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 from .core.version import __version__ as __version__
 
 # Each name is imported when it is first used, which keeps `import jettyfem` quick.
-_HOMES = {
+_EXPORTS = {
     "reporting.plots": ("plot",),
     "reporting.report": ("report",),
     "reporting.scene": ("view", "Scene"),
@@ -39,7 +39,7 @@ _HOMES = {
     "soil.base.factors": ("SoilFactors",),
     "soil.lateral.catalogue": ("Layer",),
 }
-__all__ = [name for names in _HOMES.values() for name in names]
+__all__ = [name for names in _EXPORTS.values() for name in names]
 
 if TYPE_CHECKING:
     from .fem.model import Model as Model
@@ -49,10 +49,10 @@ if TYPE_CHECKING:
 def __getattr__(name: str) -> Any:
     if name == "codes":
         return import_module(".codes", __name__)
-    for home, names in _HOMES.items():
+    for module, names in _EXPORTS.items():
         if name in names:
-            import_module(".codes", __name__)  # Any table may hold an expression that calls on it.
-            return getattr(import_module(f".{home}", __name__), name)
+            import_module(".codes", __name__)  # Registers functions that expressions may call.
+            return getattr(import_module(f".{module}", __name__), name)
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

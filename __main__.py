@@ -1,4 +1,4 @@
-"""`python -m jettyfem` is the `jettyfem` command."""
+"""Run the `jettyfem` command line as `python -m jettyfem`."""
 
 from .cli.main import main
 

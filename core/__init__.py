@@ -1,4 +1,5 @@
-"""What every other package shares: errors, statuses and aliases here, and four rooms.
+"""What all other packages share: errors, warnings, statuses, verdicts and the thread pool.
 
-In order: `simd`, `tape`, `input`, `io`. It imports no other package.
+The subpackages, from the lowest layer up, are `simd`, `tape`, `input` and `io`. `core` imports no
+other package of jettyfem.
 """

@@ -1,4 +1,4 @@
-"""The names of plain NumPy arrays in annotations."""
+"""Type aliases for NumPy arrays of floats and of integers."""
 
 import numpy as np
 from numpy.typing import NDArray

@@ -1,4 +1,4 @@
-"""Pause Python's collector of cycles."""
+"""Pause Python's cyclic garbage collector."""
 
 import gc
 from collections.abc import Iterator
@@ -7,7 +7,11 @@ from contextlib import contextmanager
 
 @contextmanager
 def collector_paused() -> Iterator[None]:
-    """While making many small objects which all stay alive, and would be searched often."""
+    """Disable the cyclic garbage collector inside a `with` block.
+
+    This saves time in code that creates many small objects which all stay alive, and which the
+    collector would scan again and again.
+    """
     enabled = gc.isenabled()
     gc.disable()
     try:

@@ -1,4 +1,4 @@
-"""Derivatives from values on both sides."""
+"""Derivatives by central finite differences."""
 
 from typing import Any
 
@@ -6,9 +6,11 @@ import numpy as np
 
 
 def central_differences(values: Any, steps: Any) -> Any:
-    """From a last axis that holds the centre, then n steps ahead, then n steps behind.
+    """Return the derivatives with respect to n variables, shape (..., n), by central differences.
 
-    Where one side is NaN, at the edge of what can be evaluated, the other has to do.
+    The last axis of `values` holds 2n + 1 function values: at the centre, at a step forwards in
+    each variable, and at a step backwards in each. `steps` holds the step sizes. Where one side is
+    NaN, because it could not be evaluated, the one-sided difference of the other is used.
     """
     middle = (values.shape[-1] + 1) // 2
     centre, ahead, behind = values[..., :1], values[..., 1:middle], values[..., middle:]

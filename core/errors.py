@@ -7,38 +7,41 @@ from difflib import get_close_matches
 from typing import Literal, NamedTuple
 
 INDEX = r"\[[-+\w.: ]*\]"
-"""What may be meant as an index. A wrong one is part of an unknown name, and so gets its range."""
+"""The regular expression for anything that may be meant as a vector index, such as [2] or [-1]. An
+invalid index is thus read as part of an unknown name, whose error gives the valid range."""
 _LAST_NUMBER = re.compile(r"[0-9]{1,9}(?=[^0-9]*$)")
 
 
 class JettyfemError(Exception):
-    """Base of every error raised on purpose."""
+    """The base class of every error that jettyfem raises on purpose."""
 
 
 class Fault(NamedTuple):
-    """One thing that is wrong with the input: a line for the user, and the same as data."""
+    """One error in the input: a message for the user, and its details as data for programs."""
 
     message: str
     place: str = ""
-    """Where it is, such as "soils.bed.layers[0].phi". It is empty if no one place is at fault."""
+    """The path of the faulty key in the model, such as "soils.bed.layers[0].phi". It is empty if no
+    single key is at fault."""
     suggestion: str | None = None
-    """What may have been meant by `unknown`."""
+    """The valid name that the user probably meant in place of the name in `unknown`."""
     unknown: str | None = None
-    """A key, a name or a choice that does not exist."""
+    """The key, name or option that the user gave and that does not exist, if that is the error."""
     kind: Literal["key", "reference", "mechanism", "other"] = "other"
-    """A reference is a value that should name another entry of the model."""
+    """The category of the error: an unknown "key", a "reference" to an entry that the model does
+    not have, a structure that is a "mechanism", or any "other"."""
     file: str = ""
 
     def __str__(self) -> str:
         return f"{self.file}: {self.message}" if self.file else self.message
 
     def within(self, place: str) -> "Fault":
-        """The same, as seen from the place that it arose in."""
+        """Return a copy of this fault that is located at `place`, with that before its message."""
         return self._replace(message=f"{place}: {self}", place=place, file="")
 
 
 class ModelError(JettyfemError, ValueError):
-    """Bad input. Each line of the message names a place and the cure, and is one of `faults`."""
+    """Invalid input. Each line of the message is one of `faults`: where it is and how to fix it."""
 
     def __init__(self, *faults: object) -> None:
         super().__init__("\n".join(map(str, faults)))
@@ -49,11 +52,11 @@ class ModelError(JettyfemError, ValueError):
         )
 
     def within(self, place: str) -> "ModelError":
-        """The same error, with the field or included file that it arose in before every line."""
+        """Return a copy with `place`, a key or an included file, put before each message line."""
         return ModelError(*(x.within(place) for x in self.faults)) if place else self
 
     def in_file(self, file: str) -> "ModelError":
-        """The same with the model's own file, which is named once however often this is asked."""
+        """Return a copy in which every fault that names no file yet names the model file `file`."""
         return ModelError(*(x._replace(file=x.file or file) for x in self.faults))
 
 
@@ -62,17 +65,21 @@ class ConvergenceError(JettyfemError, RuntimeError):
 
 
 def unknown(problem: str, name: str, known: Iterable[str], place: str = "") -> Fault:
-    """The fault of a name that does not exist: the problem, and a sentence that leads on."""
-    sentence, meant = _way_out(name, list(known))
+    """Return the `Fault` for a `name` that is not among the `known` names.
+
+    Its message is the sentence `problem`, followed by a hint such as "Did you mean ...?".
+    """
+    sentence, meant = _advice(name, list(known))
     return Fault(f"{problem} {sentence}", place, meant, name)
 
 
 def suggestion(name: str, known: Iterable[str]) -> str:
-    """That sentence alone."""
-    return _way_out(name, list(known))[0]
+    """Return a sentence of advice on an unknown name: a close match, or the `known` names."""
+    return _advice(name, list(known))[0]
 
 
-def _way_out(name: str, names: list[str]) -> tuple[str, str | None]:
+def _advice(name: str, names: list[str]) -> tuple[str, str | None]:
+    """Return a sentence of advice on an unknown name, and the name probably meant, or None."""
     if not names:
         return "None is defined.", None
     stem = re.sub(rf"{INDEX}$", "", name)
@@ -86,14 +93,14 @@ def _way_out(name: str, names: list[str]) -> tuple[str, str | None]:
 
 
 def close_match(name: str, known: Iterable[str]) -> str | None:
-    """The known name that a wrong one may be a slip for."""
+    """Return the known name that is most like a misspelt `name`, ignoring case, or None."""
     by_folded = {other.casefold(): other for other in known}
     close = get_close_matches(name.casefold(), by_folded, n=1)
     return by_folded[close[0]] if close else None
 
 
 def choices(known: Iterable[str]) -> str:
-    """A sentence that lists names. A run such as N1, N2, N3, N4 is given by its ends."""
+    """Return "Choose from: ..." with the names. A run N1, N2, N3, N4 is shortened to "N1 to N4"."""
     runs: list[list[str]] = []
     for name in known:
         if runs and name == _LAST_NUMBER.sub(lambda x: str(int(x[0]) + 1), runs[-1][-1]):
@@ -106,7 +113,10 @@ def choices(known: Iterable[str]) -> str:
 
 @contextmanager
 def needs_extra(extra: str) -> Iterator[None]:
-    """Around the import of an optional library, so that its absence says what to install."""
+    """Turn an ImportError inside a `with` block into a ModelError that says what to install.
+
+    `extra` is the name of the group of optional dependencies that provides the library.
+    """
     try:
         yield
     except ImportError as error:

@@ -5,6 +5,7 @@ from enum import StrEnum
 from typing import Any, Self
 
 MOST_NAMED = 3
+"""The greatest number of load cases that one warning lists by name."""
 
 
 class Concern(StrEnum):
@@ -29,16 +30,17 @@ class Concern(StrEnum):
 
     @property
     def voids_verdict(self) -> bool:
-        """Whether a number that a warning of this kind touches may be too safe."""
+        """Whether a warning of this kind means that results may be unsafe, so cannot be "met"."""
         return self not in (Concern.NO_EFFECT, Concern.REMARK)
 
 
 class Notice(str):
-    """A warning. It is its own text, so that it can be printed, compared and stored as one."""
+    """A warning with a kind and a place. As a `str`, it prints, compares and stores as its text."""
 
     kind: Concern
     place: str
-    """What it is about, such as "outputs.steel". It is empty if that is the whole structure."""
+    """The path of the model entry that the warning is about, such as "outputs.steel". It is empty
+    for a warning on the whole structure."""
 
     def __new__(cls, text: str, kind: Concern, place: str = "") -> Self:
         notice = super().__new__(cls, text)
@@ -50,20 +52,20 @@ class Notice(str):
 
     @property
     def text(self) -> str:
-        """The sentences for the user, as a plain string."""
+        """The text of the warning, as a plain string."""
         return str(self)
 
     @property
     def voids_verdict(self) -> bool:
-        """Whether a verdict that rests on the numbers which this warning touches is not shown."""
+        """Whether this warning turns a verdict of "met" on affected results into "not shown"."""
         return self.kind.voids_verdict
 
     def framed(self, before: str = "", after: str = "") -> "Notice":
-        """A copy of this warning with words before or after its text, such as its case's name."""
+        """Return a copy of this warning with text added before or after, such as a case's name."""
         return Notice(f"{before}{self}{after}", self.kind, self.place)
 
     def to_dict(self) -> dict[str, Any]:
-        """The text, place and kind, and whether the warning voids a verdict, ready for JSON."""
+        """Return the text, place and kind, and whether the warning voids a verdict, for JSON."""
         return {
             "text": self.text,
             "place": self.place,
@@ -73,12 +75,18 @@ class Notice(str):
 
 
 def remarks(texts: Iterable[str], place: str = "", before: str = "") -> list[Notice]:
-    """Turn what a reader says of how it has read a file into warnings that void no verdict."""
+    """Return messages from a file reader as warnings of the kind REMARK, which void no verdict.
+
+    Each text gets the prefix `before`.
+    """
     return [Notice(f"{before}{text}", Concern.REMARK, place) for text in texts]
 
 
 def with_their_cases(by_case: Mapping[str, Iterable[Notice]]) -> list[Notice]:
-    """Each warning once. One that does not hold in all cases names the first few of its own."""
+    """Merge the warnings of several load cases into one list without duplicates.
+
+    A warning that does not occur in all cases gets the names of its first few cases appended.
+    """
     cases: dict[Notice, dict[str, None]] = {}
     for case, notices in by_case.items():
         for notice in notices:

@@ -1,9 +1,10 @@
-"""How a sample ends."""
+"""The status codes with which the solve of a sample ends."""
 
 STATUSES = ("converged", "collapsed", "invalid", "not_converged")
-CONVERGED, COLLAPSED, INVALID, NOT_CONVERGED, RIGID, JAMMED, ROUNDING, OUTSIDE_PRUNED_RANGE = range(
-    8
-)
-"""The codes of those, and of three refusals that a user sees as invalid: the ship meets something
-rigid, its friction draws the structure towards it, or rounding decides. The last is of a
-sample that needs more than its tape has foreseen, and is solved again on another."""
+CONVERGED, COLLAPSED, INVALID, NOT_CONVERGED = range(4)
+"""The status codes of a solved sample that users see. They index the names in STATUSES."""
+RIGID, JAMMED, ROUNDING, OUTSIDE_PRUNED_RANGE = range(4, 8)
+"""The internal status codes of a sample. Users see the first three as invalid: a berthing ship
+meets something rigid (RIGID), its hull friction draws the structure towards it (JAMMED), or
+rounding errors decide the result (ROUNDING). A sample that is OUTSIDE_PRUNED_RANGE needs arithmetic
+that was pruned from its tape, and is solved again on a tape that is pruned less."""

@@ -1,6 +1,7 @@
-"""One pool of threads, for the chunks of a run and for the parts of a batch.
+"""One thread pool, shared by the chunks of a sampling run and the parts of a batch of solves.
 
-A chunk that solves a batch works through its parts itself. Threads that have no chunk left help.
+A chunk is a large task that occupies one thread. When it solves a batch of samples, its thread
+works through the parts of that batch, and threads that have no chunk help.
 """
 
 import os
@@ -18,13 +19,13 @@ import numpy as np
 from .errors import ModelError
 
 Item = TypeVar("Item")
-Found = TypeVar("Found")
+Result = TypeVar("Result")
 _busy: dict[int, threading.Event] = {}
-"""The threads that work on a chunk, each with what is set when nobody wants that any more."""
+"""The ids of the threads that are running a chunk, each with the event that cancels its chunk."""
 
 
 def thread_count(workers: int | None) -> int:
-    """By default, one for each core."""
+    """Return the number of threads to use: `workers`, or one per available core if that is None."""
     if workers is None:
         known = hasattr(os, "sched_getaffinity")
         return len(os.sched_getaffinity(0)) if known else os.cpu_count() or 1
@@ -44,7 +45,7 @@ if hasattr(os, "register_at_fork"):  # A child has none of its parent's threads.
 
 
 def are_all_busy(threads: int) -> bool:
-    """Whether so many work on chunks, so that none would help with a batch now."""
+    """Whether all `threads` threads are running chunks, so that none is free to help a batch."""
     return len(_busy) >= threads
 
 
@@ -53,7 +54,10 @@ def _is_in_chunk() -> bool:
 
 
 def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int) -> None:
-    """Do some parts in any order, in this thread and in those that are free."""
+    """Call `work` on each of `parts`, in any order, in this thread and in any free pool threads.
+
+    Return when all parts are done. Raise CancelledError if the calling chunk is cancelled first.
+    """
     waiting, stop = deque(parts), _busy.get(threading.get_ident())
 
     def take_parts() -> None:
@@ -72,15 +76,19 @@ def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int)
         take_parts()
     finally:
         waiting.clear()
-        begun = [x for x in helpers if not x.cancel()]
-    for helper in begun:
+        started = [x for x in helpers if not x.cancel()]
+    for helper in started:
         helper.result()
 
 
-def _as_chunk(work: Callable[..., Found], stop: threading.Event) -> Callable[..., Found]:
+def _as_chunk(work: Callable[..., Result], stop: threading.Event) -> Callable[..., Result]:
+    """Wrap `work` so that it marks its pool thread as busy, and can be cancelled by `stop`.
+
+    The wrapper runs with the caller's NumPy settings for floating-point errors.
+    """
     errors = np.geterr()
 
-    def solved(*arguments: object) -> Found:
+    def run(*arguments: object) -> Result:
         _busy[threading.get_ident()] = stop
         try:
             with np.errstate(**errors):
@@ -88,12 +96,16 @@ def _as_chunk(work: Callable[..., Found], stop: threading.Event) -> Callable[...
         finally:
             del _busy[threading.get_ident()]
 
-    return solved
+    return run
 
 
 @contextmanager
-def meanwhile(work: Callable[[], Found], threads: int) -> Iterator[Callable[[], Found]]:
-    """Start one more chunk. Gives a function that waits for its result."""
+def meanwhile(work: Callable[[], Result], threads: int) -> Iterator[Callable[[], Result]]:
+    """Run `work` in a background thread during a `with` block; yield a function for its result.
+
+    That function waits for the work, and leaving the block cancels it. With one thread, or inside a
+    chunk, the work only runs when its result is asked for.
+    """
     if threads == 1 or _is_in_chunk():
         yield work
         return
@@ -106,14 +118,14 @@ def meanwhile(work: Callable[[], Found], threads: int) -> Iterator[Callable[[], 
 
 
 def in_order(
-    work: Callable[[Item], Found], chunks: Sequence[Item], threads: int
-) -> Generator[Found, None, None]:
-    """The results of some chunks, of which the next few are worked on meanwhile."""
+    work: Callable[[Item], Result], chunks: Sequence[Item], threads: int
+) -> Generator[Result, None, None]:
+    """Yield `work(chunk)` for each chunk in order, while the thread pool computes the next few."""
     if threads == 1 or len(chunks) < 2 or _is_in_chunk():
         yield from map(work, chunks)
         return
-    solved = _as_chunk(work, stop := threading.Event())
-    futures = (_pool(threads).submit(solved, chunk) for chunk in chunks)
+    run = _as_chunk(work, stop := threading.Event())
+    futures = (_pool(threads).submit(run, chunk) for chunk in chunks)
     ahead = deque(islice(futures, 2 * threads))
     try:
         while ahead:

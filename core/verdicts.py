@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 
 class Outcome(StrEnum):
-    """What an analysis says of a limit state, of a target index, or of a whole structure."""
+    """The result of checking a limit state, a target reliability index, or a whole structure."""
 
     MET = "met"
     NOT_SHOWN = "not shown"
@@ -27,12 +27,12 @@ class Verdict(NamedTuple):
 
     @classmethod
     def of(cls, failures: Iterable[str], doubts: Iterable[str]) -> "Verdict":
-        """Any failure makes the verdict "fails". Otherwise, any doubt makes it "not shown"."""
+        """Return "fails" for any `failures`, else "not shown" for any `doubts`, else "met"."""
         if reasons := tuple(dict.fromkeys(failures)):
             return cls(Outcome.FAILS, reasons)
         reasons = tuple(dict.fromkeys(doubts))
         return cls(Outcome.NOT_SHOWN if reasons else Outcome.MET, reasons)
 
     def to_dict(self) -> dict[str, Any]:
-        """The keys `verdict` and `reasons`, ready for JSON."""
+        """Return a dictionary with the keys `verdict` and `reasons`, for JSON."""
         return {"verdict": self.outcome.value, "reasons": list(self.reasons)}

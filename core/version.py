@@ -1,3 +1,3 @@
-"""The number of this release."""
+"""The version number of jettyfem."""
 
 __version__ = "0.3.0"

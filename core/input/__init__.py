@@ -1,4 +1,4 @@
-"""What a model file is made of: tables, expressions, units and the audit of their values.
+"""The building blocks of a model file: tables, expressions, units and the checks on their values.
 
-It imports `core.tape`, and what lies below.
+This package imports only `core.tape` and the layers below that.
 """

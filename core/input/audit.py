@@ -1,4 +1,4 @@
-"""Requirements on a model's numbers, written once for a single run and for a batch."""
+"""Checks on a model's input values, written once for a single run and for a batch of samples."""
 
 import math
 from collections.abc import Callable, Iterator
@@ -8,14 +8,16 @@ from ..errors import Fault, ModelError
 from ..notices import Concern, Notice
 from ..tape.tracing import Real, Term, is_zero
 
-MOST_ERRORS_LISTED = 30
+MOST_LISTED = 30
 
 
 class Audit:
-    """Collects what is wrong with plain numbers, and what must hold of terms.
+    """A collector of the errors, warnings and applied defaults found in checking a model's input.
 
-    Messages are functions, because a term has no value to print. A sample that breaks a
-    requirement is explained by auditing it again with plain numbers.
+    A condition on plain numbers is checked at once. A condition on `Term`s (traced values that
+    depend on parameters) is kept, to be evaluated for every sample. Messages are passed as
+    functions, because a term has no value to print. A sample that breaks a requirement is explained
+    by auditing it again with plain numbers.
     """
 
     def __init__(self) -> None:
@@ -23,16 +25,17 @@ class Audit:
         self.warnings: list[Notice] = []
         self.defaults: list[str] = []
         self.expectations: dict[Real, Notice] = {}
-        """What a sample is expected to meet, and the warning if it does not."""
+        """The traced conditions that each sample should meet, each with the warning to give for a
+        sample that does not."""
         self.on_meshes: set[Notice] = set()
-        """The warnings among those that a finer mesh would cure."""
+        """The warnings of this audit that a finer mesh would cure."""
         self._conditions: dict[Real, None] = {}
         self._place = ""
         self._excused: Real = False
 
     @contextmanager
     def only_if(self, applies: Real) -> Iterator[None]:
-        """What is required of terms in here need not hold in the other samples."""
+        """Enforce traced requirements in a `with` block only for samples where `applies` is 1."""
         self._excused = 1.0 - applies
         try:
             yield
@@ -41,7 +44,7 @@ class Audit:
 
     @contextmanager
     def at(self, place: str) -> Iterator[None]:
-        """The errors found in here are of this place, unless they name one of their own."""
+        """Use `place`, a path in the model, for the errors in a `with` block that name none."""
         outer, self._place = self._place, place
         try:
             yield
@@ -49,19 +52,26 @@ class Audit:
             self._place = outer
 
     def refuse(self, error: str | Fault, place: str = "") -> None:
-        """Note an error."""
+        """Record an input error at `place`, a path in the model. `stop_on_errors` raises it."""
         fault = error if isinstance(error, Fault) else Fault(error)
         self.errors.append(fault._replace(place=fault.place or place or self._place))
 
     def require(self, holds: Real, message: Callable[[], str | Fault], place: str = "") -> None:
-        """The input is refused, or the sample invalid, unless this holds."""
+        """Record an input error, with the text `message()`, unless the condition `holds`.
+
+        If the condition depends on parameters, the samples that break it are invalid instead.
+        """
         if type(holds) is Term:
             self._conditions[holds if is_zero(self._excused) else holds | self._excused] = None
         elif not holds:
             self.refuse(message(), place)
 
     def expect(self, holds: Real, message: Callable[[], Notice]) -> None:
-        """The user is warned unless this holds. The message must print no term."""
+        """Record the warning `message()` unless the condition `holds`.
+
+        A condition that depends on parameters is kept and checked in each sample, so its message
+        must not format a traced value.
+        """
         if type(holds) is Term:
             self.expectations.setdefault(holds, message())
         elif not holds:
@@ -70,9 +80,10 @@ class Audit:
     def expect_within(
         self, place: str, value: Real, bounds: tuple[float, float], what: str
     ) -> None:
-        """The user is warned unless a value lies in the range that a formula was made for.
+        """Warn unless `value` lies within `bounds`, the published range of an empirical formula.
 
-        The tails of a random value leave any range, so for single samples this is only a remark.
+        `what` ends the message with the unit and the source. The tails of a random value leave any
+        range, so for single samples the warning is only a remark.
         """
         self.expect(
             (value >= bounds[0]) & (value <= bounds[1]),
@@ -85,32 +96,34 @@ class Audit:
         )
 
     def applied(self, place: str, value: Real, source: str) -> None:
-        """Tell the user of a default, or a pair of them, that stands in for a missing key."""
+        """Record, for the user, that the missing key at `place` takes the default `value`.
+
+        `value` may be a pair, and `source` says where it comes from. A default that depends on
+        parameters is not recorded.
+        """
         values = dict.fromkeys(value if isinstance(value, tuple) else [value])
         if all(type(x) is not Term for x in values):
             shown = " to ".join(f"{x:.5g}" for x in values)
             self.defaults.append(f"{place} = {shown} by default ({source}).")
 
     def stop_on_errors(self) -> None:
-        """Raise all that was found so far."""
+        """Raise one ModelError that lists the distinct errors recorded so far, if there are any."""
         errors = list({x.message: x for x in self.errors}.values())
-        if len(errors) > MOST_ERRORS_LISTED:
-            errors[MOST_ERRORS_LISTED:] = [
-                Fault(f"... and {len(errors) - MOST_ERRORS_LISTED} more.")
-            ]
+        if len(errors) > MOST_LISTED:
+            errors[MOST_LISTED:] = [Fault(f"... and {len(errors) - MOST_LISTED} more.")]
         if errors:
             raise ModelError(*errors)
 
     def validity(self) -> Real:
-        """1 for a sample that meets every requirement, else 0."""
+        """Return a traced value that is 1 in a sample that meets every requirement, and else 0."""
         return math.prod(self._conditions, start=1.0)
 
 
 class Unchecked(Audit):
-    """For values that are checked where they are used, or that are whole arrays."""
+    """An `Audit` that skips all checks, for whole arrays or values that are checked elsewhere."""
 
     def require(self, holds: Real, message: Callable[[], str | Fault], place: str = "") -> None:
-        """Nothing is noted."""
+        """Ignore the requirement."""
 
     def expect(self, holds: Real, message: Callable[[], Notice]) -> None:
-        """Nothing is noted."""
+        """Ignore the condition, and give no warning."""

@@ -1,4 +1,4 @@
-"""Expressions in a model. They evaluate on floats, arrays and terms alike."""
+"""Expressions in a model file, which evaluate on floats, arrays and traced values alike."""
 
 import re
 from collections.abc import Mapping
@@ -27,47 +27,47 @@ __all__ = ["CONSTANTS", "FUNCTIONS", "NAME", "Expression", "offer"]
 
 
 class Expression(str):
-    """The text of an expression, known to parse."""
+    """The text of an arithmetic expression, such as "2 * D". Its syntax is checked on creation."""
 
     scales: Scales | None = None
-    """What turns its angles into the unit that their place takes. A model works these out once.
-    With None, they follow from the text alone."""
+    """The factors that convert the angles in the expression to the unit (degrees or radians) that
+    its key takes. A model works them out once. With None, they follow from the text alone."""
 
     def __new__(cls, text: str) -> "Expression":
         parse(str(text))
         return super().__new__(cls, text)
 
     def scaled(self, scales: Scales) -> "Expression":
-        """The same text, with the conversions of its angles settled."""
+        """Return a copy of this expression that uses the angle conversion factors `scales`."""
         settled = Expression(self)
         settled.scales = scales
         return settled
 
     def with_value(self, name: str, value: "float | Expression") -> "Expression":
-        """This expression with a number or another expression in place of a name."""
+        """Return this expression with a number or another expression substituted for a name."""
         text = f"({value})" if isinstance(value, Expression) else repr(value)
         return Expression(re.sub(rf"(?<![\w.]){re.escape(name)}(?![\w\[])", text, self))
 
     @property
     def names(self) -> list[str]:
-        """The names it reads, in order of appearance."""
+        """The names of the variables that the expression reads, in order of first appearance."""
         return list(dict.fromkeys(step for step in parse(self) if isinstance(step, str)))
 
     @property
     def unit(self) -> str | None:
-        """The unit, if the whole text is a number with one."""
+        """The unit if the whole expression is one number with a unit, like "5 mm"; else None."""
         found = QUANTITY.fullmatch(self)
         return found["unit"] if found else None
 
     @property
     def lone_name(self) -> str | None:
-        """The name, if the whole text is one, with or without a sign."""
+        """The variable's name if the whole expression is one name, signed or not; else None."""
         first, *rest = parse(self)
         return first if isinstance(first, str) and rest in ([], [NEGATE]) else None
 
     @property
     def is_condition(self) -> bool:
-        """Whether it is a comparison, or a product, sum, `min` or `max` of comparisons."""
+        """Whether the expression is a comparison, or a product, sum, min or max of comparisons."""
         stack: list[bool] = []
         for step in parse(self):
             if isinstance(step, Call):
@@ -78,7 +78,7 @@ class Expression(str):
         return stack[0]
 
     def evaluate(self, scope: Mapping[str, Real]) -> Real:
-        """Its value, given the value of each name."""
+        """Return the value of the expression. `scope` maps each name in it to its value."""
         stack: list[Real] = []
         with np.errstate(all="ignore"):
             for step in program(self, self.scales):
@@ -95,7 +95,11 @@ class Expression(str):
 
 @lru_cache(maxsize=4096)
 def program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
-    """The steps with plain numbers, and a multiplication after each angle that is converted."""
+    """Return the steps of an expression in postfix order, ready for evaluation on a stack.
+
+    Numbers with units become plain floats, and each angle that `scales` converts is followed by a
+    multiplication with its factor.
+    """
     steps = parse(text)
     if scales is None and any(isinstance(step, NumberWithUnit) for step in steps):
         scales = Reading(tree_of(text, {}), Slot.PARAMETER).scales

@@ -1,4 +1,4 @@
-"""Work that many cases have in common, done once together with its warnings."""
+"""A cache for set-up work that many load cases share, which also replays its warnings."""
 
 from collections.abc import Callable, Collection
 from typing import Any, TypeVar
@@ -11,14 +11,22 @@ MOST_KEPT = 16
 
 
 class Memo:
-    """The last few results in plain numbers. They depend on some `parameters`, and on no others."""
+    """A small cache of results in plain (untraced) numbers, with the warnings that each gave.
+
+    `parameters` names all the model parameters that the results depend on. Callers put the values
+    of those in their keys.
+    """
 
     def __init__(self, parameters: Collection[str] = ()) -> None:
         self.parameters = tuple(parameters)
         self._kept: dict[Any, tuple[Any, list[Notice], list[str]]] = {}
 
     def once(self, key: Any, audit: Audit, make: Callable[[], Item]) -> Item:
-        """What was made for a key, with its notes given again. Nothing is kept after an error."""
+        """Return the result cached under `key`, or else call `make` and cache what it returns.
+
+        A cached result adds its warnings and applied defaults to `audit` again. Nothing is cached
+        while the audit has errors.
+        """
         if (known := self._kept.get(key)) is not None:
             audit.warnings += known[1]
             audit.defaults += known[2]

@@ -17,17 +17,19 @@ from ..tape.tracing import Real, clip, equal, where
 from . import units
 
 LONGEST = 20_000
+"""The greatest length of an expression, in characters."""
 DEEPEST = 60
+"""The greatest depth to which an expression may nest."""
 
 
 class ExpressionFunction(NamedTuple):
-    """A function that expressions may call, and how many arguments it takes."""
+    """A function that expressions may call, with its least and greatest number of arguments."""
 
     call: Callable[..., Real]
     least: int = 1
     most: float = 1
     in_degrees: int | None = None
-    """The position of an argument that is an angle in degrees."""
+    """The position, from 0, of the function's argument that is an angle in degrees, if any."""
 
 
 FUNCTIONS = {
@@ -52,7 +54,7 @@ CONSTANTS = {"pi": math.pi}
 
 
 def offer(function: Callable[..., Real]) -> None:
-    """Let expressions call a function by its name, with positional arguments.
+    """Register a function, so that expressions can call it by name with positional arguments.
 
     An argument that is called `angle` is in degrees.
     """
@@ -87,7 +89,7 @@ _TOKEN = re.compile(
 
 
 class Call(NamedTuple):
-    """A function or an operator, by its name or symbol."""
+    """A step of a parsed expression that applies a function or operator to `arity` operands."""
 
     name: str
     function: Callable[..., Real]
@@ -95,7 +97,7 @@ class Call(NamedTuple):
 
 
 class NumberWithUnit(NamedTuple):
-    """A number that was written with a unit. The value is in the units of the model."""
+    """A number written with a `unit`. `value` is converted to kN, m, tonnes, s and degrees."""
 
     value: float
     unit: str
@@ -103,19 +105,20 @@ class NumberWithUnit(NamedTuple):
 
 NEGATE = Call("negate", np.negative, 1)
 Step = float | NumberWithUnit | str | Call
-"""One step in postfix order: push a number, push a name's value, or call on the last values."""
+"""One step of a parsed expression in postfix order: push a number on the stack, push the value of a
+name, or apply a function to the values on top."""
 
 
 @lru_cache(maxsize=4096)
 def parse(text: str) -> tuple[Step, ...]:
-    """The steps of an expression."""
+    """Parse an expression into its steps in postfix order. Raise ModelError for bad syntax."""
     if len(text) > LONGEST:
         raise ModelError(f"the expression is over {LONGEST} characters. Split it into parameters.")
     return tuple(_Parser(text).whole())
 
 
 class _Parser:
-    """Recursive descent, with Python's precedence. `^` is a power too."""
+    """A recursive-descent parser of expressions, with Python's precedence. `^` is a power too."""
 
     def __init__(self, text: str) -> None:
         self.text = text
@@ -136,6 +139,7 @@ class _Parser:
         return self.error(f"expected {wanted}, found {repr(found) if found else 'the end'}.{hint}")
 
     def take(self, symbols: Any) -> str | None:
+        """Consume and return the next token if it is one of `symbols`; otherwise return None."""
         return self.tokens.pop()[1] if self.tokens[-1][1] in symbols else None
 
     def close(self) -> None:

@@ -1,4 +1,4 @@
-"""The base of every table of the model file, and the kinds of number that tables hold."""
+"""The base class of every table of the model file, and the types of the numbers in tables."""
 
 import math
 import re
@@ -30,13 +30,14 @@ from .units import fits
 
 Item = TypeVar("Item")
 LARGEST = 1e20
-"""With this, and 1e-15 for what is above zero, no formula overflows or divides by zero."""
+"""The greatest magnitude of an input number. With this limit, and at least 1e-15 for a positive
+value, no formula overflows or divides by zero."""
 _nested = ContextVar("nested", default=False)
 _LEVEL_OF_ROW = re.compile(r"^soils\..*\.layers\[\d+\]\..*\]\[0\]$")
 
 
 def as_number(value: Any) -> float | Expression:
-    """What a file gives for a number."""
+    """Convert an input value to a float, or text to an `Expression`. Raise for anything else."""
     if isinstance(value, str):
         return Expression(value)
     if isinstance(value, bool) or not isinstance(value, PlainNumber):
@@ -47,7 +48,11 @@ def as_number(value: Any) -> float | Expression:
 
 
 def number_or_pair(pair: str, *, optional: bool = False) -> BeforeValidator:
-    """Reads one number or two. `pair` says what two mean."""
+    """Return a pydantic validator that accepts one number or a list of two.
+
+    `pair` describes the two in the error message, such as "[top, bottom]". With `optional`, None is
+    accepted too.
+    """
 
     def read(value: Any) -> Any:
         if not isinstance(value, list | tuple):
@@ -61,7 +66,10 @@ def number_or_pair(pair: str, *, optional: bool = False) -> BeforeValidator:
 
 @dataclass(frozen=True)
 class Rule:
-    """What a field's value must satisfy; `wording` completes "must be"."""
+    """A condition that the value of an input field must satisfy, or else the input is refused.
+
+    `wording` completes "must be ..." in the error message.
+    """
 
     holds: Callable[[Real], Real]
     wording: str
@@ -69,17 +77,17 @@ class Rule:
 
 @dataclass(frozen=True)
 class Usual:
-    """The range outside which a field's value draws a warning, with the advice to give."""
+    """The usual range of an input field. A value outside it draws a warning with `advice`."""
 
     lowest: float
     highest: float
     advice: str
     zero: bool = False
-    """Whether zero is usual too."""
+    """Whether a value of exactly zero draws no warning, even if it is outside the usual range."""
 
 
 class FrozenDict(dict[str, Item]):
-    """A table of names that cannot change after the model is set up."""
+    """A read-only dictionary of named model entries, such as the nodes or the piles."""
 
     def _refuse(self, *_: Any, **__: Any) -> NoReturn:
         raise TypeError("A model is immutable. Use model.replace(...) to make a changed copy.")
@@ -96,7 +104,8 @@ NOT_NEGATIVE = Rule(lambda x: x >= 0.0, "zero or more")
 
 _NUMERIC = WithJsonSchema({"type": ["number", "string"]})
 Number = Annotated[Any, BeforeValidator(as_number), _NUMERIC]
-"""A float or an expression. After `Table.resolved` it is a `Real`."""
+"""The type of an input number: a float or an expression. `Table.resolved` turns it into a `Real`,
+which is a plain or a traced value."""
 OptionalNumber = Annotated[
     Any, BeforeValidator(lambda x: None if x is None else as_number(x)), _NUMERIC
 ]
@@ -116,7 +125,7 @@ class Table(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
     def __init__(self, /, **fields: Any) -> None:
-        # Pydantic calls this for inner tables too, and their errors must reach it unworded.
+        # Pydantic calls this for inner tables too, and their errors must reach it unchanged.
         outermost = not _nested.get()
         token = _nested.set(True)
         try:
@@ -129,15 +138,22 @@ class Table(BaseModel):
             _nested.reset(token)
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some fields changed."""
+        """Return a validated copy of this table with some fields changed."""
         kept = {name: getattr(self, name) for name in self.model_fields_set}
         return type(self)(**kept | changes)
 
     def audit(self, audit: Audit, place: str) -> None:
-        """State the requirements that tie the fields of a resolved table to each other."""
+        """Check the conditions between the fields of this table, once they have been evaluated.
+
+        Subclasses override this and report to `audit`. `place` is the table's path in the model.
+        """
 
     def resolved(self, scope: Mapping[str, Real], audit: Audit, place: str) -> Self:
-        """A copy in which every expression is replaced by its value, checked by its rules."""
+        """Return a copy of this table with every expression evaluated and every number checked.
+
+        `scope` holds the parameter values, `audit` collects the errors and warnings, and `place` is
+        the table's path in the model.
+        """
         before = len(audit.errors)
         values = {
             name: resolve(x, scope, audit, f"{place}.{name}".lstrip("."), rules)
@@ -145,7 +161,7 @@ class Table(BaseModel):
             if type(x := getattr(self, name)) not in _WORDS
         }
         table = self.model_copy()
-        vars(table).update(values)  # Which keys were given stays known.
+        vars(table).update(values)  # This keeps the record of which keys the user gave.
         if len(audit.errors) == before:
             with audit.at(place):
                 table.audit(audit, place)
@@ -154,7 +170,7 @@ class Table(BaseModel):
 
 @cache
 def rules_of(table: type[Table]) -> dict[str, tuple[Any, ...]]:
-    """Each field's `Rule` and `Usual`."""
+    """Return, for each field of a table class, the `Rule` and `Usual` checks in its annotation."""
 
     def found_in(annotation: Any) -> list[Any]:
         own = [x for x in getattr(annotation, "__metadata__", ()) if isinstance(x, Rule | Usual)]
@@ -167,7 +183,11 @@ def rules_of(table: type[Table]) -> dict[str, tuple[Any, ...]]:
 def resolve(
     value: Any, scope: Mapping[str, Real], audit: Audit, place: str, rules: tuple[Any, ...] = ()
 ) -> Any:
-    """Any part of a model, with its expressions evaluated and its numbers checked."""
+    """Return any part of a model with its expressions evaluated and its numbers checked.
+
+    `scope` holds the parameter values, `place` is the part's path in the model, and `rules` are the
+    `Rule` and `Usual` checks on its numbers. Errors and warnings go to `audit`.
+    """
     if isinstance(value, float):
         return checked(np.float64(value), audit, place, rules) if rules else np.float64(value)
     if isinstance(value, Table):
@@ -183,7 +203,7 @@ def resolve(
 
 
 def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expression]]:
-    """Every expression in any part of a model, with its place."""
+    """Yield (path, expression) for every expression in a part of a model, recursively."""
     if isinstance(value, Expression):
         yield place, value
     elif isinstance(value, tuple):
@@ -197,7 +217,10 @@ def expressions_in(value: Any, place: str = "") -> Iterator[tuple[str, Expressio
 
 
 def key_at(place: str) -> str:
-    """The key that says what the number at a place measures."""
+    """Return the key in a model path that tells which physical quantity its number is.
+
+    That is usually the last key: "phi" for "soils.bed.layers[0].phi", but "nodes" for "nodes.A[2]".
+    """
     if _LEVEL_OF_ROW.search(place):
         return "level"
     words = re.findall(r"[^.\[\]]*[^.\[\]0-9][^.\[\]]*", place) or [""]
@@ -209,6 +232,7 @@ def key_at(place: str) -> str:
 
 
 def _evaluated(expression: Expression, scope: Mapping[str, Real], audit: Audit, place: str) -> Real:
+    """Return the value of an expression, and report a wrong unit or a non-finite result."""
     if expression.unit and not fits(key_at(place), expression.unit):
         audit.refuse(
             f"{place} = {str(expression)!r} has the wrong kind of unit. Give another, or a "
@@ -233,12 +257,13 @@ def _evaluated(expression: Expression, scope: Mapping[str, Real], audit: Audit, 
 def checked(
     value: Real, audit: Audit, place: str, rules: tuple[Any, ...], *, has_unit: bool = False
 ) -> Real:
-    """A value, held against the rules of its field.
+    """Check a value against the `Rule` and `Usual` checks of its field, and return it unchanged.
 
-    An unusual value may be in the wrong unit, which voids a verdict, unless it `has_unit`.
+    An unusual value may be in the wrong unit, so its warning voids a verdict. If the user wrote a
+    unit (`has_unit`), the warning is only a remark.
     """
     if isinstance(value, float) and not abs(value) <= LARGEST:
-        return value  # Reported where it arose.
+        return value  # A non-finite value was already reported where it arose.
 
     def check(rule: Rule | Usual) -> None:
         if isinstance(rule, Rule):
@@ -248,10 +273,7 @@ def checked(
         elif isinstance(value, float):
             usual = rule.lowest <= value <= rule.highest or (rule.zero and value == 0.0)
             kind = Concern.REMARK if has_unit else Concern.DOUBTFUL_INPUT
-            audit.expect(
-                usual,
-                lambda: Notice(f"{place} = {value:g} {rule.advice}", kind, place),
-            )
+            audit.expect(usual, lambda: Notice(f"{place} = {value:g} {rule.advice}", kind, place))
 
     for rule in rules:
         check(rule)

@@ -1,4 +1,4 @@
-"""Reword pydantic's findings so that each names a place in the file and the cure."""
+"""Reword pydantic's validation errors so that each names a place in the file and how to fix it."""
 
 from collections.abc import Iterator
 from typing import Any, get_args
@@ -23,7 +23,10 @@ _EXPECTED = {
 
 
 def explain(error: ValidationError, given: dict[str, Any], table: type[BaseModel]) -> ModelError:
-    """One error with a line for each finding."""
+    """Convert a pydantic ValidationError into a ModelError with one readable line per problem.
+
+    `given` is the raw input, and `table` the class that it was validated against.
+    """
     findings = error.errors(include_url=False)
     audit = Audit()
     for finding in findings:
@@ -39,7 +42,10 @@ def explain(error: ValidationError, given: dict[str, Any], table: type[BaseModel
 
 
 def _follows_from_another(finding: Any, findings: list[Any]) -> bool:
-    """A misspelt key is also a missing one, and a list of bad items is also too short."""
+    """Whether a pydantic error is only a consequence of another one, and so can be left out.
+
+    A misspelt key is also reported as missing, and a list of bad items as too short.
+    """
     path = finding["loc"]
     if finding["type"] == "too_short":
         return any(f is not finding and f["loc"][: len(path)] == path for f in findings)
@@ -52,7 +58,10 @@ def _follows_from_another(finding: Any, findings: list[Any]) -> bool:
 
 
 def _place(path: tuple[Any, ...], given: Any, missing: bool) -> str:
-    """The path as the file has it, without the tags that pydantic adds for unions."""
+    """Return a pydantic error location as a path in the file, without the tags of unions.
+
+    `missing` says that the last key is absent from the input `given`, and belongs in the path.
+    """
     place = ""
     for position, key in enumerate(path):
         if isinstance(given, list | tuple) and isinstance(key, int):
@@ -71,7 +80,7 @@ def _tables(annotation: Any) -> Iterator[type[BaseModel]]:
 
 
 def _keys_at(path: tuple[Any, ...], root: type[BaseModel]) -> list[str]:
-    """The keys that the table at a path takes."""
+    """Return the keys that the table at a pydantic error location accepts, starting from `root`."""
     tables = [root]
     for key in (key for key in path if isinstance(key, str)):
         fields = [table.model_fields[key] for table in tables if key in table.model_fields]
@@ -87,6 +96,7 @@ def _is_tag(path: tuple[Any, ...], root: type[BaseModel]) -> bool:
 
 
 def _problem(finding: Any, root: type[BaseModel]) -> ModelError:
+    """Return one pydantic error, reworded for the user, without its place."""
     kind, path, context = finding["type"], finding["loc"], finding.get("ctx", {})
     if kind == "value_error":
         error = context["error"]
@@ -110,6 +120,7 @@ def _problem(finding: Any, root: type[BaseModel]) -> ModelError:
 
 
 def _wrong_shape(finding: Any) -> str:
+    """Return the message for a pydantic error of a missing key, a wrong length or a wrong type."""
     kind, path, context = finding["type"], finding["loc"], finding.get("ctx", {})
     found = repr(finding["input"])[:60]
     if kind == "missing":

@@ -7,22 +7,12 @@ from typing import NamedTuple
 from ..errors import ModelError, unknown
 
 Dimension = tuple[int, int, int, int]
-"""The powers of force, length, time and angle."""
+"""A physical dimension, as the exponents of force, length, time and angle."""
 
-NONE, FORCE, LENGTH, TIME, ANGLE = (
-    (0, 0, 0, 0),
-    (1, 0, 0, 0),
-    (0, 1, 0, 0),
-    (0, 0, 1, 0),
-    (0, 0, 0, 1),
-)
-STRESS, WEIGHT, MOMENT, LINE, MASS = (
-    (1, -2, 0, 0),
-    (1, -3, 0, 0),
-    (1, 1, 0, 0),
-    (1, -1, 0, 0),
-    (1, -1, 2, 0),
-)
+NONE, ANGLE = (0, 0, 0, 0), (0, 0, 0, 1)
+FORCE, LENGTH, TIME = (1, 0, 0, 0), (0, 1, 0, 0), (0, 0, 1, 0)
+STRESS, WEIGHT, MOMENT = (1, -2, 0, 0), (1, -3, 0, 0), (1, 1, 0, 0)
+LINE, MASS = (1, -1, 0, 0), (1, -1, 2, 0)
 INCH, FOOT, KIP = 0.0254, 0.3048, 4.4482216152605
 
 _SIZES: dict[Dimension, dict[str, float]] = {
@@ -63,7 +53,7 @@ UNITS = {
 _ONE = rf"({'|'.join(sorted(UNITS, key=len, reverse=True))})(?:\^?([234²³⁴]))?(?![\w.(\[])"
 _PART = re.compile(rf"([/*·]?){_ONE}")
 PATTERN = rf"{_ONE}(?:[/*·]{_ONE}){{0,3}}"
-"""A unit such as kN/m3 or kip*ft. It has no spaces."""
+"""The regular expression for a unit, such as kN/m3 or kip*ft. A unit contains no spaces."""
 
 # What the keys of a model file measure. A key that is not listed takes any unit.
 _KEYS: dict[tuple[Dimension, ...], str] = {
@@ -94,14 +84,14 @@ EXPECTED = {key: dimensions for dimensions, keys in _KEYS.items() for key in key
 
 
 class Unit(NamedTuple):
-    """A size in the units of the model, and what it measures."""
+    """A unit's conversion factor to kN, m, tonnes, seconds and degrees, and its dimension."""
 
     size: float
     dimension: tuple[int, ...]
 
 
 def unit_of(text: str) -> Unit:
-    """The unit that some text names."""
+    """Parse a unit such as "kN/m3" into its conversion factor and dimension. Raise if unknown."""
     if not re.fullmatch(PATTERN, text):
         raise ModelError(unknown(f"{text!r} is not a unit.", text, UNITS))
     size, dimension = 1.0, [0, 0, 0, 0]
@@ -115,5 +105,5 @@ def unit_of(text: str) -> Unit:
 
 
 def fits(key: str, unit: str) -> bool:
-    """Whether a unit measures what a key does, as far as that is known."""
+    """Whether a unit has the right dimension for a model key. An unlisted key takes any unit."""
     return key not in EXPECTED or unit_of(unit).dimension in EXPECTED[key]

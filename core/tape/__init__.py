@@ -1,4 +1,4 @@
-"""Arithmetic that is recorded once, on traced terms, and run for every sample.
+"""Tapes: arithmetic that is recorded once, as a list of instructions, and run for every sample.
 
-It imports `core.simd`, but `opcodes` and `tracing` do not, so recording loads no Numba.
+This package imports `core.simd`, but `opcodes` and `tracing` do not, so recording loads no Numba.
 """

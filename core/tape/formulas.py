@@ -1,4 +1,7 @@
-"""Formulas: short tapes that a kernel runs whenever it has put new arguments in their registers."""
+"""Formulas: short tapes (instruction lists) that a kernel runs many times with new arguments.
+
+The design checks use them to evaluate a utilisation from the section forces along a member.
+"""
 
 from typing import NamedTuple
 
@@ -12,7 +15,11 @@ from .tracing import Real, Recorder, Term
 
 
 class FormulaRow(NamedTuple):
-    """Where a formula finds its arguments, which follow each other, and leaves its result."""
+    """The location of one recorded formula: its instructions, and its input and output slots.
+
+    `arguments` is the first of the consecutive registers (value slots) that a kernel fills before
+    it runs the instructions, and `result` is the register that it reads afterwards.
+    """
 
     instructions: Range
     arguments: Register
@@ -20,56 +27,62 @@ class FormulaRow(NamedTuple):
 
 
 class Formulas:
-    """Any terms of the same `arguments`. What does not depend on those is left to the main tape."""
+    """A builder of short tapes (instruction lists) for functions of the same `count` arguments.
+
+    Callers compute a traced value from `arguments` and pass it to `of`. Any part that does not
+    depend on the arguments is left to the main tape, which runs once per sample.
+    """
 
     def __init__(self, recorder: Recorder, registers: Registers, count: int) -> None:
         self._recorder, self._registers = recorder, registers
-        self.arguments = [self._blank() for _ in range(count)]
-        self._homes = {term: registers.of(term) for term in self.arguments}
+        self.arguments = [self._placeholder() for _ in range(count)]
+        self._slots = {term: registers.of(term) for term in self.arguments}
         self._scratch: list[Register] = []
         self._instructions: list[int] = []
         self._made: dict[Real, FormulaRow] = {}
 
-    def _blank(self) -> Term:
+    def _placeholder(self) -> Term:
+        """Return a new placeholder term, which no instruction of the main tape computes."""
         return Term(self._recorder, -1, ())
 
     def of(self, value: Real) -> FormulaRow:
-        """The formula of a value."""
+        """Compile the instructions that compute `value` from the arguments; return their row."""
         if value not in self._made:
-            homes, first = dict(self._homes), len(self._instructions) // 5
-            for term in _behind(value):
-                if any(x in homes for x in term.operands):
-                    homes[term] = self._spare(len(homes) - len(self._homes))
+            slots, first = dict(self._slots), len(self._instructions) // 5
+            for term in _dependencies(value):
+                if any(x in slots for x in term.operands):
+                    slots[term] = self._spare(len(slots) - len(self._slots))
                     read = [
-                        homes[x] if x in homes else self._registers.of(x) for x in term.operands
+                        slots[x] if x in slots else self._registers.of(x) for x in term.operands
                     ]
-                    self._instructions += term.operation, homes[term], *[*read, 0, 0][:3]
+                    self._instructions += term.operation, slots[term], *[*read, 0, 0][:3]
             self._made[value] = FormulaRow(
                 (first, len(self._instructions) // 5),
-                homes[self.arguments[0]],
-                homes[value] if value in homes else self._registers.of(value),
+                slots[self.arguments[0]],
+                slots[value] if value in slots else self._registers.of(value),
             )
         return self._made[value]
 
     def reads(self, formula: FormulaRow, first: int) -> bool:
-        """Whether a formula reads any argument from one on."""
+        """Whether a formula uses any of the arguments from index `first` onwards."""
         rows = np.reshape(
             self._instructions[5 * formula.instructions[0] : 5 * formula.instructions[1]], (-1, 5)
         )
-        return bool(np.isin(rows[:, 2:], [self._homes[x] for x in self.arguments[first:]]).any())
+        return bool(np.isin(rows[:, 2:], [self._slots[x] for x in self.arguments[first:]]).any())
 
     def _spare(self, index: int) -> Register:
+        """Return the scratch register number `index`, which all formulas share."""
         if index == len(self._scratch):
-            self._scratch.append(self._registers.of(self._blank()))
+            self._scratch.append(self._registers.of(self._placeholder()))
         return self._scratch[index]
 
     def tape(self) -> Rows[Instruction]:
-        """The instructions of all of them."""
+        """Return the instructions of all formulas as one table, which each `FormulaRow` indexes."""
         return Rows(Instruction, np.array(self._instructions).reshape(-1, 5))
 
 
-def _behind(value: Real) -> list[Term]:
-    """The terms that a value is worked out from, each after its operands."""
+def _dependencies(value: Real) -> list[Term]:
+    """Return a traced value and all terms that it is computed from, each after its operands."""
     found: dict[Term, None] = {}
     waiting = [value]
     while waiting:

@@ -1,4 +1,7 @@
-"""The compiled interpreter of a tape: the arithmetic that leads from parameters to properties."""
+"""The compiled interpreter of a tape: the recorded arithmetic from parameters to properties.
+
+Each register (value slot) holds one number per SIMD lane, so four samples are computed at once.
+"""
 
 import math
 from typing import Any, NamedTuple
@@ -13,9 +16,10 @@ from .lookup import NARROWEST
 
 
 class Instruction(NamedTuple):
-    """registers[result] = operation(registers[a], registers[b], registers[c]).
+    """A tape instruction: registers[result] = operation(registers[a], registers[b], registers[c]).
 
-    SKIP passes over the next `result` instructions if register `a` is positive in no lane.
+    SKIP is special: it jumps over the next `result` instructions if register `a` is positive in
+    none of the SIMD lanes (samples).
     """
 
     operation: op.Opcode
@@ -27,6 +31,7 @@ class Instruction(NamedTuple):
 
 @kernel
 def _library_function(operation: int, a: float, b: float) -> float:
+    """Return the result of a tape operation that has no SIMD form, such as a power or a sine."""
     if operation == op.POWER:
         return math.pow(a, b)
     if operation == op.EXP:
@@ -52,7 +57,11 @@ def _library_function(operation: int, a: float, b: float) -> float:
 
 @kernel
 def _segment(registers: LaneArray, first: int, count: int, k: int, x: float) -> int:
-    """The last point of a table at or before x. Most tables have even steps, so it is guessed."""
+    """Return the register of the last x-value of a lookup table at or before `x`, in lane `k`.
+
+    The table's `count` x-values start at register `first`. Most tables are evenly spaced, so the
+    bisection starts from a guess by linear interpolation.
+    """
     start, end = lane(registers[first + 1], k), lane(registers[first + count - 2], k)
     share = (x - start) / (end - start)
     guess: Any = 1 + np.intp((count - 3) * share) if 0.0 < share < 1.0 else 1
@@ -70,6 +79,10 @@ def _segment(registers: LaneArray, first: int, count: int, k: int, x: float) -> 
 
 @kernel
 def _value_at(registers: LaneArray, point: int, count: int, k: int, x: float) -> float:
+    """Interpolate a lookup table of `count` points linearly at `x`, in lane (sample) `k`.
+
+    `point` is the register of the x-value at the start of the segment.
+    """
     start, end = lane(registers[point], k), lane(registers[point + 1], k)
     before, after = lane(registers[point + count], k), lane(registers[point + count + 1], k)
     return before + (after - before) * (x - start) / (end - start)
@@ -77,17 +90,19 @@ def _value_at(registers: LaneArray, point: int, count: int, k: int, x: float) ->
 
 @routine
 def _table_mean(registers: LaneArray, table: int, lows: Lanes, highs: Lanes) -> Lanes:
-    """A table is its count of points, then their x, their y, and the integral up to each."""
+    """Return the mean of a piecewise linear table from `lows` to `highs`, for each sample.
+
+    From register `table` on lie the number of points, their x-values, their y-values, and the
+    integral up to each point.
+    """
     count: Any = np.intp(lane(registers[table], 0))
     means = lows
     for k in range(LANES):
         low, high = lane(lows, k), lane(highs, k)
         i = _segment(registers, table + 1, count, k, low)
         j = _segment(registers, table + 1, count, k, high)
-        first, last = (
-            _value_at(registers, i, count, k, low),
-            _value_at(registers, j, count, k, high),
-        )
+        first = _value_at(registers, i, count, k, low)
+        last = _value_at(registers, j, count, k, high)
         mean = 0.5 * (first + last)
         if j > i and high - low > NARROWEST:
             ends = (first + lane(registers[i + 1 + count], k)) * (lane(registers[i + 1], k) - low)
@@ -100,6 +115,7 @@ def _table_mean(registers: LaneArray, table: int, lows: Lanes, highs: Lanes) -> 
 
 @kernel
 def _apply(operation: int, step: Instruction, registers: LaneArray) -> Lanes:
+    """Return the result of one arithmetic tape instruction, for all SIMD lanes (samples)."""
     a, b = registers[step.a], registers[step.b]
     if operation == op.MULTIPLY:
         return a * b
@@ -132,7 +148,7 @@ def _apply(operation: int, step: Instruction, registers: LaneArray) -> Lanes:
 def _repeat(
     operation: int, tape: Rows[Instruction], position: int, end: int, registers: LaneArray
 ) -> int:
-    """Run all instructions of one operation that stand together. Gives the position after them."""
+    """Run consecutive tape instructions of one `operation`; return the position after them."""
     while position < end and tape[position].operation == operation:
         step = tape[position]
         registers[step.result] = _apply(operation, step, registers)
@@ -142,7 +158,7 @@ def _repeat(
 
 @kernel
 def _skip(tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
-    """Pass over the blocks that no lane needs. Gives the position of the next instruction."""
+    """Jump over blocks of instructions that no sample needs; return the next position to run."""
     while position < len(tape) and tape[position].operation == op.SKIP:
         step = tape[position]
         if any_lane(registers[step.a] > 0.0):
@@ -153,9 +169,10 @@ def _skip(tape: Rows[Instruction], position: int, registers: LaneArray) -> int:
 
 @routine
 def run_part(tape: Rows[Instruction], position: int, end: int, registers: LaneArray) -> None:
-    """Run a part of a tape whose inputs and constants are in the registers.
+    """Run the instructions of a tape from `position` up to `end`, writing into `registers`.
 
-    The commonest operations have a loop each, in which nothing is left to choose.
+    The inputs and constants must already be in the registers. The commonest operations each have
+    their own loop, which does not branch on the operation.
     """
     while position < end:
         step = tape[position]
@@ -182,5 +199,5 @@ def run_part(tape: Rows[Instruction], position: int, end: int, registers: LaneAr
 
 @kernel
 def run_tape(tape: Rows[Instruction], registers: LaneArray) -> None:
-    """Run all of one."""
+    """Run all instructions of a tape. The inputs and constants must already be in `registers`."""
     run_part(tape, 0, len(tape), registers)

@@ -1,6 +1,6 @@
-"""The mean of a long table between two places, at the cost of one operation.
+"""Piecewise linear lookup tables, whose mean over an interval costs one tape instruction.
 
-A table is straight between its points and level beyond them. Two points at one place make a step.
+A table is constant beyond its end points. Two points with the same x make a step.
 """
 
 from collections.abc import Sequence
@@ -14,12 +14,13 @@ from . import opcodes as op
 from .tracing import Real, Term, where
 
 BEYOND = 1e6
-"""A table gets a further point so far outside either end."""
+"""The distance outside each end of a lookup table at which a point is added to keep it constant."""
 NARROWEST = 1e-12
+"""The interval width below which a table's mean is taken as the average of the two end values."""
 
 
 class Lookup:
-    """Points with rising x, of which any number may be a term."""
+    """A piecewise linear function through points with ascending x. Any x or y may be traced."""
 
     def __init__(self, x: Sequence[Real] | Values, y: Sequence[Real] | Values) -> None:
         self._terms: dict[int, Term] = {}
@@ -35,7 +36,7 @@ class Lookup:
         self._block = np.array([0.0 if type(value) is Term else value for value in block])
 
     def mean(self, low: Real, high: Real) -> Real:
-        """From one x to a greater one. If they are equal, it is the value there."""
+        """Return the function's mean from x = `low` to `high`, or its value if they are equal."""
         traced = (x for x in (low, high, *self._terms.values()) if type(x) is Term)
         if (term := next(traced, None)) is None:
             return self._plain_mean(low, high)
@@ -43,7 +44,7 @@ class Lookup:
         return term.recorder.record(op.MEAN, low, high, table)
 
     def _plain_mean(self, low: Any, high: Any) -> Any:
-        """What `_table_mean` of the interpreter does, on numbers and arrays."""
+        """Return the mean from `low` to `high` for floats or arrays, as the tape's MEAN does."""
         x, y, sums = self._block[1:].reshape(3, -1)
         i, j = x[1:-1].searchsorted(low, "right"), x[1:-1].searchsorted(high, "right")
         first, last = (

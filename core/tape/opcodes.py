@@ -1,11 +1,13 @@
-"""The operations of a tape. They stand alone, so that recording one does not load Numba."""
+"""The operation codes of a tape, in a module of their own so that recording does not load Numba."""
 
 Register = int
-"""An index into the values that a tape fills, one for each sample in the lanes."""
+"""The index of a value slot that a tape fills. Each slot holds one number per SIMD lane
+(sample)."""
 Opcode = int
 
 ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM, LESS, LESS_EQUAL, WHERE = range(9)
 SQRT, ABS, SKIP = range(9, 12)
 POWER, EXP, LOG, SIN, COS, TAN, ASIN, ACOS, ATAN2, TANH, FLOOR = range(12, 23)
 TABLE, MEAN = range(23, 25)
-"""TABLE is no instruction: it stands for a block of registers, which MEAN reads."""
+"""The operation codes for lookup tables. TABLE is never run: it marks the block of registers that
+holds a table. MEAN returns the mean of that table over an interval."""

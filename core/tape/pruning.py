@@ -1,7 +1,8 @@
-"""Leave off a tape what only unlikely samples need, and record which samples those are.
+"""Tape pruning: leave out arithmetic that only unlikely samples need, and detect those samples.
 
-Two terms cannot be ordered, so every element could meet every layer. Some trial samples show which
-it does meet. The order that this relies on is recorded too, and so is checked in every sample.
+The order of two traced levels is unknown while recording, so any element could meet any soil layer.
+Trial samples show which layers it does meet. The ordering that this relies on is recorded too, and
+so is checked in every sample.
 """
 
 from bisect import bisect_left, bisect_right
@@ -14,7 +15,8 @@ from . import opcodes as op
 from .tracing import RECORDED, Real, Recorder, Term, is_known
 
 FEWEST_CHOICES = 8
-"""Among fewer, nothing is left out. It would save less than a second tape costs."""
+"""The least number of candidate intervals for which a tape is pruned. With fewer, pruning would
+save less than a second tape costs."""
 _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.items()} | {
     op.ADD: np.add,
     op.SUBTRACT: np.subtract,
@@ -28,19 +30,22 @@ _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.ite
 
 
 class TapePruning:
-    """For the terms of a recorder. `trials` gives the values of an input, by its index.
+    """Prunes a tape while it is recorded, by evaluating its traced values in trial samples.
 
-    What is NaN in the trials rules nothing out. That goes for tables, and for varying inputs.
+    `trials(i)` returns the values of the recorder's input i in all trial samples. A value that is
+    NaN in the trials rules nothing out; lookup tables and varying inputs are NaN.
     """
 
     def __init__(self, recorder: Recorder, trials: Callable[[int], Any]) -> None:
         self._inputs, self._trials = {x: i for i, x in enumerate(recorder.inputs)}, trials
         self._values: dict[Term, Any] = {}
         self.assumed: dict[Term, None] = {}
-        """The conditions under which nothing that was left out is needed."""
+        """The traced inequalities that the pruning relies on, as an ordered set. A sample that
+        breaks one needs a tape that is pruned less."""
         recorder.pruning = self
 
     def _of(self, value: Real) -> Any:
+        """Return a traced value evaluated in all trial samples, or a constant unchanged."""
         known, waiting = self._values, [value] * (not is_known(value))
         while waiting:
             term = waiting[-1]
@@ -57,7 +62,11 @@ class TapePruning:
         return value if is_known(value) else known[value]
 
     def met(self, bounds: Sequence[Real], low: Real, high: Real) -> range:
-        """As `intervals_met`."""
+        """Return the indices of the intervals that `low` to `high` overlaps in any trial sample.
+
+        The ascending `bounds` separate the intervals. The inequalities that rule out all other
+        intervals are added to `assumed`.
+        """
         least, most, count = self._of(low), self._of(high), range(len(bounds))
         first = bisect_left(count, True, key=lambda i: not np.all(self._of(bounds[i]) <= least))
         last = bisect_left(count, True, key=lambda i: bool(np.all(most <= self._of(bounds[i]))))
@@ -69,10 +78,12 @@ class TapePruning:
 
 
 def intervals_met(bounds: Sequence[Real], low: Real, high: Real, choices: int) -> range:
-    """Of the intervals that rising bounds make, those that reach between two values.
+    """Return the indices of the intervals, such as soil layers, that `low` to `high` may overlap.
 
-    The first interval has no lower bound, and the last no upper one. There may be more `choices`
-    in all than these intervals.
+    The n ascending `bounds` separate n + 1 intervals, of which the first and the last are
+    unbounded. If a value is traced, all intervals are returned unless the tape is pruned by trial
+    samples. That needs `choices`, the caller's total number of candidates, to be at least
+    FEWEST_CHOICES.
     """
     if not bounds:
         return range(1)

@@ -1,4 +1,4 @@
-"""Turn recorded terms into a tape: keep what is needed, order it, and give it registers."""
+"""Compile recorded terms into a tape: drop unused ones, order the rest, and allocate registers."""
 
 from bisect import bisect_left
 from itertools import accumulate
@@ -15,26 +15,31 @@ from .tracing import VARYING, Real, Recorder, Term
 
 _UNUSED = (0, 0, 0)
 Schedule = dict[Term | None, list[Term]]
-"""Terms in their order, by their guard."""
+"""Traced operations in the order of execution, grouped by their guard: the value that must be
+positive for the group to be needed. The group under None always runs."""
 
 
 class Program(NamedTuple):
-    """A tape, and the contents of its registers before the first sample."""
+    """A compiled tape (list of instructions), and the initial contents of its registers."""
 
     tape: Rows[Instruction]
     varying_tape: Rows[Instruction]
-    """The part that follows `tape`, and is run again whenever a varying input has changed."""
+    """The instructions that depend on an input which changes during a solve, such as the
+    pseudo-time. They run after `tape`, and again whenever such an input has changed."""
     constants: NDArray[np.float64]
 
     def registers(self) -> LaneArray:
-        """Fresh registers for one thread."""
+        """Return a new array of registers (value slots) for one thread, with the constants set."""
         registers = LaneArray(len(self.constants))
         registers.values[:] = self.constants[:, None]
         return registers
 
 
 class Registers:
-    """Hands out the register in which a kernel will find a value. The inputs come first."""
+    """Assigns each value that a kernel needs a register (a slot), and then compiles the tape.
+
+    The recorder's inputs take the first registers.
+    """
 
     def __init__(self, recorder: Recorder) -> None:
         self._recorder = recorder
@@ -42,7 +47,11 @@ class Registers:
         self._guards: dict[Term, Term | None] = {}
 
     def of(self, value: Real, guard: Real = None) -> Register:
-        """The register of a value. With a guard, it is only read while the guard is positive."""
+        """Return the register (slot index) in which kernels will find a constant or traced value.
+
+        With a traced `guard`, the caller promises to read the value only where the guard is
+        positive, so the tape may skip computing it elsewhere.
+        """
         if type(value) is not Term:
             value = float(value)
         elif self._guards.setdefault(value, guard) is not guard or type(guard) is not Term:
@@ -50,15 +59,15 @@ class Registers:
         return self._index.setdefault(value, len(self._index))
 
     def program(self) -> Program:
-        """The tape that fills every register handed out."""
+        """Compile and return the tape that computes every value that was given a register."""
         for term in self._recorder.varying:
             self.of(term)
         steady, varying = self._schedule()
         blocks = {k: x for k, (x, _) in self._recorder.tables.items() if k in self._guards}
         *starts, lasting = accumulate(map(len, blocks.values()), initial=len(self._index))
-        homes = self._index | dict(zip(blocks, starts, strict=True))
+        slots = self._index | dict(zip(blocks, starts, strict=True))
         tapes, counts = zip(
-            *(self._allocate(x, dict(homes), lasting) for x in (steady, varying)), strict=True
+            *(self._allocate(x, dict(slots), lasting) for x in (steady, varying)), strict=True
         )
         constants = np.zeros(max(counts))
         constants[len(self._index) : lasting] = np.concatenate([[], *blocks.values()])
@@ -69,9 +78,10 @@ class Registers:
         return Program(first, second, constants)
 
     def _schedule(self) -> tuple[Schedule, Schedule]:
-        """The needed terms of both parts: the unguarded ones, then a block for each guard.
+        """Return the needed operations in order: those run once per sample, and the varying ones.
 
-        Within a block, like operations stand together, so that the processor predicts them.
+        Each part has the unguarded operations first, then a block for each guard. Within a block,
+        equal operations stand together, which helps the processor's branch prediction.
         """
         guards, index = self._guards, self._index
         blocks: dict[Term | None, list[Term]] = {x: [] for x in (None, *guards.values())}
@@ -88,7 +98,7 @@ class Registers:
                 if guards.setdefault(operand, guard) is not guard:
                     guards[operand] = None
                 if term.depth >= VARYING > operand.depth:
-                    index.setdefault(operand, len(index))  # It has to last.
+                    index.setdefault(operand, len(index))  # Kept for reruns of the varying part.
         steady, varying = {}, {}
         for guard, terms in blocks.items():
             terms.sort(key=attrgetter("depth", "operation"))
@@ -99,10 +109,11 @@ class Registers:
     def _allocate(
         self, order: Schedule, index: dict[Real, int], lasting: int
     ) -> tuple[list[int], int]:
-        """Write the instructions. Intermediate values share registers, to stay in the cache.
+        """Allocate registers; return the instructions, five integers each, and the register count.
 
-        Going backwards, a value takes a register where it is last read, and frees it where it is
-        made. `index` has those that keep their value, which come first.
+        `index` holds the registers that keep their value, which are the first `lasting` ones.
+        Intermediate values share the others, to stay in the cache: going backwards, a value takes a
+        register where it is last read, and frees it where it is computed.
         """
         count = lasting
         spare: list[int] = []

@@ -1,8 +1,8 @@
 """Record ordinary NumPy arithmetic as a tape, by running it on `Term`s in place of numbers.
 
-Sections, geometry and soil laws are plain Python. Run once on terms, they leave a tape that the
-compiled path plays for every sample. What depends on no parameter never reaches the tape, and what
-is asked for twice, such as the curves of two equal piles, is recorded once.
+Sections, geometry and soil laws are plain Python. Run once on terms, they leave a tape: a list of
+instructions that compiled code runs for every sample. Arithmetic on constants is folded, and
+repeated arithmetic, such as the curves of two equal piles, is recorded once.
 """
 
 import math
@@ -15,15 +15,20 @@ import numpy as np
 from . import opcodes as op
 
 Real: TypeAlias = Any
-"""A float, a NumPy array or a `Term`. Code on reals uses `np.where` in place of `if`."""
+"""A float, a NumPy array or a traced `Term`. Code on a `Real` uses `np.where` in place of `if`."""
 
 
 VARYING = 1 << 30
-"""The depth of a varying input. So a term is at least as deep just if it depends on one."""
+"""The depth in the expression graph that is given to an input which changes during a solve. A term
+therefore depends on such an input exactly if its depth is at least this."""
 
 
 class Term:
-    """A number that depends on the parameters. A comparison gives a term; `same` gives a bool."""
+    """A traced number: it depends on the parameters, and arithmetic on it is recorded on a tape.
+
+    A comparison gives another term, which is 1 or 0 in each sample; use `same` for a Python bool.
+    `depth` is the length of the longest chain of operations that leads to the term.
+    """
 
     __slots__ = ("depth", "operands", "operation", "recorder")
 
@@ -86,7 +91,7 @@ class Term:
         return self.recorder.record(op.LESS_EQUAL, other, self)
 
     def __eq__(self, other: Real) -> Real:
-        # From Python 3.13 on, a dataclass asks even a field that is shared for its truth.
+        # From Python 3.13 on, dataclass equality calls bool() on this, even for identical fields.
         return 1.0 if other is self else equal(self, other)
 
     def __ne__(self, other: Real) -> Real:
@@ -165,31 +170,35 @@ _DERIVED: dict[np.ufunc, Callable[..., Real]] = {
 
 
 class Recorder:
-    """Keeps the terms of one tape, in an order in which each follows its operands."""
+    """Records the operations of one tape as `Term`s, each once, and each after its operands."""
 
     def __init__(self, input_count: int) -> None:
         self.inputs = [Term(self, -1, ()) for _ in range(input_count)]
         self.varying: list[Term] = []
         self.terms: dict[tuple[Any, ...], Term] = {}
         self.tables: dict[Term, tuple[Any, tuple[int, ...]]] = {}
-        """The numbers of each, and the places among them that its operands fill."""
+        """For the term of each lookup table: its numbers, and the positions among them that are
+        filled by traced values, which are the term's operands."""
         self.pruning: Any = None
 
     def varying_input(self) -> Term:
-        """One more input, which changes while a sample is solved."""
+        """Add and return a tape input that changes during a solve, such as the pseudo-time."""
         self.varying.append(Term(self, -1, ()))
         self.varying[-1].depth = VARYING
         return self.varying[-1]
 
     def table(self, owner: object, numbers: Any, terms: dict[int, Term]) -> Term:
-        """A term that stands for a block of numbers, with terms at some places in it."""
+        """Return the term that stands for the lookup table `owner`, recording it on first use.
+
+        `numbers` is the table's data, and `terms` the traced values in it, by their position.
+        """
         if (key := (op.TABLE, owner)) not in self.terms:
             self.terms[key] = Term(self, op.TABLE, tuple(terms.values()))
             self.tables[self.terms[key]] = numbers, tuple(terms)
         return self.terms[key]
 
     def record(self, operation: int, *operands: Real) -> Term:
-        """The term for an operation, made if it is new."""
+        """Return the term for an operation on some operands, reusing an identical earlier one."""
         key = (operation, *operands)
         try:
             term = self.terms.get(key)
@@ -201,44 +210,44 @@ class Recorder:
 
 
 def is_known(value: Real) -> bool:
-    """Whether a value is the same for all samples."""
+    """Whether a value is a plain number or array, and not a traced `Term` that varies by sample."""
     return type(value) is not Term
 
 
 def is_zero(value: Real) -> bool:
-    """Whether a value is zero for all samples."""
+    """Whether a value is a plain scalar zero. A traced value or an array never counts as zero."""
     return isinstance(value, (float, int, np.bool_)) and bool(value == 0)
 
 
 def same(a: Real, b: Real) -> bool:
-    """Whether two values, or two tuples of them, are known to be equal in all samples."""
+    """Whether two plain or traced values, or tuples of them, are certainly equal in all samples."""
     if isinstance(a, tuple):
         return len(a) == len(b) and all(map(same, a, b))
     return a is b or (is_known(a) and is_known(b) and bool(a == b))
 
 
 def where(condition: Real, yes: Real, no: Real) -> Real:
-    """`np.where` that keeps plain numbers plain."""
+    """Return `yes` where `condition` holds, else `no`. Unlike `np.where`, scalars stay scalars."""
     if isinstance(condition, (bool, np.bool_, float)):
         return yes if condition else no
     return np.where(condition, yes, no)
 
 
 def equal(a: Real, b: Real) -> Real:
-    """Whether two values are equal, sample by sample."""
+    """Return a == b sample by sample: a traced 1 or 0 if either is traced, and false for NaN."""
     return (a <= b) & (a >= b)
 
 
 def clip(value: Real, lowest: Real, highest: Real) -> Real:
-    """The value, held between two bounds."""
-    if type(value) is Term:  # NumPy's way round to the same terms takes several times as long.
+    """Return a plain or traced value limited to the range from `lowest` to `highest`."""
+    if type(value) is Term:  # Going through NumPy's dispatch would take several times as long.
         record = value.recorder.record
         return record(op.MINIMUM, record(op.MAXIMUM, value, lowest), highest)
     return np.minimum(np.maximum(value, lowest), highest)
 
 
 def interpolate(x: Real, points: Sequence[tuple[Real, Real]]) -> Real:
-    """Straight lines through (x, y) points with rising x, level outside them."""
+    """Interpolate linearly at `x` between (x, y) points with ascending x; constant outside them."""
     total = points[0][1]
     for (x0, y0), (x1, y1) in pairwise(points):
         total = total + (y1 - y0) / (x1 - x0) * (clip(x, x0, x1) - x0)
@@ -246,10 +255,14 @@ def interpolate(x: Real, points: Sequence[tuple[Real, Real]]) -> Real:
 
 
 def between(before: Real, after: Real, share: Real) -> Real:
-    """A share of the way from one value to another. It is exact at both ends."""
+    """Interpolate linearly from `before` (`share` = 0) to `after` (1), exactly at both ends."""
     return before if same(before, after) else (1.0 - share) * before + share * after
 
 
 def opaque(value: Real, beside: Term) -> Term:
-    """A value as a term, so that nothing is folded for it that is not for another in its place."""
+    """Return `value` as a traced term, even if it is a constant, to prevent constant folding.
+
+    Code that uses the result records the same operations whatever the value is. `beside` is any
+    term of the tape to record on.
+    """
     return beside.recorder.record(op.WHERE, beside, value, value)

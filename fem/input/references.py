@@ -1,4 +1,4 @@
-"""Check that every name in a model leads somewhere."""
+"""Check that every name that a model refers to, such as a node or a section, is defined."""
 
 import re
 from collections import Counter
@@ -8,7 +8,7 @@ from ...core.errors import unknown
 from ...core.input.audit import Audit
 from ...core.input.expressions import CONSTANTS, NAME, Expression
 from ...elements.axes import DOF_NAMES
-from ...reliability.variables.evidence import pieces_of
+from ...reliability.variables.evidence import items_of
 from ...reliability.variables.parameters import Parameters
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from .parts.loads import Load
@@ -17,11 +17,15 @@ from .tables import Tables, block_elements
 RESERVED = ("status", "load_factor", *CONSTANTS)
 
 Reference = tuple[str, object, str, Collection[str]]
-"""A place, what stands there, what that should name, and the names there are."""
+"""One reference by name in a model: its path, the name given (ignored unless it is text), the kind
+of entry that it should name, such as "node", and the names defined of that kind."""
 
 
 def check_references(model: Tables, parameters: Collection[str]) -> None:
-    """Raise for names that are unknown, taken twice or reserved."""
+    """Raise ModelError for names in a model that are undefined, duplicated, reserved or malformed.
+
+    Conflicting links, and limit states that are written as comparisons, are refused too.
+    """
     audit = Audit()
     for place, name, kind, known in (*_in_structure(model), *_in_cases(model, parameters)):
         if isinstance(name, str) and name not in known:
@@ -33,12 +37,9 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
     for name, count in Counter([*model.cases, *model.groups, *model.combinations]).items():
         if count > 1:
             audit.refuse(f"{name!r} names more than one case, group or combination. Rename one.")
+    masters = {link.master for link in model.links.values()}
     for name, count in Counter(x for link in model.links.values() for x in link.nodes).items():
-        if (
-            count > 1
-            or name in model.supports
-            or any(x.master == name for x in model.links.values())
-        ):
+        if count > 1 or name in model.supports or name in masters:
             audit.refuse(
                 f"links: node {name!r} follows a master, so it cannot also be a master, have a "
                 "support or be in a second link.",
@@ -47,21 +48,15 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
     taken: dict[str, str] = {}
     for table in ("parameters", "outputs", "limit_states", "systems"):
         for name in getattr(model, table):
+            place = f"{table}.{name}"
             if name in RESERVED:
-                audit.refuse(
-                    f"{table}.{name}: this name is reserved. Choose another.", f"{table}.{name}"
-                )
+                audit.refuse(f"{place}: this name is reserved. Choose another.", place)
             elif taken.setdefault(name, table) != table:
-                audit.refuse(
-                    f"{table}.{name} has the name of {taken[name]}.{name}. Rename one.",
-                    f"{table}.{name}",
-                )
+                audit.refuse(f"{place} has the name of {taken[name]}.{name}. Rename one.", place)
     for name in model.parameters:
         if not re.fullmatch(NAME, name):
-            audit.refuse(
-                f"parameters.{name}: use letters, digits and _, and start with a letter.",
-                f"parameters.{name}",
-            )
+            place = f"parameters.{name}"
+            audit.refuse(f"{place}: use letters, digits and _, and start with a letter.", place)
     for name, limit in model.limit_states.items():
         if isinstance(limit, Expression) and limit.is_condition:
             audit.refuse(
@@ -73,10 +68,10 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
 
 
 def check_evidence_cases(model: Tables, parameters: Parameters) -> None:
-    """Raise for evidence that has no single case, though it needs one."""
+    """Raise ModelError unless each item of evidence that needs a load case names exactly one."""
     audit = Audit()
-    for piece in pieces_of(model.evidence, parameters):
-        case, place = model.evidence[piece.entry].case, f"evidence.{piece.entry}.case"
+    for item in items_of(model.evidence, parameters):
+        case, place = model.evidence[item.entry].case, f"evidence.{item.entry}.case"
         if case in model.groups:
             group = model.groups[case]
             audit.refuse(
@@ -86,12 +81,13 @@ def check_evidence_cases(model: Tables, parameters: Parameters) -> None:
         elif case is not None and case not in model.cases:
             fault = unknown(f"{place}: there is no case {case!r}.", case, model.cases, place)
             audit.refuse(fault._replace(kind="reference"))
-        elif case is None and len(model.cases) > 1 and set(piece.names) - set(parameters.names):
+        elif case is None and len(model.cases) > 1 and set(item.names) - set(parameters.names):
             audit.refuse(f"{place} is missing. Name the case in which this was seen.", place)
     audit.stop_on_errors()
 
 
 def _in_structure(model: Tables) -> Iterator[Reference]:
+    """Yield every reference by name in the sections, members, supports and connectors."""
     nodes, sections = ("node", model.nodes), ("section", model.sections)
     for name, section in model.sections.items():
         yield f"sections.{name}.material", section.material, "material", model.materials
@@ -132,12 +128,18 @@ def _in_structure(model: Tables) -> Iterator[Reference]:
 def _may_carry(
     model: Tables, load: Load, members: tuple[str, Collection[str]]
 ) -> tuple[str, Collection[str]]:
+    """Return the kind of member that a load may act on, as a word, and the names of those members.
+
+    A pressure needs beams, a drag load needs piles or beams, and any other load takes all
+    `members`.
+    """
     if load.pressure is not None:
         return "beam", model.beams
     return members if load.drag is None else ("pile or beam", {**model.piles, **model.beams})
 
 
 def _in_cases(model: Tables, parameters: Collection[str]) -> Iterator[Reference]:
+    """Yield every reference by name in groups, cases, combinations, outputs and limit states."""
     nodes = ("node", model.nodes)
     members = ("member", {**model.piles, **model.beams, **model.walls})
     cases = (

@@ -15,7 +15,7 @@ from ...core.input.audit import Audit, Unchecked
 from ...core.input.expressions import Expression
 from ...core.input.schema import expressions_in, resolve
 from ..base.space import Space
-from ..variables.evidence import AGE, Evidence, EvidenceItem, pieces_of
+from ..variables.evidence import AGE, Evidence, EvidenceItem, items_of
 from .model_at_time import EvidenceModel, ModelAtTime, SolveCounter
 
 MOST_PAST_SOLVES, MOST_DRAWS = 400, 2000
@@ -85,7 +85,7 @@ class Joint:
     ) -> None:
         self.space, self.evidence, self.evidence_model = space, evidence, evidence_model
         self._rate = rate
-        self.items = pieces_of(evidence, space.parameters)
+        self.items = items_of(evidence, space.parameters)
         self.anew = {name: self._anew(name) for name in evidence}
         self.survived: dict[str, SurvivedPeriod] = {}
         self._draws: dict[tuple[str, int], int] = {}

@@ -1,4 +1,4 @@
-"""What is random: parameters, distributions, correlations and systems of limit states.
+"""The random input: parameters, distributions, correlations, evidence and systems of limit states.
 
-It imports `core`.
+This package imports only `core`.
 """

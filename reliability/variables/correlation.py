@@ -17,11 +17,13 @@ from .fields import FieldFactors
 from .parameters import Parameters
 
 NODES, TERMS = 150, 70
+"""The number of Gauss-Hermite points, and the highest degree of the Hermite series, with which the
+Nataf correlations are computed."""
 GRID = np.linspace(-1.0, 1.0, 8001)
 
 
 class Correlation(Table):
-    """The ordinary correlation coefficient of every pair among some random parameters."""
+    """A Pearson correlation coefficient, `value`, for every pair of the parameters in `between`."""
 
     between: Annotated[tuple[str, ...], Field(min_length=2)]
     value: Annotated[
@@ -32,7 +34,10 @@ class Correlation(Table):
 
 @cache
 def _quadrature() -> tuple[Values, Values]:
-    """Gauss-Hermite nodes, and the weighted orthonormal Hermite polynomials there."""
+    """Return the Gauss-Hermite nodes, and the orthonormal Hermite polynomials times the weights.
+
+    The second array has the shape (TERMS + 1, NODES).
+    """
     nodes, weights = np.polynomial.hermite_e.hermegauss(NODES)
     rows = [np.ones(NODES), nodes]
     for k in range(1, TERMS):
@@ -41,7 +46,10 @@ def _quadrature() -> tuple[Values, Values]:
 
 
 def _expansion(variable: Distribution) -> Values:
-    """The Hermite coefficients of the standardised variable, in its normal one."""
+    """Return the Hermite series coefficients of a variable, scaled to zero mean and unit variance.
+
+    The series gives the variable as a function of its underlying standard normal variable.
+    """
     nodes, weighted = _quadrature()
     values = np.nan_to_num(variable.at(nodes), posinf=0.0, neginf=0.0)
     centred = values - weighted[0] @ values
@@ -49,7 +57,10 @@ def _expansion(variable: Distribution) -> Values:
 
 
 def _in_normal_space(wanted: Values, a: Distribution, b: Distribution, pair: str) -> Values:
-    """The correlations of the normal variables that give the wanted ones."""
+    """Return the standard normal correlations that give `a` and `b` the `wanted` ones (Nataf).
+
+    Raise ModelError, with `pair` as the subject, if the distributions cannot attain them.
+    """
     series = _expansion(a) * _expansion(b)
     if not series.any():  # One of the two does not vary.
         return 0.0 * wanted
@@ -69,7 +80,12 @@ def _in_normal_space(wanted: Values, a: Distribution, b: Distribution, pair: str
 def _correlate_in_plan(
     vectors: Sequence[tuple[FieldFactors, list[str]]], index: Mapping[str, int], matrix: Values
 ) -> None:
-    """The normal values of a field get the product of their correlations in depth and in plan."""
+    """Write the correlations of one random field at several places in plan into `matrix`.
+
+    `vectors` has, for each place, its distribution and the names of its cells in depth, and `index`
+    gives the row of each name. The correlation in standard normal space is separable: the product
+    of that in depth and that in plan.
+    """
     own, places = vectors[0][0], np.array([x.plan for x, _ in vectors])
     depths = own.spacing * np.arange(own.size or 1)
     apart = np.abs(depths[:, None] - depths), np.hypot(*(places[:, None] - places).T)
@@ -78,8 +94,8 @@ def _correlate_in_plan(
         _in_normal_space(np.exp(-x / length), own, own, f"the cells of {own.field}")
         for x, length in zip(apart, lengths, strict=True)
     )
-    sizes, modes = np.linalg.eigh(across)  # Piles with one head would make it singular.
-    across = (modes * np.maximum(sizes, 1e-6)) @ modes.T
+    eigenvalues, modes = np.linalg.eigh(across)  # Piles with one head would make it singular.
+    across = (modes * np.maximum(eigenvalues, 1e-6)) @ modes.T
     across /= np.sqrt(np.outer(np.diag(across), np.diag(across)))
     names = [name for _, parts in vectors for name in parts]
     kept, rows = zip(*((i, index[x]) for i, x in enumerate(names) if x in index), strict=True)
@@ -89,7 +105,12 @@ def _correlate_in_plan(
 def mixing_matrix(
     parameters: Parameters, correlations: Sequence[Correlation], scope: Mapping[str, float]
 ) -> Values | None:
-    """L, for which L u has the correlations that the variables need; None if they have none."""
+    """Return the Cholesky factor L of the Nataf correlation matrix; None if nothing is correlated.
+
+    L u turns independent standard normals u into correlated ones, in the order of
+    `parameters.random`. It covers the given `correlations`, and the correlation lengths of vectors
+    and random fields. `scope` holds the parameter values for evaluating expressions.
+    """
     audit, index = Audit(), {name: i for i, name in enumerate(parameters.random)}
     if not correlations and all(
         parameters.definitions[x].correlation_length is None for x in index

@@ -20,7 +20,7 @@ from ...core.input.schema import (
 )
 from ...core.tape.tracing import Real
 from .families import FAMILIES, SHIFTABLE, start_of
-from .truncation import Cut
+from .truncation import Truncated
 
 MOST_COMPONENTS = 5000
 Spread = Annotated[OptionalNumber, NOT_NEGATIVE]
@@ -29,11 +29,11 @@ _DEFINING = ("mean", "std", "cov", "mu", "sigma", "location", "scale", "shape", 
 
 
 class Fractile(str):
-    """A characteristic value that is named: "mean", or a fractile such as "5%"."""
+    """A characteristic value given by name: "mean", or a fractile such as "5%"."""
 
     @property
     def words(self) -> str:
-        """The name as it stands in a sentence."""
+        """The fractile's name for use in a sentence: "mean", or for example "5 % fractile"."""
         return "mean" if self == MEAN else f"{self.rstrip('% ')} % fractile"
 
 
@@ -41,7 +41,11 @@ MEAN = Fractile("mean")
 
 
 class Distribution(Table):
-    """By `mean` with `std` or `cov`, or by the family's own keys; cut at `lower` and `upper`."""
+    """The probability distribution of a random parameter.
+
+    Give `mean` with `std` or `cov`, or the family's own keys, such as `shape` and `scale`. `lower`
+    and `upper` truncate it.
+    """
 
     distribution: Literal[
         "normal",
@@ -72,7 +76,8 @@ class Distribution(Table):
         OptionalNumber, Rule(lambda p: (p >= 0.0) & (p < 1.0), "from 0 to below 1")
     ] = None
     characteristic: Annotated[Any, WithJsonSchema({"type": ["number", "string"]})] = None
-    """What a factored case takes: a number, "mean", or a fractile such as "5%" or "95%"."""
+    """The parameter's characteristic value, which a case with partial factors uses: a number,
+    "mean", or a fractile such as "5%" or "95%"."""
     per_event: bool = False
     size: Annotated[int, Field(ge=1, le=MOST_COMPONENTS)] | None = None
     correlation_length: Size = None
@@ -82,7 +87,11 @@ class Distribution(Table):
     @field_validator("characteristic", mode="before")
     @classmethod
     def _read_characteristic(cls, value: Any, info: ValidationInfo) -> Any:
-        """Beside a mean in per cent, any other percentage than 5 % or 95 % is a plain number."""
+        """Parse the key `characteristic` as a `Fractile`, a number or an expression.
+
+        A percentage is a fractile. But if the mean is in per cent too, only 5 % and 95 % are, and
+        any other percentage is a plain value.
+        """
         share = re.fullmatch(r"(\d{1,2}(?:\.\d+)?) ?%", value) if isinstance(value, str) else None
         in_per_cent = getattr(info.data.get("mean"), "unit", None) == "%"
         fractile = share and float(share[1]) > 0.0 and (share[1] in ("5", "95") or not in_per_cent)
@@ -97,12 +106,9 @@ class Distribution(Table):
         native = FAMILIES[name].native
         if name in SHIFTABLE and not (name == "exponential" and given & {"std", "cov"}):
             given -= {"location"}
-        ways = [
-            {"mean", "std"},
-            {"mean", "cov"},
-            set(native),
-            *([{"mean"}] if name == "exponential" else []),
-        ]
+        ways = [{"mean", "std"}, {"mean", "cov"}, set(native)]
+        if name == "exponential":
+            ways.append({"mean"})
         if given not in ways:
             raise ModelError(
                 f"give `mean`, and one of `std` and `cov`; or else `{'` and `'.join(native)}`."
@@ -145,6 +151,7 @@ class Distribution(Table):
             )
 
     def _deviation(self) -> Real:
+        """Return the standard deviation from `std` or `cov`, or None if neither is given."""
         return self.std if self.cov is None else abs(self.mean) * self.cov
 
     @property
@@ -155,13 +162,16 @@ class Distribution(Table):
         )
 
     def nominal(self) -> Real:
-        """The value in a deterministic run: the mean before any cut, kept within the cuts."""
+        """Return the value for a deterministic run: the untruncated mean, clipped to the bounds.
+
+        A `fixed` value is averaged in with its probability.
+        """
         mean = FAMILIES[self.distribution].mean(self) if self.mean is None else self.mean
         mean = np.minimum(np.maximum(mean, self._bounds[0]), self._bounds[1])
         return mean if self.fixed is None else mean + self.fixed_probability * (self.fixed - mean)
 
     def at_fractile(self, where: Any) -> Real:
-        """The value at a `Fractile`. A number stands for itself."""
+        """Return the variable's value at the `Fractile` `where`. A number is returned as it is."""
         if not isinstance(where, Fractile):
             return where
         if where == MEAN:
@@ -169,6 +179,7 @@ class Distribution(Table):
         return self.at(np.float64(NormalDist().inv_cdf(float(where.rstrip("% ")) / 100.0)))[()]
 
     def _arguments(self) -> tuple[Real, ...]:
+        """Return the arguments of the SciPy distribution: its shapes, then `loc` and `scale`."""
         family = FAMILIES[self.distribution]
         if self.mean is None:
             return family.from_native(self)
@@ -179,14 +190,12 @@ class Distribution(Table):
 
     @property
     def _is_cut(self) -> bool:
+        """Whether `lower` or `upper` truncates the distribution, and is not its natural end."""
         bounded = self.lower is not None or self.upper is not None
         return bounded and self.distribution not in ("uniform", "beta")
 
-    def _cut(self, arguments: tuple[Real, ...]) -> Cut:
-        return Cut(self.distribution, arguments, self._bounds if self._is_cut else None)
-
     def _roughly_at(self, u: Any) -> Any:
-        """Values like those of `at`, if possible without SciPy, which takes long to import."""
+        """Return rough values for standard normals `u`, if possible without importing SciPy."""
         if (std := self._deviation()) is None:
             return self.at(u)
         room = self.nominal() - start_of(self)
@@ -194,7 +203,10 @@ class Distribution(Table):
         return np.clip(self.nominal() + moves, *self._bounds)
 
     def at(self, u: Any) -> Any:
-        """The values that standard normal values stand for. NaN for impossible arguments."""
+        """Transform standard normal values `u` into values of this variable, x = F^-1(Phi(u)).
+
+        The result is NaN where the distribution's own parameters are impossible.
+        """
         from scipy import special
 
         with np.errstate(all="ignore"):
@@ -203,16 +215,17 @@ class Distribution(Table):
                 unit = u if name == "normal" else np.exp(arguments[0] * u)
                 return np.where(arguments[-1] >= 0.0, arguments[-2] + arguments[-1] * unit, np.nan)
             # Both tails are carried, since 1 - p has no digits left far out in the upper one.
-            below, above, cut = special.ndtr(u), special.ndtr(-u), self._cut(arguments)
+            below, above = special.ndtr(u), special.ndtr(-u)
+            law = Truncated(name, arguments, self._bounds if self._is_cut else None)
             if self.fixed is not None:
-                rest, under = 1.0 - self.fixed_probability, cut.share_below(self.fixed)
+                rest, under = 1.0 - self.fixed_probability, law.cdf(self.fixed)
                 low, high = below < rest * under, above < rest * (1.0 - under)
                 below, above = (
                     np.where(low, below / rest, 1.0 - above / rest),
                     np.where(low, 1.0 - below / rest, above / rest),
                 )
                 at_fixed = ~(low | high)
-            values = cut.quantile(below, above)
+            values = law.quantile(below, above)
             if self.mean is not None and self._deviation() is not None:
                 values = np.where(self._deviation() == 0.0, self.mean, values)
             values = np.clip(values, *self._bounds)

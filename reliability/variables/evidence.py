@@ -1,4 +1,4 @@
-"""What an existing structure has survived, and what has been measured on it."""
+"""Evidence for Bayesian updating: what a structure has survived, and what was measured on it."""
 
 import hashlib
 from collections.abc import Collection, Iterator, Mapping
@@ -23,14 +23,19 @@ from ...core.input.units import ANGLE, unit_of
 from .parameters import Parameters
 
 AGE = "age"
-"""The parameter that goes up with the years."""
+"""The name of the parameter that holds the structure's age, and rises from year to year."""
 MOST_YEARS, MOST_READINGS = 200, 2000
-OF_A_READING = ("measured", "value", "std")
+READING_KEYS = ("measured", "value", "std")
+"""The keys that define one measurement: the quantity, its value and its error's deviation."""
 Years = Annotated[int, Field(ge=1, le=MOST_YEARS)]
 
 
 class Evidence(Table):
-    """A margin that `holds`, or what was `measured`: one `value`, or a table of `readings`."""
+    """An observation of the existing structure, on which its reliability is updated.
+
+    Give either a safety margin that was above zero (`holds`), or a quantity that was `measured`,
+    with one `value` or a table of `readings`, and the standard deviation `std` of the error.
+    """
 
     case: str | None = None
     holds: OptionalNumber = None
@@ -39,11 +44,13 @@ class Evidence(Table):
     std: Annotated[OptionalNumber, POSITIVE] = None
     readings: tuple[Named[Number], ...] | None = None
     parameters: Named[Number] = EMPTY
-    """Values that are known of that time."""
+    """The parameter values that are known for the time of the observation, such as a test load."""
     anew: tuple[str, ...] | None = None
-    """What had a draw of its own then, beside all that is `per_event`."""
+    """The random parameters whose value at the time of the observation is independent of their
+    value today. Those that are `per_event` always are, and need not be listed."""
     event: str | None = None
-    """Evidence that names the same event shares those draws."""
+    """The name of the past event. Entries that name the same event share their values of the
+    parameters that are `per_event` or `anew`."""
     events: OptionalNumber = None
     years: Years | None = None
 
@@ -51,14 +58,14 @@ class Evidence(Table):
     def _is_of_one_kind(self) -> Self:
         given = {key for key, x in self if x is not None}
         if "holds" in given:
-            if given & {*OF_A_READING, "readings"}:
+            if given & {*READING_KEYS, "readings"}:
                 raise ModelError("give `holds` or a measurement. Make two entries for both.")
         elif given & {"events", "years"}:
             raise ModelError("`events` and `years` go with `holds`. Leave them out.")
         elif "readings" in given:
             if "value" in given or not 0 < len(self.readings or ()) <= MOST_READINGS:
                 raise ModelError(f"give 1 to {MOST_READINGS} `readings`, and no `value`.")
-        elif not given >= set(OF_A_READING):
+        elif not given >= set(READING_KEYS):
             raise ModelError("give `holds`; or `measured` with `value` and `std`; or `readings`.")
         if "event" in given and given & {"events", "years"}:
             raise ModelError("`event` names a single one. Leave it out with `events` or `years`.")
@@ -66,7 +73,12 @@ class Evidence(Table):
 
 
 class EvidenceItem(NamedTuple):
-    """One margin or one reading. A margin has no `value` and no `std`."""
+    """One observation: a safety margin that held, or one measurement with its error.
+
+    `entry` names the entry of `evidence` that it comes from, and `place` is its path in the model.
+    `quantity` is the expression observed, and `known` the parameter values known for that time.
+    `value` and `std` are the reading and its standard deviation, or None for a margin.
+    """
 
     entry: str
     place: str
@@ -75,20 +87,26 @@ class EvidenceItem(NamedTuple):
     std: Any
     known: dict[str, Any]
     event: str
-    """Pieces of one event share what is drawn anew."""
+    """The label of the past event. Items with the same label share their values of the random
+    parameters that are drawn anew for each event."""
 
     @property
     def names(self) -> list[str]:
-        """What its quantity reads."""
+        """The names of the parameters, outputs and limit states in the observed expression."""
         return getattr(self.quantity, "names", [])
 
 
 def _components(values: Mapping[str, Any], parameters: Parameters) -> dict[str, Any]:
+    """Return values by parameter name, with a vector's value repeated for each component."""
     return {part: x for name, x in values.items() for part in parameters.vectors.get(name, [name])}
 
 
 def _is_a_condition(name: str, entry: Evidence, parameters: Parameters) -> bool:
-    """Whether a column says how things were at that time, and nothing of what lasts."""
+    """Whether a column of readings gives a known condition, such as the load, not a measurement.
+
+    That is so for a parameter that is drawn anew for the event, or that depends on no random
+    parameter which keeps its value over time.
+    """
     if name not in parameters.definitions:
         return False
     anew = _components(dict.fromkeys(entry.anew or ()), parameters)
@@ -96,10 +114,15 @@ def _is_a_condition(name: str, entry: Evidence, parameters: Parameters) -> bool:
     return name in anew or all(x in anew or parameters.definitions[x].per_event for x in random)
 
 
-def _of_row(
+def _row_items(
     first: EvidenceItem, entry: Evidence, row: Mapping[str, Any], parameters: Parameters
 ) -> Iterator[EvidenceItem]:
-    others = {k: x for k, x in row.items() if k not in (*OF_A_READING, "event")}
+    """Yield an item of evidence for each measurement in one row of a table of readings.
+
+    `first` is the template, with the row's place and event. The row's conditions, such as the load,
+    are added to each item's known values.
+    """
+    others = {k: x for k, x in row.items() if k not in (*READING_KEYS, "event")}
     known = {k: x for k, x in others.items() if _is_a_condition(k, entry, parameters)}
     first = first._replace(known=first.known | known, std=row.get("std", entry.std))
     readings = [(Expression(k), x) for k, x in others.items() if k not in known]
@@ -112,9 +135,9 @@ def _of_row(
 
 
 def _require_conditions(place: str, entry: Evidence, parameters: Parameters) -> None:
-    """Refuse a row with a reading that lacks a condition, such as the load, which others give."""
+    """Raise if a row of readings lacks a condition, such as the load, that other rows give."""
     rows = entry.readings or ()
-    columns = dict.fromkeys(k for row in rows for k in row if k not in (*OF_A_READING, "event"))
+    columns = dict.fromkeys(k for row in rows for k in row if k not in (*READING_KEYS, "event"))
     conditions = [x for x in columns if _is_a_condition(x, entry, parameters)]
     for_all_rows = _components(entry.parameters, parameters)
     for i, row in enumerate(rows):
@@ -127,8 +150,11 @@ def _require_conditions(place: str, entry: Evidence, parameters: Parameters) -> 
             )
 
 
-def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[EvidenceItem]:
-    """All margins and readings. Each entry, and each row of a table, is an event by default."""
+def items_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[EvidenceItem]:
+    """Expand the entries of evidence into items: one for each margin and each measurement.
+
+    By default, each entry and each row of a table of readings is a separate event.
+    """
     found = []
     for name, entry in evidence.items():
         place, known = f"evidence.{name}", _components(entry.parameters, parameters)
@@ -141,7 +167,7 @@ def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[
         for i, row in enumerate(entry.readings or ()):
             own = first._replace(place=f"{place}.readings[{i}]")
             event = f"{place} {row['event']}" if "event" in row else entry.event or own.place
-            found += _of_row(own._replace(event=event), entry, row, parameters)
+            found += _row_items(own._replace(event=event), entry, row, parameters)
         if not found or found[-1].entry != name:
             raise ModelError(f"{place} has no reading. Give a `value`, or an output by name.")
         if len(found) > MOST_READINGS:
@@ -154,7 +180,10 @@ def pieces_of(evidence: Mapping[str, Evidence], parameters: Parameters) -> list[
 def check_evidence(
     evidence: Mapping[str, Evidence], parameters: Parameters, results: Collection[str]
 ) -> None:
-    """Raise for what is wrong. A quantity may read the parameters and some `results`."""
+    """Raise ModelError for evidence with unknown names, unsuitable units or invalid values.
+
+    An observed quantity may read the parameters, and the outputs and limit states in `results`.
+    """
     audit, names = Audit(), [*parameters.names, *parameters.vectors]
 
     def require(name: str, known: Collection[str], kind: str, place: str) -> None:
@@ -166,22 +195,22 @@ def check_evidence(
             for other in getattr(entry, key) or ():
                 require(other, names, "parameter", f"evidence.{name}.{key}")
     readable = dict.fromkeys([*parameters.names, *results])
-    for piece in pieces_of(evidence, parameters):
-        place, key = piece.place, "holds" if piece.std is None else "measured"
-        for name in piece.names:
+    for item in items_of(evidence, parameters):
+        place, key = item.place, "holds" if item.std is None else "measured"
+        for name in item.names:
             require(name, readable, "parameter, output or limit state", place)
-        for _, expression in expressions_in((piece.value, piece.std, piece.known)):
+        for _, expression in expressions_in((item.value, item.std, item.known)):
             for name in expression.names:
                 require(name, parameters.definitions, "parameter", place)
-        if not piece.names:
+        if not item.names:
             audit.refuse(f"{place}.{key} reads nothing. Name a parameter or an output.", place)
-        elif piece.quantity.is_condition:
+        elif item.quantity.is_condition:
             audit.refuse(
                 f"{place}.{key} is a comparison, which gives only 1 or 0. Write a margin that is "
                 'above zero where it held, such as "0.7 - u" for u < 0.7.',
                 place,
             )
-        units = [getattr(x, "unit", None) for x in (piece.value, piece.std)]
+        units = [getattr(x, "unit", None) for x in (item.value, item.std)]
         if units[1] == "%" != units[0]:
             audit.refuse(
                 f"{place}.std is no share of the value. Give it in the unit of what was measured.",
@@ -195,13 +224,13 @@ def check_evidence(
             )
     audit.stop_on_errors()
     scope = parameters.scope({})
-    for piece in pieces_of(evidence, parameters):
-        resolve(piece.std, scope, audit, f"{piece.place}.std", (POSITIVE,))
-        resolve(piece.value, scope, audit, f"{piece.place}.value")
+    for item in items_of(evidence, parameters):
+        resolve(item.std, scope, audit, f"{item.place}.std", (POSITIVE,))
+        resolve(item.value, scope, audit, f"{item.place}.value")
     audit.stop_on_errors()
 
 
 def fingerprint(evidence: Mapping[str, Evidence]) -> str | None:
-    """Text that changes when the evidence does."""
+    """Return a SHA-256 hash of the evidence, to detect changes, or None if there is no evidence."""
     entries = [(name, [x for x in entry if x[1] is not None]) for name, entry in evidence.items()]
     return hashlib.sha256(repr(entries).encode()).hexdigest() if entries else None

@@ -1,4 +1,4 @@
-"""The families of distributions: their own parameters, and how those follow from moments."""
+"""The families of distributions: their native parameters, and how those follow from moments."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -11,19 +11,24 @@ GUMBEL_SCALE = np.sqrt(6.0) / np.pi
 
 
 class Family(NamedTuple):
-    """A distribution of scipy.stats. `d` is a resolved `Distribution` in each function."""
+    """A family of distributions, and the conversion of its input keys to the arguments of SciPy.
+
+    `scipy` is its name in scipy.stats, and `native` are the keys of its own parameters. Each
+    function takes a `Distribution` whose expressions have been evaluated.
+    """
 
     scipy: str
     native: tuple[str, ...]
     mean: Callable[[Any], Real]
-    """From the native keys."""
+    """The function that computes a distribution's mean from its native keys."""
     from_native: Callable[[Any], tuple[Real, ...]]
-    """SciPy's shapes, then its loc and scale."""
+    """The function that converts the native keys to SciPy's shapes, `loc` and `scale`."""
     from_moments: Callable[[Any, Real, Real], tuple[Real, ...]]
+    """The function that converts a mean and a standard deviation to SciPy's arguments."""
 
 
 def _gamma(x: Real) -> Real:
-    """Stirling's series after a shift, in arithmetic that a tape can hold."""
+    """Return the gamma function by Stirling's series at x + 10, in traceable arithmetic."""
     z = x + 10.0
     series = (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * z * z)) / (z * z)) / z
     value = np.exp((z - 0.5) * np.log(z) - z + series) * np.sqrt(2.0 * np.pi)
@@ -33,7 +38,7 @@ def _gamma(x: Real) -> Real:
 
 
 def start_of(d: Any) -> Real:
-    """Where a shiftable family starts."""
+    """Return the lower end of a shiftable distribution, such as a lognormal: `location`, or 0."""
     return 0.0 if d.location is None else d.location
 
 
@@ -128,4 +133,4 @@ FAMILIES = {
     ),
 }
 SHIFTABLE = ("lognormal", "weibull", "gamma", "exponential")
-"""These start at `location`, which is 0 unless it is given."""
+"""The families of distributions whose lower end is the key `location`, by default 0."""

@@ -7,7 +7,11 @@ from .distributions import Distribution
 
 
 class FieldFactors(Distribution):
-    """The vectors of one `field` are correlated over its `horizontal_length`."""
+    """The random factors on a soil property at one place in plan: one for each cell in depth.
+
+    `plan` is the position (x, y) [m]. Vectors with the same `field` name belong to one random
+    field, and are correlated in plan with the correlation length `horizontal_length` [m].
+    """
 
     field: str
     plan: tuple[float, float] = (0.0, 0.0)

@@ -32,6 +32,7 @@ Parameter = Annotated[
 
 
 def _components(definition: Any) -> tuple[Any, ...] | None:
+    """Return the definition of each component of a vector parameter, or None for a scalar."""
     if isinstance(definition, Distribution) and definition.size:
         return (definition,) * definition.size
     return definition if isinstance(definition, tuple) else None
@@ -54,11 +55,15 @@ def _names_in(definition: Any) -> Iterator[str]:
 
 
 class Parameters:
-    """The parameters of a model, in an order in which each follows those that it reads."""
+    """The parameters of a model, sorted so that each comes after those that it depends on.
+
+    `given` holds their definitions, and `values` replaces some by plain numbers. `random` names
+    those that are then still random, and `derived` those whose definition reads other parameters.
+    """
 
     def __init__(self, given: Mapping[str, Any], values: Mapping[str, float] | None = None) -> None:
         self.vectors: dict[str, list[str]] = {}
-        """The names of each vector's components: gap[1], gap[2] and so on."""
+        """The names of the components of each vector parameter: gap[1], gap[2] and so on."""
         definitions: dict[str, Any] = {}
         for name, definition in given.items():
             if components := _components(definition):
@@ -73,31 +78,24 @@ class Parameters:
         for name, others in reads.items():
             for other in others:
                 if other not in definitions:
-                    raise ModelError(
-                        unknown(
-                            f"parameters.{name}: {other!r} is not defined.",
-                            other,
-                            definitions,
-                            f"parameters.{name}",
-                        )
-                    )
+                    place = f"parameters.{name}"
+                    problem = f"{place}: {other!r} is not defined."
+                    raise ModelError(unknown(problem, other, definitions, place))
         try:
             self.definitions = {n: definitions[n] for n in TopologicalSorter(reads).static_order()}
         except CycleError as error:
-            circle = " -> ".join(reversed(error.args[1]))
+            cycle = " -> ".join(reversed(error.args[1]))
             raise ModelError(
-                f"parameters are circular: {circle}. Give one of them a number."
+                f"parameters are circular: {cycle}. Give one of them a number."
             ) from None
         self.derived = frozenset(name for name, others in reads.items() if others)
         self.random = tuple(n for n in self.names if isinstance(definitions[n], Distribution))
         self.given, self._reads = given, reads
         self._resolved: dict[str, Any] = {}
-        passing: set[str] = set()
+        per_event: set[str] = set()
         for name, definition in self.definitions.items():
-            follows, random = (
-                passing.intersection(reads[name]),
-                isinstance(definition, Distribution),
-            )
+            follows = per_event.intersection(reads[name])
+            random = isinstance(definition, Distribution)
             if follows and random and not definition.per_event:
                 raise ModelError(
                     Fault(
@@ -107,21 +105,25 @@ class Parameters:
                     )
                 )
             if follows or (random and definition.per_event):
-                passing.add(name)
+                per_event.add(name)
 
     def with_values(self, values: Mapping[str, float]) -> "Parameters":
-        """The same parameters, of which some are plain numbers."""
+        """Return these parameters with some definitions replaced by the plain numbers `values`."""
         return Parameters(self.given, values) if values else self
 
     def behind(self, names: Iterable[str]) -> set[str]:
-        """Some names, and the parameters that they are worked out from."""
+        """Return `names` together with all parameters that they depend on, directly or not."""
         found = set(names)
         for name in reversed(self.definitions):
-            found.update(_names_in(self.definitions[name]) if name in found else ())
+            found.update(self._reads[name] if name in found else ())
         return found
 
     def acting(self, names: Iterable[str], known: Collection[str]) -> set[str]:
-        """The same, but neither what is `known` nor what only a distribution reads."""
+        """Return the parameters among `names`, and those that their values are computed from.
+
+        Unlike `behind`, this leaves out the `known` parameters, and does not follow their
+        definitions, nor the expressions inside a distribution.
+        """
         found = set(names)
         for name in reversed(self.definitions):
             if name in found and name not in known and name not in self.declared_random:
@@ -129,7 +131,10 @@ class Parameters:
         return found.intersection(self.definitions).difference(known)
 
     def flat(self, given: Mapping[str, Any]) -> dict[str, Values]:
-        """Given values as arrays under known names. A vector has its components on a last axis."""
+        """Validate parameter values, and return them as float arrays by scalar parameter name.
+
+        A vector is split along its last axis into its components, such as gap[1] and gap[2].
+        """
         if not hasattr(given, "items"):
             raise ModelError('give parameters by name, as in {"H": 500} or {"H": [500, 600]}.')
         found: dict[str, Values] = {}
@@ -149,11 +154,14 @@ class Parameters:
         return found
 
     def single(self, given: Mapping[str, Any] | None) -> dict[str, float]:
-        """The same for one sample."""
+        """Validate the parameter values of one sample, and return them as floats by name.
+
+        A vector is split into its components, such as gap[1] and gap[2].
+        """
         if type(given) is dict and all(
             isinstance(x, float) and name in self.definitions for name, x in given.items()
         ):
-            return {name: float(x) for name, x in given.items()}  # The usual call, made quick.
+            return {name: float(x) for name, x in given.items()}  # A fast path for the usual call.
         found = self.flat({} if given is None else given)
         for name, values in found.items():
             if values.size != 1:
@@ -163,7 +171,11 @@ class Parameters:
         return {name: values.item() for name, values in found.items()}
 
     def gathered(self, values: Mapping[str, Any], vectors: Any = None) -> dict[str, Any]:
-        """Values by name, with the components of each whole vector joined on a last axis."""
+        """Return `values` with the components of each complete vector stacked on a last axis.
+
+        This is the inverse of `flat`. If `vectors` is given, only the vectors that it names are
+        joined.
+        """
         found = dict(values)
         for name, parts in self.vectors.items():
             if (vectors is None or name in vectors) and all(part in found for part in parts):
@@ -171,16 +183,20 @@ class Parameters:
         return found
 
     def _default(self, name: str, scope: Mapping[str, Real], audit: Audit) -> Real:
+        """Return a parameter's value by its definition; for a distribution, its nominal value."""
         value = resolve(self.definitions[name], scope, audit, f"parameters.{name}")
         return value.nominal() if isinstance(value, Distribution) else value
 
     @cached_property
     def independent(self) -> dict[str, float]:
-        """The nominal values of those that do not follow from others."""
+        """The nominal values of the parameters whose definition reads no other parameter."""
         return {name: x for name, x in self.scope({}).items() if name not in self.derived}
 
     def scope(self, given: Mapping[str, Real], audit: Audit | None = None) -> dict[str, Real]:
-        """The value of every parameter: as given, or as defined, a distribution at its mean."""
+        """Return the value of every parameter: from `given`, or else from its definition.
+
+        A random parameter that is not given takes its nominal value, which is normally its mean.
+        """
         scope: dict[str, Real] = {}
         for name in self.definitions:
             scope[name] = (
@@ -189,7 +205,11 @@ class Parameters:
         return scope
 
     def open_scope(self, inputs: Mapping[str, Real]) -> dict[str, Real]:
-        """The same, where NaN for a derived parameter means that it is not given."""
+        """Return the value of every parameter, from `inputs` that hold a value for each of them.
+
+        Where the input of a derived parameter is NaN, its definition is evaluated instead. The
+        choice is made sample by sample, so that one recorded tape serves whichever are given.
+        """
         scope: dict[str, Real] = {}
         for name in self.definitions:
             scope[name] = value = inputs[name]
@@ -201,22 +221,30 @@ class Parameters:
 
     @cached_property
     def _alike(self) -> dict[str, list[tuple[int, str]]]:
-        """For each random parameter, the components of its vector, each with its column."""
+        """For each random parameter, the (column in u, name) of all components of its vector.
+
+        Those share one distribution, and so are transformed together. A scalar lists only itself.
+        """
         found: dict[str, list[tuple[int, str]]] = {}
         for index, name in enumerate(self.random):
             found.setdefault(name.partition("[")[0], []).append((index, name))
         return {name: found[name.partition("[")[0]] for name in self.random}
 
     def roughly_at(self, u: Values) -> Values:
-        """Rows of the random parameters, each spread about its nominal value as rows of u are."""
+        """Return approximate values of the random parameters for rows of standard normals `u`.
+
+        Both arrays have the shape (samples, random parameters). Each parameter is spread about its
+        nominal value on its own, if possible without importing SciPy.
+        """
         scope = self.scope({})
         own = (resolve(self.definitions[name], scope, Unchecked(), name) for name in self.random)
         return np.column_stack([x._roughly_at(column) for x, column in zip(own, u.T, strict=True)])
 
     def at(self, u: Any, given: Mapping[str, Real] | None = None) -> dict[str, Real]:
-        """The random parameters that rows of standard normal values stand for.
+        """Transform standard normal values into the values of the random parameters, by name.
 
-        Some parameters may be `given`, and the distributions that read those then follow.
+        `u` has the shape (samples, random parameters), and any correlation already applied.
+        Parameters in `given` take those values, also in the distributions that depend on them.
         """
         scope: dict[str, Real] = {}
         columns, given = dict(zip(self.random, u.T, strict=True)), given or {}

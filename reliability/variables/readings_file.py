@@ -1,4 +1,4 @@
-"""Readings from a CSV file or a workbook, as monitoring gives them."""
+"""Read monitoring data from a CSV file or a workbook, as the readings of an entry of evidence."""
 
 import re
 from collections.abc import Collection, Mapping
@@ -9,16 +9,16 @@ from ...core.errors import ModelError
 from ...core.input.units import ANGLE, unit_of
 from ...core.io.headings import known_name
 from ...core.io.spreadsheets import Spreadsheet, read_sheet
-from .evidence import MOST_READINGS, OF_A_READING
+from .evidence import MOST_READINGS, READING_KEYS
 
-MOMENT = ("event", "year", "date", "time")
-"""Rows that agree in these columns are of one event."""
+TIME_COLUMNS = ("event", "year", "date", "time")
+"""The columns that say when a reading was taken. Rows that agree in them belong to one event."""
 NO_READING = ("", "-", "nan", "n/a", "#n/a", "na")
 SUMMARY = re.compile(r"(sub|grand )?(totals?|totaal|sum|mean|average|min|max)\b", re.IGNORECASE)
 
 
 def names_a_file(evidence: Any) -> bool:
-    """Whether any entry of a table as it was typed does."""
+    """Whether any entry of the raw `evidence` table gives its `readings` as a file name."""
     entries = evidence.values() if isinstance(evidence, dict) else ()
     return any(isinstance(x, dict) and isinstance(x.get("readings"), str) for x in entries)
 
@@ -30,12 +30,16 @@ def with_readings(
     results: Collection[str],
     warnings: list[str],
 ) -> dict[str, Any]:
-    """The entries with rows in place of the names of their files."""
+    """Return the raw entries of evidence, with each file name in `readings` replaced by its rows.
+
+    File names are relative to `folder`. Columns may be named after `parameters` or after `results`
+    (outputs and limit states). Notes on what was skipped are appended to `warnings`.
+    """
     found, names = dict(evidence), [*parameters, *results]
     for name, entry in evidence.items():
         if isinstance(entry, dict) and isinstance(file := entry.get("readings"), str):
             try:
-                columns = dict.fromkeys([*OF_A_READING, *MOMENT, *names])
+                columns = dict.fromkeys([*READING_KEYS, *TIME_COLUMNS, *names])
                 sheet = read_sheet(folder / file.replace("\\", "/"), columns)
                 for refusal in sheet.short_rows:
                     raise refusal
@@ -49,6 +53,7 @@ def with_readings(
 
 
 def _check_units(sheet: Spreadsheet, parameters: Collection[str]) -> None:
+    """Raise if a measured angle has a unit, or if only one of a reading and its `std` has one."""
     for name, unit in sheet.units.items():
         if name not in parameters and unit_of(unit).dimension == ANGLE:
             raise ModelError(
@@ -63,10 +68,14 @@ def _check_units(sheet: Spreadsheet, parameters: Collection[str]) -> None:
 
 
 def _rows(sheet: Spreadsheet, names: Collection[str]) -> list[dict[str, Any]]:
+    """Return the rows of a sheet of readings as dictionaries by column, without empty cells.
+
+    `names` are the parameters and results. Rows of the same date or event get one `event` number.
+    """
     if len(sheet.lines) > MOST_READINGS:
         raise ModelError(f"there are over {MOST_READINGS} rows. Take means over periods.")
-    moment = [x for x in MOMENT if x in sheet.columns and x not in names]
-    numeric = [x for x in sheet.columns if x not in (*moment, "measured")]
+    times = [x for x in TIME_COLUMNS if x in sheet.columns and x not in names]
+    numeric = [x for x in sheet.columns if x not in (*times, "measured")]
     for name in numeric:
         sheet.columns[name] = ["" if x.lower() in NO_READING else x for x in sheet.columns[name]]
     values, events, rows = sheet.numbers_or_text(numeric), dict[tuple[str, ...], int](), []
@@ -74,14 +83,14 @@ def _rows(sheet: Spreadsheet, names: Collection[str]) -> list[dict[str, Any]]:
         row: dict[str, Any] = {k: x[i] for k, x in values.items() if x[i] != ""}
         for name in (k for k, x in row.items() if isinstance(x, str)):
             raise sheet.error(name, i, f"{row[name][:40]!r} is not a number. Mend or empty it.")
-        for name in (x for x in moment if SUMMARY.match(sheet.columns[x][i])):
+        for name in (x for x in times if SUMMARY.match(sheet.columns[x][i])):
             raise sheet.error(name, i, "this row sums up the others. Take it out.")
         if not row.keys() - {"std"} or ("value" in values and "value" not in row):
             sheet.warnings.append(f"line {sheet.lines[i]} has no reading, and is skipped.")
             continue
         if "measured" in sheet.columns and (text := sheet.columns["measured"][i]):
             row["measured"] = known_name(text, names) or text
-        if any(when := tuple(sheet.columns[x][i] for x in moment)):
+        if any(when := tuple(sheet.columns[x][i] for x in times)):
             row["event"] = events.setdefault(when, len(events) + 1)
         rows.append(row)
     if not rows:

@@ -1,4 +1,4 @@
-"""Systems of limit states: fault trees, and their probability when each margin is a plane."""
+"""Systems of limit states: fault trees, and their failure probability with linearised margins."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
@@ -18,7 +18,11 @@ SWEEPS = 200
 
 
 class Gate(Table):
-    """Fails if any (`or`: series), all (`and`: parallel) or `k` (`vote`) of its inputs fail."""
+    """A gate of a fault tree, whose inputs `of` are limit states or other systems.
+
+    It fails if any input fails (`or`: a series system), if all do (`and`: a parallel system), or if
+    at least `k` do (`vote`).
+    """
 
     gate: Literal["or", "and", "vote"]
     of: Annotated[tuple[str, ...], Field(min_length=1)]
@@ -32,44 +36,40 @@ class Gate(Table):
 
     @property
     def needed(self) -> int:
-        """How many inputs must fail."""
+        """The number of inputs that must fail for the gate to fail."""
         return {"or": 1, "and": len(self.of)}.get(self.gate, self.k or 0)
 
 
 class Trees:
-    """Gates on limit states and on each other. A margin is an order statistic of the inputs."""
+    """The fault trees of a model: gates on limit states and on other gates, in dependency order."""
 
     def __init__(self, gates: Mapping[str, Gate], limit_states: Sequence[str]) -> None:
         known = [*limit_states, *gates]
         for name, gate in gates.items():
             for other in (x for x in gate.of if x not in known):
-                raise ModelError(
-                    unknown(
-                        f"systems.{name}: there is no limit state or system {other!r}.",
-                        other,
-                        known,
-                        f"systems.{name}",
-                    )
-                )
+                problem = f"systems.{name}: there is no limit state or system {other!r}."
+                raise ModelError(unknown(problem, other, known, f"systems.{name}"))
         try:
-            order = TopologicalSorter(
-                {name: gate.of for name, gate in gates.items()}
-            ).static_order()
+            order = TopologicalSorter({name: x.of for name, x in gates.items()}).static_order()
             self.gates = {name: gates[name] for name in order if name in gates}
         except CycleError as error:
             raise ModelError(f"systems are circular: {' -> '.join(error.args[1])}.") from None
         self.leaves = {name: [name] for name in limit_states}
+        """For each limit state or system, the names of the limit states that it depends on."""
         self.series = set(limit_states)
-        """What fails as soon as any of its leaves does."""
+        """The names of the series systems, which fail as soon as any of their limit states does. A
+        single limit state counts as one."""
         for name, gate in self.gates.items():
-            self.leaves[name] = list(
-                dict.fromkeys(x for part in gate.of for x in self.leaves[part])
-            )
+            self.leaves[name] = list(dict.fromkeys(x for k in gate.of for x in self.leaves[k]))
             if gate.needed == 1 and self.series.issuperset(gate.of):
                 self.series.add(name)
 
     def margins(self, values: Mapping[str, Values]) -> dict[str, Values]:
-        """The given margins, and those of all gates whose inputs are among them."""
+        """Return the safety margins `values`, and those of all gates that follow from them.
+
+        A gate that fails with k inputs has the k-th smallest of their margins, or NaN if any is
+        NaN.
+        """
         found = dict(values)
         for name, gate in self.gates.items():
             if all(part in found for part in gate.of):
@@ -80,9 +80,11 @@ class Trees:
 
 
 def nearest_beyond(normals: Values, distances: Values) -> Values:
-    """The nearest u with normal . u >= distance for every row, by the method of Hildreth (1957).
+    """Return the point u nearest to the origin with normal . u >= distance for every plane.
 
-    Leading axes stand for separate sets of planes. If there is no such u, some plane is missed.
+    This quadratic programme is solved by the method of Hildreth (1957). `normals` has the shape
+    (..., planes, variables) and `distances` (..., planes); leading axes are separate problems. If
+    no such point exists, the result violates some constraint.
     """
     gram = normals @ normals.swapaxes(-1, -2)
     lengths = np.maximum(np.diagonal(gram, axis1=-2, axis2=-1), 1e-12)
@@ -105,7 +107,11 @@ def _sobol_points(size: int) -> Values:
 
 
 def all_beyond(normals: Values, distances: Values) -> float:
-    """P(normal . u > distance for every row), by the method of Genz (1992) on Sobol points."""
+    """Return P(normal . u > distance for every plane) for a standard normal vector u.
+
+    This is the failure probability of a parallel system of linear limit states, by the method of
+    Genz (1992) on Sobol points. `normals` holds unit vectors, shape (planes, variables).
+    """
     from scipy import special
 
     order = np.argsort(-distances)
@@ -123,9 +129,11 @@ def all_beyond(normals: Values, distances: Values) -> float:
 
 
 def plane_system(normals: Values, distances: Values, fails: Callable[[Values], bool]) -> float:
-    """The probability of a system of planes, as a sum over disjoint sets of states.
+    """Return the failure probability of a system of linear limit states in standard normal space.
 
-    `fails` is given 1 for each plane that is passed and 0 for each that is not.
+    Limit state i fails where normals[i] . u > distances[i]. `fails` says whether the system fails,
+    given 1 for each failed limit state and 0 for each other. The result is a sum over disjoint
+    combinations of those states.
     """
     order = np.argsort(distances)
 
@@ -151,7 +159,10 @@ def plane_system(normals: Values, distances: Values, fails: Callable[[Values], b
 
 
 def ditlevsen_bounds(normals: Values, distances: Values) -> tuple[float, float]:
-    """The bounds of Ditlevsen (1979) on the probability that any plane is passed."""
+    """Return Ditlevsen's (1979) lower and upper bound on a series system's failure probability.
+
+    Limit state i fails where normals[i] . u > distances[i], for a standard normal vector u.
+    """
     order = np.argsort(distances).tolist()
     lower = upper = 0.0
     for count, i in enumerate(order):

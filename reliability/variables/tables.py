@@ -21,9 +21,10 @@ def _an_index(target: float) -> float:
 
 
 class RandomTables(Table):
-    """`events` is how often the `per_event` parameters are drawn in the reference period.
+    """The parts of a model that define its random variables, systems, targets and evidence.
 
-    `years` is its length, if it is to be followed year by year.
+    `events` is the number of times that the `per_event` parameters are drawn in the reference
+    period. `years` is the length of that period, if it is to be analysed year by year.
     """
 
     events: OptionalNumber = None
@@ -31,6 +32,6 @@ class RandomTables(Table):
     correlations: tuple[Correlation, ...] = ()
     systems: Named[Gate] = EMPTY
     targets: Named[Annotated[float, AfterValidator(_an_index)]] = EMPTY
-    """The index that a limit state or a system has to reach over those events."""
+    """The target reliability index over the reference period, by limit state or system."""
     evidence: Named[Evidence] = EMPTY
     years: Years | None = None

@@ -1,4 +1,4 @@
-"""Truncated distributions, in logarithms where the cut lies far out in a tail."""
+"""Truncated distributions, computed in logarithms where the bounds lie far out in a tail."""
 
 from collections.abc import Callable
 from typing import Any
@@ -9,18 +9,18 @@ from ...core.tape.tracing import Real
 from .families import FAMILIES
 
 FAR = 1e-200
-"""A cut that leaves less probability than this is worked in logarithms."""
+"""The probability between the bounds below which a truncation is computed in logarithms."""
 TERMS, HALVINGS, DOUBLINGS = 12, 64, 1000
 
 
-def _normal(z: Any) -> Any:
+def _log_phi(z: Any) -> Any:
     from scipy.special import log_ndtr
 
     return log_ndtr(z)
 
 
-def _failed(log_hazard: Any) -> Any:
-    """log(1 - exp(-H)), from the logarithm of a cumulative hazard H."""
+def _log_cdf(log_hazard: Any) -> Any:
+    """Return the log CDF, log(1 - exp(-H)), from the logarithm of the cumulative hazard H."""
     return np.where(log_hazard < -30.0, log_hazard, np.log(-np.expm1(-np.exp(log_hazard))))
 
 
@@ -29,7 +29,10 @@ def _log(z: Any) -> Any:
 
 
 def _gamma_below(z: Any, shape: Any) -> Any:
-    """By Kummer's function (Abramowitz and Stegun 1964, 6.5.12)."""
+    """Return the log CDF of a standard gamma distribution, far out in its lower tail.
+
+    This uses Kummer's function (Abramowitz and Stegun 1964, 6.5.12).
+    """
     from scipy.special import gammaln, hyp1f1
 
     z = np.clip(z, 0.0, shape)
@@ -37,7 +40,10 @@ def _gamma_below(z: Any, shape: Any) -> Any:
 
 
 def _gamma_above(z: Any, shape: Any) -> Any:
-    """By Legendre's continued fraction, which needs few terms this far out."""
+    """Return log(1 - CDF) of a standard gamma distribution, far out in its upper tail.
+
+    This uses Legendre's continued fraction, which needs few terms there.
+    """
     from scipy.special import gammaln
 
     rest = 0.0
@@ -48,19 +54,24 @@ def _gamma_above(z: Any, shape: Any) -> Any:
 
 
 LOG_TAILS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
-    "normal": (_normal, lambda z: _normal(-z)),
-    "lognormal": (lambda z, s: _normal(_log(z) / s), lambda z, s: _normal(-_log(z) / s)),
-    "gumbel": (lambda z: -np.exp(-z), lambda z: _failed(-z)),
-    "gumbel_min": (_failed, lambda z: -np.exp(z)),
-    "weibull": (lambda z, c: _failed(c * _log(z)), lambda z, c: -(z**c)),
-    "exponential": (lambda z: _failed(_log(z)), lambda z: -z),
+    "normal": (_log_phi, lambda z: _log_phi(-z)),
+    "lognormal": (lambda z, s: _log_phi(_log(z) / s), lambda z, s: _log_phi(-_log(z) / s)),
+    "gumbel": (lambda z: -np.exp(-z), lambda z: _log_cdf(-z)),
+    "gumbel_min": (_log_cdf, lambda z: -np.exp(z)),
+    "weibull": (lambda z, c: _log_cdf(c * _log(z)), lambda z, c: -(z**c)),
+    "exponential": (lambda z: _log_cdf(_log(z)), lambda z: -z),
     "gamma": (_gamma_below, _gamma_above),
 }
-"""The logarithms of the lower and the upper tail, of a standardised value and SciPy's shapes."""
+"""For each family of distributions, the functions log(CDF) and log(1 - CDF). They take the
+standardised value (x - loc) / scale, and SciPy's shape parameters."""
 
 
-class FarCut:
-    """What is left of a family between two bounds in its `upper` tail, or else its lower one."""
+class TailTruncated:
+    """A distribution truncated so far out in a tail that its probabilities need logarithms.
+
+    `name` is the family, and `arguments` are SciPy's shapes, loc and scale. `upper` is true where
+    the `bounds` lie in the upper tail, and false where they lie in the lower one.
+    """
 
     def __init__(
         self, name: str, arguments: tuple[Real, ...], bounds: tuple[Real, Real], upper: Any
@@ -76,14 +87,14 @@ class FarCut:
             return np.where(self.upper, above(z, *self.shapes), below(z, *self.shapes))
         return (above if self.upper else below)(z, *self.shapes)
 
-    def share_below(self, x: Real) -> Any:
-        """The distribution function."""
+    def cdf(self, x: Real) -> Any:
+        """Return the cumulative probability at `x` of the truncated distribution."""
         x = np.clip(x, np.minimum(self.near, self.far), np.maximum(self.near, self.far))
         inner = np.expm1(self._log_tail(x) - self.log_near) / np.expm1(self.log_far - self.log_near)
         return np.where(self.upper, inner, 1.0 - inner)
 
     def quantile(self, below: Any, above: Any) -> Any:
-        """The values with these shares below and above them, by bisection."""
+        """Return the values with probability `below` under and `above` over them, by bisection."""
         inner, outer = np.where(self.upper, below, above), np.where(self.upper, above, below)
         target = np.logaddexp(self.log_near + np.log(outer), self.log_far + np.log(inner))
         low = np.zeros(target.shape)
@@ -104,8 +115,12 @@ class FarCut:
         return self.near + outwards * 0.5 * (low + high)
 
 
-class Cut:
-    """A family with SciPy's arguments, between two bounds if there are any."""
+class Truncated:
+    """A SciPy distribution, truncated to `bounds` unless those are None.
+
+    `name` is the family, and `arguments` are SciPy's shapes, loc and scale. `before`, `kept` and
+    `after` are the untruncated probabilities below, between and above the bounds.
+    """
 
     def __init__(
         self, name: str, arguments: tuple[Real, ...], bounds: tuple[Real, Real] | None
@@ -116,28 +131,31 @@ class Cut:
         self.before: Any = 0.0
         self.after: Any = 0.0
         self.kept: Any = 1.0
-        self.far: FarCut | None = None
+        self.far: TailTruncated | None = None
         if bounds:
             (self.before, up_to), (onwards, self.after) = (
                 [tail(x, *arguments) for x in bounds] for tail in (self.family.cdf, self.family.sf)
             )
             self.kept = np.where(self.before < 0.5, up_to - self.before, onwards - self.after)
             if np.any(self.kept < FAR):
-                self.far = FarCut(name, arguments, bounds, self.before >= 0.5)
+                self.far = TailTruncated(name, arguments, bounds, self.before >= 0.5)
 
-    def share_below(self, x: Real) -> Any:
-        """The distribution function."""
+    def cdf(self, x: Real) -> Any:
+        """Return the cumulative probability at `x` of the truncated distribution."""
         share = np.where(
             self.before < 0.5,
             (self.family.cdf(x, *self.arguments) - self.before) / self.kept,
             1.0 - (self.family.sf(x, *self.arguments) - self.after) / self.kept,
         )
         if self.far:
-            share = np.where(self.kept < FAR, self.far.share_below(x), share)
+            share = np.where(self.kept < FAR, self.far.cdf(x), share)
         return np.clip(share, 0.0, 1.0)
 
     def quantile(self, below: Any, above: Any) -> Any:
-        """The values with these shares below and above them."""
+        """Return the values of the truncated distribution with cumulative probability `below`.
+
+        `above` is 1 - `below`, passed separately to keep its precision in the upper tail.
+        """
         under, over = self.before + self.kept * below, self.after + self.kept * above
         values = np.where(
             under < 0.5,

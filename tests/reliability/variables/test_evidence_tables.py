@@ -3,7 +3,7 @@ from builders import tables_of
 from exact_updating import normal, pair
 
 import jettyfem as jf
-from jettyfem.reliability.variables.evidence import pieces_of
+from jettyfem.reliability.variables.evidence import items_of
 
 
 def with_file(tmp_path, text, encoding="utf-8", **keys):
@@ -13,9 +13,9 @@ def with_file(tmp_path, text, encoding="utf-8", **keys):
 
 
 def readings(model):
-    pieces = pieces_of(model.evidence, model._parameters)
-    events = list(dict.fromkeys(x.event for x in pieces))
-    return [(x.quantity, round(x.value, 9), x.known, events.index(x.event)) for x in pieces]
+    items = items_of(model.evidence, model._parameters)
+    events = list(dict.fromkeys(x.event for x in items))
+    return [(x.quantity, round(x.value, 9), x.known, events.index(x.event)) for x in items]
 
 
 WANTED = [

@@ -1,4 +1,5 @@
-"""The errors and warnings on a case that are found before it is solved.
+"""Find the errors and warnings in a load case before it is solved.
 
-Most run on reals. It imports `fem.structure`, and what lies below.
+Many checks run on plain numbers and on traced terms alike, so that a batch repeats them for each
+sample. The package imports `fem.structure` and the layers below it.
 """

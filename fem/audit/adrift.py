@@ -1,7 +1,8 @@
-"""Refuse a case whose loads push a part the one way in which its ties and stops do not hold it.
+"""Refuse a case whose loads move a part in a direction in which its ties go slack.
 
-With every tie taut, such a part is no mechanism. But ties only pull, so its loads must be a sum of
-their forces with no negative term (Farkas's lemma). Non-negative least squares decide that.
+With every tie and one-sided spring active, such a part is no mechanism. But those act in one
+direction only, so the loads must be a sum of their forces with no negative term (Farkas's lemma).
+Non-negative least squares decide whether they are.
 """
 
 from collections.abc import Iterable, Iterator, Mapping
@@ -18,16 +19,16 @@ from ..structure.mechanisms import Motions, loose_motions
 from ..structure.structure import Structure
 from .case_audit import audit_case
 
-UNHELD = 1e-6
-"""A part is adrift if over this share of its loads is left that nothing can balance."""
+UNBALANCED = 1e-6
+"""A part is unrestrained if more than this fraction of its loads cannot be balanced."""
 
 
 def _loads(structure: Structure, motions: Motions) -> Iterator[tuple[object, NodalLoad]]:
-    """Each load with its body. One along a span is moved to that span's first node."""
+    """Yield (rigid body, load) for every load. A span's loads are moved to its first node."""
     yield from ((motions.bodies.of(x.node), x) for x in structure.nodal_loads)
     for index, span in enumerate(structure.spans):
         forces = [(x.position, x.force, x.couple) for x in span.properties.point_loads]
-        for x in span.properties.line_loads:  # Each is two triangles.
+        for x in span.properties.line_loads:  # A trapezoid is two triangles.
             length = x.end - x.start
             forces += (
                 (x.start + share * length, times(0.5 * length, size), ZERO)
@@ -39,7 +40,11 @@ def _loads(structure: Structure, motions: Motions) -> Iterator[tuple[object, Nod
             yield motions.bodies.of(index), NodalLoad(str(span.nodes[0]), *own)
 
 
-def _drift(structure: Structure, motions: Motions) -> Fault | None:
+def _unrestrained(structure: Structure, motions: Motions) -> Fault | None:
+    """Return an error if ties and one-sided springs cannot balance the loads, or else None.
+
+    Equilibrium is tested by virtual work, in the rigid-body `motions` that nothing else restrains.
+    """
     from scipy.optimize import nnls
 
     stops = [x for x in structure.connectors.values() if x.is_one_sided and x.stiffness > 0.0]
@@ -54,7 +59,7 @@ def _drift(structure: Structure, motions: Motions) -> Fault | None:
     )
     total = pushes.sum(axis=0)
     left = total - holds @ nnls(holds, total)[0] if stops else np.zeros_like(total)
-    if np.linalg.norm(left) <= UNHELD * np.linalg.norm(pushes, axis=1).sum():
+    if np.linalg.norm(left) <= UNBALANCED * np.linalg.norm(pushes, axis=1).sum():
         return None
     ((node, dof),), _ = motions.telling(motion := left[None] @ modes, (1.0, 0.1))
     sign = "+" if motions.at(motion, motions.bodies.of(node), node, dof)[0] > 0.0 else "-"
@@ -73,7 +78,10 @@ def _drift(structure: Structure, motions: Motions) -> Fault | None:
 def adrift(
     model: Definition, cases: Iterable[str | None], given: Mapping[str, float]
 ) -> list[Fault]:
-    """A fault for each of some cases, and of the stages before them, in which a part is adrift."""
+    """Return an error for each case in which the loads move a part freely, as its ties go slack.
+
+    The stages before `cases` are checked too. `given` has the values of parameters.
+    """
     if not (model.ties or any(x.one_sided for x in model.springs.values())):
         return []
     held, faults = set[frozenset[Part]](), []
@@ -82,7 +90,7 @@ def adrift(
             structure = audit_case(model, case, values_in(model, case, given))[0]
             if (motions := loose_motions(structure)) is None:
                 held.add(absent(model, case))
-            elif fault := _drift(structure, motions):
+            elif fault := _unrestrained(structure, motions):
                 faults.append(fault)
     return faults
 
@@ -90,6 +98,6 @@ def adrift(
 def refuse_adrift(
     model: Definition, cases: Iterable[str | None], given: Mapping[str, float]
 ) -> None:
-    """Raise if a part is adrift in any of some cases."""
+    """Raise a `ModelError` if the loads of any case move a part freely, as its ties go slack."""
     if faults := adrift(model, cases, given):
         raise ModelError(*faults)

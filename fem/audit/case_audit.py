@@ -1,4 +1,4 @@
-"""Look over the cases of a model in plain numbers, for errors and likely mistakes."""
+"""Check a model's cases for errors and likely mistakes, and look up cases by name."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
@@ -30,16 +30,19 @@ from .unusual_input import note_unusual_input
 from .wall_limits import note_wall_friction, require_toes_in_nodes
 
 _AUDITS = ModelCache[str | None, tuple[object, tuple[Structure, Audit]]]()
-"""The last audit of each stage of a chain, and under None of any other case, with its input."""
+"""Each model's cached audits, as ((case, parameter values), result). The key is the stage's name in
+a staged analysis. All other cases share the key None, so only the latest is kept."""
 _MEMO = ModelCache[None, Memo]()
+"""Each model's cache of the structural parts that its cases have in common."""
 
 
 def audit_case(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> tuple[Structure, Audit]:
-    """A case in plain numbers with its warnings. Raises for bad values or a mechanism.
+    """Build and check a case's structure for the `given` parameter values, without solving it.
 
-    The warnings and errors of a stage include those of the stages before it.
+    Return the structure in plain numbers, and the `Audit` with its warnings and applied defaults.
+    Invalid values or a mechanism raise a `ModelError`. The stages before the case are included.
     """
     for name, value in given.items():
         if not np.isfinite(value):
@@ -61,7 +64,10 @@ def _audit_stage(
     given: Mapping[str, float],
     earlier: tuple[Structure, Audit] | None,
 ) -> tuple[Structure, Audit]:
-    """An error that the case's own keys cause names the case."""
+    """Check one case, and how it differs from the stage before, whose audit is `earlier`.
+
+    An error that the case's own keys cause is reworded to name the case.
+    """
     try:
         structure, audit = _audit_alone(model, case, given)
         if earlier:
@@ -74,13 +80,14 @@ def _audit_stage(
         own = model.cases[case] if case else Case()
         if not (own.after or own.parameters or own.without):
             raise
-        raise ModelError(*_named(model, str(case), given, error.faults)) from None
+        raise ModelError(*_with_case_name(model, str(case), given, error.faults)) from None
     return structure, audit
 
 
-def _named(
+def _with_case_name(
     model: Definition, case: str, given: Mapping[str, float], faults: tuple[Fault, ...]
 ) -> Iterator[Fault]:
+    """Yield the errors, with the case's name put before those that arise only in this case."""
     common: tuple[Fault, ...] = ()
     try:
         _audit_alone(model, None, given)
@@ -102,6 +109,7 @@ def _memo(model: Definition) -> Memo:
 def _audit_alone(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> tuple[Structure, Audit]:
+    """Build and check the structure of one case, ignoring the stages before it."""
     audit = Audit()
     scopes = Scopes(model, given, audit)
     scope = scopes.of(case)
@@ -123,7 +131,10 @@ def _audit_alone(
 def _audit_jacking(
     model: Definition, case: str, given: Mapping[str, float], own: Structure
 ) -> None:
-    """While its ties are jacked, they hold nothing."""
+    """Raise a `ModelError` if a stage is a mechanism while its new ties are being prestressed.
+
+    A tie has no stiffness while it is on the jack. `own` is the structure at the end of the stage.
+    """
     if Transition(case, "jacking") in transitions(model, case):
         scopes = Scopes(model, given)
 
@@ -142,7 +153,10 @@ def _audit_jacking(
 
 
 def audit_model(model: Definition, given: Mapping[str, Any]) -> tuple[list[Notice], list[str]]:
-    """The warnings of all cases, and the defaults that were applied. Raises with all errors."""
+    """Check all cases of a model, and return (warnings, descriptions of the applied defaults).
+
+    One `ModelError` reports the errors of all cases.
+    """
     errors, warnings, defaults = list[Fault](), list(model._file_warnings), list[str]()
     given = model._parameters.single(given)
     for case in model.cases or [None]:
@@ -159,7 +173,11 @@ def audit_model(model: Definition, given: Mapping[str, Any]) -> tuple[list[Notic
 
 
 def case_named(model: Definition, name: str | None) -> str | None:
-    """A case that exists, by default the first. A model of limit states alone has None."""
+    """Return `name` if the model has that case, and else raise a `ModelError`.
+
+    With no name, return the first case that is solved by default, or None if the model has only
+    limit states and no structure.
+    """
     with model._naming_the_file():
         if isinstance(name, str) and (group := model.groups.get(name)):
             raise ModelError(
@@ -176,9 +194,10 @@ def case_named(model: Definition, name: str | None) -> str | None:
 
 
 def sole_case(model: Definition, name: str | None) -> str | None:
-    """The case that a call is about. With no name, the first serves if the cases are plain.
+    """Return the one case to analyse: `name`, or by default the model's first case.
 
-    They are not if there are stages or groups, or if another case combines the first.
+    With no name, raise a `ModelError` where the first of several cases may not govern: if there are
+    stages or groups, or if another case combines the first.
     """
     if name is None and len(whole := whole_cases(model)) > 1:
         groups = [k for k, x in model.groups.items() if set(x) <= set(whole)]
@@ -191,7 +210,10 @@ def sole_case(model: Definition, name: str | None) -> str | None:
 
 
 def cases_named(model: Definition, names: str | Sequence[str] | None) -> list[str]:
-    """Some cases and those of some groups; by default all that are not only a part of others."""
+    """Expand names of cases and of groups into a list of distinct cases.
+
+    With no names, return all cases that are not merely a part of a combination.
+    """
     given = [names] if isinstance(names, str) else names or whole_cases(model)
     each = (
         x
@@ -206,10 +228,10 @@ def cases_named(model: Definition, names: str | Sequence[str] | None) -> list[st
 
 
 def cases_to_solve(model: Definition, names: str | Sequence[str] | None) -> list[str | None]:
-    """The same, or None for a model of limit states alone."""
+    """Expand names of cases and groups into cases, or [None] if a model has only limit states."""
     return [*cases_named(model, names)] or [None]
 
 
 def with_earlier_stages(model: Definition, cases: str | Sequence[str] | None) -> list[str]:
-    """Some cases, each after the stages that lead to it."""
+    """Return the named cases, each preceded by the stages that lead to it, and none twice."""
     return list(dict.fromkeys(x for case in cases_named(model, cases) for x in chain(model, case)))

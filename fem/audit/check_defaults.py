@@ -1,4 +1,4 @@
-"""The defaults that a check uses for a section, as the user is told of them."""
+"""Tell the user which default values a member check, such as en1993, applies to a section."""
 
 from collections.abc import Iterator
 
@@ -17,7 +17,10 @@ from ..input.tables import Tables
 def note_defaults(
     model: Tables, section: SectionProperties, output: Output, audit: Audit, place: str
 ) -> None:
-    """Report each key that the check of an output reads for a section, and that is not given."""
+    """Add to `audit.defaults` each key that a member check needs and the user has not given.
+
+    `place` is the path of the check's `output` in the model file.
+    """
     name, shape = section.definition.name, section.definition.section.shape
     for key in (x for x in _keys_read(section, output) if getattr(output, x) is None):
         if key in FOLLOWS:
@@ -44,6 +47,7 @@ def note_defaults(
 
 
 def _keys_read(section: SectionProperties, output: Output) -> Iterator[str]:
+    """Yield the names of the settings, such as partial factors, that a check uses on a section."""
     if output.quantity == "crack_width":
         yield "kt"
     elif output.quantity == "en1992":
@@ -55,18 +59,20 @@ def _keys_read(section: SectionProperties, output: Output) -> Iterator[str]:
 
 
 def _keys_of_buckling(section: SectionProperties, output: Output) -> Iterator[str]:
+    """Yield the names of the buckling settings that the en1993 check uses on a section."""
     shape = section.definition.section.shape
     is_strut = not is_zero(output.longest_buckling_length)
     if shape == "tube":
         yield from ("buckling_curve", "Cm", "Cm_z") * is_strut
         yield from ("gamma_shell", "quality", "Cx") * (not is_zero(is_thin(section)))
     elif shape == "i_section":
-        tips = not is_zero(output.setting("lateral_length"))
+        lateral = not is_zero(output.setting("lateral_length"))
         yield from (*FOLLOWS, "buckling_curve", "buckling_curve_z") * is_strut
-        yield from ("Cm", "Cm_z") * (is_strut or tips) + ("Cm_LT", "C1") * tips
+        yield from ("Cm", "Cm_z") * (is_strut or lateral) + ("Cm_LT", "C1") * lateral
 
 
 def _note_web(sheet: Sheet, output: Output, audit: Audit, place: str) -> None:
+    """Record the defaults that stand in for the web dimensions of a sheet pile."""
     if sheet.web_area is None:
         audit.applied(f"{place}.web_area", sheet.shear_area, "a quarter of its area")
     if output.quantity == "en1993" and sheet.web_length is None and sheet.web:

@@ -1,4 +1,4 @@
-"""What the checks of a case need of its sections, and where they do not reach."""
+"""Errors for data that member checks lack, and warnings on what those checks do not cover."""
 
 import numpy as np
 
@@ -24,16 +24,18 @@ from ..structure.structure import Structure
 from .check_defaults import note_defaults
 
 SHAPE_OF_TERM = {"lateral_buckling": "i_section", "shell_buckling": "tube"}
-MOST_HEAD = 5.0
-"""The difference in water level [m] that Z piles take with no loss (EN 1993-5, 5.2.4)."""
-ALONG = 0.25
-"""A load acts along a pile if that part of it has this share of its square."""
+"""The terms of a check that exist for only one shape of section, each with that shape."""
+MAX_HEAD = 5.0
+"""The greatest difference in water level [m] at which Z piles keep their full strength (EN 1993-5,
+5.2.4)."""
+AXIAL_SHARE = 0.25
+"""A load on a pile counts as axial if (axial component / magnitude)^2 reaches this value."""
 UNEVEN = 1.05
-"""A general section whose moments of inertia differ by a greater factor is not round or square."""
+"""The ratio between Iy and Iz above which a `general` section cannot be round or square."""
 
 
 def require_data(structure: Structure, audit: Audit) -> None:
-    """Note what the sections and soils lack for the outputs that are asked of them."""
+    """Record an error for each output that needs data which its sections or soils lack."""
     model = structure.model
     for name, output in model.outputs.items():
         place, members = f"outputs.{name}", output.members or ()
@@ -59,14 +61,14 @@ def require_data(structure: Structure, audit: Audit) -> None:
 
 
 def _water_pressure(structure: Structure, span: Span) -> Real:
-    """At the lower end of a span [kPa]."""
+    """Return the hydrostatic pressure [kPa] at the lower end of a span."""
     level, weight = structure.water_around(span) or (-np.inf, 0.0)
     lowest = span.origin[2] + np.minimum(span.axes[0][2] * span.properties.length, 0.0)
     return weight * np.maximum(level - lowest, 0.0)
 
 
 def note_checks(structure: Structure, audit: Audit) -> None:
-    """Add the warnings of a case, and the defaults that its checks use."""
+    """Record the warnings on a case's member checks, and the defaults that those checks apply."""
     for name, output in structure.model.outputs.items():
         if output.quantity in OF_SOIL:
             _note_buried_loads(structure, output, audit, f"outputs.{name}")
@@ -74,10 +76,8 @@ def note_checks(structure: Structure, audit: Audit) -> None:
             _note_moduli(structure, output, audit)
         if QUANTITIES[output.quantity].interaction is None:
             continue
-        place, spans = (
-            f"outputs.{name}",
-            [x for k in output.members or () for x in structure.members[k]],
-        )
+        place = f"outputs.{name}"
+        spans = [x for k in output.members or () for x in structure.members[k]]
         sealed = (
             (
                 section,
@@ -97,7 +97,10 @@ def note_checks(structure: Structure, audit: Audit) -> None:
 
 
 def _note_moduli(structure: Structure, output: Output, audit: Audit) -> None:
-    """Tell of the section moduli that general sections take from their width."""
+    """Record the moduli Wy and Wz that `general` sections derive from their width by default.
+
+    Warn if Iy and Iz differ, since one width cannot then give both outer fibres.
+    """
 
     def note(section: SectionProperties, key: str, value: Real) -> None:
         table, place = section.definition.section, f"sections.{section.definition.name}"
@@ -120,6 +123,7 @@ def _note_moduli(structure: Structure, output: Output, audit: Audit) -> None:
 
 
 def _note_buried_loads(structure: Structure, output: Output, audit: Audit, place: str) -> None:
+    """Warn if a pile has axial loads below ground, which a bearing or uplift check leaves out."""
     holds = True
     for load in (x for x in structure.case.loads if x.member in (output.members or ())):
         span = structure.members[str(load.member)][0]
@@ -127,7 +131,7 @@ def _note_buried_loads(structure: Structure, output: Output, audit: Audit, place
         above = (span.properties.length if end is None else end) <= span.properties.free_length
         for vector in filter(None, (load.force, load.distributed, load.distributed_end)):
             holds = holds & (
-                above | (dot(vector, span.axes[0]) ** 2 < ALONG * dot(vector, vector) + TINY)
+                above | (dot(vector, span.axes[0]) ** 2 < AXIAL_SHARE * dot(vector, vector) + TINY)
             )
     audit.expect(
         holds,
@@ -141,6 +145,7 @@ def _note_buried_loads(structure: Structure, output: Output, audit: Audit, place
 
 
 def _note_section(section: SectionProperties, output: Output, audit: Audit, place: str) -> None:
+    """Record the warnings on one section under a check: its class, detailing and strength range."""
     check, own = output.quantity, f"sections.{section.definition.name}"
     if check == "en1993":
         _note_steel(section, output, audit, place)
@@ -167,6 +172,7 @@ def _note_section(section: SectionProperties, output: Output, audit: Audit, plac
 
 
 def _note_steel(section: SectionProperties, output: Output, audit: Audit, place: str) -> None:
+    """Refuse a class 4 web in en1993, and warn of what that check omits for a section."""
     table, own = section.definition.section, f"sections.{section.definition.name}"
     if table.shape == "i_section":
         audit.require(
@@ -199,15 +205,16 @@ def _note_steel(section: SectionProperties, output: Output, audit: Audit, place:
 
 
 def _note_water(structure: Structure, output: Output, audit: Audit, place: str) -> None:
+    """Warn if differential water pressure weakens a wall of Z piles, which en1993 leaves out."""
     model, holds = structure.model, True
     for name in (x for x in output.members or () if x in model.walls):
         wall = model.walls[name]
         if getattr(model.sections[wall.section], "profile", "U") != "U":
-            holds = holds & (abs(model.soils[wall.soil].water - wall.water) <= MOST_HEAD)
+            holds = holds & (abs(model.soils[wall.soil].water - wall.water) <= MAX_HEAD)
     audit.expect(
         holds,
         lambda: Notice(
-            f"{place}: the water levels differ by over {MOST_HEAD:g} m, which lowers the strength "
+            f"{place}: the water levels differ by over {MAX_HEAD:g} m, which lowers the strength "
             "of Z piles (EN 1993-5, 5.2.4). That is left out: lower `fy`.",
             Concern.UNCHECKED,
             place,

@@ -1,4 +1,4 @@
-"""Errors and warnings on factors that do not act on what a user may think."""
+"""Errors and warnings on partial factors that do not act as a user may expect."""
 
 from collections.abc import Collection, Iterator
 
@@ -15,7 +15,10 @@ from ..structure.structure import Structure
 
 
 def note_factors(model: Definition, name: str | None, structure: Structure, audit: Audit) -> None:
-    """Add the errors and warnings on a case's factors, given its structure in plain numbers."""
+    """Record the errors and warnings on the load, wall and model factors of the case `name`.
+
+    `structure` must be in plain numbers.
+    """
     if name is None:
         return
     place, parts = f"cases.{name}", parts_of(model.cases, name)
@@ -55,7 +58,11 @@ def note_factors(model: Definition, name: str | None, structure: Structure, audi
 def _note_earlier_loads(
     model: Definition, source: str, acting: Collection[str], audit: Audit, place: str
 ) -> None:
-    """On what a stage that is taken by its reaction repeats from the stage before it."""
+    """Warn where taking a berthing's reaction drops, or factors, the loads of the stage before.
+
+    `source` is the berthing stage, `acting` names all cases that contribute to the combination, and
+    `place` is the combination's path in the model file.
+    """
     own, there = model.cases[source], there_before(model.cases, source)
     for name in (x for x in own.combine if x in there and x not in acting):
         audit.warnings.append(
@@ -81,7 +88,10 @@ def _note_earlier_loads(
 
 
 def _require_wall_factor(model: Definition, structure: Structure, audit: Audit) -> None:
-    """A factor in `combine` does not say whether its action is permanent, as earth pressure is."""
+    """Refuse a case that factors its loads, but gives no factor for the pressures on a wall.
+
+    A factor in `combine` does not say whether its action is permanent, as earth pressure is.
+    """
     for action, factor in structure.case.combine.items():
         own = model.cases[action]
         if factor > 1.0 and not (own.berthing and not own.loads):
@@ -93,8 +103,8 @@ def _require_wall_factor(model: Definition, structure: Structure, audit: Audit) 
             )
 
 
-def _other_parts(structure: Structure) -> Iterator[str]:
-    """The parts beside a wall whose response is not in proportion to their load."""
+def _nonlinear_parts(structure: Structure) -> Iterator[str]:
+    """Yield the paths of the piles, and of the springs and ties that have a nonlinear curve."""
     model = structure.model
     yield from (f"piles.{name}" for name in model.piles)
     yield from (f"springs.{name}" for name, x in model.springs.items() if x.forces)
@@ -102,6 +112,7 @@ def _other_parts(structure: Structure) -> Iterator[str]:
 
 
 def _note_wall_factor(model: Definition, name: str, structure: Structure, audit: Audit) -> None:
+    """Refuse a `wall_factor` where results cannot be scaled, or warn if the soil goes unchecked."""
     place, case = f"cases.{name}.wall_factor", structure.case
     if "wall_factor" not in model.cases[name].model_fields_set:
         place = f"cases.{name}"
@@ -116,7 +127,7 @@ def _note_wall_factor(model: Definition, name: str, structure: Structure, audit:
             place,
         )
     elif (case.loads or case.self_weight or case.berthing) and (
-        part := next(_other_parts(structure), None)
+        part := next(_nonlinear_parts(structure), None)
     ):
         audit.refuse(
             f"{what} is solved with its loads divided by that factor. That would spare {part}, "

@@ -1,4 +1,4 @@
-"""Warnings on keys that are accepted, but cannot have the effect that they ask for."""
+"""Warnings on keys of the model file that are valid, but have no effect."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -11,19 +11,24 @@ from ...soil.profile import Soil
 from ..structure.structure import Structure
 
 UNSTRESSED = ("linear", "table", "cpt_clay", "pisa_clay", "weak_rock", "liquefied_sand")
-"""The laws that do not read the vertical stress."""
+"""The p-y laws that do not depend on the vertical effective stress, and so ignore a surcharge."""
 
 
 def idle_keys(structure: Structure) -> Iterator[Notice]:
-    """Those of a case in plain numbers."""
+    """Yield a warning for each key that has no effect in a case. It needs plain numbers."""
     for name, soil in structure.model.soils.items():
         if structure.members_in(name):
             yield from _of_soil(f"soils.{name}", soil)
-    yield from _of_gaps(structure)
+    yield from _of_layers(structure)
     yield from _of_structure(structure)
     yield from _of_case(structure)
     if not structure.case.without:
         yield from _of_outputs(structure)
+
+
+def _no_effect(place: str, ending: str, kind: Concern = Concern.NO_EFFECT) -> Notice:
+    """Return the warning "PLACE has no effect", with `ending` to complete the sentence."""
+    return Notice(f"{place} has no effect{ending}", kind, place)
 
 
 def _of_soil(place: str, soil: Soil) -> Iterator[Notice]:
@@ -51,26 +56,19 @@ def _of_soil(place: str, soil: Soil) -> Iterator[Notice]:
         for key in (
             layer.model_fields_set & {"cycles", "cyclic_set"} if soil.loading == "static" else ()
         ):
-            yield Notice(
-                f'{place}.layers[{index}].{key} has no effect. Give the soil loading = "cyclic".',
-                Concern.IGNORED_INPUT,
+            yield _no_effect(
                 f"{place}.layers[{index}].{key}",
+                '. Give the soil loading = "cyclic".',
+                Concern.IGNORED_INPUT,
             )
         if "anisotropy" in layer.model_fields_set and not layer.gap:
-            yield Notice(
-                f"{place}.layers[{index}].anisotropy has no effect without a `gap`.",
-                Concern.NO_EFFECT,
-                f"{place}.layers[{index}].anisotropy",
-            )
+            yield _no_effect(f"{place}.layers[{index}].anisotropy", " without a `gap`.")
     if soil._plan and soil.cpt and not soil._plan.reads_sounding:
-        yield Notice(
-            f'{place}.cpt has no effect. Let a layer read it, as in su = "cpt".',
-            Concern.NO_EFFECT,
-            f"{place}.cpt",
-        )
+        yield _no_effect(f"{place}.cpt", '. Let a layer read it, as in su = "cpt".')
 
 
-def _of_gaps(structure: Structure) -> Iterator[Notice]:
+def _of_layers(structure: Structure) -> Iterator[Notice]:
+    """Yield warnings on a soil layer's `gap` or wall friction `delta` where it has no effect."""
     model = structure.model
     staged = any(case.after for case in model.cases.values())
     for name, soil in model.soils.items():
@@ -82,44 +80,28 @@ def _of_gaps(structure: Structure) -> Iterator[Notice]:
                 and layer.model != "iso_clay"
                 and (on_wall or layer.model == "linear" or not staged)
             ):
-                yield Notice(
-                    f"{place}.gap has no effect but on a pile, in soil that yields, in a case "
-                    "`after` another.",
-                    Concern.NO_EFFECT,
+                yield _no_effect(
                     f"{place}.gap",
+                    " but on a pile, in soil that yields, in a case `after` another.",
                 )
             if all(dict(layer).get(key) is not None for key in ("delta", "Ka", "Kp")):
-                yield Notice(
-                    f"{place}.delta has no effect beside `Ka` and `Kp`. Leave those out.",
-                    Concern.NO_EFFECT,
-                    f"{place}.delta",
-                )
+                yield _no_effect(f"{place}.delta", " beside `Ka` and `Kp`. Leave those out.")
 
 
 def _of_structure(structure: Structure) -> Iterator[Notice]:
     model = structure.model
     for name, pile in model.piles.items():
         if pile.toe_area is not None and not model.soils[pile.soil].has_axial_laws:
-            yield Notice(
-                f"piles.{name}.toe_area has no effect: without `axial` laws in soils.{pile.soil}, "
-                "the toe is held.",
-                Concern.NO_EFFECT,
+            yield _no_effect(
                 f"piles.{name}.toe_area",
+                f": without `axial` laws in soils.{pile.soil}, the toe is held.",
             )
     for name, section in model.sections.items():
         if dict(section).get("shear_area") is not None and not section.shear:
-            yield Notice(
-                f"sections.{name}.shear_area has no effect with shear = false.",
-                Concern.NO_EFFECT,
-                f"sections.{name}.shear_area",
-            )
+            yield _no_effect(f"sections.{name}.shear_area", " with shear = false.")
     for name, material in model.materials.items():
         if material.hardening and material.fy is None:
-            yield Notice(
-                f"materials.{name}.hardening has no effect without `fy`.",
-                Concern.NO_EFFECT,
-                f"materials.{name}.hardening",
-            )
+            yield _no_effect(f"materials.{name}.hardening", " without `fy`.")
     for name, wall in model.walls.items():
         soil = model.soils[wall.soil]
         keys = ["independent_springs"] * soil.independent_springs + [
@@ -129,28 +111,20 @@ def _of_structure(structure: Structure) -> Iterator[Notice]:
             if getattr(layer, key) != 1.0
         ]
         for key in keys + ["model_factor"] * bool(soil.model_factor):
-            yield Notice(
-                f"soils.{wall.soil}.{key} has no effect on walls.{name}. Change `k` or `Kp`.",
-                Concern.IGNORED_INPUT,
+            yield _no_effect(
                 f"soils.{wall.soil}.{key}",
+                f" on walls.{name}. Change `k` or `Kp`.",
+                Concern.IGNORED_INPUT,
             )
     used = {case.berthing.fender for case in model.cases.values() if case.berthing}
     for name in model.fenders if not used else ():
-        yield Notice(
-            f"fenders.{name} has no effect: it acts only in a berthing that names it.",
-            Concern.NO_EFFECT,
-            f"fenders.{name}",
-        )
+        yield _no_effect(f"fenders.{name}", ": it acts only in a berthing that names it.")
 
 
 def _of_case(structure: Structure) -> Iterator[Notice]:
     model, case, place = structure.model, structure.case, structure.place
     if case.group_effect and len(model.piles) < 2:
-        yield Notice(
-            f"{place}.group_effect has no effect without two piles.",
-            Concern.NO_EFFECT,
-            f"{place}.group_effect",
-        )
+        yield _no_effect(f"{place}.group_effect", " without two piles.")
     for load in case.loads:
         if load.soil is not None and not structure.members_in(load.soil):
             yield Notice(
@@ -171,12 +145,13 @@ def _of_case(structure: Structure) -> Iterator[Notice]:
 
 
 def _strengths(law: Table) -> set[str]:
-    """The factors that reach a lateral or an axial law."""
+    """Return the keys of `soil_factors` that act on the strengths of a p-y or t-z law."""
     given = (key for key, value in law if key in FACTOR_OF and value is not None and value != 0.0)
     return {FACTOR_OF[key] for key in given}
 
 
 def _of_factors(structure: Structure, factors: SoilFactors) -> Iterator[Notice]:
+    """Yield warnings where a case's partial factors on soil strength miss a layer."""
     asked = {key for key, value in factors if value != 1.0}
     place = f"{structure.place}.soil_factors"
     laws: dict[str, Any] = {
@@ -197,17 +172,17 @@ def _of_factors(structure: Structure, factors: SoilFactors) -> Iterator[Notice]:
                 place,
             )
         elif unused and not own & factors.model_fields_set:
-            yield Notice(
-                f"{place}.{min(unused)} has no effect, and {at} keeps its full strength. "
-                f"Its factor is `{min(own)}`.",
-                Concern.IGNORED_INPUT,
+            yield _no_effect(
                 f"{place}.{min(unused)}",
+                f", and {at} keeps its full strength. Its factor is `{min(own)}`.",
+                Concern.IGNORED_INPUT,
             )
     if asked and not laws:
-        yield Notice(f"{place} has no effect without soil.", Concern.NO_EFFECT, place)
+        yield _no_effect(place, " without soil.")
 
 
 def _of_outputs(structure: Structure) -> Iterator[Notice]:
+    """Yield a warning for each output that asks for a reaction where there is no support."""
     model = structure.model
     loads = (load for case in model.cases.values() for load in case.loads)
     prescribed = {(load.node, dof) for load in loads for dof in load.displacement or ()}

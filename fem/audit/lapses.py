@@ -1,6 +1,7 @@
-"""Refuse a stage that undoes the one before by leaving something out, unless it says so.
+"""Refuse a stage that undoes the stage before it by omitting a parameter or a weight.
 
-A stage lists all that holds at its end. So a level or a weight that it does not repeat is gone.
+A stage lists everything that holds at its end, so a level or a weight that it does not repeat is
+removed. The user has to state that this is intended.
 """
 
 from collections.abc import Iterator, Mapping
@@ -12,7 +13,7 @@ from ..input.stages import settings
 from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 
-ADDS = {
+ADDING_SIGN = {
     "dredge": 1.0,
     "surface": 1.0,
     "seabed": 1.0,
@@ -20,23 +21,31 @@ ADDS = {
     "loss": -1.0,
     "corrosion": -1.0,
 }
-"""Whether a key's rise (1) or fall (-1) adds soil or steel. In a section, any rise does."""
+"""For each key of the model file, the sign of the change that adds soil or steel: 1 for a rise, -1
+for a fall. A rise in any key of a section counts as adding steel."""
 
 
 def _restored(
     model: Definition, before: Mapping[str, float], after: Mapping[str, float]
 ) -> Iterator[str]:
-    """The keys that put soil or steel back between two scopes, or take fill off a wall."""
+    """Yield the paths of the keys whose change puts back soil or steel, or removes a wall's fill.
+
+    `before` and `after` are two sets of parameter values.
+    """
     retained = {f"soils.{x.soil}.surface" for x in model.walls.values()}
     for table in ("sections", "soils", "piles", "beams", "walls"):
         for place, expression in expressions_in(getattr(model, table), table):
-            if sign := 1.0 if table == "sections" else ADDS.get(key_at(place)):
+            if sign := 1.0 if table == "sections" else ADDING_SIGN.get(key_at(place)):
                 change = expression.evaluate(after) - expression.evaluate(before)
                 if sign * change > 0.0 or (change and place in retained):
                     yield place
 
 
 def _lapsed_parameters(model: Definition, case: str, scopes: Scopes) -> Iterator[Fault]:
+    """Yield an error for each parameter that a stage does not repeat, if that undoes earlier work.
+
+    Such a parameter reverts to the model's value, which may undo dredging, corrosion or filling.
+    """
     earlier = str(model.cases[case].after)
     before, after, set_before = scopes.of(earlier), scopes.of(case), settings(model, earlier)
     for name in (x for x in set_before if x not in settings(model, case)):
@@ -51,7 +60,10 @@ def _lapsed_parameters(model: Definition, case: str, scopes: Scopes) -> Iterator
 
 
 def _weights(structure: Structure, *, upward_too: bool = False) -> Iterator[str]:
-    """Each place on which a case has a downward load, or else any vertical or nil one."""
+    """Yield a phrase, such as "the weight on deck", for each downward load of a case.
+
+    With `upward_too`, upward loads and loads of zero count as well.
+    """
     if structure.case.self_weight:
         yield "the self-weight"
     for load in structure.case.loads:
@@ -65,7 +77,11 @@ def _weights(structure: Structure, *, upward_too: bool = False) -> Iterator[str]
 def _dropped_weights(
     model: Definition, case: str, before: Structure, after: Structure
 ) -> Iterator[Fault]:
-    """A stage with no actions is an unloading. A vertical load in its place replaces a weight."""
+    """Yield an error if a stage omits a weight of the stage before, and does not give `keep`.
+
+    A stage with no actions is a deliberate unloading. Any vertical load at the same place counts as
+    replacing the weight.
+    """
     own = model.cases[case]
     changes = settings(model, case) != settings(model, own.after)
     if own.keep is not None or not (
@@ -86,6 +102,9 @@ def _dropped_weights(
 def refuse_lapses(
     model: Definition, case: str, scopes: Scopes, ends: tuple[Structure, Structure]
 ) -> None:
-    """Raise for what lapses in a stage, given the ends of the stage before and of its own."""
+    """Raise a `ModelError` if a stage undoes the one before by omitting a parameter or a weight.
+
+    `ends` has the structure at the end of the stage before, and at the end of this one.
+    """
     if faults := [*_lapsed_parameters(model, case, scopes), *_dropped_weights(model, case, *ends)]:
         raise ModelError(*faults)

@@ -1,6 +1,6 @@
-"""Warnings on input that lies where the theory or a check does not reach.
+"""Warnings on input that lies outside the range of the theory or of a check.
 
-They are stated on plain numbers and on terms alike, so a batch gets them for each sample.
+They run on plain numbers and on traced terms alike, so a batch gets them for each sample.
 """
 
 import numpy as np
@@ -17,12 +17,14 @@ from .soil_limits import note_soils
 from .yielding_limits import note_yielding
 
 OBLONG = 1.05
+"""The ratio of a pile section's sides above which one width misrepresents it in the soil."""
 SEEPAGE = 0.2
-"""The hydraulic gradient that takes a fifth off the effective weight in front of a wall."""
+"""The hydraulic gradient under a wall above which the user is warned of seepage. It takes a fifth
+off the effective weight of the soil in front."""
 
 
 def note_limits(structure: Structure, audit: Audit) -> None:
-    """Add the warnings of a case."""
+    """Record warnings where a case's members, checks or soils lie outside the theory's range."""
     model = structure.model
     audit_hinges(structure, audit)
     note_yielding(structure, audit)
@@ -35,6 +37,7 @@ def note_limits(structure: Structure, audit: Audit) -> None:
 
 
 def _expect_width(name: str, pile: Span, audit: Audit) -> None:
+    """Warn if a pile's section is oblong, since its soil springs use one width throughout."""
     holds = True
     for table in (x.definition.section for x in pile.properties.sections):
         if table.shape in ("rectangle", "i_section"):
@@ -52,6 +55,7 @@ def _expect_width(name: str, pile: Span, audit: Audit) -> None:
 
 
 def _expect_wall(name: str, structure: Structure, audit: Audit) -> None:
+    """Warn of seepage under a wall, and of anchors that lie within its Rankine active wedge."""
     wall = structure.model.walls[name]
     soil = structure.model.soils[wall.soil]
     behind, in_front = np.minimum(soil.water, soil.surface), np.minimum(wall.water, wall.dredge)

@@ -1,4 +1,4 @@
-"""Warnings where a pile lies outside what a law, a model factor or a key's rows were made for."""
+"""Warnings where a member lies outside the range of a soil law, a model factor or soil data."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -17,13 +17,17 @@ from ..structure.spans import SpanProperties, section_value
 from ..structure.structure import Structure
 
 BEYOND_ROWS = 0.05
-"""A member may go so far beyond a key's rows [m]."""
-UNLOADED = 1.0
-"""So much ground may be gone since a sounding was made [m]."""
+"""The distance [m] by which a member may pass the ends of a soil property's table of levels without
+a warning."""
+MAX_CUT = 1.0
+"""The depth of ground [m] that may have been removed since a CPT was made, without a warning."""
 
 
 def note_soils(structure: Structure, audit: Audit) -> None:
-    """Add those of a case. Members that are alike share a warning, in the name of the first."""
+    """Record warnings where piles and walls lie outside the range of their soil's laws or data.
+
+    Identical members share one warning, which names the first of them.
+    """
     seen = set()
     for kind in ("piles", "walls"):
         for name, table in getattr(structure.model, kind).items():
@@ -33,23 +37,26 @@ def note_soils(structure: Structure, audit: Audit) -> None:
                 soil, place = structure.model.soils[table.soil], f"soils.{table.soil}"
                 factored = structure.case.factored or structure.case.soil_factors
                 helps = soil.model_factor == "measured" and not factored
-                for holds, text, of_factor in _expected(soil, place, f"{kind}.{name}", span):
+                for holds, text, of_factor in _conditions(soil, place, f"{kind}.{name}", span):
                     concern = Concern.REMARK if of_factor and not helps else Concern.OUT_OF_RANGE
                     audit.expect(holds, partial(Notice, text, concern, place))
 
 
-def _expected(
+def _conditions(
     soil: Soil, place: str, member: str, span: SpanProperties
 ) -> Iterator[tuple[Real, str, bool]]:
-    """What a member is expected to meet, its warning, and whether that is about a model factor."""
+    """Yield the conditions under which a soil's laws and data are valid for one member.
+
+    Each is (whether it holds, the warning if not, whether it concerns the soil's model factor).
+    """
     surface = span.ground.surface if span.ground else soil.surface
     toe, cyclic = span.level(span.length), soil.loading == "cyclic"
     width = section_value(span, surface, lambda shape: shape.width)
     if (plan := soil._plan) and span.ground and plan.reads_sounding and plan.sounding:
         start = plan.sounding.surface
         yield (
-            start - surface <= UNLOADED,
-            f"{member} enters the soil over {UNLOADED:g} m below the top of {place}.cpt, at level "
+            start - surface <= MAX_CUT,
+            f"{member} enters the soil over {MAX_CUT:g} m below the top of {place}.cpt, at level "
             f"{start:g}. Check that both have one datum. If that ground is gone, the readings in "
             "sand are too high for what is left: give them a factor, in the `axial` law too.",
             False,
@@ -62,7 +69,7 @@ def _expected(
         if span.ground:
             pile = PileInLayer(width, surface - toe, surface - bottom, cyclic, above_next)
             found += [x for _, law in laws_of(layer) for x in law.ranges(pile)]
-            if plan and (sounding := plan.sounding) and _bears_on_sounding(soil, index):
+            if plan and (sounding := plan.sounding) and _axial_law_reads_cpt(soil, index):
                 found.append(
                     (
                         (toe < soil.bounds(index)[1]) | (toe - 1.5 * width >= sounding.levels[-1]),
@@ -70,7 +77,7 @@ def _expected(
                         "bearing rests on soil that was not sounded.",
                     )
                 )
-            of_factor = list(_of_factor(soil, place, layer, pile, surface))
+            of_factor = list(_factor_conditions(soil, place, layer, pile, surface))
         found += (
             (
                 (top <= first + BEYOND_ROWS) & (bottom >= last - BEYOND_ROWS),
@@ -85,14 +92,16 @@ def _expected(
             yield met, f"{member} {text}", i >= len(found)
 
 
-def _bears_on_sounding(soil: Soil, index: int) -> bool:
+def _axial_law_reads_cpt(soil: Soil, index: int) -> bool:
+    """Whether the axial law of the soil's layer `index` takes a value from the CPT."""
     keys = soil._plan.keys.items() if soil._plan else ()
     return any(getattr(x, "cpt", None) for k, x in keys if k[0] == index and "axial." in k[1])
 
 
-def _of_factor(
+def _factor_conditions(
     soil: Soil, place: str, layer: Any, pile: PileInLayer, surface: Real
 ) -> Iterator[tuple[Real, str]]:
+    """Yield (condition, warning) on whether load tests support the model factor for this pile."""
     if soil.model_factor is None:
         return
     if (factor := FACTORS.get(layer.model)) is None:

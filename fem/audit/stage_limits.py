@@ -1,6 +1,6 @@
-"""Warnings on how a stage differs from the one before, on plain numbers and on terms alike."""
+"""Warnings on how a stage differs from the one before, for plain numbers and traced terms."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
@@ -11,48 +11,45 @@ from ...materials.pieces import FAR
 from ..structure.spans import SpanProperties, section_value
 from ..structure.structure import Structure
 
-GAIN = 1.01
-"""A part counts as stiffer than before from this ratio on."""
+STIFFER = 1.01
+"""The ratio of new to old stiffness above which a part counts as stiffer than in the last stage."""
 PROBE = 0.02
-"""Soil is compared at this share of the pile's width."""
+"""The deflection, as a fraction of the pile's width, at which two stages' p-y curves are
+compared."""
 
 
 def note_changes(before: Structure, after: Structure, audit: Audit) -> None:
-    """Add the warnings of a stage, given its own end and that of the stage before."""
+    """Record warnings on changes between two stages that are unrealistic or likely unintended.
+
+    `before` and `after` are the structures at the ends of the two stages.
+    """
     _note_dropped_keys(before, after, audit)
-    distinct = {
-        (a.properties.sections, a.properties.ground, b.properties.ground, a.properties.length): (
-            name,
-            a,
-            b,
-        )
-        for name in reversed(after.members)
-        for a, b in zip(before.members.get(name, ()), after.members[name], strict=False)
-    }
+    distinct = {}
+    for name in reversed(after.members):
+        for old, new in zip(before.members.get(name, ()), after.members[name], strict=False):
+            a, b = old.properties, new.properties
+            distinct[a.sections, a.ground, b.ground, a.length] = name, a, b
     for name, a, b in distinct.values():
-        _expect_no_gain(_stiffnesses(a.properties, b.properties), f"member {name!r}", after, audit)
-        if a.properties.ground:
-            shadows = [x.multipliers.get(name, 1.0) for x in (before, after)]
-            _expect_no_gain(
-                _resistances(a.properties, b.properties, shadows),
-                f"the soil of piles.{name}",
-                after,
-                audit,
-            )
+        _expect_no_gain(_stiffnesses(a, b), f"member {name!r}", after, audit)
+        if a.ground:
+            multipliers = [x.multipliers.get(name, 1.0) for x in (before, after)]
+            resistances = _resistances(a, b, multipliers)
+            _expect_no_gain(resistances, f"the soil of piles.{name}", after, audit)
     for key in (
         x for x in after.connectors if x in before.connectors and x.kind in ("tie", "spring")
     ):
         pair = before.connectors[key].stiffness, after.connectors[key].stiffness
-        _expect_no_gain(iter([pair]), str(key), after, audit)
+        _expect_no_gain([pair], str(key), after, audit)
         if key.kind == "tie":
             _expect_locked(key.name, before, after, audit)
             if before.case.after is None and before.model.walls:
                 _expect_jacked(key.name, before, audit)
         elif fall := before.connectors[key].curve.softening:
-            _expect_no_fall(key.name, fall.start, audit)
+            _expect_no_softening(key.name, fall.start, audit)
 
 
 def _note_dropped_keys(before: Structure, after: Structure, audit: Audit) -> None:
+    """Warn if a stage drops the self-weight or soil factors, or turns off a flag that persists."""
     own = after.model.cases[after.place.removeprefix("cases.")]
     for key in ("self_weight", "soil_factors"):
         meant = key in own.model_fields_set or (key == "self_weight" and own.keep is False)
@@ -78,17 +75,22 @@ def _note_dropped_keys(before: Structure, after: Structure, audit: Audit) -> Non
 
 
 def _stiffnesses(before: SpanProperties, after: SpanProperties) -> Iterator[tuple[Real, Real]]:
+    """Yield pairs of numbers in the ratio old : new of each section's axial and bending stiffness.
+
+    They are the flexibilities in reverse order: (new, old).
+    """
     for old, new in zip(before.sections, after.sections, strict=True):
         flexibilities = ((x.axial_flexibility, *x.bending_flexibility) for x in (new, old))
         yield from zip(*flexibilities, strict=True)
 
 
 def _resistances(
-    before: SpanProperties, after: SpanProperties, shadows: list[Real]
+    before: SpanProperties, after: SpanProperties, multipliers: list[Real]
 ) -> Iterator[tuple[Real, Real]]:
-    """The soil's resistance before and after, in the middle of each layer's length of a pile.
+    """Yield a pile's (old, new) p-y resistance [kN/m] at the middle of its length in each layer.
 
-    The `shadows` of a group are left out, since they rightly change with the load's direction.
+    `multipliers` has the two stages' group p-multipliers. They are divided out, since they rightly
+    change with the direction of the load.
     """
     assert before.ground and after.ground
     toe, top = before.level(before.length), before.level(before.free_length)
@@ -103,15 +105,16 @@ def _resistances(
             )[0]
             for x in (before.ground, after.ground)
         )
-        yield old * (upper > lower) / shadows[0], new * (upper > lower) / shadows[1]
+        yield old * (upper > lower) / multipliers[0], new * (upper > lower) / multipliers[1]
 
 
 def _expect_no_gain(
-    pairs: Iterator[tuple[Real, Real]], what: str, after: Structure, audit: Audit
+    pairs: Iterable[tuple[Real, Real]], what: str, after: Structure, audit: Audit
 ) -> None:
+    """Warn that the part `what` gets stiffer, if any of the (old, new) `pairs` says so."""
     holds = True
     for old, new in pairs:
-        holds = holds & (same(old, new) or new <= GAIN * old)
+        holds = holds & (same(old, new) or new <= STIFFER * old)
     audit.expect(
         holds,
         lambda: Notice(
@@ -123,7 +126,8 @@ def _expect_no_gain(
     )
 
 
-def _expect_no_fall(name: str, start: Real, audit: Audit) -> None:
+def _expect_no_softening(name: str, start: Real, audit: Audit) -> None:
+    """Warn that a spring whose curve falls from the displacement `start` forgets its damage."""
     audit.expect(
         start >= FAR,
         lambda: Notice(
@@ -136,6 +140,7 @@ def _expect_no_fall(name: str, start: Real, audit: Audit) -> None:
 
 
 def _expect_locked(name: str, before: Structure, after: Structure, audit: Audit) -> None:
+    """Warn if the prestress of a tie changes in a stage after the tie was locked off."""
     old, new = (x.model.ties[name].prestress for x in (before, after))
     audit.expect(
         same(old, new) or equal(old, new),
@@ -150,7 +155,7 @@ def _expect_locked(name: str, before: Structure, after: Structure, audit: Audit)
 
 
 def _expect_jacked(name: str, before: Structure, audit: Audit) -> None:
-    """The anchors of a wall are jacked in practice, but those of a first stage are not."""
+    """Warn if a wall's prestressed anchor exists in the first stage, where it is not jacked."""
     audit.expect(
         equal(before.model.ties[name].prestress, 0.0),
         lambda: Notice(

@@ -1,4 +1,4 @@
-"""The members whose check leaves out buckling, and the loads at which that matters."""
+"""Find the members whose check leaves out buckling, and the compression at which that matters."""
 
 from collections import Counter, defaultdict
 from functools import reduce
@@ -10,18 +10,20 @@ from ..input.cases import Output
 from ..structure.structure import Structure
 
 NO_BUCKLING = 0.04
-"""Below this share of Euler's load a member needs no check (EN 1993-1-1, 6.3.1.2)."""
+"""The fraction of the Euler load below which buckling may be ignored (EN 1993-1-1, 6.3.1.2)."""
 FIXITY = 8.0
-"""For a first estimate of that load, a pile is fixed so many widths below the surface."""
+"""The depth of fixity of a pile below the soil's surface, in widths, for estimating its Euler
+load."""
 WITH_BUCKLING = {"en1993": (None,), "iso19902": (None,), "en1992": (None, "bending")}
-"""The checks that take a `buckling_length`, each with the values of `term` that it bears on."""
+"""The checks that take a `buckling_length`, each with the values of `term` that it affects."""
 
 
 def unchecked_struts(structure: Structure, output: Output) -> dict[Real, list[str]]:
-    """Return the members of a check that has no `buckling_length`, by the load that needs one.
+    """Group the members of a check with no `buckling_length` by the compression that needs one.
 
-    Steel is taken as a cantilever. Concrete is taken as pinned between its joints, since its check
-    has a least eccentricity that covers a stocky member.
+    The keys are that compression [kN]: 4 % of an estimated Euler load. Steel is taken as a
+    cantilever. Concrete is taken as pinned between its joints, since its check has a minimum
+    eccentricity that covers a stocky member.
     """
     found: dict[Real, list[str]] = defaultdict(list)
     has_buckling = output.term in WITH_BUCKLING.get(output.quantity, ())
@@ -40,6 +42,7 @@ def unchecked_struts(structure: Structure, output: Output) -> dict[Real, list[st
 
 
 def _free_length(structure: Structure, name: str) -> Real:
+    """Return a member's unsupported length [m], down to the depth of fixity if it is in soil."""
     spans = (x.properties for x in structure.members[name])
     return sum(
         np.minimum(x.length, x.free_length + FIXITY * x.sections[0].geometry.width) for x in spans
@@ -60,7 +63,10 @@ def _joints(structure: Structure) -> set[str | None]:
 
 
 def _between_joints(structure: Structure, name: str, joints: set[str | None]) -> Real:
-    """Return the longest length between joints. Soil holds a pile that hardly stands out of it."""
+    """Return a concrete member's estimated buckling length [m]: the longest between its joints.
+
+    For a pile it is the length down to fixity, but at most twice the length above the soil.
+    """
     first = structure.members[name][0].properties
     if first.ground is not None:
         return np.minimum(_free_length(structure, name), 2.0 * first.free_length)

@@ -1,4 +1,4 @@
-"""A warning that depends on the sample, and how to find the samples that it touches."""
+"""Warnings that depend on a sample's results, and how to find the samples that they apply to."""
 
 from collections.abc import Callable, Iterator
 from typing import Any, Literal, NamedTuple
@@ -11,54 +11,64 @@ from ...solvers.samples.columns import STATUS
 from .relevance import Relevance
 
 Remedy = Literal["memory", "second order", "finer mesh"]
-"""With what a sample may be solved again, in the order in which that is tried."""
+"""The more exact analyses with which a sample may be solved again, in the order they are tried.
+"memory" is soil that keeps its loading history."""
 
 
 class SampleWarning(NamedTuple):
-    """A warning, and the samples that it touches, given the columns of their results."""
+    """A warning, with the test that tells from a sample's results whether it applies.
+
+    `touches` takes the results indexed by column, for one sample or for many, and returns a true or
+    positive value for each sample that the warning applies to.
+    """
 
     notice: Notice
     touches: Callable[[Any], Any]
     after_collapse: bool = False
-    """Whether it also says something of the load at which a sample collapses."""
+    """Whether the warning also applies to a sample that has collapsed, as it bears on that load."""
     of_input: bool = False
-    """Whether one solve words it better, from its plain numbers."""
+    """Whether the warning is about the input alone. A single solve then takes it from the audit of
+    the case, whose wording can include the numbers."""
     lasting: bool = True
-    """Whether it bears on the stages that follow."""
+    """Whether the warning carries over to later stages, and to cases that use this one's
+    reaction."""
     remedy: Remedy | None = None
-    """With a remedy, the sample is solved again and gets no warning. For the second order,
-    `touches` gives the share of that order which the sample needs."""
+    """The more exact analysis with which the sample is solved again, in place of being warned. For
+    "second order", `touches` returns the fraction of the P-delta effect that the sample needs."""
     matters: Callable[[Relevance], bool] | None = None
-    """Whether it can matter to what a case is judged by. By default it can."""
+    """A test of whether the warning can affect the verdict of a case. None means that it can."""
 
     def reaches(self, row: Any) -> bool:
-        """Whether it touches one sample."""
+        """Whether this warning applies to the one sample whose results are `row`."""
         answered = row[STATUS] <= (COLLAPSED if self.after_collapse else CONVERGED)
         return bool(answered and self.touches(row))
 
     def in_case(self, case: str, when: str = "") -> "SampleWarning":
-        """This warning as a later case gives it, saying in which case and when it arose."""
+        """Return this warning reworded for a later case, to name the `case` and `when` it arose."""
         if self.notice.place == f"cases.{case}" and not when:
             return self
         return self._replace(notice=self.notice.framed(f"in cases.{case}{when}, "))
 
 
 def relevant(known: list[SampleWarning], case: Relevance) -> Iterator[SampleWarning]:
-    """The warnings that can matter to a case, each as it stands there."""
+    """Yield the warnings that matter to a case, as remarks if their output is not judged there."""
     for warning in known:
         if (notice := case.of(warning.notice)) and (not warning.matters or warning.matters(case)):
             yield warning._replace(notice=notice)
 
 
 def warnings_of(known: list[SampleWarning], row: list[float]) -> tuple[Notice, ...]:
-    """The warnings that touch one sample which has an answer."""
+    """Return the `known` warnings that apply to one converged or collapsed sample's results."""
     stands = row[STATUS] == CONVERGED
     found = [x.notice for x in known if (stands or x.after_collapse) and x.touches(row)]
     return tuple(dict.fromkeys(found))
 
 
 def rows_touched(known: list[SampleWarning], columns: Any, status: Any) -> dict[Notice, Any]:
-    """Each warning that touches some samples, with those samples."""
+    """Return a boolean mask of samples for each `known` warning that applies to any of them.
+
+    `columns` has the results, shape (columns, samples), and `status` has each sample's status code.
+    """
     stands = status == CONVERGED
     answered = stands | (status == COLLAPSED)
     found: dict[Notice, Any] = {}

@@ -15,6 +15,7 @@ from ..structure.structure import Structure
 
 
 def _up_to(highest: float, power: int) -> Usual:
+    """Return the usual range, 0 to `highest`, of a section property whose unit is m^`power`."""
     return Usual(0.0, highest, f"looks like cm{power} or mm{power}. Give it in m{power}.")
 
 
@@ -23,13 +24,18 @@ USUAL: dict[type, dict[str, Usual]] = {
     Fender: {"height": Usual(0.0, 10.0, "looks like millimetres. Give it in metres.")},
     Distribution: {"cov": Usual(0.0, 2.0, "looks like per cent. Give a share, such as 0.2.")},
 }
+"""The usual range of some keys, by type of table. A value outside it suggests a wrong unit."""
 
 
 POWERS = {"area": 2, "shear_area": 2, "Wy": 3, "Wz": 3, "Iy": 4, "Iz": 4, "J": 4}
+"""The power of length in the unit of each property of a `general` section."""
 
 
 def _usual(table: object) -> dict[str, Usual]:
-    """A general section may be a whole deck, so its ranges grow with its width."""
+    """Return the usual range of each key of an input table that has one.
+
+    A `general` section may be a whole deck, so its ranges grow with its width.
+    """
     if isinstance(table, General):
         return {key: _up_to(max(table.width, 4.0) ** n, n) for key, n in POWERS.items()}
     return USUAL.get(type(table), {})
@@ -38,7 +44,10 @@ def _usual(table: object) -> dict[str, Usual]:
 def note_unusual_input(
     structure: Structure, parameters: Parameters, scope: Mapping[str, Real], audit: Audit
 ) -> None:
-    """Add the warnings on a case in plain numbers."""
+    """Warn of values that seem to have the wrong unit, and of a berthing that bypasses a fender.
+
+    `structure` and the parameter values in `scope` must be plain numbers.
+    """
     model = structure.model
     tables = {
         "parameters": parameters.definitions,

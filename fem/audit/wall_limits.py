@@ -1,4 +1,4 @@
-"""What must hold of a wall's toe, and of the friction between a wall and its soil."""
+"""Checks on the level of a wall's toe, and on the friction between a wall and its soil."""
 
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
@@ -9,15 +9,16 @@ from ..structure.structure import Structure
 from ..structure.wall_spans import toe_node
 
 MOST_FRICTION = 2.0 / 3.0
-"""The greatest ratio of delta to phi on steel sheet piles (EN 1997-1, 9.5.1)."""
+"""The greatest ratio of wall friction delta to phi on steel sheet piles (EN 1997-1, 9.5.1)."""
 ROUNDING = 0.5
-"""A wall friction angle may be rounded up by so much [degrees]."""
+"""The amount [degrees] by which a wall friction angle may exceed its limit, to allow for
+rounding."""
 STEEL_MODULUS = 150e6
-"""A wall whose material has a higher E [kPa] is of steel."""
+"""The Young's modulus [kPa] from which a wall's material is taken to be steel."""
 
 
 def require_toes_in_nodes(model: Tables, structure: Structure, audit: Audit) -> None:
-    """Refuse a toe that lies in a node only for some values of the parameters."""
+    """Refuse a wall whose toe coincides with a node for only some values of the parameters."""
     for name, wall in model.walls.items():
         if (node := toe_node(structure.members[name])) is None:
             continue
@@ -31,9 +32,9 @@ def require_toes_in_nodes(model: Tables, structure: Structure, audit: Audit) -> 
 
 
 def note_wall_friction(structure: Structure, audit: Audit) -> None:
-    """Warn of more wall friction than steel can be relied on to have.
+    """Warn if the wall friction angle `delta` on a steel wall is above 2/3 of `phi`.
 
-    This is a rule for choosing `delta`, so it is held against plain numbers and not samples.
+    This is a rule for choosing `delta`, so it applies to plain numbers and not to random samples.
     """
     for name, wall in structure.model.walls.items():
         if structure.members[name][0].properties.sections[0].material.E < STEEL_MODULUS:

@@ -1,4 +1,4 @@
-"""What members and ties need in a case with `yielding`, and what has no meaning without it."""
+"""Checks on members and ties in a case with `yielding`, and on outputs of strain."""
 
 from collections.abc import Iterator
 
@@ -10,22 +10,16 @@ from ...core.tape.tracing import is_known
 from ...elements.axes import DOF_NAMES
 from ...elements.sections.detailing_checks import audit_yielding
 from ...elements.sections.makeup import can_yield, is_concrete, lacking
-from ...elements.sections.properties import SectionProperties
 from ...elements.sections.strains import OF_CONCRETE, STRAINS, has_strain
 from ..structure.structure import Structure
 
 
-def _sections(structure: Structure) -> list[SectionProperties]:
-    """In the order of the members."""
-    return list(dict.fromkeys(x for span in structure.spans for x in span.properties.sections))
-
-
 def note_yielding(structure: Structure, audit: Audit) -> None:
-    """Add the errors and the warnings of a case."""
+    """Record errors and warnings on strain outputs, and on parts that cannot yield as asked."""
     _note_strains(structure, audit)
     if not structure.case.yielding:
         return
-    for section in _sections(structure):
+    for section in dict.fromkeys(x for span in structure.spans for x in span.properties.sections):
         place = f"sections.{section.definition.name}"
         if can_yield(section):
             audit_yielding(section, audit, place)
@@ -51,7 +45,10 @@ def note_yielding(structure: Structure, audit: Audit) -> None:
 
 
 def _arches(structure: Structure) -> Iterator[Notice]:
-    """Concrete gets longer as it cracks, and no real support is rigid against that."""
+    """Yield a warning for each yielding concrete beam that two supports restrain axially.
+
+    Concrete lengthens as it cracks, so the beam arches. No real support is rigid against that.
+    """
     model = structure.model
     for name, beam in model.beams.items():
         first = structure.members[name][0]
@@ -68,6 +65,7 @@ def _arches(structure: Structure) -> Iterator[Notice]:
 
 
 def _note_strains(structure: Structure, audit: Audit) -> None:
+    """Refuse a strain output whose material no section has, and warn of uncracked concrete."""
     for name, output in structure.model.outputs.items():
         if output.quantity not in STRAINS or not output.members:
             continue

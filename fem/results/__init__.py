@@ -1,4 +1,5 @@
-"""All that one solve gives: tables along members, statics, energies and exports.
+"""The results of one solve: tables along members, the statics check, energies and exports.
 
-They read what the kernels found, and evaluate no law. It imports `fem.response` and all below.
+They read what the kernels found, and evaluate no material law. The package imports `fem.analysis`
+and the layers below it.
 """

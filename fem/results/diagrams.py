@@ -1,4 +1,4 @@
-"""Forces and displacements at given shares of each span: quick enough for hundreds of cases."""
+"""Forces and displacements along members for diagrams, quick enough for hundreds of cases."""
 
 from collections.abc import Sequence
 
@@ -11,17 +11,25 @@ from .member_results import FACTORED, subinterval_table
 from .solution import Solution
 
 MANY_MEMBERS = 100
+"""The number of members above which a structure's diagrams are drawn with fewer points."""
 
 
 def even_shares(structure: Structure, member: str, fineness: int = 1) -> list[Values]:
-    """Enough for a smooth picture of each span. A large structure gets fewer."""
+    """Return evenly spaced relative positions (0 to 1) on each span of a member, for drawing it.
+
+    `fineness` multiplies the number of intervals. A large structure gets fewer.
+    """
     spans, large = structure.members[member], len(structure.members) > MANY_MEMBERS
     parts = (8 if member in structure.model.beams else 40 // len(spans) + 4) // (1 + 2 * large)
     return [np.linspace(0.0, 1.0, fineness * parts + 1)] * len(spans)
 
 
 def along(solution: Solution, member: str, shares: Sequence[Values]) -> dict[str, Values]:
-    """The columns of a member's table that need no soil, given the shares for each of its spans."""
+    """Return a member's coordinates, displacements and section forces, as columns by name.
+
+    `shares` has the relative positions (0 to 1) at which to read each span. The soil's columns are
+    left out, since they need another solve.
+    """
     tables = []
     for index, (span, at) in enumerate(
         zip(solution.structure.members[member], shares, strict=True)

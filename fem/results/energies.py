@@ -5,7 +5,8 @@ from .member_results import subinterval_table
 from .solution import GAUSS_SHARES, GAUSS_WEIGHTS, Solution, SolvedSubinterval
 
 
-def _in_member(subinterval: SolvedSubinterval, table: dict[str, Values]) -> Values:
+def _strain_energy(subinterval: SolvedSubinterval, table: dict[str, Values]) -> Values:
+    """Return the elastic strain energy per metre [kNm/m] for the section forces in `table`."""
     s = subinterval.section
     bending = (
         table["Mz"] ** 2 * s.bending_flexibility[0] + table["My"] ** 2 * s.bending_flexibility[1]
@@ -15,14 +16,15 @@ def _in_member(subinterval: SolvedSubinterval, table: dict[str, Values]) -> Valu
 
 
 def energies(solution: Solution) -> dict[str, float]:
-    """What is stored in `fenders`, `members`, `soil`, and `springs_and_ties` [kNm].
+    """Return the energy [kNm] stored in `fenders`, `members`, `soil` and `springs_and_ties`.
 
-    Where members yield, `yielding` is what they and the ties have lost.
+    In a case with yielding, the key `yielding` has the energy that members and ties have
+    dissipated.
     """
     found = dict.fromkeys(("fenders", "members", "soil", "springs_and_ties"), 0.0)
     for member in solution.structure.members:
         for subinterval in solution.subintervals(member):
-            density = _in_member(subinterval, subinterval_table(subinterval, GAUSS_SHARES))
+            density = _strain_energy(subinterval, subinterval_table(subinterval, GAUSS_SHARES))
             found["members"] += subinterval.length * float(GAUSS_WEIGHTS @ density)
     found["soil"] += sum(x.energy for x in solution.soil.values())
     found["soil"] += float(solution.base_loads.energy[solution.lengths > 0.0].sum())

@@ -12,16 +12,17 @@ from ...core.io.files import json_text, write_text
 from ...meshes.vtu import write_vtu
 
 Columns = Mapping[str, Any]
+"""A table, as a sequence of values for each column name."""
 
 
 def by_row(key: str, rows: Mapping[str, Mapping[str, Any]]) -> Columns:
-    """Named rows as columns, with the names in a first one called `key`."""
+    """Turn rows by name into columns. The names of the rows go in a first column called `key`."""
     names = dict.fromkeys(name for row in rows.values() for name in row)
     return {key: list(rows), **{name: [row.get(name) for row in rows.values()] for name in names}}
 
 
 def by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
-    """The tables of members, one below the other."""
+    """Stack the tables of members into one, with the member's name in a first column."""
     members = dict(tables)
     return {
         "member": [name for name, table in members.items() for _ in table["z"]],
@@ -35,7 +36,10 @@ def by_member(tables: Mapping[str, Mapping[str, Values]]) -> Columns:
 def tables_of_cases(
     cases: Iterable[tuple[str | None, Mapping[str, Columns]]],
 ) -> dict[str, Columns]:
-    """The tables of several cases, one below the other, with the case in a first column."""
+    """Stack the like-named tables of several cases, with the case's name in a first column.
+
+    `cases` has pairs of (case, tables by name). A column that a case lacks is filled with None.
+    """
     joined: dict[str, dict[str, list[Any]]] = {}
     for case, tables in cases:
         for name, table in tables.items():
@@ -54,7 +58,10 @@ def write_results(
     tables: Mapping[str, Columns],
     members: Sequence[Columns],
 ) -> list[Path]:
-    """Write STEM.json, STEM.TABLE.csv for each table, and STEM.vtu."""
+    """Write STEM.json, STEM.TABLE.csv for each table and STEM.vtu, and return their paths.
+
+    The JSON file holds `summary`, and the VTU file holds the tables along `members`.
+    """
     written = [folder / f"{stem}.json"]
     write_text(written[0], json_text(summary))
     for name, table in tables.items():

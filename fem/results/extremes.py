@@ -1,4 +1,4 @@
-"""The least and the greatest values over several cases."""
+"""Envelopes: the least and the greatest values over several cases or stages."""
 
 from collections.abc import Mapping, Sequence
 from math import isclose
@@ -9,18 +9,22 @@ import numpy as np
 from ...core.aliases import Values
 
 PLACE = ("distance", "x", "y", "z")
+"""The columns of a member's table that give the position of a row."""
 SIGNED = ("ux", "uy", "uz", "N", "Vy", "Vz", "T", "My", "Mz")
-SIZES = ("deflection", "shear", "moment", "stress", "strain")
-ASIDE = 1e-7
-"""Where a table has a row for either side of a jump, each is read this far from it [m]."""
+"""The columns of a member's table whose envelope has both a minimum and a maximum."""
+MAGNITUDES = ("deflection", "shear", "moment", "stress", "strain")
+"""The columns of a member's table that are magnitudes, whose envelope has only a maximum."""
+JUMP_OFFSET = 1e-7
+"""The offset [m] at which an envelope is read on either side of a jump in a member's table."""
 
 
 def extremes(
     rows: Mapping[Any, Mapping[str, Any]], names: Sequence[str], tie: float = 0.0
 ) -> dict[str, dict[str, Any]]:
-    """For each name that some rows have: its `min` and `max`, and their keys `min_at`, `max_at`.
+    """Return the `min` and `max` over `rows` of each quantity in `names` that any row has.
 
-    Of values within a share `tie` of each other, the first counts.
+    `min_at` and `max_at` are the keys of the rows where they occur. Of values that are equal within
+    the relative tolerance `tie`, the first counts.
     """
     found: dict[str, dict[str, Any]] = {}
     for name in names:
@@ -38,12 +42,15 @@ def extremes(
 
 
 def member_envelope(tables: Sequence[Mapping[str, Values]]) -> dict[str, Values]:
-    """Columns such as `Mz_min` and `Mz_max` over a member's tables, at the rows of the last."""
+    """Return the envelope of one member's tables, as columns such as `Mz_min` and `Mz_max`.
+
+    All tables are interpolated at the positions of the last one.
+    """
     distance = tables[-1]["distance"]
-    repeated = np.diff(distance) < ASIDE
-    at = distance + ASIDE * (np.append(0.0, repeated) - np.append(repeated, 0.0))
+    repeated = np.diff(distance) < JUMP_OFFSET
+    at = distance + JUMP_OFFSET * (np.append(0.0, repeated) - np.append(repeated, 0.0))
     found = {key: tables[-1][key] for key in PLACE}
-    for key in (*SIGNED, *SIZES):
+    for key in (*SIGNED, *MAGNITUDES):
         values = np.array(
             [*(np.interp(at, x["distance"], x[key]) for x in tables[:-1]), tables[-1][key]]
         )

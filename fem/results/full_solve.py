@@ -1,4 +1,4 @@
-"""Solve one sample so that all of its state can be read, and judge its mesh."""
+"""Solve one sample so that its whole state can be read, and check that its mesh is fine enough."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
@@ -19,12 +19,16 @@ from .solution import Solution
 from .statics import statics
 
 UNBALANCED = 5e-3
+"""The relative error in the statics check above which a second-order case gets a mesh warning."""
 
 
 def full_solve(
     engine: Engine, structure: Structure, given: Mapping[str, float]
 ) -> tuple[Solution, Values]:
-    """The state in the last stage that is reached, and the row of results of the case."""
+    """Solve one sample, and return (its whole state, its results as an array of one row).
+
+    `given` has the parameter values. If an earlier stage collapses, the state is that stage's.
+    """
     row = engine.rows(given, 1)
     last = engine.last_reached(row)
     with last.workspace() as workspace:
@@ -36,8 +40,11 @@ def full_solve(
     return full_solve(others[0][1], structure, given)
 
 
-class Solved(NamedTuple):
-    """One attempt on a sample, with the values of its parameters and its row of results."""
+class SolvedAttempt(NamedTuple):
+    """One attempt (way of analysing) at a sample, with its parameter values and its results.
+
+    `solution` is None for a model that has no structure.
+    """
 
     attempt: Attempt
     values: dict[str, float]
@@ -45,34 +52,41 @@ class Solved(NamedTuple):
     solution: Solution | None
 
 
-class Tried:
-    """Solves each attempt that a sample needs in full, and keeps them."""
+class AttemptLog:
+    """A solver for one sample that keeps the whole state of every attempt made on it.
+
+    A sample is attempted again if it needs soil with memory, second order or a finer mesh.
+    """
 
     def __init__(self) -> None:
-        self._solved: list[Solved] = []
+        self._solved: list[SolvedAttempt] = []
 
     def solve(self, attempt: Attempt, given: Mapping[str, Any], count: int) -> Values:
-        """What `Attempt.solve` gives for one sample."""
+        """Solve and record one attempt, and return its row of results as `Attempt.solve` does."""
         values, solution = {name: np.asarray(x).item() for name, x in given.items()}, None
         if attempt.engine is None:
             results = attempt.solve(values, count)
         else:
             structure = audit_case(attempt.model, attempt.case, values)[0]
             solution, results = full_solve(attempt.engine, structure, values)
-        self._solved.append(Solved(attempt, values, results[0].tolist(), solution))
+        self._solved.append(SolvedAttempt(attempt, values, results[0].tolist(), solution))
         return results
 
-    def last(self, status: str) -> Solved:
-        """The attempt whose answer stands, given the status of that answer."""
+    def last(self, status: str) -> SolvedAttempt:
+        """Return the attempt that gave the answer: the last one that ended with `status`."""
         return [x for x in self._solved if x.row[STATUS] == STATUSES.index(status)][-1]
 
     def first_order(self) -> Solution | None:
-        """The last solution before the sample went on to the second order."""
+        """Return the last solution before the sample was solved again in second order."""
         return [x for x in self._solved if SECOND_ORDER_SHARE not in x.values][-1].solution
 
 
 def mesh_warnings(solution: Solution, converged: bool, nominal: bool) -> Iterator[Notice]:
-    """Where a solved sample needs more elements than the mesh of the `nominal` one has."""
+    """Yield warnings where the mesh is too coarse for a solved sample.
+
+    The signs are an error in the second-order statics check, or a pile that these parameter values
+    would mesh more finely. `nominal` says that the values are those the mesh was made for.
+    """
     structure = solution.structure
     second_order = structure.case.second_order and converged
     if second_order and (error := statics(solution)["error"]) > UNBALANCED:

@@ -1,4 +1,4 @@
-"""Load against deflection, up to the load of a case or on to collapse."""
+"""Load-deflection curves: up to the load of a case, or on to collapse in a pushover."""
 
 from collections.abc import Mapping
 from typing import Any, NamedTuple
@@ -29,48 +29,58 @@ from ..structure.transitions import PartWay
 from .milestones import milestones
 
 OVERLOAD = 1e6
-"""A structure that carries this many times its load counts as having no limit."""
+"""The load factor at which a pushover stops, and takes the structure to have no collapse load."""
 Dof = tuple[str, int]
+"""A degree of freedom, as (name of the node, index from 0 for ux to 5 for rz)."""
 
 
 class Path(NamedTuple):
-    """A curve, the further values at its points, and the results at its end."""
+    """A load-deflection curve, the outputs at its points, and the row of results at its end.
+
+    `attempt` is the analysis that gave it. `curve` has the columns `deflection` and `load`.
+    """
 
     attempt: Attempt
     curve: dict[str, Values]
     values: Values
-    """The model's outputs, and then the ductility of what yields."""
+    """For each point of the curve, a row of the model's outputs followed by the ductility of each
+    yielding element and tie."""
     results: Values
 
 
 def load_path(
     attempt: Attempt, engine: Engine, structure: Structure, given: Mapping[str, float]
 ) -> dict[str, Values]:
-    """The curve of the last stage that is reached, which is that of `engine`."""
-    if pushed := _pushed(attempt.model, engine, structure, given):
+    """Return the `deflection` and `load` along the path of the stage that `engine` solves."""
+    if pushed := _driven_dofs(attempt.model, engine, structure, given):
         return _imposed_path(attempt.model, str(engine.case), pushed, given).curve
     return _curve(structure, *engine.path(engine.rows(given, 1)))
 
 
 def _curve(structure: Structure, points: Values, results: Values) -> dict[str, Values]:
+    """Convert the solver's (displacement, factor) `points` to `deflection` [m] and `load` [kN].
+
+    The load is the berthing force, or else the factor times the sum of the magnitudes of all
+    forces.
+    """
     berthed = structure.case.berthing and results[FACTOR] == 1.0
     size = 1.0 if berthed else structure.total_load() or 1.0
     return {"deflection": points[:, 0] / size, "load": points[:, 1] * size}
 
 
 def _has_loads(engine: Engine, structure: Structure) -> bool:
-    """In a stage, only what is added to those of the stage before counts."""
+    """Whether a case has loads to increase. In a stage, only a change of load counts."""
     if isinstance(structure, PartWay):
         return structure.adds_loads()
     return bool(len(engine.discretisation.system.loads) or structure.model.walls)
 
 
-def _pushed(
+def _driven_dofs(
     model: Definition, engine: Engine, structure: Structure, given: Mapping[str, float]
 ) -> list[Dof]:
-    """The degrees of freedom by whose prescribed displacement a case pushes, if it does.
+    """Return the degrees of freedom whose prescribed displacements drive a case, if any do.
 
-    A support that settles under loads is no push. Rotations count only with no translation.
+    A support that settles under loads does not count. Rotations count only if no translation does.
     """
     if engine.case is None or structure.case.berthing:
         return []
@@ -85,14 +95,17 @@ def _pushed(
 def _imposed_path(
     model: Definition, case: str, pushed: list[Dof], given: Mapping[str, float]
 ) -> Path:
-    """The reaction against the displacement, both along the way that the nodes are pushed."""
+    """Return the path of a case that is driven by prescribed displacements at `pushed`.
+
+    Its curve is the reaction against the displacement, both in the direction of the push.
+    """
     more = {
         f"{names[dof]} of {node}": Output(quantity=names[dof], node=node)
         for names in (DOF_NAMES, REACTIONS)
         for node, dof in pushed
     }
     watched = variant(model, tuple(pushed), {"outputs": {**model.outputs, **more}})
-    attempt, points, results = _followed(attempt_of(watched, case, as_stage=True), given, 1.0)
+    attempt, points, results = _trace(attempt_of(watched, case, as_stage=True), given, 1.0)
     own = FIRST_VALUE + len(model.outputs) + np.arange(len(more))
     moved, forces = np.hsplit(points[:, own] - points[:1, own], 2)
     way = moved[-1:].sum(axis=0) / (np.linalg.norm(moved[-1:]) or 1.0)
@@ -101,20 +114,23 @@ def _imposed_path(
     return Path(attempt, curve, np.delete(points, own, axis=1)[:, FIRST_VALUE:], results)
 
 
-def _followed(
+def _trace(
     attempt: Attempt, given: Mapping[str, float], overload: float
 ) -> tuple[Attempt, Values, Values]:
-    """The points and the results of a path, with the attempt that it has needed."""
+    """Trace the load path up to the factor `overload`, again with a more exact analysis if needed.
+
+    Return (the attempt that sufficed, the points of the path, the results at its end).
+    """
     assert attempt.engine is not None
     engine = attempt.engine.for_collapse
     points, results = engine.path(engine.rows(given, 1), overload, wide=True)
     if following := attempt.next_for(given, results):
-        return _followed(*following, overload)
+        return _trace(*following, overload)
     return attempt, points, results
 
 
 def _other_changes(model: Definition, case: str | None, given: Mapping[str, float]) -> list[str]:
-    """What a stage changes gradually, other than its loads."""
+    """Return the names of the keys and parameters, other than loads, that a stage changes."""
     if case is None or (earlier := model.cases[case].after) is None:
         return []
     before, after = (audit_case(model, x, given)[0].case for x in (earlier, case))
@@ -127,25 +143,26 @@ def _other_changes(model: Definition, case: str | None, given: Mapping[str, floa
 
 
 def _push(response: Response, structure: Structure, given: Mapping[str, float]) -> Path:
-    """A push by a prescribed displacement ends there. Loads and ships go on to collapse."""
+    """Return a pushover's path: up to a prescribed displacement, or else to collapse."""
     model, engine = response.model, response._engine
-    if engine and (pushed := _pushed(model, engine, structure, given)):
+    if engine and (pushed := _driven_dofs(model, engine, structure, given)):
         return _imposed_path(model, str(response.case), pushed, given)
     if engine is None or not (structure.case.berthing or _has_loads(engine, structure)):
         cure = "Add a load, a prescribed displacement or a berthing."
         if is_staged(model, response.case):
             cure += " For a surcharge or a level, set one too severe and read the `load_factor`."
         raise ModelError(f"case {response.case!r} has no force to increase. {cure}")
-    attempt, points, results = _followed(response._attempt, given, OVERLOAD)
+    attempt, points, results = _trace(response._attempt, given, OVERLOAD)
     return Path(attempt, _curve(structure, points, results), points[:, FIRST_VALUE:], results)
 
 
 def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
-    """`load` against `deflection`, whether it `collapsed`, and the `capacity` that it reached.
+    """Run a pushover analysis of one case for the `given` parameter values.
 
-    `load_factor` is the multiple of the case's loads at that capacity; a berthing leaves it at 1.
-    In a stage, both count what is added to the loads of the stage before.
-    The other keys are those of `milestones`.
+    The result has `load` [kN] against `deflection` [m], whether the structure `collapsed`, the
+    `capacity` that it reached, the `warnings`, and the keys of `milestones`. `load_factor` is the
+    multiple of the case's loads at that capacity; a berthing leaves it at 1. In a stage, both count
+    what is added to the loads of the stage before.
     """
     model, own = response.model, response.model._parameters.single(given)
     given = response._completed(own)

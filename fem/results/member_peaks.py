@@ -1,6 +1,6 @@
-"""The greatest values of each member, tie and fender by itself, with the forces that go with them.
+"""The peak values of each member, tie and fender, with the section forces that go with them.
 
-The sample is solved again with an output for each, so that they are the worst on the way too.
+The sample is solved again with an output for each, so that the peaks cover the whole load path.
 """
 
 from collections.abc import Iterator
@@ -18,29 +18,33 @@ from ...solvers.system import AT_START, OutputRow
 from .solution import Solution
 
 ALONG = ("compression", "tension", "shear", "moment", "torque", "deflection")
+"""The quantities whose peak along each member is reported."""
 AT_HEAD = ALONG[:4]
+"""The quantities that are also reported at the head of each pile."""
 OF_FENDER = {
     "force": "fender_peak_force",
     "deflection": "fender_deflection",
     "energy": "fender_energy",
 }
+"""The output quantity behind each column of the table of fenders."""
 
 
 class Cell(NamedTuple):
-    """One value in the table of `piles`, `beams`, `walls`, `ties` or `fenders`."""
+    """The address and unit of one value in the table of piles, beams, walls, ties or fenders."""
 
     table: str
     name: str
     column: str
     unit: str
     output: str | None = None
-    """The output of the model that it is a part of."""
+    """The name of the model's output that this cell evaluates on a single member, if any."""
 
 
 class MemberPeaks:
-    """The further outputs for all solutions that have one system, and agree in `took_path`.
+    """A copy of a solver's system with extra outputs: the peaks of every member, tie and fender.
 
-    The steps of a path look for the peaks of the model's own outputs, so there those are kept.
+    It serves all solutions that share that system and agree in `took_path`. Where a path is
+    followed, the model's own outputs are kept too, since the steps seek out their peaks.
     """
 
     def __init__(self, solution: Solution) -> None:
@@ -100,6 +104,6 @@ class MemberPeaks:
                 )
 
     def read(self, solution: Solution) -> Values:
-        """For each cell, a row in the order of `OutputValue`."""
+        """Solve a sample again, and return a row of `OutputValue` fields for each of `cells`."""
         solution.engine.read_more(self._discretisation.system, self._workspace, solution.row)
         return np.array(self._workspace.outputs.now.values[self._first :, :, 0])

@@ -12,33 +12,23 @@ from ...elements.sections.makeup import outer_fibre
 from ...solvers.outputs.quantities.recovered import SLIVER
 from .solution import SoilAlong, Solution, SolvedSubinterval
 
-STILL = 1e-2
-"""Where a pile moves less than this share, a root law would magnify the error in its deflection."""
+SMALL_DEFLECTION = 1e-2
+"""The fraction of a pile's greatest deflection below which the reaction of a p-y curve with a root
+is taken from the Gauss points. Such a curve would magnify the error in a small deflection."""
 OUT_OF_BALANCE = 0.01
-"""A pile's reactions are brought into balance with its shear if they miss it by this share."""
+"""The relative mismatch between a pile's tabulated soil reactions and its shear force above which
+the reactions are corrected to restore equilibrium."""
 FACTORED = (
-    "N",
-    "Vy",
-    "Vz",
-    "T",
-    "My",
-    "Mz",
-    "shear",
-    "moment",
-    "stress",
-    "utilisation",
-    "px",
-    "py",
-    "pz",
-    "soil_reaction",
+    *("N", "Vy", "Vz", "T", "My", "Mz", "shear", "moment", "stress", "utilisation"),
+    *("px", "py", "pz", "soil_reaction"),
 )
-"""The columns that a case's `wall_factor` acts on."""
+"""The columns of a member's table that are multiplied by a case's `wall_factor`."""
 
 
 class MemberTables(Mapping[str, dict[str, Values]]):
-    """Columns by name for each member, worked out when they are first read.
+    """The table of results along each member, as columns by name, computed when first read.
 
-    Where something can jump, as at a layer boundary, there is a row for either side.
+    Where a value can jump, as at a layer boundary, there is a row for either side.
     """
 
     def __init__(self, solution: Solution) -> None:
@@ -50,11 +40,12 @@ class MemberTables(Mapping[str, dict[str, Values]]):
             parts = [x for x in self._solution.subintervals(member) if x.length > SLIVER]
             in_soil = [x for x in parts if x.place.layer >= 0]
             moved = (np.hypot(*(plane.deflection for plane in x.planes)) for x in in_soil)
-            still, soil = STILL * max(moved, default=0.0), self._solution.soil if in_soil else {}
+            small = SMALL_DEFLECTION * max(moved, default=0.0)
+            soil = self._solution.soil if in_soil else {}
             factor = self._solution.structure.case.wall_factor
             balance = _is_out_of_balance(in_soil, soil)
             tables = [
-                subinterval_table(x, x.row_shares) | _soil(x, soil.get(x.row), still, balance)
+                subinterval_table(x, x.row_shares) | _soil(x, soil.get(x.row), small, balance)
                 for x in parts
             ]
             for part, table in zip(parts, tables, strict=True):
@@ -63,7 +54,7 @@ class MemberTables(Mapping[str, dict[str, Values]]):
                 table["ductility"] = np.full(len(table["strain"]), np.nan)
                 if (yielded := self._solution.yielded) is not None:
                     table["ductility"] = yielded.ductility(member, table["distance"])
-                table["axial_utilisation"] = table.pop("axial_utilisation")  # Files have it last.
+                table["axial_utilisation"] = table.pop("axial_utilisation")  # The last column.
             self._tables[member] = {
                 key: np.concatenate([x[key] for x in tables]) for key in tables[0]
             }
@@ -79,7 +70,10 @@ class MemberTables(Mapping[str, dict[str, Values]]):
 
 
 def subinterval_table(subinterval: SolvedSubinterval, t: Values) -> dict[str, Values]:
-    """Places, displacements and forces at shares t of a subinterval."""
+    """Return coordinates, displacements and section forces along a subinterval, as columns.
+
+    A subinterval is a piece of an element, and `t` has relative positions (0 to 1) within it.
+    """
     position = subinterval.place.start + t * subinterval.length
     axes: Values = np.array(subinterval.span.axes)
     place = np.array(subinterval.span.origin)[:, None] + np.outer(axes[0], position)
@@ -95,6 +89,7 @@ def subinterval_table(subinterval: SolvedSubinterval, t: Values) -> dict[str, Va
 
 
 def _forces(subinterval: SolvedSubinterval, t: Values, rotations: Values) -> dict[str, Values]:
+    """Return the section forces [kN, kNm], stress [kPa] and stress over fy at positions `t`."""
     axial, geometry = subinterval.axial, subinterval.section.geometry
     tension = axial.force + t * (axial.end_force - axial.force)
     moments, shears = [], []
@@ -125,18 +120,19 @@ def _forces(subinterval: SolvedSubinterval, t: Values, rotations: Values) -> dic
 
 
 def _strain(subinterval: SolvedSubinterval, table: Mapping[str, Values]) -> Values:
-    """In the outer fibre, at the rows of a table."""
-    section, (x, y, z) = (
-        subinterval.section,
-        inelastic_at(subinterval.inelastic, subinterval.row_shares),
-    )
+    """Return the outer fibre's total strain at the rows of a subinterval's table."""
+    section = subinterval.section
+    x, y, z = inelastic_at(subinterval.inelastic, subinterval.row_shares)
     (per_y, per_z), (to_y, to_z, corner) = section.bending_flexibility, outer_fibre(section)
     bending = combined(to_y * (y + table["Mz"] * per_y), to_z * (z - table["My"] * per_z), corner)
     return np.asarray(np.abs(x + table["N"] * section.axial_flexibility) + bending)
 
 
-def _as_integrated(subinterval: SolvedSubinterval, t: Values) -> Values:
-    """The parabolas through the lateral reactions at a subinterval's Gauss points."""
+def _gauss_reactions(subinterval: SolvedSubinterval, t: Values) -> Values:
+    """Return the lateral soil reactions [kN/m] at relative positions `t`, shape (2, len(t)).
+
+    They lie on the parabolas, for y and z, through the reactions at the subinterval's Gauss points.
+    """
     soil, length, x = subinterval.soil, subinterval.length, 1.0 - 2.0 * t
     return np.array(
         [
@@ -153,30 +149,38 @@ def _as_integrated(subinterval: SolvedSubinterval, t: Values) -> Values:
     )
 
 
-def _missing(subinterval: SolvedSubinterval, soil: SoilAlong) -> Values:
-    """What `soil.means` lack of the reactions that hold a subinterval in equilibrium."""
+def _imbalance(subinterval: SolvedSubinterval, soil: SoilAlong) -> Values:
+    """Return what `soil.means` [kN/m] lack of the reactions that balance a subinterval."""
     load, length = subinterval.soil, subinterval.length
     means = np.array([[load.y, load.z], [load.moment_y / length, load.moment_z / length]]) / length
     return means - soil.means
 
 
 def _is_out_of_balance(parts: list[SolvedSubinterval], soil: Mapping[int, SoilAlong]) -> bool:
-    """Stiff soil magnifies the small error that the deflection has within a long element."""
-    missing = sum(x.length * np.hypot(*_missing(x, soil[x.row])[0]) for x in parts)
+    """Whether a member's recorded soil reactions differ noticeably from those in its equilibrium.
+
+    Stiff soil magnifies the small error that the deflection has within a long element.
+    """
+    missing = sum(x.length * np.hypot(*_imbalance(x, soil[x.row])[0]) for x in parts)
     return bool(missing > OUT_OF_BALANCE * sum(np.hypot(x.soil.y, x.soil.z) for x in parts))
 
 
 def _soil(
-    subinterval: SolvedSubinterval, soil: SoilAlong | None, still: float, balance: bool
+    subinterval: SolvedSubinterval, soil: SoilAlong | None, small: float, balance: bool
 ) -> dict[str, Values]:
+    """Return the columns of soil reaction [kN/m] and soil utilisation for a subinterval.
+
+    Below the deflection `small` [m], a p-y curve with a root takes its reactions from the Gauss
+    points. Elsewhere, `balance` adds a linear correction that restores equilibrium.
+    """
     t = subinterval.row_shares
     force, used = np.zeros((3, len(t))), np.zeros((2, len(t)))
     if soil is not None:
         force[:], used = (soil.at_rows.x, soil.at_rows.y, soil.at_rows.z), soil.utilisation
-        if soil.steep and soil.at_rows.deflection.max() < still:
-            force[1:] = _as_integrated(subinterval, t)
+        if soil.steep and soil.at_rows.deflection.max() < small:
+            force[1:] = _gauss_reactions(subinterval, t)
         elif balance:
-            mean, weighted = _missing(subinterval, soil)
+            mean, weighted = _imbalance(subinterval, soil)
             force[1:] += mean[:, None] + np.outer(6.0 * weighted - 3.0 * mean, 1.0 - 2.0 * t)
     return {
         **dict(zip(("px", "py", "pz"), force, strict=True)),

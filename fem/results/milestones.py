@@ -1,4 +1,4 @@
-"""What happens along a pushover: first yield, the hinges, the peak and the limit states."""
+"""The events along a pushover: first yield, the plastic hinges, the peak and the limit states."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -14,8 +14,8 @@ from .yielding import element_places, tie_place
 Curve = Mapping[str, Values]
 
 
-def _first_row(margin: Values) -> float | None:
-    """Where it first falls below zero, between two rows."""
+def _crossing(margin: Values) -> float | None:
+    """Return the interpolated index at which `margin` first falls below zero, or None."""
     below = np.flatnonzero(margin < 0.0)
     if not len(below):
         return None
@@ -26,6 +26,7 @@ def _first_row(margin: Values) -> float | None:
 
 
 def _at(curve: Curve, row: float | None) -> dict[str, float] | None:
+    """Return the load and deflection of a curve at the fractional index `row`, or None for None."""
     if row is None:
         return None
     return {key: float(np.interp(row, np.arange(len(x)), x)) for key, x in curve.items()}
@@ -34,14 +35,18 @@ def _at(curve: Curve, row: float | None) -> dict[str, float] | None:
 def _hinges(
     engine: Engine, structure: Structure, given: Mapping[str, float], ductility: Values
 ) -> Iterator[tuple[float, dict[str, Any]]]:
-    """Each with its row. A hinge begins in an element that yields before both of its neighbours."""
-    rows = [_first_row(1.0 - x) for x in ductility.T]
+    """Yield (fractional index on the curve, location) for each plastic hinge and yielding tie.
+
+    A hinge begins in an element that yields before both of its neighbours. `ductility` has the
+    shape (points of the curve, yielding elements and ties).
+    """
+    rows = [_crossing(1.0 - x) for x in ductility.T]
     when = [np.inf if x is None else x for x in rows]
     for places in element_places(engine, structure, given).values():
         times = [np.inf, *(np.inf if x.row < 0 else when[x.row] for x in places), np.inf]
         for i, place in enumerate(places, 1):
             if times[i] < times[i - 1] and times[i] <= times[i + 1]:
-                # It begins at the end of its member, or else towards the next to yield.
+                # A hinge begins at its member's end, or else towards the next element to yield.
                 at_start = i == 1 or (i < len(places) and times[i - 1] < times[i + 1])
                 yield times[i], place.at(place.start if at_start else place.end)
     ties = [key.name for key, x in structure.connectors.items() if x.yields]
@@ -58,9 +63,10 @@ def milestones(
     curve: Curve,
     values: Values,
 ) -> dict[str, Any]:
-    """The `outputs` along a curve, and the `load` and `deflection` at each event, or None.
+    """Return the `outputs` along a pushover curve, and the `load` and `deflection` at its events.
 
     The events are `first_yield`, each of the `hinges`, the `peak` and each of the `limit_states`.
+    One that is not reached is None. `values` has a row of outputs and ductilities for each point.
     """
     names = response.model.outputs
     outputs = dict(zip(names, values.T.copy(), strict=False))
@@ -78,6 +84,6 @@ def milestones(
         "hinges": hinges,
         "peak": _at(curve, float(curve["load"].argmax()) if len(values) else None),
         "limit_states": {
-            name: _at(curve, _first_row(x + np.zeros(len(values)))) for name, x in margins.items()
+            name: _at(curve, _crossing(x + np.zeros(len(values)))) for name, x in margins.items()
         },
     }

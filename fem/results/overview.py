@@ -1,4 +1,4 @@
-"""The lines and tables that a reader wants first of a solved case."""
+"""The short summary of a solved case that the terminal, a notebook and the report show."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -10,11 +10,14 @@ from .solved_case import SolvedCase
 from .units import unit_of
 
 Grid = tuple[tuple[str, ...], list[tuple[Any, ...]]]
-"""The header and the rows of a table."""
+"""A table for display, as (header, rows)."""
 
 
 def overview(result: SolvedCase, extremes: Mapping[str, Any]) -> tuple[list[str], list[Grid]]:
-    """Return a few lines on a case's status, and its main tables, given its stages' extremes."""
+    """Return a few lines on a case's status, and its main tables.
+
+    `extremes` has the least and greatest values over the case's stages, and may be empty.
+    """
     verdict = result.status
     if not result._is_reached:
         verdict += f" in the earlier stage {result.collapsed_in}, whose values these are"
@@ -63,6 +66,7 @@ def overview(result: SolvedCase, extremes: Mapping[str, Any]) -> tuple[list[str]
 
 
 def _outcome(result: SolvedCase, limit_state: str) -> Outcome:
+    """Return whether a limit state fails, is met, or is "not shown" because of a warning."""
     if result.limit_states[limit_state] < 0.0:
         return Outcome.FAILS
     margin = result._response._limit_states[limit_state]

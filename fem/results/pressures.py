@@ -1,4 +1,4 @@
-"""The earth and water pressures on both faces of a wall, and the limits of the earth's."""
+"""The earth and water pressures on both faces of a wall, with the active and passive limits."""
 
 from collections.abc import Mapping
 
@@ -12,6 +12,7 @@ SIDES = ("behind", "in_front")
 
 
 def _limits(part: SolvedSubinterval) -> dict[str, Values]:
+    """Return the levels `z` and the active, passive and water pressures [kPa] on part of a wall."""
     span, t = part.span.properties, part.row_shares
     retained, level = span.retained, span.level(part.place.start + t * part.length)
     assert retained is not None
@@ -25,7 +26,11 @@ def _limits(part: SolvedSubinterval) -> dict[str, Values]:
 
 
 def wall_pressures(solution: Solution, wall: str, table: Mapping[str, Values]) -> dict[str, Values]:
-    """In kPa at the rows of its table, without a `wall_factor`. The earth's are effective."""
+    """Return the earth and water pressures [kPa] on both faces of a wall, as columns by name.
+
+    The rows are those of the wall's member `table`. Earth pressures are effective, and come with
+    their active and passive limits. No `wall_factor` is applied.
+    """
     parts = [_limits(x) for x in solution.subintervals(wall) if x.length > SLIVER]
     found = {key: np.concatenate([x[key] for x in parts]) for key in parts[0]}
     in_front = table["soil_utilisation"] * found["passive_in_front"]

@@ -21,15 +21,17 @@ from ..structure.characteristic import characteristic_notes
 from ..structure.scopes import Scopes
 from .export import Columns, by_member, by_row, tables_of_cases, write_results
 from .extremes import extremes, member_envelope
-from .full_solve import Tried, mesh_warnings
+from .full_solve import AttemptLog, mesh_warnings
 from .overview import Grid, overview
 from .solved_case import SolvedCase
 
 VERDICT = ("status", "load_factor", "outputs", "limit_states")
+"""The attributes of a `Result` that its JSON gives for every stage."""
 DETAIL = (
     *("parameters", "loading", "displacements", "reactions", "ties", "springs", "fenders"),
     *("governing", "statics", "warnings", "defaults"),
 )
+"""The further attributes of a `Result` that its JSON gives for the case itself."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,17 +43,20 @@ class Result(SolvedCase):
 
     @cached_property
     def stages(self) -> dict[str, "Result"]:
-        """The result of each stage that leads to this case, in order, and this one last."""
+        """The results of the stages that lead to this case, by name, in order, and this last."""
         return self._earlier_stages(self._given) | {self.case or "default": self}
 
     def _earlier_stages(self, given: Mapping[str, float]) -> dict[str, "Result"]:
         model = self._response.model
         earlier = chain(model, self.case)[:-1] if self.case else []
-        return {name: _solve_once(stage_response(model, name), given) for name in earlier}
+        return {name: _solve_cached(stage_response(model, name), given) for name in earlier}
 
     @cached_property
     def envelope(self) -> dict[str, Any]:
-        """Over those stages: the `extremes` of outputs and limit states, and along `members`."""
+        """The envelope over this case and its earlier stages.
+
+        `extremes` has the least and greatest outputs and margins, and `members` has a table each.
+        """
         stages = [x for x in self.stages.values() if x._is_reached]
         members = dict.fromkeys(name for x in stages for name in x.members)
         return {
@@ -63,6 +68,7 @@ class Result(SolvedCase):
         }
 
     def _extremes(self) -> dict[str, dict[str, Any]]:
+        """Return the least and greatest of each output and margin over the stages reached."""
         rows = {
             name: {**x.outputs, **x._own_margins}
             for name, x in self.stages.items()
@@ -71,7 +77,7 @@ class Result(SolvedCase):
         return extremes(rows, [*self.outputs, *self._response.model.limit_states])
 
     def to_dict(self) -> dict[str, Any]:
-        """All but the tables along members and the curve, ready for JSON."""
+        """Return the results ready for JSON, without the tables along members and the curve."""
         found = {name: getattr(self, name) for name in (*VERDICT, *DETAIL)}
         found["notices"] = [x.to_dict() for x in self.warnings]
         if self._solution and self._solution.yielded:
@@ -86,13 +92,13 @@ class Result(SolvedCase):
         }
 
     def to_pandas(self) -> dict[str, Any]:
-        """Every table as a data frame, by name."""
+        """Return every table of results as a pandas data frame, by name."""
         return data_frames(self._tables())
 
     def save(self, target: str | PathLike[str]) -> list[Path]:
-        """Write a workbook, if the name ends in .xlsx; or else JSON, CSV and VTU in that folder.
+        """Write a workbook if `target` ends in .xlsx, or else JSON, CSV and VTU in that folder.
 
-        Each stage that leads to this case is written too.
+        Each stage that leads to this case is written too. Return the paths of the files.
         """
         stages = self.stages.values()
         if not is_workbook(Path(target)):
@@ -105,7 +111,7 @@ class Result(SolvedCase):
         return write_results(folder, stem, self.to_dict(), self._tables(), list(members))
 
     def _tables(self) -> dict[str, Columns]:
-        """Every table that has rows, as columns by name."""
+        """Return every table of results that has rows, by name."""
         values = {"load_factor": self.load_factor, **self.outputs, **self.limit_states}
         found: dict[str, Columns] = {
             "outputs": {"name": list(values), "value": list(values.values())},
@@ -141,36 +147,40 @@ class Result(SolvedCase):
 
 
 _LAST_RESULTS = ModelCache[str | None, Result]()
-"""The latest result of each stage that others follow."""
+"""Each model's cache of the latest result of every stage that another stage follows."""
 
 
 def with_stages(results: Iterable[Result]) -> list[Result]:
-    """Some results, each after the stages that lead to it, and none twice."""
+    """Return the results, each preceded by those of the stages that lead to it, and none twice."""
     return list({name: x for result in results for name, x in result.stages.items()}.values())
 
 
 def berthing_response(user: Result, source: str) -> Response:
-    """The response of a berthing, on the structure of a result that takes its reaction."""
+    """Return the response function of the berthing case `source`, as another case sees it.
+
+    `user` is the result of a case that takes the berthing's reaction as a load. The ship meets the
+    structure of that case.
+    """
     return response_of(for_berthing(user._response.model, source, str(user.case)), source)
 
 
 def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
-    """Solve one sample through a response function, and keep everything."""
+    """Solve a response function's case for one set of parameter values, and keep all results."""
     model, case = response.model, response.case
     given = model._parameters.single(parameters)
     values = response._completed(given)
     with model._naming_the_file():
         audit = audit_case(model, case, values)[1]
-    tried = Tried()
-    row = response._one(given, tried.solve)
-    last = tried.last(row["status"])
+    log = AttemptLog()
+    row = response._one(given, log.solve)
+    last = log.last(row["status"])
     of_input = {x.notice for x in last.attempt.warnings if x.of_input}
     warnings = [*model._file_warnings, *audit.warnings]
     warnings += (*(x for x in row.warnings if x not in of_input), *overridden(model, case, given))
     if last.solution:
         warnings += mesh_warnings(last.solution, row["status"] == "converged", not given)
     scope, collapsed = Scopes(model, values).of(case), row["status"] == "collapsed"
-    first_order = dict.fromkeys(amplified_outputs(model, case), tried.first_order())
+    first_order = dict.fromkeys(amplified_outputs(model, case), log.first_order())
     scopes = last.attempt.margins.own_scopes(last.values, last.row)
     result = Result(
         case=case,
@@ -194,8 +204,8 @@ def solve(response: Response, parameters: Mapping[str, float] | None) -> Result:
     return result
 
 
-def _solve_once(response: Response, given: Mapping[str, float]) -> Result:
-    """The result of a stage that others follow is kept until it is solved for other values."""
+def _solve_cached(response: Response, given: Mapping[str, float]) -> Result:
+    """Return a stage's cached result if it is for the same parameter values, or else solve it."""
     last = _LAST_RESULTS.of(response.model).get(response.case)
     if last and last._response is response and last._given == given:
         return last

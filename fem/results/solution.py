@@ -1,4 +1,8 @@
-"""One solved sample, copied out of the solver's memory."""
+"""The state of one solved sample, copied out of the solver's workspace.
+
+A subinterval is a piece of an element with one section, one soil layer and no step in the load. The
+solver has a row of `SubintervalStates` for each. In a given sample, some have no length.
+"""
 
 from bisect import bisect_right
 from collections.abc import Iterator, Sequence
@@ -26,28 +30,38 @@ from ..tables.subintervals import SubintervalPlace
 from .yielding import YieldedState
 
 SPACING = 0.25
-"""The distance between rows [m], within the limits on the rows of one subinterval."""
+"""The target distance [m] between the rows of a member's table."""
 FEWEST_PARTS, MOST_PARTS = 4, 200
+"""The least and the greatest number of intervals into which a member's table divides one piece of
+an element."""
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
 GAUSS_SHARES, GAUSS_WEIGHTS = 0.5 * (_NODES + 1.0), 0.5 * _WEIGHTS
-"""The rule by which energies are integrated along a subinterval."""
+"""The points (0 to 1) and weights of the 8-point Gauss rule that integrates energies along a piece
+of an element."""
 
 
 class SoilAlong(NamedTuple):
-    """What was recorded of the soil in a subinterval."""
+    """The recorded soil reactions along one subinterval (piece of an element)."""
 
     at_rows: StationValues
+    """The soil's reactions and deflections at the rows of the member's table."""
     utilisation: Values
-    """At those rows: across the member, and along it."""
+    """The mobilised fraction of the soil's capacity at each row of the table, shape (2, rows):
+    lateral, then axial."""
     energy: float
+    """The energy [kNm] stored in the soil along the subinterval."""
     steep: bool
-    """As in `SoilScale`."""
+    """Whether the p-y curve starts as a root, which magnifies any error in a small deflection."""
     means: Values
-    """For y and z, the mean of the reaction, and of the reaction times the share still to go."""
+    """The means [kN/m] of the lateral reaction p (first row) and of p (1 - t) (second row), with t
+    from 0 to 1 along the subinterval. The two columns are local y and z."""
 
 
 class SolvedSubinterval(NamedTuple):
-    """A subinterval in plain numbers."""
+    """The forces and displacements of a subinterval: a piece of an element in one soil layer.
+
+    `planes` has the bending that deflects it along local y and z.
+    """
 
     span: Span
     place: SubintervalPlace
@@ -58,18 +72,22 @@ class SolvedSubinterval(NamedTuple):
     soil: SoilLoad
     inelastic: Inelastic
     row: int
-    """Its row of `SubintervalStates`."""
+    """The subinterval's row in the solver's results, `SubintervalStates`."""
     subinterval_row: int
-    """Its row of `ElementData.subintervals`."""
+    """The subinterval's row in the input table `ElementData.subintervals`, which equal spans
+    share."""
 
     @property
     def row_shares(self) -> Values:
-        """The shares of its length at which a member's table has rows."""
+        """The relative positions (0 to 1) in this subinterval of the rows of a member's table."""
         parts = np.clip(2 * np.ceil(0.5 * self.length / SPACING), FEWEST_PARTS, MOST_PARTS)
         return np.linspace(0.0, 1.0, int(parts) + 1)
 
     def displacements(self, t: Values) -> tuple[Values, Values]:
-        """Displacements along the local axes, and the two bending rotations, at shares t."""
+        """Return the local displacements [m] and bending rotations [rad] at positions `t` (0 to 1).
+
+        Their shapes are (3, len(t)) and (2, len(t)).
+        """
         section = self.section
         along = recovery.axial_displacement_at(
             self.axial, self.length, section.axial_flexibility, t
@@ -86,7 +104,11 @@ class SolvedSubinterval(NamedTuple):
 
 
 class Solution:
-    """The state of the first lane of a workspace, beside the structure in plain numbers."""
+    """The displacements, reactions and element states of one solved sample.
+
+    They are copied from the first SIMD lane of a workspace. `structure` is in plain numbers, `row`
+    has the sample's parameter values, and `results` is its row of results.
+    """
 
     def __init__(
         self,
@@ -98,15 +120,18 @@ class Solution:
     ) -> None:
         self.engine, self.discretisation, self.structure = engine, engine.discretisation, structure
         self.outputs = workspace.outputs.now.values[:, :, 0].copy()
-        """For each, a row in the order of `OutputValue`."""
+        """A row of `OutputValue` fields for each output: its value, its place and the forces
+        there."""
         self._remembers = self.discretisation.system.data.memory is not None
         self.load_factor = 1.0 if self._remembers else float(results[FACTOR])
-        """On the loads of `structure`, which in a stage are those of the share that is reached."""
+        """The factor on the loads of `structure`. It is 1 in a staged analysis, where `structure`
+        already has only the loads that were reached."""
         self.berthing_force = float(results[FORCE])
         self.took_path = bool(self._remembers or structure.case.berthing or results[STEPPED])
-        """Whether states on the way may have counted."""
+        """Whether the load path was followed in steps, so that a peak may lie before its end."""
         self.released = max(1.0 - float(results[FACTOR]), 0.0) * workspace.released.values[:, 0]
-        """What is still left of the forces that a stage has taken away."""
+        """The nodal forces [kN, kNm] of a departed ship or a removed part that still act, because
+        the stage collapsed before they had faded to zero."""
         self._at_points = workspace.recorded.stations.values[:, :, 0].copy()
         self.stage_displacement = float(results[DISPLACEMENT])
         self._registers = workspace.registers.values[:, 0].copy()
@@ -122,34 +147,41 @@ class Solution:
         ]
         self.row, self._subintervals = row, dict[str, list[SolvedSubinterval]]()
         self.lengths = self._of_subintervals("length")[:, 0]
-        """Of each row of `SubintervalStates`."""
+        """The length [m] of every subinterval (piece of an element) in this sample."""
 
     def _of_subintervals(self, field: str) -> Values:
+        """Return the value of one `field` of the subinterval table, for every subinterval."""
         registers = self.discretisation.system.data.subintervals.field(field)
         return self._registers[registers[self.discretisation.states.subinterval]]
 
     @cached_property
     def starts(self) -> Values:
-        """Where each of those begins along its span."""
+        """The distance [m] along its span at which each piece of each element begins."""
         spans, before = self.discretisation.states.span, np.cumsum(self.lengths) - self.lengths
         return np.asarray(before - before[np.searchsorted(spans, spans)])
 
     @property
     def soil_loads(self) -> SoilLoad:
-        """As columns, for all those rows."""
+        """The resultant soil forces and moments, as arrays over all pieces of all elements."""
         return SoilLoad(*self._states[3].T)
 
     @property
     def base_loads(self) -> BaseLoad:
-        """The same."""
+        """The base shears and moments at pile toes, as arrays over all pieces of all elements."""
         return BaseLoad(*self._states[5].T)
 
     def soil_couples(self) -> Values:
-        """The sum of those with which each turns against the soil, in y and in z."""
+        """Return the distributed soil moment, summed over each subinterval [kNm].
+
+        The shape is (2, subintervals), for the bending planes of local y and z.
+        """
         return np.array([Bending(*x.T).couple for x in self._states[1:3]]) * self.lengths
 
     def pdelta_moments(self) -> Values:
-        """The axial force in each, times how far its ends have moved apart along y and z."""
+        """Return each subinterval's P-delta moment [kNm]: its axial force times its ends' offset.
+
+        The shape is (2, subintervals), for offsets along local y and z.
+        """
         axial, inelastic = Axial(*self._states[0].T), self._states[4].T
         bending, shear = (self._of_subintervals(f"{x}_flexibility").T for x in ("bending", "shear"))
         moved = []
@@ -160,7 +192,10 @@ class Solution:
         return np.asarray(axial.pdelta_force * np.array(moved))
 
     def place(self, place: float, members: Sequence[str]) -> dict[str, Any]:
-        """The `member`, `distance`, `x`, `y` and `z` of an `OutputValue.place` on some members."""
+        """Decode an output's `place` into its `member`, `distance` along it, `x`, `y` and `z` [m].
+
+        `place` is as in `OutputValue`, and `members` are those on which the output was read.
+        """
         (row, half_share), spans = divmod(place, 1.0), self.structure.spans
         span = spans[self.discretisation.states.span[int(row)]]
         member = next(
@@ -174,17 +209,18 @@ class Solution:
 
     @cached_property
     def yielded(self) -> YieldedState | None:
-        """The history of the members, in a case with `yielding`."""
+        """The plastic state of the members and ties, or None in a case without `yielding`."""
         if not self.structure.case.yielding:
             return None
         return YieldedState(self.discretisation, self.structure, self._registers)
 
     @cached_property
     def soil(self) -> dict[int, SoilAlong]:
-        """By `row`, for the subintervals in soil.
+        """The soil's reactions along each subinterval that is in soil, by `SolvedSubinterval.row`.
 
-        Only now is it known where their rows lie. The sample is solved again with stations there.
-        Soil with a history exists only at its Gauss points, and is interpolated between those.
+        The positions of the table's rows depend on the sample, so it is solved again with stations
+        (recording points) there. Soil with a load history exists only at its Gauss points, and is
+        interpolated between those.
         """
         if self._remembers:
             in_soil = (x for name in self.structure.members for x in self.subintervals(name))
@@ -206,6 +242,7 @@ class Solution:
         }
 
     def _between_points(self, x: SolvedSubinterval) -> SoilAlong:
+        """Interpolate the reactions of soil with a history from Gauss points to table rows."""
         row = self.discretisation.system.data.subintervals[x.subinterval_row]
         start, end = row.points[0], row.couples[0]
         shares, weights = np.array(GAUSS[end - start]).T
@@ -223,7 +260,7 @@ class Solution:
         return along._replace(utilisation=used[:, : len(x.row_shares)], steep=False)
 
     def subintervals(self, member: str) -> list[SolvedSubinterval]:
-        """The subintervals of a member that have a length in this sample, in order."""
+        """Return the solved pieces of a member's elements, in order, leaving out empty ones."""
         if member not in self._subintervals:
             self._subintervals[member] = list(self._read(member))
         return self._subintervals[member]
@@ -262,14 +299,17 @@ class Solution:
                     positions[placed.span] += length
 
     def rows_of(self, member: str, span: int) -> Indices:
-        """Those of `SubintervalStates` for a span of a member."""
+        """Return the indices of the subintervals (pieces of elements) in one span of a member."""
         first_states = self.discretisation.system.data.elements.field("first_state")[:, 0]
         own = [x for x in self.discretisation.members[member] if x.span == span]
         end = first_states[own[-1].element] + len(own[-1].info.subintervals)
         return np.arange(first_states[own[0].element], end)
 
     def columns(self, span: Span, section: int, rows: Indices) -> SolvedSubinterval:
-        """Some rows with one section as one subinterval, whose numbers are arrays."""
+        """Return several subintervals as one `SolvedSubinterval` of arrays, to evaluate at once.
+
+        The subintervals `rows` must lie in `span`, and all have its section of index `section`.
+        """
         axial, y, z, soil, inelastic = (x[rows].T for x in self._states[:5])
         start, length = self.starts[rows], self.lengths[rows]
         state = Axial(*axial), (Bending(*y), Bending(*z)), SoilLoad(*soil), Inelastic(*inelastic)
@@ -278,21 +318,24 @@ class Solution:
         return SolvedSubinterval(span, place, length, own, *state, -1, -1)
 
     def connectors(self) -> dict[ConnectorKey, SpringValues]:
-        """The state of each spring, tie, fender and arm of a link."""
+        """Return the force and stored energy of each spring, tie, fender and arm of a link."""
         return dict(zip(self.structure.connectors, self.springs, strict=False))
 
     def connector_forces(self) -> dict[ConnectorKey, float]:
-        """Their forces."""
+        """Return the force [kN, or kNm if rotational] in each spring, tie, fender and link arm."""
         return {key: x.force for key, x in self.connectors().items()}
 
     def toe_dofs(self, member: str) -> list[int]:
-        """Along the axis, twist, and deflection and rotation in z, at the end of a pile or wall."""
+        """Return the indices of four degrees of freedom at the toe of a pile or wall.
+
+        They are the axial displacement, the twist, and the deflection and rotation in local z.
+        """
         last = self.discretisation.members[member][-1].element
         dofs = self.discretisation.system.data.elements.field("dofs")[last].tolist()
         return [dofs[1], dofs[3], *dofs[10:]]
 
     def pdelta_loads(self) -> Iterator[NodalLoad]:
-        """What ties and links exert because they have turned, in second-order analysis."""
+        """Yield the second-order nodal loads that ties and links exert as they rotate."""
         springs, forces = self.discretisation.system.data.springs, self.connector_forces()
         counted = self._registers[self.discretisation.system.data.pdelta_factor]
         for i, (key, connector) in enumerate(self.structure.connectors.items()):
@@ -302,7 +345,7 @@ class Solution:
                     yield NodalLoad(node, times(size, force), times(size, moment))
 
     def toe_reaction(self, member: str) -> tuple[Vector, Vector]:
-        """The force and the moment that act on a toe, in local axes."""
+        """Return the force [kN] and moment [kNm] on a pile's or wall's toe, in local axes."""
         properties, dofs = self.structure.members[member][-1].properties, self.toe_dofs(member)
         force, torque, aside, bending = self.reaction[dofs] * [1.0, 1.0, *[properties.last] * 2]
         if member in self.discretisation.toes:
@@ -313,6 +356,7 @@ class Solution:
 
 
 def _utilisation(values: StationValues, scale: SoilScale) -> Values:
+    """Return the mobilised fraction of the soil's (lateral, axial) capacity, or 1 past the peak."""
     weaker, further = (np.where(values.x > 0.0, x, 1.0) for x in scale.in_tension)
     across = (scale.in_front + values.mobilised) / scale.capacity
     along = abs(values.x) / (weaker * scale.friction)
@@ -321,7 +365,7 @@ def _utilisation(values: StationValues, scale: SoilScale) -> Values:
 
 
 def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilAlong:
-    """From stations at the rows of a table, and then at the points of the rule for energies."""
+    """Summarise a subinterval's soil from `values` at the table's rows, then at `GAUSS_SHARES`."""
     rows = slice(-len(GAUSS_SHARES))
     used = _utilisation(values, scale)
     at_rows = StationValues(*(x[rows] for x in values._replace(y=values.y + scale.at_rest)))

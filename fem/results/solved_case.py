@@ -39,16 +39,18 @@ class SolvedCase:
     warnings: tuple[Notice, ...] = ()
     defaults: tuple[str, ...] = ()
     collapsed_in: str | None = None
-    """The stage in which the structure has collapsed: this case, or one before it."""
+    """The name of the stage in which the structure collapsed: this case or an earlier one. None if
+    it did not collapse."""
     _response: Response = field(repr=False)
     _given: Mapping[str, float] = field(repr=False)
     _solution: Solution | None = field(repr=False, default=None)
     _last_attempt: tuple[Attempt, Mapping[str, float]] = field(repr=False)
-    """The attempt that gave the answer, and the values of its parameters."""
+    """The analysis (`Attempt`) that gave the answer, and the parameter values that it used."""
     _first_order: Mapping[str, Solution] = field(repr=False)
-    """The solution of the checks that have kept the forces of the first order."""
+    """The first-order solution, by output name, for each check that amplifies moments by its own
+    buckling length. Empty unless the case was solved again in second order."""
     _at_worst: Mapping[str, Mapping[str, float]] = field(repr=False)
-    """For each limit state, the parameters and outputs at its worst within this case."""
+    """For each limit state, the parameters and outputs where its margin is least in this case."""
 
     @cached_property
     def _relevance(self) -> Relevance:
@@ -56,7 +58,7 @@ class SolvedCase:
 
     @cached_property
     def _own_margins(self) -> dict[str, float]:
-        """The limit states within this case alone, without the stages before it."""
+        """The margin of each limit state within this case alone, without the stages before it."""
         if self.status != "converged":
             return dict(self.limit_states)
         margins = self._response._limit_states.items()
@@ -64,12 +66,12 @@ class SolvedCase:
 
     @property
     def loading(self) -> dict[str, str]:
-        """Whether each soil has its "static" or its "cyclic" curves."""
+        """The kind of p-y curves that each soil uses, by name: "static" or "cyclic"."""
         return {name: soil.loading for name, soil in self._response.model.soils.items()}
 
     @property
     def displacements(self) -> dict[str, dict[str, float]]:
-        """`ux` to `rz` of each node."""
+        """The displacements `ux` to `uz` [m] and rotations `rx` to `rz` [rad] of each node."""
         if (solved := self._solution) is None:
             return {}
         return {
@@ -79,22 +81,22 @@ class SolvedCase:
 
     @property
     def reactions(self) -> dict[str, dict[str, float]]:
-        """`fx` to `mz` on the structure at each supported node, and at each toe as "P1.toe"."""
+        """The reactions `fx` to `mz` [kN, kNm] at each support, and at each toe as "P1.toe"."""
         return reactions(self._solution) if self._solution else {}
 
     @property
     def ties(self) -> dict[str, float]:
-        """The force in each tie."""
+        """The tension [kN] in each tie, by name."""
         return self._connectors("tie")
 
     @property
     def springs(self) -> dict[str, float]:
-        """The force in each spring, positive when its node has moved along its direction."""
+        """The force [kN or kNm] in each spring, positive if its node moves in its direction."""
         return self._connectors("spring")
 
     @property
     def fenders(self) -> dict[str, float]:
-        """The reaction of each fender."""
+        """The reaction force [kN] of each fender, by name."""
         found = self._connectors("fender")
         for force, fender in self._solution.structure.reactions if self._solution else ():
             found |= {fender: max(float(force), found[fender])} if fender in found else {}
@@ -102,7 +104,7 @@ class SolvedCase:
 
     @cached_property
     def governing(self) -> dict[str, dict[str, Any]]:
-        """For each peak along members: its `member`, `distance`, `x`, `y` and `z`."""
+        """Where each output along members peaks: `member`, `distance`, `x`, `y` and `z` [m]."""
         if (solved := self._solution) is None:
             return {}
         found = {}
@@ -114,7 +116,7 @@ class SolvedCase:
 
     @cached_property
     def working(self) -> dict[str, dict[str, Any]]:
-        """Of each check: its `standard`, the governing `term`, its `forces` and `values`."""
+        """Each code check's calculation: `standard`, governing `term`, `forces` and `values`."""
         found = dict(workings(self._solution)) if self._solution else {}
         for solution in set(self._first_order.values()):
             found |= {k: x for k, x in workings(solution) if k in self._first_order}
@@ -122,20 +124,25 @@ class SolvedCase:
 
     @cached_property
     def energies(self) -> dict[str, float]:
-        """What is stored in `fenders`, `members`, `soil` and `springs_and_ties` [kNm].
+        """The energy [kNm] stored in `fenders`, `members`, `soil` and `springs_and_ties`.
 
-        In a case with `yielding`, that key has what members and ties have lost since the start.
+        In a case with `yielding`, that key has what members and ties have dissipated in all stages.
         """
         return energies(self._solution) if self._solution else {}
 
     @cached_property
     def yielded(self) -> list[dict[str, Any]]:
-        """Each length that has: its worst place, `start` and `end`, `ductility` and `energy`."""
+        """The plastic zones of members, and the ties that have yielded.
+
+        Each has its worst place, its `start` and `end` [m], its `ductility`, and the `energy` [kNm]
+        that it has dissipated.
+        """
         state = self._solution and self._solution.yielded
         return list(state.zones()) if state else []
 
     @property
     def _is_reached(self) -> bool:
+        """Whether the analysis got to this case, with no collapse in an earlier stage."""
         return self.collapsed_in in (None, self.case)
 
     def _connectors(self, kind: str) -> dict[str, float]:
@@ -151,22 +158,22 @@ class SolvedCase:
 
     @cached_property
     def pressures(self) -> dict[str, dict[str, Values]]:
-        """For each wall: those of earth and water on both faces, and the earth's limits."""
+        """The earth and water pressures [kPa] on each wall, with the active and passive limits."""
         if (solved := self._solution) is None:
             return {}
         return {x: wall_pressures(solved, x, self.members[x]) for x in solved.structure.model.walls}
 
     @cached_property
     def statics(self) -> dict[str, Any]:
-        """The resultants of loads, supports, soil and springs, their `sum` and its `error`."""
+        """The equilibrium check: resultants of each kind of force, their `sum` and `error`."""
         return statics(self._solution) if self._solution else {}
 
     @cached_property
     def curve(self) -> dict[str, Values]:
-        """The path to this state, and past the peak of a collapse: `load` against `deflection`.
+        """The `load` [kN] against `deflection` [m] up to this state, and past a collapse's peak.
 
-        The load is the berthing force, or else the sum of the sizes of all forces. The deflection
-        is the one that it works on, so the area under the curve is the energy.
+        The load is the berthing force, or else the sum of the magnitudes of all forces. The
+        deflection is work-conjugate to it, so the area under the curve is the energy.
         """
         if (solved := self._solution) is None:
             return {}

@@ -15,15 +15,17 @@ from .solution import Solution, SolvedSubinterval
 GROUPS = ("loads", "supports", "soil", "springs_and_ties", "second_order")
 
 Wrench = tuple[Any, Any, Any]
-"""A point, and the force and the moment there."""
+"""A (point [m], force [kN], moment [kNm]), each a vector in global axes."""
 
 
 def _on_span(span: Span, position: float, force: Any, moment: Any = ZERO) -> Wrench:
+    """Convert a local force and moment, at `position` [m] along a span, to a global wrench."""
     axes: Values = np.array(span.axes)
     return span.origin + position * axes[0], np.dot(force, axes), np.dot(moment, axes)
 
 
-def _held(solution: Solution) -> dict[str, Wrench]:
+def _supports(solution: Solution) -> dict[str, Wrench]:
+    """Return the reaction at each supported node and at each toe, as a wrench by name."""
     structure, found = solution.structure, {}
     for node in dict.fromkeys(node for node, _ in structure.prescribed):
         held = [(node, dof) in structure.prescribed for dof in range(6)]
@@ -38,9 +40,9 @@ def _held(solution: Solution) -> dict[str, Wrench]:
 
 
 def reactions(solution: Solution) -> dict[str, dict[str, float]]:
-    """What each support and each pile's toe exerts on the structure, in global axes."""
+    """Return the force [kN] and moment [kNm] from each support and toe, in global axes."""
     factor = solution.structure.case.wall_factor
-    return {k: _named(factor * np.concatenate(x[1:])) for k, x in _held(solution).items()}
+    return {k: _named(factor * np.concatenate(x[1:])) for k, x in _supports(solution).items()}
 
 
 def _named(values: Values) -> dict[str, float]:
@@ -48,7 +50,7 @@ def _named(values: Values) -> dict[str, float]:
 
 
 def _earth_loads(subinterval: SolvedSubinterval, factor: float) -> Iterator[Wrench]:
-    """On a wall, the forces of water and of soil at rest at the Gauss points."""
+    """Yield the forces of water and of soil at rest on a piece of wall, at its Gauss points."""
     span, (start, _, layer, *_), length = subinterval.span, subinterval.place, subinterval.length
     own, done = span.properties, 0.0
     assert own.retained is not None
@@ -60,7 +62,10 @@ def _earth_loads(subinterval: SolvedSubinterval, factor: float) -> Iterator[Wren
 
 
 def _released(solution: Solution) -> Iterator[Wrench]:
-    """What a stage has not yet let go of, at the nodes and between the elements of members."""
+    """Yield the forces of a departed ship or a removed part that a stage has not yet let fade.
+
+    They act at the nodes, and at the ends of the elements within members.
+    """
     left, discretisation = solution.released.copy(), solution.discretisation
 
     def take(dofs: Any) -> Values:
@@ -81,6 +86,7 @@ def _released(solution: Solution) -> Iterator[Wrench]:
 
 
 def _loads(solution: Solution) -> Iterator[Wrench]:
+    """Yield the nodal, point, berthing, released and wall loads, but not the line loads."""
     structure, factor, ship = solution.structure, solution.load_factor, solution.berthing_force
 
     def point(span: Span, load: PointLoad, size: float) -> Wrench:
@@ -108,8 +114,11 @@ def _loads(solution: Solution) -> Iterator[Wrench]:
         yield from (load for x in solution.subintervals(wall) for load in _earth_loads(x, factor))
 
 
-def _spread_loads(solution: Solution) -> Values:
-    """Each is two triangles."""
+def _line_loads(solution: Solution) -> Values:
+    """Return the resultants of the line loads as wrenches, shape (n, 3, 3).
+
+    Each trapezoidal load is split into two triangles.
+    """
     pairs = [(x, load) for x in solution.structure.spans for load in x.properties.line_loads]
     rows = np.array([(*x.origin, *chain(*x.axes), *y[:2], *y.first, *y.last) for x, y in pairs])
     origin, axes, start, end, first, last = np.split(
@@ -127,9 +136,13 @@ def _spread_loads(solution: Solution) -> Values:
 
 
 def _wrenches(solution: Solution) -> dict[str, list[Wrench]]:
+    """Return the concentrated forces on the structure, for each of `GROUPS`."""
     structure = solution.structure
     groups: dict[str, list[Wrench]] = {name: [] for name in GROUPS}
-    groups["loads"], groups["supports"] = list(_loads(solution)), list(_held(solution).values())
+    groups["loads"], groups["supports"] = (
+        list(_loads(solution)),
+        list(_supports(solution).values()),
+    )
     for key, force in solution.connector_forces().items():
         for nodal_load in structure.connectors[key].nodal_loads:
             pull = np.multiply(-force, (nodal_load.force, nodal_load.moment))
@@ -140,14 +153,11 @@ def _wrenches(solution: Solution) -> dict[str, list[Wrench]]:
 
 
 def _along_members(solution: Solution) -> dict[str, Values]:
-    """The wrenches of spread loads, and of the soil and the axial force in each subinterval."""
+    """Return the distributed forces as arrays of wrenches: line loads, soil and P-delta."""
     spans, states = solution.structure.spans, solution.discretisation.states
     origins, axes = np.array([x.origin for x in spans]), np.array([x.axes for x in spans])
-    own, soil, none = (
-        axes.reshape(-1, 3, 3)[states.span],
-        solution.soil_loads,
-        0.0 * solution.lengths,
-    )
+    own = axes.reshape(-1, 3, 3)[states.span]
+    soil, none = solution.soil_loads, 0.0 * solution.lengths
     ends = (
         origins.reshape(-1, 3)[states.span]
         + (solution.starts + solution.lengths)[:, None] * own[:, 0]
@@ -159,7 +169,7 @@ def _along_members(solution: Solution) -> dict[str, Values]:
 
     y, z = solution.soil_couples() + np.array([soil.moment_y, soil.moment_z])
     found = {"soil": wrenches(soil[:3], (none, z, -y), states.in_soil > 0)}
-    found["loads"] = _spread_loads(solution)
+    found["loads"] = _line_loads(solution)
     if solution.structure.case.second_order:
         y, z = solution.pdelta_moments()
         found["second_order"] = wrenches((none,) * 3, (none, z, -y), True)
@@ -167,9 +177,10 @@ def _along_members(solution: Solution) -> dict[str, Values]:
 
 
 def statics(solution: Solution) -> dict[str, Any]:
-    """The resultant of each group of forces about the first node, their `sum`, and its `error`.
+    """Check global equilibrium: return the resultant of each group of forces, `sum` and `error`.
 
-    The error is the sum over all that was added up, for force or for moment, whichever is worse.
+    Moments are about the first node. `error` is the largest component of the sum, relative to the
+    largest sum of magnitudes. For that, moments are divided by the size of the structure.
     """
     places = np.array(list(solution.structure.nodes.values()))
     totals, gross, inner = {}, np.zeros(6), _along_members(solution)

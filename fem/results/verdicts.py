@@ -1,4 +1,4 @@
-"""How much of a limit state a result uses and where, and what keeps it from being met."""
+"""The utilisation of each limit state, where it governs, and the reasons why a design fails."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
@@ -11,7 +11,10 @@ from .result import Result
 
 
 def utilisation_of(result: Result, limit_state: str) -> Utilisation:
-    """The utilisation at a limit state's worst within a case. After a collapse it has no value."""
+    """Return a limit state's utilisation (load over resistance) at its worst within one case.
+
+    The value is None after a collapse, or if the margin is not of the form resistance minus load.
+    """
     margin = result._response.model.limit_states[limit_state]
     if not isinstance(margin, Expression):
         return Utilisation(None, ())
@@ -21,7 +24,10 @@ def utilisation_of(result: Result, limit_state: str) -> Utilisation:
 
 
 def place_of(result: Result, output: str) -> tuple[str | None, float | None]:
-    """The member, node or connector at which an output is read, and the level there."""
+    """Return (the name of the member, node or connector, the level [m]) where an output is read.
+
+    Either is None if the output has none.
+    """
     if output in result.governing and not result.outputs[output]:
         return None, None
     if output in result.governing:
@@ -40,12 +46,18 @@ def place_of(result: Result, output: str) -> tuple[str | None, float | None]:
 
 
 def counts(result: Result, output: str) -> bool:
-    """An output that limit states read counts only in the cases that one of those judges."""
+    """Whether an output applies in a result's case.
+
+    It does not if only the limit states of other cases use it.
+    """
     return output in result._relevance.counted
 
 
 def verdict_of(result: Result, limit_state: str) -> dict[str, Any]:
-    """Its `utilisation`, `margin` and `case`, and the `member` and `level` of its greatest load."""
+    """Return a limit state's `utilisation`, `margin` and `case`, and where it governs.
+
+    `member` and `level` locate the output that contributes its greatest load.
+    """
     found = utilisation_of(result, limit_state)
     output = next((x for x in found.names if x in result.outputs), None)
     member, level = (None, None) if output is None else place_of(result, output)
@@ -61,9 +73,9 @@ def verdict_of(result: Result, limit_state: str) -> dict[str, Any]:
 def failures(
     model: Definition, rows: Iterable[tuple[str, str | None, Mapping[str, Any]]]
 ) -> Iterator[str]:
-    """A sentence for each way in which some answers fail: where it is worst, and how often.
+    """Yield a sentence for collapse and for each failed limit state or check: where, and how often.
 
-    Each row has a label, its case, and the `status`, the outputs and the limit states there.
+    Each of `rows` is (a label, its case, the `status`, outputs and margins by name).
     """
     found: dict[tuple[str, str], list[tuple[float, str]]] = {}
     checks: dict[str | None, list[str]] = {}

@@ -1,4 +1,4 @@
-"""The working of each check, at the place and in the state that govern it."""
+"""The calculation behind each code check, at the place and in the state that govern it."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -17,17 +17,19 @@ from ..structure.spans import axial_capacities
 from .solution import Solution
 
 FORCES = Forces._fields[:6]
+"""The names of the six section forces: N, Vy, Vz, T, My and Mz."""
 
 
 def is_check(output: Output) -> bool:
-    """Whether an output has a working."""
+    """Whether an output is a check of a section or of pile capacity, with a calculation to show."""
     quantity = QUANTITIES[output.quantity]
     return output.quantity in OF_SOIL or (
         quantity.interaction is not None and quantity.unit != "m/m"
     )
 
 
-def _of_soil(solution: Solution, output: Output, pile: str, found: OutputValue) -> Working:
+def _axial_capacity(solution: Solution, output: Output, pile: str, found: OutputValue) -> Working:
+    """Return the calculation of a pile's bearing or uplift check: its shaft and toe resistances."""
     span = solution.structure.members[pile][0].properties
     assert span.toe is not None
     bearing, uplift = axial_capacities(span)
@@ -42,25 +44,26 @@ def _of_soil(solution: Solution, output: Output, pile: str, found: OutputValue) 
 def _working(
     solution: Solution, output: Output, member: str, found: OutputValue
 ) -> tuple[str, Working]:
-    """And the name of the section."""
+    """Return (the governing section's name, the check's calculation) for the peak `found`."""
     own = solution.subintervals(member)
     section = next((x for x in own if x.row == int(found.place)), own[0]).section
+    name = section.definition.name
     if output.quantity in OF_SOIL:
-        return section.definition.name, _of_soil(solution, output, member, found)
-    formula, forces = (
-        check_of(output.quantity, section, output),
-        Forces(*map(np.float64, found[2:])),
-    )
+        return name, _axial_capacity(solution, output, member, found)
+    formula = check_of(output.quantity, section, output)
+    forces = Forces(*map(np.float64, found[2:]))
     with np.errstate(all="ignore"):
         if formula.working:
-            return section.definition.name, formula.working(forces)
-        return section.definition.name, working_of(
-            output.quantity, section, formula, forces, found.value
-        )
+            return name, formula.working(forces)
+        return name, working_of(output.quantity, section, formula, forces, found.value)
 
 
 def workings(solution: Solution) -> Iterator[tuple[str, dict[str, Any]]]:
-    """Those of the checks that have members in this case, by name."""
+    """Yield (output name, calculation) for each check that has members in this case.
+
+    The calculation has the standard, the governing term, the place, the section forces and the
+    intermediate values.
+    """
     for index, (name, output) in enumerate(solution.structure.model.outputs.items()):
         if not (output.members and is_check(output)):
             continue

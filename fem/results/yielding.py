@@ -1,4 +1,7 @@
-"""Where members have yielded, and the energy that they have lost there."""
+"""Where members and ties have yielded, and the energy that they have dissipated.
+
+Ductility is the greatest strain so far over the strain at first yield.
+"""
 
 from collections.abc import Iterator, Mapping, Sequence
 from itertools import groupby
@@ -19,7 +22,10 @@ from ..tables.builder import Discretisation
 
 
 class ElementPlace(NamedTuple):
-    """Where an element lies along its span in one sample, with its row of `Yielding.elements`."""
+    """An element's `start` and `end` [m] along its span, in one sample.
+
+    `row` is its row in `Yielding.elements`, or NONE if it cannot yield.
+    """
 
     member: str
     span: Span
@@ -28,19 +34,14 @@ class ElementPlace(NamedTuple):
     row: RowIndex
 
     def at(self, position: float) -> dict[str, Any]:
-        """A position on its span, as results give a place."""
+        """Return the `member`, `distance`, `x`, `y` and `z` [m] of a `position` along the span."""
         x, y, z = (np.array(self.span.origin) + position * np.array(self.span.axes[0])).tolist()
-        return {
-            "member": self.member,
-            "distance": float(self.span.offset + position),
-            "x": x,
-            "y": y,
-            "z": z,
-        }
+        distance = float(self.span.offset + position)
+        return {"member": self.member, "distance": distance, "x": x, "y": y, "z": z}
 
 
 def tie_place(structure: Structure, name: str) -> dict[str, Any]:
-    """That of a tie, in the same manner."""
+    """Return the location of a tie's node, with the same keys as a location on a member."""
     x, y, z = map(float, structure.nodes[structure.model.ties[name].node])
     return {"member": f"ties.{name}", "distance": 0.0, "x": x, "y": y, "z": z}
 
@@ -48,6 +49,7 @@ def tie_place(structure: Structure, name: str) -> dict[str, Any]:
 def _places(
     found: Discretisation, structure: Structure, registers: Values
 ) -> dict[str, list[ElementPlace]]:
+    """Return where each member's elements lie, from the element lengths in a sample's registers."""
     data, places = found.system.data, dict[str, list[ElementPlace]]()
     for member, elements in found.members.items():
         ends, places[member] = [0.0] * len(structure.members[member]), []
@@ -62,14 +64,17 @@ def _places(
 def element_places(
     engine: Engine, structure: Structure, given: Mapping[str, float]
 ) -> dict[str, list[ElementPlace]]:
-    """Those of each member, for the values of one sample."""
+    """Return where the elements of each member lie, for the `given` parameter values."""
     with engine.workspace() as workspace:
         engine.solve_in(workspace, engine.rows(given, 1))
         return _places(engine.discretisation, structure, workspace.registers.values[:, 0])
 
 
 class YieldedState:
-    """The history of the members of a solved sample, read from its registers."""
+    """The plastic state of a solved sample's members and ties: ductility, zones and energy.
+
+    It is read from `registers`, the solver's array of the sample's values and load history.
+    """
 
     def __init__(self, found: Discretisation, structure: Structure, registers: Values) -> None:
         memory = found.system.data.memory
@@ -79,12 +84,13 @@ class YieldedState:
         self._places = _places(found, structure, registers)
 
     def _history(self, point: RowIndex, item: int) -> float:
+        """Return the history variable of index `item` at one section integration point."""
         return float(
             self._registers[self._memory.first + self._memory.yielding.points[point].history + item]
         )
 
     def _ductility(self, place: ElementPlace) -> tuple[float, float]:
-        """At both ends of an element."""
+        """Return the ductility at an element's ends, extrapolated from its two Gauss points."""
         if place.row == NONE:
             return np.nan, np.nan
         point = self._memory.yielding.elements[place.row].point
@@ -93,6 +99,7 @@ class YieldedState:
         return max(mean - rise, 0.5 * near), max(mean + rise, 0.5 * far)
 
     def _lost(self, place: ElementPlace) -> float:
+        """Return the energy [kNm] that one element has dissipated."""
         if place.row == NONE:
             return 0.0
         point, cell, *_ = self._memory.yielding.elements[place.row]
@@ -100,7 +107,10 @@ class YieldedState:
         return (own + self._history(cell, LOST)) * (place.end - place.start)
 
     def ductility(self, member: str, distances: Values) -> Values:
-        """The greatest so far, at distances that lie in one element."""
+        """Return the greatest strain so far over the yield strain, at `distances` [m] on a member.
+
+        The distances must all lie in one element. The result is NaN if that cannot yield.
+        """
         places = self._places[member]
         ends = [x.span.offset + x.end for x in places[:-1]]
         place = places[int(np.searchsorted(ends, distances.mean()))]
@@ -109,34 +119,33 @@ class YieldedState:
         )
 
     def zones(self) -> Iterator[dict[str, Any]]:
-        """Each length of a member that has yielded, and then each tie that has."""
+        """Yield the place, extent, ductility and dissipated energy of each plastic zone and tie."""
         for places in self._places.values():
             for yielded, group in groupby(places, lambda x: max(self._ductility(x)) > 1.0):
                 if yielded:
                     yield self._zone(list(group))
-        for name, force, set_, stiffness in self._ties():
-            if set_ > 0.0:
-                sizes = {"ductility": 1.0 + set_ * stiffness / force, "energy": force * set_}
+        for name, force, plastic, stiffness in self._ties():
+            if plastic > 0.0:
+                sizes = {"ductility": 1.0 + plastic * stiffness / force, "energy": force * plastic}
                 yield tie_place(self._structure, name) | {"start": 0.0, "end": 0.0} | sizes
 
     def _zone(self, places: Sequence[ElementPlace]) -> dict[str, Any]:
-        def reaches(place: ElementPlace) -> float:
-            """The distance at which it has just yielded."""
+        """Describe the plastic zone that a run of adjacent yielded elements forms."""
+
+        def yield_front(place: ElementPlace) -> float:
+            """Return the distance [m] along the member where an element's ductility passes 1."""
             a, b = self._ductility(place)
             share = float(np.clip((1.0 - a) / (b - a), 0.0, 1.0)) if a != b else 0.5
             return float(place.span.offset + place.start + share * (place.end - place.start))
 
-        first, last, worst = (
-            places[0],
-            places[-1],
-            max(places, key=lambda x: max(self._ductility(x))),
-        )
+        first, last = places[0], places[-1]
+        worst = max(places, key=lambda x: max(self._ductility(x)))
         a, b = self._ductility(worst)
         return worst.at(worst.start if a > b else worst.end) | {
-            "start": reaches(first)
+            "start": yield_front(first)
             if self._ductility(first)[0] < 1.0
             else float(first.span.offset + first.start),
-            "end": reaches(last)
+            "end": yield_front(last)
             if self._ductility(last)[1] < 1.0
             else float(last.span.offset + last.end),
             "ductility": max(a, b),
@@ -144,19 +153,19 @@ class YieldedState:
         }
 
     def _ties(self) -> Iterator[tuple[str, float, float, float]]:
-        """The name, the yield force, the plastic extension and the stiffness of each that can."""
+        """Yield (name, yield force, plastic extension, stiffness) of each tie that can yield."""
         for row, (key, tie) in enumerate(self._structure.connectors.items()):
             if tie.yields:
-                set_ = self._registers[self._data.springs[row].offset]
-                yield key.name, float(tie.curve.capacity), float(set_), float(tie.stiffness)
+                plastic = self._registers[self._data.springs[row].offset]
+                yield key.name, float(tie.curve.capacity), float(plastic), float(tie.stiffness)
 
     def lost_energy(self) -> float:
-        """In all members and ties, since the first stage [kNm]."""
+        """Return the energy [kNm] that members and ties have dissipated in all stages so far."""
         in_members = sum(self._lost(x) for places in self._places.values() for x in places)
-        return float(in_members + sum(force * set_ for _, force, set_, _ in self._ties()))
+        return float(in_members + sum(force * plastic for _, force, plastic, _ in self._ties()))
 
     def stored_energy(self) -> float:
-        """What members store beyond that which their forces would in the elastic section."""
+        """Return the energy [kNm] that members store beyond the elastic energy of their forces."""
         tables, total = self._memory.yielding, 0.0
         states = self._registers[first_state(self._memory) :].reshape(-1, STATE_SIZE)
         energy = PointState._fields.index("energy")

@@ -91,12 +91,6 @@ class CheckKeys(Table):
         """Return the moment amplification `factor`, or 1 if the moments are of second order."""
         return 1.0 if self._amplified else factor
 
-    @property
-    def amplifies(self) -> bool:
-        """Whether the check allows for second-order effects itself, through a buckling length."""
-        lengths = self.buckling_length, self.buckling_length_z
-        return any(lengths) and self.term not in ("shear", "torque", "axial", "shell_buckling")
-
     def setting(self, key: str, shape: str = "") -> Any:
         """Return the value that the user gave for a key, or else its default for the `shape`."""
         if (given := getattr(self, key)) is not None:

@@ -158,3 +158,12 @@ class Output(CheckKeys, _Subject):
     @property
     def unit(self) -> str:
         return QUANTITIES[self.quantity].unit
+
+    @property
+    def amplifies(self) -> bool:
+        """Whether this is a check that allows for second-order effects by its buckling length.
+
+        A single term of a check may not: only concrete has the effects in its term "bending".
+        """
+        terms = (None, "bending" if self.quantity == "en1992" else "buckling")
+        return any((self.buckling_length, self.buckling_length_z)) and self.term in terms

@@ -13,7 +13,7 @@ def test_a_users_text_stays_text():
 
 def test_a_notebook_is_given_tables_and_not_their_source():
     model = example("dolphin")
-    run = model.reliability(samples=200, method="monte_carlo")
+    run = model.problem().solve("mc", samples=200)
     for shown in (model, model.solve(), model.summary(), run):
         assert "<table>" in shown._repr_html_()
         assert "&lt;t" not in shown._repr_html_()

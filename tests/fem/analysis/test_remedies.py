@@ -96,6 +96,20 @@ def test_a_check_with_a_buckling_length_counts_no_amplification_twice(quantity):
     assert model.summary("a").verdict == "met"
 
 
+def test_a_term_that_ignores_its_buckling_length_gets_the_second_order():
+    own = tables("first_order_buckling")
+    own["outputs"]["steel"] |= {"buckling_length": 56.0, "term": "bending"}
+    own["cases"]["a"]["loads"][0]["force"] = [0, 400, -8000]
+    own["cases"] |= {
+        x: own["cases"]["a"] | {"second_order": x == "second"} for x in ("first", "second")
+    }
+    model = jf.Model(**own)
+    default, first, second = (model.solve(x).outputs["steel"] for x in ("a", "first", "second"))
+    assert default == pytest.approx(second)
+    assert first < 0.8 * second
+    assert model.summary("first").verdict == "not shown"
+
+
 def test_a_buckling_length_that_hides_a_failure_withholds_the_verdict():
     own = tables("first_order_buckling")
     own["outputs"]["steel"]["buckling_length"] = 5.0

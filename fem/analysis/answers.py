@@ -1,4 +1,4 @@
-"""What a response gives: values by name, with the warnings that touch them."""
+"""The results of a response function: values by name, with the warnings that apply to them."""
 
 import warnings
 from collections.abc import Mapping
@@ -11,13 +11,17 @@ from ...core.notices import Notice
 
 
 class Answer(dict[str, Any]):
-    """The values of one sample by name. `warnings` says which limits it has met."""
+    """The outputs and limit states of one sample by name, as a dict with its `warnings`."""
 
     warnings: tuple[Notice, ...] = ()
 
 
 class Batch(dict[str, NDArray[Any]]):
-    """Columns by name. `touched` has each warning, with the rows that it is about."""
+    """The results of many samples, as a dict with an array for each output and limit state.
+
+    `touched` maps each warning to a mask of the samples that it applies to. `notes` are warnings
+    about the batch as a whole.
+    """
 
     def __init__(
         self,
@@ -30,7 +34,7 @@ class Batch(dict[str, NDArray[Any]]):
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Each warning, with how many samples it touches."""
+        """The warnings of the batch, each saying how many samples it applies to."""
         return self._notes + self._counted
 
     @property
@@ -41,7 +45,7 @@ class Batch(dict[str, NDArray[Any]]):
         )
 
     def row(self, index: int) -> Answer:
-        """One sample."""
+        """Return the values and the warnings of the sample at `index`."""
         found = Answer({name: values.item(index) for name, values in self.items()})
         found.warnings = tuple(text for text, rows in self.touched.items() if rows[index])
         return found
@@ -51,7 +55,10 @@ Warned = TypeVar("Warned", Answer, Batch)
 
 
 def announced(found: Warned) -> Warned:
-    """Issue the warnings of an answer, for the line that called the function which calls this."""
+    """Issue the warnings of an answer or a batch as Python warnings, and return it unchanged.
+
+    They point at the user's line, two calls up.
+    """
     for text in found.warnings:
         warnings.warn(text, stacklevel=3)
     return found

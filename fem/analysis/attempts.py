@@ -1,8 +1,8 @@
-"""Turn rows of results into answers, and solve again the samples that call for a remedy.
+"""Turn the solver's results into answers, and solve again the samples that need a fuller analysis.
 
-A sample is first solved in the quickest way that its case allows. Its monitors then tell whether
-it needs soil with memory, the second order or a finer mesh, and it goes on to a copy of the model
-that has that. Which copy answers depends on the sample alone.
+A sample is first solved in the quickest way that its case allows. Its monitors (extra outputs) then
+tell whether it needs a remedy: soil with memory, second order or a finer mesh. If so, it is solved
+on a copy of the model that has the remedy. Which copy answers depends on the sample alone.
 """
 
 from collections.abc import Callable, Mapping
@@ -29,7 +29,8 @@ from .staged import staged_engine
 from .variants import amplified_columns, amplified_outputs, can_take, for_berthing, remedied
 
 TOO_SHORT = 1.05
-"""A buckling length is too short if the second order raises its check by more than this factor."""
+"""A member's buckling length counts as too short if second-order forces raise the utilisation in
+its buckling check by more than this factor."""
 SHORT_LENGTH = Notice(
     "a check fails under the forces of the second order, but passes with those of the first order "
     "and its `buckling_length`. Give a length that allows for sway, or set second_order = true.",
@@ -43,23 +44,29 @@ BUCKLES = Notice(
 
 
 class AnswerTable(NamedTuple):
-    """The answers for some samples."""
+    """The status codes, values and warnings of some samples, as arrays with one entry a sample."""
 
     status: NDArray[np.intp]
     values: dict[str, Values]
-    """The `load_factor`, the outputs and the limit states."""
+    """The arrays of the `load_factor`, the outputs and the limit states, by name."""
     touched: dict[Notice, NDArray[np.bool_]]
+    """For each warning, a mask of the samples that it applies to."""
 
 
 Solve = Callable[["Attempt", Mapping[str, Any], int], Values]
-"""Gives the rows of results for some values of the parameters and a count of samples."""
+"""A function like `Attempt.solve`: from an attempt, parameter values by name and the number of
+samples, to a row of results for each sample."""
 
 
 class Attempt:
-    """One way to solve a case: an engine, the limit states, and the warnings of its samples."""
+    """One level of analysis of a case: its engine, its limit states and its per-sample warnings.
+
+    A sample for which this level is too crude is passed to another attempt that has a remedy: soil
+    with memory, second order or a finer mesh. `engine` is None in a model with no structure.
+    """
 
     def __init__(self, model: Definition, case: str | None, *, as_stage: bool = False) -> None:
-        """With `as_stage`, a first stage is solved as on the way to later ones: with memory."""
+        """Set up a case. `as_stage` gives a first stage the soil memory that later stages need."""
         self.model, self.case, self.as_stage = model, case, as_stage
         self.engine = self._new_engine() if model.nodes else None
         self._stages = self.engine.stages if self.engine else [StageColumns(case, 0, {})]
@@ -71,16 +78,23 @@ class Attempt:
 
     def _new_engine(self) -> Engine:
         if self.as_stage or has_history(self.model, self.case):
-            return staged_engine(self.model, str(self.case), self._engine_of)
-        return FromRestEngine(self.model, self.case, self._engine_of)
+            return staged_engine(self.model, str(self.case), self._berthing_engine)
+        return FromRestEngine(self.model, self.case, self._berthing_engine)
 
-    def _engine_of(self, source: str, user: str) -> Engine:
+    def _berthing_engine(self, source: str, user: str) -> Engine:
+        """Return the engine of the berthing case `source`, whose reaction loads the case `user`.
+
+        The berthing is solved on the structure of `user`.
+        """
         engine = attempt_of(for_berthing(self.model, source, user), source).engine
         assert engine is not None
         return engine
 
     def solve(self, given: Mapping[str, Any], count: int) -> Values:
-        """A row of results for each sample."""
+        """Solve `count` samples with this attempt alone, and return a row of results for each.
+
+        `given` has the parameter values by name, as numbers or arrays.
+        """
         if self.engine is None:
             results = np.ones((count, FIRST_OUTPUT))
             results[:, STATUS] = CONVERGED
@@ -88,31 +102,32 @@ class Attempt:
         return self.engine.solve(self.engine.rows(given, count))
 
     def suffices_for(self, row: Any) -> bool:
-        """Whether one row of results calls for no remedy."""
+        """Whether a sample's row of results is final, and needs no second solve with a remedy."""
         return not any(x.reaches(row) for x in self._triggers)
 
     def remedied(self, remedy: Remedy) -> "Attempt":
-        """The attempt on the same case that has a remedy."""
+        """Return this case's attempt with soil memory, second order or a finer mesh added."""
         other = attempt_of(remedied(self.model, remedy), self.case, as_stage=self.as_stage)
         return other if self._observed is None else other.observing(self._observed)
 
     def observing(self, quantities: Mapping[str, Expression]) -> "Attempt":
-        """A copy of this attempt, with some quantities in place of the case's limit states."""
+        """Return a copy that evaluates the expressions `quantities` in place of limit states."""
         found = copy(self)
-        found._observed, found.margins = (
-            quantities,
-            Observations(self.model, self._stages, quantities),
-        )
+        found._observed = quantities
+        found.margins = Observations(self.model, self._stages, quantities)
         return found
 
     def lacks(self, remedy: Remedy) -> bool:
-        """Whether a remedy could change the results of this attempt at all."""
+        """Whether a remedy (soil memory, second order, finer mesh) could change the results."""
         return remedy == "finer mesh" or any(x.remedy == remedy for x in self._triggers)
 
     def next_for(
         self, given: Mapping[str, float], row: Values
     ) -> tuple["Attempt", Mapping[str, float]] | None:
-        """The next attempt for a row of results, with its parameters; or None if this suffices."""
+        """Return the attempt and the parameter values with which to solve a sample again.
+
+        `row` has the sample's results from this attempt. Return None if they need no remedy.
+        """
         for remedy in get_args(Remedy):
             if (need := float(self._need(remedy, row[:, None], row[STATUS, None])[0])) > 0.0:
                 more = {SECOND_ORDER_SHARE: need} if remedy == "second order" else {}
@@ -120,11 +135,14 @@ class Attempt:
         return None
 
     def _need(self, remedy: Remedy, columns: Values, status: Any) -> Values:
-        """How much each sample needs a remedy, from 0 to 1."""
+        """Return how much each sample needs a remedy: 0 or 1, or the fraction of second order.
+
+        `columns` are the results, of shape (columns, samples).
+        """
         need = np.zeros(len(status))
         for trigger in (x for x in self._triggers if x.remedy == remedy):
             answered = status <= (COLLAPSED if trigger.after_collapse else CONVERGED)
-            with np.errstate(all="ignore"):  # Rows with no answer hold anything.
+            with np.errstate(all="ignore"):  # Rows with no answer hold arbitrary values.
                 need = np.maximum(need, np.where(answered, trigger.touches(columns), 0.0))
         return need
 
@@ -135,80 +153,94 @@ class Attempt:
         solve: Solve | None = None,
         first_order: Values | None = None,
     ) -> AnswerTable:
-        """The answers for rows of results, from whichever attempt each sample needs.
+        """Return the final answers for rows of results, solving again where a remedy is needed.
 
-        `first_order` has the values of the checks that keep the forces of the first order.
+        `solve` replaces `Attempt.solve` for those samples. `first_order` has, by check and sample,
+        the first-order values of the buckling checks, which replace those in `results`.
         """
         columns, solve = results.T.copy(), solve or Attempt.solve
-        doubted = None if first_order is None else self._keep(first_order, columns)
+        too_short = None if first_order is None else self._restore_checks(first_order, columns)
         found = self.own_table(given, columns)
-        if doubted is not None and doubted.any():
-            found.touched[SHORT_LENGTH] = doubted
+        if too_short is not None and too_short.any():
+            found.touched[SHORT_LENGTH] = too_short
         left = np.ones(len(results), dtype=bool)
         for remedy in get_args(Remedy) if self._triggers else ():
             need = self._need(remedy, columns, found.status)
             if not len(rows := np.flatnonzero(left & (need > 0.0))):
                 continue
             left[rows], some = False, {name: x[rows] for name, x in given.items()}
-            kept = None if first_order is None else first_order[:, rows]
+            checks = None if first_order is None else first_order[:, rows]
             if remedy == "second order":
                 some[SECOND_ORDER_SHARE] = need[rows]
-                kept = columns[self._amplified][:, rows] if self._amplified else None
+                checks = columns[self._amplified][:, rows] if self._amplified else None
             other = self.remedied(remedy)
-            again = other.table(some, solve(other, some, len(rows)), solve, kept)
-            shown = self._buckling_is_shown(again, kept) if remedy == "second order" else None
-            _overwrite(found, rows, again, shown)
+            again = other.table(some, solve(other, some, len(rows)), solve, checks)
+            keep = self._buckled(again, checks) if remedy == "second order" else None
+            _overwrite(found, rows, again, keep)
         return AnswerTable(*found[:2], {k: x for k, x in found.touched.items() if x.any()})
 
     @cached_property
     def _amplified(self) -> list[int]:
+        """The result columns of the buckling checks that always take first-order forces."""
         return amplified_columns(self.model, self._stages)
 
-    def _keep(self, first_order: Values, columns: Values) -> NDArray[np.bool_]:
-        """Put those checks in the columns. Gives the samples in which they hide a failure."""
+    def _restore_checks(self, first_order: Values, columns: Values) -> NDArray[np.bool_]:
+        """Overwrite the buckling checks in second-order `columns` with their first-order values.
+
+        Return a mask of the samples in which this hides a failure, so that a buckling length is too
+        short.
+        """
         own, columns[self._amplified] = columns[self._amplified], first_order
         hidden = (own > np.maximum(1.0, TOO_SHORT * first_order)) & (first_order <= 1.0)
         return np.asarray(hidden.any(axis=0) & (columns[STATUS] == CONVERGED))
 
-    def _buckling_is_shown(
-        self, again: AnswerTable, checks: Values | None
-    ) -> NDArray[np.bool_] | None:
-        """The samples that buckle in second order, in a model of failed buckling checks alone."""
-        if checks is None or len(amplified_outputs(self.model, self.case)) < len(
-            self.model.outputs
-        ):
+    def _buckled(self, again: AnswerTable, checks: Values | None) -> NDArray[np.bool_] | None:
+        """Return a mask of the samples that fail a buckling check and collapse in second order.
+
+        `again` has the second-order answers, and `checks` the first-order utilisations. These
+        samples keep their first-order results. Return None unless all outputs are such checks.
+        """
+        others = self.model.outputs.keys() - amplified_outputs(self.model, self.case)
+        if checks is None or others:
             return None
         return np.asarray((again.status == COLLAPSED) & (checks > 1.0).any(axis=0))
 
     def own_table(self, given: Mapping[str, Values], columns: Values) -> AnswerTable:
-        """The answers of this attempt alone, for the columns of its results."""
-        status, share = columns[STATUS].astype(np.intp), columns[SHARE]
+        """Evaluate the statuses, limit states and warnings of results, with no second solve.
+
+        `columns` has the shape (columns, samples). Invalid and unconverged samples get NaN, and
+        collapsed ones negative margins.
+        """
+        status, factor = columns[STATUS].astype(np.intp), columns[SHARE]
         outputs = dict(zip(self.model.outputs, columns[FIRST_OUTPUT:], strict=False))
         with np.errstate(invalid="ignore"):
             margins = self.margins.least(given, columns)
-        limits = {name: x + np.zeros(len(share)) for name, x in margins.items()}
-        if np.count_nonzero(odd := ~np.isfinite(list(given.values()))):
-            status[odd.any(axis=0)] = INVALID
-        if np.count_nonzero(odd := np.isnan(list(limits.values()))):
-            status[(status == CONVERGED) & odd.any(axis=0)] = INVALID
-        values = {"load_factor": share, **outputs, **limits}
+        limits = {name: x + np.zeros(len(factor)) for name, x in margins.items()}
+        if np.count_nonzero(invalid := ~np.isfinite(list(given.values()))):
+            status[invalid.any(axis=0)] = INVALID
+        if np.count_nonzero(invalid := np.isnan(list(limits.values()))):
+            status[(status == CONVERGED) & invalid.any(axis=0)] = INVALID
+        values = {"load_factor": factor, **outputs, **limits}
         if np.count_nonzero(status):
             status[status > NOT_CONVERGED] = INVALID
             collapsed = status == COLLAPSED
-            for column in limits.values() if self.engine else ():
-                assert self.engine is not None
-                last = np.nan_to_num(column[collapsed], posinf=0.0, neginf=0.0)
-                column[collapsed] = self.engine.at_collapse(last, columns[:, collapsed])
+            if self.engine:
+                for column in limits.values():
+                    last = np.nan_to_num(column[collapsed], posinf=0.0, neginf=0.0)
+                    column[collapsed] = self.engine.at_collapse(last, columns[:, collapsed])
             for column in values.values():
                 column[status >= INVALID] = np.nan
         return AnswerTable(status, values, rows_touched(self.warnings, columns, status))
 
 
 def _overwrite(
-    found: AnswerTable, rows: Any, again: AnswerTable, shown: NDArray[np.bool_] | None
+    found: AnswerTable, rows: Any, again: AnswerTable, keep: NDArray[np.bool_] | None
 ) -> None:
-    """Put a later attempt's answers in some rows, but not where buckling is `shown` already."""
-    taken = np.ones(len(rows), dtype=bool) if shown is None else ~shown
+    """Overwrite some `rows` of the table `found` with the answers `again` of a later attempt.
+
+    Rows in the mask `keep` retain their first-order answers, and get a warning that they buckle.
+    """
+    taken = np.ones(len(rows), dtype=bool) if keep is None else ~keep
     blank, written = np.zeros(len(found.status), dtype=bool), rows[taken]
     found.status[written] = again.status[taken]
     for name, column in found.values.items():
@@ -225,7 +257,7 @@ _ATTEMPTS = ModelCache[tuple[str | None, bool], Attempt]()
 
 
 def attempt_of(model: Definition, case: str | None, *, as_stage: bool = False) -> Attempt:
-    """The first attempt on a case. The model keeps it."""
+    """Return the first and quickest level of analysis of a case, which is cached in the model."""
     with collector_paused():
         return _ATTEMPTS.get(
             model, (case, as_stage), lambda: Attempt(model, case, as_stage=as_stage)

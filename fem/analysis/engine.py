@@ -38,7 +38,8 @@ from .reactions import Reactions
 NO_PLOT = Plot(np.zeros((0, 2)), 1.0)
 """Asks the solver to record no load-deflection curve."""
 LEAST_SHORTFALL = 1e-9
-"""A collapse counts as missing at least this share of its load, so its margins are negative."""
+"""The least fraction of its load that a collapsed sample counts as failing to carry, so that its
+margins are strictly negative."""
 
 
 T = TypeVar("T")
@@ -79,9 +80,10 @@ class Engine(ABC):
         self._model, self.case, (self.nominal, self.audit) = model, case, audited
         self._set_up, self.discretisation, self.reactions = tables, tables.discretisation, reactions
         self._is_fine = for_collapse or len(model.piles) <= FEW_PILES
-        """Whether the mesh is fine enough for a limit load."""
+        """Whether the mesh is fine enough to find a collapse load."""
         self._written = FIRST_OUTPUT + len(self.discretisation.system.outputs)
-        """How many columns of a row of results the kernels fill."""
+        """The number of columns in a row of results that the kernels fill. The results of berthings
+        whose reactions the case takes follow them."""
         self.columns = self._written + reactions.columns
         self.sample_warnings = [
             *relevant(self.discretisation.sample_warnings, Relevance(model, case)),
@@ -128,8 +130,15 @@ class Engine(ABC):
         """Solve one sample along its path. Return its results and the count of points plotted."""
 
     @abstractmethod
-    def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
-        """Return the structure in plain numbers at a share of its loads, given it at full load."""
+    def structure_at(
+        self, given: dict[str, float], pseudo_time: float, end: Structure
+    ) -> Structure:
+        """Return the structure in plain numbers for the parameter values `given`.
+
+        A stage is taken at `pseudo_time`, from 0 at its start to 1 at its end. A case without
+        history ignores that, and returns `end`, its structure at full load, with any ship reactions
+        filled in.
+        """
 
     def last_reached(self, row: Values) -> "Engine":
         """Return the engine of the stage in which a sample ends: an earlier one if it collapses."""
@@ -220,7 +229,7 @@ class Engine(ABC):
             inputs[:, column] = self.reactions.force(name, found)
         return inputs, found
 
-    def _amend(self, results: Values, berthings: dict[str, Values]) -> None:
+    def _append_berthings(self, results: Values, berthings: dict[str, Values]) -> None:
         """Append to rows of results those of the berthings whose reactions this case takes."""
         if berthings:
-            self.reactions.amend(results, berthings, self._written, self.nominal.case.berthing)
+            self.reactions.append(results, berthings, self._written, self.nominal.case.berthing)

@@ -28,7 +28,7 @@ from ..structure.structure import Structure
 from .engine import NO_PLOT, Engine, in_full
 from .margins import StageColumns
 from .reactions import Reactions, Sources
-from .warm_starts import Starts
+from .warm_starts import WarmStarts
 
 NOT_NEARBY = Nearby(False, Matrix(LaneArray(0), LaneArray(0), 0), 0.0)
 """Asks the solver to solve each row in full, and not from the tangent of a nearby sample."""
@@ -45,7 +45,10 @@ class FromRestEngine(Engine):
         for_collapse: bool = False,
         reach: int = 0,
     ) -> None:
-        """`reach` counts the times that the range which the pruned tape covers has been widened."""
+        """Set up a case. `for_collapse` asks for the finer mesh that a collapse load needs.
+
+        `reach` is the level of tape pruning: 0 covers the narrowest range of the parameters.
+        """
         self._for_collapse, self._reach = for_collapse, reach
         audited, own = audit_case(model, case, {}), sources_of(model.cases, case)
         tables = set_up(model, case, audited[0], for_collapse, reach)
@@ -53,7 +56,7 @@ class FromRestEngine(Engine):
         super().__init__(model, case, audited, tables, reactions, for_collapse)
         ship, system = self.nominal.case.berthing, self.discretisation.system
         nominal = self.rows({}, 1), float(ship.energy) if ship else None
-        self._starts = Starts(system, model._parameters, nominal, self._run, self.workspace)
+        self._starts = WarmStarts(system, model._parameters, nominal, self._run, self.workspace)
 
     @property
     def stages(self) -> list[StageColumns]:
@@ -64,7 +67,10 @@ class FromRestEngine(Engine):
 
     @cached_property
     def less_pruned(self) -> Engine:
-        """An engine on the same mesh whose tape covers a wider range of the parameters."""
+        """An engine on the same mesh whose pruned tape covers a wider range of the parameters.
+
+        The tape is the recorded arithmetic from the parameters to the element properties.
+        """
         sources, reach = self.reactions.sources, self._reach + 1
         return FromRestEngine(self._model, self.case, sources, self._for_collapse, reach)
 
@@ -84,7 +90,7 @@ class FromRestEngine(Engine):
         start = start or self._starts.of(rows)
         (inputs, berthings), results = self._inputs(rows), np.empty((len(rows), self.columns))
         count = solve_rows(system, workspace, start, inputs, results, plot, NOT_NEARBY)
-        self._amend(results, berthings)
+        self._append_berthings(results, berthings)
         return results, count
 
     def _follow(self, workspace: Workspace, row: Values, plot: Plot) -> tuple[Values, int]:
@@ -106,7 +112,8 @@ class FromRestEngine(Engine):
     def solve_nearby(self, rows: Values) -> Values:
         """Solve the first row, and reach the others with its tangent stiffness, to first order.
 
-        The others are left as copies of it if it has no equilibrium, or outputs from on the way.
+        The other rows are left as copies of the first if it has no equilibrium, or if its outputs
+        depend on the steps along the load path.
         """
         system, results = self.discretisation.system, np.empty((len(rows), self.columns))
         with self.workspace() as workspace:
@@ -120,7 +127,9 @@ class FromRestEngine(Engine):
         others = self.fallbacks(results)
         return others[0][1].solve_nearby(rows) if others else results
 
-    def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
+    def structure_at(
+        self, given: dict[str, float], pseudo_time: float, end: Structure
+    ) -> Structure:
         if not self.reactions.engines:
             return end
         return audit_case(self._model, self.case, self.with_reactions(given))[0]

@@ -1,4 +1,4 @@
-"""The shifts by which a response is differentiated, and a check on how smooth it is."""
+"""The steps for central differences of a response, and a warning if it is not smooth."""
 
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
@@ -12,29 +12,38 @@ from ...core.notices import Concern, Notice
 from ..input.definition import Definition
 
 NEARLY_ZERO, ZERO_SCALE = 1e-10, 0.2
-"""A nominal value below the first is taken as zero, and the parameter's size as the second."""
+"""For sizing a finite-difference step, a parameter whose nominal value is below NEARLY_ZERO is
+taken to be of size ZERO_SCALE."""
 RIPPLE = 0.05
-"""A derivative draws a warning if it is further than this share from its mean over a wide shift."""
+"""A derivative draws a warning if it differs by more than this fraction from the mean slope over a
+wide finite-difference step."""
 MINOR = 0.2
-"""For that it counts as at least this share of the greatest, each times its parameter's size."""
+"""In the test for rippling derivatives, a parameter's effect (slope times step) counts as at least
+this fraction of the greatest effect, so that unimportant parameters draw no warning."""
 
 
 class Shift(NamedTuple):
-    """A share of a parameter's size, and the most that this may change a length or a level [m]."""
+    """The size of a finite-difference step, as a `fraction` of the parameter's size.
 
-    share: float
+    The step is shortened so that it changes no length or level by more than `longest` [m].
+    """
+
+    fraction: float
     longest: float
 
 
 DIRECT = Shift(1e-5, 1e-3)
+"""The finite-difference step for samples that are reached from one solution, to full precision."""
 ALONG_PATH = Shift(2e-3, 0.01)
-"""Where each side is solved along its path, which gives fewer digits."""
+"""The longer finite-difference step for samples that are each solved along their load path, which
+gives fewer digits."""
 WIDE = Shift(0.02, 0.25)
-"""Over which several points of soil yield."""
+"""A finite-difference step so wide that several soil points yield within it. It gives the mean
+slope against which a derivative is checked."""
 
 
 class Shifts:
-    """Samples on both sides of one, for the parameters of a model."""
+    """Makes the samples for central differences in the parameters of a model."""
 
     def __init__(self, model: Definition) -> None:
         self._parameters = model._parameters
@@ -47,7 +56,11 @@ class Shifts:
         )
 
     def around(self, given: Mapping[str, float], shift: Shift) -> tuple[dict[str, Values], Values]:
-        """The sample, then each parameter ahead, then each behind; and the steps."""
+        """Return the 1 + 2n samples for central differences in n parameters, and the n steps.
+
+        The samples are arrays by name: first `given`, then each parameter raised in turn, then each
+        lowered.
+        """
         x = np.array(list(given.values()))
         steps = np.array([self._step(name, value, shift) for name, value in given.items()])
         shifts = np.hstack([np.zeros((len(x), 1)), np.diag(steps), -np.diag(steps)])
@@ -55,7 +68,7 @@ class Shifts:
 
     def _step(self, name: str, value: float, shift: Shift) -> float:
         nominal = abs(self._nominal[name])
-        step = shift.share * max(abs(value), nominal if nominal > NEARLY_ZERO else ZERO_SCALE)
+        step = shift.fraction * max(abs(value), nominal if nominal > NEARLY_ZERO else ZERO_SCALE)
         if step <= shift.longest or name not in self._in_lengths:
             return float(step)
         both = {**self._parameters.independent, name: np.array([value, value + step])}
@@ -64,10 +77,13 @@ class Shifts:
         return float(step * shift.longest / max(move, shift.longest))
 
 
-def ripples(
+def ripple_warnings(
     parameters: list[str], slopes: Mapping[str, Values], means: Mapping[str, Values], steps: Values
 ) -> Iterator[Notice]:
-    """A warning if some derivatives are far from their means over wide steps."""
+    """Yield a warning if some derivatives are far from the mean slopes over wide `steps`.
+
+    `slopes` and `means` hold, for each output, an array in the order of `parameters`.
+    """
     found = []
     for name, mean in means.items():
         change = np.abs(mean * steps)

@@ -1,4 +1,4 @@
-"""The limit states of a case, each at its worst on the way: within the case, and in its stages."""
+"""Evaluate the limit states of a case, each at its worst over the load path and the stages."""
 
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, NamedTuple
@@ -12,30 +12,35 @@ from ..input.stages import judged_by, settings
 from ..structure.scopes import Scopes
 
 NOISE = 1e-6
-"""A value on the way counts if it passes that at the end by this share of its size."""
+"""An output's extreme along the load path counts only if it exceeds the final value by this
+fraction of that value."""
 
 
 class StageColumns(NamedTuple):
-    """Where the results of one stage lie in a row of results."""
+    """The position of one stage's results in a row of results: they begin at column `first`."""
 
     case: str | None
     first: int
-    on_the_way: Mapping[str, Sequence[tuple[int, float]]]
-    """As in `Discretisation`, counted from `first`."""
+    extremes: Mapping[str, Sequence[tuple[int, float]]]
+    """For each output, the (column, sign) pairs that hold the greatest value of sign times the
+    output along the load path. The columns count from `first`."""
 
 
 def _any(flags: Any) -> bool:
-    """For a plain truth value this is far quicker than NumPy."""
+    """Whether any flag is set, in a bool or an array. For a bool it is far quicker than NumPy."""
     return flags if type(flags) is bool else bool(flags.any())
 
 
 def margin_in(margin: Any, scope: Mapping[str, Any]) -> Any:
-    """The value of a limit state, which is an expression or a plain number."""
+    """Evaluate a limit state, an expression or a plain number, with the named values in `scope`."""
     return margin.evaluate(scope) if isinstance(margin, Expression) else margin
 
 
 class Margins:
-    """Evaluates limit states on one row of results, or on the columns of many rows."""
+    """Evaluates the limit states of a case from the solver's results. A negative margin fails.
+
+    `columns` is one row of results, or an array (columns, samples). `given` has the parameters.
+    """
 
     def __init__(
         self,
@@ -43,7 +48,7 @@ class Margins:
         stages: Sequence[StageColumns],
         names: Collection[str] | None = None,
     ) -> None:
-        """The case itself is the first of the `stages`. `names` replace its limit states."""
+        """`stages` begins with the case itself. `names` replaces the limit states it checks."""
         self._model, self._own = model, stages[0]
         self.expressions = (
             judged_by(model, stages[0].case)
@@ -62,17 +67,21 @@ class Margins:
         return self._model._parameters.scope(given)
 
     def _scope(self, stage: StageColumns, given: Mapping[str, Any], columns: Any) -> dict[str, Any]:
+        """Return the parameters and the final outputs of a stage, by name."""
         outputs = zip(self._model.outputs, columns[stage.first + FIRST_OUTPUT :], strict=False)
         return self._parameters(stage.case, given) | dict(outputs)
 
     def _at_worst(
         self, stage: StageColumns, name: str, scope: dict[str, Any], columns: Any
     ) -> dict[str, Any]:
-        """The scope in which each output in turn takes the extreme that lowers a margin most."""
+        """Return `scope` with each output at the extreme that lowers the limit state `name` most.
+
+        The extremes are those along the stage's load path. The outputs are tried one at a time.
+        """
         margin = self.expressions[name]
         for output in self._reads[name]:
             end = scope[output]
-            for column, sign in stage.on_the_way.get(output, ()):
+            for column, sign in stage.extremes.get(output, ()):
                 extreme, least = columns[stage.first + column], NOISE * abs(end)
                 if _any(beyond := (extreme > sign * end + least) & (extreme > least)):
                     tried = scope | {output: np.where(beyond, sign * extreme, end)}
@@ -81,31 +90,35 @@ class Margins:
         return scope
 
     def own_scopes(self, given: Mapping[str, Any], columns: Any) -> dict[str, dict[str, Any]]:
-        """For each limit state, the parameters and outputs at its worst within the case itself."""
+        """Return, for each limit state, the parameters and outputs by name at which it is worst.
+
+        Only the case's own load path counts, and not those of earlier stages.
+        """
         scope = self._scope(self._own, given, columns)
         return {x: self._at_worst(self._own, x, scope, columns) for x in self.expressions}
 
     def least(self, given: Mapping[str, Any], columns: Any) -> dict[str, Any]:
-        """Each margin: the least in the case, and in the earlier stages that it judges."""
+        """Return each limit state's least margin, over this and earlier stages that check it."""
         scopes = self.own_scopes(given, columns)
         found = {name: margin_in(x, scopes[name]) for name, x in self.expressions.items()}
         for stage, names in self._earlier:
             scope = self._scope(stage, given, columns)
             for name in names:
-                earlier = margin_in(
-                    self.expressions[name], self._at_worst(stage, name, scope, columns)
-                )
-                found[name] = np.minimum(found[name], earlier)
+                worst = self._at_worst(stage, name, scope, columns)
+                found[name] = np.minimum(found[name], margin_in(self.expressions[name], worst))
         return found
 
     def in_state(self, given: Mapping[str, Any], outputs: Mapping[str, Any]) -> dict[str, Any]:
-        """Each margin for some values of the outputs, such as those along a pushover."""
+        """Return each limit state's margin for given output values, as along a pushover."""
         scope = self._parameters(self._own.case, given) | dict(outputs)
         return {name: margin_in(x, scope) for name, x in self.expressions.items()}
 
 
 class Observations(Margins):
-    """Some quantities that were seen at the end of a case. They may read any limit state."""
+    """Evaluates observed quantities at the end of a case, in place of its limit states.
+
+    They serve Bayesian updating, and are expressions of parameters, outputs and any limit state.
+    """
 
     def __init__(
         self,

@@ -1,7 +1,7 @@
-"""Fit a quadratic in the random parameters to the displacements, from differences of trials.
+"""Fit the displacements as a quadratic in the random parameters, by finite differences.
 
-It only tells Newton where to start, and saves a typical sample one iteration of three. A trial
-that has no answer gives NaN, and the terms that rest on it are left out.
+This predictor only gives Newton's initial guess, and saves a typical sample one iteration of three.
+A trial sample that has no answer gives NaN, and the terms that depend on it are left out.
 """
 
 from collections.abc import Callable
@@ -14,22 +14,31 @@ from ...reliability.variables.parameters import Parameters
 from ...solvers.samples.warm_start import CONSTANT, Predictor
 
 NO_CHANGE = Predictor(np.zeros((0, 0, 4)), np.zeros((0, 2), dtype=np.int64), np.zeros((0, 2, 3)))
+"""The predictor with no terms, which leaves Newton's initial guess at the nominal solution."""
 MOST_PARAMETERS, MOST_DOFS = 20, 5000
-"""Beyond these, the trials would add too much to the time of a first answer."""
+"""The most random parameters and degrees of freedom for which a predictor is fitted. With more, its
+trial solves would delay the first answer too much."""
 STEP, REACH = 1.5, 2.5
-"""A trial lies so many deviations out, and the quadratic holds up to so many of those steps."""
+"""A predictor's trial samples lie STEP standard deviations from the nominal values. The quadratic
+is used up to REACH times that distance, and parameters are clipped beyond it."""
 PAIRED, MOST_TERMS, LEAST_TERM = 6, 28, 2e-4
-"""The strongest parameters act in pairs too. A term counts from a share of the displacements."""
+"""The PAIRED most influential parameters get cross terms in a predictor. It keeps at most
+MOST_TERMS terms, each greater than the fraction LEAST_TERM of the nominal displacements."""
 CHECKS, LEAST_GAIN = 8, 4.0
-"""In so many samples, a predictor must typically come so many times nearer than none."""
+"""A predictor is kept only if, over CHECKS random samples, it cuts the median error of the initial
+guess by the factor LEAST_GAIN."""
 
 
-def _sizes(vectors: Values) -> Values:
+def _norms(vectors: Values) -> Values:
+    """Return the Euclidean norms along the last axis, with 0 for those that are not finite."""
     return np.nan_to_num(np.sqrt(np.sum(vectors * vectors, axis=-1)), posinf=0.0)
 
 
-class Fit:
-    """The random parameters that a predictor reads, and the values that its trials give them."""
+class PredictorFit:
+    """Fits the quadratics in the random parameters that improve Newton's initial guess.
+
+    `row` has the nominal values of all parameters, and `dofs` is the number of unknowns.
+    """
 
     def __init__(self, parameters: Parameters, row: Values, dofs: int) -> None:
         small = len(parameters.random) <= MOST_PARAMETERS and dofs <= MOST_DOFS
@@ -38,11 +47,14 @@ class Fit:
         self._nominal = np.array(list(map(parameters.scope({}).get, self._names)))
 
     def moves_any(self, rows: Values) -> bool:
-        """Whether a predictor would move the start of any of some rows."""
+        """Whether any row of parameters differs from the nominal in one that a predictor reads."""
         return bool(self._names) and bool(np.any(abs(rows[:, self._columns] - self._nominal) > 0))
 
     def predictors(self, solved: Callable[[Values], Values]) -> list[Predictor]:
-        """One for each vector. `solved` gives those of some rows, by row, vector and entry."""
+        """Solve trial samples, and return a quadratic predictor for each displacement vector.
+
+        `solved` maps rows of parameters to displacements of shape (rows, vectors, unknowns).
+        """
         count = len(self._names)
         normals = np.random.default_rng(0).standard_normal((CHECKS, count))
         ends = np.outer([STEP, -STEP], np.ones(count))
@@ -56,7 +68,7 @@ class Fit:
 
         found = at(np.vstack([np.zeros(count), np.diag(up), np.diag(down), checks]))
         above, below, checked = np.split(found[1:] - found[0], [count, 2 * count])
-        strengths = _sizes(above - below).sum(axis=1)
+        strengths = _norms(above - below).sum(axis=1)
         strongest = [i for i in np.argsort(-strengths, kind="stable")[:PAIRED] if strengths[i]]
         pairs = np.array(list(combinations(strongest, 2)), dtype=np.int64).reshape(-1, 2)
         both = np.eye(count)[pairs].sum(axis=1)
@@ -70,20 +82,25 @@ class Fit:
         own = np.arange(count)
         factors = np.vstack([np.c_[own, np.full(count, CONSTANT)], np.c_[own, own], pairs])
         return [
-            self._pruned(factors, shapes[:, k], nominal, moves, checked[:, k])
+            self._selected(factors, shapes[:, k], nominal, moves, checked[:, k])
             for k, nominal in enumerate(found[0])
         ]
 
-    def _pruned(
+    def _selected(
         self, factors: Indices, shapes: Values, nominal: Values, moves: Values, checked: Values
     ) -> Predictor:
-        """The terms that count, or none if they do not pass the checks."""
+        """Return a predictor of the significant terms, or NO_CHANGE if it predicts too poorly.
+
+        Each term has two parameter indices in `factors` and a displacement vector in `shapes`.
+        `moves` are parameter deviations: the steps up and down, then the check samples. `checked`
+        has the true changes from the `nominal` displacements in those samples.
+        """
         weights = np.c_[moves, np.ones(len(moves))][:, factors].prod(axis=2)
-        sizes = _sizes(shapes) * np.abs(weights[:2]).mean(axis=0)
+        sizes = _norms(shapes) * np.abs(weights[:2]).mean(axis=0)
         kept = np.argsort(-sizes, kind="stable")[:MOST_TERMS]
-        kept = kept[sizes[kept] > LEAST_TERM * _sizes(nominal)]
-        errors = _sizes(checked - np.sum(weights[2:, kept, None] * shapes[kept], axis=1))
-        if not LEAST_GAIN * np.median(errors) < np.median(_sizes(checked)):
+        kept = kept[sizes[kept] > LEAST_TERM * _norms(nominal)]
+        errors = _norms(checked - np.sum(weights[2:, kept, None] * shapes[kept], axis=1))
+        if not LEAST_GAIN * np.median(errors) < np.median(_norms(checked)):
             return NO_CHANGE
         groups = np.zeros((-(-len(kept) // 4) * 4, len(nominal)))
         groups[: len(kept)] = shapes[kept]

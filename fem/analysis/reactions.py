@@ -1,4 +1,4 @@
-"""The berthings that are solved before a case, since it takes their reactions as loads."""
+"""Solve the berthing cases whose ship reactions another case takes as loads."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, Protocol
@@ -15,11 +15,11 @@ from ..structure.structure import Structure
 from ..tables.builder import Discretisation
 
 OF_FENDER = ("fender_deflection", "fender_energy")
-"""The outputs that such a case takes over as they are, with `berthing_deflection`."""
+"""The fender outputs that a case copies from a berthing whose reaction it takes as a load."""
 
 
 class BerthingSource(Protocol):
-    """The engine of a berthing."""
+    """The part of an engine's interface that is needed to solve a berthing for its reaction."""
 
     columns: int
     discretisation: Discretisation
@@ -27,51 +27,67 @@ class BerthingSource(Protocol):
     sample_warnings: list[SampleWarning]
 
     def solve(self, rows: Values) -> Values:
-        """A row of results for each row of parameters."""
+        """Return a row of results for each row of parameters."""
 
 
 Sources = Callable[[str, str], BerthingSource]
-"""Gives the engine of a berthing, on the structure of the case that takes its reaction."""
+"""A function from the names of a berthing case and of the case that takes its reaction, to an
+engine for that berthing on the second case's structure."""
 
 
 class Reactions:
-    """Those that an engine needs. The rows of results of its `own` follow the engine's."""
+    """The berthing cases that an engine solves first, to apply their ship reactions as loads."""
 
     def __init__(
         self, model: Definition, sources: Sources, users: Mapping[str, str], own: Sequence[str]
     ) -> None:
-        """`users` has, for each berthing that is needed, the case that takes its reaction."""
+        """Set up each berthing in `users`, which maps it to the case that takes its reaction.
+
+        `own` names those that load this case itself, and not just the previous stage. Their results
+        are appended to the engine's.
+        """
         self._model, self.engines = model, {name: sources(name, x) for name, x in users.items()}
         self.sources = sources
         self._own = {name: self.engines[name] for name in own}
         self.columns = sum(x.columns for x in self._own.values())
 
     def solve(self, rows: Values) -> dict[str, Values]:
-        """The results of each."""
+        """Solve every berthing for rows of parameters, and return the results by case name."""
         return {name: engine.solve(rows) for name, engine in self.engines.items()}
 
     def force(self, name: str, found: dict[str, Values]) -> Values | float:
-        """The greatest of a case's ship on its way, or 0 where that has no answer."""
+        """Return the greatest ship force [kN] of the berthing `name` in each sample.
+
+        `found` comes from `solve`. The force is 0 where the berthing has no answer.
+        """
         if name not in found:
             return 0.0
         most = found[name][:, self.engines[name].discretisation.ship_forces].max(axis=1)
         return np.where(found[name][:, STATUS] <= COLLAPSED, most, 0.0)
 
-    def amend(self, results: Values, found: dict[str, Values], first: int, own_ship: Any) -> None:
-        """Write them from a column on. A case fares no better than its berthings."""
+    def append(self, results: Values, found: dict[str, Values], first: int, own_ship: Any) -> None:
+        """Copy the berthings' results `found` into a case's `results`, from column `first` on.
+
+        The case takes the worse status of its own and theirs, and the greater value of the outputs
+        that it shares with them. `own_ship` is the case's own berthing, or None.
+        """
         for name, engine in self._own.items():
-            theirs, (status, share) = found[name], results[:, [STATUS, SHARE]].T
+            theirs, (status, carried) = found[name], results[:, [STATUS, SHARE]].T
             results[:, first : first + engine.columns] = theirs
             first += engine.columns
             ended = np.where(theirs[:, STATUS] > NOT_CONVERGED, INVALID, theirs[:, STATUS])
             results[:, STATUS] = np.where(status <= COLLAPSED, np.maximum(status, ended), status)
-            results[:, SHARE] = np.where(
-                ended == CONVERGED, share, np.minimum(share, theirs[:, SHARE])
-            )
-            for column in self._taken_over(engine, own_ship):
+            least = np.minimum(carried, theirs[:, SHARE])
+            results[:, SHARE] = np.where(ended == CONVERGED, carried, least)
+            for column in self._shared_outputs(engine, own_ship):
                 results[:, column] = np.maximum(results[:, column], theirs[:, column])
 
-    def _taken_over(self, engine: BerthingSource, own_ship: Any) -> Iterator[int]:
+    def _shared_outputs(self, engine: BerthingSource, own_ship: Any) -> Iterator[int]:
+        """Yield the result columns of the outputs that a case copies from a berthing.
+
+        They are the fender's deflection and energy, and the ship's deflection. `own_ship` is the
+        case's own berthing, or None.
+        """
         ship = engine.nominal.case.berthing
         for column, output in enumerate(self._model.outputs.values(), FIRST_OUTPUT):
             of_fender = output.quantity in OF_FENDER and ship and output.fender == ship.fender
@@ -79,7 +95,10 @@ class Reactions:
                 yield column
 
     def warnings(self, first: int) -> Iterator[SampleWarning]:
-        """Those that bear on the reactions, given where their columns begin."""
+        """Yield the berthings' warnings that affect their reactions, for the case that takes those.
+
+        The berthings' results begin at column `first` of that case's row.
+        """
         for name, engine in self._own.items():
             text = Notice(
                 f"cases.{name} collapses before it has stopped its ship, so its reaction is the "
@@ -87,15 +106,13 @@ class Reactions:
                 Concern.REMARK,
                 f"cases.{name}",
             )
-            fell = SampleWarning(text, lambda x: x[STATUS] == COLLAPSED, after_collapse=True)
-            lasting = (x for x in engine.sample_warnings if x.lasting)
-            for x in (
-                fell,
-                *(x.in_case(name) for x in lasting if not x.of_input),
-            ):
-                yield x._replace(touches=_from(x.touches, slice(first, first + engine.columns)))
+            collapse = SampleWarning(text, lambda x: x[STATUS] == COLLAPSED, after_collapse=True)
+            lasting = (x for x in engine.sample_warnings if x.lasting and not x.of_input)
+            for x in (collapse, *(x.in_case(name) for x in lasting)):
+                yield x._replace(touches=_within(x.touches, slice(first, first + engine.columns)))
             first += engine.columns
 
 
-def _from(touches: Callable[[Any], Any], own: slice) -> Callable[[Any], Any]:
+def _within(touches: Callable[[Any], Any], own: slice) -> Callable[[Any], Any]:
+    """Return a warning's test `touches`, adapted to read the slice `own` of a longer result row."""
     return lambda columns: touches(columns[own])

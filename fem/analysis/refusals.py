@@ -1,11 +1,11 @@
-"""Why the solver refuses a sample, in the model's own terms."""
+"""Error messages for samples that the solver refuses, naming the parts of the model at fault."""
 
 from ...core.statuses import JAMMED, RIGID
 from ..structure.structure import Structure
 
 
 def _stiffnesses(structure: Structure) -> dict[str, tuple[float, float]]:
-    """The least and the greatest stiffness of each member, spring and tie [kN/m]."""
+    """Return the least and greatest stiffness [kN/m] of each member, spring and tie, by label."""
     found = {}
     for name, spans in structure.members.items():
         values = [
@@ -29,7 +29,10 @@ def _stiffnesses(structure: Structure) -> dict[str, tuple[float, float]]:
 
 
 def refusal(structure: Structure, status: int) -> str:
-    """The message for a status with which the solver refuses a structure in plain numbers."""
+    """Return the error message for the solver's status RIGID, JAMMED or ROUNDING.
+
+    `structure` is the refused sample in plain numbers.
+    """
     if status == RIGID:
         return (
             f"{structure.place}.berthing: the ship meets something that does not give way, such as "

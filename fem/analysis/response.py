@@ -27,20 +27,21 @@ from ..input.stages import SECOND_ORDER_SHARE, chain, has_history, judged_by, se
 from ..structure.characteristic import characteristic_notes, characteristic_values
 from .answers import Answer, Batch, announced
 from .attempts import AnswerTable, Attempt, Solve, attempt_of
-from .gradients import ALONG_PATH, DIRECT, WIDE, Shift, Shifts, ripples
+from .gradients import ALONG_PATH, DIRECT, WIDE, Shift, Shifts, ripple_warnings
 from .refusals import refusal
 from .variants import amplified_outputs
 
 STATUS_NAMES = np.array(STATUSES)
 PART_ELEMENTS, LEAST_PART_ELEMENTS = 100_000, 12_000
-"""Samples times elements in one call of the kernels: short enough for Ctrl-C to be prompt, and
-long enough for Python's share to be small."""
+"""The most and the least work in one call of the kernels, as samples times elements: little enough
+for Ctrl-C to be prompt, and enough for Python's overhead to be small."""
 
 
 class Response:
-    """One case of a model, set up. It can be pickled, and shared between threads.
+    """The function from parameter values to the outputs and limit states of one case.
 
-    The same input gives the same output, whatever else is solved before or beside it.
+    It can be pickled, and shared between threads. The same input gives the same output, whatever
+    else is solved before or beside it.
     """
 
     def __init__(self, model: Definition, case: str | None, *, as_stage: bool = False) -> None:
@@ -55,7 +56,7 @@ class Response:
         return Shifts(self.model)
 
     def _completed(self, given: dict[str, Any]) -> dict[str, Any]:
-        """The values that a caller gives; in a factored case, with characteristic values added."""
+        """Return the given parameters, with characteristic values added in a factored case."""
         return self._characteristic.completed(given) if self._characteristic else given
 
     @cached_property
@@ -67,12 +68,12 @@ class Response:
 
     @property
     def warnings(self) -> tuple[Notice, ...]:
-        """Likely mistakes in the model, at its nominal values."""
+        """The warnings about likely mistakes in the model, at the nominal parameter values."""
         return tuple(dict.fromkeys([*self.model._file_warnings, *self._audit.warnings]))
 
     @property
     def defaults(self) -> tuple[str, ...]:
-        """The defaults that stand in for missing keys, at the nominal values."""
+        """Notes of the defaults applied for missing keys, at the nominal parameter values."""
         chosen = characteristic_notes(self.model, self.case, {})
         return tuple(dict.fromkeys([*self._audit.defaults, *chosen]))
 
@@ -80,7 +81,7 @@ class Response:
         return partial(Response, as_stage=self._attempt.as_stage), (self.model, self.case)
 
     def __call__(self, parameters: Mapping[str, Any] | None = None) -> Answer:
-        """Outputs, limit states, `status` and `load_factor` by name, for one sample.
+        """Solve one sample, and return its outputs, limit states, `status` and `load_factor`.
 
         Raises `ModelError` if the sample is not physical, and `ConvergenceError` if the solver
         cannot tell whether the structure stands.
@@ -88,7 +89,11 @@ class Response:
         return announced(self._one(parameters))
 
     def _one(self, parameters: Mapping[str, Any] | None, solve: Solve = Attempt.solve) -> Answer:
-        """One sample. Plain numbers are far quicker than arrays of one, so they are tried first."""
+        """Solve one sample and return its answer, without issuing its warnings.
+
+        A converged sample that needs no second solve is evaluated on plain numbers, which is far
+        quicker than on arrays of one.
+        """
         given, attempt = self._parameters.single(parameters), self._attempt
         values = self._completed(given)
         results = solve(attempt, values, 1)
@@ -107,16 +112,20 @@ class Response:
         return answer
 
     def _overridden(self, given: Mapping[str, Any]) -> tuple[Notice, ...]:
-        """Random parameters are left out, since a sample holds them all."""
+        """Return warnings for the given parameters that the case overrides with its own values.
+
+        Random parameters are left out, since a sample holds them all.
+        """
         chosen = given.keys() - self._parameters.declared_random
         return tuple(overridden(self.model, self.case, chosen))
 
     def gradient(self, parameters: Mapping[str, Any] | None = None) -> dict[str, dict[str, Any]]:
-        """For each output and limit state, its derivative by each parameter given; by default, all.
+        """Return the derivatives of outputs and limit states, as `[quantity][parameter]`.
 
-        It costs one solve and then no iteration. Each side of a parameter is solved in full for
-        stages, for an output from on the way, and to check a wall's derivatives for ripples.
-        Raises `ConvergenceError` after a collapse.
+        They are central differences in each parameter given; by default, in all. They usually cost
+        one solve and no further iteration. Both sides of each parameter are solved in full for
+        stages, for an output that peaks along the load path, and to check a wall's derivatives for
+        ripples. Raises `ConvergenceError` after a collapse.
         """
         given = self._parameters.single(parameters or self._independent)
         row, slopes = self._differentiate(given)
@@ -124,7 +133,7 @@ class Response:
             table, steps = self._around(given, WIDE)
             means = self._slopes(table, steps)
             outputs = {name: means[name] for name in self.model.outputs}
-            row.warnings += tuple(ripples(list(given), slopes, outputs, steps))
+            row.warnings += tuple(ripple_warnings(list(given), slopes, outputs, steps))
         announced(row)
         return {
             name: self._parameters.gathered(
@@ -135,17 +144,17 @@ class Response:
 
     @property
     def _independent(self) -> dict[str, float]:
-        """The parameters that follow from no others, at the values that this case takes."""
+        """The values that this case takes for the parameters that are not derived from others."""
         chosen = self._completed({})
         return {
             name: float(chosen.get(name, x)) for name, x in self._parameters.independent.items()
         }
 
     def _differentiate(self, given: Mapping[str, float]) -> tuple[Answer, dict[str, Values]]:
-        """The row of a sample, and each quantity's derivatives in the order of `given`."""
+        """Return a sample's answer, and each quantity's derivatives in the order of `given`."""
         shifted, steps = self._shifts.around(given, DIRECT)
         count = 1 + 2 * len(steps)
-        table = self._nearby(self._attempt, self._spread(shifted, count), count)
+        table = self._nearby(self._attempt, self._filled(shifted, count), count)
         if table is None:
             table, steps = self._around(given, ALONG_PATH)
         row = self._answer(self._completed(dict(given)), table)
@@ -158,7 +167,11 @@ class Response:
     def _nearby(
         self, attempt: Attempt, shifted: dict[str, Values], count: int
     ) -> AnswerTable | None:
-        """The answers for a sample and those close to it; or None if each needs a solve in full."""
+        """Return the answers for a sample and its finite-difference neighbours, from one solution.
+
+        `shifted` has `count` samples, the central one first. Return None if each needs its own full
+        solve.
+        """
         if (engine := attempt.engine) is None:
             return attempt.own_table(shifted, attempt.solve(shifted, count).T.copy())
         results = engine.solve_nearby(engine.rows(shifted, count))
@@ -172,9 +185,9 @@ class Response:
         return attempt.own_table(shifted, results.T.copy())
 
     def _around(self, given: Mapping[str, float], shift: Shift) -> tuple[AnswerTable, Values]:
-        """A sample and both sides of each parameter, solved in full; and the steps to those.
+        """Solve a sample and both sides of each parameter in full, for central differences.
 
-        A side that collapses has no answer.
+        Return the answers and the steps. A side that collapses gets NaN.
         """
         shifted, steps = self._shifts.around(given, shift)
         table = self._table(shifted, 1 + 2 * len(steps))
@@ -183,19 +196,22 @@ class Response:
         return table, steps
 
     def _slopes(self, table: AnswerTable, steps: Values) -> dict[str, Values]:
-        """The derivatives of each quantity, from the answers around a sample."""
+        """Return the central differences of each output and limit state, from shifted answers."""
         names = [*self.model.outputs, *self._limit_states]
         values = np.array([table.values[x] for x in names]).reshape(len(names), len(table.status))
         return dict(zip(names, central_differences(values, steps), strict=True))
 
     def batch(self, samples: Mapping[str, ArrayLike], *, workers: int | None = None) -> Batch:
-        """The same as arrays, for arrays of samples. Rows that have no answer hold NaN.
+        """Solve many samples, and return an array for each output and limit state.
 
-        `workers` is the number of threads, by default one for each core.
+        The result also has `status` and `load_factor`. `samples` has an array for each parameter.
+        Samples with no answer hold NaN. `workers` is the number of threads, by default one for each
+        core.
         """
         return announced(self._batch(samples, workers))
 
     def _batch(self, samples: Mapping[str, ArrayLike], workers: int | None = None) -> Batch:
+        """Solve many samples as `batch` does, without issuing their warnings."""
         given, count = self._columns(samples)
         names = ("load_factor", *self.model.outputs, *self._limit_states)
         table: dict[str, NDArray[Any]] = {name: np.empty(count) for name in names}
@@ -218,6 +234,7 @@ class Response:
         return Batch(table, in_order, self._overridden(given))
 
     def _columns(self, samples: Mapping[str, ArrayLike]) -> tuple[dict[str, Values], int]:
+        """Return the samples as flat arrays of one length by parameter name, and that length."""
         columns = self._parameters.flat(samples)
         lengths = {name: len(values) for name, values in columns.items() if values.ndim}
         if any(values.ndim > 1 for values in columns.values()) or len(set(lengths.values())) > 1:
@@ -226,18 +243,19 @@ class Response:
         count = next(iter(lengths.values()), 1)
         return {name: np.broadcast_to(values, count) for name, values in columns.items()}, count
 
-    def _spread(self, given: dict[str, Values], count: int) -> dict[str, Values]:
-        """Columns of samples, with those of the characteristic values in a factored case."""
+    def _filled(self, given: dict[str, Values], count: int) -> dict[str, Values]:
+        """Return the parameter arrays, with characteristic values added in a factored case."""
         if not self._characteristic:
             return given
         return {name: x + np.zeros(count) for name, x in self._completed(given).items()}
 
     def _table(self, given: dict[str, Values], count: int) -> AnswerTable:
-        values = self._spread(given, count)
+        """Solve `count` samples in this thread, and return their final answers."""
+        values = self._filled(given, count)
         return self._attempt.table(values, self._attempt.solve(values, count))
 
     def _answer(self, given: Mapping[str, float], table: AnswerTable) -> Answer:
-        """The first row of a table. Raises if it holds no answer."""
+        """Return the first sample of a table, or raise an error if it is invalid or unconverged."""
         if table.status[0] == INVALID:
             raise self._why_invalid(given)
         if table.status[0] == NOT_CONVERGED:
@@ -251,33 +269,31 @@ class Response:
         return row
 
     def _why_invalid(self, given: Mapping[str, float]) -> ModelError:
+        """Return the error that explains why the sample `given` has the status "invalid"."""
         try:
             structure, _ = audit_case(self.model, self.case, given)
         except ModelError as error:
             return error.in_file(self.model._source)
-        for source in (
-            (x for case in chain(self.model, self.case) for x in sources_of(self.model.cases, case))
-            if self.case
-            else ()
-        ):
-            response_of(self.model, source)._one(given)  # Raises, with the reason.
+        for case in chain(self.model, self.case) if self.case else ():
+            for source in sources_of(self.model.cases, case):
+                response_of(self.model, source)._one(given)  # Raises the berthing's own error.
         if (status := int(self._attempt.solve(given, 1)[0, STATUS])) > NOT_CONVERGED:
             assert self._engine is not None
             last = self._engine.last_reached(self._engine.rows(given, 1))
-            return ModelError(
-                refusal(last.structure_at(dict(given), 1.0, structure), status)
-            ).in_file(self.model._source)
-        names = ", ".join(f"limit_states.{name}" for name in self._limit_states)
-        problem = (
-            f"one of {names} is not a number. Look for 0/0, or a root or logarithm of a negative."
-        )
+            problem = refusal(last.structure_at(dict(given), 1.0, structure), status)
+        else:
+            names = ", ".join(f"limit_states.{name}" for name in self._limit_states)
+            problem = (
+                f"one of {names} is not a number. "
+                "Look for 0/0, or a root or logarithm of a negative."
+            )
         return ModelError(problem).in_file(self.model._source)
 
 
 _RESPONSES = ModelCache[tuple[str | None, bool], Response]()
 
 
-def _kept_response(model: Definition, case: str | None, *, as_stage: bool) -> Response:
+def _cached_response(model: Definition, case: str | None, *, as_stage: bool) -> Response:
     if (key := (case, as_stage)) not in (kept := _RESPONSES.of(model)):
         with model._naming_the_file(), collector_paused():
             kept[key] = Response(model, case, as_stage=as_stage)
@@ -285,21 +301,25 @@ def _kept_response(model: Definition, case: str | None, *, as_stage: bool) -> Re
 
 
 def response_of(model: Definition, case: str | None = None) -> Response:
-    """The response of a case, by default the first. The model keeps it."""
-    return _kept_response(model, case_named(model, case), as_stage=False)
+    """Return the response function of a case, by default the first. It is cached in the model."""
+    return _cached_response(model, case_named(model, case), as_stage=False)
 
 
 def stage_response(model: Definition, case: str | None) -> Response:
-    """The response of a stage on the way to a later one. The model keeps it.
+    """Return the cached response function of a case, solved as a stage that others follow.
 
-    A first stage with a ship differs from that case alone, since its soil then has a memory.
+    This differs from `response_of` only for a first stage with a ship, whose soil then has memory.
     """
     remembers = case is not None and not has_history(model, case) and has_ship(model.cases, case)
-    return _kept_response(model, case_named(model, case), as_stage=remembers)
+    return _cached_response(model, case_named(model, case), as_stage=remembers)
 
 
 def _parts(count: int, elements: int, threads: int) -> Iterator[slice]:
-    """Rows in whole lanes. The parts shrink towards the end, so that all threads end together."""
+    """Split `count` samples of a mesh of `elements` into slices for the threads to solve.
+
+    The slices hold whole groups of four (SIMD lanes), and shrink towards the end so that all
+    threads finish together.
+    """
     first, most, least = 0, PART_ELEMENTS // elements, LEAST_PART_ELEMENTS // elements
     least = most // 4 if are_all_busy(threads) else min(least, -(-count // threads))
     while first < count:

@@ -1,4 +1,4 @@
-"""The warnings of a case that follows others: its own, and those of the way to it."""
+"""The per-sample warnings of a staged case: its own, and those of the transitions before it."""
 
 from collections.abc import Iterator, Sequence
 from functools import reduce
@@ -14,49 +14,52 @@ DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacke
 
 
 class TransitionWarnings(NamedTuple):
-    """A transition, with warnings that read its own columns of results."""
+    """The per-sample warnings of one transition (a phase of a staged analysis).
+
+    They read the transition's own results, which take `columns` columns of a row.
+    """
 
     transition: Transition
     warnings: Sequence[SampleWarning]
     columns: int
     stages_not_reached: int
-    """The column that is 0 in the samples that reach it."""
+    """The index of the result column that counts by how many transitions a sample fell short of
+    this one. It holds 0 in the samples that reach this transition."""
     judged: bool
-    """Whether limit states judge its end, so that all its warnings bear on later stages."""
+    """Whether limit states are checked at the end of this transition. If so, all its warnings carry
+    over to later stages, and otherwise only the `lasting` ones."""
 
     def where_reached(self, warning: SampleWarning, first: int) -> SampleWarning:
-        """The same warning, for a later transition in whose row these columns begin at `first`."""
-        own, stages_not_reached = (
-            slice(first, first + self.columns),
-            first + self.stages_not_reached,
-        )
-        return warning._replace(
-            touches=lambda x: (x[stages_not_reached] == 0.0) * warning.touches(x[own])
-        )
+        """Return a warning restricted to the samples that reach this transition.
+
+        The new warning reads a longer row, in which this transition's results begin at `first`.
+        """
+        own, missed = slice(first, first + self.columns), first + self.stages_not_reached
+        return warning._replace(touches=lambda x: (x[missed] == 0.0) * warning.touches(x[own]))
 
 
-def along_the_way(transitions: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
-    """Those of the last transition, and then of each one before it."""
+def staged_warnings(transitions: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
+    """Yield the per-sample warnings of the last transition, then of each earlier one going back.
+
+    An earlier one's warnings name their stage, and include one for a collapse there.
+    """
     *earlier, last = transitions
     goal, first = f"cases.{last.transition.case}", last.columns
     yield from (own := [last.where_reached(x, 0) for x in last.warnings])
-    for earlier_one in reversed(earlier):
-        place, how = f"cases.{earlier_one.transition.case}", DURING[earlier_one.transition.kind]
+    for before in reversed(earlier):
+        place, how = f"cases.{before.transition.case}", DURING[before.transition.kind]
         text = Notice(
             f"{place} collapses{how}, so {goal} is not reached. "
             "The values are those of the last equilibrium there.",
             Concern.REMARK,
             place,
         )
-        yield earlier_one.where_reached(SampleWarning(text, _collapses, after_collapse=True), first)
-        for warning in (
-            earlier_one.where_reached(x, first)
-            for x in earlier_one.warnings
-            if x.lasting or earlier_one.judged
-        ):
+        yield before.where_reached(SampleWarning(text, _collapses, after_collapse=True), first)
+        carried = (x for x in before.warnings if x.lasting or before.judged)
+        for warning in (before.where_reached(x, first) for x in carried):
             same = [x for x in own if x.notice == warning.notice and not x.remedy]
-            yield reduce(_unless, same, warning).in_case(earlier_one.transition.case, how)
-        first += earlier_one.columns
+            yield reduce(_unless, same, warning).in_case(before.transition.case, how)
+        first += before.columns
 
 
 def _collapses(columns: Any) -> Any:
@@ -64,5 +67,8 @@ def _collapses(columns: Any) -> Any:
 
 
 def _unless(warning: SampleWarning, other: SampleWarning) -> SampleWarning:
-    """A warning that the last stage gives itself is not repeated for an earlier one."""
+    """Return `warning` restricted to the samples that `other` does not apply to.
+
+    So a warning that the last stage gives is not repeated for an earlier one.
+    """
     return warning._replace(touches=lambda x: warning.touches(x) > other.touches(x))

@@ -1,8 +1,8 @@
 """The engine for a case with a history: one that follows other stages, or whose members yield.
 
-Each transition between two states has its own engine, which hands its state to the next. A row of
-results holds the transition's own columns, the number of stages that the sample did not reach, its
-path dependence, and then the row of the transition before.
+Each transition (a stage's changes, a ship's departure or the jacking of ties) has its own engine,
+which hands its end state to the next. A row of results holds the transition's own columns, the
+number of stages not reached, the path dependence, and then the row of the transition before.
 """
 
 from contextlib import ExitStack
@@ -27,32 +27,36 @@ from ..audit.case_audit import audit_case
 from ..input.case_parts import sources_of
 from ..input.definition import Definition, ModelCache
 from ..input.stages import judged_by
-from ..setup.build_stage import Staged, build_stage, part_way
+from ..setup.build_stage import StageSetUp, build_stage, part_way
 from ..setup.build_system import SetUp
 from ..structure.structure import Structure
 from ..structure.transitions import Transition, transitions
 from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, borrowed, in_full
 from .margins import StageColumns
 from .reactions import Reactions, Sources
-from .stage_warnings import TransitionWarnings, along_the_way
-from .step_counts import STEP_ERROR, NominalEnd, of_steps, step_count
+from .stage_warnings import TransitionWarnings, staged_warnings
+from .step_counts import STEP_ERROR, NominalEnd, step_count, step_warnings
 
 AT_REST = StageStates(LaneArray(0), 0)
+"""The empty state from which the first transition starts: no displacements and no history."""
 STATE_BYTES, MOST_GROUPS = 2**21, 64
-"""Samples go through all stages in so many groups of four that their states stay in the cache."""
+"""A batch goes through all stages in chunks whose saved states fit in STATE_BYTES, so that they
+stay in the CPU cache. A chunk has at most MOST_GROUPS groups of four samples."""
 LEAST_SHIP_STEPS = 8
+"""The least number of steps for a berthing that follows an earlier transition."""
 NO_GUESS = Guess(np.zeros(0), 0.0, 0.0)
 MORE_DEPENDENT = 2.0
-"""A sample gets more steps if it depends on its path over so many times as much as the nominal."""
+"""A sample is solved in more steps if its path dependence (the error of taking a single step) is
+over this many times that of the nominal sample."""
 
 
 class TransitionEnd(NamedTuple):
-    """Some samples at the end of a transition."""
+    """The saved states and the rows of results of some samples at the end of a transition."""
 
     states: StageStates
     results: Values
     points: int
-    """How many were noted in the plot."""
+    """The number of points that were written to the load-deflection curve, if one was asked for."""
 
 
 _ENGINES = ModelCache[tuple[Transition, bool], "StagedEngine"]()
@@ -61,7 +65,10 @@ _ENGINES = ModelCache[tuple[Transition, bool], "StagedEngine"]()
 def staged_engine(
     model: Definition, case: str, sources: Sources, for_collapse: bool = False
 ) -> "StagedEngine":
-    """That of a case. The model keeps each transition's, for all cases that follow it."""
+    """Return the engine of a staged case, which is that of its last transition.
+
+    The engine of each transition is cached in the model, and shared by all cases that follow it.
+    """
     engine, kept = None, _ENGINES.of(model)
     for transition in transitions(model, case):
         if (key := (transition, for_collapse)) not in kept:
@@ -72,7 +79,11 @@ def staged_engine(
 
 
 class StagedEngine(Engine):
-    """One transition, and through `earlier` all those before it."""
+    """Solves one transition of a staged analysis in increments, after all those before it.
+
+    `earlier` is the engine of the previous transition. `transitions` lists the engines from the
+    first up to this one.
+    """
 
     def __init__(
         self,
@@ -90,28 +101,30 @@ class StagedEngine(Engine):
         users = dict.fromkeys(sources_of(model.cases, before), str(before))
         users |= dict.fromkeys(own, transition.case)
         needed = list(users)
-        self._tables: Staged = build_stage(model, transition, state, for_collapse, needed)
+        self._tables: StageSetUp = build_stage(model, transition, state, for_collapse, needed)
         tables = SetUp(self._tables.discretisation, needed, np.zeros(0))
         reactions = Reactions(model, sources, users, own)
         super().__init__(model, transition.case, audited, tables, reactions, for_collapse)
         self.transitions: list[StagedEngine] = [*(earlier.transitions if earlier else ()), self]
-        self._stages_not_reached, self._own = self.columns, self.columns + 2
-        """The column of how many transitions before this one a sample has collapsed."""
-        self.columns = sum(x._own for x in self.transitions)
+        self._stages_not_reached, self._width = self.columns, self.columns + 2
+        """`_stages_not_reached` is the result column that counts by how many transitions a
+        collapsed sample fell short of this one. `_width` is the number of this transition's own
+        columns."""
+        self.columns = sum(x._width for x in self.transitions)
         self._named = slice(FIRST_OUTPUT, FIRST_OUTPUT + len(model.outputs))
-        self._spare: list[StageStates] = []
+        self._idle: list[StageStates] = []
         self._last: tuple[bytes, TransitionEnd] | None = None
         self._schedule, error = self._nominal_schedule()
-        warnings = [*self.sample_warnings, *of_steps(error)]
+        warnings = [*self.sample_warnings, *step_warnings(error)]
         judged = transition.kind == "change" and bool(judged_by(model, transition.case))
         self._warnings = TransitionWarnings(
-            transition, warnings, self._own, self._stages_not_reached, judged
+            transition, warnings, self._width, self._stages_not_reached, judged
         )
-        self.sample_warnings = list(along_the_way([x._warnings for x in self.transitions]))
+        self.sample_warnings = list(staged_warnings([x._warnings for x in self.transitions]))
 
     @property
     def stages(self) -> list[StageColumns]:
-        firsts = accumulate((x._own for x in reversed(self.transitions)), initial=0)
+        firsts = accumulate((x._width for x in reversed(self.transitions)), initial=0)
         return [
             StageColumns(x.case, first, x.discretisation.on_the_way)
             for x, first in zip(reversed(self.transitions), firsts, strict=False)
@@ -128,41 +141,39 @@ class StagedEngine(Engine):
         return ship or super().needs_path(results)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
-        """It falls by 1 for each stage that is not reached. So its own value counts down to -1."""
+        """Return negative margins for collapsed samples, lower by 1 for each stage not reached.
+
+        To keep that order, the margin of a sample that reaches this stage is first limited to -1.
+        """
         not_reached = columns[self._stages_not_reached]
         margins = np.where(not_reached > 0.0, -1.0 - not_reached, np.maximum(margins, -1.0))
         return super().at_collapse(margins, columns)
 
     def last_reached(self, row: Values) -> Engine:
-        ended = (x for x in self.transitions[:-1] if x._alone(row).results[0, STATUS] != CONVERGED)
+        ended = (x for x in self.transitions[:-1] if x._end_of(row).results[0, STATUS] != CONVERGED)
         return next(ended, self)
 
-    def structure_at(self, given: dict[str, float], share: float, end: Structure) -> Structure:
-        return part_way(self._model, self.transition, self.with_reactions(given), share)
+    def structure_at(
+        self, given: dict[str, float], pseudo_time: float, end: Structure
+    ) -> Structure:
+        return part_way(self._model, self.transition, self.with_reactions(given), pseudo_time)
 
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
         if len(rows) == 1:
-            return self._kept(workspace, rows, self._before(rows)).results.copy()
+            return self._solve_one(workspace, rows, self._start_of(rows)).results.copy()
         results, size = np.empty((len(rows), self.columns)), LANES * self._groups
         with ExitStack() as stack:
-            workspaces = [
-                *(stack.enter_context(x.workspace()) for x in self.transitions[:-1]),
-                workspace,
-            ]
-            states = [
-                stack.enter_context(borrowed(self._spare, self._largest_states)) for _ in range(2)
-            ]
+            workspaces = [stack.enter_context(x.workspace()) for x in self.transitions[:-1]]
+            states = [stack.enter_context(borrowed(self._idle, self._new_buffer)) for _ in range(2)]
+            chain = list(zip(self.transitions, [*workspaces, workspace], strict=True))
             for first in range(0, len(rows), size):
                 chunk, reached = rows[first : first + size], None
-                for index, (engine, own) in enumerate(
-                    zip(self.transitions, workspaces, strict=True)
-                ):
+                for index, (engine, own) in enumerate(chain):
                     kept = 0 if engine is self else engine._tables.state.size
                     after = states[index % 2]._replace(size=kept)
-                    schedule = engine._schedule._replace(
-                        passing=not (engine is self or engine._warnings.judged)
-                    )
-                    reached = engine._step(own, chunk, reached, after, schedule=schedule)
+                    passing = not (engine is self or engine._warnings.judged)
+                    schedule = engine._schedule._replace(passing=passing)
+                    reached = engine._run(own, chunk, reached, after, schedule=schedule)
                 assert reached is not None
                 results[first : first + size] = reached.results
         return results
@@ -171,65 +182,71 @@ class StagedEngine(Engine):
         self, workspace: Workspace, row: Values, system: System | None = None
     ) -> Values:
         system = in_full(system or self.discretisation.system)
-        return self._kept(workspace, row, self._before(row), system).results.copy()
+        return self._solve_one(workspace, row, self._start_of(row), system).results.copy()
 
     def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
-        before, spare = self._before(row), np.empty((1, FIRST_OUTPUT + len(system.outputs) + 1))
+        before, spare = self._start_of(row), np.empty((1, FIRST_OUTPUT + len(system.outputs) + 1))
         states = before.states if before else AT_REST, self._states(1)
-        tables = self._tables.inheritance, self._schedule
-        solve_stage(
-            in_full(system), workspace, tables, states, self._inputs(row)[0], spare, NO_PLOT
-        )
+        tables, inputs = (self._tables.inheritance, self._schedule), self._inputs(row)[0]
+        solve_stage(in_full(system), workspace, tables, states, inputs, spare, NO_PLOT)
 
     def solve_nearby(self, rows: Values) -> Values:
-        """Solve each row in full, in the same steps. A shifted row that collapses has no answer."""
+        """Solve each row of parameters in full, for finite differences about the first row.
+
+        A shifted row that collapses is marked as not converged.
+        """
         results = self.solve(rows)
         results[1:][results[1:, STATUS] == COLLAPSED, STATUS] = NOT_CONVERGED
         return results
 
     def _follow(self, workspace: Workspace, row: Values, plot: Plot) -> tuple[Values, int]:
-        reached = self._step(workspace, row, self._before(row), self._states(1), plot=plot)
+        reached = self._run(workspace, row, self._start_of(row), self._states(1), plot=plot)
         return reached.results, reached.points
 
     @cached_property
     def _groups(self) -> int:
+        """The number of groups of four samples that go through all transitions together."""
         size = max(x._tables.state.size for x in self.transitions)
         return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
 
     def _states(self, groups: int) -> StageStates:
+        """Allocate room for this transition's end states, for `groups` groups of four samples."""
         return StageStates(LaneArray(groups * self._tables.state.size), self._tables.state.size)
 
-    def _largest_states(self) -> StageStates:
-        """Allocate room for the states of a part of a batch, at the end of any transition."""
+    def _new_buffer(self) -> StageStates:
+        """Allocate room for the states of one chunk of a batch, at the end of any transition."""
         return max(self.transitions, key=lambda x: x._tables.state.size)._states(self._groups)
 
-    def _before(self, row: Values) -> TransitionEnd | None:
-        """One sample at the start of this transition."""
+    def _start_of(self, row: Values) -> TransitionEnd | None:
+        """Return one sample's state at the start of this transition, solving the earlier ones.
+
+        Return None if this is the first transition.
+        """
         reached = None
         for engine in self.transitions[:-1]:
-            reached = engine._alone(row, reached)
+            reached = engine._end_of(row, reached)
         return reached
 
-    def _alone(self, row: Values, before: TransitionEnd | None = None) -> TransitionEnd:
-        """One sample at its end, solved unless it was the last."""
+    def _end_of(self, row: Values, before: TransitionEnd | None = None) -> TransitionEnd:
+        """Return one sample at the end of this transition, from the cache if it was solved last."""
         if (last := self._last) is not None and last[0] == row.tobytes():
             return last[1]
         with self.workspace() as workspace:
-            return self._kept(workspace, row, before or self._before(row))
+            return self._solve_one(workspace, row, before or self._start_of(row))
 
-    def _kept(
+    def _solve_one(
         self,
         workspace: Workspace,
         row: Values,
         before: TransitionEnd | None,
         system: System | None = None,
     ) -> TransitionEnd:
-        """Solve one sample and keep it, so that the cases which follow share it."""
-        reached = self._step(workspace, row, before, self._states(1), system=system)
+        """Solve one sample through this transition, and cache it for the cases that follow."""
+        reached = self._run(workspace, row, before, self._states(1), system=system)
         self._last = row.tobytes(), reached
         return reached
 
-    def _step(
+    def _run(
         self,
         workspace: Workspace,
         rows: Values,
@@ -240,13 +257,17 @@ class StagedEngine(Engine):
         schedule: Schedule | None = None,
         plot: Plot = NO_PLOT,
     ) -> TransitionEnd:
-        """Solve this transition."""
-        own, system = np.zeros((len(rows), self._own)), system or self.discretisation.system
+        """Solve this transition for rows of parameters, from `before` (None at rest).
+
+        The end states are written to `after`. A sample that failed in an earlier transition keeps
+        its status and outputs from there.
+        """
+        own, system = np.zeros((len(rows), self._width)), system or self.discretisation.system
         tables = self._tables.inheritance, schedule or self._schedule
         states = before.states if before else AT_REST, after
         inputs, found = self._inputs(rows)
         count = solve_stage(system, workspace, tables, states, inputs, own, plot)
-        self._amend(own, found)
+        self._append_berthings(own, found)
         if before is None or self.earlier is None:
             return TransitionEnd(after, own, count)
         lost = (before.results[:, STATUS] != CONVERGED) & (own[:, STATUS] != INVALID)
@@ -254,15 +275,17 @@ class StagedEngine(Engine):
             earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
             shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
-            own[lost, self._stages_not_reached] = (
-                earlier[:, self.earlier._stages_not_reached] + shortfall
-            )
+            not_reached = earlier[:, self.earlier._stages_not_reached]
+            own[lost, self._stages_not_reached] = not_reached + shortfall
         return TransitionEnd(after, np.concatenate([own, before.results], axis=1), count)
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:
-        """And the error that its steps leave."""
+        """Choose this transition's load steps by a convergence study of the nominal sample.
+
+        Return the schedule, and the relative error that its steps leave.
+        """
         row, system, earlier = self.rows({}, 1), self.discretisation.system, self.earlier
-        before, ship = self._before(row), len(system.berthing) > 0
+        before, ship = self._start_of(row), len(system.berthing) > 0
         known = earlier._tables.state.history.keys() if earlier else None
         builds = known is None or bool(self._tables.state.history.keys() - known)
         loaded = self.nominal.case.yielding and system.preloaded
@@ -276,9 +299,9 @@ class StagedEngine(Engine):
                 float(steps), float(ship_steps), np.inf, builds, True, guide, NO_GUESS
             )
             with self.workspace() as workspace:
-                reached = self._step(workspace, row, before, self._states(1), schedule=schedule)
+                reached = self._run(workspace, row, before, self._states(1), schedule=schedule)
                 results, moved = reached.results[0], workspace.u.values[:, 0].copy()
-            tried[count] = schedule, results[self._own - 1]
+            tried[count] = schedule, results[self._width - 1]
             return NominalEnd(moved, results[self._named]) if results[STATUS] == CONVERGED else None
 
         start = NominalEnd(np.zeros(1), np.zeros(1))
@@ -296,14 +319,15 @@ class StagedEngine(Engine):
         return schedule, error
 
     def _guess(self, row: Values, before: TransitionEnd | None, schedule: Schedule) -> Guess:
-        """Where a berthing in one step starts. With `refinement`, every ship takes its path."""
+        """Return the nominal berthing, as the initial guess for solving others in a single step.
+
+        Return NO_GUESS if it fails or if `refinement` is above 1. Every berthing then follows its
+        path in increments.
+        """
         with self.workspace() as workspace:
-            results = self._step(
-                workspace, row, before, self._states(1), schedule=schedule
-            ).results[0]
-            moved = (workspace.u.values - workspace.start.values)[
-                : self.discretisation.system.free, 0
-            ]
+            end = self._run(workspace, row, before, self._states(1), schedule=schedule)
+            results, free = end.results[0], self.discretisation.system.free
+            moved = (workspace.u.values - workspace.start.values)[:free, 0]
         ship = self.nominal.case.berthing
         if results[STATUS] != CONVERGED or not ship or self._model.refinement > 1.0:
             return NO_GUESS

@@ -1,4 +1,4 @@
-"""Copies of a model that solve a sample again where the quick first attempt does not suffice."""
+"""Copies of a model with soil memory, second order or a finer mesh, for solving a sample again."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -12,14 +12,18 @@ from ..input.stages import SECOND_ORDER_SHARE, second_order_of, whole_case
 from .margins import StageColumns
 
 FINER, MOST_REFINEMENTS = 2.0, 2
-"""A mesh that is too coarse for a sample is refined by this factor, at most so many times."""
+"""A mesh that is too coarse for a sample is refined by the factor FINER, at most MOST_REFINEMENTS
+times."""
 
 
 _VARIANTS = ModelCache[Any, Definition]()
 
 
 def variant(model: Definition, key: Any, changes: Mapping[str, Any]) -> Definition:
-    """A copy of a model with some attributes changed, and nothing set up. The model keeps it."""
+    """Return a copy of a model with some attributes changed, cached in the model under `key`.
+
+    The copy starts with an empty cache, and `changes` may include private attributes.
+    """
     if key not in (kept := _VARIANTS.of(model)):
         twin = model.model_copy(update={k: x for k, x in changes.items() if k[0] != "_"})
         twin._cache, twin._origin = {}, model._origin or model
@@ -30,12 +34,15 @@ def variant(model: Definition, key: Any, changes: Mapping[str, Any]) -> Definiti
 
 
 def can_take(model: Definition, remedy: Remedy | None) -> bool:
-    """Whether a sample of this model may still be solved again with a remedy."""
+    """Whether a model can still be given a remedy: always, unless its mesh is refined to the limit.
+
+    The remedies are soil memory, second order and a finer mesh. None gives False.
+    """
     return remedy is not None and (remedy != "finer mesh" or model._refined < MOST_REFINEMENTS)
 
 
 def remedied(model: Definition, remedy: Remedy) -> Definition:
-    """The copy of a model that has soil with memory, second order, or a finer mesh."""
+    """Return the copy of a model that has soil with memory, second order, or a finer mesh."""
     changes: dict[str, Any] = {"_memory": True}
     if remedy == "second order" and remedy not in _VARIANTS.of(model):
         parameters = Parameters({**model._parameters.given, SECOND_ORDER_SHARE: 1.0})
@@ -46,7 +53,10 @@ def remedied(model: Definition, remedy: Remedy) -> Definition:
 
 
 def for_berthing(model: Definition, source: str, user: str) -> Definition:
-    """The model in which a berthing meets the structure of a case that takes its reaction."""
+    """Return the model in which the berthing case `source` acts on the structure of case `user`.
+
+    `user` is the case that takes the berthing's reaction as a load.
+    """
     case = berthing_for(model, source, user)
     if case is whole_case(model, source):
         return model
@@ -56,10 +66,10 @@ def for_berthing(model: Definition, source: str, user: str) -> Definition:
 
 
 def amplified_outputs(model: Definition, case: str | None) -> list[str]:
-    """The checks that amplify moments by their own buckling length, where second order is open.
+    """Return the names of the checks that amplify moments by their own buckling length.
 
-    They keep the forces of the first order, as in the equivalent column method of EN 1993-1-1,
-    5.2.2, so that no amplification counts twice.
+    They keep first-order forces, as in the equivalent column method of EN 1993-1-1, 5.2.2, so that
+    no amplification counts twice. The list is empty if the case sets `second_order` either way.
     """
     if case is None or second_order_of(model, case) is not None:
         return []
@@ -67,6 +77,6 @@ def amplified_outputs(model: Definition, case: str | None) -> list[str]:
 
 
 def amplified_columns(model: Definition, stages: list[StageColumns]) -> list[int]:
-    """The columns of those checks in a row of results, over all stages."""
+    """Return the result columns, over all stages, of the checks that keep first-order forces."""
     index = {name: FIRST_OUTPUT + i for i, name in enumerate(model.outputs)}
     return [x.first + index[name] for x in stages for name in amplified_outputs(model, x.case)]

@@ -1,4 +1,4 @@
-"""The warm start of a case: its nominal solution, and predictors once a sample needs them."""
+"""Newton's initial guess for a case: the nominal solution, with predictors fitted on demand."""
 
 from collections.abc import Callable
 from contextlib import AbstractContextManager
@@ -14,11 +14,15 @@ from ...solvers.samples.columns import FORCE, STATUS
 from ...solvers.samples.warm_start import WarmStart
 from ...solvers.system import OutputRow, System
 from ...solvers.workspace import LOAD_SCALE, SHIP_SCALE, Workspace
-from .predictors import NO_CHANGE, Fit
+from .predictors import NO_CHANGE, PredictorFit
 
 
-class Starts:
-    """Those of one engine, given its nominal row and energy, its `run` and its `workspace`."""
+class WarmStarts:
+    """Provides one engine's initial guesses for Newton, based on its nominal solution.
+
+    `nominal` is the nominal row of parameters and the ship's energy [kNm], or None for no ship.
+    `run` solves rows of parameters, and `workspace` lends the memory for that.
+    """
 
     def __init__(
         self,
@@ -36,13 +40,16 @@ class Starts:
             reactions_on_the_way=False,
             recovered=Rows(int, []),
         )
-        self._fit = Fit(parameters, row[0], system.free)
+        self._fit = PredictorFit(parameters, row[0], system.free)
         self._predicting: WarmStart | None = None
-        # Outputs steer the way of a berthing only.
+        # The outputs affect the steps of a berthing only, so other cases are solved without them.
         self.nominal = self._solved(self._bare if self._energy is None else system, row)
 
     def of(self, rows: Values) -> WarmStart:
-        """Predictors add nothing at the nominal values, so no result shows when they were made."""
+        """Return the warm start for rows of parameters, fitting the predictors when first needed.
+
+        Predictors add nothing at the nominal values, so no result depends on when they were fitted.
+        """
         if self._predicting is None and self._fit.moves_any(rows):
             with np.errstate(all="ignore"):
                 loaded, berthed = self._fit.predictors(self._on_trial)
@@ -50,12 +57,16 @@ class Starts:
         return self._predicting or self.nominal
 
     def _parts(self, workspace: Workspace) -> Values:
-        """By lane, the displacements from the loads and those that the ship adds."""
+        """Return the displacements from the loads and those that the ship adds, in a workspace.
+
+        The shape is (4 lanes, 2, free degrees of freedom).
+        """
         final, origin = (x.values[: self._bare.free].T for x in (workspace.u, workspace.start))
         loaded = final if self._energy is None else origin
         return np.stack([loaded, final - loaded], axis=1)
 
     def _solved(self, system: System, row: Values) -> WarmStart:
+        """Solve the nominal `row` from rest and return it as a warm start, or zeros if it fails."""
         rest = np.zeros(system.free)
         cold = WarmStart(rest, 0.0, rest, 0.0, 0.0, NO_CHANGE, NO_CHANGE)
         with self._workspace() as workspace:
@@ -68,7 +79,11 @@ class Starts:
         return WarmStart(loaded, work_done, berthed, force, energy, NO_CHANGE, NO_CHANGE)
 
     def _on_trial(self, rows: Values) -> Values:
-        """The parts of each row over their scales. NaN if it is not solved directly."""
+        """Solve trial rows for a predictor, and return their displacements from loads and ship.
+
+        The shape is (rows, 2, unknowns). Each is divided by the factor that scales the warm start.
+        A row that Newton does not solve directly holds NaN.
+        """
         start, found = self.nominal._replace(on_trial=True), []
         with self._workspace() as workspace:
             for some in np.split(rows, range(LANES, len(rows), LANES)):

@@ -1,4 +1,4 @@
-"""Set up one transition of a chain, and how it takes over the state in which the last has ended."""
+"""Set up one transition of a staged analysis, and how it inherits the previous one's end state."""
 
 from collections.abc import Iterable, Iterator
 from functools import cache
@@ -8,41 +8,44 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.aliases import Indices
-from ...core.input.audit import Audit, Unchecked
+from ...core.input.audit import Unchecked
 from ...core.simd.arrays import Rows
 from ...core.tape.tracing import Recorder
 from ...solvers.samples.inheritance import FIRST_DOF, CopiedRun, Inheritance
 from ...solvers.system import Entry
 from ..audit.case_audit import audit_case
-from ..audit.limits import note_limits
-from ..audit.stage_limits import note_changes
 from ..input.definition import Definition
 from ..mesh.hinge_mesh import Mesh
-from ..mesh.meshing import expect_resolution, require_few_elements
-from ..monitors.sample_warnings import sample_warnings
-from ..structure.mechanisms import free_spins, spin_holds
-from ..structure.scopes import Scopes, TracedScopes
+from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay, Transition
 from ..tables.builder import Builder, Discretisation, recording
-from .stage_meshes import family_layouts, recorded_meshes, telling_cases
+from .build_system import Tracer
+from .stage_meshes import distinct_cases, family_layouts, traced_meshes
 
 Key = tuple[str, str]
-"""A node, a member, its sections or a connector, by its kind and its name."""
+"""A part of the structure as (kind, name): a node, a member, its fibre sections or a connector."""
 
 
 class StateMap(NamedTuple):
-    """Where the parts of a structure are in its state."""
+    """The layout of a transition's saved state, by part of the structure.
+
+    `dofs` has each part's degrees of freedom, and `history` the positions of its history variables
+    in the state. `size` is the length of the state.
+    """
 
     dofs: dict[Key, Indices]
     history: dict[Key, range]
     original: frozenset[Key]
-    """Those that have been there since the first stage."""
+    """The parts of the structure that have been present since the first stage."""
     size: int
 
 
-class Staged(NamedTuple):
-    """A transition, set up."""
+class StageSetUp(NamedTuple):
+    """The solver's tables for one transition of a staged analysis.
+
+    `inheritance` says what it copies from the previous state, and `state` how its own is laid out.
+    """
 
     discretisation: Discretisation
     inheritance: Inheritance
@@ -50,13 +53,11 @@ class Staged(NamedTuple):
 
 
 def part_way(
-    model: Definition, transition: Transition, given: dict[str, float], share: float
+    model: Definition, transition: Transition, given: dict[str, float], pseudo_time: float
 ) -> PartWay:
-    """A transition in plain numbers."""
-    scopes = Scopes(model, given)
-    return PartWay(
-        model, transition, scopes, lambda x: audit_case(model, x, given)[0], (share, 0.0)
-    )
+    """Return the structure in plain numbers at a `pseudo_time` (0 to 1) through a transition."""
+    scopes, progress = Scopes(model, given), (pseudo_time, 0.0)
+    return PartWay(model, transition, scopes, lambda x: audit_case(model, x, given)[0], progress)
 
 
 def build_stage(
@@ -65,51 +66,36 @@ def build_stage(
     earlier: StateMap | None,
     for_collapse: bool,
     sources: list[str],
-) -> Staged:
-    """Record it as a function of the parameters, of some reactions and of the share of its way."""
-    recorder, audit, case = (
-        Recorder(len(model._parameters.names) + len(sources)),
-        Audit(),
-        transition.case,
-    )
-    shares = recorder.varying_input(), recorder.varying_input()
+) -> StageSetUp:
+    """Trace a transition, mesh it and write the solver's tables for it.
+
+    The tape (the recorded arithmetic) is a function of the parameters, the ship reactions of the
+    cases in `sources`, and the pseudo-time. `earlier` is the layout of the previous transition's
+    state. `for_collapse` asks for the finer mesh that a collapse load needs.
+    """
+    case, before = transition.case, model.cases[transition.case].after
     nominal = part_way(model, transition, {}, 1.0)
-    spins = free_spins(nominal)
     with recording():
-        scopes = TracedScopes(model, recorder, sources)
+        tracer = Tracer(model, nominal, sources)
 
         @cache
         def end(name: str) -> Structure:
-            return Structure(model, name, scopes, audit if name == case else Unchecked())
+            audit = tracer.audit if name == case else Unchecked()
+            return Structure(model, name, tracer.scopes, audit)
 
-        structure = PartWay(model, transition, scopes, end, shares)
-        structure.lay_out(family_layouts(map(end, telling_cases(model, case))))
-        meshes = recorded_meshes(model, structure, end, for_collapse)
-        require_few_elements(sum(x.elements for own in meshes.values() for x in own), nominal.place)
+        structure = PartWay(model, transition, tracer.scopes, end, tracer.progress)
+        structure.lay_out(family_layouts(map(end, distinct_cases(model, case))))
+        meshes = traced_meshes(model, structure, end, for_collapse)
         if transition.kind == "change":
-            note_limits(end(case), audit)
-            if before := model.cases[case].after:
-                note_changes(end(before), end(case), audit)
-            spin_holds(end(case), spins, audit)
-            distinct = {
-                spans[0].properties: name for name, spans in reversed(end(case).members.items())
-            }
-            for span, name in distinct.items():
-                expect_resolution(
-                    name, span, nominal.members[name][0].properties, meshes[name][0].elements, audit
-                )
-
-        builder = Builder(structure, recorder, audit, remembers=True)
-        builder.add_connectors(spin_holds(structure, spins, Unchecked()))
+            distinct = {x[0].properties: name for name, x in reversed(end(case).members.items())}
+            tracer.audit_end(end(case), end(before) if before else None, meshes, distinct.values())
+        builder = tracer.builder(structure, meshes)
         history, bubbles = _add_members(builder, meshes)
         dofs = dict(_dofs_of_parts(builder)) | bubbles
         original = frozenset(dofs) & earlier.original if earlier else frozenset(dofs)
         late = (x for key, x in dofs.items() if key not in original and key[0] != "node")
-        held, built = _add_offsets(builder, structure, recorder, chain(*late))
-        discretisation, number = (
-            builder.finish(shares, nominal.size, sample_warnings),
-            builder.dofs.numbers,
-        )
+        held, built = _add_offsets(builder, structure, tracer.recorder, chain(*late))
+        discretisation, number = tracer.finish(builder), builder.dofs.numbers
 
     start = FIRST_DOF + discretisation.dof_count
     state = StateMap(
@@ -123,13 +109,17 @@ def build_stage(
         Rows(CopiedRun, _same_history(history, earlier)),
         *(Rows(Entry, [Entry(number[dof], at) for dof, at in x]) for x in (held, built)),
     )
-    return Staged(discretisation, inheritance, state)
+    return StageSetUp(discretisation, inheritance, state)
 
 
 def _add_members(
     builder: Builder, meshes: dict[str, list[Mesh]]
 ) -> tuple[dict[Key, range], dict[Key, list[int]]]:
-    """Gives where the history of each part lies, and the bubbles of each member that yields."""
+    """Add all members to a builder. Return where the history lies, and the bubble unknowns.
+
+    The first dict has the range of history variables of each tie, member and set of fibre sections.
+    The second has the internal (bubble) degrees of freedom of each member that yields.
+    """
     memory = builder.memory
     assert memory is not None
     history: dict[Key, range] = {key: range(at, at + 1) for key, (_, at) in builder.ties.items()}
@@ -146,7 +136,10 @@ def _add_members(
 
 
 def _dofs_of_parts(builder: Builder) -> Iterator[tuple[Key, list[int]]]:
-    """Fenders are left out: the ship that has compressed one is gone in the next stage."""
+    """Yield each node, member and connector with its degrees of freedom, before renumbering.
+
+    Fenders are left out: the ship that has compressed one is gone in the next stage.
+    """
     for node in builder.structure.nodes:
         yield ("node", node), [builder.dofs.at(node, i) for i in range(6)]
     for name, placed in builder.members.items():
@@ -160,7 +153,11 @@ def _dofs_of_parts(builder: Builder) -> Iterator[tuple[Key, list[int]]]:
 def _add_offsets(
     builder: Builder, structure: PartWay, recorder: Recorder, late: Iterable[int]
 ) -> tuple[list[Entry], list[Entry]]:
-    """Give what is held, and the ends of what was built later, inputs for where they start."""
+    """Add tape inputs for the displacements at which supports and new parts start a transition.
+
+    `late` has the degrees of freedom of parts built after the first stage, which start free of
+    stress. Return (degree of freedom, register) pairs for `Inheritance.held` and `.built`.
+    """
     held, built, prescribed = [], [], dict(builder.prescribed)
     for key, kept in structure.kept.items():
         dof, start = builder.dofs.at(*key), recorder.varying_input()
@@ -174,6 +171,7 @@ def _add_offsets(
 
 
 def _same_dofs(own: StateMap, earlier: StateMap | None) -> list[CopiedRun]:
+    """Return the runs of displacements to copy from the earlier state, for the parts in both."""
     shared = [key for key in own.dofs if earlier and key in earlier.dofs]
     if earlier is None or not shared:
         return []
@@ -184,6 +182,7 @@ def _same_dofs(own: StateMap, earlier: StateMap | None) -> list[CopiedRun]:
 
 
 def _same_history(own: dict[Key, range], earlier: StateMap | None) -> list[CopiedRun]:
+    """Return the runs of history variables to copy from the earlier state, for parts in both."""
     pairs = [
         (x, earlier.history[key]) for key, x in own.items() if earlier and key in earlier.history
     ]

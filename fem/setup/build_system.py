@@ -1,5 +1,6 @@
-"""Set up a case that starts from rest, or a whole family of them."""
+"""Set up a case that starts from rest, with the tracing and audit steps that stages use too."""
 
+from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -7,26 +8,84 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...core.errors import ModelError
-from ...core.input.audit import Audit
+from ...core.input.audit import Audit, Unchecked
 from ...core.tape.pruning import TapePruning
 from ...core.tape.tracing import Recorder, is_known, is_zero
 from ..audit.case_audit import audit_case
 from ..audit.limits import note_limits
+from ..audit.stage_limits import note_changes
 from ..input.case_parts import sources_of
 from ..input.definition import Definition, ModelCache
+from ..mesh.hinge_mesh import Mesh
 from ..mesh.meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
 from ..monitors.sample_warnings import sample_warnings
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import TracedScopes
 from ..structure.spans import SpanProperties
 from ..structure.structure import Structure
+from ..structure.transitions import PartWay
 from ..tables.builder import Builder, Discretisation, recording
 from .load_families import LoadFamily, load_family
 from .trials import REACHES, Trials
 
+Meshes = Mapping[str, Sequence[Mesh]]
+"""The mesh of each span of each member, by the member's name."""
+
+
+class Tracer:
+    """The steps of tracing and auditing that cases from rest and transitions of stages share.
+
+    Tracing records the arithmetic from the inputs to the element properties on a tape. The inputs
+    are the parameters, the ship reactions of the cases in `sources`, and `extra_inputs` more.
+    `nominal` is the structure in plain numbers. Use a tracer within `recording()`.
+    """
+
+    def __init__(
+        self, model: Definition, nominal: Structure, sources: list[str], extra_inputs: int = 0
+    ) -> None:
+        self._nominal, self._spins = nominal, free_spins(nominal)
+        self._staged, self.audit = isinstance(nominal, PartWay), Audit()
+        self.recorder = Recorder(len(model._parameters.names) + len(sources) + extra_inputs)
+        varying = self.recorder.varying_input
+        self.progress = varying(), varying() if self._staged else 0.0
+        """The tape's inputs that vary during a solve: the pseudo-time and, in a stage, the multiple
+        of its loads that a pushover adds."""
+        self.scopes = TracedScopes(model, self.recorder, sources)
+
+    def audit_end(
+        self, end: Structure, before: Structure | None, meshes: Meshes, members: Iterable[str]
+    ) -> None:
+        """Record the input checks of the traced structure `end`, so that every sample gets them.
+
+        `before` is the end of the previous stage, if any. The mesh of each pile among `members` is
+        checked for being fine enough.
+        """
+        note_limits(end, self.audit)
+        if before:
+            note_changes(before, end, self.audit)
+        spin_holds(end, self._spins, self.audit)
+        for name in members:
+            span, nominal = (x.members[name][0].properties for x in (end, self._nominal))
+            expect_resolution(name, span, nominal, meshes[name][0].elements, self.audit)
+
+    def builder(self, structure: Structure, meshes: Meshes) -> Builder:
+        """Return a table builder with the connectors added, or raise if the mesh is too large."""
+        require_few_elements(sum(x.elements for y in meshes.values() for x in y), structure.place)
+        builder = Builder(structure, self.recorder, self.audit, remembers=self._staged)
+        builder.add_connectors(spin_holds(structure, self._spins, Unchecked()))
+        return builder
+
+    def finish(self, builder: Builder) -> Discretisation:
+        """Add the monitors to a builder that has all its members, and return the tables."""
+        return builder.finish(self.progress, self._nominal.size, sample_warnings)
+
 
 class SetUp(NamedTuple):
-    """The inputs of its tape are the parameters, the reactions of `sources`, and then `numbers`."""
+    """The solver's tables for a case, with what their tape needs besides the parameters.
+
+    The tape's inputs are the parameters, the ship reactions of the cases in `sources`, and then
+    `numbers`: this case's load values, if it shares its tables with other cases.
+    """
 
     discretisation: Discretisation
     sources: list[str]
@@ -34,30 +93,29 @@ class SetUp(NamedTuple):
 
 
 _SHARED = ModelCache[tuple[str, bool, int], Discretisation | None]()
-"""The tables that a load family shares, by its first case; None if that case has a fault."""
+"""The tables that a load family (cases that differ only in loads) shares, by its first case,
+`for_collapse` and `reach`. An entry is None if that first case has an error."""
 
 
 def set_up(
     model: Definition, case: str | None, nominal: Structure, for_collapse: bool, reach: int = 0
 ) -> SetUp:
-    """That of a case. The model keeps the one that it shares with others.
+    """Return the solver's tables for a case from rest. Cases that differ only in loads share them.
 
-    `for_collapse` gives every pile the mesh that a limit load needs. `reach` counts `REACHES`.
+    `for_collapse` gives every pile the mesh that a collapse load needs. `reach` is the level of
+    tape pruning, as an index into `REACHES`. Beyond the last index nothing is pruned.
     """
     if family := load_family(model, case):
         first, kept = family.cases[0], _SHARED.of(model)
         if (key := (first, for_collapse, reach)) not in kept:
             kept[key] = None
-            with suppress(ModelError):  # The fault of another case must not stop this one.
+            with suppress(ModelError):  # An error in another case must not stop this one.
                 own = nominal if case == first else audit_case(model, first, {})[0]
                 kept[key] = _record(model, first, own, for_collapse, reach, family)
         if (shared := kept[key]) is not None:
             return SetUp(shared, family.sources, family.inputs[str(case)])
-    return SetUp(
-        _record(model, case, nominal, for_collapse, reach),
-        sources_of(model.cases, case),
-        np.zeros(0),
-    )
+    tables = _record(model, case, nominal, for_collapse, reach)
+    return SetUp(tables, sources_of(model.cases, case), np.zeros(0))
 
 
 def _record(
@@ -68,21 +126,21 @@ def _record(
     reach: int,
     family: LoadFamily | None = None,
 ) -> Discretisation:
-    """As a function of all the parameters, on the mesh of the nominal structure."""
+    """Trace a case as a function of all the parameters, and write its tables on the nominal mesh.
+
+    With a `family`, the loads that differ between its cases become inputs of the tape too.
+    """
     sources = family.sources if family else sources_of(model.cases, case)
-    named = len(model._parameters.names) + len(sources)
-    recorder, audit = Recorder(named + (len(family.inputs[str(case)]) if family else 0)), Audit()
-    imposed = recorder.varying_input()
-    if reach < len(REACHES):
-        TapePruning(recorder, Trials(model._parameters, REACHES[reach]))
+    extra_inputs = len(family.inputs[str(case)]) if family else 0
     with recording():
-        scopes = TracedScopes(model, recorder, sources)
-        loading = family.loading(model, scopes, recorder.inputs[named:], audit) if family else None
-        structure = Structure(model, case, scopes, audit, imposed, loading)
-        note_limits(structure, audit)
-        builder = Builder(structure, recorder, audit, remembers=False)
-        builder.add_connectors(spin_holds(structure, free_spins(nominal), audit))
-        meshes: dict[SpanProperties, SpanMesh] = {}
+        tracer = Tracer(model, nominal, sources, extra_inputs)
+        recorder, scopes, audit = tracer.recorder, tracer.scopes, tracer.audit
+        if reach < len(REACHES):
+            TapePruning(recorder, Trials(model._parameters, REACHES[reach]))
+        inputs = recorder.inputs[len(recorder.inputs) - extra_inputs :]
+        loading = family.loading(model, scopes, inputs, audit) if family else None
+        structure = Structure(model, case, scopes, audit, tracer.progress[0], loading)
+        meshes, distinct = dict[SpanProperties, SpanMesh](), []
         for name, spans in structure.members.items():
             for span, plain in zip(spans, nominal.members[name], strict=True):
                 if (own := span.properties) not in meshes:
@@ -93,17 +151,17 @@ def _record(
                         for_collapse=for_collapse,
                         stepped=family is not None and _may_be_stepped(own),
                     )
-                    expect_resolution(name, own, plain.properties, meshes[own].elements, audit)
+                    distinct.append(name)
         members = {k: [meshes[x.properties] for x in own] for k, own in structure.members.items()}
-        require_few_elements(
-            sum(x.elements for own in members.values() for x in own), nominal.place
-        )
+        tracer.audit_end(structure, None, members, distinct)
+        builder = tracer.builder(structure, members)
         for name, member in members.items():
             builder.add_member(name, member)
-        return builder.finish((imposed, 0.0), nominal.size, sample_warnings)
+        return tracer.finish(builder)
 
 
 def _can_move(properties: SpanProperties) -> bool:
+    """Whether a span is a pile whose length, free length or width depends on the parameters."""
     widths = (section.geometry.width for section in properties.sections)
     return properties.ground is not None and not all(
         map(is_known, (properties.length, properties.free_length, *widths))
@@ -111,7 +169,10 @@ def _can_move(properties: SpanProperties) -> bool:
 
 
 def _may_be_stepped(properties: SpanProperties) -> bool:
-    """Whether some case of a family may have a force along a beam."""
+    """Whether a span out of the soil may have a step in its axial force, from a point load.
+
+    The span is traced, so this covers every case of a load family.
+    """
     loads = (x for x in (*properties.point_loads, properties.ship_load) if x)
     in_air = properties.ground is None and properties.retained is None
     return in_air and any(not is_zero(x.force[0]) for x in loads)

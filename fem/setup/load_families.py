@@ -1,8 +1,8 @@
-"""Cases that differ only in their loads, and so can share one set-up.
+"""Load families: cases that differ only in their loads, and so can share one set of solver tables.
 
 Their loads go into slots. A slot is a load whose plain numbers may differ from case to case, times
 a factor that is zero in the cases without it. What differs becomes an input of the tape. Whatever
-would change the Gauss points in soil, or the way to the answer, is the same in a whole family.
+would change the Gauss points in soil, or the method of solution, is the same in a whole family.
 """
 
 import math
@@ -35,7 +35,8 @@ from ..structure.combinations import (
 from ..structure.scopes import Scopes
 
 FEWEST_CASES, MOST_SLOTS = 4, 150
-"""Fewer cases get a set-up each, which is leaner in a batch. More slots start another family."""
+"""A load family needs FEWEST_CASES cases: fewer are set up separately, which is quicker in a batch.
+A case that would take it beyond MOST_SLOTS distinct loads starts another family."""
 FREE = (
     *VECTORS,
     *SCALARS,
@@ -47,34 +48,47 @@ FREE = (
     "current",
     "energy",
 )
-"""The keys whose numbers may differ; and on a beam, `at`."""
+"""The keys of a load or a berthing whose numbers may differ between the cases of a load family. On
+a beam, the position `at` may differ too."""
 OF_STRUCTURE = ("without", "soil_factors", "group_effect", "wall_factor")
+"""The keys of a case that change its structure, and so must be equal throughout a load family."""
 
 
 class LoadSlot(NamedTuple):
-    """A load, a ship, or with no `table` the self-weight, as its first case has it."""
+    """One action that the cases of a load family share, as the first case to use it has it.
+
+    `table` is a load, a berthing, or None for the self-weight. `place` is its path in the model
+    file.
+    """
 
     place: str
     table: Load | Berthing | None
     free: dict[str, Any]
-    """Those of its keys, and as `parameters` the values of the case that it reads."""
+    """The keys of the action whose numbers may differ between cases. Under "parameters" are the
+    values that the case sets for the parameters which the action reads."""
     factors: tuple[Expression, ...]
-    """Those that are no plain numbers."""
+    """The load factors on the action that are expressions rather than plain numbers."""
     source: str | None
-    """For a ship that acts by its reaction, the case of that."""
+    """The name of the berthing case, if the action is a ship that is applied as its reaction."""
 
 
 class Use(NamedTuple):
-    """A slot in one case. The first of its numbers is the factor."""
+    """One case's use of a load slot (an action that a family of cases shares).
+
+    Uses with the same `key` can share a slot. `numbers` has the load factor, then the values of the
+    slot's free keys.
+    """
 
     key: str
     slot: LoadSlot
     numbers: list[float]
     fixed: bool
-    """Whether all cases of the family must have it."""
+    """Whether every case of the load family must have this action, since it affects the Gauss
+    points or the method of solution."""
 
 
 def _mapped(value: Any, change: Any) -> Any:
+    """Return nested dicts and tuples with `change` applied to each float or traced value."""
     if isinstance(value, dict):
         return {key: _mapped(x, change) for key, x in value.items()}
     if isinstance(value, tuple):
@@ -83,7 +97,7 @@ def _mapped(value: Any, change: Any) -> Any:
 
 
 class LoadFamily:
-    """Its cases, its slots, and the numbers that each case gives those."""
+    """Cases that share one set of solver tables, with the load values that tell them apart."""
 
     def __init__(self) -> None:
         self._slots: dict[tuple[str, int], tuple[LoadSlot, list[float]]] = {}
@@ -91,16 +105,19 @@ class LoadFamily:
 
     @property
     def cases(self) -> list[str]:
-        """In the order of the file."""
+        """The names of the family's cases, in the order of the model file."""
         return list(self._uses)
 
     @property
     def sources(self) -> list[str]:
-        """The cases whose reactions some of them take."""
+        """The names of the berthing cases whose ship reactions some case of the family takes."""
         return list(dict.fromkeys(x.source for x, _ in self._slots.values() if x.source))
 
     def add(self, case: str, uses: Sequence[Use]) -> bool:
-        """Take a case in, unless it needs too many more slots."""
+        """Add a case with its actions to the family, and return whether there was room.
+
+        There is no room if its new actions would take the family beyond MOST_SLOTS slots.
+        """
         counts, own = defaultdict[str, int](int), {}
         for use in uses:
             own[use.key, counts[use.key]] = use
@@ -113,7 +130,7 @@ class LoadFamily:
         return True
 
     def close(self) -> None:
-        """Find what differs, once all cases are in."""
+        """Find the load values that differ between the cases, once all cases have been added."""
         rows = [
             [x for key, (_, first) in self._slots.items() for x in own.get(key, (0.0, *first[1:]))]
             for own in self._uses.values()
@@ -121,12 +138,16 @@ class LoadFamily:
         table = np.array(rows).reshape(len(rows), -1)
         self._first, self._differs = table[0], np.ptp(table, axis=0) > 0.0
         self.inputs: dict[str, Values] = dict(zip(self._uses, table[:, self._differs], strict=True))
-        """Of each case."""
+        """For each case, its values of the loads and factors that differ within the family. They
+        are the last inputs of the shared tape."""
 
     def loading(
         self, model: Definition, scopes: Scopes, inputs: Sequence[Term], audit: Audit
     ) -> Loading:
-        """That of whichever case the inputs are those of."""
+        """Return the family's traced actions, with `inputs` for the values that differ by case.
+
+        So the one `Loading` stands for any case, once the tape is given that case's inputs.
+        """
         terms, pairs = iter(inputs), zip(self._first.tolist(), self._differs, strict=True)
         numbers = iter([next(terms) if differs else x for x, differs in pairs])
         loads, reactions, berthing, weights = list[tuple[str, Load]](), list[Reaction](), None, []
@@ -149,7 +170,11 @@ class LoadFamily:
 def _resolved(
     slot: LoadSlot, numbers: Iterator[Real], scopes: Scopes, audit: Audit
 ) -> tuple[Real, Any]:
-    """The factor and the table. In a case without them, their expressions may give anything."""
+    """Return a slot's traced load factor and its evaluated load or berthing (None for self-weight).
+
+    The slot's values are taken from `numbers`. In a case that does not use the slot its expressions
+    may give anything, so they are not checked there and are replaced by 0.
+    """
     coefficient, free = next(numbers), _mapped(slot.free, lambda _: next(numbers))
     used = 1.0 if is_known(coefficient) else abs(coefficient) > 0.0
 
@@ -158,81 +183,79 @@ def _resolved(
 
     with audit.only_if(used):
         scope = scopes.with_values(resolve(free.pop("parameters"), scopes.of(), audit, slot.place))
-        factor = coefficient * if_used(
-            math.prod(resolve(slot.factors, scope, audit, "cases._.combine"))
-        )
+        factors = resolve(slot.factors, scope, audit, "cases._.combine")
+        factor = coefficient * if_used(math.prod(factors))
         if slot.table is None:
             return factor, None
         table = slot.table.model_copy(update=free).resolved(scope, audit, slot.place)
-    return factor, table.model_copy(
-        update={key: _mapped(getattr(table, key), if_used) for key in free}
-    )
+    masked = {key: _mapped(getattr(table, key), if_used) for key in free}
+    return factor, table.model_copy(update=masked)
 
 
-class _Sorter:
-    """Says of each case which family it may join."""
+class _Classifier:
+    """Works out, for each case of a model, its actions and the load family that it may join."""
 
     def __init__(self, model: Definition) -> None:
         self._model, self._texts = model, dict[int, tuple[dict[str, Any], str, set[str], bool]]()
         self._structural = self._read([getattr(model, key) for key in STRUCTURAL])
 
     def _read(self, tables: Sequence[Any]) -> set[str]:
+        """Return the parameters that the expressions in some tables depend on, even indirectly."""
         names = (name for _, x in expressions_in(tuple(tables)) for name in x.names)
         return self._model._parameters.behind(names)
 
     def _outline(self, table: Table | None) -> tuple[dict[str, Any], str, set[str], bool]:
-        """A table's free keys, the rest as text, the parameters it reads, and `Use.fixed`."""
+        """Split a load or a berthing into what may differ within a load family and what may not.
+
+        Return its free keys, the other keys as text, the parameters that it reads, and whether
+        every case of the family must have it.
+        """
         if id(table) not in self._texts:
             given = {key: x for key, x in table or () if x is not None and key != "travel"}
             on_beam = given.get("member") in self._model.beams
             free = {key: x for key, x in given.items() if key in FREE or (key == "at" and on_beam)}
             rest = {key: x for key, x in given.items() if key not in free}
             fixed = bool({"displacement", "movement"} & given.keys()) or any(expressions_in(rest))
-            fixed |= (
-                "member" in given and not on_beam and bool({"at", "start", "end"} & given.keys())
-            )
+            if "member" in given and not on_beam:
+                fixed |= bool({"at", "start", "end"} & given.keys())
             self._texts[id(table)] = free, repr(rest), self._read([table]), fixed
         return self._texts[id(table)]
 
     def _use(self, place: str, table: Any, part: CasePart, own: Mapping[str, Any]) -> Use:
         source = part.path[part.source] if part.source and isinstance(table, Berthing) else None
         factors = part.factors[: part.source] if source else part.factors
-        written = tuple(x for x in factors if isinstance(x, Expression))
+        symbolic = tuple(x for x in factors if isinstance(x, Expression))
         free, text, read, fixed = self._outline(table)
-        read = read | self._read(written) if written and own else read
+        read = read | self._read(symbolic) if symbolic and own else read
         free = free | {"parameters": {key: x for key, x in own.items() if key in read}}
         numbers = [float(math.prod(x for x in factors if not isinstance(x, Expression)))]
-        key = repr((text, _mapped(free, numbers.append), written, source))
+        key = repr((text, _mapped(free, numbers.append), symbolic, source))
         is_ship = isinstance(table, Berthing) and not source
-        return Use(key, LoadSlot(place, table, free, written, source), numbers, fixed or is_ship)
+        return Use(key, LoadSlot(place, table, free, symbolic, source), numbers, fixed or is_ship)
 
     def uses(self, name: str) -> list[Use] | None:
-        """Those of a case that can share a set-up."""
+        """Return a case's actions as uses of load slots, or None if it cannot join a family."""
         model, found = self._model, []
         parts = parts_of(model.cases, name)
-        written = any(isinstance(x, Expression) for part in parts for x in part.factors)
-        if has_history(model, name) or (
-            written and any(model.cases[x.name].parameters for x in parts[1:])
-        ):
+        symbolic = any(isinstance(x, Expression) for part in parts for x in part.factors)
+        sets_values = any(model.cases[x.name].parameters for x in parts[1:])
+        if has_history(model, name) or (symbolic and sets_values):
             return None
         for part in parts:
             case, place = model.cases[part.name], f"cases.{part.name}"
             own = {key: x for step in part.path for key, x in settings(model, step).items()}
-            found += [
-                self._use(f"{place}.loads[{i}]", x, part, own) for i, x in enumerate(case.loads)
-            ]
-            found += [self._use(place, None, part, own)] if case.self_weight else []
-            found += (
-                [self._use(f"{place}.berthing", case.berthing, part, own)] if case.berthing else []
-            )
+            for i, load in enumerate(case.loads):
+                found.append(self._use(f"{place}.loads[{i}]", load, part, own))
+            if case.self_weight:
+                found.append(self._use(place, None, part, own))
+            if case.berthing:
+                found.append(self._use(f"{place}.berthing", case.berthing, part, own))
         return found
 
     def key(self, name: str, uses: Sequence[Use]) -> str:
-        """What all cases of a family have in common."""
-        case, kinds = (
-            whole_case(self._model, name),
-            {type(x.slot.table) for x in uses if not x.slot.source},
-        )
+        """Return a text that is equal for cases which may share one set of solver tables."""
+        case = whole_case(self._model, name)
+        kinds = {type(x.slot.table) for x in uses if not x.slot.source}
         own = [getattr(case, key) for key in OF_STRUCTURE]
         read = self._structural | self._read(own) if case.parameters else ()
         return repr(
@@ -251,10 +274,11 @@ _FAMILIES = ModelCache[None, dict[str, LoadFamily]]()
 
 
 def _families(model: Definition) -> dict[str, LoadFamily]:
-    sorter, by_key = _Sorter(model), defaultdict[str, list[LoadFamily]](list)
+    """Group the cases of a model into load families, and return the family of each case in one."""
+    classifier, by_key = _Classifier(model), defaultdict[str, list[LoadFamily]](list)
     for name in model.cases if len(model.cases) >= FEWEST_CASES else ():
-        if (uses := sorter.uses(name)) is not None:
-            families = by_key[sorter.key(name, uses)]
+        if (uses := classifier.uses(name)) is not None:
+            families = by_key[classifier.key(name, uses)]
             if not (families and families[-1].add(name, uses)):
                 families.append(LoadFamily())
                 families[-1].add(name, uses)

@@ -1,4 +1,4 @@
-"""What all cases that follow from one first stage share: their mesh and their Gauss points.
+"""The mesh and the Gauss points that a family of stages shares: all cases with one first stage.
 
 The history of a point then means the same in each, and an earlier stage is solved once for all.
 """
@@ -25,21 +25,21 @@ from ..mesh.meshing import SpanMesh, finest, mesh_span
 from ..structure.spans import Layout, Span, SpanProperties
 from ..structure.structure import Structure
 
-PLACES = ("at", "start", "end")
+POSITIONS = ("at", "start", "end")
 Design = SpanMesh | HingeSizes
-"""The mesh of a span; or, if it yields in any case of the family, what that is made from."""
+"""The nominal mesh of a span or, if the span yields in any related stage, the element sizes from
+which its mesh for plastic hinges is made."""
 
 
 def _spans(
     structures: Iterable[Structure],
 ) -> dict[str, list[list[tuple[SpanProperties, Structure]]]]:
-    """For each span of each member, what it is in those of some structures that have it."""
+    """Return, by member and span, the span's (properties, structure) in each structure with it."""
     found: dict[str, list[list[tuple[SpanProperties, Structure]]]] = {}
     for structure in structures:
         for name, spans in structure.members.items():
-            for stages, span in zip(
-                found.setdefault(name, [[] for _ in spans]), spans, strict=True
-            ):
+            by_span = found.setdefault(name, [[] for _ in spans])
+            for stages, span in zip(by_span, spans, strict=True):
                 stages.append((span.properties, structure))
     return found
 
@@ -48,7 +48,10 @@ _MESHES = ModelCache[tuple[str, bool], dict[str, list[Design]]]()
 
 
 def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str, list[Design]]:
-    """For each member's spans, fine enough for every case of a family. The model keeps them."""
+    """Return the nominal mesh of each member's spans, fine enough for all stages related to `case`.
+
+    Stages are related if they have the same first stage. The result is cached in the model.
+    """
     first = chain(model, case)[0]
     if (key := (first, for_collapse)) not in (kept := _MESHES.of(model)):
         nominal = {name: audit_case(model, name, {})[0] for name in family(model, case)}
@@ -70,7 +73,7 @@ def family_meshes(model: Definition, case: str, for_collapse: bool) -> dict[str,
 
 
 def _carries_moment(model: Tables) -> set[str]:
-    """The nodes at which the end of a member may have one, unless it is hinged."""
+    """Return the nodes at which a member's end can carry a moment, unless it is hinged."""
     chains = [x.nodes for x in model.beams.values()] + [x.nodes for x in model.walls.values()]
     ends = [node for nodes in chains for pair in pairwise(nodes) for node in pair]
     ends += [x.head for x in model.piles.values()] + [x.nodes[-1] for x in model.walls.values()]
@@ -85,33 +88,38 @@ def _carries_moment(model: Tables) -> set[str]:
     }
 
 
-def _places(structure: Structure) -> Iterator[tuple[str, Real]]:
-    """Each member with a distance along it at which a case's load acts, starts or ends."""
+def _positions(structure: Structure) -> Iterator[tuple[str, Real]]:
+    """Yield (member, distance along it [m]) wherever a load or the ship acts, starts or ends."""
     actions: list[Any] = [*structure.case.loads, structure.case.berthing]
     for action in filter(None, actions):
-        yield from ((action.member, x) for key, x in action if key in PLACES and x is not None)
+        yield from ((action.member, x) for key, x in action if key in POSITIONS and x is not None)
 
 
-def recorded_meshes(
+def traced_meshes(
     model: Definition, structure: Structure, end: Callable[[str], Structure], for_collapse: bool
 ) -> dict[str, list[Mesh]]:
-    """The meshes of a recorded transition, given the recorded end of any case."""
+    """Return the mesh of each member's spans in the traced `structure` of a transition.
+
+    A span that yields gets a mesh for plastic hinges, fitted to the load positions of all related
+    stages. `end` gives the traced structure at the end of any case.
+    """
     case = structure.place.removeprefix("cases.")
     designs, rigid = family_meshes(model, case, for_collapse), _carries_moment(model)
     places: dict[str, dict[Real, tuple[float, list[Span]]]] = defaultdict(dict)
     if any(isinstance(x, HingeSizes) for spans in designs.values() for x in spans):
-        for name in (x for x in family(model, case) if _has_places(model, x)):
+        for name in (x for x in family(model, case) if _has_positions(model, x)):
             nominal = audit_case(model, name, {})[0]
-            for (member, at), (_, typed) in zip(_places(end(name)), _places(nominal), strict=True):
-                places[member][at] = typed, nominal.members[member]
+            pairs = zip(_positions(end(name)), _positions(nominal), strict=True)
+            for (member, at), (_, value) in pairs:
+                places[member][at] = value, nominal.members[member]
     known: dict[Any, HingeMesh] = {}
 
     def mesh(member: str, index: int, span: Span) -> Mesh:
         if not isinstance(design := designs[member][index], HingeSizes):
             return design
         marks = tuple(
-            Mark(at - span.offset, float(typed - spans[index].offset), not is_known(at))
-            for at, (typed, spans) in places[member].items()
+            Mark(at - span.offset, float(value - spans[index].offset), not is_known(at))
+            for at, (value, spans) in places[member].items()
         )
         a, b = (
             x in rigid and not hinged for x, hinged in zip(span.nodes, span.hinged, strict=True)
@@ -123,14 +131,19 @@ def recorded_meshes(
     return {k: [mesh(k, *x) for x in enumerate(spans)] for k, spans in structure.members.items()}
 
 
-def _has_places(model: Tables, case: str) -> bool:
+def _has_positions(model: Tables, case: str) -> bool:
+    """Whether a case, or one that it combines, has a load or ship at a distance along a member."""
     parts = [model.cases[x.name] for x in parts_of(model.cases, case)]
     actions = filter(None, (x for part in parts for x in (*part.loads, part.berthing)))
-    return any(key in PLACES and x is not None for action in actions for key, x in action)
+    return any(key in POSITIONS and x is not None for action in actions for key, x in action)
 
 
-def telling_cases(model: Tables, case: str) -> list[str]:
-    """Those of a family that differ in what acts on its piles and walls, or in their soil."""
+def distinct_cases(model: Tables, case: str) -> list[str]:
+    """Return one case for each distinct state of soil and of loads on piles and walls.
+
+    They are chosen among the stages related to `case`, and suffice to place the Gauss points in
+    soil.
+    """
     in_soil = {*model.piles, *model.walls}
 
     def outline(name: str) -> Any:
@@ -147,7 +160,11 @@ def telling_cases(model: Tables, case: str) -> list[str]:
 
 
 def _needed_cuts(span: SpanProperties) -> list[Real]:
-    """A tide would cut a wall many times, at kinks that its Gauss points follow well enough."""
+    """Return the positions [m] along a span at which all stages split their soil integration.
+
+    Water levels that depend on parameters are left out. A tide would cut a wall many times, at
+    kinks that its Gauss points follow well enough.
+    """
     cuts, retained = span.cuts, span.retained
     for level in (retained.soil.water, retained.water) if retained else ():
         if not is_known(level):
@@ -156,7 +173,10 @@ def _needed_cuts(span: SpanProperties) -> list[Real]:
 
 
 def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
-    """For the spans of each pile and wall, given the traced ends of the telling cases."""
+    """Return the Gauss point layout that related stages share, for each span of a pile or wall.
+
+    `ends` are the traced structures of the `distinct_cases`.
+    """
 
     def layout(spans: list[SpanProperties]) -> Layout:
         surfaces = in_order([x.ground.surface for x in spans if x.ground])

@@ -1,4 +1,4 @@
-"""The samples by which a tape foresees what it needs."""
+"""Trial samples for tape pruning, which show what a tape needs for the likely parameter values."""
 
 from functools import cached_property
 from typing import Any
@@ -8,14 +8,20 @@ import numpy as np
 from ...reliability.variables.parameters import Parameters
 
 REACHES = 1.0, 2.0, 8.0, 32.0
-"""How far each further tape foresees the parameters. One more leaves nothing out."""
-DEVIATIONS, SHARE = 4.0, 0.02
-"""A reach of 1 for a random parameter; and for another, of its size or else of 1."""
+"""The range of the parameters that each level of tape pruning covers, as a multiple of the first
+level's. After the last level, a tape is not pruned at all."""
+DEVIATIONS, FRACTION = 4.0, 0.02
+"""The range that the first level of tape pruning covers: DEVIATIONS standard deviations of a random
+parameter, and FRACTION of any other parameter's size (taken as at least 1)."""
 COUNT = 48
+"""The number of trial samples for tape pruning, besides the nominal one."""
 
 
 class Trials:
-    """The nominal sample, and some that have each parameter at either end of a reach."""
+    """The trial samples for tape pruning: the nominal one, and random corners of a parameter range.
+
+    `reach` scales that range, and is one of REACHES.
+    """
 
     def __init__(self, parameters: Parameters, reach: float) -> None:
         self._parameters, self._reach = parameters, reach
@@ -35,7 +41,11 @@ class Trials:
         return self._parameters.at(DEVIATIONS * signs)
 
     def __call__(self, index: int) -> Any:
-        """The values of an input of the tape. A derived parameter is left to its expression."""
+        """Return the values of the tape's input `index` in all trial samples, the nominal first.
+
+        A derived parameter gets NaN, which leaves it to its expression. So does an input that is
+        not a parameter.
+        """
         parameters = self._parameters
         if index >= len(parameters.names) or parameters.names[index] in parameters.derived:
             return np.nan
@@ -43,5 +53,5 @@ class Trials:
         if name in parameters.random:
             changes = self._drawn[name] - nominal
         else:
-            changes = SHARE * max(abs(nominal), 1.0) * self._signs[name]
+            changes = FRACTION * max(abs(nominal), 1.0) * self._signs[name]
         return nominal + self._reach * np.append(0.0, changes)

@@ -3,7 +3,7 @@ import pytest
 from builders import example
 from pytest import approx
 
-from jettyfem.fem.analysis.predictors import NO_CHANGE, Fit
+from jettyfem.fem.analysis.predictors import NO_CHANGE, PredictorFit
 from jettyfem.solvers.samples.warm_start import CONSTANT
 
 NORMAL = {"distribution": "normal", "mean": 1.0, "std": 0.1}
@@ -14,7 +14,7 @@ def fitted(function, **parameters):
     """The predictor of a function of the dolphin's further parameters."""
     dolphin = example("dolphin")
     known = dolphin.replace(parameters=dolphin.parameters | parameters)._parameters
-    fit = Fit(known, np.array([known.scope({})[x] for x in known.names]), 2)
+    fit = PredictorFit(known, np.array([known.scope({})[x] for x in known.names]), 2)
     columns = [known.names.index(x) for x in parameters]
     with np.errstate(all="ignore"):
         (found,) = fit.predictors(

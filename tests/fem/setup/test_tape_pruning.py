@@ -62,7 +62,7 @@ def test_segments_and_loads_along_a_pile_whose_rake_moves(monkeypatch):
     np.testing.assert_allclose(found, outputs(), rtol=1e-7)
 
 
-def test_a_gradient_on_the_edge_of_what_is_foreseen():
+def test_a_gradient_on_the_edge_of_the_pruned_range():
     response = pile(LAYERS).response("push")
     engine, inside, outside = response._engine, -17.6, -25.0
     with engine.workspace() as workspace:
@@ -79,4 +79,4 @@ def test_a_gradient_on_the_edge_of_what_is_foreseen():
 def test_an_invalid_sample_needs_no_further_tape():
     response = pile(LAYERS).response("push")
     assert list(response.batch({"seabed": [-50.0, np.nan]})["status"]) == ["invalid"] * 2
-    assert "wider" not in vars(response._engine)
+    assert "less_pruned" not in vars(response._engine)

@@ -1,8 +1,12 @@
-"""The limits of what members and ties are made of, each as an output that passes 1 there."""
+"""Warnings that a member or a tie has passed a material limit, such as yield or local buckling.
+
+Each limit is a monitor: an extra output that exceeds 1 beyond the limit. The formula of a limit
+returns None for a section that it does not apply to.
+"""
 
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -18,50 +22,61 @@ from ...solvers.outputs.quantities.checks import CHECK
 from ...solvers.outputs.quantities.quantity import Peak
 from ...solvers.outputs.quantities.strains import STRAIN
 from ..audit.relevance import Relevance
+from ..audit.touched_samples import SampleWarning
 from ..structure.structure import Structure
 from ..tables.output_tables import OutputTables
 
 OVERSTRESS = 1.005
-"""A design point that lies on the strength does not count as beyond it."""
+"""The factor on a strength above which a warning is given, so that a design point which lies
+exactly on the strength draws none."""
 UNCRACKED_MODULUS = 2e7
 """Concrete with a lower E [kPa] is taken to have been given its cracked stiffness."""
-OF_PLATES = 3.0
-"""Beyond so many yield strains, only the stocky plates of class 1 are sure not to buckle."""
-SLIGHT_HARDENING, GATHERED = 0.002, 8.0
-"""With less than the first, the strain of a hinge depends on its length beyond so many yields."""
+PLATE_MAX = 3.0
+"""The strain, in multiples of the yield strain, beyond which only the stocky plates of class 1 are
+sure not to buckle."""
+SLIGHT_HARDENING, LOCALISED = 0.002, 8.0
+"""In steel whose `hardening` is below SLIGHT_HARDENING, strain localises: beyond LOCALISED times
+the yield strain, it depends on the length of the plastic hinge."""
 IN_TORQUE, IN_SHEAR = 0.25, 0.625
-"""The shares of its strength in each that take over 3 % from the plastic moment of steel."""
+"""The fractions of the torsional and of the shear strength at which each takes over 3 % from the
+plastic moment of a steel section."""
 STAYS = "Members stay elastic here, so deflections and strains are too small"
 TOO_HIGH = "Forces may be too high from there on, and deflections too small."
 PLASTIC_CHECKS = ("en1993", "iso19902", "en1992", "concrete")
-"""The checks that hold the forces of an elastic analysis against a plastic resistance."""
+"""The member checks that compare the forces of an elastic analysis with a plastic resistance."""
 WHOLE_CHECKS = ("en1993", "en1992", "von_mises")
-"""The checks that count torque and shear."""
+"""The member checks that take torque and shear into account."""
 Formula = Callable[[SectionProperties], Interaction | None]
+"""A function from a section to the interaction formula that exceeds 1 beyond a material limit, or
+to None if the limit does not apply to that section."""
 
 
-class Limit(NamedTuple):
-    """A warning, for the samples that have more than 1 in a column of their results."""
+def above(column: int, limit: float) -> Callable[[Any], Any]:
+    """Return a test of which samples have more than `limit` in one column of their results."""
+    return lambda columns: columns[column] > limit
 
-    notice: Notice
-    column: int
-    after_collapse: bool = True
-    of_mesh: bool = False
-    """Whether a finer mesh cures it."""
-    matters: Callable[[Relevance], bool] | None = None
+
+def _limit(
+    text: str, column: int, concern: Concern = Concern.BEYOND_THEORY, place: str = ""
+) -> SampleWarning:
+    """Return a warning for the samples, even collapsed ones, with over 1 in a result `column`."""
+    return SampleWarning(Notice(text, concern, place), above(column, 1.0), after_collapse=True)
 
 
 def _precompression(section: SectionProperties) -> Real:
+    """Return the mean compressive stress [kPa] that prestress gives a section."""
     prestress = getattr(section.definition.section, "prestress", None)
     return 0.0 if prestress is None else prestress / section.geometry.area
 
 
 def _yielding(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the elastic stress in a steel section over its yield strength fy."""
     fy = section.material.fy
     return None if fy is None else of_stress(section, *[1.0 / (OVERSTRESS * fy)] * 3)
 
 
-def _overloading(section: SectionProperties) -> Interaction | None:
+def _beyond_fc(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the elastic compressive stress in concrete over its strength fc."""
     if section.material.fc is None:
         return None
     per_fc = 1.0 / (OVERSTRESS * section.material.fc)
@@ -71,61 +86,70 @@ def _overloading(section: SectionProperties) -> Interaction | None:
 
 
 def _cracking(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the elastic tensile stress in concrete over its cracking stress."""
     if section.material.fct is None:
         return None
     per_fct = (section.material.E > UNCRACKED_MODULUS) / (OVERSTRESS * section.material.fct)
-    # The formula never falls below 0.6 of its value before the relief, so that is scaled instead.
+    # Prestress scales the limit, since a `relief` can lower an interaction to only 0.6 of itself.
     per_fct = per_fct / (1.0 + per_fct * _precompression(section))
     return of_stress(section, per_fct, -per_fct, per_fct)
 
 
-def _of_steel(section: SectionProperties, limit: Real) -> Interaction:
-    return in_fibre(makeup_of(section).reach, 1.0, 1.0, 1.0 / limit)
-
-
 def _buckling(section: SectionProperties) -> Interaction | None:
+    """Return the formula for a tube's compressive strain over its local buckling strain."""
     return of_buckling(section, 1.0) if section.definition.section.shape == "tube" else None
 
 
 def _plates_buckling(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the strain in a sheet, I or general section over its plates' limit."""
     if section.definition.section.shape not in ("general", "sheet", "i_section"):
         return None
-    return _of_steel(section, OF_PLATES * section.material.fy / section.material.E)
+    limit = PLATE_MAX * section.material.fy / section.material.E
+    return in_fibre(makeup_of(section).reach, 1.0, 1.0, 1.0 / limit)
 
 
-def _tearing(role: Role, section: SectionProperties) -> Interaction | None:
+def _rupture(role: Role, section: SectionProperties) -> Interaction | None:
+    """Return the formula for the tensile strain in steel of a `role` over its rupture strain."""
     return of_steel(section, role, 1.0 / RUPTURE[role])
 
 
 def _crushing(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the compressive strain in the innermost concrete over its limit."""
     for core in makeup_of(section).concrete[-1:]:
         return in_fibre(core.reach, -1.0, 1.0, 1.0 / core.crushing)
     return None
 
 
-def _gathering(section: SectionProperties) -> Interaction | None:
+def _localisation(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the strain in barely hardening steel over that where it localises."""
     for steel in makeup_of(section).steel[:1]:
         material = steel.material
         if not is_zero(slight := material.hardening < SLIGHT_HARDENING):
-            return in_fibre(steel.reach, 1.0, 1.0, slight * material.E / (GATHERED * material.fy))
+            return in_fibre(steel.reach, 1.0, 1.0, slight * material.E / (LOCALISED * material.fy))
     return None
 
 
 def _bars_yielding(section: SectionProperties) -> Interaction | None:
+    """Return the formula for the tensile strain in reinforcing bars over their yield strain."""
     for bars in (x.material for x in makeup_of(section).steel if x.role == "bars"):
         return of_steel(section, "bars", bars.E / bars.fy)
     return None
 
 
 def _near_yield(section: SectionProperties) -> Interaction:
-    """The outer fibre, and its elastic strain under about the moment at which the steel yields."""
+    """Return the section data for the monitor of plastic hinges that the mesh does not resolve.
+
+    The interaction holds the distance to the outer fibre and, as `relief`, that fibre's elastic
+    strain under about the moment at which the steel yields.
+    """
     makeup = makeup_of(section)
-    of_steel = sum(x.material.fy * x.moments[1] / x.reach[0] for x in makeup.steel)
-    least = of_steel * section.bending_flexibility[0] * makeup.reach[0]
+    moment = sum(x.material.fy * x.moments[1] / x.reach[0] for x in makeup.steel)
+    least = moment * section.bending_flexibility[0] * makeup.reach[0]
     return in_fibre(makeup.reach, 0.0, 0.0)._replace(relief=least)
 
 
 def _shearing(section: SectionProperties) -> Interaction:
+    """Return the torque and shear capacities above which a yielding member draws a warning."""
     material = section.material
     if material.fc is not None:
         return with_shear(Interaction(), section, DIAGONAL_CRACKING * np.sqrt(material.fc))
@@ -135,22 +159,22 @@ def _shearing(section: SectionProperties) -> Interaction:
 
 ELASTIC: dict[str, Formula] = {
     f"steel is stressed beyond fy, and yields. {STAYS}, and a limit load too high.": _yielding,
-    f"concrete is compressed beyond fc. {STAYS}, and a limit load too high.": _overloading,
+    f"concrete is compressed beyond fc. {STAYS}, and a limit load too high.": _beyond_fc,
     f"concrete is stressed beyond fct, and cracks. {STAYS}: give it a lower E.": _cracking,
 }
 YIELDING: dict[str, Formula] = {
     "a tube is strained beyond where its wall buckles (Gresnigt), so its plastic moment is not to "
     f"be had. {TOO_HIGH}": _buckling,
-    f"a sheet, an I or a general section is strained beyond {OF_PLATES:g} times its yield strain. "
+    f"a sheet, an I or a general section is strained beyond {PLATE_MAX:g} times its yield strain. "
     f"Unless it is of class 1, its plates buckle. {TOO_HIGH}": _plates_buckling,
     f"concrete is strained beyond where it crushes. {TOO_HIGH}": _crushing,
     **{
         f"the strain of {role} is over {limit:.1%}. Here steel neither tears nor stops hardening. "
-        f"{TOO_HIGH}": partial(_tearing, role)
+        f"{TOO_HIGH}": partial(_rupture, role)
         for role, limit in RUPTURE.items()
     },
 }
-GATHERING = (
+LOCALISATION = (
     "steel with little or no `hardening` has yielded so far that its strain depends on the length "
     "of the hinge, which beam theory does not give. Give the material its `hardening`."
 )
@@ -172,9 +196,10 @@ SHEARING = (
 def _beyond_elastic(
     structure: Structure, members: list[str], formula: Formula, case: Relevance
 ) -> bool:
-    """Whether it matters that some members stay elastic beyond their strength, or do not crack.
+    """Whether it matters to a case that `members` stay elastic beyond yield, crushing or cracking.
 
-    The Eurocodes allow an elastic analysis for the forces (EN 1993-1-1, 5.4.2; EN 1992-1-1, 5.4).
+    It does not if only their forces are judged, by suitable checks: the Eurocodes allow an elastic
+    analysis for those (EN 1993-1-1, 5.4.2; EN 1992-1-1, 5.4).
     """
     if formula is _cracking:
         return case.needs_stiffness or bool(structure.case.second_order)
@@ -182,12 +207,12 @@ def _beyond_elastic(
 
 
 def _unchecked(members: list[str], case: Relevance) -> bool:
-    """Whether some of these members have no check of torque and shear."""
+    """Whether any of the `members` has no check of torque and shear in a case."""
     return not case.checked(WHOLE_CHECKS).issuperset(members)
 
 
-def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Limit]:
-    """The limits of the materials in a case. What they read is added to the outputs."""
+def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Add monitors of a case's material limits to `outputs`, and yield the warnings on them."""
     model = structure.model
     asked = {x.quantity for x in model.outputs.values()}
     checked = {
@@ -195,7 +220,11 @@ def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Lim
     }
 
     def watch(formula: Formula, reader: Peak, *, yields: bool) -> Iterator[tuple[int, list[str]]]:
-        """Each column with its members. Elastic members with a check are watched apart."""
+        """Add monitors of a formula on the yielding or the elastic members, as `yields` says.
+
+        Yield each monitor's result column with its members. Elastic members that have a plastic
+        check get a monitor of their own.
+        """
 
         def own(section: SectionProperties) -> Interaction | None:
             chosen = yields == (structure.case.yielding and can_yield(section))
@@ -210,42 +239,31 @@ def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Lim
     for text, formula in ELASTIC.items():
         for column, members in watch(formula, CHECK, yields=False):
             matters = partial(_beyond_elastic, structure, members, formula)
-            yield Limit(Notice(text, Concern.BEYOND_THEORY), column, matters=matters)
+            yield _limit(text, column)._replace(matters=matters)
     for text, formula in YIELDING.items():
         for column, _ in watch(formula, STRAIN, yields=True):
-            yield Limit(Notice(text, Concern.BEYOND_THEORY), column)
+            yield _limit(text, column)
     for column, members in watch(_shearing, monitors.SHEAR_USED, yields=True):
-        yield Limit(
-            Notice(SHEARING, Concern.UNCHECKED), column, matters=partial(_unchecked, members)
-        )
+        matters = partial(_unchecked, members)
+        yield _limit(SHEARING, column, Concern.UNCHECKED)._replace(matters=matters)
     for column, _ in watch(_near_yield, monitors.UNRESOLVED, yields=True):
-        yield Limit(Notice(UNRESOLVED, Concern.INACCURATE), column, of_mesh=True)
+        yield _limit(UNRESOLVED, column, Concern.INACCURATE)._replace(remedy="finer mesh")
     for text, formula, readers in (
         (SATURATED, _bars_yielding, {"concrete", "crack_width"}),
-        (GATHERING, _gathering, {*STRAINS, "local_buckling"}),
+        (LOCALISATION, _localisation, {*STRAINS, "local_buckling"}),
     ):
         for column, _ in watch(formula, STRAIN, yields=True) if asked & readers else ():
-            yield Limit(Notice(text, Concern.BEYOND_THEORY), column, after_collapse=False)
-    for name, tie in structure.model.ties.items():
+            yield _limit(text, column)._replace(after_collapse=False)
+
+    def tie_limit(name: str, force: Real, beyond: str) -> SampleWarning:
+        limit = outputs.element_tables.registers.of(OVERSTRESS * force)
+        column = outputs.add(monitors.FORCE_OVER, (limit, limit), outputs.springs["tie", name])
+        return _limit(f"ties.{name} pulls beyond {beyond}", column, place=f"ties.{name}")
+
+    for name, tie in model.ties.items():
         if tie.forces:
-            limit = outputs.element_tables.registers.of(OVERSTRESS * tie.forces[-1])
-            yield Limit(
-                Notice(
-                    f"ties.{name} pulls beyond the last of its `forces`. It goes on with that "
-                    "slope, and does not break.",
-                    Concern.BEYOND_THEORY,
-                    f"ties.{name}",
-                ),
-                outputs.add(monitors.FORCE_OVER, (limit, limit), outputs.springs["tie", name]),
-            )
+            text = "the last of its `forces`. It goes on with that slope, and does not break."
+            yield tie_limit(name, tie.forces[-1], text)
         if tie.yield_force is not None and not structure.case.yielding:
-            limit = outputs.element_tables.registers.of(OVERSTRESS * tie.yield_force)
-            yield Limit(
-                Notice(
-                    f"ties.{name} pulls beyond its `yield_force`, but stays elastic. "
-                    "Set yielding = true.",
-                    Concern.BEYOND_THEORY,
-                    f"ties.{name}",
-                ),
-                outputs.add(monitors.FORCE_OVER, (limit, limit), outputs.springs["tie", name]),
-            )
+            text = "its `yield_force`, but stays elastic. Set yielding = true."
+            yield tie_limit(name, tie.yield_force, text)

@@ -1,6 +1,7 @@
 """Warnings that depend on the sample: where it has met a limit of the theory or of a check.
 
-Each rests on an output of the kernel, so that one solve, a batch and a reliability run all get it.
+Each reads a monitor (an extra output of the kernels), so that a single solve, a batch and a
+reliability run all get it.
 """
 
 import math
@@ -32,54 +33,57 @@ from ..structure.members import entry
 from ..structure.structure import Structure
 from ..tables.builder import Builder
 from ..tables.output_tables import OutputTables
-from .material_limits import WHOLE_CHECKS, material_limits
+from .material_limits import WHOLE_CHECKS, above, material_limits
 
 LARGE_ROTATION = 0.2
+"""The rotation [rad] above which a sample is warned that the small-rotation theory fails."""
 STIFF_BERTH = 1e8
-"""A hull is softer than this [kN/m]."""
+"""The secant stiffness [kN/m] of a berth above which a ship's hull, which is taken as rigid, would
+in fact be the softer of the two."""
 LEFT_OUT, LEFT_OUT_GAIN = 0.1, 1.02
-"""Torque and shear are large above the first share, if they raise a check by the second factor."""
+"""A member check is warned of omitting torque and shear if they use more than the fraction LEFT_OUT
+of the strength, and would raise the check by more than the factor LEFT_OUT_GAIN."""
 LONGEST_ELEMENT = 1.7
-"""The longest element, over the length in which an axial force damps bending."""
+"""The greatest element length that a second-order analysis accepts, as a multiple of sqrt(EI /
+|N|), the length over which an axial force N damps bending."""
 UNLOADING = 0.02
-"""The share by which memory may raise the work that a structure takes in a berthing."""
+"""A berthing is solved again with soil memory if the unloading of yielded soil would add more than
+this fraction to the work that the structure absorbs."""
 AMPLE = 0.6
-"""Steel that is used less than this, with its shear and torque, is safe by any usual factor."""
+"""The utilisation of steel, with shear and torque included, below which it is safe by any usual
+factor. A check that omits those forces then draws no warning."""
 
 
 def sample_warnings(
     builder: Builder, outputs: OutputTables, preloaded: bool
 ) -> list[SampleWarning]:
-    """Add the monitors of a case to its outputs, and return the warnings that read them."""
+    """Add a case's monitors (extra outputs) to `outputs`, and return the warnings that read them.
+
+    `preloaded` says whether anything acts on the structure before a ship does.
+    """
     structure, audit, toes = builder.structure, builder.audit, builder.toes
-    turns = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in builder.elements]
-    rotations = builder.dofs.numbers[np.array(turns, dtype=int)]
+    dofs = [(x[3], y[1], y[3], z[1], z[3]) for (x, y, z), *_ in builder.elements]
+    rotations = builder.dofs.numbers[np.array(dofs, dtype=int)]
     return [
-        *(
-            SampleWarning(
-                x.notice,
-                _above(x.column, 1.0),
-                x.after_collapse,
-                remedy="finer mesh" if x.of_mesh else None,
-                matters=x.matters,
-            )
-            for x in material_limits(structure, outputs)
-        ),
-        *_of_checks(structure, outputs),
-        *_of_struts(structure, outputs),
-        *_of_piles(outputs, toes),
-        *_of_small_deflections(structure, outputs),
-        *_of_geometry(structure, outputs, rotations, _short_elements(builder)),
-        *_of_meshes(outputs, builder.span_meshes),
-        *_of_path(structure, outputs),
-        *_of_memory(structure, outputs),
-        *_of_unloading(structure, outputs, toes, preloaded),
-        *_of_input(outputs, audit),
+        *material_limits(structure, outputs),
+        *_check_warnings(structure, outputs),
+        *_strut_warnings(structure, outputs),
+        *_pile_warnings(outputs, toes),
+        *_soil_law_warnings(structure, outputs),
+        *_geometry_warnings(structure, outputs, rotations, _short_elements(builder)),
+        *_mesh_warnings(outputs, builder.span_meshes),
+        *_path_warnings(structure, outputs),
+        *_masing_warnings(structure, outputs),
+        *_unloading_warnings(structure, outputs, toes, preloaded),
+        *_input_warnings(outputs, audit),
     ]
 
 
 def _short_elements(builder: Builder) -> list[int]:
-    """Return the elements that must be short beside the length in which tension damps bending."""
+    """Return the elements whose length is checked against sqrt(EI / |N|) in second order.
+
+    They are those at the ends of each span, and those with more than one subinterval, as at a load.
+    """
     found = []
     for placed in builder.members.values():
         for _, of_span in groupby(placed, lambda x: x.span):
@@ -89,14 +93,15 @@ def _short_elements(builder: Builder) -> list[int]:
     return found
 
 
-def _above(column: int, limit: float) -> Callable[[Any], Any]:
-    return lambda columns: columns[column] > limit
+def _traced(outputs: OutputTables, value: Real) -> int:
+    """Add an output that reports a traced value in every sample, and return its result column."""
+    return outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(value))
 
 
 def _lacks_whole_check(structure: Structure, output: Output, case: Relevance) -> bool:
-    """Whether no check of torque and shear covers the members of another check.
+    """Whether some member of the check `output` has no other check that covers torque and shear.
 
-    For a check in service, the check of strength may be one of other cases.
+    For a serviceability check, the check of strength may belong to other cases.
     """
     covered = case.checked(WHOLE_CHECKS)
     if output.quantity in ("crack_width", "decompression"):
@@ -105,8 +110,8 @@ def _lacks_whole_check(structure: Structure, output: Output, case: Relevance) ->
     return not covered.issuperset(output.members or ())
 
 
-def _of_checks(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    """Where a check leaves out torque and shear that are large, and no other check counts them."""
+def _check_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Yield warnings for member checks that omit large torque and shear which no other covers."""
 
     def left_out(index: int, output: Output) -> Callable[[Any], Any]:
         check, least = outputs.rows[index], AMPLE if output.quantity in OF_STEEL else 0.0
@@ -137,15 +142,13 @@ def _of_checks(structure: Structure, outputs: OutputTables) -> Iterator[SampleWa
             )
 
 
-def _of_struts(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    """Where a check has no buckling length, and a slender member would need one."""
+def _strut_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Yield warnings for checks with no buckling length, on members compressed enough to buckle."""
 
     def beyond(struts: Mapping[Real, list[str]]) -> Callable[[Any], Any]:
+        reader = QUANTITIES["compression"].reader
         pairs = [
-            (
-                outputs.add(QUANTITIES["compression"].reader, outputs.along(names), factored=True),
-                outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(load)),
-            )
+            (outputs.add(reader, outputs.along(names), factored=True), _traced(outputs, load))
             for load, names in struts.items()
         ]
         return lambda columns: reduce(np.logical_or, (columns[a] > columns[b] for a, b in pairs))
@@ -164,13 +167,18 @@ def _of_struts(structure: Structure, outputs: OutputTables) -> Iterator[SampleWa
             )
 
 
-def _of_piles(outputs: OutputTables, toes: Mapping[str, int]) -> Iterator[SampleWarning]:
-    def failing(column: int, way: float) -> Callable[[Any], Any]:
-        return lambda columns: columns[column] == way
+def _pile_warnings(outputs: OutputTables, toes: Mapping[str, int]) -> Iterator[SampleWarning]:
+    """Yield warnings for piles at or past their peak uplift or bearing capacity.
+
+    `toes` has the index of each pile's toe spring.
+    """
+
+    def failing(column: int, sign: float) -> Callable[[Any], Any]:
+        return lambda columns: columns[column] == sign
 
     for name, toe in toes.items():
         column = outputs.add(monitors.AXIAL_FAILURE, outputs.along([name]), toe)
-        for way, what in ((-1.0, "uplift"), (1.0, "bearing")):
+        for sign, what in ((-1.0, "uplift"), (1.0, "bearing")):
             yield SampleWarning(
                 Notice(
                     f"piles.{name} is at or past its peak {what} capacity, and sheds its load to "
@@ -178,12 +186,12 @@ def _of_piles(outputs: OutputTables, toes: Mapping[str, int]) -> Iterator[Sample
                     Concern.BEYOND_THEORY,
                     f"piles.{name}",
                 ),
-                failing(column, way),
+                failing(column, sign),
             )
 
 
-def _of_small_deflections(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    """For each soil whose laws hold only from some deflection on."""
+def _soil_law_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Yield warnings for soils in which no pile deflects enough for the p-y law to be valid."""
 
     def below(moved: int, limit: int) -> Callable[[Any], Any]:
         return lambda columns: (columns[moved] < columns[limit]) & (columns[moved] > AT_REST)
@@ -192,7 +200,7 @@ def _of_small_deflections(structure: Structure, outputs: OutputTables) -> Iterat
         law = max(soil.layers, key=lambda x: x.least_deflection)
         if law.least_deflection and (piles := structure.members_in(name)):
             width = reduce(np.minimum, (entry(structure.members[x][0])[1] for x in piles))
-            least = outputs.element_tables.registers.of(law.least_deflection * width)
+            moved = outputs.add(monitors.SOIL_DEFLECTION, outputs.along(piles))
             yield SampleWarning(
                 Notice(
                     f"no pile moves through soils.{name} by {law.least_deflection:.0%} of its "
@@ -201,18 +209,20 @@ def _of_small_deflections(structure: Structure, outputs: OutputTables) -> Iterat
                     Concern.OUT_OF_RANGE,
                     f"soils.{name}",
                 ),
-                below(
-                    outputs.add(monitors.SOIL_DEFLECTION, outputs.along(piles)),
-                    outputs.add(monitors.REGISTER, row=least),
-                ),
+                below(moved, _traced(outputs, law.least_deflection * width)),
                 lasting=False,
             )
 
 
-def _of_geometry(
+def _geometry_warnings(
     structure: Structure, outputs: OutputTables, rotations: Indices, short_elements: list[int]
 ) -> Iterator[SampleWarning]:
-    turns = {
+    """Yield the warnings on large rotations, and on slenderness or a mesh too coarse for it.
+
+    `rotations` are the elements' rotational degrees of freedom. A slender sample is solved again in
+    second order if the case allows that.
+    """
+    watched = {
         *rotations.ravel().tolist(),
         *(x for dofs in outputs.node_dofs.values() for x in dofs[3:].tolist()),
     }
@@ -222,7 +232,7 @@ def _of_geometry(
             "for small rotations only.",
             Concern.BEYOND_THEORY,
         ),
-        _above(outputs.add(monitors.ROTATION, outputs.listed(sorted(turns))), LARGE_ROTATION),
+        above(outputs.add(monitors.ROTATION, outputs.listed(sorted(watched))), LARGE_ROTATION),
     )
     if not structure.case.second_order:
         notice = Notice(
@@ -243,15 +253,16 @@ def _of_geometry(
             "buckling load may be off. Raise `refinement`.",
             Concern.INACCURATE,
         ),
-        _above(outputs.add(monitors.COARSENESS, outputs.listed(short_elements)), LONGEST_ELEMENT),
+        above(outputs.add(monitors.COARSENESS, outputs.listed(short_elements)), LONGEST_ELEMENT),
         after_collapse=True,
         remedy="finer mesh",
     )
 
 
-def _of_meshes(
+def _mesh_warnings(
     outputs: OutputTables, meshes: Mapping[str, Sequence[Mesh]]
 ) -> Iterator[SampleWarning]:
+    """Yield warnings for members whose changes of section have moved too far for the hinge mesh."""
     for name, spans in meshes.items():
         fits = math.prod(x.fits for x in spans if isinstance(x, HingeMesh))
         if not same(fits, 1.0):
@@ -261,25 +272,21 @@ def _of_meshes(
                     "that the mesh for its hinges cannot follow. Put these parameters in the file.",
                     Concern.INACCURATE,
                 ),
-                _above(
-                    outputs.add(
-                        monitors.REGISTER, row=outputs.element_tables.registers.of(1.0 - fits)
-                    ),
-                    0.0,
-                ),
+                above(_traced(outputs, 1.0 - fits), 0.0),
                 after_collapse=True,
                 lasting=False,
             )
 
 
-def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+def _path_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Yield the warnings on snap-through, a nearly rigid berth, and a fender that bottoms out."""
     yield SampleWarning(
         Notice(
             "the structure snaps through on the way: it passes a peak with a jump. The analysis is "
             "static, and leaves out the swing that follows.",
             Concern.BEYOND_THEORY,
         ),
-        _above(SNAPPED, 0.0),
+        above(SNAPPED, 0.0),
     )
     ship = structure.case.berthing
     if not ship:
@@ -294,8 +301,7 @@ def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarn
     )
     if ship.fender:
         name, fender = f"fenders.{ship.fender}", structure.model.fenders[ship.fender]
-        end = outputs.element_tables.registers.of(fender.deflections[-1] * fender.height)
-        last = outputs.add(monitors.REGISTER, row=end)
+        last = _traced(outputs, fender.deflections[-1] * fender.height)
         squeezed = outputs.add(EXTENSION, row=outputs.springs["fender", ship.fender])
         yield SampleWarning(
             Notice(
@@ -307,8 +313,12 @@ def _of_path(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarn
         )
 
 
-def _of_memory(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    memory, register = outputs.element_tables.memory, outputs.element_tables.registers.of
+def _masing_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
+    """Yield a warning if a later stage has a soil curve that stiffens, and so no Masing unloading.
+
+    Such a curve unloads elastically.
+    """
+    memory = outputs.element_tables.memory
     if structure.case.after and memory is not None and not same(memory.concave, 1.0):
         yield SampleWarning(
             Notice(
@@ -317,32 +327,33 @@ def _of_memory(structure: Structure, outputs: OutputTables) -> Iterator[SampleWa
                 "only falls.",
                 Concern.BEYOND_THEORY,
             ),
-            _above(outputs.add(monitors.REGISTER, row=register(1.0 - memory.concave)), 0.0),
+            above(_traced(outputs, 1.0 - memory.concave), 0.0),
             lasting=False,
             matters=attrgetter("needs_stiffness"),
         )
 
 
-def _of_unloading(
+def _unloading_warnings(
     structure: Structure, outputs: OutputTables, toes: Mapping[str, int], preloaded: bool
 ) -> Iterator[SampleWarning]:
-    """The berthings from rest that need soil with memory.
+    """Yield the tests that send a berthing from rest to be solved again with soil memory.
 
-    In those, the ship turns soil away from the loads, or the gap of a tie closes and turns it. The
-    couples of pisa_sand have no potential, so beside other loads their work needs the path too.
+    That is needed if the ship unloads soil that the loads have yielded, or a tie's gap closes and
+    reverses the soil's movement. The distributed moments of pisa_sand have no potential, so
+    together with other loads their work depends on the path too.
     """
     if not structure.case.berthing or outputs.element_tables.memory is not None:
         return
     notice = Notice("the ship may unload soil that has yielded.", Concern.BEYOND_THEORY)
     needs_memory = partial(SampleWarning, notice, remedy="memory")
     if preloaded and outputs.element_tables.following:
-        yield needs_memory(_above(FORCE, 0.0))
+        yield needs_memory(above(FORCE, 0.0))
     elif preloaded:
         work = outputs.add(monitors.UNLOADING, outputs.listed(toes.values()))
-        yield needs_memory(_above(work, UNLOADING))
+        yield needs_memory(above(work, UNLOADING))
 
     def closed(name: str, gap: Real) -> Callable[[Any], Any]:
-        width = outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(gap))
+        width = _traced(outputs, gap)
         force = outputs.add(QUANTITIES["tie_force"].reader, row=outputs.springs["tie", name])
         return lambda columns: (columns[width] > 0.0) & (columns[force] > 0.0)
 
@@ -354,7 +365,9 @@ def _of_unloading(
             yield needs_memory(closed(name, tie.gap))
 
 
-def _of_input(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarning]:
+def _input_warnings(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarning]:
+    """Yield the audit's warnings on traced input, each for the samples that fail its condition."""
+
     def unmet(column: int) -> Callable[[Any], Any]:
         return lambda columns: columns[column] == 0.0
 
@@ -362,7 +375,7 @@ def _of_input(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarning]:
     for holds, text in audit.expectations.items():
         by_text[text] = by_text.get(text, 1.0) * holds
     for text, holds in by_text.items():
-        column = outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(holds))
+        column = _traced(outputs, holds)
         coarse = text in audit.on_meshes
         remedy: Remedy | None = "finer mesh" if coarse else None
         yield SampleWarning(text, unmet(column), True, of_input=not coarse, remedy=remedy)

@@ -44,7 +44,7 @@ class Model(Definition):
     """A structure with its soil, cases, outputs and limit states. It is immutable."""
 
     def __init__(self, /, **tables: Any) -> None:
-        super().__init__(**tables)  # Or type checkers would ask for classes in place of dicts.
+        super().__init__(**tables)  # Lets type checkers accept dicts for the tables.
 
     def _repr_html_(self) -> str:
         rows = (
@@ -62,7 +62,10 @@ class Model(Definition):
         return self
 
     def response(self, case: str | None = None) -> Response | GroupResponse:
-        """The response function of a case or of a group. It is set up once."""
+        """Return the function from parameter values to the outputs of a case or a group of cases.
+
+        It is set up on first use and then cached.
+        """
         if not isinstance(case, str) or case not in self.groups:
             return response_of(self, sole_case(self, case))
         with self._naming_the_file():
@@ -71,9 +74,10 @@ class Model(Definition):
     def solve(
         self, case: str | None = None, *, parameters: Mapping[str, Any] | None = None
     ) -> Result:
-        """All results of a case.
+        """Solve one case and return all its results.
 
-        Parameters that are not given take their mean, or in a factored case their characteristic.
+        Parameters that are not given take their mean or, in a factored case, their characteristic
+        value.
         """
         case = sole_case(self, case)
         with self._naming_the_file():
@@ -90,7 +94,11 @@ class Model(Definition):
     def pushover(
         self, case: str | None = None, *, parameters: Mapping[str, Any] | None = None
     ) -> dict[str, Any]:
-        """The path of a case whose loads, or whose ship, go on until the structure collapses."""
+        """Increase the loads of a case, or its ship's travel, until the structure collapses.
+
+        The dict has the curve of `load` against `deflection`, whether the structure `collapsed`,
+        its `capacity`, and the `load_factor` there.
+        """
         with self._naming_the_file():
             return pushover(response_of(self, sole_case(self, case)), parameters or {})
 
@@ -101,7 +109,11 @@ class Model(Definition):
         sweep: int = 0,
         parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
-        """The extremes over cases; with `sweep`, over so many places of ships and wheels too."""
+        """Solve some cases and return the extremes of their outputs and limit states, in a dict.
+
+        If `sweep` is not 0, ships and wheels are also solved at that many positions along their
+        members.
+        """
         with self._naming_the_file():
             require_meshes_within_limit(self, cases_to_solve(self, cases))
             return envelope(self, cases, parameters or {}, sweep)
@@ -112,14 +124,20 @@ class Model(Definition):
         *,
         parameters: Mapping[str, Any] | None = None,
     ) -> Summary:
-        """The verdict over cases and groups, and the tables of piles, beams, ties and fenders."""
+        """Solve some cases or groups, and return their verdict and their design tables.
+
+        The tables cover the piles, beams, ties and fenders.
+        """
         model, names = self._with_worst_places(cases_to_solve(self, cases), parameters)
         return Summary(model, (model.solve(x, parameters=parameters) for x in names))
 
     def _with_worst_places(
         self, cases: Sequence[str | None], parameters: Mapping[str, Any] | None
     ) -> tuple[Self, list[str | None]]:
-        """This model and some cases, with more cases where their moving loads are worst."""
+        """Add cases at the worst positions of the moving loads in `cases`.
+
+        Return the model with those cases, and the names of the given and the added ones.
+        """
         require_meshes_within_limit(self, cases)
         with self._naming_the_file():
             refuse_adrift(self, cases, given := self._parameters.single(parameters))
@@ -132,7 +150,11 @@ class Model(Definition):
         *,
         parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
-        """A batch in which a case's ship, or its wheels, are `at` places all along a member."""
+        """Solve a case with its ship or its wheels at `count` positions along a member.
+
+        The positions over nodes are added. The result has a column for each output and limit state,
+        and the positions [m] in `at`.
+        """
         with self._naming_the_file():
             return announced(swept(self, sole_case(self, case), count, parameters or {}))
 
@@ -143,14 +165,20 @@ class Model(Definition):
         *,
         parameters: Mapping[str, Any] | None = None,
     ) -> PileStudy:
-        """The daily questions about one pile, by default the first, as it stands in a case."""
+        """Return a `PileStudy` for design questions about one pile in a case, such as its curves.
+
+        By default it takes the first pile.
+        """
         with self._naming_the_file():
             return PileStudy(self, name, case, parameters or {})
 
     def section(
         self, name: str | None = None, *, parameters: Mapping[str, Any] | None = None
     ) -> SectionStudy:
-        """One section by itself, by default the first, as it yields and cracks."""
+        """Return a `SectionStudy` of how one cross-section yields and cracks.
+
+        It takes the first section by default, and gives the moment-curvature curve, for example.
+        """
         with self._naming_the_file():
             return SectionStudy(self, name, parameters or {})
 
@@ -161,16 +189,23 @@ class Model(Definition):
         *,
         parameters: Mapping[str, Any] | None = None,
     ) -> dict[str, Any]:
-        """The `least` with which a wall stands, and that `needed` for its limit states."""
+        """Find the embedment [m] that a wall needs below its dredge level.
+
+        In the dict, `least` is the embedment with which the wall just stands, and `needed` that
+        with which it also meets its limit states.
+        """
         with self._naming_the_file():
             return wall_embedment(self, wall, cases, parameters or {})
 
     def check(self, *, parameters: Mapping[str, Any] | None = None) -> list[Notice]:
-        """Raise `ModelError` for all that is wrong, without solving. Gives the warnings."""
+        """Check the model without solving it: return its warnings, or raise `ModelError`.
+
+        The error lists everything that is wrong.
+        """
         return self._audit(parameters)[0]
 
     def _audit(self, parameters: Mapping[str, Any] | None) -> tuple[list[Notice], list[str]]:
-        """The warnings of all cases, and the defaults that were applied."""
+        """Check the input of all cases, and return the warnings and the defaults applied."""
         found = audit_model(self, parameters or {})
         with self._naming_the_file():
             refuse_adrift(self, whole_cases(self), self._parameters.single(parameters))
@@ -178,7 +213,7 @@ class Model(Definition):
         return found
 
     def sample(self, count: int, *, seed: int | None = None) -> dict[str, NDArray[np.float64]]:
-        """Random draws of the parameters that have a distribution, ready for `Response.batch`."""
+        """Draw `count` samples of the random parameters, as arrays by name for `Response.batch`."""
         if not isinstance(count, int | np.integer) or count < 0:
             raise ModelError(f"count = {count!r} must be a whole number, 0 or more.")
         if self.evidence:
@@ -192,13 +227,17 @@ class Model(Definition):
 
     @property
     def fields(self) -> dict[str, dict[str, Any]]:
-        """For the vector of each random field: its `key`, its `member` and its cells' `levels`."""
+        """The soil's random fields, by the name of the vector parameter that discretises each.
+
+        Each has the model file's `key` that varies, the `member` that it belongs to (None if
+        shared), and the `levels` [m] of the middles of its cells.
+        """
         return deepcopy(self._fields)
 
     def problem(self, case: str | Sequence[str] | None = None) -> "Problem":
-        """The reliability problem of a case, or of several cases and groups in the same sample.
+        """Return the reliability problem of a case, or of cases and groups sampled together.
 
-        By default it takes every case that is judged, but for the factored ones.
+        By default it takes every unfactored case that has limit states.
         """
         # This loads SciPy's statistics, which takes longer than all the rest of a start.
         from .studies.problems import problem_of
@@ -212,6 +251,7 @@ class Model(Definition):
 
 
 def _rebuilt(tables: dict[str, Any], source: str) -> Model:
+    """Create a model from its tables, noting the file `source` that its error messages name."""
     model = Model(**tables)
     model._source = source
     return model

@@ -1,8 +1,8 @@
-"""Solve again a case that meets its limit states, where a default may have decided that.
+"""Check a case that narrowly meets its limit states, in case a default has decided the verdict.
 
-By default a solve leaves out the second order, the soil's memory and finer steps where their effect
-is small. A margin may be smaller still, and then the verdict would rest on what was left out.
-And the factors of a hand-written `combine` act on mean values, although they may be partial ones.
+By default a solve leaves out second order, soil memory and a finer mesh where their effect is
+small. A margin may be smaller still, so the case is solved again with them. It is also solved again
+at characteristic values if its `combine` has factors that act on means but may be partial factors.
 """
 
 from typing import Any
@@ -25,11 +25,15 @@ CLOSE: dict[Remedy, tuple[float, str]] = {
     "second order": (0.9, "set second_order = true"),
     "finer mesh": (0.99, "raise `refinement`"),
 }
-"""The utilisation from which each may decide, and how a user asks for it."""
+"""For each refinement of the analysis: the utilisation from which it may change the verdict, and
+the advice that tells a user how to ask for it."""
 
 
 def close_call(result: Result) -> list[Notice]:
-    """Warnings if a case that is met fails with nothing left out, or at characteristic values."""
+    """Return warnings if a case that passes would fail in a more exact analysis.
+
+    A warning is also given if it would fail with its random parameters at characteristic values.
+    """
     fails = min(result.limit_states.values(), default=0.0) < 0.0
     fails |= any(result.outputs[x] > 1.0 for x in result._relevance.checks)
     if result.status != "converged" or fails or result._last_attempt[0].engine is None:
@@ -38,43 +42,42 @@ def close_call(result: Result) -> list[Notice]:
 
 
 def _failed(table: AnswerTable, limits: list[str], checks: list[str]) -> list[str]:
-    """The limit states and checks that the first sample of a table fails."""
+    """Return the names of the limit states and checks that the first sample of a table fails."""
     exceeded = [x for x in checks if table.values[x][0] > 1.0]
     return [x for x in limits if table.values[x][0] < 0.0] + exceeded
 
 
 def _in_exact_analysis(result: Result) -> list[Notice]:
+    """Return a warning if a narrow pass fails with soil memory, second order or a finer mesh."""
     model, (attempt, values) = result._response.model, result._last_attempt
-    apart = set(amplified_outputs(model, result.case))
-    limits = [
-        x
-        for x in result.limit_states
-        if apart.isdisjoint(getattr(model.limit_states[x], "names", ()))
-    ]
-    checks = [x for x in result._relevance.checks if x not in apart]
+    amplified = set(amplified_outputs(model, result.case))
+    reads = {x: getattr(model.limit_states[x], "names", ()) for x in result.limit_states}
+    limits = [x for x, names in reads.items() if amplified.isdisjoint(names)]
+    checks = [x for x in result._relevance.checks if x not in amplified]
     used: list[Any] = [utilisation_of(result, x).value for x in limits]
     used += (result.outputs[x] for x in checks)
     most = max((CLOSE["memory"][0] if x is None else x for x in used), default=0.0)
-    cures, given = [], {name: np.array([x], dtype=float) for name, x in values.items()}
-    for remedy, (least, cure) in CLOSE.items():
+    advice, given = [], {name: np.array([x], dtype=float) for name, x in values.items()}
+    for remedy, (least, hint) in CLOSE.items():
         partly = remedy == "second order" and values.get(SECOND_ORDER_SHARE, 1.0) < 1.0
         if most >= least and (partly or attempt.lacks(remedy)):
             attempt = attempt if partly else attempt.remedied(remedy)
             given.pop(SECOND_ORDER_SHARE, None)
-            cures.append(cure)
-    if not cures:
+            advice.append(hint)
+    if not advice:
         return []
     again = attempt.table(given, attempt.solve(given, 1))
     if not (failed := _failed(again, limits, checks)) and again.status[0] != COLLAPSED:
         return []
     text = (
         f"{', '.join(failed) or 'the case'} is met so narrowly that it fails in a more exact "
-        f"analysis. To see that, {' and '.join(cures)}."
+        f"analysis. To see that, {' and '.join(advice)}."
     )
     return [Notice(text, Concern.INACCURATE)]
 
 
 def _at_characteristic_values(result: Result) -> list[Notice]:
+    """Return a warning if a combination that may be factored fails at characteristic values."""
     model, case = result._response.model, result.case
     left = set(model._parameters.random) - result._given.keys()
     if not (case and left and may_be_factored(model, case)):

@@ -1,4 +1,4 @@
-"""Read outputs off a solved state, and record its springs and soil.
+"""Evaluate the outputs of a solved state, and record the forces in its springs and soil.
 
-It imports its `quantities` and the top of `solvers`, and what lies below.
+This package imports `quantities`, the top level of `solvers`, and the layers below them.
 """

@@ -1,7 +1,8 @@
-"""Tell from the slopes at the end of a step whether an output was greater within that step.
+"""Detect from the slopes at the end of a step whether an output peaked within that step.
 
-Each output is read once more, a little further along the tangent. Along members, the place that
-governs at the end is not enough: another place may have peaked higher and then fallen below it.
+The slopes are finite differences: each output is read once more, a little further along the
+tangent. Along members, testing only the place that governs at the end is not enough: another place
+may have peaked higher and then fallen below it.
 """
 
 import numpy as np
@@ -18,22 +19,26 @@ from .peaks import member_forces, pass_member_forces, recovered
 from .quantities.catalogue import read_worst, value_at
 
 NUDGE = 1e-5
-"""The slopes of the outputs are differences over this share of the displacement."""
+"""The finite-difference step for the slopes of outputs, as a fraction of the displacement."""
 NOISE = 1e3
-"""An output that would change by this many times its value in a step reads only rounding."""
+"""An output whose slope would change it by this many times its value in one step is taken as
+rounding noise."""
 FALLING, REVERSING = 1e-4, 4.0
-"""Bounds on the slope of an output times the step, over its greatest value. One that is steeper
-than the second may have peaked with the other sign: a parabola would have, from 6.8 on."""
-RIVAL = 0.25
-"""A place along a member is asked if its value is over this share of the greatest."""
+"""Thresholds on an output's slope times the step, as multiples of its greatest value. A fall of
+less than FALLING is ignored. An output that rises by more than REVERSING may have peaked with the
+opposite sign within the step: a parabola would have, from 6.8 on."""
+CANDIDATE = 0.25
+"""A place along a member is tested for a missed peak if its value is over this fraction of the
+output's greatest value."""
 
 
 @kernel
 def _was_greater(value: Lanes, rise: Lanes, greatest: Lanes, most: Lanes) -> Mask:
-    """Whether a value may have been over `most` in a step, given its last slope times that step.
+    """Whether a value may have exceeded `most`, the output's maximum so far, within a step.
 
-    A concave curve stays under its last tangent. An output whose `greatest` value now is under
-    `most` may fall ever faster from there, like a parabola, and is allowed that fall once more.
+    `value` is at the end of the step, and `rise` is its slope there times the step. A concave curve
+    stays under its last tangent, which bounds the value. If the output's present maximum `greatest`
+    is under `most`, it may fall ever faster, like a parabola, and is allowed that fall once more.
     """
     falling = value - rise > most + np.maximum(most - greatest, FALLING * most)
     return (falling | (rise > REVERSING * most)) & (abs(rise) < NOISE * most)
@@ -41,7 +46,11 @@ def _was_greater(value: Lanes, rise: Lanes, greatest: Lanes, most: Lanes) -> Mas
 
 @kernel
 def look_ahead(system: System, workspace: Workspace, rise: Lanes) -> None:
-    """Fill `workspace.base` with the displacements that the tangent gives for a rise of force."""
+    """Extrapolate the displacements along the tangent, into `workspace.base`.
+
+    `rise` is the increase of the berthing force [kN]. The element results in
+    `workspace.states_ahead` are marked as out of date.
+    """
     for i in range(system.free):
         workspace.base[i] = workspace.u[i] + rise * workspace.unit[i]
     apply_constraints(system, workspace.registers, workspace.base, True)
@@ -52,7 +61,10 @@ def look_ahead(system: System, workspace: Workspace, rise: Lanes) -> None:
 
 @kernel
 def _recover_ahead(system: System, workspace: Workspace, row: int, ship: Lanes) -> None:
-    """Fill an element's `states_ahead` from the displacements in `workspace.base`, once."""
+    """Recover the forces in element `row` for the extrapolated displacements, unless done already.
+
+    The results go into `workspace.states_ahead`. `ship` is the extrapolated berthing force [kN].
+    """
     if not workspace.is_ahead[row]:
         workspace.is_ahead[row] = 1
         data, factors = system.data, (workspace.factors[LOAD_FACTOR], ship)
@@ -71,10 +83,10 @@ def _recover_ahead(system: System, workspace: Workspace, row: int, ship: Lanes) 
 def was_greater_along_members(
     system: System, workspace: Workspace, index: int, nudges: Lanes, ship: Lanes
 ) -> Mask:
-    """Whether an output may have been greater in a step at any place along its members.
+    """Whether output `index` may have peaked within the last step, anywhere along its members.
 
-    The outputs must have been read, and `look_ahead` be called after that. `nudges` is the length
-    of the step over that of the look ahead, and `ship` is the ship's force ahead.
+    Call `read_outputs` and then `look_ahead` first. `nudges` is the length of the step over that of
+    the extrapolation, and `ship` is the extrapolated berthing force [kN].
     """
     output, (greatest, place) = system.outputs[index], workspace.outputs.now[index][:2]
     most = np.maximum(greatest, workspace.outputs.worst[index].value)
@@ -92,7 +104,7 @@ def was_greater_along_members(
         first, last = data.properties[element.properties].subintervals
         for row in range(first, last):
             now = recovered(data, registers, states, output, element, row)
-            open_, points = registers[now.subinterval.length] > 0.0, now.subinterval.points
+            active, points = registers[now.subinterval.length] > 0.0, now.subinterval.points
             governing = 2.0 * (place - now.row)
             governs = (governing >= 0.0) & (governing < 2.0)
             # In soil the subintervals are short, so their starts lie close enough together.
@@ -101,22 +113,23 @@ def was_greater_along_members(
                 if output.whole_member:
                     pass_member_forces(data, registers, output, forces)
                 value = value_at(output.reader, (now, registers, t))
-                rival = open_ & (value > RIVAL * most)
-                if any_lane(rival):
+                candidate = active & (value > CANDIDATE * most)
+                if any_lane(candidate):
                     _recover_ahead(system, workspace, system.output_items[position], ship)
                     ahead = recovered(data, registers, states_ahead, output, element, row)
                     if output.whole_member:
                         pass_member_forces(data, registers, output, forces_ahead)
                     rise = nudges * (value_at(output.reader, (ahead, registers, t)) - value)
-                    greater |= rival & _was_greater(value, rise, greatest, most)
+                    greater |= candidate & _was_greater(value, rise, greatest, most)
     return greater
 
 
 @routine
 def may_have_peaked(system: System, workspace: Workspace, chosen: Mask) -> Mask:
-    """Whether the slope of an output shows a peak within a berthing that was taken in one step.
+    """Whether an output's slope shows that it peaked within a berthing solved in a single step.
 
-    The outputs must have been read at its end, and `workspace.unit` be the tangent there.
+    Only the `chosen` samples can be flagged. The outputs must have been read at the end of the
+    berthing, and `workspace.unit` must hold the tangent displacements there.
     """
     registers, ahead, peaked = workspace.registers, workspace.base, splat(0.0) > 0.0
     ship, (displacement, rate) = workspace.factors[SHIP_FORCE], ship_rates(system, workspace)

@@ -1,4 +1,4 @@
-"""The greatest value of a quantity along elements, between their nodes too."""
+"""Search for the greatest value of a quantity along beam elements, also between their nodes."""
 
 import numpy as np
 
@@ -10,13 +10,14 @@ from ...elements.tables.elastic_rows import Element, ElementData
 from ...elements.tables.indices import NONE
 from ..system import AT_START, EXCESS, OutputRow
 from ..workspace import OutputValue
-from .quantities.catalogue import ceiling, value_at
+from .quantities.catalogue import upper_bound, value_at
 from .quantities.recovered import Recovered, forces_at, shears_at
 
 _GRID = 4
 _REFINEMENTS = 3
 _PROBES = 32
-"""The greatest moments of a member are found from so many parts of each subinterval."""
+"""The number of equal parts at whose ends each subinterval is sampled for a member's greatest
+compression and moments."""
 
 
 @routine
@@ -28,7 +29,10 @@ def _peak_in_subinterval(
     element: Element,
     index: RowIndex,
 ) -> tuple[Lanes, Lanes]:
-    """The greatest value in a subinterval and its place: the best of a grid, then of parabolas."""
+    """Return an output's greatest value in subinterval `index`, and its position t (0 to 1).
+
+    The best point of a coarse grid is refined by successive parabolic interpolation.
+    """
     s = recovered(data, registers, states, output, element, index)
     best, where = splat(-1.0), splat(0.0)
     width, below, middle, above, centre = 1.0 / _GRID, best, best, best, where
@@ -59,7 +63,10 @@ def recovered(
     element: Element,
     index: RowIndex,
 ) -> Recovered:
-    """Gather what an output's reader needs of one subinterval of an element."""
+    """Return the section data and recovered forces of an element's subinterval, for an output.
+
+    `index` is the subinterval's row in `data.subintervals`.
+    """
     subinterval = data.subintervals[index]
     row = element.first_state + index - data.properties[element.properties].subintervals[0]
     return Recovered(
@@ -85,30 +92,30 @@ def _greatest_forces(
     output: OutputRow,
     member: Range,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Return the greatest compression, My and Mz along the elements of a member."""
-    pushed, about_y, about_z = splat(0.0), splat(0.0), splat(0.0)
+    """Return the greatest compression [kN], |My| and |Mz| [kNm] along the elements of a member."""
+    thrust, about_y, about_z = splat(0.0), splat(0.0), splat(0.0)
     for e in range(member[0], member[1]):
         element = data.elements[e]
         first, last = data.properties[element.properties].subintervals
         for index in range(first, last):
-            open_ = registers[data.subintervals[index].length] > 0.0
+            active = registers[data.subintervals[index].length] > 0.0
             s = recovered(data, registers, states, output, element, index)
-            for probe in range(_PROBES + 1 if any_lane(open_) else 0):
+            for probe in range(_PROBES + 1 if any_lane(active) else 0):
                 tension, y, z = forces_at(s, registers, splat(probe / _PROBES))
                 more = (
-                    np.maximum(-tension, pushed),
+                    np.maximum(-tension, thrust),
                     np.maximum(abs(z), about_y),
                     np.maximum(abs(y), about_z),
                 )
-                pushed, about_y, about_z = choose(open_, more, (pushed, about_y, about_z))
-    return pushed, about_y, about_z
+                thrust, about_y, about_z = choose(active, more, (thrust, about_y, about_z))
+    return thrust, about_y, about_z
 
 
 @kernel
 def pass_member_forces(
     data: ElementData, registers: LaneArray, output: OutputRow, forces: tuple[Lanes, Lanes, Lanes]
 ) -> None:
-    """Make a member's greatest compression, My and Mz the arguments of an output's formulas."""
+    """Store a member's greatest compression, My and Mz as arguments of a design check's formula."""
     at = data.interactions[output.row].formula.arguments
     registers[at + 6], registers[at + 7], registers[at + 8] = forces
 
@@ -121,15 +128,19 @@ def member_forces(
     output: OutputRow,
     member: Range,
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Return a member's greatest compression, My and Mz, and pass them to the output's formulas."""
-    pushed, about_y, about_z = _greatest_forces(data, registers, states, output, member)
+    """Return a member's greatest compression [kN], |My| and |Mz| [kNm], for a design check.
+
+    They are also stored as arguments of the check's formula. With `output.whole_line`, the moments
+    are the greatest of all the members that continue each other in a straight line.
+    """
+    thrust, about_y, about_z = _greatest_forces(data, registers, states, output, member)
     other = data.elements[member[0]].next_in_line
     while output.whole_line and other != NONE and other != member[0]:
         _, y, z = _greatest_forces(data, registers, states, output, data.elements[other].member)
         about_y, about_z = np.maximum(about_y, y), np.maximum(about_z, z)
         other = data.elements[other].next_in_line
-    pass_member_forces(data, registers, output, (pushed, about_y, about_z))
-    return pushed, about_y, about_z
+    pass_member_forces(data, registers, output, (thrust, about_y, about_z))
+    return thrust, about_y, about_z
 
 
 @routine
@@ -142,9 +153,11 @@ def peak(
     start: int,
     end: int,
 ) -> tuple[Lanes, Lanes]:
-    """The greatest value of an output over a part of a list of recovered elements, and its place.
+    """Return an output's greatest value along the elements `elements[start:end]`, and its place.
 
-    A first round over the starts of the subintervals lets the second skip nearly all of them.
+    The place is encoded as in `OutputValue.place`. A first pass reads only the start of each
+    subinterval. The second searches those whose upper bound exceeds the best value so far, and so
+    skips nearly all.
     """
     excess, at_start, zero = output.kind == EXCESS, output.kind == AT_START, splat(0.0)
     best, unread, member = (splat(1.0 if excess else 0.0), zero), zero == 0.0, -1
@@ -156,27 +169,27 @@ def peak(
                 member = element.member[0]
             first, last = data.properties[element.properties].subintervals
             for index in range(first, last):
-                open_ = unread & (registers[data.subintervals[index].length] > 0.0)
-                if not any_lane(open_):
+                active = unread & (registers[data.subintervals[index].length] > 0.0)
+                if not any_lane(active):
                     continue
                 s = recovered(data, registers, states, output, element, index)
                 if searching:
-                    open_ &= ceiling(output.reader, (s, registers)) > best[0]
-                    if not any_lane(open_):
+                    active &= upper_bound(output.reader, (s, registers)) > best[0]
+                    if not any_lane(active):
                         continue
                     value, share = _peak_in_subinterval(
                         data, registers, states, output, element, index
                     )
                 else:
                     value, share = value_at(output.reader, (s, registers, zero)), zero
-                best = choose(open_ & (value > best[0]), (value, s.row + 0.5 * share), best)
-                unread = unread & ~open_ if at_start else unread
+                best = choose(active & (value > best[0]), (value, s.row + 0.5 * share), best)
+                unread = unread & ~active if at_start else unread
     return best
 
 
 @kernel
 def without_forces(value: Lanes, place: Lanes) -> OutputValue:
-    """An output as a batch keeps it."""
+    """Return an `OutputValue` with zero section forces, which a batch of samples does not need."""
     o = splat(0.0)
     return OutputValue(value, place, o, o, o, o, o, o, o, o, o)
 
@@ -190,7 +203,10 @@ def with_forces(
     output: OutputRow,
     found: tuple[Lanes, Lanes],
 ) -> OutputValue:
-    """A peak with the forces at its place."""
+    """Return an `OutputValue` with the section forces at the place of an output's maximum.
+
+    `found` is the (value, place) that `peak` returned.
+    """
     (value, place), zero = found, splat(0.0)
     whole = without_forces(value, place)
     for position in range(output.items[0], output.items[1]):
@@ -200,10 +216,8 @@ def with_forces(
             t = 2.0 * (place - (element.first_state + index - first))
             here = (t >= 0.0) & (t < 2.0)
             if any_lane(here):
-                s, most = (
-                    recovered(data, registers, states, output, element, index),
-                    (zero, zero, zero),
-                )
+                s = recovered(data, registers, states, output, element, index)
+                most = zero, zero, zero
                 if output.whole_member:
                     most = member_forces(data, registers, states, output, element.member)
                 (tension, y, z), (vy, vz) = forces_at(s, registers, t), shears_at(s, registers, t)

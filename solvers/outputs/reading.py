@@ -1,4 +1,4 @@
-"""Read the outputs of solved samples, and keep the worst on the way."""
+"""Evaluate the outputs of solved samples, and keep the greatest of each along the load path."""
 
 import numpy as np
 
@@ -15,12 +15,17 @@ from .peaks import peak, with_forces, without_forces
 from .quantities.catalogue import read_final, read_worst
 
 ON_THE_WAY, EVERY, MONITORS = range(3)
-"""What to read: all but FINAL outputs; all; or those that the model does not ask for."""
+"""The selections of outputs for `read_outputs`. ON_THE_WAY leaves out those that need only the
+final state. EVERY is all. MONITORS is those that the model does not name, which serve the solver's
+warnings."""
 
 
 @routine
 def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted: int) -> None:
-    """Fill some values from the displacements and the factors."""
+    """Evaluate the outputs for the present displacements and load factors, into `values`.
+
+    `values` has one `OutputValue` per output. `wanted` is ON_THE_WAY, EVERY or MONITORS.
+    """
     every, first = wanted != ON_THE_WAY, system.named_outputs if wanted == MONITORS else 0
     data, registers, u, zero = system.data, workspace.registers, workspace.u, splat(0.0)
     factors = workspace.factors[LOAD_FACTOR], workspace.factors[SHIP_FORCE]
@@ -48,7 +53,7 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted
 
 @kernel
 def forget_worst(workspace: Workspace, chosen: Mask) -> None:
-    """Start the way of some lanes anew."""
+    """Reset the running maxima of all outputs for the `chosen` samples, to start a new path."""
     worst, nothing = workspace.outputs.worst, without_forces(splat(-np.inf), splat(0.0))
     for index in range(len(worst)):
         worst[index] = choose(chosen, nothing, worst[index])
@@ -56,21 +61,24 @@ def forget_worst(workspace: Workspace, chosen: Mask) -> None:
 
 @kernel
 def copy_outputs(chosen: Mask, source: LaneArray, target: LaneArray) -> None:
-    """Copy some lanes of all outputs."""
+    """Copy the values of all outputs from `source` to `target`, for the `chosen` samples only."""
     for index in range(len(target)):
         target[index] = choose(chosen, source[index], target[index])
 
 
 @kernel
 def note_worst(workspace: Workspace, index: int, found: OutputValue, chosen: Mask) -> None:
-    """Keep the value of an output if it is the worst so far."""
+    """Update the running maximum of output `index` with `found`, for the `chosen` samples."""
     worst = workspace.outputs.worst[index]
     workspace.outputs.worst[index] = choose(chosen & (found.value > worst.value), found, worst)
 
 
 @kernel
 def note_peaks(system: System, workspace: Workspace, chosen: Mask) -> None:
-    """Count the last outputs as ones on the way."""
+    """Update the running maxima of the `chosen` samples with the outputs that were read last.
+
+    Outputs of the final state alone have no running maximum.
+    """
     for index in range(len(system.outputs)):
         if system.outputs[index].kind < FINAL:
             note_worst(workspace, index, workspace.outputs.now[index], chosen)

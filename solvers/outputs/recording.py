@@ -1,4 +1,4 @@
-"""Keep the forces in springs and soil of a solved sample. Results read these, and no law."""
+"""Record the spring and soil forces of a solved sample, so that results evaluate no law again."""
 
 import numpy as np
 
@@ -37,27 +37,35 @@ from ..workspace import MOST_POINTS, Recorded, SpringValues, StationValues
 
 
 @kernel
-def _in_use(kind: SoilKind, p: LateralReaction, y: Lanes, z: Lanes) -> tuple[Lanes, Lanes]:
-    """The deflection and the force of the lateral spring that has moved most."""
+def _governing(kind: SoilKind, p: LateralReaction, y: Lanes, z: Lanes) -> tuple[Lanes, Lanes]:
+    """Return the absolute deflection and reaction of the governing p-y spring at a point.
+
+    They are the resultants or, with independent springs in y and z, those of the more deflected
+    one.
+    """
     if kind == INDEPENDENT:
         return np.maximum(abs(y), abs(z)), np.where(abs(y) > abs(z), abs(p.y), abs(p.z))
     return np.sqrt(y * y + z * z), np.sqrt(p.y * p.y + p.z * p.z)
 
 
 @kernel
-def _soil(
+def _at_station(
     data: ElementData,
     registers: LaneArray,
     kind: SoilKind,
     soil: SoilSprings,
     moved: tuple[Lanes, Lanes, Lanes],
 ) -> StationValues:
+    """Return the soil's reactions and energy per metre at a station (a place that results list).
+
+    `moved` is the member's displacement there, along its local axes [m].
+    """
     one, free_field = splat(1.0), registers[soil.free_field]
     x, y, z = moved[0] - free_field[0], moved[1] - free_field[1], moved[2] - free_field[2]
     moved = Deflection(y, z, length(y, z))
     p, energy = lateral_reaction(data, registers, kind, soil, moved, one, True)
     friction, _, in_shaft = shaft_spring(data, registers, soil, x, one)
-    size, mobilised = _in_use(kind, p, y, z)
+    size, mobilised = _governing(kind, p, y, z)
     if kind == WALL:
         mobilised = pressure_change(registers[data.faces[soil.faces + 1].values], y)[0]
     return StationValues(-friction, -p.y, -p.z, energy + in_shaft, size, mobilised, abs(x))
@@ -71,7 +79,11 @@ def _at_point(
     place: tuple[Element, RowIndex],
     u: LaneArray,
 ) -> StationValues:
-    """Times its weight. Deflection and slip count only while the soil is on its curve."""
+    """Return the state of soil with a load history at a Gauss point, times the point's weight.
+
+    `place` is the element and the point's row. The deflection and the slip are reported as zero
+    unless the soil is on its backbone curve.
+    """
     (element, index), zero = place, splat(0.0)
     point, properties = data.points[index], data.properties[element.properties]
     kind, weight = properties.soil, registers[point.weight]
@@ -85,7 +97,7 @@ def _at_point(
         friction, _, in_shaft = shaft_reaction_at(memory, data, registers, place, slip)
         holding = abs(shaft_spring(data, registers, point.soil, slip, weight)[0])
         slipped = np.where(abs(friction) >= 0.99 * holding, weight * abs(slip), 0.0)
-    size, mobilised = _in_use(kind, p, y, z)
+    size, mobilised = _governing(kind, p, y, z)
     if kind == WALL:
         front = y - face_offsets(memory, registers, element, index)[1]
         mobilised = (
@@ -109,6 +121,7 @@ def _at_point(
 def _record_points(
     memory: Memory | None, data: ElementData, registers: LaneArray, u: LaneArray, values: LaneArray
 ) -> None:
+    """Record the state of soil with a load history at every Gauss point, into `values`."""
     if memory is None:
         return
     for e in range(len(data.elements)):
@@ -135,7 +148,11 @@ def record(
     recorded: Recorded,
     block: BlockState,
 ) -> None:
-    """Fill `recorded`. The elements that have stations must have been recovered."""
+    """Fill `recorded` with the forces and energies of all springs and of the soil.
+
+    Soil is recorded at the stations (places that results list), or at its Gauss points if it has a
+    load history. `states` must hold the recovered results of the elements that have stations.
+    """
     for row in range(len(data.springs)):
         force, energy = force_and_energy(data, registers, row, u, block)
         recorded.springs[row] = SpringValues(force, energy)
@@ -149,4 +166,4 @@ def record(
             moved = displacement_at(
                 data.subintervals[subinterval], registers, state, registers[share]
             )
-            recorded.stations[first_value + k] = _soil(data, registers, kind, soil, moved)
+            recorded.stations[first_value + k] = _at_station(data, registers, kind, soil, moved)

@@ -1,5 +1,5 @@
-"""The quantities that an output may name, each with its unit and its kernels.
+"""The quantities that an output may name, each with its unit and the kernels that evaluate it.
 
-Each file is listed in `catalogue`. It imports the top of `solvers`, and `elements`, and what lies
-below.
+`catalogue.FILES` lists the files that define them. This package imports the top level of `solvers`,
+`elements`, and the layers below them.
 """

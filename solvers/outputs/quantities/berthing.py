@@ -1,4 +1,4 @@
-"""The force and the displacement of a ship."""
+"""The output quantities of a berthing: the ship's force and its displacement."""
 
 import numpy as np
 
@@ -18,7 +18,10 @@ def _force(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
 
 @kernel
 def _deflection(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """Along the ship's direction, so less what friction on the hull works on."""
+    """Return the ship's displacement along its direction of approach since first contact [m].
+
+    The sliding that hull friction works on is left out.
+    """
     u, registers, scalars = workspace.u, workspace.registers, system.scalars
     force = workspace.factors[SHIP_FORCE]
     value = force * (registers[scalars.ship_flexibility] - registers[scalars.sliding_flexibility])

@@ -1,4 +1,4 @@
-"""The list of output quantities, and the kernels that choose among their readers."""
+"""The catalogue of output quantities, and the kernels that dispatch to their readers by index."""
 
 from collections.abc import Iterable
 from importlib import import_module
@@ -19,11 +19,11 @@ FILES = (
     "walls",
     "connectors",
 )
-"""Those in this folder that have a list `QUANTITIES`."""
+"""The modules in this folder that define output quantities, each in a list `QUANTITIES`."""
 
 
 def quantities_in(files: Iterable[str]) -> dict[str, Quantity]:
-    """Those that some files of this folder list, by name."""
+    """Return the output quantities that the named modules of this folder define, by name."""
     found: dict[str, Quantity] = {}
     for name in files:
         for quantity in import_module(f".{name}", __package__).QUANTITIES:
@@ -39,11 +39,14 @@ _EVERY = dict.fromkeys([*_OWN, *MONITORS])
 _READERS: dict[type, list[Any]] = {kind: [x for x in _EVERY if type(x) is kind] for kind in _KINDS}
 
 value_at = switch([x.value_at for x in _READERS[Peak]])
-ceiling = switch([x.ceiling for x in _READERS[Peak]])
+upper_bound = switch([x.upper_bound for x in _READERS[Peak]])
 read_worst = switch([x.read for x in _READERS[Worst]])
 read_final = switch([x.read for x in _READERS[Final]])
 
 
 def codes_of(reader: Reader) -> tuple[int, int]:
-    """A reader's kind, and its index in the switch of that kind."""
+    """Return the `kind` and `reader` fields of an `OutputRow` that is evaluated by `reader`.
+
+    They are PEAK, WORST or FINAL, and the reader's index among those of its kind.
+    """
     return _KINDS[type(reader)], _READERS[type(reader)].index(reader)

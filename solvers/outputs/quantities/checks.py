@@ -1,4 +1,4 @@
-"""Member checks. Each is a case of the interaction formula, or has a formula of its own."""
+"""Design checks of members as outputs, by the standard interaction formula or one of their own."""
 
 from functools import partial
 
@@ -23,7 +23,11 @@ def _run_formula(
     forces: tuple[Lanes, Lanes, Lanes],
     shears: tuple[Lanes, Lanes],
 ) -> Lanes:
-    """The arguments are in the order of `Forces`."""
+    """Evaluate a design check's own recorded formula for given section forces.
+
+    `forces` is (tension, EI v'', EI w'') as from `forces_at`, and `shears` is (Vy, Vz). They are
+    written to the formula's argument registers in the order of `Forces`.
+    """
     (first, last), at, result = s.interactions[s.interaction].formula
     registers[at], registers[at + 4], registers[at + 5] = forces[0], -forces[2], forces[1]
     registers[at + 1], registers[at + 2] = shears
@@ -39,7 +43,8 @@ def _formula(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @routine
-def _formula_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _formula_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return an upper bound, over a subinterval, on a design check that has its own formula."""
     (_, my, mz), (start, end) = force_bounds(s, registers), end_tensions(s)
     shears = shear_bounds(s, registers)
     most = _run_formula(s, registers, (start, my, mz), shears)
@@ -50,6 +55,7 @@ def _formula_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
 
 @kernel
 def _check(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
+    """Return the value of a design check at the fraction `t` of a subinterval's length."""
     if s.interactions[s.interaction].formula.result != NONE:
         return _formula(s, registers, t)
     tension, my, mz = forces_at(s, registers, t)
@@ -57,10 +63,13 @@ def _check(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
-    """A check is convex in the tension, so it is greatest with that of one end."""
+def _bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return an upper bound on a design check over a subinterval, from the bounds on its forces.
+
+    A check is convex in the axial force, so it is greatest with the axial force of one end.
+    """
     if s.interactions[s.interaction].formula.result != NONE:
-        return _formula_ceiling(s, registers)
+        return _formula_bound(s, registers)
     (_, my, mz), (start, end) = force_bounds(s, registers), end_tensions(s)
     most = interaction_value(s.interactions, s.interaction, registers, start, my, mz)
     if not any_lane(abs(start - end) > 0.0):
@@ -70,7 +79,7 @@ def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
     )
 
 
-CHECK = Peak(_check, _ceiling)
+CHECK = Peak(_check, _bound)
 QUANTITIES = [
     Quantity(
         name,

@@ -1,4 +1,4 @@
-"""The force in a tie, a spring or a fender, and what a fender has taken."""
+"""Output quantities of connectors: their forces, and a fender's deflection and energy."""
 
 from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes
@@ -29,6 +29,7 @@ def _extension(system: System, workspace: Workspace, output: OutputRow) -> Lanes
 
 @kernel
 def _peak_force(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
+    """Return the greatest force [kN] on a fender's curve up to its present compression."""
     spring = system.data.springs[output.row]
     return greatest_force(system.data, workspace.registers, spring, workspace.u[spring.dof])[0]
 

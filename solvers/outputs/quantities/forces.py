@@ -1,4 +1,4 @@
-"""The greatest axial force, shear and torque along members, and the axial force over the soil's."""
+"""Output quantities of members: axial force, shear, torque, and a pile's axial utilisation."""
 
 import numpy as np
 
@@ -15,7 +15,7 @@ def _tension(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _tension_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _tension_bound(s: Recovered, registers: LaneArray) -> Lanes:
     start, end = end_tensions(s)
     return np.maximum(start, end)
 
@@ -26,7 +26,7 @@ def _compression(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _compression_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _compression_bound(s: Recovered, registers: LaneArray) -> Lanes:
     start, end = end_tensions(s)
     return -np.minimum(start, end)
 
@@ -38,49 +38,58 @@ def _shear(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _shear_bound(s: Recovered, registers: LaneArray) -> Lanes:
     y, z = shear_bounds(s, registers)
     return np.sqrt(y * y + z * z)
 
 
 @kernel
-def _torque_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _torque_bound(s: Recovered, registers: LaneArray) -> Lanes:
     return s.factor * abs(s.axial.torque)
 
 
 @kernel
 def _torque(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    return _torque_ceiling(s, registers)
+    return _torque_bound(s, registers)
 
 
 @kernel
-def _bearing_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _bearing_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return a pile's compression where it enters the soil, over its bearing capacity.
+
+    The value is 0 in every subinterval but the one at the soil surface.
+    """
     share, per_capacity, _ = registers[s.subinterval.surface]
     return per_capacity * _compression(s, registers, share)
 
 
 @kernel
 def _bearing(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    return _bearing_ceiling(s, registers)
+    return _bearing_bound(s, registers)
 
 
 @kernel
-def _uplift_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _uplift_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return a pile's tension where it enters the soil, over its uplift capacity.
+
+    The value is 0 in every subinterval but the one at the soil surface.
+    """
     share, _, per_capacity = registers[s.subinterval.surface]
     return per_capacity * _tension(s, registers, share)
 
 
 @kernel
 def _uplift(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    return _uplift_ceiling(s, registers)
+    return _uplift_bound(s, registers)
 
 
 OF_SOIL = ("bearing", "uplift")
+"""The names of the output quantities that need the axial capacity of a pile in its soil."""
 QUANTITIES = [
-    Quantity("compression", "kN", "members", Peak(_compression, _compression_ceiling)),
-    Quantity("tension", "kN", "members", Peak(_tension, _tension_ceiling)),
-    Quantity("shear", "kN", "members", Peak(_shear, _shear_ceiling)),
-    Quantity("torque", "kNm", "members", Peak(_torque, _torque_ceiling)),
-    Quantity("bearing", "-", "members", Peak(_bearing, _bearing_ceiling), only="piles"),
-    Quantity("uplift", "-", "members", Peak(_uplift, _uplift_ceiling), only="piles"),
+    Quantity("compression", "kN", "members", Peak(_compression, _compression_bound)),
+    Quantity("tension", "kN", "members", Peak(_tension, _tension_bound)),
+    Quantity("shear", "kN", "members", Peak(_shear, _shear_bound)),
+    Quantity("torque", "kNm", "members", Peak(_torque, _torque_bound)),
+    Quantity("bearing", "-", "members", Peak(_bearing, _bearing_bound), only="piles"),
+    Quantity("uplift", "-", "members", Peak(_uplift, _uplift_bound), only="piles"),
 ]

@@ -1,4 +1,4 @@
-"""The greatest moment, stress and deflection along members."""
+"""Output quantities of members: the greatest bending moment, normal stress and deflection."""
 
 import numpy as np
 
@@ -19,13 +19,14 @@ def _moment(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _moment_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _moment_bound(s: Recovered, registers: LaneArray) -> Lanes:
     _, my, mz = force_bounds(s, registers)
     return np.sqrt(my * my + mz * mz)
 
 
 @kernel
-def _of_forces(s: Recovered, registers: LaneArray, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
+def _stress_from(s: Recovered, registers: LaneArray, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
+    """Return the outer-fibre normal stress [kPa] under an axial force and two bending moments."""
     part = s.subinterval
     per_area, per_modulus = registers[part.per_area], registers[part.per_modulus]
     return normal_stress(forces, per_area, per_modulus, registers[part.corner])
@@ -33,17 +34,17 @@ def _of_forces(s: Recovered, registers: LaneArray, forces: tuple[Lanes, Lanes, L
 
 @kernel
 def _stress(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    return _of_forces(s, registers, forces_at(s, registers, t))
+    return _stress_from(s, registers, forces_at(s, registers, t))
 
 
 @kernel
-def _stress_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
-    return _of_forces(s, registers, force_bounds(s, registers))
+def _stress_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    return _stress_from(s, registers, force_bounds(s, registers))
 
 
 @kernel
 def _deflection(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    """The horizontal resultant."""
+    """Return the resultant horizontal displacement [m] at the fraction `t` of a subinterval."""
     x, y, z = displacement_at(s.subinterval, registers, (s.axial, s.y, s.z), t)
     more = inelastic_displacement(s.inelastic[s.row], registers[s.subinterval.length], t)
     x, y, z = x + more[0], y + more[1], z + more[2]
@@ -53,7 +54,11 @@ def _deflection(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _deflection_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _deflection_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return an upper bound on the horizontal displacement [m] over a subinterval.
+
+    It is that of the worse end, plus the most that bending, shear and elongation can add between.
+    """
     part, (force, my, mz) = s.subinterval, force_bounds(s, registers)
     length, bending = registers[part.length], registers[part.bending_flexibility]
     sag = 0.125 * length * length * (my * bending[0] + mz * bending[1])
@@ -67,7 +72,7 @@ def _deflection_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
 
 
 QUANTITIES = [
-    Quantity("moment", "kNm", "members", Peak(_moment, _moment_ceiling)),
-    Quantity("stress", "kPa", "members", Peak(_stress, _stress_ceiling)),
-    Quantity("deflection", "m", "members", Peak(_deflection, _deflection_ceiling), factored=False),
+    Quantity("moment", "kNm", "members", Peak(_moment, _moment_bound)),
+    Quantity("stress", "kPa", "members", Peak(_stress, _stress_bound)),
+    Quantity("deflection", "m", "members", Peak(_deflection, _deflection_bound), factored=False),
 ]

@@ -1,4 +1,7 @@
-"""Values that no model asks for: they tell whether a sample has met a limit of the theory."""
+"""Monitors: internal outputs that tell whether a sample has reached a limit of the theory.
+
+No model names them. `fem/monitors` adds them to a case, and turns their values into warnings.
+"""
 
 import numpy as np
 
@@ -21,13 +24,14 @@ from ...workspace import SHIP_FORCE, Workspace
 from .quantity import Final, Peak, Reader, Worst
 from .recovered import Recovered, force_bounds, forces_at
 
-UNSEEN = 1.02
-"""A moment may pass those at the Gauss points by this factor."""
+MOMENT_MARGIN = 1.02
+"""The factor by which a moment may exceed those at the nearby Gauss points before the mesh counts
+as too coarse for a plastic hinge."""
 
 
 @kernel
 def _register(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """A value from the tape."""
+    """Return the value in register `output.row`: a constant, or a function of the parameters."""
     return workspace.registers[output.row]
 
 
@@ -38,7 +42,7 @@ def _spring_force(system: System, workspace: Workspace, output: OutputRow, u: La
 
 @kernel
 def _force_over(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """The force in the output's spring, over the value in the register that its items name."""
+    """Return the force in spring `output.row` over the limit in register `output.items[0]`."""
     force = _spring_force(system, workspace, output, workspace.u)
     return force / workspace.registers[output.items[0]]
 
@@ -50,7 +54,7 @@ def _ship_force(system: System, workspace: Workspace, output: OutputRow, u: Lane
 
 @kernel
 def _rotation(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """The greatest of some rotations, and of the turn of every tie and link."""
+    """Return the greatest rotation [rad] of the output's degrees of freedom, ties and links."""
     u, most = workspace.u, splat(0.0)
     for position in range(output.items[0], output.items[1]):
         most = np.maximum(most, abs(u[system.output_items[position]]))
@@ -65,7 +69,10 @@ def _rotation(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
 
 @kernel
 def _coarseness(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """The greatest length of some elements over that in which their axial force damps bending."""
+    """Return the greatest L sqrt(|N| / EI) of the output's elements.
+
+    A large value means that an element is too long for the second-order effect of its axial force.
+    """
     registers, most = workspace.registers, splat(0.0)
     for position in range(output.items[0], output.items[1]):
         element = system.data.elements[system.output_items[position]]
@@ -81,14 +88,17 @@ def _coarseness(system: System, workspace: Workspace, output: OutputRow) -> Lane
 
 @kernel
 def _axial_failure(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """Of a pile, whose toe stands on the output's spring."""
+    """Return -1 if a pile is past its peak uplift, 1 if past its peak bearing, or else 0.
+
+    The output's items are the pile's elements, and `output.row` is its toe spring.
+    """
     elements, u = system.output_items, workspace.u
     return axial_failure(system.data, workspace.registers, u, elements, output.items, output.row)
 
 
 @kernel
 def _soil_deflection(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """The most that some elements have moved through the soil."""
+    """Return the greatest lateral deflection [m] of the output's elements relative to the soil."""
     data, registers, u, most = system.data, workspace.registers, workspace.u, splat(0.0)
     for position in range(output.items[0], output.items[1]):
         element = data.elements[system.output_items[position]]
@@ -105,9 +115,10 @@ def _soil_deflection(system: System, workspace: Workspace, output: OutputRow) ->
 
 @kernel
 def _unloading(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """The work that memory would add to a berthing, over what the structure takes of it.
+    """Estimate the relative error in a berthing's work from ignoring the hysteresis of soil.
 
-    The items are the springs under toes.
+    It is the extra work that soil with a load history would take, over half the berthing force
+    times the structure's deflection. The output's items are the toe springs of the piles.
     """
     data, registers, start, u = system.data, workspace.registers, workspace.start, workspace.u
     work, force = splat(0.0), workspace.factors[SHIP_FORCE]
@@ -121,10 +132,10 @@ def _unloading(system: System, workspace: Workspace, output: OutputRow) -> Lanes
 
 
 @kernel
-def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
-    """The share of a section's strength that torque and shear take, at the worse of both ends.
+def _shear_used_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return the fraction of a section's strength that torque and shear use in a subinterval.
 
-    Shear counts from half its capacity on, as in EN 1993-1-1.
+    The shear is that of the worse end. It counts from half its capacity on, as in EN 1993-1-1.
     """
     (per_torque, per_shear), y, z = registers[s.interactions[s.interaction].shear], s.y, s.z
     start = length(y.slope - y.couple, z.slope - z.couple)
@@ -135,19 +146,21 @@ def _shear_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
 
 @kernel
 def _shear_used(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    return _shear_ceiling(s, registers)
+    return _shear_used_bound(s, registers)
 
 
 @kernel
 def _over_resolved(s: Recovered, registers: LaneArray, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
-    """A moment over the most that the Gauss points near it have seen, once it is near yield.
+    """Return the bending moment in `forces` over the greatest one at the nearby Gauss points.
 
-    The interaction has the reach of the outer fibre, and as relief the least strain that counts.
+    A value over 1 means that the mesh misses a peak of the moment near yield. Moments are compared
+    as outer-fibre strains. The output's interaction row holds the distances to that fibre and, in
+    place of its relief, the least strain that counts.
     """
     _, _, to_y, to_z, corner, least, _, _ = registers[s.interactions[s.interaction].values]
     per_y, per_z = registers[s.subinterval.bending_flexibility]
     strain = combined(to_y * per_y * forces[1], to_z * per_z * forces[2], corner)
-    return strain / np.maximum(UNSEEN * s.inelastic[s.row].resolved, least + TINY)
+    return strain / np.maximum(MOMENT_MARGIN * s.inelastic[s.row].resolved, least + TINY)
 
 
 @kernel
@@ -156,16 +169,16 @@ def _unresolved(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _unresolved_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _unresolved_bound(s: Recovered, registers: LaneArray) -> Lanes:
     return _over_resolved(s, registers, force_bounds(s, registers))
 
 
-UNRESOLVED = Peak(_unresolved, _unresolved_ceiling)
+UNRESOLVED = Peak(_unresolved, _unresolved_bound)
 REGISTER, ROTATION = Final(_register), Final(_rotation)
 COARSENESS, AXIAL_FAILURE = Final(_coarseness), Final(_axial_failure)
 UNLOADING, FORCE_OVER = Final(_unloading), Final(_force_over)
 SOIL_DEFLECTION = Final(_soil_deflection)
-SHEAR_USED = Peak(_shear_used, _shear_ceiling)
+SHEAR_USED = Peak(_shear_used, _shear_used_bound)
 MOST_SHIP_FORCE, MOST_SPRING_FORCE = Worst(_ship_force), Worst(_spring_force)
 MONITORS: list[Reader] = [
     MOST_SHIP_FORCE,
@@ -180,3 +193,4 @@ MONITORS: list[Reader] = [
     UNRESOLVED,
     SOIL_DEFLECTION,
 ]
+"""The readers that the solver must be compiled with although no output quantity may use them."""

@@ -1,4 +1,4 @@
-"""The displacements and the reactions of a node."""
+"""Output quantities of nodes: their displacements and support reactions."""
 
 from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel
@@ -12,7 +12,7 @@ from .quantity import Final, Quantity, Worst
 
 @kernel
 def node_dof(system: System, output: OutputRow, component: int) -> Dof:
-    """One of the six degrees of freedom of an output's node."""
+    """Return the index of degree of freedom `component` (0 to 5: ux to rz) of an output's node."""
     return system.output_items[output.items[0] + component]
 
 
@@ -39,7 +39,10 @@ def _displacement_in(
 
 @kernel
 def _reaction_in(system: System, workspace: Workspace, output: OutputRow, u: LaneArray) -> Lanes:
-    """The reaction in the state whose forces were assembled last."""
+    """Return a support reaction [kN or kNm] from the internal forces that were assembled last.
+
+    The displacements `u` are not used.
+    """
     return _reaction(system, workspace, output)
 
 

@@ -1,4 +1,4 @@
-"""A subinterval with its recovered forces, as a quantity along members sees it."""
+"""The section forces within a subinterval (a piece of an element), and upper bounds on them."""
 
 from typing import NamedTuple
 
@@ -13,11 +13,15 @@ from ....elements.recovery import Axial, Bending, moment_at, moment_terms, shape
 from ....elements.tables.elastic_rows import InteractionRow, PlanView, Subinterval
 
 SLIVER = 1e-6
-"""In a shorter subinterval [m], the slope of the moment is only rounding."""
+"""The length [m] below which a subinterval's shear is only rounding noise, and is taken as 0."""
 
 
 class Recovered(NamedTuple):
-    """`interaction` is the row of the output's check for this section, if it is a check."""
+    """A subinterval (piece of an element) with its recovered forces, as input to an output kernel.
+
+    `y` and `z` are the two bending planes. `interaction` is the row in `interactions` of the
+    output's design check for this cross-section, if the output is a check.
+    """
 
     subinterval: Subinterval
     plan: PlanView
@@ -28,15 +32,19 @@ class Recovered(NamedTuple):
     interaction: RowIndex
     inelastic: LaneArray
     row: RowIndex
-    """Its own in `inelastic`."""
+    """The subinterval's row in `inelastic` and in the other arrays of `SubintervalStates`."""
     formulas: Rows[Instruction]
     factor: Lanes
-    """On all forces. The functions below apply it."""
+    """The partial factor on all section forces. The fields `axial`, `y` and `z` are without it, and
+    `forces_at` and the like apply it."""
 
 
 @kernel
 def forces_at(s: Recovered, registers: LaneArray, t: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """The tension, and the moments EI v'' and EI w'' of the two planes, at a share t."""
+    """Return the tension [kN] and the moments EI v'' and EI w'' [kNm] within a subinterval.
+
+    `t` is the fraction (0 to 1) of its length. The forces include the output's partial factor.
+    """
     length = registers[s.subinterval.length]
     tension = s.axial.force + t * (s.axial.end_force - s.axial.force)
     my, mz = moment_at(s.y, length, t), moment_at(s.z, length, t)
@@ -45,12 +53,16 @@ def forces_at(s: Recovered, registers: LaneArray, t: Lanes) -> tuple[Lanes, Lane
 
 @kernel
 def end_tensions(s: Recovered) -> tuple[Lanes, Lanes]:
-    """Those at both ends."""
+    """Return the factored axial tension [kN] at the start and at the end of a subinterval."""
     return s.factor * s.axial.force, s.factor * s.axial.end_force
 
 
 @kernel
 def _shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola, t: Lanes) -> Lanes:
+    """Return the factored shear [kN] in one plane (0 for y, 1 for z), with its P-delta part.
+
+    `curved` is the inelastic curvature in that plane, and `t` the fraction of the subinterval.
+    """
     part, b = s.subinterval, s.z if plane else s.y
     length, slip = registers[part.length], registers[part.shear_flexibility]
     c1, c2, c3, c4 = moment_terms(b, length)
@@ -63,19 +75,22 @@ def _shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola, t: 
 
 @kernel
 def shears_at(s: Recovered, registers: LaneArray, t: Lanes) -> tuple[Lanes, Lanes]:
-    """Vy and Vz at a share t, along the axes that the member had at rest."""
+    """Return the shears Vy and Vz [kN] at the fraction `t` of a subinterval, in undeformed axes."""
     d = s.inelastic[s.row]
     return _shear(s, registers, 0, d[3:6], t), _shear(s, registers, 1, d[6:9], t)
 
 
 @kernel
-def _most_shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola) -> Lanes:
-    """The slope of the moment stays within its Bezier points."""
+def _shear_bound(s: Recovered, registers: LaneArray, plane: int, curved: Parabola) -> Lanes:
+    """Return an upper bound on the absolute shear [kN] in one plane, over a subinterval.
+
+    The slope of the moment is a cubic, which stays within its Bezier control points.
+    """
     part, b = s.subinterval, s.z if plane else s.y
     length, (c1, c2, c3, _) = registers[part.length], moment_terms(b, registers[part.length])
     inner = np.maximum(abs(c1 + c2 * (2.0 / 3.0)), abs(c1 + c2 * (4.0 / 3.0) + c3)) / length
     slope = np.maximum(np.maximum(abs(b.slope), abs(b.end_slope)), inner) + abs(b.couple)
-    curvature = _most_moment(b, length) * registers[part.bending_flexibility[plane]]
+    curvature = _moment_bound(b, length) * registers[part.bending_flexibility[plane]]
     curvature += abs(curved[0]) + abs(curved[1]) + abs(curved[2])
     turn = abs(b.rotation) + length * curvature + slope * registers[part.shear_flexibility]
     return np.where(length > SLIVER, s.factor * (slope + abs(s.axial.pdelta_force) * turn), 0.0)
@@ -83,14 +98,17 @@ def _most_shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola
 
 @kernel
 def shear_bounds(s: Recovered, registers: LaneArray) -> tuple[Lanes, Lanes]:
-    """Sizes that those do not pass."""
+    """Return upper bounds on the shears |Vy| and |Vz| [kN] over a subinterval."""
     d = s.inelastic[s.row]
-    return _most_shear(s, registers, 0, d[3:6]), _most_shear(s, registers, 1, d[6:9])
+    return _shear_bound(s, registers, 0, d[3:6]), _shear_bound(s, registers, 1, d[6:9])
 
 
 @kernel
-def _most_moment(b: Bending, length: Lanes) -> Lanes:
-    """The cubic part stays within its Bezier points."""
+def _moment_bound(b: Bending, length: Lanes) -> Lanes:
+    """Return an upper bound on the absolute moment [kNm] in one plane, over a subinterval.
+
+    The cubic part stays within its Bezier control points, and the quartic adds at most bulge / 16.
+    """
     third = length * (1.0 / 3.0)
     inner = np.maximum(abs(b.moment + third * b.slope), abs(b.end_moment - third * b.end_slope))
     return np.maximum(np.maximum(abs(b.moment), abs(b.end_moment)), inner) + abs(b.bulge) * 0.0625
@@ -98,14 +116,17 @@ def _most_moment(b: Bending, length: Lanes) -> Lanes:
 
 @kernel
 def force_bounds(s: Recovered, registers: LaneArray) -> tuple[Lanes, Lanes, Lanes]:
-    """Sizes that the tension and the moments do not pass."""
+    """Return upper bounds on the absolute axial force and two moments over a subinterval.
+
+    They are factored, and in the order and units of `forces_at`.
+    """
     length = registers[s.subinterval.length]
     force = np.maximum(abs(s.axial.force), abs(s.axial.end_force))
-    my, mz = _most_moment(s.y, length), _most_moment(s.z, length)
+    my, mz = _moment_bound(s.y, length), _moment_bound(s.z, length)
     return s.factor * force, s.factor * my, s.factor * mz
 
 
 @kernel
-def no_ceiling(s: Recovered, registers: LaneArray) -> Lanes:
-    """Every subinterval is searched."""
+def no_bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return infinity, as the upper bound of a quantity for which every subinterval is searched."""
     return splat(np.inf)

@@ -1,4 +1,4 @@
-"""The strains along members. Each is a case of the interaction formula, on strains."""
+"""Output quantities of strain along members, by the interaction formula applied to strains."""
 
 from functools import partial
 
@@ -17,6 +17,7 @@ from .recovered import Recovered, end_tensions, force_bounds, forces_at
 
 @kernel
 def _strain(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
+    """Return a strain output, elastic plus inelastic, at the fraction `t` of a subinterval."""
     (tension, my, mz), (x, y, z) = forces_at(s, registers, t), inelastic_at(s.inelastic[s.row], t)
     per_y, per_z = registers[s.subinterval.bending_flexibility]
     x += tension * registers[s.subinterval.axial_flexibility]
@@ -26,36 +27,38 @@ def _strain(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 
 @kernel
-def _bounds(p: Parabola) -> tuple[Lanes, Lanes]:
-    """A parabola stays within its Bezier points."""
+def _parabola_range(p: Parabola) -> tuple[Lanes, Lanes]:
+    """Return a lower and an upper bound on a parabola over 0 <= t <= 1, from its Bezier points."""
     middle, end = p[0] + 0.5 * p[1], p[0] + p[1] + p[2]
     return np.minimum(np.minimum(p[0], middle), end), np.maximum(np.maximum(p[0], middle), end)
 
 
 @kernel
-def _size(p: Parabola) -> Lanes:
-    least, most = _bounds(p)
+def _abs_bound(p: Parabola) -> Lanes:
+    """Return an upper bound on the absolute value of a parabola over 0 <= t <= 1."""
+    least, most = _parabola_range(p)
     return np.maximum(-least, most)
 
 
 @kernel
-def _ceiling(s: Recovered, registers: LaneArray) -> Lanes:
+def _bound(s: Recovered, registers: LaneArray) -> Lanes:
+    """Return an upper bound on a strain output over a subinterval."""
     (_, my, mz), d = force_bounds(s, registers), s.inelastic[s.row]
     per_y, per_z = registers[s.subinterval.bending_flexibility]
-    y = my * per_y + d.reported * _size((d.y0, d.y1, d.y2))
-    z = mz * per_z + d.reported * _size((d.z0, d.z1, d.z2))
+    y = my * per_y + d.reported * _abs_bound((d.y0, d.y1, d.y2))
+    z = mz * per_z + d.reported * _abs_bound((d.z0, d.z1, d.z2))
     per_x = registers[s.subinterval.axial_flexibility]
     first, last = end_tensions(s)
     start = d.prestrain + d.reported * d.x0 + per_x * first
     rise = d.reported * d.x1 + per_x * (last - first)
-    least, most = _bounds((start, rise, d.reported * d.x2))
+    least, most = _parabola_range((start, rise, d.reported * d.x2))
     return np.maximum(
         interaction_value(s.interactions, s.interaction, registers, least, y, z),
         interaction_value(s.interactions, s.interaction, registers, most, y, z),
     )
 
 
-STRAIN = Peak(_strain, _ceiling)
+STRAIN = Peak(_strain, _bound)
 QUANTITIES = [
     Quantity(
         "local_buckling",

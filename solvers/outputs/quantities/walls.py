@@ -1,4 +1,4 @@
-"""How much of the passive earth pressure a wall uses."""
+"""The output quantity of walls: the mobilised fraction of the passive earth resistance."""
 
 from ....core.simd.arrays import LaneArray
 from ....core.simd.jit import kernel

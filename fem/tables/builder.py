@@ -1,4 +1,4 @@
-"""Lay out a traced structure as the flat tables that the solver reads."""
+"""Build the solver's flat tables from a structure whose values are traced from the parameters."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -42,7 +42,7 @@ from .spring_tables import Springs
 
 
 class PlacedElement(NamedTuple):
-    """An element of a member: which of its spans it lies in, and where its subintervals are."""
+    """An element of a member: its row among all elements, and its span's index in the member."""
 
     element: int
     span: int
@@ -50,8 +50,11 @@ class PlacedElement(NamedTuple):
 
 
 class StateRows(NamedTuple):
-    """For each row of `SubintervalStates`: its subinterval, its place in `Structure.spans`, and
-    whether it is in soil."""
+    """Arrays that identify each row of `SubintervalStates`, the results within elements.
+
+    They give its row in `ElementData.subintervals`, its span's index in `Structure.spans`, and
+    whether it lies in soil.
+    """
 
     subinterval: Indices
     span: Indices
@@ -59,7 +62,7 @@ class StateRows(NamedTuple):
 
 
 class Discretisation(NamedTuple):
-    """A system, and what is needed to find the model's parts in it."""
+    """A load case as solver tables, with the maps from the model's nodes and members into them."""
 
     system: System
     program: Program
@@ -67,45 +70,61 @@ class Discretisation(NamedTuple):
     members: dict[str, list[PlacedElement]]
     span_meshes: dict[str, list[Mesh]]
     toes: dict[str, RowIndex]
-    """The Q-z spring of each pile that has one."""
+    """The row in `ElementData.springs` of each pile's toe (Q-z) spring, by the pile's name."""
     dof_count: int
     states: StateRows
     sample_warnings: list[SampleWarning]
     ship_forces: list[int]
-    """The columns of results whose greatest is the reaction of a berthing that others use."""
+    """The result columns whose maximum is the peak berthing force, which other cases apply as a
+    load. Empty without a ship, or if no case has `reactions`."""
     on_the_way: dict[str, list[tuple[int, float]]]
-    """For the outputs at the end that limit states read: the column of results that has the
-    greatest of each on the way, and that of its negative, each with that sign."""
+    """The result columns that track an output of the final state along the load path, by its name.
+
+    Only outputs that limit states read have them. Each entry is (column, sign): the column holds
+    the greatest value of the sign times the output.
+    """
     factors: tuple[Register, Register]
-    """Those of 1 and of the case's `wall_factor`."""
+    """The registers of the two factors that an output's forces may have: 1, and the case's partial
+    factor `wall_factor`."""
     idle: list[Workspace]
-    """Those that no thread is using. Cases that share a system share these too."""
+    """The pool of workspaces that no thread is using. Cases that share tables share it too."""
 
     def workspace(self) -> Workspace:
-        """Fresh memory for one thread."""
+        """Allocate the working arrays in which one thread solves this load case."""
         return new_workspace(self.system, self.program, self.dof_count, len(self.states.span))
 
 
 @contextmanager
 def recording() -> Iterator[None]:
-    """Both sides of every choice are worked out, so NumPy's warnings mean nothing."""
+    """Pause garbage collection and silence NumPy's warnings while a structure is being traced.
+
+    Tracing evaluates both sides of every choice, so those warnings mean nothing.
+    """
     with collector_paused(), np.errstate(all="ignore"):
         yield
 
 
 def _local_motions(axes: Axes) -> list[Motion]:
-    """Axial displacement, twist, then deflection and rotation in y and in z."""
+    """Return the global directions of the six local degrees of freedom at a member's end.
+
+    They are the axial displacement, the twist, and then the deflection and rotation in y and in z.
+    """
     x, y, z = axes
     pairs = (x, ZERO), (ZERO, x), (y, ZERO), (ZERO, z), (z, ZERO), (ZERO, times(-1.0, y))
     return [Motion.of(*pair) for pair in pairs]
 
 
 Monitors = Callable[["Builder", OutputTables, bool], list[SampleWarning]]
-"""Adds the outputs that warnings read, given whether anything acts before a ship does."""
+"""A function that adds the internal outputs (monitors) that warnings read, and returns those
+warnings. Its last argument says whether anything acts on the structure before a ship does."""
 
 
 class Builder:
-    """Takes the connectors, then the members, and then gives the discretisation."""
+    """The builder of a load case's `Discretisation`: the flat tables that the solver reads.
+
+    Call `add_connectors`, then `add_member` for each member, and then `finish`. `remembers` adds
+    the tables for a load history, which soil that unloads and members that yield need.
+    """
 
     def __init__(
         self, structure: Structure, recorder: Recorder, audit: Audit, *, remembers: bool
@@ -113,23 +132,24 @@ class Builder:
         self.structure, self.registers, self.audit = structure, Registers(recorder), audit
         self.dofs, self._pruning = Dofs(structure), recorder.pruning
         self.memory = MemoryTables(self.registers) if remembers else None
+        second_order = bool(structure.case.second_order)
         self.element_tables = ElementTables(
             self.registers,
             self.memory,
-            second_order=bool(structure.case.second_order),
+            second_order=second_order,
             pdelta_factor=structure.pdelta_share * structure.case.wall_factor,
             capacities=any(x.quantity in OF_SOIL for x in structure.model.outputs.values()),
         )
         self.formulas = Formulas(recorder, self.registers, len(Forces._fields))
         self.elements: list[elastic_rows.Element] = []
         self.coupled: list[bool] = []
+        """For each element, whether the soil around a pile couples its two bending planes."""
         self.plans: dict[elastic_rows.PlanView, int] = {}
         self.springs = Springs(self.element_tables, self.dofs)
-        self.points = PointTables(
-            self.registers, self.dofs, second_order=bool(structure.case.second_order)
-        )
+        self.points = PointTables(self.registers, self.dofs, second_order=second_order)
         self.ties: dict[ConnectorKey, tuple[RowIndex, int]] = {}
-        """Those that yield, each with its spring and the place of its history."""
+        """For each tie that can yield, its row among the springs and the offset of its history
+        variable, which is its plastic elongation."""
         self.toes: dict[str, int] = {}
         self._local_motions = cache(_local_motions)
         self.prescribed = [
@@ -153,7 +173,7 @@ class Builder:
         return [part for load in loads if load for part in self.dofs.components(load)]
 
     def add_member(self, name: str, meshes: Sequence[Mesh]) -> None:
-        """Add one, given the mesh of each of its spans."""
+        """Add the elements of the member `name`, given the mesh of each of its spans."""
         self.members[name], self.span_meshes[name] = [], list(meshes)
         rows = len(self.elements), len(self.elements) + sum(x.elements for x in meshes)
         for index, (span, mesh) in enumerate(
@@ -162,7 +182,7 @@ class Builder:
             self._add_span(name, index, span, self.element_tables.of(span.properties, mesh), rows)
 
     def add_sections(self, name: str) -> None:
-        """Let a member yield that has been added."""
+        """Add the fibre sections that let a member yield. Call it after `add_member`."""
         assert self.memory is not None
         self.points.size, first = self.memory.size, self.members[name][0].element
         for span, mesh in zip(self.structure.members[name], self.span_meshes[name], strict=True):
@@ -178,14 +198,13 @@ class Builder:
         self, name: str, index: int, span: Span, elements: list[ElementInfo], member: Range
     ) -> None:
         # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
+        """Add the elements of span `index` of a member, whose range of elements is `member`."""
         ends = [
             self._end(span, 1) if span.nodes[1] else self._toe(name, span.properties),
             *(self.dofs.in_member() for _ in elements[1:]),
         ]
-        ends = [
-            self._end(span, 0, [self.dofs.arms.get(x) for x in joint_keys(name)]),
-            *reversed(ends),
-        ]
+        joint = [self.dofs.arms.get(x) for x in joint_keys(name)]
+        ends = [self._end(span, 0, joint), *reversed(ends)]
         if span.nodes[1] is not None:
             self.dofs.join(span.nodes[0], span.nodes[1])
         views: Any = (tuple(self.registers.of(x[i]) for x in span.axes) for i in (0, 1))
@@ -217,7 +236,11 @@ class Builder:
         self._span_count += 1
 
     def _end(self, span: Span, end: int, joint: Sequence[int | None] = (None, None)) -> list[int]:
-        """The six local motions at one end. The turns of a joint add to the node's rotations."""
+        """Create the six local degrees of freedom at a span's start (`end` = 0) or end (1).
+
+        They follow the node, except for the bending rotations at a hinge. `joint` has the degrees
+        of freedom of a pile's flexible joint, which add to the node's two bending rotations.
+        """
         node, found, turns = str(span.nodes[end]), [], dict(zip((3, 5), joint, strict=True))
         for i, component in enumerate(self._local_motions(span.axes)):
             if span.hinged[end] and i in turns:
@@ -229,7 +252,11 @@ class Builder:
         return found
 
     def _toe(self, name: str, properties: SpanProperties) -> list[int]:
-        """The same at a toe. Where it is held, it goes with the soil."""
+        """Create the six local degrees of freedom at the toe of a pile or wall, and its support.
+
+        Twist is fixed. A toe without a Q-z spring is held axially, and moves with the free-field
+        soil.
+        """
         aside = [4, 5] if properties.retained else []  # A wall is a plane problem.
         toe = self.dofs.in_member([1, *aside, *[0] * (properties.toe is None)])
         along, _, across = properties.free_field_at(properties.level(properties.length))
@@ -243,7 +270,10 @@ class Builder:
         return toe
 
     def add_connectors(self, holds: list[Connector]) -> None:
-        """Add those of the structure, and the springs that hold its spins."""
+        """Add the structure's springs, ties, fenders and links, and restrain its free rotations.
+
+        `holds` are the springs against unloaded rigid-body spins.
+        """
         ship = self.structure.case.berthing
         for key, connector in self.structure.connectors.items():
             own = None if connector.nodal_loads else self.dofs.arms.get(key) or self.dofs.new()
@@ -258,6 +288,7 @@ class Builder:
             self.springs.add(connector)
 
     def _element_data(self, number: Indices, outputs: OutputTables) -> elastic_rows.ElementData:
+        """Return the finished element tables. `number` maps each dof to the solver's numbering."""
         element_tables = self.element_tables
         elements = Rows(elastic_rows.Element, self.elements)
         springs = Rows(elastic_rows.SpringRow, self.springs.rows)
@@ -293,7 +324,7 @@ class Builder:
     def _with_memory(
         self, data: elastic_rows.ElementData, number: Indices, first: int
     ) -> elastic_rows.ElementData:
-        """For a history that begins at a register."""
+        """Return `data` with the load history tables, whose variables begin at register `first`."""
         assert self.memory is not None
         for row, history in self.ties.values():
             data.springs.field("offset")[row] = first + history
@@ -301,9 +332,10 @@ class Builder:
         return data._replace(memory=self.memory.memory(first, yielding))
 
     def finish(self, shares: tuple[Real, Real], size: float, monitors: Monitors) -> Discretisation:
-        """Number the unknowns, add the outputs and the monitors, and return all the tables.
+        """Number the unknowns, add the outputs and those for warnings, and return all the tables.
 
-        `shares` are `Scalars.pseudo_time` and `Scalars.push`. `size` is that of the structure [m].
+        `shares` are the traced values of `Scalars.pseudo_time` and `Scalars.push`. `size` is a
+        characteristic length of the structure [m].
         """
         structure, dofs, register = self.structure, self.dofs, self.registers.of
         number, free = dofs.numbers, dofs.free
@@ -335,17 +367,10 @@ class Builder:
         assumed = list(self._pruning.assumed) if self._pruning else []
         valid = self.audit.validity() * (2.0 * math.prod(assumed) - 1.0)
         scalars = valid, size, energy, *self.flexibilities, *shares
+        terms = blocks, self.points.pairs(number)
         fields: dict[str, Any] = {
             "data": data,
-            "sparsity": lay_out(
-                data,
-                coupled,
-                (blocks, self.points.pairs(number)),
-                constraints,
-                free,
-                len(dofs),
-                register(1.0),
-            ),
+            "sparsity": lay_out(data, coupled, terms, constraints, free, len(dofs), register(1.0)),
             "constraints": constraints,
             "loads": loads,
             "berthing": entries(self.loads.ship),

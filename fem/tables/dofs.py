@@ -1,4 +1,4 @@
-"""Hand out degrees of freedom, then number them for the solver."""
+"""Create the degrees of freedom and their constraints, then number them for the solver."""
 
 from collections.abc import Collection, Iterable
 from functools import cached_property
@@ -16,10 +16,20 @@ from ..structure.planes import idle_motions
 from ..structure.structure import Structure
 
 BUBBLE, INNER, ARM, JOINT, FIXED, DEPENDENT = range(6)
+"""The kinds of degree of freedom, in the order in which the solver numbers them.
+
+BUBBLE is internal to a yielding element, INNER lies within a member or a fender, ARM is the
+elongation of a rigid link or a rotation of a pile's joint, and JOINT belongs to a node. These are
+the unknowns. FIXED is prescribed, and DEPENDENT is a linear combination of others.
+"""
 
 
 class Motion(NamedTuple):
-    """One of a node: its shift and its turn, and those of their six values that are not zero."""
+    """A direction of movement of a node: a translation `shift` and a rotation `turn`.
+
+    Both are in global axes. `parts` lists the non-zero ones of their six components as (index,
+    value).
+    """
 
     shift: Vector
     turn: Vector
@@ -27,12 +37,16 @@ class Motion(NamedTuple):
 
     @classmethod
     def of(cls, shift: Vector, turn: Vector) -> "Motion":
-        """From the first two."""
+        """Return the motion with a given translation and rotation vector."""
         return cls(shift, turn, [x for x in enumerate((*shift, *turn)) if not is_zero(x[1])])
 
 
 class Dofs:
-    """Six for each node in global axes, those inside members, and those that depend on nodes."""
+    """The degrees of freedom of a structure, and the linear constraints between them.
+
+    Each node has six, in global axes. Others lie inside members or depend on those of nodes. The
+    methods use provisional indices, in order of creation, which `numbers` maps to the solver's.
+    """
 
     def __init__(self, structure: Structure) -> None:
         self.idle = idle_motions(structure)
@@ -42,12 +56,15 @@ class Dofs:
         self._kinds = [JOINT] * (6 * len(self._first))
         self._edges: list[tuple[int, int]] = []
         self.constraints: list[tuple[int, int, Real]] = []
+        """The terms of the linear constraints, as (dependent dof, dof it depends on, coefficient).
+        """
         for node, component in (*structure.prescribed, *product(structure.nodes, self.idle)):
             self._kinds[self.at(node, component)] = FIXED
         self._places, self._masters = structure.nodes, structure.masters
         self._connectors = structure.connectors
         self.arms = {x: self.new(ARM) for x in structure.connectors if x.kind in ("link", "joint")}
-        """The stretch of each link's arm, and the turns of each pile's joint."""
+        """The degree of freedom for the elongation of each rigid link's arm, and for each rotation
+        of a pile's flexible joint."""
         for node, component in product(self._masters, range(6)):
             self._kinds[self.at(node, component)] = DEPENDENT
             self.constraints += [
@@ -59,24 +76,28 @@ class Dofs:
 
     @property
     def free(self) -> int:
-        """How many are unknown."""
+        """The number of free degrees of freedom: those that are neither fixed nor dependent."""
         return len(self) - self._kinds.count(FIXED) - self._kinds.count(DEPENDENT)
 
     def is_dependent(self, dof: int) -> bool:
-        """Whether a constraint sets it."""
+        """Whether a degree of freedom follows from others through a linear constraint."""
         return self._kinds[dof] == DEPENDENT
 
     def at(self, node: str, component: int) -> int:
-        """One of a node's six."""
+        """Return a node's degree of freedom for `component` (0 to 5: ux to rz)."""
         return self._first[node] + component
 
     def new(self, kind: int = INNER) -> int:
-        """A new one. Inner ones are eliminated in the order in which they are made."""
+        """Create a degree of freedom. Inner ones are eliminated in the order of their creation."""
         self._kinds.append(kind)
         return len(self._kinds) - 1
 
     def in_member(self, held: Collection[int] = ()) -> list[int]:
-        """Six new ones: along the axis, twist, then deflection and rotation in y and in z."""
+        """Create the six degrees of freedom of a mesh node inside a member, in local axes.
+
+        They are the axial displacement, the twist, and then the deflection and rotation in y and in
+        z. `held` lists the indices (0 to 5) of those that are fixed.
+        """
         first = len(self._kinds)
         self._kinds += self._in_member
         for i in held:
@@ -84,7 +105,10 @@ class Dofs:
         return list(range(first, first + 6))
 
     def components(self, nodal_load: NodalLoad) -> list[tuple[int, Real]]:
-        """A nodal load as values on degrees of freedom: the master's, if its node has one."""
+        """Return a nodal load as (degree of freedom, value) pairs, without its zeros.
+
+        A load on a rigidly linked node is transferred to its master node and to the link's arm.
+        """
         parts = []
         if master := self._masters.get(nodal_load.node):
             arm = plus(self._places[nodal_load.node], self._places[master], -1.0)
@@ -99,7 +123,7 @@ class Dofs:
         return [(dof, x) for dof, x in parts if not is_zero(x)]
 
     def constrained(self, nodal_loads: Iterable[NodalLoad]) -> int:
-        """A dependent one, with the constraint that it equals the work of some nodal loads."""
+        """Create a dependent degree of freedom: the displacement that `nodal_loads` do work on."""
         dof = self.new(DEPENDENT)
         self.constraints += [
             (dof, *part) for nodal_load in nodal_loads for part in self.components(nodal_load)
@@ -107,7 +131,10 @@ class Dofs:
         return dof
 
     def along(self, node: str, motion: Motion) -> int:
-        """The same for one motion of a node, made quick for the many ends of a deck."""
+        """Create a dependent degree of freedom: a node's displacement in the direction `motion`.
+
+        This is a quicker form of `constrained`, for the many member ends of a deck.
+        """
         if node in self._masters:
             return self.constrained([NodalLoad(node, motion.shift, motion.turn)])
         dof, first = self.new(DEPENDENT), self._first[node]
@@ -115,13 +142,16 @@ class Dofs:
         return dof
 
     def join(self, a: str, b: str) -> None:
-        """Note that two nodes are coupled in the matrix."""
+        """Note that two nodes are coupled in the stiffness matrix, for the elimination order."""
         a, b = self._masters.get(a, a), self._masters.get(b, b)
         self._edges.append((self._first[a] // 6, self._first[b] // 6))
 
     @cached_property
     def numbers(self) -> Indices:
-        """The solver's number of each, once all are made: by kind, the nodes by minimum degree."""
+        """The solver's number for each degree of freedom. Read it only once all have been created.
+
+        They are sorted by kind, and those of nodes are in minimum degree order.
+        """
         rank = np.zeros(len(self), dtype=np.int64)
         order = minimum_degree(len(self._first), self._edges)
         rank[: 6 * len(order)] = np.repeat(np.argsort(order), 6)

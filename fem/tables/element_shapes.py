@@ -1,4 +1,4 @@
-"""The shape functions of one element of a span, and what its loads come to through them."""
+"""The shape functions of one beam element of a span, and its equivalent nodal loads."""
 
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
@@ -15,22 +15,27 @@ from ..structure.spans import LineLoad, PointLoad, SpanProperties
 from .subintervals import SubintervalPlace
 
 ABOVE_TOE = 1e-7
-"""The toe belongs to the subinterval that holds the place so far above it [m]."""
+"""The distance [m] above a pile's toe of the point that decides which subinterval holds the toe's
+base shear and base moment."""
 
 
 def intensity(load: LineLoad, position: Real) -> Vector:
-    """A spread load at a position."""
+    """Return the intensity [kN/m] of a linearly varying line load at a position [m] on its span."""
     share = (position - load.start) / np.maximum(load.end - load.start, TINY)
     return plus(load.first, plus(load.last, load.first, -1.0), clip(share, 0.0, 1.0))
 
 
 def total(rows_of_loads: Iterable[list[Real]]) -> list[Real]:
-    """The sum of sets of twelve end loads."""
+    """Return the sum of some vectors of twelve equivalent nodal loads; zeros if there are none."""
     return [sum(column) for column in zip([0.0] * 12, *rows_of_loads, strict=True)]
 
 
 class ShapeFunctions:
-    """The shape functions of the element between two positions on a span."""
+    """The shape functions of the beam element from `start` to `end` [m] along a span.
+
+    They allow for shear deformation and for changes of section within the element. `axial` and
+    `twist` are those along its axis, and `planes` those for bending in y and in z.
+    """
 
     def __init__(self, span: SpanProperties, start: Real, end: Real) -> None:
         self.span, self.start, self.end, self.length = span, start, end, end - start
@@ -48,17 +53,20 @@ class ShapeFunctions:
         self.planes = y, y if same(*steps) else BendingShapes(steps[1], self.length)
 
     def deflections(self, x: Real) -> list[tuple[Real, ...]]:
-        """The shape functions of both planes at a distance from the start."""
+        """Return the four deflection shape functions of each plane, `x` [m] into the element."""
         known = {plane: plane.deflections(x) for plane in dict.fromkeys(self.planes)}
         return [known[plane] for plane in self.planes]
 
     def rotations(self, x: Real) -> list[tuple[Real, ...]]:
-        """The same for the rotation of the section."""
+        """Return the four rotation shape functions of each plane, `x` [m] into the element."""
         known = {plane: plane.rotations(x) for plane in dict.fromkeys(self.planes)}
         return [known[plane] for plane in self.planes]
 
     def end_loads(self, x: Real, force: Vector, couple: Vector = ZERO) -> list[Real]:
-        """The twelve end loads that do the same work as a force and a couple at x."""
+        """Return the twelve equivalent nodal loads of a force [kN] and a couple [kNm].
+
+        These act at `x` [m] from the element's start. The order is that of `ElementDofs`.
+        """
         loads = []
         for shapes, load in ((self.axial, force[0]), (self.twist, couple[0])):
             loads += [load * (1.0 - shapes.share(x)), load * shapes.share(x)]
@@ -69,8 +77,11 @@ class ShapeFunctions:
             loads += [f * a + c * b for a, b in zip(shape, turns, strict=True)]
         return loads
 
-    def own(self, load: PointLoad) -> PointLoad:
-        """A load on the span, placed from this element's start. It is zero while elsewhere."""
+    def local(self, load: PointLoad) -> PointLoad:
+        """Return a point load on the span with its position measured from this element's start.
+
+        Its force and couple are zero in samples where it lies outside the element.
+        """
         before_end = self.end is self.span.length or load.position < self.end
         here = 1.0 * (load.position >= self.start) * before_end
         x = clip(load.position - self.start, 0.0, self.length)
@@ -83,11 +94,13 @@ class ShapeFunctions:
         points: Sequence[PointLoad],
         spreads: Sequence[LineLoad] = (),
     ) -> list[list[list[Real]]]:
-        """For both planes, the geometric stiffness from the axial force with both ends held.
+        """Return the 4 x 4 geometric stiffness, in each plane, of axial loads within the element.
 
-        That force is `at_start` less the loads passed. Subintervals have a start, an end and 1/GAs.
+        The tension is that with both ends held: `at_start` [kN], less the point loads `points` and
+        the line loads `spreads` that have been passed. Each of `subintervals` is (start, end, 1 /
+        GAs).
         """
-        samples, pulls = [], [(x.position, self.own(x).force[0]) for x in points]
+        samples, pulls = [], [(x.position, self.local(x).force[0]) for x in points]
         for start, end, shear in subintervals:
             for position, weight in GAUSS[3]:
                 at = start + position * (end - start)
@@ -101,8 +114,12 @@ class ShapeFunctions:
         return [known[plane] for plane in self.planes]
 
 
-class FurtherPoint(NamedTuple):
-    """A spring of the soil on the rotation of a section, or on the deflection of the toe."""
+class PisaPoint(NamedTuple):
+    """A soil spring besides p-y and t-z: a distributed moment, a base shear or a base moment.
+
+    `shapes` has its four shape functions in each plane. `follows` marks a distributed moment that
+    is proportional to the lateral reaction (PISA sand).
+    """
 
     curve: Curve
     weight: Real
@@ -111,11 +128,15 @@ class FurtherPoint(NamedTuple):
     free_field: Vector = ZERO
 
 
-def further_points(
+def pisa_points(
     span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
-) -> tuple[list[FurtherPoint], int]:
-    """A subinterval's couples, then the shear and moment of a toe in it; and how many couples."""
-    ground, found = span.ground, list[FurtherPoint]()
+) -> tuple[list[PisaPoint], int]:
+    """Return a subinterval's extra soil springs (PISA), and how many are distributed moments.
+
+    The distributed moments come first. The base shear and base moment follow if the pile's toe may
+    lie in the subinterval.
+    """
+    ground, found = span.ground, list[PisaPoint]()
     if ground is None or place.layer < 0 or not ground.soil.layers[place.layer].knows_the_pile:
         return found, 0
     width = span.sections[place.section].geometry.width
@@ -124,11 +145,11 @@ def further_points(
             length = share * (place.end - place.start)
             weight = 1.0 * (length > 0.0) if couple.follows else length
             turns = shape.rotations(at - shape.start)
-            found.append(FurtherPoint(couple.curve, weight, turns, couple.follows))
+            found.append(PisaPoint(couple.curve, weight, turns, couple.follows))
     couples, toe = len(found), span.length - ABOVE_TOE
     if same(shape.end, span.length) and (base := ground.base(place.layer, width)):
         here = 1.0 * (place.start < toe) * (toe <= place.end)
         moved = span.free_field_at(span.level(span.length))
-        found.append(FurtherPoint(base[0], here, [(0.0, 0.0, 1.0, 0.0)] * 2, False, moved))
-        found.append(FurtherPoint(base[1], here, [(0.0, 0.0, 0.0, 1.0)] * 2))
+        found.append(PisaPoint(base[0], here, [(0.0, 0.0, 1.0, 0.0)] * 2, False, moved))
+        found.append(PisaPoint(base[1], here, [(0.0, 0.0, 0.0, 1.0)] * 2))
     return found, couples

@@ -1,4 +1,4 @@
-"""Write the elements of each distinct span into the flat tables, recording their arithmetic."""
+"""Build the tables of beam elements, their subintervals and soil points, once per distinct span."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
@@ -21,18 +21,20 @@ from ...meshes.intervals import overlaps
 from ..mesh.hinge_mesh import Mesh
 from ..mesh.meshing import SpanMesh
 from ..structure.spans import PointLoad, SpanProperties, axial_capacities
-from .element_shapes import ShapeFunctions, further_points, intensity, total
+from .element_shapes import ShapeFunctions, intensity, pisa_points, total
 from .memory_tables import MemoryTables
 from .subintervals import SubintervalPlace, subintervals_of
 
 FALL_STRIDE, LEAST_STRIDE = 0.5, 0.05
-"""A point of soil crosses this share of its fall in a step, or this of the way to it if more."""
+"""The greatest step of a soil point's displacement through a softening branch of its curve. It is
+FALL_STRIDE times the branch's length, or LEAST_STRIDE times the displacement at which softening
+starts if that is more."""
 LEAST_CAPACITY = 1e-3
-"""Of a pile along its axis [kN], so that a force over it stays finite."""
+"""The floor on a pile's axial capacity [kN], which keeps a force divided by it finite."""
 
 
 class LoadSets(NamedTuple):
-    """Something for the case's loads, for a unit berthing force, and for the friction in that."""
+    """Three load vectors: the case's loads, a unit berthing force, and its hull friction part."""
 
     loads: list[Any]
     ship: list[Any]
@@ -40,39 +42,41 @@ class LoadSets(NamedTuple):
 
 
 class ElementInfo(NamedTuple):
-    """What the rest of the set-up needs to know of an element."""
+    """The data of a beam element that the builder needs to place it in the structure."""
 
     row: RowIndex
-    """Of its `ElementProperties`."""
+    """The element's row in `ElementData.properties`."""
     subintervals: list[SubintervalPlace]
     end_loads: LoadSets
-    """Twelve of each."""
+    """The element's twelve equivalent nodal loads, for each of the three sets of loads."""
     flexibilities: tuple[Real, Real]
-    """What the ship's point yields within the element, and the part that friction works on."""
+    """The deflection per unit berthing force [m/kN] of a contact point within the element, with its
+    ends held; and the part of that on which hull friction works."""
     history: int
-    """How many registers the history of its soil takes."""
+    """The number of history variables of the element's soil."""
 
 
 def soil_kind(span: SpanProperties) -> elastic_rows.SoilKind:
-    """How the soil acts across a span."""
+    """Return the kind of lateral soil on a span: WALL, or INDEPENDENT or RESULTANT p-y springs."""
     if span.retained:
         return elastic_rows.WALL
-    return (
-        elastic_rows.INDEPENDENT
-        if span.ground and span.ground.soil.independent_springs
-        else elastic_rows.RESULTANT
-    )
+    independent = span.ground and span.ground.soil.independent_springs
+    return elastic_rows.INDEPENDENT if independent else elastic_rows.RESULTANT
 
 
 def piece_arguments(piece: AnyPiece) -> tuple[Real, ...]:
-    """As many as a `Piece` has."""
+    """Return the arguments of one piece of a force curve, padded with zeros to a `Piece`'s six."""
     return (*piece.arguments, *[0.0] * 4)[:6]
 
 
 def _elements_of(
     span: SpanProperties, mesh: Mesh
 ) -> Iterator[tuple[SpanProperties, tuple[Real, Real], Sequence[float]]]:
-    """The span as each element sees it, its ends and its cuts. One that yields has one section."""
+    """Yield for each element of a mesh: its span's properties, its two ends [m] and its cuts.
+
+    The cuts are the fractions of its length at which the soil integration is split. In a mesh for
+    yielding, the properties are reduced to the element's single cross-section.
+    """
     if isinstance(mesh, SpanMesh):
         for i, ends in enumerate(pairwise(mesh.nodes(span))):
             yield span, ends, mesh.cuts[i] if mesh.cuts else ()
@@ -83,7 +87,11 @@ def _elements_of(
 
 
 class ElementTables:
-    """The growing tables of elements, with their subintervals, Gauss points and curves."""
+    """The tables of elements, subintervals, Gauss points and curves, while they are being built.
+
+    `memory` is None without a load history. `capacities` says whether any output needs the axial
+    capacities of piles.
+    """
 
     def __init__(
         self,
@@ -91,12 +99,12 @@ class ElementTables:
         memory: MemoryTables | None,
         *,
         second_order: bool,
-        pdelta_factor: Real = 1.0,
+        pdelta_factor: Real,
         capacities: bool,
     ) -> None:
         self._capacities = cache(axial_capacities) if capacities else None
         self.registers, self.memory, self.second_order = registers, memory, second_order
-        self.pdelta_factor = pdelta_factor
+        self.pdelta_factor, self._register = pdelta_factor, registers.of
         self._history, self.following = 0, False
         self.properties: list[elastic_rows.ElementProperties] = []
         self.geometric: list[elastic_rows.Geometric] = []
@@ -112,7 +120,7 @@ class ElementTables:
         self._made: dict[tuple[SpanProperties, Mesh], list[ElementInfo]] = {}
 
     def of(self, span: SpanProperties, mesh: Mesh) -> list[ElementInfo]:
-        """The elements of a span, from its start to its end."""
+        """Return the elements of a span from start to end. Equal spans share one set of rows."""
         if (span, mesh) not in self._made:
             tops = span.layer_tops
             self._made[span, mesh] = [
@@ -122,25 +130,26 @@ class ElementTables:
         return self._made[span, mesh]
 
     def curve(self, curve: Curve, guard: Real = None) -> Range:
-        """The rows that hold a curve's pieces."""
+        """Add the pieces of a force curve, and return their range in `pieces`.
+
+        With a `guard`, their values are computed only in samples where the guard is positive.
+        """
         first = len(self.pieces)
         for piece in curve.pieces:
             self.pieces.append(Piece(piece.shape, self._all(piece_arguments(piece), guard)))
         return first, len(self.pieces)
 
     def _all(self, values: Iterable[Real], guard: Real = None) -> Any:
-        return tuple(self.registers.of(value, guard) for value in values)
+        """Return the register of each value, as a tuple. For `guard`, see `Registers.of`."""
+        return tuple(self._register(value, guard) for value in values)
 
     def _element(
         self, span: SpanProperties, shape: ShapeFunctions, tops: list[Real], cuts: Sequence[float]
     ) -> ElementInfo:
+        """Add the rows of one element. `tops` are the positions [m] of the soil layers' tops."""
         places = list(subintervals_of(span, tops, shape.start, shape.end, cuts))
-        first_subinterval, first_soil_zone, bounded = (
-            len(self.subintervals),
-            len(self.soil_zones),
-            False,
-        )
-        self._history = 0
+        first_subinterval, first_soil_zone = len(self.subintervals), len(self.soil_zones)
+        self._history, bounded = 0, False
         for place in places:
             bounded |= self._subinterval(span, shape, place)
         loads, flexibility = self._loads(span, shape)
@@ -148,19 +157,19 @@ class ElementTables:
         along_axis = self.second_order and not all(map(is_zero, loads.loads[:2] + loads.ship[:2]))
         self.properties.append(
             elastic_rows.ElementProperties(
-                per_length=self.registers.of(1.0 / shape.length),
-                axial=self.registers.of(shape.axial.stiffness),
-                free_stretch=self.registers.of(
+                per_length=self._register(1.0 / shape.length),
+                axial=self._register(shape.axial.stiffness),
+                free_stretch=self._register(
                     sum(
                         (x.end - x.start) * span.free_strain(span.sections[x.section])
                         for x in places
                     )
                 ),
-                twist=self.registers.of(shape.twist.stiffness),
+                twist=self._register(shape.twist.stiffness),
                 bending_y=self._all(shape.planes[0].stiffness),
                 bending_z=self._all(shape.planes[1].stiffness),
                 subintervals=(first_subinterval, len(self.subintervals)),
-                per_limit=self.registers.of(
+                per_limit=self._register(
                     1.0 / (span.length - (span.free_length if span.ground else 0.0))
                     if bounded
                     else 0.0
@@ -199,27 +208,27 @@ class ElementTables:
     def _subinterval(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
     ) -> bool:
-        """Add a subinterval. Gives whether it has soil that can fail."""
+        """Add a subinterval with its Gauss points, and return whether it has soil that can fail."""
         section, length = span.sections[place.section], place.end - place.start
         first_point = len(self.gauss_points)
         bounded = place.layer >= 0 and self._gauss_points(span, shape, place)
         first_couple = len(self.gauss_points)
-        last_couple = first_couple + self._further_points(span, shape, place)
+        last_couple = first_couple + self._pisa_points(span, shape, place)
         self.subintervals.append(
             elastic_rows.Subinterval(
-                length=self.registers.of(length),
+                length=self._register(length),
                 points=(first_point, len(self.gauss_points)),
                 couples=(first_couple, last_couple),
                 loads=self._subinterval_loads(span, place),
-                axial_flexibility=self.registers.of(section.axial_flexibility),
+                axial_flexibility=self._register(section.axial_flexibility),
                 bending_flexibility=self._all(section.bending_flexibility),
-                shear_flexibility=self.registers.of(section.shear_flexibility),
-                per_area=self.registers.of(1.0 / section.geometry.area),
+                shear_flexibility=self._register(section.shear_flexibility),
+                per_area=self._register(1.0 / section.geometry.area),
                 per_modulus=self._all(1.0 / modulus for modulus in section.geometry.modulus),
-                corner=self.registers.of(section.geometry.corner),
+                corner=self._register(section.geometry.corner),
                 section=self.sections.setdefault(section, len(self.sections)),
                 end_shapes=len(self.end_shapes),
-                free_strain=self.registers.of(span.free_strain(section)),
+                free_strain=self._register(span.free_strain(section)),
                 surface=self._all(self._surface(span, place)),
             )
         )
@@ -230,21 +239,19 @@ class ElementTables:
         return bounded
 
     def _surface(self, span: SpanProperties, place: SubintervalPlace) -> tuple[Real, Real, Real]:
+        """Return the values of `Subinterval.surface`, for a pile's bearing and uplift outputs."""
         if self._capacities is None or span.toe is None or place.layer < 0:
             return ZERO
         (bearing, uplift), free = self._capacities(span), span.free_length
         here = 1.0 * (place.start <= free) * (free < place.end)
         share = here * (free - place.start) / np.maximum(place.end - place.start, TINY)
-        return (
-            share,
-            here / np.maximum(bearing, LEAST_CAPACITY),
-            here / np.maximum(uplift, LEAST_CAPACITY),
-        )
+        down, up = (here / np.maximum(x, LEAST_CAPACITY) for x in (bearing, uplift))
+        return share, down, up
 
     def _gauss_points(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
     ) -> bool:
-        """Add those of a subinterval in soil. Gives whether that soil can fail."""
+        """Add the soil's Gauss points in a subinterval, and return whether that soil can fail."""
         length, outline = place.end - place.start, span.sections[place.section].geometry
         guard = None if place.whole else length
         for at, position, weight, extent in place.points(span, shape.length):
@@ -271,8 +278,8 @@ class ElementTables:
             self._soil_zones((curve, shaft), length)
             self.gauss_points.append(
                 elastic_rows.GaussPoint(
-                    weight=self.registers.of(weight * length, guard),
-                    shape_x=self.registers.of(shape_x, guard),
+                    weight=self._register(weight * length, guard),
+                    shape_x=self._register(shape_x, guard),
                     shape_y=self._all(shape_y, guard),
                     shape_z=self._all(shape_z, guard),
                     soil=elastic_rows.SoilSprings(
@@ -282,18 +289,22 @@ class ElementTables:
                         self._all(span.free_field_at(level), guard),
                         self._all(shaft.in_tension, guard),
                     ),
-                    earth_load=self.registers.of(earth_load, guard),
-                    arm=self.registers.of(1.0 - position),
+                    earth_load=self._register(earth_load, guard),
+                    arm=self._register(1.0 - position),
                 )
             )
-        # With memory, the little slope that is left of a shaft would hold a stiff pile at last.
+        # With a load history, a pile with t-z springs can always fail. Without a failure limit,
+        # the small residual slope of those springs would end up carrying a stiff pile.
         return curve.bounded or (self.memory is not None and span.toe is not None)
 
-    def _further_points(
+    def _pisa_points(
         self, span: SpanProperties, shape: ShapeFunctions, place: SubintervalPlace
     ) -> int:
-        """Add those of couples, and of a toe that may lie in a subinterval. Counts the couples."""
-        points, couples = further_points(span, shape, place)
+        """Add a subinterval's distributed soil moments and base springs (PISA) as Gauss points.
+
+        Return the number of distributed moments, which come first.
+        """
+        points, couples = pisa_points(span, shape, place)
         guard = place.end - place.start
         for point in points:
             if self.memory is not None:
@@ -308,8 +319,8 @@ class ElementTables:
                 self._all(point.free_field, guard),
                 self._all((1.0, 1.0)),
             )
-            zero, (y, z) = self.registers.of(0.0), (self._all(x, guard) for x in point.shapes)
-            weight, back = self.registers.of(point.weight, guard), couples * point.follows
+            zero, (y, z) = self._register(0.0), (self._all(x, guard) for x in point.shapes)
+            weight, back = self._register(point.weight, guard), couples * point.follows
             self.gauss_points.append(
                 elastic_rows.GaussPoint(weight, zero, y, z, soil, zero, zero, back)
             )
@@ -317,18 +328,23 @@ class ElementTables:
         return couples
 
     def _soil_zones(self, curves: tuple[Curve, Curve], length: Real) -> None:
-        """Note where the lateral and the axial curve of the next point fall."""
+        """Add the softening ranges of the p-y and t-z `curves` of the next Gauss point.
+
+        Path following limits its steps there. `length` is that of the point's subinterval [m].
+        """
         for axial, curve in enumerate(curves):
             if fall := curve.softening:
                 stride = np.maximum(FALL_STRIDE * fall.shortest, LEAST_STRIDE * fall.start)
                 zone = elastic_rows.StepZone(*self._all((fall.start, fall.end, stride), length))
                 self.soil_zones.append(
                     elastic_rows.SoilZone(
-                        len(self.gauss_points), axial, self.registers.of(length), zone
+                        len(self.gauss_points), axial, self._register(length), zone
                     )
                 )
 
     def _subinterval_loads(self, span: SpanProperties, place: SubintervalPlace) -> int:
+        """Add the loads on a subinterval, and return their row, or NONE if it has none."""
+
         def starts_here(load: PointLoad) -> Real:
             return 1.0 * equal(load.position, place.start) * (place.end > place.start)
 
@@ -352,8 +368,11 @@ class ElementTables:
     def _loads(
         self, span: SpanProperties, shape: ShapeFunctions
     ) -> tuple[LoadSets, tuple[Real, Real]]:
-        """As `ElementInfo` holds them."""
-        loads = [shape.end_loads(*shape.own(load)) for load in span.point_loads]
+        """Return an element's equivalent nodal loads, and its local flexibilities under the ship.
+
+        These are `ElementInfo.end_loads` and `ElementInfo.flexibilities`.
+        """
+        loads = [shape.end_loads(*shape.local(load)) for load in span.point_loads]
         for spread in span.line_loads:
             if 1 not in intervals_met(spread[:2], shape.start, shape.end, span.choices):
                 continue
@@ -366,8 +385,8 @@ class ElementTables:
                     loads.append(shape.end_loads(at - shape.start, force))
         if span.ship_load is None:
             return LoadSets(total(loads), total([]), total([])), (0.0, 0.0)
-        x, force, _ = shape.own(span.ship_load)
-        hull_friction = shape.own(span.ship_load._replace(force=span.hull_friction)).force
+        x, force, _ = shape.local(span.ship_load)
+        hull_friction = shape.local(span.ship_load._replace(force=span.hull_friction)).force
         ways: tuple[AxialShapes | BendingShapes, ...] = (shape.axial, *shape.planes)
         a, b, c = (
             0.0 if is_zero(f) else f * way.held_flexibility(x)

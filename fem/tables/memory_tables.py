@@ -1,4 +1,4 @@
-"""Write the sliders of soil with memory into the flat tables, and give its history a place."""
+"""Build the tables of soil with a load history (Masing sliders), and allocate its history."""
 
 from ...core.simd.arrays import RowIndex, Rows
 from ...core.tape.opcodes import Register
@@ -15,7 +15,10 @@ NO_SPRING = MemoryRow((0, 0), False, 0)
 
 
 class MemoryTables:
-    """The growing tables. `size` is the history that has been placed."""
+    """The tables of soil with a load history, while they are being built.
+
+    `size` is the number of history variables that have been allocated so far.
+    """
 
     def __init__(self, registers: Registers) -> None:
         self._registers = registers
@@ -24,9 +27,14 @@ class MemoryTables:
         self._sliders: list[Slider] = []
         self.size = 0
         self.concave: Real = 1.0
-        """Whether all curves have a Masing form."""
+        """1 if all soil curves so far are concave, as Masing's unloading rule needs, and otherwise
+        0. It may depend on the sample."""
 
     def _spring(self, curve: Curve, gap: bool, first: int, guard: Real = None) -> MemoryRow:
+        """Add the Masing sliders of a curve, and return the row of a spring that uses them.
+
+        `first` is the offset of its history variables. For `guard`, see `Registers.of`.
+        """
         (pairs, concave), start = sliders_of(curve), len(self._sliders)
         self._sliders += [Slider(*(self._registers.of(x, guard) for x in pair)) for pair in pairs]
         self.concave = self.concave * concave
@@ -40,7 +48,11 @@ class MemoryTables:
         first: int,
         guard: Real,
     ) -> int:
-        """Add a Gauss point, given where its history begins in its element's. Gives the end."""
+        """Add the unloading model of a Gauss point, and return the end of its history variables.
+
+        `curves` are its p-y and t-z curves, and `gap` says whether the soil leaves a gap. `first`
+        and the result are offsets within the element's history. For `guard`, see `Registers.of`.
+        """
         if kind == elastic_rows.WALL:
             self._points.append(
                 memory_rows.PointMemory(NO_SPRING._replace(first=first), 0, NO_SPRING)
@@ -54,13 +66,13 @@ class MemoryTables:
         return end + history_size(shaft)
 
     def add_toe(self, curve: Curve) -> RowIndex:
-        """Add a Q-z spring, and place its history."""
+        """Add the unloading model and history of a pile's toe (Q-z) spring, and return its row."""
         self._toes.append(row := self._spring(curve, False, self.size))
         self.size += history_size(row) + 1
         return len(self._toes) - 1
 
     def memory(self, first: Register, yielding: Yielding) -> memory_rows.Memory:
-        """The tables, for a history that begins at a register."""
+        """Return the finished `Memory` tables, with history variables from register `first` on."""
         rows = Rows(memory_rows.PointMemory, self._points), Rows(MemoryRow, self._toes)
         gaps = any(point.lateral.gap for point in self._points)
         return memory_rows.Memory(

@@ -1,4 +1,4 @@
-"""Turn a model's outputs into the rows that the solver reads."""
+"""Turn a model's outputs into the table rows that the solver evaluates."""
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import reduce
@@ -29,7 +29,11 @@ from .element_tables import ElementTables
 
 
 class OutputTables:
-    """The outputs, those of the model first; where they are read; and their checks' formulas."""
+    """The tables of a load case's outputs and design check formulas, while they are being built.
+
+    The model's own outputs come first, and internal ones are added after them. `elements` has the
+    rows of each member's elements.
+    """
 
     def __init__(
         self,
@@ -41,6 +45,7 @@ class OutputTables:
     ) -> None:
         self.structure, self.elements, self.element_tables = structure, elements, element_tables
         self.node_dofs, self._formulas = node_dofs, formulas
+        self.register = element_tables.registers.of
         self.springs: dict[tuple[str, str], RowIndex] = {
             key: i for i, key in enumerate(structure.connectors)
         }
@@ -55,7 +60,7 @@ class OutputTables:
             self._add_output(output)
         self.on_the_way = dict(self._add_extremes())
         self.searched = len(self.rows)
-        """So many outputs, from the first on, have their peaks on the way searched for."""
+        """The number of leading outputs whose peaks along the load path are searched for."""
 
     def add(
         self,
@@ -66,11 +71,13 @@ class OutputTables:
         excess: bool = False,
         factored: bool = False,
     ) -> int:
-        """Add an output. Gives its column in the results."""
+        """Add an output that `reader` evaluates, and return its column in the results.
+
+        `items` and `row` are as in `OutputRow`. `excess` makes a maximum along members read 1
+        unless it exceeds 1, which is quicker. `factored` applies the case's `wall_factor`.
+        """
         kind, index = codes_of(reader)
-        factor = self.element_tables.registers.of(
-            self.structure.case.wall_factor if factored else 1.0
-        )
+        factor = self.register(self.structure.case.wall_factor if factored else 1.0)
         self.rows.append(OutputRow(EXCESS if excess else kind, index, items, row, factor))
         if isinstance(reader, Peak):
             self.recovered.update(self.output_items[items[0] : items[1]])
@@ -78,17 +85,22 @@ class OutputTables:
         return FIRST_OUTPUT + len(self.rows) - 1
 
     def listed(self, items: Iterable[int]) -> Range:
-        """Where some elements, or degrees of freedom, are listed for an output."""
+        """Append elements or degrees of freedom to `output_items`, and return their range there."""
         first = len(self.output_items)
         self.output_items += items
         return first, len(self.output_items)
 
     def along(self, members: Iterable[str]) -> Range:
-        """The same for the elements of some members."""
+        """Append the elements of the named members to `output_items`, and return their range."""
         return self.listed(x for name in members for x in self.elements[name])
 
     def add_ship_forces(self) -> list[int]:
-        """The greatest on the way, and the peak of the fender, if any case has `reactions`."""
+        """Add outputs for the peak berthing force, and return the columns whose maximum it is.
+
+        They are the final force, the greatest along the path, and the peak on the fender's curve.
+        The list is empty without a ship, or if no case takes a berthing force as a load
+        (`reactions`).
+        """
         ship, model = self.structure.case.berthing, self.structure.model
         if not ship or not any(x.reactions for x in model.cases.values()):
             return []
@@ -102,11 +114,15 @@ class OutputTables:
         interaction: Callable[[SectionProperties], Interaction | None],
         term: str | None = None,
     ) -> int:
-        """Add the formula of a check for every section. Gives the first row."""
+        """Add a design check's formula for every cross-section, and return the first new row.
+
+        `interaction` returns the formula of a section, or None if the check does not cover it.
+        `term` names one partial check to report in place of the greatest of all.
+        """
         first = len(self.interactions)
 
         def registers(*values: Any) -> Any:
-            return tuple(map(self.element_tables.registers.of, values))
+            return tuple(map(self.register, values))
 
         for section in self.element_tables.sections:
             found = interaction(section) or Interaction()
@@ -131,8 +147,8 @@ class OutputTables:
             )
         return first
 
-    def _is_there(self, output: Output) -> bool:
-        """An output reads 0 in a case that is without its subject."""
+    def _has_subject(self, output: Output) -> bool:
+        """Whether an output's node, members or connector exist in this case. If not, it reads 0."""
         subject = QUANTITIES[output.quantity].subject
         if subject in (None, "members"):
             return output.members != ()
@@ -141,11 +157,9 @@ class OutputTables:
 
     def _add_output(self, output: Output) -> None:
         quantity = QUANTITIES[output.quantity]
-        if not self._is_there(output):
-            self.add(REGISTER, row=self.element_tables.registers.of(0.0))
-            return
-        if (force := self._reaction(output)) is not None:
-            self.add(REGISTER, row=self.element_tables.registers.of(force))
+        known = self._reaction(output) if self._has_subject(output) else 0.0
+        if known is not None:
+            self.add(REGISTER, row=self.register(known))
             return
         items, row = self.along(output.members or ()), quantity.component
         if output.node is not None:
@@ -168,7 +182,7 @@ class OutputTables:
                 self._read_whole_lines(output.members or ())
 
     def _read_whole_lines(self, members: Sequence[str]) -> None:
-        """Let the last output read the moments of the members that continue its own in line."""
+        """Let the output added last read the moments of all members in line with its `members`."""
         self.rows[-1] = self.rows[-1]._replace(whole_line=True)
         for line in member_lines(self.structure.members):
             if not set(members).isdisjoint(line):
@@ -177,8 +191,12 @@ class OutputTables:
                 self.recovered.update(x for name in line for x in self.elements[name])
 
     def _add_extremes(self) -> Iterator[tuple[str, list[tuple[int, float]]]]:
-        """Watch on the way each output of the last state that a limit state reads."""
-        model, register = self.structure.model, self.element_tables.registers.of
+        """Add outputs that track, along the load path, the final values that limit states read.
+
+        Yield each such output's name and its (column, sign) pairs, as in
+        `Discretisation.on_the_way`.
+        """
+        model, register = self.structure.model, self.register
         read = {name for x in model.limit_states.values() for name in getattr(x, "names", ())}
         for row, (name, output) in zip(list(self.rows), model.outputs.items(), strict=True):
             quantity = QUANTITIES[output.quantity]
@@ -192,7 +210,11 @@ class OutputTables:
                 yield name, columns
 
     def _reaction(self, output: Output) -> Real | None:
-        """The force of a ship or a fender that `reactions` stand for."""
+        """Return the ship or fender force [kN] for an output, if it is a load from another case.
+
+        The case's `reactions` bring such loads in. Return None if the solver has to find the
+        output.
+        """
         ship, reactions = self.structure.case.berthing, self.structure.reactions
         if output.quantity == "berthing_force" and not ship:
             forces = [x.force for x in reactions]

@@ -1,4 +1,8 @@
-"""Write the points at which members have their true section, and give their history a place."""
+"""Build the tables of section points, at which yielding members evaluate their fibre sections.
+
+Each element has two Gauss points. One more point stands for the mean strain of each hinge cell: a
+group of elements, about a plastic hinge long, over which concrete softens.
+"""
 
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
@@ -24,11 +28,12 @@ from .dofs import BUBBLE, Dofs
 from .section_tables import SectionTables
 
 Terms = list[list[tuple[Dof, Real]]]
-"""For each of the three strains, the degrees of freedom with their shapes."""
+"""A sparse strain-displacement matrix B: for the axial strain and each of the two curvatures, a
+list of (degree of freedom, coefficient)."""
 
 
 class Placed(NamedTuple):
-    """An element, with its row among all elements."""
+    """A beam element's row among all elements, its degrees of freedom and its length [m]."""
 
     row: RowIndex
     dofs: ElementDofs
@@ -36,13 +41,20 @@ class Placed(NamedTuple):
 
 
 def _mean_strain(first: ElementDofs, last: ElementDofs, length: Real) -> Terms:
-    """From the start of one element to the end of another."""
+    """Return the B matrix of the mean strains from the start of `first` to the end of `last`.
+
+    `length` [m] is the distance between those two ends.
+    """
     ends = (first.x[0], last.x[1]), (first.y[1], last.y[3]), (first.z[1], last.z[3])
     return [[(a, -1.0 / length), (b, 1.0 / length)] for a, b in ends]
 
 
 class PointTables:
-    """The growing tables. `size` is where the next history goes, which the caller keeps."""
+    """The tables of the section points of yielding members, while they are being built.
+
+    `size` is the offset of the next free history variable. The caller keeps it in step with
+    `MemoryTables.size`.
+    """
 
     def __init__(self, registers: Registers, dofs: Dofs, *, second_order: bool) -> None:
         self._registers, self._dofs, self._second_order = registers, dofs, second_order
@@ -60,7 +72,11 @@ class PointTables:
     def add_span(
         self, span: SpanProperties, mesh: HingeMesh, first: RowIndex, dofs: Sequence[ElementDofs]
     ) -> list[RowIndex]:
-        """Add the elements of a span, from a row on. Gives their rows of `Yielding.elements`."""
+        """Add the section points of a span, and return each element's row in `Yielding.elements`.
+
+        `first` is the row of the span's first element among all elements, and `dofs` has the
+        degrees of freedom of each. An element that cannot yield gets NONE.
+        """
         lengths = (b - a for a, b in pairwise(mesh.positions))
         placed = [Placed(first + i, *x) for i, x in enumerate(zip(dofs, lengths, strict=True))]
         smooth, rows = [x.smooth for x in mesh.parts] + [False], []
@@ -87,18 +103,22 @@ class PointTables:
         return rows
 
     def pairs(self, number: Indices) -> MatrixTerms:
-        """With the solver's numbers for the degrees of freedom."""
+        """Return the (row, column) pairs of the section points' terms in the stiffness matrix.
+
+        `number` maps each degree of freedom to the solver's numbering.
+        """
         none = np.zeros((0, 2), dtype=np.int64)
         return MatrixTerms(
             *(number[np.concatenate([none, *x])] for x in (self._symmetric, self._coupled))
         )
 
     def finish(self, number: Indices, ties: list[RowIndex]) -> memory_rows.Yielding:
-        """The same, given the springs that yield."""
-        terms, bubbles = (
-            Rows(memory_rows.StrainTerm, self._terms),
-            Rows(memory_rows.Bubble, self.bubbles),
-        )
+        """Return the finished `Yielding` tables, with degrees of freedom renumbered by `number`.
+
+        `ties` are the rows of the springs that can yield.
+        """
+        terms = Rows(memory_rows.StrainTerm, self._terms)
+        bubbles = Rows(memory_rows.Bubble, self.bubbles)
         for columns in (terms.field("dof"), bubbles.field("dof")):
             columns[:] = number[columns]
         return memory_rows.Yielding(
@@ -111,13 +131,18 @@ class PointTables:
         )
 
     def _bubble(self, stiffness: Real) -> Dof:
+        """Create an element's internal degree of freedom (bubble mode) with a given stiffness."""
         self.bubbles.append(
             memory_rows.Bubble(self._dofs.new(BUBBLE), self._registers.of(stiffness))
         )
         return self.bubbles[-1].dof
 
     def _add_element(self, section: SectionProperties, element: Placed) -> RowIndex:
-        """Shear makes up for a bubble in bending, so a member that is rigid in shear has none."""
+        """Add an element's two Gauss points and its bubble modes, and return the first point's row.
+
+        Shear deformation makes up for a bubble in bending, so a member that is rigid in shear has
+        only the axial bubble.
+        """
         length, dofs, per_length = element.length, element.dofs, 1.0 / element.length
         axial = self._bubble(per_length / section.axial_flexibility)
         near, far = (
@@ -144,6 +169,7 @@ class PointTables:
     def _add_cell(
         self, section: SectionProperties, elements: list[Placed], length: Real
     ) -> RowIndex:
+        """Add the point for the mean strain of a hinge cell's `elements`, and return its row."""
         terms = _mean_strain(elements[0].dofs, elements[-1].dofs, length)
         slots = self._slots(terms, elements) if makeup_of(section).concrete else (NONE, NONE)
         rows = elements[0].row, elements[-1].row + 1
@@ -151,7 +177,10 @@ class PointTables:
         return len(self.points) - 1
 
     def _slots(self, terms: Terms, elements: list[Placed]) -> tuple[int, int]:
-        """Ask for a point's places in the matrix. Gives where those of both kinds begin."""
+        """Reserve a section point's terms in the stiffness matrix.
+
+        Return the offsets at which its symmetric terms and its unsymmetric P-delta terms begin.
+        """
         dofs, (symmetric, coupled) = np.array([dof for x in terms for dof, _ in x]), self._pairs
         self._symmetric.append(dofs[np.column_stack(np.tril_indices(len(dofs)))])
         self._pairs[0] += len(self._symmetric[-1])
@@ -169,6 +198,7 @@ class PointTables:
         elements: Range,
         slots: tuple[int, int],
     ) -> None:
+        """Add a `SectionPoint`. `section` is its fibre section's row and history size."""
         a, b, c, d = accumulate(map(len, terms), initial=len(self._terms))
         self._terms += [
             memory_rows.StrainTerm(dof, self._registers.of(x)) for own in terms for dof, x in own

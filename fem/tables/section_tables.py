@@ -1,4 +1,4 @@
-"""Write the steel and the concrete of sections into the flat tables."""
+"""Build the tables of fibre sections: their steel plates and concrete fibres."""
 
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -15,18 +15,26 @@ from ...materials.concrete import FibreRow, fibre_history
 from ...materials.steel import PLATE_HISTORY, PlateRow
 
 LEAST_HARDENING = 1e-6
-"""It keeps the tangent of a hinge from being singular, and adds under 0.3 % to a limit load."""
+"""The least hardening ratio of steel. It keeps the tangent of a plastic hinge from being singular,
+and adds under 0.3 % to a limit load."""
 
 
 class SectionRows(NamedTuple):
-    """A section's rows for Gauss points and for hinge cells, each with the size of its history."""
+    """A fibre section's two entries in the tables, each as (row, number of history variables).
+
+    `at_point` serves Gauss points. `in_cell` serves the mean strain over a plastic hinge length,
+    and has only the softening of concrete.
+    """
 
     at_point: tuple[RowIndex, int]
     in_cell: tuple[RowIndex, int]
 
 
 class SectionTables:
-    """The growing tables. Without `hardening`, steel is taken as perfectly plastic."""
+    """The tables of fibre sections, while they are being built.
+
+    Without `hardening`, steel is taken as perfectly plastic.
+    """
 
     def __init__(self, registers: Registers, *, hardening: bool = True) -> None:
         self._registers, self._hardening = registers, hardening
@@ -38,7 +46,7 @@ class SectionTables:
         self._made: dict[SectionProperties, SectionRows] = {}
 
     def of(self, section: SectionProperties) -> SectionRows:
-        """Those of a section that can yield."""
+        """Return the table rows of a cross-section that can yield, adding them on first use."""
         if section not in self._made:
             makeup = makeup_of(section)
             fibres = [self._add_fibres(x) for x in makeup.concrete]
@@ -48,7 +56,7 @@ class SectionTables:
         return self._made[section]
 
     def rows(self) -> dict[str, Any]:
-        """As the fields of `Yielding`."""
+        """Return the finished section tables, as keyword arguments for `Yielding`."""
         return {
             "sections": Rows(memory_rows.SectionRow, self._sections),
             "steel": Rows(memory_rows.SteelRow, self._steel),
@@ -70,7 +78,10 @@ class SectionTables:
         return len(self._fibres) - len(concrete.fibres), len(self._fibres)
 
     def _add_steel(self, steel: Steel, initial: Real, history: int) -> int:
-        """Gives the end of its history."""
+        """Add one steel of a section, and return the offset at which its history variables end.
+
+        `initial` is its initial strain, and `history` is the offset at which they begin.
+        """
         material, first = steel.material, len(self._plates)
         self._plates += [
             PlateRow(self._all(x[:4]), self._registers.of(x.area)) for x in steel.plates
@@ -87,7 +98,11 @@ class SectionTables:
     def _add_concrete(
         self, concrete: ConcreteFibres, initial: Real, fibres: Range, history: int, falls: bool
     ) -> int:
-        """The same."""
+        """Add one concrete of a section, and return the offset at which its history variables end.
+
+        `initial` is its initial strain, and `history` is the offset at which they begin. `falls`
+        selects the falling branch of its curve in place of the rising one.
+        """
         material, cracks = concrete.material, concrete.material.fct is not None
         part = self._part(fibres, history, concrete.reach, initial, concrete.peak)
         cracking = material.fct / material.E if cracks else 0.0
@@ -100,11 +115,9 @@ class SectionTables:
         return history + 1 + fibre_history(cracks) * len(concrete.fibres)
 
     def _add(self, makeup: Makeup, fibres: list[Range], is_cell: bool) -> tuple[RowIndex, int]:
-        steel, first, history = (
-            [] if is_cell else makeup.steel,
-            (len(self._steel), len(self._concrete)),
-            0,
-        )
+        """Add a section for a Gauss point or a hinge cell, and return its row and history size."""
+        steel, history = [] if is_cell else makeup.steel, 0
+        first = len(self._steel), len(self._concrete)
         for own in steel:
             history = self._add_steel(own, makeup.initial_strain(own), history)
         for concrete, rows in zip(makeup.concrete, fibres, strict=True):

@@ -1,4 +1,4 @@
-"""Write connectors into the flat tables, with the zones that a path crosses with care."""
+"""Build the tables of connectors (springs, ties, fenders, links) and of their step limits."""
 
 import numpy as np
 
@@ -13,13 +13,18 @@ from .dofs import Dofs
 from .element_tables import FALL_STRIDE, ElementTables
 
 CORNER_SHARE, LEAST_CORNER = 0.002, 1e-5
-"""A path stops this near before a corner of a curve: a share of the way to it, or else in m."""
+"""The distance before a corner of a spring's curve at which a path-following step stops. It is
+CORNER_SHARE times the corner's displacement, but at least LEAST_CORNER [m]."""
 SINGLE = BlockPart(indices.NONE, (), 0)
-"""A spring, tie or fender is a block of one deformation, whose force follows from its curve."""
+"""The `BlockPart` of a plain spring, tie or fender: a block element with a single deformation,
+whose force follows from its curve."""
 
 
 class Springs:
-    """The growing tables of springs and of their zones."""
+    """The tables of springs and other connectors, while they are being built.
+
+    `zones` are the ranges of their curves in which path following limits its steps.
+    """
 
     def __init__(self, element_tables: ElementTables, dofs: Dofs) -> None:
         self.element_tables, self.dofs = element_tables, dofs
@@ -28,7 +33,8 @@ class Springs:
         self.blocks: list[elastic_rows.Block] = []
         self.constants: list[Register] = []
         self.pairs: list[tuple[indices.Dof, indices.Dof]] = []
-        """The row and column of each term in the lower triangles of the blocks' tangents."""
+        """The (row, column) of each term in the lower triangles of the connectors' tangent
+        stiffnesses."""
 
     def add(
         self,
@@ -37,7 +43,11 @@ class Springs:
         offset: Real = 0.0,
         memory: RowIndex = indices.NONE,
     ) -> int:
-        """Add one, by default on what its nodal loads measure. Gives its row."""
+        """Add a connector, and return its row in the table of springs.
+
+        `dof` is its extension: by default a new dependent degree of freedom, from its unit nodal
+        loads. `offset` and `memory` are as in `SpringRow`.
+        """
         register, nodal_loads = self.element_tables.registers.of, connector.nodal_loads
         if nodal_loads:
             self.dofs.join(nodal_loads[0].node, nodal_loads[-1].node)
@@ -70,7 +80,7 @@ class Springs:
         return len(self.rows) - 1
 
     def _join_block(self, part: BlockPart, dof: indices.Dof) -> None:
-        """Make the next row a deformation of the last block, or the first one of a new block."""
+        """Make the next spring row a deformation of the last block element, or of a new one."""
         if part.deformation == 0:
             first = len(self.constants)
             self.constants += map(self.element_tables.registers.of, part.constants)
@@ -81,6 +91,7 @@ class Springs:
         self.pairs += [*((dof, x.dof) for x in self.rows[first:]), (dof, dof)]
 
     def _add_zone(self, steepness: Real, zone: tuple[Real, Real, Real]) -> None:
+        """Add a range (start, end, greatest step) of the last spring's curve that limits steps."""
         register = self.element_tables.registers.of
         self.zones.append(
             elastic_rows.SpringZone(
@@ -90,7 +101,11 @@ class Springs:
 
 
 def _corners(connector: Connector) -> list[Real]:
-    """A tie that yields is committed just short of its corner, and has passed it all the same."""
+    """Return the extensions at which a connector's curve has a corner, for path following.
+
+    The yield point of a tie is put slightly early, so that a state committed just short of it
+    counts as having passed it.
+    """
     curve, mirrored = connector.curve, connector.mirrored
     if connector.yields and isinstance(ramp := curve.pieces[0], Ramp):
         return [ramp.start, ramp.end - 1e-7 * (ramp.end - ramp.start)]

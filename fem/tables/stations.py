@@ -1,4 +1,4 @@
-"""Add stations to a system: places along members at which the solver records the soil."""
+"""Add stations to a system: places along members at which the solver records soil reactions."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -19,30 +19,42 @@ from .element_tables import piece_arguments, soil_kind
 from .subintervals import SubintervalPlace
 
 NEAR = 0.125
-"""A station has the mean of a key by level within this distance, half that between rows [m]."""
+"""Half the spacing [m] of the rows in a table of results. A soil property that is given by level,
+as from a CPT, is averaged over this distance above and below a station."""
 
 
 class SoilScale(NamedTuple):
-    """What the values at some stations are set against."""
+    """The soil's capacities at some stations (result points), from which its utilisation follows.
+
+    `capacity` [kN/m] is that of the p-y curve, reached at the deflection `peak_at` [m]. For a wall
+    it is the passive pressure. `in_tension` has the factors on the t-z curve's friction and slip in
+    uplift.
+    """
 
     capacity: Real
     peak_at: Real = FAR
     steep: bool = False
-    """Whether the curve has a root, which magnifies an error in a small deflection."""
+    """Whether the p-y curve starts like a root function, whose steep slope magnifies an error in a
+    small deflection."""
     in_front: Real = 0.0
-    """The pressure at rest on the front of a wall."""
+    """The earth pressure at rest on the front face of a wall [kPa]."""
     at_rest: Real = 0.0
-    """That on its back less that on its front."""
+    """The net earth pressure at rest on a wall [kPa]: on its back face less on its front."""
     friction: Real = FAR
+    """The peak shaft friction of the t-z curve [kN/m]."""
     slipped_at: Real = FAR
-    """These two are the peak of the t-z curve."""
+    """The slip [m] at which the t-z curve reaches its peak friction."""
     in_tension: tuple[Real, Real] = (1.0, 1.0)
 
 
 def soil_at(
     span: SpanProperties, place: SubintervalPlace, level: Values
 ) -> tuple[Curve, Curve, Sequence[Face], SoilScale]:
-    """At levels in a subinterval: the p-y and t-z curves or a wall's faces, and their scale."""
+    """Return the soil's laws at an array of levels [m] within one subinterval of a pile or wall.
+
+    The tuple is (p-y curve, t-z curve, a wall's back and front faces, capacities). A pile has no
+    faces, and a wall has empty curves.
+    """
     upper, lower = place.extent(span)
     window = np.minimum(level + NEAR, upper), np.maximum(level - NEAR, lower)
     if span.retained is not None:
@@ -56,20 +68,16 @@ def soil_at(
     shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter, window)
     steep = any(isinstance(piece, Arc) for piece in lateral.pieces) and not lateral.stiffens
     scale = SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
-    return (
-        lateral,
-        shaft,
-        (),
-        scale._replace(
-            friction=np.maximum(shaft.capacity, TINY),
-            slipped_at=shaft.peak_at,
-            in_tension=shaft.in_tension,
-        ),
-    )
+    friction = np.maximum(shaft.capacity, TINY)
+    scale = scale._replace(friction=friction, slipped_at=shaft.peak_at, in_tension=shaft.in_tension)
+    return lateral, shaft, (), scale
 
 
 class StationTables:
-    """The rows and registers that stations add, in the plain numbers of one sample."""
+    """The table rows that add stations to a load case, in the plain numbers of one sample.
+
+    A station is a place along a member at which the solver records the soil for the results.
+    """
 
     def __init__(self, discretisation: Discretisation) -> None:
         self._discretisation, data = discretisation, discretisation.system.data
@@ -94,9 +102,11 @@ class StationTables:
         shares: Values,
         length: float,
     ) -> tuple[slice, SoilScale]:
-        """Add stations to a subinterval in soil, given its rows of subintervals and of states.
+        """Add stations at the fractions `shares` of a subinterval in soil, `length` [m] long.
 
-        Gives where their values will be. Those of equal spans share their curves.
+        `rows` are its rows in `ElementData.subintervals` and in `SubintervalStates`. Return the
+        stations' slice of `Recorded.stations`, and the soil's capacities there. The stations of
+        equal spans share their curves.
         """
         if rows[0] not in self._made:
             level = span.origin[2] + span.axes[0][2] * (place.start + shares * length)
@@ -107,7 +117,7 @@ class StationTables:
         return slice(first, self._recorded), scale
 
     def discretisation(self) -> Discretisation:
-        """The one that was given, with all stations."""
+        """Return a copy of the given discretisation that records the soil at all the stations."""
         system, program = self._discretisation.system, self._discretisation.program
         blocks = self._blocks
         data = system.data._replace(
@@ -124,15 +134,21 @@ class StationTables:
         )
 
     def _append(self, table: str, rows: Any) -> Indices:
+        """Append rows to the named table, and return their indices."""
         self._blocks[table].append(rows)
         self._counts[table] += len(rows)
         return np.arange(self._counts[table] - len(rows), self._counts[table])
 
     def _registers(self, values: Any, count: int) -> Any:
+        """Store each of `values` in `count` new registers, one per station, and return those."""
         return tuple(self._append("values", np.broadcast_to(x, count)) for x in values)
 
-    def _in_turn(self, table: str, rows: list[Any], count: int) -> tuple[Any, Any]:
-        """Add some rows for each station, given with columns as fields. Gives their ranges."""
+    def _repeat(self, table: str, rows: list[Any], count: int) -> tuple[Any, Any]:
+        """Add `rows` to a table once for each of `count` stations, and return their ranges.
+
+        Each field of a row is an array with one value per station. The ranges are two arrays: the
+        starts and the ends.
+        """
         starts = self._counts[table] + len(rows) * np.arange(count)
         if rows:
             self._append(
@@ -142,7 +158,7 @@ class StationTables:
 
     def _curve(self, curve: Curve, count: int) -> tuple[Any, Any]:
         pieces = [Piece(x.shape, self._registers(piece_arguments(x), count)) for x in curve.pieces]
-        return self._in_turn("pieces", pieces, count)
+        return self._repeat("pieces", pieces, count)
 
     def _stations(
         self, span: SpanProperties, place: SubintervalPlace, shares: Values, level: Values
@@ -151,7 +167,7 @@ class StationTables:
         soil = SoilSprings(
             self._curve(lateral, count),
             self._curve(shaft, count),
-            self._in_turn("faces", [FaceRow(self._registers(x, count)) for x in faces], count)[0],
+            self._repeat("faces", [FaceRow(self._registers(x, count)) for x in faces], count)[0],
             self._registers(span.free_field_at(level), count),
             self._registers(shaft.in_tension, count),
         )

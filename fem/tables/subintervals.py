@@ -1,4 +1,4 @@
-"""Cut an element into subintervals, wherever its layer, its section or a load changes."""
+"""Cut an element into subintervals, wherever its soil layer, its section or a load changes."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -11,27 +11,32 @@ from ...soil.base.site import Extent, share_below
 from ..structure.spans import SpanProperties
 
 SHORT_SUBINTERVAL = 0.3
-"""A subinterval of less than this share of its element gets two Gauss points in place of three."""
+"""A pile's subinterval that is shorter than this fraction of its element gets two Gauss points in
+place of three."""
 
 
 class SubintervalPlace(NamedTuple):
-    """Where a subinterval lies along its span. `layer` is -1 above the soil."""
+    """The position of a subinterval (piece of an element) along its span, `start` to `end` [m].
+
+    `layer` and `section` index the span's soil layers and sections. `layer` is -1 above the soil.
+    """
 
     start: Real
     end: Real
     layer: int
     section: int
     zone: tuple[int, ...]
-    """That section among `SpanProperties.zones`."""
+    """The entry in `SpanProperties.zones` that identifies the subinterval's cross-section."""
     whole: tuple[Real, Real] | None = None
-    """Its ends in every sample in which it has a length, if they are the same in all of those."""
+    """For a wall's subinterval that is either uncut or empty in every sample, its uncut (start,
+    end) [m]. Its Gauss points then stay in place. Otherwise None."""
 
     def extent(self, span: SpanProperties) -> Extent:
-        """The levels of its ends, on a pile or a wall."""
+        """Return the levels [m] of the subinterval's upper and lower end, on a pile or a wall."""
         return span.level(self.start), span.level(self.end)
 
     def points(self, span: SpanProperties, element: Real) -> Iterator["Point"]:
-        """Its Gauss points, given the length of its element."""
+        """Yield the subinterval's Gauss points. `element` is the length of its element [m]."""
         start, end = self.whole or self[:2]
         share, done = (end - start) / element, 0.0
         short = is_known(share) and share < SHORT_SUBINTERVAL and not span.retained
@@ -44,7 +49,11 @@ class SubintervalPlace(NamedTuple):
 
 
 class Point(NamedTuple):
-    """A position along the span, that as a share of its subinterval, and what it stands for."""
+    """A Gauss point of the soil, `at` [m] along the span.
+
+    `share` is its position and `weight` its weight, as fractions of its subinterval's length.
+    `extent` has the upper and lower level [m] of the soil that it stands for.
+    """
 
     at: Real
     share: float
@@ -55,7 +64,11 @@ class Point(NamedTuple):
 def subintervals_of(
     span: SpanProperties, layer_tops: list[Real], start: Real, end: Real, shares: Sequence[float]
 ) -> Iterator[SubintervalPlace]:
-    """Those of the element between two positions, which the mesh cuts at some shares too."""
+    """Yield the subintervals of the element from `start` to `end` [m] along a span.
+
+    `layer_tops` are the positions [m] of the soil layers. A wall's element is also cut at the
+    fractions `shares` of its length.
+    """
     taken = {0.0, span.length, *span.steps}
     fixed, moving = partitions_at([x for x in span.cuts if x not in taken])
     partitions = [layer_tops, span.steps, fixed]
@@ -71,7 +84,11 @@ def subintervals_of(
 
 
 def _whole_or_cut(place: SubintervalPlace, moving: list[Real]) -> Iterator[SubintervalPlace]:
-    """A level that moves cuts few of a wall's many parts. The rest keep their Gauss points."""
+    """Yield a wall's subinterval both uncut, and as cut at the sample-dependent positions `moving`.
+
+    In each sample one of the two forms has no length. A moving level cuts few of a wall's many
+    subintervals, and so the rest keep their fixed Gauss points.
+    """
     if not moving:
         yield place
         return

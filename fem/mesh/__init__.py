@@ -1,4 +1,4 @@
-"""How many elements each span gets, and where their nodes lie.
+"""Meshing: how many elements each span of a member gets, and where their nodes lie.
 
-The mesh is decided once, in plain numbers, from the nominal model.
+The mesh is decided once, in plain numbers, from the nominal model, and serves every sample.
 """

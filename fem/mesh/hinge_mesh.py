@@ -1,7 +1,8 @@
-"""The mesh of a span that yields. It has a node wherever the moment or the strength has a corner.
+"""The mesh of a span that yields, with a node at each kink in the moment and change of section.
 
-Those anchors move with the parameters. The nodes between two keep their shares of that stretch,
-which are fixed from the nominal model, so that a response stays smooth.
+These nodes, the anchors, move with the parameters. The nodes of the segment between two anchors
+keep their fractions of its length, which are fixed from the nominal model, so that the response
+stays smooth. Elements are grouped into hinge cells, over whose mean strain concrete softens.
 """
 
 from collections.abc import Iterator, Sequence
@@ -18,19 +19,27 @@ from .hinge_sizes import HINGE_LENGTH, OF_DEPTH, SLIVER, HingeSizes, SectionZone
 from .meshing import SpanMesh
 
 GRADING = 0.8
-"""Elements grow by e to this power, from each to the next, away from a corner."""
-OF_STRETCH, OF_AROUND = 0.016, 0.08
-"""The element beside a load, over the distance to the next anchor, and over those around it."""
+"""The natural logarithm of the ratio of successive element lengths, away from a plastic hinge."""
+OF_SEGMENT, OF_AROUND = 0.016, 0.08
+"""Limits on the element length beside a point load: as a fraction of the distance to the next
+anchor node, and as a fraction of the target element length around the load."""
 LEAST_SHARE = 0.1
-"""A stretch keeps this much of its nominal share of the span."""
+"""In any sample, the segment between two anchor nodes keeps at least this fraction of its nominal
+share of the span."""
 MOVING_ROOM = 0.5
-"""The elements beside a load that moves may shrink to this share of their nominal size."""
+"""The fraction of their least nominal length to which the elements beside a moving load may shrink.
+"""
 LONGER = 3.0
-"""A stretch that is so many times as long as it was made for draws a warning."""
+"""A length of one cross-section draws a warning in a sample in which it is over this many times as
+long as it was meshed for."""
 
 
 class Mark(NamedTuple):
-    """Where a load acts on a span, as it is recorded and in the nominal model."""
+    """The distance [m] along a span at which a load acts, starts or ends, which needs a node.
+
+    `position` may be traced, and `nominal` is its value in the nominal model. `moves` says whether
+    it depends on a parameter.
+    """
 
     position: Real
     nominal: float
@@ -38,7 +47,12 @@ class Mark(NamedTuple):
 
 
 class Anchor(NamedTuple):
-    """A node in the same two ways, and whether the elements grow from it."""
+    """A node that the mesh must have: at an end, a change of section, a load or the seabed.
+
+    `position` [m] along the span may be traced, and `nominal` is the value that the mesh is made
+    for. `graded` says whether the mesh is refined towards the node, and `loaded` whether a load
+    acts there.
+    """
 
     position: Real
     nominal: float
@@ -47,26 +61,31 @@ class Anchor(NamedTuple):
 
 
 class HingeElement(NamedTuple):
-    """What the tables need to know of an element."""
+    """One element of a yielding span's mesh. `section` indexes `SpanProperties.sections`."""
 
     section: int
     starts_cell: bool
-    """Whether it is the first of a hinge cell."""
+    """Whether the element is the first of a hinge cell: a group of elements, about a plastic hinge
+    long, over whose mean strain concrete softens."""
     smooth: bool
-    """Whether the strain goes on smoothly from the element before."""
+    """Whether the strain continues smoothly from the previous element into this one."""
 
 
 class HingeMesh(NamedTuple):
-    """It stands in for a `SpanMesh`, of the one span that it was made for."""
+    """The mesh of one span that yields, used in place of the elastic `SpanMesh`.
+
+    `positions` are the distances [m] of its nodes along the span, and `parts` are its elements.
+    """
 
     positions: tuple[Real, ...]
     parts: tuple[HingeElement, ...]
     fits: Real
-    """Whether the sections of a sample lie as they do in the mesh."""
+    """1 in a sample whose changes of section the mesh can follow, and 0 in one that has moved them
+    too far. The latter draws a warning."""
 
     @property
     def elements(self) -> int:
-        """The number of elements."""
+        """The number of elements in the span."""
         return len(self.parts)
 
 
@@ -76,7 +95,10 @@ Mesh = SpanMesh | HingeMesh
 def _kept_apart(
     a: Anchor, b: Anchor, inner: Sequence[Anchor], gaps: Sequence[Real]
 ) -> list[Anchor]:
-    """All of them, with at least the gaps between them."""
+    """Return the anchors `a`, `inner` and `b`, with the inner ones moved to keep least distances.
+
+    `gaps` has the least distance [m] between each pair of neighbours.
+    """
     found, before = [], a.position
     rooms = list(accumulate(reversed(gaps)))[::-1]
     for anchor, gap, room in zip(inner, gaps, rooms[1:], strict=False):
@@ -86,13 +108,17 @@ def _kept_apart(
 
 
 def _in_nominal_order(a: Anchor, b: Anchor, inner: Sequence[Anchor]) -> list[Anchor]:
+    """Return the anchors `a`, `inner` and `b`, kept apart and in their nominal order."""
     scale = LEAST_SHARE * (b.position - a.position) / (b.nominal - a.nominal)
     gaps = [scale * (y.nominal - x.nominal) for x, y in pairwise([a, *inner, b])]
     return _kept_apart(a, b, inner, gaps)
 
 
 def _with_fixed(a: Anchor, b: Anchor, others: Sequence[Anchor], least: float) -> list[Anchor]:
-    """Add those that lie between two, and not within an element of each other."""
+    """Return the anchors `a` and `b`, with those of `others` that lie between them.
+
+    One that is too near another is left out. `least` is the smallest element length [m].
+    """
     inner: list[Anchor] = []
     for anchor in others:
         taken = [x.nominal for x in (a, b, *inner)]
@@ -106,7 +132,10 @@ def _with_fixed(a: Anchor, b: Anchor, others: Sequence[Anchor], least: float) ->
 
 
 def _with_moving(a: Anchor, b: Anchor, marks: Sequence[Mark]) -> list[Anchor]:
-    """Add loads that may be anywhere between two. It is meshed as if they were evenly spread."""
+    """Return the anchors `a` and `b`, with an anchor between them for each moving load.
+
+    The loads may be anywhere between the two, so the mesh is made as if they were evenly spread.
+    """
     count = len(marks) + 1
     nominal = np.linspace(a.nominal, b.nominal, count + 1)[1:-1].tolist()
     positions = in_order([x.position for x in marks])
@@ -115,12 +144,15 @@ def _with_moving(a: Anchor, b: Anchor, marks: Sequence[Mark]) -> list[Anchor]:
 
 
 def _distances(a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes) -> list[float]:
-    """The nominal distances of the nodes from the first anchor. A hinge at one ends on a node."""
+    """Return the nominal distances [m] from anchor `a` of the nodes up to anchor `b`.
+
+    Elements grow away from a graded anchor, and a plastic hinge there ends on a node.
+    """
     length, hinge = b.nominal - a.nominal, zone.hinge
     least = sizes.least
     for anchor in (x for x in (a, b) if x.loaded):
         around = float(np.interp(anchor.nominal, sizes.positions, sizes.sizes))
-        least = min(least, OF_STRETCH * length, OF_AROUND * around)
+        least = min(least, OF_SEGMENT * length, OF_AROUND * around)
     least = max(least, OF_DEPTH * zone.depth) * GRADING / np.expm1(GRADING)
     cuts = [
         x for x, end in ((hinge, a), (length - hinge, b)) if end.graded and length > 3.0 * hinge
@@ -142,7 +174,12 @@ def _distances(a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes) -> li
 def _cell_starts(
     distances: Sequence[float], ends: tuple[bool, bool], zone: SectionZone
 ) -> list[bool]:
-    """A cell at a corner is a hinge long. Any other holds a hinge that spreads both ways."""
+    """Return for each element between two anchors whether it starts a hinge cell.
+
+    `distances` [m] locate the nodes, and `ends` says whether a hinge may form at each anchor. A
+    cell at such an anchor is one hinge length long. Any other is longer, to hold a hinge that
+    spreads both ways.
+    """
     length, hinge, starts, last = distances[-1], zone.hinge, [True], 0.0
     stop = length - hinge if ends[1] and length > 3.0 * hinge else length
     for at in distances[1:-1]:
@@ -152,10 +189,13 @@ def _cell_starts(
     return starts
 
 
-def _stretch(
+def _segment(
     a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes, refinement: float
 ) -> Iterator[tuple[Real, bool]]:
-    """The end of each element, and whether it starts a cell. `refinement` keeps the cells."""
+    """Yield the end [m] of each element between two anchors, and whether it starts a hinge cell.
+
+    A `refinement` above 1 subdivides the elements, and leaves the cells as they are.
+    """
     a, b = (x._replace(graded=x.graded and zone.yields) for x in (a, b))
     distances = _distances(a, b, zone, sizes._replace(sizes=sizes.sizes / min(refinement, 1.0)))
     starts = _cell_starts(distances, (a.graded, b.graded), zone)
@@ -184,7 +224,11 @@ def hinge_mesh(
     rigid: tuple[bool, bool],
     refinement: float,
 ) -> HingeMesh:
-    """That of a recorded span. `rigid` says which of its ends may carry a moment."""
+    """Return the mesh of a span that yields. Its nodes follow the traced values of `span`.
+
+    `marks` are the places of loads on the span, `rigid` says whether its start and its end may
+    carry a moment, and `refinement` is the model's factor on the number of elements.
+    """
     zones, bounds = sizes.zones, [0.0, *span.steps, span.length]
     indices = [span.zones.index(x.key) for x in zones]
     steps = [Anchor(bounds[i], x.start, False) for i, x in zip(indices[1:], zones[1:], strict=True)]
@@ -196,24 +240,18 @@ def hinge_mesh(
     positions, parts, fits = [0.0], list[HingeElement](), 1.0
     for index, zone, (a, b) in zip(indices, zones, pairwise(ends), strict=True):
         own = bounds[index + 1] - bounds[index]
-        fits = (
-            fits
-            * (abs(b.position - a.position - own) <= 3.0 * SLIVER * zone.depth)
-            * (own <= LONGER * (zone.end - zone.start))
-        )
+        follows = abs(b.position - a.position - own) <= 3.0 * SLIVER * zone.depth
+        fits = fits * follows * (own <= LONGER * (zone.end - zone.start))
         a = a._replace(graded=rigid[0] if zone is zones[0] else zone.graded[0])
         b = b._replace(graded=rigid[1] if zone is zones[-1] else zone.graded[1])
-        anchors = [a]
-        for first, last in pairwise(
-            _with_fixed(a, b, others, max(sizes.least, OF_DEPTH * zone.depth))
-        ):
+        anchors, least = [a], max(sizes.least, OF_DEPTH * zone.depth)
+        for first, last in pairwise(_with_fixed(a, b, others, least)):
             in_air = sizes.seabed is None or first.nominal < sizes.seabed
             moving = [x for x in marks if x.moves and (in_air or x.nominal > first.nominal)]
             anchors += _with_moving(first, last, moving)[1:]
         for first, last in pairwise(anchors):
-            for i, (end, starts_cell) in enumerate(_stretch(first, last, zone, sizes, refinement)):
+            for i, (end, starts_cell) in enumerate(_segment(first, last, zone, sizes, refinement)):
                 positions.append(end)
-                parts.append(
-                    HingeElement(index, starts_cell, i > 0 or not (first is a or first.graded))
-                )
+                smooth = i > 0 or not (first is a or first.graded)
+                parts.append(HingeElement(index, starts_cell, smooth))
     return HingeMesh(tuple(positions), tuple(parts), fits)

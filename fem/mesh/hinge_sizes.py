@@ -1,4 +1,4 @@
-"""How long the elements of a member that yields may be, decided once from the nominal model."""
+"""The element lengths that resolve plastic hinges in a member, decided from the nominal model."""
 
 from collections.abc import Sequence
 from itertools import pairwise
@@ -14,42 +14,57 @@ from ..structure.spans import SpanProperties
 from .meshing import SpanMesh
 
 HINGE_LENGTH, SHORTEST_HINGE, HINGE_OF_SHEAR_SPAN = 0.5, 0.25, 0.08
-"""The first two are over the depth of the section. After Paulay and Priestley (1992)."""
+"""The usual and the shortest plastic hinge length as fractions of the section's depth, and that of
+concrete as a fraction of the shear span M / V. After Paulay and Priestley (1992)."""
 OF_SHEAR_SPAN, OF_SPAN, OF_DEPTH = 0.024, 0.008, 0.03
-"""The element at a corner of the moment, over a pile's moment by its shear, or over another span.
+"""The element length at a kink in the moment diagram, where a plastic hinge may form.
 
-Its Gauss point lies a fifth of it from the corner, so a limit load is under 0.7 % too high. It is
-never shorter than the last share of the section's depth."""
+It is OF_SHEAR_SPAN times a pile's shear span M / V, or OF_SPAN times the length of another span,
+but at least OF_DEPTH times the section's depth. The element's Gauss point lies a fifth of its
+length from the kink, so a limit load is under 0.7 % too high.
+"""
 IN_PEAK, IN_PEAK_OF_CONCRETE = 1.0 / 7.0, 0.25
-"""The elements at a round peak of the moment, over the distance in which it falls to zero."""
+"""The element length at a smooth peak of a pile's moment in the soil, for steel and for concrete,
+as a fraction of the distance in which the moment falls from that peak to zero."""
 UNLOADED, LOADED, IN_WALL = 0.25, 1.0 / 16.0, 0.5
-"""The longest, over a span with no soil, without and with a load across it; and in a wall [m]."""
+"""The greatest element lengths in a yielding member. UNLOADED and LOADED are fractions of the span,
+outside the soil, without and with a transverse line load. IN_WALL is for a wall [m]."""
 GROWTH = 0.35
-"""By how much elements grow for each metre from a round peak."""
+"""The growth of the element length [m] per metre of distance from a smooth peak of the moment."""
 RESERVE = 3.0
-"""A hinge in the ground is looked for until the soil above would give this many plastic moments."""
+"""A pile is meshed for a hinge in the ground down to the depth at which the soil's ultimate
+resistance above has a moment about the head of this many plastic moments."""
 SLIVER = 0.01
-"""A section that is shorter than this share of its depth is left out."""
+"""A length of one cross-section that is shorter than this fraction of the section's depth is left
+out of the mesh."""
 PROBES = 400
 
 
 class SectionZone(NamedTuple):
-    """A length of a span with one section."""
+    """A length of a yielding span with one cross-section, from `start` to `end` [m].
+
+    `key` is its entry in `SpanProperties.zones`.
+    """
 
     key: tuple[int, ...]
     start: float
     end: float
     depth: float
-    """The lesser of the section."""
+    """The lesser of the cross-section's two outer dimensions [m]."""
     hinge: float
-    """The length of one at a corner of the moment."""
+    """The length [m] of a plastic hinge in this cross-section, at a kink in the moment diagram."""
     yields: bool
     graded: tuple[bool, bool]
-    """Whether a hinge may form where it meets the zone before, and the one after."""
+    """Whether a plastic hinge may form at the zone's start and at its end, where the cross-section
+    changes. The mesh is then refined towards that place."""
 
 
 class HingeSizes(NamedTuple):
-    """The size of the elements at some positions, and at a corner of the moment."""
+    """The target element lengths along a span that yields, from which its mesh is made.
+
+    `sizes` [m] apply at `positions` [m] along the span, and `least` [m] at a kink in the moment
+    diagram. `seabed` is the distance [m] along a pile to the soil, and None for other members.
+    """
 
     zones: list[SectionZone]
     positions: Values
@@ -59,30 +74,42 @@ class HingeSizes(NamedTuple):
 
 
 def plastic_moment(section: SectionProperties) -> float:
-    """A rough one, with a fair axial force on concrete; infinite if it cannot yield."""
+    """Estimate a section's plastic moment [kNm], which is infinite if it cannot yield.
+
+    The estimate is rough, and assumes a moderate axial force on concrete.
+    """
     if not can_yield(section):
         return np.inf
     makeup = makeup_of(section)
     of_steel = sum(0.64 * x.material.fy * x.moments[0] * min(x.reach[:2]) for x in makeup.steel)
-    pressed = (
+    of_concrete = (
         x.material.fc * sum(f.area for f in x.fibres) * min(x.reach[:2]) for x in makeup.concrete
     )
-    return float(of_steel + 0.1 * sum(pressed))
+    return float(of_steel + 0.1 * sum(of_concrete))
 
 
 def _depth(section: SectionProperties) -> float:
+    """Return the lesser of a cross-section's two outer dimensions [m]."""
     return 2.0 * float(min(outer_fibre(section)[:2]))
 
 
-def _hinge(section: SectionProperties, shear_span: float) -> float:
-    """Concrete softens as at the middle of its hinge, where a short member has far less moment."""
+def _hinge_length(section: SectionProperties, shear_span: float) -> float:
+    """Return a section's plastic hinge length [m], given the shear span M / V [m].
+
+    Concrete softens by the mean strain over its hinge. A short member has far less moment at the
+    middle of the hinge than at its end, so a short shear span gives concrete a shorter hinge.
+    """
     depth = _depth(section)
     own = HINGE_OF_SHEAR_SPAN * shear_span if is_concrete(section) else np.inf
     return float(np.clip(own, SHORTEST_HINGE * depth, HINGE_LENGTH * depth))
 
 
 def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[SectionZone]:
-    """At a step, only the weaker side gets a hinge. That of concrete is too rough to tell."""
+    """Split a span into zones of one cross-section, given the span in each construction stage.
+
+    Where the section changes, only the weaker side is meshed for a hinge. With concrete both sides
+    are, since the estimate of its plastic moment is too rough to tell.
+    """
     span, bounds = stages[0], [0.0, *stages[0].steps, stages[0].length]
     kept = [
         i for i, x in enumerate(span.sections) if bounds[i + 1] - bounds[i] > SLIVER * _depth(x)
@@ -99,13 +126,17 @@ def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[SectionZ
     zones, ends = [], pairwise([0.0, *(bounds[i] for i in kept[1:]), span.length])
     for before, i, after, (a, b) in zip([None, *kept], kept, [*kept[1:], None], ends, strict=False):
         own, graded = span.sections[i], (is_weaker(i, before), is_weaker(i, after))
-        sizes = _depth(own), _hinge(own, shear_span)
+        sizes = _depth(own), _hinge_length(own, shear_span)
         zones.append(SectionZone(span.zones[i], a, b, *sizes, can_yield(own), graded))
     return zones
 
 
-def _of_elastic(span: SpanProperties, mesh: SpanMesh, positions: Values) -> Values:
-    """Its sizes. A pile's first element spans the free length too, so its soil takes the next."""
+def _elastic_sizes(span: SpanProperties, mesh: SpanMesh, positions: Values) -> Values:
+    """Return the element lengths [m] of a span's elastic mesh at `positions` [m] along it.
+
+    A wall's subintervals count as elements. A pile's first element in the soil spans the free
+    length too, so its embedded part is given the length of the next element.
+    """
     nodes = np.array(mesh.nodes(span))
     if mesh.cuts:
         inner = (
@@ -120,7 +151,10 @@ def _of_elastic(span: SpanProperties, mesh: SpanMesh, positions: Values) -> Valu
 
 
 def _resistance(span: SpanProperties, positions: Values) -> Values:
-    """What the soil gives a pile that has moved far [kN/m]."""
+    """Return the soil's ultimate lateral resistance [kN/m] at `positions` [m] along a pile.
+
+    It is the greater of the p-y curve's values at 2 % and 20 % of the pile's width.
+    """
     assert span.ground is not None
     found = np.zeros(len(positions))
     for start, end, (zone, step) in overlaps(
@@ -133,9 +167,11 @@ def _resistance(span: SpanProperties, positions: Values) -> Values:
 
 
 def _in_ground(span: SpanProperties, positions: Values) -> tuple[Values, float]:
-    """The sizes for a hinge in the soil, and the shear span if the head has a hinge too.
+    """Return the element lengths [m] for a pile's hinge in the soil, and its shear span [m].
 
-    As in Broms (1964), the soil above the hinge gives all that it has.
+    The lengths are at `positions`, and infinite below the deepest likely hinge. The shear span M /
+    V is for a second hinge at the head. As in Broms (1964), the soil above the hinge is at its
+    ultimate resistance.
     """
     pressure, moments = _resistance(span, positions), list(map(plastic_moment, span.sections))
     forces = pressure * span.length / len(positions)
@@ -152,6 +188,7 @@ def _in_ground(span: SpanProperties, positions: Values) -> tuple[Values, float]:
 
 
 def _last_load(span: SpanProperties) -> float:
+    """Return the distance [m] along a span to its furthest point load or ship, or 0 with none."""
     return float(max((x.position for x in (*span.point_loads, span.ship_load) if x), default=0.0))
 
 
@@ -160,11 +197,15 @@ def _is_loaded_across(span: SpanProperties) -> bool:
 
 
 def hinge_sizes(stages: Sequence[SpanProperties], elastic: SpanMesh) -> HingeSizes:
-    """For a span as it is in the stages of a family, given the mesh that it needs while elastic."""
+    """Return the target element lengths of a span that yields, fine enough for all its stages.
+
+    `stages` has the span in each construction stage that shares the mesh, and `elastic` is the mesh
+    that it needs while it is elastic.
+    """
     highest = min(stages, key=lambda x: x.free_length)
     length, free = float(highest.length), float(highest.free_length)
     positions = (np.arange(PROBES) + 0.5) * length / PROBES
-    sizes, least = _of_elastic(highest, elastic, positions), OF_SPAN * length
+    sizes, least = _elastic_sizes(highest, elastic, positions), OF_SPAN * length
     across = LOADED if any(map(_is_loaded_across, stages)) else UNLOADED
     sizes = np.minimum(sizes, np.where(positions < free, across * length, np.inf))
     sections = [highest.sections[i] for i in np.searchsorted(highest.steps, positions)]

@@ -1,4 +1,4 @@
-"""Refuse a model whose mesh is over the limit, before any of its cases is set up or solved."""
+"""Refuse a model whose mesh has too many elements, before any of its cases is set up or solved."""
 
 from collections import Counter
 from collections.abc import Iterable
@@ -12,13 +12,15 @@ from ..structure.structure import Structure
 from .meshing import mesh_span, require_few_elements
 
 FEW_SPANS = 100
-"""So many spans at the default refinement are far from the limit, and are not counted."""
+"""The number of spans, times the model's `refinement`, up to which a model is so far from the limit
+on elements that they are not counted in advance."""
 
 
 def require_meshes_within_limit(model: Definition, cases: Iterable[str | None]) -> None:
-    """Count the elements that some cases need at the least. Other errors are left for later.
+    """Raise a ModelError if a lower bound on the elements of any of the `cases` is over the limit.
 
-    Cases that differ only in their loads are counted once. The set-up makes the exact count.
+    Cases that differ only in their loads are counted once. The set-up of a case makes the exact
+    count, and reports any other error.
     """
     chains = [x.nodes for x in model.beams.values()] + [x.nodes for x in model.walls.values()]
     if (len(model.piles) + sum(map(len, chains))) * model.refinement <= FEW_SPANS:
@@ -37,6 +39,7 @@ def require_meshes_within_limit(model: Definition, cases: Iterable[str | None]) 
 
 
 def _elements(structure: Structure) -> int:
+    """Return a lower bound on the number of beam elements in a structure's mesh."""
     spans = Counter(span.properties for spans in structure.members.values() for span in spans)
     refined = not structure.case.yielding  # A member that yields is refined at its hinges only.
     return sum(

@@ -1,4 +1,4 @@
-"""The default mesh: how many elements each span gets, decided once from the nominal model."""
+"""The mesh of elastic members: the elements of each span, decided once from the nominal model."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -18,58 +18,76 @@ from ...soil.retained import Retained
 from ..structure.spans import SpanProperties
 from ..structure.structure import Structure
 
-# Element sizes in soil, over the lengths in which bending, shear and stretch die out. They
-# are set by the study in benchmarks/accuracy.py.
+# Element lengths in soil, as fractions of the decay lengths of bending, shear and axial strain.
+# They are set by the study in benchmarks/accuracy.py.
 BENDING_SIZE = 0.75
 SHEAR_SIZE = 0.32
 STRETCH_SIZE = 0.15
 REFERENCE_DEFLECTION = 2e-4
-"""The soil's stiffness is its secant at this share of the pile's width."""
+"""The deflection, as a fraction of the pile's width, at which the soil's secant stiffness is taken
+for sizing the elements."""
 FEWEST_IN_SOIL = 6
 FEWEST_FOR_COLLAPSE = 18
-"""A limit load needs many points around the pivot. Short piles get them, and so do a few piles."""
+"""The least number of elements in the soil for a pile that may collapse. A limit load needs many
+Gauss points around the point about which the pile rotates."""
 SHORT_DECAY, FEW_PILES = 3.5, 4
+"""A pile is meshed for collapse if it is short, with beta L under SHORT_DECAY, or if the model has
+at most FEW_PILES piles. beta is (k / 4 EI)^(1/4), and L is the embedded length."""
 FIRST_SHARE = 0.4
-"""The first element also spans the free length, so it gets less of the soil."""
+"""The fraction of the usual element length that a pile's first element has in the soil. It gets
+less because it also spans the free length above."""
 SECOND_ORDER_PARTS = 8
+"""The number of elements per span, or per buckling length of a pile, in second-order analysis."""
 STEPPED_PARTS = 32
-"""A force along the span may leave only a short length of it to buckle."""
+"""The number of elements per span in second-order analysis if a point load acts along its axis.
+Such a load may leave only a short length of the span to buckle."""
 TAUT_STRAIN, MOST_TAUT_PARTS = 2e-3, 200
-"""No element is longer than the length in which bending dies out at this tensile strain."""
+"""In second-order analysis, no element is longer than the decay length of bending, sqrt(EI / N), at
+the tensile strain TAUT_STRAIN. A span that would need more than MOST_TAUT_PARTS equal elements for
+that is graded like a cable if it has no soil."""
 MARGIN = 1.3
-"""Those piles, and any whose size or levels are parameters, get this many times more elements."""
+"""The factor on the number of elements of a pile that may collapse, or whose size or levels depend
+on parameters."""
 WALL_SIZE, LONGEST_IN_WALL = 0.75, 1.5
-"""Of the subintervals of a wall, and of its elements [m]."""
+"""The greatest lengths [m] of a wall's subintervals (the pieces of an element over which soil is
+integrated), and of its elements."""
 ABOVE_NODE, ABOVE_TOE = (0.07, 0.02), (0.2, 0.1)
-"""The size of a wall's subintervals there [m], and how it grows for each metre up.
+"""The length [m] of a wall's subintervals just above a node or the toe, and its growth per metre.
 
-A wall turns about points a little above its toe, and above the anchors that it has from rest.
-There the pressure goes from active to passive within decimetres, and too few points make the
+A wall turns about points a little above its toe, and above the anchors that it has from the start.
+There the pressure goes from active to passive within decimetres, and too few Gauss points make the
 derivatives of a result ripple.
 """
 MOST_ELEMENTS = 500_000
 PROBES = 24
 COARSE = 1.5
-"""A pile draws a warning if its parameters call for this many times the elements that it has."""
+"""A pile's mesh draws a warning if a sample's parameters call for this many times the elements that
+it has."""
 
 
 class SpanMesh(NamedTuple):
-    """How a span is divided: by a grading in the soil, and in equal parts above its first node."""
+    """The division of an elastic span into elements, in a form that adapts to its length.
+
+    `grading` places a pile's nodes in the soil, and is None for a beam or a wall. `parts` is the
+    number of elements above the first of those nodes, or in the whole span if there are none.
+    """
 
     grading: Grading | None
     parts: int
     shares: tuple[float, ...] = ()
-    """If those parts are not equal, the shares of their length at which they meet."""
+    """The interior nodes of the first `parts` elements, as fractions of their total length. Empty
+    if those elements are of equal length."""
     cuts: tuple[tuple[float, ...], ...] = ()
-    """If its elements are cut for the soil alone, the shares of each one's length at which."""
+    """For each element of a wall, the fractions of its length at which the integration of the soil
+    is split. Empty for piles and beams."""
 
     @property
     def elements(self) -> int:
-        """The number of elements."""
+        """The number of elements in the span."""
         return self.parts + (len(self.grading.shares) if self.grading else 0)
 
     def nodes(self, span: SpanProperties) -> list[Real]:
-        """The positions of the nodes, with both ends."""
+        """Return the distances [m] of the mesh's nodes from the start of a span, with both ends."""
         free = span.bare_length
         depths = self.grading.depths(span.length - free) if self.grading else []
         rest = [*(free + depth for depth in depths), span.length]
@@ -78,9 +96,10 @@ class SpanMesh(NamedTuple):
 
 
 def _decay_rates(span: SpanProperties, ground: Ground) -> list[Values]:
-    """Depths that bound short lengths of the pile, and three rates for each of those lengths.
+    """Return the rates that size a pile's elements, for short slices of its embedded length.
 
-    They are the decay of bending, and the elements per metre for lateral and for axial load.
+    The four arrays are the depths [m] of the n + 1 edges of the slices, and for each slice: beta =
+    (k / 4 EI)^(1/4) [1/m], and the elements per metre needed for lateral and for axial load.
     """
     edges, bending, density, stretch = [np.zeros(1)], [], [], []
     free = span.free_length
@@ -105,7 +124,7 @@ def _decay_rates(span: SpanProperties, ground: Ground) -> list[Values]:
 
 
 def _taut_decay(span: SpanProperties) -> float:
-    """The rate [1/m] at which bending dies out in a taut member."""
+    """Return the decay rate of bending, sqrt(N / EI) [1/m], of a span stretched to TAUT_STRAIN."""
     squared = max(max(x.bending_flexibility) / x.axial_flexibility for x in span.sections)
     return float(np.sqrt(TAUT_STRAIN * squared))
 
@@ -113,23 +132,29 @@ def _taut_decay(span: SpanProperties) -> float:
 def _graded(
     span: SpanProperties, marks: list[float], sizes: tuple[float, float, float]
 ) -> SpanMesh:
-    """Elements that grow away from some positions, given their least size, growth and greatest."""
+    """Return a mesh whose elements grow linearly with the distance from the positions `marks`.
+
+    `sizes` is the length at a mark [m], its growth per metre, and the greatest length [m].
+    """
     (least, growth, greatest), edges = sizes, np.linspace(0.0, span.length, 20_001)
     away = np.abs(0.5 * (edges[1:] + edges[:-1])[:, None] - marks).min(axis=1)
     nodes = spread_nodes(edges, np.minimum(least + growth * away, greatest))
     return SpanMesh(None, len(nodes) + 1, tuple((nodes / span.length).tolist()))
 
 
-def _wall_element(span: SpanProperties, retained: Retained) -> float:
-    """The length that the bending of a wall allows, with its stiffest soil on both faces [m]."""
+def _wall_element_size(span: SpanProperties, retained: Retained) -> float:
+    """Return the greatest element length [m] of a wall, with its stiffest soil on both faces."""
     modulus = 2.0 * max(np.max(ends(dict(layer)["k"])) for layer in retained.soil.layers)
     rate = (0.25 * modulus * max(x.bending_flexibility[0] for x in span.sections)) ** 0.25
     in_shear = np.sqrt(modulus * max(x.shear_flexibility for x in span.sections))
     return float(1.0 / max(rate / BENDING_SIZE, in_shear / SHEAR_SIZE, 1.0 / LONGEST_IN_WALL))
 
 
-def _joined(fine: SpanMesh, longest: float) -> SpanMesh:
-    """Fewer elements, of up to a share of the span, with those of a fine mesh as subintervals."""
+def _merged(fine: SpanMesh, longest: float) -> SpanMesh:
+    """Merge the elements of a `fine` mesh into longer ones, and keep them as their subintervals.
+
+    `longest` is the greatest length of a merged element, as a fraction of the span.
+    """
     groups = [[0.0]]
     for share in (*fine.shares, 1.0):
         if share - groups[-1][0] > 1.05 * longest and len(groups[-1]) > 1:
@@ -141,16 +166,16 @@ def _joined(fine: SpanMesh, longest: float) -> SpanMesh:
     return SpanMesh(None, len(groups), tuple(group[0] for group in groups[1:]), cuts)
 
 
-def _wire(span: SpanProperties, refinement: float) -> SpanMesh:
-    """A span too slender for equal parts. It bends only at its ends and its loads."""
+def _cable_mesh(span: SpanProperties, refinement: float) -> SpanMesh:
+    """Return the mesh of a cable-like span, graded towards its ends and loads, where it bends."""
     marks = [0.0, span.length, *(x.position for x in (*span.point_loads, span.ship_load) if x)]
     marks += [x for load in span.line_loads for x in (load.start, load.end)]
     least, greatest = 0.5 / _taut_decay(span), span.length / MOST_TAUT_PARTS
     return _graded(span, marks, (least / refinement, 0.25 / refinement, greatest / refinement))
 
 
-def _alone(span: SpanProperties) -> SpanProperties:
-    """A pile is meshed without its group's p-multiplier, which each sample's load may change."""
+def _ungrouped(span: SpanProperties) -> SpanProperties:
+    """Return a pile's span without its group's p-multiplier, which may vary with the load."""
     alone = span.ground and span.ground.unshadowed
     return span._replace(ground=alone) if alone else span
 
@@ -165,11 +190,14 @@ def mesh_span(
     refined: bool = True,
     stepped: bool = False,
 ) -> SpanMesh:
-    """The mesh of a span that has plain numbers. A wall is `anchored` unless it starts free.
+    """Return the elastic mesh of a span of a pile, beam or wall, whose values are plain numbers.
 
-    Its axial force has a step if a load says so, or else `stepped`.
+    `moving` says that a pile's size or levels depend on parameters, and `for_collapse` that a limit
+    load is sought: both give a pile more elements. `anchored` is false for a wall that starts as a
+    cantilever. `refined` applies the model's `refinement`. `stepped` assumes a step in the axial
+    force even if no load on this span shows one.
     """
-    span, second_order = _alone(span), structure.case.second_order
+    span, second_order = _ungrouped(span), structure.case.second_order
     refinement = structure.model.refinement if refined else 1.0
     stepped |= any(
         x and x.force[0] and 0.0 < x.position < span.length
@@ -181,33 +209,28 @@ def mesh_span(
         size = min(WALL_SIZE / refinement, span.length / parts)
         least, growth = ABOVE_NODE if anchored and not span.last else ABOVE_TOE
         fine = _graded(span, [span.length], (least / refinement, growth / refinement, size))
-        return _joined(
-            fine,
-            min(_wall_element(span, span.retained) / refinement, span.length / parts) / span.length,
-        )
+        longest = min(_wall_element_size(span, span.retained) / refinement, span.length / parts)
+        return _merged(fine, longest / span.length)
     if span.ground is None and second_order and _taut_decay(span) > taut:
-        return _wire(span, refinement)
+        return _cable_mesh(span, refinement)
     if span.ground is None:
         return SpanMesh(None, int(np.ceil(max(parts, refinement * taut * span.length))))
     edges, bending, density, stretch = _decay_rates(span, span.ground)
     embedded, middles = edges[-1], 0.5 * (edges[1:] + edges[:-1])
     decay = np.cumsum(bending * np.diff(edges))
-    # Near the surface the soil is weak but changes fast, so it takes the density from below.
+    # Near the surface the soil is weak but changes fast, so use the finest mesh in that zone.
     near = decay < 1.0
     density[near] = density[near].max(initial=0.0)
-    if not (
-        span.free_field or span.point_loads or span.ship_load
-    ):  # Then little is left to resolve at depth.
+    if not (span.free_field or span.point_loads or span.ship_load):
+        # A pile that is loaded only at its head hardly bends at depth.
         density /= np.clip((decay / 1.7) ** 2, 1.0, 3.0)
     density = np.maximum(density, np.maximum(stretch, taut))
     may_collapse = (
         for_collapse or decay[-1] < SHORT_DECAY or len(structure.model.piles) <= FEW_PILES
     )
     fewest = FEWEST_FOR_COLLAPSE if may_collapse else FEWEST_IN_SOIL
-    density = (
-        np.maximum(density * (MARGIN if moving or may_collapse else 1.0), fewest / embedded)
-        * refinement
-    )
+    margin = MARGIN if moving or may_collapse else 1.0
+    density = np.maximum(density * margin, fewest / embedded) * refinement
     density[middles * density[0] < FIRST_SHARE] /= FIRST_SHARE
     grading = grade(edges, 1.0 / density, 4.0 * span.sections[0].geometry.width)
     free = span.free_length
@@ -217,7 +240,7 @@ def mesh_span(
 
 
 def require_few_elements(count: int, place: str) -> None:
-    """Refuse the mesh of a case if it has more elements than the limit."""
+    """Raise a ModelError if `count` elements exceed the limit. `place` names the load case."""
     if count > MOST_ELEMENTS:
         raise ModelError(
             f"{place} needs a mesh of {count} elements, over the limit of {MOST_ELEMENTS}. "
@@ -226,7 +249,10 @@ def require_few_elements(count: int, place: str) -> None:
 
 
 def finest(meshes: Sequence[tuple[SpanProperties, SpanMesh]]) -> SpanMesh:
-    """A mesh that is everywhere as fine as those which a span has in some stages."""
+    """Return a mesh that is everywhere as fine as each of those that a span has in its stages.
+
+    `meshes` has the span's properties and its mesh in each construction stage.
+    """
     mesh, free = meshes[0][1], [x.free_length for x, _ in meshes]
     if mesh.grading is None or (all(x == mesh for _, x in meshes) and np.ptp(free) == 0.0):
         return max((x for _, x in meshes), key=lambda x: x.elements)
@@ -240,7 +266,10 @@ def finest(meshes: Sequence[tuple[SpanProperties, SpanMesh]]) -> SpanMesh:
 
 
 def _elements_wanted(span: SpanProperties, ground: Ground) -> Real:
-    """A rough count, from the middle of each layer, that can be recorded."""
+    """Estimate the elements that a pile needs in the soil, from the middle of each layer.
+
+    Unlike `mesh_span`, it also works on traced values, so every sample can be checked.
+    """
     count, section = 0.0, span.sections[-1]
     y = REFERENCE_DEFLECTION * section.geometry.width
     for start, end, (zone,) in overlaps(span.free_length, span.length, [span.layer_tops]):
@@ -258,8 +287,12 @@ def _elements_wanted(span: SpanProperties, ground: Ground) -> Real:
 def expect_resolution(
     name: str, span: SpanProperties, nominal: SpanProperties, elements: int, audit: Audit
 ) -> None:
-    """Warn of the samples that call for a much finer mesh than the nominal pile has got."""
-    span, nominal = _alone(span), _alone(nominal)
+    """Add a warning to `audit` for the samples that need a much finer mesh than a pile has.
+
+    `span` is the traced pile `name`, `nominal` is that pile with the model's own parameters, and
+    `elements` is the number in its mesh.
+    """
+    span, nominal = _ungrouped(span), _ungrouped(nominal)
     if span.ground and nominal.ground:
         most = max(COARSE * MARGIN * _elements_wanted(nominal, nominal.ground), elements)
         text = f"{coarse_mesh(name)} Put them in the file, or raise `refinement`."
@@ -268,7 +301,7 @@ def expect_resolution(
 
 
 def coarse_mesh(pile: str) -> str:
-    """The warning for that."""
+    """Return the warning that a pile's mesh is too coarse for the parameters of a sample."""
     return (
         f"the mesh of piles.{pile} was made for the file's own parameters, and is coarse for these."
     )

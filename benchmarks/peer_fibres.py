@@ -272,8 +272,8 @@ class FibrePeer:
             for point in range(1, self.grain.points + 1):
                 axial, *bending = ops.eleResponse(tag, "section", point, kind)
                 size = np.linalg.norm(bending[: 1 if self.flat else 2])
-                in_fibre = size * radius + (
+                outer_strain = size * radius + (
                     -axial if output.quantity == "concrete_strain" else abs(axial)
                 )
-                values.append(size if kind == "force" else in_fibre)
+                values.append(size if kind == "force" else outer_strain)
         return max(values)

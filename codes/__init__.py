@@ -4,7 +4,7 @@ Each formula takes numbers or arrays, and can be called from an expression in a 
 package imports only `core`, and does not load Numba.
 """
 
-from ..core.input.expressions import offer
+from ..core.input.expressions import register_function
 from .actions import current_on_ship, ice_on_pile, pile_capacity, wind_on_crane, wind_on_ship
 from .berthing import (
     added_mass_giraudet,
@@ -40,4 +40,4 @@ __all__ = [
 ]
 
 for _name in __all__:
-    offer(globals()[_name])
+    register_function(globals()[_name])

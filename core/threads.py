@@ -100,7 +100,7 @@ def _as_chunk(work: Callable[..., Result], stop: threading.Event) -> Callable[..
 
 
 @contextmanager
-def meanwhile(work: Callable[[], Result], threads: int) -> Iterator[Callable[[], Result]]:
+def in_background(work: Callable[[], Result], threads: int) -> Iterator[Callable[[], Result]]:
     """Run `work` in a background thread during a `with` block; yield a function for its result.
 
     That function waits for the work, and leaving the block cancels it. With one thread, or inside a

@@ -95,7 +95,7 @@ def _active(row: ConcreteRow, registers: LaneArray, history: Register, past: Mas
 
 
 @kernel
-def state_of(
+def section_ductility(
     tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain
 ) -> tuple[Lanes, bool]:
     """Return a section's ductility at the strain `e`, and whether it may be inelastic.
@@ -117,7 +117,7 @@ def state_of(
 
 
 @routine
-def departure(
+def inelastic_correction(
     tables: Yielding, section: FibreSection, registers: LaneArray, e: Strain, with_energy: bool
 ) -> SectionForce:
     """Return a fibre section's forces, tangent and energy less those of the elastic section.

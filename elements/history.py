@@ -142,7 +142,7 @@ def commit_history(
 
 
 @kernel
-def keep_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
+def save_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
     """Save a backup of the history variables of the `chosen` samples, for `revert_history`."""
     if memory is None or not any_lane(chosen):
         return
@@ -152,7 +152,7 @@ def keep_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> N
 
 @kernel
 def revert_history(memory: Memory | None, registers: LaneArray, chosen: Mask) -> None:
-    """Restore the history of the `chosen` samples from the backup that `keep_history` saved."""
+    """Restore the history of the `chosen` samples from the backup that `save_history` saved."""
     if memory is None or not any_lane(chosen):
         return
     for k in range(memory.first, memory.first + memory.size):
@@ -160,7 +160,7 @@ def revert_history(memory: Memory | None, registers: LaneArray, chosen: Mask) ->
 
 
 @kernel
-def forget_history(memory: Memory, registers: LaneArray, chosen: Mask) -> None:
+def reset_history(memory: Memory, registers: LaneArray, chosen: Mask) -> None:
     """Reset the history variables of the `chosen` samples to zero: the never-loaded state."""
     for k in range(memory.first, memory.first + memory.size if any_lane(chosen) else 0):
         registers[k] = np.where(chosen, 0.0, registers[k])

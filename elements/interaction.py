@@ -18,7 +18,7 @@ from .tables.indices import Registers8
 
 OCTAGONAL = -1.0
 """The value of a section's `corner` flag that marks an octagon (0 is round, 1 is rectangular)."""
-EIGHTH = 2.0**0.5 - 1.0
+OCTAGON_SIDE = 2.0**0.5 - 1.0
 """tan(22.5 deg): the side of a regular octagon over its width across the flats."""
 
 
@@ -103,7 +103,7 @@ def combined(y: Lanes, z: Lanes, corner: Lanes) -> Lanes:
     with corners (1), or the value at the worst corner of an octagon (negative).
     """
     a, b = abs(y), abs(z)
-    in_octagon = np.maximum(a, b) + EIGHTH * np.minimum(a, b)
+    in_octagon = np.maximum(a, b) + OCTAGON_SIDE * np.minimum(a, b)
     return np.where(corner < 0.0, in_octagon, np.sqrt(a * a + b * b + 2.0 * corner * a * b))
 
 

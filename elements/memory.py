@@ -64,7 +64,7 @@ def greatest_deflection(
 
 
 @kernel
-def remembers(memory: Memory | None) -> bool:
+def has_memory(memory: Memory | None) -> bool:
     """Whether the analysis keeps history variables, so that its result depends on the path."""
     return memory is not None
 

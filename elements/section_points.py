@@ -15,7 +15,13 @@ from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from ..core.tape.opcodes import Register
 from ..materials.masing import INSIDE
 from ..materials.section_force import SectionForce, Strain, no_force
-from .fibre_section import FibreSection, commit_section, concrete_state, departure, state_of
+from .fibre_section import (
+    FibreSection,
+    commit_section,
+    concrete_state,
+    inelastic_correction,
+    section_ductility,
+)
 from .spring import stretch_of
 from .tables.elastic_rows import Element, ElementData
 from .tables.indices import NONE
@@ -114,8 +120,8 @@ def evaluate_point(
     """
     tables, point = memory.yielding, memory.yielding.points[index]
     e, section = strain_at(tables, point, registers, u), _section(memory, point)
-    ductility, acts = state_of(tables, section, registers, e)
-    r = departure(tables, section, registers, e, with_energy) if acts else no_force()
+    ductility, acts = section_ductility(tables, section, registers, e)
+    r = inelastic_correction(tables, section, registers, e, with_energy) if acts else no_force()
     at = first_state(memory) + STATE_SIZE * index
     registers[at], registers[at + 1], registers[at + 2] = e
     registers[at + 3], registers[at + 4], registers[at + 5] = r.n, r.y, r.z
@@ -179,7 +185,7 @@ def commit_yielding(
         point = tables.points[index]
         e, section = strain_at(tables, point, registers, u), _section(memory, point)
         (ductility, acts), at = (
-            state_of(tables, section, registers, e),
+            section_ductility(tables, section, registers, e),
             memory.first + point.history,
         )
         greatest = registers[at + GREATEST_DUCTILITY]
@@ -188,7 +194,7 @@ def commit_yielding(
         )
         if acts:
             if data.second_order:
-                tension = departure(tables, section, registers, e, False).n
+                tension = inelastic_correction(tables, section, registers, e, False).n
                 registers[at + TENSION] = np.where(chosen, tension, registers[at + TENSION])
             registers[at + LOST] += commit_section(tables, section, registers, e, chosen)
     for k in range(len(tables.ties)):

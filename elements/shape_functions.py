@@ -57,7 +57,7 @@ class AxialShapes:
         """Return the displacement at `x` when the bar's end moves by 1 and its start is fixed."""
         return _integrals(self.steps, x)[0] * self.stiffness
 
-    def held_flexibility(self, x: Real) -> Real:
+    def fixed_end_flexibility(self, x: Real) -> Real:
         """Return the displacement at `x` under a unit load there, with both bar ends fixed."""
         return self.share(x) * (1.0 - self.share(x)) / self.stiffness
 
@@ -104,7 +104,7 @@ class BendingShapes:
         zeroth, first, _, _ = _integrals(self.steps, x)
         return self._modes((0.0, 1.0), zeroth, first - shear)
 
-    def held_flexibility(self, x: Real) -> Real:
+    def fixed_end_flexibility(self, x: Real) -> Real:
         """Return the deflection at `x` under a unit load there, with both ends clamped [m/kN]."""
         force, moment, _, _ = self.deflections(x)
         by_moment, by_shear = self._bent(x)

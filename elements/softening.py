@@ -26,7 +26,7 @@ FAILED_TANGENT = 1e-7
 the EA/L of its top element."""
 
 
-class Passage(NamedTuple):
+class StepCheck(NamedTuple):
     """The softening and the corners of curves that a step passes, and how long it may be."""
 
     softened: Mask
@@ -70,9 +70,9 @@ def _movement(
 
 
 @routine
-def passage(
+def check_step(
     data: ElementData, registers: LaneArray, before: LaneArray, after: LaneArray, fender: int
-) -> Passage:
+) -> StepCheck:
     """Return the softening and the corners of curves that a step passes, and its allowed part.
 
     The step goes from the displacements `before` to `after`. `fender` is the index of the spring
@@ -109,7 +109,7 @@ def passage(
         else:
             softened |= fall > 0.0
             cornered |= (old - corner) * (new - corner) < 0.0
-    return Passage(softened, cornered, fender_fall, room, overshot)
+    return StepCheck(softened, cornered, fender_fall, room, overshot)
 
 
 @routine

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from ..core.errors import ConvergenceError, ModelError
 from ..core.io.html import table, tag
 from ..core.notices import Concern, Notice, remarks
-from .analysis.answers import announced
+from .analysis.answers import issue_warnings
 from .analysis.response import Response, response_of
-from .audit.adrift import adrift, refuse_adrift
+from .audit.adrift import refuse_unrestrained, unrestrained
 from .audit.case_audit import audit_model, cases_to_solve, sole_case
 from .input.definition import Definition, ModelCache
 from .input.stages import whole_cases
@@ -81,7 +81,7 @@ class Model(Definition):
         """
         case = sole_case(self, case)
         with self._naming_the_file():
-            faults = adrift(self, [case], self._parameters.single(parameters))
+            faults = unrestrained(self, [case], self._parameters.single(parameters))
         try:
             result = solve(response_of(self, case), parameters)
         except ConvergenceError:
@@ -140,7 +140,7 @@ class Model(Definition):
         """
         require_meshes_within_limit(self, cases)
         with self._naming_the_file():
-            refuse_adrift(self, cases, given := self._parameters.single(parameters))
+            refuse_unrestrained(self, cases, given := self._parameters.single(parameters))
             return with_worst_places(self, cases, given)
 
     def sweep(
@@ -156,7 +156,7 @@ class Model(Definition):
         and the positions [m] in `at`.
         """
         with self._naming_the_file():
-            return announced(swept(self, sole_case(self, case), count, parameters or {}))
+            return issue_warnings(swept(self, sole_case(self, case), count, parameters or {}))
 
     def pile(
         self,
@@ -208,7 +208,7 @@ class Model(Definition):
         """Check the input of all cases, and return the warnings and the defaults applied."""
         found = audit_model(self, parameters or {})
         with self._naming_the_file():
-            refuse_adrift(self, whole_cases(self), self._parameters.single(parameters))
+            refuse_unrestrained(self, whole_cases(self), self._parameters.single(parameters))
         require_meshes_within_limit(self, self.cases)
         return found
 

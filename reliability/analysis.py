@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 from ..core.notices import Notice
-from .base.estimate import TOLERANCE, Estimate, Touching, as_remark, index_of
+from .base.estimate import TOLERANCE, Estimate, SampleNotice, as_remark, index_of
 from .base.options import Options
 from .base.space import Space
 from .base.summary import Reliability
@@ -36,7 +36,7 @@ class Analysis:
 
     space: Space
     tables: RandomTables
-    witness: EvidenceModel
+    evidence_model: EvidenceModel
     """The model as evidence and damage checks need it: what its cases read, and how they yield."""
     period: Period
     targets: Mapping[str, float]
@@ -49,11 +49,11 @@ class Analysis:
     def joint(self) -> Joint:
         """The joint standard normal space of the observed past events and the future ones."""
         rate = yearly_events(self.tables, self.space)
-        return Joint(self.space, self.tables.evidence, self.witness, rate)
+        return Joint(self.space, self.tables.evidence, self.evidence_model, rate)
 
     @cached_property
     def _repeated_yield(self) -> RepeatedYield:
-        return RepeatedYield(self.space, self.witness, self.period)
+        return RepeatedYield(self.space, self.evidence_model, self.period)
 
     @property
     def _is_updated(self) -> bool:
@@ -152,7 +152,9 @@ class Analysis:
     def _doubts_of_the_model(self, name: str, estimate: Estimate) -> Iterator[str]:
         """Yield the model warnings and the damage that keep a target from being shown as met."""
         own = {self.space.case_of(leaf)[1] for leaf in self.space.trees.leaves[name]}
-        yield from (x.text for x in self._warnings if any(self.witness.voids(x, y) for y in own))
+        yield from (
+            x.text for x in self._warnings if any(self.evidence_model.voids(x, y) for y in own)
+        )
         chance = self._repeated_yield.chance(name)
         if self.withholds(name) or index_of((estimate.pf or 0.0) + chance) < self.targets[name]:
             yield "damage may build up over the events, which could take it under its target."
@@ -186,7 +188,7 @@ class Analysis:
         The limit state is sampled again on that assumption. Return the estimate, with the verdict
         "not shown" if the index drops too far.
         """
-        touching = [x for x in estimate.warnings if isinstance(x, Touching) and x.voids_verdict]
+        touching = [x for x in estimate.warnings if isinstance(x, SampleNotice) and x.voids_verdict]
         if not touching:
             return estimate
         space = copy(self.space)

@@ -27,8 +27,8 @@ class RepeatedYield:
     """A FORM estimate of the probability that two or more events in a period yield the
     structure."""
 
-    def __init__(self, space: Space, witness: EvidenceModel, period: Period) -> None:
-        self._space, self._witness, self._period = space, witness, period
+    def __init__(self, space: Space, evidence_model: EvidenceModel, period: Period) -> None:
+        self._space, self._evidence_model, self._period = space, evidence_model, period
         self._by_case: dict[str | None, float] = {}
 
     def chance(self, name: str) -> float:
@@ -39,7 +39,7 @@ class RepeatedYield:
         cases = {
             case
             for case, limit_state in map(self._space.case_of, self._space.trees.leaves[name])
-            if self._period.events and self._witness.reads_damage(case, limit_state)
+            if self._period.events and self._evidence_model.reads_damage(case, limit_state)
         }
         for case in cases - self._by_case.keys():
             self._by_case[case] = self._in_case(case)
@@ -47,7 +47,7 @@ class RepeatedYield:
 
     def _in_case(self, case: str | None) -> float:
         """Return the probability that two or more events yield the structure in one load case."""
-        if (function := self._witness.first_yield(case)) is None:
+        if (function := self._evidence_model.first_yield(case)) is None:
             return 0.0
         space, (events, years) = copy(self._space), self._period
         space.function, space.trees = function, Trees({}, function.limit_states)

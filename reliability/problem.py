@@ -19,7 +19,7 @@ from .defaults import APPROXIMATIONS, DEFAULT_SEED, with_defaults
 from .design import solve_for_targets, warn_if_imprecise
 from .periods import period_of
 from .runs.store import stored_header
-from .updating.model_at_time import EvidenceModel, PlainWitness
+from .updating.model_at_time import EvidenceModel, PlainEvidenceModel
 from .updating.notes import changed_in_the_past
 from .variables.angles import Angles
 from .variables.evidence import check_evidence
@@ -62,7 +62,7 @@ class Problem:
         self._parameters = Parameters(self._tables.parameters)
         plain = PlainFunction(function, self._parameters, angles.warnings)
         self._function: ModelFunction = plain
-        self._witness: EvidenceModel = PlainWitness(plain)
+        self._evidence_model: EvidenceModel = PlainEvidenceModel(plain)
         check_evidence(self._tables.evidence, self._parameters, plain.limit_states)
         for name in (k for k, x in self._tables.evidence.items() if x.case is not None):
             raise ModelError(f"evidence.{name}.case: a function has no cases. Leave it out.")
@@ -71,13 +71,13 @@ class Problem:
     def _of(
         cls,
         function: ModelFunction,
-        witness: EvidenceModel,
+        evidence_model: EvidenceModel,
         tables: RandomTables,
         parameters: Parameters,
         asked: Sequence[str] | None = None,
     ) -> "Problem":
         problem = cls.__new__(cls)
-        problem._asked, problem._witness = asked, witness
+        problem._asked, problem._evidence_model = asked, evidence_model
         problem._function, problem._tables = function, tables
         problem._parameters = Parameters(parameters.given)
         return problem
@@ -166,7 +166,7 @@ class Problem:
                 problem = f"targets: there is no limit state {name!r}."
                 raise ModelError(unknown(problem, name, space.trees.leaves))
         period, nominal = period_of(self._tables, space, events, years), self._parameters.scope({})
-        return Analysis(space, self._tables, self._witness, period, targets, nominal)
+        return Analysis(space, self._tables, self._evidence_model, period, targets, nominal)
 
     def design(
         self,

@@ -9,7 +9,7 @@ from ..core.verdicts import Outcome
 from ..fem.results.result import Result
 from ..fem.studies.summary_grids import collapse_grid, output_grid, verdict, verdict_grid
 from ..reliability.base import summary as runs
-from ..reliability.base.estimate import Estimate, Touching, index_of
+from ..reliability.base.estimate import Estimate, SampleNotice, index_of
 from .page import titled
 
 
@@ -42,7 +42,7 @@ def warnings_of(results: Sequence[Result]) -> list[str]:
 
 def _warning(text: str) -> Markup:
     """Return a warning as an HTML list item, with the samples that it applies to in small print."""
-    if isinstance(text, Touching):
+    if isinstance(text, SampleNotice):
         return tag("li", joined([text.sentence, tag("small", f" {text.extent}")]))
     return tag("li", text)
 
@@ -90,7 +90,7 @@ def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -
     rows = [
         (
             *(name, _index(x), *[x.form_beta] * by_form, x.target),
-            *(_marked(runs.judgement(x)), x.pf, runs.interval_of(x)),
+            *(_marked(runs.verdict_label(x)), x.pf, runs.interval_of(x)),
         )
         for name, x in estimates
     ]
@@ -98,6 +98,6 @@ def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -
     body = [
         *(tag("p", reason) for reason in reasons),
         table((*header, "Probability of failure", "Its interval"), rows),
-        tag("p", f"{runs.method_of(run)}{',' * bool(scope)}{scope}."),
+        tag("p", f"{runs.run_title(run)}{',' * bool(scope)}{scope}."),
     ]
     return _screen(title, runs.verdict(run), style, body, warnings)

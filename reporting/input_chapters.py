@@ -210,7 +210,7 @@ def _structure(
 
 
 def _sounding(name: str, soil: Soil) -> Markup:
-    if not (soil._plan and (columns := soil._plan.sounding)):
+    if not (soil._site_data and (columns := soil._site_data.sounding)):
         return Markup()
     chart = sounding_chart(columns.interpreted(), [x.top for x in soil.layers], columns.cpt.name)
     return shown(chart, f"The sounding of {name} after Robertson, with the top of each layer.")

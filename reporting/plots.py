@@ -14,7 +14,7 @@ from ..core.io.file_names import file_stem
 from ..fem.audit.case_audit import audit_case
 from ..fem.input.stages import whole_cases
 from ..fem.model import Model
-from ..fem.results.diagrams import along, even_shares
+from ..fem.results.diagrams import along, even_positions
 from ..fem.results.load_path import pushover
 from ..fem.results.result import Result
 from ..fem.results.units import unit_of
@@ -80,7 +80,9 @@ def most_stressed(result: Result) -> str:
     assert solution is not None
     structure = solution.structure
     choices = [*structure.model.walls] or [*structure.model.piles] or [*structure.members]
-    return max(choices, key=lambda x: along(solution, x, even_shares(structure, x))["stress"].max())
+    return max(
+        choices, key=lambda x: along(solution, x, even_positions(structure, x))["stress"].max()
+    )
 
 
 def _envelope(result: Result, member: str) -> Figure:

@@ -14,7 +14,7 @@ from ..fem.audit.case_audit import audit_model, case_named
 from ..fem.model import Model
 from ..fem.results.result import Result, with_stages
 from ..fem.studies.summary import Summary
-from ..reliability.base.estimate import Touching
+from ..reliability.base.estimate import SampleNotice
 from ..reliability.base.summary import Reliability, grids, warning_lines
 from . import first_screen, picture_chapters, table_chapters
 from .choices import asked_for, governing_cases, governing_members
@@ -188,7 +188,7 @@ def _write_run(
     note = "The chapters from here on are for one sample, in which each parameter has its mean."
     note += " Those are the means before the evidence." * bool(run.evidence)
     of_samples = (x for estimate in run.limit_states.values() for x in estimate.warnings)
-    said = {*warnings, *(x.sentence for x in of_samples if isinstance(x, Touching))}
+    said = {*warnings, *(x.sentence for x in of_samples if isinstance(x, SampleNotice))}
     others = dict.fromkeys(x for result in found.results for x in result.warnings if x not in said)
     margins = (
         (name, x["utilisation"], x["margin"], x["case"])

@@ -13,7 +13,7 @@ from ..core.errors import ModelError
 from ..core.io.endings import check_ending
 from ..core.io.files import write_text
 from ..core.io.html import Markup, joined, tag
-from ..fem.results.diagrams import along, even_shares
+from ..fem.results.diagrams import along, even_positions
 from ..fem.results.result import Result, with_stages
 from ..fem.structure.structure import Structure
 from .page import asset, document
@@ -131,7 +131,7 @@ class Scene:
         solution = result._solution
         assert solution is not None
         structure = solution.structure
-        tables = [along(solution, x, even_shares(structure, x)) for x in structure.members]
+        tables = [along(solution, x, even_positions(structure, x)) for x in structure.members]
         connectors, connector_moves = _connectors(result, structure)
         ground, water = _site(structure, *self._box())
         members = _lines([np.column_stack([x[k] for k in "xyz"]) for x in tables])

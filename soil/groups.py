@@ -13,10 +13,10 @@ from ..materials.pieces import TINY
 
 REACH = 7.0
 """The spacing, in pile widths, from which piles do not reduce each other's lateral resistance."""
-Plan = tuple[Real, Real]
+PlanVector = tuple[Real, Real]
 
 
-def interaction(offset: Plan, direction: Plan) -> Real:
+def interaction(offset: PlanVector, direction: PlanVector) -> Real:
     """Return the factor, at most 1, by which one neighbour scales a pile's lateral resistance.
 
     `offset` is the neighbour's position in plan from the pile, in pile widths. `direction` is the
@@ -31,7 +31,7 @@ def interaction(offset: Plan, direction: Plan) -> Real:
     return np.sqrt(beside**2 + (in_line**2 - beside**2) * ahead**2 / square)
 
 
-def group_multiplier(offsets: Iterable[Plan], direction: Plan) -> Real:
+def group_multiplier(offsets: Iterable[PlanVector], direction: PlanVector) -> Real:
     """Return the p-multiplier of a pile in a group: the product of its neighbours' factors.
 
     `offsets` are their positions in plan from the pile, in pile widths. `direction` is the unit

@@ -57,7 +57,7 @@ class Soil(Table):
     cpt: Annotated[Cpt | None, BeforeValidator(lambda x: with_readings(x, Path()))] = None
     model_factor: Literal["measured", "scatter"] | None = None
 
-    _plan: SiteData | None = PrivateAttr(None)
+    _site_data: SiteData | None = PrivateAttr(None)
     """The soil's CPT, random fields and model factors, which the model attaches.
 
     It is None if the soil has neither properties that vary with level nor a model factor.
@@ -113,23 +113,23 @@ class Soil(Table):
 
         The layers' defaults are filled in, and reported to `audit`.
         """
-        if (plan := self._plan) is None:
+        if (data := self._site_data) is None:
             return super().resolved(scope, audit, place)._with_defaults(audit, place)
-        audit.defaults += plan.notes
-        audit.warnings += plan.warnings
-        members = {x: self._planned(plan, x, scope, audit, place) for x in plan.members or [""]}
+        audit.defaults += data.notes
+        audit.warnings += data.warnings
+        members = {x: self._planned(data, x, scope, audit, place) for x in data.members or [""]}
         soil = next(iter(members.values())).model_copy()
         soil._members = members
         return soil
 
     def _planned(
-        self, plan: SiteData, member: str, scope: Mapping[str, Real], audit: Audit, place: str
+        self, data: SiteData, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> Self:
         """Return the evaluated soil of one `member`, with its random fields and model factors."""
-        layers, covered = plan.evaluate_keys(self, member, scope, audit, place)
+        layers, covered = data.evaluate_keys(self, member, scope, audit, place)
         soil = Table.resolved(self.model_copy(update={"layers": layers}), scope, audit, place)
-        for layer in (x for x in soil.layers if x.model in plan.factors):
-            vars(layer)["p_multiplier"] = layer.p_multiplier * scope[plan.factors[layer.model]]
+        for layer in (x for x in soil.layers if x.model in data.factors):
+            vars(layer)["p_multiplier"] = layer.p_multiplier * scope[data.factors[layer.model]]
         soil._covered = covered
         return soil._with_defaults(audit, place)
 
@@ -141,7 +141,7 @@ class Soil(Table):
     @property
     def goes_by_level(self) -> bool:
         """Whether any layer property comes from rows by level, a CPT or a `Source` table."""
-        return bool(self._plan and self._plan.keys)
+        return bool(self._site_data and self._site_data.keys)
 
     def _with_defaults(self, audit: Audit, place: str) -> Self:
         layers = []

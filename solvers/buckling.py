@@ -165,7 +165,7 @@ def _share_by_pivots(
 
 
 @kernel
-def second_order_share(
+def p_delta_fraction(
     system: System, workspace: Workspace, loaded: LaneArray, chosen: Mask
 ) -> Lanes:
     """Return the fraction (0 to 1) of the P-delta effect that a first-order solution needs.

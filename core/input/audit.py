@@ -27,7 +27,7 @@ class Audit:
         self.expectations: dict[Real, Notice] = {}
         """The traced conditions that each sample should meet, each with the warning to give for a
         sample that does not."""
-        self.on_meshes: set[Notice] = set()
+        self.mesh_warnings: set[Notice] = set()
         """The warnings of this audit that a finer mesh would cure."""
         self._conditions: dict[Real, None] = {}
         self._place = ""

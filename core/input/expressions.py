@@ -19,11 +19,11 @@ from .parser import (
     QUANTITY,
     Call,
     NumberWithUnit,
-    offer,
     parse,
+    register_function,
 )
 
-__all__ = ["CONSTANTS", "FUNCTIONS", "NAME", "Expression", "offer"]
+__all__ = ["CONSTANTS", "FUNCTIONS", "NAME", "Expression", "register_function"]
 
 
 class Expression(str):

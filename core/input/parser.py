@@ -53,7 +53,7 @@ FUNCTIONS = {
 CONSTANTS = {"pi": math.pi}
 
 
-def offer(function: Callable[..., Real]) -> None:
+def register_function(function: Callable[..., Real]) -> None:
     """Register a function, so that expressions can call it by name with positional arguments.
 
     An argument that is called `angle` is in degrees.

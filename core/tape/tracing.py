@@ -259,7 +259,7 @@ def between(before: Real, after: Real, share: Real) -> Real:
     return before if same(before, after) else (1.0 - share) * before + share * after
 
 
-def opaque(value: Real, beside: Term) -> Term:
+def as_term(value: Real, beside: Term) -> Term:
     """Return `value` as a traced term, even if it is a constant, to prevent constant folding.
 
     Code that uses the result records the same operations whatever the value is. `beside` is any

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core.errors import ModelError
 from ..interaction import Forces, Interaction
-from ..sections.makeup import is_concrete, lacking
+from ..sections.makeup import is_concrete, missing_keys
 from ..sections.properties import SectionProperties
 from . import concrete_cracks, concrete_profiles
 from .concrete_bending import bending
@@ -32,7 +32,7 @@ class CheckKind(NamedTuple):
     unit: str = "-"
     keys: tuple[str, ...] = ()
     terms: tuple[str, ...] = ()
-    is_whole: bool = False
+    covers_shear: bool = False
     """Whether the check covers shear and torque, as well as axial force and bending."""
     spans_members: bool = False
     """Whether the check takes its greatest moments over all members that continue each other in a
@@ -45,7 +45,7 @@ CHECKS = {
     "concrete": CheckKind(),
     "crack_width": CheckKind("m", ("kt",)),
     "decompression": CheckKind(),
-    "von_mises": CheckKind("kPa", is_whole=True),
+    "von_mises": CheckKind("kPa", covers_shear=True),
     "en1993": CheckKind(
         keys=(
             *("buckling_length", "buckling_length_z", "lateral_length"),
@@ -61,7 +61,7 @@ CHECKS = {
             "lateral_buckling",
             "shell_buckling",
         ),
-        is_whole=True,
+        covers_shear=True,
     ),
     "en1992": CheckKind(
         keys=(
@@ -69,7 +69,7 @@ CHECKS = {
             *("buckling_length", "buckling_length_z", "phi_ef"),
         ),
         terms=("axial", "bending", "shear"),
-        is_whole=True,
+        covers_shear=True,
         spans_members=True,
     ),
 }
@@ -104,7 +104,7 @@ def _of_concrete(check: str, section: SectionProperties) -> Formula:
         return concrete_cracks.decompression
     missing: str | None = f"`fc` in materials.{table.material}"
     if is_concrete(section):
-        missing = lacking(section, with_strengths=check != "crack_width")
+        missing = missing_keys(section, with_strengths=check != "crack_width")
     if missing is not None:
         raise ModelError(f"needs {missing} for {place}. Add that, or check other members.")
     if check != "crack_width":

@@ -78,7 +78,7 @@ def _moment_capacity(bars: Bars, fc: Real, fs: Real, es: Real, squash: Real) -> 
     return found._replace(second=_line(point(yielding * half), balanced))
 
 
-def of_rectangle(table: Rectangle, fc: Real, fs: Real, es: Real) -> Interaction:
+def rectangle_interaction(table: Rectangle, fc: Real, fs: Real, es: Real) -> Interaction:
     """Return the N-M interaction formula of a reinforced concrete rectangle.
 
     The ratios of the two moments to their capacities are added, which is conservative. `fc` and
@@ -97,7 +97,7 @@ def of_rectangle(table: Rectangle, fc: Real, fs: Real, es: Real) -> Interaction:
     )
 
 
-def of_ring(table: Annulus, area: Real, fc: Real, fs: Real) -> Interaction:
+def ring_interaction(table: Annulus, area: Real, fc: Real, fs: Real) -> Interaction:
     """Return the N-M interaction formula of a reinforced concrete ring of gross `area` [m2].
 
     The moment capacity (Kudzys and Kliukas 2008) is a parabola in the compression, so three values

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.tape.tracing import Real, clip
-from ..interaction import EIGHTH
+from ..interaction import OCTAGON_SIDE
 from ..sections.properties import Material, SectionProperties
 
 STANDARD = "EN 1992-1-1:2004"
@@ -72,11 +72,11 @@ def _chord(radius: Real, sign: float, place: Real) -> Real:
 
 
 def _on_flat(half: Real, place: Real) -> Real:
-    return 2.0 * np.minimum(half, (1.0 + EIGHTH) * half - abs(place))
+    return 2.0 * np.minimum(half, (1.0 + OCTAGON_SIDE) * half - abs(place))
 
 
 def _on_corner(reach: Real, place: Real) -> Real:
-    return 2.0 * np.minimum(reach - EIGHTH * abs(place), (reach - abs(place)) / EIGHTH)
+    return 2.0 * np.minimum(reach - OCTAGON_SIDE * abs(place), (reach - abs(place)) / OCTAGON_SIDE)
 
 
 def _ring(radius: Real, area: Real, material: Material, prestrain: Real = 0.0) -> list[Layer]:
@@ -132,7 +132,7 @@ def profiles(section: SectionProperties) -> list[Profile]:
         layers += _ring(table.bar_radius, table.reinforcement, materials[table.rebar])
     if table.shape == "octagon":
         half = 0.5 * table.width
-        corner = half * np.hypot(1.0, EIGHTH)
+        corner = half * np.hypot(1.0, OCTAGON_SIDE)
         parts = (
             ProfileSolid(half, partial(_on_flat, half)),
             ProfileSolid(corner, partial(_on_corner, corner)),

@@ -9,7 +9,7 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real, is_zero
 from ..interaction import Capacity, Forces, Interaction
 from ..sections.properties import SectionProperties
-from ..sections.strains import of_buckling
+from ..sections.strains import buckling_strain_ratio
 from . import concrete_interactions
 from .keys import CheckKeys
 from .working import Working, needed
@@ -32,7 +32,9 @@ DIAGONAL_CRACKING = 9.5
 in kPa. It equals 0.3 sqrt(fc) in MPa."""
 
 
-def of_stress(section: SectionProperties, pulled: Real, pushed: Real, bent: Real) -> Interaction:
+def stress_interaction(
+    section: SectionProperties, pulled: Real, pushed: Real, bent: Real
+) -> Interaction:
     """Return the interaction formula that sums a section's elastic stresses, each factored.
 
     `pulled`, `pushed` and `bent` are the factors on the tensile, compressive and bending stress.
@@ -72,7 +74,7 @@ def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> I
         return found if material.fy is None else with_shear(found, section, material.fy / 3.0**0.5)
 
     def of_steel(pulled: Real, pushed: Real, bent: Real) -> Interaction:
-        return in_shear(of_stress(section, pulled, pushed, bent))
+        return in_shear(stress_interaction(section, pulled, pushed, bent))
 
     if getattr(table, "plug", False) and check in OF_STEEL:
         return Interaction()
@@ -83,7 +85,7 @@ def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> I
     if table.shape != "tube":
         raise ModelError(f"is for the shape tube, not {table.shape}. Check other members.")
     if check == "local_buckling":
-        return in_shear(of_buckling(section, tubes.LOCAL_BUCKLING_FACTOR))
+        return in_shear(buckling_strain_ratio(section, tubes.LOCAL_BUCKLING_FACTOR))
     tube = table.diameter, table.thickness, needed(material, of_material, "fy")[0], material.E
     found = of_steel(
         tubes.TENSION_FACTOR / material.fy,
@@ -164,8 +166,8 @@ def _of_concrete(section: SectionProperties) -> Interaction:
     rebar, *_ = needed(table, "its section", "rebar", "reinforcement", *keys)
     (fc,), (fs,) = needed(*own, "fc"), needed(materials[rebar], f"materials.{rebar}", "fy")
     if table.shape == "rectangle":
-        return concrete_interactions.of_rectangle(table, fc, fs, materials[rebar].E)
-    return concrete_interactions.of_ring(table, section.geometry.area, fc, fs)
+        return concrete_interactions.rectangle_interaction(table, fc, fs, materials[rebar].E)
+    return concrete_interactions.ring_interaction(table, section.geometry.area, fc, fs)
 
 
 def working_of(

@@ -42,7 +42,7 @@ def _class(section: SectionProperties) -> Real:
     return 1.0 + sum(1.0 * (slenderness > limit) for limit in CLASS_LIMITS)
 
 
-def is_thin(section: SectionProperties) -> Real:
+def is_class_4(section: SectionProperties) -> Real:
     """Whether a steel tube is of class 4 (EN 1993-1-1), so that it buckles locally as a shell."""
     return _class(section) > 3.5
 
@@ -83,7 +83,7 @@ def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     if there is a buckling length.
     """
     table, shape, fy = section.definition.section, section.geometry, section.material.fy
-    section_class, thin = _class(section), is_thin(section)
+    section_class, thin = _class(section), is_class_4(section)
     plastic = section_class < 2.5
     whole = (table.diameter**3 - (table.diameter - 2.0 * table.thickness) ** 3) / 6.0
     modulus, strength = where(plastic, whole, shape.modulus[0]), fy / keys.setting("gamma_M0")

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.tape.tracing import Real
 from ...materials.pieces import TINY
-from ..interaction import EIGHTH, OCTAGONAL, Forces
+from ..interaction import OCTAGON_SIDE, OCTAGONAL, Forces
 from ..sections.properties import SectionProperties
 from .keys import CheckKeys
 from .working import Working
@@ -22,7 +22,7 @@ def bending_stress(section: SectionProperties, f: Forces) -> Real:
     shape = section.geometry
     y, z = abs(f.Mz) / shape.modulus[0], abs(f.My) / shape.modulus[1]
     if shape.corner == OCTAGONAL:
-        return np.maximum(y, z) + EIGHTH * np.minimum(y, z)
+        return np.maximum(y, z) + OCTAGON_SIDE * np.minimum(y, z)
     return y + z if shape.corner else np.hypot(y, z)
 
 

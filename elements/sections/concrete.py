@@ -9,7 +9,7 @@ from pydantic import Field
 from ...core.input.audit import Audit
 from ...core.input.schema import Number, Rule
 from ...core.tape.tracing import Real, where
-from ..interaction import EIGHTH, OCTAGONAL
+from ..interaction import OCTAGON_SIDE, OCTAGONAL
 from .detailing import Detailed, Optional, Ringed
 from .i_section import ISection
 from .properties import (
@@ -92,15 +92,15 @@ class Octagon(Ringed, Section):
     @property
     def diameter(self) -> Real:
         """The diameter [m] of the circle with the octagon's area. Its inertia is 0.2 % less."""
-        return self.width * np.sqrt(8.0 * EIGHTH / np.pi)
+        return self.width * np.sqrt(8.0 * OCTAGON_SIDE / np.pi)
 
     def geometry(self, material: Material) -> Geometry:
         """Return the octagon's section constants; those for torsion are Saint-Venant's.
 
         The torsion coefficients are rounded to three digits.
         """
-        width, area = self.width, 2.0 * EIGHTH * self.width**2
-        inertia = area * width**2 * (3.0 + EIGHTH**2) / 48.0
+        width, area = self.width, 2.0 * OCTAGON_SIDE * self.width**2
+        inertia = area * width**2 * (3.0 + OCTAGON_SIDE**2) / 48.0
         return Geometry(
             area,
             (inertia, inertia),
@@ -109,7 +109,7 @@ class Octagon(Ringed, Section):
             width,
             (2.0 * inertia / width,) * 2,
             area,
-            8.0 * EIGHTH * width,
+            8.0 * OCTAGON_SIDE * width,
             area,
             0.223 * area * width,
             OCTAGONAL,

@@ -99,7 +99,7 @@ def unconfined_peak(material: Material) -> Real:
     return np.maximum(peak_strain(material.fc), material.fc / (MAX_SECANT * material.E))
 
 
-def lacking(section: SectionProperties, *, with_strengths: bool = True) -> str | None:
+def missing_keys(section: SectionProperties, *, with_strengths: bool = True) -> str | None:
     """Return, as text, the missing keys that a section needs to yield, or None if it has all.
 
     With `with_strengths` false, the materials' `fy` and `fc` are not required.
@@ -139,7 +139,7 @@ def _keys_of_concrete(table: Any) -> list[str]:
 
 def can_yield(section: SectionProperties) -> bool:
     """Whether a section can yield: it is not marked `elastic`, and has all the keys needed."""
-    return not section.definition.section.elastic and lacking(section) is None
+    return not section.definition.section.elastic and missing_keys(section) is None
 
 
 def _has_wall(table: Any) -> bool:
@@ -180,7 +180,7 @@ def _mander(pressure: Real, fc: Real) -> Confinement:
     return Confinement(strength, 2.8 * pressure * RUPTURE["bars"] / (strength * fc))
 
 
-class Makeup:
+class FibreModel:
     """The fibre model of a section: its `steel` parts as plates, and its `concrete` as fibres.
 
     The section must have all the keys that yielding needs. Bars do not displace concrete.
@@ -376,9 +376,9 @@ def outer_fibre(section: SectionProperties) -> Reach:
     return y, z, shape.corner
 
 
-def makeup_of(section: SectionProperties) -> Makeup:
+def fibre_model_of(section: SectionProperties) -> FibreModel:
     """Return the fibre model of a section, which is built on first use and then cached."""
-    if section.definition.makeup is None:
-        section.definition.makeup = Makeup(section)
-    found: Makeup = section.definition.makeup
+    if section.definition.fibre_model is None:
+        section.definition.fibre_model = FibreModel(section)
+    found: FibreModel = section.definition.fibre_model
     return found

@@ -107,8 +107,8 @@ class SectionDefinition:
     section: Any
     materials: Mapping[str, Material]
     name: str = ""
-    makeup: Any = None
-    """The section's fibre model (a `Makeup`), cached here by `makeup_of`; None until first used."""
+    fibre_model: Any = None
+    """The section's `FibreModel`, cached here by `fibre_model_of`; None until first used."""
 
 
 class SectionProperties(NamedTuple):

@@ -9,7 +9,7 @@ from ...codes import tubes
 from ...core.errors import ModelError
 from ...core.tape.tracing import Real
 from ..interaction import Interaction
-from .makeup import Reach, Role, is_concrete, lacking, makeup_of, outer_fibre
+from .makeup import Reach, Role, fibre_model_of, is_concrete, missing_keys, outer_fibre
 from .properties import SectionProperties
 
 ROLES: dict[str, Role] = {"steel_strain": "steel", "bar_strain": "bars", "strand_strain": "strands"}
@@ -17,7 +17,7 @@ STRAINS = ("strain", "concrete_strain", *ROLES)
 OF_CONCRETE = ("concrete_strain", "bar_strain", "strand_strain")
 
 
-def in_fibre(reach: Reach, pulled: Real, pushed: Real, factor: Real = 1.0) -> Interaction:
+def outer_strain(reach: Reach, pulled: Real, pushed: Real, factor: Real = 1.0) -> Interaction:
     """Return the formula for the strain in the outer fibre at `reach`, times `factor`.
 
     `pulled` and `pushed` multiply the size of the axial strain, in tension and in compression. So
@@ -40,16 +40,18 @@ def has_strain(name: str, section: SectionProperties) -> bool:
     }[name]
 
 
-def of_steel(section: SectionProperties, role: Role, factor: Real = 1.0) -> Interaction | None:
+def reinforcement_strain(
+    section: SectionProperties, role: Role, factor: Real = 1.0
+) -> Interaction | None:
     """Return the formula for the greatest tensile strain in bars or strands, times `factor`.
 
     It includes the strands' prestress. The result is None if the section has no steel of that
     `role`. The section must have all the keys that yielding needs.
     """
-    makeup = makeup_of(section)
-    for steel in (x for x in makeup.steel if x.role == role):
-        more = makeup.initial_strain(steel) - makeup.prestrain
-        return in_fibre(steel.reach, 1.0, -1.0, factor)._replace(relief=-factor * more)
+    fibre_model = fibre_model_of(section)
+    for steel in (x for x in fibre_model.steel if x.role == role):
+        more = fibre_model.initial_strain(steel) - fibre_model.prestrain
+        return outer_strain(steel.reach, 1.0, -1.0, factor)._replace(relief=-factor * more)
     return None
 
 
@@ -61,19 +63,19 @@ def strain_of(name: str, section: SectionProperties, _: object = None) -> Intera
     if not has_strain(name, section):
         return Interaction()
     if name not in OF_CONCRETE:
-        return in_fibre(outer_fibre(section), 1.0, 1.0)
-    if (missing := lacking(section)) is not None:
+        return outer_strain(outer_fibre(section), 1.0, 1.0)
+    if (missing := missing_keys(section)) is not None:
         raise ModelError(f"needs a section that can crack. One lacks {missing}.")
     if name == "concrete_strain":
-        return in_fibre(makeup_of(section).concrete[0].reach, -1.0, 1.0)
-    return of_steel(section, ROLES[name]) or Interaction()
+        return outer_strain(fibre_model_of(section).concrete[0].reach, -1.0, 1.0)
+    return reinforcement_strain(section, ROLES[name]) or Interaction()
 
 
-def of_buckling(section: SectionProperties, factor: float) -> Interaction:
+def buckling_strain_ratio(section: SectionProperties, factor: float) -> Interaction:
     """Return the formula for a tube's compressive strain over its local buckling strain.
 
     The buckling strain is Gresnigt's, and the ratio is multiplied by `factor`.
     """
     table = section.definition.section
     limit = np.maximum(tubes.gresnigt_strain(table.diameter, table.thickness), 1e-9)
-    return in_fibre(outer_fibre(section), 0.0, 1.0, factor / limit)
+    return outer_strain(outer_fibre(section), 0.0, 1.0, factor / limit)

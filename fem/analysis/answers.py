@@ -54,7 +54,7 @@ class Batch(dict[str, NDArray[Any]]):
 Warned = TypeVar("Warned", Answer, Batch)
 
 
-def announced(found: Warned) -> Warned:
+def issue_warnings(found: Warned) -> Warned:
     """Issue the warnings of an answer or a batch as Python warnings, and return it unchanged.
 
     They point at the user's line, two calls up.

@@ -18,10 +18,10 @@ from ...core.collector import collector_paused
 from ...core.input.expressions import Expression
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
-from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
-from ..audit.touched_samples import Remedy, rows_touched
+from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
+from ..audit.touched_samples import Remedy, affected_rows
 from ..input.definition import Definition, ModelCache
-from ..input.stages import SECOND_ORDER_SHARE, has_history
+from ..input.stages import P_DELTA_FRACTION, has_history
 from .engine import Engine
 from .from_rest import FromRestEngine
 from .margins import Margins, Observations, StageColumns
@@ -130,7 +130,7 @@ class Attempt:
         """
         for remedy in get_args(Remedy):
             if (need := float(self._need(remedy, row[:, None], row[STATUS, None])[0])) > 0.0:
-                more = {SECOND_ORDER_SHARE: need} if remedy == "second order" else {}
+                more = {P_DELTA_FRACTION: need} if remedy == "second order" else {}
                 return self.remedied(remedy), {**given, **more}
         return None
 
@@ -143,7 +143,7 @@ class Attempt:
         for trigger in (x for x in self._triggers if x.remedy == remedy):
             answered = status <= (COLLAPSED if trigger.after_collapse else CONVERGED)
             with np.errstate(all="ignore"):  # Rows with no answer hold arbitrary values.
-                need = np.maximum(need, np.where(answered, trigger.touches(columns), 0.0))
+                need = np.maximum(need, np.where(answered, trigger.applies(columns), 0.0))
         return need
 
     def table(
@@ -171,7 +171,7 @@ class Attempt:
             left[rows], some = False, {name: x[rows] for name, x in given.items()}
             checks = None if first_order is None else first_order[:, rows]
             if remedy == "second order":
-                some[SECOND_ORDER_SHARE] = need[rows]
+                some[P_DELTA_FRACTION] = need[rows]
                 checks = columns[self._amplified][:, rows] if self._amplified else None
             other = self.remedied(remedy)
             again = other.table(some, solve(other, some, len(rows)), solve, checks)
@@ -211,7 +211,7 @@ class Attempt:
         `columns` has the shape (columns, samples). Invalid and unconverged samples get NaN, and
         collapsed ones negative margins.
         """
-        status, factor = columns[STATUS].astype(np.intp), columns[SHARE]
+        status, factor = columns[STATUS].astype(np.intp), columns[CARRIED]
         outputs = dict(zip(self.model.outputs, columns[FIRST_OUTPUT:], strict=False))
         with np.errstate(invalid="ignore"):
             margins = self.margins.least(given, columns)
@@ -230,7 +230,7 @@ class Attempt:
                     column[collapsed] = self.engine.at_collapse(last, columns[:, collapsed])
             for column in values.values():
                 column[status >= INVALID] = np.nan
-        return AnswerTable(status, values, rows_touched(self.warnings, columns, status))
+        return AnswerTable(status, values, affected_rows(self.warnings, columns, status))
 
 
 def _overwrite(

@@ -21,7 +21,7 @@ from ...core.statuses import COLLAPSED, OUTSIDE_PRUNED_RANGE
 from ...core.tape.tracing import Real
 from ...solvers.path.continuation import MOST_STEPS
 from ...solvers.path.plotting import FIRST_VALUE
-from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS, STEPPED, WORSE
+from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS, STEPPED, WORSE
 from ...solvers.samples.from_rest import Plot
 from ...solvers.system import System
 from ...solvers.workspace import Workspace
@@ -56,7 +56,7 @@ def borrowed(idle: list[T], make: Callable[[], T]) -> Iterator[T]:
     idle.append(item)
 
 
-def in_full(system: System) -> System:
+def with_full_state(system: System) -> System:
     """Return a copy of a system that leaves every element's and spring's state in the workspace."""
     return system._replace(
         reactions=True,
@@ -118,7 +118,7 @@ class Engine(ABC):
         """
 
     @abstractmethod
-    def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
+    def solve_extra(self, system: System, workspace: Workspace, row: Values) -> None:
         """Solve one sample with a system that has extra outputs, left in the workspace."""
 
     @abstractmethod
@@ -150,7 +150,7 @@ class Engine(ABC):
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
         """Return negative margins for collapsed samples: the lower, the less load they carried."""
-        return np.minimum(margins, 0.0) - np.maximum(1.0 - columns[SHARE], LEAST_SHORTFALL)
+        return np.minimum(margins, 0.0) - np.maximum(1.0 - columns[CARRIED], LEAST_SHORTFALL)
 
     @cached_property
     def for_collapse(self) -> "Engine":

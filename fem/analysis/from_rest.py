@@ -25,7 +25,7 @@ from ..input.case_parts import sources_of
 from ..input.definition import Definition
 from ..setup.build_system import set_up
 from ..structure.structure import Structure
-from .engine import NO_PLOT, Engine, in_full
+from .engine import NO_PLOT, Engine, with_full_state
 from .margins import StageColumns
 from .reactions import Reactions, Sources
 from .warm_starts import WarmStarts
@@ -60,7 +60,7 @@ class FromRestEngine(Engine):
 
     @property
     def stages(self) -> list[StageColumns]:
-        return [StageColumns(self.case, 0, self.discretisation.on_the_way)]
+        return [StageColumns(self.case, 0, self.discretisation.path_extremes)]
 
     def _on_finer_mesh(self) -> Engine:
         return FromRestEngine(self._model, self.case, self.reactions.sources, True)
@@ -102,12 +102,12 @@ class FromRestEngine(Engine):
     def solve_in_full(
         self, workspace: Workspace, row: Values, system: System | None = None
     ) -> Values:
-        return self._run(in_full(system or self.discretisation.system), workspace, row)[0]
+        return self._run(with_full_state(system or self.discretisation.system), workspace, row)[0]
 
-    def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
+    def solve_extra(self, system: System, workspace: Workspace, row: Values) -> None:
         spare = np.empty((1, FIRST_OUTPUT + len(system.outputs)))
         inputs, start = self._inputs(row)[0], self._starts.of(row)
-        solve_rows(in_full(system), workspace, start, inputs, spare, NO_PLOT, NOT_NEARBY)
+        solve_rows(with_full_state(system), workspace, start, inputs, spare, NO_PLOT, NOT_NEARBY)
 
     def solve_nearby(self, rows: Values) -> Values:
         """Solve the first row, and reach the others with its tangent stiffness, to first order.

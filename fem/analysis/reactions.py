@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
-from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
+from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
 from ..audit.touched_samples import SampleWarning
 from ..input.definition import Definition
 from ..structure.structure import Structure
@@ -72,13 +72,13 @@ class Reactions:
         that it shares with them. `own_ship` is the case's own berthing, or None.
         """
         for name, engine in self._own.items():
-            theirs, (status, carried) = found[name], results[:, [STATUS, SHARE]].T
+            theirs, (status, carried) = found[name], results[:, [STATUS, CARRIED]].T
             results[:, first : first + engine.columns] = theirs
             first += engine.columns
             ended = np.where(theirs[:, STATUS] > NOT_CONVERGED, INVALID, theirs[:, STATUS])
             results[:, STATUS] = np.where(status <= COLLAPSED, np.maximum(status, ended), status)
-            least = np.minimum(carried, theirs[:, SHARE])
-            results[:, SHARE] = np.where(ended == CONVERGED, carried, least)
+            least = np.minimum(carried, theirs[:, CARRIED])
+            results[:, CARRIED] = np.where(ended == CONVERGED, carried, least)
             for column in self._shared_outputs(engine, own_ship):
                 results[:, column] = np.maximum(results[:, column], theirs[:, column])
 
@@ -109,10 +109,10 @@ class Reactions:
             collapse = SampleWarning(text, lambda x: x[STATUS] == COLLAPSED, after_collapse=True)
             lasting = (x for x in engine.sample_warnings if x.lasting and not x.of_input)
             for x in (collapse, *(x.in_case(name) for x in lasting)):
-                yield x._replace(touches=_within(x.touches, slice(first, first + engine.columns)))
+                yield x._replace(applies=_within(x.applies, slice(first, first + engine.columns)))
             first += engine.columns
 
 
-def _within(touches: Callable[[Any], Any], own: slice) -> Callable[[Any], Any]:
-    """Return a warning's test `touches`, adapted to read the slice `own` of a longer result row."""
-    return lambda columns: touches(columns[own])
+def _within(applies: Callable[[Any], Any], own: slice) -> Callable[[Any], Any]:
+    """Return a warning's test `applies`, adapted to read the slice `own` of a longer result row."""
+    return lambda columns: applies(columns[own])

@@ -17,15 +17,15 @@ from ...core.notices import Notice
 from ...core.simd.lanes import LANES
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
 from ...core.threads import are_all_busy, share_out, thread_count
-from ...solvers.samples.columns import FIRST_OUTPUT, SHARE, STATUS
+from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
 from ..audit.case_audit import audit_case, case_named
 from ..audit.touched_samples import warnings_of
 from ..input.case_parts import has_ship, sources_of
 from ..input.definition import Definition, ModelCache
 from ..input.stage_notes import overridden
-from ..input.stages import SECOND_ORDER_SHARE, chain, has_history, judged_by, settings
+from ..input.stages import P_DELTA_FRACTION, chain, has_history, judged_by, settings
 from ..structure.characteristic import characteristic_notes, characteristic_values
-from .answers import Answer, Batch, announced
+from .answers import Answer, Batch, issue_warnings
 from .attempts import AnswerTable, Attempt, Solve, attempt_of
 from .gradients import ALONG_PATH, DIRECT, WIDE, Shift, Shifts, ripple_warnings
 from .refusals import refusal
@@ -86,7 +86,7 @@ class Response:
         Raises `ModelError` if the sample is not physical, and `ConvergenceError` if the solver
         cannot tell whether the structure stands.
         """
-        return announced(self._one(parameters))
+        return issue_warnings(self._one(parameters))
 
     def _one(self, parameters: Mapping[str, Any] | None, solve: Solve = Attempt.solve) -> Answer:
         """Solve one sample and return its answer, without issuing its warnings.
@@ -102,7 +102,9 @@ class Response:
         finite = isfinite(sum(limits.values()) + sum(values.values()))
         if row[STATUS] == CONVERGED and finite and attempt.suffices_for(row):
             outputs = dict(zip(self.model.outputs, row[FIRST_OUTPUT:], strict=False))
-            answer = Answer({"status": "converged", "load_factor": row[SHARE], **outputs, **limits})
+            answer = Answer(
+                {"status": "converged", "load_factor": row[CARRIED], **outputs, **limits}
+            )
             answer.warnings = warnings_of(attempt.warnings, row)
         else:
             columns = {name: np.array([x], dtype=float) for name, x in values.items()}
@@ -134,7 +136,7 @@ class Response:
             means = self._slopes(table, steps)
             outputs = {name: means[name] for name in self.model.outputs}
             row.warnings += tuple(ripple_warnings(list(given), slopes, outputs, steps))
-        announced(row)
+        issue_warnings(row)
         return {
             name: self._parameters.gathered(
                 dict(zip(given, x.tolist(), strict=True)), parameters or None
@@ -177,7 +179,7 @@ class Response:
         results = engine.solve_nearby(engine.rows(shifted, count))
         if following := attempt.next_for({}, results[0]):
             other, more = following
-            if more.get(SECOND_ORDER_SHARE, 1.0) < 1.0 or amplified_outputs(self.model, self.case):
+            if more.get(P_DELTA_FRACTION, 1.0) < 1.0 or amplified_outputs(self.model, self.case):
                 return None
             return self._nearby(other, shifted, count)
         if results[0, STATUS] == CONVERGED and engine.needs_path(results[0]):
@@ -208,7 +210,7 @@ class Response:
         Samples with no answer hold NaN. `workers` is the number of threads, by default one for each
         core.
         """
-        return announced(self._batch(samples, workers))
+        return issue_warnings(self._batch(samples, workers))
 
     def _batch(self, samples: Mapping[str, ArrayLike], workers: int | None = None) -> Batch:
         """Solve many samples as `batch` does, without issuing their warnings."""
@@ -310,8 +312,8 @@ def stage_response(model: Definition, case: str | None) -> Response:
 
     This differs from `response_of` only for a first stage with a ship, whose soil then has memory.
     """
-    remembers = case is not None and not has_history(model, case) and has_ship(model.cases, case)
-    return _cached_response(model, case_named(model, case), as_stage=remembers)
+    with_history = case is not None and not has_history(model, case) and has_ship(model.cases, case)
+    return _cached_response(model, case_named(model, case), as_stage=with_history)
 
 
 def _parts(count: int, elements: int, threads: int) -> Iterator[slice]:

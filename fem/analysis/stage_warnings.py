@@ -35,7 +35,7 @@ class TransitionWarnings(NamedTuple):
         The new warning reads a longer row, in which this transition's results begin at `first`.
         """
         own, missed = slice(first, first + self.columns), first + self.stages_not_reached
-        return warning._replace(touches=lambda x: (x[missed] == 0.0) * warning.touches(x[own]))
+        return warning._replace(applies=lambda x: (x[missed] == 0.0) * warning.applies(x[own]))
 
 
 def staged_warnings(transitions: Sequence[TransitionWarnings]) -> Iterator[SampleWarning]:
@@ -71,4 +71,4 @@ def _unless(warning: SampleWarning, other: SampleWarning) -> SampleWarning:
 
     So a warning that the last stage gives is not repeated for an earlier one.
     """
-    return warning._replace(touches=lambda x: warning.touches(x) > other.touches(x))
+    return warning._replace(applies=lambda x: warning.applies(x) > other.applies(x))

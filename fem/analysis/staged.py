@@ -16,7 +16,7 @@ from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
 from ...core.simd.lanes import LANES
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
-from ...solvers.samples.columns import FIRST_OUTPUT, FORCE, SHARE, STATUS
+from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, FORCE, STATUS
 from ...solvers.samples.direct_ship import Guess
 from ...solvers.samples.from_rest import Plot
 from ...solvers.samples.inheritance import FIRST_DOF, StageStates
@@ -31,7 +31,7 @@ from ..setup.build_stage import StageSetUp, build_stage, part_way
 from ..setup.build_system import SetUp
 from ..structure.structure import Structure
 from ..structure.transitions import Transition, transitions
-from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, borrowed, in_full
+from .engine import LEAST_SHORTFALL, NO_PLOT, Engine, borrowed, with_full_state
 from .margins import StageColumns
 from .reactions import Reactions, Sources
 from .stage_warnings import TransitionWarnings, staged_warnings
@@ -126,7 +126,7 @@ class StagedEngine(Engine):
     def stages(self) -> list[StageColumns]:
         firsts = accumulate((x._width for x in reversed(self.transitions)), initial=0)
         return [
-            StageColumns(x.case, first, x.discretisation.on_the_way)
+            StageColumns(x.case, first, x.discretisation.path_extremes)
             for x, first in zip(reversed(self.transitions), firsts, strict=False)
             if x.transition.kind == "change"
         ]
@@ -181,14 +181,14 @@ class StagedEngine(Engine):
     def solve_in_full(
         self, workspace: Workspace, row: Values, system: System | None = None
     ) -> Values:
-        system = in_full(system or self.discretisation.system)
+        system = with_full_state(system or self.discretisation.system)
         return self._solve_one(workspace, row, self._start_of(row), system).results.copy()
 
-    def read_more(self, system: System, workspace: Workspace, row: Values) -> None:
+    def solve_extra(self, system: System, workspace: Workspace, row: Values) -> None:
         before, spare = self._start_of(row), np.empty((1, FIRST_OUTPUT + len(system.outputs) + 1))
         states = before.states if before else AT_REST, self._states(1)
         tables, inputs = (self._tables.inheritance, self._schedule), self._inputs(row)[0]
-        solve_stage(in_full(system), workspace, tables, states, inputs, spare, NO_PLOT)
+        solve_stage(with_full_state(system), workspace, tables, states, inputs, spare, NO_PLOT)
 
     def solve_nearby(self, rows: Values) -> Values:
         """Solve each row of parameters in full, for finite differences about the first row.
@@ -274,7 +274,7 @@ class StagedEngine(Engine):
         if np.count_nonzero(lost):
             earlier, own[lost] = before.results[lost], 0.0
             own[lost, STATUS], own[lost, self._named] = earlier[:, STATUS], earlier[:, self._named]
-            shortfall = np.maximum(1.0 - earlier[:, SHARE], LEAST_SHORTFALL)
+            shortfall = np.maximum(1.0 - earlier[:, CARRIED], LEAST_SHORTFALL)
             not_reached = earlier[:, self.earlier._stages_not_reached]
             own[lost, self._stages_not_reached] = not_reached + shortfall
         return TransitionEnd(after, np.concatenate([own, before.results], axis=1), count)

@@ -8,7 +8,7 @@ from ...solvers.samples.columns import FIRST_OUTPUT
 from ..audit.touched_samples import Remedy
 from ..input.conditions import berthing_for
 from ..input.definition import Definition, ModelCache
-from ..input.stages import SECOND_ORDER_SHARE, second_order_of, whole_case
+from ..input.stages import P_DELTA_FRACTION, second_order_of, whole_case
 from .margins import StageColumns
 
 FINER, MOST_REFINEMENTS = 2.0, 2
@@ -45,7 +45,7 @@ def remedied(model: Definition, remedy: Remedy) -> Definition:
     """Return the copy of a model that has soil with memory, second order, or a finer mesh."""
     changes: dict[str, Any] = {"_memory": True}
     if remedy == "second order" and remedy not in _VARIANTS.of(model):
-        parameters = Parameters({**model._parameters.given, SECOND_ORDER_SHARE: 1.0})
+        parameters = Parameters({**model._parameters.given, P_DELTA_FRACTION: 1.0})
         changes = {"_second_order": True, "_parameters": parameters}
     elif remedy == "finer mesh":
         changes = {"refinement": FINER * model.refinement, "_refined": model._refined + 1}

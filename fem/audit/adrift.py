@@ -75,7 +75,7 @@ def _unrestrained(structure: Structure, motions: Motions) -> Fault | None:
     return Fault(problem, structure.place, kind="mechanism")
 
 
-def adrift(
+def unrestrained(
     model: Definition, cases: Iterable[str | None], given: Mapping[str, float]
 ) -> list[Fault]:
     """Return an error for each case in which the loads move a part freely, as its ties go slack.
@@ -95,9 +95,9 @@ def adrift(
     return faults
 
 
-def refuse_adrift(
+def refuse_unrestrained(
     model: Definition, cases: Iterable[str | None], given: Mapping[str, float]
 ) -> None:
     """Raise a `ModelError` if the loads of any case move a part freely, as its ties go slack."""
-    if faults := adrift(model, cases, given):
+    if faults := unrestrained(model, cases, given):
         raise ModelError(*faults)

@@ -22,7 +22,7 @@ from ..structure.transitions import PartWay, Transition, transitions
 from .check_limits import require_data
 from .factor_limits import note_factors
 from .idle_keys import idle_keys
-from .lapses import refuse_lapses
+from .lapses import refuse_omissions
 from .limits import note_limits
 from .relevance import Relevance
 from .stage_limits import note_changes
@@ -72,7 +72,7 @@ def _audit_stage(
         structure, audit = _audit_alone(model, case, given)
         if earlier:
             note_changes(earlier[0], structure, audit)
-            refuse_lapses(model, str(case), Scopes(model, given), (earlier[0], structure))
+            refuse_omissions(model, str(case), Scopes(model, given), (earlier[0], structure))
             _audit_jacking(model, str(case), given, structure)
             audit.warnings += earlier[1].warnings
             audit.defaults += earlier[1].defaults

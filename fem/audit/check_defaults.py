@@ -7,7 +7,7 @@ from ...core.tape.tracing import is_zero
 from ...elements.checks.concrete_shear import is_uncased
 from ...elements.checks.interactions import MOMENT_FACTOR
 from ...elements.checks.keys import FOLLOWS, default_of
-from ...elements.checks.steel_tubes import is_thin
+from ...elements.checks.steel_tubes import is_class_4
 from ...elements.sections.properties import SectionProperties
 from ...elements.sections.sheet import WEB_ANGLE, Sheet
 from ..input.cases import Output
@@ -64,7 +64,7 @@ def _keys_of_buckling(section: SectionProperties, output: Output) -> Iterator[st
     is_strut = not is_zero(output.longest_buckling_length)
     if shape == "tube":
         yield from ("buckling_curve", "Cm", "Cm_z") * is_strut
-        yield from ("gamma_shell", "quality", "Cx") * (not is_zero(is_thin(section)))
+        yield from ("gamma_shell", "quality", "Cx") * (not is_zero(is_class_4(section)))
     elif shape == "i_section":
         lateral = not is_zero(output.setting("lateral_length"))
         yield from (*FOLLOWS, "buckling_curve", "buckling_curve_z") * is_strut

@@ -12,12 +12,12 @@ from ...elements.checks.catalogue import CHECKS, is_interaction
 from ...elements.checks.concrete_shear import HOOP_SPACING, design_section, webs
 from ...elements.checks.interactions import audit_range
 from ...elements.sections.detailing_checks import audit_detailing
-from ...elements.sections.makeup import lacking
+from ...elements.sections.makeup import missing_keys
 from ...elements.sections.properties import SectionProperties
 from ...elements.sections.strains import STRAINS
 from ...materials.pieces import TINY
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
-from ...solvers.outputs.quantities.forces import OF_SOIL
+from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ..input.cases import Output
 from ..structure.spans import Span
 from ..structure.structure import Structure
@@ -39,7 +39,9 @@ def require_data(structure: Structure, audit: Audit) -> None:
     model = structure.model
     for name, output in model.outputs.items():
         place, members = f"outputs.{name}", output.members or ()
-        for soil in {model.piles[x].soil for x in members} if output.quantity in OF_SOIL else ():
+        for soil in (
+            {model.piles[x].soil for x in members} if output.quantity in PILE_CAPACITIES else ()
+        ):
             if not model.soils[soil].has_axial_laws:
                 audit.refuse(
                     f"{place}: {output.quantity} needs `axial` laws in soils.{soil}. Add them.",
@@ -70,7 +72,7 @@ def _water_pressure(structure: Structure, span: Span) -> Real:
 def note_checks(structure: Structure, audit: Audit) -> None:
     """Record the warnings on a case's member checks, and the defaults that those checks apply."""
     for name, output in structure.model.outputs.items():
-        if output.quantity in OF_SOIL:
+        if output.quantity in PILE_CAPACITIES:
             _note_buried_loads(structure, output, audit, f"outputs.{name}")
         if output.quantity in ("stress", "yield", "von_mises"):
             _note_moduli(structure, output, audit)
@@ -153,7 +155,7 @@ def _note_section(section: SectionProperties, output: Output, audit: Audit, plac
         check in CHECKS
         and check != "von_mises"
         and not is_interaction(check, section)
-        and lacking(section) is None
+        and missing_keys(section) is None
     ):
         audit_detailing(design_section(section) if check == "en1992" else section, audit, own)
         audit.expect_within(f"{place}: fc", section.material.fc, (12e3, 90e3), "kPa of EN 1992-1-1")

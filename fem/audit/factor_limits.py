@@ -7,7 +7,7 @@ import numpy as np
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
 from ...core.notices import Concern, Notice
-from ..input.case_parts import parts_of, there_before
+from ..input.case_parts import cases_acting_before, parts_of
 from ..input.conditions import berthing_for
 from ..input.definition import Definition
 from ..input.stages import is_factored, settings, whole_case
@@ -27,8 +27,8 @@ def note_factors(model: Definition, name: str | None, structure: Structure, audi
         _note_wall_factor(model, name, structure, audit)
     elif model.walls and not is_factored(model, name):
         _require_wall_factor(model, structure, audit)
-    plans = (x._plan for x in model.soils.values() if x._plan)
-    for factor in (x for plan in plans for x in plan.factors.values()):
+    sites = (x._site_data for x in model.soils.values() if x._site_data)
+    for factor in (x for site in sites for x in site.factors.values()):
         if np.any(np.greater(structure.case.parameters.get(factor, 1.0), 1.0)) and is_factored(
             model, name
         ):
@@ -63,7 +63,7 @@ def _note_earlier_loads(
     `source` is the berthing stage, `acting` names all cases that contribute to the combination, and
     `place` is the combination's path in the model file.
     """
-    own, there = model.cases[source], there_before(model.cases, source)
+    own, there = model.cases[source], cases_acting_before(model.cases, source)
     for name in (x for x in own.combine if x in there and x not in acting):
         audit.warnings.append(
             Notice(

@@ -63,7 +63,7 @@ def _of_soil(place: str, soil: Soil) -> Iterator[Notice]:
             )
         if "anisotropy" in layer.model_fields_set and not layer.gap:
             yield _no_effect(f"{place}.layers[{index}].anisotropy", " without a `gap`.")
-    if soil._plan and soil.cpt and not soil._plan.reads_sounding:
+    if soil._site_data and soil.cpt and not soil._site_data.reads_sounding:
         yield _no_effect(f"{place}.cpt", '. Let a layer read it, as in su = "cpt".')
 
 

@@ -99,7 +99,7 @@ def _dropped_weights(
         )
 
 
-def refuse_lapses(
+def refuse_omissions(
     model: Definition, case: str, scopes: Scopes, ends: tuple[Structure, Structure]
 ) -> None:
     """Raise a `ModelError` if a stage undoes the one before by omitting a parameter or a weight.

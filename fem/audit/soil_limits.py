@@ -11,8 +11,8 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from ...soil.base.site import PileInLayer
 from ...soil.model_factors import FACTORS
-from ...soil.plan import laws_of
 from ...soil.profile import Soil
+from ...soil.site_data import laws_of
 from ..structure.spans import SpanProperties, section_value
 from ..structure.structure import Structure
 
@@ -52,8 +52,13 @@ def _conditions(
     surface = span.ground.surface if span.ground else soil.surface
     toe, cyclic = span.level(span.length), soil.loading == "cyclic"
     width = section_value(span, surface, lambda shape: shape.width)
-    if (plan := soil._plan) and span.ground and plan.reads_sounding and plan.sounding:
-        start = plan.sounding.surface
+    if (
+        (site_data := soil._site_data)
+        and span.ground
+        and site_data.reads_sounding
+        and site_data.sounding
+    ):
+        start = site_data.sounding.surface
         yield (
             start - surface <= MAX_CUT,
             f"{member} enters the soil over {MAX_CUT:g} m below the top of {place}.cpt, at level "
@@ -69,7 +74,7 @@ def _conditions(
         if span.ground:
             pile = PileInLayer(width, surface - toe, surface - bottom, cyclic, above_next)
             found += [x for _, law in laws_of(layer) for x in law.ranges(pile)]
-            if plan and (sounding := plan.sounding) and _axial_law_reads_cpt(soil, index):
+            if site_data and (sounding := site_data.sounding) and _axial_law_reads_cpt(soil, index):
                 found.append(
                     (
                         (toe < soil.bounds(index)[1]) | (toe - 1.5 * width >= sounding.levels[-1]),
@@ -94,7 +99,7 @@ def _conditions(
 
 def _axial_law_reads_cpt(soil: Soil, index: int) -> bool:
     """Whether the axial law of the soil's layer `index` takes a value from the CPT."""
-    keys = soil._plan.keys.items() if soil._plan else ()
+    keys = soil._site_data.keys.items() if soil._site_data else ()
     return any(getattr(x, "cpt", None) for k, x in keys if k[0] == index and "axial." in k[1])
 
 

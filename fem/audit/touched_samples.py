@@ -18,12 +18,12 @@ Remedy = Literal["memory", "second order", "finer mesh"]
 class SampleWarning(NamedTuple):
     """A warning, with the test that tells from a sample's results whether it applies.
 
-    `touches` takes the results indexed by column, for one sample or for many, and returns a true or
+    `applies` takes the results indexed by column, for one sample or for many, and returns a true or
     positive value for each sample that the warning applies to.
     """
 
     notice: Notice
-    touches: Callable[[Any], Any]
+    applies: Callable[[Any], Any]
     after_collapse: bool = False
     """Whether the warning also applies to a sample that has collapsed, as it bears on that load."""
     of_input: bool = False
@@ -34,14 +34,14 @@ class SampleWarning(NamedTuple):
     reaction."""
     remedy: Remedy | None = None
     """The more exact analysis with which the sample is solved again, in place of being warned. For
-    "second order", `touches` returns the fraction of the P-delta effect that the sample needs."""
+    "second order", `applies` returns the fraction of the P-delta effect that the sample needs."""
     matters: Callable[[Relevance], bool] | None = None
     """A test of whether the warning can affect the verdict of a case. None means that it can."""
 
     def reaches(self, row: Any) -> bool:
         """Whether this warning applies to the one sample whose results are `row`."""
         answered = row[STATUS] <= (COLLAPSED if self.after_collapse else CONVERGED)
-        return bool(answered and self.touches(row))
+        return bool(answered and self.applies(row))
 
     def in_case(self, case: str, when: str = "") -> "SampleWarning":
         """Return this warning reworded for a later case, to name the `case` and `when` it arose."""
@@ -60,11 +60,11 @@ def relevant(known: list[SampleWarning], case: Relevance) -> Iterator[SampleWarn
 def warnings_of(known: list[SampleWarning], row: list[float]) -> tuple[Notice, ...]:
     """Return the `known` warnings that apply to one converged or collapsed sample's results."""
     stands = row[STATUS] == CONVERGED
-    found = [x.notice for x in known if (stands or x.after_collapse) and x.touches(row)]
+    found = [x.notice for x in known if (stands or x.after_collapse) and x.applies(row)]
     return tuple(dict.fromkeys(found))
 
 
-def rows_touched(known: list[SampleWarning], columns: Any, status: Any) -> dict[Notice, Any]:
+def affected_rows(known: list[SampleWarning], columns: Any, status: Any) -> dict[Notice, Any]:
     """Return a boolean mask of samples for each `known` warning that applies to any of them.
 
     `columns` has the results, shape (columns, samples), and `status` has each sample's status code.
@@ -74,6 +74,6 @@ def rows_touched(known: list[SampleWarning], columns: Any, status: Any) -> dict[
     found: dict[Notice, Any] = {}
     with np.errstate(all="ignore"):  # Rows with no answer hold anything.
         for x in known:
-            rows = (x.touches(columns) > 0) & (answered if x.after_collapse else stands)
+            rows = (x.applies(columns) > 0) & (answered if x.after_collapse else stands)
             found[x.notice] = found[x.notice] | rows if x.notice in found else rows
     return {text: rows for text, rows in found.items() if rows.any()}

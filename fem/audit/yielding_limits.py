@@ -9,7 +9,7 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import is_known
 from ...elements.axes import DOF_NAMES
 from ...elements.sections.detailing_checks import audit_yielding
-from ...elements.sections.makeup import can_yield, is_concrete, lacking
+from ...elements.sections.makeup import can_yield, is_concrete, missing_keys
 from ...elements.sections.strains import OF_CONCRETE, STRAINS, has_strain
 from ..structure.structure import Structure
 
@@ -26,8 +26,8 @@ def note_yielding(structure: Structure, audit: Audit) -> None:
         elif not section.definition.section.elastic:
             audit.warnings.append(
                 Notice(
-                    f"{place} stays elastic, since it lacks {lacking(section)}. Add that, or give "
-                    "it elastic = true.",
+                    f"{place} stays elastic, since it lacks {missing_keys(section)}. Add that, or "
+                    "give it elastic = true.",
                     Concern.UNCHECKED,
                     place,
                 )

@@ -32,7 +32,7 @@ class CasePart(NamedTuple):
         return self.path[-1]
 
 
-def there_before(cases: Mapping[str, Case], case: str) -> set[str]:
+def cases_acting_before(cases: Mapping[str, Case], case: str) -> set[str]:
     """Return the names of the cases whose loads act in the stage before `case`.
 
     Cases that have a berthing, or that combine one, are left out.
@@ -67,7 +67,7 @@ def parts_of(cases: Mapping[str, Case], case: str) -> list[CasePart]:
             for name, factor in (x for x in table.items() if x[0] not in there):
                 path, factors = (*part.path, name), (*part.factors, factor)
                 inner = CasePart(path, factors, part.source or source, part.kept)
-                yield from below(inner, there_before(cases, name) if source else there)
+                yield from below(inner, cases_acting_before(cases, name) if source else there)
 
     found = list(below(CasePart((case,)), ()))
     for stage in found:  # The list grows, as the stage before may keep loads too.

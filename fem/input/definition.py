@@ -16,7 +16,7 @@ from ...core.input.audit import Audit
 from ...core.input.schema import FrozenDict
 from ...core.notices import Notice, remarks
 from ...reliability.variables.angles import Angles
-from ...reliability.variables.correlation import mixing_matrix
+from ...reliability.variables.correlation import nataf_factor
 from ...reliability.variables.evidence import check_evidence
 from ...reliability.variables.parameters import Parameters
 from ...reliability.variables.systems import Trees
@@ -29,7 +29,7 @@ from .parameter_units import check_units
 from .plain import ORIGINS, plain
 from .references import check_evidence_cases, check_references
 from .row_expansion import expand_rows
-from .soil_plans import SoilPlans
+from .soil_plans import SoilSites
 from .stage_notes import crossed_settings, never_judged
 from .stages import check_stages, qualified_limit_states
 from .tables import Tables
@@ -71,10 +71,10 @@ class Definition(Tables):
             Conditions(self, self._parameters).merge()
         if self._whole_cases:
             check_stages(self, self._parameters)
-        plans = SoilPlans(self, self._parameters)
-        vars(self)["soils"], self._fields = FrozenDict(plans.soils), plans.fields
-        if plans.parameters:
-            self._parameters = Parameters({**self.parameters, **plans.parameters})
+        sites = SoilSites(self, self._parameters)
+        vars(self)["soils"], self._fields = FrozenDict(sites.soils), sites.fields
+        if sites.parameters:
+            self._parameters = Parameters({**self.parameters, **sites.parameters})
         self._file_warnings = (
             *warnings,
             *self._angles.warnings,
@@ -114,7 +114,7 @@ class Definition(Tables):
         scope = self._parameters.scope(given, audit := Audit())
         with self._naming_the_file():
             audit.stop_on_errors()
-            return mixing_matrix(self._parameters, self.correlations, scope)
+            return nataf_factor(self._parameters, self.correlations, scope)
 
     def _check_units(self, units: Mapping[str, str | None]) -> None:
         """Raise a `ModelError` if the unit given for a parameter does not suit its use."""

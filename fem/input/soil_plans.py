@@ -29,7 +29,7 @@ def _refusal(place: str, problem: str) -> ModelError:
     return ModelError(Fault(f"{place}{problem}", place))
 
 
-class SoilPlans:
+class SoilSites:
     """Prepares the soils of a model that have a CPT, depth-varying keys or a model factor.
 
     `soils` holds all soils, with `SiteData` attached to those. `parameters` holds the random
@@ -41,14 +41,14 @@ class SoilPlans:
         self._model, self._known, self._scope = model, parameters, parameters.scope({})
         self.parameters: dict[str, Distribution] = {}
         self.fields: dict[str, dict[str, Any]] = {}
-        self.soils = {name: self._with_plan(name, soil) for name, soil in model.soils.items()}
+        self.soils = {name: self._with_site_data(name, soil) for name, soil in model.soils.items()}
 
     def _nominal(self, value: Any, place: str) -> Any:
         found = resolve(value, self._scope, audit := Audit(), place)
         audit.stop_on_errors()
         return found
 
-    def _with_plan(self, name: str, soil: Soil) -> Soil:
+    def _with_site_data(self, name: str, soil: Soil) -> Soil:
         keys, place = keys_by_level(soil.layers), f"soils.{name}"
         if not (keys or soil.cpt or soil.model_factor):
             return soil
@@ -57,22 +57,22 @@ class SoilPlans:
             (float(max(min(top, highest), bottom)), float(bottom))
             for top, bottom in pairwise(edges)
         ]
-        plan = SiteData(keys, nominal)
-        self._add_sounding(soil, plan, place)
+        data = SiteData(keys, nominal)
+        self._add_sounding(soil, data, place)
         for key, source in keys.items():
             if isinstance(source, Source) and source.cov is not None:
                 bounds = edges[key[0]], edges[key[0] + 1]
-                plan.cells[key] = self._field(name, key, source, bounds)
-        self._add_factors(soil, plan, place)
-        plan.warnings += (*_left_apart(soil, plan, place), *self._cut_fields(plan, edges, place))
+                data.cells[key] = self._field(name, key, source, bounds)
+        self._add_factors(soil, data, place)
+        data.warnings += (*_left_apart(soil, data, place), *self._cut_fields(data, edges, place))
         soil = soil.model_copy()
-        soil._plan = plan
+        soil._site_data = data
         return soil
 
-    def _add_sounding(self, soil: Soil, plan: SiteData, place: str) -> None:
+    def _add_sounding(self, soil: Soil, data: SiteData, place: str) -> None:
         read = {
             f"{place}.layers[{index}].{path}": x.cpt
-            for (index, path), x in plan.keys.items()
+            for (index, path), x in data.keys.items()
             if isinstance(x, Source) and x.cpt
         }
         if (cpt := soil.cpt) is None:
@@ -84,7 +84,7 @@ class SoilPlans:
             problem = " has no level. Give it as cpt = { file = ..., surface = ... }."
             raise _refusal(f"{place}.cpt", problem)
         water = self._nominal(soil.water, f"{place}.water") if cpt.water is None else cpt.water
-        plan.sounding = columns = Columns(cpt, surface, water)
+        data.sounding = columns = Columns(cpt, surface, water)
         for at, column in ((k, x) for k, x in read.items() if not columns.has(x)):
             raise _refusal(at, f": {column} needs fs, which the sounding lacks. Give a value.")
         rows = cpt.sounding
@@ -96,7 +96,7 @@ class SoilPlans:
             "Nkt": ("su" in read.values() and "Nkt" not in cpt.model_fields_set, cpt.Nkt, "usual"),
         }
         if read and cpt.surface is None and typed[1] == surface != typed[2]:
-            plan.warnings.append(
+            data.warnings.append(
                 Notice(
                     f"{place}.cpt has no level, and is taken to start at `surface`, not at the "
                     "first layer's top. Give it its own `surface`.",
@@ -105,10 +105,10 @@ class SoilPlans:
                 )
             )
         if read and not columns.has("fs"):
-            plan.notes.append(
+            data.notes.append(
                 f"{place}.cpt has no fs, so its stresses are for {ASSUMED_WEIGHT:g} kN/m3."
             )
-        plan.notes += (
+        data.notes += (
             f"{place}.cpt.{key} = {value:g} by default ({why})."
             for key, (applies, value, why) in defaults.items()
             if applies and read
@@ -145,9 +145,9 @@ class SoilPlans:
         for member, head in heads.items():
             name = self._name(soil, str(key[0] + 1), key[1], member)
             edges = np.linspace(*bounds, len(self._known.vectors.get(name, range(count))) + 1)
-            plan = resolve(model.nodes[head], self._scope, Unchecked(), "")[:2] if head else (0, 0)
+            xy = resolve(model.nodes[head], self._scope, Unchecked(), "")[:2] if head else (0, 0)
             if name not in self._known.vectors:
-                self.parameters[name] = _factors(source, place, edges, plan)
+                self.parameters[name] = _factors(source, place, edges, xy)
             found[member] = FieldCells(
                 edges.tolist(), [f"{name}[{i}]" for i in range(1, len(edges))]
             )
@@ -155,14 +155,14 @@ class SoilPlans:
             self.fields[name] = {"key": place, "member": member or None, "levels": levels}
         return found
 
-    def _cut_fields(self, plan: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
+    def _cut_fields(self, data: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
         """Yield a warning where a layer boundary cuts the correlation of a random field short.
 
         Fields of adjacent layers are independent, which matters if a layer is thinner than the
         correlation length. `edges` are the levels of the layer boundaries [m].
         """
-        for index, key in (x for x in plan.cells if (x[0] + 1, x[1]) in plan.cells):
-            length = self._nominal(getattr(plan.keys[index, key], "correlation_length", 0.0), place)
+        for index, key in (x for x in data.cells if (x[0] + 1, x[1]) in data.cells):
+            length = self._nominal(getattr(data.keys[index, key], "correlation_length", 0.0), place)
             if 0.0 < -np.diff(edges[index : index + 3]).max() < length:
                 yield Notice(
                     f"{place}.layers[{index}].{key} and that of the next layer are independent, "
@@ -183,10 +183,10 @@ class SoilPlans:
             name += "_"
         return name
 
-    def _add_factors(self, soil: Soil, plan: SiteData, place: str) -> None:
+    def _add_factors(self, soil: Soil, data: SiteData, place: str) -> None:
         laws = dict.fromkeys(x.model for x in soil.layers) if soil.model_factor else {}
         for law, factor in ((x, FACTORS[x]) for x in laws if x in FACTORS):
-            plan.factors[law] = name = f"model_{law}"
+            data.factors[law] = name = f"model_{law}"
             if name in self._model.parameters:
                 if name not in self._known.names:
                     raise _refusal(f"parameters.{name}", " is a model factor. Give it one value.")
@@ -196,21 +196,21 @@ class SoilPlans:
             if self.parameters.setdefault(name, own) != own:
                 problem = f": another soil with {law} has the other kind. Give both the same."
                 raise _refusal(f"{place}.model_factor", problem)
-            plan.notes.append(
+            data.notes.append(
                 f"{place}.model_factor multiplies p of {law} by {name}, which is lognormal with "
                 f"the mean {mean:g} and the cov {factor.cov:g} ({factor.tests} field tests)."
             )
 
 
-def _left_apart(soil: Soil, plan: SiteData, place: str) -> Iterator[Notice]:
+def _left_apart(soil: Soil, data: SiteData, place: str) -> Iterator[Notice]:
     """Yield a warning where a layer modifies the cone resistance but its axial law does not.
 
     The axial law then still reads the CPT as it was measured.
     """
     for index, layer in enumerate(soil.layers):
-        axial = [plan.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]
+        axial = [data.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]
         for key in layer.sounded if all(map(_is_as_sounded, axial)) else ():
-            if not _is_as_sounded(plan.keys.get((index, key))):
+            if not _is_as_sounded(data.keys.get((index, key))):
                 yield Notice(
                     f"{place}.layers[{index}].{key} does not reach its `axial` law, which reads "
                     "the "
@@ -224,7 +224,7 @@ def _is_as_sounded(key: Any) -> bool:
     return isinstance(key, Source) and key.model_fields_set == {"cpt"}
 
 
-def _factors(source: Source, place: str, edges: Any, plan: Any) -> FieldFactors:
+def _factors(source: Source, place: str, edges: Any, xy: Any) -> FieldFactors:
     keys: Mapping[str, Any] = {
         key: getattr(source, key) for key in ("cov", "correlation_length", "horizontal_length")
     }
@@ -235,6 +235,6 @@ def _factors(source: Source, place: str, edges: Any, plan: Any) -> FieldFactors:
         size=len(edges) - 1,
         spacing=spacing,
         field=place,
-        plan=plan,
+        plan=xy,
         **keys,
     )

@@ -14,7 +14,7 @@ from .cases import Case
 from .tables import Tables
 
 MOST_STAGES = 200
-SECOND_ORDER_SHARE = "the share of second order"
+P_DELTA_FRACTION = "the share of second order"
 """The name of an internal parameter: the fraction of the P-delta effect to include. It exists only
 in the copy of a model that solves slender samples again in second order."""
 REMOVABLE = ("ties", "springs", "fenders", "supports", "beams", "piles")
@@ -83,8 +83,8 @@ def carries_on(model: Tables, case: str | None, key: str) -> bool:
 
 def has_history(model: Tables, case: str | None) -> bool:
     """Return whether a case is solved incrementally, keeping the loading history."""
-    remembers = model._memory and case is not None and has_ship(model.cases, case)
-    return remembers or is_staged(model, case) or carries_on(model, case, "yielding")
+    with_history = model._memory and case is not None and has_ship(model.cases, case)
+    return with_history or is_staged(model, case) or carries_on(model, case, "yielding")
 
 
 def second_order_of(model: Tables, case: str) -> bool | None:

@@ -34,7 +34,7 @@ LONGER = 3.0
 long as it was meshed for."""
 
 
-class Mark(NamedTuple):
+class LoadPosition(NamedTuple):
     """The distance [m] along a span at which a load acts, starts or ends, which needs a node.
 
     `position` may be traced, and `nominal` is its value in the nominal model. `moves` says whether
@@ -131,7 +131,7 @@ def _with_fixed(a: Anchor, b: Anchor, others: Sequence[Anchor], least: float) ->
     return _in_nominal_order(a, b, sorted(inner, key=lambda x: x.nominal))
 
 
-def _with_moving(a: Anchor, b: Anchor, marks: Sequence[Mark]) -> list[Anchor]:
+def _with_moving(a: Anchor, b: Anchor, marks: Sequence[LoadPosition]) -> list[Anchor]:
     """Return the anchors `a` and `b`, with an anchor between them for each moving load.
 
     The loads may be anywhere between the two, so the mesh is made as if they were evenly spread.
@@ -220,7 +220,7 @@ def _segment(
 def hinge_mesh(
     span: SpanProperties,
     sizes: HingeSizes,
-    marks: Sequence[Mark],
+    marks: Sequence[LoadPosition],
     rigid: tuple[bool, bool],
     refinement: float,
 ) -> HingeMesh:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.aliases import Values
-from ...elements.sections.makeup import can_yield, is_concrete, makeup_of, outer_fibre
+from ...elements.sections.makeup import can_yield, fibre_model_of, is_concrete, outer_fibre
 from ...elements.sections.properties import SectionProperties
 from ...meshes.intervals import overlaps
 from ..structure.spans import SpanProperties
@@ -80,10 +80,13 @@ def plastic_moment(section: SectionProperties) -> float:
     """
     if not can_yield(section):
         return np.inf
-    makeup = makeup_of(section)
-    of_steel = sum(0.64 * x.material.fy * x.moments[0] * min(x.reach[:2]) for x in makeup.steel)
+    fibre_model = fibre_model_of(section)
+    of_steel = sum(
+        0.64 * x.material.fy * x.moments[0] * min(x.reach[:2]) for x in fibre_model.steel
+    )
     of_concrete = (
-        x.material.fc * sum(f.area for f in x.fibres) * min(x.reach[:2]) for x in makeup.concrete
+        x.material.fc * sum(f.area for f in x.fibres) * min(x.reach[:2])
+        for x in fibre_model.concrete
     )
     return float(of_steel + 0.1 * sum(of_concrete))
 

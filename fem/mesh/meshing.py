@@ -284,7 +284,7 @@ def _elements_wanted(span: SpanProperties, ground: Ground) -> Real:
     return count
 
 
-def expect_resolution(
+def warn_if_coarse(
     name: str, span: SpanProperties, nominal: SpanProperties, elements: int, audit: Audit
 ) -> None:
     """Add a warning to `audit` for the samples that need a much finer mesh than a pile has.
@@ -296,7 +296,7 @@ def expect_resolution(
     if span.ground and nominal.ground:
         most = max(COARSE * MARGIN * _elements_wanted(nominal, nominal.ground), elements)
         text = f"{coarse_mesh(name)} Put them in the file, or raise `refinement`."
-        audit.on_meshes.add(notice := Notice(text, Concern.INACCURATE, f"piles.{name}"))
+        audit.mesh_warnings.add(notice := Notice(text, Concern.INACCURATE, f"piles.{name}"))
         audit.expect(_elements_wanted(span, span.ground) <= most, lambda: notice)
 
 

@@ -12,11 +12,16 @@ import numpy as np
 
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real, is_zero
-from ...elements.checks.interactions import DIAGONAL_CRACKING, of_stress, with_shear
+from ...elements.checks.interactions import DIAGONAL_CRACKING, stress_interaction, with_shear
 from ...elements.interaction import Interaction
-from ...elements.sections.makeup import RUPTURE, Role, can_yield, makeup_of
+from ...elements.sections.makeup import RUPTURE, Role, can_yield, fibre_model_of
 from ...elements.sections.properties import SectionProperties
-from ...elements.sections.strains import STRAINS, in_fibre, of_buckling, of_steel
+from ...elements.sections.strains import (
+    STRAINS,
+    buckling_strain_ratio,
+    outer_strain,
+    reinforcement_strain,
+)
 from ...solvers.outputs.quantities import monitors
 from ...solvers.outputs.quantities.checks import CHECK
 from ...solvers.outputs.quantities.quantity import Peak
@@ -72,7 +77,7 @@ def _precompression(section: SectionProperties) -> Real:
 def _yielding(section: SectionProperties) -> Interaction | None:
     """Return the formula for the elastic stress in a steel section over its yield strength fy."""
     fy = section.material.fy
-    return None if fy is None else of_stress(section, *[1.0 / (OVERSTRESS * fy)] * 3)
+    return None if fy is None else stress_interaction(section, *[1.0 / (OVERSTRESS * fy)] * 3)
 
 
 def _beyond_fc(section: SectionProperties) -> Interaction | None:
@@ -80,7 +85,7 @@ def _beyond_fc(section: SectionProperties) -> Interaction | None:
     if section.material.fc is None:
         return None
     per_fc = 1.0 / (OVERSTRESS * section.material.fc)
-    return of_stress(section, -per_fc, per_fc, per_fc)._replace(
+    return stress_interaction(section, -per_fc, per_fc, per_fc)._replace(
         relief=-per_fc * _precompression(section)
     )
 
@@ -92,12 +97,14 @@ def _cracking(section: SectionProperties) -> Interaction | None:
     per_fct = (section.material.E > UNCRACKED_MODULUS) / (OVERSTRESS * section.material.fct)
     # Prestress scales the limit, since a `relief` can lower an interaction to only 0.6 of itself.
     per_fct = per_fct / (1.0 + per_fct * _precompression(section))
-    return of_stress(section, per_fct, -per_fct, per_fct)
+    return stress_interaction(section, per_fct, -per_fct, per_fct)
 
 
 def _buckling(section: SectionProperties) -> Interaction | None:
     """Return the formula for a tube's compressive strain over its local buckling strain."""
-    return of_buckling(section, 1.0) if section.definition.section.shape == "tube" else None
+    return (
+        buckling_strain_ratio(section, 1.0) if section.definition.section.shape == "tube" else None
+    )
 
 
 def _plates_buckling(section: SectionProperties) -> Interaction | None:
@@ -105,34 +112,36 @@ def _plates_buckling(section: SectionProperties) -> Interaction | None:
     if section.definition.section.shape not in ("general", "sheet", "i_section"):
         return None
     limit = PLATE_MAX * section.material.fy / section.material.E
-    return in_fibre(makeup_of(section).reach, 1.0, 1.0, 1.0 / limit)
+    return outer_strain(fibre_model_of(section).reach, 1.0, 1.0, 1.0 / limit)
 
 
 def _rupture(role: Role, section: SectionProperties) -> Interaction | None:
     """Return the formula for the tensile strain in steel of a `role` over its rupture strain."""
-    return of_steel(section, role, 1.0 / RUPTURE[role])
+    return reinforcement_strain(section, role, 1.0 / RUPTURE[role])
 
 
 def _crushing(section: SectionProperties) -> Interaction | None:
     """Return the formula for the compressive strain in the innermost concrete over its limit."""
-    for core in makeup_of(section).concrete[-1:]:
-        return in_fibre(core.reach, -1.0, 1.0, 1.0 / core.crushing)
+    for core in fibre_model_of(section).concrete[-1:]:
+        return outer_strain(core.reach, -1.0, 1.0, 1.0 / core.crushing)
     return None
 
 
 def _localisation(section: SectionProperties) -> Interaction | None:
     """Return the formula for the strain in barely hardening steel over that where it localises."""
-    for steel in makeup_of(section).steel[:1]:
+    for steel in fibre_model_of(section).steel[:1]:
         material = steel.material
         if not is_zero(slight := material.hardening < SLIGHT_HARDENING):
-            return in_fibre(steel.reach, 1.0, 1.0, slight * material.E / (LOCALISED * material.fy))
+            return outer_strain(
+                steel.reach, 1.0, 1.0, slight * material.E / (LOCALISED * material.fy)
+            )
     return None
 
 
 def _bars_yielding(section: SectionProperties) -> Interaction | None:
     """Return the formula for the tensile strain in reinforcing bars over their yield strain."""
-    for bars in (x.material for x in makeup_of(section).steel if x.role == "bars"):
-        return of_steel(section, "bars", bars.E / bars.fy)
+    for bars in (x.material for x in fibre_model_of(section).steel if x.role == "bars"):
+        return reinforcement_strain(section, "bars", bars.E / bars.fy)
     return None
 
 
@@ -142,10 +151,10 @@ def _near_yield(section: SectionProperties) -> Interaction:
     The interaction holds the distance to the outer fibre and, as `relief`, that fibre's elastic
     strain under about the moment at which the steel yields.
     """
-    makeup = makeup_of(section)
-    moment = sum(x.material.fy * x.moments[1] / x.reach[0] for x in makeup.steel)
-    least = moment * section.bending_flexibility[0] * makeup.reach[0]
-    return in_fibre(makeup.reach, 0.0, 0.0)._replace(relief=least)
+    fibre_model = fibre_model_of(section)
+    moment = sum(x.material.fy * x.moments[1] / x.reach[0] for x in fibre_model.steel)
+    least = moment * section.bending_flexibility[0] * fibre_model.reach[0]
+    return outer_strain(fibre_model.reach, 0.0, 0.0)._replace(relief=least)
 
 
 def _shearing(section: SectionProperties) -> Interaction:

@@ -117,14 +117,14 @@ def _check_warnings(structure: Structure, outputs: OutputTables) -> Iterator[Sam
         check, least = outputs.rows[index], AMPLE if output.quantity in OF_STEEL else 0.0
         column = outputs.add(monitors.SHEAR_USED, check.items, check.row, factored=True)
 
-        def touches(columns: Any) -> Any:
+        def applies(columns: Any) -> Any:
             value, used = columns[FIRST_OUTPUT + index], columns[column]
             if output.unit != "-":
                 return used > 1.0
             whole = np.hypot(value, used)
             return (used > LEFT_OUT) & (whole > LEFT_OUT_GAIN * value) & (whole > least)
 
-        return touches
+        return applies
 
     for index, (name, output) in enumerate(structure.model.outputs.items()):
         quantity = QUANTITIES[output.quantity]
@@ -376,6 +376,6 @@ def _input_warnings(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarni
         by_text[text] = by_text.get(text, 1.0) * holds
     for text, holds in by_text.items():
         column = _traced(outputs, holds)
-        coarse = text in audit.on_meshes
+        coarse = text in audit.mesh_warnings
         remedy: Remedy | None = "finer mesh" if coarse else None
         yield SampleWarning(text, unmet(column), True, of_input=not coarse, remedy=remedy)

@@ -14,7 +14,7 @@ MANY_MEMBERS = 100
 """The number of members above which a structure's diagrams are drawn with fewer points."""
 
 
-def even_shares(structure: Structure, member: str, fineness: int = 1) -> list[Values]:
+def even_positions(structure: Structure, member: str, fineness: int = 1) -> list[Values]:
     """Return evenly spaced relative positions (0 to 1) on each span of a member, for drawing it.
 
     `fineness` multiplies the number of intervals. A large structure gets fewer.

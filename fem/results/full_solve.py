@@ -12,7 +12,7 @@ from ...solvers.samples.columns import FACTOR, STATUS
 from ..analysis.attempts import Attempt
 from ..analysis.engine import Engine
 from ..audit.case_audit import audit_case
-from ..input.stages import SECOND_ORDER_SHARE
+from ..input.stages import P_DELTA_FRACTION
 from ..mesh.meshing import COARSE, coarse_mesh, mesh_span
 from ..structure.structure import Structure
 from .solution import Solution
@@ -78,7 +78,7 @@ class AttemptLog:
 
     def first_order(self) -> Solution | None:
         """Return the last solution before the sample was solved again in second order."""
-        return [x for x in self._solved if SECOND_ORDER_SHARE not in x.values][-1].solution
+        return [x for x in self._solved if P_DELTA_FRACTION not in x.values][-1].solution
 
 
 def mesh_warnings(solution: Solution, converged: bool, nominal: bool) -> Iterator[Notice]:

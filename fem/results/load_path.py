@@ -179,7 +179,7 @@ def pushover(response: Response, given: Mapping[str, float]) -> dict[str, Any]:
     lasting = (x for x in attempt.warnings if x.after_collapse and not x.of_input)
     notes = [
         *overridden(model, response.case, own),
-        *(x.notice for x in lasting if x.touches(results)),
+        *(x.notice for x in lasting if x.applies(results)),
     ]
     if results[FACTOR] < 1.0 and (changes := _other_changes(model, response.case, given)):
         text = (

@@ -17,9 +17,9 @@ from ...solvers.outputs.quantities.quantity import Reader
 from ...solvers.system import AT_START, OutputRow
 from .solution import Solution
 
-ALONG = ("compression", "tension", "shear", "moment", "torque", "deflection")
+PEAKS = ("compression", "tension", "shear", "moment", "torque", "deflection")
 """The quantities whose peak along each member is reported."""
-AT_HEAD = ALONG[:4]
+AT_HEAD = PEAKS[:4]
 """The quantities that are also reported at the head of each pile."""
 OF_FENDER = {
     "force": "fender_peak_force",
@@ -78,7 +78,7 @@ class MemberPeaks:
             for name in getattr(model, table):
                 self._items += self._elements[name]
                 items = len(self._items) - len(self._elements[name]), len(self._items)
-                for quantity in map(QUANTITIES.__getitem__, ALONG):
+                for quantity in map(QUANTITIES.__getitem__, PEAKS):
                     row = self._row(quantity.reader, quantity.factored, items)
                     yield Cell(table, name, quantity.name, quantity.unit), row
                 for quantity in map(QUANTITIES.__getitem__, AT_HEAD if table == "piles" else ()):
@@ -86,7 +86,7 @@ class MemberPeaks:
                     yield Cell(table, name, f"head_{quantity.name}", quantity.unit), row
                 for key, output in model.outputs.items():
                     if name in (output.members or ()):
-                        column = f"outputs.{key}" if key.removeprefix("head_") in ALONG else key
+                        column = f"outputs.{key}" if key.removeprefix("head_") in PEAKS else key
                         yield (
                             Cell(table, name, column, output.unit, key),
                             self._named[key]._replace(items=items),
@@ -105,5 +105,5 @@ class MemberPeaks:
 
     def read(self, solution: Solution) -> Values:
         """Solve a sample again, and return a row of `OutputValue` fields for each of `cells`."""
-        solution.engine.read_more(self._discretisation.system, self._workspace, solution.row)
+        solution.engine.solve_extra(self._discretisation.system, self._workspace, solution.row)
         return np.array(self._workspace.outputs.now.values[self._first :, :, 0])

@@ -25,7 +25,7 @@ from ..analysis.engine import Engine
 from ..structure.connectors import ConnectorKey, NodalLoad
 from ..structure.spans import Span
 from ..structure.structure import Structure
-from ..tables.stations import SoilScale, StationTables, soil_at
+from ..tables.stations import SoilCapacity, StationTables, soil_at
 from ..tables.subintervals import SubintervalPlace
 from .yielding import YieldedState
 
@@ -122,12 +122,12 @@ class Solution:
         self.outputs = workspace.outputs.now.values[:, :, 0].copy()
         """A row of `OutputValue` fields for each output: its value, its place and the forces
         there."""
-        self._remembers = self.discretisation.system.data.memory is not None
-        self.load_factor = 1.0 if self._remembers else float(results[FACTOR])
+        self._has_history = self.discretisation.system.data.memory is not None
+        self.load_factor = 1.0 if self._has_history else float(results[FACTOR])
         """The factor on the loads of `structure`. It is 1 in a staged analysis, where `structure`
         already has only the loads that were reached."""
         self.berthing_force = float(results[FORCE])
-        self.took_path = bool(self._remembers or structure.case.berthing or results[STEPPED])
+        self.took_path = bool(self._has_history or structure.case.berthing or results[STEPPED])
         """Whether the load path was followed in steps, so that a peak may lie before its end."""
         self.released = max(1.0 - float(results[FACTOR]), 0.0) * workspace.released.values[:, 0]
         """The nodal forces [kN, kNm] of a departed ship or a removed part that still act, because
@@ -222,7 +222,7 @@ class Solution:
         (recording points) there. Soil with a load history exists only at its Gauss points, and is
         interpolated between those.
         """
-        if self._remembers:
+        if self._has_history:
             in_soil = (x for name in self.structure.members for x in self.subintervals(name))
             return {x.row: self._between_points(x) for x in in_soil if x.place.layer >= 0}
         tables, places = StationTables(self.discretisation), {}
@@ -355,7 +355,7 @@ class Solution:
         return (force, -base.y, aside - base.z), (torque, base.couple_z - bending, -base.couple_y)
 
 
-def _utilisation(values: StationValues, scale: SoilScale) -> Values:
+def _utilisation(values: StationValues, scale: SoilCapacity) -> Values:
     """Return the mobilised fraction of the soil's (lateral, axial) capacity, or 1 past the peak."""
     weaker, further = (np.where(values.x > 0.0, x, 1.0) for x in scale.in_tension)
     across = (scale.in_front + values.mobilised) / scale.capacity
@@ -364,7 +364,7 @@ def _utilisation(values: StationValues, scale: SoilScale) -> Values:
     return np.where(past, 1.0, [across, along])
 
 
-def _soil_along(values: StationValues, scale: SoilScale, length: float) -> SoilAlong:
+def _soil_along(values: StationValues, scale: SoilCapacity, length: float) -> SoilAlong:
     """Summarise a subinterval's soil from `values` at the table's rows, then at `GAUSS_SHARES`."""
     rows = slice(-len(GAUSS_SHARES))
     used = _utilisation(values, scale)

@@ -10,7 +10,7 @@ from ...elements.checks.interactions import working_of
 from ...elements.checks.working import Working
 from ...elements.interaction import Forces
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
-from ...solvers.outputs.quantities.forces import OF_SOIL
+from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ...solvers.workspace import OutputValue
 from ..input.cases import Output
 from ..structure.spans import axial_capacities
@@ -23,7 +23,7 @@ FORCES = Forces._fields[:6]
 def is_check(output: Output) -> bool:
     """Whether an output is a check of a section or of pile capacity, with a calculation to show."""
     quantity = QUANTITIES[output.quantity]
-    return output.quantity in OF_SOIL or (
+    return output.quantity in PILE_CAPACITIES or (
         quantity.interaction is not None and quantity.unit != "m/m"
     )
 
@@ -48,7 +48,7 @@ def _working(
     own = solution.subintervals(member)
     section = next((x for x in own if x.row == int(found.place)), own[0]).section
     name = section.definition.name
-    if output.quantity in OF_SOIL:
+    if output.quantity in PILE_CAPACITIES:
         return name, _axial_capacity(solution, output, member, found)
     formula = check_of(output.quantity, section, output)
     forces = Forces(*map(np.float64, found[2:]))

@@ -17,7 +17,7 @@ from ..audit.stage_limits import note_changes
 from ..input.case_parts import sources_of
 from ..input.definition import Definition, ModelCache
 from ..mesh.hinge_mesh import Mesh
-from ..mesh.meshing import SpanMesh, expect_resolution, mesh_span, require_few_elements
+from ..mesh.meshing import SpanMesh, mesh_span, require_few_elements, warn_if_coarse
 from ..monitors.sample_warnings import sample_warnings
 from ..structure.mechanisms import free_spins, spin_holds
 from ..structure.scopes import TracedScopes
@@ -66,12 +66,12 @@ class Tracer:
         spin_holds(end, self._spins, self.audit)
         for name in members:
             span, nominal = (x.members[name][0].properties for x in (end, self._nominal))
-            expect_resolution(name, span, nominal, meshes[name][0].elements, self.audit)
+            warn_if_coarse(name, span, nominal, meshes[name][0].elements, self.audit)
 
     def builder(self, structure: Structure, meshes: Meshes) -> Builder:
         """Return a table builder with the connectors added, or raise if the mesh is too large."""
         require_few_elements(sum(x.elements for y in meshes.values() for x in y), structure.place)
-        builder = Builder(structure, self.recorder, self.audit, remembers=self._staged)
+        builder = Builder(structure, self.recorder, self.audit, with_history=self._staged)
         builder.add_connectors(spin_holds(structure, self._spins, Unchecked()))
         return builder
 

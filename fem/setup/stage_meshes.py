@@ -19,7 +19,7 @@ from ..input.definition import Definition, ModelCache
 from ..input.plain import plain
 from ..input.stages import chain, family, whole_case
 from ..input.tables import Tables, block_elements
-from ..mesh.hinge_mesh import HingeMesh, Mark, Mesh, hinge_mesh
+from ..mesh.hinge_mesh import HingeMesh, LoadPosition, Mesh, hinge_mesh
 from ..mesh.hinge_sizes import HingeSizes, hinge_sizes
 from ..mesh.meshing import SpanMesh, finest, mesh_span
 from ..structure.spans import Layout, Span, SpanProperties
@@ -118,7 +118,7 @@ def traced_meshes(
         if not isinstance(design := designs[member][index], HingeSizes):
             return design
         marks = tuple(
-            Mark(at - span.offset, float(value - spans[index].offset), not is_known(at))
+            LoadPosition(at - span.offset, float(value - spans[index].offset), not is_known(at))
             for at, (value, spans) in places[member].items()
         )
         a, b = (

@@ -36,8 +36,8 @@ class CharacteristicValues:
         self._model_factors = {
             name
             for soil in model.soils.values()
-            if soil._plan
-            for name in soil._plan.factors.values()
+            if soil._site_data
+            for name in soil._site_data.factors.values()
         }
         self._roles = Roles(model, cases)
         self._means = self._parameters.scope({})

@@ -22,7 +22,7 @@ FAR_OFF = 50.0
 distance [m] and the member's length."""
 LEVEL = 1e-12
 """The slope below which a span counts as horizontal."""
-EIGHTH = np.tan(np.pi / 8.0)
+OCTAGON_SIDE = np.tan(np.pi / 8.0)
 
 
 def _length(spans: list[Span]) -> Real:
@@ -159,7 +159,9 @@ def _facing(section: SectionProperties, y: Real, z: Real) -> Real:
     if table.shape in ("rectangle", "i_section"):
         return abs(y) * table.height + abs(z) * table.width
     if table.shape == "octagon":
-        return table.width * (np.maximum(abs(y), abs(z)) + EIGHTH * np.minimum(abs(y), abs(z)))
+        return table.width * (
+            np.maximum(abs(y), abs(z)) + OCTAGON_SIDE * np.minimum(abs(y), abs(z))
+        )
     return width * np.hypot(y, z)
 
 

@@ -9,7 +9,7 @@ from ...core.input.audit import Audit
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real, is_known, is_zero, same, where
 from ...elements.axes import ZERO, Vector, plus, times, to_global
-from ...soil.groups import REACH, Plan, group_multiplier
+from ...soil.groups import REACH, PlanVector, group_multiplier
 from ..input.cases import Case
 from ..input.tables import Tables
 from .connectors import NodalLoad
@@ -43,7 +43,7 @@ def _by_default(model: Tables, name: str) -> bool:
 
 def neighbours(
     model: Tables, members: Members, nominal: Callable[[], Members], audit: Audit
-) -> dict[str, tuple[Plan, ...]]:
+) -> dict[str, tuple[PlanVector, ...]]:
     """Return the offsets in plan from each pile to its close neighbours, in its own widths.
 
     Piles with no close neighbour are left out. If the positions are traced values (not yet
@@ -65,7 +65,7 @@ def neighbours(
         )
     x, y, widths = np.array(plan if known else _plan(nominal(), names), dtype=float).T.copy()
 
-    def offset(i: int, j: int) -> Plan:
+    def offset(i: int, j: int) -> PlanVector:
         east, north = ((plan[j][k] - plan[i][k]) / plan[i][2] for k in (0, 1))
         return (round(east, 9), round(north, 9)) if known else (east, north)
 
@@ -110,8 +110,8 @@ def load_direction(
     case: Case,
     nodal_loads: Iterable[NodalLoad],
     members: Members,
-    otherwise: Callable[[], Plan],
-) -> Plan:
+    otherwise: Callable[[], PlanVector],
+) -> PlanVector:
     """Return the direction in which a case pushes its piles, as a unit vector in plan.
 
     A vector in `group_effect` decides first, then a ship, then prescribed displacements that are
@@ -138,7 +138,7 @@ def load_direction(
         [(rows[-1][1] - x, rows[-1][2] - y, 0.0) for rows in movements for _, x, y in rows],
     ]
 
-    def first_of(rest: list[list[Vector]]) -> Plan:
+    def first_of(rest: list[list[Vector]]) -> PlanVector:
         if not rest:
             return otherwise()
         east, north, _ = reduce(plus, rest[0], ZERO)
@@ -156,7 +156,10 @@ def load_direction(
 
 
 def multipliers(
-    model: Tables, case: Case, near: Mapping[str, tuple[Plan, ...]], way: Callable[[], Plan]
+    model: Tables,
+    case: Case,
+    near: Mapping[str, tuple[PlanVector, ...]],
+    way: Callable[[], PlanVector],
 ) -> dict[str, Real]:
     """Return the p-multiplier for the group effect of each pile that gets one, by name.
 
@@ -173,7 +176,7 @@ def multipliers(
     direction = east / np.maximum(clarity, 1e-9), north / np.maximum(clarity, 1e-9)
 
     @cache
-    def of_pile(offsets: tuple[Plan, ...]) -> Real:
+    def of_pile(offsets: tuple[PlanVector, ...]) -> Real:
         own = group_multiplier(offsets, direction)
         if is_known(clarity) and clarity > 1.0 - 1e-9:
             return own
@@ -183,7 +186,7 @@ def multipliers(
     return {name: of_pile(near[name]) for name in chosen}
 
 
-def shadow(members: dict[str, list[Span]], by_pile: Mapping[str, Real]) -> None:
+def apply_multipliers(members: dict[str, list[Span]], by_pile: Mapping[str, Real]) -> None:
     """Apply p-multipliers, by pile name, to the lateral soil resistance of `members` in place."""
     for name, multiplier in by_pile.items():
         if name in members and not same(multiplier, 1.0):

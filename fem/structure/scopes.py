@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from ...core.input.audit import Audit, Unchecked
 from ...core.input.schema import expressions_in, resolve
-from ...core.tape.tracing import Real, Recorder, between, opaque
+from ...core.tape.tracing import Real, Recorder, as_term, between
 from ..input.case_parts import reaction_key
 from ..input.definition import Definition
 from ..input.stages import settings
@@ -86,5 +86,5 @@ class TracedScopes(Scopes):
         """
         values = super()._settings(case)
         return values | {
-            k: opaque(values[k], self._given[k]) for k in values if k in self._in_curves
+            k: as_term(values[k], self._given[k]) for k in values if k in self._in_curves
         }

@@ -17,10 +17,10 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from ...elements.axes import DOF_NAMES, ZERO, Vector, norm, plus, unit
 from ...elements.sections.properties import SectionProperties
-from ...soil.groups import Plan
+from ...soil.groups import PlanVector
 from ..input.cases import Case
 from ..input.parts.loads import Load
-from ..input.stages import SECOND_ORDER_SHARE, Part, absent, second_order_of
+from ..input.stages import P_DELTA_FRACTION, Part, absent, second_order_of
 from ..input.tables import STRUCTURAL, Tables
 from .area_loads import Deck
 from .combinations import Loading, loaded_case, loading_of
@@ -36,7 +36,7 @@ from .member_loads import (
 )
 from .members import build_members
 from .parts import without
-from .pile_groups import load_direction, multipliers, neighbours, shadow
+from .pile_groups import apply_multipliers, load_direction, multipliers, neighbours
 from .scopes import Scopes
 from .spans import Span
 from .wall_spans import HELD_AT_TOE, toe_node
@@ -113,22 +113,22 @@ class Structure:
             self._whole, self._scopes = model, scopes
             self.multipliers = multipliers(self.model, self.case, near, lambda: self.direction)
             """The p-multiplier for the group effect of each pile that gets one, by name."""
-            shadow(self.members, self.multipliers)
+            apply_multipliers(self.members, self.multipliers)
             self.pdelta_share = (
-                scope.get(SECOND_ORDER_SHARE, 1.0)
+                scope.get(P_DELTA_FRACTION, 1.0)
                 if case and second_order_of(model, case) is None
                 else 1.0
             )
             """The fraction of the P-delta effect that a second-order analysis includes."""
 
     @cached_property
-    def direction(self) -> Plan:
+    def direction(self) -> PlanVector:
         """The direction in plan in which the case pushes its piles, for their group effect.
 
         A stage with no horizontal load takes the direction of the stage before it.
         """
 
-        def otherwise() -> Plan:
+        def otherwise() -> PlanVector:
             if self.case.after:
                 return Structure(self._whole, self.case.after, self._scopes, Unchecked()).direction
             return 0.0, float(bool(self.model.walls))

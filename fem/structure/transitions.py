@@ -19,7 +19,7 @@ from ..input.tables import Tables
 from .connectors import ConnectorKey, NodalLoad
 from .member_loads import with_movement
 from .members import build_members
-from .pile_groups import shadow
+from .pile_groups import apply_multipliers
 from .scopes import Scopes
 from .spans import Layout, Span
 from .structure import Structure, resolved_model, total_load
@@ -128,7 +128,7 @@ class PartWay(Structure):
                 build_members(self.model, self.case, audit), 1.0 if before else share, audit
             )
             self.multipliers = self._multipliers(share)
-            shadow(self.members, self.multipliers)
+            apply_multipliers(self.members, self.multipliers)
             for key in self.connectors.keys() - before.connectors.keys() if before else ():
                 self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
             self._jacks = _jacks(model, name, ends(name)) if transition.kind == "jacking" else []

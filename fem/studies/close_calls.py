@@ -15,7 +15,7 @@ from ...core.statuses import COLLAPSED, CONVERGED
 from ..analysis.attempts import AnswerTable
 from ..analysis.variants import amplified_outputs
 from ..audit.touched_samples import Remedy
-from ..input.stages import SECOND_ORDER_SHARE, may_be_factored
+from ..input.stages import P_DELTA_FRACTION, may_be_factored
 from ..results.result import Result
 from ..results.verdicts import utilisation_of
 from ..structure.characteristic import values_if_factored
@@ -59,10 +59,10 @@ def _in_exact_analysis(result: Result) -> list[Notice]:
     most = max((CLOSE["memory"][0] if x is None else x for x in used), default=0.0)
     advice, given = [], {name: np.array([x], dtype=float) for name, x in values.items()}
     for remedy, (least, hint) in CLOSE.items():
-        partly = remedy == "second order" and values.get(SECOND_ORDER_SHARE, 1.0) < 1.0
+        partly = remedy == "second order" and values.get(P_DELTA_FRACTION, 1.0) < 1.0
         if most >= least and (partly or attempt.lacks(remedy)):
             attempt = attempt if partly else attempt.remedied(remedy)
-            given.pop(SECOND_ORDER_SHARE, None)
+            given.pop(P_DELTA_FRACTION, None)
             advice.append(hint)
     if not advice:
         return []

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core.notices import Notice
-from ..analysis.answers import Answer, Batch, announced
+from ..analysis.answers import Answer, Batch, issue_warnings
 from ..analysis.response import STATUS_NAMES, response_of
 from ..input.definition import Definition
 from .worst_places import with_worst_places
@@ -63,7 +63,7 @@ class GroupResponse:
 
         The quantities are the outputs, the limit states, `status` and `load_factor`.
         """
-        return announced(self._one(parameters))
+        return issue_warnings(self._one(parameters))
 
     def _one(self, parameters: Mapping[str, Any] | None) -> Answer:
         answers = [x._one(parameters) for x in self._responses]
@@ -82,7 +82,7 @@ class GroupResponse:
 
         Rows that have no answer hold NaN.
         """
-        return announced(self._batch(samples, workers))
+        return issue_warnings(self._batch(samples, workers))
 
     def _batch(self, samples: Mapping[str, ArrayLike], workers: int | None = None) -> Batch:
         found: dict[str, Any] = {}

@@ -12,7 +12,7 @@ from ...core.tape.registers import Registers
 from ...core.tape.tracing import Recorder
 from ...elements.fibre_section import FibreSection
 from ...elements.interaction import combined
-from ...elements.sections.makeup import RUPTURE, Makeup, Reach
+from ...elements.sections.makeup import RUPTURE, FibreModel, Reach
 from ...elements.sections.strains import ROLES
 from ...elements.tables import memory_rows
 from ...solvers.samples.lone_section import strain_section
@@ -45,17 +45,19 @@ class State(NamedTuple):
     strain_ratio: Values
 
 
-class Bender:
+class MomentCurvature:
     """Moment-curvature analysis of one section under four axial forces at once (one per SIMD lane).
 
     `axial` has those forces [kN], with tension positive. `angle` is the direction of bending [deg],
     from local y to local z.
     """
 
-    def __init__(self, makeup: Makeup, axial: Values, angle: float, *, hardening: bool) -> None:
+    def __init__(
+        self, fibre_model: FibreModel, axial: Values, angle: float, *, hardening: bool
+    ) -> None:
         registers = Registers(Recorder(0))
         written = SectionTables(registers, hardening=hardening)
-        (point, size), (cell, more) = written.of(makeup.section)
+        (point, size), (cell, more) = written.of(fibre_model.section)
         none: dict[str, Any] = {
             key: Rows(row, [])
             for key, row in (
@@ -72,9 +74,9 @@ class Bender:
         self._registers = program._replace(
             constants=np.append(program.constants, np.zeros(size + more))
         ).registers()
-        self._makeup, self._axial, self._last = makeup, axial, np.zeros(LANES)
+        self._fibre_model, self._axial, self._last = fibre_model, axial, np.zeros(LANES)
         self.way = np.cos(np.radians(angle)), np.sin(np.radians(angle))
-        section = makeup.section
+        section = fibre_model.section
         self._stiffness = 1.0 / np.array([section.axial_flexibility, *section.bending_flexibility])
 
     def forces(self, strain: Values, curvature: Values, *, commit: bool = False) -> Values:
@@ -101,13 +103,13 @@ class Bender:
         `axial` is the axial strain. Concrete has shortening positive. Cover outside a confined core
         has an infinite failure strain, since only the core's crushing counts.
         """
-        makeup = self._makeup
-        for i, concrete in enumerate(makeup.concrete):
-            limit = concrete.crushing if concrete is makeup.concrete[-1] else np.inf
-            shortening = self.bending(concrete.reach, curvature) - axial - makeup.prestrain
+        fibre_model = self._fibre_model
+        for i, concrete in enumerate(fibre_model.concrete):
+            limit = concrete.crushing if concrete is fibre_model.concrete[-1] else np.inf
+            shortening = self.bending(concrete.reach, curvature) - axial - fibre_model.prestrain
             yield "core_strain" if i else "concrete_strain", shortening, limit
-        for steel in makeup.steel:
-            own = axial + makeup.initial_strain(steel)
+        for steel in fibre_model.steel:
+            own = axial + fibre_model.initial_strain(steel)
             own = abs(own) if steel.role == "steel" else own
             yield NAMES[steel.role], own + self.bending(steel.reach, curvature), RUPTURE[steel.role]
 
@@ -145,7 +147,7 @@ class Bender:
         Steps land on first yield and on each of the sorted curvatures in `stops` [1/m]. Of the four
         axial forces (columns), one that has failed keeps its last state while the others go on.
         """
-        least = STEP * FIRST_STRAIN / self.bending(self._makeup.reach, 1.0)
+        least = STEP * FIRST_STRAIN / self.bending(self._fibre_model.reach, 1.0)
         rows = [self.commit(self.state(np.zeros(LANES)))]
         going, elastic = rows[0].strain_ratio < 1.0, rows[0].ductility < 1.0
         while going.any():

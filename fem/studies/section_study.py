@@ -14,10 +14,10 @@ from ...core.input.schema import resolve
 from ...core.notices import Concern, Notice
 from ...core.simd.lanes import LANES
 from ...elements.sections.detailing_checks import audit_yielding
-from ...elements.sections.makeup import RUPTURE, lacking, makeup_of
+from ...elements.sections.makeup import RUPTURE, fibre_model_of, missing_keys
 from ..input.definition import Definition
 from ..structure.scopes import Scopes
-from .section_bending import Bender, State
+from .section_bending import MomentCurvature, State
 
 LEVELS = 39
 """The number of axial forces in an N-M interaction diagram, besides zero and its two ends."""
@@ -44,11 +44,11 @@ class SectionStudy:
         self._table = resolve(model.sections[self.name], scope, audit, place)
         audit.stop_on_errors()
         section = self._table.properties(materials)
-        if (missing := lacking(section)) is not None:
+        if (missing := missing_keys(section)) is not None:
             raise ModelError(f"{place} cannot yield, since it lacks {missing}. Add that.")
         audit_yielding(section, audit, place)
         audit.stop_on_errors()
-        self._makeup = makeup_of(section)
+        self._fibre_model = fibre_model_of(section)
         self.warnings, self.defaults = tuple(audit.warnings), tuple(audit.defaults)
 
     def _angle(self, angle: float | None) -> float:
@@ -62,9 +62,9 @@ class SectionStudy:
         Strain hardening is left out.
         """
         zero = np.zeros(LANES)
-        bender = Bender(self._makeup, zero, 0.0, hardening=False)
+        bender = MomentCurvature(self._fibre_model, zero, 0.0, hardening=False)
         limits = [limit for _, _, limit in bender.strains(0.0, 0.0)]
-        most = min(limits) + self._makeup.prestrain
+        most = min(limits) + self._fibre_model.prestrain
         strains = np.append(
             -np.geomspace(1e-4, most, 400), np.full(LANES, min(RUPTURE.values()) - 0.01)
         )
@@ -88,7 +88,7 @@ class SectionStudy:
                 f"between {least:.5g} and {most:.5g}, with tension positive."
             )
         wanted = np.zeros(0) if curvatures is None else _curvatures(curvatures)
-        bender = Bender(self._makeup, np.full(LANES, axial), angle, hardening=True)
+        bender = MomentCurvature(self._fibre_model, np.full(LANES, axial), angle, hardening=True)
         path = State(*(x[:, 0] for x in bender.path(np.unique(wanted))))
         strains = {name: x for name, x, _ in bender.strains(path.axial_strain, path.curvature)}
         table = {"curvature": path.curvature, "moment": _moment(path, bender.way)}
@@ -123,7 +123,7 @@ class SectionStudy:
         )
         moments, yields, warnings = [], [], dict.fromkeys(self.warnings)
         for axial in levels.reshape(-1, LANES):
-            bender = Bender(self._makeup, axial, angle, hardening=False)
+            bender = MomentCurvature(self._fibre_model, axial, angle, hardening=False)
             for path in map(State._make, np.transpose(bender.path(np.zeros(0)), (2, 0, 1))):
                 moment = _moment(path, bender.way)
                 moments.append(moment.max())

@@ -22,7 +22,7 @@ from ..input.case_parts import sources_of
 from ..input.definition import Definition
 from ..results.export import Columns
 from ..results.extremes import extremes
-from ..results.member_peaks import ALONG, Cell, MemberPeaks
+from ..results.member_peaks import PEAKS, Cell, MemberPeaks
 from ..results.result import Result, berthing_response, solve
 from ..results.solution import Solution
 from ..results.units import per_metre, unit_of
@@ -208,7 +208,7 @@ class Summary:
     def _has_place(self, cell: Cell) -> bool:
         if cell.output is not None:
             return self._model.outputs[cell.output].quantity != "passive_share"
-        return cell.table != "fenders" and cell.column.removeprefix("head_") in ALONG
+        return cell.table != "fenders" and cell.column.removeprefix("head_") in PEAKS
 
     @property
     def limit_states(self) -> dict[str, dict[str, Any]]:

@@ -28,7 +28,7 @@ from ..structure.characteristic import values_in
 from ..structure.scopes import Scopes
 from ..structure.spans import Span
 
-SHARE = "_travel"
+TRAVEL = "_travel"
 """The name of the parameter that says how far along its range a moving load is, from 0 to 1."""
 PER_SPAN, MOST_EVEN = 20, 1000
 """The evenly spaced positions of a sweep: how many on the shortest span, and the most in all."""
@@ -44,7 +44,7 @@ measured against that fraction.
 """
 
 
-class Mover(NamedTuple):
+class MovingLoad(NamedTuple):
     """A moving load within a load case: a load or a ship with a range of positions or angles.
 
     `path` names the cases from the one that is solved down to the one that holds the load. `axis`
@@ -58,7 +58,7 @@ class Mover(NamedTuple):
 class Sweep(NamedTuple):
     """The results of sweeping one moving load over its range, at the fractions `shares` of it."""
 
-    mover: Mover
+    mover: MovingLoad
     shares: Values
     stepped: Values
     """The fractions of the moving load's range at which a load case exists already."""
@@ -82,10 +82,10 @@ def beside(at: Sequence[float]) -> list[float]:
     return [*at, *(x + BESIDE for x in at[:-1]), *(x - BESIDE for x in at[1:])]
 
 
-def _movers(model: Definition, case: str) -> Iterator[Mover]:
+def _movers(model: Definition, case: str) -> Iterator[MovingLoad]:
     for part in (x for x in parts_of(model.cases, case) if not x.kept):
         for axis in dict.fromkeys(axis for _, axis in travelling(model.cases[part.name])):
-            yield Mover(part.path, axis)
+            yield MovingLoad(part.path, axis)
 
 
 def _placed(case: Case, axis: Axis, share: float | Expression) -> Case:
@@ -104,7 +104,9 @@ def _placed(case: Case, axis: Axis, share: float | Expression) -> Case:
     )
 
 
-def _moved(cases: Mapping[str, Case], mover: Mover, share: Any, suffix: str) -> dict[str, Case]:
+def _moved(
+    cases: Mapping[str, Case], mover: MovingLoad, share: Any, suffix: str
+) -> dict[str, Case]:
     """Return copies of the cases that lead to a moving load, with it at a fraction of its range.
 
     The copies have `suffix` added to their names, and refer to each other by those names.
@@ -121,7 +123,7 @@ def _moved(cases: Mapping[str, Case], mover: Mover, share: Any, suffix: str) -> 
     return found
 
 
-def _sweep_key(model: Definition, mover: Mover) -> str:
+def _sweep_key(model: Definition, mover: MovingLoad) -> str:
     """Return a key that is equal for load cases that differ only in where one moving load is."""
     cases = [model.cases[x] for x in mover.path]
     others = [
@@ -140,7 +142,7 @@ def _sweep_key(model: Definition, mover: Mover) -> str:
 
 
 def _range(
-    model: Definition, mover: Mover, action: Any, given: Mapping[str, float]
+    model: Definition, mover: MovingLoad, action: Any, given: Mapping[str, float]
 ) -> tuple[Any, float, float]:
     """Return a moving load or berthing with its expressions evaluated, and its range's two ends."""
     scope = Scopes(model, values_in(model, mover.path[0], given)).of(*mover.path)
@@ -148,19 +150,19 @@ def _range(
     return own, *own.travel[mover.axis[1]]
 
 
-def _own_share(model: Definition, mover: Mover, given: Mapping[str, float]) -> float:
+def _own_share(model: Definition, mover: MovingLoad, given: Mapping[str, float]) -> float:
     """Return the fraction of its range at which a moving load stands in its own load case."""
     action = next(x for x, axis in travelling(model.cases[mover.path[-1]]) if axis == mover.axis)
     own, first, last = _range(model, mover, action, given)
     return float((getattr(own, mover.axis[1]) - first) / ((last - first) or 1.0))
 
 
-def _shares(model: Definition, mover: Mover, given: Mapping[str, float]) -> Values:
+def _shares(model: Definition, mover: MovingLoad, given: Mapping[str, float]) -> Values:
     """Return the fractions of its range, from 0 to 1, at which a sweep tries a moving load."""
     case, found = mover.path[0], [np.zeros(1)]
     members = audit_case(model, case, values_in(model, case, given))[0].members
     for action, axis in travelling(model.cases[mover.path[-1]]):
-        own, first, last = _range(model, Mover(mover.path, axis), action, given)
+        own, first, last = _range(model, MovingLoad(mover.path, axis), action, given)
         if axis != mover.axis or first == last:
             continue
         step = STEPS[axis[1]] / 3.0
@@ -176,14 +178,14 @@ def _shares(model: Definition, mover: Mover, given: Mapping[str, float]) -> Valu
     return shares[(shares >= 0.0) & (shares <= 1.0)]
 
 
-def _sweeping(model: Definition, movers: Sequence[Mover]) -> Definition:
-    """Return a copy of a model in which moving loads can be swept by the parameter `SHARE`.
+def _sweeping(model: Definition, movers: Sequence[MovingLoad]) -> Definition:
+    """Return a copy of a model in which moving loads can be swept by the parameter `TRAVEL`.
 
     It has a case for each moving load, and further outputs for the forces in each member and tie.
     """
     cases = dict(model.cases)
     for index, mover in enumerate(movers):
-        cases |= _moved(model.cases, mover, Expression(SHARE), f" swept {index}")
+        cases |= _moved(model.cases, mover, Expression(TRAVEL), f" swept {index}")
     needed, waiting = set[str](), [f"{x.path[0]} swept {i}" for i, x in enumerate(movers)]
     while waiting:
         needed.add(name := waiting.pop())
@@ -196,7 +198,7 @@ def _sweeping(model: Definition, movers: Sequence[Mover]) -> Definition:
         f"_tie_force_{i}": Output(quantity="tie_force", tie=x) for i, x in enumerate(model.ties)
     }
     return model.replace(
-        parameters={**model.parameters, SHARE: 0.0},
+        parameters={**model.parameters, TRAVEL: 0.0},
         cases={name: x for name, x in cases.items() if name in needed},
         outputs={**model.outputs, **forces},
         **{key: {} for key in ("groups", "systems", "targets", "evidence")},
@@ -204,7 +206,7 @@ def _sweeping(model: Definition, movers: Sequence[Mover]) -> Definition:
 
 
 def _sweeps(
-    model: Definition, alike: Sequence[list[Mover]], given: Mapping[str, float]
+    model: Definition, alike: Sequence[list[MovingLoad]], given: Mapping[str, float]
 ) -> Iterator[Sweep]:
     """Yield a sweep for each list in `alike`, whose moving loads differ only in their position."""
     varied = _sweeping(model, [x[0] for x in alike])
@@ -213,7 +215,7 @@ def _sweeps(
         stepped = np.round([_own_share(model, x, given) for x in movers], 12)
         shares = np.union1d(np.round(_shares(model, movers[0], given), 12), stepped)
         response = response_of(varied, f"{case} swept {index}")
-        table = response._batch({**values_in(model, case, given), SHARE: shares})
+        table = response._batch({**values_in(model, case, given), TRAVEL: shares})
         values = {("margin", x): -table[x] for x in ("load_factor", *judged_by(model, case))}
         for name in Relevance(model, case).counted:
             values |= {("greatest", name): table[name], ("least", name): -table[name]}
@@ -225,7 +227,7 @@ def _sweeps(
         )
 
 
-def _governing(sweeps: Sequence[Sweep]) -> list[tuple[Mover, float]]:
+def _governing(sweeps: Sequence[Sweep]) -> list[tuple[MovingLoad, float]]:
     """Choose few further positions of moving loads that give every swept quantity its worst value.
 
     The choice is greedy. Each position is returned as the moving load and a fraction of its range.
@@ -252,7 +254,7 @@ def _governing(sweeps: Sequence[Sweep]) -> list[tuple[Mover, float]]:
 
 
 def _with_cases(
-    model: Definition, places: list[tuple[Mover, float]], given: Mapping[str, float]
+    model: Definition, places: list[tuple[MovingLoad, float]], given: Mapping[str, float]
 ) -> tuple[Definition, list[str]]:
     """Return a model copy with a new load case for each moving load position, and their names.
 
@@ -287,7 +289,7 @@ def with_worst_places(
     """
     found, latest, swept = list(cases), list(filter(None, cases)), set[str]()
     for turn in range(len(STEPS)):
-        alike: dict[str, list[Mover]] = {}
+        alike: dict[str, list[MovingLoad]] = {}
         for mover in (x for case in latest for x in _movers(model, case)):
             if mover.path[-1] not in chain(model, mover.path[0])[:-1]:
                 alike.setdefault(_sweep_key(model, mover), []).append(mover)

@@ -23,7 +23,7 @@ from ...elements.section_points import STATE_SIZE
 from ...elements.tables import elastic_rows, indices
 from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, MatrixTerms, lay_out
-from ...solvers.outputs.quantities.forces import OF_SOIL
+from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ...solvers.system import Entry, OutputRow, Scalars, System
 from ...solvers.workspace import Workspace, new_workspace
 from ..audit.touched_samples import SampleWarning
@@ -77,7 +77,7 @@ class Discretisation(NamedTuple):
     ship_forces: list[int]
     """The result columns whose maximum is the peak berthing force, which other cases apply as a
     load. Empty without a ship, or if no case has `reactions`."""
-    on_the_way: dict[str, list[tuple[int, float]]]
+    path_extremes: dict[str, list[tuple[int, float]]]
     """The result columns that track an output of the final state along the load path, by its name.
 
     Only outputs that limit states read have them. Each entry is (column, sign): the column holds
@@ -122,23 +122,23 @@ warnings. Its last argument says whether anything acts on the structure before a
 class Builder:
     """The builder of a load case's `Discretisation`: the flat tables that the solver reads.
 
-    Call `add_connectors`, then `add_member` for each member, and then `finish`. `remembers` adds
+    Call `add_connectors`, then `add_member` for each member, and then `finish`. `with_history` adds
     the tables for a load history, which soil that unloads and members that yield need.
     """
 
     def __init__(
-        self, structure: Structure, recorder: Recorder, audit: Audit, *, remembers: bool
+        self, structure: Structure, recorder: Recorder, audit: Audit, *, with_history: bool
     ) -> None:
         self.structure, self.registers, self.audit = structure, Registers(recorder), audit
         self.dofs, self._pruning = Dofs(structure), recorder.pruning
-        self.memory = MemoryTables(self.registers) if remembers else None
+        self.memory = MemoryTables(self.registers) if with_history else None
         second_order = bool(structure.case.second_order)
         self.element_tables = ElementTables(
             self.registers,
             self.memory,
             second_order=second_order,
             pdelta_factor=structure.pdelta_share * structure.case.wall_factor,
-            capacities=any(x.quantity in OF_SOIL for x in structure.model.outputs.values()),
+            capacities=any(x.quantity in PILE_CAPACITIES for x in structure.model.outputs.values()),
         )
         self.formulas = Formulas(recorder, self.registers, len(Forces._fields))
         self.elements: list[elastic_rows.Element] = []
@@ -405,7 +405,7 @@ class Builder:
             StateRows(*np.array(self.states, dtype=np.int64).reshape(-1, 3).T),
             warnings,
             ship_forces,
-            outputs.on_the_way,
+            outputs.path_extremes,
             factors,
             [],
         )

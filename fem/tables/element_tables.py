@@ -389,7 +389,7 @@ class ElementTables:
         hull_friction = shape.local(span.ship_load._replace(force=span.hull_friction)).force
         ways: tuple[AxialShapes | BendingShapes, ...] = (shape.axial, *shape.planes)
         a, b, c = (
-            0.0 if is_zero(f) else f * way.held_flexibility(x)
+            0.0 if is_zero(f) else f * way.fixed_end_flexibility(x)
             for way, f in zip(ways, force, strict=True)
         )
         ends = LoadSets(total(loads), shape.end_loads(x, force), shape.end_loads(x, hull_friction))

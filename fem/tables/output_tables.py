@@ -58,7 +58,7 @@ class OutputTables:
         self.interactions: list[InteractionRow] = []
         for output in structure.model.outputs.values():
             self._add_output(output)
-        self.on_the_way = dict(self._add_extremes())
+        self.path_extremes = dict(self._add_extremes())
         self.searched = len(self.rows)
         """The number of leading outputs whose peaks along the load path are searched for."""
 
@@ -194,18 +194,18 @@ class OutputTables:
         """Add outputs that track, along the load path, the final values that limit states read.
 
         Yield each such output's name and its (column, sign) pairs, as in
-        `Discretisation.on_the_way`.
+        `Discretisation.path_extremes`.
         """
         model, register = self.structure.model, self.register
         read = {name for x in model.limit_states.values() for name in getattr(x, "names", ())}
         for row, (name, output) in zip(list(self.rows), model.outputs.items(), strict=True):
             quantity = QUANTITIES[output.quantity]
             solved = (row.kind, row.reader) == codes_of(quantity.reader)
-            if name in read and solved and quantity.on_the_way:
+            if name in read and solved and quantity.path_extremes:
                 self.reactions_on_the_way |= getattr(quantity.reader, "needs_forces", False)
                 factor, columns = self.structure.case.wall_factor if quantity.factored else 1.0, []
                 for sign in (1.0, -1.0) if quantity.subject in ("node", "spring") else (1.0,):
-                    columns.append((self.add(quantity.on_the_way, row.items, row.row), sign))
+                    columns.append((self.add(quantity.path_extremes, row.items, row.row), sign))
                     self.rows[-1] = self.rows[-1]._replace(factor=register(sign * factor))
                 yield name, columns
 

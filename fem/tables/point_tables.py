@@ -16,7 +16,7 @@ from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, is_zero
 from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import POINT_HISTORY
-from ...elements.sections.makeup import can_yield, makeup_of
+from ...elements.sections.makeup import can_yield, fibre_model_of
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...elements.tables.elastic_rows import ElementDofs
@@ -90,7 +90,7 @@ class PointTables:
             cell = self._add_cell(section, placed[a:b], mesh.positions[b] - mesh.positions[a])
             flexibility = section.axial_flexibility, *section.bending_flexibility
             x, y, z, prestrain = map(
-                self._registers.of, (*flexibility, makeup_of(section).prestrain)
+                self._registers.of, (*flexibility, fibre_model_of(section).prestrain)
             )
             for i in range(a, b):
                 rows.append(len(self.elements))
@@ -171,7 +171,7 @@ class PointTables:
     ) -> RowIndex:
         """Add the point for the mean strain of a hinge cell's `elements`, and return its row."""
         terms = _mean_strain(elements[0].dofs, elements[-1].dofs, length)
-        slots = self._slots(terms, elements) if makeup_of(section).concrete else (NONE, NONE)
+        slots = self._slots(terms, elements) if fibre_model_of(section).concrete else (NONE, NONE)
         rows = elements[0].row, elements[-1].row + 1
         self._add_point(terms, length, self._sections.of(section).in_cell, True, rows, slots)
         return len(self.points) - 1

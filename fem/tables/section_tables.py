@@ -8,7 +8,7 @@ import numpy as np
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real
-from ...elements.sections.makeup import ConcreteFibres, Makeup, Reach, Steel, makeup_of
+from ...elements.sections.makeup import ConcreteFibres, FibreModel, Reach, Steel, fibre_model_of
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...materials.concrete import FibreRow, fibre_history
@@ -48,10 +48,10 @@ class SectionTables:
     def of(self, section: SectionProperties) -> SectionRows:
         """Return the table rows of a cross-section that can yield, adding them on first use."""
         if section not in self._made:
-            makeup = makeup_of(section)
-            fibres = [self._add_fibres(x) for x in makeup.concrete]
+            fibre_model = fibre_model_of(section)
+            fibres = [self._add_fibres(x) for x in fibre_model.concrete]
             self._made[section] = SectionRows(
-                *(self._add(makeup, fibres, x) for x in (False, True))
+                *(self._add(fibre_model, fibres, x) for x in (False, True))
             )
         return self._made[section]
 
@@ -114,15 +114,17 @@ class SectionTables:
         )
         return history + 1 + fibre_history(cracks) * len(concrete.fibres)
 
-    def _add(self, makeup: Makeup, fibres: list[Range], is_cell: bool) -> tuple[RowIndex, int]:
+    def _add(
+        self, fibre_model: FibreModel, fibres: list[Range], is_cell: bool
+    ) -> tuple[RowIndex, int]:
         """Add a section for a Gauss point or a hinge cell, and return its row and history size."""
-        steel, history = [] if is_cell else makeup.steel, 0
+        steel, history = [] if is_cell else fibre_model.steel, 0
         first = len(self._steel), len(self._concrete)
         for own in steel:
-            history = self._add_steel(own, makeup.initial_strain(own), history)
-        for concrete, rows in zip(makeup.concrete, fibres, strict=True):
-            history = self._add_concrete(concrete, makeup.prestrain, rows, history, is_cell)
-        composite, section = bool(makeup.concrete) and not is_cell, makeup.section
+            history = self._add_steel(own, fibre_model.initial_strain(own), history)
+        for concrete, rows in zip(fibre_model.concrete, fibres, strict=True):
+            history = self._add_concrete(concrete, fibre_model.prestrain, rows, history, is_cell)
+        composite, section = bool(fibre_model.concrete) and not is_cell, fibre_model.section
         excess = [
             sum(x.material.E * x.moments[i] for x in steel) - 1.0 / flexibility
             if composite
@@ -131,7 +133,7 @@ class SectionTables:
                 (section.axial_flexibility, *section.bending_flexibility)
             )
         ]
-        preload = sum(x.material.E * x.moments[0] * makeup.initial_strain(x) for x in steel)
+        preload = sum(x.material.E * x.moments[0] * fibre_model.initial_strain(x) for x in steel)
         self._sections.append(
             memory_rows.SectionRow(
                 steel=(first[0], len(self._steel)),
@@ -139,7 +141,7 @@ class SectionTables:
                 composite=composite,
                 excess=self._all(excess),
                 preload=self._registers.of(preload),
-                reach=self._all(makeup.reach),
+                reach=self._all(fibre_model.reach),
             )
         )
         return len(self._sections) - 1, history

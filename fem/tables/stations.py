@@ -23,7 +23,7 @@ NEAR = 0.125
 as from a CPT, is averaged over this distance above and below a station."""
 
 
-class SoilScale(NamedTuple):
+class SoilCapacity(NamedTuple):
     """The soil's capacities at some stations (result points), from which its utilisation follows.
 
     `capacity` [kN/m] is that of the p-y curve, reached at the deflection `peak_at` [m]. For a wall
@@ -49,7 +49,7 @@ class SoilScale(NamedTuple):
 
 def soil_at(
     span: SpanProperties, place: SubintervalPlace, level: Values
-) -> tuple[Curve, Curve, Sequence[Face], SoilScale]:
+) -> tuple[Curve, Curve, Sequence[Face], SoilCapacity]:
     """Return the soil's laws at an array of levels [m] within one subinterval of a pile or wall.
 
     The tuple is (p-y curve, t-z curve, a wall's back and front faces, capacities). A pile has no
@@ -60,14 +60,14 @@ def soil_at(
     if span.retained is not None:
         back, front = span.retained.faces(place.layer, level, (upper, lower), window)
         passive = np.maximum(front.rest + front.to_passive, TINY)
-        scale = SoilScale(passive, in_front=front.rest, at_rest=back.rest - front.rest)
+        scale = SoilCapacity(passive, in_front=front.rest, at_rest=back.rest - front.rest)
         return Curve(()), Curve(()), (back, front), scale
     assert span.ground is not None
     outline = span.sections[place.section].geometry
     lateral = span.ground.lateral(place.layer, level, outline.width, span.ground.window(window))
     shaft = span.ground.shaft(place.layer, level, outline.width, outline.perimeter, window)
     steep = any(isinstance(piece, Arc) for piece in lateral.pieces) and not lateral.stiffens
-    scale = SoilScale(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
+    scale = SoilCapacity(np.maximum(lateral.capacity, TINY), lateral.peak_at, steep)
     friction = np.maximum(shaft.capacity, TINY)
     scale = scale._replace(friction=friction, slipped_at=shaft.peak_at, in_tension=shaft.in_tension)
     return lateral, shaft, (), scale
@@ -90,7 +90,7 @@ class StationTables:
             "faces": len(data.faces),
             "stations": 0,
         }
-        self._made: dict[RowIndex, tuple[Range, SoilScale]] = {}
+        self._made: dict[RowIndex, tuple[Range, SoilCapacity]] = {}
         self._groups: list[StationGroup] = []
         self._recorded = 0
 
@@ -101,7 +101,7 @@ class StationTables:
         rows: tuple[RowIndex, RowIndex],
         shares: Values,
         length: float,
-    ) -> tuple[slice, SoilScale]:
+    ) -> tuple[slice, SoilCapacity]:
         """Add stations at the fractions `shares` of a subinterval in soil, `length` [m] long.
 
         `rows` are its rows in `ElementData.subintervals` and in `SubintervalStates`. Return the
@@ -162,7 +162,7 @@ class StationTables:
 
     def _stations(
         self, span: SpanProperties, place: SubintervalPlace, shares: Values, level: Values
-    ) -> tuple[Range, SoilScale]:
+    ) -> tuple[Range, SoilCapacity]:
         count, (lateral, shaft, faces, scale) = len(shares), soil_at(span, place, level)
         soil = SoilSprings(
             self._curve(lateral, count),

@@ -14,7 +14,7 @@ TOLERANCE = 0.1
 """The accuracy asked of a reliability index: its true value may be lower by at most this much."""
 
 
-class Touching(Notice):
+class SampleNotice(Notice):
     """A warning of the model, extended to say which samples and design points it applies to.
 
     `sentence` is the model's own warning, and `extent` is the added text, such as "This touches 3
@@ -26,7 +26,7 @@ class Touching(Notice):
     at_design_point: bool
 
     @classmethod
-    def of(cls, sentence: Notice, extent: str, *, at_design_point: bool = False) -> "Touching":
+    def of(cls, sentence: Notice, extent: str, *, at_design_point: bool = False) -> "SampleNotice":
         """Return the model's warning `sentence` followed by `extent`, which says where it applies.
 
         `extent` is one or more whole sentences.
@@ -140,7 +140,7 @@ class Estimate:
     def _is_trusted(self) -> bool:
         """Whether the estimate has converged, with no warning that the method is inaccurate."""
         return self.converged and not any(
-            x.kind is Concern.INACCURATE and not isinstance(x, Touching) for x in self.warnings
+            x.kind is Concern.INACCURATE and not isinstance(x, SampleNotice) for x in self.warnings
         )
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...core.aliases import Values
 from ...core.notices import Concern, Notice
-from .estimate import Touching
+from .estimate import SampleNotice
 from .space import SAMPLE_WARNINGS, Space
 
 MOST_LISTED = 12
@@ -88,7 +88,7 @@ def sample_warnings(
         nearest = rows is not None and bool(rows[0])
         if total and own[ALL] == own[name] and not nearest:
             continue
-        warning = Touching.of(sentence, extent, at_design_point=nearest)
+        warning = SampleNotice.of(sentence, extent, at_design_point=nearest)
         rank = not warning.voids_verdict, rows is None, -own[name], -own[ALL], sentence
         found.append((rank, warning))
     listed = [warning for _, warning in sorted(found)[:MOST_LISTED]]

@@ -12,7 +12,7 @@ from ...core.errors import ConvergenceError, ModelError
 from ...core.input.audit import Audit
 from ...core.notices import Notice
 from ...core.threads import thread_count
-from ..variables.correlation import Correlation, mixing_matrix
+from ..variables.correlation import Correlation, nataf_factor
 from ..variables.parameters import Parameters
 from ..variables.systems import Gate, Trees
 
@@ -156,7 +156,7 @@ class Space:
         self.names, self.size = parameters.random, len(parameters.random)
         scope = parameters.scope({}, audit := Audit())
         audit.stop_on_errors()
-        self.mixing = mixing_matrix(parameters, correlations, scope)
+        self.mixing = nataf_factor(parameters, correlations, scope)
         self.trees = Trees(systems, function.limit_states)
         self.per_event = np.array(
             [parameters.definitions[name].per_event for name in self.names], dtype=bool

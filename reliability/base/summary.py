@@ -8,7 +8,7 @@ from ...core.io.workbooks import data_frames
 from ...core.notices import Notice
 from ...core.verdicts import Outcome
 from .comparisons import MOST_VARIABLES_SHOWN, Grid, comparison_grids, comparison_rows
-from .estimate import Estimate, Estimates, Touching, index_of
+from .estimate import Estimate, Estimates, SampleNotice, index_of
 
 
 def warning_lines(found: Estimates) -> list[Notice]:
@@ -16,18 +16,18 @@ def warning_lines(found: Estimates) -> list[Notice]:
     groups: dict[Notice, dict[str, Notice]] = {}
     for name, estimate in found.limit_states.items():
         for x in estimate.warnings:
-            groups.setdefault(x.sentence if isinstance(x, Touching) else x, {})[name] = x
+            groups.setdefault(x.sentence if isinstance(x, SampleNotice) else x, {})[name] = x
     lines: list[Notice] = []
     for sentence, own in groups.items():
         worst = max(own.values(), key=lambda x: x.voids_verdict)
         extents: dict[str, list[str]] = {}
         for name, x in own.items():
-            extents.setdefault(x.extent if isinstance(x, Touching) else "", []).append(name)
+            extents.setdefault(x.extent if isinstance(x, SampleNotice) else "", []).append(name)
         if len(extents) > 1:
             each = (
                 f"For {', '.join(x)} {text[0].lower()}{text[1:]}" for text, x in extents.items()
             )
-            lines.append(Touching.of(Notice(sentence, worst.kind, worst.place), " ".join(each)))
+            lines.append(SampleNotice.of(Notice(sentence, worst.kind, worst.place), " ".join(each)))
         else:
             shared = len(own) == len(found.limit_states) > 1
             lines.append(worst if shared else worst.framed(f"{', '.join(own)}: "))
@@ -43,7 +43,7 @@ def _period(found: Estimates) -> str:
     return f" over {length}" * bool(length) + " given the evidence" * bool(found.evidence)
 
 
-def method_of(found: Estimates) -> str:
+def run_title(found: Estimates) -> str:
     """Return a run's title with method, seed and period: "Method mc, seed 1, over 50 years"."""
     title = f"Method {found.method}" + ("" if found.seed is None else f", seed {found.seed}")
     return title + (f",{period}" if (period := _period(found)) else "")
@@ -54,7 +54,7 @@ def interval_of(x: Estimate) -> str | None:
     return " to ".join(f"{p:.3g}" for p in x.interval) if x.interval else None
 
 
-def judgement(x: Estimate) -> str:
+def verdict_label(x: Estimate) -> str:
     """Return a short label for an estimate's verdict on its target, such as "met" or "FAILS"."""
     if not x._is_trusted:
         return "CANNOT BE TRUSTED" if x.converged else "NOT CONVERGED"
@@ -106,7 +106,7 @@ def grids(found: Estimates) -> list[Grid]:
     ]
     shown: list[Grid] = [
         (
-            method_of(found),
+            run_title(found),
             (
                 "Limit state",
                 "Index",
@@ -121,7 +121,7 @@ def grids(found: Estimates) -> list[Grid]:
             verdicts,
         )
     ]
-    if targets := [(k, x.beta, x.target, judgement(x)) for k, x in estimates if x.target]:
+    if targets := [(k, x.beta, x.target, verdict_label(x)) for k, x in estimates if x.target]:
         shown.append(("Targets", ("Limit state", "Index", "Target", ""), targets))
     if found.events:
         rows = [(name, x.pf_per_event, x.pf, x.pf_bound) for name, x in estimates]

@@ -49,7 +49,7 @@ class Provenance(NamedTuple):
         table = space.table(np.cos(np.arange(4 * space.size)).reshape(4, -1))
         values = [f"{x:.4e}" for name in names for x in table[name]]
         function, held = space.function, sorted(space.fixed.items())
-        is_cut = any(space.parameters.definitions[name]._is_cut for name in space.names)
+        is_cut = any(space.parameters.definitions[name]._is_truncated for name in space.names)
         return cls(
             identity_of(function.fingerprint, space.names, space.fixed),
             _hashed(values),

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
-from ...core.threads import in_order, meanwhile
+from ...core.threads import in_background, in_order
 from ..approximation.form import Approximation, describe
 from ..base.estimate import Estimate
 from ..base.options import Options
@@ -220,7 +220,7 @@ class Sampler:
 
     def _by_subsets(self, name: str) -> Estimate:
         job = Subset(self.space, [name], self.samples, self.seed, self._stream(name))
-        with meanwhile(partial(self._check, name), self.space.threads) as checking:
+        with in_background(partial(self._check, name), self.space.threads) as checking:
             found, counts = self._sample(job)
             estimate, checked = found[name], checking()
         if checked:

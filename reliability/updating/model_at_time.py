@@ -64,7 +64,7 @@ class Quantities(PlainFunction):
         return {key: x.evaluate(scope) + zeros for key, x in self._quantities.items()}
 
 
-class PlainWitness:
+class PlainEvidenceModel:
     """The `EvidenceModel` of a problem that is given as a plain Python function, with no cases."""
 
     def __init__(self, function: PlainFunction) -> None:

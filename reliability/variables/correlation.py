@@ -102,7 +102,7 @@ def _correlate_in_plan(
     matrix[np.ix_(rows, rows)] = np.kron(across, down)[np.ix_(kept, kept)]
 
 
-def mixing_matrix(
+def nataf_factor(
     parameters: Parameters, correlations: Sequence[Correlation], scope: Mapping[str, float]
 ) -> Values | None:
     """Return the Cholesky factor L of the Nataf correlation matrix; None if nothing is correlated.

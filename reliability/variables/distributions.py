@@ -189,7 +189,7 @@ class Distribution(Table):
         return family.from_moments(self, np.asarray(self.mean), np.asarray(std))
 
     @property
-    def _is_cut(self) -> bool:
+    def _is_truncated(self) -> bool:
         """Whether `lower` or `upper` truncates the distribution, and is not its natural end."""
         bounded = self.lower is not None or self.upper is not None
         return bounded and self.distribution not in ("uniform", "beta")
@@ -211,12 +211,12 @@ class Distribution(Table):
 
         with np.errstate(all="ignore"):
             arguments, name = self._arguments(), self.distribution
-            if name in ("normal", "lognormal") and not self._is_cut and self.fixed is None:
+            if name in ("normal", "lognormal") and not self._is_truncated and self.fixed is None:
                 unit = u if name == "normal" else np.exp(arguments[0] * u)
                 return np.where(arguments[-1] >= 0.0, arguments[-2] + arguments[-1] * unit, np.nan)
             # Both tails are carried, since 1 - p has no digits left far out in the upper one.
             below, above = special.ndtr(u), special.ndtr(-u)
-            law = Truncated(name, arguments, self._bounds if self._is_cut else None)
+            law = Truncated(name, arguments, self._bounds if self._is_truncated else None)
             if self.fixed is not None:
                 rest, under = 1.0 - self.fixed_probability, law.cdf(self.fixed)
                 low, high = below < rest * under, above < rest * (1.0 - under)

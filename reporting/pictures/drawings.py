@@ -8,7 +8,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...core.aliases import Values
-from ...fem.results.diagrams import along, even_shares
+from ...fem.results.diagrams import along, even_positions
 from ...fem.results.result import Result
 from ...fem.structure.structure import Structure
 from . import parts
@@ -174,7 +174,7 @@ def draw_deformed(result: Result, member: str | None = None) -> Figure:
     assert solution is not None
     structure, loads = solution.structure, arrows(solution.structure)
     tables = [
-        result.members[x] if solution.yielded else along(solution, x, even_shares(structure, x))
+        result.members[x] if solution.yielded else along(solution, x, even_positions(structure, x))
         for x in structure.members
     ]
     moves = np.abs(np.hstack([[x[k] for k in ("ux", "uy", "uz")] for x in tables])).max(axis=1)

@@ -9,7 +9,7 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from ...core.aliases import Values
-from ...fem.results.diagrams import along, even_shares
+from ...fem.results.diagrams import along, even_positions
 from ...fem.results.result import Result
 from ...fem.structure.structure import Structure
 from .figures import FAINT, GREY, INK, PAGE, RED, new_figure
@@ -160,7 +160,7 @@ def chart_envelope(
         if x._solution and x._is_reached and member in x._solution.structure.members
     ]
     structure = solutions[-1].structure
-    shares, panels = even_shares(structure, member, 5), _of_envelope(structure, member)
+    shares, panels = even_positions(structure, member, 5), _of_envelope(structure, member)
     tables = [along(x, member, shares) for x in solutions]
     with _diagrams(structure, member, len(panels), f"over {len(tables)} cases") as drawn:
         place = tables[-1][drawn.place]

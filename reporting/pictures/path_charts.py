@@ -45,8 +45,8 @@ def energy_parts(result: Result) -> dict[str, float]:
     Negligible parts are left out, except for the fenders, the structure and the soil.
     """
     assert result._solution is not None
-    split, remembers = energy_split(result), result._solution._remembers
-    names = PARTS | {"rest": "Lost in soil, and other work" if remembers else "Other work"}
+    split, with_history = energy_split(result), result._solution._has_history
+    names = PARTS | {"rest": "Lost in soil, and other work" if with_history else "Other work"}
     always = ("fenders", "members", "soil")
     small = 2e-3 * sum(split.values())
     return {x: split[k] for k, x in names.items() if k in always or abs(split.get(k, 0.0)) > small}

@@ -18,7 +18,7 @@ from ..workspace import LOAD_FACTOR, SHIP_FORCE, Workspace
 from .peaks import member_forces, pass_member_forces, recovered
 from .quantities.catalogue import read_worst, value_at
 
-NUDGE = 1e-5
+SLOPE_STEP = 1e-5
 """The finite-difference step for the slopes of outputs, as a fraction of the displacement."""
 NOISE = 1e3
 """An output whose slope would change it by this many times its value in one step is taken as
@@ -133,16 +133,16 @@ def may_have_peaked(system: System, workspace: Workspace, chosen: Mask) -> Mask:
     """
     registers, ahead, peaked = workspace.registers, workspace.base, splat(0.0) > 0.0
     ship, (displacement, rate) = workspace.factors[SHIP_FORCE], ship_rates(system, workspace)
-    rise = NUDGE * np.where(displacement * rate > 0.0, displacement / rate, ship)
+    rise = SLOPE_STEP * np.where(displacement * rate > 0.0, displacement / rate, ship)
     look_ahead(system, workspace, rise)
     for index in range(system.searched_outputs):
         output, now = system.outputs[index], workspace.outputs.now[index]
         if output.kind < WORST:
-            nudges = splat(1.0 / NUDGE)
+            nudges = splat(1.0 / SLOPE_STEP)
             peaked |= was_greater_along_members(system, workspace, index, nudges, ship + rise)
         elif output.kind < FINAL:
             further = read_worst(output.reader, (system, workspace, output, ahead))
             most = np.maximum(now.value, workspace.outputs.worst[index].value)
             change = registers[output.factor] * further - now.value
-            peaked |= _was_greater(now.value, change / NUDGE, now.value, most)
+            peaked |= _was_greater(now.value, change / SLOPE_STEP, now.value, most)
     return chosen & peaked

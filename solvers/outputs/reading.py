@@ -52,7 +52,7 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted
 
 
 @kernel
-def forget_worst(workspace: Workspace, chosen: Mask) -> None:
+def reset_maxima(workspace: Workspace, chosen: Mask) -> None:
     """Reset the running maxima of all outputs for the `chosen` samples, to start a new path."""
     worst, nothing = workspace.outputs.worst, without_forces(splat(-np.inf), splat(0.0))
     for index in range(len(worst)):
@@ -67,18 +67,18 @@ def copy_outputs(chosen: Mask, source: LaneArray, target: LaneArray) -> None:
 
 
 @kernel
-def note_worst(workspace: Workspace, index: int, found: OutputValue, chosen: Mask) -> None:
+def update_maximum(workspace: Workspace, index: int, found: OutputValue, chosen: Mask) -> None:
     """Update the running maximum of output `index` with `found`, for the `chosen` samples."""
     worst = workspace.outputs.worst[index]
     workspace.outputs.worst[index] = choose(chosen & (found.value > worst.value), found, worst)
 
 
 @kernel
-def note_peaks(system: System, workspace: Workspace, chosen: Mask) -> None:
+def update_maxima(system: System, workspace: Workspace, chosen: Mask) -> None:
     """Update the running maxima of the `chosen` samples with the outputs that were read last.
 
     Outputs of the final state alone have no running maximum.
     """
     for index in range(len(system.outputs)):
         if system.outputs[index].kind < FINAL:
-            note_worst(workspace, index, workspace.outputs.now[index], chosen)
+            update_maximum(workspace, index, workspace.outputs.now[index], chosen)

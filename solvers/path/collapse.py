@@ -5,7 +5,7 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
 from ...core.statuses import CONVERGED, JAMMED, NOT_CONVERGED, RIGID
-from ...elements.history import keep_history
+from ...elements.history import save_history
 from ..control import STIFFEST_BERTH, LoadPhase, PhaseResult
 from ..linear.vectors import copy_where
 from ..outputs.reading import copy_outputs
@@ -71,7 +71,7 @@ def keep_best(
     factors = workspace.factors
     factors[FACTOR_AT_CHECKPOINT] = np.where(clearly, phase.factor, factors[FACTOR_AT_CHECKPOINT])
     copy_where(better, workspace.u, workspace.best)
-    keep_history(system.data.memory, workspace.registers, better)
+    save_history(system.data.memory, workspace.registers, better)
     return choose(better, reached, best)
 
 

@@ -11,9 +11,9 @@ from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, JAMMED, NOT_CONVERGED
-from ...elements.history import keep_history, revert_history
+from ...elements.history import revert_history, save_history
 from ...elements.memory import has_gaps
-from ..buckling import second_order_share
+from ..buckling import p_delta_fraction
 from ..control import LoadPhase, PhaseResult, depends_on_path, set_factor, with_status
 from ..linear.vectors import copy
 from ..system import System
@@ -79,7 +79,7 @@ def follow_path(
     copy(workspace.u, workspace.best)
     active &= result.status == NOT_CONVERGED
     begun, workspace.factors[SLENDER_AT_PEAK] = active, zero
-    keep_history(system.data.memory, workspace.registers, begun)
+    save_history(system.data.memory, workspace.registers, begun)
     for _ in range(MOST_STEPS):
         if not any_lane(active):
             break
@@ -99,7 +99,7 @@ def follow_path(
         if phase.berthing:
             at_peak = kept & (trial.end.factor >= NEAR_PEAK * after.highest)
             at_peak &= (size.searches > 0.0) | (trial.end.compliance < 0.0)
-            slender = second_order_share(system, workspace, workspace.u, at_peak)
+            slender = p_delta_fraction(system, workspace, workspace.u, at_peak)
             workspace.factors[SLENDER_AT_PEAK] = np.maximum(
                 workspace.factors[SLENDER_AT_PEAK], slender
             )

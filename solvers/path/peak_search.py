@@ -7,8 +7,8 @@ from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.recovery import Pair
 from ..control import LoadPhase, may_soften, set_factor
 from ..linear.vectors import copy
-from ..outputs.passed_peaks import NOISE, NUDGE, look_ahead, was_greater_along_members
-from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
+from ..outputs.passed_peaks import NOISE, SLOPE_STEP, look_ahead, was_greater_along_members
+from ..outputs.reading import ON_THE_WAY, read_outputs, update_maximum
 from ..system import FINAL, WORST, System
 from ..workspace import Workspace
 from .linearisation import PathPoint
@@ -69,7 +69,7 @@ def read_slopes(
     """
     if not (phase.berthing or may_soften(system)):
         return
-    u, values, nudge = workspace.u, workspace.outputs, NUDGE * displacement
+    u, values, nudge = workspace.u, workspace.outputs, SLOPE_STEP * displacement
     copy(u, workspace.base)
     for i in range(system.free):
         u[i] += nudge / at.compliance * workspace.unit[i]
@@ -90,7 +90,7 @@ def hides_peak(
     Another place along the members may have been higher, and have fallen since. The call must
     directly follow `read_slopes`.
     """
-    hidden, nudge = splat(0.0) > 0.0, NUDGE * displacement
+    hidden, nudge = splat(0.0) > 0.0, SLOPE_STEP * displacement
     look_ahead(system, workspace, nudge / at.compliance)
     ship = at.factor + nudge / at.compliance
     for index in range(system.searched_outputs):
@@ -130,5 +130,5 @@ def commit_outputs(
         if system.outputs[index].kind < FINAL:
             now, before = values.now[index], values.last_value[index]
             rose = (now.value > before) | (values.slope[index] > 0.0)
-            note_worst(workspace, index, now, kept & (always | (rising & rose)))
+            update_maximum(workspace, index, now, kept & (always | (rising & rose)))
             start_next_step(workspace, index, kept)

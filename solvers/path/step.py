@@ -7,7 +7,7 @@ import numpy as np
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...elements.history import commit_history
-from ...elements.softening import Passage, passage
+from ...elements.softening import StepCheck, check_step
 from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble
 from ..constraints import apply_constraints
@@ -32,7 +32,7 @@ class TrialStep(NamedTuple):
     length: Lanes
     newton: NewtonResult
     end: PathPoint
-    way: Passage
+    way: StepCheck
 
 
 class Landing(NamedTuple):
@@ -88,7 +88,7 @@ def attempt_step(
     """
     (step, finest, so_far), data, u = lengths, system.data, workspace.u
     _predict(system, workspace, step, active)
-    room = passage(data, workspace.registers, workspace.origin, u, system.fender).room
+    room = check_step(data, workspace.registers, workspace.origin, u, system.fender).room
     step = np.maximum(step * room, np.minimum(step, finest))
     _predict(system, workspace, step, active)
     control = control_of(DISPLACEMENT_CONTROL, step, MOST_ITERATIONS)
@@ -97,7 +97,7 @@ def attempt_step(
         there = _as_last_iterated(workspace, solved, step)
     else:
         there = linearise(system, workspace, phase, solved.factor)
-    way = passage(data, workspace.registers, workspace.origin, u, system.fender)
+    way = check_step(data, workspace.registers, workspace.origin, u, system.fender)
     read_slopes(system, workspace, phase, there, so_far + step)
     return TrialStep(step, solved, there, way)
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, choose, splat
-from ...elements.memory import remembers
+from ...elements.memory import has_memory
 from ..control import LoadPhase, may_soften
 from ..system import System
 from ..workspace import SHIP_STRIDE, Workspace
@@ -114,7 +114,7 @@ def _longest_berthing(phase: LoadPhase, here: PathPoint, done: Lanes, stride: La
 @kernel
 def has_one_equilibrium(system: System) -> bool:
     """Whether each load has a unique equilibrium: in first order, with no softening or history."""
-    return not (system.data.second_order or may_soften(system) or remembers(system.data.memory))
+    return not (system.data.second_order or may_soften(system) or has_memory(system.data.memory))
 
 
 @kernel

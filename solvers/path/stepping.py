@@ -16,11 +16,11 @@ from ...core.simd.lanes import Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED
 from ...elements.history import commit_history
 from ...elements.section_points import commit_yielding
-from ...elements.softening import passage
+from ...elements.softening import check_step
 from ..assembly import set_pseudo_time
 from ..linear.vectors import clear, copy, copy_where, inner, largest
-from ..outputs.passed_peaks import NUDGE
-from ..outputs.reading import ON_THE_WAY, note_worst, read_outputs
+from ..outputs.passed_peaks import SLOPE_STEP
+from ..outputs.reading import ON_THE_WAY, read_outputs, update_maximum
 from ..system import FINAL, System
 from ..workspace import Workspace
 from .assessment import MOST_SEARCHES
@@ -59,7 +59,7 @@ class StepPlan(NamedTuple):
 
     count: Lanes
     end: Lanes
-    remembers: bool
+    with_history: bool
     """Whether the soil's history is committed after each step but the last. That of yielding
     members always is."""
     learning: bool
@@ -113,7 +113,7 @@ def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: M
             now, before, slope = values.now[index], values.at_checkpoint[index], values.slope[index]
             fell = now.value < before.value
             peaked = chosen & moved & (values.last_slope[index] > 0.0) & (fell | (slope <= 0.0))
-            note_worst(workspace, index, choose(fell, before, now), peaked)
+            update_maximum(workspace, index, choose(fell, before, now), peaked)
             values.at_checkpoint[index] = choose(chosen, now, before)
             start_next_step(workspace, index, chosen)
 
@@ -248,12 +248,12 @@ def take_steps(
         has_failed_step |= active & ~sound
 
         # Shorten the step where it goes too far into a falling branch, or past a peak.
-        way = passage(system.data, workspace.registers, workspace.origin, u, system.fender)
+        way = check_step(system.data, workspace.registers, workspace.origin, u, system.fender)
         jumped, starts_tracking = way.softened & way.overshot, sound & way.softened & ~tracks_peaks
         cut = np.where(jumped, np.maximum(way.room, CUT_BACK), 1.0)
         if any_lane(sound & tracks_peaks):
             # From rest the response scales with the pseudo-time. After another stage it does not.
-            nudge = NUDGE * np.maximum(time, 1.0 if plan.remembers else LEAST_TIME)
+            nudge = SLOPE_STEP * np.maximum(time, 1.0 if plan.with_history else LEAST_TIME)
             _read_slopes(system, workspace, time, nudge, sound & tracks_peaks)
             peak = np.maximum(to_worst(system, workspace, step), SHORTEST_SEARCH)
             searching = tracks_peaks & (step > nudge) & (peak < cut) & (searches < MOST_SEARCHES)
@@ -275,7 +275,7 @@ def take_steps(
         _commit_outputs(system, workspace, kept & tracks_peaks, ~rereads_start)
         smooth = ~jumped & ~rereads_start & (leaps == 0.0)
         _commit(system, workspace, plan, turn, step, (kept, smooth, regular))
-        if plan.remembers:
+        if plan.with_history:
             commit_history(system.data.memory, system.data, workspace.registers, u, kept & ~arrived)
         else:
             commit_yielding(

@@ -9,16 +9,16 @@ from ...core.statuses import CONVERGED, INVALID, NOT_CONVERGED, OUTSIDE_PRUNED_R
 from ...core.tape.interpreter import run_tape
 from ..assembly import set_pseudo_time
 from ..control import PhaseResult
-from ..outputs.reading import forget_worst
+from ..outputs.reading import reset_maxima
 from ..outputs.recording import record
 from ..system import FINAL, System
 from ..workspace import LOAD_FACTOR, SHIP_FORCE, Workspace
 from .columns import (
+    CARRIED,
     DISPLACEMENT,
     FACTOR,
     FIRST_OUTPUT,
     FORCE,
-    SHARE,
     SLENDER,
     SNAPPED,
     STATUS,
@@ -42,7 +42,7 @@ def load_parameters(system: System, workspace: Workspace, samples: Values) -> No
             values = with_lane(values, k, samples[workspace.rows[k], column])
         workspace.registers[column] = values
     run_tape(system.tape, workspace.registers)
-    forget_worst(workspace, splat(0.0) == 0.0)
+    reset_maxima(workspace, splat(0.0) == 0.0)
 
 
 @kernel
@@ -93,7 +93,7 @@ def store_phase(workspace: Workspace, results: Values, result: PhaseResult, slen
     `slender` is the fraction of the P-delta effect that the buckling check calls for.
     """
     store(workspace, results, STEPPED, result.stepped)
-    store(workspace, results, SHARE, result.share)
+    store(workspace, results, CARRIED, result.share)
     store(workspace, results, DISPLACEMENT, result.displacement)
     store(workspace, results, SNAPPED, result.snapped)
     store(workspace, results, SLENDER, slender)

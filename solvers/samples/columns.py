@@ -2,7 +2,7 @@
 
 STATUS = 0
 """The result column with the sample's status code, from `core.statuses`."""
-SHARE = 1
+CARRIED = 1
 """The result column with the fraction of the loads, or of the ship's energy, that was carried. For
 the loads of a construction stage, it is the pseudo-time reached."""
 FACTOR, FORCE, DISPLACEMENT = 2, 3, 4

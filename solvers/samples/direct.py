@@ -11,9 +11,9 @@ import numpy as np
 from ...core.simd.jit import kernel
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...core.statuses import CONVERGED, NOT_CONVERGED
-from ...elements.softening import passage
+from ...elements.softening import check_step
 from ...elements.spring import greatest_force
-from ..buckling import second_order_share
+from ..buckling import p_delta_fraction
 from ..constraints import apply_constraints
 from ..control import (
     ENERGY_CONTROL,
@@ -31,7 +31,7 @@ from ..control import (
 from ..linear.vectors import clear, copy
 from ..newton import Control, NewtonResult, newton
 from ..outputs.passed_peaks import may_have_peaked
-from ..outputs.reading import EVERY, ON_THE_WAY, note_peaks, read_outputs
+from ..outputs.reading import EVERY, ON_THE_WAY, read_outputs, update_maxima
 from ..path.linearisation import PathPoint, aim, linearise, work_error
 from ..system import System
 from ..workspace import LOAD_FACTOR, Workspace
@@ -56,7 +56,7 @@ def _passed_since_origin(system: System, workspace: Workspace, corners: bool) ->
     if not may_soften(system):
         return splat(0.0) > 0.0, splat(0.0)
     apply_constraints(system, workspace.registers, workspace.u, True)
-    way = passage(data, workspace.registers, workspace.origin, workspace.u, system.fender)
+    way = check_step(data, workspace.registers, workspace.origin, workspace.u, system.fender)
     return (way.softened | way.cornered if corners else way.softened), way.fender_fall
 
 
@@ -70,7 +70,7 @@ def leave_start(system: System, workspace: Workspace, phase: LoadPhase, chosen: 
     zero, one = splat(0.0), splat(1.0)
     if system.preloaded:
         read_outputs(system, workspace, workspace.outputs.now, ON_THE_WAY)
-        note_peaks(system, workspace, chosen)
+        update_maxima(system, workspace, chosen)
     first = PathPoint(zero, zero, zero, zero, zero, zero, zero, one, zero, one)
     if depends_on_path(system):
         first = linearise(system, workspace, phase, zero)
@@ -155,7 +155,7 @@ def solve_directly(
         if any_lane(good):
             read_outputs(system, workspace, workspace.outputs.now, EVERY)
         status = np.where(good, CONVERGED, NOT_CONVERGED)
-        return PhaseResult(status, one, one, zero, zero, zero), second_order_share(
+        return PhaseResult(status, one, one, zero, zero, zero), p_delta_fraction(
             system, workspace, u, good
         )
     phase, energy = begin_berthing(system, workspace), workspace.registers[system.scalars.energy]
@@ -177,11 +177,11 @@ def solve_directly(
     if any_lane(good):
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
         good &= ~may_have_peaked(system, workspace, good)
-    slender = second_order_share(system, workspace, u, good)
+    slender = p_delta_fraction(system, workspace, u, good)
     copy(workspace.best, u)
     set_factor(system, workspace, phase, force)
     if any_lane(fallen):
-        note_peaks(system, workspace, fallen)
+        update_maxima(system, workspace, fallen)
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
     return PhaseResult(
         np.where(good, CONVERGED, NOT_CONVERGED), force, one, displacement, zero, zero

@@ -12,10 +12,10 @@ from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
 from ...core.statuses import CONVERGED, NOT_CONVERGED
-from ...elements.history import commit_history, forget_history, keep_history, revert_history
+from ...elements.history import commit_history, reset_history, revert_history, save_history
 from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, assemble
-from ..buckling import second_order_share
+from ..buckling import p_delta_fraction
 from ..constraints import apply_constraints
 from ..control import (
     ENERGY_CONTROL,
@@ -35,7 +35,7 @@ from ..system import System
 from ..workspace import Workspace
 from .direct import MOST_ITERATIONS, WORK_ERROR, judge_end, leave_start
 
-NUDGE = 1e-4
+SLOPE_STEP = 1e-4
 """The fraction of the structure's deflection by which a berthing is continued past its end, to test
 whether anything that has yielded is unloading."""
 MOST_STIFFENING = 0.01
@@ -62,7 +62,7 @@ def _stiffening(system: System, workspace: Workspace, phase: LoadPhase, force: L
     It is near zero unless something that has yielded is unloading.
     """
     u, unit, (moved, compliance) = workspace.u, workspace.unit, ship_rates(system, workspace)
-    rise = NUDGE * moved / compliance
+    rise = SLOPE_STEP * moved / compliance
     copy(u, workspace.best)
     for i in range(system.free):
         u[i] += rise * unit[i]
@@ -106,15 +106,15 @@ def berth_directly(
         read_outputs(system, workspace, workspace.outputs.now, EVERY)
         good &= ~may_have_peaked(system, workspace, good)
         copy_outputs(good, workspace.outputs.now, workspace.outputs.at_checkpoint)
-        slender = second_order_share(system, workspace, u, good)
+        slender = p_delta_fraction(system, workspace, u, good)
         if system.preloaded:
-            keep_history(memory, registers, good)
+            save_history(memory, registers, good)
         commit_history(memory, system.data, registers, u, good)
         turned = good & ~(_stiffening(system, workspace, phase, force) <= MOST_STIFFENING)
         if system.preloaded:
             revert_history(memory, registers, turned)
         else:
-            forget_history(memory, registers, turned)
+            reset_history(memory, registers, turned)
         good &= ~turned
     copy_where(active & ~good, workspace.start, u)
     apply_constraints(system, registers, u, True)

@@ -9,9 +9,9 @@ from ...core.aliases import Values
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, choose, splat
 from ...core.statuses import COLLAPSED, CONVERGED, NOT_CONVERGED, ROUNDING
-from ...elements.softening import passage
+from ...elements.softening import check_step
 from ..assembly import SYMMETRIC, TAUT, assemble, set_pseudo_time
-from ..buckling import second_order_share
+from ..buckling import p_delta_fraction
 from ..constraints import apply_constraints
 from ..control import (
     LOAD_CONTROL,
@@ -85,7 +85,7 @@ def _under_imposed(system: System, workspace: Workspace, active: Mask, none: Val
     if not system.imposed:
         return at_once
     apply_constraints(system, workspace.registers, u, True)
-    softened = passage(system.data, workspace.registers, u, u, system.fender).softened
+    softened = check_step(system.data, workspace.registers, u, u, system.fender).softened
     slowly = active & (softened | ~(status == CONVERGED))
     if not any_lane(slowly):
         return at_once
@@ -189,7 +189,7 @@ def solve_from_rest(
     found = assemble(system, workspace, workspace.matrix, SYMMETRIC, True)
     precise = rounding(system, workspace) <= NOISY * 2.0 * found.stored_energy
     factorise(system.sparsity.pattern, workspace.matrix, workspace.correction)
-    slender = second_order_share(system, workspace, workspace.best, active)
+    slender = p_delta_fraction(system, workspace, workspace.best, active)
     slender = np.maximum(slender, np.where(loaded, workspace.factors[SLENDER_AT_PEAK], 0.0))
     copy(workspace.best, u)
     read_outputs(system, workspace, workspace.outputs.now, EVERY)

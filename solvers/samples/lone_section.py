@@ -4,7 +4,12 @@ from ...core.aliases import Values
 from ...core.simd.arrays import LaneArray
 from ...core.simd.jit import entry, kernel
 from ...core.simd.lanes import LANES, Lanes, lane, splat, with_lane
-from ...elements.fibre_section import FibreSection, commit_section, departure, state_of
+from ...elements.fibre_section import (
+    FibreSection,
+    commit_section,
+    inelastic_correction,
+    section_ductility,
+)
 from ...elements.tables.memory_rows import Yielding
 from ...materials.section_force import no_force, plus_times
 
@@ -34,10 +39,16 @@ def _strain_section(
     """
     e, total, one = (_row(strains, 0), _row(strains, 1), _row(strains, 2)), no_force(), splat(1.0)
     for section in sections:
-        total = plus_times(total, one, departure(tables, section, registers, e, False))
+        total = plus_times(total, one, inelastic_correction(tables, section, registers, e, False))
         if commit:
             commit_section(tables, section, registers, e, one > 0.0)
-    values = total.n, total.y, total.z, total.nn, state_of(tables, sections[0], registers, e)[0]
+    values = (
+        total.n,
+        total.y,
+        total.z,
+        total.nn,
+        section_ductility(tables, sections[0], registers, e)[0],
+    )
     for row in range(len(values)):
         for k in range(LANES):
             results[row, k] = lane(values[row], k)

@@ -11,14 +11,14 @@ from ...core.aliases import Values
 from ...core.simd.jit import entry, kernel, routine
 from ...core.simd.lanes import LANES, Lanes, Mask, any_lane, choose, lane, splat
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, ROUNDING
-from ...elements.history import commit_history, keep_history, revert_history
+from ...elements.history import commit_history, revert_history, save_history
 from ...elements.tables.memory_rows import Memory
 from ..assembly import FORCES, TANGENT, assemble, set_pseudo_time
-from ..buckling import second_order_share
+from ..buckling import p_delta_fraction
 from ..control import LoadPhase, PhaseResult, begin_berthing, loading, with_snap, with_status
 from ..linear.factorisation import factorise, solve
 from ..linear.vectors import copy, copy_where, largest
-from ..outputs.reading import EVERY, MONITORS, copy_outputs, forget_worst, read_outputs
+from ..outputs.reading import EVERY, MONITORS, copy_outputs, read_outputs, reset_maxima
 from ..path.collapse import BELOW_PEAK
 from ..path.continuation import follow_path
 from ..path.stepping import Stepped, StepPlan, take_steps
@@ -118,14 +118,14 @@ def _solve_transition(
     is left with the factorised last tangent.
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
-    remembers, steps = before.size > 0, splat(schedule.steps)
-    plan = StepPlan(steps, splat(1.0), remembers, schedule.learning, schedule.guide, none)
+    with_history, steps = before.size > 0, splat(schedule.steps)
+    plan = StepPlan(steps, splat(1.0), with_history, schedule.learning, schedule.guide, none)
     first, count = take_steps(system, workspace, plan, active)
     _factorise_tangent(system, workspace)
     fell, dependence = active & (first.status == COLLAPSED) & (first.time > 0.0), splat(0.0)
-    has_history = remembers or len(memory.yielding.points) + len(memory.yielding.ties) > 0
+    has_history = with_history or len(memory.yielding.points) + len(memory.yielding.ties) > 0
     if has_history:
-        keep_history(memory, registers, active | ~active)
+        save_history(memory, registers, active | ~active)
         inherit_history(memory, registers, inheritance.history, before, group)
         dependence = np.where(first.status == CONVERGED, _path_dependence(system, workspace), 0.0)
     again = active & (fell | (dependence > schedule.allowed))
@@ -138,8 +138,8 @@ def _solve_transition(
         return first, dependence, count
     end = np.where(first.status == COLLAPSED, (1.0 - BELOW_PEAK) * first.time, 1.0)
     copy_where(again, workspace.start, workspace.u)
-    forget_worst(workspace, again)
-    plan = StepPlan(steps, end, remembers, False, none, curve)
+    reset_maxima(workspace, again)
+    plan = StepPlan(steps, end, with_history, False, none, curve)
     second, count = take_steps(system, workspace, plan, again)
     status = np.where(second.status == CONVERGED, first.status, second.status)
     result = choose(again, Stepped(status, second.time, second.snapped, second.precise), first)
@@ -219,7 +219,7 @@ def _after_loads(
         # A collapsed state has no stiffness left, so the buckling check uses that of unloading.
         commit_history(memory, data, registers, workspace.u, slowly & ~(end.status == CONVERGED))
         _factorise_tangent(system, workspace)
-        slender = np.maximum(slender, second_order_share(system, workspace, workspace.u, slowly))
+        slender = np.maximum(slender, p_delta_fraction(system, workspace, workspace.u, slowly))
     return end, count, loaded & ~slowly, slender
 
 
@@ -262,7 +262,7 @@ def _solve_group(
         changed, dependence, count = _solve_transition(
             data.memory, system, workspace, schedule, start, plot.curve, active
         )
-        slender = second_order_share(system, workspace, workspace.u, active)
+        slender = p_delta_fraction(system, workspace, workspace.u, active)
     else:
         set_pseudo_time(system, workspace, one)
     loaded, factor, direct = active & (changed.status == CONVERGED), changed.time, never

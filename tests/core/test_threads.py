@@ -6,7 +6,7 @@ import pytest
 from builders import example
 
 import jettyfem as jf
-from jettyfem.core.threads import are_all_busy, in_order, meanwhile, share_out
+from jettyfem.core.threads import are_all_busy, in_background, in_order, share_out
 
 
 def test_chunks_come_in_order_and_share_their_parts():
@@ -47,12 +47,12 @@ def test_work_goes_on_meanwhile_and_stops_when_nobody_waits_for_it():
         time.sleep(0.002)
         done.append(x)
 
-    with meanwhile(lambda: share_out(part, range(10_000), 2), 2):
+    with in_background(lambda: share_out(part, range(10_000), 2), 2):
         assert begun.wait(20.0)
         assert are_all_busy(1)
     assert len(done) < 10_000
     assert not are_all_busy(1)
-    with meanwhile(lambda: 1 / 0, 2) as result, pytest.raises(ZeroDivisionError):
+    with in_background(lambda: 1 / 0, 2) as result, pytest.raises(ZeroDivisionError):
         result()
 
 

@@ -7,7 +7,7 @@ from pytest import approx
 
 import jettyfem as jf
 from jettyfem import codes
-from jettyfem.elements.sections.makeup import makeup_of
+from jettyfem.elements.sections.makeup import fibre_model_of
 
 
 def of_strength(fc, modulus, **section):
@@ -23,7 +23,7 @@ def of_strength(fc, modulus, **section):
 )
 def test_the_strains_are_those_of_structuralcodes(fcm, modulus, peak, crushing):
     model = of_strength(fcm, modulus)
-    (concrete,) = makeup_of(model.sections["s"].properties(_materials(fcm, modulus))).concrete
+    (concrete,) = fibre_model_of(model.sections["s"].properties(_materials(fcm, modulus))).concrete
     assert 1e3 * concrete.peak == approx(peak, rel=1e-4)
     curve = model.section().moment_curvature(-3000.0)
     assert 1e3 * curve["concrete_strain"][-1] == approx(crushing, rel=1e-3)

@@ -7,7 +7,7 @@ from pytest import approx
 
 from jettyfem.core.input.expressions import Expression
 from jettyfem.core.input.utilisation import utilisation
-from jettyfem.fem.results.diagrams import along, even_shares
+from jettyfem.fem.results.diagrams import along, even_positions
 from jettyfem.fem.studies.energy_split import energy_split
 
 
@@ -69,7 +69,7 @@ def test_the_pressures_on_a_wall_hold_it_and_have_rankines_limits(name, case):
 def test_quick_diagrams_follow_the_tables_along_members(name, case):
     result = example(name).solve(case)
     for member, table in result.members.items():
-        shares = [0.001 + 0.997 * x for x in even_shares(result._solution.structure, member)]
+        shares = [0.001 + 0.997 * x for x in even_positions(result._solution.structure, member)]
         found = along(result._solution, member, shares)
         for key in ("z", "uy", "N", "Mz", "My", "Vy", "stress"):
             wanted = np.interp(found["distance"], table["distance"], table[key])

@@ -72,8 +72,8 @@ def test_the_numbers_of_many_cases_are_those_of_the_json(command):
         same(a["Value"], b["value"]) for a, b in zip(terms, working["terms"].values(), strict=True)
     )
 
-    in_full = set(re.findall(r"<h3>Case (\w+)", page))
-    assert in_full == {"ULS_1", *(x["case"] for x in summary["limit_states"].values())}
+    with_full_state = set(re.findall(r"<h3>Case (\w+)", page))
+    assert with_full_state == {"ULS_1", *(x["case"] for x in summary["limit_states"].values())}
     assert [x["Case"] for x in rows_after(page, "All cases</h2>")] == list(found["cases"])
     for target in re.findall('href="#(.*?)"', page):
         assert f'id="{target}"' in page

@@ -27,7 +27,7 @@ RANGED = ("at", "horizontal_angle", "vertical_angle")
 """The keys of a load that may be a range [from, to]. A case with such a range is expanded into a
 group of cases."""
 Ranged = Annotated[Any, number_or_pair("a range as [from, to]", optional=True), ONE_OR_TWO]
-Plan = tuple[Number, Number]
+PlanVector = tuple[Number, Number]
 Travel = dict[Literal["at", "horizontal_angle", "vertical_angle"], tuple[Number, Number]]
 Speed = Annotated[Number, Usual(-100.0, 100.0, "is unusual. Give a speed in m/s.")]
 
@@ -110,7 +110,7 @@ class Load(Table):
     pressure: Annotated[
         OptionalNumber, Usual(0.0, 2e3, "is unusual. Give kPa, positive downward.")
     ] = None
-    corners: tuple[Plan, Plan] | None = None
+    corners: tuple[PlanVector, PlanVector] | None = None
     wind: tuple[Speed, Speed] | None = None
     current: tuple[Speed, Speed] | None = None
     drag: Annotated[OptionalNumber, POSITIVE] = None

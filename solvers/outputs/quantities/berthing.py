@@ -32,6 +32,6 @@ def _deflection(system: System, workspace: Workspace, output: OutputRow) -> Lane
 
 
 QUANTITIES = [
-    Quantity("berthing_force", "kN", None, Final(_force), on_the_way=MOST_SHIP_FORCE),
+    Quantity("berthing_force", "kN", None, Final(_force), path_extremes=MOST_SHIP_FORCE),
     Quantity("berthing_deflection", "m", None, Final(_deflection), factored=False),
 ]

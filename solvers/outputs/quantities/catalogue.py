@@ -34,7 +34,7 @@ def quantities_in(files: Iterable[str]) -> dict[str, Quantity]:
 
 QUANTITIES = quantities_in(FILES)
 _KINDS = {Peak: PEAK, Worst: WORST, Final: FINAL}
-_OWN = (x for own in QUANTITIES.values() for x in (own.reader, own.on_the_way) if x)
+_OWN = (x for own in QUANTITIES.values() for x in (own.reader, own.path_extremes) if x)
 _EVERY = dict.fromkeys([*_OWN, *MONITORS])
 _READERS: dict[type, list[Any]] = {kind: [x for x in _EVERY if type(x) is kind] for kind in _KINDS}
 

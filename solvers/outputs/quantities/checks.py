@@ -87,7 +87,7 @@ QUANTITIES = [
         "members",
         CHECK,
         interaction=partial(check_of, name),
-        omits_shear=not x.is_whole,
+        omits_shear=not x.covers_shear,
     )
     for name, x in CHECKS.items()
 ]

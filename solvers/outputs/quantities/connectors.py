@@ -36,9 +36,9 @@ def _peak_force(system: System, workspace: Workspace, output: OutputRow) -> Lane
 
 EXTENSION, PEAK_FORCE = Final(_extension), Final(_peak_force)
 QUANTITIES = [
-    Quantity("tie_force", "kN", "tie", Final(_force), on_the_way=MOST_SPRING_FORCE),
-    Quantity("spring_force", "kN", "spring", Final(_force), on_the_way=MOST_SPRING_FORCE),
-    Quantity("fender_force", "kN", "fender", Final(_force), on_the_way=MOST_SPRING_FORCE),
+    Quantity("tie_force", "kN", "tie", Final(_force), path_extremes=MOST_SPRING_FORCE),
+    Quantity("spring_force", "kN", "spring", Final(_force), path_extremes=MOST_SPRING_FORCE),
+    Quantity("fender_force", "kN", "fender", Final(_force), path_extremes=MOST_SPRING_FORCE),
     Quantity("fender_peak_force", "kN", "fender", PEAK_FORCE),
     Quantity("fender_deflection", "m", "fender", EXTENSION, factored=False),
     Quantity("fender_energy", "kNm", "fender", Final(_energy), factored=False),

@@ -83,7 +83,7 @@ def _uplift(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
     return _uplift_bound(s, registers)
 
 
-OF_SOIL = ("bearing", "uplift")
+PILE_CAPACITIES = ("bearing", "uplift")
 """The names of the output quantities that need the axial capacity of a pile in its soil."""
 QUANTITIES = [
     Quantity("compression", "kN", "members", Peak(_compression, _compression_bound)),

@@ -54,7 +54,7 @@ QUANTITIES = [
         reader,
         component=i,
         factored=names is REACTIONS,
-        on_the_way=worst,
+        path_extremes=worst,
     )
     for names, units, reader, worst in (
         (DOF_NAMES, ("m", "rad"), Final(_displacement), Worst(_displacement_in)),

@@ -67,6 +67,6 @@ class Quantity(NamedTuple):
     omits_shear: bool = True
     """Whether the quantity's `interaction` is a strength check that ignores torque and shear. A
     warning is given where those are large."""
-    on_the_way: Worst | None = None
+    path_extremes: Worst | None = None
     """For a quantity of the final state, a second reader that tracks its greatest value along the
     load path. Limit states use it."""

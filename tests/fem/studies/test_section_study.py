@@ -10,7 +10,7 @@ from yielding_models import FY, SECTIONS, cantilever, materials
 
 import jettyfem as jf
 from jettyfem.elements.sections import layouts
-from jettyfem.elements.sections.makeup import makeup_of
+from jettyfem.elements.sections.makeup import fibre_model_of
 
 
 def study(section, **changes):
@@ -20,7 +20,7 @@ def study(section, **changes):
 
 @pytest.mark.parametrize("name", SECTIONS)
 def test_plates_have_the_area_and_the_inertia_that_they_stand_for(name):
-    for steel in makeup_of(study(name)._makeup.section).steel:
+    for steel in fibre_model_of(study(name)._fibre_model.section).steel:
         assert layouts.moments(steel.plates) == pytest.approx(steel.moments, rel=1e-7)
 
 

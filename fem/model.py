@@ -17,8 +17,8 @@ from ..core.io.html import table, tag
 from ..core.notices import Concern, Notice, remarks
 from .analysis.answers import issue_warnings
 from .analysis.response import Response, response_of
-from .audit.adrift import refuse_unrestrained, unrestrained
 from .audit.case_audit import audit_model, cases_to_solve, sole_case
+from .audit.unrestrained import refuse_unrestrained, unrestrained
 from .input.definition import Definition, ModelCache
 from .input.stages import whole_cases
 from .input.toml_file import read_tables, write_tables

@@ -15,8 +15,8 @@ from .base.site import ByLevel, Extent, Site, ends, varies
 from .lateral.clay import Undrained
 from .lateral.law import Couple, Law
 from .layering import equivalent_depth, integral, integral_in_parts
-from .plan import laws_of
 from .profile import Soil
+from .site_data import laws_of
 
 SCOUR_INFLUENCE = 4.5
 """The depth below a scour hole, in pile widths, over which the effect of the hole fades out.

@@ -19,8 +19,8 @@ from .base.site import ByLevel, Extent, ends
 from .cpt.table import Cpt, with_readings
 from .lateral import catalogue
 from .lateral.law import Law
-from .plan import Key, SiteData, expand_cpt_keys
 from .seabed import STEEPEST, Seabed, audit_seabed, seabed_at
+from .site_data import Key, SiteData, expand_cpt_keys
 
 if TYPE_CHECKING:
     AnyLayer = Law

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from ...core.errors import ModelError
 from ..interaction import Forces, Interaction
-from ..sections.makeup import is_concrete, missing_keys
+from ..sections.fibre_model import is_concrete, missing_keys
 from ..sections.properties import SectionProperties
 from . import concrete_cracks, concrete_profiles
 from .concrete_bending import bending

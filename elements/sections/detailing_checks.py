@@ -13,7 +13,7 @@ from ...core.input.audit import Audit
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from .detailing import Detailed
-from .makeup import MAX_SECANT, hoop_radius, hoops_confine, is_concrete, plastic_moduli
+from .fibre_model import MAX_SECANT, hoop_radius, hoops_confine, is_concrete, plastic_moduli
 from .properties import Material, SectionProperties
 
 ORDINARY_MODULUS = 24e6

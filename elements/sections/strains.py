@@ -9,7 +9,7 @@ from ...codes import tubes
 from ...core.errors import ModelError
 from ...core.tape.tracing import Real
 from ..interaction import Interaction
-from .makeup import Reach, Role, fibre_model_of, is_concrete, missing_keys, outer_fibre
+from .fibre_model import Reach, Role, fibre_model_of, is_concrete, missing_keys, outer_fibre
 from .properties import SectionProperties
 
 ROLES: dict[str, Role] = {"steel_strain": "steel", "bar_strain": "bars", "strand_strain": "strands"}

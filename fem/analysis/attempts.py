@@ -19,7 +19,7 @@ from ...core.input.expressions import Expression
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
 from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
-from ..audit.touched_samples import Remedy, affected_rows
+from ..audit.affected_samples import Remedy, affected_rows
 from ..input.definition import Definition, ModelCache
 from ..input.stages import P_DELTA_FRACTION, has_history
 from .engine import Engine

@@ -25,8 +25,8 @@ from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS, STEPPED, W
 from ...solvers.samples.from_rest import Plot
 from ...solvers.system import System
 from ...solvers.workspace import Workspace
+from ..audit.affected_samples import relevant
 from ..audit.relevance import Relevance
-from ..audit.touched_samples import relevant
 from ..input.case_parts import reaction_key
 from ..input.definition import Definition
 from ..mesh.meshing import FEW_PILES

@@ -9,7 +9,7 @@ from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED
 from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
-from ..audit.touched_samples import SampleWarning
+from ..audit.affected_samples import SampleWarning
 from ..input.definition import Definition
 from ..structure.structure import Structure
 from ..tables.builder import Discretisation

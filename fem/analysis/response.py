@@ -18,8 +18,8 @@ from ...core.simd.lanes import LANES
 from ...core.statuses import COLLAPSED, CONVERGED, INVALID, NOT_CONVERGED, STATUSES
 from ...core.threads import are_all_busy, share_out, thread_count
 from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
+from ..audit.affected_samples import warnings_of
 from ..audit.case_audit import audit_case, case_named
-from ..audit.touched_samples import warnings_of
 from ..input.case_parts import has_ship, sources_of
 from ..input.definition import Definition, ModelCache
 from ..input.stage_notes import overridden

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED
 from ...solvers.samples.columns import STATUS
-from ..audit.touched_samples import SampleWarning
+from ..audit.affected_samples import SampleWarning
 from ..structure.transitions import Transition
 
 DURING = {"departure": " as the ship leaves", "jacking": " as its ties are jacked", "change": ""}

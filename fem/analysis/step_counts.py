@@ -11,7 +11,7 @@ from ...core.aliases import Values
 from ...core.notices import Concern, Notice
 from ...core.statuses import CONVERGED
 from ...solvers.samples.columns import STATUS
-from ..audit.touched_samples import SampleWarning
+from ..audit.affected_samples import SampleWarning
 
 COUNTS = (2, 3, 4, 5, 6, 8, 10, 12, 16, 20, 24, 32, 48, 64)
 """The numbers of load steps that are tried for a stage, in order."""

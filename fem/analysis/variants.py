@@ -5,7 +5,7 @@ from typing import Any
 
 from ...reliability.variables.parameters import Parameters
 from ...solvers.samples.columns import FIRST_OUTPUT
-from ..audit.touched_samples import Remedy
+from ..audit.affected_samples import Remedy
 from ..input.conditions import berthing_for
 from ..input.definition import Definition, ModelCache
 from ..input.stages import P_DELTA_FRACTION, second_order_of, whole_case

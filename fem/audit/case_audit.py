@@ -22,8 +22,8 @@ from ..structure.transitions import PartWay, Transition, transitions
 from .check_limits import require_data
 from .factor_limits import note_factors
 from .idle_keys import idle_keys
-from .lapses import refuse_omissions
 from .limits import note_limits
+from .omissions import refuse_omissions
 from .relevance import Relevance
 from .stage_limits import note_changes
 from .unusual_input import note_unusual_input

@@ -12,7 +12,7 @@ from ...elements.checks.catalogue import CHECKS, is_interaction
 from ...elements.checks.concrete_shear import HOOP_SPACING, design_section, webs
 from ...elements.checks.interactions import audit_range
 from ...elements.sections.detailing_checks import audit_detailing
-from ...elements.sections.makeup import missing_keys
+from ...elements.sections.fibre_model import missing_keys
 from ...elements.sections.properties import SectionProperties
 from ...elements.sections.strains import STRAINS
 from ...materials.pieces import TINY

@@ -9,7 +9,7 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import is_known
 from ...elements.axes import DOF_NAMES
 from ...elements.sections.detailing_checks import audit_yielding
-from ...elements.sections.makeup import can_yield, is_concrete, missing_keys
+from ...elements.sections.fibre_model import can_yield, is_concrete, missing_keys
 from ...elements.sections.strains import OF_CONCRETE, STRAINS, has_strain
 from ..structure.structure import Structure
 

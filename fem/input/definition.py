@@ -29,7 +29,7 @@ from .parameter_units import check_units
 from .plain import ORIGINS, plain
 from .references import check_evidence_cases, check_references
 from .row_expansion import expand_rows
-from .soil_plans import SoilSites
+from .soil_sites import SoilSites
 from .stage_notes import crossed_settings, never_judged
 from .stages import check_stages, qualified_limit_states
 from .tables import Tables

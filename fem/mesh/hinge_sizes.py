@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.aliases import Values
-from ...elements.sections.makeup import can_yield, fibre_model_of, is_concrete, outer_fibre
+from ...elements.sections.fibre_model import can_yield, fibre_model_of, is_concrete, outer_fibre
 from ...elements.sections.properties import SectionProperties
 from ...meshes.intervals import overlaps
 from ..structure.spans import SpanProperties

@@ -14,7 +14,7 @@ from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real, is_zero
 from ...elements.checks.interactions import DIAGONAL_CRACKING, stress_interaction, with_shear
 from ...elements.interaction import Interaction
-from ...elements.sections.makeup import RUPTURE, Role, can_yield, fibre_model_of
+from ...elements.sections.fibre_model import RUPTURE, Role, can_yield, fibre_model_of
 from ...elements.sections.properties import SectionProperties
 from ...elements.sections.strains import (
     STRAINS,
@@ -26,8 +26,8 @@ from ...solvers.outputs.quantities import monitors
 from ...solvers.outputs.quantities.checks import CHECK
 from ...solvers.outputs.quantities.quantity import Peak
 from ...solvers.outputs.quantities.strains import STRAIN
+from ..audit.affected_samples import SampleWarning
 from ..audit.relevance import Relevance
-from ..audit.touched_samples import SampleWarning
 from ..structure.structure import Structure
 from ..tables.output_tables import OutputTables
 

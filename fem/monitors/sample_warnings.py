@@ -24,9 +24,9 @@ from ...solvers.outputs.quantities import monitors
 from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.connectors import EXTENSION
 from ...solvers.samples.columns import DISPLACEMENT, FIRST_OUTPUT, FORCE, SLENDER, SNAPPED
+from ..audit.affected_samples import Remedy, SampleWarning
 from ..audit.relevance import Relevance
 from ..audit.struts import unchecked_struts
-from ..audit.touched_samples import Remedy, SampleWarning
 from ..input.cases import Output
 from ..mesh.hinge_mesh import HingeMesh, Mesh
 from ..structure.members import entry

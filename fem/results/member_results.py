@@ -8,7 +8,7 @@ from ...core.aliases import Values
 from ...elements.inelastic_recovery import inelastic_at
 from ...elements.interaction import combined, normal_stress
 from ...elements.recovery import moment_at, moment_terms
-from ...elements.sections.makeup import outer_fibre
+from ...elements.sections.fibre_model import outer_fibre
 from ...solvers.outputs.quantities.recovered import SLIVER
 from .solution import SoilAlong, Solution, SolvedSubinterval
 

@@ -11,7 +11,7 @@ from typing import Any
 
 from ...core.tape.tracing import Real, is_known
 from ...elements.axes import DOF_NAMES
-from ...elements.sections.makeup import can_yield
+from ...elements.sections.fibre_model import can_yield
 from ...meshes.intervals import in_order
 from ..audit.case_audit import audit_case
 from ..input.case_parts import parts_of

@@ -14,7 +14,7 @@ from ...core.notices import Concern, Notice
 from ...core.statuses import COLLAPSED, CONVERGED
 from ..analysis.attempts import AnswerTable
 from ..analysis.variants import amplified_outputs
-from ..audit.touched_samples import Remedy
+from ..audit.affected_samples import Remedy
 from ..input.stages import P_DELTA_FRACTION, may_be_factored
 from ..results.result import Result
 from ..results.verdicts import utilisation_of

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from ...core.input.expressions import Expression
-from ...elements.sections.makeup import can_yield
+from ...elements.sections.fibre_model import can_yield
 from ...elements.sections.properties import Material
 from ..audit.case_audit import audit_case
 from ..input.cases import Output

@@ -12,7 +12,7 @@ from ...core.tape.registers import Registers
 from ...core.tape.tracing import Recorder
 from ...elements.fibre_section import FibreSection
 from ...elements.interaction import combined
-from ...elements.sections.makeup import RUPTURE, FibreModel, Reach
+from ...elements.sections.fibre_model import RUPTURE, FibreModel, Reach
 from ...elements.sections.strains import ROLES
 from ...elements.tables import memory_rows
 from ...solvers.samples.lone_section import strain_section

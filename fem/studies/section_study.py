@@ -14,7 +14,7 @@ from ...core.input.schema import resolve
 from ...core.notices import Concern, Notice
 from ...core.simd.lanes import LANES
 from ...elements.sections.detailing_checks import audit_yielding
-from ...elements.sections.makeup import RUPTURE, fibre_model_of, missing_keys
+from ...elements.sections.fibre_model import RUPTURE, fibre_model_of, missing_keys
 from ..input.definition import Definition
 from ..structure.scopes import Scopes
 from .section_bending import MomentCurvature, State

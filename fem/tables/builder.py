@@ -26,7 +26,7 @@ from ...solvers.linear.sparsity import Constraint, MatrixTerms, lay_out
 from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ...solvers.system import Entry, OutputRow, Scalars, System
 from ...solvers.workspace import Workspace, new_workspace
-from ..audit.touched_samples import SampleWarning
+from ..audit.affected_samples import SampleWarning
 from ..mesh.hinge_mesh import HingeMesh, Mesh
 from ..structure.connectors import Connector, ConnectorKey, NodalLoad, joint_keys
 from ..structure.hinges import idle_holds

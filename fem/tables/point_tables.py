@@ -16,7 +16,7 @@ from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, is_zero
 from ...elements.inelastic_recovery import ROOT_3
 from ...elements.section_points import POINT_HISTORY
-from ...elements.sections.makeup import can_yield, fibre_model_of
+from ...elements.sections.fibre_model import can_yield, fibre_model_of
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...elements.tables.elastic_rows import ElementDofs

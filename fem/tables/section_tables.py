@@ -8,7 +8,13 @@ import numpy as np
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real
-from ...elements.sections.makeup import ConcreteFibres, FibreModel, Reach, Steel, fibre_model_of
+from ...elements.sections.fibre_model import (
+    ConcreteFibres,
+    FibreModel,
+    Reach,
+    Steel,
+    fibre_model_of,
+)
 from ...elements.sections.properties import SectionProperties
 from ...elements.tables import memory_rows
 from ...materials.concrete import FibreRow, fibre_history

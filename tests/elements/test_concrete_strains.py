@@ -7,7 +7,7 @@ from pytest import approx
 
 import jettyfem as jf
 from jettyfem import codes
-from jettyfem.elements.sections.makeup import fibre_model_of
+from jettyfem.elements.sections.fibre_model import fibre_model_of
 
 
 def of_strength(fc, modulus, **section):

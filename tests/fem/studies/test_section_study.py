@@ -10,7 +10,7 @@ from yielding_models import FY, SECTIONS, cantilever, materials
 
 import jettyfem as jf
 from jettyfem.elements.sections import layouts
-from jettyfem.elements.sections.makeup import fibre_model_of
+from jettyfem.elements.sections.fibre_model import fibre_model_of
 
 
 def study(section, **changes):

@@ -21,8 +21,8 @@ from ...soil.cpt.robertson import ASSUMED_WEIGHT
 from ...soil.cpt.sounding import AREA_RATIO
 from ...soil.keys_by_level import CELLS_PER_LENGTH, FieldCells
 from ...soil.model_factors import FACTORS
-from ...soil.plan import Key, SiteData, keys_by_level, levels_of
 from ...soil.profile import Soil
+from ...soil.site_data import Key, SiteData, keys_by_level, levels_of
 
 
 def _refusal(place: str, problem: str) -> ModelError:

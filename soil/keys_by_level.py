@@ -202,13 +202,11 @@ class KeyReader:
         share, top = columns.misfit(soil, upper, lower) if soil else (0.0, None)
         if share > MOST_MISFIT or top is not None:
             where = "" if top is None else f", as for over {LENS:g} m from level {top:.1f}"
-            self._audit.warnings.append(
-                Notice(
-                    f"{layer} is read as {soil}, but {share:.0%} of it behaves otherwise in the "
-                    f"sounding{where}. `jettyfem cpt` proposes layers.",
-                    Concern.DOUBTFUL_INPUT,
-                    layer,
-                )
+            self._audit.warn(
+                f"{layer} is read as {soil}, but {share:.0%} of it behaves otherwise in the "
+                f"sounding{where}. `jettyfem cpt` proposes layers.",
+                Concern.DOUBTFUL_INPUT,
+                layer,
             )
 
     def _with_field(self, trend: Trend, cells: FieldCells, source: Source) -> Trend:

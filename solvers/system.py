@@ -143,7 +143,7 @@ class System(NamedTuple):
     """The row in `ElementData.springs` of the fender that the ship presses on, or NONE."""
     reactions: bool
     """Whether an output, such as a reaction, needs the internal force vector of the final state."""
-    reactions_on_the_way: bool
+    reactions_on_path: bool
     """Whether a limit state reads a reaction, so that every state along the load path needs its
     internal force vector."""
     imposed: bool

@@ -77,6 +77,10 @@ class Audit:
         elif not holds:
             self.warnings.append(message())
 
+    def warn(self, text: str, kind: Concern, place: str = "") -> None:
+        """Record a warning about the input at `place`. Its `kind` says if it voids a verdict."""
+        self.warnings.append(Notice(text, kind, place))
+
     def expect_within(
         self, place: str, value: Real, bounds: tuple[float, float], what: str
     ) -> None:

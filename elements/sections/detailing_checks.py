@@ -110,13 +110,11 @@ def _audit_moduli(section: SectionProperties, audit: Audit, place: str) -> None:
     ):
         require(key, values[0], values[1], 0.0 if elastic is None else elastic)
     if table.shape == "general" and (table.Wy is None or table.Wz is None):
-        audit.warnings.append(
-            Notice(
-                f"{place} lacks `Wy` or `Wz`, so its outer fibre is taken from its `width`. First "
-                "yield and the strain depend on that. Give both.",
-                Concern.DOUBTFUL_INPUT,
-                place,
-            )
+        audit.warn(
+            f"{place} lacks `Wy` or `Wz`, so its outer fibre is taken from its `width`. First "
+            "yield and the strain depend on that. Give both.",
+            Concern.DOUBTFUL_INPUT,
+            place,
         )
     if table.shape == "sheet" and table.plastic_modulus is None:
         source = "flanges and a web with its area, inertia and modulus"

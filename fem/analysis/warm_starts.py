@@ -37,7 +37,7 @@ class WarmStarts:
             outputs=Rows(OutputRow, []),
             named_outputs=0,
             searched_outputs=0,
-            reactions_on_the_way=False,
+            reactions_on_path=False,
             recovered=Rows(int, []),
         )
         self._fit = PredictorFit(parameters, row[0], system.free)

@@ -187,22 +187,18 @@ def _note_steel(section: SectionProperties, output: Output, audit: Audit, place:
         )
         is_open = output.lateral_length is None and output.term is None
         if is_open and is_zero(output.setting("lateral_length")):
-            audit.warnings.append(
-                Notice(
-                    f"{place}: {own} is not checked for lateral-torsional buckling. Give a "
-                    "`lateral_length`, which is 0 if it is held all along.",
-                    Concern.UNCHECKED,
-                    place,
-                )
-            )
-    elif table.shape == "sheet" and table.flange_width is None:
-        audit.warnings.append(
-            Notice(
-                f"{place}: {own} is taken as class 3, which is not checked. Give its "
-                "`flange_width`, `thickness` and `profile`.",
+            audit.warn(
+                f"{place}: {own} is not checked for lateral-torsional buckling. Give a "
+                "`lateral_length`, which is 0 if it is held all along.",
                 Concern.UNCHECKED,
                 place,
             )
+    elif table.shape == "sheet" and table.flange_width is None:
+        audit.warn(
+            f"{place}: {own} is taken as class 3, which is not checked. Give its "
+            "`flange_width`, `thickness` and `profile`.",
+            Concern.UNCHECKED,
+            place,
         )
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
-from ...core.notices import Concern, Notice
+from ...core.notices import Concern
 from ..input.case_parts import cases_acting_before, parts_of
 from ..input.conditions import berthing_for
 from ..input.definition import Definition
@@ -65,25 +65,21 @@ def _note_earlier_loads(
     """
     own, there = model.cases[source], cases_acting_before(model.cases, source)
     for name in (x for x in own.combine if x in there and x not in acting):
-        audit.warnings.append(
-            Notice(
-                f"{place} takes the reaction of {source}, which leaves out {name}, since that was "
-                "there before the ship. Add it with its own factor.",
-                Concern.IGNORED_INPUT,
-                place,
-            )
+        audit.warn(
+            f"{place} takes the reaction of {source}, which leaves out {name}, since that was "
+            "there before the ship. Add it with its own factor.",
+            Concern.IGNORED_INPUT,
+            place,
         )
     earlier = [model.cases[x] for x in there]
     if any(
         (own.self_weight and x.self_weight) or any(y in x.loads for y in own.loads) for x in earlier
     ):
-        audit.warnings.append(
-            Notice(
-                f"{place}: the factor on the reaction of {source} acts on the loads that it "
-                f"repeats from {own.after} too. Put those in its `combine` instead.",
-                Concern.REMARK,
-                place,
-            )
+        audit.warn(
+            f"{place}: the factor on the reaction of {source} acts on the loads that it "
+            f"repeats from {own.after} too. Put those in its `combine` instead.",
+            Concern.REMARK,
+            place,
         )
 
 
@@ -135,11 +131,9 @@ def _note_wall_factor(model: Definition, name: str, structure: Structure, audit:
             place,
         )
     elif not any(x.quantity == "passive_share" for x in model.outputs.values()):
-        audit.warnings.append(
-            Notice(
-                f"{what} acts on the results, so the soil is not tried under the factored "
-                "pressures. Add an output passive_share, which takes the factor too.",
-                Concern.UNCHECKED,
-                place,
-            )
+        audit.warn(
+            f"{what} acts on the results, so the soil is not tried under the factored "
+            "pressures. Add an output passive_share, which takes the factor too.",
+            Concern.UNCHECKED,
+            place,
         )

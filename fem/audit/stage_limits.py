@@ -54,23 +54,19 @@ def _note_dropped_keys(before: Structure, after: Structure, audit: Audit) -> Non
     for key in ("self_weight", "soil_factors"):
         meant = key in own.model_fields_set or (key == "self_weight" and own.keep is False)
         if getattr(before.case, key) and not getattr(after.case, key) and not meant:
-            audit.warnings.append(
-                Notice(
-                    f"{before.place} has `{key}`, and {after.place}, which follows it, has not. A "
-                    "stage lists all that acts at its end: repeat it there, unless it is meant to "
-                    "go.",
-                    Concern.DOUBTFUL_INPUT,
-                    after.place,
-                )
+            audit.warn(
+                f"{before.place} has `{key}`, and {after.place}, which follows it, has not. A "
+                "stage lists all that acts at its end: repeat it there, unless it is meant to "
+                "go.",
+                Concern.DOUBTFUL_INPUT,
+                after.place,
             )
     for key in ("second_order", "yielding"):
         if getattr(before.case, key) and key in own.model_fields_set and not getattr(own, key):
-            audit.warnings.append(
-                Notice(
-                    f"{after.place}.{key} has no effect: it carries on from {before.place}.",
-                    Concern.NO_EFFECT,
-                    f"{after.place}.{key}",
-                )
+            audit.warn(
+                f"{after.place}.{key} has no effect: it carries on from {before.place}.",
+                Concern.NO_EFFECT,
+                f"{after.place}.{key}",
             )
 
 

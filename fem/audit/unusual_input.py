@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...core.input.audit import Audit, Unchecked
 from ...core.input.schema import Usual, resolve
-from ...core.notices import Concern, Notice
+from ...core.notices import Concern
 from ...core.tape.tracing import Real
 from ...elements.sections.properties import General
 from ...elements.sections.sheet import Sheet
@@ -62,11 +62,9 @@ def note_unusual_input(
                 resolve(value, scope, audit, place, (usual,))
     for name, fender in model.fenders.items():
         if structure.case.berthing and structure.case.berthing.node == fender.node:
-            audit.warnings.append(
-                Notice(
-                    f"{structure.place}: the berthing acts on node {fender.node!r} and bypasses "
-                    f'fenders.{name}. Give fender = "{name}" in place of `node`.',
-                    Concern.DOUBTFUL_INPUT,
-                    structure.place,
-                )
+            audit.warn(
+                f"{structure.place}: the berthing acts on node {fender.node!r} and bypasses "
+                f'fenders.{name}. Give fender = "{name}" in place of `node`.',
+                Concern.DOUBTFUL_INPUT,
+                structure.place,
             )

@@ -2,7 +2,7 @@
 
 from ...core.input.audit import Audit
 from ...core.input.schema import expressions_in
-from ...core.notices import Concern, Notice
+from ...core.notices import Concern
 from ...soil.base.site import ends
 from ..input.tables import Tables
 from ..structure.structure import Structure
@@ -50,4 +50,4 @@ def note_wall_friction(structure: Structure, audit: Audit) -> None:
                     f"{place} is above 2/3 of `phi`, the most that EN 1997-1 allows on a steel "
                     f"wall such as walls.{name}, so the passive pressure is too high. Lower it."
                 )
-                audit.warnings.append(Notice(text, Concern.OUT_OF_RANGE, place))
+                audit.warn(text, Concern.OUT_OF_RANGE, place)

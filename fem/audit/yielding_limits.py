@@ -24,23 +24,19 @@ def note_yielding(structure: Structure, audit: Audit) -> None:
         if can_yield(section):
             audit_yielding(section, audit, place)
         elif not section.definition.section.elastic:
-            audit.warnings.append(
-                Notice(
-                    f"{place} stays elastic, since it lacks {missing_keys(section)}. Add that, or "
-                    "give it elastic = true.",
-                    Concern.UNCHECKED,
-                    place,
-                )
+            audit.warn(
+                f"{place} stays elastic, since it lacks {missing_keys(section)}. Add that, or "
+                "give it elastic = true.",
+                Concern.UNCHECKED,
+                place,
             )
     audit.warnings += _arches(structure)
     for name, tie in structure.model.ties.items():
         if tie.yield_force is None:
-            audit.warnings.append(
-                Notice(
-                    f"ties.{name} stays elastic. Give it a `yield_force`.",
-                    Concern.REMARK,
-                    f"ties.{name}",
-                )
+            audit.warn(
+                f"ties.{name} stays elastic. Give it a `yield_force`.",
+                Concern.REMARK,
+                f"ties.{name}",
             )
 
 
@@ -81,11 +77,9 @@ def _note_strains(structure: Structure, audit: Audit) -> None:
         in_concrete = output.quantity in ("strain", *OF_CONCRETE)
         whole = (x for x in sections if not (structure.case.yielding and can_yield(x)))
         if in_concrete and any(map(is_concrete, whole)):
-            audit.warnings.append(
-                Notice(
-                    f"outputs.{name}: concrete does not crack in {structure.place}, so its strains "
-                    "are too small. That needs yielding = true, and a section that can yield.",
-                    Concern.BEYOND_THEORY,
-                    f"outputs.{name}",
-                )
+            audit.warn(
+                f"outputs.{name}: concrete does not crack in {structure.place}, so its strains "
+                "are too small. That needs yielding = true, and a section that can yield.",
+                Concern.BEYOND_THEORY,
+                f"outputs.{name}",
             )

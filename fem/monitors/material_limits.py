@@ -265,7 +265,7 @@ def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Sam
             yield _limit(text, column)._replace(after_collapse=False)
 
     def tie_limit(name: str, force: Real, beyond: str) -> SampleWarning:
-        limit = outputs.element_tables.registers.of(OVERSTRESS * force)
+        limit = outputs.register(OVERSTRESS * force)
         column = outputs.add(monitors.FORCE_OVER, (limit, limit), outputs.springs["tie", name])
         return _limit(f"ties.{name} pulls beyond {beyond}", column, place=f"ties.{name}")
 

@@ -95,7 +95,7 @@ def _short_elements(builder: Builder) -> list[int]:
 
 def _traced(outputs: OutputTables, value: Real) -> int:
     """Add an output that reports a traced value in every sample, and return its result column."""
-    return outputs.add(monitors.REGISTER, row=outputs.element_tables.registers.of(value))
+    return outputs.add(monitors.REGISTER, row=outputs.register(value))
 
 
 def _lacks_whole_check(structure: Structure, output: Output, case: Relevance) -> bool:

@@ -7,7 +7,7 @@ import numpy as np
 from ...codes.actions import AIR
 from ...codes.berthing import SEA_WATER
 from ...core.input.audit import Audit
-from ...core.notices import Concern, Notice
+from ...core.notices import Concern
 from ...core.tape.tracing import Real, clip, is_zero, where
 from ...elements.axes import ZERO, Vector, plus, times, to_local, unit
 from ...elements.sections.properties import SectionProperties
@@ -109,13 +109,11 @@ def on_wheels(spans: list[Span], load: Load, audit: Audit, place: str) -> list[L
     found, length = [], _length(spans)
     gaps = [abs(load.at + x - 0.5 * length) - 0.5 * length for x in load.wheels or ()]
     if all(isinstance(x, float) for x in gaps) and min(gaps) > max(length, FAR_OFF):
-        audit.warnings.append(
-            Notice(
-                f"{place}: every wheel is far beyond its member, and carries nothing. Give `at` "
-                "and `wheels` in metres from its start.",
-                Concern.IGNORED_INPUT,
-                place,
-            )
+        audit.warn(
+            f"{place}: every wheel is far beyond its member, and carries nothing. Give `at` "
+            "and `wheels` in metres from its start.",
+            Concern.IGNORED_INPUT,
+            place,
         )
     for offset in load.wheels or ():
         on = 1.0 * (load.at + offset >= -SLACK) * (load.at + offset <= length + SLACK)

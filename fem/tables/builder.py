@@ -379,7 +379,7 @@ class Builder:
             "outputs": Rows(OutputRow, outputs.rows),
             "named_outputs": len(structure.model.outputs),
             "searched_outputs": outputs.searched,
-            "reactions_on_the_way": outputs.reactions_on_the_way,
+            "reactions_on_path": outputs.reactions_on_path,
             "output_items": Rows(int, outputs.output_items),
             "recovered": Rows(RowIndex, sorted(outputs.recovered)),
             "scalars": Scalars(*map(register, scalars)),

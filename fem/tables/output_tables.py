@@ -54,7 +54,7 @@ class OutputTables:
         self.recovered: set[RowIndex] = set()
         self.next_in_line: dict[RowIndex, RowIndex] = {}
         """The values of `Element.next_in_line` that the outputs need, by element."""
-        self.needs_forces = self.reactions_on_the_way = False
+        self.needs_forces = self.reactions_on_path = False
         self.interactions: list[InteractionRow] = []
         for output in structure.model.outputs.values():
             self._add_output(output)
@@ -202,7 +202,7 @@ class OutputTables:
             quantity = QUANTITIES[output.quantity]
             solved = (row.kind, row.reader) == codes_of(quantity.reader)
             if name in read and solved and quantity.path_extremes:
-                self.reactions_on_the_way |= getattr(quantity.reader, "needs_forces", False)
+                self.reactions_on_path |= getattr(quantity.reader, "needs_forces", False)
                 factor, columns = self.structure.case.wall_factor if quantity.factored else 1.0, []
                 for sign in (1.0, -1.0) if quantity.subject in ("node", "spring") else (1.0,):
                     columns.append((self.add(quantity.path_extremes, row.items, row.row), sign))

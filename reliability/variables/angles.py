@@ -13,7 +13,7 @@ from ...core.input.audit import Audit
 from ...core.input.expressions import Expression
 from ...core.input.schema import Table
 from ...core.input.units import NONE, unit_of
-from ...core.notices import Concern, Notice
+from ...core.notices import Concern
 from .distributions import Distribution, Fractile
 from .parameters import Parameters
 
@@ -162,7 +162,7 @@ class Angles:
                 at = _spelt((*place, *key))
                 text = f"{at} has no unit, and is taken in degrees, though another key is in "
                 text += "radians. Give it a unit."
-                self._audit.warnings.append(Notice(text, Concern.DOUBTFUL_INPUT, at))
+                self._audit.warn(text, Concern.DOUBTFUL_INPUT, at)
 
     def _read(
         self, place: Place, slot: Slot, plain: str | None = None, *, stated: bool = False
@@ -176,7 +176,7 @@ class Angles:
         for error in found.errors[:1]:
             self._audit.refuse(f"{where}: {error}", at)
         for warning in found.warnings[:1]:
-            self._audit.warnings.append(Notice(f"{where}: {warning}", Concern.DOUBTFUL_INPUT, at))
+            self._audit.warn(f"{where}: {warning}", Concern.DOUBTFUL_INPUT, at)
         for own, new in ((self._uses, found.uses), (self._key_units, found.key_units)):
             for name, units in new.items():
                 own[name] |= units

@@ -34,7 +34,7 @@ def read_outputs(system: System, workspace: Workspace, values: LaneArray, wanted
     for k in range(len(system.recovered)):
         element = data.elements[system.recovered[k]]
         recover(data, registers, element, u, factors, workspace.point_values, workspace.states)
-    if system.reactions_on_the_way or (system.reactions and every):
+    if system.reactions_on_path or (system.reactions and every):
         assemble(system, workspace, workspace.matrix, FORCES, False)
     for index in range(first, len(system.outputs)):
         output, items, states = system.outputs[index], system.output_items, workspace.states

@@ -65,8 +65,9 @@ MODELS = {
         model, layers(3), -2.0, "r", (0, -5, -12, -18)
     ),
 }
-warnings.simplefilter("ignore")
-print(hardware())
-times = in_turn(ROUNDS, **{name: partial(set_up, x) for name, x in MODELS.items()})
-for name, time in times.items():
-    print(f"  {name:<42} {time:5.2f} s, {time / next(iter(times.values())):4.1f} times")
+if __name__ == "__main__":
+    warnings.simplefilter("ignore")
+    print(hardware())
+    times = in_turn(ROUNDS, **{name: partial(set_up, x) for name, x in MODELS.items()})
+    for name, time in times.items():
+        print(f"  {name:<42} {time:5.2f} s, {time / next(iter(times.values())):4.1f} times")

@@ -137,7 +137,7 @@ class Deck:
         a, b = (pick(self._nominal, key=lambda k: self._nominal[k][axis]) for pick in (min, max))
         return self._at[a][axis], self._at[b][axis]
 
-    def share_out(self) -> None:
+    def distribute(self) -> None:
         """Add the deck pressure to the beams as line loads, changing the members in place."""
         counts = [len(x) for x in self._lines]
         if 1 in counts:
@@ -150,10 +150,10 @@ class Deck:
         for axis in (0, 1):
             for index, line in enumerate(self._lines[axis]):
                 if all(counts):
-                    self._two_way(axis, index, offsets, extents)
+                    self._load_two_way(axis, index, offsets, extents)
                 else:
-                    width = _by_lever(offsets[axis], index, extents[1 - axis])
-                    self._put(axis, line, TributaryStrip(*extents[axis], width, width))
+                    width = _one_way_width(offsets[axis], index, extents[1 - axis])
+                    self._load_strip(axis, line, TributaryStrip(*extents[axis], width, width))
         if not all(counts):
             (low, high), lines = extents[counts.index(0)], offsets[1 - counts.index(0)]
             reach = lines[-1] - lines[0]
@@ -165,7 +165,8 @@ class Deck:
                     self._place,
                 ),
             )
-        for axis in (0, 1) if all(counts) else ():
+            return
+        for axis in (0, 1):
             (low, high), lines = extents[1 - axis], offsets[axis]
             self._audit.require(
                 (low >= lines[0] - IN_LINE) & (high <= lines[-1] + IN_LINE),
@@ -176,7 +177,7 @@ class Deck:
                 self._place,
             )
 
-    def _two_way(
+    def _load_two_way(
         self, axis: int, index: int, offsets: list[list[Real]], extents: list[Pair]
     ) -> None:
         """Load the line of beams `index` along `axis` from the two-way panels beside it."""
@@ -193,13 +194,13 @@ class Deck:
                         clip(side * (x - own), 0.0, depth) for x in extents[1 - axis][:: int(side)]
                     )
                     for strip in _trapezoid(a, b, first, last):
-                        self._put(axis, near, _within(strip, *extents[axis]))
+                        self._load_strip(axis, near, _clipped(strip, *extents[axis]))
 
     def _overlap(self, piece: LineSpan, axis: int, low: float, high: float) -> float:
         a, b = sorted(self._nominal[x][axis] for x in piece.nodes)
         return float(min(b, high) - max(a, low))
 
-    def _put(self, axis: int, pieces: list[LineSpan], strip: TributaryStrip) -> None:
+    def _load_strip(self, axis: int, pieces: list[LineSpan], strip: TributaryStrip) -> None:
         """Apply the pressure on a tributary strip as line loads on the beam spans under it.
 
         It is an error unless the spans `pieces` cover the strip exactly once.
@@ -208,7 +209,7 @@ class Deck:
         for member, index, nodes in pieces:
             span, (a, b) = self._members[member][index], (self._at[x][axis] for x in nodes)
             forward = self._nominal[nodes[0]][axis] < self._nominal[nodes[1]][axis]
-            own = _within(strip, *((a, b) if forward else (b, a)))
+            own = _clipped(strip, *((a, b) if forward else (b, a)))
             covered, stretch = covered + own.end - own.start, span.properties.length / (b - a)
             down = -self._load.pressure / abs(stretch)
             ends = [
@@ -231,7 +232,7 @@ class Deck:
         )
 
 
-def _within(strip: TributaryStrip, low: Real, high: Real) -> TributaryStrip:
+def _clipped(strip: TributaryStrip, low: Real, high: Real) -> TributaryStrip:
     """Return a tributary strip clipped to the coordinates from `low` to `high` [m]."""
     start, end = clip(strip.start, low, high), clip(strip.end, low, high)
     length, rise = np.maximum(strip.end - strip.start, TINY), strip.last - strip.first
@@ -252,7 +253,7 @@ def _trapezoid(start: Real, end: Real, near: Real, far: Real) -> Iterator[Tribut
     yield TributaryStrip(end - far, end - near, far - near, 0.0)
 
 
-def _by_lever(offsets: list[Real], index: int, extent: Pair) -> Real:
+def _one_way_width(offsets: list[Real], index: int, extent: Pair) -> Real:
     """Return the tributary width [m] of one line of beams under a one-way slab (lever rule).
 
     The lines lie at `offsets`, and the load covers `extent` across them. An overhang is a
@@ -263,6 +264,6 @@ def _by_lever(offsets: list[Real], index: int, extent: Pair) -> Real:
         a, b = offsets[panel : panel + 2]
         bounds = -1e9 if panel == 0 else a, 1e9 if panel == len(offsets) - 2 else b
         low, high = (clip(x, *bounds) for x in extent)
-        share = (0.5 * (low + high) - a) / (b - a)
-        width = width + (high - low) * where(panel < index, share, 1.0 - share)
+        fraction = (0.5 * (low + high) - a) / (b - a)
+        width = width + (high - low) * where(panel < index, fraction, 1.0 - fraction)
     return width

@@ -45,12 +45,10 @@ class Loading(NamedTuple):
 def factored(load: Load, factor: Real) -> Load:
     """Return an evaluated load times a load factor. A mooring pull becomes a force vector."""
     if load.mooring is not None:
-        around, up = (
-            np.radians(load.horizontal_angle),
-            np.radians(load.vertical_angle if load.vertical_angle is not None else 0.0),
-        )
-        way = np.cos(up) * np.cos(around), np.cos(up) * np.sin(around), np.sin(up)
-        return Load.model_construct(node=load.node, force=times(factor * load.mooring, way))
+        azimuth = np.radians(load.horizontal_angle)
+        up = np.radians(load.vertical_angle if load.vertical_angle is not None else 0.0)
+        direction = np.cos(up) * np.cos(azimuth), np.cos(up) * np.sin(azimuth), np.sin(up)
+        return Load.model_construct(node=load.node, force=times(factor * load.mooring, direction))
     if same(factor, 1.0):
         return load
     changes: dict[str, object] = {

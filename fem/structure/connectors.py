@@ -202,9 +202,8 @@ def _sag(name: str, tie: Tie, along: Vector, imposed: Real, audit: Audit) -> tup
     shortening = np.maximum(imposed**2 * whole, TINY)
     slopes = [x.slope for x in ramps(tie.points)] if tie.forces else [tie.stiffness]
     most_slack = (shortening / reduce(np.minimum, slopes) ** 2) ** (1.0 / 3.0)
-    return Sag(
-        shortening, most_slack, 2.0 * imposed * whole / tie.prestress
-    ), whole / tie.prestress**2
+    sag = Sag(shortening, most_slack, 2.0 * imposed * whole / tie.prestress)
+    return sag, whole / tie.prestress**2
 
 
 def _tie(

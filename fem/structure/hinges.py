@@ -29,7 +29,7 @@ CORNER = 0.2
 """The kink [rad] between two hinged spans from which it is taken as an intended corner."""
 
 
-def outer_restraints(
+def external_restraints(
     structure: Structure, *, one_sided: bool = True
 ) -> Iterator[tuple[Real, tuple[NodalLoad, ...]]]:
     """Yield (active, unit loads) for each support, prescribed displacement and connector.
@@ -53,7 +53,7 @@ def spans_at(structure: Structure) -> dict[str, list[Span]]:
     return found
 
 
-def twist_stiffness(spans: list[Span]) -> Real:
+def torsional_stiffness(spans: list[Span]) -> Real:
     """Return the total torsional stiffness GJ/L of `spans` [kNm/rad], or 1 without any."""
     if not spans:
         return 1.0
@@ -72,8 +72,9 @@ def _loose_nodes(structure: Structure) -> dict[str, list[Span]]:
     }
 
 
-def _squared(m: Any) -> Axes:
-    return tuple(tuple(dot(a, b) for b in m) for a in m)  # type: ignore[return-value]
+def _squared(rows: Any) -> Axes:
+    """Return the square of a symmetric 3 x 3 matrix."""
+    return tuple(tuple(dot(a, b) for b in rows) for a in rows)  # type: ignore[return-value]
 
 
 def idle_rotations(structure: Structure) -> dict[str, Axes]:
@@ -83,9 +84,9 @@ def idle_rotations(structure: Structure) -> dict[str, Axes]:
     resisted, it is (I + G / NEARLY_FREE)^-4.
     """
     resisted = {node: [x.axes[0] for x in spans] for node, spans in _loose_nodes(structure).items()}
-    for stiff, nodal_loads in outer_restraints(structure):
+    for active, nodal_loads in external_restraints(structure):
         for nodal_load in (x for x in nodal_loads if x.node in resisted):
-            resisted[nodal_load.node].append(times(stiff, nodal_load.moment))
+            resisted[nodal_load.node].append(times(active, nodal_load.moment))
     found = {}
     for node, axes in resisted.items():
         rows: list[Vector] = list(GLOBAL)
@@ -101,28 +102,28 @@ def idle_holds(structure: Structure) -> list[Connector]:
     """Return the springs that hold the unresisted rotations of nodes with no rigid joint."""
     loose = _loose_nodes(structure)
     return [
-        hold(node, row, 10.0 * twist_stiffness(loose[node]))
+        rotational_spring(node, row, 10.0 * torsional_stiffness(loose[node]))
         for node, rows in idle_rotations(structure).items()
         for row in rows
         if not (is_known(norm(row)) and norm(row) < 1e-9)
     ]
 
 
-def hold(node: str, axis: Vector, stiffness: Real) -> Connector:
+def rotational_spring(node: str, axis: Vector, stiffness: Real) -> Connector:
     """Return a linear spring [kNm/rad] that holds a node's unloaded rotation about an axis."""
     return Connector((NodalLoad(node, ZERO, axis),), straight(stiffness), True, stiffness)
 
 
-def mechanism(node: str, freedom: str) -> Fault:
+def mechanism_fault(node: str, freedom: str) -> Fault:
     """Return the error for a mechanism. `freedom` completes "the node is free to ..."."""
     text = f"the structure is a mechanism: node {node!r} is free to {freedom}"
     return Fault(text, f"nodes.{node}", kind="mechanism")
 
 
-def turning(node: str, axis: Vector) -> Fault:
+def rotation_fault(node: str, axis: Vector) -> Fault:
     """Return the error for a moment on a node that is free to rotate about `axis`."""
     name = "xyz"[int(np.argmax(np.abs(axis)))]
-    return mechanism(
+    return mechanism_fault(
         node,
         f"turn about {name} (r{name}) under its loads. Hold that rotation, or put the moment on a "
         "member that is held.",
@@ -139,7 +140,9 @@ def audit_hinges(structure: Structure, audit: Audit) -> None:
 
     def require_resistance(node: str, moment: Vector) -> None:
         x, y, z = (dot(row, moment) for row in idle[node])
-        audit.require(norm((x, y, z)) <= TOLERANCE * norm(moment), lambda: turning(node, (x, y, z)))
+        audit.require(
+            norm((x, y, z)) <= TOLERANCE * norm(moment), lambda: rotation_fault(node, (x, y, z))
+        )
 
     def expect_clear_kink(node: str, a: Span, b: Span) -> None:
         kink = norm(cross(a.axes[0], b.axes[0]))

@@ -30,13 +30,13 @@ from ...elements.axes import (
 from .connectors import Connector, NodalLoad, unit_load
 from .hinges import (
     TOLERANCE,
-    hold,
+    external_restraints,
     idle_rotations,
-    mechanism,
-    outer_restraints,
+    mechanism_fault,
+    rotation_fault,
+    rotational_spring,
     spans_at,
-    turning,
-    twist_stiffness,
+    torsional_stiffness,
 )
 from .structure import Structure
 
@@ -73,28 +73,28 @@ class _Bodies:
     GROUND = ("ground",)
 
     def __init__(self, structure: Structure) -> None:
-        self._leader: dict[Hashable, Hashable] = {}
+        self._parent: dict[Hashable, Hashable] = {}
         for index, span in enumerate(structure.spans):
             for node, hinged in zip(span.nodes, span.hinged, strict=True):
                 if not hinged:
-                    self._leader[self.of(index)] = self.of(self.GROUND if node is None else node)
+                    self._parent[self.of(index)] = self.of(self.GROUND if node is None else node)
             if span.properties.last:  # The soil holds a wall that ends in a node too.
-                self._leader[self.of(index)] = self.of(self.GROUND)
+                self._parent[self.of(index)] = self.of(self.GROUND)
         for node, master in structure.masters.items():
-            self._leader[self.of(node)] = self.of(master)
+            self._parent[self.of(node)] = self.of(master)
 
     def of(self, part: Hashable) -> Hashable:
         """Return the representative of the rigid body that a node or a span belongs to."""
-        while (leader := self._leader.get(part, part)) != part:
-            self._leader[part] = self._leader.get(leader, leader)
-            part = leader
+        while (parent := self._parent.get(part, part)) != part:
+            self._parent[part] = self._parent.get(parent, parent)
+            part = parent
         return part
 
 
 def _restraints(structure: Structure, bodies: _Bodies, one_sided: bool) -> Iterator[Restraint]:
     """Yield the constraints that supports, connectors and hinges put on the rigid bodies."""
-    for stiff, nodal_loads in outer_restraints(structure, one_sided=one_sided):
-        yield [(bodies.of(nodal_load.node), nodal_load) for nodal_load in nodal_loads if stiff]
+    for active, nodal_loads in external_restraints(structure, one_sided=one_sided):
+        yield [(bodies.of(nodal_load.node), nodal_load) for nodal_load in nodal_loads if active]
     for node, rows in idle_rotations(structure).items():
         values, axes = np.linalg.eigh(np.array(rows))
         for axis in axes.T[values > 0.01]:
@@ -103,14 +103,14 @@ def _restraints(structure: Structure, bodies: _Bodies, one_sided: bool) -> Itera
         for end, hinged in zip(span.nodes, span.hinged, strict=True):
             if hinged and end is not None:
                 for force, moment in [(x, ZERO) for x in GLOBAL] + [(ZERO, span.axes[0])]:
-                    against = NodalLoad(end, tuple(-np.array(force)), tuple(-np.array(moment)))
+                    against = NodalLoad(end, times(-1.0, force), times(-1.0, moment))
                     yield [
                         (bodies.of(index), NodalLoad(end, force, moment)),
                         (bodies.of(end), against),
                     ]
 
 
-def _independent(amounts: Values) -> list[int]:
+def _pivot_columns(amounts: Values) -> list[int]:
     """Return the indices of independent columns of a matrix, one for each of its rows.
 
     This is Gram-Schmidt with column pivoting: the greatest remaining column is taken each time.
@@ -197,9 +197,9 @@ class Motions:
         turned = modes.reshape(len(modes), -1, 6)[:, :, 3:].reshape(len(modes), -1)
         shifts = np.transpose(moved) @ np.array(moved)
         scaled = np.linalg.inv(np.linalg.cholesky(shifts + turned @ turned.T))
-        shares, mixes = np.linalg.eigh(scaled @ shifts @ scaled.T)
-        found, still = mixes.T @ scaled @ modes, shares <= TOLERANCE**2
-        return found[still], found[~still]
+        ratios, vectors = np.linalg.eigh(scaled @ shifts @ scaled.T)
+        found, is_spin = vectors.T @ scaled @ modes, ratios <= TOLERANCE**2
+        return found[is_spin], found[~is_spin]
 
     def telling(
         self, modes: Values, weights: tuple[float, float]
@@ -218,7 +218,7 @@ class Motions:
         amounts = np.transpose(
             [weights[i // 3] * self.at(modes, self.bodies.of(x), x, i) for x, i in keys]
         )
-        chosen = _independent(amounts)
+        chosen = _pivot_columns(amounts)
         return [keys[i] for i in chosen], np.linalg.solve(amounts[:, chosen], modes)
 
     def spin(self, node: str, dof: int, mode: Values) -> Spin:
@@ -269,7 +269,7 @@ def free_spins(structure: Structure) -> list[Spin]:
         ways[node].append(f"{verb} {name[1]} ({name})")
     for node, free in ways.items():
         cure = "Hold that with a support, a spring or a member."
-        audit.refuse(mechanism(node, f"{' and to '.join(sorted(free))}. {cure}"))
+        audit.refuse(mechanism_fault(node, f"{' and to '.join(sorted(free))}. {cure}"))
     audit.stop_on_errors()
     places, modes = motions.telling(spins, (0.0, 1.0))
     return [motions.spin(*place, mode) for place, mode in zip(places, modes, strict=True)]
@@ -297,7 +297,7 @@ def spin_holds(structure: Structure, spins: list[Spin], audit: Audit) -> list[Co
             for node in others:
                 aside = norm(cross(along, plus(nodes[node], nodes[first], -1.0)))
                 holds = holds & (aside <= TOLERANCE * dot(along, along))
-        audit.require(holds, lambda: turning(spin.node, spin.axis))
-        return hold(spin.node, spin.axis, twist_stiffness(at_node[spin.node]))
+        audit.require(holds, lambda: rotation_fault(spin.node, spin.axis))
+        return rotational_spring(spin.node, spin.axis, torsional_stiffness(at_node[spin.node]))
 
     return [held(spin) for spin in spins]

@@ -60,14 +60,10 @@ def _points(spans: list[Span], at: Real, force: Vector, moment: Vector) -> list[
     return loads
 
 
-def _with(span: Span, **changes: object) -> Span:
-    return span._replace(properties=span.properties._replace(**changes))  # type: ignore[arg-type]
-
-
 def with_line_loads(span: Span, *loads: LineLoad) -> Span:
     """Return a span with distributed loads added, skipping those of zero length."""
     kept = tuple(load for load in loads if not is_zero(load.end - load.start))
-    return _with(span, line_loads=span.properties.line_loads + kept)
+    return span.with_properties(line_loads=span.properties.line_loads + kept)
 
 
 def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[Span]:
@@ -78,7 +74,7 @@ def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[S
         return [
             span
             if point is None
-            else _with(span, point_loads=(*span.properties.point_loads, point))
+            else span.with_properties(point_loads=(*span.properties.point_loads, point))
             for span, point in zip(spans, point_loads, strict=True)
         ]
     start = 0.0 if load.start is None else load.start
@@ -95,8 +91,8 @@ def with_load(spans: list[Span], load: Load, audit: Audit, place: str) -> list[S
         length = span.properties.length
         a = 0.0 if load.start is None else clip(start - span.offset, 0.0, length)
         b = length if load.end is None else clip(end - span.offset, 0.0, length)
-        shares = ((span.offset + x - start) / np.maximum(end - start, TINY) for x in (a, b))
-        return LineLoad(a, b, *(to_local(span.axes, plus(first, rise, s)) for s in shares))
+        fractions = ((span.offset + x - start) / np.maximum(end - start, TINY) for x in (a, b))
+        return LineLoad(a, b, *(to_local(span.axes, plus(first, rise, x)) for x in fractions))
 
     return [with_line_loads(span, part(span)) for span in spans]
 
@@ -123,17 +119,17 @@ def on_wheels(spans: list[Span], load: Load, audit: Audit, place: str) -> list[L
     return found
 
 
-def with_strain(span: Span, load: Load, share: Real) -> Span:
-    """Return a span with the fraction `share` of a load's temperature and shrinkage added."""
-    given = {
-        key: x for key in ("temperature", "shrinkage") if (x := getattr(load, key)) is not None
+def with_strain(span: Span, load: Load, factor: Real) -> Span:
+    """Return a span with a load's temperature and shrinkage added, times `factor`."""
+    changes = {
+        key: getattr(span.properties, key) + factor * x
+        for key in ("temperature", "shrinkage")
+        if (x := getattr(load, key)) is not None
     }
-    return _with(
-        span, **{key: getattr(span.properties, key) + share * x for key, x in given.items()}
-    )
+    return span.with_properties(**changes)
 
 
-def _by_level(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Real, Real], ...]:
+def _split_at(span: Span, level: Real, start: Real, end: Real) -> tuple[tuple[Real, Real], ...]:
     """Split the part of a span from `start` to `end` [m] at a level [m], such as the water's.
 
     Returns the part below the level and the part above it, each as (start, end).
@@ -174,7 +170,7 @@ def with_flow(span: Span, load: Load, water: Real) -> Span:
         np.minimum(x, properties.free_length) for x in (0.0, *properties.steps, properties.length)
     )
     for (a, b), section in zip(pairwise(ends), properties.sections, strict=True):
-        below, above = _by_level(span, water, a, b)
+        below, above = _split_at(span, water, a, b)
         grown = 0.0 if load.growth is None else 2.0 * load.growth
         for flow, density, part, more in (
             (load.current, SEA_WATER, below, grown),
@@ -193,19 +189,18 @@ def with_berthing(spans: list[Span], berthing: Berthing, audit: Audit, place: st
     whole = _points(spans, berthing.at, plus(unit(berthing.direction), berthing.friction), ZERO)
     hull_friction = _points(spans, berthing.at, berthing.friction, ZERO)
     return [
-        _with(span, ship_load=a, hull_friction=b.force if b else ZERO)
+        span.with_properties(ship_load=a, hull_friction=b.force if b else ZERO)
         for span, a, b in zip(spans, whole, hull_friction, strict=True)
     ]
 
 
-def with_movement(span: Span, movement: tuple[Vector, ...], share: Real) -> Span:
+def with_movement(span: Span, movement: tuple[Vector, ...], factor: Real) -> Span:
     """Return the span of a pile or wall with a free-field soil movement added to any it has.
 
-    `movement` has rows of (level, ux, uy) [m] from the top down, and the fraction `share` of it
-    acts.
+    `movement` has rows of (level, ux, uy) [m] from the top down, and is multiplied by `factor`.
     """
     rows = tuple((z, to_local(span.axes, (x, y, 0.0))) for z, x, y in reversed(movement))
-    return _with(span, free_field=(*span.properties.free_field, Movement(rows, share)))
+    return span.with_properties(free_field=(*span.properties.free_field, Movement(rows, factor)))
 
 
 def with_weight(span: Span, water: tuple[Real, Real] | None, factor: Real) -> Span:
@@ -222,5 +217,5 @@ def with_weight(span: Span, water: tuple[Real, Real] | None, factor: Real) -> Sp
         loads.append(LineLoad(a, b, weight, weight))
         if water is not None:
             lift = times(factor * water[1] * section.geometry.displaced, up)
-            loads.append(LineLoad(*_by_level(span, water[0], a, b)[0], lift, lift))
+            loads.append(LineLoad(*_split_at(span, water[0], a, b)[0], lift, lift))
     return with_line_loads(span, *loads)

@@ -71,7 +71,7 @@ def build_members(model: Tables, case: Case, audit: Audit) -> dict[str, list[Spa
             model.soils[name].beside(member).factored(case.soil_factors) if member else soils[name]
         )
 
-    def own(name: str, member: str) -> tuple[str, str | None]:
+    def soil_key(name: str, member: str) -> tuple[str, str | None]:
         """Return the key under which a member's soil is cached: (soil name, member or None).
 
         Members share their soil, with None in the key, unless they have their own random fields.
@@ -100,7 +100,7 @@ def build_members(model: Tables, case: Case, audit: Audit) -> dict[str, list[Spa
         _require_entry(name, pile, soil, head, audit)
         width = section(pile.lengths[0].section, 0.0).geometry.width
         local = ground(
-            own(pile.soil, name), *soil.around(head, pile.rake, width), pile.p_multiplier
+            soil_key(pile.soil, name), *soil.around(head, pile.rake, width), pile.p_multiplier
         )
         members[name] = [pile_span(nodes, name, pile, pile_section, local, audit)]
     for name, beam in model.beams.items():
@@ -109,7 +109,7 @@ def build_members(model: Tables, case: Case, audit: Audit) -> dict[str, list[Spa
         if wall.relief and case.soil_factors:
             wall = wall.model_copy(update={"relief": case.soil_factors.applied(wall.relief)})
         members[name] = wall_spans(
-            name, wall, nodes, soil_of(*own(wall.soil, name)), section, audit
+            name, wall, nodes, soil_of(*soil_key(wall.soil, name)), section, audit
         )
     return members
 

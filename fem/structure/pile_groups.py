@@ -34,7 +34,7 @@ def _plan(members: Members, piles: Iterable[str]) -> list[tuple[Real, Real, Real
     return [(x, y, width) for (x, y, _), width in (entry(members[name][0]) for name in piles)]
 
 
-def _by_default(model: Tables, name: str) -> bool:
+def _has_default_multiplier(model: Tables, name: str) -> bool:
     """Return whether a pile gets a group p-multiplier even if the case asks for none."""
     pile = model.piles[name]
     empirical = any(x.model not in AS_GIVEN for x in model.soils[pile.soil].layers)
@@ -76,7 +76,7 @@ def neighbours(
         if len(near := np.flatnonzero(distances < reach)):
             found[name] = tuple(offset(i, j) for j in near.tolist())
         distances[near] = np.inf
-        if not known and np.isfinite(distances.min()) and _by_default(model, name):
+        if not known and np.isfinite(distances.min()) and _has_default_multiplier(model, name):
             east, north = offset(i, int(distances.argmin()))
             apart = apart & (east * east + north * north >= REACH**2)
     audit.expect(
@@ -159,19 +159,19 @@ def multipliers(
     model: Tables,
     case: Case,
     near: Mapping[str, tuple[PlanVector, ...]],
-    way: Callable[[], PlanVector],
+    find_direction: Callable[[], PlanVector],
 ) -> dict[str, Real]:
     """Return the p-multiplier for the group effect of each pile that gets one, by name.
 
-    `near` holds the offsets to each pile's neighbours, and `way` returns the load's direction in
-    plan. If the load has no clear direction, a pile gets the least multiplier of those for loads
-    along x and y, either way.
+    `near` holds the offsets to each pile's neighbours, and `find_direction` returns the load's
+    direction in plan. If the load has no clear direction, a pile gets the least multiplier of those
+    for loads along x and y, either way.
     """
     asked = isinstance(case.group_effect, tuple)
-    chosen = [x for x in near if asked or _by_default(model, x)]
+    chosen = [x for x in near if asked or _has_default_multiplier(model, x)]
     if case.group_effect is False or not chosen:
         return {}
-    east, north = way()
+    east, north = find_direction()
     clarity = np.hypot(east, north)
     direction = east / np.maximum(clarity, 1e-9), north / np.maximum(clarity, 1e-9)
 
@@ -193,4 +193,4 @@ def apply_multipliers(members: dict[str, list[Span]], by_pile: Mapping[str, Real
             (span,) = members[name]
             assert span.properties.ground is not None
             ground = span.properties.ground.shadowed(multiplier)
-            members[name] = [span._replace(properties=span.properties._replace(ground=ground))]
+            members[name] = [span.with_properties(ground=ground)]

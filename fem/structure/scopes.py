@@ -50,15 +50,15 @@ class Scopes:
         """Return the parameter values of a case in the nominal model, ignoring the caller's."""
         return Scopes(self._model, {}).of(case)
 
-    def between(self, before: str | None, after: str, share: Real) -> dict[str, Real]:
-        """Return the parameter values at a pseudo-time from stage `before` (0) to `after` (1).
+    def between(self, before: str | None, after: str, pseudo_time: Real) -> dict[str, Real]:
+        """Return the parameter values at a `pseudo_time` from stage `before` (0) to `after` (1).
 
         Parameters that either stage sets are interpolated linearly. Derived parameters are then
         worked out from those.
         """
         first, last = self.of(before), self.of(after)
         names = (*settings(self._model, before), *settings(self._model, after))
-        return self._with({name: between(first[name], last[name], share) for name in names})
+        return self._with({name: between(first[name], last[name], pseudo_time) for name in names})
 
 
 class TracedScopes(Scopes):

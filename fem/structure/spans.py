@@ -1,9 +1,9 @@
 """Spans: the straight lengths of a member, from one node to the next or to a toe, in local axes."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import cache
 from itertools import accumulate, pairwise
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,13 +51,13 @@ class LineLoad(NamedTuple):
 
 
 class Movement(NamedTuple):
-    """A profile of free-field soil movement, and the fraction `share` of it that acts.
+    """A profile of free-field soil movement, and the `factor` with which it acts.
 
     Each of `rows`, from the bottom up, is a level [m] and the movement there in local axes [m].
     """
 
     rows: tuple[tuple[Real, Vector], ...]
-    share: Real
+    factor: Real
 
 
 class Layout(NamedTuple):
@@ -127,9 +127,9 @@ class SpanProperties(NamedTuple):
     def free_field_at(self, level: Real) -> Vector:
         """Return the free-field movement of the soil at a level, in local axes [m]."""
         total = ZERO
-        for rows, share in self.free_field:
+        for rows, factor in self.free_field:
             x, y, z = (interpolate(level, [(at, way[i]) for at, way in rows]) for i in range(3))
-            total = plus(total, (x, y, z), share)
+            total = plus(total, (x, y, z), factor)
         return total
 
     @property
@@ -201,6 +201,10 @@ class Span(NamedTuple):
     axes: Axes
     offset: Real
     """The distance from the start of the member to the start of this span [m]."""
+
+    def with_properties(self, **changes: Any) -> "Span":
+        """Return a copy of the span with some of its `properties` replaced."""
+        return self._replace(properties=self.properties._replace(**changes))
 
 
 def _axes(place: str, member: Beam | Pile, along: Vector, audit: Audit) -> Axes:
@@ -348,6 +352,14 @@ def section_value(
     return found
 
 
+def _embedded_parts(pile: SpanProperties) -> Iterator[tuple[Real, Real, int, Geometry]]:
+    """Yield (start [m], end [m], layer, geometry) for each uniform length of a pile in the soil."""
+    parts = overlaps(pile.free_length, pile.length, [pile.layer_tops, pile.steps])
+    for start, end, (tops_above, section) in parts:
+        if tops_above:
+            yield start, end, tops_above - 1, pile.sections[section].geometry
+
+
 def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
     """Return the axial capacities [kN] of a pile with t-z curves, as (compression, uplift)."""
     ground, toe = pile.ground, pile.toe
@@ -364,10 +376,7 @@ def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
             integral_in_parts(lambda *x: curve(*x).capacity * curve(*x).in_tension[0], end - start),
         )
 
-    parts = overlaps(pile.free_length, pile.length, [pile.layer_tops, pile.steps])
-    found = [
-        friction(a, b, zone - 1, pile.sections[i].geometry) for a, b, (zone, i) in parts if zone
-    ]
+    found = [friction(*part) for part in _embedded_parts(pile)]
     return sum(down for down, _ in found) + toe.capacity, sum(up for _, up in found)
 
 
@@ -384,16 +393,8 @@ def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audi
     source, bore = "the whole outline", section_value(properties, pile.toe, lambda x: x.bore)
     if not is_zero(bore) and not all(x.axial and x.axial.knows_plugs for x in ground.soil.layers):
         inside = sum(
-            ground.plug_friction(
-                zone - 1,
-                properties.level(a),
-                properties.level(b),
-                properties.sections[i].geometry.bore,
-            )
-            for a, b, (zone, i) in overlaps(
-                properties.free_length, properties.length, [properties.layer_tops, properties.steps]
-            )
-            if zone > 0
+            ground.plug_friction(layer, properties.level(start), properties.level(end), shape.bore)
+            for start, end, layer, shape in _embedded_parts(properties)
         )
         bearing = np.maximum(ground.toe(pile.toe, width, 1.0).capacity, TINY)
         plug = 0.25 * np.pi * bore**2

@@ -93,10 +93,10 @@ class Structure:
             nominal = cache(
                 lambda: resolve(model.nodes, scopes.nominal(case), Unchecked(), "nodes")
             )
-            self._load(places, imposed, nominal, audit)
+            self._apply_loads(places, imposed, nominal, audit)
             self._berth(audit)
             if self.case.self_weight:
-                self._weigh(audit)
+                self._apply_self_weight(audit)
             audit.stop_on_errors()
 
             def at_nominal() -> dict[str, list[Span]]:
@@ -110,7 +110,7 @@ class Structure:
                     audit,
                     lambda: neighbours(self.model, members, at_nominal, audit),
                 )
-            self._whole, self._scopes = model, scopes
+            self._unresolved, self._scopes = model, scopes
             self.multipliers = multipliers(self.model, self.case, near, lambda: self.direction)
             """The p-multiplier for the group effect of each pile that gets one, by name."""
             apply_multipliers(self.members, self.multipliers)
@@ -129,28 +129,28 @@ class Structure:
         """
 
         def otherwise() -> PlanVector:
-            if self.case.after:
-                return Structure(self._whole, self.case.after, self._scopes, Unchecked()).direction
+            if earlier := self.case.after:
+                return Structure(self._unresolved, earlier, self._scopes, Unchecked()).direction
             return 0.0, float(bool(self.model.walls))
 
         return load_direction(self.model, self.case, self.nodal_loads, self.members, otherwise)
 
     def _adopt(self, model: Tables) -> None:
         self.model = model
-        self.nodes: dict[str, Vector] = self.model.nodes
-        self.masters = {node: x.master for x in self.model.links.values() for node in x.nodes}
+        self.nodes: dict[str, Vector] = model.nodes
+        self.masters = {node: x.master for x in model.links.values() for node in x.nodes}
 
-    def _mark_amplified(self, whole: Tables, case: str | None) -> None:
+    def _mark_amplified(self, unresolved: Tables, case: str | None) -> None:
         """Flag the code checks whose moments already include second-order effects.
 
         A flagged check does not amplify them again. Where the case itself asks for second order,
-        the Eurocode checks keep their factors (EN 1993-1-1, 5.2.2). `whole` is the unresolved
-        model.
+        the Eurocode checks keep their factors (EN 1993-1-1, 5.2.2). `unresolved` is the model
+        with its expressions not yet evaluated.
         """
         if not (case and self.case.second_order):
             return
-        outputs, asked = dict(self.model.outputs), second_order_of(whole, case)
-        for name, output in whole.outputs.items():
+        outputs, asked = dict(self.model.outputs), second_order_of(unresolved, case)
+        for name, output in unresolved.outputs.items():
             if output.amplifies and (output.quantity == "iso19902" or not asked):
                 outputs[name] = outputs[name].model_copy()
                 outputs[name]._amplified = True
@@ -237,7 +237,7 @@ class Structure:
         """Return the sum of the magnitudes of all applied forces [kN]."""
         return total_load(self.nodal_loads, self.spans)
 
-    def _load(
+    def _apply_loads(
         self,
         places: list[str],
         imposed: Real,
@@ -247,12 +247,11 @@ class Structure:
         """Apply the loads of the case to the nodes and members, one load for each wheel.
 
         `places` holds the path of each load in the model file. `imposed` is the fraction of imposed
-        movements and strains that acts. `nominal` returns the nodes at the nominal parameter
-        values.
+        movements and strains that acts. `nominal` returns the nodes of the nominal model.
         """
         members, given = self.members, dict[tuple[str, str], str]()
 
-        def once(place: str, what: str, cure: str) -> None:
+        def require_once(place: str, what: str, cure: str) -> None:
             """Report an error if one case imposes the same displacement or movement twice.
 
             Those of different cases in a combination add up. `what` names the thing that is
@@ -277,7 +276,7 @@ class Structure:
                 self._load_members(load, imposed, nominal, audit, place)
                 continue
             if load.movement is not None:
-                once(place, f"soils.{load.soil}", "has two movements. Add them into one.")
+                require_once(place, f"soils.{load.soil}", "has two movements. Add them into one.")
                 for name in self.members_in(str(load.soil)):
                     members[name] = [
                         with_movement(x, load.movement, imposed) for x in members[name]
@@ -290,7 +289,7 @@ class Structure:
                     audit.refuse(
                         f"{place}: {node!r} follows a master. Move the master instead.", place
                     )
-                once(place, f"{dof} of {node!r}", "is prescribed twice. Keep one.")
+                require_once(place, f"{dof} of {node!r}", "is prescribed twice. Keep one.")
                 key = node, DOF_NAMES.index(dof)
                 self.prescribed[key] = self.prescribed.get(key, 0.0) + imposed * value
 
@@ -316,7 +315,7 @@ class Structure:
                     place,
                 )
                 return
-            Deck(members, load, (self.nodes, nominal()), audit, place).share_out()
+            Deck(members, load, (self.nodes, nominal()), audit, place).distribute()
         elif load.drag is not None:
             if (self.model.water is None and not self.model.soils) and load.current is not None:
                 audit.refuse(
@@ -340,31 +339,26 @@ class Structure:
 
     def _berth(self, audit: Audit) -> None:
         """Apply a unit berthing force, with its hull friction, where the ship makes contact."""
-        members = self.members
-        if (berthing := self.case.berthing) and berthing.member is not None:
-            place = f"{self.place}.berthing"
-            members[berthing.member] = with_berthing(
-                members[berthing.member], berthing, audit, place
-            )
-        elif berthing:
-            node = (
-                self.model.fenders[berthing.fender].node if berthing.fender else str(berthing.node)
-            )
-            self.ship_load = NodalLoad(
-                node, plus(unit(berthing.direction), berthing.friction), ZERO
-            )
+        if (ship := self.case.berthing) is None:
+            return
+        if ship.member is not None:
+            spans, place = self.members[ship.member], f"{self.place}.berthing"
+            self.members[ship.member] = with_berthing(spans, ship, audit, place)
+        else:
+            node = self.model.fenders[ship.fender].node if ship.fender else str(ship.node)
+            self.ship_load = NodalLoad(node, plus(unit(ship.direction), ship.friction), ZERO)
 
-    def _weigh(self, audit: Audit) -> None:
+    def _apply_self_weight(self, audit: Audit) -> None:
         """Apply the self-weight of members and ties, and the buoyancy of members."""
         model = self.model
         used = [x.section for x in model.beams.values()] + [x.section for x in model.walls.values()]
         used += [part.section for pile in model.piles.values() for part in pile.lengths]
-        made = (
+        materials = (
             getattr(model.sections[name], key, None)
             for name in used
             for key in ("material", "fill")
         )
-        for material in filter(None, dict.fromkeys(made)):
+        for material in filter(None, dict.fromkeys(materials)):
             if model.materials[material].unit_weight is None:
                 audit.refuse(
                     f"{self.place}.self_weight needs materials.{material}.unit_weight. "
@@ -395,7 +389,7 @@ def total_load(nodal_loads: Iterable[NodalLoad], spans: Iterable[Span]) -> Real:
     """Return the sum of the magnitudes of all forces on some nodes and spans [kN]."""
     loaded = [span.properties for span in spans]
     forces = [x.force for x in nodal_loads] + [x.force for span in loaded for x in span.point_loads]
-    spreads = (load for span in loaded for load in span.line_loads)
+    line_loads = (load for span in loaded for load in span.line_loads)
     return sum(map(norm, forces)) + sum(
-        0.5 * (load.end - load.start) * (norm(load.first) + norm(load.last)) for load in spreads
+        0.5 * (load.end - load.start) * (norm(load.first) + norm(load.last)) for load in line_loads
     )

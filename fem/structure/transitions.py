@@ -21,7 +21,7 @@ from .member_loads import with_movement
 from .members import build_members
 from .pile_groups import apply_multipliers
 from .scopes import Scopes
-from .spans import Layout, Span
+from .spans import Layout, Span, SpanProperties
 from .structure import Structure, resolved_model, total_load
 
 Kind = Literal["departure", "jacking", "change"]
@@ -70,7 +70,7 @@ def transitions(model: Tables, case: str) -> list[Transition]:
     return found
 
 
-def _mixed(
+def _blended(
     before: Iterable[Any], after: Iterable[Any], mix: Callable[[Real, Real], Real]
 ) -> list[Any]:
     """Return one load for each location, blended from two sets of loads.
@@ -107,35 +107,37 @@ class PartWay(Structure):
         transition: Transition,
         scopes: Scopes,
         ends: Callable[[str], Structure],
-        shares: tuple[Real, Real] = (1.0, 0.0),
+        progress: tuple[Real, Real] = (1.0, 0.0),
     ) -> None:
-        name, (share, push), audit = transition.case, shares, Unchecked()
+        name, (pseudo_time, push), audit = transition.case, progress, Unchecked()
         earlier = model.cases[name].after
-        goal = name if transition.kind == "change" else str(earlier)
-        self._after = after = ends(goal)
+        target = name if transition.kind == "change" else str(earlier)
+        self._after = after = ends(target)
         self._before = before = ends(earlier) if earlier else None
         self.place, self.weight_factor = f"cases.{name}", after.weight_factor
         self.reactions, self.pdelta_share = after.reactions, after.pdelta_share
         with np.errstate(all="ignore"):
-            scope = scopes.between(earlier or goal, goal, share)
+            scope = scopes.between(earlier or target, target, pseudo_time)
             self._adopt(resolved_model(model, scope, transition.absent(model), audit))
-            changes: dict[str, Any] = {"soil_factors": self._factors(share), "group_effect": None}
-            if goal != name:
+            soil_factors = self._soil_factors(pseudo_time)
+            changes: dict[str, Any] = {"soil_factors": soil_factors, "group_effect": None}
+            if target != name:
                 changes["berthing"] = None
             self.case = after.case.model_copy(update=changes)
-            self._mark_amplified(model, goal)
-            self._build(
-                build_members(self.model, self.case, audit), 1.0 if before else share, audit
-            )
-            self.multipliers = self._multipliers(share)
+            self._mark_amplified(model, target)
+            imposed = 1.0 if before else pseudo_time
+            self._build(build_members(self.model, self.case, audit), imposed, audit)
+            self.multipliers = self._multipliers(pseudo_time)
             apply_multipliers(self.members, self.multipliers)
             for key in self.connectors.keys() - before.connectors.keys() if before else ():
                 self.connectors[key] = ends(name).connectors.get(key, self.connectors[key])
             self._jacks = _jacks(model, name, ends(name)) if transition.kind == "jacking" else []
-            self.nodal_loads, self.members = self._loaded(lambda a, b: between(a, b, share + push))
-            self._move(model, transition, ends, share)
-            self._strain(share)
-            self.kept = self._hold(share)
+            self.nodal_loads, self.members = self._loaded(
+                lambda a, b: between(a, b, pseudo_time + push)
+            )
+            self._apply_movements(model, transition, ends, pseudo_time)
+            self._apply_strains(pseudo_time)
+            self.kept = self._prescribe(pseudo_time)
             self._berth(audit)
 
     @property
@@ -143,16 +145,26 @@ class PartWay(Structure):
         """Whether the transition belongs to the first stage, which has none before it."""
         return self._before is None
 
-    def _factors(self, share: Real) -> SoilFactors | None:
+    def _soil_factors(self, pseudo_time: Real) -> SoilFactors | None:
         first, last = ((x or self._after).case.soil_factors for x in (self._before, self._after))
         if first is None and last is None:
             return None
         first, last = first or SoilFactors(), last or SoilFactors()
-        return last.model_copy(update={k: between(getattr(first, k), x, share) for k, x in last})
+        factors = {k: between(getattr(first, k), x, pseudo_time) for k, x in last}
+        return last.model_copy(update=factors)
 
-    def _multipliers(self, share: Real) -> dict[str, Real]:
+    def _multipliers(self, pseudo_time: Real) -> dict[str, Real]:
         first, last = (self._before or self._after).multipliers, self._after.multipliers
-        return {x: between(first.get(x, 1.0), last.get(x, 1.0), share) for x in self.model.piles}
+        return {
+            x: between(first.get(x, 1.0), last.get(x, 1.0), pseudo_time) for x in self.model.piles
+        }
+
+    def _span_at_ends(self, member: str, index: int) -> list[SpanProperties | None]:
+        """Return a span's properties before and after the transition, each None if absent."""
+        return [
+            x.members[member][index].properties if x and member in x.members else None
+            for x in (self._before, self._after)
+        ]
 
     def _loaded(
         self, mix: Callable[[Real, Real], Real]
@@ -163,18 +175,15 @@ class PartWay(Structure):
         """
         before, after = self._before, self._after
         at_start = before.nodal_loads if before else ()
-        on_nodes = _mixed(at_start, [*after.nodal_loads, *self._jacks], mix)
+        on_nodes = _blended(at_start, [*after.nodal_loads, *self._jacks], mix)
 
         def loaded(name: str, index: int, span: Span) -> Span:
-            first, last = (
-                x.members[name][index].properties if x and name in x.members else None
-                for x in (before, after)
-            )
-            changes: dict[str, Any] = {
-                key: tuple(_mixed(getattr(first, key, ()), getattr(last, key, ()), mix))
+            first, last = self._span_at_ends(name, index)
+            changes = {
+                key: tuple(_blended(getattr(first, key, ()), getattr(last, key, ()), mix))
                 for key in ("point_loads", "line_loads")
             }
-            return span._replace(properties=span.properties._replace(**changes))
+            return span.with_properties(**changes)
 
         members = {
             k: [loaded(k, *x) for x in enumerate(spans)] for k, spans in self.members.items()
@@ -194,52 +203,50 @@ class PartWay(Structure):
         nodal_loads, members = self._loaded(lambda a, b: b - a)
         return total_load(nodal_loads, (span for spans in members.values() for span in spans))
 
-    def _move(
-        self, model: Tables, transition: Transition, ends: Callable[[str], Structure], share: Real
+    def _apply_movements(
+        self,
+        model: Tables,
+        transition: Transition,
+        ends: Callable[[str], Structure],
+        pseudo_time: Real,
     ) -> None:
-        """Apply the soil movements to piles and walls at the pseudo-time `time` (0 to 1).
+        """Apply the soil movements to piles and walls at a `pseudo_time` (0 to 1).
 
         A pile feels only the movement since it was built. In the first stage, the earth load on
         walls grows with the pseudo-time too.
         """
         earlier = chain(model, transition.case)[:-1]
         for name in (*self.model.piles, *self.model.walls):
+            spans = self.members[name]
             soil = (self.model.piles.get(name) or self.model.walls[name]).soil
             unbuilt = [ends(x) for x in earlier if ("piles", name) in absent(model, x)][-1:]
-            weighted = [(self._before, 1.0 - share)] if self._before else []
-            weighted += [(self._after, share), *((x, -1.0) for x in unbuilt)]
+            weighted = [(self._before, 1.0 - pseudo_time)] if self._before else []
+            weighted += [(self._after, pseudo_time), *((x, -1.0) for x in unbuilt)]
             weights: dict[Any, Real] = {}
             for structure, weight in weighted:
                 for movement in (x.movement for x in structure.case.loads if x.soil == soil):
                     weights[movement] = weights.get(movement, 0.0) + weight
             for movement, weight in weights.items():
-                self.members[name] = [
-                    with_movement(x, movement, weight) for x in self.members[name]
-                ]
-            if self._before is None:
-                self.members[name] = [
-                    x._replace(properties=x.properties._replace(earth_share=share))
-                    for x in self.members[name]
-                ]
+                spans = [with_movement(x, movement, weight) for x in spans]
+            if self.starts_from_rest:
+                spans = [x.with_properties(earth_share=pseudo_time) for x in spans]
+            self.members[name] = spans
 
-    def _strain(self, share: Real) -> None:
+    def _apply_strains(self, pseudo_time: Real) -> None:
         """Interpolate the temperature and shrinkage of each member between two stages.
 
         Both start from zero in the stage in which the member is built.
         """
         for name, spans in self.members.items():
-            first, last = (
-                x.members[name][0].properties if x and name in x.members else None
-                for x in (self._before, self._after)
-            )
+            first, last = self._span_at_ends(name, 0)
             changes = {
-                key: between(getattr(first, key, 0.0), getattr(last, key, 0.0), share)
+                key: between(getattr(first, key, 0.0), getattr(last, key, 0.0), pseudo_time)
                 for key in ("temperature", "shrinkage")
             }
-            spans[:] = [x._replace(properties=x.properties._replace(**changes)) for x in spans]
+            spans[:] = [x.with_properties(**changes) for x in spans]
 
-    def _hold(self, share: Real) -> dict[tuple[str, int], Real]:
-        """Set the prescribed displacements at a pseudo-time (0 to 1) of the transition.
+    def _prescribe(self, pseudo_time: Real) -> dict[tuple[str, int], Real]:
+        """Set the prescribed displacements at a `pseudo_time` (0 to 1) of the transition.
 
         Returns, by node and degree of freedom, the fraction of the starting displacement to add to
         them. A support moves on from where it is, by the increase of its prescribed value. Any
@@ -249,10 +256,10 @@ class PartWay(Structure):
         for key, value in self._after.prescribed.items():
             supported = before and DOF_NAMES[key[1]] in before.model.supports.get(key[0], ())
             if key not in kept:
-                kept[key] = 1.0 - share
+                kept[key] = 1.0 - pseudo_time
             elif before and supported:
                 value = value - before.prescribed[key]
-            self.prescribed[key] = share * value
+            self.prescribed[key] = pseudo_time * value
         return kept
 
     def lay_out(self, layouts: Mapping[str, list[Layout]]) -> None:
@@ -262,7 +269,7 @@ class PartWay(Structure):
         """
         for name in layouts.keys() & self.members.keys():
             self.members[name] = [
-                span._replace(properties=span.properties._replace(layout=layout))
+                span.with_properties(layout=layout)
                 for span, layout in zip(self.members[name], layouts[name], strict=True)
             ]
 

@@ -16,7 +16,7 @@ from .listing import MOST_MEGABYTES, MeshListing
 
 DEEPEST_INCLUDE = 5
 _LINE_TYPE = re.compile(r"(?:B|PIPE)[23]([123])[A-Z]*|T[23]D([23])H?|FRAME[23]D")
-_MOVING = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "INSTANCE")
+_REFUSED_KEYWORDS = ("NGEN", "NFILL", "NCOPY", "NMAP", "ELGEN", "ELCOPY", "SYSTEM", "INSTANCE")
 """Abaqus keywords that generate or move nodes and elements. Data under them is refused."""
 
 
@@ -61,7 +61,7 @@ class _Deck:
 
     def add(self, keyword: str, options: dict[str, str], fields: list[str]) -> None:
         """Add one data line of an .inp file, given the `keyword` and `options` it stands under."""
-        if keyword in _MOVING or options.get("SYSTEM", "R").upper() != "R":
+        if keyword in _REFUSED_KEYWORDS or options.get("SYSTEM", "R").upper() != "R":
             raise ModelError(f"this *{keyword} is not read. Write out all nodes in global axes.")
         if keyword in self.sets:
             self._set(keyword, options[keyword]).extend(self._listed(keyword, options, fields))
@@ -73,9 +73,8 @@ class _Deck:
         if keyword == "NODE":
             self.nodes[number] = [float(x or 0) for x in [*fields, "", "", ""][1:4]]
         elif found := _LINE_TYPE.fullmatch(options["TYPE"].upper()):
-            count = (
-                3 if found[1] == "2" or found[2] == "3" else 2
-            )  # A further node is for orientation.
+            # Any node after these only gives the element's orientation.
+            count = 3 if found[1] == "2" or found[2] == "3" else 2
             self.elements[number] = [int(fields[i + 1]) for i in range(count)]
         else:
             raise ModelError(f"it has {options['TYPE']} elements. Mesh it with beams only.")

@@ -24,8 +24,8 @@ class Grading(NamedTuple):
 
     def depths(self, embedded: Real) -> list[Real]:
         """Return the depths [m] of a pile's interior nodes, for an `embedded` length [m]."""
-        whole = np.log(1.0 + embedded / self.knee)
-        return [self.knee * (np.exp(share * whole) - 1.0) for share in self.shares]
+        at_toe = np.log(1.0 + embedded / self.knee)
+        return [self.knee * (np.exp(fraction * at_toe) - 1.0) for fraction in self.shares]
 
 
 def spread_nodes(edges: NDArray[np.float64], sizes: NDArray[np.float64]) -> NDArray[np.float64]:

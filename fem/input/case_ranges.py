@@ -21,10 +21,10 @@ Axis = tuple[bool, str]
 with a range of the same key move together."""
 
 
-def _ranges(action: Load | Berthing) -> Iterator[tuple[Axis, str]]:
-    for key in RANGED:
-        if isinstance(getattr(action, key, None), tuple):
-            yield (isinstance(action, Berthing), key), key
+def _ranges(action: Load | Berthing) -> dict[str, Axis]:
+    """Return the axis of each key of a load or berthing that is given as a range, by key."""
+    keys = (key for key in RANGED if isinstance(getattr(action, key, None), tuple))
+    return {key: (isinstance(action, Berthing), key) for key in keys}
 
 
 def range_counts(
@@ -38,9 +38,9 @@ def range_counts(
     actions |= {f"{place}.berthing": case.berthing} if case.berthing else {}
     counts: dict[Axis, int] = {}
     for at, action in actions.items():
-        if not (ranges := list(_ranges(action))) and action.step is not None:
+        if not (ranges := _ranges(action)) and action.step is not None:
             audit.refuse(f"{at}.step has no range to go with. Give one as [from, to].", at)
-        for axis, key in ranges:
+        for key, axis in ranges.items():
             first, last = resolve(getattr(action, key), scope, audit, f"{at}.{key}")
             step = (
                 STEPS[key]
@@ -69,12 +69,12 @@ def travelling(case: Case) -> Iterator[tuple[Any, Axis]]:
         yield from ((action, (action is case.berthing, key)) for key in action.travel or ())
 
 
-def between(ends: tuple[Any, Any], share: float | Expression) -> Any:
-    """Return the number or expression at the fraction `share` of the range `ends` (from, to)."""
+def between(ends: tuple[Any, Any], fraction: float | Expression) -> Any:
+    """Return the number or expression at a `fraction` of the range `ends` (from, to)."""
     first, last = ends
-    if any(isinstance(x, Expression) for x in (*ends, share)):
-        return Expression(f"(1 - {share}) * ({first}) + {share} * ({last})")
-    return round((1.0 - float(share)) * first + float(share) * last, 9)
+    if any(isinstance(x, Expression) for x in (*ends, fraction)):
+        return Expression(f"(1 - {fraction}) * ({first}) + {fraction} * ({last})")
+    return round((1.0 - float(fraction)) * first + float(fraction) * last, 9)
 
 
 def _at_step(ends: tuple[Any, Any], index: int, count: int) -> Any:
@@ -87,10 +87,10 @@ def _at_step(ends: tuple[Any, Any], index: int, count: int) -> Any:
     return round(((steps - index) * first + index * last) / steps, 12)
 
 
-def _at(action: Any, indices: Mapping[Axis, int], counts: Mapping[Axis, int]) -> Any:
-    if action is None or not (ranges := list(_ranges(action))):
+def _placed(action: Any, indices: Mapping[Axis, int], counts: Mapping[Axis, int]) -> Any:
+    if action is None or not (ranges := _ranges(action)):
         return action
-    values = {key: _at_step(getattr(action, key), indices[x], counts[x]) for x, key in ranges}
+    values = {k: _at_step(getattr(action, k), indices[x], counts[x]) for k, x in ranges.items()}
     swept = {key: getattr(action, key) for key in values if key == "at" or action.step is not None}
     return action.model_copy(update=values | {"step": None, "travel": swept or None})
 
@@ -103,7 +103,7 @@ def over_ranges(case: Case, counts: Mapping[Axis, int]) -> Iterator[Case]:
     for chosen in product(*map(range, counts.values())):
         indices = dict(zip(counts, chosen, strict=True))
         changes = (
-            {"loads": tuple(_at(x, indices, counts) for x in case.loads)} if case.loads else {}
+            {"loads": tuple(_placed(x, indices, counts) for x in case.loads)} if case.loads else {}
         )
-        changes |= {"berthing": _at(case.berthing, indices, counts)} if case.berthing else {}
+        changes |= {"berthing": _placed(case.berthing, indices, counts)} if case.berthing else {}
         yield case.model_copy(update=changes)

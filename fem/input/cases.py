@@ -83,6 +83,11 @@ class Case(Table):
         """The cases named in `combine` and `reactions`, each with its load factor."""
         return {**self.combine, **self.reactions}
 
+    @property
+    def states_its_role(self) -> bool:
+        """Whether the case gives `part` or `limit_states`, and so is not a part by default."""
+        return not self.model_fields_set.isdisjoint(("limit_states", "part"))
+
     def audit(self, audit: Audit, place: str) -> None:
         if isinstance(self.group_effect, tuple):
             require_direction(audit, f"{place}.group_effect", (*self.group_effect[:2], 0.0))

@@ -44,8 +44,8 @@ class Conditions:
     def __init__(self, model: Tables, parameters: Parameters) -> None:
         self._model = model
         tables = {x: getattr(model, x) for x in STRUCTURAL if x not in ("outputs", "fenders")}
-        self._beside_fenders = _read_by(tables, parameters)
-        model._structural = self._beside_fenders | _read_by(model.fenders, parameters)
+        self._without_fenders = _read_by(tables, parameters)
+        model._structural = self._without_fenders | _read_by(model.fenders, parameters)
         retained = [model.soils[x.soil].surcharge for x in model.walls.values()]
         self._surcharges = _read_by(tuple(retained), parameters)
 
@@ -91,23 +91,23 @@ class Conditions:
             changes.setdefault("wall_factor", own.permanent_factor)
         if gone := [part for x in actions.values() for part in x.without]:
             changes["without"] = tuple(dict.fromkeys([*own.without, *gone]))
-        brought: dict[str, dict[str, Any]] = {}
+        inherited: dict[str, dict[str, Any]] = {}
         for other, action in actions.items():
             # A ship that acts by its reaction has met its fender already.
-            read = self._beside_fenders if other in own.reactions else model._structural
+            read = self._without_fenders if other in own.reactions else model._structural
             for key in (x for x in action.parameters if x in read):
-                brought.setdefault(key, {})[other] = action.parameters[key]
+                inherited.setdefault(key, {})[other] = action.parameters[key]
         settings = dict(own.parameters)
-        for key, values in brought.items():
+        for key, values in inherited.items():
             mine = own.parameters.get(key)
             if isinstance(mine, Expression) and key in mine.names and mine not in values.values():
                 settings[key] = mine.with_value(key, agreed(key, values))
             else:
                 settings[key] = agreed(key, values if mine is None else values | {name: mine})
-        if brought:
+        if inherited:
             changes["parameters"] = FrozenDict(settings)
         wall_factor = changes.get("wall_factor", own.wall_factor)
-        faults += self._unfactored_surcharges(name, brought, wall_factor)
+        faults += self._unfactored_surcharges(name, inherited, wall_factor)
         for other, action in actions.items():
             if other in own.combine and action.after not in (None, *stages):
                 problem = (
@@ -119,17 +119,16 @@ class Conditions:
         return changes
 
     def _unfactored_surcharges(
-        self, name: str, brought: dict[str, dict[str, Any]], wall_factor: Any
+        self, name: str, inherited: dict[str, dict[str, Any]], wall_factor: Any
     ) -> Iterator[Fault]:
-        """Yield an error where a combined case sets a wall's surcharge that would be
-        under-factored.
+        """Yield an error where a wall's surcharge from a combined case is under-factored.
 
         A factor in `combine` acts on loads only, so the surcharge gets just the `wall_factor`.
-        `brought` holds the inherited values, by parameter and then by the case that sets it.
+        `inherited` holds the inherited values, by parameter and then by the case that sets it.
         """
         own = self._model.cases[name]
-        for key in (x for x in brought if x in self._surcharges and x not in own.parameters):
-            for action in (x for x in brought[key] if x in own.combine):
+        for key in (x for x in inherited if x in self._surcharges and x not in own.parameters):
+            for action in (x for x in inherited[key] if x in own.combine):
                 factor = own.combine[action]
                 plain_numbers = isinstance(factor, float) and isinstance(wall_factor, float)
                 if factor != wall_factor and not (plain_numbers and factor < wall_factor):

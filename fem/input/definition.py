@@ -23,7 +23,7 @@ from ...reliability.variables.systems import Trees
 from .angles import read_angles
 from .case_parts import check_parts, check_sources
 from .conditions import Conditions
-from .groups import write_out
+from .groups import expand_cases
 from .included_files import include_files
 from .parameter_units import check_units
 from .plain import ORIGINS, plain
@@ -57,7 +57,7 @@ class Definition(Tables):
         super().__init__(**expand_rows(include_files(tables, Path(), on_reading)))
         self._parameters = Parameters(self.parameters)
         check_references(self, self._parameters.names)
-        warnings = [*remarks(on_reading), *write_out(self, self._parameters.scope({}))]
+        warnings = [*remarks(on_reading), *expand_cases(self, self._parameters.scope({}))]
         check_parts(self)
         check_stages(self, self._parameters)
         check_sources(self)
@@ -126,9 +126,10 @@ class Definition(Tables):
         known = self._parameters
         scope, changed = known.scope(given), dict(self.parameters)
         for name in known.given:
-            if any(part in given for part in known.vectors.get(name, [name])):
-                parts = [self._angles.written(x, scope[x]) for x in known.vectors.get(name, [name])]
-                changed[name] = parts if name in known.vectors else parts[0]
+            components = known.vectors.get(name, [name])
+            if any(x in given for x in components):
+                values = [self._angles.written(x, scope[x]) for x in components]
+                changed[name] = values if name in known.vectors else values[0]
         return self.replace(parameters=changed) if given else self
 
     @contextmanager

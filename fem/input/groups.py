@@ -39,7 +39,7 @@ class _Actions:
         self._variable = {name: _pair(x) for name, x in table.variable.items()}
         self._alike = [name for name, (a, b) in self._variable.items() if a == b]
 
-    def _beside(self, name: str | None, others: tuple[str, ...]) -> tuple[str, ...]:
+    def _compatible(self, name: str | None, others: tuple[str, ...]) -> tuple[str, ...]:
         """Return those of the actions `others` that may act together with the action `name`."""
         return tuple(x for x in others if x != name and frozenset((x, name)) not in self._rivals)
 
@@ -51,17 +51,17 @@ class _Actions:
         """
         for accident, factor in self._table.accidental.items() or [(None, None)]:
             first: Factors = {} if accident is None else {accident: factor}
-            able = self._beside(accident, tuple(self._variable))
+            able = self._compatible(accident, tuple(self._variable))
             yield first, ()
             for name in (x for x in able if not is_zero(self._variable[x][0])):
                 earlier = self._alike[: self._alike.index(name)] if name in self._alike else []
                 others = (x for x in able if x not in earlier and not is_zero(self._variable[x][1]))
-                yield first | {name: self._variable[name][0]}, self._beside(name, tuple(others))
+                yield first | {name: self._variable[name][0]}, self._compatible(name, tuple(others))
 
     def _subsets(self, names: tuple[str, ...]) -> Iterator[Factors]:
         yield {}
         for index, name in enumerate(names):
-            for rest in self._subsets(self._beside(name, names[index + 1 :])):
+            for rest in self._subsets(self._compatible(name, names[index + 1 :])):
                 yield {name: self._variable[name][1], **rest}
 
     def __iter__(self) -> Iterator[Factors]:
@@ -78,7 +78,8 @@ class _Actions:
         def subsets(names: tuple[str, ...]) -> int:
             if not names:
                 return 1
-            return subsets(names[1:]) + sizes[names[0]] * subsets(self._beside(names[0], names[1:]))
+            first, rest = names[0], names[1:]
+            return subsets(rest) + sizes[first] * subsets(self._compatible(first, rest))
 
         always = (
             sum(1 if is_zero(x) else sizes[name] for x in dict.fromkeys(_pair(factors)))
@@ -109,7 +110,7 @@ def _check_combination(table: Combination, place: str, audit: Audit) -> None:
         )
 
 
-class _Writer:
+class _Expansion:
     """Expands the ranges, groups and combinations of a model into individual cases.
 
     It can count the cases first, so that too many are refused before any is made.
@@ -129,13 +130,20 @@ class _Writer:
         uses = {k: [*x.uses, *getattr(x, "actions", ())] for k, x in self._tables.items()}
         self._order = in_order(uses | {k: list(x) for k, x in model.groups.items()}, self._places)
         self.several = {*model.groups, *model.combinations}
+        """The names of the groups, combinations and cases that each stand for several cases."""
         for name in (x for x in self._order if x in model.cases):
             if self._ranges[name] or not self.several.isdisjoint(uses[name]):
                 self.several.add(name)
         self.groups: dict[str, tuple[str, ...]] = {}
         self._cases: dict[str, Case] = {}
 
-    def check_size(self) -> None:
+    def check(self) -> None:
+        """Raise a `ModelError` if a stage comes after several cases, or too many would be made."""
+        for name, case in self._tables.items():
+            if case.after in self.several:
+                place = f"{self._places[name]}.after"
+                problem = f"{place}: {case.after!r} stands for several cases. Name one."
+                raise ModelError(Fault(problem, place))
         sizes: dict[str, int] = {}
         for name in self._order:
             if (table := self._tables.get(name)) is None:
@@ -146,22 +154,20 @@ class _Writer:
         made = {name: sizes[name] for name in self._tables if name in self.several}
         if sum(made.values()) > MOST_CASES:
             most = max(made, key=made.__getitem__)
-            raise ModelError(
-                Fault(
-                    f"the model would generate {sum(made.values())} cases, {made[most]} of them "
-                    "from "
-                    f"{self._places[most]}, and the limit is {MOST_CASES}. Give a range a longer "
-                    "`step`, make actions `exclusive`, or split the model.",
-                    self._places[most],
-                )
+            place = self._places[most]
+            problem = (
+                f"the model would generate {sum(made.values())} cases, {made[most]} of them from "
+                f"{place}, and the limit is {MOST_CASES}. Give a range a longer `step`, make "
+                "actions `exclusive`, or split the model."
             )
+            raise ModelError(Fault(problem, place))
 
-    def _each(self, name: str) -> tuple[str, ...]:
+    def _cases_of(self, name: str) -> tuple[str, ...]:
         return self.groups.get(name, (name,))
 
     def _resolved(self, factors: Factors, place: str) -> Iterator[Factors]:
         """Yield the factors by case name, for every choice of one case from each group."""
-        for chosen in product(*map(self._each, factors)):
+        for chosen in product(*map(self._cases_of, factors)):
             if len(set(chosen)) < len(chosen):
                 twice = Counter(chosen).most_common(1)[0][0]
                 raise ModelError(Fault(f"{place} gets {twice!r} from two groups. Keep one.", place))
@@ -169,12 +175,8 @@ class _Writer:
 
     def _variants(self, name: str) -> Iterator[Case]:
         table, place = self._tables[name], self._places[name]
-        own = Case(
-            **{
-                key: getattr(table, key)
-                for key in table.model_fields_set & Case.model_fields.keys()
-            }
-        )
+        keys = table.model_fields_set & Case.model_fields.keys()
+        own = Case(**{key: getattr(table, key) for key in keys})
         sets: Iterable[Factors] = _Actions(table) if isinstance(table, Combination) else [{}]
         by_reaction = getattr(table, "factor_on", None) == "reaction"
         for actions, case in product(sets, over_ranges(own, self._ranges[name])):
@@ -182,15 +184,13 @@ class _Writer:
                 tables: dict[str, Factors] = {"combine": {}, "reactions": {}}
                 for key, (other, factor) in zip(table.uses | actions, chosen.items(), strict=True):
                     ship = by_reaction and key in actions and has_ship(self._cases, other)
-                    tables["reactions" if ship or key in table.reactions else "combine"][other] = (
-                        factor
-                    )
+                    kind = "reactions" if ship or key in table.reactions else "combine"
+                    tables[kind][other] = factor
                 changes = {k: FrozenDict(x) for k, x in tables.items() if x}
                 yield case.model_copy(update=changes | self._origin(table, actions))
 
     def _origin(self, table: Case, actions: Factors) -> dict[str, Any]:
-        """Return the keys `factored` and `permanent_factor` for a case that a combination
-        generates."""
+        """Return the keys `factored` and `permanent_factor` of a generated combination."""
         if not isinstance(table, Combination):
             return {}
         factors = [x for name, x in actions.items() if name in table.permanent]
@@ -209,7 +209,7 @@ class _Writer:
         for name in (x for x in self._order if x in self.several):
             if name in model.groups:
                 self.groups[name] = tuple(
-                    dict.fromkeys(y for x in model.groups[name] for y in self._each(x))
+                    dict.fromkeys(y for x in model.groups[name] for y in self._cases_of(x))
                 )
                 continue
             made = {f"{name}_{i}": x for i, x in enumerate(self._variants(name), 1)}
@@ -219,26 +219,19 @@ class _Writer:
             self._cases |= made
             self.groups[name] = tuple(made)
         followed = {x.after for x in self._tables.values()}
-        for name in {
-            y for table in model.combinations.values() for x in table.actions for y in self._each(x)
-        }:
-            if name not in followed and not self._cases[name].model_fields_set & {
-                "limit_states",
-                "part",
-            }:
+        actions = (x for table in model.combinations.values() for x in table.actions)
+        for name in {case for action in actions for case in self._cases_of(action)}:
+            if name not in followed and not self._cases[name].states_its_role:
                 self._cases[name] = self._cases[name].model_copy(update={"part": True})
-        return {x: self._cases[x] for name in self._tables for x in self._each(name)}
+        return {x: self._cases[x] for name in self._tables for x in self._cases_of(name)}
 
 
-def _odd_factors(model: Tables) -> Iterator[Notice]:
+def _doubtful_factors(model: Tables) -> Iterator[Notice]:
     for name, table in model.combinations.items():
         for key, order in (("permanent", "unfavourable"), ("variable", "leading")):
             for action, (first, second) in ((k, _pair(x)) for k, x in getattr(table, key).items()):
-                if (
-                    isinstance(first, float)
-                    and isinstance(second, float)
-                    and not first >= second >= 0.0
-                ):
+                are_numbers = isinstance(first, float) and isinstance(second, float)
+                if are_numbers and not first >= second >= 0.0:
                     yield Notice(
                         f"combinations.{name}.{key}.{action} has a factor below 0, or its lesser "
                         f"factor first. The {order} one comes first.",
@@ -247,27 +240,21 @@ def _odd_factors(model: Tables) -> Iterator[Notice]:
                     )
 
 
-def write_out(model: Tables, scope: Mapping[str, Real]) -> list[Notice]:
+def expand_cases(model: Tables, scope: Mapping[str, Real]) -> list[Notice]:
     """Expand a new model's ranges and combinations into cases and groups, in place.
 
     `scope` holds the nominal parameter values. Returns the warnings about doubtful factors.
     """
-    writer = _Writer(model, scope)
-    if not writer.several:
+    expansion = _Expansion(model, scope)
+    if not expansion.several:
         return []
-    warnings = list(_odd_factors(model))
-    for name, case in {**model.cases, **model.combinations}.items():
-        if case.after in writer.several:
-            place = f"{'cases' if name in model.cases else 'combinations'}.{name}.after"
-            raise ModelError(
-                Fault(f"{place}: {case.after!r} stands for several cases. Name one.", place)
-            )
-    writer.check_size()
-    cases = FrozenDict(writer.cases())
+    warnings = list(_doubtful_factors(model))
+    expansion.check()
+    cases = FrozenDict(expansion.cases())
     groups = {
-        k: writer.groups[k]
+        k: expansion.groups[k]
         for k in (*model.groups, *model.cases, *model.combinations)
-        if k in writer.groups
+        if k in expansion.groups
     }
     vars(model).update(cases=cases, groups=FrozenDict(groups), combinations=FrozenDict())
     model.model_fields_set.update(("cases", "groups"))

@@ -19,9 +19,7 @@ _KEYS = dict.fromkeys(
     key for law in BY_NAME.values() for key in law.model_fields if key not in ("axial", "curves")
 )
 LAYER_COLUMNS = (*_KEYS, *(f"{key}_bottom" for key in _KEYS if key not in ("top", "model", "gap")))
-TRUTHS = dict.fromkeys(("true", "yes", "1"), True) | dict.fromkeys(
-    ("false", "no", "0", "-", ""), False
-)
+TRUE_WORDS, FALSE_WORDS = ("true", "yes", "1"), ("false", "no", "0", "-", "")
 
 
 def include_files(tables: Mapping[str, Any], folder: Path, warnings: list[str]) -> dict[str, Any]:
@@ -88,30 +86,30 @@ def _names(tables: Mapping[str, Any]) -> tuple[list[str], list[str]]:
 
 def _layers(sheet: Spreadsheet) -> list[dict[str, Any]]:
     sheet.require("top", "model", "unit_weight")
-    values, layers = (
-        sheet.numbers_or_text([x for x in sheet.columns if x not in ("model", "gap")]),
-        [],
-    )
+    values = sheet.numbers_or_text([x for x in sheet.columns if x not in ("model", "gap")])
+    layers = []
     for row, text in enumerate(sheet.columns["model"]):
         model = text.lower().replace(" ", "_")
         if model not in BY_NAME:
             raise sheet.error("model", row, f"unknown model {text!r}. {suggestion(text, BY_NAME)}")
         layer: dict[str, Any] = {"model": model}
-        if (
-            gap := sheet.columns["gap"][row].lower() if "gap" in sheet.columns else ""
-        ) not in TRUTHS:
+        gap = sheet.columns["gap"][row].lower() if "gap" in sheet.columns else ""
+        if gap in TRUE_WORDS:
+            layer["gap"] = True
+        elif gap not in FALSE_WORDS:
             raise sheet.error("gap", row, f"{gap!r} is neither true nor false. Write one of those.")
-        layer |= {"gap": True} if TRUTHS[gap] else {}
         for column in sorted(values, key=len):
             key, value = column.removesuffix("_bottom"), values[column][row]
             if value == "" and key in BY_NAME[model].model_fields:
                 raise sheet.error(
                     column, row, f"the cell is empty. Fill it, or write - to leave {column} out."
                 )
-            if value not in ("", "-"):
-                layer[column if key not in layer else key] = (
-                    [layer[key], value] if key in layer else value
-                )
+            if value in ("", "-"):
+                continue
+            if key in layer:  # This column has the value at the bottom of the layer.
+                layer[key] = [layer[key], value]
+            else:
+                layer[column] = value
         layers.append(layer)
     return layers
 

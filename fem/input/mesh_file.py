@@ -44,7 +44,7 @@ def _names_in(value: Any, keys: Collection[str], key: Any = None) -> Iterator[st
         yield from (x for item in value for x in _names_in(item, keys, key))
 
 
-def _given(value: Any, nodes: Mapping[str, str], key: Any = None) -> Any:
+def _unaliased(value: Any, nodes: Mapping[str, str], key: Any = None) -> Any:
     """Return part of a model as dicts and lists, with node aliases replaced by the nodes' names.
 
     `nodes` maps each alias to its name. Only the keys that were given are kept, and `key` is the
@@ -53,9 +53,9 @@ def _given(value: Any, nodes: Mapping[str, str], key: Any = None) -> Any:
     if isinstance(value, Table):
         value = {k: x for k, x in value if x is not None and k in value.model_fields_set}
     if isinstance(value, dict):
-        return {k: _given(item, nodes, k) for k, item in value.items()}
+        return {k: _unaliased(item, nodes, k) for k, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_given(item, nodes, key) for item in value]
+        return [_unaliased(item, nodes, key) for item in value]
     return nodes.get(value, value) if isinstance(value, str) and key in NODE_KEYS else value
 
 
@@ -96,7 +96,7 @@ def with_frame(tables: Mapping[str, Any], mesh: Mesh, folder: Path) -> dict[str,
     uses = set(_names_in([tables.get("cases"), tables.get("outputs")], MEMBER_KEYS)) - members
     beams = Beams(frame, mesh.members, uses)
     aliases = {name: names[point] for name, point in single.items() if name not in own_nodes}
-    whole = {key: _given(x, aliases) if key in NAMING else x for key, x in tables.items()}
+    whole = {key: _unaliased(x, aliases) if key in NAMING else x for key, x in tables.items()}
     if "supports" in whole:
         whole["supports"] = {aliases.get(name, name): x for name, x in whole["supports"].items()}
     added: dict[str, dict[str, Any]] = {
@@ -114,7 +114,7 @@ def with_frame(tables: Mapping[str, Any], mesh: Mesh, folder: Path) -> dict[str,
         for name in (x for x in whole.get(key, {}) if x in entries):
             raise ModelError(f"{key}.{name} is also in the mesh. Rename or remove one.")
         whole[key] = whole.get(key, {}) | entries
-    _spell_out_groups(whole, beams, uses)
+    _replace_groups(whole, beams)
     return whole
 
 
@@ -138,27 +138,20 @@ def _point_groups(frame: Frame, named: set[str]) -> dict[str, list[int]]:
     return sets | frame.vertices
 
 
-def _spell_out_groups(tables: dict[str, Any], beams: Beams, groups: Collection[str]) -> None:
+def _replace_groups(tables: dict[str, Any], beams: Beams) -> None:
     """Replace the names of mesh groups by their beams in outputs, loads and berthings, in place."""
 
     def entries(key: str) -> Iterator[tuple[str, dict[str, Any]]]:
         yield from ((k, x) for k in _keys(tables.get(key)) if isinstance(x := tables[key][k], dict))
 
-    def is_group(name: Any) -> bool:
-        return isinstance(name, str) and name in groups
-
-    def placed(action: Any) -> list[Any]:
-        on_group = isinstance(action, dict) and is_group(action.get("member"))
-        return beams.placed(action) if on_group else [action]
-
     for _, output in entries("outputs"):
         if isinstance(listed := output.get("members"), list):
-            output["members"] = [y for x in listed for y in (beams.of(x) if is_group(x) else [x])]
+            output["members"] = [y for x in listed for y in beams.of(x)]
     for name, case in entries("cases"):
         try:
             if isinstance(case.get("loads"), list):
-                case["loads"] = [part for load in case["loads"] for part in placed(load)]
+                case["loads"] = [part for load in case["loads"] for part in beams.placed(load)]
             if "berthing" in case:
-                case["berthing"] = placed(case["berthing"])[0]
+                case["berthing"] = beams.placed(case["berthing"])[0]
         except ModelError as error:
             raise error.within(f"cases.{name}") from None

@@ -23,7 +23,7 @@ class Beams:
     """
 
     def __init__(self, frame: Frame, sections: Mapping[str, str], uses: Collection[str]) -> None:
-        self.frame = frame
+        self.frame, self._uses = frame, uses
         self.chains: dict[str, list[int]] = {}
         self.sections: dict[str, str] = {}
         groups: dict[frozenset[int], list[str]] = defaultdict(list)
@@ -48,8 +48,8 @@ class Beams:
         self._beam_of = {frozenset(x): k for k, y in self.chains.items() for x in pairwise(y)}
 
     def of(self, group: Any) -> list[Any]:
-        """Return the names of the beams in a line group, or `[group]` if it is no such group."""
-        if not isinstance(group, str) or group not in self.frame.lines:
+        """Return the names of the beams in a line group in `uses`, or else `[group]`."""
+        if not isinstance(group, str) or group not in self._uses or group not in self.frame.lines:
             return [group]
         found = {self._beam_of[frozenset(line)] for line in self.frame.lines[group]}
         return [beam for beam in self.chains if beam in found]
@@ -57,7 +57,7 @@ class Beams:
     def placed(self, action: Any) -> list[Any]:
         """Convert a load or berthing on a line group into a list of the same on its beams.
 
-        Distances along the group become distances along each beam.
+        Distances along the group become distances along each beam. Any other action is kept as is.
         """
         group = action.get("member") if isinstance(action, dict) else None
         if (beams := self.of(group)) == [group]:
@@ -81,7 +81,7 @@ class Beams:
             at = min(places[0], length)
             beam, start, _ = next(x for x in stretches if at <= max(x[1:]))
             return [action | {"member": beam, "at": abs(at - start)}]
-        return [part for x in stretches for part in _share(action, places, *x)]
+        return [part for x in stretches for part in _part_on_beam(action, places, *x)]
 
     def _stretches(self, chain: list[int]) -> Iterator[tuple[str, float, float]]:
         """Yield (beam, distance of its start, distance of its end) [m] along a chain of points.
@@ -124,7 +124,7 @@ def _distance(value: Any, group: str, beams: list[str]) -> float:
         ) from None
 
 
-def _share(
+def _part_on_beam(
     load: dict[str, Any], places: list[float], beam: str, start: float, end: float
 ) -> Iterator[dict[str, Any]]:
     """Yield the part of a distributed load on a chain of beams that falls on one beam, if any.
@@ -141,7 +141,7 @@ def _share(
     first, last = load.get("distributed"), load.get("distributed_end")
     if isinstance(first, list | tuple) and isinstance(last, list | tuple):
         for key, place in zip(("distributed", "distributed_end"), ends, strict=True):
-            share = (place - places[0]) / (places[1] - places[0])
+            fraction = (place - places[0]) / (places[1] - places[0])
             pairs = zip(first, last, strict=False)
-            part[key] = [f"{1.0 - share} * ({a}) + {share} * ({b})" for a, b in pairs]
+            part[key] = [f"{1.0 - fraction} * ({a}) + {fraction} * ({b})" for a, b in pairs]
     yield part

@@ -53,9 +53,10 @@ def check_units(
 
     `given` holds the (parameter name, unit) pairs to check; by default, those written in the model.
     """
-    values = ((f"parameters.{name}", name, x.unit) for name, x in _values(parameters))
-    found = [*values, *((at, name, x.unit) for at, name, x in _settings(model))]
-    if given is not None:
+    if given is None:
+        found = [(f"parameters.{name}", name, x.unit) for name, x in _values(parameters)]
+        found += [(at, name, x.unit) for at, name, x in _settings(model)]
+    else:
         found = [(f"parameters.{name}", name, unit) for name, unit in given]
     audit, units = Audit(), [(at, name, unit) for at, name, unit in found if unit]
     uses = _uses(model, parameters) if units else {}

@@ -1,5 +1,6 @@
 """Expand `[[rows]]`, templates that repeat tables in a row or a grid, and ranges of names."""
 
+import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from functools import partial
@@ -12,23 +13,12 @@ from .plain import plain
 
 MOST_COPIES = 100_000
 REPEATABLE = (
-    *(
-        "parameters",
-        "sections",
-        "soils",
-        "nodes",
-        "piles",
-        "beams",
-        "supports",
-        "springs",
-        "ties",
-        "links",
-        "fenders",
-    ),
+    *("parameters", "sections", "soils", "nodes", "piles", "beams"),
+    *("supports", "springs", "ties", "links", "fenders"),
     *("cases", "combinations", "outputs", "limit_states", "systems", "evidence"),
 )
-_FIELD = re.compile(r"\{([^{}]*)\}")
-_BASE = re.compile(rf"(?<![\w.]){_FIELD.pattern}\s*(\^|\*\*)")
+_PLACEHOLDER = re.compile(r"\{([^{}]*)\}")
+_BASE = re.compile(rf"(?<![\w.]){_PLACEHOLDER.pattern}\s*(\^|\*\*)")
 """Matches a {placeholder} that is raised to a power. A negative value needs parentheses there,
 since the power binds tighter than the minus sign."""
 _RANGE = re.compile(r"\{\s*(-?\d{1,9})\s*\.\.\s*(-?\d{1,9})\s*\}")
@@ -55,17 +45,21 @@ def expand_rows(tables: Mapping[str, Any]) -> dict[str, Any]:
             whole[key] = {name: _with_ranges(table) for name, table in whole[key].items()}
     if isinstance(groups := whole.get("groups"), dict):
         whole["groups"] = {
-            k: _all_spelt_out(x) if isinstance(x, list | tuple) else x for k, x in groups.items()
+            k: _expand_names(x) if isinstance(x, list | tuple) else x for k, x in groups.items()
         }
     return whole
 
 
 def _copies(row: dict[str, Any], budget: list[int]) -> Iterator[dict[str, Any]]:
+    """Yield the tables of each copy of a `[[rows]]` template, with its placeholders filled in.
+
+    `budget[0]` is the number of copies that the model may still make, and is counted down.
+    """
     counts, skip = row.pop("count", None), row.pop("skip", "0")
     counts = counts if isinstance(counts, list) else [counts]
     if len(counts) not in (1, 2) or not all(type(n) is int and n > 0 for n in counts):
         raise ModelError("give `count`: a whole number above zero for a row, or two for a grid.")
-    budget[0] -= counts[0] * (counts[1] if len(counts) == 2 else 1)
+    budget[0] -= math.prod(counts)
     if budget[0] < 0:
         raise ModelError(f"`count` asks for over {MOST_COPIES} copies in all. Split the model.")
     for key, table in row.items():
@@ -76,7 +70,7 @@ def _copies(row: dict[str, Any], budget: list[int]) -> Iterator[dict[str, Any]]:
     for indices in product(*(range(1, n + 1) for n in counts)):
         scope = dict(zip("ij", map(float, indices), strict=False))
         if not Expression(str(skip)).evaluate(scope):
-            yield _filled(row, partial(_FIELD.sub, partial(_number, scope)))
+            yield _filled(row, partial(_PLACEHOLDER.sub, partial(_number, scope)))
 
 
 def _filled(value: Any, fill: Callable[[str], str]) -> Any:
@@ -90,12 +84,12 @@ def _filled(value: Any, fill: Callable[[str], str]) -> Any:
 def _number(scope: Mapping[str, float], field: re.Match[str]) -> str:
     """Return the text that replaces one {placeholder}, given the indices i and j in `scope`."""
     if ".." in field[1]:
-        return "{" + "..".join(_whole(end, scope) for end in field[1].split("..")) + "}"
-    text = _whole(field[1], scope)
+        return "{" + "..".join(_integer(end, scope) for end in field[1].split("..")) + "}"
+    text = _integer(field[1], scope)
     return f"({text})" if text[0] == "-" and _BASE.match(field.string, field.start()) else text
 
 
-def _whole(text: str, scope: Mapping[str, float]) -> str:
+def _integer(text: str, scope: Mapping[str, float]) -> str:
     value = scope[text] if text in scope else float(Expression(text).evaluate(scope))
     if not value.is_integer():
         raise ModelError(f"{{{text}}} gives {value:g}. Braces must hold a whole number.")
@@ -114,12 +108,8 @@ def _merge(whole: dict[str, Any], copy: dict[str, Any]) -> None:
         for name, entry in entries.items():
             old = table.get(name, entry)
             old = old if isinstance(old, dict) else plain(old)
-            if (
-                key == "cases"
-                and name in table
-                and isinstance(old, dict)
-                and isinstance(entry, dict)
-            ):
+            is_repeated_case = key == "cases" and name in table
+            if is_repeated_case and isinstance(old, dict) and isinstance(entry, dict):
                 entry = _joined_case(name, old, entry)
             elif old != entry:
                 raise ModelError(f"{key}.{name} is defined twice. Put {{i}} or {{j}} in its name.")
@@ -153,18 +143,18 @@ def _with_ranges(table: Any) -> Any:
     if not isinstance(fields, dict):
         return table
     lists = {key: x for key, x in fields.items() if key in _NAME_LISTS and isinstance(x, list)}
-    changes = {key: _all_spelt_out(names) for key, names in lists.items()}
+    changes = {key: _expand_names(names) for key, names in lists.items()}
     loads = fields.get("loads")
     if isinstance(loads, list) and any(isinstance(x, dict) and "members" in x for x in loads):
         changes["loads"] = list(map(_with_ranges, loads))
     return fields | changes if changes else table
 
 
-def _all_spelt_out(names: Iterable[Any]) -> list[Any]:
-    return [x for name in names for x in _spelt_out(name)]
+def _expand_names(names: Iterable[Any]) -> list[Any]:
+    return [x for name in names for x in _expand_name(name)]
 
 
-def _spelt_out(name: Any) -> list[Any]:
+def _expand_name(name: Any) -> list[Any]:
     names = [name]
     while isinstance(name, str) and (found := _RANGE.search(names[0])):
         first, last = int(found[1]), int(found[2])

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
@@ -63,8 +63,11 @@ class SoilSites:
             if isinstance(source, Source) and source.cov is not None:
                 bounds = edges[key[0]], edges[key[0] + 1]
                 data.cells[key] = self._field(name, key, source, bounds)
-        self._add_factors(soil, data, place)
-        data.warnings += (*_left_apart(soil, data, place), *self._cut_fields(data, edges, place))
+        self._add_model_factors(soil, data, place)
+        data.warnings += (
+            *_axial_warnings(soil, data, place),
+            *self._thin_layers(data, edges, place),
+        )
         soil = soil.model_copy()
         soil._site_data = data
         return soil
@@ -143,11 +146,11 @@ class SoilSites:
             )
         found = {}
         for member, head in heads.items():
-            name = self._name(soil, str(key[0] + 1), key[1], member)
+            name = self._field_name(soil, str(key[0] + 1), key[1], member)
             edges = np.linspace(*bounds, len(self._known.vectors.get(name, range(count))) + 1)
             xy = resolve(model.nodes[head], self._scope, Unchecked(), "")[:2] if head else (0, 0)
             if name not in self._known.vectors:
-                self.parameters[name] = _factors(source, place, edges, xy)
+                self.parameters[name] = _field_factors(source, place, edges, xy)
             found[member] = FieldCells(
                 edges.tolist(), [f"{name}[{i}]" for i in range(1, len(edges))]
             )
@@ -155,7 +158,7 @@ class SoilSites:
             self.fields[name] = {"key": place, "member": member or None, "levels": levels}
         return found
 
-    def _cut_fields(self, data: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
+    def _thin_layers(self, data: SiteData, edges: list[float], place: str) -> Iterator[Notice]:
         """Yield a warning where a layer boundary cuts the correlation of a random field short.
 
         Fields of adjacent layers are independent, which matters if a layer is thinner than the
@@ -172,7 +175,7 @@ class SoilSites:
                     f"{place}.layers[{index}].{key}",
                 )
 
-    def _name(self, *words: str) -> str:
+    def _field_name(self, *words: str) -> str:
         name = re.sub(r"[^A-Za-z0-9_]|^(?=[0-9])", "_", "_".join(filter(None, words)))
         model = self._model
         if name in self._known.names:
@@ -183,7 +186,7 @@ class SoilSites:
             name += "_"
         return name
 
-    def _add_factors(self, soil: Soil, data: SiteData, place: str) -> None:
+    def _add_model_factors(self, soil: Soil, data: SiteData, place: str) -> None:
         laws = dict.fromkeys(x.model for x in soil.layers) if soil.model_factor else {}
         for law, factor in ((x, FACTORS[x]) for x in laws if x in FACTORS):
             data.factors[law] = name = f"model_{law}"
@@ -202,32 +205,29 @@ class SoilSites:
             )
 
 
-def _left_apart(soil: Soil, data: SiteData, place: str) -> Iterator[Notice]:
+def _axial_warnings(soil: Soil, data: SiteData, place: str) -> Iterator[Notice]:
     """Yield a warning where a layer modifies the cone resistance but its axial law does not.
 
     The axial law then still reads the CPT as it was measured.
     """
     for index, layer in enumerate(soil.layers):
         axial = [data.keys.get((index, f"axial.{key}")) for key in ("qc", "qt")]
-        for key in layer.sounded if all(map(_is_as_sounded, axial)) else ():
-            if not _is_as_sounded(data.keys.get((index, key))):
+        for key in layer.sounded if all(map(_is_unmodified_cpt, axial)) else ():
+            if not _is_unmodified_cpt(data.keys.get((index, key))):
                 yield Notice(
                     f"{place}.layers[{index}].{key} does not reach its `axial` law, which reads "
-                    "the "
-                    'sounding as it is. Give that its own, such as qc = "f * cpt", qt = "f * cpt".',
+                    'the sounding as it is. Give that its own, such as qc = "f * cpt", '
+                    'qt = "f * cpt".',
                     Concern.IGNORED_INPUT,
                     f"{place}.layers[{index}].{key}",
                 )
 
 
-def _is_as_sounded(key: Any) -> bool:
+def _is_unmodified_cpt(key: Any) -> bool:
     return isinstance(key, Source) and key.model_fields_set == {"cpt"}
 
 
-def _factors(source: Source, place: str, edges: Any, xy: Any) -> FieldFactors:
-    keys: Mapping[str, Any] = {
-        key: getattr(source, key) for key in ("cov", "correlation_length", "horizontal_length")
-    }
+def _field_factors(source: Source, place: str, edges: Any, xy: Any) -> FieldFactors:
     spacing = max(edges[0] - edges[1], 1e-9)
     return FieldFactors(
         distribution="lognormal",
@@ -236,5 +236,7 @@ def _factors(source: Source, place: str, edges: Any, xy: Any) -> FieldFactors:
         spacing=spacing,
         field=place,
         plan=xy,
-        **keys,
+        cov=source.cov,
+        correlation_length=source.correlation_length,
+        horizontal_length=source.horizontal_length,
     )

@@ -106,8 +106,9 @@ def is_followed(model: Tables, case: str | None) -> bool:
 def whole_cases(model: Tables) -> list[str]:
     """Return the cases that are solved by default: all that are not merely a part of others.
 
-    A case that only parts or factored cases combine is a part too, unless it lists `limit_states`,
-    gives `part` itself, or has a stage after it. If every case is a part, all are returned.
+    A case is a part if it has `part = true`, or if every case that combines it is factored or a
+    part. The latter does not hold for a case that gives `limit_states` or `part`, or has a stage
+    after it. If every case is a part, all are returned.
     """
     users = defaultdict[str, list[str]](list)
     for name, case in model.cases.items():
@@ -118,7 +119,7 @@ def whole_cases(model: Tables) -> list[str]:
     @cache
     def is_part(name: str) -> bool:
         case = model.cases[name]
-        if name in followed or case.model_fields_set & {"limit_states", "part"}:
+        if name in followed or case.states_its_role:
             return case.part
         return name in users and all(model.cases[x].factored or is_part(x) for x in users[name])
 
@@ -191,19 +192,19 @@ def check_stages(model: Tables, parameters: Parameters) -> None:
 def _check_order(model: Tables, audit: Audit) -> None:
     depths: dict[str | None, int] = {None: 0}
     for name in model.cases:
-        way: dict[str, None] = {}
+        visited: dict[str, None] = {}
         at: str | None = name
-        while at is not None and at not in depths and at not in way:
-            way[at] = None
+        while at is not None and at not in depths and at not in visited:
+            visited[at] = None
             at = model.cases[at].after
-        if at is not None and at in way:
-            circle = " after ".join([*list(way)[list(way).index(at) :], at])
+        if at is not None and at in visited:
+            circle = " after ".join([*list(visited)[list(visited).index(at) :], at])
             audit.refuse(
                 f"cases.{at}.after goes round in a circle: {circle}. Take `after` out of the first "
                 "stage.",
                 f"cases.{at}.after",
             )
-        depths |= {x: depths.get(at, 0) + i + 1 for i, x in enumerate(reversed(way))}
+        depths |= {x: depths.get(at, 0) + i + 1 for i, x in enumerate(reversed(visited))}
     for case in (x for x, depth in depths.items() if depth == MOST_STAGES + 1):
         place = f"cases.{case}.after"
         audit.refuse(f"{place}: a chain may have {MOST_STAGES} stages. Join some.", place)

@@ -38,9 +38,8 @@ STRUCTURAL = (
 
 _BLOCKS: dict[str, Any] = {x.table: (cast(Any, Named)[x.element], EMPTY) for x in KINDS}
 _WithBlocks = RandomTables
-if (
-    _BLOCKS and not TYPE_CHECKING
-):  # The catalogue gives each kind of block element a table of its own.
+# The catalogue gives each kind of block element a table of its own.
+if _BLOCKS and not TYPE_CHECKING:
     _WithBlocks = create_model("WithBlocks", __base__=RandomTables, **_BLOCKS)
 
 

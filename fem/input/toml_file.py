@@ -52,13 +52,13 @@ def _hint(text: str, message: str) -> str:
     return next(hints, "Check the brackets, commas and quotes there.")
 
 
-def _in_line(key: str, value: Any) -> str:
+def _inline_toml(key: str, value: Any) -> str:
     import tomli_w
 
     if not isinstance(value, dict):
         return tomli_w.dumps({key: value}).strip()
-    items = ", ".join(_in_line(*item) for item in value.items())
-    return f"{_in_line(key, 0).removesuffix('0')}{{ {items} }}"
+    items = ", ".join(_inline_toml(*item) for item in value.items())
+    return f"{_inline_toml(key, 0).removesuffix('0')}{{ {items} }}"
 
 
 def write_tables(model: Tables, path: Path) -> None:
@@ -76,5 +76,5 @@ def write_tables(model: Tables, path: Path) -> None:
             f"{path}: the model takes over {MOST_MEGABYTES} MB, and could not be read again. "
             "Thin out its soundings and its rows."
         )
-    lines = "".join(f"{_in_line(*x)}\n" for x in tables.get("parameters", {}).items())
+    lines = "".join(f"{_inline_toml(*x)}\n" for x in tables.get("parameters", {}).items())
     write_text(path, text.replace("\n[parameters]\n", f"\n[parameters]\n{lines}", 1))

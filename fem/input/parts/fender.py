@@ -7,7 +7,7 @@ from ....materials.curve import Curve, Ramp
 from ....materials.pieces import FAR
 from ....materials.points import Points, audit_points, through_points
 
-# A generic cone, from catalogue data: shares of the height and of the rated reaction.
+# A generic cone, from catalogue data: fractions of the height and of the rated reaction.
 CONE_DEFLECTION = (*(x / 100 for x in range(5, 75, 5)), 0.72, 0.75)
 CONE_REACTION = tuple(
     x / 100 for x in (20, 39, 58, 76, 90, 98, 100, 98, 94, 90, 88, 88, 90, 96, 100, 110)

@@ -75,6 +75,12 @@ class Beams:
         length = max(max(x[1:]) for x in stretches)
         keys = {"at": 0.0} if "at" in action else {"start": 0.0, "end": length}
         places = [_distance(action.get(key, x), str(group), beams) for key, x in keys.items()]
+        if "at" in action and isinstance(offsets := action.get("wheels"), list | tuple):
+            single = {key: x for key, x in action.items() if key != "wheels"}
+            wheels = (places[0] + _distance(x, str(group), beams) for x in offsets)
+            if on := [x for x in wheels if -SLACK * length <= x <= length * (1.0 + SLACK)]:
+                return [load for x in on for load in self.placed(single | {"at": max(x, 0.0)})]
+            raise ModelError(f"no wheel stands on {group!r}. Give an `at` from 0 to {length:g}.")
         if not 0.0 <= places[0] <= places[-1] <= length * (1.0 + SLACK):
             raise ModelError(f"distances along {group!r} must rise from 0 to {length:g} at most.")
         if "at" in action:

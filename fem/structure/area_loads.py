@@ -140,7 +140,7 @@ class Deck:
     def distribute(self) -> None:
         """Add the deck pressure to the beams as line loads, changing the members in place."""
         counts = [len(x) for x in self._lines]
-        if 1 in counts:
+        if 1 in counts or not any(counts):
             self._refuse(
                 "its beams need two lines in each direction that they have. Add a beam, or leave "
                 "one out."

@@ -133,6 +133,7 @@ def test_second_order_lines_in_groups_that_overlap(tmp_path, name, text, half, e
     [
         {"at": 4.0, "force": [0, 0, -10]},
         {"at": "300 cm", "force": [0, 0, -10]},
+        {"at": 1.0, "wheels": [-2, 0, 2, 4, 7], "force": [0, 0, -10]},
         {"distributed": [0, 0, -10], "end": 3},
         {"distributed": [0, 1, -10], "distributed_end": [0, 0, "-2 kN/m"], "start": 1, "end": 5},
     ],

@@ -255,3 +255,9 @@ def test_wheels_that_miss_their_member_draw_a_warning():
 
 def test_a_patch_far_from_its_deck_draws_a_warning():
     assert "overhangs" in deck(ways="X", corners=[[2, 100], [4, 104]]).check()[0]
+
+
+def test_a_pressure_on_a_vertical_beam_is_refused():
+    load = {"members": ["B"], "pressure": 10.0}
+    with pytest.raises(jf.ModelError, match="two lines"):
+        frame({"A": [0, 0, 0], "B": [0, 0, 2]}, {"A": "fixed"}, [load]).check()

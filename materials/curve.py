@@ -54,9 +54,8 @@ class Ramp:
         return pieces.ramp(y, *self.arguments)
 
     def scaled(self, force: Real, displacement: Real) -> "Ramp":
-        return Ramp(
-            self.start * displacement, self.end * displacement, self.slope * force / displacement
-        )
+        start, end = self.start * displacement, self.end * displacement
+        return Ramp(start, end, self.slope * force / displacement)
 
 
 @dataclass(frozen=True)
@@ -103,13 +102,8 @@ class Arc:
 
     def scaled(self, force: Real, displacement: Real) -> "Arc":
         scale = self.scale * force / displacement**self.exponent
-        return Arc(
-            self.start * displacement,
-            self.end * displacement,
-            scale,
-            self.exponent,
-            self.origin * displacement,
-        )
+        start, end = self.start * displacement, self.end * displacement
+        return Arc(start, end, scale, self.exponent, self.origin * displacement)
 
 
 @dataclass(frozen=True)
@@ -216,12 +210,8 @@ class Curve:
         )
         capacity = where(crossing > self.peak_at, slope * crossing, self.capacity)
         falls = tuple(x._replace(start=np.maximum(x.start, crossing)) for x in self.falls or ())
-        return Curve(
-            (Ramp(0.0, crossing, slope), *later),
-            capacity,
-            np.maximum(self.peak_at, crossing),
-            falls=falls,
-        )
+        line, peak_at = Ramp(0.0, crossing, slope), np.maximum(self.peak_at, crossing)
+        return Curve((line, *later), capacity, peak_at, falls=falls)
 
     def crossing(self, slope: Real) -> Real:
         """Return the displacement at which the line force = `slope` y meets the curve.

@@ -56,10 +56,8 @@ def sliders_of(curve: Curve) -> Sliders:
         if len(ramps) == len(curve.pieces):
             return _of_ramps(ramps, curve.peak_at)
     elif isinstance(first, Saturation) and len(curve.pieces) == 1:
-        unit, stiffness = (
-            _through([(x, np.tanh(x)) for x in TANH_CORNERS]),
-            first.capacity * first.rate,
-        )
+        unit = _through([(x, np.tanh(x)) for x in TANH_CORNERS])
+        stiffness = first.capacity * first.rate
         return Sliders([(k * stiffness, y / first.rate) for k, y in unit])
     peak = curve.peak_at
     start = clip(first.end if isinstance(first, Ramp) else 0.0, ARC_CORNERS[0] * peak, 0.99 * peak)

@@ -67,10 +67,8 @@ class Ground:
             for layer in soil.layers
         ]
         layers = range(len(soil.layers))
-        self._stress_on_top = [
-            0.0,
-            *accumulate(soil.weight(i, self.surface, soil.bottom) for i in layers),
-        ]
+        weights = (soil.weight(i, self.surface, soil.bottom) for i in layers)
+        self._stress_on_top = [0.0, *accumulate(weights)]
         holed = () if is_zero(soil.scour) else layers
         self._scoured = sum(soil.weight(i, soil.surface, self.surface) for i in holed)
         self._clay_on_top: list[tuple[Real, Real]] = []
@@ -203,9 +201,8 @@ class Ground:
         It resists the rotation of the pile's cross-section.
         """
         layer = self.soil.layers[index]
-        if not layer.knows_the_pile or not (
-            own := layer.couple(self.site(index, level, width, extent))
-        ):
+        own = layer.knows_the_pile and layer.couple(self.site(index, level, width, extent))
+        if not own:
             return None
         if own.follows:
             return Couple(own.curve.scaled(1.0, layer.y_multiplier), True)
@@ -362,10 +359,9 @@ class Ground:
         if above and not is_zero(force):
             continues, (start, end) = self._continues(index), self._present(index - 1)
             depth = equivalent_depth(lambda x: ultimate(top, at(x)), force, guess)
+            continued = above.depth + start - end, above.stress + soil.weight(index - 1, start, end)
             found = EquivalentTop(
-                where(continues, above.depth + start - end, depth),
-                where(
-                    continues, above.stress + soil.weight(index - 1, start, end), at(depth).stress
-                ),
+                where(continues, continued[0], depth),
+                where(continues, continued[1], at(depth).stress),
             )
         return found, integral(lambda x: ultimate(top - x, found), top - bottom)

@@ -100,15 +100,13 @@ class KeyReader:
         if source is None:
             trend, factor = self._typed(given, place), 1.0
         else:
-            own = source.model_copy(update={"trend": None}).resolved(
-                self._scope, self._audit, place
-            )
+            without_trend = source.model_copy(update={"trend": None})
+            own = without_trend.resolved(self._scope, self._audit, place)
             factor = own.factor
-            trend = (
-                self._from_cpt(source.cpt)
-                if source.cpt
-                else self._typed(source.trend, f"{place}.trend")
-            )
+            if source.cpt:
+                trend = self._from_cpt(source.cpt)
+            else:
+                trend = self._typed(source.trend, f"{place}.trend")
         if cells is not None:
             trend = self._with_field(trend, cells, own)
         least, greatest = (factor * x for x in trend.extremes)
@@ -138,9 +136,8 @@ class KeyReader:
             self._require_order(upper >= lower, place, index)
         extremes = reduce(np.minimum, values), reduce(np.maximum, values)
         column = SoundingColumn(Lookup([-x for x in levels], values))
-        return Trend(
-            column.mean, extremes, "by level", (levels[0], levels[-1]) if by_rows else None
-        )
+        covers = (levels[0], levels[-1]) if by_rows else None
+        return Trend(column.mean, extremes, "by level", covers)
 
     def _require_order(self, holds: Real, place: str, index: int) -> None:
         self._audit.require(

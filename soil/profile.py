@@ -149,9 +149,8 @@ class Soil(Table):
             at = f"{place}.layers[{index}]"
             layer = _filled(layer, layer.defaults(self.loading == "cyclic"), audit, at)
             if layer.axial:
-                axial = _filled(
-                    layer.axial, layer.axial.defaults(self.layers[index]), audit, f"{at}.axial"
-                )
+                defaults = layer.axial.defaults(self.layers[index])
+                axial = _filled(layer.axial, defaults, audit, f"{at}.axial")
                 if axial.model == "api_clay" and axial.su is None:
                     audit.refuse(
                         f"{at}.axial.su is missing, and the layer has none. Add it.",
@@ -180,9 +179,8 @@ class Soil(Table):
                 f"{place}: `georgiadis` is for layers, and not for keys by level. Leave it out."
             ),
         )
-        audit.warnings += remarks(
-            self.cpt.notes if self.cpt else (), f"{place}.cpt", f"{place}.cpt: "
-        )
+        if self.cpt:
+            audit.warnings += remarks(self.cpt.notes, f"{place}.cpt", f"{place}.cpt: ")
         first, key = self.layers[0].top, "seabed" if self.seabed else "surface"
         audit.require(
             first >= self.highest,

@@ -70,10 +70,8 @@ class Retained:
         )
         if self.relief:
             floor, fading, gone = self.relief.levels()
-            layers = range(len(self.soil.layers))
-            carried = self.soil.surcharge + sum(
-                self.soil.weight(i, self.soil.surface, floor) for i in layers
-            )
+            soil, layers = self.soil, range(len(self.soil.layers))
+            carried = soil.surcharge + sum(soil.weight(i, soil.surface, floor) for i in layers)
             shadow = clip((level - gone) / np.maximum(fading - gone, TINY), 0.0, 1.0)
             shadow = shadow * share_below(floor, extent)
             back = back._replace(stress=np.maximum(back.stress - shadow * carried, 0.0))

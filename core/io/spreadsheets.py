@@ -50,8 +50,8 @@ class Spreadsheet(NamedTuple):
 
     def require(self, *names: str) -> None:
         """Raise a `ModelError` if the table lacks one of the named columns."""
-        for name in (x for x in names if x not in self.columns):
-            raise ModelError(f"the column {name!r} is missing. Add it.")
+        if missing := [name for name in names if name not in self.columns]:
+            raise ModelError(f"the column {missing[0]!r} is missing. Add it.")
 
     def numbers(self, names: Collection[str]) -> dict[str, NDArray[np.float64]]:
         """Return the named columns as arrays of numbers, converted to the model's units.

@@ -34,9 +34,9 @@ class SheetCells(NamedTuple):
 
     def require_values(self, sheet: str, first_line: int = 0) -> None:
         """Raise a `ModelError` naming `sheet` if a formula from `first_line` on has no value."""
-        for cell in (name for line, name in self.uncalculated if line >= first_line):
+        if cells := [name for line, name in self.uncalculated if line >= first_line]:
             raise ModelError(
-                f"sheet {sheet}, cell {cell}: the formula has no saved value. "
+                f"sheet {sheet}, cell {cells[0]}: the formula has no saved value. "
                 "Open the workbook in Excel and save it, or write the number."
             )
 

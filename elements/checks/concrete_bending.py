@@ -135,13 +135,12 @@ def bending(
     The moments include the minimum eccentricity, slenderness if there is a buckling length, and
     what the `truss` model for shear and torque adds. An octagon is checked in its weaker direction.
     """
-    of_torque = truss.tension
     strengths, own = Strengths.of(section.material.fc, keys), profiles(section)
     diagrams = [interaction_diagram(x, strengths) for x in own]
     pulled, squash = -diagrams[0][0][0], diagrams[0][-1][0]
-    n = np.maximum(-f.N / squash, (f.N + of_torque) / pulled)
+    n = np.maximum(-f.N / squash, (f.N + truss.tension) / pulled)
     whole = [reduce(np.maximum, (moment for _, moment in x)) for x in diagrams]
-    left = [np.minimum(_moment(x, -f.N), _moment(x, -f.N - of_torque)) for x in diagrams]
+    left = [np.minimum(_moment(x, -f.N), _moment(x, -f.N - truss.tension)) for x in diagrams]
     least = [-f.N * np.maximum(x.reach / 15.0, LEAST_ECCENTRICITY) for x in own]
     values = {"fcd": (strengths.fcd, "kPa"), "Nc_Rd": (squash, "kN"), "Nt_Rd": (pulled, "kN")}
     pushed, is_slender = np.maximum(-f.N, 0.0), not is_zero(keys.longest_buckling_length)
@@ -151,7 +150,8 @@ def bending(
         bowed = eccentricity(section, keys, own[0], keys.longest_buckling_length, pushed)
         moment, resistance = np.maximum(moment + pushed * bowed, least[0]), reduce(np.minimum, left)
         bent, clause = utilisation(moment, resistance, whole[0], n), "6.1"
-        values |= {"e": (bowed, "m")} if is_slender else {}
+        if is_slender:
+            values["e"] = bowed, "m"
         values |= {"M_Ed": (moment, "kNm"), "M_Rd": (resistance, "kNm")}
     else:
         mz, my = _shifted(abs(f.Mz), truss.Mz, f.most_Mz), _shifted(abs(f.My), truss.My, f.most_My)

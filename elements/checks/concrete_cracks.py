@@ -157,19 +157,17 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
     The section is taken as cracked. The width is that at the bars, or without bars at the strands.
     """
     table, own = section.definition.section, profiles(section)
-    compression, of_side = neutral_prestress(section) - f.N, {}
+    compression, on_side = neutral_prestress(section) - f.N, None
     if table.shape == "rectangle":
         shortening, (ky, kz) = cracked_rectangle(section, own, compression, (abs(f.Mz), abs(f.My)))
         stretch, _, cracks, _ = _in_rectangle(section, shortening, ky, kz)
         curvature, bending = np.hypot(ky, kz), ky * own[0].reach + kz * own[1].reach
-        of_side = {"w_side": (_side_width(section, keys, compression, abs(f.Mz)), "m")}
+        on_side = _side_width(section, keys, compression, abs(f.Mz))
     else:
         shortening, curvature = cracked_one_way(section, own[0], compression, np.hypot(f.My, f.Mz))
         radius = table.bar_radius if table.rebar else table.strand_radius
-        stretch, bending = (
-            np.maximum(curvature * radius - shortening, 0.0),
-            curvature * own[0].reach,
-        )
+        stretch = np.maximum(curvature * radius - shortening, 0.0)
+        bending = curvature * own[0].reach
         cracks = _in_ring(section, Tension.of(shortening, bending), curvature, own[0].reach)
     opening = _eps_mean(section, keys, stretch, cracks)
     width = cracks.spacing * opening
@@ -182,9 +180,10 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
         "s_r_max": (cracks.spacing, "m"),
         "strain": (opening, "m/m"),
     }
-    if of_side:
-        width = np.hypot(width, of_side["w_side"][0])
-    return Working(STANDARD, {"crack_width": (width, "7.3.4")}, values | of_side)
+    if on_side is not None:
+        width = np.hypot(width, on_side)
+        values["w_side"] = on_side, "m"
+    return Working(STANDARD, {"crack_width": (width, "7.3.4")}, values)
 
 
 def decompression(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:

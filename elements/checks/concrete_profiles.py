@@ -8,6 +8,7 @@ import numpy as np
 
 from ...core.tape.tracing import Real, clip
 from ..interaction import OCTAGON_SIDE
+from ..sections.layouts import gauss_points
 from ..sections.properties import Material, SectionProperties
 
 STANDARD = "EN 1992-1-1:2004"
@@ -15,8 +16,7 @@ SHAPES = ("rectangle", "circle", "annulus", "octagon")
 IN_RING, IN_ROW = 12, 8
 """The numbers of steel layers that model bars spread around a circle (IN_RING), and bars spread
 along a face of a rectangle (IN_ROW)."""
-_NODES, _WEIGHTS = np.polynomial.legendre.leggauss(8)
-_GAUSS = list(zip((0.5 * (_NODES + 1.0)).tolist(), (0.5 * _WEIGHTS).tolist(), strict=True))
+_GAUSS = gauss_points(8)
 
 
 class ProfileSolid(NamedTuple):

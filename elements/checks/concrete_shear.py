@@ -169,13 +169,9 @@ def shear(section: SectionProperties, keys: CheckKeys, f: Forces) -> tuple[Worki
         steepest = clip(hoops, 1.0, MAX_COT)
         shift = 0.5 * LEVER * steepest
         values |= {"cot_theta": (cot, "-"), "cot_theta_bars": (steepest, "-")}
-        for name, unit, a, b in zip(
-            ("Vy", "Vz", "T"), ("kN", "kN", "kNm"), in_hoops, in_struts, strict=True
-        ):
-            values |= {
-                f"{name}_Rd_s": (a * cot, unit),
-                f"{name}_Rd_max": (b / (cot + 1.0 / cot), unit),
-            }
+        for i, (name, unit) in enumerate((("Vy", "kN"), ("Vz", "kN"), ("T", "kNm"))):
+            values[f"{name}_Rd_s"] = in_hoops[i] * cot, unit
+            values[f"{name}_Rd_max"] = in_struts[i] / (cot + 1.0 / cot), unit
 
     tension = abs(f.T) * wall.perimeter * steepest / (2.0 * wall.area)
     truss = Truss(tension, abs(f.Vz) * shift * own[1].depth, abs(f.Vy) * shift * own[0].depth)

@@ -77,10 +77,8 @@ def _effective(section: SectionProperties) -> EffectiveSection:
 
 
 def _moduli(section: SectionProperties, plastic: Real) -> Pair:
-    (along_y, along_z), elastic = (
-        section.definition.section.plastic_moduli,
-        _effective(section).moduli,
-    )
+    along_y, along_z = section.definition.section.plastic_moduli
+    elastic = _effective(section).moduli
     return where(plastic, along_z, elastic[0]), where(plastic, along_y, elastic[1])
 
 
@@ -125,10 +123,8 @@ def _cross_section(section: SectionProperties, keys: CheckKeys, f: Forces) -> Wo
     )
     past_web = np.maximum(n - web_share, 0.0) / (1.0 - web_share)
     about_z = left * moduli[1] * where(plastic, 1.0 - past_web**2, 1.0)
-    y, z = (
-        utilisation(f.My, about_y, strength * moduli[0], n),
-        utilisation(f.Mz, about_z, strength * moduli[1], n),
-    )
+    y = utilisation(f.My, about_y, strength * moduli[0], n)
+    z = utilisation(f.Mz, about_z, strength * moduli[1], n)
     both = np.minimum(y**2 + z ** clip(5.0 * n, 1.0, 5.0), y + z)
     terms = {
         "axial": (n, "6.2.3, 6.2.4"),
@@ -215,14 +211,13 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
         "Ny_b_Rd": (buckling[0], "kN"),
         "Nz_b_Rd": (buckling[1], "kN"),
         "M_b_Rd": (ltb_moment, "kNm"),
-        **{
-            name: (x, "-")
-            for name, x in zip(
-                ("lambda_y", "lambda_z", "lambda_LT", "kyy", "kyz", "kzy", "kzz"),
-                (*slender, lateral, kyy, kyz, kzy, kzz),
-                strict=True,
-            )
-        },
+        "lambda_y": (slender[0], "-"),
+        "lambda_z": (slender[1], "-"),
+        "lambda_LT": (lateral, "-"),
+        "kyy": (kyy, "-"),
+        "kyz": (kyz, "-"),
+        "kzy": (kzy, "-"),
+        "kzz": (kzz, "-"),
     }
     return Working(steel.STANDARD, terms, values)
 

@@ -108,11 +108,9 @@ def with_concrete_shear(interaction: Interaction, section: SectionProperties) ->
     material = section.material
     if material.fc is not None:
         return with_shear(interaction, section, DIAGONAL_CRACKING * np.sqrt(material.fc))
-    return (
-        interaction
-        if material.fct is None
-        else with_shear(interaction, section, 0.5 * material.fct)
-    )
+    if material.fct is not None:
+        return with_shear(interaction, section, 0.5 * material.fct)
+    return interaction
 
 
 def audit_range(
@@ -178,14 +176,12 @@ def working_of(
     `value` is the check's result under the forces `f`. All arguments hold plain numbers.
     """
     table = section.definition.section
-    standard, clause = SOURCES[
-        "ring" if check == "concrete" and table.shape == "annulus" else check
-    ]
+    is_ring = check == "concrete" and table.shape == "annulus"
+    standard, clause = SOURCES["ring" if is_ring else check]
     values: dict[str, tuple[Real, str]] = {}
     if check == "local_buckling":
-        critical = (
-            tubes.gresnigt_strain(table.diameter, table.thickness) if table.shape == "tube" else 0.0
-        )
+        is_tube = table.shape == "tube"  # If not, it is a plug, whose check is zero.
+        critical = tubes.gresnigt_strain(table.diameter, table.thickness) if is_tube else 0.0
         values = {
             "strain": (value * critical / tubes.LOCAL_BUCKLING_FACTOR, "m/m"),
             "strain_cr": (critical, "m/m"),

@@ -123,10 +123,8 @@ def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
 
     length = keys.longest_buckling_length
     if not is_zero(length):
-        stiffness, strength = (
-            1.0 / section.bending_flexibility[0],
-            kept * fy / keys.setting("gamma_M1"),
-        )
+        stiffness = 1.0 / section.bending_flexibility[0]
+        strength = kept * fy / keys.setting("gamma_M1")
         relative = steel.flexural_slenderness(kept * shape.area * fy, stiffness, length)
         curves = keys.setting("buckling_curve", "tube"), keys.buckling_curve_z
         chi = steel.reduction(relative, max(steel.IMPERFECTION[x] for x in curves if x))

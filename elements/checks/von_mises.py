@@ -9,6 +9,7 @@ from ...materials.pieces import TINY
 from ..interaction import OCTAGON_SIDE, OCTAGONAL, Forces
 from ..sections.properties import SectionProperties
 from .keys import CheckKeys
+from .steel import STANDARD
 from .working import Working
 
 ROUND = ("tube", "circle", "annulus")
@@ -75,4 +76,4 @@ def von_mises(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working
         square = (abs(axial) + bending) ** 2 + 3.0 * (abs(of_torque) + of_shear) ** 2
     stresses = {"sigma_N": axial, "sigma_M": bending, "tau_T": abs(of_torque), "tau_V": of_shear}
     values = {name: (x, "kPa") for name, x in stresses.items()}
-    return Working("EN 1993-1-1:2005", {"stress": (np.sqrt(square), "6.2.1(5)")}, values)
+    return Working(STANDARD, {"stress": (np.sqrt(square), "6.2.1(5)")}, values)

@@ -61,17 +61,17 @@ class Rectangle(Detailed, Section):
         inertia = (area * b**2 / 12.0, area * h**2 / 12.0)
         modulus = (area * b / 6.0, area * h / 6.0)
         return Geometry(
-            area,
-            inertia,
-            torsion,
-            shear,
-            0.5 * (b + h),
-            modulus,
-            area,
-            2.0 * (b + h),
-            area,
-            area * where(b < h, b, h) / (3.0 + 1.8 * ratio),
-            1.0,
+            area=area,
+            inertia=inertia,
+            torsion=torsion,
+            shear_area=shear,
+            width=0.5 * (b + h),
+            modulus=modulus,
+            displaced=area,
+            perimeter=2.0 * (b + h),
+            outline=area,
+            torsion_modulus=area * where(b < h, b, h) / (3.0 + 1.8 * ratio),
+            corner=1.0,
         )
 
 
@@ -102,17 +102,17 @@ class Octagon(Ringed, Section):
         width, area = self.width, 2.0 * OCTAGON_SIDE * self.width**2
         inertia = area * width**2 * (3.0 + OCTAGON_SIDE**2) / 48.0
         return Geometry(
-            area,
-            (inertia, inertia),
-            0.108 * width**4,
-            ring(self.diameter, 0.0, material.nu).shear_area,
-            width,
-            (2.0 * inertia / width,) * 2,
-            area,
-            8.0 * OCTAGON_SIDE * width,
-            area,
-            0.223 * area * width,
-            OCTAGONAL,
+            area=area,
+            inertia=(inertia, inertia),
+            torsion=0.108 * width**4,
+            shear_area=ring(self.diameter, 0.0, material.nu).shear_area,
+            width=width,
+            modulus=(2.0 * inertia / width,) * 2,
+            displaced=area,
+            perimeter=8.0 * OCTAGON_SIDE * width,
+            outline=area,
+            torsion_modulus=0.223 * area * width,
+            corner=OCTAGONAL,
         )
 
 

@@ -4,8 +4,9 @@ from typing import Annotated
 
 from ...core.input.schema import POSITIVE, OptionalNumber, Table, Usual
 
+IN_METRES = "looks like millimetres. Give it in metres."
 Optional = Annotated[OptionalNumber, POSITIVE]
-Diameter = Annotated[Optional, Usual(0.0, 0.1, "looks like millimetres. Give it in metres.")]
+Diameter = Annotated[Optional, Usual(0.0, 0.1, IN_METRES)]
 GROUPS = (("hoop", "hoop_spacing"), ("strand", "strand_area", "strand_radius", "prestress"))
 """The groups of section keys that must be given together: for hoops, and for strands."""
 
@@ -18,9 +19,7 @@ class Detailed(Table):
     """
 
     hoop: Diameter = None
-    hoop_spacing: Annotated[
-        Optional, Usual(0.0, 2.0, "looks like millimetres. Give it in metres.")
-    ] = None
+    hoop_spacing: Annotated[Optional, Usual(0.0, 2.0, IN_METRES)] = None
     hoop_steel: str | None = None
     """The name of the hoops' material. By default it is that of the longitudinal bars, `rebar`."""
     strand: str | None = None

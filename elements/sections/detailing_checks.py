@@ -3,7 +3,6 @@
 The checks run on plain numbers and on traced values alike, so that they cover random samples too.
 """
 
-from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -13,7 +12,14 @@ from ...core.input.audit import Audit
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real
 from .detailing import Detailed
-from .fibre_model import MAX_SECANT, hoop_radius, hoops_confine, is_concrete, plastic_moduli
+from .fibre_model import (
+    MAX_SECANT,
+    hoop_radius,
+    hoops_confine,
+    is_concrete,
+    outermost_steel,
+    plastic_moduli,
+)
 from .properties import Material, SectionProperties
 
 ORDINARY_MODULUS = 24e6
@@ -105,10 +111,9 @@ def _audit_moduli(section: SectionProperties, audit: Audit, place: str) -> None:
         )
 
     keys = ("Wpl_z", "Wpl_y") if table.shape == "general" else ("plastic_modulus",)
-    for key, *values, elastic in zip(
-        keys, plastic_moduli(section), shape.inertia, given, strict=False
-    ):
-        require(key, values[0], values[1], 0.0 if elastic is None else elastic)
+    plastic = plastic_moduli(section)
+    for i, key in enumerate(keys):
+        require(key, plastic[i], shape.inertia[i], 0.0 if given[i] is None else given[i])
     if table.shape == "general" and (table.Wy is None or table.Wz is None):
         audit.warn(
             f"{place} lacks `Wy` or `Wz`, so its outer fibre is taken from its `width`. First "
@@ -118,7 +123,7 @@ def _audit_moduli(section: SectionProperties, audit: Audit, place: str) -> None:
         )
     if table.shape == "sheet" and table.plastic_modulus is None:
         source = "flanges and a web with its area, inertia and modulus"
-        audit.applied(f"{place}.plastic_modulus", plastic_moduli(section)[0], source)
+        audit.applied(f"{place}.plastic_modulus", plastic[0], source)
 
 
 def _audit_concrete(material: Material, audit: Audit, place: str) -> None:
@@ -187,9 +192,8 @@ def _audit_hoops(table: Any, outer: Real, audit: Audit, place: str) -> None:
             f"{place}.hoop",
         )
     elif table.shape != "annulus" and not getattr(table, "plug", False):
-        radii = (x for x in (table.bar_radius, table.strand_radius) if x is not None)
-        held = reduce(np.maximum, radii, 0.0)
-        _require_within(hoop_radius(table), (held, outer), audit, f"{place}.hoop_radius")
+        bounds = outermost_steel(table), outer
+        _require_within(hoop_radius(table), bounds, audit, f"{place}.hoop_radius")
 
 
 def _audit_confinement(table: Any, audit: Audit, place: str) -> None:

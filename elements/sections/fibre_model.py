@@ -1,6 +1,6 @@
 """The fibre model of a section that yields and cracks: its steel, concrete and confinement."""
 
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -108,7 +108,7 @@ def missing_keys(section: SectionProperties, *, with_strengths: bool = True) -> 
     keys = ["Wpl_y", "Wpl_z"] if table.shape == "general" else []
     strengths = [(table.material, "fy")]
     if is_concrete(section):
-        steels = table.rebar, table.strand, table.hoop_steel, _has_wall(table) and table.material
+        steels = table.rebar, table.strand, table.hoop_steel, has_wall(table) and table.material
         strengths = [(getattr(table, "fill", table.material), "fc")]
         strengths += [(name, "fy") for name in steels if name]
         keys = _keys_of_concrete(table)
@@ -128,7 +128,7 @@ def _keys_of_concrete(table: Any) -> list[str]:
     with neither strands nor a load-bearing tube needs bars.
     """
     boxed, keys = table.shape == "rectangle", []
-    if table.rebar or table.reinforcement is not None or not (table.strand or _has_wall(table)):
+    if table.rebar or table.reinforcement is not None or not (table.strand or has_wall(table)):
         keys += ["rebar", "reinforcement", *(("cover", "bar") if boxed else ("bar_radius",))]
     for group in GROUPS:
         keys += group if any(getattr(table, key) is not None for key in group) else ()
@@ -142,7 +142,8 @@ def can_yield(section: SectionProperties) -> bool:
     return not section.definition.section.elastic and missing_keys(section) is None
 
 
-def _has_wall(table: Any) -> bool:
+def has_wall(table: Any) -> bool:
+    """Whether a section is a filled tube whose steel wall carries load, which a plug's does not."""
     return table.shape == "filled_tube" and not table.plug
 
 
@@ -195,11 +196,13 @@ class FibreModel:
         if not is_concrete(section):
             self.steel.append(self._of_steel())
             return
-        (self._add_rectangle if self._table.shape == "rectangle" else self._add_round)()
-        if self._table.strand:
-            self._add_ring(
-                "strands", self._table.strand, self._table.strand_area, self._table.strand_radius
-            )
+        table = self._table
+        if table.shape == "rectangle":
+            self._add_rectangle()
+        else:
+            self._add_round()
+        if table.strand:
+            self._add_ring("strands", table.strand, table.strand_area, table.strand_radius)
 
     @property
     def reach(self) -> Reach:
@@ -266,7 +269,7 @@ class FibreModel:
             fibres = layouts.concrete_ring(radius, inner, counts)
             self.concrete.append(ConcreteFibres(material, fibres, (radius, radius, 0.0), *hoops))
 
-        if _has_wall(table):
+        if has_wall(table):
             self.steel.append(self._wall())
         if table.rebar:
             self._add_ring("bars", table.rebar, table.reinforcement, table.bar_radius)
@@ -305,14 +308,11 @@ class FibreModel:
             values = plates, layouts.moments(plates), (at[0], at[1], 1.0)
             self.steel.append(Steel("bars", self._materials[table.rebar], *values))
         if table.hoop is None:
-            self.concrete.append(
-                ConcreteFibres(material, layouts.concrete_rectangle(y, z), (y, z, 1.0))
-            )
+            fibres = layouts.concrete_rectangle(y, z)
+            self.concrete.append(ConcreteFibres(material, fibres, (y, z, 1.0)))
             return
-        (a, b), (area, clear, fy) = (
-            (x - table.cover + 0.5 * table.hoop for x in (y, z)),
-            self._hoops(),
-        )
+        a, b = (x - table.cover + 0.5 * table.hoop for x in (y, z))
+        area, clear, fy = self._hoops()
         ratios = [0.5 * table.hoop_legs * area / (x * table.hoop_spacing) for x in (a, b)]
         arched = np.maximum(1.0 - (a * a + b * b) / (3.0 * a * b * (table.hoop_legs - 1.0)), 0.0)
         for half in (a, b):
@@ -345,8 +345,13 @@ def hoop_radius(table: Any) -> Real:
     """
     if table.hoop_radius is not None:
         return table.hoop_radius
-    radii = [x for x in (table.bar_radius, table.strand_radius, 0.0) if x is not None]
-    return np.maximum(radii[0], radii[min(1, len(radii) - 1)]) + table.hoop
+    return outermost_steel(table) + table.hoop
+
+
+def outermost_steel(table: Any) -> Real:
+    """Return the radius [m] of a round section's outermost bars or strands, or 0 if it has none."""
+    radii = (x for x in (table.bar_radius, table.strand_radius) if x is not None)
+    return reduce(np.maximum, radii, 0.0)
 
 
 def plastic_moduli(section: SectionProperties) -> tuple[Real, Real]:
@@ -368,9 +373,7 @@ def outer_fibre(section: SectionProperties) -> Reach:
     For a `general` section, each distance is at least the inertia over the plastic modulus.
     """
     shape, table = section.geometry, section.definition.section
-    y, z = (
-        inertia / modulus for inertia, modulus in zip(shape.inertia, shape.modulus, strict=True)
-    )
+    y, z = shape.inertia[0] / shape.modulus[0], shape.inertia[1] / shape.modulus[1]
     if table.shape == "general" and table.Wpl_y is not None and table.Wpl_z is not None:
         y, z = np.maximum(y, table.Iz / table.Wpl_z), np.maximum(z, table.Iy / table.Wpl_y)
     return y, z, shape.corner

@@ -8,6 +8,7 @@ import numpy as np
 from ...core.input.audit import Audit
 from ...core.input.schema import NotNegative, Usual
 from ...core.tape.tracing import Real
+from .detailing import IN_METRES
 from .layouts import Plate, diagonals, mirrored, moments
 from .properties import Geometry, Material, Section, SectionProperties, Size, Thickness
 
@@ -28,9 +29,7 @@ class ISection(Section):
     width: Size
     web: Thickness
     flange: Thickness
-    radius: Annotated[
-        NotNegative, Usual(0.0, 0.5, "looks like millimetres. Give it in metres.")
-    ] = 0.0
+    radius: Annotated[NotNegative, Usual(0.0, 0.5, IN_METRES)] = 0.0
 
     def audit(self, audit: Audit, place: str) -> None:
         audit.require(
@@ -86,15 +85,15 @@ class ISection(Section):
         torsion = (2.0 * b * flange**3 + (h - 2.0 * flange) * web**3) / 3.0 - 0.42 * flange**4
         torsion = torsion + 2.0 * np.maximum(joint / flange - 0.042, 0.0) * circle**4
         return Geometry(
-            area,
-            (along_y, along_z),
-            torsion,
-            h * web,
-            0.5 * (b + h),
-            (2.0 * along_y / b, 2.0 * along_z / h),
-            area,
-            2.0 * (b + h),
-            area,
-            torsion / np.maximum(web, flange),
-            1.0,
+            area=area,
+            inertia=(along_y, along_z),
+            torsion=torsion,
+            shear_area=h * web,
+            width=0.5 * (b + h),
+            modulus=(2.0 * along_y / b, 2.0 * along_z / h),
+            displaced=area,
+            perimeter=2.0 * (b + h),
+            outline=area,
+            torsion_modulus=torsion / np.maximum(web, flange),
+            corner=1.0,
         )

@@ -70,9 +70,10 @@ def moments(plates: Sequence[Plate]) -> tuple[Real, Real, Real]:
     )
 
 
-def _gauss(count: int) -> Iterable[tuple[float, float]]:
+def gauss_points(count: int) -> list[tuple[float, float]]:
+    """Return the (point, weight) pairs of Gauss-Legendre quadrature on the interval 0 to 1."""
     nodes, weights = np.polynomial.legendre.leggauss(count)
-    return zip((0.5 * (nodes + 1.0)).tolist(), (0.5 * weights).tolist(), strict=True)
+    return list(zip((0.5 * (nodes + 1.0)).tolist(), (0.5 * weights).tolist(), strict=True))
 
 
 def corner_radius(area: Real, inertia: Real) -> Real:
@@ -114,7 +115,7 @@ def steel_tube(outer: Real, inner: Real) -> tuple[list[Plate], Real]:
 def steel_disc(diameter: Real) -> list[Plate]:
     """Return the plates that model a solid round steel section, as three concentric polygons."""
     area = 0.25 * np.pi * diameter**2
-    rings = (ring_of_bars(2.0 * r * w * area, 0.5 * r * diameter) for r, w in _gauss(3))
+    rings = (ring_of_bars(2.0 * r * w * area, 0.5 * r * diameter) for r, w in gauss_points(3))
     return [plate for ring in rings for plate in ring]
 
 
@@ -216,7 +217,7 @@ def concrete_ring(outer: Real, inner: Real, counts: Sequence[int]) -> list[Fibre
     They lie on concentric circles at the Gauss points of the area, with `counts` fibres on each.
     """
     fibres = []
-    for (share, weight), count in zip(_gauss(len(counts)), counts, strict=True):
+    for (share, weight), count in zip(gauss_points(len(counts)), counts, strict=True):
         radius = np.sqrt(inner**2 + share * (outer**2 - inner**2))
         area = weight * np.pi * (outer**2 - inner**2) / count
         angles = 2.0 * np.pi * (np.arange(count // 4) + 0.5) / count

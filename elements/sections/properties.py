@@ -18,10 +18,10 @@ from ...core.input.schema import (
     Usual,
 )
 from ...core.tape.tracing import Real, clip
-from .detailing import Optional, Ringed
+from .detailing import IN_METRES, Optional, Ringed
 
-Size = Annotated[Positive, Usual(0.0, 60.0, "looks like millimetres. Give it in metres.")]
-Thickness = Annotated[Positive, Usual(0.0, 3.0, "looks like millimetres. Give it in metres.")]
+Size = Annotated[Positive, Usual(0.0, 60.0, IN_METRES)]
+Thickness = Annotated[Positive, Usual(0.0, 3.0, IN_METRES)]
 
 
 class Material(Table):
@@ -157,11 +157,8 @@ class Section(Table):
     ) -> SectionProperties:
         """Return the `corroded` section's properties, with the uncorroded outline for the soil."""
         left, whole = corroded.properties(materials), self.geometry(materials[self.material])
-        return left._replace(
-            geometry=left.geometry._replace(
-                width=whole.width, perimeter=whole.perimeter, outline=whole.outline
-            )
-        )
+        outside = {key: getattr(whole, key) for key in ("width", "perimeter", "outline")}
+        return left._replace(geometry=left.geometry._replace(**outside))
 
     def _stiffness(self, shape: Geometry, materials: Mapping[str, Material]) -> SectionProperties:
         material = materials[self.material]
@@ -190,16 +187,16 @@ def ring(outer: Real, inner: Real, nu: Real) -> Geometry:
     factor = 6.0 * (1.0 + nu) * spread / ((7.0 + 6.0 * nu) * spread + (20.0 + 12.0 * nu) * ratio)
     modulus = 2.0 * inertia / outer
     return Geometry(
-        area,
-        (inertia, inertia),
-        2.0 * inertia,
-        factor * area,
-        outer,
-        (modulus, modulus),
-        area,
-        np.pi * outer,
-        0.25 * np.pi * outer**2,
-        2.0 * modulus,
+        area=area,
+        inertia=(inertia, inertia),
+        torsion=2.0 * inertia,
+        shear_area=factor * area,
+        width=outer,
+        modulus=(modulus, modulus),
+        displaced=area,
+        perimeter=np.pi * outer,
+        outline=0.25 * np.pi * outer**2,
+        torsion_modulus=2.0 * modulus,
     )
 
 
@@ -293,15 +290,17 @@ class General(Section):
         wy = 2.0 * self.Iy / self.width if self.Wy is None else self.Wy
         wz = 2.0 * self.Iz / self.width if self.Wz is None else self.Wz
         return Geometry(
-            self.area,
-            (self.Iz, self.Iy),
-            self.J,
-            self.shear_area,
-            self.width,
-            (wz, wy),
-            self.area,
-            4.0 * self.width if self.perimeter is None else self.perimeter,
-            self.area,
-            2.0 * self.J / np.minimum(self.width, 4.0 * np.sqrt(self.J / self.area)),
-            float(self.Wy is not None and self.Wz is not None),
+            area=self.area,
+            inertia=(self.Iz, self.Iy),
+            torsion=self.J,
+            shear_area=self.shear_area,
+            width=self.width,
+            modulus=(wz, wy),
+            displaced=self.area,
+            perimeter=4.0 * self.width if self.perimeter is None else self.perimeter,
+            outline=self.area,
+            torsion_modulus=2.0
+            * self.J
+            / np.minimum(self.width, 4.0 * np.sqrt(self.J / self.area)),
+            corner=float(self.Wy is not None and self.Wz is not None),
         )

@@ -9,7 +9,15 @@ from ...codes import tubes
 from ...core.errors import ModelError
 from ...core.tape.tracing import Real
 from ..interaction import Interaction
-from .fibre_model import Reach, Role, fibre_model_of, is_concrete, missing_keys, outer_fibre
+from .fibre_model import (
+    Reach,
+    Role,
+    fibre_model_of,
+    has_wall,
+    is_concrete,
+    missing_keys,
+    outer_fibre,
+)
 from .properties import SectionProperties
 
 ROLES: dict[str, Role] = {"steel_strain": "steel", "bar_strain": "bars", "strand_strain": "strands"}
@@ -34,7 +42,7 @@ def has_strain(name: str, section: SectionProperties) -> bool:
     return {
         "strain": True,
         "concrete_strain": concrete,
-        "steel_strain": not concrete or (table.shape == "filled_tube" and not table.plug),
+        "steel_strain": not concrete or has_wall(table),
         "bar_strain": concrete and table.rebar is not None,
         "strand_strain": concrete and table.strand is not None,
     }[name]

@@ -8,9 +8,9 @@ from ...core.input.audit import Audit
 from ...core.input.schema import Table
 from ...core.tape.tracing import Real
 from ...materials.pieces import TINY
-from ..base.keys import Defaults, Strength
+from ..base.keys import Defaults, Fraction, Strength
 from ..base.site import Site
-from .api_shapes import ApiShapes, Residual
+from .api_shapes import ApiShapes
 
 
 def adhesion(su: Real, stress: Real) -> Real:
@@ -31,7 +31,7 @@ class AxialClay(ApiShapes):
 
     model: Literal["api_clay"] = "api_clay"
     su: Strength | None = None
-    residual: Residual | None = None
+    residual: Fraction | None = None
 
     def audit(self, audit: Audit, place: str) -> None:
         if self.residual is not None:

@@ -1,17 +1,14 @@
 """The normalised t-z and Q-z curves of the API, which axial laws scale to their capacities."""
 
-from typing import Annotated
-
-from ...core.input.schema import Number, Rule
 from ...core.tape.tracing import Real
 from ...materials.curve import Curve, polyline
+from ..base.keys import Fraction
 from ..base.site import Site
 from .law import AxialLaw
 
 # Points of (z/D, fraction of the capacity), from API RP 2GEO (2011), for both sand and clay.
 SHAFT = ((0.0016, 0.30), (0.0031, 0.50), (0.0057, 0.75), (0.0080, 0.90), (0.0100, 1.00))
 TOE = polyline(((0.002, 0.25), (0.013, 0.50), (0.042, 0.75), (0.073, 0.90), (0.100, 1.00)))
-Residual = Annotated[Number, Rule(lambda share: (share >= 0.0) & (share <= 1.0), "from 0 to 1")]
 
 
 class ApiShapes(AxialLaw):
@@ -20,16 +17,15 @@ class ApiShapes(AxialLaw):
     After its peak, the shaft friction falls to the fraction `residual` of it.
     """
 
-    residual: Residual = 1.0
+    residual: Fraction = 1.0
 
     def capacities(self, site: Site) -> tuple[Real, Real]:
         """Return the peak unit shaft friction and unit end bearing [kPa] at a point of a pile."""
         raise NotImplementedError
 
     def shaft(self, site: Site) -> Curve:
-        return polyline([*SHAFT, (0.02, self.residual)]).scaled(
-            self.capacities(site)[0], site.width
-        )
+        shape = polyline([*SHAFT, (0.02, self.residual)])
+        return shape.scaled(self.capacities(site)[0], site.width)
 
     def residual_friction(self, site: Site) -> Real:
         return self.residual * self.capacities(site)[0]

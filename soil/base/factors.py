@@ -70,9 +70,7 @@ class SoilFactors(Table):
                 return derived(angle, value)
             return derived(lambda x: x / getattr(self, key), value)
 
-        found = table.model_copy(
-            update={
-                k: design(k, x) for k, x in table if k in (*FACTOR_OF, "axial") and x is not None
-            }
-        )
+        keys = (*FACTOR_OF, "axial")
+        factored = {key: design(key, x) for key, x in table if key in keys and x is not None}
+        found = table.model_copy(update=factored)
         return found.model_copy(update=table.dependent_keys(found))

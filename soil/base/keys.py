@@ -5,7 +5,7 @@ from typing import Annotated, Any
 import numpy as np
 
 from ...core.input.audit import Audit
-from ...core.input.schema import NOT_NEGATIVE, POSITIVE, Rule, Usual
+from ...core.input.schema import NOT_NEGATIVE, POSITIVE, Number, Rule, Usual
 from ...core.notices import Concern, Notice
 from .site import ends
 from .varying import Varying
@@ -32,6 +32,7 @@ Strain = Annotated[
     Rule(lambda strain: (strain > 0.0) & (strain < 1.0), "between 0 and 1: a strain, not per cent"),
     Usual(0.0, 0.1, "looks like per cent. Give a strain, such as 0.01."),
 ]
+Fraction = Annotated[Number, Rule(lambda x: (x >= 0.0) & (x <= 1.0), "from 0 to 1")]
 Amount = Annotated[Varying, NOT_NEGATIVE]
 Stiffness = Annotated[Amount, Usual(0.0, 1e8, "is very high. The unit is kPa, not Pa.")]
 ConeResistance = Annotated[Amount, Usual(0.0, 1.5e5, "is very high. The unit is kPa, not Pa.")]

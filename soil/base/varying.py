@@ -121,8 +121,9 @@ class Source(Table):
 def _varying(value: Any) -> Any:
     if not isinstance(value, dict):
         return value if isinstance(value, Source) else _trend(value)
-    for key in (x for x in value if x not in Source.model_fields):
-        raise ModelError(unknown(f"unknown key {key!r}.", str(key), Source.model_fields))
+    for key in value:
+        if key not in Source.model_fields:
+            raise ModelError(unknown(f"unknown key {key!r}.", str(key), Source.model_fields))
     return Source(**value)
 
 

@@ -71,8 +71,9 @@ def read_bro_xml(text: str, wanted: str, warnings: list[str]) -> Sounding:
     require_few(len(rows))
     mark = marks.get("decimalSeparator") or "."
     cells, lines = [x.replace(mark, ".").split(between) for x in rows], range(1, len(rows) + 1)
-    for line, size in ((n, len(x)) for n, x in zip(lines, cells, strict=True) if len(x) != VALUES):
-        raise ModelError(f"row {line} has {size} values, not {VALUES}. Fetch the file again.")
+    for line, size in enumerate(map(len, cells), 1):
+        if size != VALUES:
+            raise ModelError(f"row {line} has {size} values, not {VALUES}. Fetch the file again.")
     columns = {"area_ratio": np.array(_value(record, "coneSurfaceQuotient"), dtype=float)}
     for key, (place, unit) in COLUMNS.items():
         values = numbers([x[place].strip() for x in cells], lines, key, "row")

@@ -73,12 +73,12 @@ class Columns:
         """Return the named quantity of the CPT (a key of `QUANTITIES`) as a table against level."""
         if name not in self._made:
             down, values = -self.levels, self.values[name]
-            self._made[name] = SoundingColumn(Lookup(down, values))
             if name in SOIL_OF_MEAN:
-                counts = np.where(self.values["sand"] == SOIL_OF_MEAN[name], 1.0, 1e-6)
-                self._made[name] = SoundingColumn(
-                    Lookup(down, counts * values), Lookup(down, counts)
-                )
+                weights = np.where(self.values["sand"] == SOIL_OF_MEAN[name], 1.0, 1e-6)
+                column = SoundingColumn(Lookup(down, weights * values), Lookup(down, weights))
+            else:
+                column = SoundingColumn(Lookup(down, values))
+            self._made[name] = column
         return self._made[name]
 
     def widest_gap(self, upper: float, lower: float) -> tuple[float, float]:

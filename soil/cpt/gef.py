@@ -140,10 +140,11 @@ def _columns(header: Header, rows: list[list[str]], lines: list[int]) -> dict[st
             found[key] = np.where(void, np.nan, values * size_of(fields[0], key))
     if "depth" not in found and "vertical" in found:
         found["depth"] = found["vertical"]
-    for quantity in (x for x in (1, 2) if QUANTITIES[x] not in found):
-        raise ModelError(
-            f"no column holds {QUANTITIES[quantity]}. In a CPT, one #COLUMNINFO ends in {quantity}."
-        )
+    for quantity, key in ((1, "depth"), (2, "qc")):
+        if key not in found:
+            raise ModelError(
+                f"no column holds {key}. In a CPT, one #COLUMNINFO ends in {quantity}."
+            )
     return found
 
 

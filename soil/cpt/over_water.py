@@ -35,9 +35,8 @@ def with_water_depth(sounding: Sounding, depth: float | None, origin: str, cure:
             raise ModelError(f"its depths count from {origin!r}, but it has no water depth. {cure}")
         return sounding
     in_soil = sounding.depth[sounding.qc > WATER * sounding.depth + LEAST_RESISTANCE]
-    has_soil_in_water = np.count_nonzero(in_soil < 0.75 * depth) > 0.5 * np.count_nonzero(
-        sounding.depth < 0.75 * depth
-    )
+    rows_in_water = np.count_nonzero(sounding.depth < 0.75 * depth)
+    has_soil_in_water = np.count_nonzero(in_soil < 0.75 * depth) > 0.5 * rows_in_water
     if has_soil_in_water and not from_water:
         return sounding
     begins_at_bed = abs(in_soil.min(initial=np.inf) - depth) < min(NEAR, 0.25 * depth)

@@ -103,8 +103,9 @@ def _places(headings: Headings, line: int, warnings: list[str]) -> dict[str, tup
         headings = {k: x for k, x in headings.items() if k not in ("u", "u2")}
     headings = {"qc": headings.get("qt", []), "u2": headings.get("u", [])} | headings
     keys = ("depth" if "depth" in headings else "level", "qc", "fs", "u2", "name")
-    for key in (x for x in keys[:-1] if len(headings.get(x, ())) > 1):
-        raise ModelError(f"line {line}: two columns could be {key}. Rename or remove one.")
+    for key in keys[:-1]:
+        if len(headings.get(key, ())) > 1:
+            raise ModelError(f"line {line}: two columns could be {key}. Rename or remove one.")
     return {key: headings[key][0] for key in keys if headings.get(key)}
 
 
@@ -117,10 +118,10 @@ def _of_rows(rows: list[Row], wanted: str, warnings: list[str]) -> Sounding:
         raise ModelError("it has levels. Add a column `depth`, below the surface.")
     count = len(header)
     body = [(n, x + [""] * (count - len(x))) for n, x in rows[1:] if any(x)]
-    for n in (n for n, x in body if len(x) > count and any(x[count:])):
+    if too_long := [n for n, x in body if len(x) > count and any(x[count:])]:
         raise ModelError(
-            f"line {n} has more cells than the header. With decimal commas, separate the columns "
-            "by semicolons."
+            f"line {too_long[0]} has more cells than the header. With decimal commas, separate "
+            "the columns by semicolons."
         )
     named, first = places.pop("name", None), body[0][1] if body else header
     units = [""] * count

@@ -120,9 +120,8 @@ class SoftClay(MatlockCapacity):
         """
         rise = [(0.0, 0.0), *points]
         if site.cyclic:
-            shape = Curve(
-                ramps([*rise, (3.0, CYCLIC_PEAK), (15.0, self.residual(site))]), CYCLIC_PEAK, 3.0
-            )
+            fall = (3.0, CYCLIC_PEAK), (15.0, self.residual(site))
+            shape = Curve(ramps([*rise, *fall]), CYCLIC_PEAK, 3.0)
         else:
             shape = Curve(ramps([*rise, (3.0, at_three), (8.0, 1.0)]), 1.0, 8.0)
         return self.to_physical(shape, site)

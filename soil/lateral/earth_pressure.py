@@ -1,5 +1,6 @@
 """Elasto-plastic earth pressure on the faces of a wall (Kool 2011, 5.3.2.4)."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal, NamedTuple, Self
 
 import numpy as np
@@ -95,15 +96,8 @@ class EarthPressure(Law):
             )
         if self.Ka is None and self.Kp is None and self.K0 is None:
             return
-        for end in (0, 1):
-            ka, kp, k0 = (
-                own if x is None else ends(x)[end]
-                for x, own in zip(
-                    self._given,
-                    coefficients(ends(self.phi)[end], ends(self.delta)[end]),
-                    strict=True,
-                )
-            )
+        for at_end in (lambda x: ends(x)[0], lambda x: ends(x)[1]):
+            ka, kp, k0 = self._coefficients(at_end)
             _require_order(ka, kp, audit, place)
             audit.expect(
                 self.K0 is None or (k0 >= ka) & (k0 <= kp),
@@ -114,9 +108,10 @@ class EarthPressure(Law):
                 ),
             )
 
-    @property
-    def _given(self) -> tuple[Any, Any, Any]:
-        return self.Ka, self.Kp, self.K0
+    def _coefficients(self, at: Callable[[Any], Real]) -> list[Real]:
+        """Return Ka, Kp and K0, given or by default. `at` evaluates a soil property at a point."""
+        given, defaults = (self.Ka, self.Kp, self.K0), coefficients(at(self.phi), at(self.delta))
+        return [own if x is None else at(x) for x, own in zip(given, defaults, strict=True)]
 
     def dependent_keys(self, design: Self) -> dict[str, Any]:
         """Return the user's Ka, Kp and K0, adjusted to the factored angles of `design`.
@@ -131,15 +126,12 @@ class EarthPressure(Law):
             angles = self.phi, self.delta, design.phi, design.delta
             return None if given is None else derived(rule, given, *angles)
 
-        return {key: scaled(i, self._given[i]) for i, key in enumerate(("Ka", "Kp", "K0"))}
+        return {key: scaled(i, getattr(self, key)) for i, key in enumerate(("Ka", "Kp", "K0"))}
 
     def face(self, site: Site) -> Face:
         """Return the pressure at rest, its limits and its modulus at a point on one wall face."""
-        defaults = coefficients(site.at(self.phi), site.at(self.delta))
+        ka, kp, k0 = self._coefficients(site.at)
         cohesion = 2.0 * site.at(self.c)
-        ka, kp, k0 = (
-            own if x is None else site.at(x) for x, own in zip(self._given, defaults, strict=True)
-        )
         k0 = clip(k0, ka, kp)
         rest, to_active = k0 * site.stress, (k0 - ka) * site.stress
         if not is_zero(cohesion):
@@ -154,6 +146,5 @@ class EarthPressure(Law):
         """
         _, to_active, to_passive, modulus = self.face(site)
         ramps = Ramp(0.0, to_active / modulus, modulus), Ramp(0.0, to_passive / modulus, modulus)
-        return Curve(
-            ramps, to_active + to_passive, np.maximum(to_active, to_passive) / modulus
-        ).scaled(site.width)
+        peak_at = np.maximum(to_active, to_passive) / modulus
+        return Curve(ramps, to_active + to_passive, peak_at).scaled(site.width)

@@ -10,6 +10,7 @@ from ...core.input.schema import Number, Rule
 from ...core.notices import Concern, Notice
 from ...core.tape.tracing import Real, clip, interpolate, same, where
 from ...materials.curve import Curve, ramps
+from ..base.keys import Fraction
 from ..base.site import Site, ends
 from ..base.varying import Varying
 from .clay import Undrained
@@ -47,7 +48,6 @@ Each entry has the exponent in the equivalent number of cycles N, then (a, b) of
 N on p, then (a, b) of such a factor on y.
 """
 LEAST = 1e-6
-Share = Annotated[Number, Rule(lambda x: (x >= 0.0) & (x <= 1.0), "from 0 to 1")]
 
 
 class IsoClay(Undrained):
@@ -65,7 +65,7 @@ class IsoClay(Undrained):
     model: Literal["iso_clay"] = "iso_clay"
     Ip: Annotated[Number, Rule(lambda x: (x > 0.0) & (x < 3.0), "a fraction, such as 0.35")]
     OCR: Annotated[Varying, Rule(lambda x: x >= 0.5, "0.5 or more")]
-    alpha: Share | None = None
+    alpha: Fraction | None = None
     anisotropy: Annotated[Number, Rule(lambda x: (x >= 0.3) & (x <= 1.0), "from 0.3 to 1")] = 1.0
     gap: bool = True
     cyclic_set: Literal["gulf_of_mexico", "north_sea_soft", "north_sea_stiff"] | None = None

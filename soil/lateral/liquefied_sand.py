@@ -50,6 +50,5 @@ class LiquefiedSand(Law):
         pieces = Ramp(0.0, CHORD, scale), Arc(CHORD, end, scale, exponent)
         shape = Curve(pieces, scale * end**exponent, end, falls=(), stiffens=True)
         narrow = np.minimum(site.width / WIDTHS[0], 1.0)
-        return shape.scaled(
-            narrow * (3.81 * np.log(clip(site.width, WIDTHS[0], WIDEST)) + 5.6), 1e-3
-        )
+        width_factor = 3.81 * np.log(clip(site.width, WIDTHS[0], WIDEST)) + 5.6
+        return shape.scaled(narrow * width_factor, 1e-3)

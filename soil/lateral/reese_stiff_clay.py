@@ -46,9 +46,8 @@ def _static(a: Real) -> Curve:
 def _cyclic(a: Real, yp: Real) -> Curve:
     """Return Reese's cyclic curve of p/pc against y/yc, for Ac = `a` and `yp` = 4.1 As."""
     top = 0.45 * yp
-    return Curve(
-        (Arc(0.0, 0.6 * yp, -a / top**2.5, 2.5, top), Ramp(0.6 * yp, 1.8 * yp, -0.085)), a, top
-    )
+    pieces = Arc(0.0, 0.6 * yp, -a / top**2.5, 2.5, top), Ramp(0.6 * yp, 1.8 * yp, -0.085)
+    return Curve(pieces, a, top)
 
 
 class ReeseStiffClay(Clay):
@@ -78,15 +77,12 @@ class ReeseStiffClay(Clay):
 
     def curve(self, site: Site) -> Curve:
         a = interpolate(site.depth / site.width, A_STATIC)
-        shape = (
-            _cyclic(interpolate(site.depth / site.width, A_CYCLIC), 4.1 * a)
-            if site.cyclic
-            else _static(a)
-        )
-        force, displacement = (
-            np.maximum(self.ultimate(site), TINY),
-            site.at(self.eps50) * site.width,
-        )
+        if site.cyclic:
+            shape = _cyclic(interpolate(site.depth / site.width, A_CYCLIC), 4.1 * a)
+        else:
+            shape = _static(a)
+        force = np.maximum(self.ultimate(site), TINY)
+        displacement = site.at(self.eps50) * site.width
         initial = np.maximum(site.at(self.k) * site.depth, TINY) * displacement / force
         # If the line k X y lies above the whole curve, start with a chord: that keeps rounding
         # errors out of the initial slope.

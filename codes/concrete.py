@@ -53,8 +53,8 @@ def annular_capacity(
     `fs` are the strengths of concrete and steel [kPa]. Source: Kudzys and Kliukas (2008), equation
     14.
     """
-    pushed = steel_area * fs + compression
-    return 1.2 * radius * pushed * (1.0 - pushed / (concrete_area * fc + 2.0 * steel_area * fs))
+    force = steel_area * fs + compression
+    return 1.2 * radius * force * (1.0 - force / (concrete_area * fc + 2.0 * steel_area * fs))
 
 
 def rectangular_capacity(width: Real, depth: Real, steel_area: Real, fc: Real, fs: Real) -> Real:
@@ -64,19 +64,19 @@ def rectangular_capacity(width: Real, depth: Real, steel_area: Real, fc: Real, f
     Source: Kool (2011), appendix N.
     """
     block = block_fill(fc) * fc * width
-    pressed = np.minimum(steel_area * fs / block, depth)
-    return block * pressed * (depth - BLOCK_CENTROID * pressed)
+    neutral_axis = np.minimum(steel_area * fs / block, depth)
+    return block * neutral_axis * (depth - BLOCK_CENTROID * neutral_axis)
 
 
 def crack_spacing(
-    cover: Real, bar: Real, apart: Real, bond_over_ratio: Real, cracked: Real
+    cover: Real, bar: Real, pitch: Real, bond_over_ratio: Real, cracked: Real
 ) -> Real:
     """Return the maximum crack spacing s_r,max [m] by EN 1992-1-1:2004, equation (7.11).
 
-    `bar` is the bar diameter and `apart` the bar spacing [m]. `bond_over_ratio` is k1 k2 /
+    `bar` is the bar diameter and `pitch` the bar spacing [m]. `bond_over_ratio` is k1 k2 /
     rho_p,eff. For widely spaced bars (7.14) applies: 1.3 times the `cracked` height h - x [m].
     """
-    close = apart <= 5.0 * (cover + 0.5 * bar)
+    close = pitch <= 5.0 * (cover + 0.5 * bar)
     return where(close, 3.4 * cover + 0.425 * bar * bond_over_ratio, 1.3 * cracked)
 
 
@@ -118,9 +118,9 @@ def crack_width(
     """
     depth = height - cover - 0.5 * bar
     share = es / ec * steel_area / (width * depth)
-    pressed = depth * (np.sqrt(share * (share + 2.0)) - share)
-    ratio = steel_area / (width * np.minimum(2.5 * (height - depth), (height - pressed) / 3.0))
-    apart = bar_spacing(width, steel_area, cover, bar)
-    strain = abs(moment) / (es * steel_area * (depth - pressed / 3.0))
-    spacing = crack_spacing(cover, bar, apart, 0.8 * 0.5 / ratio, height - pressed)
+    neutral_axis = depth * (np.sqrt(share * (share + 2.0)) - share)
+    ratio = steel_area / (width * np.minimum(2.5 * (height - depth), (height - neutral_axis) / 3.0))
+    pitch = bar_spacing(width, steel_area, cover, bar)
+    strain = abs(moment) / (es * steel_area * (depth - neutral_axis / 3.0))
+    spacing = crack_spacing(cover, bar, pitch, 0.8 * 0.5 / ratio, height - neutral_axis)
     return spacing * crack_strain(strain, ratio, kt * fct, ec, es)

@@ -143,7 +143,9 @@ def _in_tension(law: Concrete, falls: Flag, stretch: Lanes) -> tuple[Lanes, Lane
 
 
 @kernel
-def _tension(law: Concrete, falls: Flag, widest: Lanes, stretch: Lanes) -> Strain:
+def _tension(
+    law: Concrete, falls: Flag, widest: Lanes, stretch: Lanes
+) -> tuple[Lanes, Lanes, Lanes]:
     """Return the stress, tangent modulus and energy density [kPa] of concrete in tension.
 
     Below `widest`, the greatest tensile strain so far, the crack closes along the secant.

@@ -134,7 +134,7 @@ def commit_gapping(
 
 
 @kernel
-def _parting(spring: SoilSpring) -> int:
+def _lift_off(spring: SoilSpring) -> int:
     """Return the register (value slot) of the settlement at which a pile toe loses contact.
 
     It follows the offsets of the sliders in the history variables of the toe's spring.
@@ -150,9 +150,9 @@ def bearing(
 
     The soil under the toe unloads by Masing's rule and takes no tension.
     """
-    parting = registers[_parting(spring)]
-    r = masing(spring, registers, (np.maximum(settlement, parting), splat(0.0)))
-    touches = (settlement >= parting) & (r.y >= 0.0)
+    lift_off = registers[_lift_off(spring)]
+    r = masing(spring, registers, (np.maximum(settlement, lift_off), splat(0.0)))
+    touches = (settlement >= lift_off) & (r.y >= 0.0)
     return np.where(touches, r.y, 0.0), np.where(touches, r.yy, 0.0), r.energy
 
 
@@ -165,10 +165,10 @@ def commit_bearing(
     Newton's method then follows the piecewise linear unloading path down to zero force, to find the
     settlement at which the toe would lose contact.
     """
-    parting, zero = registers[_parting(spring)], splat(0.0)
-    y = np.maximum(settlement, parting)
+    lift_off, zero = registers[_lift_off(spring)], splat(0.0)
+    y = np.maximum(settlement, lift_off)
     commit_masing(spring, registers, (y, zero), chosen)
     for _ in range(spring.rows[1] - spring.rows[0] + 1):
         r = masing(spring, registers, (y, zero))
         y = np.maximum(y - np.where(r.yy > 0.0, r.y / r.yy, 0.0), 0.0)
-    registers[_parting(spring)] = np.where(chosen & (settlement > parting), y, parting)
+    registers[_lift_off(spring)] = np.where(chosen & (settlement > lift_off), y, lift_off)

@@ -40,7 +40,7 @@ class PlateRow(NamedTuple):
     area: Register
 
 
-class Along(NamedTuple):
+class PlateIntegrals(NamedTuple):
     """Integrals across one steel plate of a section, over its coordinate t from 0 to 1.
 
     `force` and `moment` integrate the stress times 1 and t. `k0`, `k1` and `k2` integrate the
@@ -62,7 +62,9 @@ def _clip(x: Lanes, lowest: Lanes, highest: Lanes) -> Lanes:
 
 
 @kernel
-def _elastic_range(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]) -> Strain:
+def _elastic_range(
+    start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]
+) -> tuple[Lanes, Lanes, Lanes]:
     """Return (low, high, stress): the part of a steel plate's core that is still elastic.
 
     The strain is `start` + `rise` t, for t from 0 to 1 across the plate, and `limit` is the yield
@@ -76,7 +78,7 @@ def _elastic_range(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, L
 
 
 @kernel
-def _of_core(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]) -> Along:
+def _of_core(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes]) -> PlateIntegrals:
     """Integrate exactly over the `core` of a plate, the range of t that has never yielded.
 
     The strain is `start` + `rise` t, and `limit` is the yield strain.
@@ -90,11 +92,13 @@ def _of_core(start: Lanes, rise: Lanes, limit: Lanes, core: tuple[Lanes, Lanes])
     held_moment = 0.5 * beyond * (after * (last + high) - before * (low + first))
     energy = start * (0.5 * force + held) + rise * (0.5 * moment + held_moment)
     energy -= 0.5 * limit * limit * (before + after)
-    return Along(force + held, moment + held_moment, k0, k1, k2, energy)
+    return PlateIntegrals(force + held, moment + held_moment, k0, k1, k2, energy)
 
 
 @kernel
-def _with_fibre(a: Along, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes) -> Along:
+def _with_fibre(
+    a: PlateIntegrals, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes
+) -> PlateIntegrals:
     """Return the plate integrals `a` plus one elastic-plastic fibre at the coordinate t.
 
     `share` is the fibre's fraction of the plate, `trial` its strain less its plastic strain, and
@@ -102,7 +106,7 @@ def _with_fibre(a: Along, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes) ->
     """
     stress, slope = _clip(trial, -limit, limit), np.where(abs(trial) < limit, share, 0.0)
     force = share * stress
-    return Along(
+    return PlateIntegrals(
         a.force + force,
         a.moment + force * t,
         a.k0 + slope,
@@ -113,7 +117,9 @@ def _with_fibre(a: Along, t: Lanes, share: Lanes, trial: Lanes, limit: Lanes) ->
 
 
 @kernel
-def _with_plate(s: SectionForce, place: tuple[Lanes, ...], area: Lanes, a: Along) -> SectionForce:
+def _with_plate(
+    s: SectionForce, place: tuple[Lanes, ...], area: Lanes, a: PlateIntegrals
+) -> SectionForce:
     """Return the section forces `s` plus one plate, given its integrals `a` and its geometry."""
     y, z, dy, dz = place
     force, moment = area * a.force, area * a.moment
@@ -157,9 +163,9 @@ def of_plates(
         place, own = registers[plates[k].place], at + PLATE_HISTORY * (k - rows[0])
         start, rise = _strains(place, e)
         core = registers[own], 1.0 - registers[own + END_HISTORY]
-        along = Along(zero, zero, zero, zero, zero, zero)
+        integrals = PlateIntegrals(zero, zero, zero, zero, zero, zero)
         if any_lane(core[1] > core[0]):
-            along = _of_core(start, rise, limit, core)
+            integrals = _of_core(start, rise, limit, core)
         for end in range(2):
             yielded = registers[own + END_HISTORY * end]
             if any_lane(yielded > 0.0):
@@ -167,8 +173,8 @@ def of_plates(
                     t = yielded * (FURTHER if fibre else NEAR)
                     t = 1.0 - t if end else t
                     trial = start + rise * t - registers[own + END_HISTORY * end + 1 + fibre]
-                    along = _with_fibre(along, t, 0.5 * yielded, trial, limit)
-        total = _with_plate(total, place, registers[plates[k].area], along)
+                    integrals = _with_fibre(integrals, t, 0.5 * yielded, trial, limit)
+        total = _with_plate(total, place, registers[plates[k].area], integrals)
     return total
 
 

@@ -30,7 +30,7 @@ TOE_REACH = 0.5
 
 The distance is half the pile's width, up to this limit. It applies to properties given by level.
 """
-ADHERING = 20.0
+ADHESION_DEPTH = 20.0
 """The depth [m] below the surface over which the API adhesion factor alpha is averaged."""
 
 
@@ -62,15 +62,15 @@ class Ground:
         """For a pile in a group, its `Ground` without the group's p-multiplier. Otherwise None."""
         self._shadowed: dict[Real, Ground] = {}
         self._adhesion: Real = None
-        self._has_pairs = [
+        self._varies = [
             any(varies(x) for _, law in laws_of(layer) for x in vars(law).values())
             for layer in soil.layers
         ]
         layers = range(len(soil.layers))
         weights = (soil.weight(i, self.surface, soil.bottom) for i in layers)
         self._stress_on_top = [0.0, *accumulate(weights)]
-        holed = () if is_zero(soil.scour) else layers
-        self._scoured = sum(soil.weight(i, soil.surface, self.surface) for i in holed)
+        scoured = () if is_zero(soil.scour) else layers
+        self._scoured_weight = sum(soil.weight(i, soil.surface, self.surface) for i in scoured)
         self._clay_on_top: list[tuple[Real, Real]] = []
         self._slope = np.tan(np.radians(soil.slope))
         self._equivalent: dict[Real, list[EquivalentTop]] = {}
@@ -108,17 +108,17 @@ class Ground:
         [m]. `extent` is the upper and lower level of the length of pile that the point represents.
         """
         soil = self.soil
-        depth, felt = np.maximum(self.surface - level, 0.0), 1.0
+        depth, recovery = np.maximum(self.surface - level, 0.0), 1.0
         if not is_zero(soil.scour):
-            felt = np.minimum(depth / (SCOUR_INFLUENCE * width), 1.0)
+            recovery = np.minimum(depth / (SCOUR_INFLUENCE * width), 1.0)
         stress = self._stress_on_top[index] + soil.weight(index, self.surface, level)
         upper, lower = levels = extent or (level, level)
         if self.by_level:
             levels = np.minimum(upper, self.surface), np.minimum(lower, self.surface)
-        share = partial(soil.share, index) if self._has_pairs[index] else lambda _: 0.0
+        share = partial(soil.share, index) if self._varies[index] else lambda _: 0.0
         return Site(
-            depth + felt * soil.scour,
-            stress + soil.surcharge + felt * self._scoured,
+            depth + recovery * soil.scour,
+            stress + soil.surcharge + recovery * self._scoured_weight,
             width,
             share(level),
             (share(upper), share(lower)),
@@ -172,7 +172,8 @@ class Ground:
             return integral_in_parts(alpha, length)
 
         if self._adhesion is None:
-            end, total, thickness = np.maximum(self.toe_level, self.surface - ADHERING), 0.0, TINY
+            end = np.maximum(self.toe_level, self.surface - ADHESION_DEPTH)
+            total, thickness = 0.0, TINY
             for index in (i for i, x in enumerate(self.soil.layers) if isinstance(x, Undrained)):
                 top, bottom = self._present(index)
                 length = np.maximum(top - np.maximum(bottom, end), LEAST_CLAY)
@@ -189,7 +190,7 @@ class Ground:
         """
         layer, site = self.soil.layers[index], self.site(index, level, width, extent)
         if self.soil.georgiadis:
-            site = self._in_uniform_soil(index, level, site, self._strata(width)[index])
+            site = self._in_uniform_soil(index, level, site, self._equivalent_tops(width)[index])
         return self._multiplied(layer, layer.curve(site))
 
     def _multiplied(self, layer: Law, curve: Curve) -> Curve:
@@ -326,17 +327,18 @@ class Ground:
             stress=on_top.stress + self.soil.weight(index, top, level),
         )
 
-    def _strata(self, width: Real) -> list[EquivalentTop]:
+    def _equivalent_tops(self, width: Real) -> list[EquivalentTop]:
         """Return Georgiadis' equivalent depth and stress at the top of each layer, cached."""
         if width not in self._equivalent:
-            force, strata = 0.0, self._equivalent.setdefault(width, [])
+            force, tops = 0.0, self._equivalent.setdefault(width, [])
             for index in range(len(self.soil.layers)):
-                stratum, carried = self._stratum(index, width, force, strata[-1] if index else None)
-                strata.append(stratum)
-                force = force + carried
+                above = tops[-1] if index else None
+                top, of_layer = self._equivalent_top(index, width, force, above)
+                tops.append(top)
+                force = force + of_layer
         return self._equivalent[width]
 
-    def _stratum(
+    def _equivalent_top(
         self, index: int, width: Real, force: Real, above: EquivalentTop | None
     ) -> tuple[EquivalentTop, Real]:
         """Return the equivalent top of a layer (Georgiadis), and the integral of its pu [kN].
@@ -351,9 +353,9 @@ class Ground:
         def at(depth: Real) -> EquivalentTop:
             return EquivalentTop(depth, soil.surcharge + weight * depth)
 
-        def ultimate(level: Real, stratum: EquivalentTop) -> Real:
+        def ultimate(level: Real, on_top: EquivalentTop) -> Real:
             site = self.site(index, level, width)
-            return law.ultimate(self._in_uniform_soil(index, level, site, stratum))
+            return law.ultimate(self._in_uniform_soil(index, level, site, on_top))
 
         found, guess = at(0.0), np.maximum(self.surface - top, width)
         if above and not is_zero(force):

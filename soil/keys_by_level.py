@@ -98,7 +98,7 @@ class KeyReader:
         """
         source, place = given if isinstance(given, Source) else None, self._place
         if source is None:
-            trend, factor = self._typed(given, place), 1.0
+            trend, factor = self._from_input(given, place), 1.0
         else:
             without_trend = source.model_copy(update={"trend": None})
             own = without_trend.resolved(self._scope, self._audit, place)
@@ -106,7 +106,7 @@ class KeyReader:
             if source.cpt:
                 trend = self._from_cpt(source.cpt)
             else:
-                trend = self._typed(source.trend, f"{place}.trend")
+                trend = self._from_input(source.trend, f"{place}.trend")
         if cells is not None:
             trend = self._with_field(trend, cells, own)
         least, greatest = (factor * x for x in trend.extremes)
@@ -120,7 +120,7 @@ class KeyReader:
         scaled = f", times {factor:g}" if is_known(factor) and factor != 1.0 else ""
         return ByLevel(mean, (least, greatest), trend.origin + scaled), trend.covers
 
-    def _typed(self, given: Any, place: str) -> Trend:
+    def _from_input(self, given: Any, place: str) -> Trend:
         """Return the trend of a property that the user gave as a number, a pair or rows."""
         if isinstance(given, NumberRows):
             return self._of_numbers(given.table, place)

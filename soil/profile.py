@@ -117,12 +117,13 @@ class Soil(Table):
             return super().resolved(scope, audit, place)._with_defaults(audit, place)
         audit.defaults += data.notes
         audit.warnings += data.warnings
-        members = {x: self._planned(data, x, scope, audit, place) for x in data.members or [""]}
+        names = data.members or [""]
+        members = {x: self._resolved_for(data, x, scope, audit, place) for x in names}
         soil = next(iter(members.values())).model_copy()
         soil._members = members
         return soil
 
-    def _planned(
+    def _resolved_for(
         self, data: SiteData, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> Self:
         """Return the evaluated soil of one `member`, with its random fields and model factors."""
@@ -278,11 +279,11 @@ class Soil(Table):
         upper = clip(upper, bottom, top)
         lower = clip(lower, bottom, upper)
         weight = self.layers[index].unit_weight
-        mean, heavy = ends(weight)
+        mean, at_bottom = ends(weight)
         if isinstance(weight, ByLevel):
             mean = weight.mean(upper, lower)
-        elif heavy is not mean:
-            mean = mean + (heavy - mean) * self.share(index, 0.5 * (upper + lower))
+        elif at_bottom is not mean:
+            mean = mean + (at_bottom - mean) * self.share(index, 0.5 * (upper + lower))
         submerged = clip(self.water, lower, upper) - lower
         return mean * (upper - lower) - self.water_unit_weight * submerged
 

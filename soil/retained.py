@@ -5,7 +5,7 @@ import numpy as np
 from ..core.input.schema import Number, Positive
 from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
-from .base.factors import Strong
+from .base.factors import StrengthTable
 from .base.keys import FrictionAngle
 from .base.site import Extent, Site, ends, share_below
 from .ground import Ground
@@ -13,7 +13,7 @@ from .lateral.earth_pressure import EarthPressure, Face
 from .profile import Soil
 
 
-class Relief(Strong):
+class Relief(StrengthTable):
     """A relieving floor on piles behind a wall, at a `level` and with a `width` [m].
 
     The floor carries the soil and the surcharge above it. Their weight starts to act on the wall

@@ -44,13 +44,13 @@ class Strengths(NamedTuple):
     def of(cls, fck: Real, keys: CheckKeys) -> "Strengths":
         """Return the design values for concrete of the characteristic strength `fck` [kPa]."""
         high, grade = fck > 50e3, clip(1e-3 * fck, 50.0, 90.0)
-        short = (0.01 * (90.0 - grade)) ** 4
+        below_c90 = (0.01 * (90.0 - grade)) ** 4
         crushing = ultimate_strain(fck)
         return cls(
             keys.setting("alpha_cc") * fck / keys.setting("gamma_c"),
             np.minimum(0.002 + 0.085e-3 * (grade - 50.0) ** 0.53, crushing),
             crushing,
-            where(high, 1.4 + 23.4 * short, 2.0),
+            where(high, 1.4 + 23.4 * below_c90, 2.0),
             keys.setting("gamma_s"),
         )
 
@@ -77,10 +77,10 @@ def _forces(profile: Profile, s: Strengths, pivot: Real, curvature: Real) -> tup
     at the distance `pivot` [m] from the section's centre.
     """
     neutral = pivot - s.peak / curvature
-    forces = [(y, s.fcd * area) for y, area in profile.strips(pivot, profile.reach)]
+    forces = [(y, s.fcd * area) for y, area in profile.strips(pivot, profile.half_height)]
     for y, area in profile.strips(neutral, pivot):
-        short = clip((pivot - y) * curvature / s.peak, 0.0, 1.0)
-        forces.append((y, s.fcd * area * (1.0 - short**s.exponent)))
+        below_peak = clip((pivot - y) * curvature / s.peak, 0.0, 1.0)
+        forces.append((y, s.fcd * area * (1.0 - below_peak**s.exponent)))
     for y, area, steel, prestrain in profile.layers:
         stress, limit = steel.E * ((y - neutral) * curvature - prestrain), steel.fy / s.gamma_s
         forces.append((y, area * clip(stress, -limit, limit)))
@@ -92,15 +92,15 @@ def interaction_diagram(profile: Profile, s: Strengths) -> list[tuple[Real, Real
 
     They run from pure tension to pure compression, with the strains of EN 1992-1-1, figure 6.1.
     """
-    height, level = 2.0 * profile.reach, 1.0 - s.peak / s.crushing
-    states = [(profile.reach - level * x * height, s.crushing / (x * height)) for x in DEPTHS]
+    height, level = 2.0 * profile.half_height, 1.0 - s.peak / s.crushing
+    states = [(profile.half_height - level * x * height, s.crushing / (x * height)) for x in DEPTHS]
     states += [
-        (profile.reach - level * height, max(1.0 - x, 1e-9) * s.crushing / height)
+        (profile.half_height - level * height, max(1.0 - x, 1e-9) * s.crushing / height)
         for x in LEAST_STRAINS
     ]
-    pulled = sum(x.area * x.material.fy for x in profile.layers) / s.gamma_s
-    forces, moments = zip((-pulled, 0.0), *(_forces(profile, s, *x) for x in states), strict=True)
-    rising = accumulate(forces, lambda before, x: np.maximum(x, before + 1e-6 * pulled))
+    tension = sum(x.area * x.material.fy for x in profile.layers) / s.gamma_s
+    forces, moments = zip((-tension, 0.0), *(_forces(profile, s, *x) for x in states), strict=True)
+    rising = accumulate(forces, lambda before, x: np.maximum(x, before + 1e-6 * tension))
     return list(zip(rising, moments, strict=True))
 
 
@@ -119,12 +119,14 @@ def _moment(diagram: list[tuple[Real, Real]], compression: Real) -> Real:
     return sum(change * np.maximum(compression, n) for n, change in corners) - at_rest
 
 
-def _shifted(moment: Real, more: Real, most: Real) -> Real:
-    """Return `moment` raised by `more`, the effect of shear, but not beyond `most`.
+def _shifted_moment(moment: Real, of_shear: Real, greatest: Real) -> Real:
+    """Return `moment` raised by `of_shear`, the effect of shear, but not beyond `greatest`.
 
-    `most` is the greatest moment along the beam (EN 1992-1-1, 6.2.3(7)).
+    `greatest` is the greatest moment along the beam (EN 1992-1-1, 6.2.3(7)).
     """
-    return moment if is_zero(more) else np.maximum(moment, np.minimum(moment + more, most))
+    if is_zero(of_shear):
+        return moment
+    return np.maximum(moment, np.minimum(moment + of_shear, greatest))
 
 
 def bending(
@@ -135,47 +137,51 @@ def bending(
     The moments include the minimum eccentricity, slenderness if there is a buckling length, and
     what the `truss` model for shear and torque adds. An octagon is checked in its weaker direction.
     """
-    strengths, own = Strengths.of(section.material.fc, keys), profiles(section)
-    diagrams = [interaction_diagram(x, strengths) for x in own]
-    pulled, squash = -diagrams[0][0][0], diagrams[0][-1][0]
-    n = np.maximum(-f.N / squash, (f.N + truss.tension) / pulled)
-    whole = [reduce(np.maximum, (moment for _, moment in x)) for x in diagrams]
-    left = [np.minimum(_moment(x, -f.N), _moment(x, -f.N - truss.tension)) for x in diagrams]
-    least = [-f.N * np.maximum(x.reach / 15.0, LEAST_ECCENTRICITY) for x in own]
-    values = {"fcd": (strengths.fcd, "kPa"), "Nc_Rd": (squash, "kN"), "Nt_Rd": (pulled, "kN")}
-    pushed, is_slender = np.maximum(-f.N, 0.0), not is_zero(keys.longest_buckling_length)
+    strengths, outlines = Strengths.of(section.material.fc, keys), profiles(section)
+    diagrams = [interaction_diagram(x, strengths) for x in outlines]
+    in_tension, squash = -diagrams[0][0][0], diagrams[0][-1][0]
+    n = np.maximum(-f.N / squash, (f.N + truss.tension) / in_tension)
+    greatest = [reduce(np.maximum, (moment for _, moment in x)) for x in diagrams]
+    resistances = [np.minimum(_moment(x, -f.N), _moment(x, -f.N - truss.tension)) for x in diagrams]
+    minimum = [-f.N * np.maximum(x.half_height / 15.0, LEAST_ECCENTRICITY) for x in outlines]
+    values = {"fcd": (strengths.fcd, "kPa"), "Nc_Rd": (squash, "kN"), "Nt_Rd": (in_tension, "kN")}
+    compression, is_slender = np.maximum(-f.N, 0.0), not is_zero(keys.longest_buckling_length)
     if section.definition.section.shape != "rectangle":
-        more = 0.0 if truss is NO_TRUSS else np.hypot(truss.My, truss.Mz)
-        moment = _shifted(np.hypot(f.My, f.Mz), more, np.hypot(f.most_My, f.most_Mz))
-        bowed = eccentricity(section, keys, own[0], keys.longest_buckling_length, pushed)
-        moment, resistance = np.maximum(moment + pushed * bowed, least[0]), reduce(np.minimum, left)
-        bent, clause = utilisation(moment, resistance, whole[0], n), "6.1"
+        of_shear = 0.0 if truss is NO_TRUSS else np.hypot(truss.My, truss.Mz)
+        moment = _shifted_moment(np.hypot(f.My, f.Mz), of_shear, np.hypot(f.most_My, f.most_Mz))
+        offset = eccentricity(section, keys, outlines[0], keys.longest_buckling_length, compression)
+        moment = np.maximum(moment + compression * offset, minimum[0])
+        resistance = reduce(np.minimum, resistances)
+        bent, clause = utilisation(moment, resistance, greatest[0], n), "6.1"
         if is_slender:
-            values["e"] = bowed, "m"
+            values["e"] = offset, "m"
         values |= {"M_Ed": (moment, "kNm"), "M_Rd": (resistance, "kNm")}
     else:
-        mz, my = _shifted(abs(f.Mz), truss.Mz, f.most_Mz), _shifted(abs(f.My), truss.My, f.most_My)
-        plastic = section.geometry.area * strengths.fcd + pulled
+        mz = _shifted_moment(abs(f.Mz), truss.Mz, f.most_Mz)
+        my = _shifted_moment(abs(f.My), truss.My, f.most_My)
+        plastic = section.geometry.area * strengths.fcd + in_tension
         power = interpolate(-f.N / plastic, [(0.1, 1.0), (0.7, 1.5), (1.0, 2.0)])
 
         def both_ways(*moments: Real) -> Real:
-            z, y = (utilisation(*x, n) for x in zip(moments, left, whole, strict=True))
+            z, y = (utilisation(*x, n) for x in zip(moments, resistances, greatest, strict=True))
             return (y**power + z**power) ** (1.0 / power)
 
         eccentric = (
             utilisation(np.maximum(a, 0.0), b, c, n)
-            for a, b, c in zip(least, left, whole, strict=True)
+            for a, b, c in zip(minimum, resistances, greatest, strict=True)
         )
         bent, clause = reduce(np.maximum, eccentric, both_ways(mz, my)), "6.1, 5.8.9(4)"
         if is_slender:  # A member buckles in one direction at a time (5.8.9(2)).
-            along_y = eccentricity(section, keys, own[0], keys.setting("buckling_length_z"), pushed)
-            along_z = eccentricity(section, keys, own[1], keys.buckling_length, pushed)
-            ways = both_ways(mz + pushed * along_y, my), both_ways(mz, my + pushed * along_z)
-            bent = reduce(np.maximum, ways, bent)
+            length_z = keys.setting("buckling_length_z")
+            along_y = eccentricity(section, keys, outlines[0], length_z, compression)
+            along_z = eccentricity(section, keys, outlines[1], keys.buckling_length, compression)
+            bent = np.maximum(bent, both_ways(mz + compression * along_y, my))
+            bent = np.maximum(bent, both_ways(mz, my + compression * along_z))
             values |= {"e_y": (along_y, "m"), "e_z": (along_z, "m")}
         values |= {"My_Ed": (my, "kNm"), "Mz_Ed": (mz, "kNm")}
-        values |= {"M_min": (np.maximum(np.maximum(*least), 0.0), "kNm")}
-        values |= {"My_Rd": (left[1], "kNm"), "Mz_Rd": (left[0], "kNm"), "a": (power, "-")}
+        values |= {"M_min": (np.maximum(np.maximum(*minimum), 0.0), "kNm")}
+        values |= {"My_Rd": (resistances[1], "kNm"), "Mz_Rd": (resistances[0], "kNm")}
+        values["a"] = power, "-"
     clause += ", 5.8.8" * is_slender
     clause += "" if truss is NO_TRUSS else ", 6.2.3(7)"
     return Working(STANDARD, {"axial": (n, "6.1"), "bending": (bent, clause)}, values)

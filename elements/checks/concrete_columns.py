@@ -33,14 +33,14 @@ def eccentricity(
     squash = concrete + sum(x.area * x.material.fy for x in profile.layers) / gamma_s
     kr = clip((squash - compression) / (squash - BALANCED * concrete), 0.0, 1.0)
 
-    strips = profile.strips(-profile.reach, profile.reach)
+    strips = profile.strips(-profile.half_height, profile.half_height)
     slenderness = length / np.sqrt(sum(part * y**2 for y, part in strips) / area)
     creep = np.maximum(0.35 + fck / 200e3 - slenderness / 150.0, 0.0) * keys.setting("phi_ef")
 
     steel = sum(x.area for x in profile.layers)
-    depth = profile.reach + np.sqrt(sum(x.area * x.place**2 for x in profile.layers) / steel)
+    gyration = np.sqrt(sum(x.area * x.distance**2 for x in profile.layers) / steel)
+    depth = profile.half_height + gyration
     strains = (x.material.fy / (gamma_s * x.material.E) - x.prestrain for x in profile.layers)
-    curvature = (
-        kr * (1.0 + creep) * reduce(np.maximum, strains, LEAST_YIELD_STRAIN) / (0.45 * depth)
-    )
+    yield_strain = reduce(np.maximum, strains, LEAST_YIELD_STRAIN)
+    curvature = kr * (1.0 + creep) * yield_strain / (0.45 * depth)
     return IMPERFECTION * length + curvature * length**2 / 10.0

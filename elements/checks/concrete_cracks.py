@@ -65,11 +65,12 @@ class Cracks(NamedTuple):
     spacing: Real
 
 
-def _in_ring(section: SectionProperties, zone: Tension, curvature: Real, reach: Real) -> Cracks:
+def _in_ring(
+    section: SectionProperties, zone: Tension, curvature: Real, half_height: Real
+) -> Cracks:
     """Return the effective reinforcement ratio and the crack spacing for a ring of steel.
 
-    The ring is that of the bars, or of the strands if there are no bars. `reach` [m] is half the
-    section's height.
+    The ring is that of the bars, or of the strands if there are no bars.
     """
     table, shape = section.definition.section, section.geometry
     if table.rebar is None:
@@ -78,12 +79,12 @@ def _in_ring(section: SectionProperties, zone: Tension, curvature: Real, reach: 
     else:
         size, area, radius = table.bar, table.reinforcement, table.bar_radius
         bond, k1, count = 1.0, RIBBED, area / (0.25 * np.pi * size**2)
-    inset, cracked = reach - radius, zone.depth(curvature, 2.0 * reach)
-    ring = zone.effective_depth(cracked, 2.0 * reach, inset)
+    inset, cracked = half_height - radius, zone.depth(curvature, 2.0 * half_height)
+    ring = zone.effective_depth(cracked, 2.0 * half_height, inset)
     ring = np.minimum(ring, table.thickness) if table.shape == "annulus" else ring
     ratio = bond * area / (shape.perimeter * ring * (1.0 - ring / shape.width))
-    apart = shape.perimeter * (1.0 - 2.0 * inset / shape.width) / count
-    spacing = crack_spacing(inset - 0.5 * size, size, apart, k1 * zone.k2 / ratio, cracked)
+    pitch = shape.perimeter * (1.0 - 2.0 * inset / shape.width) / count
+    spacing = crack_spacing(inset - 0.5 * size, size, pitch, k1 * zone.k2 / ratio, cracked)
     return Cracks(ratio, spacing)
 
 
@@ -98,8 +99,8 @@ def _along_face(
     table, (width, height) = section.definition.section, sizes
     cracked = zone.depth(curvature, height)
     ratio = area / (width * zone.effective_depth(cracked, height, table.cover + 0.5 * table.bar))
-    apart = bar_spacing(width, area, table.cover, table.bar)
-    spacing = crack_spacing(table.cover, table.bar, apart, RIBBED * zone.k2 / ratio, cracked)
+    pitch = bar_spacing(width, area, table.cover, table.bar)
+    spacing = crack_spacing(table.cover, table.bar, pitch, RIBBED * zone.k2 / ratio, cracked)
     return Cracks(ratio, spacing)
 
 
@@ -110,8 +111,8 @@ def _eps_mean(section: SectionProperties, keys: CheckKeys, stretch: Real, cracks
     """
     table, concrete = section.definition.section, section.material
     steel = section.definition.materials[table.rebar or table.strand]
-    held = keys.setting("kt") * concrete.fct
-    return crack_strain(stretch, cracks.ratio, held, concrete.E, steel.E)
+    kt_fct = keys.setting("kt") * concrete.fct
+    return crack_strain(stretch, cracks.ratio, kt_fct, concrete.E, steel.E)
 
 
 def _in_rectangle(
@@ -161,14 +162,14 @@ def crack_width(section: SectionProperties, keys: CheckKeys, f: Forces) -> Worki
     if table.shape == "rectangle":
         shortening, (ky, kz) = cracked_rectangle(section, own, compression, (abs(f.Mz), abs(f.My)))
         stretch, _, cracks, _ = _in_rectangle(section, shortening, ky, kz)
-        curvature, bending = np.hypot(ky, kz), ky * own[0].reach + kz * own[1].reach
+        curvature, bending = np.hypot(ky, kz), ky * own[0].half_height + kz * own[1].half_height
         on_side = _side_width(section, keys, compression, abs(f.Mz))
     else:
         shortening, curvature = cracked_one_way(section, own[0], compression, np.hypot(f.My, f.Mz))
         radius = table.bar_radius if table.rebar else table.strand_radius
         stretch = np.maximum(curvature * radius - shortening, 0.0)
-        bending = curvature * own[0].reach
-        cracks = _in_ring(section, Tension.of(shortening, bending), curvature, own[0].reach)
+        bending = curvature * own[0].half_height
+        cracks = _in_ring(section, Tension.of(shortening, bending), curvature, own[0].half_height)
     opening = _eps_mean(section, keys, stretch, cracks)
     width = cracks.spacing * opening
     compressed = clip(shortening + bending, 0.0, 2.0 * bending) / np.maximum(curvature, TINY)

@@ -57,21 +57,22 @@ def _moment_capacity(bars: Bars, fc: Real, fs: Real, es: Real, squash: Real) -> 
     crushing = concrete.ultimate_strain(fc)
     of_face = bars.face * fs * (bars.depth - half)
 
-    def point(pressed: Real) -> Pair:
+    def point(neutral_axis: Real) -> Pair:
         top, midway = (
-            clip(es * crushing * (1.0 - depth / pressed), -fs, fs)
+            clip(es * crushing * (1.0 - depth / neutral_axis), -fs, fs)
             for depth in (bars.height - bars.depth, half)
         )
-        force = block * pressed
-        moment = force * (half - BLOCK_CENTROID * pressed) + bars.face * top * (bars.depth - half)
+        force = block * neutral_axis
+        arm = half - BLOCK_CENTROID * neutral_axis
+        moment = force * arm + bars.face * top * (bars.depth - half)
         return force + bars.face * (top - fs) + bars.midway * midway, moment + of_face
 
     yielding = crushing / (crushing + fs / es)
     balanced = point(yielding * bars.depth)
-    pulled, bend = (bars.face + bars.midway) * fs, BLOCK_CENTROID / block
-    parabola = pulled * (half - bend * pulled) + of_face, half - 2.0 * bend * pulled, -bend
+    tension, bend = (bars.face + bars.midway) * fs, BLOCK_CENTROID / block
+    parabola = tension * (half - bend * tension) + of_face, half - 2.0 * bend * tension, -bend
     found = Capacity(
-        parabola, _line(balanced, (squash, 0.0)), level_from=0.5 * half / bend - pulled
+        parabola, _line(balanced, (squash, 0.0)), level_from=0.5 * half / bend - tension
     )
     if is_zero(bars.midway):
         return found

@@ -20,23 +20,23 @@ _GAUSS = gauss_points(8)
 
 
 class ProfileSolid(NamedTuple):
-    """A part of a concrete section that extends `reach` [m] to either side of the bending axis.
+    """A part of a concrete section, extending `half_height` [m] each side of the bending axis.
 
     A hole is a part with a negative width.
     """
 
-    reach: Real
+    half_height: Real
     width: Callable[[Real], Real]
     """The function that gives the concrete's width [m] at a distance [m] from the bending axis."""
 
 
 class Layer(NamedTuple):
-    """A layer of bars or strands with an `area` [m2], at the distance `place` [m] from the axis.
+    """A layer of bars or strands with an `area` [m2], at a `distance` [m] from the bending axis.
 
     `prestrain` is the tensile strain of the steel when the concrete around it has no strain.
     """
 
-    place: Real
+    distance: Real
     area: Real
     material: Material
     prestrain: Real = 0.0
@@ -52,31 +52,32 @@ class Profile(NamedTuple):
     layers: list[Layer]
 
     @property
-    def reach(self) -> Real:
+    def half_height(self) -> Real:
         """The distance [m] from the bending axis to the outer fibre: half the section's height."""
-        return self.parts[0].reach
+        return self.parts[0].half_height
 
     def strips(self, low: Real, high: Real) -> Iterator[tuple[Real, Real]]:
         """Yield Gauss points (distance, area) over the concrete between `low` and `high`.
 
         All distances [m] are measured from the bending axis.
         """
-        for reach, width in self.parts:
-            a, b = clip(low, -reach, reach), clip(high, -reach, reach)
+        for half_height, width in self.parts:
+            a, b = clip(low, -half_height, half_height), clip(high, -half_height, half_height)
             for share, weight in _GAUSS:
-                yield (place := a + share * (b - a)), weight * (b - a) * width(place)
+                yield (distance := a + share * (b - a)), weight * (b - a) * width(distance)
 
 
-def _chord(radius: Real, sign: float, place: Real) -> Real:
-    return 2.0 * sign * np.sqrt(np.maximum(radius**2 - place**2, 0.0))
+def _chord(radius: Real, sign: float, distance: Real) -> Real:
+    return 2.0 * sign * np.sqrt(np.maximum(radius**2 - distance**2, 0.0))
 
 
-def _on_flat(half: Real, place: Real) -> Real:
-    return 2.0 * np.minimum(half, (1.0 + OCTAGON_SIDE) * half - abs(place))
+def _on_flat(half: Real, distance: Real) -> Real:
+    return 2.0 * np.minimum(half, (1.0 + OCTAGON_SIDE) * half - abs(distance))
 
 
-def _on_corner(reach: Real, place: Real) -> Real:
-    return 2.0 * np.minimum(reach - OCTAGON_SIDE * abs(place), (reach - abs(place)) / OCTAGON_SIDE)
+def _on_corner(half_height: Real, distance: Real) -> Real:
+    y = abs(distance)
+    return 2.0 * np.minimum(half_height - OCTAGON_SIDE * y, (half_height - y) / OCTAGON_SIDE)
 
 
 def _ring(radius: Real, area: Real, material: Material, prestrain: Real = 0.0) -> list[Layer]:

@@ -57,11 +57,11 @@ class TorsionWall(NamedTuple):
 def _web(section: SectionProperties, profile: Profile) -> Web:
     table = section.definition.section
     steel = 0.5 * sum(x.area for x in profile.layers)
-    place = 0.5 * sum(x.area * abs(x.place) for x in profile.layers) / steel
-    area = sum(area for _, area in profile.strips(-place, profile.reach))
-    depth = profile.reach + place
+    distance = 0.5 * sum(x.area * abs(x.distance) for x in profile.layers) / steel
+    area = sum(area for _, area in profile.strips(-distance, profile.half_height))
+    depth = profile.half_height + distance
     width = 2.0 * table.thickness if table.shape == "annulus" else area / depth
-    at_chords = (profile.parts[0].width(x) for x in (place, LEVER * depth - place))
+    at_chords = (profile.parts[0].width(x) for x in (distance, LEVER * depth - distance))
     return Web(width, depth, steel, reduce(np.minimum, at_chords, width))
 
 

@@ -26,39 +26,41 @@ Point = tuple[Real, Real]
 def _steel(profile: Profile, modulus: Real) -> tuple[Real, Real]:
     """Return the area and moment of inertia of the steel, transformed to concrete of `modulus`."""
     area = sum(x.area * x.material.E for x in profile.layers) / modulus
-    return area, sum(x.area * x.material.E * x.place**2 for x in profile.layers) / modulus
+    return area, sum(x.area * x.material.E * x.distance**2 for x in profile.layers) / modulus
 
 
-def _segment(radius: Real, place: Real) -> tuple[Real, Real, Real]:
+def _segment(radius: Real, distance: Real) -> tuple[Real, Real, Real]:
     """Return the area, first moment and second moment of a circular segment.
 
-    The segment lies beyond a chord at `place` from the centre. Moments are about the centre line.
+    The segment lies beyond a chord at a `distance` from the centre. Moments are about the centre
+    line.
     """
-    cos = clip(place / radius, -1.0, 1.0)
+    cos = clip(distance / radius, -1.0, 1.0)
     sin, angle = np.sqrt(1.0 - cos**2), np.arccos(cos)
     second = 0.25 * radius**4 * (angle - sin * cos * (2.0 * cos**2 - 1.0))
     return radius**2 * (angle - sin * cos), 2.0 / 3.0 * (radius * sin) ** 3, second
 
 
-def _round_zone(section: SectionProperties, place: Real) -> tuple[Real, Real, Real]:
-    """Return the area, first and second moments of the part of a round section beyond `place`.
+def _round_zone(section: SectionProperties, distance: Real) -> tuple[Real, Real, Real]:
+    """Return the area, first and second moments of the part of a round section beyond `distance`.
 
-    `place` and the moments are taken from the centre. An octagon counts as a circle of equal area.
+    `distance` and the moments are taken from the centre. An octagon is a circle of equal area here.
     """
     table = section.definition.section
-    whole = _segment(0.5 * table.diameter, place)
+    whole = _segment(0.5 * table.diameter, distance)
     if table.shape != "annulus":
         return whole
-    hole = _segment(0.5 * table.diameter - table.thickness, place)
+    hole = _segment(0.5 * table.diameter - table.thickness, distance)
     return whole[0] - hole[0], whole[1] - hole[1], whole[2] - hole[2]
 
 
-def _block(width: Real, reach: Real, place: Real) -> tuple[Real, Real, Real]:
-    """Return the area, first and second moments of the part of a rectangle beyond `place`.
+def _block(width: Real, half_height: Real, distance: Real) -> tuple[Real, Real, Real]:
+    """Return the area, first and second moments of the part of a rectangle beyond `distance`.
 
-    `place` and the moments are taken from the centre, and `reach` is half the height.
+    `distance` and the moments are taken from the centre.
     """
-    a, b, c = (width * (reach**n - clip(place, -reach, reach) ** n) / n for n in (1, 2, 3))
+    start = clip(distance, -half_height, half_height)
+    a, b, c = (width * (half_height**n - start**n) / n for n in (1, 2, 3))
     return a, b, c
 
 
@@ -71,8 +73,8 @@ def cracked_one_way(
     """
     zone: Zone = partial(_round_zone, section)
     if section.definition.section.shape == "rectangle":
-        zone = partial(_block, profile.parts[0].width(0.0), profile.reach)
-    modulus, neutral = section.material.E, -2.0 * profile.reach
+        zone = partial(_block, profile.parts[0].width(0.0), profile.half_height)
+    modulus, neutral = section.material.E, -2.0 * profile.half_height
     area, inertia = _steel(profile, modulus)
     for _ in range(ITERATIONS):
         a, s, i = zone(neutral)
@@ -119,7 +121,7 @@ def cracked_rectangle(
 
     `moments` are the absolute values of Mz and My [kNm], and the curvatures are along y and z.
     """
-    modulus, half = section.material.E, (profiles[0].reach, profiles[1].reach)
+    modulus, half = section.material.E, (profiles[0].half_height, profiles[1].half_height)
     (area, along_y), (_, along_z) = (_steel(x, modulus) for x in profiles)
     forces, shortening, curvatures = (compression, *moments), 1.0, (0.0, 0.0)
     for _ in range(ITERATIONS):

@@ -45,14 +45,14 @@ def _class(section: SectionProperties, compression: Real) -> Real:
     """
     x, fy = section.definition.section, section.material.fy
     flange, web = plate_slenderness(section)
-    pressed = clip(
+    alpha = clip(
         0.5 + 0.5 * compression / ((x.height - 2.0 * (x.flange + x.radius)) * x.web * fy), 0.5, 1.0
     )
-    ratio = clip(2.0 * compression / (section.geometry.area * fy) - 1.0, -1.0, 1.0)
+    psi = clip(2.0 * compression / (section.geometry.area * fy) - 1.0, -1.0, 1.0)
     of_web = (
-        396.0 / (13.0 * pressed - 1.0),
-        456.0 / (13.0 * pressed - 1.0),
-        42.0 / (0.67 + 0.33 * ratio),
+        396.0 / (13.0 * alpha - 1.0),
+        456.0 / (13.0 * alpha - 1.0),
+        42.0 / (0.67 + 0.33 * psi),
     )
     beyond = (
         1.0 * ((flange > a) | (web > b)) for a, b in zip((9.0, 10.0, 14.0), of_web, strict=True)
@@ -193,13 +193,13 @@ def _member(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     ltb_moment = steel.reduction(lateral, of_lateral) * moduli[0] * strength
     my, mz = f.most_My / ltb_moment, f.most_Mz / (moduli[1] * strength)
 
-    held, used = np.minimum(slender[1], 1.0), np.minimum(nz, 1.0)
+    capped, used = np.minimum(slender[1], 1.0), np.minimum(nz, 1.0)
     kyy = keys.setting("Cm") * keys.amplification(steel.moment_factor(plastic, slender[0], ny))
     kzz = keys.setting("Cm_z") * keys.amplification(
-        1.0 + used * where(plastic, 2.0 * held - 0.6, 0.6 * held)
+        1.0 + used * where(plastic, 2.0 * capped - 0.6, 0.6 * capped)
     )
-    twisting = 1.0 - where(plastic, 0.1, 0.05) * held * used / (keys.setting("Cm_LT") - 0.25)
-    twisting = where(plastic & (held < 0.4), np.minimum(0.6 + held, twisting), twisting)
+    twisting = 1.0 - where(plastic, 0.1, 0.05) * capped * used / (keys.setting("Cm_LT") - 0.25)
+    twisting = where(plastic & (capped < 0.4), np.minimum(0.6 + capped, twisting), twisting)
     kzy = where(lateral > 0.0, twisting, where(plastic, 0.6, 0.8) * kyy)
     kyz = where(plastic, 0.6, 1.0) * kzz
     both = np.maximum(ny + kyy * my + kyz * mz, nz + kzy * my + kzz * mz)

@@ -33,18 +33,18 @@ in kPa. It equals 0.3 sqrt(fc) in MPa."""
 
 
 def stress_interaction(
-    section: SectionProperties, pulled: Real, pushed: Real, bent: Real
+    section: SectionProperties, tension: Real, compression: Real, bending: Real
 ) -> Interaction:
     """Return the interaction formula that sums a section's elastic stresses, each factored.
 
-    `pulled`, `pushed` and `bent` are the factors on the tensile, compressive and bending stress.
+    `tension`, `compression` and `bending` are the factors on the stresses of those kinds.
     """
     shape = section.geometry
     return Interaction(
-        pulled / shape.area,
-        pushed / shape.area,
-        bent / shape.modulus[0],
-        bent / shape.modulus[1],
+        tension / shape.area,
+        compression / shape.area,
+        bending / shape.modulus[0],
+        bending / shape.modulus[1],
         shape.corner,
     )
 
@@ -73,8 +73,8 @@ def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> I
     def in_shear(found: Interaction) -> Interaction:
         return found if material.fy is None else with_shear(found, section, material.fy / 3.0**0.5)
 
-    def of_steel(pulled: Real, pushed: Real, bent: Real) -> Interaction:
-        return in_shear(stress_interaction(section, pulled, pushed, bent))
+    def of_steel(tension: Real, compression: Real, bending: Real) -> Interaction:
+        return in_shear(stress_interaction(section, tension, compression, bending))
 
     if getattr(table, "plug", False) and check in OF_STEEL:
         return Interaction()

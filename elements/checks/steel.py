@@ -46,5 +46,5 @@ def moment_factor(plastic: Real, slenderness: Real, used: Real) -> Real:
 
     `plastic` is true for classes 1 and 2. `used` is the compression over the buckling resistance.
     """
-    held = np.minimum(slenderness, 1.0)
-    return 1.0 + np.minimum(used, 1.0) * where(plastic, held - 0.2, 0.6 * held)
+    capped = np.minimum(slenderness, 1.0)
+    return 1.0 + np.minimum(used, 1.0) * where(plastic, capped - 0.2, 0.6 * capped)

@@ -85,8 +85,9 @@ def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
     table, shape, fy = section.definition.section, section.geometry, section.material.fy
     section_class, thin = _class(section), is_class_4(section)
     plastic = section_class < 2.5
-    whole = (table.diameter**3 - (table.diameter - 2.0 * table.thickness) ** 3) / 6.0
-    modulus, strength = where(plastic, whole, shape.modulus[0]), fy / keys.setting("gamma_M0")
+    plastic_modulus = (table.diameter**3 - (table.diameter - 2.0 * table.thickness) ** 3) / 6.0
+    modulus = where(plastic, plastic_modulus, shape.modulus[0])
+    strength = fy / keys.setting("gamma_M0")
     squash, bending, moment = shape.area * strength, modulus * strength, np.hypot(f.My, f.Mz)
 
     in_shear = 2.0 / np.pi * squash / steel.ROOT_3
@@ -112,20 +113,20 @@ def tube(section: SectionProperties, keys: CheckKeys, f: Forces) -> Working:
         "T_Rd": (in_torque, "kNm"),
     }
 
-    kept = 1.0
+    shell_factor = 1.0
     if not is_zero(thin):
         shell, factor = shell_factors(section, keys), keys.setting("gamma_shell")
         buckled = where(thin, _shell_buckling(section, shell, fy / factor, f), 0.0)
         terms["shell_buckling"] = buckled, "EN 1993-1-6:2007, 8.5.3 and annex D"
         values["sigma_x_Rd"] = shell.axial * fy / factor, "kPa"
         values["tau_Rd"] = shell.shear * fy / (steel.ROOT_3 * factor), "kPa"
-        kept = where(thin, shell.axial, 1.0)
+        shell_factor = where(thin, shell.axial, 1.0)
 
     length = keys.longest_buckling_length
     if not is_zero(length):
         stiffness = 1.0 / section.bending_flexibility[0]
-        strength = kept * fy / keys.setting("gamma_M1")
-        relative = steel.flexural_slenderness(kept * shape.area * fy, stiffness, length)
+        strength = shell_factor * fy / keys.setting("gamma_M1")
+        relative = steel.flexural_slenderness(shell_factor * shape.area * fy, stiffness, length)
         curves = keys.setting("buckling_curve", "tube"), keys.buckling_curve_z
         chi = steel.reduction(relative, max(steel.IMPERFECTION[x] for x in curves if x))
         used = f.most_compression / (chi * shape.area * strength)

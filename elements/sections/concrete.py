@@ -146,13 +146,13 @@ class FilledTube(Detailed, Tube):
     def properties(self, materials: Mapping[str, Material]) -> SectionProperties:
         steel, fill = materials[self.material], materials[self.fill]
         tube, core = self.geometry(steel), ring(self.diameter - 2.0 * self.thickness, 0.0, fill.nu)
-        stiff, rigid = fill.E / steel.E, fill.shear_modulus / steel.shear_modulus
-        inertia = tube.inertia[0] + stiff * core.inertia[0]
+        e_ratio, g_ratio = fill.E / steel.E, fill.shear_modulus / steel.shear_modulus
+        inertia = tube.inertia[0] + e_ratio * core.inertia[0]
         both = tube._replace(
-            area=tube.area + stiff * core.area,
+            area=tube.area + e_ratio * core.area,
             inertia=(inertia, inertia),
-            torsion=tube.torsion + rigid * core.torsion,
-            shear_area=tube.shear_area + rigid * core.shear_area,
+            torsion=tube.torsion + g_ratio * core.torsion,
+            shear_area=tube.shear_area + g_ratio * core.shear_area,
             modulus=(2.0 * inertia / self.diameter,) * 2,
             displaced=tube.outline,
             bore=0.0,

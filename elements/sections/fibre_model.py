@@ -127,13 +127,13 @@ def _keys_of_concrete(table: Any) -> list[str]:
     If one key of a group (bars, hoops or strands) is given, the whole group is needed. A section
     with neither strands nor a load-bearing tube needs bars.
     """
-    boxed, keys = table.shape == "rectangle", []
+    is_rectangle, keys = table.shape == "rectangle", []
     if table.rebar or table.reinforcement is not None or not (table.strand or has_wall(table)):
-        keys += ["rebar", "reinforcement", *(("cover", "bar") if boxed else ("bar_radius",))]
+        keys += ["rebar", "reinforcement", *(("cover", "bar") if is_rectangle else ("bar_radius",))]
     for group in GROUPS:
         keys += group if any(getattr(table, key) is not None for key in group) else ()
     if table.hoop is not None:
-        keys += ["hoop_steel"] * ("rebar" not in keys) + ["cover"] * boxed
+        keys += ["hoop_steel"] * ("rebar" not in keys) + ["cover"] * is_rectangle
     return keys
 
 
@@ -221,8 +221,8 @@ class FibreModel:
         shortening, most = 1e-9, 0.75 * unconfined_peak(self.concrete[0].material)
         for _ in range(5):
             forces, slopes = zip(*(x.force(shortening) for x in self.concrete), strict=True)
-            short = self._table.prestress - of_steel * shortening - sum(forces)
-            shortening = clip(shortening + short / (of_steel + sum(slopes)), 1e-9, most)
+            residual = self._table.prestress - of_steel * shortening - sum(forces)
+            shortening = clip(shortening + residual / (of_steel + sum(slopes)), 1e-9, most)
         return -shortening
 
     def initial_strain(self, steel: Steel) -> Real:

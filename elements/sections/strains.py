@@ -25,14 +25,14 @@ STRAINS = ("strain", "concrete_strain", *ROLES)
 OF_CONCRETE = ("concrete_strain", "bar_strain", "strand_strain")
 
 
-def outer_strain(reach: Reach, pulled: Real, pushed: Real, factor: Real = 1.0) -> Interaction:
+def outer_strain(reach: Reach, tension: Real, compression: Real, factor: Real = 1.0) -> Interaction:
     """Return the formula for the strain in the outer fibre at `reach`, times `factor`.
 
-    `pulled` and `pushed` multiply the size of the axial strain, in tension and in compression. So
-    (1, -1) gives the tensile strain, (-1, 1) the compressive, and (1, 1) the greater of both.
+    `tension` and `compression` multiply the size of an axial strain of that kind. So (1, -1) gives
+    the tensile strain, (-1, 1) the compressive, and (1, 1) the greater of both.
     """
     return Interaction(
-        factor * pulled, factor * pushed, factor * reach[0], factor * reach[1], reach[2]
+        factor * tension, factor * compression, factor * reach[0], factor * reach[1], reach[2]
     )
 
 

@@ -5,7 +5,7 @@ from typing import ClassVar
 from ...core.input.schema import Table
 from ...core.tape.tracing import Real
 from ...materials.curve import Curve
-from ..base.factors import Strong
+from ..base.factors import StrengthTable
 from ..base.keys import Defaults
 from ..base.site import Site
 
@@ -13,7 +13,7 @@ LONG_SLIP = 1e3
 """A slip [m] past the end of any t-z curve, at which the residual shaft friction is read."""
 
 
-class AxialLaw(Strong):
+class AxialLaw(StrengthTable):
     """The base class of axial soil laws: the `axial` table of a layer.
 
     A law is a subclass that adds its input keys, and gives its t-z and Q-z curves.

@@ -27,6 +27,7 @@ TOE = Curve(
     1.0,
     0.1,
 )
+"""The normalised Q-z curve of the Unified method: x / (0.01 + 0.9 x), level from x = z/D = 0.1."""
 IN_TENSION = 0.75, 2.0
 """The factors on the shaft friction of sand, and on the slip that mobilises it, in uplift."""
 UNPLUGGED = 5.0
@@ -141,8 +142,8 @@ class Unified(AxialLaw):
         )
         displaced, sand = self._area_ratio(site), self._sand(below)
         plugged = 0.12 + 0.38 * displaced
-        loose = clip(UNPLUGGED + 1.0 - site.embedment / width, 0.0, 1.0)
-        factor = plugged - loose * where(displaced < plugged, plugged - displaced, 0.0)
+        unplugged = clip(UNPLUGGED + 1.0 - site.embedment / width, 0.0, 1.0)
+        factor = plugged - unplugged * where(displaced < plugged, plugged - displaced, 0.0)
         bearing = 0.0
         if not is_zero(sand):  # Stronger soil above the toe must not raise the mean.
             bearing = sand * factor * np.minimum(self._resistance(around), self._resistance(under))

@@ -13,7 +13,7 @@ FACTOR_OF = {"phi": "phi", "delta": "phi", "c": "c", "su": "su"}
 """For each soil key that is a strength, the name of the partial factor that divides it."""
 
 
-class Strong(Table):
+class StrengthTable(Table):
     """The base class of input tables that may hold soil strengths, on which partial factors act.
 
     Those are soil layers, their axial laws and relieving floors.
@@ -44,7 +44,7 @@ class Strong(Table):
         return {}
 
 
-Kind = TypeVar("Kind", bound=Strong)
+Kind = TypeVar("Kind", bound=StrengthTable)
 
 
 class SoilFactors(Table):

@@ -14,12 +14,14 @@ from ..base.site import ByLevel, Derived, Site, ends, varies
 from .law import Law
 
 CYCLIC_PEAK = 0.72
+"""The greatest p/pu of soft clay under cyclic load (Matlock 1970)."""
 CLASS_TRANSITION = 0.05
 """The fraction below each su class boundary over which a default such as eps50 changes class.
 
 It applies where su is given by level, and keeps the default continuous even if su is uniform.
 """
 STRAIN_FROM_STRENGTH = ((0.0, 0.020), (25.0, 0.010), (50.0, 0.007), (100.0, 0.005), (200.0, 0.004))
+"""The default eps50 of clay, in classes of (lowest su [kPa], eps50)."""
 CUBE_ROOT_POINTS = [(y, 0.5 * y ** (1.0 / 3.0)) for y in (0.1, 0.3, 1.0)]
 
 

@@ -103,9 +103,9 @@ class IsoClay(Undrained):
     def ultimate(self, site: Site) -> Real:
         su = np.maximum(site.at(self.su), LEAST)
         alpha = site.ground.adhesion() if self.alpha is None else self.alpha
-        way = clip(site.depth / (self._wedge_depth(site) * site.width), LEAST**2, 1.0)
+        relative_depth = clip(site.depth / (self._wedge_depth(site) * site.width), LEAST**2, 1.0)
         deep = 9.0 + 3.0 * alpha
-        wedge = 11.0 + alpha - 8.78 * np.maximum(1.0 - way**0.6, LEAST**2) ** 1.35
+        wedge = 11.0 + alpha - 8.78 * np.maximum(1.0 - relative_depth**0.6, LEAST**2) ** 1.35
         factor = np.minimum(wedge + site.stress / su if self.gap else 2.0 * wedge, deep)
         if self.gap and not same(self.anisotropy, 1.0):
             shallow = (deep - factor) / (deep - (11.0 + alpha - 8.78))

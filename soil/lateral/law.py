@@ -7,7 +7,7 @@ from ...core.input.schema import Number, Positive
 from ...core.tape.tracing import Real
 from ...materials.curve import Curve
 from ..axial.catalogue import AnyAxial
-from ..base.factors import Strong
+from ..base.factors import StrengthTable
 from ..base.keys import Defaults, UnitWeight
 from ..base.site import Site
 
@@ -23,10 +23,11 @@ class Couple(NamedTuple):
     follows: bool
 
 
-class Law(Strong):
+class Law(StrengthTable):
     """The base class of soil layers, each with its lateral (p-y) law.
 
-    A law is a subclass that adds its input keys and implements `curve`.
+    A law is a subclass that adds its input keys and implements `curve`. Its `knows_` flags say
+    which options of the soil it responds to: `slope`, cyclic `loading`, `five_point`, `georgiadis`.
     """
 
     knows_slopes: ClassVar[bool] = False

@@ -22,10 +22,12 @@ A_STATIC = (
     (4.0, 0.60),
 )
 A_CYCLIC = ((0.0, 0.20), (0.5, 0.26), (1.0, 0.29), (1.5, 0.29), (2.0, 0.30))
+"""Reese's factors As (A_STATIC) and Ac (A_CYCLIC) for stiff clay, as points of (X/D, factor)."""
 MODULUS_FROM_STRENGTH = (
     ((0.0, 136e3), (106.0, 272e3), (211.0, 543e3)),
     ((0.0, 54e3), (106.0, 109e3), (211.0, 217e3)),
 )
+"""The default k of stiff clay, static and then cyclic, as (lowest su [kPa], k [kN/m3]) classes."""
 
 
 def _static(a: Real) -> Curve:

@@ -13,6 +13,7 @@ from .law import Law
 
 AT_REST = 0.4
 MODULUS_BY_ANGLE = ((25.0, 5400.0), (30.0, 11000.0), (35.0, 22000.0), (40.0, 45000.0))
+"""The default initial modulus of sand, as points of (phi [deg], k [kN/m3])."""
 
 
 def wedge_coefficients(phi: Real, slope: Real = 0.0) -> tuple[Real, Real, Real]:

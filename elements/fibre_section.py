@@ -11,9 +11,9 @@ from ..core.simd.arrays import LaneArray, RowIndex
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, Mask, any_lane, splat
 from ..core.tape.opcodes import Register
-from ..materials.concrete import Concrete, Fibres, commit_fibres, of_fibres
+from ..materials.concrete import Concrete, Fibres, commit_fibres, fibre_forces
 from ..materials.section_force import SectionForce, Strain, no_force, plus_elastic, plus_times
-from ..materials.steel import commit_plates, of_plates
+from ..materials.steel import commit_plates, plate_forces
 from .interaction import combined
 from .tables.indices import Registers3
 from .tables.memory_rows import ConcreteRow, MaterialRow, SteelRow, Yielding
@@ -136,7 +136,7 @@ def inelastic_correction(
         part, yields = steel.part, _steel_state(steel, registers, section.history, e)[1]
         if any_lane(yields):
             own, at = _own(part, registers, e), section.history + part.history + 1
-            plastic = of_plates(
+            plastic = plate_forces(
                 tables.plates, part.items, registers, at, own, registers[part.limit]
             )
             area, y, z = registers[steel.moments]
@@ -149,7 +149,7 @@ def inelastic_correction(
         )
         if any_lane(acts):
             fibres, law = _concrete(tables, concrete, registers, section.history)
-            found = of_fibres(
+            found = fibre_forces(
                 fibres, law, registers, _own(concrete.part, registers, e), with_energy
             )
             total = plus_times(total, np.where(acts, 1.0, 0.0), found)

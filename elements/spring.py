@@ -5,7 +5,7 @@ import numpy as np
 from ..core.simd.arrays import LaneArray
 from ..core.simd.jit import kernel, routine
 from ..core.simd.lanes import Lanes, splat
-from ..materials.cable import hanging
+from ..materials.cable import sagging_cable
 from ..materials.pieces import evaluate_curve
 from ..materials.separation import bearing
 from .memory import soil_spring
@@ -37,7 +37,7 @@ def _on_curve(
     stretch: Lanes,
 ) -> tuple[Lanes, Lanes, Lanes]:
     if spring.sag[0] != NONE:
-        return hanging(data.pieces, spring.pieces, registers, registers[spring.sag], stretch)
+        return sagging_cable(data.pieces, spring.pieces, registers, registers[spring.sag], stretch)
     if memory is None or spring.memory == NONE:
         return evaluate_curve(data.pieces, spring.pieces, registers, stretch, True)
     row = memory.toes[spring.memory]

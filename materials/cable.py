@@ -20,7 +20,7 @@ LEAST_TENSION = 1e-9
 
 
 class Sag(NamedTuple):
-    """The constants that describe the sag of a cable, as the kernel `hanging` needs them."""
+    """The constants that describe the sag of a cable, as the kernel `sagging_cable` needs them."""
 
     shortening: Real
     """The amount by which sag shortens a cable's chord, times the tension squared [kN2 m].
@@ -34,7 +34,7 @@ class Sag(NamedTuple):
 
 
 @routine
-def hanging(
+def sagging_cable(
     pieces: Rows[Piece],
     curve: Range,
     registers: LaneArray,

@@ -162,7 +162,7 @@ def _tension(
 
 
 @routine
-def of_fibres(
+def fibre_forces(
     fibres: Fibres, law: Concrete, registers: LaneArray, e: Strain, with_energy: bool
 ) -> SectionForce:
     """Return the section forces and tangent of concrete fibres, at the section strains `e`."""

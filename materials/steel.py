@@ -150,7 +150,7 @@ def _strains(place: tuple[Lanes, ...], e: Strain) -> tuple[Lanes, Lanes]:
 
 
 @routine
-def of_plates(
+def plate_forces(
     plates: Rows[PlateRow], rows: Range, registers: LaneArray, at: Register, e: Strain, limit: Lanes
 ) -> SectionForce:
     """Return the section forces and tangent of steel plates, divided by Young's modulus.

@@ -6,7 +6,7 @@ from ..core.input.schema import Number, Positive
 from ..core.tape.tracing import Real, clip, is_zero
 from ..materials.pieces import TINY
 from .base.factors import StrengthTable
-from .base.keys import FrictionAngle
+from .base.keys import UniformFrictionAngle
 from .base.site import Extent, Site, ends, share_below
 from .ground import Ground
 from .lateral.earth_pressure import EarthPressure, Face
@@ -23,7 +23,7 @@ class Relief(StrengthTable):
 
     level: Number
     width: Positive
-    phi: FrictionAngle
+    phi: UniformFrictionAngle
 
     def levels(self) -> list[Real]:
         """Return three levels [m]: the relieving floor, and the start and end of its fade-out.

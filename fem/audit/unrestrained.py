@@ -61,7 +61,7 @@ def _unrestrained(structure: Structure, motions: Motions) -> Fault | None:
     left = total - holds @ nnls(holds, total)[0] if stops else np.zeros_like(total)
     if np.linalg.norm(left) <= UNBALANCED * np.linalg.norm(pushes, axis=1).sum():
         return None
-    ((node, dof),), _ = motions.telling(motion := left[None] @ modes, (1.0, 0.1))
+    ((node, dof),), _ = motions.pivot_dofs(motion := left[None] @ modes, (1.0, 0.1))
     sign = "+" if motions.at(motion, motions.bodies.of(node), node, dof)[0] > 0.0 else "-"
     way = f"{'move along' if dof < 3 else 'turn about'} {sign}{'xyz'[dof % 3]}"
     problem = (

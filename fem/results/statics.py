@@ -57,7 +57,7 @@ def _earth_loads(subinterval: SolvedSubinterval, factor: float) -> Iterator[Wren
     for position, weight in GAUSS[3]:
         at, upper, lower = (start + x * length for x in (position, done, done + weight))
         pressure = own.retained.load(layer, own.level(at), (own.level(upper), own.level(lower)))
-        yield _on_span(span, at, (0.0, factor * own.earth_share * weight * length * pressure, 0.0))
+        yield _on_span(span, at, (0.0, factor * own.earth_factor * weight * length * pressure, 0.0))
         done += weight
 
 

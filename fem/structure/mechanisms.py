@@ -201,7 +201,7 @@ class Motions:
         found, is_spin = vectors.T @ scaled @ modes, ratios <= TOLERANCE**2
         return found[is_spin], found[~is_spin]
 
-    def telling(
+    def pivot_dofs(
         self, modes: Values, weights: tuple[float, float]
     ) -> tuple[list[tuple[str, int]], Values]:
         """Return a (node, degree of freedom) that identifies each mode, and the modes recombined.
@@ -264,14 +264,14 @@ def free_spins(structure: Structure) -> list[Spin]:
         return []
     spins, mechanisms = motions.split(modes)
     audit, ways = Audit(), defaultdict(list)
-    for node, dof in motions.telling(mechanisms, (1.0, 0.1))[0] if len(mechanisms) else ():
+    for node, dof in motions.pivot_dofs(mechanisms, (1.0, 0.1))[0] if len(mechanisms) else ():
         name, verb = DOF_NAMES[dof], "move along" if dof < 3 else "turn about"
         ways[node].append(f"{verb} {name[1]} ({name})")
     for node, free in ways.items():
         cure = "Hold that with a support, a spring or a member."
         audit.refuse(mechanism_fault(node, f"{' and to '.join(sorted(free))}. {cure}"))
     audit.stop_on_errors()
-    places, modes = motions.telling(spins, (0.0, 1.0))
+    places, modes = motions.pivot_dofs(spins, (0.0, 1.0))
     return [motions.spin(*place, mode) for place, mode in zip(places, modes, strict=True)]
 
 

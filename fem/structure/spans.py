@@ -101,7 +101,7 @@ class SpanProperties(NamedTuple):
     hull_friction: Vector = ZERO
     """The part of the unit berthing force that is friction along the hull, in local axes."""
     layout: Layout | None = None
-    earth_share: Real = 1.0
+    earth_factor: Real = 1.0
     """The fraction of the earth load on a wall that acts. It grows from 0 to 1 in the first stage
     of a staged analysis."""
     zones: tuple[tuple[int, ...], ...] = ((),)

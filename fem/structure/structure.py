@@ -114,7 +114,7 @@ class Structure:
             self.multipliers = multipliers(self.model, self.case, near, lambda: self.direction)
             """The p-multiplier for the group effect of each pile that gets one, by name."""
             apply_multipliers(self.members, self.multipliers)
-            self.pdelta_share = (
+            self.pdelta_fraction = (
                 scope.get(P_DELTA_FRACTION, 1.0)
                 if case and second_order_of(model, case) is None
                 else 1.0

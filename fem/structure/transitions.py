@@ -115,7 +115,7 @@ class PartWay(Structure):
         self._after = after = ends(target)
         self._before = before = ends(earlier) if earlier else None
         self.place, self.weight_factor = f"cases.{name}", after.weight_factor
-        self.reactions, self.pdelta_share = after.reactions, after.pdelta_share
+        self.reactions, self.pdelta_fraction = after.reactions, after.pdelta_fraction
         with np.errstate(all="ignore"):
             scope = scopes.between(earlier or target, target, pseudo_time)
             self._adopt(resolved_model(model, scope, transition.absent(model), audit))
@@ -229,7 +229,7 @@ class PartWay(Structure):
             for movement, weight in weights.items():
                 spans = [with_movement(x, movement, weight) for x in spans]
             if self.starts_from_rest:
-                spans = [x.with_properties(earth_share=pseudo_time) for x in spans]
+                spans = [x.with_properties(earth_factor=pseudo_time) for x in spans]
             self.members[name] = spans
 
     def _apply_strains(self, pseudo_time: Real) -> None:

@@ -137,7 +137,7 @@ class Builder:
             self.registers,
             self.memory,
             second_order=second_order,
-            pdelta_factor=structure.pdelta_share * structure.case.wall_factor,
+            pdelta_factor=structure.pdelta_fraction * structure.case.wall_factor,
             capacities=any(x.quantity in PILE_CAPACITIES for x in structure.model.outputs.values()),
         )
         self.formulas = Formulas(recorder, self.registers, len(Forces._fields))

@@ -272,7 +272,7 @@ class ElementTables:
                 at_point = place.layer, level, extent
                 for face in span.retained.faces(*at_point):
                     self.faces.append(elastic_rows.FaceRow(self._all(face, guard)))
-                earth_load = weight * length * span.retained.load(*at_point) * span.earth_share
+                earth_load = weight * length * span.retained.load(*at_point) * span.earth_factor
             shape_y, shape_z = shape.deflections(at - shape.start)
             shape_x = shape.axial.share(at - shape.start) if span.toe else 0.0
             self._soil_zones((curve, shaft), length)

@@ -11,13 +11,13 @@ from .site import ends
 from .varying import Varying
 
 _IN_DEGREES = Usual(1.6, 90.0, "looks like radians. Give the angle in degrees.", zero=True)
+_UNDER_60 = Rule(lambda phi: (phi > 0.0) & (phi < 60.0), "between 0 and 60 degrees")
 
 UnitWeight = Annotated[
     Varying, POSITIVE, Usual(3.0, 35.0, "is unusual for soil. Give the total weight in kN/m3.")
 ]
-FrictionAngle = Annotated[
-    Varying, Rule(lambda phi: (phi > 0.0) & (phi < 60.0), "between 0 and 60 degrees"), _IN_DEGREES
-]
+FrictionAngle = Annotated[Varying, _UNDER_60, _IN_DEGREES]
+UniformFrictionAngle = Annotated[Number, _UNDER_60, _IN_DEGREES]
 FrictionAngleOrZero = Annotated[
     Varying, Rule(lambda phi: (phi >= 0.0) & (phi < 60.0), "from 0 to 60 degrees"), _IN_DEGREES
 ]

@@ -193,6 +193,8 @@ def test_a_difference_in_water_level_is_a_load():
 
 def test_a_relieving_floor_takes_its_load_off_the_wall():
     relief = {"level": -2.0, "width": 4.0, "phi": 30.0}
+    with pytest.raises(jf.ModelError, match=r"relief\.phi"):
+        wall(relief=relief | {"phi": [30.0, 35.0]})
     loads = [wall(**keys).solve().statics["loads"]["fy"] for keys in ({}, {"relief": relief})]
     shadow = 2 * (np.tan(np.radians(30)) + np.tan(np.radians(60)))
     assert loads[0] - loads[1] == approx((1 - np.sin(np.radians(32.5))) * (38 - 5) * shadow)

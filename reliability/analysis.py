@@ -14,10 +14,10 @@ from .damage import COMMON, RepeatedYield, damage_warning
 from .defaults import DEFAULT_METHOD, DEFAULT_SEED, with_defaults
 from .methods import analyse
 from .periods import Period, period_of, yearly_events
-from .targets import doubted, judged
+from .targets import judged, with_doubts
 from .updating.joint import Joint
 from .updating.model_at_time import EvidenceModel
-from .updating.notes import changed_in_the_past, doubts, on_ageing
+from .updating.notes import ageing_warnings, evidence_warnings, override_warnings
 from .updating.run import CHECK_SAMPLES, update
 from .variables.evidence import fingerprint
 from .variables.tables import RandomTables
@@ -79,8 +79,8 @@ class Analysis:
         """The warnings on the model and its evidence that can be given without sampling."""
         found = list(self.space.function.warnings(self.space.fixed))
         if self._is_updated:
-            found += (*changed_in_the_past(self.joint, self.nominal), *doubts(self.joint))
-            found += on_ageing(self.space, self.period.years)
+            found += (*override_warnings(self.joint, self.nominal), *evidence_warnings(self.joint))
+            found += ageing_warnings(self.space, self.period.years)
         return tuple(dict.fromkeys(found))
 
     def _estimates(self, method: str, names: Sequence[str], options: Options) -> Reliability:
@@ -140,7 +140,7 @@ class Analysis:
 
     def _judged(self, name: str, estimate: Estimate, workers: int | None) -> Estimate:
         estimate = judged(estimate, self.targets[name], self.period, self._target_period)
-        estimate = doubted(estimate, self._doubts_of_the_model(name, estimate))
+        estimate = with_doubts(estimate, self._doubts_of_the_model(name, estimate))
         if estimate.meets_target and not estimate.is_sampled:
             estimate = self._confirmed(name, estimate, workers)
         elif estimate.meets_target:
@@ -180,7 +180,7 @@ class Analysis:
         reasons = check.verdict.reasons if check.verdict else ()
         if check.meets_target is False:
             reasons = (f"its index is only {index_of(check.pf or 0.0):.2f}. Leave the method out.",)
-        return doubted(estimate, (f"by importance sampling, {x}" for x in reasons))
+        return with_doubts(estimate, (f"by importance sampling, {x}" for x in reasons))
 
     def _despite_warnings(self, name: str, estimate: Estimate, workers: int | None) -> Estimate:
         """Check that a met target still holds if all samples with a serious warning fail.
@@ -199,7 +199,7 @@ class Analysis:
         needed = self.targets[name] + INDEX_RESERVE * any(x.at_design_point for x in touching)
         if index >= min(needed, index_of(estimate.pf or 0.0) - TOLERANCE / 2.0):
             return estimate
-        return doubted(
+        return with_doubts(
             estimate,
             [
                 f"if the samples that its warnings touch all failed, its index would be "

@@ -58,18 +58,18 @@ def period_of(
         raise ModelError(f"years = {years!r} must be a whole number from 1 to {MOST_YEARS}.")
     if events == 1.0 and years is None:
         return Period(None, None)
-    years, passes = years or tables.years, bool(space.per_event.any())
+    years, has_per_event = years or tables.years, bool(space.per_event.any())
     if events is None and years:
         if (rate := yearly_events(tables, space)) is None:
             raise ModelError(
                 "the file does not say how many years its `events` take. Give `years` beside them."
             )
-        events = rate * years if passes or tables.events is not None else None
+        events = rate * years if has_per_event or tables.events is not None else None
     elif events is None:
         events = _written_events(tables, space)
     if events is not None and not 1.0 <= events < np.inf:
         raise ModelError(f"events = {events} must be 1 or more.")
-    if events is not None and events > 1.0 and not passes:
+    if events is not None and events > 1.0 and not has_per_event:
         raise ModelError(
             "`events` is given, but nothing is drawn anew. Give a parameter per_event = true."
         )
@@ -78,7 +78,7 @@ def period_of(
             f"{events:g} events in {years} years are fewer than one a year. Leave `events` out, "
             "and give the load `fixed = 0`, with the `fixed_probability` of a calm year."
         )
-    if years and not passes and AGE not in space.parameters.definitions:
+    if years and not has_per_event and AGE not in space.parameters.definitions:
         raise ModelError(
             f"nothing changes with the years. Give a parameter per_event = true, or use one named "
             f"{AGE}."

@@ -20,7 +20,7 @@ from .design import solve_for_targets, warn_if_imprecise
 from .periods import period_of
 from .runs.store import stored_header
 from .updating.model_at_time import EvidenceModel, PlainEvidenceModel
-from .updating.notes import changed_in_the_past
+from .updating.notes import override_warnings
 from .variables.angles import Angles
 from .variables.evidence import check_evidence
 from .variables.parameters import Parameters
@@ -201,9 +201,7 @@ class Problem:
 
         value, found = solve_for_targets(estimate, parameter, bounds, goals)
         final = analysis(value)
-        for text in (
-            changed_in_the_past(final.joint, final.nominal) if final.tables.evidence else ()
-        ):
+        for text in override_warnings(final.joint, final.nominal) if final.tables.evidence else ():
             warnings.warn(text, stacklevel=2)
         estimates = {k: warn_if_imprecise(x, goals[k]) for k, x in found.limit_states.items()}
         return value, final.judged(replace(found, limit_states=estimates), settings.workers)

@@ -8,10 +8,10 @@ from .base.estimate import TOLERANCE, Estimate, index_of
 from .periods import Period
 
 
-def judged(estimate: Estimate, target: float, period: Period, own: Period) -> Estimate:
+def judged(estimate: Estimate, target: float, period: Period, stated: Period) -> Estimate:
     """Return the estimate with its `target` index and a verdict: met, fails or not shown.
 
-    The estimate covers the reference period `period`, while the target applies to `own`.
+    The estimate covers the reference period `period`, and the target is for `stated`.
     """
     if estimate.pf is None or not estimate._is_trusted:
         problem = "cannot be trusted" if estimate.converged else "has not converged"
@@ -19,13 +19,13 @@ def judged(estimate: Estimate, target: float, period: Period, own: Period) -> Es
         verdict = Verdict.of([], [f"the estimate {problem}; its warnings say why."])
     else:
         least = estimate.pf if estimate.pf_lower is None else estimate.pf_lower
-        index = index_of(_least_within(least, estimate, period, own))
-        missed = f"its index is {'at most ' * (period != own)}{index:.2f}, under {target:g}."
-        verdict = Verdict.of([missed] * (index < target), _doubts(estimate, target, period, own))
+        index = index_of(_least_within(least, estimate, period, stated))
+        missed = f"its index is {'at most ' * (period != stated)}{index:.2f}, under {target:g}."
+        verdict = Verdict.of([missed] * (index < target), _doubts(estimate, target, period, stated))
     return replace(estimate, target=target, verdict=verdict)
 
 
-def doubted(estimate: Estimate, doubts: Iterable[str]) -> Estimate:
+def with_doubts(estimate: Estimate, doubts: Iterable[str]) -> Estimate:
     """Return the estimate with a verdict of "met" changed to "not shown" if there are `doubts`.
 
     Each doubt is a sentence, and becomes a reason of the verdict.
@@ -35,29 +35,29 @@ def doubted(estimate: Estimate, doubts: Iterable[str]) -> Estimate:
     return replace(estimate, verdict=Verdict.of([], doubts))
 
 
-def _least_within(pf: float, estimate: Estimate, period: Period, own: Period) -> float:
-    """Return a lower bound on the failure probability in the target's reference period, `own`.
+def _least_within(pf: float, estimate: Estimate, period: Period, stated: Period) -> float:
+    """Return a lower bound on the failure probability in the period `stated` for the target.
 
     `pf` is the probability in the run's `period`. It is concave in the number of events, so fewer
     events have at least their proportional share of it.
     """
-    if own.covers(period):
+    if stated.covers(period):
         return pf
-    if period.years != own.years:
+    if period.years != stated.years:
         return 0.0
-    share = pf * (own.events or 1.0) / (period.events or 1.0)
+    share = pf * (stated.events or 1.0) / (period.events or 1.0)
     return max(share, (estimate.pf_per_event or 0.0) if pf == estimate.pf else 0.0)
 
 
-def _doubts(estimate: Estimate, target: float, period: Period, own: Period) -> Iterator[str]:
+def _doubts(estimate: Estimate, target: float, period: Period, stated: Period) -> Iterator[str]:
     """Yield the reasons why an estimate does not prove that its target index is met.
 
-    The estimate covers the reference period `period`, while the target applies to `own`.
+    The estimate covers the reference period `period`, and the target is for `stated`.
     """
-    if not period.covers(own):
-        yield f"its target holds for {own}, and this run covers only {period}. Run it for those."
-    elif index_of(estimate.pf or 0.0) < target and period != own:
-        yield f"its target holds for {own}, and is missed over {period}. Run it for the first."
+    if not period.covers(stated):
+        yield f"its target holds for {stated}, and this run covers only {period}. Run it for those."
+    elif index_of(estimate.pf or 0.0) < target and period != stated:
+        yield f"its target holds for {stated}, and is missed over {period}. Run it for the first."
     elif index_of(estimate.pf or 0.0) < target:
         yield "it misses its target only if the samples that have no answer count as failures."
     elif estimate.is_sampled and estimate.least_index < target - TOLERANCE * bool(estimate.pf):

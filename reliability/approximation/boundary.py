@@ -151,5 +151,5 @@ class Boundary:
             np.nan,
             abs(distance - bound),
             smooth=False,
-            answered=not np.isnan(self.margins(best[None] * (1.0 + CLOSE))[0]),
+            is_solvable=not np.isnan(self.margins(best[None] * (1.0 + CLOSE))[0]),
         )

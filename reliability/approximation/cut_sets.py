@@ -126,7 +126,7 @@ def cut_sets(
         for x, u in zip(chosen, corners, strict=True)
     ]
     cuts = sorted(filter(None, found), key=lambda cut: cut.point.beta)
-    nearest = min((x.point.beta for x in cuts if x.point.answered), default=FURTHEST)
+    nearest = min((x.point.beta for x in cuts if x.point.is_solvable), default=FURTHEST)
     return [x for x in cuts if x.point.beta <= reach_of(max(nearest, 0.0), events)], capped
 
 

@@ -43,7 +43,7 @@ class DesignPoint(NamedTuple):
     smooth: bool = True
     """False if the design point lies on a step, corner or ripple of the safety margin, where the
     gradient is not usable."""
-    answered: bool = True
+    is_solvable: bool = True
     """False if the model has no solution just beyond this point. The point then marks the edge of
     the solvable region, and not a true failure."""
 

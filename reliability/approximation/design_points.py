@@ -92,7 +92,7 @@ class DesignPointSearch:
 
     @property
     def _nearest(self) -> float | None:
-        return min((abs(x.beta) for x in (*self.known, *self.found) if x.answered), default=None)
+        return min((abs(x.beta) for x in (*self.known, *self.found) if x.is_solvable), default=None)
 
     @property
     def _reach(self) -> float:
@@ -111,7 +111,7 @@ class DesignPointSearch:
     @property
     def points(self) -> list[DesignPoint]:
         """The design points that count, nearest first, without the edges of the solvable region."""
-        return [x for x in self.within_reach if x.answered]
+        return [x for x in self.within_reach if x.is_solvable]
 
     def probe(self, random: np.random.Generator, count: int, *, axes: bool = False) -> None:
         """Look for more design points with batches of `count` widely spread random trial points.
@@ -121,7 +121,7 @@ class DesignPointSearch:
         while not np.isnan(self.boundary.at_origin) and not self.capped:
             rows, before = self._probes(random, count, axes), len(self.within_reach)
             nearest = self._nearest
-            self.explain(rows, margins := self.boundary.margins(rows))
+            self.search_from_failures(rows, margins := self.boundary.margins(rows))
             self.unexplained = float(np.mean((margins < 0.0) & (self._shortfalls(rows, 0.5) > 0.0)))
             if (len(self.within_reach), self._nearest) == (before, nearest):
                 return
@@ -180,7 +180,7 @@ class DesignPointSearch:
         shortfalls = self._shortfalls(rows)
         return rows[np.argsort(-shortfalls)[: np.count_nonzero(shortfalls > 0.0)]]
 
-    def explain(self, rows: Values, margins: Values) -> None:
+    def search_from_failures(self, rows: Values, margins: Values) -> None:
         """Search for new design points, starting from the samples in `rows` that fail.
 
         `margins` are their safety margins. FORM's iteration is tried first, and the gradient-free
@@ -213,7 +213,7 @@ class DesignPointSearch:
         rows, patience = np.reshape(starts, (-1, self.space.size)), PATIENCE
         while patience and not self.capped and len(rows := self._unexplained(rows)):
             point, rows = self.boundary.nearest(rows[0]), rows[1:]
-            if point.answered and self.name in self.space.trees.series:
+            if point.is_solvable and self.name in self.space.trees.series:
                 # The margin may be smooth at the point itself, so try FORM from there.
                 polished = self._descent_at(point.u).run(point.u, self._is_known, 0.0)
                 if polished and abs(polished.beta) < 1.01 * abs(point.beta):

@@ -25,7 +25,7 @@ MANY_UNEXPLAINED = 0.15
 """The fraction of trial points that may fail far from every design point without a warning."""
 
 
-def readings(
+def design_values(
     space: Space, point: DesignPoint, spreads: Any = 1.0, bands: Values | None = None
 ) -> dict[str, Any]:
     """Return the design values, influence factors, characteristic values and partial factors.
@@ -60,7 +60,7 @@ def readings(
     }
 
 
-def describe(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
+def design_point_fields(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
     """Return the fields of an `Estimate` that describe its design points, given nearest first.
 
     These are the design values and factors at the nearest point, and a list of all points.
@@ -72,7 +72,7 @@ def describe(space: Space, points: list[DesignPoint]) -> dict[str, Any]:
         {"beta": x.beta, "values": {k: float(v[i]) for k, v in found.items()}}
         for i, x in enumerate(points)
     ]
-    return readings(space, points[0]) | {"design_points": listed}
+    return design_values(space, points[0]) | {"design_points": listed}
 
 
 def _second_order(search: DesignPointSearch, point: DesignPoint) -> list[float] | None:
@@ -157,7 +157,7 @@ def _search_warnings(search: DesignPointSearch) -> list[Notice]:
                 Concern.REMARK,
             )
         )
-    if edges := [x for x in search.within_reach if not x.answered]:
+    if edges := [x for x in search.within_reach if not x.is_solvable]:
         found.append(
             Notice(
                 f"samples have no answer from {abs(edges[0].beta):.2f} standard deviations out, "
@@ -305,5 +305,5 @@ class Approximation:
             if name in leaves
             else (),
             warnings=tuple(warnings),
-            **describe(space, nearest),
+            **design_point_fields(space, nearest),
         )

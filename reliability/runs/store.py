@@ -85,7 +85,7 @@ class Store:
 
     def begin(
         self,
-        today: Provenance,
+        current: Provenance,
         settings: Mapping[str, Any],
         record: Mapping[str, Any],
         *,
@@ -93,11 +93,11 @@ class Store:
     ) -> None:
         """Write the header of a new run, or check that the stored run matches the current one.
 
-        The model (`today`) and the `settings` must match. `record` is written to a new header too,
+        The `current` model and the `settings` must match. `record` is written to a new header too,
         but is never compared. With `solve_again`, a run of an earlier revision is moved aside and a
         new one begun.
         """
-        self._today = today
+        self._current = current
         if self.found is None and self._chunks():
             raise ModelError(f"{self.folder} has chunks but no run.json. Choose an empty folder.")
         if self.found is not None:
@@ -110,7 +110,7 @@ class Store:
             if not any(x and _is_earlier(x) for x in records):
                 return
             self._set_aside()
-        hashes = {"model": today.model, "identity": today.identity, "probes": today.probes}
+        hashes = {"model": current.model, "identity": current.identity, "probes": current.probes}
         self.found = {"format": FORMAT, "revision": REVISION, **hashes, **settings, **record}
         write_text(self._header, json.dumps(self.found, indent=2))
 
@@ -119,18 +119,18 @@ class Store:
 
         It can if the hashes match, or if an earlier release may account for the difference.
         """
-        today = self._today
-        if header.get("model") == today.model:
+        current = self._current
+        if header.get("model") == current.model:
             return True
-        if not (_is_earlier(header) and today.depends_on_release):
+        if not (_is_earlier(header) and current.depends_on_release):
             return False
         if "identity" in header:
-            return today.is_model and header["identity"] == today.identity
+            return current.is_model and header["identity"] == current.identity
         # A header with only the combined hash cannot tell another release from another model,
         # but the outputs and variables of the first chunk may.
         outputs = (_read(self.folder / "chunk-0-0.json") or {}).get("outputs")
         return not outputs or (
-            outputs["names"] == today.columns and len(outputs["ranks"][0]) == today.variables
+            outputs["names"] == current.columns and len(outputs["ranks"][0]) == current.variables
         )
 
     def _set_aside(self) -> None:
@@ -159,13 +159,13 @@ class Store:
         found = _read(self.folder / f"chunk-{stream}-{index}.json")
         if not (found and self.found):
             return None
-        is_todays = found.get("model", self.found.get("model")) == self._today.model
+        is_current = found.get("model", self.found.get("model")) == self._current.model
         if not _is_earlier(found):
-            return self._with_notices(found) if is_todays else None
-        self._differs |= not is_todays
+            return self._with_notices(found) if is_current else None
+        self._differs |= not is_current
         # Of revision 0, only mc and sobol drew the same samples as this release does.
         is_comparable = "revision" in found or self.found.get("method") in ("mc", "sobol")
-        if is_comparable and index == 0 and self._today.depends_on_release and not self._differs:
+        if is_comparable and index == 0 and self._current.depends_on_release and not self._differs:
             self._differs = not _agree(found, fresh := solve(index))
             self._notices |= {x: x for x in fresh["cautions"] if isinstance(x, Notice)}
         return self._with_notices(found)
@@ -183,7 +183,7 @@ class Store:
     def put(self, stream: int, index: int, summary: Summary) -> None:
         """Write a chunk's summary to its JSON file, with the current revision and model hash."""
         notices = [x.to_dict() for x in summary["cautions"] if isinstance(x, Notice)]
-        record = summary | {"notices": notices, "revision": REVISION, "model": self._today.model}
+        record = summary | {"notices": notices, "revision": REVISION, "model": self._current.model}
         write_text(self.folder / f"chunk-{stream}-{index}.json", json.dumps(record))
 
     @property

@@ -96,7 +96,7 @@ class FailureDomain:
             first, known = self._about_cuts(), len(self.cuts)
             u, margins, weights = self._pilot(first, count)
             if not self.capped:
-                self.search.explain(u, margins)
+                self.search.search_from_failures(u, margins)
             if len(self.cuts) <= known:
                 break
         mixture = first

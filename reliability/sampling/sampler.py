@@ -11,7 +11,7 @@ from typing import Any
 from ...core.errors import ModelError
 from ...core.notices import Concern, Notice
 from ...core.threads import in_background, in_order
-from ..approximation.form import Approximation, describe
+from ..approximation.form import Approximation, design_point_fields
 from ..base.estimate import Estimate
 from ..base.options import Options
 from ..base.sample_warnings import Counts, at_points, sample_warnings
@@ -208,14 +208,15 @@ class Sampler:
             )
         if domain.capped:
             warnings.append(TOO_MANY_MODES)
-        corners = sorted((x.point for x in domain.cuts if x.point.answered), key=lambda x: x.beta)
+        corners = [x.point for x in domain.cuts if x.point.is_solvable]
+        corners.sort(key=lambda x: x.beta)
         marked = at_points(space, [x.u for x in corners]) if corners else None
         points = self.approximation.points(name) + domain.search.points
         return replace(
             estimate,
             solves=estimate.solves + domain.solves,
             **by_form(self.approximation, name),
-            **describe(space, sorted(points, key=lambda x: x.beta)),
+            **design_point_fields(space, sorted(points, key=lambda x: x.beta)),
         )._warned(*warnings, *sample_warnings(name, counts, marked))
 
     def _by_subsets(self, name: str) -> Estimate:

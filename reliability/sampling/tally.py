@@ -68,7 +68,7 @@ def sums(upper: Values, lower: Values, **more: float) -> dict[str, float]:
     return {key: float(x) for key, x in (totals | more).items()}
 
 
-def no_answers(counts: Mapping[str, int], lower: float) -> list[Notice]:
+def unsolved_warnings(counts: Mapping[str, int], lower: float) -> list[Notice]:
     """Return a list with a warning if any samples were invalid or did not converge, or else [].
 
     `lower` is the failure probability with those samples counted as safe.
@@ -84,7 +84,7 @@ def no_answers(counts: Mapping[str, int], lower: float) -> list[Notice]:
     ] * bool(unknown)
 
 
-def unmet(target: float | None) -> list[Notice]:
+def missed_cov_warning(target: float | None) -> list[Notice]:
     """Return a list with the warning that a run missed its `target` coefficient of variation."""
     return [
         Notice(
@@ -102,7 +102,7 @@ def at_default_precision(estimate: Estimate) -> Estimate:
     """
     if estimate.converged or estimate.pf is None:
         return estimate
-    rest = tuple(x for x in estimate.warnings if x not in unmet(DEFAULT_COV))
+    rest = tuple(x for x in estimate.warnings if x not in missed_cov_warning(DEFAULT_COV))
     if estimate.pf < NEGLIGIBLE:
         return replace(estimate, converged=True, warnings=rest)
     is_sure = index_of(estimate.pf) - estimate.least_index <= TOLERANCE
@@ -214,7 +214,7 @@ class Tally:
         It is marked as not converged if it misses the `target` coefficient of variation.
         """
         counts: dict[str, Any] = {key: int(self.totals[key]) for key in COUNTED}
-        warnings = no_answers(counts, self.mean("lower"))
+        warnings = unsolved_warnings(counts, self.mean("lower"))
         if self.method != "mc" and self.totals["hits"] and self.totals["solves"] < FEWEST_SOLVES:
             warnings.append(
                 Notice(
@@ -232,7 +232,7 @@ class Tally:
                 )
             )
         converged = target is None or self.meets(target)
-        warnings += [] if converged else unmet(target)
+        warnings += [] if converged else missed_cov_warning(target)
         return Estimate(
             method=self.method,
             converged=converged,

@@ -59,7 +59,7 @@ class Normal(NamedTuple):
         return cls(mean, basis, lengths[kept])
 
     @classmethod
-    def given(cls, rows: Values, misfits: Values, free: Any) -> "Normal":
+    def from_misfits(cls, rows: Values, misfits: Values, free: Any) -> "Normal":
         """Return the posterior of a standard normal prior, with the measurements linearised.
 
         The `misfits` (by measurement and sample, in standard deviations) are regressed on the
@@ -127,7 +127,7 @@ class Density:
         self.normals, self.shares = normals, np.asarray(shares) / np.sum(shares)
         self.centres = np.zeros((0, len(normals[0].mean))) if centres is None else centres
 
-    def _parts(self, rows: Values) -> Values:
+    def _component_logs(self, rows: Values) -> Values:
         """Return the log of each component's density times its share, by row and component."""
         own = [
             -0.5 * (x.standardised(rows) ** 2).sum(axis=1) - np.log(x.scales).sum()
@@ -138,9 +138,9 @@ class Density:
 
     def log(self, rows: Values) -> Values:
         """Return the mixture's log density at each row, without the constant factor in 2 pi."""
-        return np.asarray(np.logaddexp.reduce(self._parts(rows), axis=1))
+        return np.asarray(np.logaddexp.reduce(self._component_logs(rows), axis=1))
 
-    def _from(self, parts: Any, rows: Values, spread: float, random: np.random.Generator) -> Values:
+    def _move(self, parts: Any, rows: Values, spread: float, random: np.random.Generator) -> Values:
         noise, means = random.standard_normal(rows.shape), [x.mean for x in self.normals]
         for i, normal in enumerate(self.normals):
             noise[parts == i] = normal.at(noise[parts == i]) - normal.mean
@@ -150,18 +150,18 @@ class Density:
     def draw(self, random: np.random.Generator, count: int) -> Values:
         """Draw `count` independent samples from the mixture."""
         parts = random.choice(len(self.shares), count, p=self.shares)
-        return self._from(parts, np.zeros((count, self.centres.shape[1])), 1.0, random)
+        return self._move(parts, np.zeros((count, self.centres.shape[1])), 1.0, random)
 
-    def near(self, rows: Values, spread: float, random: np.random.Generator) -> Values:
+    def propose(self, rows: Values, spread: float, random: np.random.Generator) -> Values:
         """Propose a Markov chain move from each row, reversible with respect to this mixture.
 
         It is a preconditioned Crank-Nicolson step (Cotter et al. 2013) within a randomly chosen
         component. `spread` is the step size, from 0 (no move) to 1 (a fresh draw).
         """
-        parts = self._parts(rows)
+        parts = self._component_logs(rows)
         chosen = np.argmax(parts + random.gumbel(size=parts.shape), axis=1)
-        return self._from(chosen, rows, spread, random)
+        return self._move(chosen, rows, spread, random)
 
     def responsibilities(self, rows: Values) -> Values:
         """Return each component's probability of having drawn a sample, averaged over `rows`."""
-        return np.asarray(special.softmax(self._parts(rows), axis=1).mean(axis=0))
+        return np.asarray(special.softmax(self._component_logs(rows), axis=1).mean(axis=0))

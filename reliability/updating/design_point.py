@@ -8,7 +8,7 @@ import numpy as np
 from ...core.aliases import Values
 from ...core.differences import central_differences
 from ..approximation.descent import DesignPoint
-from ..approximation.form import readings
+from ..approximation.form import design_values
 from ..variables.systems import nearest_beyond
 from .marginals import Marginals
 from .model_at_time import ModelAtTime, SolveCounter
@@ -63,7 +63,7 @@ class UpdatedDesignPoint:
         terms = np.vstack([x.T, agreement.misfits, np.sqrt(2.0 * hazard)])
         return cost, terms, np.vstack([-self._margin(x), agreement.margins])
 
-    def _from(self, v: Values) -> tuple[float, Values]:
+    def _search_from(self, v: Values) -> tuple[float, Values]:
         """Search from `v`, and return the cost and position of the best feasible point reached.
 
         A feasible point fails and agrees with the evidence. The cost is minus the log posterior
@@ -100,7 +100,7 @@ class UpdatedDesignPoint:
         result is empty if no design point is found.
         """
         space = self.future.space
-        found = [self._from(x) for x in starts if len(x) <= MOST_SEARCHED]
+        found = [self._search_from(x) for x in starts if len(x) <= MOST_SEARCHED]
         cost, v = min(found, key=lambda x: x[0], default=(np.inf, np.zeros(0)))
         if cost == np.inf:
             return {}
@@ -111,4 +111,4 @@ class UpdatedDesignPoint:
             return {}
         point = DesignPoint(u, np.nan, normal, np.nan, 0.0)
         bands = np.array([(x["5%"], x["95%"]) for x in after.described().values()])
-        return readings(space, point, after.spreads, bands)
+        return design_values(space, point, after.spreads, bands)

@@ -83,7 +83,7 @@ class Exposure:
         """Whether the margin dips and recovers at unexpected ages in only rare samples of the
         structure, so that the run may miss those failures."""
         if period.ages is not None and last:
-            self._follow(random := np.random.default_rng([seed, stream]), counter)
+            self._find_turns(random := np.random.default_rng([seed, stream]), counter)
             self._check_turns(random, counter)
             self.knots = sorted({0, last // 2, self.worst, last})
         self.domains |= {x: self._domain(x, seed, stream) for x in self.knots[:-1]}
@@ -123,7 +123,7 @@ class Exposure:
         x = np.repeat(self._at(v), years, axis=0)
         return self._margins(x, np.tile(np.arange(years), len(v)), counter).reshape(-1, years)
 
-    def _follow(self, random: np.random.Generator, counter: SolveCounter) -> None:
+    def _find_turns(self, random: np.random.Generator, counter: SolveCounter) -> None:
         """Find the years in which the margin turns between falling and rising, and the worst year.
 
         Samples about the origin and the design points are solved in every year for this.
@@ -162,7 +162,7 @@ class Exposure:
             self.turns = list(range(self.period.years))
             self.has_rare_turns = int(strays[widths == 1.0].sum()) < 2
 
-    def rough(self, states: Values) -> Values:
+    def rough_log_hazards(self, states: Values) -> Values:
         """Return the log of the approximate yearly hazard, -log(probability of surviving the year).
 
         The result is by sample and by year in `knots`. It comes from the linearised limit state,
@@ -184,7 +184,7 @@ class Exposure:
 
         It is an approximation from the linearised limit state, without solving the model.
         """
-        rough, years = self.rough(states), np.arange(self.period.years)
+        rough, years = self.rough_log_hazards(states), np.arange(self.period.years)
         if not self.per_event.any():
             return np.asarray(np.exp(rough.max(axis=1)))
         shares = np.array([np.interp(years, self.knots, y) for y in np.eye(len(self.knots))])
@@ -211,7 +211,7 @@ class Exposure:
         rows[:, :, self.per_event], weights = mixture.draw(random, self.inner)
         return rows, weights
 
-    def _between(
+    def _fill_between(
         self, x: Values, first: int, last: int, margins: Values, counter: SolveCounter
     ) -> None:
         """Fill `margins` for the years between `first` and `last` with values of the right sign.
@@ -239,7 +239,7 @@ class Exposure:
         inside = np.arange(first + 1, last)
         margins[:, inside] = np.where(inside <= low[:, None], a[:, None], b[:, None])
 
-    def _by(self, p: Values) -> Values:
+    def _cumulative(self, p: Values) -> Values:
         """Return the probability of failure by the end of each year, from `p` per event by year."""
         with np.errstate(divide="ignore"):
             logs = self.period.events * np.log1p(-np.minimum(p, 1.0))
@@ -261,11 +261,12 @@ class Exposure:
         for year in self.turns:
             margins[:, year] = self._margins(rows, year, counter)
         for first, last in pairwise(self.turns):
-            self._between(rows, first, last, margins, counter)
+            self._fill_between(rows, first, last, margins, counter)
         margins[:, : self.turns[0]] = margins[:, self.turns[:1]]
         by_event = margins.reshape(len(x), self.inner, years)
         upper, lower = (weights[..., None] * y for y in (~(by_event >= 0.0), by_event < 0.0))
         most, least = (
-            jackknifed(self._by, y) if self.inner > 1 else self._by(y[:, 0]) for y in (upper, lower)
+            jackknifed(self._cumulative, y) if self.inner > 1 else self._cumulative(y[:, 0])
+            for y in (upper, lower)
         )
         return most, least[:, -1], upper.mean(axis=(1, 2))

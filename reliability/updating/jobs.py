@@ -113,7 +113,7 @@ class UpdatingJob(Job):
 
 
 @dataclass
-class WeightedPlain(UpdatingJob):
+class WeightedMonteCarlo(UpdatingJob):
     """Monte Carlo sampling from the prior, with each sample weighted by its likelihood."""
 
     future: ModelAtTime
@@ -132,13 +132,13 @@ class WeightedPlain(UpdatingJob):
         return Weighted(x, x, logs, margins)
 
 
-def _answered(margins: Values) -> Values:
+def _nan_where_unsolved(margins: Values) -> Values:
     """Return the margins with -inf, which marks a sample with no answer, replaced by NaN."""
     return np.where(margins == -np.inf, np.nan, margins)
 
 
 @dataclass
-class Adaptive(UpdatingJob):
+class WeightedImportance(UpdatingJob):
     """Importance sampling given evidence, from a density that was fitted in a pilot run.
 
     If that density does not fit well enough, the samples are moved on by tempering steps.
@@ -159,12 +159,12 @@ class Adaptive(UpdatingJob):
         population = self.proposal.population(random, self.size, counter)
         rows, _, _, margins, x = population.states
         tilt = self.proposal.log_tilt(states := self.posterior.frame.at(rows), margins)
-        named = {self.names[0]: _answered(margins)}
+        named = {self.names[0]: _nan_where_unsolved(margins)}
         return Weighted(states, x, population.log_weights - tilt, named, tilt)
 
 
 @dataclass
-class Yearly(Adaptive):
+class YearlyImportance(WeightedImportance):
     """Importance sampling over a period of years or load events, given any evidence.
 
     It samples the time-invariant variables, and then solves events through the years for each.
@@ -185,7 +185,7 @@ class Yearly(Adaptive):
 
 
 @dataclass
-class Levels(UpdatingJob, Subset):
+class WeightedSubset(UpdatingJob, Subset):
     """Subset simulation given evidence.
 
     Each chunk is a whole run from its own posterior samples.
@@ -199,7 +199,7 @@ class Levels(UpdatingJob, Subset):
         if not np.isfinite(start.log_mass):
             return Weighted(start.states.rows, start.states.x, start.log_weights, {})
         start.refresh(TemperingStep(1.0, proposal.spread, 3))
-        population = proposal.descent(start.states.rows, random, counter)
+        population = proposal.subset_population(start.states.rows, random, counter)
         first, safe = population.states, population.states.margin >= 0.0
         logs = np.where(safe, population.log_weights, -np.inf)
         population.descend(LEVELS)
@@ -208,5 +208,5 @@ class Levels(UpdatingJob, Subset):
             frame.at(np.vstack([first.rows, last.rows])),
             np.vstack([first.x, last.x]),
             start.log_mass + np.concatenate([logs, population.log_weights]),
-            {self.names[0]: _answered(np.concatenate([first.margin, last.margin]))},
+            {self.names[0]: _nan_where_unsolved(np.concatenate([first.margin, last.margin]))},
         )

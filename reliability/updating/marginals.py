@@ -65,7 +65,7 @@ class Marginals:
         self._count = 0
 
     @classmethod
-    def before(cls, space: Space) -> "Marginals":
+    def prior(cls, space: Space) -> "Marginals":
         """Return the prior distributions of the variables, from a Latin hypercube sample."""
         column = special.ndtri((np.arange(PLAIN_SAMPLES) + 0.5) / PLAIN_SAMPLES)
         u = np.random.default_rng(0).permuted(np.tile(column, (space.size, 1)), axis=1).T

@@ -31,12 +31,12 @@ def _lasting(joint: Joint, item: EvidenceItem) -> set[str]:
     return acting.intersection(joint.space.names).difference(joint.drawn(item))
 
 
-def _one_of_each(joint: Joint) -> list[EvidenceItem]:
+def _distinct_items(joint: Joint) -> list[EvidenceItem]:
     """Return one evidence item for each distinct entry, quantity and set of known parameters."""
     return list({(x.entry, x.quantity, *x.known): x for x in joint.items}.values())
 
 
-def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
+def interpretations(joint: Joint) -> dict[str, dict[str, Any]]:
     """Return how each entry of the evidence was interpreted, for the results.
 
     Each gets its `case`, what it `says` in words, and the variables that were taken to be the
@@ -45,7 +45,7 @@ def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
     found: dict[str, dict[str, Any]] = {}
     for name, entry in joint.evidence.items():
         count, period = sum(x.entry == name for x in joint.items), joint.survived.get(name)
-        items = [x for x in _one_of_each(joint) if x.entry == name]
+        items = [x for x in _distinct_items(joint) if x.entry == name]
         says = f"{entry.holds} held" if entry.holds else f"{count} reading{'s' * (count != 1)}"
         if entry.value is not None:
             says = f"{entry.measured} read {entry.value}, with std {entry.std}"
@@ -62,7 +62,7 @@ def meanings(joint: Joint) -> dict[str, dict[str, Any]]:
     return found
 
 
-def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[Notice]:
+def override_warnings(joint: Joint, nominal: Mapping[str, float]) -> Iterator[Notice]:
     """Yield a warning for each parameter that is overridden for a run and affects the evidence.
 
     A depth that is set for a dredging study, for example, would be taken to hold in the past too.
@@ -70,7 +70,7 @@ def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[
     """
     space, found = joint.space, dict[str, dict[str, None]]()
     held = {k for k, x in space.fixed.items() if x != nominal[k]} - space.parameters.declared_random
-    for item in _one_of_each(joint) if held else ():
+    for item in _distinct_items(joint) if held else ():
         for name in held & space.parameters.acting(joint.reads(item), item.known):
             found.setdefault(name, {})[f"evidence.{item.entry}"] = None
     for name, entries in sorted(found.items()):
@@ -83,7 +83,7 @@ def changed_in_the_past(joint: Joint, nominal: Mapping[str, float]) -> Iterator[
         )
 
 
-def _loads_that_last(joint: Joint) -> Iterator[Notice]:
+def _time_invariant_loads(joint: Joint) -> Iterator[Notice]:
     """Yield a warning for each evidence entry that takes a random load as the same then as now."""
     space, loads, function = joint.space, joint.evidence_model.loads, joint.space.function
     now = {name for case in function.cases or [function.case] for name in loads(case)}
@@ -103,7 +103,7 @@ def _loads_that_last(joint: Joint) -> Iterator[Notice]:
 def _known_but_correlated(joint: Joint) -> Iterator[Notice]:
     """Yield a warning where evidence fixes a variable that is correlated with one left random."""
     space = joint.space
-    for item in _one_of_each(joint) if space.mixing is not None else ():
+    for item in _distinct_items(joint) if space.mixing is not None else ():
         known = np.isin(space.names, list(item.known))
         assert space.mixing is not None
         if np.any(np.abs(space.mixing[known] @ space.mixing[~known].T) > 1e-12):
@@ -119,7 +119,7 @@ def _at_one_age(joint: Joint) -> Iterator[Notice]:
     """Yield a warning where evidence from several times is all evaluated at today's age."""
     for name, entry in joint.evidence.items():
         acting = joint.space.parameters.acting
-        own = [x for x in _one_of_each(joint) if x.entry == name]
+        own = [x for x in _distinct_items(joint) if x.entry == name]
         if entry.years or not any(AGE in acting(joint.reads(x), x.known) for x in own):
             continue
         if entry.events is not None:
@@ -138,7 +138,7 @@ def _at_one_age(joint: Joint) -> Iterator[Notice]:
             )
 
 
-def _years_twice(joint: Joint) -> Iterator[Notice]:
+def _events_counted_twice(joint: Joint) -> Iterator[Notice]:
     """Yield a warning where two entries of survival may count the same load events twice."""
     survived = [x for x in joint.items if x.entry in joint.survived]
     for a, b in combinations(survived, 2):
@@ -172,12 +172,12 @@ def uninformative_readings(readings: Sequence[EvidenceItem], misfits: Values) ->
             )
 
 
-def doubts(joint: Joint) -> Iterator[Notice]:
+def evidence_warnings(joint: Joint) -> Iterator[Notice]:
     """Yield the warnings on the evidence, and on the model in its cases, that need no sampling."""
-    yield from _loads_that_last(joint)
+    yield from _time_invariant_loads(joint)
     yield from _known_but_correlated(joint)
     yield from _at_one_age(joint)
-    yield from _years_twice(joint)
+    yield from _events_counted_twice(joint)
     for quantity, count in Counter(x.quantity for x in joint.readings).items():
         if count > MOST_REPEATS and len(quantity.names) == 1:
             yield Notice(
@@ -187,8 +187,8 @@ def doubts(joint: Joint) -> Iterator[Notice]:
                 Concern.DOUBTFUL_INPUT,
                 "evidence",
             )
-    for name, meaning in meanings(joint).items():
-        if not meaning["same"] and not joint.evidence[name].event:
+    for name, interpretation in interpretations(joint).items():
+        if not interpretation["same"] and not joint.evidence[name].event:
             yield Notice(
                 f"evidence.{name} reads no random parameter that lasts, so it says nothing alone.",
                 Concern.NO_EFFECT,
@@ -199,7 +199,7 @@ def doubts(joint: Joint) -> Iterator[Notice]:
         yield from model.function.warnings(held)
 
 
-def on_ageing(space: Space, years: int | None) -> Iterator[Notice]:
+def ageing_warnings(space: Space, years: int | None) -> Iterator[Notice]:
     """Yield the model's warnings at the age reached after `years`, and any on a misspelt `age`."""
     scope = space.parameters.scope({})
     if years and AGE in scope:

@@ -105,7 +105,7 @@ class Population:
         """The log of the sum of the sample weights, which estimates the normalising constant."""
         return float(special.logsumexp(self.log_weights))
 
-    def _excess(self, states: Particles) -> Values:
+    def _log_ratio(self, states: Particles) -> Values:
         """Return the log of the tempered target density over the reference density, by sample."""
         own = states.base + (self.power * states.gain if self.power else 0.0)
         below = (states.margin < self.threshold) | (self.threshold == np.inf)
@@ -116,8 +116,9 @@ class Population:
 
         The second is an estimate of their correlation with `old`. `adapt` tunes the step size.
         """
-        new = self._states(self.reference.near(old.rows, self.spread, self.random))
-        taken = self._excess(new) - self._excess(old) > -self.random.exponential(size=len(new.rows))
+        new = self._states(self.reference.propose(old.rows, self.spread, self.random))
+        log_acceptance = self._log_ratio(new) - self._log_ratio(old)
+        taken = log_acceptance > -self.random.exponential(size=len(new.rows))
         kept = 1.0 - taken.mean() * (1.0 - np.sqrt(1.0 - self.spread**2))
         if adapt:
             self.spread = min(self.spread * np.exp(1.5 * (taken.mean() - ACCEPTED)), 1.0)

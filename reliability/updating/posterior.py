@@ -65,15 +65,16 @@ class Posterior:
         self._counter, self.count = counter, 10 * int(np.clip(1.5 * joint.size, 120, 400))
         self.rows = random.standard_normal((self.count, joint.size))
         """The pilot run's current samples, which end up distributed as the posterior."""
-        self._is_read = False
+        self._includes_readings = False
         if joint.past_models:
             before = joint.agreement(random.standard_normal((4000, joint.size)), counter)
             if warped:
                 self.warp = ridge_warp(joint, random, counter)
-            self._hold(before)
-            self._measure(before)
+            self._condition_on_margins(before)
+            self._condition_on_readings(before)
         for stream, (name, period) in enumerate(joint.survived.items()):
-            self._survive(name, Exposure(period, self.frame, self.warp, seed, stream, counter))
+            exposure = Exposure(period, self.frame, self.warp, seed, stream, counter)
+            self._condition_on_survival(name, exposure)
 
     def __getstate__(self) -> dict[str, object]:
         return vars(self) | {"rows": None, "_counter": None}
@@ -139,13 +140,13 @@ class Posterior:
 
     def _linearised(self, rows: Values) -> Normal:
         joint = self.joint
-        if not self._is_read or len(self.warp.readings) == len(joint.readings):
+        if not self._includes_readings or len(self.warp.readings) == len(joint.readings):
             return Normal.standard(joint.size)
-        return Normal.given(
+        return Normal.from_misfits(
             rows, np.delete(self._misfits(rows), self.warp.readings, 0), joint.informed
         )
 
-    def _unlikely(self, what: str, chance: str) -> None:
+    def _warn_unlikely(self, what: str, chance: str) -> None:
         self.warnings.append(
             Notice(
                 f"{what} is very unlikely in this model ({chance}). {ADVICE}",
@@ -154,7 +155,7 @@ class Posterior:
             )
         )
 
-    def _hold(self, before: EvidenceAgreement) -> None:
+    def _condition_on_margins(self, before: EvidenceAgreement) -> None:
         """Condition the pilot samples on the margins that held, by subset simulation.
 
         Unlikely evidence draws a warning, and impossible evidence raises. `before` is for samples
@@ -179,10 +180,10 @@ class Posterior:
         if not np.isfinite(population.log_mass):
             raise _impossible(what, "no sample was found in which the margin is above zero")
         if (chance := np.exp(population.log_mass)) < UNLIKELY:
-            self._unlikely(what, f"all margins hold with a probability of about {chance:.0e}")
+            self._warn_unlikely(what, f"all margins hold with a probability of about {chance:.0e}")
         self._settle(population)
 
-    def _measure(self, before: EvidenceAgreement) -> None:
+    def _condition_on_readings(self, before: EvidenceAgreement) -> None:
         """Condition the pilot samples on the measurements, by tempering their likelihood.
 
         Unlikely readings draw a warning, and impossible ones raise. `before` is for samples of the
@@ -207,19 +208,19 @@ class Posterior:
             raise _impossible(
                 _places(odd or readings), "no sample came near it, or its `std` is far too small"
             )
-        self._is_read = True
+        self._includes_readings = True
         self._settle(population)
         misfits = np.abs(self._misfits(self.rows[:256]).mean(axis=1))
         if worst := [x for x, y in zip(readings, misfits, strict=True) if y > IMPOSSIBLE]:
             why = f"the samples that fit best are {misfits.max():.0f} times `std` away"
             raise _impossible(_places(worst), why)
         if odd:
-            self._unlikely(_places(odd), "hardly any sample comes as far as what was read")
+            self._warn_unlikely(_places(odd), "hardly any sample comes as far as what was read")
         if apart := [x for x, y in zip(readings, misfits, strict=True) if y > CONTRADICTING]:
             why = f"updated, it is still up to {misfits.max():.1f} times `std` away"
-            self._unlikely(f"{_places(apart)}, beside all other evidence,", why)
+            self._warn_unlikely(f"{_places(apart)}, beside all other evidence,", why)
 
-    def _survive(self, name: str, exposure: Exposure) -> None:
+    def _condition_on_survival(self, name: str, exposure: Exposure) -> None:
         """Condition the pilot samples on surviving the past period of evidence entry `name`."""
 
         def target(states: Values) -> Terms:
@@ -235,4 +236,4 @@ class Posterior:
         if (chance := np.exp(population.log_mass) * true) < 10.0**-IMPOSSIBLE:
             raise _impossible(f"evidence.{name}", "no sample was found that survives")
         if chance < UNLIKELY:
-            self._unlikely(f"evidence.{name}", f"it has a probability of about {chance:.0e}")
+            self._warn_unlikely(f"evidence.{name}", f"it has a probability of about {chance:.0e}")

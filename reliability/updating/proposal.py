@@ -65,12 +65,12 @@ class Proposal:
         self.posterior, self.future, self.density = posterior, future, posterior.density()
         self.steps: list[TemperingStep] = []
         self._random = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[3]))
-        self._learn(seed, stream, counter)
+        self._fit_density(seed, stream, counter)
         trial = self._drawn(self._random, 1024, counter)
         self.steps = trial.temper(ENOUGH)
         self.spread = trial.spread
 
-    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
+    def _fit_density(self, seed: int, stream: int, counter: SolveCounter) -> None:
         """Fit the sampling density to failures in a pilot run. The base class does nothing."""
 
     def _margins(self, x: Values, logs: Values, counter: SolveCounter) -> Values:
@@ -100,7 +100,7 @@ class Proposal:
         (population := self._drawn(random, count, counter)).follow(self.steps)
         return population
 
-    def descent(
+    def subset_population(
         self, rows: Values, random: np.random.Generator, counter: SolveCounter
     ) -> Population:
         """Return a population of the posterior samples `rows`, set up for subset simulation.
@@ -142,7 +142,7 @@ class ForOneEvent(Proposal):
     It is fitted to the failures of a pilot subset simulation, and also covers the design points.
     """
 
-    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
+    def _fit_density(self, seed: int, stream: int, counter: SolveCounter) -> None:
         posterior, future, frame = self.posterior, self.future, self.posterior.frame
         assert future.names
         approximation = Approximation(
@@ -151,8 +151,9 @@ class ForOneEvent(Proposal):
         domain = FailureDomain(approximation, future.names[0], PROBES, seed, stream)
         counter.counts["solves"] += domain.solves
         points, self.capped = [x.point for x in domain.cuts], domain.capped
-        self.starts = [x.u for x in points if x.answered][:1]
-        population = self.descent(frame.standardised(posterior.rows), self._random, counter)
+        self.starts = [x.u for x in points if x.is_solvable][:1]
+        rows = frame.standardised(posterior.rows)
+        population = self.subset_population(rows, self._random, counter)
         population.descend(LEVELS)
         self._log_pf, failures = max(population.log_mass, np.log(0.1) * LEVELS), []
         if np.isfinite(population.log_mass):
@@ -204,16 +205,17 @@ class OverYears(Proposal):
         The result is by sample and by year in which the limit state is linearised. Without ageing
         it has one column, for all years together.
         """
-        exposure, hazards = self.exposure, np.exp(self.exposure.rough(states))
+        exposure, hazards = self.exposure, np.exp(self.exposure.rough_log_hazards(states))
         if exposure.period.ages is None:
             hazards = exposure.rough_hazard(states)[:, None]
         return np.asarray(FLATTENED * np.log(-np.expm1(-hazards)))
 
-    def _learn(self, seed: int, stream: int, counter: SolveCounter) -> None:
+    def _fit_density(self, seed: int, stream: int, counter: SolveCounter) -> None:
         posterior, exposure, frame = self.posterior, self.exposure, self.posterior.frame
         rows, free = frame.standardised(posterior.rows), posterior.joint.informed
-        self.starts = [x.point.u for x in exposure.domains[exposure.worst].cuts if x.point.answered]
-        self.starts, failures, masses = self.starts[:2], [], []
+        cuts = exposure.domains[exposure.worst].cuts
+        self.starts = [x.point.u for x in cuts if x.point.is_solvable][:2]
+        failures, masses = [], []
         for knot in range(len(exposure.knots)):
 
             def target(v: Values, knot: int = knot) -> Terms:

@@ -14,7 +14,13 @@ from ...core.notices import Concern, Notice
 from ..base.estimate import Estimate, index_of
 from ..runs.store import Summary
 from ..sampling.subset import RUNS
-from ..sampling.tally import COUNTED, FEWEST_TO_TRUST, UNTRUSTED, no_answers, unmet
+from ..sampling.tally import (
+    COUNTED,
+    FEWEST_TO_TRUST,
+    UNTRUSTED,
+    missed_cov_warning,
+    unsolved_warnings,
+)
 
 FEWEST_SAMPLES, FEWEST_RUNS = 30.0, 3.0
 """The least effective sample sizes for an updated probability to be trusted: FEWEST_SAMPLES for the
@@ -147,7 +153,7 @@ class RatioTally:
         counts: dict[str, Any] = {key: self.counts[key] for key in COUNTED}
         pf, (low, high) = float(self._ratios()[0][0]), self._intervals()[0].tolist()
         lower = min(self.share("lower"), pf)
-        warnings = no_answers(counts, lower)
+        warnings = unsolved_warnings(counts, lower)
         if unseen := self.counts["unseen"]:
             warnings.append(
                 Notice(
@@ -172,6 +178,6 @@ class RatioTally:
             cov=self.cov,
             solves=self.counts["solves"],
             history=self.history,
-            warnings=(*warnings, *([] if converged else unmet(target))),
+            warnings=(*warnings, *([] if converged else missed_cov_warning(target))),
             **counts,
         )

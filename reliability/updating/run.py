@@ -18,11 +18,17 @@ from ..sampling.tally import DEFAULT_COV, TOO_MANY_MODES, UNTRUSTED, at_default_
 from ..variables.evidence import AGE
 from .design_point import UpdatedDesignPoint
 from .exposure import Exposure
-from .jobs import Adaptive, Levels, UpdatingJob, WeightedPlain, Yearly
+from .jobs import (
+    UpdatingJob,
+    WeightedImportance,
+    WeightedMonteCarlo,
+    WeightedSubset,
+    YearlyImportance,
+)
 from .joint import Joint, SurvivedPeriod, ages_of
 from .marginals import Marginals
 from .model_at_time import SolveCounter
-from .notes import meanings
+from .notes import interpretations
 from .posterior import Posterior
 from .proposal import ForOneEvent, OverYears, Proposal
 from .ratios import RatioTally
@@ -35,12 +41,12 @@ TIMES_BY_DEFAULT, LONG_RUN = 4, 250_000
 """A run with the default precision takes at most TIMES_BY_DEFAULT times the default number of
 samples. Beyond that default and LONG_RUN solves, it goes on only while its reliability index is
 unsure."""
-Chunks = TypeVar("Chunks", bound=UpdatingJob)
+AnyJob = TypeVar("AnyJob", bound=UpdatingJob)
 BEFORE = 0.3
 """The share of the progress bar that is given to the comparison run without the evidence."""
 
 
-def _part(options: Options, start: float, share: float) -> Options:
+def _with_progress(options: Options, start: float, share: float) -> Options:
     """Return the options with their progress callback scaled to run from `start` over `share`."""
     progress = options.progress
     return replace(options, progress=progress and (lambda done: progress(start + share * done)))
@@ -72,7 +78,7 @@ class Updater:
         self.events, self.years, self._first = plain.events, years, first
         self._pilot = SolveCounter()
         self.posterior = Posterior(joint, plain.seed, self._pilot, warped=plain.method != "mc")
-        self.prior = Marginals.before(self.space).described()
+        self.prior = Marginals.prior(self.space).described()
         self.after: Marginals | None = None
         is_nested = self.events or (years and self.space.per_event.any())
         default = LIFETIME_SAMPLES if is_nested else DEFAULT_SAMPLES[plain.method]
@@ -80,22 +86,22 @@ class Updater:
         most = default if options.default_precision else most
         self.samples = int(options.samples or (most if options.target_cov else default))
 
-    def _numbers(self, name: str) -> tuple[int, int]:
+    def _seed_and_stream(self, name: str) -> tuple[int, int]:
         """Return the run's seed, and the number of the limit state's stream of random numbers."""
         return self.plain.seed, self._first + list(self.space.trees.leaves).index(name)
 
-    def _job(self, kind: Callable[..., Chunks], names: Sequence[str], own: Any) -> Chunks:
-        numbers = self._numbers(names[0])
+    def _job(self, kind: Callable[..., AnyJob], names: Sequence[str], own: Any) -> AnyJob:
+        numbers = self._seed_and_stream(names[0])
         return kind(self.space, names, self.samples, *numbers, self.posterior, own)
 
     def _proposal(self, kind: type[Proposal], name: str, pilot: SolveCounter) -> Proposal:
-        return kind(self.posterior, self.joint.future([name]), *self._numbers(name), pilot)
+        return kind(self.posterior, self.joint.future([name]), *self._seed_and_stream(name), pilot)
 
     def estimates(self) -> dict[str, Estimate]:
         """Sample, and return each limit state's and system's estimate, given the evidence."""
         names, method = self.plain.names, self.plain.method
         if method == "mc":
-            job = self._job(WeightedPlain, names, self.joint.future(names))
+            job = self._job(WeightedMonteCarlo, names, self.joint.future(names))
             return self._sample(job, SolveCounter())[0]
         estimate = self._by_subsets if method == "subset" else self._by_importance
         return {name: estimate(name) for name in names}
@@ -131,7 +137,7 @@ class Updater:
             found[name] = replace(estimate, solves=solves)._warned(*sample_warnings(name, counts))
             if self.joint.evidence:
                 proposal = getattr(job, "proposal", None)
-                moved = proposal and (proposal.steps or isinstance(job, Levels))
+                moved = proposal and (proposal.steps or isinstance(job, WeightedSubset))
                 of_means = after.effective_sample_size if moved else np.inf
                 size = min(tally.effective_sample_size, of_means)
                 found[name] = replace(found[name], effective_samples=size)
@@ -149,16 +155,17 @@ class Updater:
         return SurvivedPeriod(self.joint.future([name]), name, years, events, ages, anew)
 
     def _by_importance(self, name: str) -> Estimate:
-        pilot, posterior, numbers, age = SolveCounter(), self.posterior, self._numbers(name), None
-        job: Adaptive
-        is_rare = False
+        pilot, posterior, numbers = SolveCounter(), self.posterior, self._seed_and_stream(name)
+        job: WeightedImportance
+        age, is_rare = None, False
         if self.events or self.years:
             period = self._period(name)
             exposure = Exposure(period, posterior.frame, posterior.warp, *numbers, pilot)
-            job = self._job(Yearly, [name], OverYears(posterior, exposure, *numbers, pilot))
+            over_years = OverYears(posterior, exposure, *numbers, pilot)
+            job = self._job(YearlyImportance, [name], over_years)
             age, is_rare = exposure.age(exposure.worst), exposure.has_rare_turns
         else:
-            job = self._job(Adaptive, [name], self._proposal(ForOneEvent, name, pilot))
+            job = self._job(WeightedImportance, [name], self._proposal(ForOneEvent, name, pilot))
         found, tallies, after = self._sample(job, pilot)
         estimate, tally, proposal, search = found[name], tallies[name], job.proposal, SolveCounter()
         finder = UpdatedDesignPoint(posterior, proposal.future, age, search)
@@ -189,10 +196,10 @@ class Updater:
 
         A short run of importance sampling checks for failure modes that the levels miss.
         """
-        job = self._job(Levels, [name], self._proposal(Proposal, name, pilot := SolveCounter()))
-        estimate = self._sample(job, pilot)[0][name]
+        proposal = self._proposal(Proposal, name, pilot := SolveCounter())
+        estimate = self._sample(self._job(WeightedSubset, [name], proposal), pilot)[0][name]
         proposal = self._proposal(ForOneEvent, name, pilot := SolveCounter())
-        short = self._job(Adaptive, [name], proposal)
+        short = self._job(WeightedImportance, [name], proposal)
         check = self._sample(replace(short, samples=CHECK_SAMPLES), pilot, is_check=True)[0][name]
         solves = estimate.solves + check.solves - self._pilot.counts["solves"]
         return cross_checked(replace(estimate, solves=solves), check, sound=check._is_trusted)
@@ -224,10 +231,10 @@ def update(
         )
         raise ModelError(f"the method {method} cannot {problem}")
     share = BEFORE if joint.evidence else 0.0
-    early = _part(options, 0.0, share)
+    early = _with_progress(options, 0.0, share)
     plain = Sampler(space, method, names, events, early)
     plain.begin(evidence=identity, years=years, samples=options.samples)
-    updater = Updater(joint, plain, _part(options, share, 1.0 - share), years, 2 * streams)
+    updater = Updater(joint, plain, _with_progress(options, share, 1.0 - share), years, 2 * streams)
     fields: dict[str, Any] = {}
     before: dict[str, Estimate] = {}
     if with_before and joint.evidence and years:
@@ -245,7 +252,7 @@ def update(
         found = {k: replace(x, before=before[k]) for k, x in found.items()}
         old, new = updater.prior, updater.after.described()
         fields["variables"] = {k: {"before": old[k], "after": new[k]} for k in space.names}
-        fields["evidence"] = meanings(joint)
+        fields["evidence"] = interpretations(joint)
     return Reliability(
         method=method,
         seed=plain.seed,

@@ -19,7 +19,6 @@ from .updating.joint import Joint
 from .updating.model_at_time import EvidenceModel
 from .updating.notes import ageing_warnings, evidence_warnings, override_warnings
 from .updating.run import CHECK_SAMPLES, update
-from .variables.evidence import fingerprint
 from .variables.tables import RandomTables
 
 INDEX_RESERVE = 0.5
@@ -86,8 +85,7 @@ class Analysis:
     def _estimates(self, method: str, names: Sequence[str], options: Options) -> Reliability:
         options = replace(options, targets=self.targets)
         if self._is_updated and names:
-            evidence = fingerprint(self.tables.evidence)
-            return update(self.joint, method, names, self.period, options, evidence)
+            return update(self.joint, method, names, self.period, options)
         if names:
             return analyse(self.space, method, names, self.period.events, options)
         events, years = self.period
@@ -163,8 +161,8 @@ class Analysis:
         """Estimate one limit state by importance sampling, as a check on another estimate."""
         if self._is_updated:
             options = Options(workers=workers, samples=CHECK_SAMPLES, seed=DEFAULT_SEED)
-            run = self.joint, DEFAULT_METHOD, [name], self.period, options, None
-            return update(*run, with_before=False).limit_states[name]
+            run = update(self.joint, DEFAULT_METHOD, [name], self.period, options, with_prior=False)
+            return run.limit_states[name]
         method, options = with_defaults(None, Options(workers=workers), {})
         return self._estimates(method, [name], options).limit_states[name]
 
@@ -199,10 +197,8 @@ class Analysis:
         needed = self.targets[name] + INDEX_RESERVE * any(x.at_design_point for x in touching)
         if index >= min(needed, index_of(estimate.pf or 0.0) - TOLERANCE / 2.0):
             return estimate
-        return with_doubts(
-            estimate,
-            [
-                f"if the samples that its warnings touch all failed, its index would be "
-                f"{max(index, 0.0):.2f}{' or less' * (index < 0.0)}: {touching[0].sentence}"
-            ],
+        doubt = (
+            f"if the samples that its warnings touch all failed, its index would be "
+            f"{max(index, 0.0):.2f}{' or less' * (index < 0.0)}: {touching[0].sentence}"
         )
+        return with_doubts(estimate, [doubt])

@@ -24,8 +24,7 @@ ADVICE = (
 
 
 class RepeatedYield:
-    """A FORM estimate of the probability that two or more events in a period yield the
-    structure."""
+    """FORM's probability that two or more load events in a period yield the structure."""
 
     def __init__(self, space: Space, evidence_model: EvidenceModel, period: Period) -> None:
         self._space, self._evidence_model, self._period = space, evidence_model, period

@@ -27,10 +27,10 @@ def _surplus(found: Reliability, targets: Mapping[str, float], place: str) -> fl
         )
     surpluses = {}
     for name, x in found.limit_states.items():
-        unfailed = not x.pf and x.is_sampled
-        index = x.least_index if unfailed else index_of(x.pf or 0.0)
-        surpluses[name] = float(np.clip(index, -40.0, 40.0)) - targets[name], unfailed
-    missed = {name: unfailed for name, (surplus, unfailed) in surpluses.items() if surplus < 0.0}
+        is_bound = not x.pf and x.is_sampled
+        index = x.least_index if is_bound else index_of(x.pf or 0.0)
+        surpluses[name] = float(np.clip(index, -40.0, 40.0)) - targets[name], is_bound
+    missed = {name: is_bound for name, (surplus, is_bound) in surpluses.items() if surplus < 0.0}
     if missed and all(missed.values()):
         name = next(iter(missed))
         cure = "Narrow the bounds" if found.method == "importance" else "Use importance sampling"
@@ -46,13 +46,11 @@ def warn_if_imprecise(estimate: Estimate, target: float) -> Estimate:
     """Return the estimate, with a warning if its true index may lie well below `target`."""
     if not estimate.is_sampled or estimate.least_index >= target - TOLERANCE:
         return estimate
-    return estimate._warned(
-        Notice(
-            "the design rests on few failures: its index may be as low as "
-            f"{estimate.least_index:.2f}. Take more samples.",
-            Concern.INACCURATE,
-        )
+    text = (
+        "the design rests on few failures: its index may be as low as "
+        f"{estimate.least_index:.2f}. Take more samples."
     )
+    return estimate._warned(Notice(text, Concern.INACCURATE))
 
 
 def solve_for_targets(

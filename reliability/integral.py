@@ -24,11 +24,11 @@ def failure_integral(resistance: Distribution, load: Distribution) -> Estimate:
 
     def integral(every: int) -> float:
         weaker = ndtr(np.interp(s[::every], r[::every], u[::every], left=-np.inf, right=np.inf))
-        return float(
-            np.trapezoid(weaker * np.exp(-0.5 * u[::every] ** 2), u[::every]) / np.sqrt(2.0 * np.pi)
-        )
+        area = np.trapezoid(weaker * np.exp(-0.5 * u[::every] ** 2), u[::every])
+        return float(area / np.sqrt(2.0 * np.pi))
 
-    pf, error = integral(1), abs(integral(1) - integral(2))
+    pf = integral(1)
+    error = abs(pf - integral(2))
     return Estimate(
         method="integral", converged=error <= 1e-3 * pf, pf=pf, interval=(pf - error, pf + error)
     )

@@ -19,28 +19,19 @@ def analyse(
 
     `events` is the number of load events in the period, or None for one. Evidence is not used.
     """
-    if method in APPROXIMATIONS:
-        return _approximate(Approximation(space, method, events), names, options)
-    return Sampler(space, method, names, events, options).run()
-
-
-def _approximate(
-    approximation: Approximation, names: Sequence[str], options: Options
-) -> Reliability:
-    method, events, found = approximation.method, approximation.events, {}
+    if method not in APPROXIMATIONS:
+        return Sampler(space, method, names, events, options).run()
+    approximation, found = Approximation(space, method, events), {}
     for done, name in enumerate(names, 1):
         estimate = approximation.estimate(name)
         if events:
             estimate = over_events(estimate, approximation, name, events)
         if unused := options.for_sampling:
-            estimate = estimate._warned(
-                Notice(
-                    f"the method {method} draws no samples, so it has no use for "
-                    f"{', '.join(unused)}. Choose mc, sobol, importance or subset, or leave that "
-                    "out.",
-                    Concern.NO_EFFECT,
-                )
+            text = (
+                f"the method {method} draws no samples, so it has no use for {', '.join(unused)}. "
+                "Choose mc, sobol, importance or subset, or leave that out."
             )
+            estimate = estimate._warned(Notice(text, Concern.NO_EFFECT))
         found[name] = estimate
         if options.progress:
             options.progress(done / len(names))

@@ -23,9 +23,8 @@ class Period(NamedTuple):
 
     def covers(self, other: "Period") -> bool:
         """Whether this period has at least as many events and as many years as `other`."""
-        return (self.events or 1.0) >= (other.events or 1.0) and (self.years or 0) >= (
-            other.years or 0
-        )
+        has_the_events = (self.events or 1.0) >= (other.events or 1.0)
+        return has_the_events and (self.years or 0) >= (other.years or 0)
 
     def __str__(self) -> str:
         events = f"{self.events:g} events" if self.events else "one event"

@@ -100,13 +100,9 @@ class Problem:
         known = list(space.trees.leaves)
         if not known:
             raise ModelError("there is no limit state. Add a table [limit_states].")
-        names = (
-            list(self._asked or known)
-            if wanted is None
-            else [wanted]
-            if isinstance(wanted, str)
-            else list(wanted)
-        )
+        if wanted is None:
+            wanted = self._asked or known
+        names = [wanted] if isinstance(wanted, str) else list(wanted)
         for name in (x for x in names if x not in known):
             raise ModelError(unknown(f"there is no limit state {name!r}.", name, known))
         return names
@@ -182,7 +178,6 @@ class Problem:
         `targets` maps limit states to indices, and is by default the model's. `method` and the
         options are as for `solve`.
         """
-        has_own_targets = targets is not None
         goals = self._tables.targets if targets is None else targets
         if not (isinstance(goals, Mapping) and goals):
             raise ModelError('targets are indices by limit state, as in {"strength": 3.8}.')
@@ -193,7 +188,7 @@ class Problem:
         def analysis(value: float) -> Analysis:
             held = self._parameters.single({parameter: value})
             found = self._analysis(held, events, years, goals, settings.workers)
-            return replace(found, targets_follow_period=has_own_targets)
+            return replace(found, targets_follow_period=targets is not None)
 
         def estimate(value: float) -> Reliability:
             trial = analysis(value)
@@ -201,8 +196,9 @@ class Problem:
 
         value, found = solve_for_targets(estimate, parameter, bounds, goals)
         final = analysis(value)
-        for text in override_warnings(final.joint, final.nominal) if final.tables.evidence else ():
-            warnings.warn(text, stacklevel=2)
+        if final.tables.evidence:
+            for text in override_warnings(final.joint, final.nominal):
+                warnings.warn(text, stacklevel=2)
         estimates = {k: warn_if_imprecise(x, goals[k]) for k, x in found.limit_states.items()}
         return value, final.judged(replace(found, limit_states=estimates), settings.workers)
 
@@ -229,10 +225,8 @@ class Problem:
         first, held = self._parameters.single(start), self._parameters.single(parameters)
         if len(measured) < len(first):
             raise ModelError(f"{len(first)} unknowns need at least as many measured values.")
-        sizes, goal = (
-            np.array([abs(x) or 1.0 for x in first.values()]),
-            np.array(measured, dtype=float),
-        )
+        sizes = np.array([abs(x) or 1.0 for x in first.values()])
+        goal = np.array(measured, dtype=float)
         u = np.random.default_rng(seed).standard_normal((samples, self._space(held | first).size))
 
         def misfit(x: Values) -> Values:

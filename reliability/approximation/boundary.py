@@ -36,9 +36,9 @@ class Boundary:
     def margins(self, rows: Values) -> Values:
         """Return the safety margin at each row of standard normal values, and count the solves."""
         self.solves += len(rows)
-        return (
-            np.asarray(self.space.table(rows, self.name)[self.name]) if len(rows) else np.zeros(0)
-        )
+        if not len(rows):
+            return np.zeros(0)
+        return np.asarray(self.space.table(rows, self.name)[self.name])
 
     def beyond(self, margins: Values) -> NDArray[np.bool_]:
         """Return a mask of the margins that lie across the limit-state surface from the origin.

@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.aliases import Values
-from ...core.differences import central_differences
 from ..base.space import Space
 
 ITERATIONS, SECANT_ITERATIONS = 60, 8
@@ -67,15 +66,9 @@ class Descent:
 
         With a `width`, the gradient is a central difference over that distance to either side.
         """
-        if not width:
-            g, gradient, solves = self.space.slope(u, self.name)
-            self.solves += solves
-            return g, gradient
-        shifts = np.vstack([np.zeros(len(u)), np.eye(len(u)), -np.eye(len(u))])
-        table = self.space.table(u + width * shifts, self.name)
-        self.solves += len(shifts)
-        margins = np.where(table["status"] == table["status"][0], table[self.name], np.nan)
-        return float(margins[0]), central_differences(margins, width)
+        g, gradient, solves = self.space.slope(u, self.name, width)
+        self.solves += solves
+        return g, gradient
 
     def _margin(self, u: Values) -> float:
         self.solves += 1
@@ -108,9 +101,8 @@ class Descent:
         out. A nonzero `width` takes the gradient by central differences of that half-width.
         """
         (g, gradient), curvature = self.slope(u, width), np.eye(len(u))
-        iterations, tolerance = (
-            (SECANT_ITERATIONS, 10.0 * TOLERANCE) if width else (ITERATIONS, TOLERANCE)
-        )
+        iterations = SECANT_ITERATIONS if width else ITERATIONS
+        tolerance = 10.0 * TOLERANCE if width else TOLERANCE
         for iteration in range(iterations + 1):
             steepness = float(np.linalg.norm(gradient))
             if not (np.isfinite(g) and 0.0 < steepness < np.inf and np.linalg.norm(u) < FURTHEST):

@@ -54,15 +54,10 @@ class DesignPointSearch:
     points (probes) with widened standard deviations.
     """
 
-    def __init__(
-        self,
-        space: Space,
-        name: str,
-        events: float | None = None,
-        known: Sequence[DesignPoint] = (),
-    ) -> None:
+    def __init__(self, space: Space, name: str, events: float | None) -> None:
         self.space, self.name, self.events = space, name, events
-        self.known, self.found = list(known), list[DesignPoint]()
+        self.known, self.found = list[DesignPoint](), list[DesignPoint]()
+        """The design points that the caller has supplied, and those that this search has added."""
         self.history: list[tuple[int, float]] = []
         self.capped = False
         self.unexplained = 0.0

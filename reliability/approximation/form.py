@@ -1,5 +1,6 @@
 """FORM and SORM: failure probabilities, influence factors and partial factors at design points."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -91,15 +92,11 @@ def _second_order(search: DesignPointSearch, point: DesignPoint) -> list[float] 
         - descent.slope(point.u - CURVATURE_STEP * x)[1]
         for x in across
     ]
-    bends = (
-        across
-        @ np.reshape(changes, across.shape).T
-        * side
-        / (2.0 * CURVATURE_STEP * point.steepness)
-    )
-    if not np.all(np.isfinite(bends)):
+    spacing = 2.0 * CURVATURE_STEP * point.steepness
+    hessian = across @ np.reshape(changes, across.shape).T * side / spacing
+    if not np.all(np.isfinite(hessian)):
         return None
-    curvatures = np.linalg.eigvalsh(0.5 * (bends + bends.T))
+    curvatures = np.linalg.eigvalsh(0.5 * (hessian + hessian.T))
     if np.any(1.0 + (beta + 1.0) * curvatures <= 0.0):
         return None
 
@@ -141,48 +138,40 @@ def _no_point(search: DesignPointSearch) -> str:
     )
 
 
-def _search_warnings(search: DesignPointSearch) -> list[Notice]:
-    """Return the warnings on a design point search, where FORM or SORM may be missing or wrong.
+def _search_warnings(search: DesignPointSearch) -> Iterator[Notice]:
+    """Yield the warnings on a design point search, where FORM or SORM may be missing or wrong.
 
     They cover no design point, a non-smooth margin, unsolvable samples, failures far from every
     design point, and too many design points.
     """
-    found = [] if search.points else [Notice(_no_point(search), Concern.REMARK)]
+    if not search.points:
+        yield Notice(_no_point(search), Concern.REMARK)
     if rough := [x for x in search.points if not x.smooth]:
-        found.append(
-            Notice(
-                f"the failure at index {rough[0].beta:.2f} lies on a step, corner or ripple of the "
-                "margin, where no gradient explains it. A plane is put through it: check that with "
-                "importance sampling.",
-                Concern.REMARK,
-            )
+        yield Notice(
+            f"the failure at index {rough[0].beta:.2f} lies on a step, corner or ripple of the "
+            "margin, where no gradient explains it. A plane is put through it: check that with "
+            "importance sampling.",
+            Concern.REMARK,
         )
     if edges := [x for x in search.within_reach if not x.is_solvable]:
-        found.append(
-            Notice(
-                f"samples have no answer from {abs(edges[0].beta):.2f} standard deviations out, "
-                f"mainly by {search.space.names[np.abs(edges[0].u).argmax()]}. This method leaves "
-                "them out, while sampling counts them as failures.",
-                Concern.REMARK,
-            )
+        yield Notice(
+            f"samples have no answer from {abs(edges[0].beta):.2f} standard deviations out, "
+            f"mainly by {search.space.names[np.abs(edges[0].u).argmax()]}. This method leaves "
+            "them out, while sampling counts them as failures.",
+            Concern.REMARK,
         )
     if search.points and search.points[0].beta > 0.0 and search.unexplained > MANY_UNEXPLAINED:
-        found.append(
-            Notice(
-                "many probes fail far from every design point, so the probability may be much "
-                "higher. Check it with importance sampling.",
-                Concern.INACCURATE,
-            )
+        yield Notice(
+            "many probes fail far from every design point, so the probability may be much "
+            "higher. Check it with importance sampling.",
+            Concern.INACCURATE,
         )
     if search.capped:
-        found.append(
-            Notice(
-                f"the search stopped at {MOST_POINTS} design points, and there may be more, so the "
-                "probability cannot be trusted. Use subset simulation or mc.",
-                Concern.INACCURATE,
-            )
+        yield Notice(
+            f"the search stopped at {MOST_POINTS} design points, and there may be more, so the "
+            "probability cannot be trusted. Use subset simulation or mc.",
+            Concern.INACCURATE,
         )
-    return found
 
 
 class Approximation:
@@ -196,9 +185,8 @@ class Approximation:
     def search(self, name: str) -> DesignPointSearch:
         """Return the search for a limit state's design points, running it on first use."""
         if name not in self._searches:
-            self._searches[name] = search = DesignPointSearch.from_origin(
-                self.space, name, self.events
-            )
+            search = DesignPointSearch.from_origin(self.space, name, self.events)
+            self._searches[name] = search
             if self.method == "sorm":
                 self._corrected[name] = [_second_order(search, point) for point in search.points]
         return self._searches[name]
@@ -216,9 +204,9 @@ class Approximation:
         owners, points = [], []
         for leaf in self.space.trees.leaves[name]:
             for i, point in enumerate(self.search(leaf).points):
-                bent = self._corrected[leaf][i] if leaf in self._corrected else None
+                sorm = self._corrected[leaf][i] if leaf in self._corrected else None
                 owners.append(leaf)
-                points.append(point._replace(beta=index_of(bent[0])) if bent else point)
+                points.append(point._replace(beta=index_of(sorm[0])) if sorm else point)
         return np.array(owners), points
 
     def estimate(self, name: str, *, with_bounds: bool = True) -> Estimate:
@@ -229,45 +217,29 @@ class Approximation:
         """
         space, leaves = self.space, self.space.trees.leaves[name]
         searches = [self.search(leaf) for leaf in leaves]
-        blank = Estimate(
-            method=self.method, converged=False, solves=sum(x.solves for x in searches)
-        )
-        own = name in leaves
+        solves, is_single = sum(x.solves for x in searches), name in leaves
+        blank = Estimate(method=self.method, converged=False, solves=solves)
         # Among several cases, some hold no random action, or too little to matter.
         safe = [x for x in searches if space.function.cases and _cannot_fail(x)]
         searches = [x for x in searches if x not in safe] or searches
         warnings = [
-            text if own else text.framed(f"in {search.name}, ")
+            text if is_single else text.framed(f"in {search.name}, ")
             for search in searches
             for text in _search_warnings(search)
         ]
         if safe and searches != safe:
             more = f" and {len(safe) - 1} more" * (len(safe) > 1)
-            warnings.append(
-                Notice(
-                    f"no failure was found in {safe[0].name}{more}, which count as safe.",
-                    Concern.REMARK,
-                )
-            )
+            remark = f"no failure was found in {safe[0].name}{more}, which count as safe."
+            warnings.append(Notice(remark, Concern.REMARK))
         if not all(search.points for search in searches):
-            return replace(blank, warnings=tuple(warnings))
+            return blank._warned(*warnings)
         corrected = [x for leaf in leaves for x in self._corrected.get(leaf, ())]
         if None in corrected:
-            return replace(
-                blank,
-                warnings=(
-                    *warnings,
-                    Notice(
-                        "the limit state bends too much for SORM. Use importance sampling.",
-                        Concern.INACCURATE,
-                    ),
-                ),
-            )
+            problem = "the limit state bends too much for SORM. Use importance sampling."
+            return blank._warned(*warnings, Notice(problem, Concern.INACCURATE))
         owners, points = self.planes(name)
-        normals, distances = (
-            np.array([x.normal for x in points]),
-            np.array([x.beta for x in points]),
-        )
+        normals = np.array([x.normal for x in points])
+        distances = np.array([x.beta for x in points])
 
         def fails(states: Values) -> bool:
             margins = {
@@ -276,16 +248,14 @@ class Approximation:
             return bool(space.trees.margins(margins)[name][0] < 0.0)
 
         interval = None
-        if name in leaves and (self.method == "form" or distances.min() < 0.0):
+        if is_single and (self.method == "form" or distances.min() < 0.0):
             pf = float(special.ndtr(-distances[0]))
             if len(points) > 1:
-                warnings.append(
-                    Notice(
-                        f"this is the nearest of {len(points)} design points, and the interval "
-                        "spans them all. SORM and importance sampling count all.",
-                        Concern.REMARK,
-                    )
+                remark = (
+                    f"this is the nearest of {len(points)} design points, and the interval spans "
+                    "them all. SORM and importance sampling count all."
                 )
+                warnings.append(Notice(remark, Concern.REMARK))
         else:
             pf = plane_system(normals, distances, fails)
         if with_bounds and len(points) > 1 and name in space.trees.series:
@@ -295,15 +265,14 @@ class Approximation:
             interval = min(corrected[0]), max(corrected[0])
         nearest = self.points(name)
         warnings += sample_warnings(name, points=at_points(space, [x.u for x in nearest]))
+        history = [(n, float(special.ndtr(-beta))) for n, beta in searches[0].history]
         return replace(
             blank,
             converged=True,
             pf=pf,
             interval=interval,
             residual=max(point.residual for point in points),
-            history=[(n, float(special.ndtr(-beta))) for n, beta in searches[0].history]
-            if name in leaves
-            else (),
+            history=history if is_single else (),
             warnings=tuple(warnings),
             **design_point_fields(space, nearest),
         )

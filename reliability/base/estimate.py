@@ -128,12 +128,11 @@ class Estimate:
         The keys are `cumulative` and `yearly`, for the two kinds of index. The dict is empty if the
         estimate has no target or no yearly results.
         """
-        keys = {"cumulative": "cumulative_pf", "yearly": "pf"} if self.years and self.target else {}
+        if not (self.years and self.target):
+            return {}
         return {
-            kind: next(
-                (x["year"] for x in self.years if index_of(x[key]) < (self.target or 0)), None
-            )
-            for kind, key in keys.items()
+            kind: next((x["year"] for x in self.years if index_of(x[key]) < self.target), None)
+            for kind, key in (("cumulative", "cumulative_pf"), ("yearly", "pf"))
         }
 
     @property

@@ -51,8 +51,5 @@ class Options:
     @property
     def for_sampling(self) -> list[str]:
         """The names of the options that are set and that FORM and SORM have no use for."""
-        return [
-            x
-            for x in FOR_SAMPLING
-            if (given := getattr(self, x)) is not None and given is not False
-        ]
+        values = {name: getattr(self, name) for name in FOR_SAMPLING}
+        return [name for name, x in values.items() if x is not None and x is not False]

@@ -26,23 +26,24 @@ class Counts:
     def __init__(self) -> None:
         self.touched: dict[str, Counter[str]] = {}
 
-    @classmethod
-    def of(cls, table: Mapping[str, Any], names: Sequence[str]) -> "Counts":
-        """Count the warnings in a sample table, in all and among each limit state's failures."""
-        counts, every = cls(), np.ones(len(table["status"]), dtype=bool)
-        groups = {ALL: every} | {name: ~(table[name] >= 0.0) for name in names}
-        for sentence, rows in {ALL: every, **table.get(SAMPLE_WARNINGS, {})}.items():
-            counts.add({sentence: {k: int(np.sum(x & rows)) for k, x in groups.items()}})
-        return counts
-
     def add(self, stored: Mapping[str, Mapping[str, int]]) -> None:
-        """Add the warning counts of further samples, given in the form that `stored` returns."""
+        """Add the warning counts of further samples, in the form that `count_warnings` returns."""
         for sentence, counts in stored.items():
             self.touched.setdefault(sentence, Counter()).update(counts)
 
     def stored(self) -> dict[str, dict[str, int]]:
         """Return the warning counts as plain dicts for JSON; saved runs call them "cautions"."""
         return {sentence: dict(counts) for sentence, counts in self.touched.items()}
+
+
+def count_warnings(table: Mapping[str, Any], names: Sequence[str]) -> dict[str, dict[str, int]]:
+    """Count the warnings in a table of samples, in all and among each limit state's failures."""
+    every = np.ones(len(table["status"]), dtype=bool)
+    groups = {ALL: every} | {name: ~(table[name] >= 0.0) for name in names}
+    return {
+        sentence: {name: int(np.sum(group & rows)) for name, group in groups.items()}
+        for sentence, rows in {ALL: every, **table.get(SAMPLE_WARNINGS, {})}.items()
+    }
 
 
 def at_points(space: Space, points: Sequence[Values]) -> dict[str, Any]:

@@ -93,9 +93,8 @@ class PlainFunction:
     ) -> None:
         self.function, self.parameters, self._warnings = function, parameters, warnings
         taken = inspect.signature(function).parameters.values()
-        self.takes = (
-            None if any(x.kind is x.VAR_KEYWORD for x in taken) else {x.name for x in taken}
-        )
+        takes_all = any(x.kind is x.VAR_KEYWORD for x in taken)
+        self.takes = None if takes_all else {x.name for x in taken}
         known = [*parameters.names, *parameters.vectors]
         for x in taken:
             if x.name not in known and x.default is x.empty and x.kind is not x.VAR_KEYWORD:
@@ -104,11 +103,8 @@ class PlainFunction:
                 )
         code = getattr(function, "__code__", None)
         self.fingerprint = code.co_code.hex() if code else type(function).__name__
-        nominal = {
-            name: np.array([x])
-            for name, x in parameters.scope({}).items()
-            if name in parameters.random
-        }
+        scope = parameters.scope({})
+        nominal = {name: np.array([x]) for name, x in scope.items() if name in parameters.random}
         self.limit_states = [name for name in self.table(nominal, 1) if name != "status"]
 
     def table(self, values: Mapping[str, Any], workers: int | None) -> Mapping[str, Any]:
@@ -202,17 +198,19 @@ class Space:
         """
         return self.evaluate(self.physical(u), only)
 
-    def slope(self, u: Values, name: str) -> tuple[float, Values, int]:
+    def slope(self, u: Values, name: str, width: float = 0.0) -> tuple[float, Values, int]:
         """Return (margin, gradient, number of solves) of a limit state at a standard normal point.
 
         The gradient is with respect to u. It uses the model's own derivatives if there are any, and
-        central differences otherwise. Invalid parameters give NaN.
+        central differences otherwise. A `width` forces central differences of that half-width.
+        Invalid parameters give NaN.
         """
         shifts = np.vstack([np.zeros(self.size), np.eye(self.size), -np.eye(self.size)])
-        around, step, solves = self.physical(u + STEP * shifts), STEP, 0
+        step, solves = width or STEP, 0
+        around = self.physical(u + step * shifts)
         try:
             centre = {key: float(x[0]) for key, x in around.items()}
-            if found := self.function.slopes({**centre, **self.fixed}, name):
+            if not width and (found := self.function.slopes({**centre, **self.fixed}, name)):
                 x = np.array(list(around.values()))
                 jacobian = (x[:, 1 : 1 + self.size] - x[:, 1 + self.size :]) / (2.0 * STEP)
                 return found[0], found[1][: len(around)] @ jacobian, 1

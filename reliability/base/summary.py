@@ -90,72 +90,34 @@ def grids(found: Estimates) -> list[Grid]:
     sample statistics follow where the run has them.
     """
     estimates, has_form = found.limit_states.items(), has_form_index(found)
-    verdicts = [
-        (
-            name,
-            x.beta,
-            *[x.form_beta] * has_form,
-            x.pf,
-            interval_of(x),
-            x.solves,
-            x.collapsed,
-            x.invalid + x.not_converged,
-            "yes" if x.converged else "NO",
-        )
-        for name, x in estimates
-    ]
-    shown: list[Grid] = [
-        (
-            run_title(found),
-            (
-                "Limit state",
-                "Index",
-                *["By FORM"] * has_form,
-                "Pf",
-                "Interval",
-                "Solves",
-                "Collapsed",
-                "No answer",
-                "Converged",
-            ),
-            verdicts,
-        )
-    ]
+    header = ("Limit state", "Index", *["By FORM"] * has_form, "Pf", "Interval")
+    header += ("Solves", "Collapsed", "No answer", "Converged")
+    rows: list[tuple[Any, ...]] = []
+    for name, x in estimates:
+        probability = x.beta, *[x.form_beta] * has_form, x.pf, interval_of(x)
+        counts = x.solves, x.collapsed, x.invalid + x.not_converged
+        rows.append((name, *probability, *counts, "yes" if x.converged else "NO"))
+    shown: list[Grid] = [(run_title(found), header, rows)]
     if targets := [(k, x.beta, x.target, verdict_label(x)) for k, x in estimates if x.target]:
         shown.append(("Targets", ("Limit state", "Index", "Target", ""), targets))
     if found.events:
         rows = [(name, x.pf_per_event, x.pf, x.pf_bound) for name, x in estimates]
-        shown.append(
-            (
-                "Reference period",
-                ("Limit state", "One event", "All events", "Bound 1 - (1 - p)^n"),
-                rows,
-            )
-        )
+        header = ("Limit state", "One event", "All events", "Bound 1 - (1 - p)^n")
+        shown.append(("Reference period", header, rows))
     shown += comparison_grids(found)
     for name, x in estimates:
         if x.influence and x.design_point and x.characteristic and x.partial_factors:
-            ranked = sorted(x.influence.items(), key=lambda item: -abs(item[1]))[
-                :MOST_VARIABLES_SHOWN
-            ]
-            lines = [
+            ranked = sorted(x.influence.items(), key=lambda item: -abs(item[1]))
+            rows = [
                 (k, round(a, 4), x.design_point[k], x.characteristic[k], x.partial_factors[k])
-                for k, a in ranked
+                for k, a in ranked[:MOST_VARIABLES_SHOWN]
             ]
             header = ("Variable", "Influence", "Design value", "Characteristic", "Partial factor")
-            shown.append((f"Design point of {name}", header, lines))
+            shown.append((f"Design point of {name}", header, rows))
     if found.statistics:
-        table = [
-            (name, *row.values(), _top_variable(found, name))
-            for name, row in found.statistics.items()
-        ]
-        shown.append(
-            (
-                "Converged samples",
-                ("Quantity", *next(iter(found.statistics.values())), "Follows most"),
-                table,
-            )
-        )
+        rows = [(k, *x.values(), _top_variable(found, k)) for k, x in found.statistics.items()]
+        header = ("Quantity", *next(iter(found.statistics.values())), "Follows most")
+        shown.append(("Converged samples", header, rows))
     return shown
 
 

@@ -139,9 +139,8 @@ class _Cluster:
         """
         versions, ours = self.ask(self.client.get_versions), "{}.{}".format(*sys.version_info)
         machines = {f"worker {name}": x for name, x in versions["workers"].items()}
-        for name, found in (
-            machines | {f"scheduler {self.address}": versions["scheduler"]}
-        ).items():
+        machines[f"scheduler {self.address}"] = versions["scheduler"]
+        for name, found in machines.items():
             theirs = ".".join(found.get("host", {}).get("python", ours).split(".")[:2])
             if theirs != ours:
                 raise ModelError(

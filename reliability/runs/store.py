@@ -68,7 +68,7 @@ class Store:
 
     def __init__(self, folder: Path) -> None:
         self.folder, self._header = folder, folder / "run.json"
-        self.found = _read(self._header) if self._header.exists() else None
+        self.found = _read(self._header)
         if self._header.exists() and not (
             self.found
             and self.found.get("format") == FORMAT

@@ -55,13 +55,11 @@ def over_events(one: Estimate, approximation: Approximation, name: str, events: 
         cuts, capped = cut_sets(space.trees, name, owners, points, events)
         pf = Planes(cuts, space.per_event, events).probability(margin)
         if capped:
-            warnings += (
-                Notice(
-                    "the probability over all events cannot be trusted, since the system has too "
-                    "many ways to fail. Rely on its upper bound.",
-                    Concern.INACCURATE,
-                ),
+            text = (
+                "the probability over all events cannot be trusted, since the system has too many "
+                "ways to fail. Rely on its upper bound."
             )
+            warnings += (Notice(text, Concern.INACCURATE),)
     bound = float(in_any(one.pf, events))
     pf = min(max(pf, one.pf), bound)
     return replace(

@@ -8,7 +8,7 @@ from ...core.aliases import Values
 from ..approximation.cut_sets import CutSet, cut_sets, refined
 from ..approximation.design_points import DesignPointSearch
 from ..approximation.form import Approximation
-from ..base.sample_warnings import Counts
+from ..base.sample_warnings import count_warnings
 from ..runs.store import Summary
 from .mixture import Mixture, shares_of
 from .monte_carlo import Job, failures
@@ -42,9 +42,8 @@ class FailureDomain:
         points = [point for x in self.searches for point in x.found]
         cuts, self._too_many = cut_sets(space.trees, name, owners, points, events)
         self._cuts = refined(cuts, self.search.descents)
-        self.search.known = [cut.point for cut in self._cuts]
-        if name in space.trees.series:
-            self.search.known = points
+        is_series = name in space.trees.series
+        self.search.known = points if is_series else [cut.point for cut in self._cuts]
         self._pilot_solves = 0
         if self.search.boundary.at_origin >= 0.0:
             self.search.probe(self.random, int(np.clip(samples // 32, 64, 1024)))
@@ -64,7 +63,7 @@ class FailureDomain:
         """Whether failure modes were left out, because too many were found."""
         return self._too_many or any(x.capped for x in (*self.searches, self.search))
 
-    def _about_cuts(self) -> Mixture:
+    def about_cuts(self) -> Mixture:
         """Return a mixture of unit normals about the origin and the design points found."""
         points = [cut.point for cut in self.cuts]
         centres = np.reshape([x.u * (x.beta > 0.0) for x in points], (-1, self.space.size))
@@ -91,9 +90,9 @@ class FailureDomain:
         """
         count = int(np.clip(self.samples // 8, 128, 1024))
         if not self.search.boundary.at_origin >= 0.0:
-            return self._about_cuts()
+            return self.about_cuts()
         for _ in range(ROUNDS):
-            first, known = self._about_cuts(), len(self.cuts)
+            first, known = self.about_cuts(), len(self.cuts)
             u, margins, weights = self._pilot(first, count)
             if not self.capped:
                 self.search.search_from_failures(u, margins)
@@ -120,10 +119,7 @@ class Importance(Job):
     """Importance sampling for a single load event, with samples drawn from a Gaussian `mixture`."""
 
     mixture: Mixture
-
-    @property
-    def size(self) -> int:
-        return 1024
+    size = 1024
 
     def __call__(self, index: int) -> Summary:
         u, weights = self.mixture.draw(self.random(index), self.count(index))
@@ -133,5 +129,5 @@ class Importance(Job):
         found = {
             x: sums(*(weights * y for y in failures(table[x])), ceiling=ceiling) for x in self.names
         }
-        touched = Counts.of(table, self.names).stored()
+        touched = count_warnings(table, self.names)
         return {"counts": statuses(table), "limit_states": found, "cautions": touched}

@@ -15,7 +15,7 @@ from scipy import special
 from ...core.aliases import Values
 from ..approximation.cut_sets import CutSet, stacked
 from ..approximation.descent import DesignPoint
-from ..base.sample_warnings import Counts
+from ..base.sample_warnings import count_warnings
 from ..runs.store import Summary
 from ..variables.systems import nearest_beyond
 from .mixture import Mixture, shares_of
@@ -167,10 +167,7 @@ class Nested(Job):
     """
 
     planes: Planes
-
-    @property
-    def size(self) -> int:
-        return 16 * INNER
+    size = 16 * INNER
 
     def __call__(self, index: int) -> Summary:
         planes = self.planes
@@ -184,5 +181,5 @@ class Nested(Job):
                 per_event=outer @ upper.mean(axis=1),
                 ceiling=len(outer) * in_any(3.7 / self.samples, planes.events),
             )
-        touched = Counts.of(table, self.names).stored()
+        touched = count_warnings(table, self.names)
         return {"counts": statuses(table), "limit_states": found, "cautions": touched}

@@ -9,7 +9,7 @@ from scipy import special, stats
 
 from ...core.aliases import Values
 from ...core.errors import ModelError
-from ..base.sample_warnings import Counts
+from ..base.sample_warnings import count_warnings
 from ..base.space import Space
 from ..runs.store import Summary
 from .description import describe_chunk
@@ -76,7 +76,7 @@ class MonteCarlo(Job):
             "counts": statuses(table),
             "limit_states": {x: sums(*map(self._units, failures(table[x]))) for x in self.names},
             "outputs": describe_chunk(values, table, keep=index == 0),
-            "cautions": Counts.of(table, self.names).stored(),
+            "cautions": count_warnings(table, self.names),
         }
 
 
@@ -99,10 +99,8 @@ class Sobol(MonteCarlo):
         return int(np.clip(2 ** np.floor(np.log2(self.samples / 16.0)), 4, 8192))
 
     def _draw(self, index: int) -> Values:
-        points = stats.qmc.Sobol(self.space.size, seed=self.random(index), bits=52).random(
-            self.size
-        )
-        return special.ndtri(points + 2.0**-53)
+        sequence = stats.qmc.Sobol(self.space.size, seed=self.random(index), bits=52)
+        return special.ndtri(sequence.random(self.size) + 2.0**-53)
 
     def _units(self, failed: Values) -> Values:
         return failed.mean(keepdims=True)

@@ -101,17 +101,14 @@ class Sampler:
 
     def estimates(self) -> dict[str, Estimate]:
         """Sample, and return the failure probability estimate of each limit state and system."""
-        found: dict[str, Estimate] = {}
         if self.method in ("mc", "sobol"):
             kind = MonteCarlo if self.method == "mc" else Sobol
             found, counts = self._sample(kind(self.space, self.names, self.samples, self.seed, 0))
-            found = {k: x._warned(*sample_warnings(k, counts)) for k, x in found.items()}
-        elif self.method == "subset":
-            found = {name: self._by_subsets(name) for name in self.names}
-        else:
-            with closing(in_order(self._plan, self.names, self.space.threads)) as plans:
-                found = {x.name: self._by_importance(x, job) for x, job in plans}
-        return found
+            return {k: x._warned(*sample_warnings(k, counts)) for k, x in found.items()}
+        if self.method == "subset":
+            return {name: self._by_subsets(name) for name in self.names}
+        with closing(in_order(self._plan, self.names, self.space.threads)) as plans:
+            return {x.name: self._by_importance(x, job) for x, job in plans}
 
     def with_store_warnings(self, found: dict[str, Estimate]) -> dict[str, Estimate]:
         """Return the estimates, with a warning added if an earlier release's samples are outdated.
@@ -131,7 +128,7 @@ class Sampler:
             **self.description.findings(),
         )
 
-    def _stream(self, name: str) -> int:
+    def stream(self, name: str) -> int:
         """Return the number of a limit state's own stream of random numbers and stored chunks."""
         return list(self.space.trees.leaves).index(name)
 
@@ -163,27 +160,28 @@ class Sampler:
         return tally.meets(self.options.target_cov)
 
     def _sample(self, job: Job) -> tuple[dict[str, Estimate], Counts]:
-        options, target = self.options, self.options.target_cov
-        tallies = {name: Tally(self.method, name) for name in job.names}
-        totals = self.description, *tallies.values()
+        tallies = [Tally(self.method, name) for name in job.names]
+        totals = self.description, *tallies
         counts = self.add_up_chunks(
-            job, job.chunks, options, totals, lambda _: all(map(self._may_stop, tallies.values()))
+            job, job.chunks, self.options, totals, lambda _: all(map(self._may_stop, tallies))
         )
-        found = {name: tally.estimate(target) for name, tally in tallies.items()}
-        for name, tally in tallies.items() if options.default_precision else ():
+        return {tally.name: self._estimate(tally) for tally in tallies}, counts
+
+    def _estimate(self, tally: Tally) -> Estimate:
+        estimate = tally.estimate(self.options.target_cov)
+        if self.options.default_precision:
             if not tally.totals["hits"]:
                 interval = 0.0, tally.bound(tally.totals["solves"], self.samples)
-                found[name] = replace(found[name], interval=interval)
-            found[name] = at_default_precision(found[name])
-        for name, tally in tallies.items() if self.events else ():
+                estimate = replace(estimate, interval=interval)
+            estimate = at_default_precision(estimate)
+        if self.events:
             one = tally.mean("per_event")
-            bound = float(in_any(one, self.events or 1.0))
-            found[name] = replace(found[name], pf_per_event=one, pf_bound=bound)
-        return found, counts
+            estimate = replace(estimate, pf_per_event=one, pf_bound=float(in_any(one, self.events)))
+        return estimate
 
     def _plan(self, name: str) -> tuple[FailureDomain, Job]:
         """Explore a limit state's failure domain, and return it with an importance sampling job."""
-        space, stream = self.space, self._stream(name)
+        space, stream = self.space, self.stream(name)
         domain = FailureDomain(self.approximation, name, self.samples, self.seed, stream)
         basis = space, [name], self.samples, self.seed, stream
         if self.events:
@@ -194,18 +192,11 @@ class Sampler:
         space, name, (found, counts) = self.space, domain.name, self._sample(job)
         estimate, warnings = found[name], []
         if not domain.cuts:
-            warnings.append(
-                Notice(
-                    "no design point was found, so the samples lie about the mean.", Concern.REMARK
-                )
-            )
+            text = "no design point was found, so the samples lie about the mean."
+            warnings.append(Notice(text, Concern.REMARK))
         elif not estimate.pf:
-            warnings.append(
-                Notice(
-                    f"{UNTRUSTED}no sample failed near the design points. Use subset.",
-                    Concern.INACCURATE,
-                )
-            )
+            text = f"{UNTRUSTED}no sample failed near the design points. Use subset."
+            warnings.append(Notice(text, Concern.INACCURATE))
         if domain.capped:
             warnings.append(TOO_MANY_MODES)
         corners = [x.point for x in domain.cuts if x.point.is_solvable]
@@ -220,7 +211,7 @@ class Sampler:
         )._warned(*warnings, *sample_warnings(name, counts, marked))
 
     def _by_subsets(self, name: str) -> Estimate:
-        job = Subset(self.space, [name], self.samples, self.seed, self._stream(name))
+        job = Subset(self.space, [name], self.samples, self.seed, self.stream(name))
         with in_background(partial(self._check, name), self.space.threads) as checking:
             found, counts = self._sample(job)
             estimate, checked = found[name], checking()
@@ -239,7 +230,7 @@ class Sampler:
         """
         if self.space.size > MOST_CHECKED:
             return None
-        stream, tally = len(self.space.trees.leaves) + self._stream(name), Tally("importance", name)
+        stream, tally = len(self.space.trees.leaves) + self.stream(name), Tally("importance", name)
         domain = FailureDomain(self.approximation, name, CHECK_SAMPLES, self.seed, stream)
         job = Importance(self.space, [name], CHECK_SAMPLES, self.seed, stream, domain.adapted())
         for index in range(job.chunks):
@@ -260,11 +251,9 @@ def cross_checked(estimate: Estimate, check: Estimate, *, sound: bool) -> Estima
     if estimate.pf and check.pf / slack <= high and not (sound and check.pf * slack < low):
         return estimate
     interval = min(low, check.interval[0]), max(high, check.interval[1])
-    return replace(estimate, interval=interval)._warned(
-        Notice(
-            "the probability cannot be trusted: a short run of importance sampling gives "
-            f"{check.pf:.2g}, so the margin may mislead the levels. The interval is widened to "
-            "hold that. Use importance sampling.",
-            Concern.INACCURATE,
-        )
+    text = (
+        "the probability cannot be trusted: a short run of importance sampling gives "
+        f"{check.pf:.2g}, so the margin may mislead the levels. The interval is widened to hold "
+        "that. Use importance sampling."
     )
+    return replace(estimate, interval=interval)._warned(Notice(text, Concern.INACCURATE))

@@ -5,7 +5,7 @@ from collections import Counter
 import numpy as np
 
 from ...core.aliases import Values
-from ..base.sample_warnings import Counts
+from ..base.sample_warnings import Counts, count_warnings
 from ..runs.store import Summary
 from .monte_carlo import Job
 from .tally import statuses, sums
@@ -40,7 +40,7 @@ class Subset(Job):
         def margin(u: Values) -> Values:
             table = self.space.table(u)
             counts.update(statuses(table))
-            touched.add(Counts.of(table, self.names).stored())
+            touched.add(count_warnings(table, self.names))
             return np.where(np.isnan(table[name]), -np.inf, table[name])
 
         u = random.standard_normal((self.size, self.space.size))
@@ -56,9 +56,8 @@ class Subset(Job):
             chain = [(u[seeds], g[seeds])]
             for _ in range(CHAIN - 1):
                 here, value = chain[-1]
-                there = np.sqrt(1.0 - spread**2) * here + spread * random.standard_normal(
-                    here.shape
-                )
+                noise = random.standard_normal(here.shape)
+                there = np.sqrt(1.0 - spread**2) * here + spread * noise
                 taken = (found := margin(there)) < threshold
                 chain.append((np.where(taken[:, None], there, here), np.where(taken, found, value)))
                 spread = min(spread * np.exp(0.5 * (taken.mean() - 0.44)), 1.0)

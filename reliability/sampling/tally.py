@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -74,24 +74,17 @@ def unsolved_warnings(counts: Mapping[str, int], lower: float) -> list[Notice]:
     `lower` is the failure probability with those samples counted as safe.
     """
     unknown = counts["invalid"] + counts["not_converged"]
-    return [
-        Notice(
-            f"{unknown} samples had no answer ({counts['invalid']} invalid, "
-            f"{counts['not_converged']} not converged). They count as failures; as safe ones they "
-            f"give {lower:.3g}.",
-            Concern.REMARK,
-        )
-    ] * bool(unknown)
+    text = (
+        f"{unknown} samples had no answer ({counts['invalid']} invalid, {counts['not_converged']} "
+        f"not converged). They count as failures; as safe ones they give {lower:.3g}."
+    )
+    return [Notice(text, Concern.REMARK)] if unknown else []
 
 
-def missed_cov_warning(target: float | None) -> list[Notice]:
-    """Return a list with the warning that a run missed its `target` coefficient of variation."""
-    return [
-        Notice(
-            f"the coefficient of variation did not come down to {target:g}. Allow more samples.",
-            Concern.REMARK,
-        )
-    ]
+def missed_cov_warning(target: float | None) -> Notice:
+    """Return the warning that a run has missed its `target` coefficient of variation."""
+    text = f"the coefficient of variation did not come down to {target:g}. Allow more samples."
+    return Notice(text, Concern.REMARK)
 
 
 def at_default_precision(estimate: Estimate) -> Estimate:
@@ -102,24 +95,21 @@ def at_default_precision(estimate: Estimate) -> Estimate:
     """
     if estimate.converged or estimate.pf is None:
         return estimate
-    rest = tuple(x for x in estimate.warnings if x not in missed_cov_warning(DEFAULT_COV))
+    rest = tuple(x for x in estimate.warnings if x != missed_cov_warning(DEFAULT_COV))
     if estimate.pf < NEGLIGIBLE:
         return replace(estimate, converged=True, warnings=rest)
     is_sure = index_of(estimate.pf) - estimate.least_index <= TOLERANCE
     return replace(estimate, converged=is_sure)
 
 
-@dataclass
 class Tally:
     """The running totals of one limit state's samples, which give its failure probability.
 
     The totals are over independent units: samples, Sobol sets, subset runs or sampled structures.
     """
 
-    method: str
-    name: str
-
-    def __post_init__(self) -> None:
+    def __init__(self, method: str, name: str) -> None:
+        self.method, self.name = method, name
         self.totals: Any = Counter()
         self.history: list[tuple[float, float]] = []
 
@@ -144,13 +134,9 @@ class Tally:
 
     def meets(self, target: float | None) -> bool:
         """Whether the coefficient of variation is within `target`, with enough failures seen."""
-        cov = self.cov
-        return (
-            target is not None
-            and cov is not None
-            and cov <= target
-            and self.totals["hits"] >= FEWEST_TO_TRUST
-        )
+        if target is None or self.totals["hits"] < FEWEST_TO_TRUST:
+            return False
+        return (cov := self.cov) is not None and cov <= target
 
     def is_enough(self, planned: int, target_index: float | None) -> bool:
         """Whether a run with the default precision, of at most `planned` samples, may stop.
@@ -216,23 +202,18 @@ class Tally:
         counts: dict[str, Any] = {key: int(self.totals[key]) for key in COUNTED}
         warnings = unsolved_warnings(counts, self.mean("lower"))
         if self.method != "mc" and self.totals["hits"] and self.totals["solves"] < FEWEST_SOLVES:
-            warnings.append(
-                Notice(
-                    f"so few samples give no sound interval. Take {FEWEST_SOLVES} or more.",
-                    Concern.REMARK,
-                )
-            )
+            text = f"so few samples give no sound interval. Take {FEWEST_SOLVES} or more."
+            warnings.append(Notice(text, Concern.REMARK))
         elif self.rests_on_few():
             units = "runs" if self.method == "subset" else "samples"
-            warnings.append(
-                Notice(
-                    f"{UNTRUSTED}it rests on a few heavy {units}, so part of the failure domain "
-                    "may have been missed. Take more samples, and compare with another method.",
-                    Concern.INACCURATE,
-                )
+            text = (
+                f"{UNTRUSTED}it rests on a few heavy {units}, so part of the failure domain may "
+                "have been missed. Take more samples, and compare with another method."
             )
+            warnings.append(Notice(text, Concern.INACCURATE))
         converged = target is None or self.meets(target)
-        warnings += [] if converged else missed_cov_warning(target)
+        if not converged:
+            warnings.append(missed_cov_warning(target))
         return Estimate(
             method=self.method,
             converged=converged,

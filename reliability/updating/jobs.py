@@ -19,7 +19,7 @@ from .posterior import Posterior
 from .proposal import OverYears, Proposal
 
 FEWEST_CHUNKS = 16
-"""The number of chunks that a run is split into at least, since their scatter gives its error."""
+"""The least number of chunks into which a run is split, since their scatter gives its error."""
 THINNED = 8
 """Where many load events must be solved for each sample, only one sample in this many is kept."""
 MOST_STRUCTURES = 128

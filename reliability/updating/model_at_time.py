@@ -12,7 +12,7 @@ from ...core.input.audit import Unchecked
 from ...core.input.expressions import Expression
 from ...core.input.schema import resolve
 from ...core.notices import Notice
-from ..base.sample_warnings import Counts
+from ..base.sample_warnings import Counts, count_warnings
 from ..base.space import ModelFunction, PlainFunction, Space
 from ..sampling.tally import statuses
 from ..variables.evidence import AGE
@@ -120,7 +120,7 @@ class SolveCounter:
             unseen = counts["invalid"] + counts["not_converged"]
             counts = {"solves": counts["solves"], "unseen": unseen}
         self.counts.update(counts)
-        self.touched.add(Counts.of(table, names or ()).stored())
+        self.touched.add(count_warnings(table, names or ()))
 
 
 class ModelAtTime:

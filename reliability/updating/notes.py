@@ -25,6 +25,11 @@ def _listed(names: Any) -> str:
     return ", ".join(dict.fromkeys(x.partition("[")[0] for x in sorted(names)))
 
 
+def _on_entry(name: str, text: str, kind: Concern = Concern.DOUBTFUL_INPUT) -> Notice:
+    """Return a warning whose subject is the evidence entry `name`, and which goes on as `text`."""
+    return Notice(f"evidence.{name} {text}", kind, f"evidence.{name}")
+
+
 def _lasting(joint: Joint, item: EvidenceItem) -> set[str]:
     """Return the random variables that affect an item of evidence and are the same then as now."""
     acting = joint.space.parameters.behind(joint.reads(item)).difference(item.known)
@@ -91,50 +96,47 @@ def _time_invariant_loads(joint: Joint) -> Iterator[Notice]:
         if joint.evidence[item.entry].anew is None:
             then = space.parameters.acting(loads(joint.case_of(item)), item.known)
             if both := then & space.parameters.acting(now, ()) & _lasting(joint, item):
-                yield Notice(
-                    f"evidence.{item.entry} takes the load {_listed(both)} to be the same then "
-                    "as now, which is unsafe if it varies in time. Then name it in `anew`, or give "
-                    "it per_event = true. If it does last, write anew = [].",
-                    Concern.DOUBTFUL_INPUT,
-                    f"evidence.{item.entry}",
+                yield _on_entry(
+                    item.entry,
+                    f"takes the load {_listed(both)} to be the same then as now, which is unsafe "
+                    "if it varies in time. Then name it in `anew`, or give it per_event = true. If "
+                    "it does last, write anew = [].",
                 )
 
 
 def _known_but_correlated(joint: Joint) -> Iterator[Notice]:
     """Yield a warning where evidence fixes a variable that is correlated with one left random."""
     space = joint.space
-    for item in _distinct_items(joint) if space.mixing is not None else ():
+    if space.mixing is None:
+        return
+    for item in _distinct_items(joint):
         known = np.isin(space.names, list(item.known))
-        assert space.mixing is not None
         if np.any(np.abs(space.mixing[known] @ space.mixing[~known].T) > 1e-12):
-            yield Notice(
-                f"evidence.{item.entry} gives the value of a correlated variable, which then says "
-                "nothing of the others. Give theirs too, or give it as a reading.",
-                Concern.DOUBTFUL_INPUT,
-                f"evidence.{item.entry}",
+            yield _on_entry(
+                item.entry,
+                "gives the value of a correlated variable, which then says nothing of the others. "
+                "Give theirs too, or give it as a reading.",
             )
 
 
 def _at_one_age(joint: Joint) -> Iterator[Notice]:
     """Yield a warning where evidence from several times is all evaluated at today's age."""
+    acting = joint.space.parameters.acting
     for name, entry in joint.evidence.items():
-        acting = joint.space.parameters.acting
         own = [x for x in _distinct_items(joint) if x.entry == name]
         if entry.years or not any(AGE in acting(joint.reads(x), x.known) for x in own):
             continue
         if entry.events is not None:
-            yield Notice(
-                f"evidence.{name} puts all its events at today's age, which is unsafe if they were "
-                "earlier. Give the `years` that they took.",
-                Concern.DOUBTFUL_INPUT,
-                f"evidence.{name}",
+            yield _on_entry(
+                name,
+                "puts all its events at today's age, which is unsafe if they were earlier. Give "
+                "the `years` that they took.",
             )
         elif len({x.event for x in joint.items if x.entry == name}) > 1:
-            yield Notice(
-                f"evidence.{name} takes all its readings at today's age, whatever their dates. "
-                f"Give each row its `{AGE}`, or the entry parameters = {{ {AGE} = ... }}.",
-                Concern.DOUBTFUL_INPUT,
-                f"evidence.{name}",
+            yield _on_entry(
+                name,
+                "takes all its readings at today's age, whatever their dates. Give each row its "
+                f"`{AGE}`, or the entry parameters = {{ {AGE} = ... }}.",
             )
 
 
@@ -164,11 +166,10 @@ def uninformative_readings(readings: Sequence[EvidenceItem], misfits: Values) ->
         variances[item.entry, str(item.quantity)] += finite.var() if len(finite) else np.inf
     for entry in dict.fromkeys(entry for entry, _ in variances):
         if names := [k for (own, k), x in variances.items() if own == entry and x < MIN_SCATTER**2]:
-            yield Notice(
-                f"evidence.{entry} says next to nothing of {_listed(names)}: its `std` is over "
-                f"{1 / MIN_SCATTER:g} times the scatter in the model. Check the unit of `std`.",
-                Concern.DOUBTFUL_INPUT,
-                f"evidence.{entry}",
+            yield _on_entry(
+                entry,
+                f"says next to nothing of {_listed(names)}: its `std` is over {1 / MIN_SCATTER:g} "
+                "times the scatter in the model. Check the unit of `std`.",
             )
 
 
@@ -189,14 +190,12 @@ def evidence_warnings(joint: Joint) -> Iterator[Notice]:
             )
     for name, interpretation in interpretations(joint).items():
         if not interpretation["same"] and not joint.evidence[name].event:
-            yield Notice(
-                f"evidence.{name} reads no random parameter that lasts, so it says nothing alone.",
-                Concern.NO_EFFECT,
-                f"evidence.{name}",
-            )
-    for model in (*(x for x, _ in joint.past_models), *(x[0] for x in joint.survived.values())):
-        held = {k: x for k, x in model.held().items() if k not in joint.space.names}
-        yield from model.function.warnings(held)
+            text = "reads no random parameter that lasts, so it says nothing alone."
+            yield _on_entry(name, text, Concern.NO_EFFECT)
+    for model, _ in joint.past_models:
+        yield from model.function.warnings(model.held())
+    for period in joint.survived.values():
+        yield from period.model.function.warnings(period.model.held())
 
 
 def ageing_warnings(space: Space, years: int | None) -> Iterator[Notice]:

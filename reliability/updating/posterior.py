@@ -129,9 +129,9 @@ class Posterior:
         reference = Density([self.frame])
         return Population(target, self.rows, reference, self._random, self.joint.informed)
 
-    def _settle(self, population: Population, rounds: int = 3) -> None:
-        """Move the samples for some rounds, and refit the posterior's normal approximation."""
-        rows, free = population.settled(rounds), self.joint.informed
+    def _settle(self, population: Population) -> None:
+        """Move the samples for three rounds, and refit the posterior's normal approximation."""
+        rows, free = population.settled(3), self.joint.informed
         self.rows = population.states.rows
         self.frame = self._linearised(self.rows).corrected(rows, self.count / 2, free)
 
@@ -142,18 +142,12 @@ class Posterior:
         joint = self.joint
         if not self._includes_readings or len(self.warp.readings) == len(joint.readings):
             return Normal.standard(joint.size)
-        return Normal.from_misfits(
-            rows, np.delete(self._misfits(rows), self.warp.readings, 0), joint.informed
-        )
+        misfits = np.delete(self._misfits(rows), self.warp.readings, 0)
+        return Normal.from_misfits(rows, misfits, joint.informed)
 
     def _warn_unlikely(self, what: str, chance: str) -> None:
-        self.warnings.append(
-            Notice(
-                f"{what} is very unlikely in this model ({chance}). {ADVICE}",
-                Concern.DOUBTFUL_INPUT,
-                "evidence",
-            )
-        )
+        text = f"{what} is very unlikely in this model ({chance}). {ADVICE}"
+        self.warnings.append(Notice(text, Concern.DOUBTFUL_INPUT, "evidence"))
 
     def _condition_on_margins(self, before: EvidenceAgreement) -> None:
         """Condition the pilot samples on the margins that held, by subset simulation.

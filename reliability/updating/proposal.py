@@ -8,12 +8,11 @@ from scipy import special
 from ...core.aliases import Values
 from ..approximation.form import Approximation
 from ..sampling.importance import FailureDomain
-from ..sampling.mixture import shares_of
 from ..sampling.subset import LEVELS
 from .densities import Density, Normal
 from .exposure import PROBES, Exposure
 from .model_at_time import ModelAtTime, SearchSpace, SolveCounter
-from .population import Population, Target, TemperingStep, Terms
+from .population import Population, Target, Terms
 from .posterior import Posterior
 
 ENOUGH = 0.12
@@ -63,7 +62,6 @@ class Proposal:
         counter: SolveCounter,
     ) -> None:
         self.posterior, self.future, self.density = posterior, future, posterior.density()
-        self.steps: list[TemperingStep] = []
         self._random = np.random.default_rng(np.random.SeedSequence([seed, stream], spawn_key=[3]))
         self._fit_density(seed, stream, counter)
         trial = self._drawn(self._random, 1024, counter)
@@ -150,8 +148,8 @@ class ForOneEvent(Proposal):
         )
         domain = FailureDomain(approximation, future.names[0], PROBES, seed, stream)
         counter.counts["solves"] += domain.solves
-        points, self.capped = [x.point for x in domain.cuts], domain.capped
-        self.starts = [x.u for x in points if x.is_solvable][:1]
+        self.capped = domain.capped
+        self.starts = [x.point.u for x in domain.cuts if x.point.is_solvable][:1]
         rows = frame.standardised(posterior.rows)
         population = self.subset_population(rows, self._random, counter)
         population.descend(LEVELS)
@@ -161,9 +159,8 @@ class ForOneEvent(Proposal):
             failures.append(population.settled(SETTLING))
             states = population.states.take(np.isfinite(population.states.margin))
             self.starts += list(states.rows[np.argsort(-states.base)[:1]])
-        centres = np.reshape([x.u * (x.beta > 0.0) for x in points], (-1, len(frame.mean)))
-        shares = shares_of(np.array([x.beta for x in points]))[1:]
-        self._mix(failures, population.free, centres, shares)
+        mixture = domain.about_cuts()  # Its first component, at the origin, is left out.
+        self._mix(failures, population.free, mixture.centres[1:], mixture.shares[1:])
         # The design points may show a failure mode that subset simulation has missed.
         states = self._drawn(self._random, 1024, counter).states
         if np.any(failed := states.margin < 0.0) and not np.all(failed | np.isinf(states.gain)):

@@ -155,20 +155,18 @@ class RatioTally:
         lower = min(self.share("lower"), pf)
         warnings = unsolved_warnings(counts, lower)
         if unseen := self.counts["unseen"]:
-            warnings.append(
-                Notice(
-                    f"{unseen} solves of the evidence had no answer. Those samples count as not "
-                    "agreeing with it, which is unsafe if they are weak ones that would.",
-                    Concern.REMARK,
-                    "evidence",
-                )
+            text = (
+                f"{unseen} solves of the evidence had no answer. Those samples count as not "
+                "agreeing with it, which is unsafe if they are weak ones that would."
             )
+            warnings.append(Notice(text, Concern.REMARK, "evidence"))
         if doubt := self._doubt():
             other = "Use importance" if self.method == "mc" else "Compare with another method"
-            warnings.append(
-                Notice(f"{UNTRUSTED}{doubt}. {other}, or take more samples.", Concern.INACCURATE)
-            )
+            text = f"{UNTRUSTED}{doubt}. {other}, or take more samples."
+            warnings.append(Notice(text, Concern.INACCURATE))
         converged = target is None or self.meets(target)
+        if not converged:
+            warnings.append(missed_cov_warning(target))
         return Estimate(
             method=self.method,
             converged=converged,
@@ -178,6 +176,6 @@ class RatioTally:
             cov=self.cov,
             solves=self.counts["solves"],
             history=self.history,
-            warnings=(*warnings, *([] if converged else missed_cov_warning(target))),
+            warnings=tuple(warnings),
             **counts,
         )

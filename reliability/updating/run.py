@@ -15,7 +15,7 @@ from ..base.summary import Reliability
 from ..sampling.lifetime import in_any
 from ..sampling.sampler import Sampler, cross_checked
 from ..sampling.tally import DEFAULT_COV, TOO_MANY_MODES, UNTRUSTED, at_default_precision
-from ..variables.evidence import AGE
+from ..variables.evidence import AGE, fingerprint
 from .design_point import UpdatedDesignPoint
 from .exposure import Exposure
 from .jobs import (
@@ -88,7 +88,7 @@ class Updater:
 
     def _seed_and_stream(self, name: str) -> tuple[int, int]:
         """Return the run's seed, and the number of the limit state's stream of random numbers."""
-        return self.plain.seed, self._first + list(self.space.trees.leaves).index(name)
+        return self.plain.seed, self._first + self.plain.stream(name)
 
     def _job(self, kind: Callable[..., AnyJob], names: Sequence[str], own: Any) -> AnyJob:
         numbers = self._seed_and_stream(names[0])
@@ -181,14 +181,11 @@ class Updater:
         if proposal.capped or any(x.capped for x in posterior.survived.values()):
             estimate = estimate._warned(TOO_MANY_MODES)
         if is_rare:
-            estimate = estimate._warned(
-                Notice(
-                    f"{UNTRUSTED}in rare structures the margin dips at a random age and recovers, "
-                    "and the samples may miss those. Assess that weakness by itself, with --events "
-                    "1.",
-                    Concern.INACCURATE,
-                )
+            text = (
+                f"{UNTRUSTED}in rare structures the margin dips at a random age and recovers, and "
+                "the samples may miss those. Assess that weakness by itself, with --events 1."
             )
+            estimate = estimate._warned(Notice(text, Concern.INACCURATE))
         return estimate
 
     def _by_subsets(self, name: str) -> Estimate:
@@ -211,15 +208,13 @@ def update(
     names: Sequence[str],
     period: tuple[float | None, int | None],
     options: Options,
-    identity: str | None,
     *,
-    with_before: bool = True,
+    with_prior: bool = True,
 ) -> Reliability:
     """Estimate the failure probabilities of the limit states `names`, given the evidence.
 
-    `period` is the number of load events and the number of years. `identity` is a hash of the
-    evidence, which a stored run must match. `with_before` adds the estimates without the evidence,
-    and the variables' distributions before and after it.
+    `period` is the number of load events and the number of years. `with_prior` adds the estimates
+    without the evidence, and the variables' distributions before and after updating.
     """
     space, (events, years), streams = joint.space, period, len(joint.space.trees.leaves)
     if method not in DEFAULT_SAMPLES or (years and method != "importance"):
@@ -233,20 +228,19 @@ def update(
     share = BEFORE if joint.evidence else 0.0
     early = _with_progress(options, 0.0, share)
     plain = Sampler(space, method, names, events, early)
-    plain.begin(evidence=identity, years=years, samples=options.samples)
+    plain.begin(evidence=fingerprint(joint.evidence), years=years, samples=options.samples)
     updater = Updater(joint, plain, _with_progress(options, share, 1.0 - share), years, 2 * streams)
     fields: dict[str, Any] = {}
     before: dict[str, Estimate] = {}
-    if with_before and joint.evidence and years:
+    if with_prior and joint.evidence and years:
         blank = Joint(space, {}, joint.evidence_model, None)
         brief = replace(early, target_cov=None, default_precision=False)
         before = Updater(
             blank, plain, brief if early.default_precision else early, years, 3 * streams
         ).estimates()
-    elif with_before and joint.evidence:
+    elif with_prior and joint.evidence:
         before = plain.estimates()
-    found = updater.estimates()
-    found = plain.with_store_warnings(found)
+    found = plain.with_store_warnings(updater.estimates())
     if before:
         assert updater.after
         found = {k: replace(x, before=before[k]) for k, x in found.items()}

@@ -195,7 +195,8 @@ def check_evidence(
             for other in getattr(entry, key) or ():
                 require(other, names, "parameter", f"evidence.{name}.{key}")
     readable = dict.fromkeys([*parameters.names, *results])
-    for item in items_of(evidence, parameters):
+    items = items_of(evidence, parameters)
+    for item in items:
         place, key = item.place, "holds" if item.std is None else "measured"
         for name in item.names:
             require(name, readable, "parameter, output or limit state", place)
@@ -224,7 +225,7 @@ def check_evidence(
             )
     audit.stop_on_errors()
     scope = parameters.scope({})
-    for item in items_of(evidence, parameters):
+    for item in items:
         resolve(item.std, scope, audit, f"{item.place}.std", (POSITIVE,))
         resolve(item.value, scope, audit, f"{item.place}.value")
     audit.stop_on_errors()

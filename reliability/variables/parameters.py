@@ -97,13 +97,11 @@ class Parameters:
             follows = per_event.intersection(reads[name])
             random = isinstance(definition, Distribution)
             if follows and random and not definition.per_event:
-                raise ModelError(
-                    Fault(
-                        f"parameters.{name} depends on {min(follows)}, which is drawn per event. "
-                        "Give it per_event = true too.",
-                        f"parameters.{name}",
-                    )
+                problem = (
+                    f"parameters.{name} depends on {min(follows)}, which is drawn per event. "
+                    "Give it per_event = true too."
                 )
+                raise ModelError(Fault(problem, f"parameters.{name}"))
             if follows or (random and definition.per_event):
                 per_event.add(name)
 

@@ -52,6 +52,7 @@ class RepeatedYield:
         space.function, space.trees = function, Trees({}, function.limit_states)
         if years and AGE in (scope := space.parameters.scope({})):
             space.fixed = space.fixed | {AGE: float(scope[AGE]) + years}
+            space.parameters = space.parameters.with_values(space.fixed)
         approximation, total = Approximation(space, "form", events), 0.0
         for search in map(approximation.search, function.limit_states):
             if not search.points and not search.boundary.at_origin >= 0.0:

@@ -15,8 +15,6 @@ def _slot(model: Tables, place: Place) -> Slot | str:
     """Return the unit of angle that a place in a model takes, or the parameter that it sets."""
     if place[0] == "cases" and place[2] == "parameters":
         return f"{place[3]}[{int(place[4]) + 1}]" if place[4:] else str(place[3])
-    if place[0] == "evidence":
-        return str(place[3]) if place[2] == "parameters" else Slot.MARGIN
     key = next(x for x in reversed(place) if isinstance(x, str) and x != "trend")
     if place[0] == "soils" and "layers" in place and isinstance(place[-2], int) and place[-1] == 0:
         return Slot.ARC  # The level of a row.

@@ -60,10 +60,15 @@ def _spelt(place: Place) -> str:
     return "".join(f"[{x}]" if isinstance(x, int) else f".{x}" for x in place).lstrip(".")
 
 
+def _in_evidence(place: Place) -> Slot | str:
+    """Return the parameter that a place in the evidence sets, or else the slot of a margin."""
+    return str(place[3]) if place[2] == "parameters" else Slot.MARGIN
+
+
 class Angles:
     """Which parameters are angles, and the unit conversions that each expression of a model needs.
 
-    For a place outside the parameters, `slots` returns the unit that it takes, or the name of the
+    For a place outside parameters and evidence, `slots` returns its unit, or the name of the
     parameter that it sets. `outputs` has the `Kind` of each output. Raises a `ModelError` for
     an expression that leaves the unit of an angle open.
     """
@@ -77,7 +82,11 @@ class Angles:
     ) -> None:
         self._parameters, self._outputs = parameters, dict(outputs or {})
         self._found = dict(_expressions(tables))
-        self._slots = {place: slots(place) for place in self._found if place[0] != "parameters"}
+        self._slots = {
+            place: _in_evidence(place) if place[0] == "evidence" else slots(place)
+            for place in self._found
+            if place[0] != "parameters"
+        }
         self._kinds: dict[str, Kind] = {}
         self._uses: dict[str, set[str]] = defaultdict(set)
         self._key_units: dict[str, set[str]] = defaultdict(set)

@@ -99,8 +99,8 @@ def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
     if not spans:
         return []
     depths = panel.view.depth(ends)
-    sagging_cable = np.array([x.properties.ground is not None for x in spans])
-    cut = np.where(sagging_cable, depths[:, 0], depths.max(axis=1)) < IN_THE_CUT
+    in_soil = np.array([x.properties.ground is not None for x in spans])
+    cut = np.where(in_soil, depths[:, 0], depths.max(axis=1)) < IN_THE_CUT
     widths = np.maximum([_width(x, upright=True) * panel.per_metre for x in spans], 1.6)
     draw_lines(panel, ends[~cut], color=FAINT, linewidth=widths[~cut], zorder=2)
     draw_lines(panel, ends[cut], color=STEEL, linewidth=widths[cut], zorder=4)

@@ -2,14 +2,17 @@
 
 import numpy as np
 import pytest
-from numba import njit
 
+from jettyfem.core.simd.jit import entry
 from jettyfem.core.tape.interpreter import run_tape
 from jettyfem.core.tape.lookup import Lookup
 from jettyfem.core.tape.registers import Registers
 from jettyfem.core.tape.tracing import Recorder
 
-run = njit(lambda tape, registers: run_tape(tape, registers))
+
+@entry
+def run(tape, registers):
+    run_tape(tape, registers)
 
 
 @pytest.mark.parametrize("traced", [False, True])

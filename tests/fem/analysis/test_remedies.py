@@ -106,7 +106,7 @@ def test_a_term_that_ignores_its_buckling_length_gets_the_second_order():
     model = jf.Model(**own)
     default, first, second = (model.solve(x).outputs["steel"] for x in ("a", "first", "second"))
     assert default == pytest.approx(second)
-    assert first < 0.8 * second
+    assert first < 0.9 * second  # The critical load factor is under 10.
     assert model.summary("first").verdict == "not shown"
 
 

@@ -16,15 +16,15 @@ def _without_energy(model: Definition, case: str) -> Definition:
     """
     cases: dict[str, Any] = dict(model.cases)
 
-    def stopped(name: str) -> Any:
+    def at_rest(name: str) -> Any:
         own, combine = model.cases[name], {}
         for part, factor in own.combine.items():
-            cases[f"{part} at rest"] = stopped(part).replace(part=True)
+            cases[f"{part} at rest"] = at_rest(part).replace(part=True)
             combine[f"{part} at rest"] = factor
         ship = {"berthing": own.berthing.replace(energy=0.0)} if own.berthing else {}
         return own.replace(**ship, **({"combine": combine} if combine else {}))
 
-    return model.replace(cases=cases | {case: stopped(case)})
+    return model.replace(cases=cases | {case: at_rest(case)})
 
 
 def has_berthed(result: Result) -> bool:

@@ -86,9 +86,9 @@ def envelope(
 
 
 def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart]]:
-    """Return two lists of a case's parts: the first with a ship on a member, and all with wheels.
+    """Return the parts of a case that have a ship on a member, and those that have wheels.
 
-    The first list has at most one item. Wheels that belong to an earlier stage are left out.
+    Only the first part with a ship is given. Wheels that belong to an earlier stage are left out.
     """
     earlier = chain(model, case)[:-1]
     parts = [(x, model.cases[x.name]) for x in parts_of(model.cases, case)]
@@ -140,11 +140,8 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
     given = values_in(model, case, given)
     members = audit_case(model, case, given)[0].members
     ships, wheels = _moving(model, str(case)) if case else ([], [])
-    if (
-        not (ships or wheels)
-        or not 2 <= count ** (bool(ships) + bool(wheels)) <= MOST_PLACES
-        or count < 2
-    ):
+    moving = bool(ships) + bool(wheels)
+    if not moving or count < 2 or count**moving > MOST_PLACES:
         raise ModelError(
             f"a sweep needs 2 to {MOST_PLACES} points, and a berthing on a `member` or `wheels` in "
             f"case {case!r}."
@@ -162,9 +159,8 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
                 cases[name] = x.replace(berthing=x.berthing.replace(at="_at"))
         axes = {"_at": _places(joints(members[str(own.member)]), count), **axes}
     varied = model.replace(parameters={**model.parameters, **dict.fromkeys(axes, 0.0)}, cases=cases)
-    columns = dict(
-        zip(axes, (x.ravel() for x in np.meshgrid(*axes.values(), indexing="ij")), strict=True)
-    )
+    grid = np.meshgrid(*axes.values(), indexing="ij")
+    columns = {name: x.ravel() for name, x in zip(axes, grid, strict=True)}
     response, places = response_of(varied, case), next(iter(columns.values()))
     table = response._batch({**given, **columns})
     ship = response_of(varied, ships[0].path[ships[0].source] if ships else case)
@@ -180,14 +176,9 @@ def swept(model: Definition, case: str | None, count: int, given: Mapping[str, A
         Concern.REMARK,
         f"cases.{case}",
     )
+    positions = dict(zip(PLACES, columns.values(), strict=False))
     return Batch(
-        {
-            name: values[kept]
-            for name, values in {
-                **dict(zip(PLACES, columns.values(), strict=False)),
-                **table,
-            }.items()
-        },
+        {name: values[kept] for name, values in {**positions, **table}.items()},
         {text: rows[kept] for text, rows in table.touched.items()},
         (note,) if rigid else (),
     )

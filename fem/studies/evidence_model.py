@@ -22,7 +22,7 @@ def _names(value: Any) -> set[str]:
     return {name for _, x in expressions_in(value) for name in x.names}
 
 
-class Observed(Response):
+class ObservedResponse(Response):
     """The response of a load case, with given quantities in place of its limit states."""
 
     def __init__(self, model: Definition, case: str | None, quantities: Mapping[str, Any]) -> None:
@@ -47,18 +47,18 @@ class EvidenceCases:
         """Return a model function whose limit states are the given quantities in a load case."""
         if case == "":
             return Quantities(self._model._parameters, quantities, None)
-        return ResponseFunction(Observed(self._model, self._named(case), quantities))
+        return ResponseFunction(ObservedResponse(self._model, self._named(case), quantities))
 
     def _named(self, case: str | None) -> str | None:
         return response_of(self._model, case).case if case is None else case
 
-    def _through(self, case: str | None, names: set[str]) -> set[str]:
+    def _substituted(self, case: str | None, names: set[str]) -> set[str]:
         """Return `names`, with each parameter that a case sets replaced by the names it reads."""
         own, parameters = settings(self._model, case), self._model._parameters
         used = parameters.behind(names).intersection(own)
         return names.difference(own).union(*(_names(own[x]) for x in used))
 
-    def _of(self, case: str | None, *, loads: bool) -> set[str]:
+    def _names_read(self, case: str | None, *, loads: bool) -> set[str]:
         """Return the names that a case and its earlier stages read, with the cases they use.
 
         With `loads`, only the loads and berthings count. Otherwise the structure and all other keys
@@ -74,10 +74,10 @@ class EvidenceCases:
                     name = waiting.pop()
                     parts[name] = own = model.cases[name]
                     waiting += [x for x in own.uses if x not in parts]
-                    found.update(*(self._of(x, loads=loads) for x in own.reactions))
-                acts = {k: (x.loads, x.berthing) for k, x in parts.items()}
+                    found.update(*(self._names_read(x, loads=loads) for x in own.reactions))
+                actions = {k: (x.loads, x.berthing) for k, x in parts.items()}
                 rest = {k: x.model_copy(update={"parameters": {}}) for k, x in parts.items()}
-                found |= self._through(stage, always | _names(acts if loads else rest))
+                found |= self._substituted(stage, always | _names(actions if loads else rest))
         return self._found[case, loads]
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
@@ -86,11 +86,11 @@ class EvidenceCases:
             return set(names)
         case, limits = self._named(case), self._model.limit_states
         own = {*names, *_names({x: limits[x] for x in names if x in limits})}
-        return self._through(case, own) | self._of(case, loads=False)
+        return self._substituted(case, own) | self._names_read(case, loads=False)
 
     def loads(self, case: str | None) -> set[str]:
         """Return the names of the parameters that the loads and the berthing of a case read."""
-        return set() if case == "" else self._of(self._named(case), loads=True)
+        return set() if case == "" else self._names_read(self._named(case), loads=True)
 
     def voids(self, warning: Notice, limit_state: str) -> bool:
         """Whether a warning invalidates the verdict on a limit state."""

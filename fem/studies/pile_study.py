@@ -40,8 +40,8 @@ class PileStudy:
     ) -> None:
         if not model.piles:
             walls = ", and a wall is not studied as one" if model.walls else ""
-            cure = "Ask `embedment` for a wall." if walls else "Add a table such as [piles.P1]."
-            raise ModelError(f"the model has no piles{walls}. {cure}")
+            advice = "Ask `embedment` for a wall." if walls else "Add a table such as [piles.P1]."
+            raise ModelError(f"the model has no piles{walls}. {advice}")
         if name is not None and name not in model.piles:
             raise ModelError(unknown(f"there is no pile {name!r}.", name, model.piles))
         self.name = next(iter(model.piles)) if name is None else name
@@ -144,8 +144,8 @@ class PileStudy:
         own = (x for x in case.loads if self.name in x.on)
         loads = [x.model_copy(update={"members": (self.name,)}) if x.members else x for x in own]
         if (ship := case.berthing) and ship.member == self.name:
-            way = np.divide(ship.direction, np.linalg.norm(ship.direction)) + ship.friction
-            force = tuple(result._solution.berthing_force * way)
+            direction = np.divide(ship.direction, np.linalg.norm(ship.direction)) + ship.friction
+            force = tuple(result._solution.berthing_force * direction)
             loads.append(Load(member=self.name, at=ship.at, force=force))
         loads.append(Load(node=head, displacement=dict(zip(DOF_NAMES, names, strict=True))))
         pile = model.piles[self.name]
@@ -256,13 +256,10 @@ def _table_points(curve: Curve, width: float) -> Values:
     points = [0.0]
     for piece in curve.pieces:
         if isinstance(piece, Saturation):
-            points += list(
-                np.array([0.125, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0]) / piece.rate
-            )
+            steps = np.array([0.125, 0.25, 0.5, 0.75, 1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0])
+            points += list(steps / piece.rate)
         else:
-            shares = (
-                np.array([0.0, 1.0]) if isinstance(piece, Ramp) else np.linspace(0.0, 1.0, 9) ** 2
-            )
+            shares = np.linspace(0.0, 1.0, 2 if isinstance(piece, Ramp) else 9) ** 2
             points += list(piece.start + (piece.end - piece.start) * shares)
     kept = np.unique(np.round([x for x in points if x <= 10.0 * width], 12))
     return np.append(kept, 1.25 * kept[-1] or 0.1 * width)

@@ -140,11 +140,10 @@ class CasesFunction:
 
         Returns None for any other name, such as that of a system.
         """
-        return (
-            self._owners[name][0].slopes(values, self._owners[name][1])
-            if name in self._owners
-            else None
-        )
+        if name not in self._owners:
+            return None
+        function, limit_state = self._owners[name]
+        return function.slopes(values, limit_state)
 
     def narrowed(self, name: str) -> "CasesFunction":
         """Return a cheaper function that solves only the load case of the named limit state.

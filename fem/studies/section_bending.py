@@ -75,7 +75,7 @@ class MomentCurvature:
             constants=np.append(program.constants, np.zeros(size + more))
         ).registers()
         self._fibre_model, self._axial, self._last = fibre_model, axial, np.zeros(LANES)
-        self.way = np.cos(np.radians(angle)), np.sin(np.radians(angle))
+        self.direction = np.cos(np.radians(angle)), np.sin(np.radians(angle))
         section = fibre_model.section
         self._stiffness = 1.0 / np.array([section.axial_flexibility, *section.bending_flexibility])
 
@@ -85,7 +85,8 @@ class MomentCurvature:
         They are N [kN], Mz and My [kNm], the axial tangent stiffness [kN] and the ductility. With
         `commit`, the fibres keep this state as their history.
         """
-        strains, found = np.array([strain, *np.outer(self.way, curvature)]), np.empty((5, LANES))
+        strains = np.array([strain, *np.outer(self.direction, curvature)])
+        found = np.empty((5, LANES))
         strain_section(self._tables, self._sections, self._registers, strains, commit, found)
         found[:3] += self._stiffness[:, None] * strains
         found[3] += self._stiffness[0]
@@ -93,9 +94,8 @@ class MomentCurvature:
 
     def bending(self, reach: Reach, curvature: Any) -> Any:
         """Return the strain that a curvature [1/m] causes in the outer fibre at `reach`."""
-        return combined(
-            reach[0] * self.way[0] * curvature, reach[1] * self.way[1] * curvature, reach[2]
-        )
+        cos, sin = self.direction
+        return combined(reach[0] * cos * curvature, reach[1] * sin * curvature, reach[2])
 
     def strains(self, axial: Any, curvature: Any) -> Iterator[tuple[str, Any, float]]:
         """Yield the name, the outer fibre strain and the failure strain of each concrete and steel.

@@ -62,13 +62,13 @@ class SectionStudy:
         Strain hardening is left out.
         """
         zero = np.zeros(LANES)
-        bender = MomentCurvature(self._fibre_model, zero, 0.0, hardening=False)
-        limits = [limit for _, _, limit in bender.strains(0.0, 0.0)]
+        analysis = MomentCurvature(self._fibre_model, zero, 0.0, hardening=False)
+        limits = [limit for _, _, limit in analysis.strains(0.0, 0.0)]
         most = min(limits) + self._fibre_model.prestrain
         strains = np.append(
             -np.geomspace(1e-4, most, 400), np.full(LANES, min(RUPTURE.values()) - 0.01)
         )
-        forces = np.concatenate([bender.forces(x, zero)[0] for x in strains.reshape(-1, LANES)])
+        forces = np.concatenate([analysis.forces(x, zero)[0] for x in strains.reshape(-1, LANES)])
         return float(forces.min()), float(forces.max())
 
     def moment_curvature(
@@ -88,10 +88,10 @@ class SectionStudy:
                 f"between {least:.5g} and {most:.5g}, with tension positive."
             )
         wanted = np.zeros(0) if curvatures is None else _curvatures(curvatures)
-        bender = MomentCurvature(self._fibre_model, np.full(LANES, axial), angle, hardening=True)
-        path = State(*(x[:, 0] for x in bender.path(np.unique(wanted))))
-        strains = {name: x for name, x, _ in bender.strains(path.axial_strain, path.curvature)}
-        table = {"curvature": path.curvature, "moment": _moment(path, bender.way)}
+        analysis = MomentCurvature(self._fibre_model, np.full(LANES, axial), angle, hardening=True)
+        path = State(*(x[:, 0] for x in analysis.path(np.unique(wanted))))
+        strains = {name: x for name, x, _ in analysis.strains(path.axial_strain, path.curvature)}
+        table = {"curvature": path.curvature, "moment": _moment(path, analysis.direction)}
         yields = np.maximum.accumulate(path.ductility)
         events = {
             "first_yield": {key: float(np.interp(1.0, yields, x)) for key, x in table.items()}
@@ -121,31 +121,28 @@ class SectionStudy:
         levels = np.sort(
             np.append(np.where(np.abs(levels) < 1e-6 * most, 0.01 * least, levels), 0.0)
         )
-        moments, yields, warnings = [], [], dict.fromkeys(self.warnings)
+        moments, yields, warnings = [], [], list(dict.fromkeys(self.warnings))
         for axial in levels.reshape(-1, LANES):
-            bender = MomentCurvature(self._fibre_model, axial, angle, hardening=False)
-            for path in map(State._make, np.transpose(bender.path(np.zeros(0)), (2, 0, 1))):
-                moment = _moment(path, bender.way)
+            analysis = MomentCurvature(self._fibre_model, axial, angle, hardening=False)
+            for path in map(State._make, np.transpose(analysis.path(np.zeros(0)), (2, 0, 1))):
+                moment = _moment(path, analysis.direction)
                 moments.append(moment.max())
                 first = np.interp(
                     1.0, np.maximum.accumulate(path.ductility), np.maximum.accumulate(moment)
                 )
                 yields.append(first)
         if self._table.shape == "tube":
-            warnings[
-                Notice(
-                    f"the plastic moments need a wall that does not buckle. This one does at a "
-                    f"strain of {self._buckles_at:.3g}.",
-                    Concern.BEYOND_THEORY,
-                    f"sections.{self.name}",
-                )
-            ] = None
+            text = (
+                "the plastic moments need a wall that does not buckle. This one does at a strain "
+                f"of {self._buckles_at:.3g}."
+            )
+            warnings.append(Notice(text, Concern.BEYOND_THEORY, f"sections.{self.name}"))
         return {
             "angle": angle,
             "axial": np.array([least, *levels, most]),
             "moment": np.array([0.0, *moments, 0.0]),
             "first_yield": np.array([0.0, *yields, 0.0]),
-            "warnings": list(warnings),
+            "warnings": warnings,
         }
 
     @property
@@ -169,9 +166,9 @@ class SectionStudy:
                 )
 
 
-def _moment(path: State, way: tuple[float, float]) -> Values:
-    """Return the moment [kNm] in the direction of bending, whose cosine and sine are `way`."""
-    return np.asarray(way[0] * path.Mz + way[1] * path.My)
+def _moment(path: State, direction: tuple[float, float]) -> Values:
+    """Return the moment [kNm] in the `direction` of bending, given as its cosine and sine."""
+    return np.asarray(direction[0] * path.Mz + direction[1] * path.My)
 
 
 def _finite(value: Any, name: str) -> float:

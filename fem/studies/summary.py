@@ -47,6 +47,12 @@ class _Greatest(NamedTuple):
     result: Result
 
 
+def most_yielded(results: Iterable[Result]) -> Result | None:
+    """Return the result with the greatest ductility in a member, or None if nothing has yielded."""
+    yielded = (x for x in results if x.yielded)
+    return max(yielded, key=lambda x: max(zone["ductility"] for zone in x.yielded), default=None)
+
+
 class Summary:
     """The governing results and the verdict over several load cases and their earlier stages.
 
@@ -73,8 +79,9 @@ class Summary:
         self._answers: list[tuple[str, str | None, dict[str, Any]]] = []
         self._notices: dict[str, list[Notice]] = {}
         for last in results:
-            for name, result in ((k, x) for k, x in last.stages.items() if k not in self.cases):
-                self._add(name, result)
+            for name, result in last.stages.items():
+                if name not in self.cases:
+                    self._add(name, result)
             self._add_factored_stages(last)
         for name in unsolved:
             self._add_case(name, None)
@@ -148,9 +155,9 @@ class Summary:
             for cell, row in self._cells(solution):
                 own = result._first_order.get(cell.output or "", result._solution)
                 if own is solution and (cell.output is None or cell.output in self._judged[name]):
-                    self._note(cell, row, result)
+                    self._keep_greatest(cell, row, result)
         for fender, force in result.fenders.items() if result._solution.structure.reactions else ():
-            self._note(Cell("fenders", fender, "force", "kN"), np.array([force]), result)
+            self._keep_greatest(Cell("fenders", fender, "force", "kN"), np.array([force]), result)
         for source in sources_of(result._response.model.cases, result.case):
             self._add_fenders(source, result)
 
@@ -165,7 +172,7 @@ class Summary:
             result = solve(response, user._response._completed(dict(user._given)))
             assert result._solution is not None
             for cell, row in (x for x in self._cells(result._solution) if x[0].table == "fenders"):
-                self._note(cell, row, result)
+                self._keep_greatest(cell, row, result)
 
     def _cells(self, solution: Solution) -> Iterator[tuple[Cell, Values]]:
         system = solution.discretisation.system
@@ -174,8 +181,8 @@ class Summary:
         peaks = self._peaks[key][1]
         return zip(peaks.cells, peaks.read(solution), strict=True)
 
-    def _note(self, cell: Cell, row: Values, result: Result) -> None:
-        """Keep a result as governing a table cell, if its value is the greatest so far."""
+    def _keep_greatest(self, cell: Cell, row: Values, result: Result) -> None:
+        """Record a result as governing a table cell, if its value is the greatest so far."""
         known = self._greatest.get(cell)
         if known is None or row[0] > (1.0 + NOISE) * known.row[0] + NOISE:
             self._greatest[cell] = _Greatest(row, result)
@@ -189,11 +196,11 @@ class Summary:
         )
         for cell in cells:
             row, result = self._greatest[cell]
-            held = getattr(self._model, kind)[cell.name] if kind in ("ties", "fenders") else None
+            part = getattr(self._model, kind)[cell.name] if kind in ("ties", "fenders") else None
             acts = row[0] > NOISE and result._solution is not None
             entry = {
                 "value": float(row[0]) if acts else 0.0,
-                "unit": per_metre(self._model, cell.unit, cell.name, held and held.node),
+                "unit": per_metre(self._model, cell.unit, cell.name, part and part.node),
                 "case": result.case if acts else None,
             }
             if acts and result._solution and self._has_place(cell):

@@ -17,7 +17,7 @@ Grid = tuple[str, tuple[str, ...], list[tuple[Any, ...]]]
 """A table for display: its title, its column headings and its rows."""
 FORCES = ("compression", "tension", "shear", "moment", "deflection")
 AT_HEAD = tuple(f"head_{x}" for x in FORCES[:4])
-NONE: dict[str, Any] = {"value": 0.0, "case": None}
+NO_VALUE: dict[str, Any] = {"value": 0.0, "case": None}
 """The entry that stands in for a missing cell in a table of governing values."""
 MOST_ROWS = 10
 """The most rows of a table that are shown by default. A longer one shows only those that govern."""
@@ -83,11 +83,11 @@ def column_sets(kind: str, table: Mapping[str, Any]) -> Iterator[tuple[str, list
 
 def governing_rows(table: Mapping[str, Any], columns: Sequence[str]) -> dict[str, Any]:
     """Return the rows of a table that hold the greatest value in at least one of the `columns`."""
-    names = {max(table, key=lambda name: table[name].get(x, NONE)["value"]) for x in columns}
+    names = {max(table, key=lambda name: table[name].get(x, NO_VALUE)["value"]) for x in columns}
     return {name: cells for name, cells in table.items() if name in names}
 
 
-def _wide(kind: str, table: Mapping[str, Any], columns: list[str], title: str, cases: bool) -> Grid:
+def _grid(kind: str, table: Mapping[str, Any], columns: list[str], title: str, cases: bool) -> Grid:
     """Return a display table with a row for each member, tie or fender, and the given columns.
 
     A moment is followed by its level or distance. With `cases`, each value has its governing case.
@@ -121,7 +121,7 @@ def head_grid(piles: Mapping[str, Any], *, every: bool = True) -> Grid:
     found: dict[tuple[Any, ...], list[str]] = {}
     most = {key: governing_rows(piles, [key]) for key in AT_HEAD if piles}
     for name, key in product(piles, AT_HEAD):
-        if (x := piles[name].get(key, NONE))["case"] and (every or name in most[key]):
+        if (x := piles[name].get(key, NO_VALUE))["case"] and (every or name in most[key]):
             row = name, x["case"], *(rounded(x[force], 3) for force in UNITS)
             found.setdefault(row, []).append(key.removeprefix("head_"))
     rows = [(name, ", ".join(keys), *rest) for (name, *rest), keys in found.items()]
@@ -139,7 +139,7 @@ def member_grids(summary: Mapping[str, Any], *, every: bool) -> Iterator[Grid]:
         for title, columns in column_sets(kind, table):
             shown = table if every or len(table) <= MOST_ROWS else governing_rows(table, columns)
             title += f" (those of {len(table)} that govern)" * (shown is not table)
-            yield _wide(kind, shown, columns, title, len(summary["cases"]) > 1)
+            yield _grid(kind, shown, columns, title, len(summary["cases"]) > 1)
         if kind == "piles":
             yield head_grid(table, every=every)
 

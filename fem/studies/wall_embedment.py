@@ -18,7 +18,7 @@ from ..structure.characteristic import values_in
 from ..structure.wall_spans import toe_node
 
 TOES, FINER_TOES = 60, 16
-"""The numbers of toe levels tried: in the first scan, and in each refinement between two levels."""
+"""The numbers of toe levels tried: in the first scan, and in the second, between two of those."""
 DEEPEST = 2.5
 """The deepest embedment tried, as a multiple of the retained height or the given embedment.
 
@@ -56,41 +56,29 @@ def wall_embedment(
     def solved(toes: Values) -> dict[str, Batch]:
         return {x: response_of(varied, x)._batch({"_toe": toes}) for x in stages}
 
-    def shortest(judged: Definition | None) -> tuple[float | None, dict[str, Batch]]:
-        """Return the highest toe level [m] from which down the wall is adequate, and its results.
+    def highest_toe(judged: Definition | None) -> float | None:
+        """Return the highest toe level [m] from which down the wall is adequate, or None.
 
-        Given a model as `judged`, its limit states and checks must be met, besides equilibrium. The
-        level is None if even the deepest toe fails.
+        Given a model as `judged`, its limit states and checks must be met, besides equilibrium.
         """
-        tried, found = toes, tables
-        for _ in range(2):
-            fails = np.flatnonzero(~_is_adequate(found, judged))
-            if len(fails) and fails[-1] == len(tried) - 1:
-                return None, {}
-            first = fails[-1] + 1 if len(fails) else 0
-            toe, tried = (
-                tried[first],
-                np.linspace(tried[max(first - 1, 0)], tried[first], FINER_TOES),
-            )
-            found = solved(tried)
-        return float(toe), solved(np.array([toe]))
+        if (coarse := _first_adequate(tables, judged)) is None:
+            return None
+        finer = np.linspace(toes[max(coarse - 1, 0)], toes[coarse], FINER_TOES)
+        fine = _first_adequate(solved(finer), judged)
+        return None if fine is None else float(finer[fine])
 
     toes = np.linspace(highest, deepest, TOES + 1)[1:]
     tables = solved(toes)
-    (least, _), (needed, there) = shortest(None), shortest(model)
-    warnings = [text for audit in audits for text in audit.warnings]
+    least, needed = highest_toe(None), highest_toe(model)
+    there = {} if needed is None else solved(np.array([needed]))
+    warnings = [x for audit in audits for x in audit.warnings]
     warnings += [text for x in stages for text in overridden(model, x, given)]
     warnings += [
         text.framed(f"{k}, at the toe needed: ") for k, x in there.items() for text in x.touched
     ]
     if not model.limit_states:
-        warnings.append(
-            Notice(
-                "the model has no limit states, so the wall that is needed only just stands.",
-                Concern.REMARK,
-                "limit_states",
-            )
-        )
+        text = "the model has no limit states, so the wall that is needed only just stands."
+        warnings.append(Notice(text, Concern.REMARK, "limit_states"))
     judged = {k: [x[k] for x in tables.values() if k in x] for k in model.limit_states}
     margins = {k: np.min(x, axis=0) for k, x in judged.items() if x}
     return {
@@ -134,8 +122,14 @@ def _is_adequate(tables: Mapping[str, Batch], judged: Definition | None) -> Any:
     limit states and code checks must be met too.
     """
     found = [x["status"] == "converged" for x in tables.values()]
-    for case, table in tables.items() if judged else ():
-        assert judged is not None
-        found += (table[x] >= 0.0 for x in judged.limit_states if x in table)
-        found += (table[x] <= 1.0 for x in Relevance(judged, case).checks)
+    if judged:
+        for case, table in tables.items():
+            found += (table[x] >= 0.0 for x in judged.limit_states if x in table)
+            found += (table[x] <= 1.0 for x in Relevance(judged, case).checks)
     return np.all(found, axis=0)
+
+
+def _first_adequate(tables: Mapping[str, Batch], judged: Definition | None) -> int | None:
+    """Return the first row from which on `_is_adequate` holds, or None if the last row fails."""
+    adequate = _is_adequate(tables, judged)
+    return int(np.flatnonzero(~adequate).max(initial=-1)) + 1 if adequate[-1] else None

@@ -131,29 +131,24 @@ def _sweep_key(model: Definition, mover: MovingLoad) -> str:
         for case, used in zip(cases, mover.path[1:], strict=False)
     ]
     cases[-1] = _placed(cases[-1], mover.axis, 0.0)
-    return repr(
-        (
-            mover.axis,
-            others,
-            [plain(x, ("combine", "reactions")) for x in cases[:-1]],
-            plain(cases[-1]),
-        )
-    )
+    users = [plain(x, ("combine", "reactions")) for x in cases[:-1]]
+    return repr((mover.axis, others, users, plain(cases[-1])))
 
 
-def _range(
-    model: Definition, mover: MovingLoad, action: Any, given: Mapping[str, float]
-) -> tuple[Any, float, float]:
-    """Return a moving load or berthing with its expressions evaluated, and its range's two ends."""
+def _ranges(
+    model: Definition, mover: MovingLoad, given: Mapping[str, float]
+) -> Iterator[tuple[Any, float, float]]:
+    """Yield each load or berthing that moves as `mover`, evaluated, and the ends of its range."""
     scope = Scopes(model, values_in(model, mover.path[0], given)).of(*mover.path)
-    own = resolve(action, scope, Unchecked(), "")
-    return own, *own.travel[mover.axis[1]]
+    for action, axis in travelling(model.cases[mover.path[-1]]):
+        if axis == mover.axis:
+            own = resolve(action, scope, Unchecked(), "")
+            yield own, *own.travel[axis[1]]
 
 
 def _own_share(model: Definition, mover: MovingLoad, given: Mapping[str, float]) -> float:
     """Return the fraction of its range at which a moving load stands in its own load case."""
-    action = next(x for x, axis in travelling(model.cases[mover.path[-1]]) if axis == mover.axis)
-    own, first, last = _range(model, mover, action, given)
+    own, first, last = next(_ranges(model, mover, given))
     return float((getattr(own, mover.axis[1]) - first) / ((last - first) or 1.0))
 
 
@@ -161,15 +156,15 @@ def _shares(model: Definition, mover: MovingLoad, given: Mapping[str, float]) ->
     """Return the fractions of its range, from 0 to 1, at which a sweep tries a moving load."""
     case, found = mover.path[0], [np.zeros(1)]
     members = audit_case(model, case, values_in(model, case, given))[0].members
-    for action, axis in travelling(model.cases[mover.path[-1]]):
-        own, first, last = _range(model, MovingLoad(mover.path, axis), action, given)
-        if axis != mover.axis or first == last:
+    is_ship, key = mover.axis
+    for own, first, last in _ranges(model, mover, given):
+        if first == last:
             continue
-        step = STEPS[axis[1]] / 3.0
-        if axis[1] == "at":
+        step = STEPS[key] / 3.0
+        if key == "at":
             nodes = joints(members[own.member])
             step, wheels = np.diff(nodes).min() / PER_SPAN, getattr(own, "wheels", None) or (0.0,)
-            marks = np.subtract.outer(nodes if axis[0] else beside(nodes), wheels)
+            marks = np.subtract.outer(nodes if is_ship else beside(nodes), wheels)
             found.append((marks.ravel() - first) / (last - first))
         found.append(
             np.linspace(0.0, 1.0, min(int(abs(last - first) / step + 0.999), MOST_EVEN) + 1)
@@ -242,12 +237,12 @@ def _governing(sweeps: Sequence[Sweep]) -> list[tuple[MovingLoad, float]]:
     for key in (x for x in keys if len(finite[x])):
         index, values = max(own[key], key=lambda x: x[1].max())
         known = max(x[chosen[i]].max() for i, x in own[key])
-        least = OUTPUT_TOLERANCE * np.abs(finite[key]).max()
+        gain = OUTPUT_TOLERANCE * np.abs(finite[key]).max()
         if key[0] == "margin":
-            least = 0.0 if known <= 0.0 < values.max() else OUTPUT_TOLERANCE * np.ptp(finite[key])
+            gain = 0.0 if known <= 0.0 < values.max() else OUTPUT_TOLERANCE * np.ptp(finite[key])
         elif key[0] not in ("greatest", "least"):
-            least = FORCE_TOLERANCE * max(values.max(), MINOR_FORCE * greatest[key[0]])
-        if values.max() > known + least + 1e-9:
+            gain = FORCE_TOLERANCE * max(values.max(), MINOR_FORCE * greatest[key[0]])
+        if values.max() > known + gain + 1e-9:
             chosen[index][values.argmax()] = True
             found.append((sweeps[index].mover, float(sweeps[index].shares[values.argmax()])))
     return found
@@ -263,10 +258,7 @@ def _with_cases(
     cases, wholes, groups = dict(model.cases), dict(model._whole_cases), dict(model.groups)
     names = []
     for mover, share in places:
-        action = next(
-            x for x, axis in travelling(model.cases[mover.path[-1]]) if axis == mover.axis
-        )
-        _, first, last = _range(model, mover, action, given)
+        _, first, last = next(_ranges(model, mover, given))
         unit = "m" if mover.axis[1] == "at" else "deg"
         suffix = f" at {round(first + share * (last - first), 4):g} {unit}"
         moved, root = _moved(model.cases, mover, share, suffix), mover.path[0]

@@ -50,7 +50,8 @@ def _plain(value: Any, typed: Any = None) -> Markup:
         factors = [" with ", _pairs(typed, typed, keys)] if (keys := _factor_keys(typed)) else []
         return joined([str(value), *listed, *factors])
     if isinstance(value, Table):
-        return joined(["(", _inline(typed if isinstance(typed, Table) else value, value), ")"])
+        pairs = _pairs(typed if isinstance(typed, Table) else value, value, _keys(value))
+        return joined(["(", pairs, ")"])
     if isinstance(value, dict):
         return joined((joined([k, " = ", _with_unit(None, k, x)]) for k, x in value.items()), ", ")
     if isinstance(value, tuple):
@@ -107,19 +108,15 @@ def _pairs(typed: Table, table: Table, keys: Iterable[str]) -> Markup:
     return joined(map(pair, keys), ", ")
 
 
-def _inline(typed: Table, table: Table) -> Markup:
-    return _pairs(typed, table, _keys(table))
-
-
 def _alike(title: str, keys: Sequence[str], entries: list[Entry]) -> Iterator[Markup]:
     """Yield HTML for input tables with the same keys: shared values once, and the rest in columns.
 
-    With too few entries, or too many keys that differ, each entry is written out by itself.
+    If too many keys differ, each entry is written out by itself.
     """
     _, typed, first = entries[0]
     cells = {key: [_plain(getattr(x, key), getattr(y, key)) for _, y, x in entries] for key in keys}
     own = [key for key in keys if len(set(cells[key])) > 1]
-    if len(entries) < 3 or len(own) > MOST_COLUMNS:
+    if len(own) > MOST_COLUMNS:
         yield titled("", ("", ""), ((k, _pairs(a, b, keys)) for k, a, b in entries))
         return
     if shared := [key for key in keys if key not in own]:
@@ -153,13 +150,9 @@ def _parameters(model: Model, given: Mapping[str, float]) -> Markup:
         if isinstance(x, FieldFactors) and name not in given:
             continue  # A random field is described with its soil layer.
         how = _pairs(x, x, _keys(x)) if isinstance(x, Table) else x if isinstance(x, str) else ""
-        rows.append(
-            (
-                name,
-                float(scope[name]),
-                f"Set for this run: {name} = {given[name]:g}" if name in given else how,
-            )
-        )
+        if name in given:
+            how = f"Set for this run: {name} = {given[name]:g}"
+        rows.append((name, float(scope[name]), how))
     return titled(
         "Parameters, in the units of the keys that they fill",
         ("Parameter", "Value", "Definition"),
@@ -267,8 +260,9 @@ def input_chapter(
         key: resolve(getattr(model, key), scope, Unchecked(), key)
         for key in ("water", "refinement", "events", "years")
     }
+    present = {key: x for key, x in settings.items() if x is not None}
     outputs = ((k, x, x.resolved(scope, Unchecked(), "")) for k, x in model.outputs.items())
-    weighed = ", ".join(x for x in used if model.cases[x].self_weight)
+    with_weight = ", ".join(x for x in used if model.cases[x].self_weight)
     correlated = ((_plain(x.between), _plain(x.value)) for x in model.correlations)
     parts = [
         tag(
@@ -276,16 +270,7 @@ def input_chapter(
             "Levels are elevations, with z up. Keys in italics were not given, and have their "
             "default. A short expression stands in brackets after its value.",
         ),
-        tag(
-            "p",
-            joined(
-                [
-                    "The model has ",
-                    _plain({k: x for k, x in settings.items() if x is not None}),
-                    ".",
-                ]
-            ),
-        ),
+        tag("p", joined(["The model has ", _plain(present), "."])),
         titled("Defaults that follow from other input", ("",), ([x] for x in grouped(defaults))),
         _parameters(model, given),
         titled("Correlations", ("Between", "Value"), correlated),
@@ -293,7 +278,7 @@ def input_chapter(
         *_table(
             "Actions, before any factor", "In case", _actions(model, Scopes(model, given), used)
         ),
-        tag("p", f"The structure's own weight acts in {weighed}.") if weighed else Markup(),
+        tag("p", f"The structure's own weight acts in {with_weight}.") if with_weight else Markup(),
         *_table("Outputs", "Output", outputs),
         titled(
             "Limit states, which fail below 0",
@@ -309,8 +294,8 @@ def input_chapter(
 def _settings(model: Model, name: str, scope: Mapping[str, Any]) -> Markup:
     """Format the settings of a load case as HTML: its analysis options and its own parameters."""
     typed = model.cases[name]
-    told = (*ACTIONS, "combine", "reactions", "part", "limit_states", "parameters")
-    keys = [x for x in _keys(typed, told) if x != "wall_factor" or model.walls]
+    shown_elsewhere = (*ACTIONS, "combine", "reactions", "part", "limit_states", "parameters")
+    keys = [x for x in _keys(typed, shown_elsewhere) if x != "wall_factor" or model.walls]
     values = {x: resolve(getattr(typed, x), scope, Unchecked(), x) for x in keys}
     own = (
         joined([key, " = ", _plain(float(scope[key]), x) if key in scope else _plain(x)])
@@ -327,15 +312,15 @@ def combinations_chapter(model: Model, given: Mapping[str, float], cases: Iterab
     solved, scopes = set(cases), Scopes(model, given)
     groups: dict[tuple[Markup, str], list[tuple[str, str]]] = {}
     for name in (x for x in _with_parts(model, solved) if x in solved or model.cases[x].uses):
-        judges = ", ".join(judged_by(model, name) if name in solved else ()) or "nothing"
+        limits = ", ".join(judged_by(model, name) if name in solved else ()) or "nothing"
         acts = any(getattr(model.cases[name], key) for key in ACTIONS)
         row = name, described(model, name) or ("its own actions" if acts else "no loads")
-        groups.setdefault((_settings(model, name, scopes.of(name)), judges), []).append(row)
+        groups.setdefault((_settings(model, name, scopes.of(name)), limits), []).append(row)
     few = [(*row, *key) for key, rows in groups.items() if len(rows) < 4 for row in rows]
     order = {name: i for i, name in enumerate(model.cases)}
     header = "Case", "Made of", "With", "Judged by"
     parts = [titled("", header, sorted(few, key=lambda x: order[x[0]]))]
-    for (how, judges), rows in ((k, x) for k, x in groups.items() if len(x) >= 4):
-        lead = joined([f"These {len(rows)} have ", how, f". They are judged by {judges}."])
+    for (how, limits), rows in ((k, x) for k, x in groups.items() if len(x) >= 4):
+        lead = joined([f"These {len(rows)} have ", how, f". They are judged by {limits}."])
         parts += [tag("p", lead, "lead"), titled("", header[:2], rows)]
     return Chapter("Cases and combinations", parts)

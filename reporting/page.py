@@ -42,7 +42,7 @@ def shown(drawn: Figure, caption: str) -> Markup:
     return tag("figure", joined([Markup(image.removesuffix("</img>")), tag("figcaption", caption)]))
 
 
-def _letters(cell: Any) -> int:
+def _characters(cell: Any) -> int:
     return len(re.sub("<[^>]*>", "", cell) if isinstance(cell, Markup) else figure(cell))
 
 
@@ -54,7 +54,7 @@ def titled(title: str, header: Sequence[str], rows: Iterable[Sequence[Any]]) -> 
     if not (rows := list(rows)):
         return Markup()
     body = table(header, rows)
-    widths = (max(map(_letters, x)) for x in zip(header, *rows, strict=True))
+    widths = (max(map(_characters, x)) for x in zip(header, *rows, strict=True))
     if len(rows) <= MOST_UNBROKEN:
         body = tag("div", body, "whole")
     elif (across := min(LINE // sum(x + 3 for x in widths), 3)) > 1:

@@ -127,9 +127,9 @@ def _pushover(result: Result) -> Iterator[Markup]:
     except JettyfemError as error:
         yield tag("p", f"There is no pushover: {error}")
         return
-    per = "/m" * bool(result._response.model.walls)
+    per = path_charts.per_metre_suffix(result)
     yield shown(
-        path_charts.chart_pushover(push, result.case, per),
+        path_charts.chart_pushover(push, result),
         "The loads or the ship of the case go on until the structure gives way. A hinge has its "
         "number where it begins to yield.",
     )
@@ -183,7 +183,7 @@ def _forces(result: Result) -> Iterator[Markup]:
         ].nodal_loads[0]
         rows.append((f"spring {name}", force, per_metre(model, "kN" if any(push) else "kNm", node)))
     yield titled("Ties, fenders and springs", ("", "Force", "Unit"), rows)
-    per = "/m" * bool(model.walls)
+    per = path_charts.per_metre_suffix(result)
     header = [f"{x}{y} [kN{'m' * (x == 'm')}{per}]" for x in "fm" for y in "xyz"]
     held = {k: x for k, x in result.reactions.items() if k in model.nodes}
     groups = {k.replace("_", " "): x for k, x in result.statics.items() if k != "error"}

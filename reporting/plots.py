@@ -26,8 +26,6 @@ from .pictures import drawings, member_charts, path_charts, reliability_charts, 
 from .pictures.figures import save_figure
 
 Subject = Model | Result | Reliability
-
-
 Drawn = dict[str, Callable[[], Figure]]
 """The available pictures: for each kind, a function with no arguments that draws its figure."""
 
@@ -62,7 +60,7 @@ def _of_run(run: Reliability, model: Model | None) -> Drawn:
         "years": (run.years, partial(charts.chart_years, run)),
         "histogram": (run.histograms, partial(charts.chart_histograms, run, units)),
     }
-    return {kind: draw for kind, (there, draw) in kinds.items() if there}
+    return {kind: draw for kind, (data, draw) in kinds.items() if data}
 
 
 def _of_structure(structure: Structure, title: str, member: str | None) -> Drawn:
@@ -92,8 +90,7 @@ def _envelope(result: Result, member: str) -> Figure:
 
 
 def _pushover(result: Result) -> Figure:
-    per = "/m" * bool(result._response.model.walls)
-    return path_charts.chart_pushover(pushover(result._response, result._given), result.case, per)
+    return path_charts.chart_pushover(pushover(result._response, result._given), result)
 
 
 def _of_result(result: Result, structure: Structure, member: str | None) -> Drawn:

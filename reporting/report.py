@@ -13,10 +13,10 @@ from ..core.version import __version__
 from ..fem.audit.case_audit import audit_model, case_named
 from ..fem.model import Model
 from ..fem.results.result import Result, with_stages
-from ..fem.studies.summary import Summary
+from ..fem.studies.summary import Summary, most_yielded
 from ..reliability.base.estimate import SampleNotice
 from ..reliability.base.summary import Reliability, grids, warning_lines
-from . import first_screen, picture_chapters, table_chapters
+from . import opening, picture_chapters, table_chapters
 from .choices import asked_for, governing_cases, governing_members
 from .input_chapters import combinations_chapter, input_chapter
 from .page import Chapter, asset, document, in_chapters, shown, titled
@@ -38,7 +38,7 @@ CAPTIONS = {
 }
 
 
-class _Findings:
+class _Report:
     """The solved load cases of a report, the choice of those to detail, and their chapters."""
 
     def __init__(
@@ -47,17 +47,15 @@ class _Findings:
         self.model, self.results, self.summary = model, results, summary.to_dict()
         self.by_name = {x.case or "default": x for x in results}
         self.asked = asked_for(model, full, self.summary["cases"])
-        names = dict.fromkeys(self.asked, ()) | governing_cases(self.summary)
-        order = dict.fromkeys([*governing_cases(self.summary), *names])
-        if (yielded := [x for x in results if x.yielded]) and not any(
-            self.by_name[x].yielded for x in order if x in self.by_name
-        ):
-            most = max(yielded, key=lambda x: max(zone["ductility"] for zone in x.yielded))
-            names[str(most.case)], order[str(most.case)] = ["the yielding"], None
-        self.chosen = {self.by_name[x]: names[x] for x in order if x in self.by_name}
+        governs = governing_cases(self.summary)
+        governs |= {name: [] for name in self.asked if name not in governs}
+        shows_yielding = any(self.by_name[x].yielded for x in governs if x in self.by_name)
+        if not shows_yielding and (most := most_yielded(results)):
+            governs[str(most.case)] = ["the yielding"]
+        self.chosen = {self.by_name[k]: x for k, x in governs.items() if k in self.by_name}
         self.scene = Scene(list(dict.fromkeys([*self.chosen, *results])), len(self.chosen))
 
-    def on_the_model(self, given: Mapping[str, float], defaults: Iterable[str]) -> list[Chapter]:
+    def model_chapters(self, given: Mapping[str, float], defaults: Iterable[str]) -> list[Chapter]:
         """Return the chapters that describe the model: drawings, input, and load combinations."""
         solved = [(x.case, x._solution.structure) for x in self.chosen if x._solution]
         member, cases = next(iter(governing_members(self.summary)), None), self.summary["cases"]
@@ -68,7 +66,7 @@ class _Findings:
             combinations_chapter(self.model, given, cases),
         ]
 
-    def on_the_results(self, *, judged: bool = True) -> list[Chapter]:
+    def result_chapters(self, *, judged: bool = True) -> list[Chapter]:
         """Return the chapters of results, from the member tables to the load cases in detail.
 
         Without `judged`, the margins in the detailed cases get no verdict.
@@ -119,20 +117,20 @@ def write_report(
 
     `full` names cases or groups to report in detail, besides those that govern.
     """
-    found = _Findings(model, results, summary, full)
+    found = _Report(model, results, summary, full)
     given = dict(results[-1]._given) if results else {}
-    first = first_screen.of_results(_title(model), found.summary, first_screen.warnings_of(results))
-    chapters = found.on_the_model(given, (text for x in results for text in x.defaults))
+    first = opening.of_results(_title(model), found.summary, opening.warnings_of(results))
+    chapters = found.model_chapters(given, (text for x in results for text in x.defaults))
     record: list[tuple[str, Any]] = [
         (f"Set in case {x.case}", ", ".join(f"{k} = {y:.7g}" for k, y in x._given.items()) or None)
         for x in results
         if x._given != given
     ]
     every_case = table_chapters.cases_chapter(found.summary, found.by_name)
-    found.write(path, first, [*chapters, *found.on_the_results(), every_case], record)
+    found.write(path, first, [*chapters, *found.result_chapters(), every_case], record)
 
 
-def _setting(
+def _case_and_parameters(
     model: Model, run: Reliability, case: str | None, parameters: Mapping[str, Any] | None
 ) -> tuple[str | None, dict[str, float]]:
     """Return the load case of a reliability run, and the parameters that it held at fixed values.
@@ -178,7 +176,7 @@ def _write_run(
             results.append(model.solve(name, parameters=given))
         except ConvergenceError:
             unsolved.append(str(name))
-    found = _Findings(model, with_stages(results), Summary(model, results, unsolved), full)
+    found = _Report(model, with_stages(results), Summary(model, results, unsolved), full)
     defaults = audit_model(model, given)[1]
     warnings: list[str] = list(dict.fromkeys([*run.warnings, *warning_lines(run)]))
     scope = f" in case {', '.join(map(str, names))}" * bool(names[0])
@@ -202,11 +200,11 @@ def _write_run(
     means = Chapter("At the mean values", at_means if found.summary["cases"] else [])
     chapters = [
         own,
-        *found.on_the_model(given, defaults),
+        *found.model_chapters(given, defaults),
         means,
-        *found.on_the_results(judged=False),
+        *found.result_chapters(judged=False),
     ]
-    first = first_screen.of_run(_title(model), run, scope, warnings)
+    first = opening.of_run(_title(model), run, scope, warnings)
     found.write(path, first, chapters, [("Method", run.method), ("Seed", run.seed)])
 
 
@@ -228,7 +226,8 @@ def report(
     """
     check_ending(Path(path), "report")
     if isinstance(findings, Reliability):
-        _write_run(Path(path), model, findings, *_setting(model, findings, case, parameters), full)
+        case, held = _case_and_parameters(model, findings, case, parameters)
+        _write_run(Path(path), model, findings, case, held, full)
     else:
         results = with_stages([findings] if isinstance(findings, Result) else findings)
         given = results[-1]._given if results else {}

@@ -12,19 +12,19 @@ from ...fem.results.diagrams import along, even_positions
 from ...fem.results.result import Result
 from ...fem.structure.structure import Structure
 from . import parts
-from .figures import FAINT, GREY, PAGE, RED, new_figure
+from .figures import FAINT, GREY, PAGE, RED, legend_entries, new_figure
 from .ground import MARGIN, draw_ground, write_levels
 from .labels import short, text_width
 from .loads import Arrow, arrows, draw_loads, not_drawn
 from .sheets import (
     ABOVE,
+    BELOW,
     TALLEST,
     WIDTH,
     Panel,
     PanelPlace,
     in_a_row,
     in_strips,
-    inches_for,
     one_below_another,
 )
 from .views import View, outline, plan_view, section_views, span_ends
@@ -48,14 +48,14 @@ def _sheet(slots: Sequence[PanelPlace], title: str, notes: list[str]) -> Iterato
 
     The caller may append to `notes` while it draws.
     """
-    with new_figure(PAGE, inches_for(slots, HEAD, FOOT), layout=None) as figure:
+    height = HEAD + slots[-1].top + slots[-1].height + BELOW + FOOT
+    with new_figure(PAGE, height / 72.0, layout=None) as figure:
         panels = [Panel(figure, x, HEAD) for x in slots]
         yield panels
         tall, text = 72.0 * figure.get_figheight(), " ".join(["Scales hold on A4.", *notes])
         figure.text(0.5, 1.0 - 12.0 / tall, short(title, WIDTH - 20, 9), ha="center", size=9)
         figure.text(0.5, 3.0 / tall, short(text, WIDTH - 8, 6.5), ha="center", size=6.5, color=GREY)
-        found = (x.axes.get_legend_handles_labels() for x in panels)
-        if keys := {name: x for own in found for x, name in zip(*own, strict=True)}:
+        if keys := legend_entries(x.axes for x in panels):
             place = {"loc": "lower center", "bbox_to_anchor": (0.5, 7.0 / tall), "ncols": len(keys)}
             figure.legend(keys.values(), keys, fontsize=7, columnspacing=1.2, **place)
 
@@ -125,7 +125,7 @@ def draw_plan(structure: Structure, title: str, member: str | None = None) -> Fi
     return _plan(structure, title, member, one_below_another([x for own in sheets for x in own]))
 
 
-def _is_near(panel: Panel, load: Arrow) -> bool:
+def _is_in_cut(panel: Panel, load: Arrow) -> bool:
     return bool(panel.view.depth(load.origin) < parts.IN_THE_CUT)
 
 
@@ -137,7 +137,7 @@ def draw_sections(structure: Structure, title: str, member: str | None = None) -
         for panel in panels:
             strips, cut = draw_ground(panel, structure), parts.draw_in_section(panel, structure)
             parts.draw_connectors(panel, structure)
-            draw_loads(panel, [x for x in loads if x.unit != "kN/m" or _is_near(panel, x)])
+            draw_loads(panel, [x for x in loads if x.unit != "kN/m" or _is_in_cut(panel, x)])
             parts.name_connectors(panel, structure)
             parts.name_at_toes(panel, structure, cut)
             if panel.is_last:
@@ -158,7 +158,7 @@ def magnification(structure: Structure, movement: float) -> float:
     return max(float(f"{0.06 * size / max(movement, 1e-7):.1g}"), 1.0)
 
 
-def _pieces(tables: list[dict[str, Values]], scale: float) -> Values:
+def _segments(tables: list[dict[str, Values]], scale: float) -> Values:
     """Return both ends of each line segment of the displaced members, magnified by `scale`."""
     points = [np.column_stack([x[k] + scale * x[f"u{k}"] for k in "xyz"]) for x in tables]
     return np.concatenate([np.stack([x[:-1], x[1:]], axis=1) for x in points])
@@ -183,13 +183,13 @@ def draw_deformed(result: Result, member: str | None = None) -> Figure:
     label, unit, least = COLOURS[key]
     values = np.concatenate([np.maximum(x[key][1:], x[key][:-1]) / unit for x in tables])
     order = np.argsort(values)  # The greatest values are drawn last, on top.
-    pieces, values = _pieces(tables, scale)[order], values[order]
+    segments, values = _segments(tables, scale)[order], values[order]
     slots = in_a_row(section_views(structure, np.diag(moves), member), 62.0, 0.85 * TALLEST)
     title = f"Case {short(result.case, 200.0)}: all members, with displacements times {scale:g}"
     with _sheet(slots, title, _notes(structure, loads)) as panels:
         for panel in panels:
             draw_ground(panel, structure)
-            ends, seen = span_ends(structure), panel.in_frame(pieces).any(axis=1)
+            ends, seen = span_ends(structure), panel.in_frame(segments).any(axis=1)
             parts.draw_lines(panel, ends, color="#8d949b", linewidth=0.6, zorder=2)
             style = {
                 "cmap": "viridis" if key == "stress" else "turbo",
@@ -197,10 +197,10 @@ def draw_deformed(result: Result, member: str | None = None) -> Figure:
                 "capstyle": "round",
                 "zorder": 4,
             }
-            lines = LineCollection(list(panel.view(pieces[seen])), array=values[seen], **style)
+            lines = LineCollection(list(panel.view(segments[seen])), array=values[seen], **style)
             lines.set(clim=(0.0, max(values.max(), least)), rasterized=seen.sum() > 500)
             panel.axes.add_collection(lines, autolim=False)
-            panel.labels.keep_clear(panel.labels.points(panel.view(pieces[seen, 0])), 1.5)
+            panel.labels.keep_clear(panel.labels.points(panel.view(segments[seen, 0])), 1.5)
             parts.draw_connectors(panel, structure)
             _mark_yielded(panel, result)
             draw_loads(panel, loads)

@@ -2,7 +2,7 @@
 
 import io
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -51,17 +51,29 @@ def new_figure(
         yield Figure(figsize=(width, height), layout=layout)
 
 
+def grid_shape(count: int) -> tuple[int, int]:
+    """Return the rows and columns for `count` panels: three in a row, but two by two for four."""
+    columns = min(count, 2 if count == 4 else 3)
+    return -(-count // columns), columns
+
+
+def legend_entries(panels: Iterable[Any]) -> dict[str, Any]:
+    """Return the legend handles of several Matplotlib axes by their labels, each label once."""
+    found = (axes.get_legend_handles_labels() for axes in panels)
+    return {label: handle for own in found for handle, label in zip(*own, strict=True)}
+
+
 def picture(figure: "Figure", kind: str) -> bytes:
     """Render a figure as the bytes of a file in the format `kind`, such as "svg" or "png"."""
     from matplotlib import rc_context
 
+    data = io.BytesIO()
     with rc_context(STYLE), warnings.catch_warnings():
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing")
-        undated = {"metadata": {"Date": None}} if kind == "svg" else {}
-        figure.savefig(
-            data := io.BytesIO(), format=kind, dpi=200 if kind == "svg" else 140, **undated
-        )
+            figure.savefig(data, format=kind, dpi=200, metadata={"Date": None})
+        else:
+            figure.savefig(data, format=kind, dpi=140)
     return data.getvalue()
 
 

@@ -126,11 +126,11 @@ def _layer_name(layer: Any) -> str:
     return short(layer.model, MARGIN - 14.0)
 
 
-def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool = True) -> None:
-    """Write a label at a level [m] in the right margin of a section, if there is room for it."""
+def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool = True) -> bool:
+    """Write a label at a level [m] in a section's right margin; return whether there was room."""
     x, y = panel.box.right, panel.margin.points((0.0, level))[1]
     if not panel.box.bottom <= y <= panel.box.top:
-        return
+        return False
     middle = x + 10.0 + 0.5 * text_width(text)
     shifts = (0.0, 4.5, -4.5, 9.1, -9.1, 13.6, -13.6) if tick else (0.0, 4.0, -4.0)
     style = {"color": colour, "style": "normal" if tick else "italic"}
@@ -138,6 +138,7 @@ def _in_margin(panel: Panel, text: str, level: float, colour: str, *, tick: bool
         line = np.array([[x, x + 3.0, x + 8.0], [y, y, found[1]]]) / 72.0
         drawn = {"transform": panel.axes.figure.dpi_scale_trans, "clip_on": False}
         panel.axes.plot(*line, color=colour, linewidth=0.5, **drawn)
+    return found is not None
 
 
 def write_levels(panel: Panel, structure: Structure, strips: list[GroundStrip]) -> None:
@@ -170,7 +171,6 @@ def write_levels(panel: Panel, structure: Structure, strips: list[GroundStrip]) 
                 _in_margin(panel, f"{upper:+.2f}", upper, GREY)
         for layer, (upper, lower) in zip(soil.layers, bounds, strict=True):
             for share in (0.5, 0.3, 0.7) if (upper - lower) * panel.per_metre > 9.0 else ():
-                count, level = len(panel.axes.figure.texts), upper + share * (lower - upper)
-                _in_margin(panel, _layer_name(layer), level, GREY, tick=False)
-                if len(panel.axes.figure.texts) > count:
+                level = upper + share * (lower - upper)
+                if _in_margin(panel, _layer_name(layer), level, GREY, tick=False):
                     break

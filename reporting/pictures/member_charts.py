@@ -74,7 +74,7 @@ def _diagrams(structure: Structure, member: str, count: int, title: str) -> Iter
         yield _Diagrams(figure, structure, member, count)
 
 
-def _moved(structure: Structure, member: str, table: Mapping[str, Values]) -> Values:
+def _local_displacements(structure: Structure, member: str, table: Mapping[str, Values]) -> Values:
     """Return a member's displacements [mm] in the local axes of each span, as rows x, y and z."""
     spans = structure.members[member]
     own = np.searchsorted([x.offset for x in spans[1:]], table["distance"])
@@ -89,7 +89,7 @@ def chart_profile(result: Result, member: str) -> Figure:
     """
     assert result._solution is not None
     structure, table = result._solution.structure, result.members[member]
-    moved = _moved(structure, member, table)
+    moved = _local_displacements(structure, member, table)
     pairs: dict[tuple[str, str], Any] = {
         ("Deflection", "mm"): moved[1:],
         ("Moment", "kNm"): (table["Mz"], table["My"]),
@@ -107,21 +107,21 @@ def chart_profile(result: Result, member: str) -> Figure:
         for axes, (label, values) in zip(drawn.panels, pairs.items(), strict=False):
             for i, style in zip(planes, ("-", "--"), strict=False):
                 axes.plot(*drawn.xy(place, values[i]), style, color=INK, lw=1.1, label=names[i])
-            drawn.finish(axes, place, label, f"resultant\n{_shown(np.hypot(*values).max())}")
+            drawn.finish(axes, place, label, f"resultant\n{_rounded(np.hypot(*values).max())}")
         last.plot(*drawn.xy(place, table["N"]), color=INK, linewidth=1.1)
         most = table["N"][np.abs(table["N"]).argmax()]
         kind = "compression" if most < 0.0 else "tension"
-        drawn.finish(last, place, ("Axial force", "kN"), f"{kind}\n{_shown(abs(most))}")
+        drawn.finish(last, place, ("Axial force", "kN"), f"{kind}\n{_rounded(abs(most))}")
         keys = drawn.panels[0].get_legend_handles_labels()
         last.figure.legend(*keys, loc="outside lower center", ncols=2)
     return last.figure
 
 
-def _shown(value: float) -> str:
+def _rounded(value: float) -> str:
     return number(round(float(value), 6))
 
 
-def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str, str]]:
+def _envelope_panels(structure: Structure, member: str) -> list[tuple[str, str, str, str]]:
     """Return a tuple for each panel of a member's envelope chart, which says what it plots.
 
     The items are the column of the member's results, the label, the unit, and the column of the
@@ -135,15 +135,11 @@ def _of_envelope(structure: Structure, member: str) -> list[tuple[str, str, str,
             ("Vy", "Shear", "kN", "shear"),
             axial,
         ]
+    deflection = "deflection", "Deflection", "mm", "deflection"
     moments = [("moment", "Moment", "kNm", "moment")]
     if member in structure.model.beams:
+        deflection = "deflection", "Sway", "mm", "deflection"
         moments = [("uz", "Rise", "mm", ""), *((x, f"Moment {x}", "kNm", "") for x in ("My", "Mz"))]
-    deflection = (
-        "deflection",
-        "Sway" if member in structure.model.beams else "Deflection",
-        "mm",
-        "deflection",
-    )
     return [deflection, *moments, ("shear", "Shear", "kN", "shear"), axial]
 
 
@@ -160,7 +156,7 @@ def chart_envelope(
         if x._solution and x._is_reached and member in x._solution.structure.members
     ]
     structure = solutions[-1].structure
-    shares, panels = even_positions(structure, member, 5), _of_envelope(structure, member)
+    shares, panels = even_positions(structure, member, 5), _envelope_panels(structure, member)
     tables = [along(x, member, shares) for x in solutions]
     with _diagrams(structure, member, len(panels), f"over {len(tables)} cases") as drawn:
         place = tables[-1][drawn.place]
@@ -175,7 +171,7 @@ def chart_envelope(
                 axes.add_collection(LineCollection(lines, color=FAINT, linewidth=0.4, zorder=1))
             for edge in (low, high):
                 axes.plot(*drawn.xy(place, edge), color=INK, linewidth=1.0)
-            title = f"{_shown(low.min())} to {_shown(high.max())}"
+            title = f"{_rounded(low.min())} to {_rounded(high.max())}"
             if entry == "compression" and greatest["tension"]["value"] > greatest[entry]["value"]:
                 entry = "tension"
             if (peak := greatest.get(entry)) and peak["case"]:
@@ -183,6 +179,6 @@ def chart_envelope(
                 sign = np.sign(peak.get(column, max(nearest, key=abs)))
                 point = drawn.xy(peak[drawn.place], sign * size * peak["value"])
                 axes.plot(*point, "o", color=RED, markersize=3.5, clip_on=False, zorder=5)
-                title = f"{_shown(sign * size * peak['value'])}\nin {short(peak['case'], 80.0)}"
+                title = f"{_rounded(sign * size * peak['value'])}\nin {short(peak['case'], 80.0)}"
             drawn.finish(axes, place, (name, unit), title)
     return axes.figure

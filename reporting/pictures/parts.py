@@ -22,21 +22,17 @@ MOST_NAMED = 40
 """The most beams, or ties plus fenders, that a drawing labels. With more, it labels none."""
 
 
-def _width(span: Span, *, upright: bool) -> float:
-    """Return the width [m] to draw a span with: from the side if `upright`, or else from above.
+def _width(span: Span, *, from_side: bool) -> float:
+    """Return the width [m] to draw a span with, as seen from the side or else from above.
 
     A wall is drawn as a line, and has the width 0.
     """
+    if span.properties.retained:
+        return 0.0
     section = span.properties.sections[0]
     height = getattr(section.definition.section, "height", None)
-    level = abs(span.axes[0][2]) < 0.7
-    return (
-        0.0
-        if span.properties.retained
-        else height
-        if height and upright and level
-        else section.geometry.width
-    )
+    is_level = abs(span.axes[0][2]) < 0.7
+    return height if height and from_side and is_level else section.geometry.width
 
 
 def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
@@ -49,7 +45,7 @@ def draw_lines(panel: Panel, ends: Any, **style: Any) -> None:
         panel.axes.add_collection(lines, autolim=False)
 
 
-def keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
+def _keep_clear_of(panel: Panel, ends: Any, reach: Any = 1.0) -> None:
     """Keep labels `reach` [pt] away from straight lines, given the 3D coordinates of their ends."""
     lines = panel.labels.points(panel.view(ends).reshape(-1, 2)).reshape(-1, 2, 2)
     for (a, b), own in zip(lines, np.broadcast_to(reach, len(lines)), strict=True):
@@ -75,7 +71,7 @@ def draw_connectors(panel: Panel, structure: Structure) -> None:
         panel.axes.plot(*places.T, marker, label=kind, markeredgewidth=0.5, **style)
         panel.labels.keep_clear(panel.labels.points(places), 3.0)
     if ties:
-        keep_clear_of(panel, list(ties.values()), 0.5)
+        _keep_clear_of(panel, list(ties.values()), 0.5)
         anchors = panel.view([x[1] for x in ties.values()])
         panel.axes.plot(*anchors.T, "x", color=TIE, markersize=4, zorder=5)
 
@@ -99,13 +95,13 @@ def draw_in_section(panel: Panel, structure: Structure) -> list[str]:
     if not spans:
         return []
     depths = panel.view.depth(ends)
-    in_soil = np.array([x.properties.ground is not None for x in spans])
-    cut = np.where(in_soil, depths[:, 0], depths.max(axis=1)) < IN_THE_CUT
-    widths = np.maximum([_width(x, upright=True) * panel.per_metre for x in spans], 1.6)
+    piles = np.array([x.properties.ground is not None for x in spans])
+    cut = np.where(piles, depths[:, 0], depths.max(axis=1)) < IN_THE_CUT
+    widths = np.maximum([_width(x, from_side=True) * panel.per_metre for x in spans], 1.6)
     draw_lines(panel, ends[~cut], color=FAINT, linewidth=widths[~cut], zorder=2)
     draw_lines(panel, ends[cut], color=STEEL, linewidth=widths[cut], zorder=4)
     seen = panel.in_frame(ends).any(axis=1)
-    keep_clear_of(panel, ends[seen & cut], 0.5 * widths[seen & cut])
+    _keep_clear_of(panel, ends[seen & cut], 0.5 * widths[seen & cut])
     dark = {id(x) for x, is_cut in zip(spans, cut, strict=True) if is_cut}
     return [name for name, own in structure.members.items() if id(own[0]) in dark]
 
@@ -115,7 +111,7 @@ def name_at_toes(panel: Panel, structure: Structure, members: list[str]) -> None
     for name in (x for x in members if x not in structure.model.beams):
         span = structure.members[name][-1]
         toe = np.add(span.origin, np.multiply(span.properties.length, span.axes[0]))
-        gap = 1.0 + 0.5 * max(_width(span, upright=True) * panel.per_metre, 1.6)
+        gap = 1.0 + 0.5 * max(_width(span, from_side=True) * panel.per_metre, 1.6)
         panel.labels.beside(short(name, 60.0), panel.labels.points(panel.view(toe)), gap, [(0, -1)])
 
 
@@ -127,7 +123,7 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
     model, ends, spans = structure.model, span_ends(structure), structure.spans
     if not spans:
         return
-    widths = np.array([_width(x, upright=False) * panel.per_metre for x in spans])
+    widths = np.array([_width(x, from_side=False) * panel.per_metre for x in spans])
     piles = np.array([x.properties.ground is not None for x in spans])
     draw_lines(
         panel, ends[~piles], color="#c5cad0", linewidth=np.maximum(widths[~piles], 2.2), zorder=2
@@ -136,7 +132,7 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
     draw_lines(
         panel, ends[raked], color=STEEL, linewidth=0.6, linestyle="--", zorder=3, label="raked pile"
     )
-    keep_clear_of(panel, ends[raked & panel.in_frame(ends[:, 0])], 0.3)
+    _keep_clear_of(panel, ends[raked & panel.in_frame(ends[:, 0])], 0.3)
     piles &= panel.in_frame(ends[:, 0])
     heads, sizes = panel.view(ends[piles, 0]), np.maximum(widths[piles], 2.5)
     panel.axes.scatter(*heads.T, s=sizes**2, color=STEEL, linewidth=0, zorder=4)
@@ -144,7 +140,7 @@ def draw_in_plan(panel: Panel, structure: Structure) -> None:
     for wall in model.walls.values():
         run = np.add(model.nodes[wall.nodes[0]], [[[-0.5, 0.0, 0.0], [0.5, 0.0, 0.0]]])
         draw_lines(panel, run, color=STEEL, linewidth=2.5, zorder=4, label="one metre of wall")
-        keep_clear_of(panel, run)
+        _keep_clear_of(panel, run)
 
 
 def name_in_plan(panel: Panel, structure: Structure, *, crowded: bool) -> int:
@@ -157,7 +153,7 @@ def name_in_plan(panel: Panel, structure: Structure, *, crowded: bool) -> int:
     places = np.reshape([x.origin for x in spans.values()], (-1, 3))
     points, inner = panel.labels.points(panel.view(places)), panel.in_extent(places)
     for (name, span), point, is_own in zip(spans.items(), points, inner, strict=True):
-        gap = 0.5 * max(_width(span, upright=False) * panel.per_metre, 2.5)
+        gap = 0.5 * max(_width(span, from_side=False) * panel.per_metre, 2.5)
         has_room = is_own and not (crowded and np.any(np.hypot(*(named - point).T) < NAME_SPACING))
         if has_room and panel.labels.beside(short(name, 60.0), point, max(gap, 2.5), rivals=points):
             named = np.vstack([named, point])

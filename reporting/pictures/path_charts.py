@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...fem.results.result import Result
 from ...fem.studies.energy_split import energy_split
-from .figures import GREY, INK, PAGE, RED, new_figure
+from .figures import GREY, INK, PAGE, RED, legend_entries, new_figure
 from .labels import Box, Labels, number, short
 
 PARTS = {
@@ -21,13 +21,15 @@ PARTS = {
 MOST_HINGES = 12
 
 
-def _per_metre(result: Result) -> str:
+def per_metre_suffix(result: Result) -> str:
+    """Return "/m", to follow a unit of force, if a result's model has walls; otherwise ""."""
     return "/m" * bool(result._response.model.walls)
 
 
 def chart_curve(result: Result) -> Figure:
     """Plot the load, and the work that it has done, against the deflection under it."""
-    deflection, load, per = result.curve["deflection"], result.curve["load"], _per_metre(result)
+    deflection, load = result.curve["deflection"], result.curve["load"]
+    per = per_metre_suffix(result)
     work = np.cumsum(np.diff(deflection, prepend=0.0) * 0.5 * (load + np.roll(load, 1)))
     with new_figure(PAGE, 2.8) as figure:
         figure.suptitle(f"The load path of case {short(result.case, 200.0)}")
@@ -39,7 +41,7 @@ def chart_curve(result: Result) -> Figure:
     return figure
 
 
-def energy_parts(result: Result) -> dict[str, float]:
+def _energy_parts(result: Result) -> dict[str, float]:
     """Return the split of a ship's berthing energy [kNm], keyed by the labels for its chart.
 
     Negligible parts are left out, except for the fenders, the structure and the soil.
@@ -54,7 +56,7 @@ def energy_parts(result: Result) -> dict[str, float]:
 
 def chart_berthing(result: Result) -> Figure:
     """Plot the berthing force against the ship's travel, with bars for where its energy went."""
-    parts, per = energy_parts(result), _per_metre(result)
+    parts, per = _energy_parts(result), per_metre_suffix(result)
     deflection, load = result.curve["deflection"], result.curve["load"]
     total = sum(parts.values()) or 1.0
     with new_figure(PAGE, 2.9) as figure:
@@ -88,11 +90,9 @@ def _last_shown(push: Mapping[str, Any]) -> float:
     return float(min(1.3 * max([level, *(x["deflection"] for x in events)]), deflection.max()))
 
 
-def chart_pushover(push: Mapping[str, Any], case: str | None, per: str = "") -> Figure:
-    """Plot the curve from `Model.pushover`, with its first plastic hinges numbered in order.
-
-    `per` is added to the unit of force: "/m" for a wall.
-    """
+def chart_pushover(push: Mapping[str, Any], result: Result) -> Figure:
+    """Plot the pushover curve `push` of a result's case, with its first plastic hinges numbered."""
+    per = per_metre_suffix(result)
     end, top = _last_shown(push) or 1.0, 1.15 * push["load"].max() or 1.0
     with new_figure(PAGE, 3.2, layout=None) as figure:
         axes = figure.add_axes((0.11, 0.15, 0.86, 0.75))
@@ -101,7 +101,7 @@ def chart_pushover(push: Mapping[str, Any], case: str | None, per: str = "") -> 
         verdict = (
             f"capacity {number(push['capacity'])} kN{per}" if push["collapsed"] else "no limit"
         )
-        title = f"Pushover of case {short(case, 160.0)}: {verdict}"
+        title = f"Pushover of case {short(result.case, 160.0)}: {verdict}"
         axes.set(ylabel=f"Load [kN{per}]", title=title)
         labels = Labels(axes, Box(*(axes.get_window_extent().extents * 72.0 / figure.dpi)))
         along = np.linspace(0.0, end, 200)
@@ -116,6 +116,6 @@ def chart_pushover(push: Mapping[str, Any], case: str | None, per: str = "") -> 
         for text, x, colour, _ in events:
             point = labels.points((x["deflection"], x["load"]))
             labels.beside(text, point, 3.0, [(-1, 1), (1, -1), (0, 1), (0, -1)], color=colour)
-        if keys := {name: x for x, name in zip(*axes.get_legend_handles_labels(), strict=True)}:
+        if keys := legend_entries([axes]):
             axes.legend(keys.values(), keys, loc="lower right")
     return figure

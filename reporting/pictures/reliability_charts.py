@@ -10,32 +10,28 @@ from matplotlib.ticker import MaxNLocator
 from ...reliability.base.comparisons import most_changed
 from ...reliability.base.estimate import index_of
 from ...reliability.base.summary import Reliability
-from .figures import INK, PAGE, RED, new_figure
+from .figures import INK, PAGE, RED, grid_shape, legend_entries, new_figure
 from .labels import short, space_ticks
 
 MOST_PANELS, MOST_BARS = 9, 12
 
 
-def _columns(count: int) -> int:
-    return min(count, 2 if count == 4 else 3)
-
-
 def _panels(figure: Figure, count: int) -> np.ndarray:
-    columns = _columns(count)
-    panels = figure.subplots(-(-count // columns), columns, squeeze=False).ravel()
+    panels = figure.subplots(*grid_shape(count), squeeze=False).ravel()
     for spare in panels[count:]:
         spare.remove()
     return panels[:count]
 
 
-def _size(count: int) -> tuple[float, float]:
-    return PAGE, 2.5 * -(-count // _columns(count))
+def _height(count: int) -> float:
+    """Return the height [in] of a figure of `count` panels."""
+    return 2.5 * grid_shape(count)[0]
 
 
 def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
     """Plot histograms of the margins and outputs in a reliability run's first chunk of samples."""
     names = sorted(found.histograms, key=lambda x: x not in found.limit_states)[:MOST_PANELS]
-    with new_figure(*_size(len(names))) as figure:
+    with new_figure(PAGE, _height(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):
             axes.stairs(*found.histograms[name], fill=True, color=INK)
             unit = units.get(name, "its own unit")
@@ -43,7 +39,7 @@ def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
             if name in found.limit_states:
                 axes.axvline(0.0, color=RED)
                 axes.set_title("fails below 0", fontsize=8)
-            space_ticks(axes, 72.0 * PAGE / _columns(len(names)) - 55.0)
+            space_ticks(axes, 72.0 * PAGE / grid_shape(len(names))[1] - 55.0)
     return figure
 
 
@@ -88,7 +84,7 @@ def chart_influence(found: Reliability) -> Figure:
     A positive factor marks a resistance, and a negative one a load.
     """
     shown = list(influences(found).items())[:MOST_PANELS]
-    with new_figure(*_size(len(shown))) as figure:
+    with new_figure(PAGE, _height(len(shown))) as figure:
         for axes, (name, values) in zip(_panels(figure, len(shown)), shown, strict=True):
             ranked = sorted(values, key=lambda x: abs(values[x]))[-MOST_BARS:]
             colours = [INK if values[x] > 0 else RED for x in ranked]
@@ -109,14 +105,14 @@ def chart_influence(found: Reliability) -> Figure:
 def chart_updated(found: Reliability) -> Figure:
     """Plot the prior and posterior CDFs of the random variables that the evidence changes most."""
     names = most_changed(found)[:MOST_PANELS]
-    with new_figure(*_size(len(names))) as figure:
+    with new_figure(PAGE, _height(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):
             for when, colour, style in (("before", RED, "--"), ("after", INK, "-")):
                 values = found.variables[name][when]["percentiles"]
                 shares = (np.arange(len(values)) + 0.5) / len(values)
                 axes.plot(values, shares, style, color=colour, label=when)
             axes.set(xlabel=f"{short(name, 60.0)} [its own unit]", ylabel="Share below [-]")
-            space_ticks(axes, 72.0 * PAGE / _columns(len(names)) - 55.0)
+            space_ticks(axes, 72.0 * PAGE / grid_shape(len(names))[1] - 55.0)
         figure.legend(*axes.get_legend_handles_labels(), loc="outside upper center", ncols=2)
     return figure
 
@@ -129,8 +125,8 @@ def _indices(probabilities: Any) -> np.ndarray:
 
 def chart_years(found: Reliability) -> Figure:
     """Plot the yearly and cumulative reliability index by year, with intervals and the target."""
-    shown, keys = list(found.limit_states.items())[:MOST_PANELS], dict[str, Any]()
-    with new_figure(PAGE, 0.5 + _size(len(shown))[1]) as figure:
+    shown = list(found.limit_states.items())[:MOST_PANELS]
+    with new_figure(PAGE, 0.5 + _height(len(shown))) as figure:
         for axes, (name, x) in zip(_panels(figure, len(shown)), shown, strict=True):
             years = [y["year"] for y in x.years]
             for label, kind, colour in (("yearly", "", INK), ("cumulative", "cumulative_", RED)):
@@ -145,6 +141,6 @@ def chart_years(found: Reliability) -> Figure:
                 axes.axhline(x.target, color="black", linestyle=":", label="target")
             axes.set(xlabel="From now [years]", ylabel="Index [-]", title=short(name, 80.0, 9))
             axes.xaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1))
-            keys |= dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        keys = legend_entries(figure.axes)
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=4)
     return figure

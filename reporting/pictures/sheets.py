@@ -102,7 +102,7 @@ def one_below_another(slots: Sequence[PanelPlace]) -> list[PanelPlace]:
     return [x._replace(top=top) for x, top in zip(slots, tops, strict=False)]
 
 
-def stacked(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
+def _stacked(views: Sequence[View], right: float, tallest: float) -> list[PanelPlace]:
     """Lay out views one below another, each at its own round scale.
 
     `right` is the margin on their right, and `tallest` the greatest height of each [pt].
@@ -126,7 +126,7 @@ def in_a_row(views: Sequence[View], right: float, tallest: float) -> list[PanelP
     width = WIDTH - LEFT - right - BETWEEN * (len(views) - 1)
     extent = runs.sum(), views[0].high[1] - views[0].low[1]
     scale = _round_scale(extent, np.array([width - 1.4 * PAD * len(views), tallest - 2.0 * PAD]))
-    others = stacked(views, right, 0.75 * tallest)
+    others = _stacked(views, right, 0.75 * tallest)
     if len(views) > 1 and scale > 1.5 * min(x.scale for x in others):
         return others
     widths = runs * METRE / scale
@@ -145,7 +145,7 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[PanelPlac
     or if it would take more than `MOST_SHEETS` sheets. `right` is the right margin [pt].
     """
     tallest = TALLEST if per_metre else 0.6 * TALLEST
-    whole, room = stacked([view], right, tallest), WIDTH - LEFT - right - 2.0 * STRIP_PAD
+    whole, room = _stacked([view], right, tallest), WIDTH - LEFT - right - 2.0 * STRIP_PAD
     scale = max((x for x in SCALES if x * per_metre <= METRE), default=SCALES[0])
     if scale >= whole[0].scale:
         return [whole]
@@ -166,8 +166,3 @@ def in_strips(view: View, right: float, per_metre: float) -> list[list[PanelPlac
         for i in range(count)
     ]
     return [one_below_another(slots[i : i + on_a_sheet]) for i in range(0, count, on_a_sheet)]
-
-
-def inches_for(slots: Sequence[PanelPlace], head: float, foot: float) -> float:
-    """Return the height [in] of a figure of panels, with `head` above and `foot` below [pt]."""
-    return (head + slots[-1].top + slots[-1].height + BELOW + foot) / 72.0

@@ -27,7 +27,7 @@ class View(NamedTuple):
     high: Values
     labels: tuple[str, str]
     origin: Values
-    title: str = ""
+    title: str
 
     def __call__(self, points: Any) -> Values:
         return np.asarray(points, dtype=float) @ self.matrix.T

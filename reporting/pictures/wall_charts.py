@@ -8,7 +8,7 @@ from matplotlib.figure import Figure
 
 from ...fem.results.pressures import SIDES
 from ...fem.results.result import Result
-from .figures import GREY, PAGE, RED, WATER, new_figure
+from .figures import GREY, PAGE, RED, WATER, grid_shape, legend_entries, new_figure
 from .labels import short, space_ticks
 
 EARTH = "#b08d3c"
@@ -35,8 +35,8 @@ def _draw(axes: Any, result: Result, wall: str) -> None:
     axes.axhline(own.dredge, 0.5, color=GREY, linewidth=0.6, linestyle="-.", label="dredge level")
     if ties := [model.nodes[x.node][2] for x in model.ties.values() if x.node in own.nodes]:
         axes.plot(np.zeros(len(ties)), ties, "<", color="#7b3fa0", label="tie", clip_on=False)
-    fallen = "" if result.status == "converged" else f"\ncollapses at {result.load_factor:.0%}"
-    axes.set_title(f"{short(result.case, 120.0, 8)}{fallen}", fontsize=8)
+    collapse = "" if result.status == "converged" else f"\ncollapses at {result.load_factor:.0%}"
+    axes.set_title(f"{short(result.case, 120.0, 8)}{collapse}", fontsize=8)
 
 
 def chart_pressures(results: Sequence[Result], wall: str) -> Figure:
@@ -44,8 +44,8 @@ def chart_pressures(results: Sequence[Result], wall: str) -> Figure:
 
     Each result has a panel, and all panels have the same scale.
     """
-    columns = min(len(results), 2 if len(results) == 4 else 3)
-    rows, tables = -(-len(results) // columns), [x.pressures[wall] for x in results]
+    rows, columns = grid_shape(len(results))
+    tables = [x.pressures[wall] for x in results]
     acting = (x[key].max() for x in tables for side in SIDES for key in (side, f"water_{side}"))
     reach = REACH * max(*acting, 1.0)
     levels = min(x["z"].min() for x in tables), max(x["z"].max() for x in tables)
@@ -61,8 +61,7 @@ def chart_pressures(results: Sequence[Result], wall: str) -> Figure:
             axes.xaxis.set_major_formatter(lambda x, _: f"{abs(x):g}")
         for axes in panels[:, 0]:
             axes.set_ylabel("Level [m]")
-        found = (x.get_legend_handles_labels() for x in panels.flat)
-        keys = {name: x for own in found for x, name in zip(*own, strict=True)}
+        keys = legend_entries(panels.flat)
         for spare in panels.ravel()[len(results) :]:
             spare.remove()
         figure.legend(keys.values(), keys, loc="outside lower center", ncols=6, columnspacing=1.0)

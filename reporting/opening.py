@@ -47,7 +47,7 @@ def _warning(text: str) -> Markup:
     return tag("li", text)
 
 
-def _screen(
+def _header(
     title: str, line: str, style: str, body: Iterable[Markup], warnings: list[str]
 ) -> Markup:
     """Return a report's HTML header: the title, the verdict `line`, the body and the warnings.
@@ -68,7 +68,7 @@ def of_results(title: str, summary: Mapping[str, Any], warnings: list[str]) -> M
     body += [titled(*output_grid(summary))] * (not summary["limit_states"])
     if summary["walls"]:
         body.append(tag("p", "The forces in a wall and in its ties are per metre of its run."))
-    return _screen(title, verdict(summary), style, body, warnings)
+    return _header(title, verdict(summary), style, body, warnings)
 
 
 def _index(x: Estimate) -> Any:
@@ -100,4 +100,4 @@ def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -
         table((*header, "Probability of failure", "Its interval"), rows),
         tag("p", f"{runs.run_title(run)}{',' * bool(scope)}{scope}."),
     ]
-    return _screen(title, runs.verdict(run), style, body, warnings)
+    return _header(title, runs.verdict(run), style, body, warnings)

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 import typer
 
 from ..core.errors import ModelError
-from ..core.io.files import json_text, require_writable, write_text
+from ..core.io.files import require_writable, write_text
 from .options import AsJson, PlotPath, check_output, refuse_overwriting
-from .terminal import say, show_table, warn
+from .terminal import say, show_json, show_table, warn
 
 HEADER = (
     "Top [m]",
@@ -82,7 +82,7 @@ def cpt(
         write_text(layers, text)
     if as_json:
         rows = {"layers": [x._asdict() for x in found], "columns": columns, "warnings": warnings}
-        print(json_text({"name": sounding.name, "surface": top, "water": level, **rows}), end="")
+        show_json({"name": sounding.name, "surface": top, "water": level, **rows})
         return
     first, last = columns["level"][[0, -1]]
     say(f"{sounding.name or path.name}: readings from level {first:.2f} to {last:.2f} m")

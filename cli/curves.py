@@ -1,11 +1,9 @@
 """The command `jettyfem curves`, which shows the p-y, t-z and Q-z curves of a pile."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..core.io.files import json_text
 from ..reporting.pictures.figures import new_figure, save_figure
 from .options import (
     AsJson,
@@ -13,13 +11,14 @@ from .options import (
     ModelPath,
     PileName,
     PlotPath,
+    PointsPath,
     Settings,
     check_output,
     one_case,
     parameter_values,
     refuse_overwriting,
 )
-from .terminal import say, show_table, warn
+from .terminal import say, show_json, show_table, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,6 +28,7 @@ KINDS = {
     "t-z": ("z", "t", "Slip z [m]", "Friction t [kN/m]"),
     "Q-z": ("toe_z", "Q", "Settlement of the toe [m]", "End bearing Q [kN]"),
 }
+"""For each kind of soil curve: the keys of its x and y in `PileStudy.curves`, and their labels."""
 
 
 def curves(
@@ -41,9 +41,7 @@ def curves(
     settings: Settings = None,
     as_json: AsJson = False,
     plot: PlotPath = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write the points here.")
-    ] = None,
+    out: PointsPath = None,
 ) -> None:
     """Show the p-y, t-z and Q-z soil curves that the solver uses along a pile."""
     from ..core.io.csv_out import write_csv
@@ -58,7 +56,7 @@ def curves(
     found = [study.curves(level) for level in levels or study.levels()]
     warn(study.warnings, study.defaults)
     if plot:
-        save_figure(plot_curves(study.name, found), plot)
+        save_figure(_plot(study.name, found), plot)
     if out:
         rows = [
             (kind, None if kind == "Q-z" else at["level"], at["loading"], x, y)
@@ -68,7 +66,7 @@ def curves(
         names = ("curve", "level", "loading", "displacement", "resistance")
         write_csv(out, dict(zip(names, zip(*rows, strict=True), strict=True)))
     if as_json:
-        print(json_text({"pile": study.name, "case": study.case, "curves": found}), end="")
+        show_json({"pile": study.name, "case": study.case, "curves": found})
         return
     for kind, at, xs, ys in _series(found):
         place = f"level {at['level']:g} (X = {at['depth']:.3g} m, s = {at['stress']:.4g} kPa)"
@@ -87,7 +85,7 @@ def _series(found: list[dict[str, Any]]) -> list[tuple[str, dict[str, Any], Any,
     ]
 
 
-def plot_curves(pile: str, found: list[dict[str, Any]]) -> "Figure":
+def _plot(pile: str, found: list[dict[str, Any]]) -> "Figure":
     """Plot a pile's soil curves, with panels for p-y, t-z and Q-z and a line for each level."""
     series = _series(found)
     kinds = list(dict.fromkeys(kind for kind, *_ in series))

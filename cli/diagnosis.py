@@ -13,6 +13,7 @@ from ..fem.input.toml_file import read_tables
 from ..fem.model import Model
 
 ROUNDS = 12
+"""The most times that a model is read again, with its errors so far set aside."""
 _MISSING = KeyError, IndexError, TypeError, AttributeError
 
 

@@ -4,9 +4,8 @@ from typing import Annotated
 
 import typer
 
-from ..core.io.files import json_text
 from .options import NO_EQUILIBRIUM, AsJson, ModelPath, Settings, parameter_values
-from .terminal import say, warn
+from .terminal import say, show_json, warn
 
 
 def embedment(
@@ -25,7 +24,7 @@ def embedment(
     found = model.embedment(wall, cases, parameters=parameter_values(model, settings))
     warn(found["warnings"])
     if as_json:
-        print(json_text(found), end="")
+        show_json(found)
     else:
         dredge = found["dredge"]
         say(f"Wall {found['wall']}, dredged to {dredge:.2f}")

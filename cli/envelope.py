@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from ..core.io.files import json_text
 from ..core.verdicts import Outcome
 from .options import (
     LIMIT_FAILS,
@@ -15,7 +14,7 @@ from .options import (
     Strict,
     parameter_values,
 )
-from .terminal import say, show_table, warn
+from .terminal import say, show_json, show_table, warn
 
 
 def envelope(
@@ -41,7 +40,7 @@ def envelope(
     warn(found["warnings"], defaults)
     collapsed = [name for name, status in found["status"].items() if status != "converged"]
     if as_json:
-        print(json_text(found), end="")
+        show_json(found)
     else:
         show_table(
             ("Quantity", "Least", "in", "Greatest", "in"),

@@ -29,6 +29,9 @@ PileName = Annotated[str | None, typer.Option("--pile", metavar="P", help="By de
 PlotPath = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE.png", help="Write a plot here.")
 ]
+PointsPath = Annotated[
+    Path | None, typer.Option("--out", metavar="FILE.csv", help="Write the points here.")
+]
 Workers = Annotated[
     int | None, typer.Option("--workers", min=1, help="Threads; by default one for each core.")
 ]
@@ -95,10 +98,11 @@ def check_output(path: Path | None, kind: str) -> None:
     `kind`, such as "plot" or "workbook", decides which endings are allowed. A workbook also needs
     openpyxl to be installed.
     """
+    if not path:
+        return
     check_ending(path, kind)
-    if path:
-        require_writable(path)
-    if path and (kind == "workbook" or path.suffix.lower() == ".xlsx"):
+    require_writable(path)
+    if kind == "workbook" or path.suffix.lower() == ".xlsx":
         with needs_extra("tables"):
             import openpyxl  # noqa: F401
 

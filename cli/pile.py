@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..core.errors import JettyfemError
-from ..core.io.files import json_text
 from ..reporting.pictures.figures import new_figure, save_figure
 from .options import (
     AsJson,
@@ -20,7 +19,7 @@ from .options import (
     one_case,
     parameter_values,
 )
-from .terminal import say, show_table, warn
+from .terminal import say, show_json, show_table, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -50,33 +49,30 @@ def pile(
     given = parameter_values(model, settings)
     study = model.pile(name, case_named(model, case), parameters=given)
     warn(study.warnings, study.defaults)
-    questions: dict[str, Callable[[], Any]] = {
+    analyses: dict[str, Callable[[], Any]] = {
         "head_stiffness": study.head_stiffness,
         "pushover": lambda: model.pushover(case, parameters=given),
         "embedment": study.embedment,
         "hand_methods": lambda: study.hand_methods(force),
     }
-    answers = dict.fromkeys(questions)
+    answers = dict.fromkeys(analyses)
     warnings: list[str] = []
-    for question, ask in questions.items():
+    for key, analyse in analyses.items():
         try:
-            answers[question] = ask()
+            answers[key] = analyse()
         except JettyfemError as error:
-            warnings.append(f"no {question.replace('_', ' ')}: {error}")
+            warnings.append(f"no {key.replace('_', ' ')}: {error}")
     with suppress(JettyfemError):
         warnings += model.solve(case, parameters=given).warnings
-    for question in ("pushover", "embedment"):
-        found = (answers[question] or {}).get("warnings", ())
-        warnings += [f"{question}: {text}" for text in found if text not in warnings]
+    for key in ("pushover", "embedment"):
+        found = (answers[key] or {}).get("warnings", ())
+        warnings += [f"{key}: {text}" for text in found if text not in warnings]
     warn(text for text in warnings if text not in study.warnings)
     warnings = list(dict.fromkeys([*study.warnings, *warnings]))
     if plot:
         save_figure(_plot(answers), plot)
     if as_json:
-        print(
-            json_text({"pile": study.name, "case": study.case, **answers, "warnings": warnings}),
-            end="",
-        )
+        show_json({"pile": study.name, "case": study.case, **answers, "warnings": warnings})
     else:
         say(f"Pile {study.name} in case {study.case}\n")
         _show(answers, model.cases[str(study.case)].after, study._structure.case.yielding)

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from ..core.errors import ModelError
-from ..core.io.files import json_text
 from ..core.notices import Concern
 from ..core.verdicts import Outcome
 from .options import (
@@ -24,7 +23,7 @@ from .options import (
     parameter_values,
     refuse_overwriting,
 )
-from .terminal import progress_bar, say, show_table, warn
+from .terminal import progress_bar, say, show_json, show_table, warn
 
 
 def reliability(
@@ -145,22 +144,16 @@ def reliability(
         write_report(report, model, found)
     if as_json:
         several = {"cases": found.cases} if found.cases else {}
-        print(json_text({"case": found.case, **several, **found.to_dict()}), end="")
+        show_json({"case": found.case, **several, **found.to_dict()})
     else:
-        named = (
-            f", {len(found.cases)} cases"
-            if found.cases
-            else f", case {found.case}"
-            if found.case
-            else ""
-        )
+        named = f", case {found.case}" if found.case else ""
+        if found.cases:
+            named = f", {len(found.cases)} cases"
         say(f"{model.title or path}{named}\n")
         for title, header, rows in grids(found):
             say(title)
             show_table(header, rows)
-        say(verdict(found))
-        for reason in found.verdict.reasons:
-            say(f"  {reason}")
+        say("\n  ".join([verdict(found), *found.verdict.reasons]))
         if report:
             say(f"The report is in {report}.")
     if not found.converged:

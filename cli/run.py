@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..core.errors import ConvergenceError, ModelError
-from ..core.io.files import json_text
 from .options import (
     LIMIT_FAILS,
     NO_EQUILIBRIUM,
@@ -23,7 +22,7 @@ from .options import (
     parameter_values,
     refuse_overwriting,
 )
-from .terminal import complain, say, show_table, warn
+from .terminal import complain, say, show_json, show_table, warn
 
 if TYPE_CHECKING:
     from ..fem.results.result import Result
@@ -108,10 +107,10 @@ def run(
         summary.save(out)
         for result in with_stages(solved):
             result._write(out)
-    for result in solved:
-        if plots:
-            from ..reporting.plots import save_pictures
+    if plots:
+        from ..reporting.plots import save_pictures
 
+        for result in solved:
             save_pictures(result, plots, result.case, model)
     if xlsx and solved:
         sheets = tables_of_cases((x.case, x._tables()) for x in with_stages(solved))
@@ -124,7 +123,7 @@ def run(
         cases: dict[str, Any] = {
             name: x.to_dict() if x else NO_ANSWER for name, x in results.items()
         }
-        print(json_text({"cases": cases, "summary": summary.to_dict()}), end="")
+        show_json({"cases": cases, "summary": summary.to_dict()})
     else:
         say(f"{model.title or path}\n")
         for result in solved if detail or len(solved) == 1 else ():
@@ -143,6 +142,7 @@ def run(
 
 
 def _show_together(results: list["Result"], summary: dict[str, Any]) -> None:
+    from ..fem.studies.summary import most_yielded
     from ..fem.studies.summary_grids import heading, output_grid
 
     for soil, loading in results[0].loading.items() if results else ():
@@ -159,8 +159,7 @@ def _show_together(results: list["Result"], summary: dict[str, Any]) -> None:
     if rows:
         say(title)
         show_table(header, rows)
-    if yielded := [x for x in results if x.yielded]:
-        most = max(yielded, key=lambda x: max(zone["ductility"] for zone in x.yielded))
+    if most := most_yielded(results):
         say(f"Case {most.case} has yielded most")
         show_table(*most._summary()[1][2])
 

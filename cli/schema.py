@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from ..core.io.files import json_text
+from .terminal import show_json
 
 
 def file_schema() -> dict[str, Any]:
@@ -49,4 +49,4 @@ def file_schema() -> dict[str, Any]:
 
 def schema() -> None:
     """Print the JSON Schema of the model file, for completion in editors."""
-    print(json_text(file_schema()), end="")
+    show_json(file_schema())

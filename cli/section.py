@@ -1,22 +1,21 @@
 """The command `jettyfem section`, which shows moment-curvature curves and the N-M diagram."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from ..core.io.files import json_text
 from ..reporting.pictures.figures import new_figure, save_figure
 from .options import (
     AsJson,
     ModelPath,
     PlotPath,
+    PointsPath,
     Settings,
     check_output,
     parameter_values,
     refuse_overwriting,
 )
-from .terminal import say, show_table, warn
+from .terminal import say, show_json, show_table, warn
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,9 +42,7 @@ def section(
     settings: Settings = None,
     as_json: AsJson = False,
     plot: PlotPath = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE.csv", help="Write the points here.")
-    ] = None,
+    out: PointsPath = None,
 ) -> None:
     """Show the moment-curvature curves and the N-M interaction diagram of one cross-section."""
     from ..core.io.csv_out import write_csv
@@ -65,7 +62,7 @@ def section(
         write_csv(out, _points(curves, diagram))
     if as_json:
         found = {"section": study.name, "moment_curvature": curves, "interaction": diagram}
-        print(json_text(found), end="")
+        show_json(found)
     else:
         _show(study.name, curves, diagram)
 

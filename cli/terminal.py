@@ -1,4 +1,4 @@
-"""Print text, tables and progress bars on the terminal.
+"""Print text, JSON, tables and progress bars on the terminal.
 
 Names from the user's input are never interpreted as markup or control codes.
 """
@@ -9,11 +9,13 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
+from ..core.io.files import json_text
 from ..core.io.html import figure
 from ..core.io.notes import grouped
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 WIDEST = 200
+"""The width of a table [characters] when the output is not a terminal."""
 
 
 def _printable(text: str) -> str:
@@ -23,6 +25,11 @@ def _printable(text: str) -> str:
 def say(text: str = "") -> None:
     """Print a line of results on standard output, with control characters escaped."""
     print(_printable(text))
+
+
+def show_json(value: Any) -> None:
+    """Print a value as indented JSON on standard output."""
+    print(json_text(value), end="")
 
 
 def complain(text: str) -> None:

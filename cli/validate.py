@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from ..core.errors import ModelError, unknown
-from ..core.io.files import json_text, write_text
+from ..core.io.files import write_text
 from ..core.io.html import figure as cell
 from ..reporting.pictures.figures import new_figure, save_figure
 from .options import AsJson, check_folders
-from .terminal import say, show_table
+from .terminal import say, show_json, show_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -48,11 +48,12 @@ def validate(
     check_folders(page)
     results = []
     for case in (CASES[name] for name in names or CASES):
-        results.append((case, case.run()))
+        findings = case.run()
+        results.append((case, findings))
         if not as_json:
             say(f"{case.name}\nSource: {case.source}\nKind of reference: {case.kind}")
-            show_table(HEADER, _rows(results[-1][1]))
-            for listing in results[-1][1].listings:
+            show_table(HEADER, _rows(findings))
+            for listing in findings.listings:
                 say(listing.title)
                 show_table(listing.header, listing.rows)
     checks = [check for _, findings in results for check in findings.checks]
@@ -60,10 +61,7 @@ def validate(
     if page:
         _write_page(page, results)
     if as_json:
-        print(
-            json_text({"passed": not failed, "cases": {c.name: _entry(c, x) for c, x in results}}),
-            end="",
-        )
+        show_json({"passed": not failed, "cases": {c.name: _entry(c, x) for c, x in results}})
     else:
         say(f"{len(checks) - failed} of {len(checks)} values are within tolerance.")
     if failed:

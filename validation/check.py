@@ -1,5 +1,4 @@
-"""The data types of validation: a case, its comparisons with known answers, its plots and
-tables."""
+"""The data types of validation: a case, its comparisons with known answers, plots and tables."""
 
 from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
@@ -77,7 +76,11 @@ class ValidationCase(NamedTuple):
     page.
     """
 
-    name: str
+    run: Callable[[], Findings]
     source: str
     kind: Kind
-    run: Callable[[], Findings]
+
+    @property
+    def name(self) -> str:
+        """The name by which `jettyfem validate` knows the case: that of the function `run`."""
+        return self.run.__name__

@@ -100,9 +100,7 @@ def rigid_pile() -> Findings:
 
 
 CASES = (
-    ValidationCase("hetenyi", "Hetenyi (1946), beam on an elastic foundation", "exact", hetenyi),
-    ValidationCase(
-        "matlock_reese", "Matlock and Reese (1960), by power series", "exact", matlock_reese
-    ),
-    ValidationCase("rigid_pile", "Brinch Hansen (1961), hand method", "exact", rigid_pile),
+    ValidationCase(hetenyi, "Hetenyi (1946), beam on an elastic foundation", "exact"),
+    ValidationCase(matlock_reese, "Matlock and Reese (1960), by power series", "exact"),
+    ValidationCase(rigid_pile, "Brinch Hansen (1961), hand method", "exact"),
 )

@@ -187,4 +187,4 @@ def field_tests() -> Findings:
     )
 
 
-CASES = [ValidationCase("field_tests", SOURCE, "measurement", field_tests)]
+CASES = [ValidationCase(field_tests, SOURCE, "measurement")]

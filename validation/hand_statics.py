@@ -243,6 +243,6 @@ def member_outputs() -> Findings:
 
 
 CASES = [
-    ValidationCase("actions", "Statics by hand", "exact", actions),
-    ValidationCase("member_outputs", "Statics by hand", "exact", member_outputs),
+    ValidationCase(actions, "Statics by hand", "exact"),
+    ValidationCase(member_outputs, "Statics by hand", "exact"),
 ]

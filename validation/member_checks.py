@@ -91,7 +91,7 @@ def en1993_examples() -> Findings:
     factors = {"Cm": 0.4, "Cm_z": 0.6, "Cm_LT": 0.4}
     column = Member(_rolled(352.5, 317.9, 23.0, 37.7, 15.2), "en1993", **factors, **lengths)
     loads = {"fy": 275e3, "N": 3440.0, "My": 420.0, "Mz": 110.0}
-    tipping = girder("M_b_Rd", fy=275e3) / girder("My_Rd", fy=275e3)
+    chi_lt = girder("M_b_Rd", fy=275e3) / girder("My_Rd", fy=275e3)
     rows = [
         (
             "6.6: UB 457x191x98 under 1400 kN, M_N,Rd [kNm]",
@@ -100,7 +100,7 @@ def en1993_examples() -> Findings:
         ),
         ("6.7: CHS 244.5x10 in S275, N_b,Rd [kN]", 1836.5, strut("N_b_Rd", fy=275e3)),
         ("The same in S355, its utilisation under 1630 kN", 1630.0 / 2297.0, strut(N=1630.0)),
-        ("6.8: UB 762x267x173, chi_LT", 0.82, tipping),
+        ("6.8: UB 762x267x173, chi_LT", 0.82, chi_lt),
         ("6.10: UC 305x305x240, kzy", 0.79, column("kzy", **loads)),
         ("Its kzz", 0.78, column("kzz", **loads)),
         ("Its utilisation by (6.62)", 0.97, column(None, **loads)),
@@ -337,22 +337,13 @@ def en1992_cracks() -> Findings:
 
 
 CASES = [
+    ValidationCase(en1993_examples, "Gardner and Nethercot (2005), second-hand", "a paper"),
     ValidationCase(
-        "en1993_examples", "Gardner and Nethercot (2005), second-hand", "a paper", en1993_examples
+        en1993_programs, "steelsnakes 0.0.1a11 and eurocodepy 2027.0.12", "another program"
     ),
-    ValidationCase(
-        "en1993_programs",
-        "steelsnakes 0.0.1a11 and eurocodepy 2027.0.12",
-        "another program",
-        en1993_programs,
-    ),
-    ValidationCase(
-        "shell_buckling", "WISDEM 4.2.9, by EN 1993-1-6", "another program", shell_buckling
-    ),
-    ValidationCase(
-        "sheet_piles", "blue-prints 0.8.0, by EN 1993-5", "another program", sheet_piles
-    ),
-    ValidationCase("en1992_bending", "structuralcodes 0.7.2", "another program", en1992_bending),
-    ValidationCase("en1992_shear", "structuralcodes 0.7.2", "another program", en1992_shear),
-    ValidationCase("en1992_cracks", "structuralcodes 0.7.2", "another program", en1992_cracks),
+    ValidationCase(shell_buckling, "WISDEM 4.2.9, by EN 1993-1-6", "another program"),
+    ValidationCase(sheet_piles, "blue-prints 0.8.0, by EN 1993-5", "another program"),
+    ValidationCase(en1992_bending, "structuralcodes 0.7.2", "another program"),
+    ValidationCase(en1992_shear, "structuralcodes 0.7.2", "another program"),
+    ValidationCase(en1992_cracks, "structuralcodes 0.7.2", "another program"),
 ]

@@ -201,11 +201,7 @@ def concrete_section() -> Findings:
 
 
 CASES = (
-    ValidationCase(
-        "limit_loads", "Plastic mechanisms; for piles, Broms (1964)", "exact", limit_loads
-    ),
-    ValidationCase("tube_section", "A thin ring of perfectly plastic steel", "exact", tube_section),
-    ValidationCase(
-        "concrete_section", "OpenSeesPy 3.7.1, a fibre section", "another program", concrete_section
-    ),
+    ValidationCase(limit_loads, "Plastic mechanisms; for piles, Broms (1964)", "exact"),
+    ValidationCase(tube_section, "A thin ring of perfectly plastic steel", "exact"),
+    ValidationCase(concrete_section, "OpenSeesPy 3.7.1, a fibre section", "another program"),
 )

@@ -144,10 +144,9 @@ def opensees_examples() -> Findings:
     The reference uses Timoshenko elements of 0.1 m with lumped springs. The reference load factor
     of the short pile is its rigid-plastic limit.
     """
+    expected = tomllib.loads(Path(__file__).with_name("expected.toml").read_text("utf-8"))
     checks = []
-    for name, cases in tomllib.loads(
-        Path(__file__).with_name("expected.toml").read_text("utf-8")
-    ).items():
+    for name, cases in expected.items():
         model = load(FOLDER / f"{name}.toml")
         for case, wanted in cases.items():
             found = model.response(case)()
@@ -161,19 +160,13 @@ def opensees_examples() -> Findings:
 
 CASES = (
     ValidationCase(
-        "lpile_abutment",
-        "LPILE in FHWA GEC 12, volume 3, Tables D-20 and D-21",
-        "another program",
-        lpile_abutment,
+        lpile_abutment, "LPILE in FHWA GEC 12, volume 3, Tables D-20 and D-21", "another program"
     ),
     ValidationCase(
-        "lpile_free_head",
+        lpile_free_head,
         "LPILE in the OpenSees wiki's lateral pile example (McGann and Arduino)",
         "another program",
-        lpile_free_head,
     ),
-    ValidationCase(
-        "m_pile_spring", "Kool (2011), Table 51, in the manner of M-Pile", "a paper", m_pile_spring
-    ),
-    ValidationCase("opensees_examples", "OpenSeesPy 3.7.1", "another program", opensees_examples),
+    ValidationCase(m_pile_spring, "Kool (2011), Table 51, in the manner of M-Pile", "a paper"),
+    ValidationCase(opensees_examples, "OpenSeesPy 3.7.1", "another program"),
 )

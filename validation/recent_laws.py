@@ -214,20 +214,8 @@ def cpt_interpretation() -> Findings:
 
 
 CASES = [
-    ValidationCase(
-        "pisa_piles",
-        "Burd et al. (2020), Table 7, and a separate beam model",
-        "a paper",
-        pisa_piles,
-    ),
-    ValidationCase(
-        "recent_curves",
-        "openpile 1.0.3, PY_Analysis, and by hand",
-        "another program",
-        recent_curves,
-    ),
-    ValidationCase(
-        "unified_method", "the calculator of pile_capacity", "another program", unified_method
-    ),
-    ValidationCase("cpt_interpretation", "groundhog 0.15", "another program", cpt_interpretation),
+    ValidationCase(pisa_piles, "Burd et al. (2020), Table 7, and a separate beam model", "a paper"),
+    ValidationCase(recent_curves, "openpile 1.0.3, PY_Analysis, and by hand", "another program"),
+    ValidationCase(unified_method, "the calculator of pile_capacity", "another program"),
+    ValidationCase(cpt_interpretation, "groundhog 0.15", "another program"),
 ]

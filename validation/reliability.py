@@ -68,7 +68,7 @@ def sampled(quantity: str, reference: float, found: Estimate) -> Check:
     return Check(quantity, reference, found.pf or 0.0, 3.0 * (found.cov or 0.0))
 
 
-def benchmarks() -> Findings:
+def reliability_benchmarks() -> Findings:
     """Compare each reliability method with the exact failure probabilities of benchmark problems.
 
     A sampling method's tolerance is three standard errors.
@@ -86,18 +86,12 @@ def benchmarks() -> Findings:
     ):
         found = problem(name).solve(method).limit_states["g"]
         checks.append(Check(f"{name}, {method}", PROBLEMS[name][2], found.pf or 0.0, tolerance))
-    checks.append(
-        Check(
-            "R-S, integral",
-            PROBLEMS["R-S"][2],
-            failure_integral(normal(4.0), normal(2.0)).pf or 0.0,
-            1e-5,
-        )
-    )
+    found = failure_integral(normal(4.0), normal(2.0))
+    checks.append(Check("R-S, integral", PROBLEMS["R-S"][2], found.pf or 0.0, 1e-5))
     return Findings(checks)
 
 
-def dolphin() -> Findings:
+def dolphin_reliability() -> Findings:
     """Compare Monte Carlo and SORM on the example dolphin with a reference from OpenSees.
 
     The quantity is the probability that the dolphin deflects by over 0.7 m.
@@ -113,15 +107,11 @@ def dolphin() -> Findings:
 
 CASES = (
     ValidationCase(
-        "reliability_benchmarks",
+        reliability_benchmarks,
         "TNO's problems as in OpenTURNS' otbenchmark, recomputed exactly",
         "exact",
-        benchmarks,
     ),
     ValidationCase(
-        "dolphin_reliability",
-        "OpenSeesPy under Gauss-Hermite quadrature",
-        "another program",
-        dolphin,
+        dolphin_reliability, "OpenSeesPy under Gauss-Hermite quadrature", "another program"
     ),
 )

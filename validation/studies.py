@@ -80,28 +80,22 @@ def portal() -> Findings:
     The modes form a series system, and the bounds are given as reliability indices.
     """
     checks, modes = [], np.array([[1, 0, 2, 2, 1], [0, 1, 2, 1, 0], [1, 1, 0, 1, 1]])
-    for each, bounds in ((4.0, (3.7480, 3.7474)), (5.0, (4.7892, 4.7892))):
-        found = (
-            Problem(
-                lambda moments, index: dict(
-                    zip(
-                        "abc",
-                        index + (moments @ modes.T / np.linalg.norm(modes, axis=1)).T,
-                        strict=True,
-                    )
-                ),
-                parameters={"moments": normal(size=5), "index": each},
-                systems={"any": {"gate": "or", "of": list("abc")}},
-            )
-            .solve("form")
-            .limit_states["any"]
+
+    def margins(moments: Any, index: Any) -> dict[str, Any]:
+        each = index + (moments @ modes.T / np.linalg.norm(modes, axis=1)).T
+        return dict(zip("abc", each, strict=True))
+
+    for index, bounds in ((4.0, (3.7480, 3.7474)), (5.0, (4.7892, 4.7892))):
+        problem = Problem(
+            margins,
+            parameters={"moments": normal(size=5), "index": index},
+            systems={"any": {"gate": "or", "of": list("abc")}},
         )
-        for side, reference, p in zip(
-            ("upper", "lower"), bounds, found.interval or (), strict=True
-        ):
-            checks.append(
-                Check(f"Each mode at {each:g}: {side} bound", reference, index_of(p), 3e-5)
-            )
+        interval = problem.solve("form").limit_states["any"].interval or ()
+        checks += [
+            Check(f"Each mode at {index:g}: {side} bound", reference, index_of(p), 3e-5)
+            for side, reference, p in zip(("upper", "lower"), bounds, interval, strict=True)
+        ]
     return Findings(checks)
 
 
@@ -228,24 +222,16 @@ def piers() -> Findings:
 
 
 CASES = (
+    ValidationCase(lyondell_ships, "Kool (2011), 6.1.1 and Table 12, recalculated", "a paper"),
+    ValidationCase(lyondell_structure, "Kool (2011), Tables 5 and 19", "a paper"),
+    ValidationCase(portal, "Kool (2011), appendix S, recalculated", "a paper"),
     ValidationCase(
-        "lyondell_ships", "Kool (2011), 6.1.1 and Table 12, recalculated", "a paper", lyondell_ships
+        tie_rod_wharf, "Yáñez-Godoy, Schoefs, Nouy and Casari (2006), recalculated", "a paper"
     ),
+    ValidationCase(free_earth_support, "Limit equilibrium", "exact"),
     ValidationCase(
-        "lyondell_structure", "Kool (2011), Tables 5 and 19", "a paper", lyondell_structure
-    ),
-    ValidationCase("portal", "Kool (2011), appendix S, recalculated", "a paper", portal),
-    ValidationCase(
-        "tie_rod_wharf",
-        "Yáñez-Godoy, Schoefs, Nouy and Casari (2006), recalculated",
-        "a paper",
-        tie_rod_wharf,
-    ),
-    ValidationCase("free_earth_support", "Limit equilibrium", "exact", free_earth_support),
-    ValidationCase(
-        "piers",
+        piers,
         "Kudzys and Vaicekauskas (2005), and Kudzys and Kliukas (2008), recalculated",
         "a paper",
-        piers,
     ),
 )

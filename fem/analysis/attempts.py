@@ -103,7 +103,7 @@ class Attempt:
 
     def suffices_for(self, row: Any) -> bool:
         """Whether a sample's row of results is final, and needs no second solve with a remedy."""
-        return not any(x.reaches(row) for x in self._triggers)
+        return not any(x.applies_to_row(row) for x in self._triggers)
 
     def remedied(self, remedy: Remedy) -> "Attempt":
         """Return this case's attempt with soil memory, second order or a finer mesh added."""

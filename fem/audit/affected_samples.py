@@ -38,7 +38,7 @@ class SampleWarning(NamedTuple):
     matters: Callable[[Relevance], bool] | None = None
     """A test of whether the warning can affect the verdict of a case. None means that it can."""
 
-    def reaches(self, row: Any) -> bool:
+    def applies_to_row(self, row: Any) -> bool:
         """Whether this warning applies to the one sample whose results are `row`."""
         answered = row[STATUS] <= (COLLAPSED if self.after_collapse else CONVERGED)
         return bool(answered and self.applies(row))

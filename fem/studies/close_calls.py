@@ -67,10 +67,11 @@ def _in_exact_analysis(result: Result) -> list[Notice]:
     if not advice:
         return []
     again = attempt.table(given, attempt.solve(given, 1))
-    if not (failed := _failed(again, limits, checks)) and again.status[0] != COLLAPSED:
+    if not (failed := _failed(again, limits, checks)) and again.status[0] == CONVERGED:
         return []
+    verb = "fails" if again.status[0] <= COLLAPSED else "has no answer"
     text = (
-        f"{', '.join(failed) or 'the case'} is met so narrowly that it fails in a more exact "
+        f"{', '.join(failed) or 'the case'} is met so narrowly that it {verb} in a more exact "
         f"analysis. To see that, {' and '.join(advice)}."
     )
     return [Notice(text, Concern.INACCURATE)]

@@ -212,6 +212,8 @@ def _sweeps(
         response = response_of(varied, f"{case} swept {index}")
         table = response._batch({**values_in(model, case, given), TRAVEL: shares})
         values = {("margin", x): -table[x] for x in ("load_factor", *judged_by(model, case))}
+        # A position with no converged answer may be the worst, so it is made a case of its own.
+        values["margin", "load_factor"][table["status"] == "not_converged"] = 0.0
         for name in Relevance(model, case).counted:
             values |= {("greatest", name): table[name], ("least", name): -table[name]}
         for name in (x for x in varied.outputs if x not in model.outputs):

@@ -76,7 +76,11 @@ def curves(
 
 
 def _series(found: list[dict[str, Any]]) -> list[tuple[str, dict[str, Any], Any, Any]]:
-    """Return (kind, data of its level, displacements, resistances) for each soil curve to show."""
+    """Return (kind, record, displacements, resistances) for each soil curve of a pile to show.
+
+    `found` has one record, a dictionary of curves, for each level. The kind is "p-y", "t-z" or
+    "Q-z". The toe's Q-z curve is listed once only.
+    """
     return [
         (kind, at, at[x], at[y])
         for kind, (x, y, *_) in KINDS.items()

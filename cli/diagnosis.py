@@ -1,4 +1,4 @@
-"""Collect all errors of a model file for `jettyfem check`, though reading stops at the first.
+"""Find more errors of a model file for `jettyfem check` than the first, at which reading stops.
 
 Each faulty entry is corrected or removed in memory, and the rest is read again.
 """
@@ -13,16 +13,17 @@ from ..fem.input.toml_file import read_tables
 from ..fem.model import Model
 
 ROUNDS = 12
-"""The most times that a model is read again, with its errors so far set aside."""
+"""The most times that `jettyfem check` rereads a faulty model to find further errors, each time
+with the entries found faulty so far corrected or removed in memory."""
 _MISSING = KeyError, IndexError, TypeError, AttributeError
 
 
 def _set_aside(tables: dict[str, Any], fault: Fault, gone: set[str]) -> None:
-    """Change `tables` in place so that reading a model can get past the error `fault`.
+    """Correct or remove the entry behind the error `fault`, so that further errors can be found.
 
-    An unknown key is renamed as suggested or dropped, and an unknown reference takes its
-    suggestion. Otherwise the faulty entry is removed and its name added to `gone`, unless the fault
-    is a mechanism.
+    `tables`, the parsed model file, is changed in place. An unknown key is renamed as suggested or
+    dropped, and an unknown reference takes its suggestion. Otherwise the faulty entry is removed
+    and its name added to `gone`. Nothing changes if the error is that the structure is a mechanism.
     """
     path = [int(x) if x.isdigit() else x for x in re.findall(r"[^.\[\]]+", fault.place)]
     with suppress(*_MISSING):
@@ -49,9 +50,10 @@ def _follows_from(gone: set[str], fault: Fault) -> bool:
 
 
 def all_errors(path: Path, given: dict[str, float], first: ModelError) -> ModelError:
-    """Return one error that lists the `first` error of a model file and those that it had hidden.
+    """Return one error that lists a model file's `first` error and any more found behind it.
 
-    `given` holds the parameter values with which the model is checked.
+    Reading stops at an error, so the faulty entries are corrected or removed in memory and the rest
+    is checked again, up to ROUNDS times. `given` holds the parameter values for those checks.
     """
     latest, gone = first.faults, set[str]()
     found = {x.message: x for x in latest}

@@ -1,4 +1,4 @@
-"""The errors that jettyfem raises."""
+"""The exception classes of jettyfem, and the advice that its messages give on unknown names."""
 
 import re
 from collections.abc import Iterable, Iterator
@@ -13,7 +13,10 @@ _LAST_NUMBER = re.compile(r"[0-9]{1,9}(?=[^0-9]*$)")
 
 
 class JettyfemError(Exception):
-    """The base class of every error that jettyfem raises on purpose."""
+    """The base class of `ModelError` (invalid input) and `ConvergenceError` (no answer found).
+
+    It does not cover misuse of the API, which can also raise built-in errors such as `TypeError`.
+    """
 
 
 class Fault(NamedTuple):
@@ -61,7 +64,11 @@ class ModelError(JettyfemError, ValueError):
 
 
 class ConvergenceError(JettyfemError, RuntimeError):
-    """No answer can be given, because no equilibrium was found."""
+    """A calculation on a valid model found no answer.
+
+    The solver found neither an equilibrium nor a collapse, or the case collapsed where an
+    equilibrium is needed (as for a gradient), or a reliability-based design or a fit failed.
+    """
 
 
 def unknown(problem: str, name: str, known: Iterable[str], place: str = "") -> Fault:

@@ -9,7 +9,11 @@ MOST_NAMED = 3
 
 
 class Concern(StrEnum):
-    """The kind of a warning: why it is given, and so whether it voids a verdict."""
+    """The category of a warning, which says why it is given.
+
+    All but NO_EFFECT and REMARK mean that results may be unsafe, and so turn a verdict of "met" on
+    the affected results into "not shown".
+    """
 
     BEYOND_THEORY = "beyond_theory"
     """The structure does something that the theory leaves out, such as a large rotation."""
@@ -18,19 +22,23 @@ class Concern(StrEnum):
     UNCHECKED = "unchecked"
     """The structure can fail in a way that nothing checks."""
     INACCURATE = "inaccurate"
-    """The mesh, the steps or the samples are too few for the answer to be trusted."""
+    """The kind of warning that a result may be numerically inaccurate, as from a coarse mesh, too
+    few load steps or samples, or a search that did not converge."""
     IGNORED_INPUT = "ignored_input"
-    """A load or a weakness that the model describes does not reach the results."""
+    """The kind of warning that the analysis ignores some input, such as a load or a weakness, so
+    that the results may be unsafe."""
     DOUBTFUL_INPUT = "doubtful_input"
     """The input is probably not what was meant, such as a strength in the wrong unit."""
     NO_EFFECT = "no_effect"
-    """A key has no effect, and the results are no less safe for that."""
+    """The kind of warning that a key in the model file has no effect, where ignoring it does not
+    make the results unsafe."""
     REMARK = "remark"
-    """How the input was read, or a simplification that does not make the results too safe."""
+    """The kind of warning that only informs, and leaves the verdict as it is: for example on how
+    the input was read, or on a simplification that is not unconservative."""
 
     @property
     def voids_verdict(self) -> bool:
-        """Whether a warning of this kind means that results may be unsafe, so cannot be "met"."""
+        """Whether a warning of this kind makes results doubtful, turning "met" into "not shown"."""
         return self not in (Concern.NO_EFFECT, Concern.REMARK)
 
 
@@ -57,7 +65,10 @@ class Notice(str):
 
     @property
     def voids_verdict(self) -> bool:
-        """Whether this warning turns a verdict of "met" on affected results into "not shown"."""
+        """Whether this warning casts doubt on the results that it affects.
+
+        If so, a check that they pass is reported as "not shown" (inconclusive) instead of "met".
+        """
         return self.kind.voids_verdict
 
     def framed(self, before: str = "", after: str = "") -> "Notice":
@@ -65,7 +76,11 @@ class Notice(str):
         return Notice(f"{before}{self}{after}", self.kind, self.place)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the text, place and kind, and whether the warning voids a verdict, for JSON."""
+        """Return the warning as a dictionary for JSON: `text`, `place`, `kind` and `voids_verdict`.
+
+        The last is true if the warning stops the results that it affects from being reported as
+        "met".
+        """
         return {
             "text": self.text,
             "place": self.place,
@@ -75,9 +90,9 @@ class Notice(str):
 
 
 def remarks(texts: Iterable[str], place: str = "", before: str = "") -> list[Notice]:
-    """Return messages from a file reader as warnings of the kind REMARK, which void no verdict.
+    """Wrap a file reader's messages as warnings that only inform, and do not affect the verdict.
 
-    Each text gets the prefix `before`.
+    Each text gets the prefix `before`. `place` is the path of the model entry that they concern.
     """
     return [Notice(f"{before}{text}", Concern.REMARK, place) for text in texts]
 

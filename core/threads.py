@@ -21,7 +21,8 @@ from .errors import ModelError
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 _busy: dict[int, threading.Event] = {}
-"""The ids of the threads that are running a chunk, each with the event that cancels its chunk."""
+"""The ids of the pool threads that are running a long task, such as a chunk of a sampling run, each
+with the event that cancels its task."""
 
 
 def thread_count(workers: int | None) -> int:
@@ -45,7 +46,10 @@ if hasattr(os, "register_at_fork"):  # A child has none of its parent's threads.
 
 
 def are_all_busy(threads: int) -> bool:
-    """Whether all `threads` threads are running chunks, so that none is free to help a batch."""
+    """Whether `threads` or more pool threads are busy with long tasks, such as chunks of samples.
+
+    If so, none is free to help with the parts of a batch of solves.
+    """
     return len(_busy) >= threads
 
 
@@ -56,7 +60,8 @@ def _is_in_chunk() -> bool:
 def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int) -> None:
     """Call `work` on each of `parts`, in any order, in this thread and in any free pool threads.
 
-    Return when all parts are done. Raise CancelledError if the calling chunk is cancelled first.
+    Return when all parts are done. If the caller is itself a pool task, such as a chunk of a
+    sampling run, and that task is cancelled, raise CancelledError.
     """
     waiting, stop = deque(parts), _busy.get(threading.get_ident())
 
@@ -82,9 +87,10 @@ def share_out(work: Callable[[Item], None], parts: Sequence[Item], threads: int)
 
 
 def _as_chunk(work: Callable[..., Result], stop: threading.Event) -> Callable[..., Result]:
-    """Wrap `work` so that it marks its pool thread as busy, and can be cancelled by `stop`.
+    """Wrap `work`, a long task such as a chunk of samples, to mark its pool thread as busy.
 
-    The wrapper runs with the caller's NumPy settings for floating-point errors.
+    Once `stop` is set, the task is cancelled at the next part of a batch that it would solve. The
+    wrapper runs with the caller's NumPy settings for floating-point errors.
     """
     errors = np.geterr()
 
@@ -103,8 +109,9 @@ def _as_chunk(work: Callable[..., Result], stop: threading.Event) -> Callable[..
 def in_background(work: Callable[[], Result], threads: int) -> Iterator[Callable[[], Result]]:
     """Run `work` in a background thread during a `with` block; yield a function for its result.
 
-    That function waits for the work, and leaving the block cancels it. With one thread, or inside a
-    chunk, the work only runs when its result is asked for.
+    That function waits for the work. Leaving the block asks the work to stop, and waits until it
+    has. With one thread, or if the caller is itself a background task or a chunk of a sampling run,
+    the work only runs when its result is asked for.
     """
     if threads == 1 or _is_in_chunk():
         yield work

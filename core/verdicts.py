@@ -10,7 +10,8 @@ class Outcome(StrEnum):
 
     MET = "met"
     NOT_SHOWN = "not shown"
-    """Nothing is known to fail, but the analysis cannot show that nothing does."""
+    """The inconclusive outcome of a check: no failure is established, but nor is a pass, for
+    example because a case was not solved or a warning casts doubt on the results."""
     FAILS = "fails"
 
     @property

@@ -15,8 +15,8 @@ from ..core.tape.tracing import Real
 class Grading(NamedTuple):
     """The depths of a pile's nodes in the soil, in a form that adapts to its embedded length.
 
-    Each node keeps its fraction (in `shares`) of log(1 + depth / `knee`) at the toe, with `knee` in
-    m. So the nodes near the surface hardly move when the embedded length changes.
+    `shares` holds each node's log(1 + depth / `knee`) / log(1 + embedded length / `knee`), which
+    stays fixed. So nodes above the depth `knee` [m] hardly move when the embedded length changes.
     """
 
     knee: float

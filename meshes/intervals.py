@@ -1,7 +1,7 @@
 """Cut a length into subintervals, at positions that may differ from one random sample to the next.
 
-Every subinterval that can have a length in some sample is created. In the other samples its length
-is zero.
+A subinterval is created if it can have a length in some sample, unless trial samples rule it out as
+unlikely. In the other samples its length is zero.
 """
 
 from collections.abc import Iterator, Sequence
@@ -45,7 +45,10 @@ def partitions_at(positions: Sequence[Real]) -> list[list[Real]]:
 
 
 def _extreme(pick: np.ufunc, values: Sequence[Real]) -> Real:
-    """Return the minimum or maximum (`pick`) of values, with few recorded operations."""
+    """Return `pick` (np.minimum or np.maximum) of some plain and parameter-dependent values.
+
+    Constants are combined first and repeats dropped, so that less arithmetic is left per sample.
+    """
     known = [x for x in values if is_known(x)]
     moving = list(dict.fromkeys(x for x in values if not is_known(x)))
     return reduce(pick, moving + ([float(pick.reduce(known))] if known else []))
@@ -61,9 +64,10 @@ def overlaps(
 ) -> Iterator[Overlap]:
     """Yield the subintervals into which several partitions together cut `start` to `end`.
 
-    Each partition lists its interior boundaries in ascending order. `choices` is the number of
-    candidate intervals that the caller has in all. If that is large, the subintervals that occur in
-    none of the trial samples are left out (see `intervals_met`).
+    Each partition, such as the soil layers along a pile, lists its interior boundaries in ascending
+    order. If those depend on parameters, a subinterval may have zero length in some samples.
+    `choices` is the caller's total count of candidate subintervals. If it is large, intervals that
+    no trial sample of the parameters meets may be left out (see `intervals_met`).
     """
     if not any(partitions) and is_known(start) and is_known(end):
         return iter([Overlap(start, end, (0,) * len(partitions))] if start < end else [])

@@ -28,9 +28,10 @@ class MeshListing:
     line_groups: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     point_groups: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
     node_sets: dict[str, list[int]] = field(default_factory=lambda: defaultdict(list))
-    """The mesh file's named sets of nodes, as indices into `points`.
+    """The mesh file's named sets of nodes, such as Abaqus's *NSET, as indices into `points`.
 
-    Unlike `point_groups`, they add no nodes to a model that refers to none of them.
+    A model uses them only if it refers to one by name, whereas it always uses groups of point
+    elements.
     """
 
 

@@ -24,16 +24,22 @@ class Kind:
     power: float = 1.0
     """The exponent of the angle in the value's dimension: 2 for a squared angle."""
     stated: bool = False
-    """Whether the value follows from a number with an angle's unit, which permits conversions."""
+    """Whether a value in an expression derives from an angle written with a unit, such as "30 deg".
+    Only then are degrees and radians converted automatically; otherwise a mismatch draws a
+    warning."""
     written: frozenset[str] = frozenset()
-    """The units in which the user wrote an angle such as "0.1 rad", which is held in degrees."""
+    """The units ("degrees", "radians") in which the user typed the angles that a value derives
+    from. For "0.1 rad" it is {"radians"}, although the value itself is stored in degrees."""
     key_unit: str | None = None
-    """For a plain parameter, the angular unit of the keys or arguments that it fills alone."""
+    """The unit, "degrees" or "radians", inferred for a parameter that was given without one, from
+    the model keys or function arguments whose whole value it is: "radians" for a in sin(a). It is
+    None if there are none, or if they disagree."""
     not_degrees: bool = False
-    """Whether a value cannot be assumed to be in degrees, because it reads an output that is no
-    rotation, or a constant such as pi."""
+    """Whether a value in an expression must not be assumed to be in degrees, because it involves
+    pi, a factor such as 57.3, or an output that is not a rotation."""
     value: float | None = None
-    """The value of a plain constant, or None for anything else."""
+    """The numerical value of a part of an expression that is a constant without a unit, such as 2
+    or 180 / pi. It is None if the value is not known."""
     dimension: tuple[int, ...] = NONE
 
 
@@ -53,10 +59,13 @@ class Node:
     """For each operand of a product, 1 if it multiplies and -1 if it divides."""
     kind: Kind = PLAIN
     takes: str | None = None
-    """The unit that a product needs its angles in, if the result is no angle (a ratio, an arc)."""
+    """The unit ("degrees" or "radians") that the angles in a product must be in, if the product is
+    not itself an angle: a ratio of angles, an arc length, or a stiffness times a rotation. It is
+    None for any other node of the expression."""
 
     may_convert: bool = False
-    """Whether a product has a factor that may be meant to convert an angle, such as 180 / pi."""
+    """Whether this node of an expression is a product with a constant factor near pi, 180 / pi or
+    their inverses, which the user may have meant as a conversion between degrees and radians."""
 
 
 def tree_of(text: str, names: Mapping[str, Kind]) -> Node:
@@ -78,7 +87,11 @@ def tree_of(text: str, names: Mapping[str, Kind]) -> Node:
 
 
 def _joined(position: int, operator: str, operands: list[Node], calls: dict[Node, None]) -> Node:
-    """Add an operation's node to `calls` and return it. It absorbs nested sums or products."""
+    """Return the syntax tree node for `operator` on `operands`, and add it to the set `calls`.
+
+    Nested sums, or nested products, are flattened into one node with many operands, and the inner
+    nodes leave `calls`. `position` is the operator's index among the expression's postfix steps.
+    """
     node = Node(position, {"-": "+", "/": "*"}.get(operator, operator))
     for index, operand in enumerate(operands):
         sign = -1 if index and operator == "/" else 1
@@ -103,7 +116,11 @@ def _literal(step: float | NumberWithUnit) -> Kind:
 
 
 def common(kinds: Sequence[Kind]) -> Kind:
-    """Return the `Kind` of a sum of values. Where degrees meet radians, its unit is radians."""
+    """Return whether a sum of values is an angle, and in which unit, from the `kinds` of its terms.
+
+    If the terms mix degrees and radians, the sum is in radians. It is no angle if no term is one,
+    or if the terms have different powers of an angle.
+    """
     angles, stated = [x for x in kinds if x.unit], any(x.stated for x in kinds)
     if len({x.power for x in angles}) != 1:
         return Kind(stated=stated)
@@ -137,7 +154,11 @@ def _result(node: Node) -> Kind:
 
 
 def _product(node: Node) -> Kind:
-    """Return the `Kind` of a product, and set its `takes` and `may_convert`."""
+    """Return whether a product or quotient in an expression is an angle, and in which unit.
+
+    This also sets `node.takes`, the unit that its angles need if they cancel or form an arc length,
+    and `node.may_convert`, whether it has a factor such as 180 / pi.
+    """
     pairs = list(zip(node.operands, node.exponents, strict=True))
     angles = [(x.kind, n) for x, n in pairs if x.kind.unit]
     others = [(x.kind, n) for x, n in pairs if not x.kind.unit]
@@ -164,9 +185,10 @@ def _product(node: Node) -> Kind:
 
 
 def _near_a_conversion(factor: float, tolerance: float) -> bool:
-    """Whether a factor or its inverse is pi, or is 180 / pi within a relative `tolerance`.
+    """Whether a constant factor looks like a hand conversion between degrees and radians.
 
-    Such a factor on an angle with a unit is refused, since its writer may mean to convert.
+    It does if it or its inverse is pi (within 0.1 %), or 180 / pi within the relative `tolerance`.
+    An angle with a unit is converted automatically, so such a factor on it is refused as ambiguous.
     """
     size = max(abs(factor), 1.0 / abs(factor)) if factor else 0.0
     return abs(size / math.pi - 1.0) < 0.001 or abs(math.radians(size) - 1.0) < tolerance

@@ -1,7 +1,8 @@
-"""Convert each angle in an expression to the unit that its place takes, or refuse the expression.
+"""Convert the angles in an expression to the unit, degrees or radians, that its key needs.
 
-An angle written with a unit is held in degrees. Rotations and trigonometry are in radians.
-Only written units and the functions decide a conversion: a factor on an angle just scales it.
+An angle written with a unit is held in degrees. Rotations and trigonometry are in radians. Only
+written units and functions decide a conversion: a factor on an angle just scales it. An expression
+in which the unit is ambiguous is refused.
 """
 
 import math
@@ -28,7 +29,10 @@ _OPEN_PLACE = (
 
 
 class Slot(Enum):
-    """The unit of angle that the place of an expression takes, such as a key or an argument."""
+    """How a model key or a function argument treats an angle in the expression that fills it.
+
+    Some need degrees and some radians. For the others, the member's value says what they hold.
+    """
 
     DEGREES = DEGREES
     RADIANS = RADIANS
@@ -42,18 +46,22 @@ class Slot(Enum):
 
 
 class Conversions:
-    """The conversions (`scales`) that an expression needs in a slot, and its errors and warnings.
+    """The conversions between degrees and radians that one expression of a model file needs.
 
-    `plain` is the unit in which the result will be used if it is not known to be an angle.
+    `tree` is its syntax tree, and `slot` says which unit its key takes. `plain` is the unit in
+    which the result will be used if it is not known to be an angle. The results are `scales`
+    (factors by postfix step), and `errors` and `warnings` about ambiguous or mismatched units.
     """
 
     def __init__(self, tree: Node, slot: Slot, plain: str | None = None) -> None:
         self.errors: list[str] = []
         self.warnings: list[str] = []
         self.uses: dict[str, set[str]] = defaultdict(set)
-        """The units of angle in which each plain name is used."""
+        """For each variable of the expression that has no angular unit of its own, the units
+        ("degrees", "radians") in which the expression uses it."""
         self.key_units: dict[str, set[str]] = defaultdict(set)
-        """The units of angle of the keys and function arguments that each plain name fills."""
+        """For each variable with no angular unit of its own that is the whole value of a model key
+        or a function argument, the units that those take: {"a": {"radians"}} for sin(a)."""
         self._factors: dict[int, float] = {}
         self._waiting: list[tuple[Node, str | None, bool]] = []
         self._enter(tree, Slot.DEGREES if slot is Slot.INTERPOLATED else slot, plain)
@@ -64,7 +72,11 @@ class Conversions:
         self.scales: Scales = tuple(sorted(self._factors.items()))
 
     def _enter(self, node: Node, slot: Slot, plain: str | None = None) -> None:
-        """Choose the unit of a whole key or function argument, and queue it for conversion."""
+        """Choose degrees or radians for `node`, the value of a key or argument, and queue it.
+
+        `slot` says what the key or argument takes; an error is recorded if that leaves the unit
+        open. `plain` is the unit to assume for a value that is not known to be an angle.
+        """
         kind, unit = node.kind, node.kind.unit or plain
         if slot in (Slot.DEGREES, Slot.RADIANS) and kind.power == 1.0:
             unit = slot.value
@@ -85,7 +97,11 @@ class Conversions:
         self._waiting.append((node, unit, kind.stated))
 
     def _visit(self, node: Node, unit: str | None, stated: bool) -> None:
-        """Make a node give its value in `unit`. Angles are converted only if `stated` is true."""
+        """Record the conversions that make a subexpression give its value in degrees or radians.
+
+        `unit` is the one wanted, if any. The operands of `node` are queued in turn. Unless `stated`
+        (the user wrote an angle with a unit), a mismatch gives a warning and no conversion.
+        """
         operator, kind = node.operator, node.kind
         if node.may_convert and (kind.unit or node.takes):
             self.errors += [_OPEN_FACTOR for x in node.operands if x.kind.unit and x.kind.stated]
@@ -119,9 +135,11 @@ class Conversions:
                 self._enter(operand, Slot(taken) if taken else Slot.NUMBER)
 
     def _visit_terms(self, terms: list[Node], joint: Kind, unit: str | None, stated: bool) -> None:
-        """Bring values that are added or compared to `unit`. `joint` is the `Kind` of their sum.
+        """Queue the terms of a sum or comparison for conversion to `unit`, degrees or radians.
 
-        A plain term is accepted only if the angles beside it are written in the unit needed.
+        `joint` describes the angle that they form together. `stated` says that the user wrote an
+        angle with a unit. A non-zero term of unknown unit, as the 5 in "30 deg + 5", is then an
+        error, unless the angles beside it are written in `unit`.
         """
         is_clear = (joint.written or {joint.unit}) == {unit}
         is_clear &= not (unit == DEGREES and joint.not_degrees)

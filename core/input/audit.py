@@ -35,7 +35,10 @@ class Audit:
 
     @contextmanager
     def only_if(self, applies: Real) -> Iterator[None]:
-        """Enforce traced requirements in a `with` block only for samples where `applies` is 1."""
+        """Waive the input requirements made in a `with` block for samples in which `applies` is 0.
+
+        This affects only conditions that depend on parameters. One on constants is always enforced.
+        """
         self._excused = 1.0 - applies
         try:
             yield
@@ -78,7 +81,10 @@ class Audit:
             self.warnings.append(message())
 
     def warn(self, text: str, kind: Concern, place: str = "") -> None:
-        """Record a warning about the input at `place`. Its `kind` says if it voids a verdict."""
+        """Record a warning about the input at `place`, a path in the model.
+
+        `kind` is its category, which decides whether results can still be reported as "met".
+        """
         self.warnings.append(Notice(text, kind, place))
 
     def expect_within(
@@ -86,8 +92,9 @@ class Audit:
     ) -> None:
         """Warn unless `value` lies within `bounds`, the published range of an empirical formula.
 
-        `what` ends the message with the unit and the source. The tails of a random value leave any
-        range, so for single samples the warning is only a remark.
+        `what` ends the message with the unit and the source. For a plain number, the warning stops
+        results from being reported as "met". For a value that varies by sample it does not, because
+        the tails of a distribution leave any range.
         """
         self.expect(
             (value >= bounds[0]) & (value <= bounds[1]),
@@ -111,7 +118,10 @@ class Audit:
             self.defaults.append(f"{place} = {shown} by default ({source}).")
 
     def stop_on_errors(self) -> None:
-        """Raise one ModelError that lists the distinct errors recorded so far, if there are any."""
+        """Raise one ModelError that lists the errors recorded so far, if there are any.
+
+        Repeats are dropped, and errors beyond the first MOST_LISTED are only counted.
+        """
         errors = list({x.message: x for x in self.errors}.values())
         if len(errors) > MOST_LISTED:
             errors[MOST_LISTED:] = [Fault(f"... and {len(errors) - MOST_LISTED} more.")]
@@ -124,10 +134,14 @@ class Audit:
 
 
 class Unchecked(Audit):
-    """An `Audit` that skips all checks, for whole arrays or values that are checked elsewhere."""
+    """An `Audit` (a collector of input errors) that ignores the conditions it is asked to check.
+
+    It serves to evaluate a model on whole arrays, or on values that are checked elsewhere. Errors
+    and warnings given outright, by `refuse` and `warn`, are still recorded.
+    """
 
     def require(self, holds: Real, message: Callable[[], str | Fault], place: str = "") -> None:
-        """Ignore the requirement."""
+        """Do nothing, where a normal `Audit` records an input error unless `holds` is true."""
 
     def expect(self, holds: Real, message: Callable[[], Notice]) -> None:
-        """Ignore the condition, and give no warning."""
+        """Do nothing, where a normal `Audit` records a warning unless `holds` is true."""

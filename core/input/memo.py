@@ -11,10 +11,10 @@ MOST_KEPT = 16
 
 
 class Memo:
-    """A small cache of results in plain (untraced) numbers, with the warnings that each gave.
+    """A small cache of model set-up results that load cases share, with the warnings each gave.
 
-    `parameters` names all the model parameters that the results depend on. Callers put the values
-    of those in their keys.
+    The results hold plain numbers, not values that vary by sample. `parameters` names the model
+    parameters that they depend on, whose values callers must put in their cache keys.
     """
 
     def __init__(self, parameters: Collection[str] = ()) -> None:

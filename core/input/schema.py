@@ -30,8 +30,8 @@ from .units import fits
 
 Item = TypeVar("Item")
 LARGEST = 1e20
-"""The greatest magnitude of an input number. With this limit, and at least 1e-15 for a positive
-value, no formula overflows or divides by zero."""
+"""The greatest magnitude that a number in a model may have. It leaves room for formulas to multiply
+inputs without overflow."""
 _nested = ContextVar("nested", default=False)
 _LEVEL_OF_ROW = re.compile(r"^soils\..*\.layers\[\d+\]\..*\]\[0\]$")
 
@@ -257,10 +257,11 @@ def _evaluated(expression: Expression, scope: Mapping[str, Real], audit: Audit, 
 def checked(
     value: Real, audit: Audit, place: str, rules: tuple[Any, ...], *, has_unit: bool = False
 ) -> Real:
-    """Check a value against the `Rule` and `Usual` checks of its field, and return it unchanged.
+    """Check an input value against the `rules` of its field, and return it unchanged.
 
-    An unusual value may be in the wrong unit, so its warning voids a verdict. If the user wrote a
-    unit (`has_unit`), the warning is only a remark.
+    Breaking a `Rule` records an error in `audit`. A plain number outside its `Usual` range records
+    a warning. The unit may be wrong, so that warning stops results from being reported as "met",
+    unless the user wrote a unit (`has_unit`).
     """
     if isinstance(value, float) and not abs(value) <= LARGEST:
         return value  # A non-finite value was already reported where it arose.

@@ -58,9 +58,10 @@ def _follows_from_another(finding: Any, findings: list[Any]) -> bool:
 
 
 def _place(path: tuple[Any, ...], given: Any, missing: bool) -> str:
-    """Return a pydantic error location as a path in the file, without the tags of unions.
+    """Return a pydantic error location as a path in the model file, such as "piles.P1.toe".
 
-    `missing` says that the last key is absent from the input `given`, and belongs in the path.
+    Items of `path` that are not in the raw input `given`, such as pydantic's label for a member of
+    a union, are left out. With `missing`, the last key is kept anyway: the error is its absence.
     """
     place = ""
     for position, key in enumerate(path):
@@ -91,7 +92,11 @@ def _keys_at(path: tuple[Any, ...], root: type[BaseModel]) -> list[str]:
 
 
 def _is_tag(path: tuple[Any, ...], root: type[BaseModel]) -> bool:
-    """Whether a path ends by choosing one of several kinds of table, such as a soil law."""
+    """Whether the last item of a pydantic error location names a variant of a table, not a key.
+
+    Pydantic puts in such a tag, for example the name of a soil law, for a union of table classes.
+    `root` is the class that was validated.
+    """
     return set(_keys_at(path, root)) < set(_keys_at(path[:-1], root))
 
 

@@ -9,8 +9,9 @@ from .expressions import Expression, program
 from .parser import Call
 
 CHOOSING = ("max", "where", "clip", "hypot")
-"""The functions in which one argument governs the result: the argument that equals the result, or
-else the largest in magnitude."""
+"""The functions in a safety margin whose result is governed by one argument: the one that equals
+the result, or else the largest in magnitude. Its variables are listed first, as most
+influential."""
 
 
 class _Term(NamedTuple):
@@ -21,20 +22,31 @@ class _Term(NamedTuple):
 
 
 class _Node(NamedTuple):
-    """A subexpression of a margin: its value, and its form as the minimum of some sums of terms."""
+    """An evaluated subexpression of a safety margin, split into terms to find a utilisation.
+
+    `value` is the minimum of the `sums`, each a list of signed terms. "min(R - S, 2 - u)" has two
+    sums, "R - S" has one, and a product is one sum of one term.
+    """
 
     value: float
     sums: list[list[_Term]]
 
     @property
     def names(self) -> tuple[str, ...]:
-        """The variable names in the subexpression: smallest sum first, then largest term first."""
+        """The variables in this part of a safety margin, the most influential first.
+
+        For a `min` of sums, those of the smallest sum come first. Within a sum, the terms are taken
+        in order of decreasing magnitude.
+        """
         sums = sorted(self.sums, key=lambda terms: sum(x.value for x in terms))
         terms = (x for own in sums for x in sorted(own, key=lambda x: -abs(x.value)))
         return tuple(name for x in terms for name in x.names)
 
     def terms(self, sign: float = 1.0) -> list[_Term]:
-        """Return the subexpression's terms times `sign`. A minimum of several sums is one term."""
+        """Return the additive terms of this part of a safety margin, each multiplied by `sign`.
+
+        "R - S" gives two terms. A `min` of several sums cannot be split, and gives one.
+        """
         own = self.sums[0] if len(self.sums) == 1 else [_Term(self.value, self.names)]
         return [_Term(sign * x.value, x.names) for x in own]
 
@@ -74,8 +86,8 @@ def utilisation(margin: Expression, scope: Mapping[str, float]) -> Utilisation:
     """Return the utilisation of a safety margin, given the values of its variables in `scope`.
 
     For a sum, that is its negative terms (loads) over its positive terms (resistances). For a `min`
-    of sums, it is the greatest such ratio. Any other form has no value, and nor has a sum with no
-    positive term.
+    of sums, it is the greatest such ratio. The result's `value` is None for any other form, and if
+    a sum has no positive term or has a term that is not finite.
     """
     stack: list[_Node] = []
     with np.errstate(all="ignore"):

@@ -7,8 +7,8 @@ from collections.abc import Iterable
 from urllib.parse import quote
 
 LONGEST, SHORTENED = 200, 80
-"""The longest file stem that is kept whole (LONGEST), and the length to which a stem is cut before
-a hash is added (SHORTENED), in bytes. File systems allow 255 for the whole name."""
+"""Limits [bytes] on a result file's name without its extension. A name over LONGEST is cut to
+SHORTENED and gets a hash, to stay within the 255 that file systems allow."""
 _DEVICE = re.compile(r"(con|prn|aux|nul|(com|lpt)[0-9¹²³]) *", re.IGNORECASE)
 
 

@@ -6,7 +6,8 @@ from typing import Any
 from markupsafe import Markup, escape
 
 LONG_WORD = 22
-"""The number of characters in a word above which its table cell may wrap in the middle of words."""
+"""The length [characters] of the longest word that an HTML table keeps whole. A cell with a longer
+word may break its lines in the middle of words."""
 
 
 class NumberCell(Markup):

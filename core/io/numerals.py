@@ -52,11 +52,16 @@ class Notation:
     def __init__(self, columns: Sequence[Sequence[str]]) -> None:
         self._columns = columns
         self.shown = next((mark for _, mark in self._unambiguous_cells()), None)
-        """The decimal mark of the first unambiguous number in the columns, or None if none is."""
+        """The decimal mark, "." or ",", that the columns prove: that of the first cell which can be
+        read in only one way, such as 1,25 (but not 1,250). It is None if there is no such cell."""
         self.mark = self.shown or "."
 
     def _unambiguous_cells(self) -> Iterator[tuple[str, str]]:
-        """Yield each cell that is a number with one decimal mark only, together with that mark."""
+        """Yield (cell, decimal mark) for each text cell that shows which mark the columns use.
+
+        Such a cell is a number with a decimal point or with a decimal comma, but not with either:
+        1,25 is one, and 1,250 is not.
+        """
         for cell in (x for column in self._columns for x in column if "." in x or "," in x):
             marks = [mark for mark in _OTHER if _value(cell, mark) is not None]
             if len(marks) == 1 and not isinstance(cell, StoredNumber):
@@ -64,7 +69,7 @@ class Notation:
 
     @cached_property
     def _groups_thousands(self) -> bool:
-        """Whether an unambiguous cell shows that these columns use a thousands separator."""
+        """Whether a cell such as 1,720.25 proves that a comma or point separates thousands."""
         other = _OTHER[self.mark]
         return any(mark == self.mark and other in cell for cell, mark in self._unambiguous_cells())
 

@@ -45,8 +45,8 @@ class Spreadsheet(NamedTuple):
     remarks: dict[str, list[str]]
     headings: list[str]
     short_rows: list[ModelError]
-    """An error, for the caller to raise, for each row of a text file that ends before the last
-    known column."""
+    """One error for each row of a text file that has too few cells to reach the last known column.
+    Reading does not raise them: a caller that needs complete rows does."""
 
     def require(self, *names: str) -> None:
         """Raise a `ModelError` if the table lacks one of the named columns."""
@@ -65,10 +65,11 @@ class Spreadsheet(NamedTuple):
         }
 
     def numbers_or_text(self, names: Collection[str]) -> dict[str, list[float | str]]:
-        """Return the named columns as lists that mix text and numbers in the model's units.
+        """Return the named columns as lists of numbers, in the model's units, and text.
 
-        An empty cell, a dash and "cpt" stay text. So does a word or an expression, unless the
-        column's unit needs converting.
+        An empty cell, a dash and "cpt" (take the value from the cone penetration test) stay text.
+        So does a word or an expression, but in a column whose unit needs converting it raises an
+        error.
         """
         notation = self._notation(names)
 

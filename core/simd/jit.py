@@ -209,7 +209,8 @@ def entry(function: Function, purpose: str = "") -> Function:
 
     It is compiled or loaded from the cache at its first call, and must always get the same types.
     Numba's cache watches only the function's own file, so the name under which it is stored carries
-    a hash of all kernels. `purpose` follows "its kernels" in the message on compiling.
+    a hash of all kernels. `purpose`, such as " for stages", is appended to the message "jettyfem is
+    compiling its kernels".
     """
     function.__qualname__ += f"_{source_digest()}"
     compiled: list[Any] = []

@@ -42,11 +42,19 @@ class Formulas:
         self._made: dict[Real, FormulaRow] = {}
 
     def _placeholder(self) -> Term:
-        """Return a new placeholder term, which no instruction of the main tape computes."""
+        """Return a new symbolic value with no operation, to reserve a register (a value slot).
+
+        It stands for a formula's argument or an intermediate result, which is filled in at run
+        time.
+        """
         return Term(self._recorder, -1, ())
 
     def of(self, value: Real) -> FormulaRow:
-        """Compile the instructions that compute `value` from the arguments; return their row."""
+        """Compile a traced expression of `self.arguments` into a formula that a kernel can run.
+
+        The result locates the formula's instructions, and the registers (value slots) of its
+        arguments and its result. The same `value` is compiled only once.
+        """
         if value not in self._made:
             slots, first = dict(self._slots), len(self._instructions) // 5
             for term in _dependencies(value):
@@ -64,14 +72,17 @@ class Formulas:
         return self._made[value]
 
     def reads(self, formula: FormulaRow, first: int) -> bool:
-        """Whether a formula uses any of the arguments from index `first` onwards."""
+        """Whether a compiled formula's instructions read any of `self.arguments[first:]`."""
         rows = np.reshape(
             self._instructions[5 * formula.instructions[0] : 5 * formula.instructions[1]], (-1, 5)
         )
         return bool(np.isin(rows[:, 2:], [self._slots[x] for x in self.arguments[first:]]).any())
 
     def _spare(self, index: int) -> Register:
-        """Return the scratch register number `index`, which all formulas share."""
+        """Return the register (value slot) for a formula's intermediate result number `index`.
+
+        All formulas share these registers. One is allocated when it is first needed.
+        """
         if index == len(self._scratch):
             self._scratch.append(self._registers.of(self._placeholder()))
         return self._scratch[index]

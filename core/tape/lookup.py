@@ -14,7 +14,8 @@ from . import opcodes as op
 from .tracing import Real, Term, where
 
 BEYOND = 1e6
-"""The distance outside each end of a lookup table at which a point is added to keep it constant."""
+"""How far before the first x and after the last x of a piecewise linear table an extra point is
+added, in the unit of x. Each repeats the end's y, so that the function is constant outside."""
 NARROWEST = 1e-12
 """The interval width below which a table's mean is taken as the average of the two end values."""
 
@@ -44,7 +45,10 @@ class Lookup:
         return term.recorder.record(op.MEAN, low, high, table)
 
     def _plain_mean(self, low: Any, high: Any) -> Any:
-        """Return the mean from `low` to `high` for floats or arrays, as the tape's MEAN does."""
+        """Return the mean of the piecewise linear function from x = `low` to `high`, using NumPy.
+
+        It is for floats or arrays. Values that vary by sample use the compiled instruction MEAN.
+        """
         x, y, sums = self._block[1:].reshape(3, -1)
         i, j = x[1:-1].searchsorted(low, "right"), x[1:-1].searchsorted(high, "right")
         first, last = (

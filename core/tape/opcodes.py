@@ -9,5 +9,6 @@ ADD, SUBTRACT, MULTIPLY, DIVIDE, MINIMUM, MAXIMUM, LESS, LESS_EQUAL, WHERE = ran
 SQRT, ABS, SKIP = range(9, 12)
 POWER, EXP, LOG, SIN, COS, TAN, ASIN, ACOS, ATAN2, TANH, FLOOR = range(12, 23)
 TABLE, MEAN = range(23, 25)
-"""The operation codes for lookup tables. TABLE is never run: it marks the block of registers that
-holds a table. MEAN returns the mean of that table over an interval."""
+"""The operation codes for piecewise linear lookup tables in recorded arithmetic. TABLE is never
+run: it marks the block of registers (value slots) that holds a table's points. MEAN returns the
+mean of that table's function over an interval of x."""

@@ -1,8 +1,8 @@
-"""Tape pruning: leave out arithmetic that only unlikely samples need, and detect those samples.
+"""Shorten a tape (the recorded arithmetic run for each sample) by omitting unlikely branches.
 
-The order of two traced levels is unknown while recording, so any element could meet any soil layer.
-Trial samples show which layers it does meet. The ordering that this relies on is recorded too, and
-so is checked in every sample.
+If levels depend on parameters, their order is unknown while recording, so any element could meet
+any soil layer. Trial samples of the parameters show which layers it does meet, and only those are
+recorded. The order that this assumes is checked in every sample, to detect those that break it.
 """
 
 from bisect import bisect_left, bisect_right
@@ -15,8 +15,9 @@ from . import opcodes as op
 from .tracing import RECORDED, Real, Recorder, Term, is_known
 
 FEWEST_CHOICES = 8
-"""The least number of candidate intervals for which a tape is pruned. With fewer, pruning would
-save less than a second tape costs."""
+"""The least number of candidate intervals, such as the soil layers that an element might meet, for
+which those that no trial sample meets are left out of the recorded arithmetic (the tape). With
+fewer, that saves less than it costs to record a second tape for the samples that do meet them."""
 _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.items()} | {
     op.ADD: np.add,
     op.SUBTRACT: np.subtract,
@@ -30,22 +31,27 @@ _FUNCTIONS: dict[int, Callable[..., Any]] = {code: x for x, code in RECORDED.ite
 
 
 class TapePruning:
-    """Prunes a tape while it is recorded, by evaluating its traced values in trial samples.
+    """Finds which intervals, such as soil layers, can be left out of a tape (recorded arithmetic).
 
-    `trials(i)` returns the values of the recorder's input i in all trial samples. A value that is
-    NaN in the trials rules nothing out; lookup tables and varying inputs are NaN.
+    It evaluates parameter-dependent positions in trial samples while the tape is recorded.
+    `trials(i)` returns the values of the recorder's input i in all of them. A value that is NaN in
+    the trials rules nothing out; lookup tables and inputs that change during a solve are NaN.
     """
 
     def __init__(self, recorder: Recorder, trials: Callable[[int], Any]) -> None:
         self._inputs, self._trials = {x: i for i, x in enumerate(recorder.inputs)}, trials
         self._values: dict[Term, Any] = {}
         self.assumed: dict[Term, None] = {}
-        """The traced inequalities that the pruning relies on, as an ordered set. A sample that
-        breaks one needs a tape that is pruned less."""
+        """The inequalities between parameter-dependent positions that were assumed in order to
+        leave intervals, such as soil layers, out of the recorded arithmetic, as an ordered set. A
+        sample that breaks one must be solved again with less left out."""
         recorder.pruning = self
 
     def _of(self, value: Real) -> Any:
-        """Return a traced value evaluated in all trial samples, or a constant unchanged."""
+        """Return the values of a parameter-dependent quantity in all trial samples.
+
+        A constant is returned unchanged.
+        """
         known, waiting = self._values, [value] * (not is_known(value))
         while waiting:
             term = waiting[-1]
@@ -64,8 +70,9 @@ class TapePruning:
     def met(self, bounds: Sequence[Real], low: Real, high: Real) -> range:
         """Return the indices of the intervals that `low` to `high` overlaps in any trial sample.
 
-        The ascending `bounds` separate the intervals. The inequalities that rule out all other
-        intervals are added to `assumed`.
+        Trial samples are sets of parameter values, on which these positions may depend. The
+        ascending `bounds` separate the intervals, such as soil layers. The inequalities that rule
+        out all other intervals are added to `assumed`, to be checked in every real sample.
         """
         least, most, count = self._of(low), self._of(high), range(len(bounds))
         first = bisect_left(count, True, key=lambda i: not np.all(self._of(bounds[i]) <= least))
@@ -81,9 +88,10 @@ def intervals_met(bounds: Sequence[Real], low: Real, high: Real, choices: int) -
     """Return the indices of the intervals, such as soil layers, that `low` to `high` may overlap.
 
     The n ascending `bounds` separate n + 1 intervals, of which the first and the last are
-    unbounded. If a value is traced, all intervals are returned unless the tape is pruned by trial
-    samples. That needs `choices`, the caller's total number of candidates, to be at least
-    FEWEST_CHOICES.
+    unbounded. If a position depends on parameters, any interval may be met, so all are returned.
+    The exception is if the recorder has trial samples of the parameters, and `choices` (the
+    caller's total count of candidate intervals) is at least FEWEST_CHOICES: then the range covers
+    only those met in the trials.
     """
     if not bounds:
         return range(1)

@@ -78,10 +78,12 @@ class Registers:
         return Program(first, second, constants)
 
     def _schedule(self) -> tuple[Schedule, Schedule]:
-        """Return the needed operations in order: those run once per sample, and the varying ones.
+        """Order the recorded operations that are needed, and return them in two parts.
 
-        Each part has the unguarded operations first, then a block for each guard. Within a block,
-        equal operations stand together, which helps the processor's branch prediction.
+        The first runs once per sample. The second depends on inputs that change during a solve.
+        Each has the unconditional operations first, then a block for each guard (a value that must
+        be positive for the block to be needed). Within a block, equal operations stand together,
+        which helps the processor's branch prediction.
         """
         guards, index = self._guards, self._index
         blocks: dict[Term | None, list[Term]] = {x: [] for x in (None, *guards.values())}

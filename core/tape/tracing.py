@@ -19,8 +19,9 @@ Real: TypeAlias = Any
 
 
 VARYING = 1 << 30
-"""The depth in the expression graph that is given to an input which changes during a solve. A term
-therefore depends on such an input exactly if its depth is at least this."""
+"""The artificial `Term.depth` (length of the chain of operations behind a traced value) of an input
+that changes during a solve, such as the pseudo-time. Real depths are far smaller, so a term depends
+on such an input exactly if its depth is at least this."""
 
 
 class Term:

@@ -30,7 +30,8 @@ class Sag(NamedTuple):
     most_slack: Real
     """An upper bound [m] on how far a sagging cable's stretch exceeds that of a straight one."""
     energy: Real
-    """An offset [kNm] that gives a sagging cable the energy of a straight one at the pretension."""
+    """A constant [kNm] that is added to a sagging cable's stored energy, so that at its pretension
+    it stores as much as a straight cable with that tension."""
 
 
 @routine

@@ -56,7 +56,12 @@ class Fibres(NamedTuple):
     rows: Range
     history: Register
     falls: Flag
-    """Whether the fibres follow the softening part of the concrete curve, not the rising part."""
+    """Whether the fibres give the concrete's loss of stress past its peak, not the stress itself.
+
+    The stress-strain curve is the sum of two parts. If false, the fibres follow the part that rises
+    to the strength and stays level. If true, they follow the correction for softening, which is
+    zero up to the peak and then opposes the first part.
+    """
     cracks: Flag
     """Whether the concrete fibres carry tension, and so can crack."""
 
@@ -135,7 +140,11 @@ def _compression(
 
 @kernel
 def _in_tension(law: Concrete, falls: Flag, stretch: Lanes) -> tuple[Lanes, Lanes, Lanes]:
-    """Return the stress, tangent and work of one part of concrete's tensile envelope."""
+    """Return concrete's stress, tangent modulus and work [kPa] on first loading in tension.
+
+    The curve is the sum of two parts. One rises to the tensile strength and stays level. The other,
+    chosen by `falls`, is zero up to cracking and negative beyond. `stretch` is the tensile strain.
+    """
     if falls:
         slope = law.modulus * (1.0 / (1.0 - FULLY_CRACKED))
         return ramp(stretch, law.cracking, FULLY_CRACKED * law.cracking, slope)
@@ -146,9 +155,11 @@ def _in_tension(law: Concrete, falls: Flag, stretch: Lanes) -> tuple[Lanes, Lane
 def _tension(
     law: Concrete, falls: Flag, widest: Lanes, stretch: Lanes
 ) -> tuple[Lanes, Lanes, Lanes]:
-    """Return the stress, tangent modulus and energy density [kPa] of concrete in tension.
+    """Return the stress, tangent modulus and energy density [kPa] of concrete at strain `stretch`.
 
-    Below `widest`, the greatest tensile strain so far, the crack closes along the secant.
+    Tension is positive. Below `widest`, the greatest tensile strain so far, the crack closes along
+    the secant. `falls` selects the (negative) correction for softening, in place of the part of the
+    curve that rises to the tensile strength and stays level.
     """
     before, _, worked = _in_tension(law, falls, widest)
     now, slope, work = _in_tension(law, falls, stretch)

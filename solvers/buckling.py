@@ -27,8 +27,11 @@ LEAST_FACTOR, AMPLE_FACTOR = 10.0, 15.0
 """Critical load factors: below LEAST_FACTOR the P-delta effect counts in full, and above
 AMPLE_FACTOR not at all. In between it fades out, so that the response does not jump."""
 DOUBT = 7.0
-"""The safety margin on the critical load factor from inverse iteration, which may be too high. An
-estimate under this multiple of AMPLE_FACTOR is checked by counting negative pivots."""
+"""The margin on the critical (buckling) load factor from inverse iteration, which may be too high.
+
+An estimate under DOUBT times AMPLE_FACTOR, the factor above which P-delta effects are ignored, is
+checked by counting the negative pivots of the stiffness.
+"""
 BISECTIONS = 16
 CLAMPED, CLAMPED_IN_DOUBLE_CURVATURE = 4.0 * np.pi**2, 80.76
 """The values of N L^2 / EI at which an element with both ends clamped buckles between its nodes, in
@@ -144,9 +147,11 @@ def _buckles(
 def _share_by_pivots(
     system: System, workspace: Workspace, loaded: LaneArray, chosen: Mask
 ) -> Lanes:
-    """Return the fraction (0 to 1) of the P-delta effect that the `chosen` samples need.
+    """Return the fraction (0 to 1) of the P-delta effect that a first-order solution needs.
 
-    It is found by bisection on the critical load factor, counting negative pivots at each trial.
+    It is 0 for a critical load factor above 15 and 1 below 10, for the axial forces at the
+    displacements `loaded`. That factor is found for the `chosen` samples by bisection, counting the
+    negative pivots of the stiffness at each trial.
     """
     pattern = system.sparsity.pattern
     negative = splat(0.0)  # A fender past its peak may give a negative pivot already.

@@ -66,7 +66,8 @@ class PhaseState(NamedTuple):
     of_structure: Lanes
     """The ship's displacement less the compression of its fender [m]."""
     useful: Lanes
-    """The fraction of the ship's further work that is absorbed, and not lost to hull friction."""
+    """The fraction of a ship's next increment of work that the structure and fender absorb.
+    Friction on the hull takes the rest, so it is 1 without friction."""
 
 
 class PhaseResult(NamedTuple):

@@ -1,4 +1,4 @@
-"""One load case as the flat tables that the solver reads. All threads share them."""
+"""One load case as the read-only arrays of elements, loads and outputs that the solver reads."""
 
 from typing import NamedTuple
 
@@ -21,9 +21,9 @@ class Entry(NamedTuple):
 PEAK, EXCESS, AT_START, WORST, FINAL = range(5)
 """The kinds of output. All but FINAL report their greatest value along the load path.
 
-PEAK is the greatest value along some members. EXCESS is a PEAK that reads 1 unless it exceeds 1,
-which is quicker to find. AT_START is a PEAK that is read only at the start of each element. WORST
-is a single value, such as a spring's force. FINAL is a single value of the last state.
+PEAK is the greatest value along some members. EXCESS is the greater of that and 1, which is quicker
+to find. AT_START is read only at the start of the output's first element, such as a pile's head.
+WORST is a single value, such as a spring's force. FINAL is a single value of the last state.
 """
 
 
@@ -36,13 +36,14 @@ class OutputRow(NamedTuple):
     kind: int
     reader: int
     items: Range
-    """The output's range in `System.output_items`, which lists the elements of its members or the
-    six degrees of freedom of its node."""
+    """An output's range in `System.output_items`, which lists where it is read: usually the
+    elements of its members, or the six degrees of freedom of its node."""
     row: RowIndex
     """An index whose meaning depends on the output: a spring, a component (0 to 5) of a node, a
     register, or a design check's first row in `ElementData.interactions`."""
     factor: Register
-    """The register of the factor by which the forces that the output reads are multiplied."""
+    """The register (value slot) of the factor on the forces that an output reads: the load case's
+    partial factor `wall_factor`, or 1. It is negated to track a least value as a maximum."""
     whole_member: Flag = False
     """Whether a design check also needs the greatest compression and moments along each member."""
     whole_line: Flag = False
@@ -55,18 +56,26 @@ class Scalars(NamedTuple):
     """The registers (indices into a sample's array of values) of a load case's single values."""
 
     valid: Register
-    """The register that holds 1 for a valid sample and 0 for an invalid one. It holds -1 for a
-    valid sample outside the range of parameters that the pruned tape (the recorded arithmetic)
-    covers."""
+    """The register (value slot) that says whether a sample's parameter values can be solved.
+
+    It holds 1 if they pass the checks on the input, and 0 if not. It holds -1 if they pass, but
+    need arithmetic that was pruned from the recorded set-up for speed. Such a sample is solved
+    again with less pruning.
+    """
     size: Register
-    """The register of a characteristic length of the whole structure [m]."""
+    """The register (value slot) of the structure's overall size [m], the scale for step lengths and
+    for displacements that run away."""
     energy: Register
-    """The register of the ship's berthing energy [kNm]."""
+    """The register (value slot) of the energy that a berthing ship brings [kNm]."""
     ship_flexibility: Register
     """The register of the local flexibility under the ship [m/kN]: the deflection per unit force of
     a berthing point within an element, with the element's ends held."""
     sliding_flexibility: Register
-    """The register of the part of `ship_flexibility` that hull friction works on [m/kN]."""
+    """The register (value slot) of a local flexibility [m/kN] for friction on a ship's hull.
+
+    It is the displacement that the friction works on, per unit of berthing force, at a contact
+    point within an element whose ends are held.
+    """
     pseudo_time: Register
     """The register of the pseudo-time, from 0 to 1, which the solver sets as it steps.
 
@@ -74,8 +83,11 @@ class Scalars(NamedTuple):
     staged analysis, it is the fraction of the way from the previous state to the end of the stage.
     """
     push: Register
-    """The register of how many more times a pushover has added the stage's change of loads, beyond
-    the end of that construction stage. The solver sets it as it steps."""
+    """The register (value slot) of a pushover's load factor less 1, which the solver sets.
+
+    A pushover goes on from the end of a construction stage, where this is 0. At 1, the stage's
+    change of loads has been added a second time.
+    """
 
 
 class Station(NamedTuple):
@@ -85,7 +97,8 @@ class Station(NamedTuple):
     """
 
     share: Register
-    """The register of the station's position, as a fraction of its subinterval's length."""
+    """The register (value slot) of the position at which a soil reaction is recorded, as a fraction
+    (0 to 1) of its subinterval: the piece of an element that it lies in."""
     soil: SoilSprings
 
 
@@ -111,12 +124,24 @@ class Recording(NamedTuple):
 
 @by_reference
 class System(NamedTuple):
-    """The read-only tables that describe one load case to the solver. Threads share them."""
+    """One load case as read-only arrays for the solver: elements, constraints, loads and outputs.
+
+    A value that may differ between samples is given as a register: an index into each thread's own
+    array of values. So all threads share one `System`.
+    """
 
     tape: Rows[Instruction]
-    """The recorded arithmetic that computes the tables' values from a sample's parameters."""
+    """The instructions that compute a sample's stiffnesses, soil curves and loads.
+
+    They are arithmetic that was recorded once, as the model was set up. They run before each sample
+    is solved: from its parameter values, they fill the registers (value slots) that the elements
+    read.
+    """
     varying_tape: Rows[Instruction]
-    """The part of the recorded arithmetic that is run again when the pseudo-time or push changes.
+    """The recorded instructions that update the loads and properties which change in a solve.
+
+    They run whenever the solver sets the pseudo-time (0 to 1 through a construction stage, or as
+    prestress and imposed movements are applied) or the load factor of a stage's pushover.
     """
     data: ElementData
     sparsity: Sparsity
@@ -128,11 +153,17 @@ class System(NamedTuple):
     prescribed: Rows[Entry]
     outputs: Rows[OutputRow]
     named_outputs: int
-    """The number of leading `outputs` that the model asks for by name. The others serve the
-    solver's own checks, such as warnings on the limits of the theory."""
+    """The number of outputs that the model asks for by name, which come first in `outputs`.
+
+    Next come the extremes along the load path that limit states need. Last are the solver's own
+    outputs, such as those for warnings.
+    """
     searched_outputs: int
-    """The number of leading `outputs` whose peaks along the load path are searched for: those that
-    the model names, and those that its limit states read."""
+    """The number of items at the start of `outputs` whose peaks between steps are searched for.
+
+    They are the outputs that the model names, and then the extremes along the load path that its
+    limit states need. The rest are read only at the ends of steps.
+    """
     output_items: Rows[int]
     recovered: Rows[RowIndex]
     """The elements whose internal forces and displacements must be recovered for the outputs."""

@@ -98,16 +98,24 @@ LOAD_FACTOR, SHIP_FORCE, SHIP_FORCE_AT_ORIGIN, FACTOR_AT_CHECKPOINT = range(4)
 """Indices into `Workspace.factors`: the load factor, the berthing force [kN], the berthing force at
 the start of the step, and the factor that belongs to `Workspace.checkpoint`."""
 EARLIER_WORK, SHIP_STRIDE = 4, 5
-"""Indices into `Workspace.factors`, for staged analysis. EARLIER_WORK is an energy [kNm] of the
-previous stage's state, which gives the convergence test a scale when the structure is unloaded.
-SHIP_STRIDE limits a berthing step: the square root of the ship's work may grow by this fraction of
-the square root of its energy. 0 sets no limit."""
+"""Indices into `Workspace.factors`, for staged analysis.
+
+EARLIER_WORK is an energy [kNm] of the previous stage's state, which gives the convergence test a
+scale when the structure is unloaded. SHIP_STRIDE limits a berthing step: sqrt(work done so far) may
+grow by this fraction of sqrt(berthing energy). 0 sets no limit.
+"""
 LOAD_SCALE, SHIP_SCALE = 6, 7
-"""Indices into `Workspace.factors`: the multiples of the nominal displacements, under the loads and
-under the ship, that made up Newton's initial guess."""
+"""Indices into `Workspace.factors`: the two scale factors of Newton's initial guess for a sample.
+
+The guess is LOAD_SCALE times the displacements that the loads cause at the nominal parameter
+values, plus SHIP_SCALE times those that the berthing adds, each corrected for the parameters.
+"""
 SLENDER_AT_PEAK = 8
-"""Index into `Workspace.factors`: the fraction (0 to 1) of the P-delta effect that the buckling
-check called for at the peaks of the berthing force, on the path that was followed last."""
+"""Index into `Workspace.factors`: the result of the buckling check at the peaks of a ship's force.
+
+It is the fraction of the P-delta effect that the last first-order load path needed there: 0 for a
+critical load factor above 15, rising to 1 at 10.
+"""
 
 
 @by_reference
@@ -148,12 +156,14 @@ class Workspace(NamedTuple):
     unit: LaneArray
     """The tangent displacements for a unit of the phase's reference load q: the a in K a = q."""
     last_unit: LaneArray
-    """Under displacement control, the tangent displacements (`unit`) that each sample had in its
-    own last Newton iteration."""
+    """The displacements per unit load factor or ship's force, K^-1 q, from each sample's own last
+    Newton iteration under displacement control. `unit` is overwritten while other samples iterate.
+    """
     base: LaneArray
     step: LaneArray
     best: LaneArray
-    """The displacements under the greatest load so far on the path. Also used as a saved copy."""
+    """The displacements at the greatest load factor, or ship's work, so far on the load path.
+    Elsewhere it is scratch space for a copy of `u`."""
     checkpoint: LaneArray
     """The displacements at the start of the last step that clearly raised the greatest load. The
     approach to a collapse is repeated from here."""

@@ -47,8 +47,8 @@ class Update(NamedTuple):
 class PanelUpdate(NamedTuple):
     """One left-looking update of a matrix column by a panel of six columns with the same rows.
 
-    `column` is the first of the six. `below` is how many entries under the diagonal of the sixth
-    the row of the updated column lies.
+    `column` is the first of the six. The update uses their entries in row j, where j is the column
+    being updated. In the sixth column, that entry is stored `below` places after the diagonal.
     """
 
     column: int
@@ -65,8 +65,9 @@ class InnerColumn(NamedTuple):
     updates: Range
     panels: Range
     aligned: Flag
-    """Whether the rows of every update match this column's first rows one for one, as along a wall.
-    The column is then updated in place, without a dense work vector."""
+    """Whether every earlier column that updates this one, in the sparse factorisation, has exactly
+    this column's first rows from there down. The updates are then subtracted in place, without a
+    dense work vector. This is typical along a wall."""
 
 
 @by_reference
@@ -137,7 +138,11 @@ def _leaves(
 
 
 def _entries(starts: Indices, columns: Indices, counts: Indices) -> tuple[Indices, Indices]:
-    """Return the column and the position of the first `counts` subdiagonal entries of `columns`."""
+    """List the first `counts[k]` entries below the diagonal in each sparse column `columns[k]`.
+
+    `starts` has the index at which each column begins in the matrix values. Return two arrays: the
+    column of every listed entry, and its index in the values.
+    """
     owners = np.repeat(columns, counts)
     return owners, starts[owners] + 1 + np.arange(len(owners)) - np.repeat(
         np.cumsum(counts) - counts, counts

@@ -174,11 +174,12 @@ def lay_out(
     count: int,
     one: Register,
 ) -> Sparsity:
-    """Find the sparsity pattern of a structure's tangent, and the slot of each element's terms.
+    """Find the sparsity pattern of a structure's tangent, and where each element's terms go in it.
 
-    `in_pile_soil` marks the elements whose soil joins their two planes. `dense` has the terms of
-    the blocks and of the section points. Of the `count` degrees of freedom, the first `free` are
-    unknown. `one` is a register that holds 1.
+    `in_pile_soil` marks the elements whose soil couples their two bending planes. `dense` has the
+    (row, column) pairs of the block elements (springs, ties and the like) and of the integration
+    points of yielding members. Of the `count` degrees of freedom, the first `free` are unknown.
+    `one` is a register (value slot) that holds 1.
     """
     groups = _frame_terms(data, in_pile_soil), _turning_terms(data), *dense
     rows, columns = np.concatenate([x.symmetric for x in groups]).T

@@ -21,12 +21,16 @@ from .quantities.catalogue import read_worst, value_at
 SLOPE_STEP = 1e-5
 """The finite-difference step for the slopes of outputs, as a fraction of the displacement."""
 NOISE = 1e3
-"""An output whose slope would change it by this many times its value in one step is taken as
-rounding noise."""
+"""A limit in the search for an output's peaks along the load path. A slope that would change the
+output by over this many times its value in one step is rounding noise, and is ignored."""
 FALLING, REVERSING = 1e-4, 4.0
-"""Thresholds on an output's slope times the step, as multiples of its greatest value. A fall of
-less than FALLING is ignored. An output that rises by more than REVERSING may have peaked with the
-opposite sign within the step: a parabola would have, from 6.8 on."""
+"""Thresholds for suspecting, from its slope at the end of a step, that an output peaked within it.
+
+Both apply to the slope times the step, over the output's greatest value. A fall of less than
+FALLING is ignored. A rise of more than REVERSING is so steep that the output, an absolute value,
+may have peaked with the opposite sign and come back through zero. For a parabola, that earlier peak
+is the higher one once the ratio exceeds 6.8.
+"""
 CANDIDATE = 0.25
 """A place along a member is tested for a missed peak if its value is over this fraction of the
 output's greatest value."""
@@ -34,11 +38,12 @@ output's greatest value."""
 
 @kernel
 def _was_greater(value: Lanes, rise: Lanes, greatest: Lanes, most: Lanes) -> Mask:
-    """Whether a value may have exceeded `most`, the output's maximum so far, within a step.
+    """Whether an output at one place may have exceeded its maximum so far, `most`, within a step.
 
-    `value` is at the end of the step, and `rise` is its slope there times the step. A concave curve
-    stays under its last tangent, which bounds the value. If the output's present maximum `greatest`
-    is under `most`, it may fall ever faster, like a parabola, and is allowed that fall once more.
+    `value` is at the end of the step, and `rise` is its slope there times the step. So a concave
+    curve stays under `value` - `rise`, which must beat `most` by a margin: the amount by which
+    `greatest`, the output's present maximum over all places, lies under `most`. A very steep rise
+    counts too, since the value may have peaked with the opposite sign.
     """
     falling = value - rise > most + np.maximum(most - greatest, FALLING * most)
     return (falling | (rise > REVERSING * most)) & (abs(rise) < NOISE * most)
@@ -83,10 +88,11 @@ def _recover_ahead(system: System, workspace: Workspace, row: int, ship: Lanes) 
 def was_greater_along_members(
     system: System, workspace: Workspace, index: int, nudges: Lanes, ship: Lanes
 ) -> Mask:
-    """Whether output `index` may have peaked within the last step, anywhere along its members.
+    """Whether output `index` may have peaked in the last berthing step, anywhere on its members.
 
-    Call `read_outputs` and then `look_ahead` first. `nudges` is the length of the step over that of
-    the extrapolation, and `ship` is the extrapolated berthing force [kN].
+    The slopes are finite differences to a state a little further along the tangent, so call
+    `read_outputs` and then `look_ahead` first. `nudges` is the length of the step divided by the
+    distance to that state, and `ship` is the berthing force there [kN].
     """
     output, (greatest, place) = system.outputs[index], workspace.outputs.now[index][:2]
     most = np.maximum(greatest, workspace.outputs.worst[index].value)

@@ -189,7 +189,7 @@ def peak(
 
 @kernel
 def without_forces(value: Lanes, place: Lanes) -> OutputValue:
-    """Return an `OutputValue` with zero section forces, which a batch of samples does not need."""
+    """Return an output's `value` and `place` as an `OutputValue` whose section forces are zero."""
     o = splat(0.0)
     return OutputValue(value, place, o, o, o, o, o, o, o, o, o)
 

@@ -15,9 +15,12 @@ from .peaks import peak, with_forces, without_forces
 from .quantities.catalogue import read_final, read_worst
 
 ON_THE_WAY, EVERY, MONITORS = range(3)
-"""The selections of outputs for `read_outputs`. ON_THE_WAY leaves out those that need only the
-final state. EVERY is all. MONITORS is those that the model does not name, which serve the solver's
-warnings."""
+"""Which outputs `read_outputs` evaluates.
+
+ON_THE_WAY leaves out those that need only the final state. EVERY is all of them. MONITORS leaves
+out those that the model names, and so keeps the extremes along the load path that limit states need
+and the solver's own outputs, such as those for warnings.
+"""
 
 
 @routine

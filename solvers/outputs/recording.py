@@ -81,8 +81,8 @@ def _at_point(
 ) -> StationValues:
     """Return the state of soil with a load history at a Gauss point, times the point's weight.
 
-    `place` is the element and the point's row. The deflection and the slip are reported as zero
-    unless the soil is on its backbone curve.
+    `place` is the element and the point's index. The lateral deflection and the axial slip are each
+    reported as zero where that spring has unloaded from its backbone (first-loading) curve.
     """
     (element, index), zero = place, splat(0.0)
     point, properties = data.points[index], data.properties[element.properties]

@@ -36,8 +36,9 @@ def result_at_start(
     """Return the result of a load phase before its first step: NOT_CONVERGED if steps are needed.
 
     It has CONVERGED already if the target is zero or the loads go straight into supports. A
-    berthing may be RIGID or JAMMED from the start. With `gaps`, a pile that is loose in the soil
-    may slide any way at first, so only a later step can show a jam.
+    berthing is RIGID if the structure does not give way, and JAMMED if hull friction draws it
+    towards the ship. With `gaps` between piles and soil, a loose pile may slide any way at first,
+    so only a later step can show a jam.
     """
     zero = splat(0.0)
     idle, status = (limits.target == 0.0) | (limits.size == 0.0), splat(NOT_CONVERGED)
@@ -91,7 +92,8 @@ def may_leap(size: StepSize, trial: TrialStep, finest: Lanes) -> Mask:
     """Whether to try a longer step after the smallest has failed, to get past a jump in the path.
 
     A jump is plausible on a falling branch, or during the search for a peak, which closes in on
-    corners. No longer step is tried once the soil has failed or LONGEST_LEAP is reached.
+    corners. The tries stop once the soil or a member has failed, or the step has grown to
+    LONGEST_LEAP times the smallest.
     """
     searched = trial.length < 0.999 * finest
     falling = trial.way.softened | (trial.way.fender_fall > 0.0)

@@ -19,9 +19,11 @@ from ..workspace import Workspace
 class PathPoint(NamedTuple):
     """An equilibrium state on the load path, with the tangent there.
 
-    The first four fields count from the start of the step, as in `PhaseState`. `compliance`,
-    `slide_rate` and `structure_rate` are the derivatives of `displacement`, `slid` and
-    `of_structure` with respect to `factor`, which is the load factor or the ship's force.
+    `factor` is the load factor or the ship's force. Four fields count from the start of the step:
+    the work-conjugate `displacement`, the work `absorbed` [kNm], the part `slid` of the
+    displacement that hull friction works on, and the part `of_structure` that is not fender
+    compression. `compliance`, `slide_rate` and `structure_rate` are the derivatives of those three
+    displacements with respect to `factor`.
     """
 
     displacement: Lanes

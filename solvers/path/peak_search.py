@@ -85,10 +85,10 @@ def read_slopes(
 def hides_peak(
     system: System, workspace: Workspace, at: PathPoint, displacement: Lanes, step: Lanes
 ) -> Mask:
-    """Whether an output that rises at the end of a berthing step has peaked within it elsewhere.
+    """Whether an output's maximum along members may hide a higher peak within a berthing step.
 
-    Another place along the members may have been higher, and have fallen since. The call must
-    directly follow `read_slopes`.
+    The maximum is still rising at the end of the step, but another place along the members may have
+    been higher and have fallen since. The call must directly follow `read_slopes`.
     """
     hidden, nudge = splat(0.0) > 0.0, SLOPE_STEP * displacement
     look_ahead(system, workspace, nudge / at.compliance)
@@ -104,7 +104,11 @@ def hides_peak(
 
 @kernel
 def to_worst(system: System, workspace: Workspace, step: Lanes) -> Lanes:
-    """Return the fraction of a step at which the first output may reach a new peak, or else 1."""
+    """Return the fraction of a step at which to look for a new maximum of an output, or else 1.
+
+    Each output's peak is estimated from its values and slopes at both ends of the step. If several
+    outputs may have peaked, the earliest fraction is returned.
+    """
     values, share = workspace.outputs, splat(1.0)
     for index in range(system.searched_outputs):
         if system.outputs[index].kind < FINAL:
@@ -120,10 +124,10 @@ def to_worst(system: System, workspace: Workspace, step: Lanes) -> Lanes:
 def commit_outputs(
     system: System, workspace: Workspace, kept: Mask, always: Mask, rising: Mask
 ) -> None:
-    """Accept the `kept` samples' outputs at the end of a step, and update their worst values.
+    """Accept the `kept` samples' outputs at the end of a step, and update their running maxima.
 
-    An output counts towards its worst value in the samples `always`. In the samples `rising` it
-    counts only if it rose in the step or is still rising.
+    `always` and `rising` are masks of samples. Where `always` is true, every output updates its
+    maximum. Where only `rising` is, an output does so if it rose in the step or is still rising.
     """
     values = workspace.outputs
     for index in range(len(system.outputs)):

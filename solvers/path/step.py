@@ -84,7 +84,7 @@ def attempt_step(
 
     `lengths` are the proposed step, the smallest step, and the path's displacement so far. The step
     is shortened beforehand if it would go too far into a falling branch or past a corner. With
-    `coarse`, Newton's last tangent serves as that at its end.
+    `coarse`, no new tangent is assembled at the end of the step: Newton's last one is reused.
     """
     (step, finest, so_far), data, u = lengths, system.data, workspace.u
     _predict(system, workspace, step, active)

@@ -32,12 +32,17 @@ ALONG_PLATEAU = 10.0
 """The length of a step on a plateau of the load, as a multiple of the displacement so far. It
 applies where only the end of the path matters."""
 COARSE_AIM = 2.5
-"""Where only the end of the path matters, a step aims for this multiple of the load that is left,
-since the load levels off towards a collapse."""
+"""The factor on the load that is still to be applied, when a step's length is estimated from it.
+
+It is used where only the end of the path matters. Aiming so far beyond the target saves steps,
+since the load levels off towards a collapse.
+"""
 PLOT_STEPS, PLOT_STRIDE = 25, 0.08
-"""For a plotted load path, the first step is divided by PLOT_STEPS, so that the curve gets about
-that many steps or more. No later step is longer than that, or than the fraction PLOT_STRIDE of the
-displacement so far if this is more."""
+"""Step limits for a plotted load path, so that the curve gets about PLOT_STEPS points or more.
+
+The usual first step is divided by PLOT_STEPS. A later step is at most the greater of that shortened
+first step and PLOT_STRIDE times the displacement so far.
+"""
 
 
 class PathLimits(NamedTuple):
@@ -45,23 +50,28 @@ class PathLimits(NamedTuple):
 
     target: Lanes
     size: Lanes
-    """The scale of the path's displacement: its value if every load moved by the structure's size.
+    """A scale for the controlled displacement of a load path, which is work-conjugate to its load.
+
+    It is the structure's overall size [m] in a berthing, and else that times the sum of the
+    absolute nodal loads.
     """
     first: Lanes
     """The length of the first step, in the controlled displacement."""
     stride: Lanes
-    """The most that one berthing step may add to the square root of the ship's work. 0 is no limit.
-    """
+    """The most that one berthing step may add to the square root of the ship's work [kNm], or 0 for
+    no limit. In a linear structure, that root is proportional to the displacement."""
     plotting: bool
     coarse: bool
-    """Whether only the end of the path matters, so that long steps can skip nothing of interest."""
+    """Whether a load path may take long steps, because only its end matters. That holds in first
+    order with no softening, load history, berthing or plot."""
 
 
 class StepSize(NamedTuple):
     """The state of the step size control in path following.
 
-    `step` is the length of the next step. `stride` is the length to go on with after it, and
-    `growth` the factor by which that may grow. `searches` counts the steps repeated to find peaks.
+    `step` is the length of the next step. `stride` is the length for the steps after it, which
+    differs if that step is cut short for a target or a peak. `growth` is the factor by which
+    `stride` may then grow. `searches` counts the steps that were repeated to find peaks.
     """
 
     step: Lanes
@@ -83,7 +93,7 @@ class Assessment(NamedTuple):
     searching: Mask
     """True where the step is shortened in order to locate a peak of the load or of an output."""
     share: Lanes
-    """The fraction of the step to take instead. At 1, the step needs no shortening."""
+    """The fraction of a trial step's length with which to repeat it, or 1 if it is not too long."""
     growth: Lanes
     """The longest next step, as a multiple of this one, that the error in the ship's work or the
     nearness of soil failure allows."""
@@ -154,7 +164,12 @@ def share_to_limit(before: PathPoint, after: PathPoint) -> Lanes:
 
 @kernel
 def finest_step(limits: PathLimits, so_far: Progress, leap: Lanes) -> Lanes:
-    """Return the smallest step length, times `leap`. Only the search for a peak goes below it."""
+    """Return the length below which path following does not cut back a step that fails.
+
+    It is `leap` times FINEST times the displacement so far, with a floor for the first step. `leap`
+    is 1, except while longer steps are tried to get past a jump in the path. Only the search for a
+    peak takes shorter steps.
+    """
     return leap * FINEST * np.maximum(so_far.displacement, FINEST * limits.first)
 
 

@@ -48,13 +48,15 @@ SHORTEST_LEAP, LEAP_GROWTH = 0.1, 3.0
 """Past a peak of the loads, Newton is restarted further on to find a snap-through: first by
 SHORTEST_LEAP times the displacement so far, and then LEAP_GROWTH times as far at each try."""
 LEAPS = 4.0
-"""The number of tries to find an equilibrium beyond a peak before it counts as a collapse."""
+"""The number of times that load stepping restarts Newton further on, to find an equilibrium beyond
+a peak of the loads (a snap-through). If all fail, the structure counts as collapsed."""
 
 
 class StepPlan(NamedTuple):
     """The planned load steps: `count` steps from a pseudo-time of 0 to `end`.
 
-    A count that is not a whole number makes the last step shorter.
+    The pseudo-time is the fraction (0 to 1) of a change, such as a construction stage, that has
+    been applied. A count that is not a whole number makes the last step shorter.
     """
 
     count: Lanes
@@ -63,14 +65,14 @@ class StepPlan(NamedTuple):
     """Whether the soil's history is committed after each step but the last. That of yielding
     members always is."""
     learning: bool
-    """Whether this run writes the predictor table `guide`, from its first sample, or else reads it.
-    """
+    """Whether this run records `guide` from its first sample, instead of using it. `guide` corrects
+    Newton's initial guess in each load step, for the samples that are solved later."""
     guide: Values
     """A correction to the predictor, by step and degree of freedom: how far the nominal sample
     moved beyond a linear extrapolation of its previous step."""
     curve: Values
     """The array that receives the load-displacement curve, or one with no rows for no plot. With a
-    plot, the steps shrink towards the end."""
+    plot, the load steps get shorter towards the end of the loading."""
 
 
 class Stepped(NamedTuple):
@@ -105,7 +107,9 @@ def _read_slopes(
 def _commit_outputs(system: System, workspace: Workspace, chosen: Mask, moved: Mask) -> None:
     """Accept the outputs of the `chosen` samples at the end of a load step.
 
-    In the samples that have `moved`, an output that peaked in the step updates its worst value.
+    An output that peaked within the step updates its running maximum, with the greater of its
+    values at the two ends. `moved` is false for samples that only reread the start of their step,
+    which update no maximum.
     """
     values = workspace.outputs
     for index in range(len(system.outputs)):
@@ -150,8 +154,8 @@ def _predict(
 ) -> None:
     """Set Newton's initial guess for load step number `turn`, by extrapolating the last step.
 
-    `masks` are the active samples, and those that are still on the planned steps. The latter also
-    get the correction from `plan.guide`.
+    `masks` are the active samples, and those that have not had to cut a step. The latter also get
+    `plan.guide`: the error that this extrapolation had at the nominal parameter values.
     """
     (active, regular), u = masks, workspace.u
     guided = turn < plan.guide.shape[0] and not plan.learning

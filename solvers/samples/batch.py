@@ -90,7 +90,8 @@ def store_outputs(system: System, workspace: Workspace, results: Values) -> None
 def store_phase(workspace: Workspace, results: Values, result: PhaseResult, slender: Lanes) -> None:
     """Write how the last load phase ended, except for its status, into the samples' result rows.
 
-    `slender` is the fraction of the P-delta effect that the buckling check calls for.
+    `slender` is the fraction of the P-delta effect that a first-order solution needs: 0 for a
+    critical load factor above 15, rising to 1 at 10.
     """
     store(workspace, results, STEPPED, result.stepped)
     store(workspace, results, CARRIED, result.share)
@@ -134,8 +135,9 @@ def solve_samples(
 ) -> int:
     """Solve each row of parameters in `samples`, and fill the matching row of `results`.
 
-    All are first tried directly, and those that need it are then followed from rest. The state of a
-    lone sample stays in the workspace. Return the number of points written to `plot.curve`.
+    Unless a plot is asked for, each is first tried in one Newton solve per load phase. Those that
+    need it are then solved by path following from rest. The state of a lone sample stays in the
+    workspace. Return the number of points written to `plot.curve`.
     """
     points = 0
     for row in range(results.shape[0]):

@@ -9,13 +9,13 @@ FACTOR, FORCE, DISPLACEMENT = 2, 3, 4
 """The result columns with the load factor, the ship's force [kN], and the displacement that is
 work-conjugate to the last load applied: in a berthing, the ship's displacement [m]."""
 WORSE = 5
-"""The result column with the greatest fraction by which any output at the end lies below its worst
-value along the load path."""
+"""The result column with the greatest fraction by which an output at the end lies below its maximum
+along the load path. The solver's internal outputs, such as those for warnings, do not count."""
 STEPPED, SNAPPED = 6, 7
-"""Result columns of flags. STEPPED is 1 if the result depends on the length of the steps, and
-SNAPPED is 1 if the structure has snapped through."""
+"""The columns of two flags in a sample's row of results. STEPPED is 1 if a ship's work was summed
+over steps, and so depends on their length. SNAPPED is 1 if the structure has snapped through."""
 SLENDER = 8
-"""The result column with the fraction (0 to 1) of the P-delta effect that the buckling check of a
-first-order solve calls for."""
+"""The result column with the fraction of the P-delta effect that a first-order solution needs: 0
+for a critical (buckling) load factor above 15, rising to 1 at 10."""
 FIRST_OUTPUT = 9
 """The result column of the first output. The others follow in the order of `System.outputs`."""

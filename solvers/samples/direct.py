@@ -49,8 +49,10 @@ berthing is accepted only while the ratio of that slope to that stiffness is bel
 def _passed_since_origin(system: System, workspace: Workspace, corners: bool) -> tuple[Mask, Lanes]:
     """Return the samples that have softened, and the steepest fall of the ship's fender [kN/m].
 
-    With `corners`, a sample also counts if a spring or tie has passed a corner of its curve since
-    the start of the step.
+    A sample has softened if soil, concrete or a spring other than that fender is past the peak of
+    its curve. With `corners`, it also counts if a spring or tie has passed a corner of its curve
+    since the start of the step. The fall is the steepest descending slope that the fender has
+    reached on its force curve.
     """
     data = system.data
     if not may_soften(system):
@@ -62,10 +64,10 @@ def _passed_since_origin(system: System, workspace: Workspace, corners: bool) ->
 
 @kernel
 def leave_start(system: System, workspace: Workspace, phase: LoadPhase, chosen: Mask) -> PathPoint:
-    """Note the outputs before a ship arrives as candidates for their worst values.
+    """Start a one-step berthing: count the outputs before the ship arrives towards their maxima.
 
-    Return the path point there, with its tangent, if the ship's work depends on the path. Otherwise
-    return a placeholder.
+    With hull friction or P-delta forces, return that state with its tangent, from which the error
+    of the single step is later estimated. Otherwise return a placeholder.
     """
     zero, one = splat(0.0), splat(1.0)
     if system.preloaded:
@@ -143,7 +145,7 @@ def solve_directly(
     """Solve the `good` samples in one step per load phase, and read their outputs.
 
     Return the result, in which samples that need path following are NOT_CONVERGED, and the fraction
-    of the P-delta effect that the buckling check calls for.
+    of the P-delta effect that a first-order solution needs (0 if far from buckling, up to 1).
     """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     clear(u)

@@ -57,9 +57,10 @@ class Guess(NamedTuple):
 
 @kernel
 def _stiffening(system: System, workspace: Workspace, phase: LoadPhase, force: Lanes) -> Lanes:
-    """Return the fraction by which the history just committed stiffens further berthing.
+    """Return the relative gain in stiffness against a ship once a berthing's end is committed.
 
-    It is near zero unless something that has yielded is unloading.
+    It compares a small further push, with the plastic history committed, to the tangent from before
+    the commit. It is near zero unless something that has yielded is unloading.
     """
     u, unit, (moved, compliance) = workspace.u, workspace.unit, ship_rates(system, workspace)
     rise = SLOPE_STEP * moved / compliance
@@ -84,9 +85,10 @@ def berth_directly(
 ) -> tuple[PhaseResult, Lanes]:
     """Solve the berthing of the `active` samples in one step, on members that may yield.
 
-    Return the result, and the fraction of the P-delta effect that the buckling check calls for. The
-    outputs are left in `workspace.outputs.at_checkpoint`. Samples that need path following are
-    NOT_CONVERGED, with their displacements and history reset to the start.
+    Return the result, and the fraction of the P-delta effect that a first-order solution needs (0
+    if far from buckling, up to 1). The outputs are left in `workspace.outputs.at_checkpoint`.
+    Samples that need path following are NOT_CONVERGED, with their displacements and history reset
+    to the start.
     """
     u, zero, one = workspace.u, splat(0.0), splat(1.0)
     registers = workspace.registers

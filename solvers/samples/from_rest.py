@@ -147,8 +147,8 @@ def solve_from_rest(
 ) -> tuple[PhaseResult, Lanes, int]:
     """Solve the `active` samples by path following from rest, and read their outputs.
 
-    Return the result of the last load phase, the fraction of the P-delta effect that the buckling
-    check calls for, and the number of points plotted.
+    Return the result of the last load phase, the fraction of the P-delta effect that a first-order
+    solution needs (0 if far from buckling, up to 1), and the number of points plotted.
     """
     u, zero = workspace.u, splat(0.0)
     clear(u)

@@ -31,11 +31,13 @@ from ..workspace import SHIP_FORCE, Workspace
 from .batch import load_samples, store_outputs, store_status
 
 PASSES = 6
-"""The number of corrections for the gradient of a berthing with P-delta forces or hull friction.
-The linearised energy equation leaves out small terms of those, which iteration restores."""
+"""The number of iterations that restore equilibrium after a parameter is perturbed for a gradient,
+in a berthing with P-delta forces or hull friction. One is not enough there, since the linearised
+energy equation leaves out small terms of both."""
 FOLLOWING_PASSES = 24
-"""The number of corrections for a gradient where distributed soil moments are proportional to the
-lateral reaction. The tangent leaves out that dependence: up to half, in a short pile."""
+"""The number of iterations that restore equilibrium after a parameter is perturbed for a gradient,
+where distributed soil moments are proportional to the lateral reaction (PISA sand). The tangent
+leaves out that dependence, so in a short pile each iteration may only halve the error."""
 
 
 @kernel

@@ -1,4 +1,7 @@
-"""Pass the end state of one construction stage to the next, which has its own tables."""
+"""Pass the displacements and history at the end of one construction stage to the next.
+
+Each stage numbers its degrees of freedom and history variables in its own way.
+"""
 
 from typing import NamedTuple
 
@@ -53,11 +56,17 @@ class Inheritance(NamedTuple):
     displacements: Rows[CopiedRun]
     history: Rows[CopiedRun]
     held: Rows[Entry]
-    """The registers that receive the displacement, at the start of the stage, from which a new
-    support or an imposed movement counts. Each is listed with its degree of freedom."""
+    """The (degree of freedom, register) pairs for supports that hold a node where it has moved to.
+
+    The register (value slot) receives the node's displacement at the start of the construction
+    stage. A new support fixes it there, and an imposed movement is added to it.
+    """
     built: Rows[Entry]
-    """The registers that receive the displacement offset which leaves a part built in a later stage
-    free of stress. Each is listed with its degree of freedom."""
+    """The (degree of freedom, register) pairs for parts that were built after the first stage.
+
+    The register (value slot) receives an offset between the part's displacement and that of the
+    nodes which it joins. So the part is free of stress when built onto the deformed structure.
+    """
 
 
 @kernel

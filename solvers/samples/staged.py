@@ -45,18 +45,24 @@ class Schedule(NamedTuple):
     ship_steps: float
     """The least number of steps for a berthing, or 0 for as few as will do."""
     allowed: float
-    """The greatest path dependence (the relative error of a single step) for which the planned
-    steps suffice. A sample with more is solved again in more steps."""
+    """The greatest path dependence for which a stage's planned load steps suffice.
+
+    Path dependence is the relative error in the displacements had the stage been taken in one step.
+    A sample with more is solved again in more steps.
+    """
     builds: bool
     """Whether the stage adds members, which may be so stiff that rounding spoils the solution."""
     learning: bool
-    """Whether this run writes the predictor table `guide`, or else reads it."""
+    """Whether this run records `guide`, instead of using it. `guide` corrects Newton's initial
+    guess in each load step of the stage, for the samples that are solved later."""
     guide: Values
-    """A correction to the predictor of each load step, taken from the nominal sample's steps."""
+    """A correction to Newton's initial guess, by load step and degree of freedom: how far the
+    structure moved beyond a linear extrapolation of its previous step, at the nominal parameter
+    values."""
     guess: Guess
     passing: bool = False
-    """Whether the stage only leads to a later one, so that the model's named outputs are read only
-    if it fails."""
+    """Whether this construction stage is solved only as the start of a later one. The outputs that
+    the model names are then skipped, unless a sample fails in this stage."""
 
 
 @kernel
@@ -112,10 +118,11 @@ def _solve_transition(
 ) -> tuple[Stepped, Lanes, int]:
     """Step the `active` samples from the previous stage's state to this stage's loads.
 
-    A sample is solved again with more steps if it depends strongly on its path. One that collapses
-    is solved again to just short of that, so that its state does not depend on where a step ended.
-    Return how the steps ended, the path dependence, and the number of points in `curve`. The matrix
-    is left with the factorised last tangent.
+    A sample's path dependence is the relative error in its displacements had it taken one step. If
+    that is large, it is solved again with more steps. One that collapses is solved again to just
+    short of that, so that its state does not depend on where a step ended. Return how the steps
+    ended, the path dependence, and the number of points in `curve`. The matrix is left with the
+    factorised last tangent.
     """
     (inheritance, before, group), registers, none = start, workspace.registers, curve[:0]
     with_history, steps = before.size > 0, splat(schedule.steps)
@@ -193,7 +200,8 @@ def _after_loads(
     """Solve the berthing or the pushover that follows a stage's loads, for the `loaded` samples.
 
     Return the result, the number of points plotted, the samples that were solved in a single step,
-    and the fraction of the P-delta effect that the buckling check calls for.
+    and the fraction of the P-delta effect that a first-order solution needs (0 if far from
+    buckling, up to 1).
     """
     data, registers, zero = system.data, workspace.registers, splat(0.0)
     if system.preloaded:

@@ -12,7 +12,11 @@ from ..system import System
 from ..workspace import LOAD_SCALE, SHIP_SCALE, Workspace
 
 CONSTANT = -1
-"""Stands in `Predictor.registers` in place of a parameter's register, for a factor that is 1."""
+"""The marker in `Predictor.registers` for a factor of 1 in place of a parameter.
+
+Each term of that quadratic in the parameters is a product of two factors, so a linear term has one
+such marker.
+"""
 
 
 class Predictor(NamedTuple):
@@ -23,13 +27,16 @@ class Predictor(NamedTuple):
     """
 
     shapes: NDArray[np.float64]
-    """The displacement shapes, indexed by group, free degree of freedom, and term in the group."""
+    """The displacement vector that multiplies each term of a quadratic in the parameters. The terms
+    are stored in groups of four, so the indices are group, free degree of freedom, and term in the
+    group."""
     registers: NDArray[np.int64]
-    """The register of the parameter in each factor, or CONSTANT, indexed by term and factor (0, 1).
-    """
+    """Which two parameters each term of a quadratic multiplies, as an array of shape (terms, 2). An
+    item is the parameter's register (value slot), or CONSTANT for a factor of 1."""
     bounds: NDArray[np.float64]
-    """For each term and each of its two factors: the parameter's nominal value, and the least and
-    the greatest deviation from it that is used."""
+    """The nominal value, and the least and greatest deviation from it, of both parameters in each
+    term of a quadratic. The shape is (terms, 2, 3). A sample's deviation is clipped to those
+    bounds."""
 
 
 class WarmStart(NamedTuple):
@@ -69,7 +76,11 @@ def _weight(predictor: Predictor, registers: LaneArray, term: int) -> Lanes:
 def _add(
     workspace: Workspace, size: Lanes, nominal: NDArray[np.float64], change: Predictor
 ) -> None:
-    """Add `size` times the nominal displacements, corrected by the predictor, to `workspace.u`."""
+    """Add `size` times a first guess of each sample's displacements to `workspace.u`.
+
+    The guess is `nominal`, the displacements at the nominal parameter values, plus `change`, a
+    fitted quadratic in the sample's deviations from those values.
+    """
     u, registers, shapes = workspace.u, workspace.registers, change.shapes
     for i in range(len(nominal)):
         u[i] += size * nominal[i]

@@ -45,8 +45,9 @@ read_final = switch([x.read for x in _READERS[Final]])
 
 
 def codes_of(reader: Reader) -> tuple[int, int]:
-    """Return the `kind` and `reader` fields of an `OutputRow` that is evaluated by `reader`.
+    """Return the two integers by which compiled code finds the kernel that evaluates an output.
 
-    They are PEAK, WORST or FINAL, and the reader's index among those of its kind.
+    `reader` wraps that kernel. The integers are its kind (PEAK, WORST or FINAL) and its index among
+    those of that kind, for the fields `kind` and `reader` of an `OutputRow`.
     """
     return _KINDS[type(reader)], _READERS[type(reader)].index(reader)

@@ -31,7 +31,10 @@ as too coarse for a plastic hinge."""
 
 @kernel
 def _register(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """Return the value in register `output.row`: a constant, or a function of the parameters."""
+    """Return an output that needs no solving: a constant, or a function of the parameters.
+
+    It lies ready in the register (value slot) whose index is `output.row`.
+    """
     return workspace.registers[output.row]
 
 
@@ -42,7 +45,10 @@ def _spring_force(system: System, workspace: Workspace, output: OutputRow, u: La
 
 @kernel
 def _force_over(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """Return the force in spring `output.row` over the limit in register `output.items[0]`."""
+    """Return the ratio of the force in spring or tie `output.row` to a limit on that force.
+
+    The limit is in the register (value slot) whose index is `output.items[0]`.
+    """
     force = _spring_force(system, workspace, output, workspace.u)
     return force / workspace.registers[output.items[0]]
 
@@ -54,7 +60,11 @@ def _ship_force(system: System, workspace: Workspace, output: OutputRow, u: Lane
 
 @kernel
 def _rotation(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
-    """Return the greatest rotation [rad] of the output's degrees of freedom, ties and links."""
+    """Return the greatest rotation [rad], for the warning that rotations are no longer small.
+
+    It covers the rotational degrees of freedom that `output` lists, and the chords of all ties and
+    links.
+    """
     u, most = workspace.u, splat(0.0)
     for position in range(output.items[0], output.items[1]):
         most = np.maximum(most, abs(u[system.output_items[position]]))
@@ -117,8 +127,8 @@ def _soil_deflection(system: System, workspace: Workspace, output: OutputRow) ->
 def _unloading(system: System, workspace: Workspace, output: OutputRow) -> Lanes:
     """Estimate the relative error in a berthing's work from ignoring the hysteresis of soil.
 
-    It is the extra work that soil with a load history would take, over half the berthing force
-    times the structure's deflection. The output's items are the toe springs of the piles.
+    It is the extra work that soil with a load history would take, divided by F d / 2, with F the
+    berthing force and d the structure's deflection. `output.items` lists the piles' toe springs.
     """
     data, registers, start, u = system.data, workspace.registers, workspace.start, workspace.u
     work, force = splat(0.0), workspace.factors[SHIP_FORCE]
@@ -151,11 +161,12 @@ def _shear_used(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
 
 @kernel
 def _over_resolved(s: Recovered, registers: LaneArray, forces: tuple[Lanes, Lanes, Lanes]) -> Lanes:
-    """Return the bending moment in `forces` over the greatest one at the nearby Gauss points.
+    """Return the bending moment in `forces` divided by the greatest at the nearby Gauss points.
 
-    A value over 1 means that the mesh misses a peak of the moment near yield. Moments are compared
-    as outer-fibre strains. The output's interaction row holds the distances to that fibre and, in
-    place of its relief, the least strain that counts.
+    A value above 1 means that the mesh misses a peak of the moment near yield, by more than
+    MOMENT_MARGIN. Moments are compared as outer-fibre strains, and the divisor is at least the
+    strain from which a moment matters. That strain and the distances to the outer fibre are stored
+    as the coefficients of the output's interaction formula.
     """
     _, _, to_y, to_z, corner, least, _, _ = registers[s.interactions[s.interaction].values]
     per_y, per_z = registers[s.subinterval.bending_flexibility]
@@ -193,4 +204,7 @@ MONITORS: list[Reader] = [
     UNRESOLVED,
     SOIL_DEFLECTION,
 ]
-"""The readers that the solver must be compiled with although no output quantity may use them."""
+"""The evaluators of the solver's internal outputs, most of which serve its warnings.
+
+The catalogue compiles these in addition to those of the quantities that a model can name.
+"""

@@ -14,7 +14,10 @@ from .recovered import Recovered, no_bound
 
 
 class Final(NamedTuple):
-    """The reader of an output that is evaluated once, in the final state of a load case."""
+    """How to evaluate an output that is read only in the final state, such as a displacement.
+
+    `read` is the compiled function that returns its value.
+    """
 
     read: Callable[[System, Workspace, OutputRow], Lanes]
     needs_forces: bool = False
@@ -22,18 +25,20 @@ class Final(NamedTuple):
 
 
 class Worst(NamedTuple):
-    """The reader of a single-valued output whose greatest value along the load path is reported.
+    """How to evaluate a scalar output that reports its greatest value along the load path.
 
-    The last argument of its kernel is the displacement vector to evaluate it for.
+    An example is a spring's greatest force. `read` is the compiled function that returns the value
+    in one state, whose displacement vector is its last argument.
     """
 
     read: Callable[[System, Workspace, OutputRow, LaneArray], Lanes]
 
 
 class Peak(NamedTuple):
-    """The reader of an output that is the maximum along members and along the load path.
+    """How to evaluate an output that is the maximum both along members and along the load path.
 
-    The maximum is never below zero, and the place where it occurs is reported too.
+    An example is the greatest bending moment. The maximum is never below zero, and the place where
+    it occurs is reported too.
     """
 
     value_at: Callable[[Recovered, LaneArray, Lanes], Lanes]
@@ -52,7 +57,8 @@ class Quantity(NamedTuple):
     name: str
     unit: str
     subject: Literal["node", "members", "tie", "spring", "fender"] | None
-    """The key of an output in the model file that says where this quantity is read, if any."""
+    """The key with which an output in the model file says where to read this quantity, such as
+    `node` for a displacement. None if it needs no place, as for the berthing force."""
     reader: Reader
     component: int = 0
     """For a quantity of a node, the index of its degree of freedom (0 to 5: ux to rz)."""
@@ -65,8 +71,8 @@ class Quantity(NamedTuple):
     """Whether the quantity derives from forces, which are multiplied by the case's partial factor
     `wall_factor`. False for displacements and energies."""
     omits_shear: bool = True
-    """Whether the quantity's `interaction` is a strength check that ignores torque and shear. A
-    warning is given where those are large."""
+    """Whether the quantity, if it is a design check, ignores torque and shear, so that a warning is
+    given where those are large. It has no effect on a quantity with no `interaction` formula."""
     path_extremes: Worst | None = None
-    """For a quantity of the final state, a second reader that tracks its greatest value along the
-    load path. Limit states use it."""
+    """For a quantity that reports its final value, such as a tie's force, how to track its extremes
+    along the load path too. A limit state that reads the quantity is judged on those."""

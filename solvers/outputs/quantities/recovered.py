@@ -32,7 +32,8 @@ class Recovered(NamedTuple):
     interaction: RowIndex
     inelastic: LaneArray
     row: RowIndex
-    """The subinterval's row in `inelastic` and in the other arrays of `SubintervalStates`."""
+    """The index of this subinterval (piece of an element) in the arrays of recovered forces and
+    strains: `inelastic`, and the others in `SubintervalStates`."""
     formulas: Rows[Instruction]
     factor: Lanes
     """The partial factor on all section forces. The fields `axial`, `y` and `z` are without it, and
@@ -59,9 +60,10 @@ def end_tensions(s: Recovered) -> tuple[Lanes, Lanes]:
 
 @kernel
 def _shear(s: Recovered, registers: LaneArray, plane: int, curved: Parabola, t: Lanes) -> Lanes:
-    """Return the factored shear [kN] in one plane (0 for y, 1 for z), with its P-delta part.
+    """Return the shear [kN] in one plane (0 for y, 1 for z), at a point of a piece of an element.
 
-    `curved` is the inelastic curvature in that plane, and `t` the fraction of the subinterval.
+    `t` is the fraction (0 to 1) of the piece's length, and `curved` its inelastic curvature in that
+    plane. The shear includes its P-delta part and the output's partial factor.
     """
     part, b = s.subinterval, s.z if plane else s.y
     length, slip = registers[part.length], registers[part.shear_flexibility]

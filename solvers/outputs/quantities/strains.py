@@ -17,7 +17,12 @@ from .recovered import Recovered, end_tensions, force_bounds, forces_at
 
 @kernel
 def _strain(s: Recovered, registers: LaneArray, t: Lanes) -> Lanes:
-    """Return a strain output, elastic plus inelastic, at the fraction `t` of a subinterval."""
+    """Return a reported strain, such as the outer fibre's, at one point of a piece of an element.
+
+    `t` is the fraction (0 to 1) of the piece's length. The output's formula for the cross-section
+    combines the axial strain and the two curvatures, each the sum of its elastic and inelastic
+    parts.
+    """
     (tension, my, mz), (x, y, z) = forces_at(s, registers, t), inelastic_at(s.inelastic[s.row], t)
     per_y, per_z = registers[s.subinterval.bending_flexibility]
     x += tension * registers[s.subinterval.axial_flexibility]
@@ -42,7 +47,10 @@ def _abs_bound(p: Parabola) -> Lanes:
 
 @kernel
 def _bound(s: Recovered, registers: LaneArray) -> Lanes:
-    """Return an upper bound on a strain output over a subinterval."""
+    """Return an upper bound on a reported strain, such as the outer fibre's, over a subinterval.
+
+    A subinterval is a piece of an element. The bound lets the search for the maximum skip it.
+    """
     (_, my, mz), d = force_bounds(s, registers), s.inelastic[s.row]
     per_y, per_z = registers[s.subinterval.bending_flexibility]
     y = my * per_y + d.reported * _abs_bound((d.y0, d.y1, d.y2))

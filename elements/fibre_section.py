@@ -86,10 +86,11 @@ def _concrete(
 
 @kernel
 def _active(row: ConcreteRow, registers: LaneArray, history: Register, past: Mask) -> Mask:
-    """Return the mask of the samples in which a concrete part contributes to the section.
+    """Return the mask of the samples in which a concrete part contributes to the section's forces.
 
-    The rising branch of the stress-strain curve always does. The softening branch does only where
-    the strain is `past` the peak or has been so before.
+    A part holds either the rising or the softening term of the stress-strain curve. A rising part
+    always contributes. A softening part does only where the strain is `past` the peak stress, or
+    has been so before.
     """
     return past | (registers[history + row.part.history] > 0.0) if row.falls else past | ~past
 

@@ -47,19 +47,22 @@ class Inelastic(NamedTuple):
     z1: Lanes
     z2: Lanes
     reported: Lanes
-    """The factor, at most 1, that caps the inelastic strains in a hinge when they are reported."""
+    """The factor, at most 1, by which the inelastic strains are scaled down for output. It keeps
+    those in a plastic hinge within `HINGE_STRAIN_CAP` times the hinge's mean strain."""
     prestrain: Lanes
     """The axial strain that prestressing strands gave the concrete before the member was built."""
     resolved: Lanes
     """The greatest bending moment at the Gauss points in and next to the element, expressed as the
-    elastic strain of the outer fibre. It tells how large a moment the Gauss points have seen."""
+    elastic strain of the outer fibre. A much larger moment between the points shows that the mesh
+    misses a peak."""
 
 
 @kernel
 def inelastic_at(d: Inelastic, t: Lanes) -> Strain:
-    """Return the reported inelastic axial strain, with prestrain, and both curvatures at `t`.
+    """Return the inelastic axial strain and both inelastic curvatures at `t`, as they are output.
 
-    `t` runs from 0 to 1 along the subinterval (the piece of an element) that `d` describes.
+    `t` runs from 0 to 1 along the piece of an element that `d` describes. The values are capped in
+    a plastic hinge, and the axial strain includes that from prestress.
     """
     return (
         d.prestrain + d.reported * (d.x0 + t * (d.x1 + t * d.x2)),
@@ -106,7 +109,12 @@ def _added(memory: Memory, registers: LaneArray, row: RowIndex, far: int) -> Str
 
 @kernel
 def _bent(f: Vector4, near: Lanes, far: Lanes, k: tuple[Lanes, ...], per_length: Lanes) -> Vector4:
-    """Add to one plane's end forces `f` the effect of extra moments at the two Gauss points."""
+    """Return one bending plane's end forces `f` with the effect of inelastic moments added.
+
+    `near` and `far` are the corrections to the elastic moment [kNm] at the element's first and
+    second Gauss points. `k` holds the terms of its 2 x 2 rotational stiffness, and `per_length` is
+    1/L.
+    """
     mean, rise = 0.5 * (near + far), (far - near) * (k[0] + k[1]) / (2.0 * ROOT_3 * (k[0] - k[1]))
     shear = 2.0 * rise * per_length
     return f[0] + shear, f[1] + rise - mean, f[2] - shear, f[3] + rise + mean

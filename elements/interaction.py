@@ -51,8 +51,8 @@ class Capacity(NamedTuple):
     first: tuple[Real, Real] = (FAR, 0.0)
     second: tuple[Real, Real] = (FAR, 0.0)
     level_from: Real = FAR
-    """The axial compression [kN] beyond which the capacity's parabola is held at a constant
-    value."""
+    """The axial compression [kN] beyond which the parabola of moment capacity against compression
+    keeps the value that it has there. The default is so large that it never applies."""
 
     def at(self, compression: float) -> float:
         """Return the moment capacity, at least 0, under an axial `compression` [kN]."""
@@ -64,12 +64,14 @@ class Capacity(NamedTuple):
 class Interaction(NamedTuple):
     """The coefficients of a member check, as an interaction of axial force and bending.
 
-    With C the axial compression, and m the two moments combined as `corner` says, each times its
-    factor (`per_y`, `per_z`) and over its entry in `capacities` if there are any,
+    Each moment is multiplied by its factor (`per_y`, `per_z`), and divided by its entry in
+    `capacities` if there are any. The two combine into m: as a resultant if `corner` is 0, as a sum
+    if it is 1, and otherwise as in an octagon. With C the axial compression,
 
         v = tension * max(-C, 0) + compression * max(C, 0) + m
 
-    The value of the check is the greatest of v - relief, 0.6 v, squash * C and -pull * C.
+    The value of the check is the greatest of v - relief, 0.6 v, squash * C and -pull * C. So
+    `squash` and `pull` are one over the capacities in pure compression and pure tension, or 0.
     """
 
     tension: Real = 0.0
@@ -90,7 +92,10 @@ class Interaction(NamedTuple):
 
     @property
     def coefficients(self) -> tuple[Real, ...]:
-        """The eight scalar coefficients, in the order in which `interaction_value` reads them."""
+        """The eight scalar coefficients of the axial force and bending interaction, as one tuple.
+
+        The order is that of the fields, in which the kernel `interaction_value` reads them.
+        """
         axial, bending = (self.tension, self.compression), (self.per_y, self.per_z, self.corner)
         return *axial, *bending, self.relief, self.squash, self.pull
 
@@ -116,8 +121,9 @@ def normal_stress(
 ) -> Lanes:
     """Return the greatest absolute elastic normal stress [kPa] in a section.
 
-    `forces` are the tension and the moments that bend in the y and z planes. `per_area` is 1/A,
-    `per_modulus` is 1/W for each plane, and `corner` says how the bending stresses combine.
+    `forces` are the tension and the moments that bend in the y and z planes. `per_area` is 1/A, and
+    `per_modulus` is 1/W for each plane. The two bending stresses combine as a resultant if `corner`
+    is 0, as a sum if it is 1, and as in an octagon if it is negative.
     """
     tension, my, mz = forces
     return abs(tension) * per_area + combined(my * per_modulus[0], mz * per_modulus[1], corner)

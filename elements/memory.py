@@ -13,9 +13,10 @@ from .tables.memory_rows import Memory
 def soil_spring(
     memory: Memory, data: ElementData, curve: Range, row: MemoryRow, at: int
 ) -> SoilSpring:
-    """Return a hysteretic soil spring: its backbone `curve`, its sliders and its history.
+    """Return a hysteretic soil spring, as references to its backbone `curve` and its history.
 
-    `at` is the offset of the spring's history variables from the start of all history.
+    `row` locates the elastic-plastic (Iwan) sliders that model its unloading. `at` is the offset of
+    the spring's history variables from the start of all history.
     """
     return SoilSpring(data.pieces, curve, memory.sliders, row.sliders, memory.first + at)
 

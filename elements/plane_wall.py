@@ -1,6 +1,7 @@
 """A fast path for wall elements that bend in one plane, in first-order analysis.
 
-It gives the forces and tangent of `frame` in one pass, without the terms that are zero there.
+It gives the same forces and tangent stiffness as the general 3D element of the module `frame`, in
+one pass and without the terms that are zero for such a wall.
 """
 
 from typing import NamedTuple

@@ -30,19 +30,23 @@ from .tables.memory_rows import Memory, SectionPoint, Yielding
 TENSION, LOST, GREATEST_DUCTILITY, POINT_HISTORY = range(4)
 """Offsets in the history of a yielding member's integration point.
 
-TENSION is the inelastic correction to the axial force [kN], LOST the dissipated energy [kNm/m], and
-GREATEST_DUCTILITY the greatest strain so far over the yield strain. The history of the fibres
-begins at POINT_HISTORY.
+TENSION is the inelastic correction to the axial force [kN], and LOST the dissipated energy [kNm/m].
+GREATEST_DUCTILITY is the greatest strain so far, over the yield strain (steel) or the strain at
+peak stress (concrete). The history of the fibres begins at POINT_HISTORY.
 """
 CRUSHING_STRIDE = 0.3
-"""The fraction by which one step may increase the compressive strain of concrete past its peak."""
+"""The greatest relative growth, in one load step, of the compressive strain of softening concrete.
+
+It counts from the strain at the peak stress, or from the strain before the step if that is greater.
+"""
 
 
 class PointState(NamedTuple):
     """The last evaluated state of the fibre section at an integration point.
 
     The first three fields are the strains. `n`, `y`, `z` and `energy` are the corrections to the
-    elastic axial force, moments and energy. `ductility` is the strain over the yield strain.
+    elastic axial force, moments and energy. `ductility` is the greatest ratio of a material's
+    strain to its yield strain (steel) or to its strain at peak stress (concrete).
     """
 
     axial: Lanes
@@ -142,7 +146,10 @@ def evaluate_points(
 
 @kernel
 def added_tension(memory: Memory | None, registers: LaneArray, element: Element) -> Lanes:
-    """Return the inelastic correction [kN] to an element's mean axial force, as last evaluated."""
+    """Return what yielding and cracking add to an element's mean elastic axial force [kN].
+
+    Tension is positive. The value is from the last evaluation of the element's fibre sections.
+    """
     if memory is None:
         return splat(0.0)
     if element.yielding == NONE:
@@ -157,9 +164,9 @@ def added_tension(memory: Memory | None, registers: LaneArray, element: Element)
 
 @kernel
 def committed_tension(memory: Memory | None, registers: LaneArray, element: Element) -> Lanes:
-    """Return the inelastic correction [kN] to an element's mean axial force at the last commit.
+    """Return what yielding and cracking add to an element's mean elastic axial force [kN].
 
-    The value is only kept in second-order analysis.
+    The value is that of the last converged (committed) step, and is only kept in second order.
     """
     if memory is None:
         return splat(0.0)
@@ -208,11 +215,11 @@ def commit_yielding(
 def crushing_limit(
     memory: Memory | None, registers: LaneArray, before: LaneArray, after: LaneArray
 ) -> tuple[Mask, Lanes]:
-    """Return where concrete softens in a step, and the fraction of the step that it allows.
+    """Return the samples in which concrete softens, and the fraction of a load step that it allows.
 
     The step goes from the displacements `before` to `after`. The mask marks the samples with
-    concrete past a peak at its end. The fraction, at most 1, keeps the growth of the compressive
-    strain within `CRUSHING_STRIDE`.
+    concrete past its peak stress, in compression or tension, at `after`. The fraction, at most 1,
+    keeps the relative growth of a compressive strain past the peak within `CRUSHING_STRIDE`.
     """
     softened, room = splat(0.0) > 0.0, splat(1.0)
     if memory is None:

@@ -16,35 +16,47 @@ from .spring import spring_force, stretch_of
 from .tables.elastic_rows import INDEPENDENT, Element, ElementData, SoilZone, StepZone
 
 OVERSHOOT = 1.5
-"""The factor by which a step may exceed the step limit (stride) of a softening zone before it
-counts as having overshot."""
+"""The multiple of its allowed length beyond which a load step across a falling branch or a corner
+of a force curve counts as too long."""
 AT_END = 1e-12
-"""The distance [m] from the end of a step-limiting zone of a curve within which a state counts as
-having left the zone. A newly installed tie starts at that end, apart from round-off."""
+"""The tolerance [m] within which a spring counts as having left a range of its force curve in which
+load steps are limited. A newly installed tie starts at the end of such a range, but for round-off.
+"""
 FAILED_TANGENT = 1e-7
 """A pile counts as failed axially when the tangent stiffness at its head is below this fraction of
 the EA/L of its top element."""
 
 
 class StepCheck(NamedTuple):
-    """The softening and the corners of curves that a step passes, and how long it may be."""
+    """What a load step meets on the force curves of soil, concrete and springs, in each sample.
+
+    It tells whether any of them softens or passes a corner, and how much of the step is allowed.
+    """
 
     softened: Mask
-    """True where soil, concrete or a spring is past a peak of its curve at the end of the step. The
-    fender that the ship presses on does not count."""
+    """True in the samples in which soil, concrete or a spring is past a peak of its force curve at
+    the end of the load step. The fender that the ship presses on does not count."""
     cornered: Mask
-    """True where a spring or a tie passes a corner of its force-extension curve during the step."""
+    """True in the samples in which a spring or a tie passes a corner of its force-extension curve
+    during the load step. The fender that the ship presses on does not count."""
     fender_fall: Lanes
-    """The steepest falling slope [kN/m] that the ship's fender has reached on its force curve."""
+    """The size [kN/m] of the steepest negative slope on the force curve of the fender that the ship
+    presses on, up to its present compression. It is 0 before the curve's first peak."""
     room: Lanes
-    """The fraction of the step, at most 1, that respects the step limit of every softening zone."""
+    """The fraction of the load step, at most 1, that may be taken without striding too far along a
+    falling branch, or past a corner, of any force curve."""
     overshot: Mask
-    """True where the step exceeds the step limit of a zone by more than the tolerance."""
+    """True in the samples in which the load step goes too far along a falling branch, or past a
+    corner, of a force curve: over `OVERSHOOT` times the allowed length."""
 
 
 @kernel
 def _room(zone: StepZone, registers: LaneArray, before: Lanes, after: Lanes) -> tuple[Lanes, Mask]:
-    """Return the fraction of a step that a zone's stride allows, and where it is overshot."""
+    """Return the allowed fraction of a step along a force curve, and the samples that go too far.
+
+    The displacement goes from `before` to `after`. It may advance by `zone.stride` into `zone`, a
+    falling branch or the approach to a corner. Too far is over `OVERSHOOT` times that stride.
+    """
     start, end, stride = registers[zone.start], registers[zone.end], registers[zone.stride]
     approach = np.maximum(np.where(after > before, start - before, before - end), 0.0)
     ahead = ((after > before) & (before < end - AT_END)) | ((after < before) & (before > start))
@@ -73,10 +85,10 @@ def _movement(
 def check_step(
     data: ElementData, registers: LaneArray, before: LaneArray, after: LaneArray, fender: int
 ) -> StepCheck:
-    """Return the softening and the corners of curves that a step passes, and its allowed part.
+    """Return whether a load step meets softening or a corner of a curve, and how much is allowed.
 
-    The step goes from the displacements `before` to `after`. `fender` is the index of the spring
-    that the ship presses on.
+    The curves are those of soil, concrete and springs. The step goes from the displacements
+    `before` to `after`. `fender` is the index of the spring that the ship presses on.
     """
     never = splat(0.0) > 0.0
     softened, room = crushing_limit(data.memory, registers, before, after)

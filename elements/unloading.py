@@ -19,8 +19,8 @@ from .tables.elastic_rows import WALL, Element, ElementData, SpringRow
 from .wall import earth_pressure
 
 LEAST_LIMIT = 0.05
-"""The least yield displacement of the elastic-plastic slider that stands for a soil curve, as a
-fraction of the deflection reached so far."""
+"""The lower limit on the yield displacement of the elastic-plastic spring that replaces a soil
+curve in the estimate of unloading work, as a fraction of the soil spring's present deflection."""
 AT_REST = 1e-7
 """The displacement [m] below which a soil spring counts as unloaded, and is skipped."""
 

@@ -96,7 +96,10 @@ def _ratios(laws: Sequence[str]) -> Listing:
 
 
 def _statistics(law: str) -> Iterator[float]:
-    """Yield the mean and cov of predicted over measured load, at small then large deflection."""
+    """Yield four statistics of predicted over measured load in the field tests, for a p-y `law`.
+
+    They are the mean and the coefficient of variation at the small deflection, then at the large.
+    """
     for large in (False, True):
         ratios = [
             x.predicted / x.measured for x in _distinct(comparisons()[law]) if x.large == large

@@ -15,7 +15,8 @@ from ..soil.lateral.pisa.reactions import SLENDERNESS
 
 SMALL, LARGE = 0.01, 0.1
 """The two ground deflections at which measured and predicted loads are compared, as fractions of
-the pile diameter. They apply as far as a test's record covers them."""
+the pile diameter. LARGE is cut back to the end of a test's record. SMALL is skipped if the record
+starts later, and a record of only one or two points uses its first point instead."""
 MULTIPLIERS = 2.0 ** np.linspace(-4.0, 5.0, 19)
 PUSHES = 60
 SAND_PHI = 40.0

@@ -1,1 +1,1 @@
-"""Elements that the solver sees as blocks: some deformations, their forces and a dense tangent."""
+"""Elements other than beams (blocks), each with a few deformations and a dense tangent matrix."""

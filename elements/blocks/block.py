@@ -1,4 +1,4 @@
-"""What a new kind of element has to define: its keys, its deformations and its kernel."""
+"""The interface for adding a kind of element: its input keys, deformations and force routine."""
 
 from collections.abc import Callable, Sequence
 from typing import ClassVar, NamedTuple
@@ -12,10 +12,10 @@ from ..axes import Vector
 
 
 class Deformation(NamedTuple):
-    """One degree of freedom of a block: a linear combination of the motions of its nodes.
+    """One degree of freedom of a non-beam element: a linear combination of its nodes' motions.
 
     `weights` has, for each node, the factors on its displacement and on its rotation, in global
-    axes. `stiffness` is a typical one [kN/m or kNm/rad], for the search for mechanisms.
+    axes. `stiffness` [kN/m or kNm/rad] is a typical value, used to look for mechanisms.
     """
 
     weights: Sequence[tuple[Vector, Vector]]
@@ -23,27 +23,37 @@ class Deformation(NamedTuple):
 
 
 class BlockElement(Table):
-    """The base class of an element between `nodes`. A subclass adds its keys as fields."""
+    """The base class for the model-file entry of a non-beam element that connects `nodes`.
+
+    A subclass adds its input keys as fields, and defines its deformations and constants.
+    """
 
     DEFORMATIONS: ClassVar[tuple[str, ...]]
-    """The names by which outputs and results know the force on each deformation."""
+    """The names of the element's deformations, in order. Outputs and results use them to refer to
+    the force on each."""
     nodes: tuple[str, ...]
 
     def deformations(self, places: Sequence[Vector]) -> Sequence[Deformation]:
-        """Return the element's deformations in order, given the coordinates of its nodes [m]."""
+        """Return the element's deformations, each a linear combination of the motions of its nodes.
+
+        `places` are the coordinates of the nodes [m]. The order is that of `DEFORMATIONS`.
+        """
         raise NotImplementedError
 
     def constants(self, places: Sequence[Vector]) -> Sequence[Real]:
-        """Return the values that the element's kernel reads, given the same coordinates."""
+        """Return the constants, such as stiffnesses, that the element's force routine reads.
+
+        `places` are the coordinates of the element's nodes [m].
+        """
         raise NotImplementedError
 
 
 @by_reference
 class BlockState(NamedTuple):
-    """What a block's kernel reads (`constants`, `u`) and writes (`force`, `tangent`).
+    """The work arrays of the compiled force routine of a non-beam element (a block).
 
-    `u` and `force` are in the order of the deformations. `tangent` is the lower triangle of the
-    tangent stiffness, row by row.
+    The routine reads the element's `constants` and its deformations `u`. It writes the `force` on
+    each deformation, and the lower triangle of the `tangent` stiffness, row by row.
     """
 
     constants: LaneArray
@@ -53,9 +63,11 @@ class BlockState(NamedTuple):
 
 
 class BlockKind(NamedTuple):
-    """A kind of element: its table in the model file, the class of an entry, and its kernel.
+    """The definition of one kind of non-beam element.
 
-    The kernel fills the force and the tangent, and returns the stored energy [kNm].
+    `table` names its table in the model file, and `element` is the class of an entry there.
+    `respond` is the compiled routine that fills the forces and the tangent stiffness, and returns
+    the stored energy [kNm].
     """
 
     table: str

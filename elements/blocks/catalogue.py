@@ -1,4 +1,4 @@
-"""The list of the kinds of block element, and the kernel that evaluates any block."""
+"""The list of the added kinds of non-beam element (block), and the evaluation of any block."""
 
 from importlib import import_module
 
@@ -13,7 +13,8 @@ from .block import BlockKind, BlockState
 FILES: tuple[str, ...] = (
     # One line for each file.
 )
-"""The files in this folder that define a `KIND`. Springs, ties and fenders need none."""
+"""The names of the modules in this folder that each add a kind of element, as a `BlockKind` called
+`KIND`. Springs, ties and fenders are built in, and are not listed."""
 KINDS: list[BlockKind] = [import_module(f".{name}", __package__).KIND for name in FILES]
 _respond = switch([x.respond for x in KINDS])
 
@@ -22,7 +23,10 @@ _respond = switch([x.respond for x in KINDS])
 def evaluate_block(
     data: ElementData, registers: LaneArray, block: Block, u: LaneArray, state: BlockState
 ) -> Lanes:
-    """Fill the force and the tangent of a block at the displacements `u`. Return its energy."""
+    """Evaluate a spring or other non-beam element at the displacements `u`, and return its energy.
+
+    Its forces and tangent stiffness are written into `state`. The energy is in kNm.
+    """
     first, last = block.springs
     if block.kind == NONE:
         state.force[0], state.tangent[0], energy = spring_force(
@@ -40,7 +44,11 @@ def evaluate_block(
 def force_and_energy(
     data: ElementData, registers: LaneArray, row: RowIndex, u: LaneArray, state: BlockState
 ) -> tuple[Lanes, Lanes]:
-    """Return the force on one row of `ElementData.springs`, and its share of its block's energy."""
+    """Return the force on one deformation of a spring or other non-beam element, and its energy.
+
+    `row` is the deformation's row in `data.springs`. An element's energy [kNm] is shared equally
+    among its deformations.
+    """
     block = data.blocks[data.springs[row].block]
     (first, last), energy = block.springs, evaluate_block(data, registers, block, u, state)
     return state.force[row - first], energy * (1.0 / (last - first))

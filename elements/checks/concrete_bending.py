@@ -22,8 +22,11 @@ DEPTHS = (0.015, 0.03, *np.linspace(0.05, 0.65, 16).tolist(), 0.7, 0.76, 0.83, 0
 """The depths of the neutral axis, over the section's height, at which the N-M interaction diagram
 is computed."""
 LEAST_STRAINS = (0.2, 0.45, 0.7, 1.0)
-"""The points of the N-M interaction diagram at which the whole section is in compression, each as
-the least compressive strain over eps_c2, the strain at the top of the parabola."""
+"""The strain states for the points of the N-M diagram at which the whole section is compressed.
+
+Each is the strain of the least compressed fibre over eps_c2, the strain at which concrete reaches
+its strength (EN 1992-1-1, figure 6.1).
+"""
 LEAST_ECCENTRICITY = 0.02
 
 

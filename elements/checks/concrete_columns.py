@@ -14,8 +14,11 @@ IMPERFECTION = 1.0 / 400.0
 BALANCED = 0.4
 """n_bal of EN 1992-1-1, 5.8.8: the relative axial force at the greatest moment resistance."""
 LEAST_YIELD_STRAIN = 0.002
-"""The least yield strain of steel used for a slender column's nominal curvature. Strands yield
-after less strain than this beyond their prestress, so this limit makes them count as bars."""
+"""The lower limit on the yield strain of steel in a slender column's nominal curvature.
+
+For strands the yield strain counts from their prestrain, which leaves little. The limit gives them
+about the value of ordinary bars.
+"""
 
 
 def eccentricity(

@@ -37,7 +37,11 @@ class Tension(NamedTuple):
 
     @classmethod
     def of(cls, shortening: Real, bending: Real) -> "Tension":
-        """Return the tension zone for an axial compressive strain and an outer bending strain."""
+        """Return the tension zone of a section, from its axial and bending strains.
+
+        `shortening` is the compressive strain at the centre, and `bending` is the size of the
+        strain that the curvature causes in the outer fibre.
+        """
         return cls(np.maximum(bending - shortening, 0.0), np.maximum(-bending - shortening, 0.0))
 
     @property

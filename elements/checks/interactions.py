@@ -25,8 +25,8 @@ SOURCES = {
 MOMENT_FACTOR = 0.85
 """The moment reduction factor Cm of ISO 19902, for a member that can sway."""
 HOOP_SHARE = 0.1
-"""The fraction of a long tube's external buckling pressure, 0.88 E (t/D)^3, above which a warning
-says that the check ignores the water pressure on a sealed tube."""
+"""The water pressure on a sealed tube, as a fraction of its buckling pressure 0.88 E (t/D)^3, above
+which the user is warned that the member check ignores that pressure."""
 DIAGONAL_CRACKING = 9.5
 """The factor on sqrt(fc) that gives the shear stress at which concrete cracks diagonally, with both
 in kPa. It equals 0.3 sqrt(fc) in MPa."""
@@ -101,9 +101,10 @@ def interaction_of(check: str, section: SectionProperties, keys: CheckKeys) -> I
 
 
 def with_concrete_shear(interaction: Interaction, section: SectionProperties) -> Interaction:
-    """Return `interaction` with the torque and shear that crack the concrete as its capacities.
+    """Return `interaction` with its field `shear` set from the forces that crack the concrete.
 
-    They serve only for a warning, and are left out if the material has neither `fc` nor `fct`.
+    These are a torque and a shear force. They serve only to warn when the check ignores large ones,
+    and are left out if the material has neither `fc` nor `fct`.
     """
     material = section.material
     if material.fc is not None:

@@ -23,7 +23,11 @@ from .fibre_model import (
 from .properties import Material, SectionProperties
 
 ORDINARY_MODULUS = 24e6
-"""The Young's modulus [kPa] from which concrete is accepted as uncracked, however strong it is."""
+"""The Young's modulus [kPa] at or above which concrete always passes the input check on its E.
+
+A lower E must be high enough to reach fc at the standard peak strain. This catches a modulus that
+the user has already reduced for cracking.
+"""
 MOST_STEEL, MOST_PRESTRESS = 0.15, 0.6
 """Limits on valid input: MOST_STEEL is the greatest area of bars or of strands over the concrete's
 area, and MOST_PRESTRESS the greatest mean prestress over the concrete's strength fc."""

@@ -54,7 +54,8 @@ class Confinement(NamedTuple):
 class ConcreteFibres(NamedTuple):
     """One concrete part of a fibre section, such as the cover or the confined core.
 
-    `reach` locates its outer fibre.
+    `reach` is the distances [m] of its outer fibre along y and z, and a flag for its outline:
+    round, rectangular or octagonal.
     """
 
     material: Material
@@ -206,7 +207,10 @@ class FibreModel:
 
     @property
     def reach(self) -> Reach:
-        """The whole section's outer fibre: its distances along y and z [m], and its corner flag."""
+        """The distances [m] of the section's outer fibre along y and z, and a flag for its outline.
+
+        The flag is 0 if it is round, 1 if it has square corners, or `OCTAGONAL`.
+        """
         return outer_fibre(self.section)
 
     @cached_property
@@ -368,9 +372,10 @@ def plastic_moduli(section: SectionProperties) -> tuple[Real, Real]:
 
 
 def outer_fibre(section: SectionProperties) -> Reach:
-    """Return the distances [m] of a section's outer fibre along y and z, and its corner flag.
+    """Return the distances [m] of a section's outer fibre along y and z, and an outline flag.
 
-    For a `general` section, each distance is at least the inertia over the plastic modulus.
+    The flag is 0 if it is round, 1 if it has square corners, or `OCTAGONAL`. For a `general`
+    section with plastic moduli, each distance is at least the inertia over the plastic modulus.
     """
     shape, table = section.geometry, section.definition.section
     y, z = shape.inertia[0] / shape.modulus[0], shape.inertia[1] / shape.modulus[1]

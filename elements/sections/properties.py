@@ -252,7 +252,10 @@ class Circle(Ringed, Section):
 
     @property
     def is_uncased_in_a_pile(self) -> bool:
-        """Whether a pile of this section defaults to uncased: bars, no strands, no `casting`."""
+        """Whether a pile of this section is by default taken as cast in the ground with no casing.
+
+        That is so if it has bars and no strands, and the key `casting` is not given.
+        """
         return self.casting is None and self.rebar is not None and self.strand is None
 
     @property

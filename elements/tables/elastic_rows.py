@@ -49,14 +49,19 @@ class Element(NamedTuple):
     """The row in `SubintervalStates` that holds the results of the element's first subinterval."""
     plan: RowIndex
     history: int
-    """The offset from `Memory.first` at which the history variables of the element's soil begin."""
+    """The offset at which the history variables of the element's soil begin, counted from the first
+    of all history variables (`Memory.first`)."""
     member: Range
     """The range of all the elements of the member that this element belongs to."""
     yielding: RowIndex = NONE
     """The element's row in `Yielding.elements`, or NONE if it stays elastic."""
     next_in_line: RowIndex = NONE
-    """In a member's first element: the first element of the next member in the same straight line,
-    or NONE if no output needs it. The last member points back to the first."""
+    """The link to the next member in the same straight line, as the row of its first element.
+
+    The last member links back to the first, so that a design check can find the greatest moment
+    over them all. It is set only in a member's first element, and only if a check needs it; else
+    NONE.
+    """
 
 
 class PlanView(NamedTuple):
@@ -92,11 +97,12 @@ class ElementProperties(NamedTuple):
     geometric: RowIndex
     """The first of the element's two rows in `ElementData.geometric`, for the planes y and z."""
     loads: RowIndex
-    """The first of the element's two rows in `ElementData.end_loads`, for the case's loads and for
-    a unit berthing force. NONE if neither acts on the element."""
+    """The first of two rows in `ElementData.end_loads` with the element's equivalent nodal loads:
+    from the case's loads, then from a unit berthing force. NONE if neither acts on the element."""
     axial_loads: Flag
-    """Whether loads act along the element's axis in second-order analysis. Four more rows of
-    `ElementData.geometric` then follow its own two: y and z for the loads, and for the ship."""
+    """Whether loads act along the element's axis in second-order analysis, so that its axial force
+    varies. Four more rows of `ElementData.geometric` then follow its own two: the planes y and z
+    for the case's loads, then for a unit berthing force."""
     softening: Range
     """The element's range in `ElementData.soil_zones`: the falling branches of its soil curves."""
 
@@ -117,10 +123,11 @@ class Subinterval(NamedTuple):
     length: Register
     points: Range
     couples: Range
-    """The range of the subinterval's Gauss points at which soil resists the section's rotation.
+    """The range in `ElementData.points` of the points at which soil resists the pile's rotation.
 
-    They come after the ordinary p-y points. Any points after them are the base shear and the base
-    moment under the toe.
+    They carry the distributed soil moments on this piece of an element, and come after its ordinary
+    p-y points. Any points of the piece after them are for the base shear and the base moment under
+    the toe.
     """
     loads: RowIndex
     axial_flexibility: Register
@@ -137,9 +144,9 @@ class Subinterval(NamedTuple):
     `ElementData.end_shapes`, for the planes y and z."""
     free_strain: Register
     surface: Registers3
-    """The registers of where a pile enters the soil, as a fraction of this subinterval's length,
-    and of one over its axial capacities in bearing and in uplift [1/kN]. All hold 0 if it enters
-    elsewhere, or if no output needs them."""
+    """The indices of three values for a pile's bearing and uplift outputs: where it enters the
+    soil, as a fraction of the length of this piece of an element, and one over its capacities in
+    bearing and in uplift [1/kN]. All are 0 if it enters elsewhere, or if no output needs them."""
 
 
 class EndShape(NamedTuple):
@@ -158,8 +165,8 @@ class SubintervalLoads(NamedTuple):
 
     force: Registers3
     couple: Registers3
-    """The registers of the point moments at the subinterval's start [kNm]: the torque, and the
-    couples that work on the rotations in the planes y and z."""
+    """The indices of the values of the applied point moments [kNm] at the start of this piece of an
+    element: the torque, then the moments that bend it in the planes y and z."""
     berthing: Registers3
     spread_start: Registers3
     spread_end: Registers3
@@ -169,9 +176,11 @@ class SoilSprings(NamedTuple):
     """The soil at one place along a member: its p-y and t-z curves, or a wall's earth pressures."""
 
     lateral: Range
-    """The range in `ElementData.pieces` of the pieces whose sum is the p-y curve."""
+    """The p-y curve, as a range of rows in `ElementData.pieces`. Each row is a simple function of
+    the deflection, such as a ramp, and the curve is their sum."""
     shaft: Range
-    """The range in `ElementData.pieces` of the pieces whose sum is the t-z curve."""
+    """The t-z curve, as a range of rows in `ElementData.pieces`. Each row is a simple function of
+    the slip, such as a ramp, and the curve is their sum."""
     faces: RowIndex
     """For a wall, the first of two rows in `ElementData.faces`: the back face, then the front."""
     free_field: Registers3
@@ -211,9 +220,10 @@ class FaceRow(NamedTuple):
 
 
 class InteractionRow(NamedTuple):
-    """The registers of a design check's interaction formula, for one cross-section.
+    """The coefficients of a design check's N-M interaction formula, for one cross-section.
 
-    The coefficients are in the order of the fields of `Interaction` and `Capacity`.
+    Each is given as a register: an index into the values computed for each sample. They are in the
+    order of the fields of `Interaction` and `Capacity`.
     """
 
     values: Registers8
@@ -223,14 +233,15 @@ class InteractionRow(NamedTuple):
     capacity_y: Registers8
     capacity_z: Registers8
     formula: FormulaRow
-    """The recorded formula, in terms of the section's `Forces`, of a design check that does not fit
-    the standard interaction form. For a check that does, its `result` is NONE."""
+    """For a design check with a formula of its own, the location of the instructions that compute
+    it from the section forces. Its `result` is NONE for a check that uses the general N-M
+    interaction."""
 
 
 class SpringRow(NamedTuple):
-    """One scalar deformation of a spring, tie, fender or other block element.
+    """One deformation, such as an extension, of a spring, tie, fender or other non-beam element.
 
-    For a spring, tie or fender, which has just one, the row holds the force curve too.
+    A spring, tie or fender has a single deformation, and its row also locates its force curve.
     """
 
     dof: Dof
@@ -248,28 +259,34 @@ class SpringRow(NamedTuple):
     """The register of the displacement from which the spring's extension counts: the movement of
     its far end, or the plastic elongation of a tie that yields."""
     stiffness: Register
-    """The register of a typical stiffness of the spring, whether or not it is slack at present."""
+    """The index of the value of a typical stiffness of the spring [kN/m or kNm/rad]. It is the
+    least tangent that the spring gets when the matrix is assembled with all slack springs taken as
+    taut."""
     sag: Registers3
-    """The registers of the constants of a sagging line, in the order of `Sag`. NONE without sag."""
+    """The indices of the three values that describe the sag of a cable under its own weight, in the
+    order of the fields of `Sag`. They are NONE for a spring that does not sag."""
     memory: RowIndex = NONE
     """For a pile toe (Q-z) spring with a load history, its row in `Memory.toes`. Otherwise NONE."""
 
 
 class Block(NamedTuple):
-    """An element other than a beam: a few deformations, with a dense tangent between them.
+    """An element other than a beam, such as a spring, tie or fender.
 
-    One kernel gives the forces on all of them.
+    It has one or more deformations, coupled by a dense tangent stiffness matrix. One compiled
+    routine gives the forces on all of them.
     """
 
     kind: int
-    """The block's index in the catalogue of block elements, or NONE for a spring, tie or fender."""
+    """The kind of this non-beam element, as an index into `blocks.catalogue.KINDS`. It is NONE for
+    a spring, tie or fender, which are built in."""
     springs: Range
-    """The range of the block's deformations in `ElementData.springs`."""
+    """The rows in `ElementData.springs` of this non-beam element, one for each deformation."""
     constants: Range
-    """The range of the block's constants, such as stiffnesses, in `ElementData.block_constants`."""
+    """The range in `ElementData.block_constants` of this non-beam element's constants, such as its
+    stiffnesses."""
     first_slot: RowIndex
-    """The index in `Sparsity.block_slots` where the lower triangle of the block's tangent begins.
-    """
+    """The index at which this non-beam element's entries begin in `Sparsity.block_slots`. They say
+    where in the global matrix each term of the lower triangle of its tangent is added."""
 
 
 class StepZone(NamedTuple):
@@ -284,9 +301,9 @@ class StepZone(NamedTuple):
 
 
 class SoilZone(NamedTuple):
-    """The falling branch of a Gauss point's p-y curve, or if `axial` of its t-z curve.
+    """A falling branch of the soil's curve at one Gauss point, along which load steps are limited.
 
-    Path following limits its steps there.
+    The curve is the t-z curve if `axial` is true, and otherwise the p-y curve.
     """
 
     point: RowIndex
@@ -309,7 +326,10 @@ class SpringZone(NamedTuple):
 
 @by_reference
 class ElementData(NamedTuple):
-    """All the flat tables that describe the beam elements, soil and springs of one load case."""
+    """The arrays from which the compiled solver reads a load case's beams, soil and springs.
+
+    Their rows hold integers: mostly indices of other rows, or of values computed for each sample.
+    """
 
     elements: Rows[Element]
     plans: Rows[PlanView]
@@ -331,8 +351,9 @@ class ElementData(NamedTuple):
     spring_zones: Rows[SpringZone]
     second_order: bool
     pdelta_factor: Register
-    """The register of the factor on axial forces in the P-delta effect and in the buckling check.
-    The matrices in `geometric` include it already."""
+    """The index of the value that multiplies axial forces in the P-delta effect and in the buckling
+    check: the case's `wall_factor` times the fraction of P-delta that is included, usually 1. The
+    geometric stiffness matrices in `geometric` include it already."""
     plane: bool
     """Whether the model consists only of walls that nothing moves out of their plane."""
     following: bool = False

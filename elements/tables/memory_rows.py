@@ -12,19 +12,21 @@ from .indices import Dof, Registers3
 
 
 class MaterialRow(NamedTuple):
-    """What steel and concrete have in common, as one material of a fibre section.
+    """The data that a steel part and a concrete part of a fibre section both have.
 
-    Its history variables are a flag for whether it has left its initial range (steel has yielded,
-    or concrete has passed its peak), and then those of its plates or fibres.
+    The part's history variables begin with a flag, set once the part has acted inelastically: steel
+    has yielded, or softening concrete has passed its peak stress. Those of its plates (steel) or
+    fibres (concrete) follow.
     """
 
     items: Range
-    """The material's range in `Yielding.plates` for steel, or in `Yielding.fibres` for concrete."""
+    """The rows that make up this part of a fibre section: a range of thin plates in
+    `Yielding.plates` for steel, or of fibres in `Yielding.fibres` for concrete."""
     history: int
     """The offset of the material's history variables from the start of those of its section."""
     reach: Registers3
-    """The registers of the distances to the material's outer fibre along y and z [m], and of a flag
-    that is 1 if the two bending strains add up in a corner."""
+    """The indices of three values: the distances [m] to the material's outer fibre along y and z,
+    and a flag for its outline (0 if round, 1 with square corners, or `OCTAGONAL`)."""
     initial: Register
     """The register of the material's initial strain, as from prestress, at zero member strain."""
     limit: Register
@@ -52,11 +54,12 @@ class SteelRow(NamedTuple):
 
 
 class ConcreteRow(NamedTuple):
-    """The concrete of a fibre section, with the values of its stress-strain curve.
+    """One concrete part of a fibre section, with the indices of its stress-strain parameters.
 
-    `modulus` and `strength` are in kPa, `exponent` shapes the curve, and `cracking` is the strain
-    at the tensile strength. `falls` selects the falling branch in place of the rising one, and
-    `cracks` says whether the concrete takes tension.
+    `modulus` and `strength` are in kPa, `exponent` is that of Popovics' curve, and `cracking` is
+    the strain at the tensile strength. The curve is the sum of a term that rises to the strength
+    and a softening term, and `falls` says that this row is the latter. `cracks` says whether the
+    concrete takes tension.
     """
 
     part: MaterialRow
@@ -69,22 +72,27 @@ class ConcreteRow(NamedTuple):
 
 
 class SectionRow(NamedTuple):
-    """A fibre section of steel and concrete, as a correction to its element's elastic section."""
+    """A fibre section: its ranges of rows in `Yielding.steel` and `Yielding.concrete`.
+
+    Its forces are computed as a correction to those of the element's elastic section.
+    """
 
     steel: Range
     concrete: Range
     composite: Flag
-    """Whether the section has concrete at a Gauss point, and so differs from the element's elastic
-    section even before anything yields."""
+    """Whether this fibre section contains concrete, and so differs from the element's elastic
+    section even before anything yields. It is false for the section that only adds the softening of
+    concrete over a plastic hinge length."""
     excess: Registers3
-    """For a composite section, the registers of the EA [kN] and the two EI [kNm2] of its steel,
-    less those of the element's elastic section. Otherwise they hold 0."""
+    """The indices of three values: the EA [kN] and the two EI [kNm2] of the section's steel alone,
+    less those of the element's whole elastic section. The values are 0 unless the section has
+    concrete and serves a Gauss point (`composite`)."""
     preload: Register
     """The register of the tension in the section's steel at zero member strain [kN]: its prestress.
     """
     reach: Registers3
-    """The registers of the distances to the section's outer fibre along y and z [m], and of a flag
-    that is 1 if the two bending strains add up in a corner."""
+    """The indices of three values: the distances [m] to the section's outer fibre along y and z,
+    and a flag for its outline (0 if round, 1 with square corners, or `OCTAGONAL`)."""
 
 
 class StrainTerm(NamedTuple):
@@ -105,8 +113,8 @@ class SectionPoint(NamedTuple):
     """
 
     terms: tuple[RowIndex, RowIndex, RowIndex, RowIndex]
-    """The rows in `Yielding.terms` at which the terms of the axial strain and of the two curvatures
-    begin, and the row at which the last of them end."""
+    """Four bounds (a, b, c, d) of the point's strain-displacement matrix B in `Yielding.terms`. The
+    rows from a to b give the axial strain, b to c the curvature in y, and c to d that in z."""
     length: Register
     free_strain: Register
     section: RowIndex
@@ -114,13 +122,15 @@ class SectionPoint(NamedTuple):
     """The offset from `Memory.first` at which the point's history variables begin."""
     is_cell: Flag
     elements: Range
-    """The range of elements to whose axial force this point contributes, for the P-delta effect."""
+    """The range of the elements whose axial force, in the P-delta effect, this fibre section
+    corrects: a Gauss point's own element, or all elements in a plastic hinge length."""
     scatter: RowIndex
-    """The index in `Sparsity.point_slots` where the lower triangle of the point's stiffness begins.
-    """
+    """The index at which this fibre section's entries begin in `Sparsity.point_slots`. They say
+    where in the global matrix each term of the lower triangle of its stiffness is added."""
     coupling: int
-    """The offset from `Sparsity.point_coupling` of the point's unsymmetric P-delta terms in the
-    matrix. There are four for each element, bending plane and strain term."""
+    """Where this fibre section's unsymmetric P-delta terms begin among the values of the global
+    matrix, counted from `Sparsity.point_coupling`. They are the change of the P-delta forces with
+    its axial force: four for each element, bending plane and entry of its B matrix."""
 
 
 class YieldingElement(NamedTuple):
@@ -132,7 +142,8 @@ class YieldingElement(NamedTuple):
     point: RowIndex
     """The row in `Yielding.points` of the first of the element's two Gauss points."""
     cell: RowIndex
-    """The row in `Yielding.points` for the mean strain over the element's plastic hinge length."""
+    """The row in `Yielding.points` of the extra point at which concrete softens. Its strain is the
+    mean over the plastic hinge length that the element lies in."""
     flexibility: Registers3
     """The registers of 1 / EA [1/kN] and of the two 1 / EI [1/kNm2] of the elastic section."""
     prestrain: Register
@@ -151,7 +162,10 @@ class Bubble(NamedTuple):
 
 
 class Yielding(NamedTuple):
-    """The tables of members and ties that yield. They are empty in a case that stays elastic."""
+    """The arrays that describe a case's yielding members (their fibre sections) and yielding ties.
+
+    They are empty if no member or tie can yield.
+    """
 
     points: Rows[SectionPoint]
     terms: Rows[StrainTerm]
@@ -175,17 +189,18 @@ class PointMemory(NamedTuple):
 
     lateral: MemoryRow
     second: int
-    """The offset, within the element's history variables, of those of the p-y spring along z. It is
-    used only if y and z have independent springs."""
+    """The offset of the history variables of the p-y spring along local z, from the start of those
+    of the element. It is used only if y and z have independent springs."""
     shaft: MemoryRow
 
 
 @by_reference
 class Memory(NamedTuple):
-    """The tables for history-dependent analysis: soil that unloads, and members that yield.
+    """The arrays for history-dependent analysis: soil that unloads, and members that yield.
 
-    The history variables fill `size` registers from `first` on, and a backup copy fills as many
-    again. After those come the last strains and forces found at the section points of `yielding`.
+    The history variables take `size` places from `first` on in each sample's array of values, and a
+    backup copy takes as many again. After those come the last evaluated strains and forces of the
+    fibre sections.
     """
 
     points: Rows[PointMemory]

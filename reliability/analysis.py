@@ -22,8 +22,11 @@ from .updating.run import CHECK_SAMPLES, update
 from .variables.tables import RandomTables
 
 INDEX_RESERVE = 0.5
-"""The amount by which the reliability index must exceed its target when a serious model warning
-applies at the design point. The index is that with every warned sample counted as a failure."""
+"""The reserve on a target reliability index where the model is in doubt at the design point.
+
+If a serious model warning applies there, the index is estimated again with every such warned sample
+counted as a failure. It must then exceed the target by this much, or hardly drop.
+"""
 FORM_ERROR = 0.05
 """The amount by which the index from importance sampling may fall short of the target, and still
 confirm that FORM or SORM has met it."""
@@ -36,7 +39,7 @@ class Analysis:
     space: Space
     tables: RandomTables
     evidence_model: EvidenceModel
-    """The model as evidence and damage checks need it: what its cases read, and how they yield."""
+    """Evaluates observations on the model, and tells what load cases read and when they yield."""
     period: Period
     targets: Mapping[str, float]
     nominal: Mapping[str, float]
@@ -61,10 +64,10 @@ class Analysis:
 
     @cached_property
     def _target_period(self) -> Period:
-        """The reference period to which the target indices apply.
+        """The reference period (load events and years) to which the target indices apply.
 
-        It is the model file's period. It is the run's own if the targets were given for the run, or
-        if the run only adds years at the file's rate of events.
+        Normally that is the period in the model file. It is this run's period if the caller gave
+        the targets, or if the run extends the file's period at the same number of events a year.
         """
         tables, years = self.tables, self.period.years or 0
         if self.targets_follow_period:
@@ -92,9 +95,12 @@ class Analysis:
         return Reliability(method=method, seed=None, events=events, years=years, limit_states={})
 
     def withholds(self, name: str) -> bool:
-        """Whether a limit state gets no reliability index because damage is likely to accumulate.
+        """Whether the limit state `name` gets no reliability index, because damage may accumulate.
 
-        That is so if two or more events yield the structure with a probability above `COMMON`.
+        Each load event is solved on an undamaged structure. That is unsafe for a limit state that
+        depends on permanent deformation, if the structure yields in more than one event of the
+        period. The index is withheld if the probability of such repeated yielding exceeds `COMMON`
+        (5 %).
         """
         return self._repeated_yield.chance(name) > COMMON
 
@@ -148,7 +154,11 @@ class Analysis:
         return estimate
 
     def _doubts_of_the_model(self, name: str, estimate: Estimate) -> Iterator[str]:
-        """Yield the model warnings and the damage that keep a target from being shown as met."""
+        """Yield the reasons, apart from sampling error, why limit state `name` is not shown safe.
+
+        They are the model's warnings that invalidate its verdict, and the risk that damage from
+        repeated yielding takes its reliability index below the target.
+        """
         own = {self.space.case_of(leaf)[1] for leaf in self.space.trees.leaves[name]}
         yield from (
             x.text for x in self._warnings if any(self.evidence_model.voids(x, y) for y in own)

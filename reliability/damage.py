@@ -15,8 +15,11 @@ from .variables.evidence import AGE
 from .variables.systems import Trees
 
 COMMON = 0.05
-"""The probability of two or more yielding events above which a limit state that depends on damage
-gets no reliability index."""
+"""The greatest tolerated probability that the structure yields in more than one load event.
+
+Above it, a limit state that depends on permanent deformation gets no reliability index, since each
+event is solved on an undamaged structure.
+"""
 ADVICE = (
     "Write the events as stages, each `after` the one before and with a parameter of its own, "
     "and leave `events` out; or limit the first yield instead."
@@ -31,9 +34,10 @@ class RepeatedYield:
         self._by_case: dict[str | None, float] = {}
 
     def chance(self, name: str) -> float:
-        """Return the probability of repeated yielding that bears on the limit state or system.
+        """Return the probability that the structure yields in more than one event of the period.
 
-        It is summed over the load cases in which `name` depends on permanent deformation, up to 1.
+        Only the load cases count in which the limit state or system `name` depends on permanent
+        deformation. Their probabilities are summed, and capped at 1.
         """
         cases = {
             case
@@ -45,7 +49,11 @@ class RepeatedYield:
         return min(sum(self._by_case[case] for case in sorted(cases, key=str)), 1.0)
 
     def _in_case(self, case: str | None) -> float:
-        """Return the probability that two or more events yield the structure in one load case."""
+        """Return FORM's probability that the structure yields in more than one event of `case`.
+
+        It is summed over the design points of first yield, so it may exceed 1. An ageing structure
+        is taken as it is at the end of the period.
+        """
         if (function := self._evidence_model.first_yield(case)) is None:
             return 0.0
         space, (events, years) = copy(self._space), self._period

@@ -7,7 +7,7 @@ from .base.estimate import Estimate
 from .variables.distributions import Distribution
 
 REACH, POINTS = 12.0, 40_001
-"""The integration grid spans REACH standard deviations to either side, in POINTS points."""
+"""The grid of standard normal values for integrating P(R < S): POINTS from -REACH to REACH."""
 
 
 def failure_integral(resistance: Distribution, load: Distribution) -> Estimate:

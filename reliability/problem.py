@@ -29,7 +29,11 @@ from .variables.tables import RandomTables
 
 
 def _with_files(function: Callable[..., Any], tables: dict[str, Any]) -> dict[str, Any]:
-    """Return the input tables, with the measurement files named in the evidence read in."""
+    """Return a `Problem`'s keyword arguments `tables`, with its files of measurements read in.
+
+    Where an observation under `evidence` gives a file name as its `readings`, the file's rows
+    replace that name. The limit-state `function` tells which results a column may be named after.
+    """
     if not names_a_file(evidence := tables.get("evidence", {})):
         return tables
     parameters = Parameters(RandomTables(**tables | {"evidence": {}}).parameters)

@@ -36,10 +36,11 @@ def with_doubts(estimate: Estimate, doubts: Iterable[str]) -> Estimate:
 
 
 def _least_within(pf: float, estimate: Estimate, period: Period, stated: Period) -> float:
-    """Return a lower bound on the failure probability in the period `stated` for the target.
+    """Return a lower bound on the failure probability over `stated`, the target's period.
 
-    `pf` is the probability in the run's `period`. It is concave in the number of events, so fewer
-    events have at least their proportional share of it.
+    `pf` is the probability over the run's `period`. It is concave in the number of load events, so
+    fewer events have at least their proportional share of it. The bound is 0 if `stated` does not
+    cover `period` and has another number of years.
     """
     if stated.covers(period):
         return pf

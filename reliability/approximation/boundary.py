@@ -17,10 +17,12 @@ HALVINGS = 13
 STRETCHES = (1.02, 1.2, 2.0, 6.0)
 """The factors by which a point is scaled outwards, in turn, to find failure along its ray."""
 PLANES = 8
-"""The most cutting planes that one search for a design point adds."""
+"""The most cutting planes (Kelley's method) in one gradient-free search for a design point."""
 SHIFT, CLOSE = 0.05, 0.005
-"""Two fractions of a point's distance from the origin: SHIFT is the finite-difference step, and
-CLOSE is the tolerance within which the design point counts as found."""
+"""The finite-difference step (SHIFT) and tolerance (CLOSE) of the design point search by bisection.
+
+Both are fractions of the point's distance from the origin of standard normal space.
+"""
 
 
 class Boundary:
@@ -78,10 +80,10 @@ class Boundary:
         return np.asarray(nearer | ~(gaps[-1] < 0.5 * gaps[-4]))
 
     def _gauge(self, rows: Values) -> Values:
-        """Return each point's distance from the origin over that of the surface along its ray.
+        """Return |u| / |s| for each row u, where s is the limit-state surface's point on u's ray.
 
-        This gauge (Minkowski functional) is 1 on the limit-state surface. It is 0 for a ray on
-        which no crossing is found.
+        Rays start at the origin of standard normal space. This gauge (Minkowski functional) is 1 on
+        the surface. It is 0 for a ray on which no crossing is found.
         """
         stretch = np.zeros(len(rows))
         for factor in STRETCHES:

@@ -55,8 +55,9 @@ def stacked(planes: Sequence[tuple[Values, Values]], size: int) -> tuple[Values,
 def _corner(
     owners: tuple[str, ...], normals: Values, distances: Values, u: Values
 ) -> CutSet | None:
-    """Return the cut set of some planes, with `u` as their joint design point.
+    """Return the cut set of linearised limit states whose nearest joint failure is the point `u`.
 
+    Plane i belongs to the limit state `owners[i]`, and fails where normals[i] . u >= distances[i].
     Return None if the planes cannot all fail together, or only too far from the origin to count.
     """
     beta, missed = float(np.linalg.norm(u)), float(np.max(distances - normals @ u))

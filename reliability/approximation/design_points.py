@@ -61,8 +61,11 @@ class DesignPointSearch:
         self.history: list[tuple[int, float]] = []
         self.capped = False
         self.unexplained = 0.0
-        """The fraction of the last batch of trial points that fail although they lie less than
-        halfway to the tangent plane of every known design point."""
+        """The share of the latest random trial points that fail far from every known design point.
+
+        Such a point lies less than halfway from the origin to each design point's tangent plane. A
+        large share means that those planes describe the failure domain badly.
+        """
         self.boundary = Boundary(space, name)
         self.descents = {leaf: Descent(space, leaf) for leaf in space.trees.leaves[name]}
 

@@ -63,7 +63,7 @@ def _fields_of(result: Any, optional: Sequence[str]) -> dict[str, Any]:
 class Estimate:
     """The estimated failure probability of one limit state or system, with its diagnostics.
 
-    A field that the method does not compute is None.
+    A field that the method does not compute is None, empty or 0.
     """
 
     method: str
@@ -207,7 +207,11 @@ class Estimates:
     """The parameters that the caller held at fixed values for this run, by name."""
     years: int | None = None
     evidence: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
-    """How each entry of evidence (an observation used for updating) was interpreted, by name."""
+    """How each observation that was used for Bayesian updating was interpreted, by its name.
+
+    Each has its load case, a description, and the parameters that were taken as the same then as
+    now, as drawn independently, or as known.
+    """
     variables: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, repr=False)
     """The statistics of each random variable, `before` and `after` updating with evidence."""
     targets_left_out: tuple[str, ...] = ()

@@ -32,7 +32,11 @@ class Counts:
             self.touched.setdefault(sentence, Counter()).update(counts)
 
     def stored(self) -> dict[str, dict[str, int]]:
-        """Return the warning counts as plain dicts for JSON; saved runs call them "cautions"."""
+        """Return the numbers of samples that raised each warning, as plain dicts for JSON.
+
+        They are by warning text, and then by the limit state that those samples fail (`ALL` for
+        every sample). A stored run keeps them under the key "cautions".
+        """
         return {sentence: dict(counts) for sentence, counts in self.touched.items()}
 
 

@@ -31,8 +31,11 @@ class Provenance(NamedTuple):
     """A hash of the limit states' values at four fixed test points. It reveals a change to the
     model that the hash of its definition misses."""
     model: str
-    """A hash of the problem's definition together with its values at the test points. A stored run
-    of revision 0 has no other hash."""
+    """A hash of the problem's definition and of its safety margins at four fixed test points.
+
+    It tells whether a stored run belongs to this model. The oldest stored runs (revision 0) have no
+    other hash.
+    """
     columns: list[str]
     variables: int
     is_model: bool

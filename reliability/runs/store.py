@@ -31,7 +31,10 @@ def _read(path: Path) -> Summary | None:
 
 
 def _is_earlier(record: Summary) -> bool:
-    """Whether a stored header or chunk was written by a release with a lower `REVISION`."""
+    """Whether a stored run's header or chunk of samples is from an earlier revision of jettyfem.
+
+    The number `REVISION` rises with each release that changes results.
+    """
     return bool(record.get("revision", 0) < REVISION)
 
 

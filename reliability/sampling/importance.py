@@ -15,7 +15,10 @@ from .monte_carlo import Job, failures
 from .tally import statuses, sums
 
 ROUNDS = 8
-"""The largest number of pilot runs to find design points, and again to fit the density."""
+"""The most pilot runs in each of the two stages that set up importance sampling.
+
+The first stage looks for more design points, and the second fits the sampling density.
+"""
 EFFICIENT = 0.05
 """An importance sampling density is good enough if the effective sample size of the failures in a
 pilot run is at least this share of the run's samples."""

@@ -25,13 +25,20 @@ from .tally import statuses, sums
 INNER = 128
 """The number of load events sampled for each structure (draw of the time-invariant variables)."""
 PARTS = 8
-"""The number of groups into which a structure's sampled events are split for the jackknife."""
+"""The number of groups of sampled load events that the jackknife leaves out in turn.
+
+The jackknife corrects the bias in a failure probability over many events that is computed from a
+sampled probability for one event.
+"""
 PLANE_ROUNDS = 128
 """The number of batches, of INNER sampled structures each, that estimate the failure probability of
 a linearised system over many events. This gives it to about 3 %."""
 COMMON = 0.1
-"""From this probability of a failure mode over the period, structures are sampled about the origin
-instead of about the mode's design point."""
+"""The probability over the reference period from which a failure mode counts as common.
+
+For such a mode, importance sampling draws the time-invariant variables about the origin instead of
+about the design point, since weights would only add noise.
+"""
 REMOTE = 12.0
 """A load event that lies this many standard deviations from the origin is taken as impossible."""
 _DISCOUNTS = np.geomspace(0.005, 1.0, 30)
@@ -75,7 +82,11 @@ def over_structures(function: Callable[[Values], Values], beta: float, lasting: 
 
 
 def lasting_share(point: DesignPoint, per_event: Any) -> float:
-    """Return the length of a design point's unit normal along the time-invariant variables."""
+    """Return the root sum of squares of the time-invariant variables' FORM influence factors.
+
+    Those are the components of the unit normal at the design point `point` that the mask
+    `per_event` does not mark. The result is from 0 to 1.
+    """
     return float(np.linalg.norm(point.normal[~per_event]))
 
 
@@ -113,9 +124,10 @@ class Planes:
         return corners[best][:, ~self.per_event], (special.ndtr(-lasting) * given)[best]
 
     def events_of(self, structures: Values) -> Mixture:
-        """Return, for each structure, a mixture about the nearest load events that would fail it.
+        """Return importance sampling densities of the per-event variables, one for each structure.
 
-        A structure is a row of standard normal values of the time-invariant variables.
+        A structure is a row of standard normal values of the time-invariant variables. Its density
+        is a Gaussian mixture about the origin and the likeliest load events that would fail it.
         """
         normals, lasting = self.normals[..., self.per_event], self.normals[..., ~self.per_event]
         left = self.distances - np.einsum("sv,cpv->scp", structures, lasting)

@@ -32,8 +32,11 @@ DEFAULT_SAMPLES = {"mc": 100_000, "sobol": 65_536, "importance": 10_000, "subset
 LIFETIME_SAMPLES = 50_000
 """The default number of samples for a failure probability over many load events."""
 UNTIL_TARGET = 10_000_000
-"""The cap on the samples of a run that aims at a target coefficient of variation, unless the user
-gives a number of samples."""
+"""The cap on the samples of a run that aims at a target coefficient of variation.
+
+A number of samples given by the user replaces it. Importance and subset sampling have a cap of
+their own when they update on observations or go year by year.
+"""
 MOST_BY_DEFAULT, MOST_OVER_EVENTS = 100_000, 1_000_000
 """The caps on the samples of a run with the default precision: MOST_BY_DEFAULT for a single load
 event, and MOST_OVER_EVENTS for a period of many events."""

@@ -16,7 +16,10 @@ seed, so its conditional probability is 1 / CHAIN."""
 LEVELS = 16
 """The largest number of levels in one run of subset simulation."""
 RUNS = 12
-"""The least number of independent subset runs, or chunks, whose scatter gives the error."""
+"""The least number of independent repeats from whose scatter a sampling error is estimated.
+
+A repeat is a whole subset simulation or, in Bayesian updating, a batch of weighted samples.
+"""
 
 
 class Subset(Job):

@@ -15,7 +15,7 @@ from ..base.estimate import TOLERANCE, Estimate, index_of
 from ..runs.store import Summary
 
 COUNTED = STATUSES[1:]
-"""The statuses of a solve, other than "converged", that an estimate counts."""
+"""The statuses of a solve that are counted for a report: collapsed, invalid and not_converged."""
 FEWEST_TO_TRUST = 10
 """The least number of failures that a run must have seen before its coefficient of variation is
 trusted to stop it."""
@@ -139,10 +139,11 @@ class Tally:
         return (cov := self.cov) is not None and cov <= target
 
     def is_enough(self, planned: int, target_index: float | None) -> bool:
-        """Whether a run with the default precision, of at most `planned` samples, may stop.
+        """Whether sampling may stop, in a run with the default precision and `planned` samples.
 
-        A run that has seen no failure may stop once it has ample solves and has either proved the
-        reliability index `target_index`, or cannot prove it with all planned samples.
+        Normally it may once the failure probability and the reliability index are precise enough. A
+        run that has seen no failure may stop after `AMPLE` solves, if its upper bound proves the
+        reliability index `target_index`, or could not do so even with all planned samples.
         """
         solves, pf = self.totals["solves"], self.mean("sum")
         if pf < NEGLIGIBLE:

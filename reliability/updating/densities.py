@@ -9,9 +9,11 @@ from scipy import linalg, special
 from ...core.aliases import Values
 
 MANY, BULK = 16, 0.7
-"""Constants for estimating the sampling noise of a fitted covariance, which needs at least MANY
-dimensions. Noise alone gives the principal standard deviations an interquartile range of nearly
-BULK times their largest distance from 1."""
+"""Constants for judging sampling noise from the principal standard deviations of a sample.
+
+That is done only in MANY dimensions or more. If their true values are all 1, noise spreads them
+over 1 +- d, and their interquartile range is nearly BULK times d.
+"""
 
 
 class Normal(NamedTuple):

@@ -17,10 +17,13 @@ from .posterior import Posterior, log_prior
 STEP, ITERATIONS, TOLERANCE = 1e-2, 20, 1e-3
 LENGTHS = 0.6 ** np.arange(12)
 MOST_SEARCHED = 1000
-"""No design point given the evidence is sought with more random variables than this."""
+"""The most random variables for which a design point is sought after Bayesian updating."""
 MISSED = 0.05
-"""The distance, in standard deviations, by which a design point may violate a constraint: that the
-limit state fails, or that a margin in the evidence held."""
+"""The tolerance on the constraints in the design point search after Bayesian updating.
+
+The point must fail the limit state, and satisfy each safety margin that was observed to hold. It
+may miss each of those surfaces by this many posterior standard deviations.
+"""
 
 
 def _around(at: Values) -> Values:
@@ -49,10 +52,12 @@ class UpdatedDesignPoint:
         return np.asarray(self.future.table(x, self.counter, self.age)[self.future.names[0]])
 
     def _terms(self, v: Values) -> tuple[Values, Values, Values]:
-        """Return the cost, residuals and constraints of the design point search at the points `v`.
+        """Return (cost, residuals, constraints) for the Gauss-Newton design point search at `v`.
 
-        The cost is minus the log posterior density, and half the sum of the squared residuals makes
-        up most of it. The constraints must be positive.
+        Each row of `v` is a point in coordinates in which the posterior is about standard normal.
+        The cost is minus the log posterior density, and is mostly half the sum of the squared
+        residuals. The constraints are positive where the limit state fails and the safety margins
+        that were observed to hold do hold.
         """
         posterior, x = self.posterior, self.posterior.roughly(v)
         agreement, states = posterior.joint.agreement(x, self.counter), posterior.frame.at(v)

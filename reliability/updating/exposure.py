@@ -1,8 +1,8 @@
-"""The probability that a given structure has failed by the end of each year of a period.
+"""The probability that a sampled structure has failed by the end of each year of a period.
 
-A structure is one draw of the time-invariant variables. Planes through the design points give a
-rough answer without solving the model, which only guides the sampling. The answer that counts comes
-from load events that are solved, each of which is followed through the years.
+A structure is one draw of the time-invariant variables. The limit state, linearised at its design
+points, gives a rough probability without solving the model, which only guides the sampling. The
+reported probability comes from sampling load events, and solving each at the structure's ages.
 """
 
 from itertools import pairwise
@@ -22,23 +22,38 @@ from .model_at_time import SearchSpace, SolveCounter
 from .warp import Warp
 
 PROBES = 4096
-"""The nominal number of samples passed to `FailureDomain`. It sets how many random probes look for
-further design points."""
+"""The run size that is quoted to `FailureDomain`, though no run of this size is made.
+
+It only sets how many random trial points look for further design points: 1/32 of it per batch.
+"""
 BLUR = 0.25
-"""The least width, in standard deviations, over which a linearised failure probability rises from 0
-to 1. It smooths the step of a margin that hardly depends on per-event variables."""
+"""The least standard deviation that the per-event variables give a linearised safety margin.
+
+The margin is scaled to a total standard deviation of 1. Without this floor, the approximate failure
+probability could jump from 0 to 1 as the time-invariant variables change.
+"""
 FOLLOWED, CHECKED = 24, 256
 """Numbers of samples that are solved in every year of a period: FOLLOWED to find the years in which
 the margin changes between falling and rising, and CHECKED to verify those years."""
 WIDTHS = 1.0, 1.5, 2.0, 3.0
-"""The standard deviations given in turn to the time-invariant variables, in the samples that check
-where a margin turns with age. Samples with the second width lie about design points."""
+"""The factors on the scatter of the trial samples that check how a safety margin varies with age.
+
+Successive samples cycle through them, for the time-invariant variables only, so that rare
+structures are tried too. Samples with the second value are centred on the origin and the design
+points in turn, and the others on the origin.
+"""
 STRAY = 0.1
-"""How far a margin may leave the range of its values at two successive turning years and still
-count as monotonic between them, in standard deviations of the margin."""
+"""The tolerance in checking that a safety margin is monotonic in time between two years.
+
+Its range over the years between may exceed the difference between its two end values by this many
+standard deviations of the margin.
+"""
 RIPPLE = 1e-3
-"""A margin's change from one year to the next is ignored as noise below this share of its range
-over the period, divided by the number of years."""
+"""The noise threshold in finding the years in which a safety margin turns from falling to rising.
+
+A change from one year to the next is ignored if it is below RIPPLE * (the margin's range over the
+period) / (the number of years). The same holds for turns from rising to falling.
+"""
 
 
 def _root(a: Values, b: Values, place: Values, c: Values) -> Values:
@@ -59,8 +74,9 @@ class Exposure:
     """Computes the failure probability of sampled structures over the years of a `period`.
 
     A structure is one draw of the time-invariant variables. Design points are sought in coordinates
-    in which the posterior is about standard normal. `frame` and then `warp` map those to the
-    variables' standard normal values.
+    in which the posterior is about standard normal. Two maps lead from those to the variables'
+    standard normal values: `frame`, the posterior's normal approximation, and then `warp`, a
+    nonlinear change of coordinates for precise measurements.
     """
 
     def __init__(
@@ -76,12 +92,17 @@ class Exposure:
         self.per_event = np.isin(np.arange(len(frame.mean)), period.anew)
         self.inner = INNER if self.per_event.any() else 1
         self.turns, self.knots, self.worst = [last], [last], last
-        """Years of the period, counted from 0. The margin is monotonic in time between two `turns`,
-        is linearised at the `knots`, and is most often lowest in the year `worst`."""
+        """Years of the period, counted from 0, that tell how the safety margin changes with age.
+
+        The margin is monotonic between successive `turns`. The limit state is linearised in the
+        years `knots`. `worst` is the year in which most trial samples have their lowest margin.
+        """
         self.domains = {last: self._domain(last, seed, stream)}
         self.has_rare_turns = False
-        """Whether the margin dips and recovers at unexpected ages in only rare samples of the
-        structure, so that the run may miss those failures."""
+        """Whether rare samples have a safety margin that dips at some age and then recovers.
+
+        The sampling density is not aimed at such failures, so the run may miss them.
+        """
         if period.ages is not None and last:
             self._find_turns(random := np.random.default_rng([seed, stream]), counter)
             self._check_turns(random, counter)
@@ -112,13 +133,19 @@ class Exposure:
         return np.asarray(self.period.model.table(x, counter, self.age(years))[self.period.name])
 
     def _centres(self, count: int) -> Values:
-        """Return `count` rows that cycle through the origin and the last year's design points."""
+        """Return `count` centres for trial samples, in the posterior's standardised coordinates.
+
+        The rows cycle through the origin and the design points of the period's final year.
+        """
         cuts = self.domains[self.period.years - 1].cuts
         centres = [np.zeros(len(self.per_event)), *(x.point.u for x in cuts[: count - 1])]
         return np.resize(centres, (count, len(self.per_event)))
 
     def _histories(self, v: Values, counter: SolveCounter) -> Values:
-        """Solve each sample `v` in every year, and return the margins by sample and year."""
+        """Return the safety margins, by sample and year, from solving each row of `v` at every age.
+
+        `v` is in coordinates in which the posterior is about standard normal.
+        """
         years = self.period.years
         x = np.repeat(self._at(v), years, axis=0)
         return self._margins(x, np.tile(np.arange(years), len(v)), counter).reshape(-1, years)
@@ -214,10 +241,11 @@ class Exposure:
     def _fill_between(
         self, x: Values, first: int, last: int, margins: Values, counter: SolveCounter
     ) -> None:
-        """Fill `margins` for the years between `first` and `last` with values of the right sign.
+        """Fill in the safety `margins` (by sample and year) between the years `first` and `last`.
 
-        The margin is monotonic between those years, so a root search finds the year in which each
-        sample's sign changes, and the other years need no solve.
+        Only their signs are right, which is enough to count failures. The margin is monotonic
+        between those years, so a root search finds the year in which each sample of `x` changes
+        sign, and the other years need no solve.
         """
         low, high = np.full(len(x), first), np.full(len(x), last)
         a, b = margins[:, first].copy(), margins[:, last].copy()
@@ -240,7 +268,11 @@ class Exposure:
         margins[:, inside] = np.where(inside <= low[:, None], a[:, None], b[:, None])
 
     def _cumulative(self, p: Values) -> Values:
-        """Return the probability of failure by the end of each year, from `p` per event by year."""
+        """Return the probability of failure by the end of each year of the period.
+
+        `p` is the failure probability in a single load event, with the years on its last axis. The
+        events are taken as independent.
+        """
         with np.errstate(divide="ignore"):
             logs = self.period.events * np.log1p(-np.minimum(p, 1.0))
         return np.asarray(-np.expm1(np.cumsum(logs, axis=-1)))
@@ -248,12 +280,13 @@ class Exposure:
     def failed(
         self, states: Values, x: Values, random: np.random.Generator, counter: SolveCounter
     ) -> tuple[Values, Values, Values]:
-        """Solve sampled load events on each structure, and return three failure probabilities.
+        """Sample and solve load events, and return three failure probabilities for each structure.
 
-        The first is cumulative, by structure and year, and counts an event with no answer as a
-        failure. The second is for the whole period, with such events counted as safe. The third is
-        that of a single event, averaged over the years. `x` holds the standard normal values of the
-        sampled `states`.
+        A structure is one draw of the time-invariant variables: a row of `states` in the sampler's
+        coordinates, and of `x` in standard normal values. The first result is the probability of
+        failure by the end of each year, with unsolved events counted as failures. The second is for
+        the whole period, with those counted as safe. The third is for a single event, counted as in
+        the first and averaged over the years.
         """
         rows, weights = self._events(states, x, random)
         rows, years = rows.reshape(-1, x.shape[1]), self.period.years

@@ -21,16 +21,20 @@ from .proposal import OverYears, Proposal
 FEWEST_CHUNKS = 16
 """The least number of chunks into which a run is split, since their scatter gives its error."""
 THINNED = 8
-"""Where many load events must be solved for each sample, only one sample in this many is kept."""
+"""The factor by which a batch of posterior samples is reduced before load events are solved.
+
+Each sample that is kept costs many solves, one or more for each of its sampled events.
+"""
 MOST_STRUCTURES = 128
-"""The largest number of samples in one chunk for which many load events are solved."""
+"""The most posterior samples in one batch that go on to be solved for many load events each."""
 
 
 class Weighted(NamedTuple):
-    """Weighted samples of the posterior, with their margins by limit state.
+    """Weighted samples of the posterior, with their safety margins by limit state.
 
-    `states` are the sampler's coordinates, and `x` the standard normal values that they map to.
-    `log_tilt` is the log of the factor by which they were drawn more densely than the posterior.
+    `x` holds their standard normal values, and `states` the coordinates in which they were drawn,
+    which differ only for precise measurements. `log_tilt` is the log of the factor by which
+    importance sampling favoured each sample over the posterior; `log_weights` allows for it.
     """
 
     states: Values
@@ -41,10 +45,10 @@ class Weighted(NamedTuple):
 
 
 def _sums(weights: Values, shares: Values, lower: Values, **more: Any) -> dict[str, Any]:
-    """Return a chunk's weighted sums for one limit state, ready for JSON.
+    """Return one limit state's weighted sums over a batch of samples, ready for JSON.
 
-    `shares` is each sample's failure indicator or probability, with no answer counted as a failure,
-    and `lower` is the same with no answer counted as safe.
+    `shares` is each sample's failure indicator or probability, with an unsolved sample counted as a
+    failure, and `lower` is the same with it counted as safe. `more` adds further totals.
     """
     parts = weights * shares
     own = {"sum": parts.sum(), "squares": parts @ parts, "lower": weights @ lower}
@@ -69,10 +73,11 @@ class UpdatingJob(Job):
         return any(x.inner > 1 for x in self.posterior.survived.values())
 
     def _thinned(self, found: Weighted, weights: Values, random: np.random.Generator) -> Any:
-        """Resample to fewer samples, and return their indices and their new, unbiased weights.
+        """Resample a batch to fewer samples, and return their indices and new, unbiased weights.
 
-        Samples that were drawn tilted towards failure keep that tilt. Otherwise about half of those
-        kept are failures, if there are any.
+        Failures are kept more often than their weights alone would give. If importance sampling
+        favoured them (`found.log_tilt`), the same factor is used again. Otherwise about half of the
+        samples kept are failures, if there are any.
         """
         if found.log_tilt is None:
             failed = [~(x >= 0.0) for x in found.margins.values()]

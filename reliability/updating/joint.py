@@ -19,8 +19,11 @@ from ..variables.evidence import AGE, Evidence, EvidenceItem, items_of
 from .model_at_time import EvidenceModel, ModelAtTime, SolveCounter
 
 MOST_PAST_SOLVES, MOST_DRAWS = 400, 2000
-"""Limits on the evidence: MOST_PAST_SOLVES separate model solves for each sample, and MOST_DRAWS
-extra random variables for past events."""
+"""The limits above which the observations for Bayesian updating are refused as too costly.
+
+MOST_PAST_SOLVES is the number of past situations that each sample must be solved for. MOST_DRAWS is
+the number of extra random variables that hold the values in past events.
+"""
 
 
 class SurvivedPeriod(NamedTuple):
@@ -53,7 +56,10 @@ class EvidenceAgreement(NamedTuple):
 
 
 def key_of(item: EvidenceItem) -> str:
-    """Return the name of the result column for an evidence item's margin or measured quantity."""
+    """Return the name of the result column that holds an observation's computed value.
+
+    It is the observed expression, a safety margin or a measured quantity, in parentheses.
+    """
     return f"({item.quantity})"
 
 
@@ -108,8 +114,11 @@ class Joint:
         self.holds = [x for x in single if x.std is None]
         self.readings = [x for x in single if x.std is not None]
         self.informed = np.ones(self.size, dtype=bool)
-        """A mask of the standard normal coordinates that the evidence can update. It leaves out
-        those that are drawn anew at future events, or at each event of a survived period."""
+        """A mask of the standard normal coordinates that Bayesian updating can change.
+
+        It leaves out those that are drawn independently at each future load event, or at each event
+        of a past period that the structure survived.
+        """
         self.informed[np.flatnonzero(space.per_event)] = False
         for period in self.survived.values():
             self.informed[period.anew] = False
@@ -119,10 +128,10 @@ class Joint:
         return ModelAtTime(self.space, self.space.function, {}, np.arange(self.space.size), names)
 
     def case_of(self, item: EvidenceItem) -> str | None:
-        """Return the name of the load case in which an item of evidence is evaluated.
+        """Return the name of the load case in which an observation `item` is evaluated.
 
-        If its entry names none, the result is "" for an item that reads only parameters and needs
-        no solve, and otherwise None, for the model's default case.
+        That is the `case` given with the observation. If none is given, the result is "" where the
+        observed expression reads only parameters, and otherwise None, for the model's default case.
         """
         is_plain = self.space.parameters.definitions.keys() >= set(item.names)
         return self.evidence[item.entry].case or ("" if is_plain else None)
@@ -139,10 +148,10 @@ class Joint:
         )
 
     def _anew(self, name: str) -> Any:
-        """Return a mask of the random variables that the evidence entry `name` draws anew.
+        """Return a mask of the variables whose values in observation `name` differ from today's.
 
-        These are the per-event variables, those listed in its `anew`, and those whose distributions
-        depend on a listed one.
+        They are drawn independently for it. They are the per-event variables, those listed in the
+        observation's key `anew`, and those whose distributions depend on a listed one.
         """
         space, parameters = self.space, self.space.parameters
         named = {y for x in self.evidence[name].anew or () for y in parameters.vectors.get(x, [x])}
@@ -164,7 +173,10 @@ class Joint:
         return anew
 
     def drawn(self, item: EvidenceItem) -> list[str]:
-        """Return the names of the variables that affect an evidence item and are redrawn for it."""
+        """Return the random variables that affect an observation and are drawn separately for it.
+
+        Their values in the past event, such as its load, are independent of their values today.
+        """
         if not self.anew[item.entry].any():
             return []
         acting = self.space.parameters.behind(self.reads(item)).difference(item.known)
@@ -172,9 +184,11 @@ class Joint:
         return [name for name, anew in pairs if anew and name in acting]
 
     def _columns(self, item: EvidenceItem) -> Iterator[int]:
-        """Yield, for each variable, the joint coordinate that holds its value in an item's event.
+        """Yield, for each random variable, the column that holds its value in an observed event.
 
-        New coordinates are allotted to the variables that the event draws anew.
+        A sample's first columns hold today's values, which time-invariant variables keep. If the
+        observation `item` depends on any variable that is drawn separately for its past event, all
+        such variables get extra columns, shared by the observations of that event.
         """
         size, draws, is_drawn = self.space.size, self._draws, bool(self.drawn(item))
         for i, anew in enumerate(self.anew[item.entry]):
@@ -240,9 +254,10 @@ class Joint:
         return EvidenceAgreement(np.reshape(margins, shape), np.reshape(misfits, shape), total)
 
     def log_likelihood(self, x: Values, counter: SolveCounter) -> Values:
-        """Return each sample's log-likelihood of the measurements and of the margins that held.
+        """Return the log-likelihood of the observations for each row of standard normal values `x`.
 
-        It is -inf where such a margin fails. Survival over many events or years is left out.
+        It is that of the measurements, or -inf if the sample violates a safety margin that was
+        observed to hold, as in a proof load test. Survival over many events or years is left out.
         """
         agreement = self.agreement(x, counter)
         return np.where(np.all(agreement.margins >= 0.0, axis=0), agreement.log_likelihood, -np.inf)

@@ -12,7 +12,7 @@ from ..runs.store import Summary
 SHARES = (np.arange(50) + 0.5) / 50
 """The probabilities, 1 %, 3 %, ..., 99 %, at whose fractiles a distribution is stored."""
 FRACTILES = {"5%": 2, "95%": 47}
-"""The positions of the 5 % and 95 % fractiles in `SHARES`."""
+"""The indices of the 5 % and 95 % fractiles among the 50 stored ones (1 %, 3 %, ..., 99 %)."""
 MOST_CHUNKS = 128
 """The variables' distributions are estimated from at most this many chunks of samples, the first
 ones of the run."""

@@ -1,4 +1,7 @@
-"""Evaluate a model at one point in time, with that time's known values and own random draws."""
+"""Evaluate a model as it was at a past observation, or as it is in the assessed future.
+
+Each such time has its own known parameter values, and its own draws of the variables that change.
+"""
 
 from collections import Counter
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -82,7 +85,11 @@ class PlainEvidenceModel:
         return Quantities(self._parameters, quantities, self._function if calls else None)
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
-        """Return `names`, plus all of the Python function's parameters if any name is a result."""
+        """Return the names that `names` may depend on, when the model is a plain Python function.
+
+        They are `names` themselves and, if any is a result of the function rather than a parameter,
+        every parameter that the function takes. `case` is ignored.
+        """
         takes = self._function.takes
         taken = (x for x in self._parameters.names if not takes or x.partition("[")[0] in takes)
         return {*names, *(taken if self._calls(names) else ())}
@@ -92,7 +99,10 @@ class PlainEvidenceModel:
         return set()
 
     def voids(self, warning: Notice, limit_state: str) -> bool:
-        """Whether a warning is of a kind that voids a verdict, whatever the limit state."""
+        """Whether a model warning is serious enough that no target index can be shown as met.
+
+        For a plain Python function this depends only on the warning's kind, not on `limit_state`.
+        """
         return warning.voids_verdict
 
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
@@ -113,7 +123,8 @@ class SolveCounter:
     def add(self, table: Mapping[str, Any], names: Sequence[str] | None) -> None:
         """Count the solves and warnings in a table of results for the limit states `names`.
 
-        `names` is None for solves of the evidence. Those with no answer then count as "unseen".
+        `names` is None for solves of a past, observed situation. Of those, the invalid and
+        unconverged ones are counted together under the key "unseen".
         """
         counts = statuses(table)
         if names is None:
@@ -124,11 +135,11 @@ class SolveCounter:
 
 
 class ModelAtTime:
-    """The model in one situation, past or future, as a function of joint standard normal values x.
+    """The model at a past observation or in the assessed future, as a function of samples x.
 
-    `columns` picks out the coordinates of x that hold the variables at that time, and `known` gives
-    the parameters whose values then are known. `names` lists the limit states that are assessed,
-    and is None for evidence.
+    A row of x holds standard normal values for all times, and `columns` picks out those of this
+    time. `known` gives the parameter values that are known for it, such as a test load. `names`
+    lists the limit states that are assessed, and is None for a past observation.
     """
 
     def __init__(
@@ -147,13 +158,20 @@ class ModelAtTime:
         self._nominal: dict[str, Any] = resolve(dict(known), scope, Unchecked(), "")
 
     def held(self, age: Any = None) -> dict[str, Any]:
-        """Return the parameter values that all samples share at this time, with any `age`."""
+        """Return the parameter values that are fixed for all samples at this past or future time.
+
+        They are those that the caller fixed, those known for an observation, and the structure's
+        `age` [years] if it is given.
+        """
         found = self.space.fixed | self._nominal | ({} if age is None else {AGE: age})
         varying = (*self._following, *self.space.names)
         return {k: x for k, x in found.items() if k not in varying}
 
     def values(self, x: Values, age: Any = None) -> dict[str, Any]:
-        """Return the parameters that vary between samples, for the standard normal rows `x`."""
+        """Return the physical values, by name, of the parameters that vary between the samples.
+
+        `x` has a row of standard normal values for each sample. `age` is the structure's [years].
+        """
         parameters, z = self.space.parameters, self.space.correlated(x[:, self.columns])
         given = self._nominal | ({} if age is None else {AGE: age})
         if self._following:
@@ -174,17 +192,22 @@ class ModelAtTime:
         return table
 
     def as_space(self, age: Any = None) -> Space:
-        """Return a copy of the problem's `Space` with this time's function and fixed parameters."""
+        """Return a `Space` (results as functions of standard normals) for this past or future time.
+
+        It is a copy of the problem's, with the model function and the fixed parameter values of
+        this time, including the structure's `age` [years] if it is given.
+        """
         space = copy(self.space)
         space.function, space.trees, space.fixed = self.function, self.trees, self.held(age)
         return space
 
 
 class SearchSpace(Space):
-    """A `ModelAtTime` as a `Space` for FORM's design point search, given the evidence.
+    """The limit states of `model` in coordinates in which the posterior is about standard normal.
 
-    The posterior is about standard normal in its coordinates. `at` maps them to the variables'
-    standard normal values, and `per_event` marks those that are drawn anew at each load event.
+    FORM's design point search can then be used after Bayesian updating. `at` maps those coordinates
+    to the variables' standard normal values, and `per_event` marks the ones that are drawn anew at
+    each load event.
     """
 
     def __init__(

@@ -1,4 +1,4 @@
-"""Describe how the evidence was interpreted, and warn where the user may have meant otherwise."""
+"""Describe how the observations for Bayesian updating were read, and warn of likely mistakes."""
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
@@ -16,8 +16,11 @@ from .joint import Joint
 MOST_REPEATS = 10
 """More readings of one quantity than this draw a warning that their errors may be correlated."""
 MIN_SCATTER = 0.1
-"""Measurements draw a warning as uninformative if the prior scatter of the measured quantity is
-below this share of the measurement error's standard deviation."""
+"""The least ratio of a measured quantity's prior scatter to the error of its measurement.
+
+Below it, a warning says that the measurements tell next to nothing. Both are standard deviations,
+and n equal readings of one quantity raise the ratio by sqrt(n).
+"""
 
 
 def _listed(names: Any) -> str:
@@ -31,13 +34,20 @@ def _on_entry(name: str, text: str, kind: Concern = Concern.DOUBTFUL_INPUT) -> N
 
 
 def _lasting(joint: Joint, item: EvidenceItem) -> set[str]:
-    """Return the random variables that affect an item of evidence and are the same then as now."""
+    """Return the random variables that affect an observation and still have the same value today.
+
+    They are the ones through which the observation informs the assessment.
+    """
     acting = joint.space.parameters.behind(joint.reads(item)).difference(item.known)
     return acting.intersection(joint.space.names).difference(joint.drawn(item))
 
 
 def _distinct_items(joint: Joint) -> list[EvidenceItem]:
-    """Return one evidence item for each distinct entry, quantity and set of known parameters."""
+    """Return the observations, with repeated readings of the same quantity reduced to one.
+
+    Readings count as repeats if they come from one entry of `evidence`, and give known values for
+    the same parameters, whatever those values are.
+    """
     return list({(x.entry, x.quantity, *x.known): x for x in joint.items}.values())
 
 
@@ -89,7 +99,11 @@ def override_warnings(joint: Joint, nominal: Mapping[str, float]) -> Iterator[No
 
 
 def _time_invariant_loads(joint: Joint) -> Iterator[Notice]:
-    """Yield a warning for each evidence entry that takes a random load as the same then as now."""
+    """Yield a warning for each observation that takes a random load as constant in time.
+
+    A past load is then assumed to equal the future one, which is unsafe if it varies. An
+    observation that gives the key `anew` (the variables to draw separately) gets no warning.
+    """
     space, loads, function = joint.space, joint.evidence_model.loads, joint.space.function
     now = {name for case in function.cases or [function.case] for name in loads(case)}
     for item in {x.entry: x for x in joint.items}.values():
@@ -105,7 +119,10 @@ def _time_invariant_loads(joint: Joint) -> Iterator[Notice]:
 
 
 def _known_but_correlated(joint: Joint) -> Iterator[Notice]:
-    """Yield a warning where evidence fixes a variable that is correlated with one left random."""
+    """Yield a warning where an observation fixes one of several correlated variables.
+
+    A value that is given as known for the past event does not update the other variables.
+    """
     space = joint.space
     if space.mixing is None:
         return
@@ -120,7 +137,10 @@ def _known_but_correlated(joint: Joint) -> Iterator[Notice]:
 
 
 def _at_one_age(joint: Joint) -> Iterator[Notice]:
-    """Yield a warning where evidence from several times is all evaluated at today's age."""
+    """Yield a warning where observations from several dates are all evaluated at today's age.
+
+    It applies only if the observed quantity depends on the parameter `age`.
+    """
     acting = joint.space.parameters.acting
     for name, entry in joint.evidence.items():
         own = [x for x in _distinct_items(joint) if x.entry == name]
@@ -141,7 +161,10 @@ def _at_one_age(joint: Joint) -> Iterator[Notice]:
 
 
 def _events_counted_twice(joint: Joint) -> Iterator[Notice]:
-    """Yield a warning where two entries of survival may count the same load events twice."""
+    """Yield a warning where two observations of a survived period may describe the same events.
+
+    Each observation draws its own loads, so those load events would be counted twice.
+    """
     survived = [x for x in joint.items if x.entry in joint.survived]
     for a, b in combinations(survived, 2):
         shared = set(joint.drawn(a)).intersection(joint.drawn(b))

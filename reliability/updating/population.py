@@ -24,8 +24,11 @@ STALLED = 200.0
 further levels to reach failure."""
 
 Terms = tuple[Any, Any, Any, Values]
-"""The values that a target density returns for rows of samples: the `base`, `gain`, `margin` and
-`x` of `Particles`."""
+"""What a target density of sequential Monte Carlo returns: (base, gain, margin, x) by sample.
+
+The tempered log density is base + exponent * gain. Subset simulation drives the margin below zero,
+and x holds the variables' standard normal values.
+"""
 Target = Callable[[Values], Terms]
 
 
@@ -44,8 +47,9 @@ class TemperingStep(NamedTuple):
 class Particles(NamedTuple):
     """The samples `rows` of sequential Monte Carlo, with what was computed for each.
 
-    Their tempered log density is `base` + power * `gain`. `margin` is what subset simulation drives
-    below zero, and `x` holds the variables' standard normal values.
+    Their log density is `base` + t * `gain`, where tempering raises the exponent t from 0 to 1.
+    `margin` is what subset simulation drives below zero, and `x` holds the variables' standard
+    normal values.
     """
 
     rows: Values
@@ -74,12 +78,13 @@ def resampled(weights: Values, count: int, random: np.random.Generator) -> Any:
 
 
 class Population:
-    """A set of weighted samples that sequential Monte Carlo leads to a `target` density.
+    """A set of weighted samples that sequential Monte Carlo leads to a `target` density in steps.
 
-    The weights add up to the density's mass, relative to the start, where the margin is below
-    `threshold`. Markov chain moves are proposed so that they preserve the `reference` density. If
-    `free` marks some coordinates, the reference is refitted in those as the samples move, which
-    leaves a bias and so is only for a pilot run.
+    The sum of the weights estimates the integral of the current density over that of the first. In
+    subset simulation, the current density is cut off where the margin reaches `threshold`. Markov
+    chain moves are proposed so that they preserve the Gaussian mixture `reference`. If `free` marks
+    some coordinates, that mixture is refitted in them as the samples move, which leaves a bias and
+    so is only for a pilot run.
     """
 
     def __init__(
@@ -106,7 +111,11 @@ class Population:
         return float(special.logsumexp(self.log_weights))
 
     def _log_ratio(self, states: Particles) -> Values:
-        """Return the log of the tempered target density over the reference density, by sample."""
+        """Return log(tempered target density / reference density) for each sample.
+
+        Moves are proposed so as to preserve the reference, so the change in this value decides
+        their Metropolis-Hastings acceptance. It is -inf beyond subset simulation's current level.
+        """
         own = states.base + (self.power * states.gain if self.power else 0.0)
         below = (states.margin < self.threshold) | (self.threshold == np.inf)
         return np.where(below, own - self.reference.log(states.rows), -np.inf)

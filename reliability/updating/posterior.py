@@ -36,7 +36,11 @@ def log_prior(x: Values) -> Values:
 
 
 def _rough(exposure: Exposure, states: Values) -> Values:
-    """Return the log of each sample's approximate probability of surviving one past period."""
+    """Return the log of each sample's approximate probability of surviving a past period.
+
+    `exposure` gives the period's cumulative hazard H from the linearised limit state. The
+    probability is (1 + H / TAIL)^-TAIL, a version of exp(-H) with a heavier tail.
+    """
     return np.asarray(-TAIL * np.log1p(exposure.rough_hazard(states) / TAIL))
 
 
@@ -50,11 +54,12 @@ def _impossible(what: str, why: str) -> ModelError:
 
 
 class Posterior:
-    """The distribution of the variables given the evidence, located by a pilot run.
+    """The distribution of the variables given the observations, located by a pilot run.
 
-    It holds a normal approximation, `frame`, and evaluates the posterior density. In that density,
-    survival of past years or events is only approximate, and `survival` gives the factor that
-    corrects it. `warped` allows a change of coordinates that straightens thin, curved ridges.
+    It evaluates the posterior density, and holds a normal approximation of it, `frame`. The density
+    treats survived years or load events only approximately, and the method `survival` gives the
+    factor that corrects this. `warped` allows a change of coordinates that straightens the thin
+    curves to which precise measurements confine the variables.
     """
 
     def __init__(self, joint: Joint, seed: int, counter: SolveCounter, *, warped: bool) -> None:
@@ -64,7 +69,10 @@ class Posterior:
         self._random = random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=[2]))
         self._counter, self.count = counter, 10 * int(np.clip(1.5 * joint.size, 120, 400))
         self.rows = random.standard_normal((self.count, joint.size))
-        """The pilot run's current samples, which end up distributed as the posterior."""
+        """The samples, one to a row, of the sequential Monte Carlo run that locates the posterior.
+
+        They start as standard normal, and are conditioned on each kind of observation in turn.
+        """
         self._includes_readings = False
         if joint.past_models:
             before = joint.agreement(random.standard_normal((4000, joint.size)), counter)
@@ -80,22 +88,28 @@ class Posterior:
         return vars(self) | {"rows": None, "_counter": None}
 
     def x_of(self, states: Values, counter: SolveCounter) -> tuple[Values, Values]:
-        """Map sampler states to standard normal values x, and return x and the states' log prior.
+        """Return the standard normal values x of the samples `states`, and their log prior density.
 
-        The prior density includes the Jacobian of the map.
+        `states` are in the sampler's coordinates, which equal x unless precise measurements call
+        for a nonlinear map. The density is in those coordinates, so it includes the map's Jacobian.
         """
         x, log_jacobian = self.warp.at(states, lambda y: self.joint.agreement(y, counter).misfits)
         return x, log_prior(x) + log_jacobian
 
     def roughly(self, v: Values) -> Values:
-        """Map standardised posterior coordinates `v` to the variables' standard normal values.
+        """Map `v`, in which the posterior is about standard normal, to the prior's normal values.
 
-        The result is approximate, since the model is not solved to correct the warp.
+        The model is not solved. So the result is approximate where precise measurements call for a
+        nonlinear map, which is otherwise corrected by a solve for each sample.
         """
         return self.warp.roughly(self.frame.at(v))
 
     def rough_survival(self, states: Values) -> Values:
-        """Return the log of each sample's approximate probability of surviving all past periods."""
+        """Return the log of each sample's approximate probability of surviving the observed past.
+
+        That is the years or series of load events that the structure is known to have survived. The
+        limit states are linearised, so the model is not solved.
+        """
         return sum((_rough(x, states) for x in self.survived.values()), np.zeros(len(states)))
 
     def log_density(self, states: Values, counter: SolveCounter) -> tuple[Values, Values]:
@@ -106,9 +120,10 @@ class Posterior:
     def survival(
         self, states: Values, x: Values, random: np.random.Generator, counter: SolveCounter
     ) -> Values:
-        """Return the factor on each sample's weight that corrects its approximate past survival.
+        """Return a factor on each sample's weight that corrects its probability of past survival.
 
-        It is the survival probability from solved load events, over the approximate one.
+        The posterior density uses a linearised probability of surviving the observed years or load
+        events. The factor is the probability from sampled and solved events, divided by that one.
         """
         found = np.exp(-self.rough_survival(states))
         for exposure in self.survived.values():
@@ -116,9 +131,10 @@ class Posterior:
         return np.asarray(found)
 
     def density(self) -> Density:
-        """Return a mixture for sampling the posterior, in coordinates standardised by `frame`.
+        """Return a Gaussian mixture for importance sampling of the posterior.
 
-        Its wider components keep the importance weights from growing large.
+        It is in coordinates in which the posterior is about standard normal. Its wider components
+        keep the importance weights from growing large.
         """
         frame = self.frame
         unit = Normal(0.0 * frame.mean, frame.basis, np.ones(len(frame.scales)))
@@ -130,7 +146,10 @@ class Posterior:
         return Population(target, self.rows, reference, self._random, self.joint.informed)
 
     def _settle(self, population: Population) -> None:
-        """Move the samples for three rounds, and refit the posterior's normal approximation."""
+        """Make three rounds of Markov chain moves, and refit the posterior's normal approximation.
+
+        The fit uses the samples of all rounds, and those of the last are kept in `rows`.
+        """
         rows, free = population.settled(3), self.joint.informed
         self.rows = population.states.rows
         self.frame = self._linearised(self.rows).corrected(rows, self.count / 2, free)
@@ -215,7 +234,11 @@ class Posterior:
             self._warn_unlikely(f"{_places(apart)}, beside all other evidence,", why)
 
     def _condition_on_survival(self, name: str, exposure: Exposure) -> None:
-        """Condition the pilot samples on surviving the past period of evidence entry `name`."""
+        """Condition the pilot run's samples on the structure having survived a past period.
+
+        `name` names that observation, and `exposure` computes the failure probability over the
+        period. An unlikely survival draws a warning, and an impossible one raises `ModelError`.
+        """
 
         def target(states: Values) -> Terms:
             own, x = self.log_density(states, self._counter)

@@ -1,4 +1,8 @@
-"""The importance sampling density given evidence: half for the posterior, half for its failures."""
+"""Importance sampling densities for a failure probability after Bayesian updating.
+
+That probability is a ratio of two integrals. So half of the samples are drawn to cover the whole
+posterior, and half to cover the part of it that fails.
+"""
 
 from collections.abc import Sequence
 
@@ -16,16 +20,23 @@ from .population import Population, Target, Terms
 from .posterior import Posterior
 
 ENOUGH = 0.12
-"""Importance samples need no tempering steps if their effective sample size is at least this share
-of their number."""
+"""The effective sample size, as a share of the samples, at which importance weights are accepted.
+
+Below it, the samples are led to the posterior in tempering steps instead of being weighted at once.
+"""
 FLATTENED = 0.7
 """The exponent on a structure's approximate failure probability, where that is used to draw weak
 structures more often. Being below 1, it leaves room for the approximation to be wrong."""
 SETTLING = 2
-"""The number of rounds of Markov moves whose failed samples are pooled to fit a normal."""
+"""The number of rounds of Markov chain moves that supply failed samples for a sampling density.
+
+The pilot run's samples of all rounds are pooled, and a normal distribution is fitted to them.
+"""
 DIRECTIONS = 4
-"""The number of directions in which a normal fitted to failed samples may differ in variance from
-the posterior. Differences in further directions are noise of the pilot run."""
+"""The most principal directions kept in a normal distribution that is fitted to failed samples.
+
+In all others it has the posterior's variance, since further differences are sampling noise.
+"""
 
 
 def margins_of(future: ModelAtTime, x: Values, logs: Values, counter: SolveCounter) -> Values:
@@ -42,16 +53,19 @@ def margins_of(future: ModelAtTime, x: Values, logs: Values, counter: SolveCount
 
 
 class Proposal:
-    """A sampling `density`, and the tempering `steps` that lead from it to the posterior.
+    """A source of weighted posterior samples: a `density` to draw from, and tempering `steps`.
 
-    The density is in coordinates in which the posterior is about standard normal. This base class
-    starts subset simulation. Its subclasses tilt the posterior towards failure, for importance
-    sampling.
+    The steps lead the drawn samples to the posterior. The density is in coordinates in which the
+    posterior is about standard normal. This base class supplies the first level of subset
+    simulation. Its subclasses draw failures more often, for importance sampling.
     """
 
     capped = False
     starts: Sequence[Values] = ()
-    """Starting points for the search for the design point given the evidence."""
+    """Starting points for the design point search that follows Bayesian updating.
+
+    They are in coordinates in which the posterior is about standard normal.
+    """
 
     def __init__(
         self,
@@ -75,7 +89,11 @@ class Proposal:
         return np.zeros(len(x))
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """Return the log of the factor by which each sample is favoured over the posterior."""
+        """Return the log of the factor by which importance sampling favours each sample.
+
+        The factor multiplies the posterior density, and is divided out of the weights again. It is
+        1 in this base class, and subclasses raise it towards failure.
+        """
         return np.zeros(len(states))
 
     def _target(self, counter: SolveCounter) -> Target:
@@ -101,9 +119,9 @@ class Proposal:
     def subset_population(
         self, rows: Values, random: np.random.Generator, counter: SolveCounter
     ) -> Population:
-        """Return a population of the posterior samples `rows`, set up for subset simulation.
+        """Return the posterior samples `rows` as a `Population` set up for subset simulation.
 
-        Its `descend` method then leads the samples to failure of the limit state.
+        Its method `descend` then leads them, level by level, to failure of the limit state.
         """
 
         def target(v: Values) -> Terms:
@@ -171,9 +189,10 @@ class ForOneEvent(Proposal):
         return margins_of(self.future, x, logs, counter)
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """Return the log of the factor by which samples are favoured: 1 / pf if failed, else 1.
+        """Return the log of each sample's oversampling factor: 1 / pf if it fails, and otherwise 1.
 
-        With pf the pilot's failure probability, failures are drawn about as often as safe samples.
+        The factor multiplies the posterior density. pf is a pilot run's failure probability, so
+        failures are drawn about as often as safe samples.
         """
         return np.where(margins < 0.0, -self._log_pf, 0.0)
 
@@ -197,10 +216,11 @@ class OverYears(Proposal):
         super().__init__(posterior, exposure.period.model, seed, stream, counter)
 
     def _weakness(self, states: Values) -> Values:
-        """Return the log of the approximate failure probability, times the exponent FLATTENED.
+        """Return log(p^FLATTENED), the measure by which weak structures are sampled more often.
 
-        The result is by sample and by year in which the limit state is linearised. Without ageing
-        it has one column, for all years together.
+        p is a sample's approximate failure probability, from the linearised limit state. With
+        ageing there is a column for each year of linearisation, with the probability in that year.
+        Otherwise there is one column, for the whole period.
         """
         exposure, hazards = self.exposure, np.exp(self.exposure.rough_log_hazards(states))
         if exposure.period.ages is None:
@@ -231,9 +251,10 @@ class OverYears(Proposal):
         self._mix(failures, free, centres, shares)
 
     def log_tilt(self, states: Values, margins: Values) -> Values:
-        """Return the log of the factor by which weak structures are favoured over the posterior.
+        """Return the log of the factor on the posterior density that oversamples weak structures.
 
-        The part that is tilted towards failure has twice the mass of the plain posterior's part.
+        The factor is 0.5 plus a term that grows with a sample's approximate failure probability and
+        has a posterior mean of 1. So about two thirds of the samples go towards failure.
         """
         weak = special.logsumexp(self._weakness(states) - self._log_masses, axis=1)
         return np.asarray(np.logaddexp(weak, np.log(0.5)))

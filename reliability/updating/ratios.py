@@ -23,10 +23,16 @@ from ..sampling.tally import (
 )
 
 FEWEST_SAMPLES, FEWEST_RUNS = 30.0, 3.0
-"""The least effective sample sizes for an updated probability to be trusted: FEWEST_SAMPLES for the
-weighted samples, and FEWEST_RUNS for the chunks that they were drawn in."""
+"""The least effective sample sizes (Kish) at which an updated failure probability is trusted.
+
+FEWEST_SAMPLES applies to the weights of the samples, and FEWEST_RUNS to the total weights of the
+independent batches in which they were drawn.
+"""
 SQUARED = ("nn", "nd", "dd", "squares", "mass_squares")
-"""The totals that are quadratic in the sample weights, and so scale with their square."""
+"""The keys of the running totals in `RatioTally` that are quadratic in the sample weights.
+
+When the weights are rescaled by a factor, these totals are rescaled by its square.
+"""
 
 
 def _index(p: float) -> float | None:
@@ -34,11 +40,11 @@ def _index(p: float) -> float | None:
 
 
 class RatioTally:
-    """The running totals of one limit state's weighted samples, for probabilities given evidence.
+    """The running totals of one limit state's weighted samples, for Bayesian updating.
 
-    Each probability is a ratio of sums, n / d. The first is that of failure in the whole period.
-    Over years there follow those of failure by the end of each year, and then those within each
-    year, given survival up to its start.
+    A probability is the weight of the failures, n, over that of all samples at risk, d. Both are
+    arrays, whose first entry is for the whole period. A run year by year adds entries for failure
+    by the end of each year, and then for failure within each year given survival up to its start.
     """
 
     def __init__(self, method: str, name: str) -> None:
@@ -86,7 +92,10 @@ class RatioTally:
             return np.clip(p, 0.0, 1.0), np.nan_to_num(np.sqrt(variances) / np.abs(totals["d"]))
 
     def share(self, key: str) -> float:
-        """Return the weighted total `key` over the weight of all samples, as a probability."""
+        """Return a failure probability: the running total `key` over the weight of all samples.
+
+        `key` is "lower" (unsolved samples count as safe) or "per_event" (a single load event).
+        """
         return float(np.clip(self._totals[key] / self._totals["d"][0], 0.0, 1.0))
 
     @property

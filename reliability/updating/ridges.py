@@ -16,33 +16,64 @@ from .model_at_time import SolveCounter
 from .warp import NODES, Ridge, Warp
 
 SAMPLES, STEP, MOST_COORDINATES, MOST_RIDGES = 48, 0.02, 400, 60
-"""Gradients of the measurements are taken at SAMPLES random points, by differences of STEP. Ridges
-are sought among at most MOST_COORDINATES variables, and at most MOST_RIDGES are kept."""
+"""Settings of the search for ridges, the thin curves to which precise readings confine variables.
+
+The readings' gradients are taken at SAMPLES random points, by differences of STEP standard
+deviations. No search is made with over MOST_COORDINATES variables to update, and at most
+MOST_RIDGES ridges are kept.
+"""
 STEEP = 1.5
-"""The least slope of a measurement's misfit for it to form a posterior ridge, in standard
-deviations of the measurement error per standard deviation of the variables."""
+"""The sensitivity above which a measurement is precise enough to confine the posterior to a curve.
+
+It is the change in the predicted reading, in standard deviations of the measurement error, for one
+standard deviation of the variables.
+"""
 WITHIN, APART = 0.95, 0.35
-"""A measurement belongs to a plane if over the share WITHIN of its squared gradients lies in it. A
-new plane is accepted only if the cosine of its angle to every other plane is below APART."""
+"""Thresholds for grouping measurements by the plane in standard normal space that they depend on.
+
+A measurement belongs to a plane if more than the share WITHIN of its squared gradients lies in it.
+A new plane is accepted only if the cosine of its angle to every other plane is below APART.
+"""
 CURVED = 0.3
-"""Posterior ridges are straightened only if their Kullback-Leibler divergences from normal
-distributions add up to at least this."""
+"""How far from normal the posterior must be for a change of coordinates to straighten it.
+
+The measure is the Kullback-Leibler divergence from a fitted normal distribution, summed over the
+planes in which precise measurements confine the variables to a curve (a ridge).
+"""
 CLEAR, SLOPING = 41, 0.25
-"""A ridge's position is corrected by a probing solve only if over the share SLOPING of its density
-lies where the misfit is steep. The probe lies amid CLEAR steep grid cells in a row."""
+"""Conditions for correcting the position of a ridge, a thin curve of high posterior density.
+
+The correction takes one extra solve for each sample. It is made only if more than the share SLOPING
+of the ridge's probability lies where the measurement's misfit is steep. The point that is solved
+lies in the middle of CLEAR steep grid cells in a row, away from any kink.
+"""
 BLUR, BLURRED = 20.0, {True: 0.15, False: 0.6}
-"""A ridge's tabulated likelihood is partly smoothed, to allow for errors in its position. BLUR is
-the width of the smoothing in grid cells. BLURRED is the share that is smoothed, keyed by whether a
-probing solve corrects the position."""
+"""The smoothing of a precise measurement's tabulated likelihood, in case its peak is misplaced.
+
+BLUR is the standard deviation of the Gaussian filter, in grid cells. BLURRED is the share of the
+likelihood that is smoothed, keyed by whether an extra solve corrects the peak's position.
+"""
 FURTHEST = 4.0
-"""A ridge is dropped if its mean lies over this many standard deviations from the origin."""
+"""The largest posterior mean, in prior standard deviations, at which a ridge is tabulated.
+
+A ridge is the thin curve to which precise measurements confine two coordinates. If the mean of
+either is further from zero, the ridge is too near the edge of the grid and is dropped.
+"""
 WIDER = 1.1
-"""The factor on the measurement errors in a ridge's tabulated likelihood, which leaves room for the
-errors of the table itself."""
+"""The factor on the measurement errors in a likelihood that is tabulated to guide the sampling.
+
+The wider likelihood leaves room for the errors of interpolation.
+"""
 SOLVED = np.linspace(-7.0, 7.0, 29), np.linspace(-7.0, 7.0, 57)
-"""The coarse grid, along and across a ridge, on which the model is solved."""
+"""The coarse grid on which the model is solved to tabulate a precise measurement's likelihood.
+
+It holds standard normal values along and across the thin curve (ridge) that fits the reading.
+"""
 FINE = np.linspace(-7.0, 7.0, 113), np.linspace(-7.0, 7.0, 2049)
-"""The fine grid, along and across a ridge, to which the misfits are interpolated."""
+"""The fine grid to which a precise measurement's misfit is interpolated from the solved one.
+
+It holds standard normal values along and across the thin curve (ridge) that fits the reading.
+"""
 
 
 def _slopes(joint: Joint, random: np.random.Generator, counter: SolveCounter) -> Values:
@@ -56,10 +87,12 @@ def _slopes(joint: Joint, random: np.random.Generator, counter: SolveCounter) ->
 
 
 def _planes(slopes: Values) -> list[tuple[Values, list[int]]]:
-    """Return nearly orthogonal planes, each paired with the readings that vary only within it.
+    """Group precise measurements by the plane in standard normal space in which they vary.
 
-    A plane is two rows, the unit vectors along and across a ridge, from the singular vectors of a
-    reading's gradients. `slopes` holds the gradients by reading, sample and variable.
+    `slopes` holds their gradients by measurement, sample and variable. Return (plane, indices of
+    its measurements) for nearly orthogonal planes. A plane is two unit rows: the second and first
+    singular vectors of one measurement's gradients, with zeros for the second if it is negligible.
+    A measurement that is nearly linear starts no plane.
     """
     lengths = np.linalg.norm(slopes, axis=-1, keepdims=True)
     sizes = np.sqrt((lengths**2).mean(axis=(1, 2)))
@@ -99,8 +132,8 @@ def _fractiles(places: Values, density: Values) -> Values:
 class MisfitGrid(NamedTuple):
     """The likelihood of some measurements, on a fine grid over a plane in standard normal space.
 
-    `readings` holds their indices, with the steepest first, and `first` is that reading's misfit on
-    the grid.
+    `readings` holds the measurements' indices, the most sensitive first. `first` is that one's
+    misfit on the grid: predicted minus measured, in standard deviations of its error.
     """
 
     plane: Values
@@ -112,9 +145,10 @@ class MisfitGrid(NamedTuple):
     def of(
         cls, joint: Joint, plane: Values, readings: list[int], counter: SolveCounter
     ) -> "MisfitGrid":
-        """Tabulate the readings on a `plane`, by solving a coarse grid and interpolating.
+        """Tabulate the likelihood of the measurements numbered `readings` over a `plane`.
 
-        All coordinates outside the plane are held at zero.
+        The plane is two unit rows in standard normal space, and all coordinates outside it are
+        zero. The model is solved on a coarse grid, and the misfits are interpolated to a fine one.
         """
         along = SOLVED[0] if plane[0].any() else np.zeros(1)
         x = np.stack(np.meshgrid(along, SOLVED[1], indexing="ij"), axis=-1).reshape(-1, 2) @ plane
@@ -133,7 +167,8 @@ class MisfitGrid(NamedTuple):
     def _density(self, blurred: float = 0.0) -> Values:
         """Return the posterior on the grid: the prior times the likelihood, normalised to sum to 1.
 
-        The share `blurred` of the likelihood is smoothed widely across the ridge.
+        The share `blurred` of the likelihood is first smoothed widely along the second grid axis,
+        in which the measurements change fastest, in case its peak is misplaced.
         """
         own = ndimage.gaussian_filter1d(self.likelihood, 1.0, axis=1, truncate=7.0)
         if blurred:
@@ -142,7 +177,11 @@ class MisfitGrid(NamedTuple):
         return np.asarray(found / found.sum())
 
     def ridge(self) -> Ridge:
-        """Return the tabulated Rosenblatt transformation of the posterior density on this grid."""
+        """Return the map from two standard normal values to the posterior on this grid, as tables.
+
+        It is a Rosenblatt transformation: the marginal fractiles of the first coordinate, and the
+        conditional fractiles of the second.
+        """
         slopes, middle = np.gradient(self.first, FINE[1], axis=1), len(NODES) // 2
         is_probed = bool(self._density()[np.abs(slopes) > STEEP].sum() > SLOPING)
         density = self._density(BLURRED[is_probed])
@@ -175,9 +214,11 @@ class MisfitGrid(NamedTuple):
 
 
 def ridge_warp(joint: Joint, random: np.random.Generator, counter: SolveCounter) -> Warp:
-    """Return the change of coordinates that straightens the posterior ridges of precise readings.
+    """Return a change of coordinates in which the posterior is nearer to a normal distribution.
 
-    It is the identity if there are no ridges, or they are not curved enough to matter.
+    It straightens the thin curves (ridges) to which precise measurements confine pairs of
+    variables. It is the identity if there are none, they are hardly curved, or the variables are
+    too many.
     """
     if not joint.readings or not 0 < joint.informed.sum() <= MOST_COORDINATES:
         return Warp()

@@ -35,12 +35,17 @@ from .ratios import RatioTally
 
 DEFAULT_SAMPLES = {"mc": 100_000, "importance": 16_384, "subset": 12_000}
 LIFETIME_SAMPLES, UNTIL_TARGET, CHECK_SAMPLES = 8192, 1_000_000, 4096
-"""Numbers of samples: LIFETIME_SAMPLES by default over many load events, UNTIL_TARGET at most for a
-target coefficient of variation, and CHECK_SAMPLES in a run that checks another."""
+"""Numbers of samples for a run that updates on observations or goes year by year.
+
+LIFETIME_SAMPLES is the default over many load events. UNTIL_TARGET caps importance and subset
+sampling that aim at a coefficient of variation. CHECK_SAMPLES is for a run that checks another.
+"""
 TIMES_BY_DEFAULT, LONG_RUN = 4, 250_000
-"""A run with the default precision takes at most TIMES_BY_DEFAULT times the default number of
-samples. Beyond that default and LONG_RUN solves, it goes on only while its reliability index is
-unsure."""
+"""Limits on a run with observations or year by year, when it aims at the default precision.
+
+It takes at most TIMES_BY_DEFAULT times the default number of samples. Once past both that default
+number and LONG_RUN model solves, it stops if its reliability index is precise enough.
+"""
 AnyJob = TypeVar("AnyJob", bound=UpdatingJob)
 BEFORE = 0.3
 """The share of the progress bar that is given to the comparison run without the evidence."""
@@ -53,10 +58,10 @@ def _with_progress(options: Options, start: float, share: float) -> Options:
 
 
 def _gains_little(tally: RatioTally) -> bool:
-    """Whether a default run that has not reached its precision would gain little by going on.
+    """Whether more samples would add little to a run that has not reached the default precision.
 
-    That is so if no sample has failed, or if the run is long and its reliability index is sure
-    enough.
+    That is so if no sample has failed. It is also so after `LONG_RUN` solves, if the confidence
+    interval puts the reliability index at most 0.1 below its estimate.
     """
     if not tally.counts["hits"]:
         return True
@@ -65,10 +70,11 @@ def _gains_little(tally: RatioTally) -> bool:
 
 
 class Updater:
-    """Estimates the failure probabilities conditional on the evidence in `joint`.
+    """Estimates failure probabilities by Bayesian updating on the observations in `joint`.
 
-    `plain` is the sampler without evidence, which supplies the method, limit states, seed and
-    store. The streams of random numbers and stored chunks are numbered from `first` on.
+    `plain` is the sampler that ignores them, which supplies the method, limit states, seed and
+    store. Each limit state has a numbered stream of random numbers and stored batches. Those
+    numbers start at `first`, to keep them apart from the streams of `plain`.
     """
 
     def __init__(

@@ -11,9 +11,16 @@ import numpy as np
 from ...core.aliases import Values
 
 NODES = np.linspace(-6.0, 6.0, 97)
-"""The standard normal values at which a ridge's Rosenblatt transformation is tabulated."""
+"""The standard normal values at which the map to the posterior of precise readings is tabulated.
+
+That map is the Rosenblatt transformation in a `Ridge`.
+"""
 LONGEST_SHIFT = 0.5
-"""The largest correction to a ridge's position, in prior standard deviations."""
+"""The most that a tabulated ridge is shifted sideways for a sample, in prior standard deviations.
+
+A ridge is the thin curve to which precise measurements confine two coordinates. It is tabulated
+with all other coordinates at zero, and the shift allows for their actual values.
+"""
 
 
 def _cells(values: Values) -> tuple[Values, Values]:
@@ -38,24 +45,37 @@ class Ridge(NamedTuple):
     The first is zero if the measurements depend on only one direction."""
     along: Values
     across: Values
-    """The conditional fractiles of the coordinate across the posterior ridge, with a row for each
-    grid node along the ridge."""
+    """The fractiles of the coordinate across a thin curve (ridge) of high posterior density.
+
+    Row i is conditional on the i-th fractile of the coordinate along the curve. Both rows and
+    columns are at the standard normal values `NODES`.
+    """
     readings: list[int]
     probe: Values
-    """For each grid node along the posterior ridge, the coordinate across it at which the model is
-    solved to correct the ridge's position. It is near the crest and clear of any kink."""
+    """The coordinates across a ridge (a thin curve of high posterior density) at which to solve.
+
+    There is one for each grid node along the ridge, near its crest and clear of any kink. A solve
+    there shows how far a sample's other variables have shifted the ridge.
+    """
     misfit: Values
-    """The tabulated misfit of the ridge's first measurement at each probe point, in standard
-    deviations of the measurement error."""
+    """The tabulated misfit of the most sensitive measurement at each of the points `probe`.
+
+    It is predicted minus measured, in standard deviations of the error. A sample's own misfit there
+    is compared with it, to find how far that sample's peak of likelihood has shifted.
+    """
     inverse_slope: Values
-    """At each probe point, the distance across the posterior ridge that changes the first
-    measurement's misfit by one standard deviation. It is 0 where the ridge is not to be shifted."""
+    """The factor, for each grid node, from a change in a reading's misfit to a shift of its peak.
+
+    The misfit is in standard deviations of the measurement error. The shift is across the ridge
+    (the thin curve that fits the reading), in standard normal units. A factor of 0 means no shift.
+    """
 
     def at(self, first: Values, second: Values) -> tuple[Values, Values, Values]:
-        """Map two standard normal values to a point of the posterior ridge, by interpolation.
+        """Map two standard normal values to a posterior sample in one plane, by interpolation.
 
-        Returns the coordinate along the ridge, that across it, and the log of the Jacobian
-        determinant up to a constant.
+        The posterior there is a thin curve (ridge) left by precise measurements. Return the
+        coordinate along it, that across it, and the log of the Jacobian determinant up to a
+        constant.
         """
         (i, a), (j, b), table = _cells(first), _cells(second), self.across
         rise, inside = np.diff(self.along)[i], np.clip(a, 0.0, 1.0)
@@ -66,10 +86,10 @@ class Ridge(NamedTuple):
 class Warp:
     """The map from the sampler's coordinates ("states") to the variables' standard normal values x.
 
-    It bends the states onto the thin posterior ridges that precise measurements leave, and is the
-    identity if there are none. The coordinates outside a ridge's plane still shift the ridge a
-    little, and one solve at its probe point finds by how much. That shift does not depend on the
-    coordinates across the ridges, so it leaves the Jacobian as it is.
+    A precise measurement confines two coordinates to a thin curve, called a ridge. The map bends
+    normally distributed states onto the `ridges`, and is the identity if there are none. A sample's
+    other coordinates shift each ridge a little, and one extra solve finds by how much. That shift
+    does not depend on the coordinates across the ridges, so it leaves the Jacobian as it is.
     """
 
     def __init__(self, ridges: Sequence[Ridge] = ()) -> None:
@@ -86,10 +106,11 @@ class Warp:
     def at(
         self, states: Values, misfits: Callable[[Values], Values] | None = None
     ) -> tuple[Values, Values]:
-        """Map sampler states to standard normal values x, and return x and the log of the Jacobian.
+        """Return (standard normal values x, log Jacobian) for the sampler's coordinates `states`.
 
-        `misfits` solves the model for the measurements' misfits, to correct each posterior ridge's
-        position. Without it, the ridges stay as tabulated.
+        The map bends the samples onto the thin curves (ridges) that fit precise measurements.
+        `misfits` solves the model for the measurements' misfits, to correct the position of each
+        curve for each sample. Without it, the curves stay as tabulated.
         """
         if not self.ridges:
             return states, np.zeros(len(states))
@@ -108,5 +129,9 @@ class Warp:
         return rest + places @ self._duals, log_jacobian
 
     def roughly(self, states: Values) -> Values:
-        """Map sampler states to approximate standard normal values x, without solving the model."""
+        """Map the sampler's coordinates `states` to standard normal values, without solving.
+
+        The samples are bent onto the tabulated curves that fit precise measurements. The solve that
+        would correct those curves for each sample is skipped.
+        """
         return self.at(states)[0]

@@ -1,4 +1,7 @@
-"""Work out the angle conversions in all expressions of a model, once, from its parameters."""
+"""Work out where the expressions of a model need a conversion between degrees and radians.
+
+This is done once for a model, from the units in which its parameters are given and used.
+"""
 
 import re
 from collections import defaultdict
@@ -20,11 +23,14 @@ from .parameters import Parameters
 MEASURED = ("mean", "std", "location", "scale", "lower", "upper", "fixed", "characteristic")
 """The keys of a distribution that have the unit of its variable."""
 _LEVERS = ("m", "m/rad", "kN/rad", "kNm/rad")
-"""The units of lever arms and rotational stiffnesses, which multiply an angle in radians."""
+"""The units, other than those of angles, that a parameter keeps when it is fixed at a number.
+
+They mark lever arms and rotational stiffnesses, so an angle that they multiply is in radians.
+"""
 _MENTION = re.compile(r"deg|°|rad|asin|acos|atan")
 
 Place = tuple[str | int, ...]
-"""The keys and indices that lead to a value."""
+"""The path to a value in a model's nested input, such as ("parameters", "phi", "mean")."""
 
 
 def _expressions(value: Any, place: Place = ()) -> Iterator[tuple[Place, Expression]]:
@@ -38,9 +44,10 @@ def _expressions(value: Any, place: Place = ()) -> Iterator[tuple[Place, Express
 
 
 def _with(value: Any, changes: Mapping[Place, Expression]) -> Any:
-    """Return a copy of `value` with the expressions at some places replaced by `changes`.
+    """Return a copy of the nested input `value`, with some of its expressions replaced.
 
-    The original is left as it is, since its tables may be shared with other models.
+    `changes` maps the path of keys and indices to each new expression. The original is left as it
+    is, since parts of it may be shared with other models.
     """
     if () in changes:
         return changes[()]
@@ -61,16 +68,21 @@ def _spelt(place: Place) -> str:
 
 
 def _in_evidence(place: Place) -> Slot | str:
-    """Return the parameter that a place in the evidence sets, or else the slot of a margin."""
+    """Return what decides the angle unit of the expression at the path `place` under `evidence`.
+
+    For a parameter value that is known for an observation, it is that parameter's name. For
+    anything else it is `Slot.MARGIN`: any unit will do, as long as the terms agree.
+    """
     return str(place[3]) if place[2] == "parameters" else Slot.MARGIN
 
 
 class Angles:
-    """Which parameters are angles, and the unit conversions that each expression of a model needs.
+    """Finds which parameters are angles, and where expressions need degrees or radians converted.
 
-    For a place outside parameters and evidence, `slots` returns its unit, or the name of the
-    parameter that it sets. `outputs` has the `Kind` of each output. Raises a `ModelError` for
-    an expression that leaves the unit of an angle open.
+    `tables` is the model's input. `slots` takes the path to an expression outside `parameters` and
+    `evidence`, and returns the unit expected there, or the name of the parameter that it sets.
+    `outputs` says of each output whether it is an angle. Raises `ModelError` for an expression in
+    which an angle could be in either unit.
     """
 
     def __init__(
@@ -98,7 +110,10 @@ class Angles:
         self.warnings = tuple(dict.fromkeys(self._audit.warnings))
 
     def settle(self, tables: Table) -> bool:
-        """Attach the conversions to the expressions of `tables`; return whether any changed."""
+        """Give the expressions in the model's input `tables` their degree and radian conversions.
+
+        `tables` is changed in place. Return whether any expression was replaced.
+        """
         changes = {
             place: x.scaled(self._scales.get(place, ()))
             for place, x in self._found.items()
@@ -127,13 +142,21 @@ class Angles:
                 self._read_parameter(name)
 
     def _slot(self, name: str) -> Slot:
-        """Return the unit for a value that sets a parameter: its own, or that of all its uses."""
+        """Return the angle unit in which a value that sets the parameter `name` is expected.
+
+        It is the parameter's own unit or, if it has none, the one unit in which the model uses it.
+        Failing that, it is `Slot.UNKNOWN`.
+        """
         kind = self._kinds.get(name, PLAIN)
         units = {kind.unit} if kind.unit else self._uses[name]
         return Slot(min(units)) if len(units) == 1 else Slot.UNKNOWN
 
     def _trees(self, definition: Any) -> dict[Place, Node]:
-        """Return the syntax trees of those values of a parameter that have the parameter's unit."""
+        """Parse a parameter's `definition`, and return the syntax trees by their path within it.
+
+        A number or expression gives one tree. A distribution gives one for each key that has the
+        variable's own unit, such as `mean` and `std` but not `cov`.
+        """
         values: dict[Place, Any] = {(): definition}
         if isinstance(definition, Distribution):
             values = {
@@ -176,7 +199,12 @@ class Angles:
     def _read(
         self, place: Place, slot: Slot, plain: str | None = None, *, stated: bool = False
     ) -> None:
-        """Record the conversions, errors and warnings of the expression at a place."""
+        """Record the degree and radian conversions that the expression at the path `place` needs.
+
+        Its errors and warnings are recorded too. `slot` is the unit expected there, and `plain` the
+        unit in which a result that is not known to be an angle is used. `stated` treats the
+        expression as if it were written with a unit.
+        """
         text, at = self._found[place], _spelt(place)
         tree, where = tree_of(text, self._kinds), f"{at} = {str(text)!r}"
         tree.kind = replace(tree.kind, stated=stated or tree.kind.stated)
@@ -191,7 +219,11 @@ class Angles:
                 own[name] |= units
 
     def written(self, name: str, value: float) -> float | str:
-        """Return a definition that fixes a parameter at `value` and keeps its unit, if needed."""
+        """Return `value` as input that can replace the definition of the parameter `name`.
+
+        For an angle, lever arm or rotational stiffness it is text with the unit, such as "(30.0
+        deg)", so that angles are still converted as before. Otherwise it is the number itself.
+        """
         kind = self._kinds.get(name, PLAIN)
         own = "rad" if kind.unit == RADIANS else "deg"
         if not kind.unit or kind.power != 1.0:

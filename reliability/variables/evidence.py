@@ -232,6 +232,10 @@ def check_evidence(
 
 
 def fingerprint(evidence: Mapping[str, Evidence]) -> str | None:
-    """Return a SHA-256 hash of the evidence, to detect changes, or None if there is no evidence."""
+    """Return a SHA-256 hash of the observations used for Bayesian updating, or None if none.
+
+    `evidence` holds them by name: loads that the structure survived, and measurements on it. A
+    stored sampling run keeps the hash, so that it cannot be resumed with other observations.
+    """
     entries = [(name, [x for x in entry if x[1] is not None]) for name, entry in evidence.items()]
     return hashlib.sha256(repr(entries).encode()).hexdigest() if entries else None

@@ -20,15 +20,24 @@ class Family(NamedTuple):
     scipy: str
     native: tuple[str, ...]
     mean: Callable[[Any], Real]
-    """The function that computes a distribution's mean from its native keys."""
+    """The function that returns a `Distribution`'s mean from its family's own parameters.
+
+    Those are keys such as `shape` and `scale`, or `mu` and `sigma`.
+    """
     from_native: Callable[[Any], tuple[Real, ...]]
-    """The function that converts the native keys to SciPy's shapes, `loc` and `scale`."""
+    """The function that returns SciPy's shapes, `loc` and `scale` for a `Distribution`.
+
+    It serves where the family's own parameters, such as `mu` and `sigma`, are given, and no mean.
+    """
     from_moments: Callable[[Any, Real, Real], tuple[Real, ...]]
     """The function that converts a mean and a standard deviation to SciPy's arguments."""
 
 
 def _gamma(x: Real) -> Real:
-    """Return the gamma function by Stirling's series at x + 10, in traceable arithmetic."""
+    """Return the gamma function of `x`, by Stirling's series at x + 10 and recurrence down to x.
+
+    Unlike SciPy's, it also accepts the symbolic values with which formulas are recorded.
+    """
     z = x + 10.0
     series = (1.0 / 12.0 - (1.0 / 360.0 - 1.0 / (1260.0 * z * z)) / (z * z)) / z
     value = np.exp((z - 0.5) * np.log(z) - z + series) * np.sqrt(2.0 * np.pi)
@@ -133,4 +142,7 @@ FAMILIES = {
     ),
 }
 SHIFTABLE = ("lognormal", "weibull", "gamma", "exponential")
-"""The families of distributions whose lower end is the key `location`, by default 0."""
+"""The families of distributions that start at 0, or at the input key `location` if it is given.
+
+The exception is an exponential given by mean and standard deviation, which starts at mean - std.
+"""

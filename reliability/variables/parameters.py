@@ -117,10 +117,10 @@ class Parameters:
         return found
 
     def acting(self, names: Iterable[str], known: Collection[str]) -> set[str]:
-        """Return the parameters among `names`, and those that their values are computed from.
+        """Return the parameters among `names`, and all that their values are computed from.
 
-        Unlike `behind`, this leaves out the `known` parameters, and does not follow their
-        definitions, nor the expressions inside a distribution.
+        The search stops at a random parameter, without the parameters in its distribution. It also
+        stops at a parameter in `known`, whose value is given, and leaves that one out.
         """
         found = set(names)
         for name in reversed(self.definitions):
@@ -205,8 +205,9 @@ class Parameters:
     def open_scope(self, inputs: Mapping[str, Real]) -> dict[str, Real]:
         """Return the value of every parameter, from `inputs` that hold a value for each of them.
 
-        Where the input of a derived parameter is NaN, its definition is evaluated instead. The
-        choice is made sample by sample, so that one recorded tape serves whichever are given.
+        For a parameter that is defined in terms of others, an input of NaN means "use the
+        definition". The choice is made sample by sample, so that formulas which are recorded once
+        serve whichever parameters the caller overrides.
         """
         scope: dict[str, Real] = {}
         for name in self.definitions:

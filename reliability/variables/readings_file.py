@@ -53,7 +53,12 @@ def with_readings(
 
 
 def _check_units(sheet: Spreadsheet, parameters: Collection[str]) -> None:
-    """Raise if a measured angle has a unit, or if only one of a reading and its `std` has one."""
+    """Raise `ModelError` if the column units in a sheet of measurements could be misread.
+
+    A column that is not one of the `parameters` may not have an angle's unit. And if a column's
+    unit needs converting, as mm does, a column `std` must have a unit too; if that of `std` does,
+    so must `value`.
+    """
     for name, unit in sheet.units.items():
         if name not in parameters and unit_of(unit).dimension == ANGLE:
             raise ModelError(

@@ -1,4 +1,4 @@
-"""The tables of a model file that say what is random."""
+"""The sections of a model file for reliability analysis, such as parameters and target indices."""
 
 from typing import Annotated
 

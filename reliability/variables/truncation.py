@@ -62,8 +62,10 @@ LOG_TAILS: dict[str, tuple[Callable[..., Any], Callable[..., Any]]] = {
     "exponential": (lambda z: _log_cdf(_log(z)), lambda z: -z),
     "gamma": (_gamma_below, _gamma_above),
 }
-"""For each family of distributions, the functions log(CDF) and log(1 - CDF). They take the
-standardised value (x - loc) / scale, and SciPy's shape parameters."""
+"""The functions log(CDF) and log(1 - CDF), for each family of distributions but uniform and beta.
+
+They take the standardised value (x - loc) / scale, and SciPy's shape parameters.
+"""
 
 
 class TailTruncated:

@@ -9,7 +9,10 @@ from ..fem.input.definition import Definition
 from ..fem.studies.summary_grids import collapse_grid, governing_rows
 
 MOST_GOVERNING, MOST_COLLAPSED = 10, 2
-"""The most governing cases that a report details, and the most that it takes for their collapse."""
+"""Limits on the load cases that a report picks by itself to show in detail.
+
+It picks at most MOST_GOVERNING in all, and at most MOST_COLLAPSED because they collapse.
+"""
 MEMBERS = ("piles", "walls", "beams")
 
 
@@ -36,8 +39,9 @@ def _worst_first(summary: Mapping[str, Any]) -> list[tuple[str, dict[str, Any]]]
 def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
     """Return the load cases to report in detail, each with the limit states that it governs.
 
-    Collapsed cases come first, and then the others from the worst. If no limit state is utilised at
-    all, the cases with the greatest moment and deflection are taken, or else the first solved case.
+    Up to `MOST_COLLAPSED` collapsed cases come first, then the worst case of each limit state, the
+    most critical first. If no limit state is utilised at all, the cases with the greatest moment
+    and deflection are added. If that finds no case, the first solved one is taken.
     """
     cases, found = summary["cases"], dict[str, list[str]]()
     failed = (row[0] for row in collapse_grid(summary, every=True)[2])
@@ -59,8 +63,8 @@ def governing_cases(summary: Mapping[str, Any]) -> dict[str, list[str]]:
 def governing_members(summary: Mapping[str, Any], case: str | None = None) -> list[str]:
     """Return the members in which limit states are at their worst, the most critical first.
 
-    Given a `case`, only the limit states that it governs count. With none, the pile, the wall and
-    the beam with the greatest moment are added.
+    Given a `case`, only the limit states that it governs count. If `case` is None, all count, and
+    the pile, the wall and the beam with the greatest moment are appended.
     """
     known = {name for kind in MEMBERS for name in summary[kind]}
     found = [x["member"] for _, x in _worst_first(summary) if case in (None, x["case"])]

@@ -28,14 +28,20 @@ ONLY_IF_GIVEN = ("buckling_length", "seabed_direction")
 CPT_LEFT_OUT = ("name", "readings", "notes")
 """The keys of a CPT that are left out where the report lists its settings."""
 LONGEST_ROWS = 300
-"""The most characters in a soil property's table of values by level that the report prints."""
+"""The greatest length, in characters, of a soil property's [level, value] rows in the report.
+
+If the rows are longer as text, the report gives only the property's range and origin.
+"""
 ACTIONS = ("loads", "berthing", "self_weight")
 Entry = tuple[str, Any, Any]
 """An input table for the report: its name, the table as typed, and a copy with evaluated values."""
 
 
 def _as_typed(typed: Any) -> str:
-    """Return a short expression of parameters in brackets, to follow its value; otherwise ""."""
+    """Return text such as " (2 * D)", which shows after a value the expression that it came from.
+
+    It is "" unless the input `typed` is a short expression that uses parameters.
+    """
     is_shown = isinstance(typed, Expression) and typed.names and len(typed) <= LONGEST_EXPRESSION
     return f" ({typed})" if is_shown else ""
 
@@ -67,7 +73,11 @@ def _plain(value: Any, typed: Any = None) -> Markup:
 
 
 def _factor_keys(typed: Any) -> list[str]:
-    """Return the factor and random field keys given for a soil property that varies by level."""
+    """Return the names of the keys, such as `factor` and `cov`, that the user set in a `Source`.
+
+    A `Source` is the input table of a soil property that varies with level. Its keys `trend` and
+    `cpt` are left out. The list is empty if `typed` is any other kind of input.
+    """
     given = typed.model_fields_set if isinstance(typed, Source) else ()
     return [x for x in Source.model_fields if x in given and x not in ("trend", "cpt")]
 

@@ -52,9 +52,10 @@ def drawings_chapter(
 
 
 def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> Chapter:
-    """Return the report's chapter of output extremes and envelopes along the governing members.
+    """Return the report's chapter with each output's extremes, and the members' force envelopes.
 
-    It is empty with fewer than two cases or stages.
+    Envelopes are drawn for the most critical members. The chapter is empty with fewer than two load
+    cases or stages.
     """
     if sum(x._is_reached for x in results) < 2:
         return Chapter("Envelopes", [])
@@ -73,7 +74,8 @@ def envelopes_chapter(summary: Mapping[str, Any], results: Sequence[Result]) -> 
 def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
     """Return the report's chapter with the earth and water pressures on each wall.
 
-    It shows the `chosen` results and the construction stages, up to `MOST_STAGES` in all.
+    Of the `results`, it shows the construction stages and those `chosen` to be reported in detail:
+    the first `MOST_STAGES` of them, for each wall.
     """
     parts = []
     own = [
@@ -95,7 +97,8 @@ def walls_chapter(model: Model, results: Sequence[Result], chosen: Sequence[Resu
 def _berthings(results: Sequence[Result]) -> list[Result]:
     """Return the results in which a ship berths, the greatest berthing energy first.
 
-    Berthing cases whose reactions the given results take as loads are solved and included.
+    A load case may take the reactions of a separate berthing case as its loads. Such a berthing is
+    solved here and included.
     """
     found = {x.case: x for x in results if has_berthed(x)}
     for result in results:
@@ -110,7 +113,8 @@ def _berthings(results: Sequence[Result]) -> list[Result]:
 def berthing_chapter(results: Sequence[Result], chosen: Sequence[Result]) -> Chapter:
     """Return the report's chapter with the force-deflection curve and energy split of berthings.
 
-    It shows those in the `chosen` results and their stages, or else the one of greatest energy.
+    It shows the berthings in the cases `chosen` to be reported in detail, and in their earlier
+    stages. If they have none, it shows the berthing of greatest energy in all `results`.
     """
     stages = [y for x in chosen for y in x.stages.values()]
     caption = (
@@ -146,10 +150,10 @@ def _pushover(result: Result) -> Iterator[Markup]:
 
 
 def pushover_chapter(chosen: Sequence[Result]) -> Chapter:
-    """Return the report's chapter of pushover curves, for the `chosen` results that can yield.
+    """Return the report's chapter of pushover curves, for the results `chosen` to be detailed.
 
-    For each result the last loaded stage is pushed, with preference for a berthing or a first
-    stage.
+    Of each result, one loaded stage in which members may yield is pushed to failure. That is the
+    last such stage that is a berthing or follows no other, or failing that simply the last.
     """
     found: dict[Result, None] = {}
     for result in chosen:
@@ -235,10 +239,11 @@ def _in_full(
 def details_chapter(
     summary: Mapping[str, Any], chosen: Mapping[Result, Sequence[str]], *, asked: bool, judged: bool
 ) -> Chapter:
-    """Return the report's chapter that gives load cases in detail.
+    """Return the report's chapter with the outputs, margins, diagrams and forces of chosen cases.
 
-    `chosen` maps each result to the names of what it governs. `asked` says whether the user named
-    any cases, which changes the title. Margins get a verdict only if `judged` is set.
+    `chosen` maps each result to the names of what it governs, such as limit states. `asked` says
+    whether the user named any cases, which changes the title. The limit state margins are marked as
+    met or failed only if `judged` is set.
     """
     parts = [
         part

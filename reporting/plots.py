@@ -31,10 +31,10 @@ Drawn = dict[str, Callable[[], Figure]]
 
 
 def _units(model: Model) -> dict[str, str]:
-    """Return the units of a model's outputs, and of the limit state margins where they can be told.
+    """Return the units of a model's outputs, and of each limit state whose unit can be inferred.
 
-    A margin takes the unit of an output that is added to it or subtracted from it, or of a
-    dimensionless output that it reads.
+    A limit state's margin, such as "0.1 - deflection", takes the unit of an output that is a term
+    of it with the factor 1 or -1. It is dimensionless if it uses a dimensionless output.
     """
     units = {name: unit_of(model, name) for name in model.outputs}
     scope = model._parameters.scope({}) | dict.fromkeys(model.outputs, 1.0)
@@ -73,7 +73,10 @@ def _of_structure(structure: Structure, title: str, member: str | None) -> Drawn
 
 
 def most_stressed(result: Result) -> str:
-    """Return the name of the most stressed wall; with no walls, of such a pile, or else beam."""
+    """Return the name of the wall with the greatest stress in a result.
+
+    If the model has no walls, the choice is among its piles, and with no piles among its beams.
+    """
     solution = result._solution
     assert solution is not None
     structure = solution.structure
@@ -115,9 +118,10 @@ def _of_result(result: Result, structure: Structure, member: str | None) -> Draw
 
 
 def pictures(subject: Subject, *, member: str | None = None, model: Model | None = None) -> Drawn:
-    """Return a function that draws each kind of picture of a model, result or reliability run.
+    """Return the pictures of a model, result or reliability run, as a drawing function by kind.
 
-    `member` chooses the member to show. For a reliability run, `model` supplies the units.
+    Each function takes no arguments and returns a figure. `member` chooses the member to show. For
+    a reliability run, `model` supplies the units.
     """
     if isinstance(subject, Reliability):
         return _of_run(subject, model)

@@ -69,7 +69,8 @@ class _Report:
     def result_chapters(self, *, judged: bool = True) -> list[Chapter]:
         """Return the chapters of results, from the member tables to the load cases in detail.
 
-        Without `judged`, the margins in the detailed cases get no verdict.
+        If `judged` is false, as in a reliability report, the limit state margins of the detailed
+        cases are not marked as met or failed.
         """
         summary, results, chosen = self.summary, self.results, list(self.chosen)
         return [
@@ -87,10 +88,10 @@ class _Report:
     def write(
         self, path: Path, first: Markup, chapters: list[Chapter], record: list[tuple[str, Any]]
     ) -> None:
-        """Write the report's HTML file: the opening section `first`, the chapters and a record.
+        """Write the report's HTML file: the opening section `first`, `chapters` and a last table.
 
-        The closing record names the model file, its hash and the program, after the rows in
-        `record`.
+        That table records how the report was made: the (item, value) rows in `record`, then the
+        model file, the program's version and the model's hash.
         """
         model = self.model
         record = [

@@ -108,7 +108,11 @@ class Scene:
     """An interactive 3D view of results, for a notebook or an HTML file. `view` creates it."""
 
     def __init__(self, results: Sequence[Result], least: int = 1) -> None:
-        """Take the first `least` results into the 3D view, and more up to `MOST_POINTS`."""
+        """Build the 3D view's data from the solved `results`, in order, until it is large enough.
+
+        The first `least` are always included. Others are added until the points along the members,
+        summed over all included results, exceed `MOST_POINTS`.
+        """
         self._shapes: list[dict[str, Any]] = []
         self._cases: list[dict[str, Any]] = []
         solved = [x for x in results if x._solution and x._solution.structure.members]

@@ -21,7 +21,11 @@ def column_groups(columns: Sequence[str]) -> list[Sequence[str]]:
 
 
 def _entry(kind: str, x: Mapping[str, Any] | None, *, cases: bool, placed: bool) -> Any:
-    """Return a table cell with a value, and optionally its load case and place in small print."""
+    """Return an HTML table cell for `x`, a member's peak result with its load case and position.
+
+    The case is added in small print if `cases` is set, and the position if `placed` is. That is a
+    distance along the member if `kind` is "beams", and otherwise a level. None gives None.
+    """
     if x is None:
         return None
     notes = [x["case"]] * bool(cases and x["case"])
@@ -102,8 +106,8 @@ def _working(name: str, result: Result) -> Markup:
 def checks_chapter(summary: Mapping[str, Any], results: Mapping[str, Result]) -> Chapter:
     """Return the report's chapter with the calculation steps of the governing code checks.
 
-    A check is shown in the case where it is greatest, and where a limit state that reads it is
-    worst.
+    A check is shown for the worst load case of each limit state that uses it. If the check's own
+    value is greater in another case, it is shown for the case of its maximum too.
     """
     worst = [(k, x["case"]) for x in summary["limit_states"].values() for k in x["working"]]
     for name, x in summary["outputs"].items():

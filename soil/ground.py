@@ -104,8 +104,9 @@ class Ground:
     ) -> Site:
         """Return what a soil law needs at a `level` in layer `index`: depth, stress and so on.
 
-        The depth and stress are the true ones, not Georgiadis' equivalents. `width` is the pile's
-        [m]. `extent` is the upper and lower level of the length of pile that the point represents.
+        The depth and stress allow for scour, but not yet for Georgiadis' method for layered soil.
+        `width` is the pile's [m]. `extent` is the upper and lower level of the length of pile that
+        the point represents.
         """
         soil = self.soil
         depth, recovery = np.maximum(self.surface - level, 0.0), 1.0
@@ -162,7 +163,11 @@ class Ground:
         return np.minimum(layers[index].top, self.surface)
 
     def adhesion(self) -> Real:
-        """Return the mean API adhesion factor alpha of the clay along the top 20 m of the pile."""
+        """Return the mean API adhesion factor alpha of the clay in the top 20 m of embedment.
+
+        Alpha is the ratio of shaft friction to su. The `iso_clay` p-y law uses this mean by
+        default.
+        """
 
         def along(index: int, top: Real, length: Real) -> Real:
             def alpha(*depths: Real) -> Real:
@@ -230,9 +235,11 @@ class Ground:
         return law.shaft(self.site(index, level, width, self.window(extent))).scaled(perimeter)
 
     def window(self, extent: Extent | None) -> Extent | None:
-        """Return the range of levels `extent` if the soil has properties by level, else None.
+        """Return the two levels between which to average soil properties at a point, or None.
 
-        Only those properties are averaged over the length that an integration point represents.
+        It is `extent`, the length of member that the point represents, if any property of the soil
+        comes from a CPT, rows of [level, value] or a `Source` table. Otherwise nothing needs
+        averaging.
         """
         return extent if self.by_level else None
 
@@ -293,8 +300,8 @@ class Ground:
     def _mean_strength(self, index: int, level: Real) -> Real:
         """Return the mean su [kPa] of all clay between the surface and a `level` in layer `index`.
 
-        With the option `georgiadis`, only this layer and those that it continues without a change
-        count.
+        With the option `georgiadis` (equivalent depths), the mean starts at the top of this layer
+        instead, or of the run of layers above it with the same law and no jump in properties.
         """
         if not self._clay_on_top:
             self._clay_on_top.append((0.0, 0.0))
@@ -307,7 +314,11 @@ class Ground:
         return (b + d + LEAST_CLAY * local) / (a + c + LEAST_CLAY)
 
     def _continues(self, index: int) -> Real:
-        """Whether layer `index` continues the one above: same model, and no jump in values."""
+        """Whether layer `index` and the one above are one soil, merely entered as two layers.
+
+        They must have the same p-y law, with su or phi, and no jump in unit weight, su, phi, c or
+        J.
+        """
         above, layer = (dict(x) for x in self.soil.layers[index - 1 : index + 1])
         found = above["model"] == layer["model"] and bool({"su", "phi"} & set(layer))
         for key in (x for x in ("unit_weight", "su", "phi", "c", "J") if x in layer and x in above):

@@ -28,7 +28,10 @@ The layer may reach at most MOST_BEYOND above or below the sounding. A gap betwe
 longer than WIDEST_GAP draws a warning.
 """
 MOST_MISFIT = 1.0 / 3.0
-"""The fraction of a layer that a CPT may class as the wrong soil (sand or clay) with no warning."""
+"""The greatest fraction of a layer that may disagree with the CPT before a warning is issued.
+
+It disagrees where the CPT shows clay in a layer that is modelled as sand, or the reverse.
+"""
 CELLS_PER_LENGTH = 3.0
 """The number of cells per correlation length into which a random field of soil is discretised.
 
@@ -48,9 +51,9 @@ class FieldCells(NamedTuple):
 
 
 class Setting(NamedTuple):
-    """What is needed of a soil layer to evaluate one of its properties by level.
+    """The levels and the CPT needed to evaluate a depth-varying property of one soil layer.
 
-    `bounds` are the layer's top and bottom level, and `present` those of its part below the
+    `bounds` are the layer's top and bottom level [m], and `present` those of its part below the
     surface. `sounding` is the soil's interpreted CPT, if it has one.
     """
 
@@ -121,7 +124,10 @@ class KeyReader:
         return ByLevel(mean, (least, greatest), trend.origin + scaled), trend.covers
 
     def _from_input(self, given: Any, place: str) -> Trend:
-        """Return the trend of a property that the user gave as a number, a pair or rows."""
+        """Return a soil property's profile against level (`Trend`) from the user's input, `given`.
+
+        That is a number, a [top, bottom] pair for the layer, or rows of [level, value].
+        """
         if isinstance(given, NumberRows):
             return self._of_numbers(given.table, place)
         value = resolve(given, self._scope, self._audit, place)
@@ -150,7 +156,10 @@ class KeyReader:
         )
 
     def _of_numbers(self, table: Any, place: str) -> Trend:
-        """Return the trend of a property from an array of (level, value) rows of plain numbers."""
+        """Return a soil property's profile against level, linear between the rows of `table`.
+
+        The rows are (level, value) with no expressions, and are checked to run from the top down.
+        """
         levels, values = table.T
         for index in np.flatnonzero(np.diff(levels) > 0.0)[:1]:
             self._require_order(False, place, index)
@@ -164,7 +173,10 @@ class KeyReader:
         return Trend(column.mean, (within.min(), within.max()), origin, (levels[0], levels[-1]))
 
     def _from_cpt(self, name: str) -> Trend:
-        """Return the trend from column `name` of the CPT, and check that this covers the layer."""
+        """Return a soil property's profile against level, taken from the CPT's column `name`.
+
+        It is an error if the layer reaches more than `MOST_BEYOND` above or below the readings.
+        """
         columns, (upper, lower), place = self._setting.sounding, self._setting.nominal, self._place
         assert columns is not None
         (top, bottom), first, last = self._setting.present, columns.levels[0], columns.levels[-1]
@@ -183,7 +195,10 @@ class KeyReader:
         return Trend(column.mean, column.extremes(upper, lower), origin)
 
     def _expect_readings(self, columns: Columns, name: str) -> None:
-        """Warn if the CPT has a gap in the layer, or finds another soil type than is assumed."""
+        """Warn if the CPT has a long gap in its readings within the layer, or shows the wrong soil.
+
+        That is clay where the layer's law or the column `name` is meant for sand, or the reverse.
+        """
         (upper, lower), layer = self._setting.nominal, self._place.rpartition("].")[0] + "]"
         start, end = columns.widest_gap(upper, lower)
         self._audit.expect(
@@ -207,7 +222,11 @@ class KeyReader:
             )
 
     def _with_field(self, trend: Trend, cells: FieldCells, source: Source) -> Trend:
-        """Return `trend` times a random field that is constant within each of its `cells`."""
+        """Return a soil property's profile against level, `trend`, multiplied by a random field.
+
+        The field has one factor in each of its `cells`, which are ranges of level. A warning is
+        issued if they are too long for the correlation length in `source`.
+        """
         edges, factors = np.array(cells.edges), [self._scope[name] for name in cells.names]
         steps = [x for pair in zip(factors, factors, strict=True) for x in pair]
         field = SoundingColumn(Lookup((-np.repeat(edges, 2)[1:-1]).tolist(), steps))

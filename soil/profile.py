@@ -63,7 +63,10 @@ class Soil(Table):
     It is None if the soil has neither properties that vary with level nor a model factor.
     """
     _covered: dict[Key, Extent] = PrivateAttr({})
-    """The first and last level of each property that is given as rows. Set by `resolved`."""
+    """The first and last level [m] of each soil property that is given as [level, value] rows.
+
+    It is keyed by (layer index, key), and serves to warn of a member that goes beyond the rows.
+    """
     _members: Mapping[str, "Soil"] = PrivateAttr({})
     """The soil with each pile's or wall's own random fields, by member name. Set by `resolved`."""
 
@@ -141,7 +144,11 @@ class Soil(Table):
 
     @property
     def goes_by_level(self) -> bool:
-        """Whether any layer property comes from rows by level, a CPT or a `Source` table."""
+        """Whether any layer property is tabulated by level, read from a CPT, or is a `Source`.
+
+        Such a property is averaged over the length of member that each integration point
+        represents.
+        """
         return bool(self._site_data and self._site_data.keys)
 
     def _with_defaults(self, audit: Audit, place: str) -> Self:

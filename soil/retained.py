@@ -84,7 +84,11 @@ class Retained:
         return face(back, self.soil), face(front, self._front.soil)
 
     def load(self, index: int, level: Real, extent: Extent) -> Real:
-        """Return the net pressure [kPa] of water and soil at rest, towards the wall's front."""
+        """Return the net pressure [kPa] on the undeflected wall, positive towards its front.
+
+        It is the water pressure plus the earth pressure at rest on the back, less those on the
+        front.
+        """
         back, front = self.faces(index, level, extent)
         head = np.maximum(self.soil.water - level, 0.0) - np.maximum(self.water - level, 0.0)
         return back.rest - front.rest + self.soil.water_unit_weight * head

@@ -115,7 +115,9 @@ def keys_by_level(layers: Any) -> dict[Key, Any]:
 
 @dataclass(eq=False)
 class SiteData:
-    """The data of one soil that is the same in all samples: CPT, random fields, model factors.
+    """The set-up of one soil that is made once, and shared by all samples of a reliability run.
+
+    It has the interpreted CPT, the layout of the random fields and the names of the model factors.
 
     `keys` has the properties that vary with level, as the user gave them. `nominal` has the top and
     bottom of each layer's part below the surface, at nominal parameters. `cells` has the cells of
@@ -127,7 +129,10 @@ class SiteData:
     sounding: Columns | None = None
     cells: dict[Key, dict[str, FieldCells]] = field(default_factory=dict)
     factors: dict[str, str] = field(default_factory=dict)
-    """The name of the random parameter that is the model factor of each p-y law, by law."""
+    """For each p-y law with a model factor, the name of the random parameter that holds it.
+
+    A model factor multiplies the resistance p, and stands for the law's error against field tests.
+    """
     notes: list[str] = field(default_factory=list)
     warnings: list[Notice] = field(default_factory=list)
 
@@ -149,10 +154,11 @@ class SiteData:
     def evaluate_keys(
         self, soil: Any, member: str, scope: Mapping[str, Real], audit: Audit, place: str
     ) -> tuple[Any, dict[Key, Extent]]:
-        """Return a soil's layers with the properties by level evaluated, and what their rows cover.
+        """Return a soil's layers with each depth-varying input turned into a function of level.
 
-        `scope` has the values of the parameters, and `member` names the pile or wall whose random
-        fields apply. The second item gives the first and last level of each property that has rows.
+        Such input is rows of [level, value], a CPT column or a `Source` table. `scope` has the
+        values of the parameters, and `member` names the pile or wall whose random fields apply. A
+        second item gives the top and bottom level of each property's rows, by (layer index, key).
         """
         layers, covered = list(soil.layers), {}
         highest, edges = levels_of(soil, lambda x, _: resolve(x, scope, Unchecked(), ""))

@@ -167,8 +167,8 @@ def _segments(tables: list[dict[str, Values]], scale: float) -> Values:
 def draw_deformed(result: Result, member: str | None = None) -> Figure:
     """Draw the magnified displaced shape of a result, in sections through `member`.
 
-    Members are coloured by the first that all of them have: ductility, stress over yield, or
-    stress.
+    The colour shows ductility (peak strain over yield strain) if every member has that result.
+    Failing that it shows stress over yield stress, and failing that the stress itself.
     """
     solution = result._solution
     assert solution is not None

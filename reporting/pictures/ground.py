@@ -58,7 +58,11 @@ def shade_layers(axes: Any, soil: Soil, across: Any, surface: Any, bottom: float
 
 
 def _beside_walls(panel: Panel, structure: Structure) -> Iterator[GroundStrip]:
-    """Yield the strip of retained soil behind each wall, then the dredged strip before the last."""
+    """Yield the strips of ground in a section drawing through retaining walls, from left to right.
+
+    Each wall has a strip of retained soil behind it. The dredged ground in front of the last wall
+    ends the row.
+    """
     model, start = structure.model, panel.low[0]
     for wall in sorted(model.walls.values(), key=lambda x: model.nodes[x.nodes[0]][1]):
         soil, at = model.soils[wall.soil], float(panel.view(model.nodes[wall.nodes[0]])[0])

@@ -65,7 +65,7 @@ def space_ticks(axes: Any, width: float) -> None:
 
 
 class Box(NamedTuple):
-    """A rectangle in a figure, measured from its lower left corner [pt]."""
+    """A rectangle, as the distances [pt] of its four sides from the figure's lower left corner."""
 
     left: float
     bottom: float

@@ -29,7 +29,11 @@ class Arrow(NamedTuple):
     vector: Values
     unit: str
     origin: Values
-    """The point that must lie in a section's cutting plane for a line load to be drawn there."""
+    """The point (x, y, z) [m] that decides whether a section drawing shows this line load's arrow.
+
+    It is shown if the point lies in the cutting plane. The point is the start of the span for a
+    pile, and otherwise the arrow's own `place`.
+    """
 
     @property
     def size(self) -> float:
@@ -72,9 +76,9 @@ def _on_span(structure: Structure, span: Span) -> Iterator[Arrow]:
 
 
 def arrows(structure: Structure) -> list[Arrow]:
-    """Return an arrow for every load on a structure but its self-weight: ships, then by size.
+    """Return arrows for a structure's applied forces, moments and ships: ships first, then by size.
 
-    Point loads of one kind at the same place are added up.
+    Self-weight gets no arrow. Point loads of one kind at the same place are added up.
     """
     found = [x for span in structure.spans for x in _on_span(structure, span)]
     on_nodes = [(x.node, x.force, "kN") for x in structure.nodal_loads]

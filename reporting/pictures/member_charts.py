@@ -17,7 +17,10 @@ from .ground import shade_layers
 from .labels import number, short, space_ticks
 
 MOST_LINES = 40
-"""The most load cases for which an envelope draws each case's line. With more it is only a band."""
+"""The most load cases for which an envelope chart draws each case's own diagram as a faint line.
+
+With more cases, it draws only the band between the least and the greatest values.
+"""
 PER_METRE = {"kN": "kN/m", "kNm": "kNm/m", "kN/m": "kPa"}
 """The unit that replaces each unit of a member's results when they are per metre of wall."""
 
@@ -148,7 +151,8 @@ def chart_envelope(
 ) -> Figure:
     """Plot the envelope of forces and deflections along a member, over the final states of cases.
 
-    `greatest` is the member's row in a summary, whose governing values are marked as dots.
+    `greatest` is the member's entry in a `Summary`: the peak of each quantity, with its load case
+    and position. Those peaks are marked as dots.
     """
     solutions = [
         x._solution

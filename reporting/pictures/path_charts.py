@@ -80,9 +80,10 @@ def chart_berthing(result: Result) -> Figure:
 
 
 def _last_shown(push: Mapping[str, Any]) -> float:
-    """Return the deflection [m] at which a pushover chart ends.
+    """Return the deflection [m] at which the chart of the pushover curve `push` ends.
 
-    It lies somewhat past the numbered hinges, the limit states, and where the load levels off.
+    It is 1.3 times the greatest deflection at which a labelled hinge forms, a limit state is
+    reached or the load first reaches 98 % of its peak. It is never past the end of the curve.
     """
     load, deflection = push["load"], push["deflection"]
     events = [*push["hinges"][:MOST_HINGES], *filter(None, push["limit_states"].values())]

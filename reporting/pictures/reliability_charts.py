@@ -29,7 +29,10 @@ def _height(count: int) -> float:
 
 
 def chart_histograms(found: Reliability, units: Mapping[str, str]) -> Figure:
-    """Plot histograms of the margins and outputs in a reliability run's first chunk of samples."""
+    """Plot histograms of the safety margins and outputs of a Monte Carlo run.
+
+    They show only the first batch (chunk) of samples that was solved, and not the whole run.
+    """
     names = sorted(found.histograms, key=lambda x: x not in found.limit_states)[:MOST_PANELS]
     with new_figure(PAGE, _height(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):
@@ -67,9 +70,10 @@ def chart_convergence(found: Reliability) -> Figure:
 
 
 def influences(found: Reliability) -> dict[str, dict[str, float]]:
-    """Return the influence factor of each random variable, by limit state and then by variable.
+    """Return the influence factors (FORM's alpha), by limit state and then by random variable.
 
-    Where a method gives none, as in plain sampling, rank correlations take their place.
+    Where a method gives none, as in plain Monte Carlo, the rank correlation of each variable with
+    the safety margin takes their place.
     """
     shown = {
         name: x.influence or found.rank_correlations.get(name)
@@ -103,7 +107,10 @@ def chart_influence(found: Reliability) -> Figure:
 
 
 def chart_updated(found: Reliability) -> Figure:
-    """Plot the prior and posterior CDFs of the random variables that the evidence changes most."""
+    """Plot the prior and posterior CDFs of the variables that Bayesian updating changes most.
+
+    The updating is on evidence: observations of the structure, such as a load that it survived.
+    """
     names = most_changed(found)[:MOST_PANELS]
     with new_figure(PAGE, _height(len(names))) as figure:
         for axes, name in zip(_panels(figure, len(names)), names, strict=True):

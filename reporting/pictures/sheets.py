@@ -15,9 +15,16 @@ WIDTH = 72.0 * PAGE
 LEFT, ABOVE, BELOW, BETWEEN = 46.0, 18.0, 34.0, 12.0
 """The margins of a panel [pt]: on its left, above, below, and between two in a row."""
 PAD, STRIP_PAD = 42.0, 20.0
-"""The room around a structure for arrows and names [pt]: in a whole view, and in a plan's strip."""
+"""The blank border around a drawn structure, which leaves room for load arrows and names [pt].
+
+PAD is for a view that is drawn whole, and STRIP_PAD for each strip of a long plan that is cut up.
+"""
 TALLEST, SHEET = 360.0, 640.0
-"""The usual limit on the height of a drawing, and the greatest height of a sheet of strips [pt]."""
+"""Limits on the height of drawings on paper [pt].
+
+TALLEST is the usual limit for one plan or section. SHEET is the height available on one page for
+the strips into which a long plan is cut.
+"""
 MOST_SHEETS = 5
 METRE = 72.0 / 0.0254
 """The length of one metre in typographic points."""

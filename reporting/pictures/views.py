@@ -8,9 +8,15 @@ from ...core.aliases import Values
 from ...fem.structure.structure import Structure
 
 LONGEST = 6.5
-"""The greatest ratio of length to height of a section with piles. A longer one is drawn in part."""
+"""The greatest ratio of length to height at which a section view of a piled structure is whole.
+
+Of a longer structure, only a part around the chosen member is drawn.
+"""
 RAKE_SHOWN = 0.2
-"""The fraction of each raked pile's length that a plan leaves room for."""
+"""The upper fraction of a raked pile's length that counts when the extent of a plan is set.
+
+The rest of the pile may run off the drawing.
+"""
 UP = np.array([0.0, 0.0, 1.0])
 
 

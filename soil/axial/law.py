@@ -33,7 +33,10 @@ class AxialLaw(StrengthTable):
         raise NotImplementedError
 
     def residual_friction(self, site: Site) -> Real:
-        """Return the residual friction [kPa] after a long slip, as on the plug in an open tube."""
+        """Return the unit shaft friction [kPa] that remains after a very large slip.
+
+        It gives the friction between an open tube and the soil plug inside it.
+        """
         return self.shaft(site).at(LONG_SLIP)[0]
 
     def defaults(self, layer: Table) -> Defaults:

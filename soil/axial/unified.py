@@ -19,7 +19,11 @@ from ..base.varying import Varying
 from .law import AxialLaw
 
 CONE, PA, TAN_DELTA = 0.0357, 100.0, float(np.tan(np.radians(29.0)))
-"""The diameter of the standard cone [m], atmospheric pressure [kPa], and tan(delta) in sand."""
+"""Constants of the Unified CPT method for the axial capacity of piles.
+
+CONE is the diameter of the standard cone [m], PA the atmospheric pressure [kPa], and TAN_DELTA the
+tangent of the friction angle between pile and sand.
+"""
 SHAFT = Curve((Conic(0.0, 1.0, 1.0, (0.5, 1.0, 1.0)),), 1.0, 1.0)
 """The normalised t-z curve of the Unified method: the parabola 2 u - u^2, level from u = 1."""
 TOE = Curve(
@@ -31,7 +35,10 @@ TOE = Curve(
 IN_TENSION = 0.75, 2.0
 """The factors on the shaft friction of sand, and on the slip that mobilises it, in uplift."""
 UNPLUGGED = 5.0
-"""The L/D up to which an open tube in sand is unplugged. The plug is full one diameter deeper."""
+"""The embedment over diameter, L/D, up to which an open tube in sand bears as if unplugged.
+
+From there, the Unified CPT method's end bearing goes linearly to its plugged value at L/D + 1.
+"""
 LEAST = 1e-6
 Share = Annotated[Varying, Rule(lambda x: (x >= 0.0) & (x <= 1.0 + 1e-9), "from 0 to 1")]
 

@@ -20,26 +20,34 @@ class StrengthTable(Table):
     """
 
     sounded: ClassVar[dict[str, str]] = {}
-    """The keys that default to the CPT sounding, each with the name of the column that it reads."""
+    """The input keys of a soil law that are read from the soil's CPT if the user omits them.
+
+    Each maps to the name of the CPT column that supplies it, as in {"qc": "qc_sand"}.
+    """
     knows_the_pile: ClassVar[bool] = False
-    """Whether the soil law depends on the pile's toe level or bore, through `Site.ground`."""
+    """Whether a soil law's curves depend on the pile's toe level or inner diameter.
+
+    If so, `Site.ground` is made for each pile and holds them. Only a law with this flag is asked
+    for distributed moment springs and base springs.
+    """
 
     def from_sounding(self) -> dict[str, str]:
-        """Return the omitted keys that must be read from the CPT, each with its column."""
+        """Return the law's omitted input keys that the CPT must supply, each with its column."""
         return {key: x for key, x in self.sounded.items() if getattr(self, key) is None}
 
     def ranges(self, pile: PileInLayer) -> Iterator[tuple[Real, str]]:
-        """Yield (condition, warning) for each limit on the piles that this soil law is valid for.
+        """Yield a (condition, warning) for each check that a `pile` is within this law's range.
 
-        The warning applies if the condition is false. Its text continues a sentence that starts
-        with the pile's name.
+        An example is the range of widths that was tested. The warning is issued if the condition is
+        false. Its text continues a sentence that starts with the pile's name.
         """
         return iter(())
 
     def dependent_keys(self, design: Self) -> dict[str, Any]:
-        """Return new values for the keys that depend on the strengths, such as a given Kp.
+        """Return new values of the input keys that must change when soil strength is factored.
 
-        `design` is this table with the partial factors applied to its strengths.
+        An example is a Kp that the user gave, which must fall with phi. `design` is a copy of this
+        layer or law with the partial factors already applied to its strengths.
         """
         return {}
 
@@ -58,7 +66,11 @@ class SoilFactors(Table):
     su: Positive = 1.0
 
     def applied(self, table: Kind) -> Kind:
-        """Return a copy of a layer, axial law or relieving floor with its strengths factored."""
+        """Return a copy of a soil layer, axial law or relieving floor with design strengths.
+
+        Its tan(phi), tan(delta), c and su are divided by these partial factors. Keys that depend on
+        them, such as a given Kp, are adjusted to match.
+        """
 
         def angle(degrees: Real) -> Real:
             return np.degrees(np.arctan(np.tan(np.radians(degrees)) / self.phi))

@@ -39,7 +39,10 @@ class PileInLayer(NamedTuple):
     """
 
     def static(self, law: str) -> Iterator[tuple[Real, str]]:
-        """Yield the (condition, warning) that the loading is static, for a static-only law."""
+        """Yield one (condition, warning), against cyclic loading on a `law` that is static only.
+
+        The condition is true if the loading is static. The warning is issued if it is false.
+        """
         yield (
             not self.cyclic,
             f'has loading = "cyclic", but {law} stays static. Reduce it yourself.',
@@ -71,14 +74,18 @@ class Surroundings(Protocol):
         """
 
     def adhesion(self) -> Real:
-        """Return the mean API adhesion factor alpha of the clay along the top 20 m of the pile."""
+        """Return the mean API adhesion factor alpha of the clay in the top 20 m of embedment."""
 
 
 class Site(NamedTuple):
     """The input of a soil law at one point of a pile or wall: depth, stress, width and so on."""
 
     depth: Real
-    """The depth X of the point below the soil surface [m]."""
+    """The depth X of the point below the soil surface [m], as the soil law is to use it.
+
+    Under a scour hole it goes gradually over to the depth below the original surface. For a p-y
+    curve with the option `georgiadis`, it is the equivalent depth in uniform soil.
+    """
     stress: Real
     """The vertical effective stress at the point [kPa]."""
     width: Real
@@ -90,20 +97,27 @@ class Site(NamedTuple):
     its soil layer: 0 at the layer's top, 1 at its bottom.
     """
     mean_strength: Real
-    """The mean su of the clay above the point [kPa]. None unless the law `averages_strength`."""
+    """The mean undrained strength su of the clay above the point [kPa].
+
+    It is None unless the layer's p-y law asks for it, by its flag `averages_strength`.
+    """
     cyclic: bool
     five_point: bool
     slope: Real
     """The tangent of the angle at which the seabed slopes."""
     level: Real
     levels: Extent
-    """The upper and lower level [m] between which soil properties given by level are averaged."""
+    """The upper and lower level [m] of the length of pile around the point, for averaging.
+
+    A soil property that comes from a CPT or from rows of [level, value] takes its mean over this.
+    """
     layer: int
     ground: Surroundings
     beneath: Extent | None = None
-    """At a pile toe, the part of the averaging range `levels` that lies below the toe.
+    """At a pile's toe, the levels [m] of the toe and of a point just below it; elsewhere None.
 
-    A soil property given by level is capped at its mean over this part.
+    A soil property from a CPT or from rows of [level, value] is averaged around the toe, but capped
+    at its mean between these two levels. So stronger soil above the toe cannot raise it.
     """
 
     @property
@@ -112,10 +126,10 @@ class Site(NamedTuple):
         return self.ground.surface - self.ground.toe_level
 
     def halves(self) -> tuple["Site", "Site"]:
-        """Return two sites, for the upper and lower half of the length that this one represents.
+        """Return two copies of this point, for the upper and lower half of its length of pile.
 
-        A property given by level is averaged over each half. One that varies linearly over the
-        layer is read at the two ends of the length.
+        In them, a soil property from a CPT or from rows of [level, value] is averaged over that
+        half. One that varies linearly over the layer is read at the outer end of the half.
         """
         (upper, lower), (first, last) = self.levels, self.extent
         middle = 0.5 * (upper + lower)
@@ -125,18 +139,19 @@ class Site(NamedTuple):
         )
 
     def averaged(self, mean: Callable[[Real, Real], Real]) -> Real:
-        """Return the value here of a soil property given by level: its mean around the point.
+        """Return a soil property's mean over the length of pile that this point represents.
 
-        `mean(upper, lower)` gives its mean between two levels. At a toe, the result is capped at
-        the mean below the toe.
+        `mean(upper, lower)` gives its mean between two levels [m]. At a pile's toe, the result is
+        capped at the mean just below the toe.
         """
         around = mean(*self.levels)
         return around if self.beneath is None else np.minimum(around, mean(*self.beneath))
 
     def at(self, value: Any) -> Real:
-        """Return the value at this point of a layer's property.
+        """Return the value of a soil layer's property, such as su, at this point of a pile or wall.
 
-        `value` is a constant, a (top, bottom) pair that varies linearly, or a `Derived`.
+        `value` is a constant, a (top, bottom) pair that varies linearly over the layer, or a
+        `Derived`, which computes its own value from the point.
         """
         if isinstance(value, Derived):
             return value.at(self)

@@ -11,28 +11,33 @@ from .robertson import CLAY_FROM
 from .table import Cpt
 
 SOIL_OF_MEAN = {"qc_sand": 1.0, "qt_clay": 0.0, "Fst": 0.0}
-"""The CPT columns that are averaged over one kind of soil only, each with the value that the column
-`sand` has in that soil: 1 for sand, 0 for clay."""
+"""The CPT columns whose mean over a range of levels counts only the sand, or only the clay.
+
+Each maps to 1 if the readings classed as sand count, or to 0 if those classed as clay do.
+"""
 SMOOTHING_LENGTH = 0.5
-"""The length [m] over which a CPT column is averaged before its least and greatest values are
-taken."""
+"""The length [m] of the intervals over which a CPT quantity is averaged to find its range.
+
+The range in a layer is that of these means, so that a single spike does not set it.
+"""
 LENS = 1.0
 """The greatest thickness [m] of a lens of sand in clay, or of clay in sand. Anything thicker counts
 as a layer of its own."""
 
 
 class SoundingColumn(NamedTuple):
-    """One quantity of a CPT as a piecewise linear table against minus the level [m].
+    """A soil quantity as a piecewise linear function of level, which can be averaged over a range.
 
-    For a weighted mean, `weights` is the table of weights, and `values` is already multiplied by
-    them.
+    It holds a CPT column, the user's rows or a random field. The tables' argument is -level [m],
+    which grows downward. For a weighted mean, `weights` is the table of weights, and `values` is
+    already multiplied by them.
     """
 
     values: Lookup
     weights: Lookup | None = None
 
     def mean(self, upper: Real, lower: Real) -> Real:
-        """Return the mean of the CPT quantity between two levels [m], with any weights applied."""
+        """Return the soil quantity's mean between two levels [m], weighted by any `weights`."""
         found = self.values.mean(-upper, -lower)
         return found if self.weights is None else found / self.weights.mean(-upper, -lower)
 

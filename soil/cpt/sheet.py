@@ -164,9 +164,10 @@ def _check_unread(
 
 
 def _is_void_mark(values: Values) -> Any:
-    """Return a mask of the readings that mark a missing value by nines, such as 99.999.
+    """Return a mask of the CPT readings that are placeholders for a missing value, such as 99.999.
 
-    GEF files use such marks. One counts only if it is over twice the neighbouring readings.
+    A number of all nines is taken for one only if it is over twice the value interpolated from the
+    readings around it, since it could also be a real reading.
     """
     nines = np.isin(values, NINES)
     others = np.flatnonzero(~nines & np.isfinite(values))
@@ -178,7 +179,10 @@ def _is_void_mark(values: Values) -> Any:
 def _columns(
     body: list[Row], places: dict[str, tuple[int, str]], warnings: list[str]
 ) -> dict[str, Values]:
-    """Parse the columns at `places` into arrays in m and kPa, with NaN for a missing reading."""
+    """Parse the data rows of a CPT table into arrays in m and kPa, with NaN for a missing reading.
+
+    `places` gives the column index and the unit of each quantity, such as "qc".
+    """
     cells = {key: [x[place] for _, x in body] for key, (place, _) in places.items()}
     notation, found = Notation(list(cells.values())), {}
     if not notation.shown and any("," in x for x in cells["depth"]):

@@ -104,9 +104,11 @@ class Sounding:
         return replace(self, qc=self.qc - share * pressure, u2=self.u2 - pressure)
 
     def _from_the_bed(self, area_ratio: float | None) -> "Sounding":
-        """Return the CPT without its rows in water, as if the cone had been zeroed on the bed.
+        """Return a CPT that began at the water level as if it had begun, zeroed, on the bed.
 
-        The depths and the surface of the result refer to the bed.
+        The rows in water are dropped, depths and `surface` refer to the bed, and the pressure of
+        the water above the bed is taken off the readings. A CPT with no `water_depth` is returned
+        as it is.
         """
         if not (water := self.water_depth):
             return self

@@ -36,7 +36,10 @@ def _unpacked(text: str) -> Sounding:
 
 
 def _packed(sounding: Sounding) -> str:
-    """Return a CPT's readings in soil as the text table that a model stores."""
+    """Return a CPT's readings as the text table that a model stores: a header and a line per depth.
+
+    Rows in the pre-drilled hole and rows with no qc are left out.
+    """
     columns = sounding.vertical, sounding.qc, sounding.fs, sounding.u2, sounding.area_ratio
     table = np.column_stack(columns)[sounding._in_soil()] + 0.0
     rows = "%.8g %.8g %.8g %.8g %.4g\n" * len(table) % tuple(table.ravel().tolist())

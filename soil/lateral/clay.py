@@ -16,9 +16,10 @@ from .law import Law
 CYCLIC_PEAK = 0.72
 """The greatest p/pu of soft clay under cyclic load (Matlock 1970)."""
 CLASS_TRANSITION = 0.05
-"""The fraction below each su class boundary over which a default such as eps50 changes class.
+"""The width of the ramp between two su classes of a default such as eps50, as a fraction of su.
 
-It applies where su is given by level, and keeps the default continuous even if su is uniform.
+The default goes linearly to the next class's value over the last 5 % below the class boundary,
+instead of jumping. This applies only where su comes from a CPT, rows or a `Source` table.
 """
 STRAIN_FROM_STRENGTH = ((0.0, 0.020), (25.0, 0.010), (50.0, 0.007), (100.0, 0.005), (200.0, 0.004))
 """The default eps50 of clay, in classes of (lowest su [kPa], eps50)."""

@@ -32,7 +32,11 @@ class Face(NamedTuple):
     modulus: Real = 1.0
 
     def scaled(self, share: Real) -> "Face":
-        """Return a copy with the pressures times `share`, the fraction of the face with soil."""
+        """Return a copy of this earth pressure spring with its pressures times `share`.
+
+        `share` is the fraction of the point's length of wall that lies below the ground surface on
+        this face. The modulus is not scaled.
+        """
         return Face(
             share * self.rest, share * self.to_active, share * self.to_passive, self.modulus
         )

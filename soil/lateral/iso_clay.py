@@ -90,10 +90,10 @@ class IsoClay(Undrained):
         )
 
     def _wedge_depth(self, site: Site) -> Real:
-        """Return d, the depth in pile widths that scales the wedge term of the ISO clay law.
+        """Return d of the ISO clay law: the z/D at which the wedge's bearing factor levels off.
 
-        It is computed for the linear su profile that has the local su at this point, and the same
-        mean above it as the real profile.
+        d = 16.8 - 2.3 log10(su0 / (k D)), for a strength su0 + k z. That line is chosen to have the
+        real su at this point, and the real mean su above it.
         """
         su = site.at(self.su)
         at_surface, gain = 2.0 * site.mean_strength - su, 2.0 * (su - site.mean_strength)

@@ -26,8 +26,9 @@ class Couple(NamedTuple):
 class Law(StrengthTable):
     """The base class of soil layers, each with its lateral (p-y) law.
 
-    A law is a subclass that adds its input keys and implements `curve`. Its `knows_` flags say
-    which options of the soil it responds to: `slope`, cyclic `loading`, `five_point`, `georgiadis`.
+    A law is a subclass that adds its input keys and implements `curve`. Its class flags `knows_...`
+    say which options of the soil profile it supports: a sloping bed, cyclic loading, five-point
+    curves, and Georgiadis' equivalent depths.
     """
 
     knows_slopes: ClassVar[bool] = False

@@ -46,7 +46,11 @@ def _static(a: Real) -> Curve:
 
 
 def _cyclic(a: Real, yp: Real) -> Curve:
-    """Return Reese's cyclic curve of p/pc against y/yc, for Ac = `a` and `yp` = 4.1 As."""
+    """Return Reese's cyclic p-y curve for stiff clay, normalised as p/pc against y/yc.
+
+    pc is the ultimate resistance and yc = eps50 D. `a` is his cyclic factor Ac, the peak of p/pc,
+    which is reached at 0.45 `yp`. `yp` is 4.1 times his static factor As.
+    """
     top = 0.45 * yp
     pieces = Arc(0.0, 0.6 * yp, -a / top**2.5, 2.5, top), Ramp(0.6 * yp, 1.8 * yp, -0.085)
     return Curve(pieces, a, top)

@@ -25,10 +25,11 @@ class SampleWarning(NamedTuple):
     notice: Notice
     applies: Callable[[Any], Any]
     after_collapse: bool = False
-    """Whether the warning also applies to a sample that has collapsed, as it bears on that load."""
+    """Whether the warning also applies to a sample in which the structure collapses, because it
+    casts doubt on the collapse load."""
     of_input: bool = False
-    """Whether the warning is about the input alone. A single solve then takes it from the audit of
-    the case, whose wording can include the numbers."""
+    """Whether the warning depends on the input alone, and not on the results. A single solve then
+    reports the version from the case's input checks, which can quote the numbers."""
     lasting: bool = True
     """Whether the warning carries over to later stages, and to cases that use this one's
     reaction."""
@@ -44,14 +45,22 @@ class SampleWarning(NamedTuple):
         return bool(answered and self.applies(row))
 
     def in_case(self, case: str, when: str = "") -> "SampleWarning":
-        """Return this warning reworded for a later case, to name the `case` and `when` it arose."""
+        """Return this warning with "in cases.CASE" put before its text, for use in a later case.
+
+        `case` is the one in which it arose, and `when` is a phrase to follow that name. A warning
+        whose place is already that case is returned as it is, unless `when` is given.
+        """
         if self.notice.place == f"cases.{case}" and not when:
             return self
         return self._replace(notice=self.notice.framed(f"in cases.{case}{when}, "))
 
 
 def relevant(known: list[SampleWarning], case: Relevance) -> Iterator[SampleWarning]:
-    """Yield the warnings that matter to a case, as remarks if their output is not judged there."""
+    """Yield those of the `known` warnings that can matter in one load case.
+
+    A warning about an output that does not decide whether the case passes is lowered to a remark.
+    One about an output that only other cases' limit states use is dropped.
+    """
     for warning in known:
         if (notice := case.of(warning.notice)) and (not warning.matters or warning.matters(case)):
             yield warning._replace(notice=notice)

@@ -58,10 +58,11 @@ def note_factors(model: Definition, name: str | None, structure: Structure, audi
 def _note_earlier_loads(
     model: Definition, source: str, acting: Collection[str], audit: Audit, place: str
 ) -> None:
-    """Warn where taking a berthing's reaction drops, or factors, the loads of the stage before.
+    """Warn if a combination that takes a berthing force as a load mishandles earlier loads.
 
-    `source` is the berthing stage, `acting` names all cases that contribute to the combination, and
-    `place` is the combination's path in the model file.
+    Those are the loads of the stage before the berthing stage `source`. The combination may leave
+    them out, or multiply them by the ship's factor. `acting` names all cases that contribute to it,
+    and `place` is its path in the model file.
     """
     own, there = model.cases[source], cases_acting_before(model.cases, source)
     for name in (x for x in own.combine if x in there and x not in acting):
@@ -108,7 +109,11 @@ def _nonlinear_parts(structure: Structure) -> Iterator[str]:
 
 
 def _note_wall_factor(model: Definition, name: str, structure: Structure, audit: Audit) -> None:
-    """Refuse a `wall_factor` where results cannot be scaled, or warn if the soil goes unchecked."""
+    """Check a case's `wall_factor`, the partial factor on the effects of earth and water pressure.
+
+    It scales the results, so it is an error with no wall, with yielding, or with loads beside piles
+    or nonlinear springs or ties. Otherwise, warn if no output checks the passive resistance.
+    """
     place, case = f"cases.{name}.wall_factor", structure.case
     if "wall_factor" not in model.cases[name].model_fields_set:
         place = f"cases.{name}"

@@ -21,8 +21,9 @@ ADDING_SIGN = {
     "loss": -1.0,
     "corrosion": -1.0,
 }
-"""For each key of the model file, the sign of the change that adds soil or steel: 1 for a rise, -1
-for a fall. A rise in any key of a section counts as adding steel."""
+"""For each listed key of the model file, the sign of the change in its value that adds soil or
+steel: 1 for an increase, -1 for a decrease. It serves to find a stage that undoes dredging or
+corrosion."""
 
 
 def _restored(

@@ -26,10 +26,10 @@ def _read_by(margins: Iterable[object]) -> set[str]:
 
 
 def voids(notice: Notice, limit_state: str, margin: object) -> bool:
-    """Whether a warning keeps a limit state from being reported as met.
+    """Whether a warning casts enough doubt on a limit state that it cannot be reported as met.
 
-    `margin` is the limit state's expression. A warning about an output that it does not use, or
-    about another limit state, does not count against it.
+    `margin` is the limit state's expression. A mere remark does not, nor does a warning on input
+    with no effect, on an output that `margin` does not use, or on another limit state.
     """
     table, name, *_ = (*notice.place.split("."), "")
     bears = {"outputs": name in _read_by([margin]), "limit_states": name == limit_state}
@@ -53,8 +53,9 @@ class Relevance:
                 read |= _read_by(judged_by(model, later).values())
         moves = any(_is_movement(x) for name, x in model.outputs.items() if name in read)
         self.needs_stiffness = moves or self._decisive.isdisjoint(model.outputs)
-        """Whether the stiffness must be accurate: a limit state of this case or of a later stage
-        uses a displacement or a strain, or no output is judged and so any may be of interest."""
+        """Whether the stiffness must be accurate in this case. It must if a limit state of this
+        case or of a later stage uses a displacement or a strain. It must also if no output decides
+        whether the case passes, since any may then be of interest."""
 
     def needs_second_order(self) -> bool:
         """Whether the verdict needs P-delta effects from the analysis.
@@ -71,10 +72,10 @@ class Relevance:
         return {member for x in found for member in x.members or ()}
 
     def of(self, notice: Notice) -> Notice | None:
-        """Return a warning as it applies in this case, or None if its output does not apply here.
+        """Return a warning as it applies in this load case, or None if it does not apply.
 
-        A warning about an output that is neither a check nor used by a limit state becomes a
-        remark.
+        It does not if it is about an output that only other cases' limit states use. One about an
+        output that is neither a utilisation nor used by a limit state is lowered to a remark.
         """
         table, _, name = notice.place.partition(".")
         name = name.partition(".")[0]
@@ -83,5 +84,8 @@ class Relevance:
         return Notice(notice, Concern.REMARK, notice.place) if name in self.counted else None
 
     def among(self, notices: Iterable[Notice]) -> list[Notice]:
-        """Return the warnings that apply in this case, as remarks if their output is not judged."""
+        """Return the warnings that apply in this load case.
+
+        One about an output that does not decide whether the case passes is lowered to a remark.
+        """
         return list(filter(None, map(self.of, notices)))

@@ -71,9 +71,9 @@ def _note_dropped_keys(before: Structure, after: Structure, audit: Audit) -> Non
 
 
 def _stiffnesses(before: SpanProperties, after: SpanProperties) -> Iterator[tuple[Real, Real]]:
-    """Yield pairs of numbers in the ratio old : new of each section's axial and bending stiffness.
+    """Yield (new, old) axial and bending flexibilities of a span's sections in two stages.
 
-    They are the flexibilities in reverse order: (new, old).
+    Flexibility is the inverse of stiffness, so each pair can be compared as (old, new) stiffnesses.
     """
     for old, new in zip(before.sections, after.sections, strict=True):
         flexibilities = ((x.axial_flexibility, *x.bending_flexibility) for x in (new, old))
@@ -107,7 +107,11 @@ def _resistances(
 def _expect_no_gain(
     pairs: Iterable[tuple[Real, Real]], what: str, after: Structure, audit: Audit
 ) -> None:
-    """Warn that the part `what` gets stiffer, if any of the (old, new) `pairs` says so."""
+    """Warn if a part, described by `what`, is stiffer in the stage `after` than in the one before.
+
+    `pairs` are its (old, new) stiffnesses or resistances. The analysis treats the part as if it had
+    always been that stiff, so the structure would spring back.
+    """
     holds = True
     for old, new in pairs:
         holds = holds & (same(old, new) or new <= STIFFER * old)
@@ -123,7 +127,10 @@ def _expect_no_gain(
 
 
 def _expect_no_softening(name: str, start: Real, audit: Audit) -> None:
-    """Warn that a spring whose curve falls from the displacement `start` forgets its damage."""
+    """Warn that a softening spring recovers in later stages, as it keeps no record of its damage.
+
+    `start` is the displacement at which its curve starts to fall, or FAR if it never does.
+    """
     audit.expect(
         start >= FAR,
         lambda: Notice(
@@ -151,7 +158,11 @@ def _expect_locked(name: str, before: Structure, after: Structure, audit: Audit)
 
 
 def _expect_jacked(name: str, before: Structure, audit: Audit) -> None:
-    """Warn if a wall's prestressed anchor exists in the first stage, where it is not jacked."""
+    """Warn if the prestressed tie `name` of a model with walls is present from the first stage.
+
+    Only a tie that a later stage adds is jacked to its prestress. This one loses prestress as the
+    wall moves. `before` is the structure of the first stage.
+    """
     audit.expect(
         equal(before.model.ties[name].prestress, 0.0),
         lambda: Notice(

@@ -12,7 +12,10 @@ ROTATIONS = DOF_NAMES[3:]
 
 
 def _slot(model: Tables, place: Place) -> Slot | str:
-    """Return the unit of angle that a place in a model takes, or the parameter that it sets."""
+    """Return how the key at the path `place` in a model takes an angle, such as in degrees.
+
+    For an entry in a case's `parameters`, return instead the name of the parameter that it sets.
+    """
     if place[0] == "cases" and place[2] == "parameters":
         return f"{place[3]}[{int(place[4]) + 1}]" if place[4:] else str(place[3])
     key = next(x for x in reversed(place) if isinstance(x, str) and x != "trend")
@@ -39,7 +42,10 @@ def _slot(model: Tables, place: Place) -> Slot | str:
 
 
 def read_angles(model: Tables, parameters: Parameters) -> Angles:
-    """Work out the angle conversions of a model. Raises if an expression leaves a unit open."""
+    """Return the conversions between degrees and radians that a model's expressions need.
+
+    Raises a `ModelError` if it cannot be told which of the two units an angle is in.
+    """
     outputs = {
         name: Kind(RADIANS) if output.unit == "rad" else Kind(not_degrees=True)
         for name, output in model.outputs.items()

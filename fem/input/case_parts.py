@@ -20,11 +20,15 @@ class CasePart(NamedTuple):
 
     path: tuple[str, ...]
     factors: tuple[Any, ...] = ()
-    """The load factor, as a number or an expression, for each step along `path`."""
+    """The load factors, as numbers or expressions, with which each case in `path` includes the
+    next. `path` runs from a combination down to the case that contributes the loads."""
     source: int = 0
-    """The index in `path` of the case that is included through `reactions`, or 0 if none is."""
+    """The index in `path` (the chain of cases from a combination down to this one) of the berthing
+    case whose peak force is taken as a static load, through `reactions`. It is 0 if there is
+    none."""
     kept: bool = False
-    """Whether these loads come from the previous stage through `keep`, and so without its ship."""
+    """Whether this case's loads are carried over from the previous stage by `keep = true`. Its
+    berthing ship, if any, is then left out."""
 
     @property
     def name(self) -> str:
@@ -52,9 +56,9 @@ def cases_acting_before(cases: Mapping[str, Case], case: str) -> set[str]:
 def parts_of(cases: Mapping[str, Case], case: str) -> list[CasePart]:
     """Return all cases that contribute loads to a case, starting with the case itself.
 
-    Each comes after the one that includes it. A berthing in `reactions` does not bring the loads
-    that were there in the stage before it. `keep` does not repeat a case that the stage combines
-    itself, nor the reaction of a ship.
+    Each comes after the one that includes it. A berthing case taken as a static load (`reactions`)
+    does not bring the loads that acted before its ship came. Loads carried over from the previous
+    stage (`keep`) omit a ship's force, and any case that is already included.
     """
 
     def below(part: CasePart, there: Collection[str]) -> Iterator[CasePart]:

@@ -22,7 +22,11 @@ with a range of the same key move together."""
 
 
 def _ranges(action: Load | Berthing) -> dict[str, Axis]:
-    """Return the axis of each key of a load or berthing that is given as a range, by key."""
+    """Return the keys of a load or berthing that are given as a range [from, to].
+
+    Each maps to its `Axis`, (whether it is the ship's, the key). Ranges with the same axis are
+    stepped through together.
+    """
     keys = (key for key in RANGED if isinstance(getattr(action, key, None), tuple))
     return {key: (isinstance(action, Berthing), key) for key in keys}
 
@@ -63,7 +67,11 @@ def range_counts(
 
 
 def travelling(case: Case) -> Iterator[tuple[Any, Axis]]:
-    """Yield (load or berthing, axis) for each range that a generated case records in `travel`."""
+    """Yield (load or berthing, axis) for each position or angle of a case that may be swept.
+
+    The case is one of those generated from a range [from, to], which its loads record in `travel`.
+    The axis is (whether it is the ship's, the key, such as "at").
+    """
     actions: list[Any] = [*case.loads, case.berthing]
     for action in filter(None, actions):
         yield from ((action, (action is case.berthing, key)) for key in action.travel or ())

@@ -85,7 +85,10 @@ class Case(Table):
 
     @property
     def states_its_role(self) -> bool:
-        """Whether the case gives `part` or `limit_states`, and so is not a part by default."""
+        """Whether the user gave this case the key `part` or `limit_states`.
+
+        Such a case is never assumed to be a mere part of combinations, which is not solved alone.
+        """
         return not self.model_fields_set.isdisjoint(("limit_states", "part"))
 
     def audit(self, audit: Audit, place: str) -> None:
@@ -123,9 +126,10 @@ SUBJECTS = ("node", "members", "tie", "spring", "fender")
 
 
 class _Subject(Table):
-    """The keys that say which quantity an output reads, and where.
+    """The keys of an output that say which quantity it reads, and where.
 
-    They come first in an output, because the order of keys affects the model's digest (its hash).
+    They are a base class so that they come first among the output's keys, whose order affects the
+    model's hash.
     """
 
     quantity: QuantityName
@@ -166,9 +170,10 @@ class Output(CheckKeys, _Subject):
 
     @property
     def amplifies(self) -> bool:
-        """Whether this is a check that allows for second-order effects by its buckling length.
+        """Whether this output is a member check that allows for second order by a buckling length.
 
-        A single term of a check may not: only concrete has the effects in its term "bending".
+        If it reports only one `term` of the check, that must be "bending" for en1992 (concrete), or
+        "buckling" for the other checks.
         """
         terms = (None, "bending" if self.quantity == "en1992" else "buckling")
         return any((self.buckling_length, self.buckling_length_z)) and self.term in terms

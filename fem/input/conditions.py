@@ -142,10 +142,12 @@ class Conditions:
 
 
 def berthing_for(model: Tables, source: str, user: str) -> Case:
-    """Return the berthing case `source`, on the structure of the case `user` of its reaction.
+    """Return the berthing case `source`, adapted to the structure of the case `user`.
 
-    It takes over the structural parameters, absent parts and group effect of `user`. It takes the
-    soil factors only if none weakens the soil, since that would lower the berthing force.
+    `user` applies the peak berthing force of `source` as a static load. The berthing takes over its
+    structural parameters, absent parts and group effect. It takes the soil factors only if none
+    weakens the soil, since that would lower the force. If `source` is an earlier stage of `user`,
+    it takes nothing.
     """
     own, other = whole_case(model, source), whole_case(model, user)
     if source in chain(model, user):

@@ -130,7 +130,8 @@ class _Expansion:
         uses = {k: [*x.uses, *getattr(x, "actions", ())] for k, x in self._tables.items()}
         self._order = in_order(uses | {k: list(x) for k, x in model.groups.items()}, self._places)
         self.several = {*model.groups, *model.combinations}
-        """The names of the groups, combinations and cases that each stand for several cases."""
+        """The names that each stand for several cases: groups, combination rules, and cases that
+        have a load range or that combine one of these."""
         for name in (x for x in self._order if x in model.cases):
             if self._ranges[name] or not self.several.isdisjoint(uses[name]):
                 self.several.add(name)
@@ -138,7 +139,11 @@ class _Expansion:
         self._cases: dict[str, Case] = {}
 
     def check(self) -> None:
-        """Raise a `ModelError` if a stage comes after several cases, or too many would be made."""
+        """Raise a `ModelError` if the model would expand into too many cases.
+
+        It is also an error if a stage's `after` names something that stands for several cases, such
+        as a group.
+        """
         for name, case in self._tables.items():
             if case.after in self.several:
                 place = f"{self._places[name]}.after"
@@ -166,7 +171,11 @@ class _Expansion:
         return self.groups.get(name, (name,))
 
     def _resolved(self, factors: Factors, place: str) -> Iterator[Factors]:
-        """Yield the factors by case name, for every choice of one case from each group."""
+        """Yield `factors` with each group's name replaced by one of its cases, for every choice.
+
+        `factors` has load factors by the name of a case or group. A case that is chosen twice is an
+        error at the path `place`.
+        """
         for chosen in product(*map(self._cases_of, factors)):
             if len(set(chosen)) < len(chosen):
                 twice = Counter(chosen).most_common(1)[0][0]

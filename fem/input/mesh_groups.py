@@ -48,7 +48,11 @@ class Beams:
         self._beam_of = {frozenset(x): k for k, y in self.chains.items() for x in pairwise(y)}
 
     def of(self, group: Any) -> list[Any]:
-        """Return the names of the beams in a line group in `uses`, or else `[group]`."""
+        """Return the names of the beams that were made from a named group of mesh lines.
+
+        Anything other than a line group that a load or an output refers to is returned as
+        `[group]`.
+        """
         if not isinstance(group, str) or group not in self._uses or group not in self.frame.lines:
             return [group]
         found = {self._beam_of[frozenset(line)] for line in self.frame.lines[group]}

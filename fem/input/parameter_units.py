@@ -33,9 +33,10 @@ def _settings(model: Tables) -> Iterator[tuple[str, str, Expression]]:
 
 
 def _uses(model: Tables, parameters: Parameters) -> dict[str | None, dict[str, str]]:
-    """Return, by parameter, the keys whose whole value it is, each with one path where it is so.
+    """Return {parameter: {key: path}} for the model-file keys that are set to just one parameter.
 
-    A use through another parameter that simply equals it counts too.
+    The path is the first place where the key is so used. A use through another parameter that
+    simply equals the first counts too.
     """
     uses: dict[str | None, dict[str, str]] = defaultdict(dict)
     for place, expression in expressions_in(model):

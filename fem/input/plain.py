@@ -16,7 +16,8 @@ left out of the model's digest (its hash), which is the same with or without the
 def plain(value: Any, left_out: Collection[str] = ()) -> Any:
     """Return any part of a model as dicts, lists, numbers and text.
 
-    Of a table, only the keys that were given and those in `TAGS` are kept, less any in `left_out`.
+    An input table keeps only the keys that were given, and those in `TAGS` such as `shape`. Keys
+    that are None or in `left_out` are dropped.
     """
     if isinstance(value, Table):
         kept = (

@@ -68,7 +68,10 @@ def check_references(model: Tables, parameters: Collection[str]) -> None:
 
 
 def check_evidence_cases(model: Tables, parameters: Parameters) -> None:
-    """Raise ModelError unless each item of evidence that needs a load case names exactly one."""
+    """Raise ModelError if an observation in `[evidence]` does not name one existing load case.
+
+    It may name none if it reads only parameters, or if the model has at most one case.
+    """
     audit = Audit()
     for item in items_of(model.evidence, parameters):
         case, place = model.evidence[item.entry].case, f"evidence.{item.entry}.case"
@@ -130,8 +133,8 @@ def _may_carry(
 ) -> tuple[str, Collection[str]]:
     """Return the kind of member that a load may act on, as a word, and the names of those members.
 
-    A pressure needs beams, a drag load needs piles or beams, and any other load takes all
-    `members`.
+    A deck pressure needs beams, and wind or current needs piles or beams. For any other load,
+    return `members`, which is that pair for all members.
     """
     if load.pressure is not None:
         return "beam", model.beams

@@ -15,8 +15,9 @@ from .tables import Tables
 
 MOST_STAGES = 200
 P_DELTA_FRACTION = "the share of second order"
-"""The name of an internal parameter: the fraction of the P-delta effect to include. It exists only
-in the copy of a model that solves slender samples again in second order."""
+"""The name of an internal parameter: the fraction (0 to 1) of the P-delta effect to include. It
+exists only in the copy of a model with which samples too near buckling for first-order analysis are
+solved again."""
 REMOVABLE = ("ties", "springs", "fenders", "supports", "beams", "piles")
 Part = tuple[str, str]
 """A removable part of the structure, as (table, name), such as ("ties", "rod")."""
@@ -106,9 +107,9 @@ def is_followed(model: Tables, case: str | None) -> bool:
 def whole_cases(model: Tables) -> list[str]:
     """Return the cases that are solved by default: all that are not merely a part of others.
 
-    A case is a part if it has `part = true`, or if every case that combines it is factored or a
-    part. The latter does not hold for a case that gives `limit_states` or `part`, or has a stage
-    after it. If every case is a part, all are returned.
+    A case that gives `part` or `limit_states`, or has a stage after it, is a part only if it has
+    `part = true`. Any other is a part if some case combines it, and all that do are factored or are
+    parts themselves. If every case is a part, all are returned.
     """
     users = defaultdict[str, list[str]](list)
     for name, case in model.cases.items():
@@ -133,9 +134,10 @@ def judged_by(model: Tables, case: str | None) -> dict[str, Any]:
 
 
 def qualified_limit_states(model: Tables) -> list[str]:
-    """Return the names "CASE.LIMIT_STATE" by which a system can refer to one case or group.
+    """Return the names "CASE.LIMIT_STATE", each of a limit state in one case or group of cases.
 
-    The list is empty if no system uses a name with a dot.
+    A system of limit states in `[systems]` may list them. The list is empty if no system uses a
+    name with a dot.
     """
     if not any("." in x for gate in model.systems.values() for x in gate.of):
         return []
@@ -277,9 +279,10 @@ def _geometry(model: Tables) -> Iterator[tuple[str, Any]]:
 def _check_changes(
     model: Tables, case: str, parameters: Parameters, refused: set[str], audit: Audit
 ) -> None:
-    """Report an error for each parameter that changes the geometry from one stage to the next.
+    """Report an error for each parameter that sets the geometry and changes in the stage `case`.
 
-    `refused` collects the names, so that one which changes back later is reported only once.
+    The geometry fixes the mesh, so it must be the same as in the stage before. `refused` collects
+    the names, so that each is reported only once.
     """
     earlier = model.cases[case].after
     before, own = settings(model, earlier), settings(model, case)

@@ -21,17 +21,19 @@ from .meshing import SpanMesh
 GRADING = 0.8
 """The natural logarithm of the ratio of successive element lengths, away from a plastic hinge."""
 OF_SEGMENT, OF_AROUND = 0.016, 0.08
-"""Limits on the element length beside a point load: as a fraction of the distance to the next
-anchor node, and as a fraction of the target element length around the load."""
+"""Upper limits on the element length beside a point load in a yielding span. OF_SEGMENT is a
+fraction of the distance to the next mandatory node (an end, a change of section, a load or the
+seabed). OF_AROUND is a fraction of the target element length around the load."""
 LEAST_SHARE = 0.1
-"""In any sample, the segment between two anchor nodes keeps at least this fraction of its nominal
-share of the span."""
+"""In a yielding span's mesh, the distance between two mandatory nodes (anchors), as at changes of
+section or fixed loads, keeps at least this fraction of its nominal share of the length in any
+sample. That stops the nodes from crossing as the parameters move them."""
 MOVING_ROOM = 0.5
-"""The fraction of their least nominal length to which the elements beside a moving load may shrink.
-"""
+"""The least length of an element beside a moving load in a yielding span, as a fraction of the
+shortest nominal element between that load and the next mandatory node."""
 LONGER = 3.0
-"""A length of one cross-section draws a warning in a sample in which it is over this many times as
-long as it was meshed for."""
+"""The mesh of a yielding span draws a warning in a sample in which a stretch of one cross-section
+is over this many times as long as in the nominal model, for which the mesh was made."""
 
 
 class LoadPosition(NamedTuple):
@@ -80,8 +82,8 @@ class HingeMesh(NamedTuple):
     positions: tuple[Real, ...]
     parts: tuple[HingeElement, ...]
     fits: Real
-    """1 in a sample whose changes of section the mesh can follow, and 0 in one that has moved them
-    too far. The latter draws a warning."""
+    """1 in a sample in which the changes of cross-section still lie where this span's mesh can
+    follow them, and 0 if the parameters have moved them too far. A 0 draws a warning."""
 
     @property
     def elements(self) -> int:
@@ -95,9 +97,9 @@ Mesh = SpanMesh | HingeMesh
 def _kept_apart(
     a: Anchor, b: Anchor, inner: Sequence[Anchor], gaps: Sequence[Real]
 ) -> list[Anchor]:
-    """Return the anchors `a`, `inner` and `b`, with the inner ones moved to keep least distances.
+    """Return the mandatory mesh nodes `a`, `inner` and `b`, with the inner ones moved apart.
 
-    `gaps` has the least distance [m] between each pair of neighbours.
+    `gaps` has the least distance [m] to keep between each pair of neighbours.
     """
     found, before = [], a.position
     rooms = list(accumulate(reversed(gaps)))[::-1]
@@ -108,16 +110,21 @@ def _kept_apart(
 
 
 def _in_nominal_order(a: Anchor, b: Anchor, inner: Sequence[Anchor]) -> list[Anchor]:
-    """Return the anchors `a`, `inner` and `b`, kept apart and in their nominal order."""
+    """Return the mandatory mesh nodes `a`, `inner` and `b`, kept in order in every sample.
+
+    The inner ones are moved where needed, so that each gap keeps LEAST_SHARE of its nominal share
+    of the distance from `a` to `b`.
+    """
     scale = LEAST_SHARE * (b.position - a.position) / (b.nominal - a.nominal)
     gaps = [scale * (y.nominal - x.nominal) for x, y in pairwise([a, *inner, b])]
     return _kept_apart(a, b, inner, gaps)
 
 
 def _with_fixed(a: Anchor, b: Anchor, others: Sequence[Anchor], least: float) -> list[Anchor]:
-    """Return the anchors `a` and `b`, with those of `others` that lie between them.
+    """Return the mandatory mesh nodes `a` and `b`, with those of `others` that lie between them.
 
-    One that is too near another is left out. `least` is the smallest element length [m].
+    One that is too near another is left out. The clearance is a multiple of `least`, the smallest
+    element length [m].
     """
     inner: list[Anchor] = []
     for anchor in others:
@@ -132,9 +139,10 @@ def _with_fixed(a: Anchor, b: Anchor, others: Sequence[Anchor], least: float) ->
 
 
 def _with_moving(a: Anchor, b: Anchor, marks: Sequence[LoadPosition]) -> list[Anchor]:
-    """Return the anchors `a` and `b`, with an anchor between them for each moving load.
+    """Return the mandatory mesh nodes `a` and `b`, with one between them for each moving load.
 
-    The loads may be anywhere between the two, so the mesh is made as if they were evenly spread.
+    `marks` are the loads' positions, which depend on parameters. They may be anywhere between the
+    two, so the mesh is made as if they were evenly spread.
     """
     count = len(marks) + 1
     nominal = np.linspace(a.nominal, b.nominal, count + 1)[1:-1].tolist()
@@ -144,9 +152,10 @@ def _with_moving(a: Anchor, b: Anchor, marks: Sequence[LoadPosition]) -> list[An
 
 
 def _distances(a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes) -> list[float]:
-    """Return the nominal distances [m] from anchor `a` of the nodes up to anchor `b`.
+    """Return the nominal distances [m] from `a` of the mesh nodes from `a` to `b`, both included.
 
-    Elements grow away from a graded anchor, and a plastic hinge there ends on a node.
+    `a` and `b` are adjacent mandatory nodes of a yielding span. Elements grow away from one that is
+    `graded`, and a node is put one plastic hinge length from it if there is room.
     """
     length, hinge = b.nominal - a.nominal, zone.hinge
     least = sizes.least
@@ -174,11 +183,11 @@ def _distances(a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes) -> li
 def _cell_starts(
     distances: Sequence[float], ends: tuple[bool, bool], zone: SectionZone
 ) -> list[bool]:
-    """Return for each element between two anchors whether it starts a hinge cell.
+    """Return for each element between two mandatory nodes whether it starts a hinge cell.
 
-    `distances` [m] locate the nodes, and `ends` says whether a hinge may form at each anchor. A
-    cell at such an anchor is one hinge length long. Any other is longer, to hold a hinge that
-    spreads both ways.
+    A cell is a group of elements over whose mean strain concrete softens. `distances` [m] locate
+    the nodes, and `ends` says whether a plastic hinge may form at each end. A cell at such an end
+    is one hinge length long. Any other is longer, to hold a hinge that spreads both ways.
     """
     length, hinge, starts, last = distances[-1], zone.hinge, [True], 0.0
     stop = length - hinge if ends[1] and length > 3.0 * hinge else length
@@ -192,9 +201,10 @@ def _cell_starts(
 def _segment(
     a: Anchor, b: Anchor, zone: SectionZone, sizes: HingeSizes, refinement: float
 ) -> Iterator[tuple[Real, bool]]:
-    """Yield the end [m] of each element between two anchors, and whether it starts a hinge cell.
+    """Yield (end [m], starts a cell) for each element between the mandatory nodes `a` and `b`.
 
-    A `refinement` above 1 subdivides the elements, and leaves the cells as they are.
+    A cell is a group of elements, about a plastic hinge long, over whose mean strain concrete
+    softens. A `refinement` above 1 subdivides the elements, and leaves the cells as they are.
     """
     a, b = (x._replace(graded=x.graded and zone.yields) for x in (a, b))
     distances = _distances(a, b, zone, sizes._replace(sizes=sizes.sizes / min(refinement, 1.0)))

@@ -27,13 +27,15 @@ IN_PEAK, IN_PEAK_OF_CONCRETE = 1.0 / 7.0, 0.25
 """The element length at a smooth peak of a pile's moment in the soil, for steel and for concrete,
 as a fraction of the distance in which the moment falls from that peak to zero."""
 UNLOADED, LOADED, IN_WALL = 0.25, 1.0 / 16.0, 0.5
-"""The greatest element lengths in a yielding member. UNLOADED and LOADED are fractions of the span,
-outside the soil, without and with a transverse line load. IN_WALL is for a wall [m]."""
+"""The greatest element lengths in a yielding member. Outside the soil, UNLOADED applies to a span
+with no transverse line load and LOADED to one with such a load, both as fractions of the span.
+IN_WALL applies to a wall [m]."""
 GROWTH = 0.35
 """The growth of the element length [m] per metre of distance from a smooth peak of the moment."""
 RESERVE = 3.0
-"""A pile is meshed for a hinge in the ground down to the depth at which the soil's ultimate
-resistance above has a moment about the head of this many plastic moments."""
+"""Sets the deepest plastic hinge that a pile is meshed for. At that depth, the moment about the
+head of the ultimate soil resistance above it is RESERVE times the pile's greatest plastic
+moment."""
 SLIVER = 0.01
 """A length of one cross-section that is shorter than this fraction of the section's depth is left
 out of the mesh."""
@@ -137,8 +139,9 @@ def _zones(stages: Sequence[SpanProperties], shear_span: float) -> list[SectionZ
 def _elastic_sizes(span: SpanProperties, mesh: SpanMesh, positions: Values) -> Values:
     """Return the element lengths [m] of a span's elastic mesh at `positions` [m] along it.
 
-    A wall's subintervals count as elements. A pile's first element in the soil spans the free
-    length too, so its embedded part is given the length of the next element.
+    On a wall, the pieces of an element over which the soil is integrated count as elements. On a
+    pile, the element that crosses the soil surface is long, so positions in its embedded part get
+    the length of the element below.
     """
     nodes = np.array(mesh.nodes(span))
     if mesh.cuts:

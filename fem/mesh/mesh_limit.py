@@ -12,8 +12,8 @@ from ..structure.structure import Structure
 from .meshing import mesh_span, require_few_elements
 
 FEW_SPANS = 100
-"""The number of spans, times the model's `refinement`, up to which a model is so far from the limit
-on elements that they are not counted in advance."""
+"""If a model's number of spans times its `refinement` is at most this, the check of its element
+count against the limit is left until a case is set up. So small a model is far from that limit."""
 
 
 def require_meshes_within_limit(model: Definition, cases: Iterable[str | None]) -> None:

@@ -34,8 +34,8 @@ SHORT_DECAY, FEW_PILES = 3.5, 4
 """A pile is meshed for collapse if it is short, with beta L under SHORT_DECAY, or if the model has
 at most FEW_PILES piles. beta is (k / 4 EI)^(1/4), and L is the embedded length."""
 FIRST_SHARE = 0.4
-"""The fraction of the usual element length that a pile's first element has in the soil. It gets
-less because it also spans the free length above."""
+"""The embedded length of the pile element that crosses the soil surface, as a fraction of the usual
+element length there. It is less than 1 because that element also spans free length above."""
 SECOND_ORDER_PARTS = 8
 """The number of elements per span, or per buckling length of a pile, in second-order analysis."""
 STEPPED_PARTS = 32
@@ -46,8 +46,8 @@ TAUT_STRAIN, MOST_TAUT_PARTS = 2e-3, 200
 the tensile strain TAUT_STRAIN. A span that would need more than MOST_TAUT_PARTS equal elements for
 that is graded like a cable if it has no soil."""
 MARGIN = 1.3
-"""The factor on the number of elements of a pile that may collapse, or whose size or levels depend
-on parameters."""
+"""The factor by which a pile gets more elements in the soil if it may be loaded to collapse, or if
+its size or levels depend on parameters."""
 WALL_SIZE, LONGEST_IN_WALL = 0.75, 1.5
 """The greatest lengths [m] of a wall's subintervals (the pieces of an element over which soil is
 integrated), and of its elements."""
@@ -61,22 +61,23 @@ derivatives of a result ripple.
 MOST_ELEMENTS = 500_000
 PROBES = 24
 COARSE = 1.5
-"""A pile's mesh draws a warning if a sample's parameters call for this many times the elements that
-it has."""
+"""A pile's mesh draws a warning in a sample that needs more elements in the soil than the pile has,
+and also over COARSE times MARGIN times as many as the nominal model needs."""
 
 
 class SpanMesh(NamedTuple):
     """The division of an elastic span into elements, in a form that adapts to its length.
 
     `grading` places a pile's nodes in the soil, and is None for a beam or a wall. `parts` is the
-    number of elements above the first of those nodes, or in the whole span if there are none.
+    number of elements from a pile's head to its first node in the soil, or in the whole span of a
+    beam or a wall.
     """
 
     grading: Grading | None
     parts: int
     shares: tuple[float, ...] = ()
-    """The interior nodes of the first `parts` elements, as fractions of their total length. Empty
-    if those elements are of equal length."""
+    """The positions of the interior nodes of a wall's or a cable's span, as fractions of its
+    length. Empty if the span's `parts` elements are of equal length."""
     cuts: tuple[tuple[float, ...], ...] = ()
     """For each element of a wall, the fractions of its length at which the integration of the soil
     is split. Empty for piles and beams."""
@@ -96,10 +97,11 @@ class SpanMesh(NamedTuple):
 
 
 def _decay_rates(span: SpanProperties, ground: Ground) -> list[Values]:
-    """Return the rates that size a pile's elements, for short slices of its embedded length.
+    """Return four arrays that size a pile's elements, over n short slices of its embedded length.
 
-    The four arrays are the depths [m] of the n + 1 edges of the slices, and for each slice: beta =
-    (k / 4 EI)^(1/4) [1/m], and the elements per metre needed for lateral and for axial load.
+    They are: the n + 1 depths [m] of the slices' edges along the pile; beta = (k / 4 EI)^(1/4)
+    [1/m] in each slice; the elements per metre needed for lateral load; and those needed for axial
+    load.
     """
     edges, bending, density, stretch = [np.zeros(1)], [], [], []
     free = span.free_length
@@ -151,9 +153,10 @@ def _wall_element_size(span: SpanProperties, retained: Retained) -> float:
 
 
 def _merged(fine: SpanMesh, longest: float) -> SpanMesh:
-    """Merge the elements of a `fine` mesh into longer ones, and keep them as their subintervals.
+    """Merge the elements of a wall's `fine` mesh into longer ones.
 
-    `longest` is the greatest length of a merged element, as a fraction of the span.
+    The fine elements remain as subintervals, over which the soil is integrated. `longest` is the
+    target for the greatest length of a merged element, as a fraction of the span.
     """
     groups = [[0.0]]
     for share in (*fine.shares, 1.0):

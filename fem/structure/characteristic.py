@@ -43,7 +43,8 @@ class CharacteristicValues:
         self._means = self._parameters.scope({})
         stems = dict.fromkeys(x.partition("[")[0] for x in self._parameters.random)
         self.choices = {name: x for name in stems if (x := self._choice(name))}
-        """The chosen fractile of each random parameter or vector that has one, by name."""
+        """The fractile that gives each random parameter or vector its characteristic value, with
+        the reason, by name. Those that no factored case reads are left out."""
         self._usual = self._values({})
 
     def _parts(self, name: str) -> list[str]:
@@ -135,10 +136,10 @@ def characteristic_values(model: Definition, case: str | None) -> Characteristic
 
 
 def values_if_factored(model: Definition, given: Mapping[str, Any]) -> dict[str, Any]:
-    """Return the parameter values that ambiguous combinations would take if they were factored.
+    """Return the `given` parameter values, completed with characteristic values for some cases.
 
-    These are the cases for which `may_be_factored` holds. The values are the `given` ones,
-    completed with characteristic values.
+    Those are the combinations whose factors may or may not be partial factors (`may_be_factored`),
+    taken here as if they were.
     """
     return _values_for(model, may_be_factored).completed(given)
 
@@ -152,6 +153,9 @@ def values_in(model: Definition, case: str | None, given: Mapping[str, Any]) -> 
 def characteristic_notes(
     model: Definition, case: str | None, given: Mapping[str, float]
 ) -> list[str]:
-    """Return the notes that list the characteristic values of a case: none if it is unfactored."""
+    """Return notes for the user on the characteristic value that a case takes for each parameter.
+
+    Parameters in `given` get no note. The list is empty for a case without partial factors.
+    """
     found = characteristic_values(model, case)
     return list(found.notes(given)) if found else []

@@ -22,11 +22,13 @@ from .structure import Structure
 
 NEARLY_FREE = 1e-3
 """A node's rotation about an axis counts as free if the squared cosines between that axis and all
-resisting axes sum to less than about this. Two hinged spans give half their kink [rad] squared."""
+resisting axes sum to less than about this. For two hinged spans that meet with a small kink of t
+radians, the sum about the transverse axis in their plane is t^2 / 2."""
 TOLERANCE = 0.02
 """The kink [rad] between two spans that still counts as straight, within building tolerance."""
 CORNER = 0.2
-"""The kink [rad] between two hinged spans from which it is taken as an intended corner."""
+"""The angle [rad] between two spans at a hinge at or above which they are taken to form an intended
+corner. A smaller kink draws a warning, unless it is within building tolerance."""
 
 
 def external_restraints(
@@ -63,7 +65,10 @@ def torsional_stiffness(spans: list[Span]) -> Real:
 
 
 def _loose_nodes(structure: Structure) -> dict[str, list[Span]]:
-    """Return the nodes with no link and only hinged span ends, if any, each with its spans."""
+    """Return the nodes that have no rigid joint, each with the spans that end there.
+
+    Such a node is in no rigid link, and either has no span or is a hinge for all its spans.
+    """
     linked = {*structure.masters, *structure.masters.values()}
     return {
         node: spans

@@ -171,7 +171,10 @@ class Motions:
         return vectors[:, values <= FREE * max(values[-1], 1.0)].T
 
     def at(self, modes: Values, body: Hashable, node: str, dof: int) -> Values:
-        """Return the motion of a body at a node in one degree of freedom, for each mode."""
+        """Return how far a rigid body moves or turns at a node, in `dof` (0 to 5: ux to rz).
+
+        The result has one value for each rigid-body motion in the rows of `modes`.
+        """
         return modes[:, self.columns[body]] @ self._work(unit_load(node, dof))
 
     def line(self, body: Hashable) -> list[str]:

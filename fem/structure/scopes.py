@@ -79,10 +79,10 @@ class TracedScopes(Scopes):
         return self._model._parameters.open_scope({**self._given, **values})
 
     def _settings(self, case: str | None) -> dict[str, Real]:
-        """Return the parameter values that a case sets.
+        """Return the parameter values that a case sets in its `parameters`.
 
-        Those that a pile's soil curves depend on stay traced even if they are constants, because
-        the curves must consist of the same pieces in every stage.
+        Those that a pile's soil curves depend on are recorded as variables even if they are
+        constants. Otherwise the curves could be simplified to different pieces in different stages.
         """
         values = super()._settings(case)
         return values | {

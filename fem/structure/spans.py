@@ -105,9 +105,9 @@ class SpanProperties(NamedTuple):
     """The fraction of the earth load on a wall that acts. It grows from 0 to 1 in the first stage
     of a staged analysis."""
     zones: tuple[tuple[int, ...], ...] = ((),)
-    """For each of `sections`, the indices of its pile segment and corrosion zone (a wall has only
-    the latter). With traced values, the list may hold pairs that plain numbers leave out as empty.
-    """
+    """For each cross-section in `sections`, the indices of its pile segment and corrosion zone (a
+    wall has only the latter). If their levels depend on parameters, some of the listed
+    cross-sections may have no length in a given sample."""
     temperature: Real = 0.0
     shrinkage: Real = 0.0
 
@@ -167,10 +167,10 @@ class SpanProperties(NamedTuple):
 
     @property
     def choices(self) -> int:
-        """An upper bound on the combinations of layer, section and load along a pile.
+        """The number of combinations of soil layer, cross-section and load interval along a pile.
 
-        It counts the subintervals that an element could have if their bounds came in any order. It
-        is 1 for a beam or a wall.
+        If it is large, the combinations that no trial sample puts within an element are left out of
+        that element's integration. It is 1 for a beam or a wall.
         """
         if self.ground is None:
             return 1
@@ -179,7 +179,11 @@ class SpanProperties(NamedTuple):
 
     @property
     def bare_length(self) -> Real:
-        """The length [m] of a pile above the soil in every stage; for others, the whole span."""
+        """The length [m] of a pile that is above the soil in all construction stages.
+
+        It reaches down to the highest soil surface of any stage. For a beam or a wall it is the
+        whole span.
+        """
         return np.maximum(self.layer_tops[0], 0.0) if self.ground else self.length
 
     @property
@@ -273,9 +277,10 @@ def beam_spans(
 
 
 def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
-    """Return the positions [m] of the boundaries between consecutive parts of a span.
+    """Return the positions [m] along a span at which its cross-section changes.
 
-    A part of zero length may lie anywhere, so the positions are forced never to decrease.
+    `parts` are its consecutive lengths of one cross-section. One of zero length may lie anywhere,
+    so the positions are forced never to decrease.
     """
     ends = (where(part.end > part.start, part.end, 0.0) for part in parts[:-1])
     return tuple(accumulate(ends, np.maximum))

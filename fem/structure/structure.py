@@ -119,7 +119,9 @@ class Structure:
                 if case and second_order_of(model, case) is None
                 else 1.0
             )
-            """The fraction of the P-delta effect that a second-order analysis includes."""
+            """The fraction (0 to 1) of the P-delta effect that a second-order analysis includes. It
+            is 1 unless the case leaves the choice of second order to the program, which phases the
+            effect in."""
 
     @cached_property
     def direction(self) -> PlanVector:
@@ -301,10 +303,11 @@ class Structure:
         audit: Audit,
         place: str,
     ) -> None:
-        """Apply a load on several members: deck pressure, wind, current or a free strain.
+        """Apply a load on several members: deck pressure, wind, current, temperature or shrinkage.
 
-        Members that the case has removed are skipped, except that under a deck pressure they are an
-        error. `nominal` returns the nodes at the nominal parameter values.
+        A member that the case has removed is skipped, but is an error under a deck pressure.
+        `imposed` is the fraction of the temperature and shrinkage that acts. `nominal` returns the
+        nodes at the nominal parameter values.
         """
         members, names = self.members, tuple(x for x in load.on if x in self.members)
         if load.pressure is not None:

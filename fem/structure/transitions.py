@@ -263,9 +263,10 @@ class PartWay(Structure):
         return kept
 
     def lay_out(self, layouts: Mapping[str, list[Layout]]) -> None:
-        """Give the spans in soil the Gauss point layout that all related stages share.
+        """Give each span in soil the soil surface and the cuts that fix its Gauss points.
 
-        `layouts` has one entry for each span, by the name of its member.
+        All stages that share a mesh get the same `layouts`, so that the soil's history carries
+        over. It has one entry for each span, by the name of its member.
         """
         for name in layouts.keys() & self.members.keys():
             self.members[name] = [

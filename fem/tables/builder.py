@@ -50,10 +50,10 @@ class PlacedElement(NamedTuple):
 
 
 class StateRows(NamedTuple):
-    """Arrays that identify each row of `SubintervalStates`, the results within elements.
+    """Arrays that say where each subinterval (piece of an element) of the whole structure lies.
 
-    They give its row in `ElementData.subintervals`, its span's index in `Structure.spans`, and
-    whether it lies in soil.
+    There is one entry for each row of the results in `SubintervalStates`: its row in
+    `ElementData.subintervals`, its span's index in `Structure.spans`, and whether it lies in soil.
     """
 
     subinterval: Indices
@@ -78,14 +78,15 @@ class Discretisation(NamedTuple):
     """The result columns whose maximum is the peak berthing force, which other cases apply as a
     load. Empty without a ship, or if no case has `reactions`."""
     path_extremes: dict[str, list[tuple[int, float]]]
-    """The result columns that track an output of the final state along the load path, by its name.
+    """By output name, the result columns that hold that output's extremes along the load path.
 
-    Only outputs that limit states read have them. Each entry is (column, sign): the column holds
-    the greatest value of the sign times the output.
+    Each entry is (column, sign): the column holds the greatest value of the sign times the output.
+    Only outputs that limit states read, and that report the final state, have an entry.
     """
     factors: tuple[Register, Register]
-    """The registers of the two factors that an output's forces may have: 1, and the case's partial
-    factor `wall_factor`."""
+    """The registers (slots in a sample's array of values) that hold 1 and the case's `wall_factor`,
+    the partial factor on the effects of wall pressures. Each output's forces are multiplied by one
+    of the two."""
     idle: list[Workspace]
     """The pool of workspaces that no thread is using. Cases that share tables share it too."""
 
@@ -332,10 +333,11 @@ class Builder:
         return data._replace(memory=self.memory.memory(first, yielding))
 
     def finish(self, shares: tuple[Real, Real], size: float, monitors: Monitors) -> Discretisation:
-        """Number the unknowns, add the outputs and those for warnings, and return all the tables.
+        """Number the unknowns, add the outputs, and return all the solver's tables for the case.
 
-        `shares` are the traced values of `Scalars.pseudo_time` and `Scalars.push`. `size` is a
-        characteristic length of the structure [m].
+        `shares` are the two variables that the solver sets as it steps: the pseudo-time (0 to 1),
+        and how many more times a pushover has added the loads. `size` is a characteristic length of
+        the structure [m]. `monitors` adds the internal outputs that warnings read.
         """
         structure, dofs, register = self.structure, self.dofs, self.registers.of
         number, free = dofs.numbers, dofs.free

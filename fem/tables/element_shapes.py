@@ -15,8 +15,8 @@ from ..structure.spans import LineLoad, PointLoad, SpanProperties
 from .subintervals import SubintervalPlace
 
 ABOVE_TOE = 1e-7
-"""The distance [m] above a pile's toe of the point that decides which subinterval holds the toe's
-base shear and base moment."""
+"""A tiny distance [m] above a pile's toe. The piece of an element that contains the point there
+gets the toe's base shear and base moment springs (PISA), so that exactly one piece has them."""
 
 
 def intensity(load: LineLoad, position: Real) -> Vector:
@@ -96,9 +96,9 @@ class ShapeFunctions:
     ) -> list[list[list[Real]]]:
         """Return the 4 x 4 geometric stiffness, in each plane, of axial loads within the element.
 
-        The tension is that with both ends held: `at_start` [kN], less the point loads `points` and
-        the line loads `spreads` that have been passed. Each of `subintervals` is (start, end, 1 /
-        GAs).
+        It comes from the axial tension with both ends held. That is `at_start` [kN] at the start,
+        and drops by the axial part of each of the `points` and `spreads` (point and line loads)
+        along the way. Each of `subintervals` is (start [m], end [m], shear flexibility 1 / GAs).
         """
         samples, pulls = [], [(x.position, self.local(x).force[0]) for x in points]
         for start, end, shear in subintervals:

@@ -48,12 +48,15 @@ class ElementInfo(NamedTuple):
     """The element's row in `ElementData.properties`."""
     subintervals: list[SubintervalPlace]
     end_loads: LoadSets
-    """The element's twelve equivalent nodal loads, for each of the three sets of loads."""
+    """The element's twelve equivalent nodal loads: for the case's loads, for a unit berthing force,
+    and for the hull friction part of that force."""
     flexibilities: tuple[Real, Real]
-    """The deflection per unit berthing force [m/kN] of a contact point within the element, with its
-    ends held; and the part of that on which hull friction works."""
+    """Two local flexibilities [m/kN] of a ship's contact point within the element, with its ends
+    held. Each is the displacement under a unit berthing force, as the work done on it: first by
+    that whole force, then by its hull friction alone. Both are 0 if the ship is elsewhere."""
     history: int
-    """The number of history variables of the element's soil."""
+    """The number of history variables in which the element's soil springs keep their loading
+    history. It is 0 if the case keeps none."""
 
 
 def soil_kind(span: SpanProperties) -> elastic_rows.SoilKind:
@@ -87,10 +90,10 @@ def _elements_of(
 
 
 class ElementTables:
-    """The tables of elements, subintervals, Gauss points and curves, while they are being built.
+    """The solver's arrays of elements, subintervals, Gauss points and curves, while being built.
 
-    `memory` is None without a load history. `capacities` says whether any output needs the axial
-    capacities of piles.
+    `memory` builds those for the soil's loading history, and is None if the case keeps none.
+    `capacities` says whether any output needs the axial capacities of piles.
     """
 
     def __init__(
@@ -140,7 +143,10 @@ class ElementTables:
         return first, len(self.pieces)
 
     def _all(self, values: Iterable[Real], guard: Real = None) -> Any:
-        """Return the register of each value, as a tuple. For `guard`, see `Registers.of`."""
+        """Return the register (slot in a sample's array of values) of each value, as a tuple.
+
+        With a `guard`, the values need only be computed in samples where the guard is positive.
+        """
         return tuple(self._register(value, guard) for value in values)
 
     def _element(
@@ -239,7 +245,12 @@ class ElementTables:
         return bounded
 
     def _surface(self, span: SpanProperties, place: SubintervalPlace) -> tuple[Real, Real, Real]:
-        """Return the values of `Subinterval.surface`, for a pile's bearing and uplift outputs."""
+        """Return where a pile enters the soil in a subinterval, and its inverse axial capacities.
+
+        The three values are a fraction of the subinterval's length, and one over the capacities in
+        bearing and in uplift [1/kN]. All are 0 if the pile enters elsewhere, or no output needs
+        them.
+        """
         if self._capacities is None or span.toe is None or place.layer < 0:
             return ZERO
         (bearing, uplift), free = self._capacities(span), span.free_length
@@ -370,7 +381,9 @@ class ElementTables:
     ) -> tuple[LoadSets, tuple[Real, Real]]:
         """Return an element's equivalent nodal loads, and its local flexibilities under the ship.
 
-        These are `ElementInfo.end_loads` and `ElementInfo.flexibilities`.
+        The loads are for the case, for a unit berthing force and for its hull friction. The
+        flexibilities [m/kN] are those of the contact point with the element's ends held: the work
+        of the whole unit force, and of its hull friction, on the displacement there.
         """
         loads = [shape.end_loads(*shape.local(load)) for load in span.point_loads]
         for spread in span.line_loads:

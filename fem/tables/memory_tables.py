@@ -31,9 +31,11 @@ class MemoryTables:
         0. It may depend on the sample."""
 
     def _spring(self, curve: Curve, gap: bool, first: int, guard: Real = None) -> MemoryRow:
-        """Add the Masing sliders of a curve, and return the row of a spring that uses them.
+        """Add a curve as parallel elastic-plastic sliders (Masing), and return its spring's row.
 
-        `first` is the offset of its history variables. For `guard`, see `Registers.of`.
+        `gap` says whether the soil leaves a gap, and `first` is the offset of the spring's history
+        variables. With a `guard`, the sliders need only be computed in samples where it is
+        positive.
         """
         (pairs, concave), start = sliders_of(curve), len(self._sliders)
         self._sliders += [Slider(*(self._registers.of(x, guard) for x in pair)) for pair in pairs]
@@ -51,7 +53,8 @@ class MemoryTables:
         """Add the unloading model of a Gauss point, and return the end of its history variables.
 
         `curves` are its p-y and t-z curves, and `gap` says whether the soil leaves a gap. `first`
-        and the result are offsets within the element's history. For `guard`, see `Registers.of`.
+        and the result are offsets within the element's history. The model's constants need only be
+        computed in samples where `guard` is positive.
         """
         if kind == elastic_rows.WALL:
             self._points.append(

@@ -53,14 +53,18 @@ class OutputTables:
         self.output_items: list[int] = []
         self.recovered: set[RowIndex] = set()
         self.next_in_line: dict[RowIndex, RowIndex] = {}
-        """The values of `Element.next_in_line` that the outputs need, by element."""
+        """For each member's first element, the first element of the next member in the same
+        straight line; the last points back to the first. Only lines that a design check reads are
+        listed."""
         self.needs_forces = self.reactions_on_path = False
         self.interactions: list[InteractionRow] = []
         for output in structure.model.outputs.values():
             self._add_output(output)
         self.path_extremes = dict(self._add_extremes())
         self.searched = len(self.rows)
-        """The number of leading outputs whose peaks along the load path are searched for."""
+        """The number of outputs, counted from the first, whose peaks along the load path are
+        searched for. They are the model's own and those that track their extremes, but not those
+        for warnings."""
 
     def add(
         self,
@@ -71,10 +75,12 @@ class OutputTables:
         excess: bool = False,
         factored: bool = False,
     ) -> int:
-        """Add an output that `reader` evaluates, and return its column in the results.
+        """Add an output that the kernel `reader` evaluates, and return its column in the results.
 
-        `items` and `row` are as in `OutputRow`. `excess` makes a maximum along members read 1
-        unless it exceeds 1, which is quicker. `factored` applies the case's `wall_factor`.
+        `items` is the range in `output_items` of its elements or degrees of freedom. `row` picks a
+        spring, a component, a stored value or a check's formula, as the reader needs. With
+        `excess`, a maximum along members reads 1 unless it exceeds 1, which is quicker. `factored`
+        applies the case's `wall_factor`.
         """
         kind, index = codes_of(reader)
         factor = self.register(self.structure.case.wall_factor if factored else 1.0)
@@ -95,11 +101,11 @@ class OutputTables:
         return self.listed(x for name in members for x in self.elements[name])
 
     def add_ship_forces(self) -> list[int]:
-        """Add outputs for the peak berthing force, and return the columns whose maximum it is.
+        """Add outputs for the peak berthing force, and return their columns in the results.
 
-        They are the final force, the greatest along the path, and the peak on the fender's curve.
-        The list is empty without a ship, or if no case takes a berthing force as a load
-        (`reactions`).
+        The peak is the greatest of those columns: the final force, the greatest along the load path
+        and, with a fender, the peak on its curve. The list is empty without a ship, or if no case
+        takes a berthing force as a load (`reactions`).
         """
         ship, model = self.structure.case.berthing, self.structure.model
         if not ship or not any(x.reactions for x in model.cases.values()):
@@ -182,7 +188,10 @@ class OutputTables:
                 self._read_whole_lines(output.members or ())
 
     def _read_whole_lines(self, members: Sequence[str]) -> None:
-        """Let the output added last read the moments of all members in line with its `members`."""
+        """Make the design check added last take its greatest forces over whole lines of members.
+
+        A line is one of the check's `members` with all that continue it rigidly and straight.
+        """
         self.rows[-1] = self.rows[-1]._replace(whole_line=True)
         for line in member_lines(self.structure.members):
             if not set(members).isdisjoint(line):
@@ -191,10 +200,10 @@ class OutputTables:
                 self.recovered.update(x for name in line for x in self.elements[name])
 
     def _add_extremes(self) -> Iterator[tuple[str, list[tuple[int, float]]]]:
-        """Add outputs that track, along the load path, the final values that limit states read.
+        """Add the extremes along the load path of the final-state outputs that limit states read.
 
-        Yield each such output's name and its (column, sign) pairs, as in
-        `Discretisation.path_extremes`.
+        Yield each such output's name and its (column, sign) pairs. The result column holds the
+        greatest value of the sign times the output.
         """
         model, register = self.structure.model, self.register
         read = {name for x in model.limit_states.values() for name in getattr(x, "names", ())}
@@ -210,10 +219,11 @@ class OutputTables:
                 yield name, columns
 
     def _reaction(self, output: Output) -> Real | None:
-        """Return the ship or fender force [kN] for an output, if it is a load from another case.
+        """Return the value [kN] of a berthing or fender force output, if known without solving.
 
-        The case's `reactions` bring such loads in. Return None if the solver has to find the
-        output.
+        It is known if the case applies another case's peak berthing force as a static load
+        (`reactions`), and has no ship of its own there. The greatest such force counts. Return None
+        if the solver has to find the output.
         """
         ship, reactions = self.structure.case.berthing, self.structure.reactions
         if output.quantity == "berthing_force" and not ship:

@@ -50,10 +50,10 @@ def _mean_strain(first: ElementDofs, last: ElementDofs, length: Real) -> Terms:
 
 
 class PointTables:
-    """The tables of the section points of yielding members, while they are being built.
+    """The solver's arrays of the points at which yielding members evaluate their fibre sections.
 
-    `size` is the offset of the next free history variable. The caller keeps it in step with
-    `MemoryTables.size`.
+    They are built span by span. `size` is the offset of the next free history variable. The soil
+    draws on the same history array, so the caller keeps `size` in step with `MemoryTables.size`.
     """
 
     def __init__(self, registers: Registers, dofs: Dofs, *, second_order: bool) -> None:
@@ -198,7 +198,13 @@ class PointTables:
         elements: Range,
         slots: tuple[int, int],
     ) -> None:
-        """Add a `SectionPoint`. `section` is its fibre section's row and history size."""
+        """Add a point at which a fibre section is evaluated, and allocate its history variables.
+
+        `terms` is its B matrix, and `length` its integration weight [m]. `section` is the fibre
+        section's row and history size. `is_cell` marks a point for the mean strain over a hinge
+        length. `elements` are those that it belongs to, and `slots` the offsets of its stiffness
+        terms.
+        """
         a, b, c, d = accumulate(map(len, terms), initial=len(self._terms))
         self._terms += [
             memory_rows.StrainTerm(dof, self._registers.of(x)) for own in terms for dof, x in own

@@ -26,10 +26,11 @@ and adds under 0.3 % to a limit load."""
 
 
 class SectionRows(NamedTuple):
-    """A fibre section's two entries in the tables, each as (row, number of history variables).
+    """The two versions of a fibre section in the solver's arrays, each as (row, history size).
 
-    `at_point` serves Gauss points. `in_cell` serves the mean strain over a plastic hinge length,
-    and has only the softening of concrete.
+    `at_point` is evaluated at Gauss points, with the steel and the rising branch of concrete.
+    `in_cell` is evaluated at the mean strain over a plastic hinge length, and has only the
+    softening of concrete.
     """
 
     at_point: tuple[RowIndex, int]
@@ -37,9 +38,9 @@ class SectionRows(NamedTuple):
 
 
 class SectionTables:
-    """The tables of fibre sections, while they are being built.
+    """The solver's arrays of fibre sections (steel plates, concrete fibres), while being built.
 
-    Without `hardening`, steel is taken as perfectly plastic.
+    With `hardening` false, steel is taken as perfectly plastic, whatever its material says.
     """
 
     def __init__(self, registers: Registers, *, hardening: bool = True) -> None:
@@ -104,10 +105,11 @@ class SectionTables:
     def _add_concrete(
         self, concrete: ConcreteFibres, initial: Real, fibres: Range, history: int, falls: bool
     ) -> int:
-        """Add one concrete of a section, and return the offset at which its history variables end.
+        """Add one concrete material of a section, and return the end of its history variables.
 
-        `initial` is its initial strain, and `history` is the offset at which they begin. `falls`
-        selects the falling branch of its curve in place of the rising one.
+        `initial` is its initial strain, `fibres` the range of its fibre rows, and `history` the
+        offset at which its history variables begin. `falls` selects the softening branch of its
+        stress-strain curve in place of the rising one.
         """
         material, cracks = concrete.material, concrete.material.fct is not None
         part = self._part(fibres, history, concrete.reach, initial, concrete.peak)
@@ -123,7 +125,11 @@ class SectionTables:
     def _add(
         self, fibre_model: FibreModel, fibres: list[Range], is_cell: bool
     ) -> tuple[RowIndex, int]:
-        """Add a section for a Gauss point or a hinge cell, and return its row and history size."""
+        """Add a fibre section, and return its row and its number of history variables.
+
+        With `is_cell`, it is the version for the mean strain over a plastic hinge length, which has
+        only the softening of concrete. `fibres` has the range of fibre rows of each concrete.
+        """
         steel, history = [] if is_cell else fibre_model.steel, 0
         first = len(self._steel), len(self._concrete)
         for own in steel:

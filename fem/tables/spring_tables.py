@@ -16,14 +16,16 @@ CORNER_SHARE, LEAST_CORNER = 0.002, 1e-5
 """The distance before a corner of a spring's curve at which a path-following step stops. It is
 CORNER_SHARE times the corner's displacement, but at least LEAST_CORNER [m]."""
 SINGLE = BlockPart(indices.NONE, (), 0)
-"""The `BlockPart` of a plain spring, tie or fender: a block element with a single deformation,
-whose force follows from its curve."""
+"""The `BlockPart` of a plain connector, such as a spring, tie or fender. The solver treats every
+element other than a beam as a block of deformations. This block has one, and no kernel of its own:
+its force follows from the connector's curve."""
 
 
 class Springs:
-    """The tables of springs and other connectors, while they are being built.
+    """The solver's arrays of springs, ties, fenders and other connectors, while being built.
 
-    `zones` are the ranges of their curves in which path following limits its steps.
+    `zones` are the falling branches and corners of their force curves, where path following limits
+    its steps.
     """
 
     def __init__(self, element_tables: ElementTables, dofs: Dofs) -> None:
@@ -46,7 +48,8 @@ class Springs:
         """Add a connector, and return its row in the table of springs.
 
         `dof` is its extension: by default a new dependent degree of freedom, from its unit nodal
-        loads. `offset` and `memory` are as in `SpringRow`.
+        loads. `offset` is the displacement [m] from which the extension counts. `memory` is the row
+        of the unloading model of a pile's toe spring, or NONE.
         """
         register, nodal_loads = self.element_tables.registers.of, connector.nodal_loads
         if nodal_loads:
@@ -80,7 +83,11 @@ class Springs:
         return len(self.rows) - 1
 
     def _join_block(self, part: BlockPart, dof: indices.Dof) -> None:
-        """Make the next spring row a deformation of the last block element, or of a new one."""
+        """Assign the next spring row to its element, and reserve its terms in the stiffness matrix.
+
+        An element other than a beam is a block with one row for each deformation. The first
+        deformation starts a new block, and a later one joins the block added last.
+        """
         if part.deformation == 0:
             first = len(self.constants)
             self.constants += map(self.element_tables.registers.of, part.constants)
@@ -91,7 +98,11 @@ class Springs:
         self.pairs += [*((dof, x.dof) for x in self.rows[first:]), (dof, dof)]
 
     def _add_zone(self, steepness: Real, zone: tuple[Real, Real, Real]) -> None:
-        """Add a range (start, end, greatest step) of the last spring's curve that limits steps."""
+        """Add a `zone` (start, end, greatest step) in which path following takes short steps.
+
+        It is a range of extension of the spring added last. `steepness` is minus the slope of a
+        falling branch of its curve, or 0 at a corner.
+        """
         register = self.element_tables.registers.of
         self.zones.append(
             elastic_rows.SpringZone(

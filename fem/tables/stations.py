@@ -1,4 +1,4 @@
-"""Add stations to a system: places along members at which the solver records soil reactions."""
+"""Add stations to a case's solver tables: places along members at which the soil is recorded."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -117,7 +117,10 @@ class StationTables:
         return slice(first, self._recorded), scale
 
     def discretisation(self) -> Discretisation:
-        """Return a copy of the given discretisation that records the soil at all the stations."""
+        """Return a copy of the case's solver tables, extended to record the soil at the stations.
+
+        The stations are the result points along members that `add` has collected.
+        """
         system, program = self._discretisation.system, self._discretisation.program
         blocks = self._blocks
         data = system.data._replace(
@@ -140,14 +143,18 @@ class StationTables:
         return np.arange(self._counts[table] - len(rows), self._counts[table])
 
     def _registers(self, values: Any, count: int) -> Any:
-        """Store each of `values` in `count` new registers, one per station, and return those."""
+        """Store each of `values` once for each of `count` stations (result points along a member).
+
+        Return, for each value, the array of its indices (registers) in the sample's array of
+        values.
+        """
         return tuple(self._append("values", np.broadcast_to(x, count)) for x in values)
 
     def _repeat(self, table: str, rows: list[Any], count: int) -> tuple[Any, Any]:
-        """Add `rows` to a table once for each of `count` stations, and return their ranges.
+        """Add `rows` to the named table once for each of `count` stations (result points).
 
-        Each field of a row is an array with one value per station. The ranges are two arrays: the
-        starts and the ends.
+        Each field of a row is an array with one value per station. Return two arrays: the index at
+        which each station's rows start, and that at which they end.
         """
         starts = self._counts[table] + len(rows) * np.arange(count)
         if rows:

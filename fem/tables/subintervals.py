@@ -11,8 +11,8 @@ from ...soil.base.site import Extent, share_below
 from ..structure.spans import SpanProperties
 
 SHORT_SUBINTERVAL = 0.3
-"""A pile's subinterval that is shorter than this fraction of its element gets two Gauss points in
-place of three."""
+"""A piece of a pile's element (subinterval) that is shorter than this fraction of the element gets
+two Gauss points in place of three, unless that fraction varies between samples."""
 
 
 class SubintervalPlace(NamedTuple):
@@ -26,10 +26,12 @@ class SubintervalPlace(NamedTuple):
     layer: int
     section: int
     zone: tuple[int, ...]
-    """The entry in `SpanProperties.zones` that identifies the subinterval's cross-section."""
+    """The indices of the pile segment and corrosion zone (for a wall, only the latter) that give
+    this piece of an element its cross-section, as in `SpanProperties.zones`."""
     whole: tuple[Real, Real] | None = None
-    """For a wall's subinterval that is either uncut or empty in every sample, its uncut (start,
-    end) [m]. Its Gauss points then stay in place. Otherwise None."""
+    """The fixed (start, end) [m] at which the Gauss points are placed, or None to use `start` and
+    `end`. It is set on a piece of a wall's element that has its full length in most samples, and
+    shrinks to nothing in those where a moving level cuts it and other pieces take its place."""
 
     def extent(self, span: SpanProperties) -> Extent:
         """Return the levels [m] of the subinterval's upper and lower end, on a pile or a wall."""
@@ -84,10 +86,11 @@ def subintervals_of(
 
 
 def _whole_or_cut(place: SubintervalPlace, moving: list[Real]) -> Iterator[SubintervalPlace]:
-    """Yield a wall's subinterval both uncut, and as cut at the sample-dependent positions `moving`.
+    """Yield a piece of a wall's element twice: whole, and in parts cut at the positions `moving`.
 
-    In each sample one of the two forms has no length. A moving level cuts few of a wall's many
-    subintervals, and so the rest keep their fixed Gauss points.
+    Those positions [m] depend on the parameters. In a sample where one lies inside the piece, the
+    whole form has no length; in any other, the parts have none. So the many pieces that are not cut
+    keep their fixed Gauss points.
     """
     if not moving:
         yield place

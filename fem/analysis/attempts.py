@@ -66,7 +66,11 @@ class Attempt:
     """
 
     def __init__(self, model: Definition, case: str | None, *, as_stage: bool = False) -> None:
-        """Set up a case. `as_stage` gives a first stage the soil memory that later stages need."""
+        """Set up the analysis of a load case.
+
+        `as_stage` has it solved incrementally, with soil that remembers its loading, so that later
+        construction stages can start from its end state.
+        """
         self.model, self.case, self.as_stage = model, case, as_stage
         self.engine = self._new_engine() if model.nodes else None
         self._stages = self.engine.stages if self.engine else [StageColumns(case, 0, {})]
@@ -91,9 +95,10 @@ class Attempt:
         return engine
 
     def solve(self, given: Mapping[str, Any], count: int) -> Values:
-        """Solve `count` samples with this attempt alone, and return a row of results for each.
+        """Solve `count` samples, and return the solver's row of results for each.
 
-        `given` has the parameter values by name, as numbers or arrays.
+        `given` has the parameter values by name, as numbers or arrays. No sample is passed on to a
+        more exact analysis, such as second order, even if it needs one.
         """
         if self.engine is None:
             results = np.ones((count, FIRST_OUTPUT))
@@ -102,7 +107,10 @@ class Attempt:
         return self.engine.solve(self.engine.rows(given, count))
 
     def suffices_for(self, row: Any) -> bool:
-        """Whether a sample's row of results is final, and needs no second solve with a remedy."""
+        """Whether this analysis is exact enough for the sample whose results are `row`.
+
+        It is not if the sample must be solved again with soil memory, second order or a finer mesh.
+        """
         return not any(x.applies_to_row(row) for x in self._triggers)
 
     def remedied(self, remedy: Remedy) -> "Attempt":
@@ -111,22 +119,30 @@ class Attempt:
         return other if self._observed is None else other.observing(self._observed)
 
     def observing(self, quantities: Mapping[str, Expression]) -> "Attempt":
-        """Return a copy that evaluates the expressions `quantities` in place of limit states."""
+        """Return a copy of this analysis that evaluates `quantities` in place of limit states.
+
+        They are expressions, by name, for what was observed. Bayesian updating uses them.
+        """
         found = copy(self)
         found._observed = quantities
         found.margins = Observations(self.model, self._stages, quantities)
         return found
 
     def lacks(self, remedy: Remedy) -> bool:
-        """Whether a remedy (soil memory, second order, finer mesh) could change the results."""
+        """Whether this analysis leaves out a refinement that could change its results.
+
+        `remedy` is "memory" (soil that remembers its loading), "second order" or "finer mesh". A
+        finer mesh always counts as left out.
+        """
         return remedy == "finer mesh" or any(x.remedy == remedy for x in self._triggers)
 
     def next_for(
         self, given: Mapping[str, float], row: Values
     ) -> tuple["Attempt", Mapping[str, float]] | None:
-        """Return the attempt and the parameter values with which to solve a sample again.
+        """Return the more exact analysis that a sample needs next, with its parameter values.
 
-        `row` has the sample's results from this attempt. Return None if they need no remedy.
+        `row` has the sample's results from this analysis. Return None if they call for none of soil
+        memory, second order and a finer mesh.
         """
         for remedy in get_args(Remedy):
             if (need := float(self._need(remedy, row[:, None], row[STATUS, None])[0])) > 0.0:
@@ -135,9 +151,10 @@ class Attempt:
         return None
 
     def _need(self, remedy: Remedy, columns: Values, status: Any) -> Values:
-        """Return how much each sample needs a remedy: 0 or 1, or the fraction of second order.
+        """Return how much each sample needs the more exact analysis `remedy`, with 0 for no need.
 
-        `columns` are the results, of shape (columns, samples).
+        Soil memory and a finer mesh give 0 or 1. Second order gives the fraction of the P-delta
+        effect to include. `columns` are the results, of shape (columns, samples).
         """
         need = np.zeros(len(status))
         for trigger in (x for x in self._triggers if x.remedy == remedy):
@@ -153,10 +170,11 @@ class Attempt:
         solve: Solve | None = None,
         first_order: Values | None = None,
     ) -> AnswerTable:
-        """Return the final answers for rows of results, solving again where a remedy is needed.
+        """Turn the solver's rows of results into final statuses, outputs, margins and warnings.
 
-        `solve` replaces `Attempt.solve` for those samples. `first_order` has, by check and sample,
-        the first-order values of the buckling checks, which replace those in `results`.
+        Samples that need soil memory, second order or a finer mesh are solved again with it, by
+        `solve` (by default `Attempt.solve`). `first_order` has, by check and sample, the
+        first-order values of the buckling checks, which replace those in `results`.
         """
         columns, solve = results.T.copy(), solve or Attempt.solve
         too_short = None if first_order is None else self._restore_checks(first_order, columns)
@@ -187,8 +205,8 @@ class Attempt:
     def _restore_checks(self, first_order: Values, columns: Values) -> NDArray[np.bool_]:
         """Overwrite the buckling checks in second-order `columns` with their first-order values.
 
-        Return a mask of the samples in which this hides a failure, so that a buckling length is too
-        short.
+        Return a mask of the samples in which a check passes in first order, but clearly fails under
+        the second-order forces. That shows that the user's buckling length is too short.
         """
         own, columns[self._amplified] = columns[self._amplified], first_order
         hidden = (own > np.maximum(1.0, TOO_SHORT * first_order)) & (first_order <= 1.0)
@@ -197,8 +215,9 @@ class Attempt:
     def _buckled(self, again: AnswerTable, checks: Values | None) -> NDArray[np.bool_] | None:
         """Return a mask of the samples that fail a buckling check and collapse in second order.
 
-        `again` has the second-order answers, and `checks` the first-order utilisations. These
-        samples keep their first-order results. Return None unless all outputs are such checks.
+        `again` has the second-order answers, and `checks` the first-order utilisations. The masked
+        samples keep their first-order results. Return None if there are no `checks`, or if the
+        model has any output other than a check with its own buckling length.
         """
         others = self.model.outputs.keys() - amplified_outputs(self.model, self.case)
         if checks is None or others:
@@ -206,7 +225,7 @@ class Attempt:
         return np.asarray((again.status == COLLAPSED) & (checks > 1.0).any(axis=0))
 
     def own_table(self, given: Mapping[str, Values], columns: Values) -> AnswerTable:
-        """Evaluate the statuses, limit states and warnings of results, with no second solve.
+        """Turn the solver's results into statuses, outputs, margins and warnings, solving nothing.
 
         `columns` has the shape (columns, samples). Invalid and unconverged samples get NaN, and
         collapsed ones negative margins.
@@ -236,9 +255,10 @@ class Attempt:
 def _overwrite(
     found: AnswerTable, rows: Any, again: AnswerTable, keep: NDArray[np.bool_] | None
 ) -> None:
-    """Overwrite some `rows` of the table `found` with the answers `again` of a later attempt.
+    """Overwrite some `rows` of the table `found` with `again`, from a more exact analysis of them.
 
-    Rows in the mask `keep` retain their first-order answers, and get a warning that they buckle.
+    `keep` is a mask over `rows`. Those in it retain their first-order answers, and get a warning
+    that the structure buckles.
     """
     taken = np.ones(len(rows), dtype=bool) if keep is None else ~keep
     blank, written = np.zeros(len(found.status), dtype=bool), rows[taken]
@@ -257,7 +277,11 @@ _ATTEMPTS = ModelCache[tuple[str | None, bool], Attempt]()
 
 
 def attempt_of(model: Definition, case: str | None, *, as_stage: bool = False) -> Attempt:
-    """Return the first and quickest level of analysis of a case, which is cached in the model."""
+    """Return the analysis with which the samples of a case are first solved, cached in the model.
+
+    It adds no soil memory, second order or finer mesh to what the model asks for. `as_stage` has
+    the case solved incrementally, so that later construction stages can start from its end state.
+    """
     with collector_paused():
         return _ATTEMPTS.get(
             model, (case, as_stage), lambda: Attempt(model, case, as_stage=as_stage)

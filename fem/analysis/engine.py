@@ -66,7 +66,11 @@ def with_full_state(system: System) -> System:
 
 
 class Engine(ABC):
-    """The solver's tables for one case, with workspaces for the threads that solve its samples."""
+    """The base class of the objects that solve one load case for rows of parameter values.
+
+    An engine holds the meshed case as arrays for the compiled solver, and lends each thread the
+    working memory for a solve.
+    """
 
     def __init__(
         self,
@@ -106,7 +110,10 @@ class Engine(ABC):
 
     @abstractmethod
     def solve_in(self, workspace: Workspace, rows: Values) -> Values:
-        """Solve each row of parameters with this engine's own tables, in a given workspace."""
+        """Return a row of results for each row of parameters, using `workspace` as working memory.
+
+        Unlike `solve`, this passes no sample on to another engine, such as one with a finer mesh.
+        """
 
     @abstractmethod
     def solve_in_full(
@@ -114,12 +121,16 @@ class Engine(ABC):
     ) -> Values:
         """Solve one sample, and leave the state of every element and spring in the workspace.
 
-        `system` is this engine's own with stations added, if the soil is to be recorded too.
+        Return its row of results. `system`, if given, is a copy of this engine's finite element
+        system with points added along the members at which to record the soil's reactions.
         """
 
     @abstractmethod
     def solve_extra(self, system: System, workspace: Workspace, row: Values) -> None:
-        """Solve one sample with a system that has extra outputs, left in the workspace."""
+        """Solve one sample with `system`, a copy of this engine's system that has extra outputs.
+
+        The values of the outputs are left in `workspace`.
+        """
 
     @abstractmethod
     def solve_nearby(self, rows: Values) -> Values:
@@ -127,7 +138,10 @@ class Engine(ABC):
 
     @abstractmethod
     def _follow(self, workspace: Workspace, row: Values, plot: Plot) -> tuple[Values, int]:
-        """Solve one sample along its path. Return its results and the count of points plotted."""
+        """Solve one sample step by step, and write its load-deflection curve to `plot`.
+
+        Return its results, and the number of points on the curve.
+        """
 
     @abstractmethod
     def structure_at(
@@ -145,7 +159,11 @@ class Engine(ABC):
         return self
 
     def needs_path(self, results: Values) -> bool:
-        """Whether the outputs in a row of results come from steps whose lengths vary."""
+        """Whether a sample's outputs depend on its load path, and not just on its final state.
+
+        That is so if an output peaks before the end, if the result depends on the step lengths, or
+        if the case takes a berthing's reaction as a load. A gradient then needs full solves.
+        """
         return bool(results[WORSE] or results[STEPPED] or self.reactions.engines)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
@@ -154,11 +172,18 @@ class Engine(ABC):
 
     @cached_property
     def for_collapse(self) -> "Engine":
-        """The engine for limit loads, which need more elements than long piles in a group have."""
+        """The engine for this case whose mesh is fine enough to find a collapse load.
+
+        It is this engine itself, unless the model has many piles, whose default mesh is coarser.
+        """
         return self if self._is_fine else self._on_finer_mesh()
 
     def fallbacks(self, results: Values) -> list[tuple[NDArray[np.bool_], "Engine"]]:
-        """List the rows of results that must be solved again, with the engine that can do so."""
+        """Return (mask of rows, other engine) pairs for the samples that must be solved again.
+
+        A sample that collapses on a coarse mesh needs a finer one. In a case without history, one
+        with unlikely parameter values may also need an engine set up for a wider range of them.
+        """
         if self._is_fine or not np.count_nonzero(collapsed := results[:, STATUS] == COLLAPSED):
             return []
         return [(collapsed, self.for_collapse)]
@@ -179,7 +204,11 @@ class Engine(ABC):
         return borrowed(self.discretisation.idle, self.discretisation.workspace)
 
     def solve(self, rows: Values) -> Values:
-        """Return a row of results for each row of parameters, each from tables that suit it."""
+        """Solve each row of parameter values, and return a row of results for each.
+
+        Samples that this engine cannot settle, such as a collapse on a coarse mesh, are solved
+        again by the engine that `fallbacks` names.
+        """
         with self.workspace() as workspace:
             results = self.solve_in(workspace, rows)
         for again, engine in self.fallbacks(results):
@@ -192,7 +221,8 @@ class Engine(ABC):
         """Return the load-deflection curve of one sample's last stage, and its final results.
 
         A row of the curve has the displacement and the load factor. If `wide`, it also has the
-        outputs and the yielding that `note_point` records. `overload` scales the target load.
+        model's outputs and the ductility of each element and tie that can yield. `overload` scales
+        the target load.
         """
         system, columns = self.discretisation.system, FIRST_VALUE
         if wide:
@@ -215,9 +245,11 @@ class Engine(ABC):
         }
 
     def _inputs(self, rows: Values) -> tuple[Values, dict[str, Values]]:
-        """Return the tape's inputs for some samples, and the results of the berthings among them.
+        """Return the solver's input rows for some samples, and the results of berthings by name.
 
-        The inputs are the parameters, the ship reactions, and the loads of a shared set-up.
+        An input row has the parameters, then the ship reactions [kN] that the case takes as loads,
+        for which those berthings are solved here. Last come the case's own load values, if it
+        shares its set-up with cases that differ only in their loads.
         """
         _, sources, numbers = self._set_up
         if not sources and not len(numbers):

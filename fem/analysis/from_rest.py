@@ -47,7 +47,8 @@ class FromRestEngine(Engine):
     ) -> None:
         """Set up a case. `for_collapse` asks for the finer mesh that a collapse load needs.
 
-        `reach` is the level of tape pruning: 0 covers the narrowest range of the parameters.
+        The set-up leaves out arithmetic that only unlikely parameter values need (tape pruning).
+        `reach` says how wide a range of values it must still cover, with 0 the narrowest.
         """
         self._for_collapse, self._reach = for_collapse, reach
         audited, own = audit_case(model, case, {}), sources_of(model.cases, case)

@@ -33,10 +33,11 @@ class Shift(NamedTuple):
 
 
 DIRECT = Shift(1e-5, 1e-3)
-"""The finite-difference step for samples that are reached from one solution, to full precision."""
+"""The short finite-difference step for a gradient whose shifted samples are found from the tangent
+stiffness of one solution, and so carry no noise from iteration or load stepping."""
 ALONG_PATH = Shift(2e-3, 0.01)
-"""The longer finite-difference step for samples that are each solved along their load path, which
-gives fewer digits."""
+"""The finite-difference step for a gradient whose shifted samples are each solved in full along the
+load path. It is fairly long, since load stepping leaves noise in their results."""
 WIDE = Shift(0.02, 0.25)
 """A finite-difference step so wide that several soil points yield within it. It gives the mean
 slope against which a derivative is checked."""

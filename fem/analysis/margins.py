@@ -12,8 +12,8 @@ from ..input.stages import judged_by, settings
 from ..structure.scopes import Scopes
 
 NOISE = 1e-6
-"""An output's extreme along the load path counts only if it exceeds the final value by this
-fraction of that value."""
+"""A limit state is checked at an output's extreme along the load path only if that lies beyond the
+output's final value by more than this fraction of it. A smaller difference is numerical noise."""
 
 
 class StageColumns(NamedTuple):
@@ -48,7 +48,11 @@ class Margins:
         stages: Sequence[StageColumns],
         names: Collection[str] | None = None,
     ) -> None:
-        """`stages` begins with the case itself. `names` replaces the limit states it checks."""
+        """Prepare to evaluate the limit states of a case.
+
+        `stages` says where the results of the case, and then of each earlier stage, lie in a row.
+        `names` selects limit states of the model, by default those that apply to the case.
+        """
         self._model, self._own = model, stages[0]
         self.expressions = (
             judged_by(model, stages[0].case)
@@ -90,9 +94,10 @@ class Margins:
         return scope
 
     def own_scopes(self, given: Mapping[str, Any], columns: Any) -> dict[str, dict[str, Any]]:
-        """Return, for each limit state, the parameters and outputs by name at which it is worst.
+        """Return, for each limit state, the values of the parameters and outputs where it is worst.
 
-        Only the case's own load path counts, and not those of earlier stages.
+        Those values are by name. The worst is sought along the case's own load path, and not in
+        earlier stages.
         """
         scope = self._scope(self._own, given, columns)
         return {x: self._at_worst(self._own, x, scope, columns) for x in self.expressions}

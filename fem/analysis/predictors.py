@@ -16,17 +16,21 @@ from ...solvers.samples.warm_start import CONSTANT, Predictor
 NO_CHANGE = Predictor(np.zeros((0, 0, 4)), np.zeros((0, 2), dtype=np.int64), np.zeros((0, 2, 3)))
 """The predictor with no terms, which leaves Newton's initial guess at the nominal solution."""
 MOST_PARAMETERS, MOST_DOFS = 20, 5000
-"""The most random parameters and degrees of freedom for which a predictor is fitted. With more, its
-trial solves would delay the first answer too much."""
+"""The most random parameters and degrees of freedom for which Newton's initial guess is fitted as a
+quadratic in the parameters. With more, the trial solves would delay the first answer too much."""
 STEP, REACH = 1.5, 2.5
-"""A predictor's trial samples lie STEP standard deviations from the nominal values. The quadratic
-is used up to REACH times that distance, and parameters are clipped beyond it."""
+"""Newton's initial guess is a quadratic in the random parameters, fitted to samples about STEP
+standard deviations from the nominal values. Deviations beyond REACH times that are clipped in
+it."""
 PAIRED, MOST_TERMS, LEAST_TERM = 6, 28, 2e-4
-"""The PAIRED most influential parameters get cross terms in a predictor. It keeps at most
-MOST_TERMS terms, each greater than the fraction LEAST_TERM of the nominal displacements."""
+"""Limits on the quadratic in the random parameters that gives Newton's initial guess.
+
+Only the PAIRED most influential parameters get cross terms. At most MOST_TERMS terms are kept, each
+greater than the fraction LEAST_TERM of the nominal displacements.
+"""
 CHECKS, LEAST_GAIN = 8, 4.0
-"""A predictor is kept only if, over CHECKS random samples, it cuts the median error of the initial
-guess by the factor LEAST_GAIN."""
+"""The quadratic fitted for Newton's initial guess is kept only if, over CHECKS random samples, its
+median error is LEAST_GAIN times smaller than that of starting from the nominal solution."""
 
 
 def _norms(vectors: Values) -> Values:
@@ -47,7 +51,11 @@ class PredictorFit:
         self._nominal = np.array(list(map(parameters.scope({}).get, self._names)))
 
     def moves_any(self, rows: Values) -> bool:
-        """Whether any row of parameters differs from the nominal in one that a predictor reads."""
+        """Whether any row has a random parameter away from its nominal value.
+
+        Only then can the fitted quadratic improve Newton's initial guess. The answer is always
+        False for a model that is too large for the fit.
+        """
         return bool(self._names) and bool(np.any(abs(rows[:, self._columns] - self._nominal) > 0))
 
     def predictors(self, solved: Callable[[Values], Values]) -> list[Predictor]:
@@ -89,11 +97,12 @@ class PredictorFit:
     def _selected(
         self, factors: Indices, shapes: Values, nominal: Values, moves: Values, checked: Values
     ) -> Predictor:
-        """Return a predictor of the significant terms, or NO_CHANGE if it predicts too poorly.
+        """Return the significant terms of a quadratic for Newton's initial guess, as a `Predictor`.
 
         Each term has two parameter indices in `factors` and a displacement vector in `shapes`.
-        `moves` are parameter deviations: the steps up and down, then the check samples. `checked`
-        has the true changes from the `nominal` displacements in those samples.
+        `moves` are parameter deviations: the steps up and down, then some test samples. `checked`
+        has the true changes from the `nominal` displacements in the test samples. If the terms
+        predict those poorly, the empty predictor NO_CHANGE is returned.
         """
         weights = np.c_[moves, np.ones(len(moves))][:, factors].prod(axis=2)
         sizes = _norms(shapes) * np.abs(weights[:2]).mean(axis=0)

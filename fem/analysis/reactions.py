@@ -36,15 +36,19 @@ engine for that berthing on the second case's structure."""
 
 
 class Reactions:
-    """The berthing cases that an engine solves first, to apply their ship reactions as loads."""
+    """The berthing cases whose greatest ship forces another load case applies as static loads.
+
+    They are solved before that case, for the same parameter values.
+    """
 
     def __init__(
         self, model: Definition, sources: Sources, users: Mapping[str, str], own: Sequence[str]
     ) -> None:
-        """Set up each berthing in `users`, which maps it to the case that takes its reaction.
+        """Set up the berthing cases whose ship reactions are needed as loads.
 
-        `own` names those that load this case itself, and not just the previous stage. Their results
-        are appended to the engine's.
+        `users` maps each berthing's name to the case that takes its reaction, and `sources` makes
+        an engine for such a pair. `own` names the berthings that load the case being solved, and
+        not just its previous stage. Their results are appended to that case's.
         """
         self._model, self.engines = model, {name: sources(name, x) for name, x in users.items()}
         self.sources = sources

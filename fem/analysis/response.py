@@ -308,9 +308,10 @@ def response_of(model: Definition, case: str | None = None) -> Response:
 
 
 def stage_response(model: Definition, case: str | None) -> Response:
-    """Return the cached response function of a case, solved as a stage that others follow.
+    """Return the cached response function of a case, as a construction stage that others follow.
 
-    This differs from `response_of` only for a first stage with a ship, whose soil then has memory.
+    This differs from `response_of` only for a berthing that would be solved without history. As a
+    stage it is solved incrementally, with soil that remembers its loading.
     """
     with_history = case is not None and not has_history(model, case) and has_ship(model.cases, case)
     return _cached_response(model, case_named(model, case), as_stage=with_history)

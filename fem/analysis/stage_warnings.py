@@ -26,8 +26,8 @@ class TransitionWarnings(NamedTuple):
     """The index of the result column that counts by how many transitions a sample fell short of
     this one. It holds 0 in the samples that reach this transition."""
     judged: bool
-    """Whether limit states are checked at the end of this transition. If so, all its warnings carry
-    over to later stages, and otherwise only the `lasting` ones."""
+    """Whether limit states are checked at the end of this phase of a staged analysis. If so, all
+    its warnings are also reported in later stages, and otherwise only those marked `lasting`."""
 
     def where_reached(self, warning: SampleWarning, first: int) -> SampleWarning:
         """Return a warning restricted to the samples that reach this transition.

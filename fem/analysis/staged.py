@@ -38,7 +38,7 @@ from .stage_warnings import TransitionWarnings, staged_warnings
 from .step_counts import STEP_ERROR, NominalEnd, step_count, step_warnings
 
 AT_REST = StageStates(LaneArray(0), 0)
-"""The empty state from which the first transition starts: no displacements and no history."""
+"""The empty state from which a staged analysis starts: no displacements and no loading history."""
 STATE_BYTES, MOST_GROUPS = 2**21, 64
 """A batch goes through all stages in chunks whose saved states fit in STATE_BYTES, so that they
 stay in the CPU cache. A chunk has at most MOST_GROUPS groups of four samples."""
@@ -51,7 +51,11 @@ over this many times that of the nominal sample."""
 
 
 class TransitionEnd(NamedTuple):
-    """The saved states and the rows of results of some samples at the end of a transition."""
+    """The saved states and the rows of results of some samples after one transition.
+
+    A transition is one phase of a staged analysis: a stage's changes, a ship's departure or the
+    jacking of ties. The next one starts from these displacements and history variables.
+    """
 
     states: StageStates
     results: Values
@@ -141,9 +145,10 @@ class StagedEngine(Engine):
         return ship or super().needs_path(results)
 
     def at_collapse(self, margins: Values, columns: Values) -> Values:
-        """Return negative margins for collapsed samples, lower by 1 for each stage not reached.
+        """Return negative margins for collapsed samples: the earlier the collapse, the lower.
 
-        To keep that order, the margin of a sample that reaches this stage is first limited to -1.
+        A sample that collapses in this last phase of the staged analysis gets between -2 and 0. One
+        that collapses earlier gets less than -2, and 1 less for each further phase that it misses.
         """
         not_reached = columns[self._stages_not_reached]
         margins = np.where(not_reached > 0.0, -1.0 - not_reached, np.maximum(margins, -1.0))
@@ -210,7 +215,10 @@ class StagedEngine(Engine):
         return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
 
     def _states(self, groups: int) -> StageStates:
-        """Allocate room for this transition's end states, for `groups` groups of four samples."""
+        """Allocate room for the displacements and history variables that this phase hands on.
+
+        There is room for `groups` groups of four samples (SIMD lanes).
+        """
         return StageStates(LaneArray(groups * self._tables.state.size), self._tables.state.size)
 
     def _new_buffer(self) -> StageStates:
@@ -241,7 +249,10 @@ class StagedEngine(Engine):
         before: TransitionEnd | None,
         system: System | None = None,
     ) -> TransitionEnd:
-        """Solve one sample through this transition, and cache it for the cases that follow."""
+        """Solve one sample through this phase of a staged analysis, starting from `before`.
+
+        Its end state is returned, and cached so that later stages need not solve it again.
+        """
         reached = self._run(workspace, row, before, self._states(1), system=system)
         self._last = row.tobytes(), reached
         return reached
@@ -280,9 +291,10 @@ class StagedEngine(Engine):
         return TransitionEnd(after, np.concatenate([own, before.results], axis=1), count)
 
     def _nominal_schedule(self) -> tuple[Schedule, float]:
-        """Choose this transition's load steps by a convergence study of the nominal sample.
+        """Choose the load steps of this phase of a staged analysis, by a convergence study.
 
-        Return the schedule, and the relative error that its steps leave.
+        The study is made at the nominal parameter values. Return the schedule of steps, and the
+        relative error that they leave.
         """
         row, system, earlier = self.rows({}, 1), self.discretisation.system, self.earlier
         before, ship = self._start_of(row), len(system.berthing) > 0
@@ -319,10 +331,10 @@ class StagedEngine(Engine):
         return schedule, error
 
     def _guess(self, row: Values, before: TransitionEnd | None, schedule: Schedule) -> Guess:
-        """Return the nominal berthing, as the initial guess for solving others in a single step.
+        """Solve the berthing at the nominal parameters, and return it as a guess for other samples.
 
-        Return NO_GUESS if it fails or if `refinement` is above 1. Every berthing then follows its
-        path in increments.
+        From that guess they can try their own berthing in a single step. Return NO_GUESS, which has
+        every sample solved in increments, if the nominal one fails or `refinement` is above 1.
         """
         with self.workspace() as workspace:
             end = self._run(workspace, row, before, self._states(1), schedule=schedule)

@@ -23,8 +23,9 @@ STEP_ERROR = 1.5e-3
 WARNING_ERROR = 5e-3
 """The relative error from load stepping above which a stage draws a warning."""
 SMALL = 0.05
-"""In the relative error of load stepping, a displacement or output is measured against at least
-this fraction of its size at the start of the stage."""
+"""A floor on the divisor in the relative error of load stepping, as a fraction of the size that the
+displacement or output had at the start of the stage. It matters where a stage unloads to near
+zero."""
 DEFAULT_COUNT = 12
 """The least number of load steps if the nominal model fails before the end of the stage."""
 

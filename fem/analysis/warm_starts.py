@@ -46,9 +46,11 @@ class WarmStarts:
         self.nominal = self._solved(self._bare if self._energy is None else system, row)
 
     def of(self, rows: Values) -> WarmStart:
-        """Return the warm start for rows of parameters, fitting the predictors when first needed.
+        """Return Newton's initial guess for rows of parameters.
 
-        Predictors add nothing at the nominal values, so no result depends on when they were fitted.
+        It is the nominal solution, plus quadratics in the random parameters that are fitted when
+        first needed. They add nothing at the nominal values, so no result depends on when they were
+        fitted.
         """
         if self._predicting is None and self._fit.moves_any(rows):
             with np.errstate(all="ignore"):
@@ -79,10 +81,11 @@ class WarmStarts:
         return WarmStart(loaded, work_done, berthed, force, energy, NO_CHANGE, NO_CHANGE)
 
     def _on_trial(self, rows: Values) -> Values:
-        """Solve trial rows for a predictor, and return their displacements from loads and ship.
+        """Solve the samples to which Newton's initial guess is fitted, and return displacements.
 
-        The shape is (rows, 2, unknowns). Each is divided by the factor that scales the warm start.
-        A row that Newton does not solve directly holds NaN.
+        The shape is (rows, 2, unknowns): those from the loads, and those that the ship adds. Each
+        is divided by the factor by which the solver scales the guess to that sample's loads or
+        ship. A row that Newton does not solve directly holds NaN.
         """
         start, found = self.nominal._replace(on_trial=True), []
         with self._workspace() as workspace:

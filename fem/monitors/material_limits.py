@@ -43,8 +43,9 @@ SLIGHT_HARDENING, LOCALISED = 0.002, 8.0
 """In steel whose `hardening` is below SLIGHT_HARDENING, strain localises: beyond LOCALISED times
 the yield strain, it depends on the length of the plastic hinge."""
 IN_TORQUE, IN_SHEAR = 0.25, 0.625
-"""The fractions of the torsional and of the shear strength at which each takes over 3 % from the
-plastic moment of a steel section."""
+"""The fractions of a steel section's torsional strength (IN_TORQUE) and shear strength (IN_SHEAR)
+above which its plastic moment is reduced by over 3 %. A member that can yield then draws a
+warning."""
 STAYS = "Members stay elastic here, so deflections and strains are too small"
 TOO_HIGH = "Forces may be too high from there on, and deflections too small."
 PLASTIC_CHECKS = ("en1993", "iso19902", "en1992", "concrete")
@@ -108,7 +109,11 @@ def _buckling(section: SectionProperties) -> Interaction | None:
 
 
 def _plates_buckling(section: SectionProperties) -> Interaction | None:
-    """Return the formula for the strain in a sheet, I or general section over its plates' limit."""
+    """Return the formula for a section's outer fibre strain over PLATE_MAX times its yield strain.
+
+    Above 1, its plates may buckle locally. Return None unless it is a sheet pile, an I-section or a
+    general section.
+    """
     if section.definition.section.shape not in ("general", "sheet", "i_section"):
         return None
     limit = PLATE_MAX * section.material.fy / section.material.E
@@ -121,7 +126,10 @@ def _rupture(role: Role, section: SectionProperties) -> Interaction | None:
 
 
 def _crushing(section: SectionProperties) -> Interaction | None:
-    """Return the formula for the compressive strain in the innermost concrete over its limit."""
+    """Return the formula for the compressive strain in concrete over its crushing strain.
+
+    If the section has a confined core, only the core counts. Return None if it has no concrete.
+    """
     for core in fibre_model_of(section).concrete[-1:]:
         return outer_strain(core.reach, -1.0, 1.0, 1.0 / core.crushing)
     return None
@@ -146,10 +154,10 @@ def _bars_yielding(section: SectionProperties) -> Interaction | None:
 
 
 def _near_yield(section: SectionProperties) -> Interaction:
-    """Return the section data for the monitor of plastic hinges that the mesh does not resolve.
+    """Return the section data for detecting yield where the mesh is too coarse for a hinge.
 
-    The interaction holds the distance to the outer fibre and, as `relief`, that fibre's elastic
-    strain under about the moment at which the steel yields.
+    The `Interaction` only carries numbers here: the distances to the outer fibre and, in the field
+    `relief`, that fibre's elastic strain under about the moment at which the steel yields.
     """
     fibre_model = fibre_model_of(section)
     moment = sum(x.material.fy * x.moments[1] / x.reach[0] for x in fibre_model.steel)
@@ -205,10 +213,12 @@ SHEARING = (
 def _beyond_elastic(
     structure: Structure, members: list[str], formula: Formula, case: Relevance
 ) -> bool:
-    """Whether it matters to a case that `members` stay elastic beyond yield, crushing or cracking.
+    """Whether to warn that `members`, analysed as elastic, pass yield, crushing or cracking.
 
-    It does not if only their forces are judged, by suitable checks: the Eurocodes allow an elastic
-    analysis for those (EN 1993-1-1, 5.4.2; EN 1992-1-1, 5.4).
+    `formula` says which limit it is. The warning always matters if the verdict depends on
+    stiffness, as a limit on deflection does. Otherwise cracking matters only in second order, and
+    the other limits only for members with no check against a plastic resistance. For such checks
+    the Eurocodes allow an elastic analysis (EN 1993-1-1, 5.4.2; EN 1992-1-1, 5.4).
     """
     if formula is _cracking:
         return case.needs_stiffness or bool(structure.case.second_order)
@@ -229,10 +239,11 @@ def material_limits(structure: Structure, outputs: OutputTables) -> Iterator[Sam
     }
 
     def watch(formula: Formula, reader: Peak, *, yields: bool) -> Iterator[tuple[int, list[str]]]:
-        """Add monitors of a formula on the yielding or the elastic members, as `yields` says.
+        """Add extra outputs that track the peak of a material limit's `formula` along members.
 
-        Yield each monitor's result column with its members. Elastic members that have a plastic
-        check get a monitor of their own.
+        `yields` selects the members that can yield, or else the elastic ones. Yield each output's
+        result column with its members. Elastic members that are checked against a plastic
+        resistance get a separate output.
         """
 
         def own(section: SectionProperties) -> Interaction | None:

@@ -94,7 +94,10 @@ def _short_elements(builder: Builder) -> list[int]:
 
 
 def _traced(outputs: OutputTables, value: Real) -> int:
-    """Add an output that reports a traced value in every sample, and return its result column."""
+    """Add an output that reports `value`, a function of the parameters, and return its column.
+
+    A warning can then read each sample's `value` from that column of its results.
+    """
     return outputs.add(monitors.REGISTER, row=outputs.register(value))
 
 
@@ -111,7 +114,11 @@ def _lacks_whole_check(structure: Structure, output: Output, case: Relevance) ->
 
 
 def _check_warnings(structure: Structure, outputs: OutputTables) -> Iterator[SampleWarning]:
-    """Yield warnings for member checks that omit large torque and shear which no other covers."""
+    """Yield a warning for each member check whose formula leaves out torque and shear.
+
+    It applies to the samples in which those are large, unless another check of the same members
+    includes them.
+    """
 
     def left_out(index: int, output: Output) -> Callable[[Any], Any]:
         check, least = outputs.rows[index], AMPLE if output.quantity in OF_STEEL else 0.0
@@ -262,7 +269,11 @@ def _geometry_warnings(
 def _mesh_warnings(
     outputs: OutputTables, meshes: Mapping[str, Sequence[Mesh]]
 ) -> Iterator[SampleWarning]:
-    """Yield warnings for members whose changes of section have moved too far for the hinge mesh."""
+    """Yield a warning for each member whose mesh for plastic hinges may not suit a sample.
+
+    It applies where the parameters move a change of section too far from its nominal level for the
+    mesh to follow.
+    """
     for name, spans in meshes.items():
         fits = math.prod(x.fits for x in spans if isinstance(x, HingeMesh))
         if not same(fits, 1.0):
@@ -336,11 +347,12 @@ def _masing_warnings(structure: Structure, outputs: OutputTables) -> Iterator[Sa
 def _unloading_warnings(
     structure: Structure, outputs: OutputTables, toes: Mapping[str, int], preloaded: bool
 ) -> Iterator[SampleWarning]:
-    """Yield the tests that send a berthing from rest to be solved again with soil memory.
+    """Yield the tests for whether a berthing must be solved again with soil that has memory.
 
-    That is needed if the ship unloads soil that the loads have yielded, or a tie's gap closes and
-    reverses the soil's movement. The distributed moments of pisa_sand have no potential, so
-    together with other loads their work depends on the path too.
+    Without memory, soil unloads along its loading curve. That is too crude if the ship unloads soil
+    that other loads have yielded, or a tie's gap closes and reverses the soil's movement. The
+    distributed moments of pisa_sand have no potential, so together with other loads their work
+    depends on the path too.
     """
     if not structure.case.berthing or outputs.element_tables.memory is not None:
         return
@@ -366,7 +378,11 @@ def _unloading_warnings(
 
 
 def _input_warnings(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarning]:
-    """Yield the audit's warnings on traced input, each for the samples that fail its condition."""
+    """Yield the warnings on doubtful input whose conditions depend on the parameters.
+
+    Each condition in `audit` becomes an extra output, so that only the samples that break it are
+    warned. Where it concerns a coarse mesh, they are solved again on a finer one if possible.
+    """
 
     def unmet(column: int) -> Callable[[Any], Any]:
         return lambda columns: columns[column] == 0.0

@@ -41,9 +41,12 @@ def full_solve(
 
 
 class SolvedAttempt(NamedTuple):
-    """One attempt (way of analysing) at a sample, with its parameter values and its results.
+    """The results of one sample in one of the analyses (attempts) that were made of it.
 
-    `solution` is None for a model that has no structure.
+    A sample is first solved in the quickest way that its case allows. If that is too crude, further
+    attempts add soil with memory of its loading, second-order (P-delta) effects or a finer mesh.
+    `attempt` is the analysis used, `values` the parameter values, and `row` the solver's row of
+    results. `solution` has the displacements and forces, or is None in a model with no structure.
     """
 
     attempt: Attempt
@@ -62,7 +65,11 @@ class AttemptLog:
         self._solved: list[SolvedAttempt] = []
 
     def solve(self, attempt: Attempt, given: Mapping[str, Any], count: int) -> Values:
-        """Solve and record one attempt, and return its row of results as `Attempt.solve` does."""
+        """Solve one sample in the analysis `attempt`, and keep its whole state in this log.
+
+        `given` has the parameter values by name, and `count` must be 1. Return the solver's results
+        as an array of one row, so that this method can stand in for `Attempt.solve`.
+        """
         values, solution = {name: np.asarray(x).item() for name, x in given.items()}, None
         if attempt.engine is None:
             results = attempt.solve(values, count)
@@ -73,7 +80,11 @@ class AttemptLog:
         return results
 
     def last(self, status: str) -> SolvedAttempt:
-        """Return the attempt that gave the answer: the last one that ended with `status`."""
+        """Return the last logged analysis of the sample that ended with the given `status`.
+
+        With the sample's final status, such as "converged", it is the one whose results are
+        reported.
+        """
         return [x for x in self._solved if x.row[STATUS] == STATUSES.index(status)][-1]
 
     def first_order(self) -> Solution | None:

@@ -41,10 +41,12 @@ class Cell(NamedTuple):
 
 
 class MemberPeaks:
-    """A copy of a solver's system with extra outputs: the peaks of every member, tie and fender.
+    """Finds the peak forces and deflections of every member, tie and fender, by solving again.
 
-    It serves all solutions that share that system and agree in `took_path`. Where a path is
-    followed, the model's own outputs are kept too, since the steps seek out their peaks.
+    It holds a copy of the solver's system with an extra output for each peak. It can be reused for
+    any solution of the same system that has the same `took_path` (whether the load path was
+    followed in steps). On a path the model's own outputs are kept too, since the steps seek out
+    their peaks.
     """
 
     def __init__(self, solution: Solution) -> None:
@@ -104,6 +106,10 @@ class MemberPeaks:
                 )
 
     def read(self, solution: Solution) -> Values:
-        """Solve a sample again, and return a row of `OutputValue` fields for each of `cells`."""
+        """Solve a sample again, and return the peak values of its members, ties and fenders.
+
+        There is a row for each of `cells`, with the fields of `OutputValue`: the value, its place
+        and the section forces there.
+        """
         solution.engine.solve_extra(self._discretisation.system, self._workspace, solution.row)
         return np.array(self._workspace.outputs.now.values[self._first :, :, 0])

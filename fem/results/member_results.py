@@ -13,8 +13,9 @@ from ...solvers.outputs.quantities.recovered import SLIVER
 from .solution import SoilAlong, Solution, SolvedSubinterval
 
 SMALL_DEFLECTION = 1e-2
-"""The fraction of a pile's greatest deflection below which the reaction of a p-y curve with a root
-is taken from the Gauss points. Such a curve would magnify the error in a small deflection."""
+"""The fraction of a pile's greatest deflection below which tabulated soil reactions are
+interpolated from the Gauss points, if the p-y curve starts steeply, as a root of y. Evaluating such
+a curve would magnify the error in a small deflection."""
 OUT_OF_BALANCE = 0.01
 """The relative mismatch between a pile's tabulated soil reactions and its shear force above which
 the reactions are corrected to restore equilibrium."""
@@ -150,7 +151,11 @@ def _gauss_reactions(subinterval: SolvedSubinterval, t: Values) -> Values:
 
 
 def _imbalance(subinterval: SolvedSubinterval, soil: SoilAlong) -> Values:
-    """Return what `soil.means` [kN/m] lack of the reactions that balance a subinterval."""
+    """Return the mean soil reactions [kN/m] in the solver's equilibrium, less the recorded ones.
+
+    They are for one piece of an element, and laid out as `soil.means`: the rows are the means of p
+    and of p (1 - t), with t from 0 to 1 along the piece, and the columns are local y and z.
+    """
     load, length = subinterval.soil, subinterval.length
     means = np.array([[load.y, load.z], [load.moment_y / length, load.moment_z / length]]) / length
     return means - soil.means
@@ -168,10 +173,11 @@ def _is_out_of_balance(parts: list[SolvedSubinterval], soil: Mapping[int, SoilAl
 def _soil(
     subinterval: SolvedSubinterval, soil: SoilAlong | None, small: float, balance: bool
 ) -> dict[str, Values]:
-    """Return the columns of soil reaction [kN/m] and soil utilisation for a subinterval.
+    """Return the columns of soil reaction [kN/m] and soil utilisation for a piece of an element.
 
-    Below the deflection `small` [m], a p-y curve with a root takes its reactions from the Gauss
-    points. Elsewhere, `balance` adds a linear correction that restores equilibrium.
+    If the p-y curve starts steeply, as a root of y, and the piece deflects less than `small` [m],
+    the lateral reactions are interpolated from the Gauss points. Otherwise `balance` adds a linear
+    correction to them that restores equilibrium.
     """
     t = subinterval.row_shares
     force, used = np.zeros((3, len(t))), np.zeros((2, len(t)))

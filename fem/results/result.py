@@ -31,7 +31,8 @@ DETAIL = (
     *("parameters", "loading", "displacements", "reactions", "ties", "springs", "fenders"),
     *("governing", "statics", "warnings", "defaults"),
 )
-"""The further attributes of a `Result` that its JSON gives for the case itself."""
+"""The attributes of a `Result` that its JSON gives only for the case itself, and not for each of
+its earlier stages."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

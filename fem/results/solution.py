@@ -51,7 +51,8 @@ class SoilAlong(NamedTuple):
     energy: float
     """The energy [kNm] stored in the soil along the subinterval."""
     steep: bool
-    """Whether the p-y curve starts as a root, which magnifies any error in a small deflection."""
+    """Whether the p-y curve starts steeply, as a root of y like Matlock's cube root, and so
+    magnifies any error in a small deflection."""
     means: Values
     """The means [kN/m] of the lateral reaction p (first row) and of p (1 - t) (second row), with t
     from 0 to 1 along the subinterval. The two columns are local y and z."""
@@ -72,14 +73,14 @@ class SolvedSubinterval(NamedTuple):
     soil: SoilLoad
     inelastic: Inelastic
     row: int
-    """The subinterval's row in the solver's results, `SubintervalStates`."""
+    """The index of this piece of an element in the solver's result arrays, `SubintervalStates`."""
     subinterval_row: int
-    """The subinterval's row in the input table `ElementData.subintervals`, which equal spans
-    share."""
+    """The index of this piece of an element in the solver's input table of geometry and properties,
+    `ElementData.subintervals`. Identical spans share their rows of that table."""
 
     @property
     def row_shares(self) -> Values:
-        """The relative positions (0 to 1) in this subinterval of the rows of a member's table."""
+        """The relative positions (0 to 1) at which results are listed along this element piece."""
         parts = np.clip(2 * np.ceil(0.5 * self.length / SPACING), FEWEST_PARTS, MOST_PARTS)
         return np.linspace(0.0, 1.0, int(parts) + 1)
 
@@ -120,8 +121,8 @@ class Solution:
     ) -> None:
         self.engine, self.discretisation, self.structure = engine, engine.discretisation, structure
         self.outputs = workspace.outputs.now.values[:, :, 0].copy()
-        """A row of `OutputValue` fields for each output: its value, its place and the forces
-        there."""
+        """The solver's outputs for this sample, one row each, with the fields of `OutputValue`: the
+        value, the place where it occurs and the section forces there."""
         self._has_history = self.discretisation.system.data.memory is not None
         self.load_factor = 1.0 if self._has_history else float(results[FACTOR])
         """The factor on the loads of `structure`. It is 1 in a staged analysis, where `structure`
@@ -150,7 +151,7 @@ class Solution:
         """The length [m] of every subinterval (piece of an element) in this sample."""
 
     def _of_subintervals(self, field: str) -> Values:
-        """Return the value of one `field` of the subinterval table, for every subinterval."""
+        """Return one property, such as "length", of every piece of an element in this sample."""
         registers = self.discretisation.system.data.subintervals.field(field)
         return self._registers[registers[self.discretisation.states.subinterval]]
 
@@ -365,7 +366,12 @@ def _utilisation(values: StationValues, scale: SoilCapacity) -> Values:
 
 
 def _soil_along(values: StationValues, scale: SoilCapacity, length: float) -> SoilAlong:
-    """Summarise a subinterval's soil from `values` at the table's rows, then at `GAUSS_SHARES`."""
+    """Return the soil's reactions, utilisation and stored energy along one piece of an element.
+
+    `values` has the soil's state at the positions that the member's result table lists, followed by
+    that at the Gauss points `GAUSS_SHARES`. `scale` has the soil's capacities, and `length` is in
+    m.
+    """
     rows = slice(-len(GAUSS_SHARES))
     used = _utilisation(values, scale)
     at_rows = StationValues(*(x[rows] for x in values._replace(y=values.y + scale.at_rest)))

@@ -49,7 +49,11 @@ def tie_place(structure: Structure, name: str) -> dict[str, Any]:
 def _places(
     found: Discretisation, structure: Structure, registers: Values
 ) -> dict[str, list[ElementPlace]]:
-    """Return where each member's elements lie, from the element lengths in a sample's registers."""
+    """Return the start and end of each element along its span, by member, for one sample.
+
+    The element lengths depend on the parameters. They are read from `registers`, the solver's array
+    of the values that it has computed for that sample.
+    """
     data, places = found.system.data, dict[str, list[ElementPlace]]()
     for member, elements in found.members.items():
         ends, places[member] = [0.0] * len(structure.members[member]), []

@@ -24,7 +24,8 @@ from .build_system import Tracer
 from .stage_meshes import distinct_cases, family_layouts, traced_meshes
 
 Key = tuple[str, str]
-"""A part of the structure as (kind, name): a node, a member, its fibre sections or a connector."""
+"""The (kind, name) that identifies a part of the structure from one construction stage to the next:
+a node, a member, a member's fibre sections, or a connector such as a tie."""
 
 
 class StateMap(NamedTuple):
@@ -42,9 +43,10 @@ class StateMap(NamedTuple):
 
 
 class StageSetUp(NamedTuple):
-    """The solver's tables for one transition of a staged analysis.
+    """The solver's input arrays for one transition (a phase of a staged analysis).
 
-    `inheritance` says what it copies from the previous state, and `state` how its own is laid out.
+    `inheritance` says which displacements and history variables it copies from the end of the
+    previous transition, and `state` how its own are laid out.
     """
 
     discretisation: Discretisation

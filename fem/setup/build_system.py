@@ -48,17 +48,19 @@ class Tracer:
         self.recorder = Recorder(len(model._parameters.names) + len(sources) + extra_inputs)
         varying = self.recorder.varying_input
         self.progress = varying(), varying() if self._staged else 0.0
-        """The tape's inputs that vary during a solve: the pseudo-time and, in a stage, the multiple
-        of its loads that a pushover adds."""
+        """Symbols for the two inputs that change during a solve: the pseudo-time (the progress of
+        the loading) and the multiple of a stage's loads that a pushover adds. Outside a stage the
+        second is plain 0."""
         self.scopes = TracedScopes(model, self.recorder, sources)
 
     def audit_end(
         self, end: Structure, before: Structure | None, meshes: Meshes, members: Iterable[str]
     ) -> None:
-        """Record the input checks of the traced structure `end`, so that every sample gets them.
+        """Record the checks on the model's input as formulas, so that every sample is checked.
 
-        `before` is the end of the previous stage, if any. The mesh of each pile among `members` is
-        checked for being fine enough.
+        `end` is the structure at full load, as a function of the parameters, and `before` that at
+        the end of the previous stage, if any. The mesh of each pile among `members` is checked for
+        being fine enough.
         """
         note_limits(end, self.audit)
         if before:
@@ -69,22 +71,30 @@ class Tracer:
             warn_if_coarse(name, span, nominal, meshes[name][0].elements, self.audit)
 
     def builder(self, structure: Structure, meshes: Meshes) -> Builder:
-        """Return a table builder with the connectors added, or raise if the mesh is too large."""
+        """Return a `Builder` of the solver's input arrays, with the connectors but no members yet.
+
+        Connectors are springs, ties, fenders and links. Raises `ModelError` if the meshes have too
+        many elements.
+        """
         require_few_elements(sum(x.elements for y in meshes.values() for x in y), structure.place)
         builder = Builder(structure, self.recorder, self.audit, with_history=self._staged)
         builder.add_connectors(spin_holds(structure, self._spins, Unchecked()))
         return builder
 
     def finish(self, builder: Builder) -> Discretisation:
-        """Add the monitors to a builder that has all its members, and return the tables."""
+        """Return the solver's finished input arrays, from a builder that has all its members.
+
+        This adds the monitors: extra outputs from which the warnings on each sample are read.
+        """
         return builder.finish(self.progress, self._nominal.size, sample_warnings)
 
 
 class SetUp(NamedTuple):
-    """The solver's tables for a case, with what their tape needs besides the parameters.
+    """A meshed case as arrays for the solver, with the inputs that it needs besides the parameters.
 
-    The tape's inputs are the parameters, the ship reactions of the cases in `sources`, and then
-    `numbers`: this case's load values, if it shares its tables with other cases.
+    A sample's inputs are the parameters, the ship reactions of the berthing cases in `sources`, and
+    then `numbers`. Those are this case's load values if it shares its `discretisation` with cases
+    that differ only in their loads, and are otherwise empty.
     """
 
     discretisation: Discretisation
@@ -93,17 +103,22 @@ class SetUp(NamedTuple):
 
 
 _SHARED = ModelCache[tuple[str, bool, int], Discretisation | None]()
-"""The tables that a load family (cases that differ only in loads) shares, by its first case,
-`for_collapse` and `reach`. An entry is None if that first case has an error."""
+"""Each model's cache of the solver input that cases share if they differ only in their loads.
+
+The key is the first such case, and the arguments `for_collapse` and `reach` of `set_up`. An entry
+is None if that first case has an error.
+"""
 
 
 def set_up(
     model: Definition, case: str | None, nominal: Structure, for_collapse: bool, reach: int = 0
 ) -> SetUp:
-    """Return the solver's tables for a case from rest. Cases that differ only in loads share them.
+    """Mesh a case that has no loading history, and return it as input arrays for the solver.
 
-    `for_collapse` gives every pile the mesh that a collapse load needs. `reach` is the level of
-    tape pruning, as an index into `REACHES`. Beyond the last index nothing is pruned.
+    Cases that differ only in their loads may share the arrays. `for_collapse` gives every pile the
+    mesh that a collapse load needs. `reach` is an index into `REACHES`: the range of parameter
+    values to cover, as arithmetic that is needed only outside it is left out (tape pruning). Beyond
+    the last index nothing is left out.
     """
     if family := load_family(model, case):
         first, kept = family.cases[0], _SHARED.of(model)
@@ -171,7 +186,7 @@ def _can_move(properties: SpanProperties) -> bool:
 def _may_be_stepped(properties: SpanProperties) -> bool:
     """Whether a span out of the soil may have a step in its axial force, from a point load.
 
-    The span is traced, so this covers every case of a load family.
+    The loads in `properties` are symbolic, so the answer covers all the cases that share this mesh.
     """
     loads = (x for x in (*properties.point_loads, properties.ship_load) if x)
     in_air = properties.ground is None and properties.retained is None

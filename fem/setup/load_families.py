@@ -55,17 +55,19 @@ OF_STRUCTURE = ("without", "soil_factors", "group_effect", "wall_factor")
 
 
 class LoadSlot(NamedTuple):
-    """One action that the cases of a load family share, as the first case to use it has it.
+    """One load, berthing or self-weight in the list that a family of load cases shares.
 
-    `table` is a load, a berthing, or None for the self-weight. `place` is its path in the model
-    file.
+    The cases of a family differ only in their loads, and each gives every slot a factor, which is 0
+    if it lacks that action. `table` is the load or berthing as the first case to use it has it, or
+    None for the self-weight. `place` is its path in the model file.
     """
 
     place: str
     table: Load | Berthing | None
     free: dict[str, Any]
-    """The keys of the action whose numbers may differ between cases. Under "parameters" are the
-    values that the case sets for the parameters which the action reads."""
+    """The keys of this load or berthing whose numbers may differ between the cases that share it,
+    with the first case's values. Under "parameters" are that case's settings of the parameters
+    which it reads."""
     factors: tuple[Expression, ...]
     """The load factors on the action that are expressions rather than plain numbers."""
     source: str | None
@@ -83,8 +85,8 @@ class Use(NamedTuple):
     slot: LoadSlot
     numbers: list[float]
     fixed: bool
-    """Whether every case of the load family must have this action, since it affects the Gauss
-    points or the method of solution."""
+    """Whether only cases that all have this load or berthing can share one solver set-up, since it
+    affects the Gauss points in soil or the method of solution."""
 
 
 def _mapped(value: Any, change: Any) -> Any:
@@ -139,14 +141,16 @@ class LoadFamily:
         self._first, self._differs = table[0], np.ptp(table, axis=0) > 0.0
         self.inputs: dict[str, Values] = dict(zip(self._uses, table[:, self._differs], strict=True))
         """For each case, its values of the loads and factors that differ within the family. They
-        are the last inputs of the shared tape."""
+        follow the parameters and ship reactions in the input of the solver set-up that the cases
+        share."""
 
     def loading(
         self, model: Definition, scopes: Scopes, inputs: Sequence[Term], audit: Audit
     ) -> Loading:
-        """Return the family's traced actions, with `inputs` for the values that differ by case.
+        """Return the loads and berthing of all the family's cases as one symbolic `Loading`.
 
-        So the one `Loading` stands for any case, once the tape is given that case's inputs.
+        `inputs` are the symbols for the load values and factors that differ between the cases. The
+        `Loading` becomes that of any one case when the solver is given that case's values for them.
         """
         terms, pairs = iter(inputs), zip(self._first.tolist(), self._differs, strict=True)
         numbers = iter([next(terms) if differs else x for x, differs in pairs])
@@ -170,10 +174,11 @@ class LoadFamily:
 def _resolved(
     slot: LoadSlot, numbers: Iterator[Real], scopes: Scopes, audit: Audit
 ) -> tuple[Real, Any]:
-    """Return a slot's traced load factor and its evaluated load or berthing (None for self-weight).
+    """Return the load factor and the evaluated load or berthing of an action that cases share.
 
-    The slot's values are taken from `numbers`. In a case that does not use the slot its expressions
-    may give anything, so they are not checked there and are replaced by 0.
+    The second is None for self-weight. The factor and the values are taken in turn from `numbers`,
+    and may be symbolic. In a case that lacks this action its expressions may give anything, so they
+    are not checked there and are replaced by 0.
     """
     coefficient, free = next(numbers), _mapped(slot.free, lambda _: next(numbers))
     used = 1.0 if is_known(coefficient) else abs(coefficient) > 0.0
@@ -205,10 +210,10 @@ class _Classifier:
         return self._model._parameters.behind(names)
 
     def _outline(self, table: Table | None) -> tuple[dict[str, Any], str, set[str], bool]:
-        """Split a load or a berthing into what may differ within a load family and what may not.
+        """Split a load or berthing by what may differ between cases that share a solver set-up.
 
-        Return its free keys, the other keys as text, the parameters that it reads, and whether
-        every case of the family must have it.
+        Return the keys whose numbers may differ, the other keys as text, the parameters that it
+        reads, and whether all the cases that share the set-up must have it.
         """
         if id(table) not in self._texts:
             given = {key: x for key, x in table or () if x is not None and key != "travel"}
@@ -234,7 +239,11 @@ class _Classifier:
         return Use(key, LoadSlot(place, table, free, symbolic, source), numbers, fixed or is_ship)
 
     def uses(self, name: str) -> list[Use] | None:
-        """Return a case's actions as uses of load slots, or None if it cannot join a family."""
+        """Return a `Use` for each load, self-weight and berthing of a case, with its load factor.
+
+        Return None if the case cannot share its solver set-up with others, as when it has a
+        history.
+        """
         model, found = self._model, []
         parts = parts_of(model.cases, name)
         symbolic = any(isinstance(x, Expression) for part in parts for x in part.factors)
@@ -253,7 +262,10 @@ class _Classifier:
         return found
 
     def key(self, name: str, uses: Sequence[Use]) -> str:
-        """Return a text that is equal for cases which may share one set of solver tables."""
+        """Return a text that is equal for cases which may share one mesh and solver set-up.
+
+        Such cases have the same structure and method of solution, and differ only in their loads.
+        """
         case = whole_case(self._model, name)
         kinds = {type(x.slot.table) for x in uses if not x.slot.source}
         own = [getattr(case, key) for key in OF_STRUCTURE]

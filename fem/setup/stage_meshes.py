@@ -139,10 +139,10 @@ def _has_positions(model: Tables, case: str) -> bool:
 
 
 def distinct_cases(model: Tables, case: str) -> list[str]:
-    """Return one case for each distinct state of soil and of loads on piles and walls.
+    """Return one case for each distinct way in which related stages load the soil, piles and walls.
 
-    They are chosen among the stages related to `case`, and suffice to place the Gauss points in
-    soil.
+    Stages are related to `case` if they have the same first stage. They share their Gauss points in
+    soil, and the cases returned suffice to place those.
     """
     in_soil = {*model.piles, *model.walls}
 
@@ -160,7 +160,7 @@ def distinct_cases(model: Tables, case: str) -> list[str]:
 
 
 def _needed_cuts(span: SpanProperties) -> list[Real]:
-    """Return the positions [m] along a span at which all stages split their soil integration.
+    """Return the positions [m] along a span at which the integration of its soil must be split.
 
     Water levels that depend on parameters are left out. A tide would cut a wall many times, at
     kinks that its Gauss points follow well enough.
@@ -173,9 +173,11 @@ def _needed_cuts(span: SpanProperties) -> list[Real]:
 
 
 def family_layouts(ends: Iterable[Structure]) -> dict[str, list[Layout]]:
-    """Return the Gauss point layout that related stages share, for each span of a pile or wall.
+    """Return how the soil integration is divided, for each span of a pile or wall, by member.
 
-    `ends` are the traced structures of the `distinct_cases`.
+    All cases with the same first stage share this layout, so that the history of a Gauss point
+    carries over. `ends` are the structures of those that differ (`distinct_cases`), as functions of
+    the parameters.
     """
 
     def layout(spans: list[SpanProperties]) -> Layout:

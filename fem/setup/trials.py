@@ -1,4 +1,8 @@
-"""Trial samples for tape pruning, which show what a tape needs for the likely parameter values."""
+"""Trial samples that show which arithmetic of a case's set-up the likely parameter values need.
+
+The tape is the recorded arithmetic from the parameters to the element properties. Tape pruning
+leaves out the parts that no trial sample needs, such as a soil layer that an element never meets.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -8,19 +12,24 @@ import numpy as np
 from ...reliability.variables.parameters import Parameters
 
 REACHES = 1.0, 2.0, 8.0, 32.0
-"""The range of the parameters that each level of tape pruning covers, as a multiple of the first
-level's. After the last level, a tape is not pruned at all."""
+"""The ever wider parameter ranges for which a case is set up, as multiples of the first.
+
+A set-up leaves out arithmetic that is needed only outside its range (tape pruning). A sample that
+needs it moves on to the next range. After the last, nothing is left out.
+"""
 DEVIATIONS, FRACTION = 4.0, 0.02
-"""The range that the first level of tape pruning covers: DEVIATIONS standard deviations of a random
-parameter, and FRACTION of any other parameter's size (taken as at least 1)."""
+"""The range about the nominal values for which a case is first set up: DEVIATIONS standard
+deviations of a random parameter, and FRACTION of any other's size (taken as at least 1)."""
 COUNT = 48
-"""The number of trial samples for tape pruning, besides the nominal one."""
+"""The number of trial samples, besides the nominal one, that show which arithmetic a case's set-up
+can leave out because only unlikely parameter values need it (tape pruning)."""
 
 
 class Trials:
-    """The trial samples for tape pruning: the nominal one, and random corners of a parameter range.
+    """Trial samples of the parameters: the nominal one, and random corners of a range about it.
 
-    `reach` scales that range, and is one of REACHES.
+    Arithmetic that none of them needs is left out of a case's set-up (tape pruning). `reach` scales
+    the range, and is one of REACHES.
     """
 
     def __init__(self, parameters: Parameters, reach: float) -> None:
@@ -41,10 +50,10 @@ class Trials:
         return self._parameters.at(DEVIATIONS * signs)
 
     def __call__(self, index: int) -> Any:
-        """Return the values of the tape's input `index` in all trial samples, the nominal first.
+        """Return the values of the parameter of `index` in all trial samples, the nominal first.
 
-        A derived parameter gets NaN, which leaves it to its expression. So does an input that is
-        not a parameter.
+        A derived parameter gets NaN, which leaves it to its expression. So does an `index` beyond
+        the parameters, which stands for another input of the solver, such as a ship's reaction.
         """
         parameters = self._parameters
         if index >= len(parameters.names) or parameters.names[index] in parameters.derived:

@@ -25,8 +25,8 @@ CLOSE: dict[Remedy, tuple[float, str]] = {
     "second order": (0.9, "set second_order = true"),
     "finer mesh": (0.99, "raise `refinement`"),
 }
-"""For each refinement of the analysis: the utilisation from which it may change the verdict, and
-the advice that tells a user how to ask for it."""
+"""For soil memory, second order and a finer mesh: the utilisation from which a case that passes is
+solved again with it, and the advice on how to ask for it, which is given if the case then fails."""
 
 
 def close_call(result: Result) -> list[Notice]:
@@ -78,7 +78,11 @@ def _in_exact_analysis(result: Result) -> list[Notice]:
 
 
 def _at_characteristic_values(result: Result) -> list[Notice]:
-    """Return a warning if a combination that may be factored fails at characteristic values."""
+    """Return a warning if a case passes at its parameters' means, but not at characteristic values.
+
+    This is tried only if the factors in its `combine` look like partial factors and the model file
+    does not say whether they are. Partial factors should act on characteristic values.
+    """
     model, case = result._response.model, result.case
     left = set(model._parameters.random) - result._given.keys()
     if not (case and left and may_be_factored(model, case)):

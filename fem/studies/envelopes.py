@@ -86,9 +86,10 @@ def envelope(
 
 
 def _moving(model: Definition, case: str) -> tuple[list[CasePart], list[CasePart]]:
-    """Return the parts of a case that have a ship on a member, and those that have wheels.
+    """Return the cases that `case` combines which have a ship on a member, and those with wheels.
 
-    Only the first part with a ship is given. Wheels that belong to an earlier stage are left out.
+    `case` itself counts as one of them. Only the first with a ship is given. Wheels that belong to
+    an earlier stage are left out.
     """
     earlier = chain(model, case)[:-1]
     parts = [(x, model.cases[x.name]) for x in parts_of(model.cases, case)]

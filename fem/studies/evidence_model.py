@@ -59,10 +59,10 @@ class EvidenceCases:
         return names.difference(own).union(*(_names(own[x]) for x in used))
 
     def _names_read(self, case: str | None, *, loads: bool) -> set[str]:
-        """Return the names that a case and its earlier stages read, with the cases they use.
+        """Return the names in the expressions of a case, its earlier stages and what they combine.
 
-        With `loads`, only the loads and berthings count. Otherwise the structure and all other keys
-        of the cases count too.
+        With `loads`, only the expressions in loads and berthings count. Otherwise those in the
+        structure and in all other keys of the cases count too.
         """
         model = self._model
         if (case, loads) not in self._found:
@@ -81,7 +81,11 @@ class EvidenceCases:
         return self._found[case, loads]
 
     def reads(self, case: str | None, names: Collection[str]) -> set[str]:
-        """Return the names on which the given parameters and results depend in a load case."""
+        """Return the names that some parameters, outputs or limit states may depend on in a case.
+
+        To be safe, this includes every name in the expressions of the case's structure and loads,
+        whatever `names` holds. A `case` of "" stands for no case, and gives just `names`.
+        """
         if case == "":
             return set(names)
         case, limits = self._named(case), self._model.limit_states
@@ -97,7 +101,11 @@ class EvidenceCases:
         return voids(warning, limit_state, self._model.limit_states[limit_state])
 
     def reads_damage(self, case: str | None, limit_state: str) -> bool:
-        """Whether a case can yield and a limit state reads an output that permanent set changes."""
+        """Whether a limit state can show damage from yielding in a case.
+
+        That is so if the case allows yielding, and the limit state reads an output to which
+        permanent deformation adds, such as a strain or a displacement.
+        """
         model = self._model
         outputs = _names(model.limit_states[limit_state]).intersection(model.outputs)
         can_yield = carries_on(model, case, "yielding")

@@ -98,10 +98,11 @@ def _sampled_by_default(model: Definition) -> tuple[list[str], list[Notice]]:
 def _of_cases(
     model: Definition, cases: Cases | None, notes: Sequence[Notice], *, as_listed: bool = False
 ) -> Problem:
-    """Build the reliability problem of one case with its outputs, or of a tuple with their margins.
+    """Build the reliability problem of one load case, or of a tuple of cases sampled together.
 
-    For a tuple, the worst positions of moving loads are added as further cases, unless `as_listed`
-    is set. `notes` are added to the problem's warnings.
+    A single case has its outputs and margins sampled, and a tuple only its margins. For a tuple,
+    the worst positions of moving loads are added as further cases, unless `as_listed` is set.
+    `notes` are added to the problem's warnings.
     """
     if not isinstance(cases, tuple):
         response = response_of(model, cases)

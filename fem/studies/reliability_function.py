@@ -73,9 +73,9 @@ class ResponseFunction:
         return list(dict.fromkeys(found))
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
-        """Return a limit state's margin and its derivatives by the parameters in `values`.
+        """Return the margin of limit state `name`, and its gradient in the parameters `values`.
 
-        Returns None for any other name, such as that of a system, which has no gradient of its own.
+        Returns None if `name` is not a limit state of this case, as for a system (a fault tree).
         """
         if name not in self.limit_states:
             return None
@@ -87,7 +87,11 @@ class ResponseFunction:
         return self
 
     def failing_where_warned(self) -> "ResponseFunction":
-        """Return a copy that counts a sample as failed where a warning invalidates its verdict."""
+        """Return a copy of this function that counts samples with doubtful results as failures.
+
+        Where a sample has a warning that its results may be unsafe, such as for large rotations,
+        the margins that the warning bears on are made negative.
+        """
         other = copy(self)
         other._fails_where_warned = True
         return other
@@ -136,9 +140,10 @@ class CasesFunction:
         return list(dict.fromkeys([*self._notes, *found]))
 
     def slopes(self, values: Mapping[str, float], name: str) -> tuple[float, Values] | None:
-        """Return the margin "case.limit_state" and its derivatives by the parameters in `values`.
+        """Return the margin of limit state `name`, and its gradient in the parameters `values`.
 
-        Returns None for any other name, such as that of a system.
+        `name` has the form "case.limit_state". Any other, as of a system (a fault tree), gives
+        None.
         """
         if name not in self._owners:
             return None
@@ -148,7 +153,8 @@ class CasesFunction:
     def narrowed(self, name: str) -> "CasesFunction":
         """Return a cheaper function that solves only the load case of the named limit state.
 
-        For any other name, such as that of a system, this function itself is returned.
+        For any other name, such as that of a system (a fault tree), this function itself is
+        returned.
         """
         return CasesFunction([self._owners[name][0]]) if name in self._owners else self
 

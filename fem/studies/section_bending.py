@@ -93,7 +93,11 @@ class MomentCurvature:
         return found
 
     def bending(self, reach: Reach, curvature: Any) -> Any:
-        """Return the strain that a curvature [1/m] causes in the outer fibre at `reach`."""
+        """Return the bending strain that a curvature [1/m] causes in an outer fibre.
+
+        `reach` has that fibre's distances [m] along local y and z, and a flag for the outline's
+        shape.
+        """
         cos, sin = self.direction
         return combined(reach[0] * cos * curvature, reach[1] * sin * curvature, reach[2])
 

@@ -60,9 +60,10 @@ def _candidates(model: Definition) -> Iterator[Cases]:
 def _gives_the_stored_values(
     model: Definition, case: str, header: Mapping[str, Any], held: Mapping[str, float]
 ) -> bool:
-    """Whether a load case reproduces the hash in the header of a stored run of revision 0.
+    """Whether `case` is the load case with which an old stored reliability run was made.
 
-    Such a run has one case, and a single hash of that case together with its values at four points.
+    The header of such a run (revision 0) does not name its case. It has only a hash, which covers
+    the case's results at four points, so the case is solved there and the hashes are compared.
     """
     with suppress(JettyfemError):
         function = ResponseFunction(response_of(model, case))

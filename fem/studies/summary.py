@@ -41,7 +41,11 @@ Table = dict[str, dict[str, dict[str, Any]]]
 
 
 class _Greatest(NamedTuple):
-    """The greatest value of a table cell so far (first in `row`), and the result that has it."""
+    """The greatest value so far of one entry in a design table, such as a pile's moment.
+
+    `row` has the value, then its place and the section forces there. `result` is the solved case
+    that gives it.
+    """
 
     row: Values
     result: Result

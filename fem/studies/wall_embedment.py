@@ -130,6 +130,11 @@ def _is_adequate(tables: Mapping[str, Batch], judged: Definition | None) -> Any:
 
 
 def _first_adequate(tables: Mapping[str, Batch], judged: Definition | None) -> int | None:
-    """Return the first row from which on `_is_adequate` holds, or None if the last row fails."""
+    """Return the index of the highest toe level at and below which a wall is always adequate.
+
+    `tables` has a batch for each stage, with a row for each toe from the top down. Adequate means
+    in equilibrium and, given a model as `judged`, meeting its limit states and checks. Return None
+    if the deepest toe is not adequate.
+    """
     adequate = _is_adequate(tables, judged)
     return int(np.flatnonzero(~adequate).max(initial=-1)) + 1 if adequate[-1] else None

@@ -36,11 +36,11 @@ BESIDE = 1e-3
 """The distance from a node at which a wheel is put on either side, to catch the peak shear [m]."""
 FORCES = ("moment", "shear", "compression", "tension")
 OUTPUT_TOLERANCE, FORCE_TOLERANCE, MINOR_FORCE = 1e-3, 1e-2, 0.05
-"""The relative increases for which a position of a moving load gets a load case of its own.
+"""How much worse than the existing load cases a moving load's position must be to get its own.
 
-`OUTPUT_TOLERANCE` holds for outputs and margins, and `FORCE_TOLERANCE` for the forces in members
-and ties. For a force below the fraction `MINOR_FORCE` of the greatest of its kind, the increase is
-measured against that fraction.
+`OUTPUT_TOLERANCE` is a fraction of an output's greatest magnitude, or of a margin's range, over all
+positions. `FORCE_TOLERANCE` is a fraction of the peak force in a member or tie. That peak counts as
+at least the fraction `MINOR_FORCE` of the greatest force of its kind in the structure.
 """
 
 
@@ -56,7 +56,10 @@ class MovingLoad(NamedTuple):
 
 
 class Sweep(NamedTuple):
-    """The results of sweeping one moving load over its range, at the fractions `shares` of it."""
+    """The results of a load case with one moving load at each of many positions or angles.
+
+    `shares` has those as fractions (0 to 1) of the range over which the load moves.
+    """
 
     mover: MovingLoad
     shares: Values
@@ -277,9 +280,10 @@ def with_worst_places(
 ) -> tuple[Any, list[Any]]:
     """Add load cases at the worst positions of the moving loads in `cases`.
 
-    Returns the model with those cases, and the names of the given and the added cases. A case that
-    is named alone, without another step of its range, stays as it is. Where two loads move in one
-    case, the positions that were added for the one are swept for the other.
+    Returns the model with those cases, and the names of the given and the added cases. A range of
+    positions in the model file stands for several cases, and is searched only if `cases` has at
+    least two of them. Where two loads move in one case, the second is searched at each position
+    that was added for the first.
     """
     found, latest, swept = list(cases), list(filter(None, cases)), set[str]()
     for turn in range(len(STEPS)):

@@ -81,5 +81,9 @@ def switched_off(job, switch):
 warnings.simplefilter("ignore")
 print(hardware())
 for name, (job, switch) in SHORTCUTS.items():
-    costs = in_turn(ROUNDS, on=job, off=partial(switched_off, job, switch))
-    print(f"{name}: {costs['off'] / costs['on']:.2f} times the cost without it", flush=True)
+    rounds = 1 if job is solves_with_precise_gauges else ROUNDS  # A count of solves has no noise.
+    costs = in_turn(rounds, on=job, off=partial(switched_off, job, switch))
+    print(
+        f"{name}: {costs['off'] / costs['on']:.2f} times the cost when off",
+        flush=True,
+    )

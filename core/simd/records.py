@@ -11,6 +11,7 @@ from typing import Any, TypeVar
 from llvmlite import ir
 from numba.core import cgutils, types
 from numba.core.imputils import lower_getattr_generic
+from numba.core.registry import cpu_target
 from numba.core.typing.templates import AttributeTemplate, infer_getattr
 from numba.core.typing.typeof import typeof_impl
 from numba.extending import NativeValue, models, register_model, unbox
@@ -73,23 +74,19 @@ class _Fields(AttributeTemplate):
 
 
 @cache
-def _size(context: Any, data: ir.Type) -> int:
-    return int(context.get_abi_sizeof(data))
-
-
-@cache
-def _offsets(context: Any, kind: RecordType) -> list[int]:
+def _offsets(kind: RecordType) -> list[int]:
     """Return the offset of each field of a record and then its total size, in `kind.word`s.
 
     Fields are addressed by offset because an LLVM struct type would make the generated code long.
     """
+    context = cpu_target.target_context  # Each kernel has its own copy, which would miss the cache.
     kinds = (context.data_model_manager[x].get_data_type() for x in kind.fields.values())
-    return [0, *accumulate(-(-_size(context, x) // kind.word) for x in kinds)]
+    return [0, *accumulate(-(-context.get_abi_sizeof(x) // kind.word) for x in kinds)]
 
 
 def _field(context: Any, builder: Any, kind: RecordType, record: Any, name: str) -> Any:
     """Emit the LLVM code for a pointer to the named field of a record."""
-    offset = _offsets(context, kind)[list(kind.fields).index(name)]
+    offset = _offsets(kind)[list(kind.fields).index(name)]
     data = context.data_model_manager[kind.fields[name]].get_data_type()
     address = builder.gep(record, [cgutils.intp_t(kind.word * offset)], inbounds=True)
     return builder.bitcast(address, data.as_pointer())
@@ -110,9 +107,7 @@ def _unbox(kind: RecordType, source: Any, c: Any) -> NativeValue:
     The record lies on the stack of the wrapper that Python calls. No entry point is inlined into
     that wrapper.
     """
-    words = cgutils.alloca_once(
-        c.builder, ir.ArrayType(ir.IntType(64), _offsets(c.context, kind)[-1])
-    )
+    words = cgutils.alloca_once(c.builder, ir.ArrayType(ir.IntType(64), _offsets(kind)[-1]))
     record, failed = c.builder.bitcast(words, cgutils.voidptr_t), cgutils.false_bit
     for index, (name, field) in enumerate(kind.fields.items()):
         native = c.unbox(field, c.pyapi.tuple_getitem(source, index))

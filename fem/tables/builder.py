@@ -198,8 +198,8 @@ class Builder:
     def _add_span(
         self, name: str, index: int, span: Span, elements: list[ElementInfo], member: Range
     ) -> None:
-        # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
         """Add the elements of span `index` of a member, whose range of elements is `member`."""
+        # Made from the far end, so that a pile is eliminated from its toe upward, with no fill.
         ends = [
             self._end(span, 1) if span.nodes[1] else self._toe(name, span.properties),
             *(self.dofs.in_member() for _ in elements[1:]),

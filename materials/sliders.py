@@ -42,7 +42,7 @@ class Sliders(NamedTuple):
 def sliders_of(curve: Curve) -> Sliders:
     """Return the Iwan sliders (parallel elastic-plastic elements) that approximate a curve.
 
-    A linear curve with no limit stays elastic, and gets none.
+    A linear curve with no limit stays elastic, and gets none. So does one marked `stiffens`.
     """
     if curve.source is not None:  # Most laws scale a shape that is the same in all samples.
         shape, force, displacement = curve.source

@@ -116,7 +116,10 @@ def _loads(model: Model, deflections: Values, multipliers: Values) -> Values:
 
 
 def _compared(name: str, test: Mapping[str, Any], model: Model) -> Iterator[Comparison]:
-    """Yield a test's measured and predicted load at the small and at the large deflection."""
+    """Yield a pile test's measured and predicted loads, at a small and at a large deflection.
+
+    Those are `SMALL` and `LARGE` times the diameter, as far as the test's record covers them.
+    """
     y, width = 1e-3 * np.array(test["y"]), test["pile"]["D"]
     small = SMALL * width if len(y) > 2 else y[0]
     deflections = np.array([*[small] * bool(small >= y[0]), min(LARGE * width, y[-1])])

@@ -59,10 +59,11 @@ class Node:
     """For each operand of a product, 1 if it multiplies and -1 if it divides."""
     kind: Kind = PLAIN
     takes: str | None = None
-    """The unit ("degrees" or "radians") that the angles in a product must be in, if the product is
-    not itself an angle: a ratio of angles, an arc length, or a stiffness times a rotation. It is
-    None for any other node of the expression."""
+    """The unit to which the angles in a product are converted, if the product is no angle itself.
 
+    An arc length, or a stiffness times a rotation, needs "radians". A ratio of angles only needs
+    them to agree. It is None for any other node of the expression.
+    """
     may_convert: bool = False
     """Whether this node of an expression is a product with a constant factor near pi, 180 / pi or
     their inverses, which the user may have meant as a conversion between degrees and radians."""

@@ -93,7 +93,8 @@ class Spreadsheet(NamedTuple):
     def _notation(self, names: Collection[str]) -> Notation:
         """Detect the decimal mark of the named columns.
 
-        A cell such as 1,250 fits either mark, so it is refused unless another cell settles which.
+        Unless another cell settles the mark, 1,250 is refused as ambiguous. So is 1.250 in a file
+        that is separated by semicolons; elsewhere its point is decimal.
         """
         notation = Notation([self.columns[name] for name in names])
         for name in () if notation.shown else names:

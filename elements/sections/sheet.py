@@ -93,7 +93,10 @@ class Sheet(Section):
         return dict(zip(("web_length", "web_thickness"), self.web or (), strict=False))
 
     def properties(self, materials: Mapping[str, Material]) -> SectionProperties:
-        """Return the sheet's stiffness and weight, with any reductions for interlock slip."""
+        """Return the sheet pile's section properties per metre of wall.
+
+        Interlock slip reduces its inertia by `beta_D`, and its section moduli by `beta_B`.
+        """
         changes: dict[str, Real] = {}
         if self.beta_B is not None:
             changes |= self._web_keys() | self._scaled(self.beta_B, "modulus", "plastic_modulus")

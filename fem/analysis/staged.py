@@ -210,7 +210,11 @@ class StagedEngine(Engine):
 
     @cached_property
     def _groups(self) -> int:
-        """The number of groups of four samples that go through all transitions together."""
+        """The size of the chunks in which a batch is solved, in groups of four samples.
+
+        A chunk goes through all construction stages before the next starts, so it is sized for its
+        saved states to fit in the processor's cache.
+        """
         size = max(x._tables.state.size for x in self.transitions)
         return int(np.clip(STATE_BYTES // (8 * LANES * size), 1, MOST_GROUPS))
 

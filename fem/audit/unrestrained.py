@@ -78,8 +78,9 @@ def _unrestrained(structure: Structure, motions: Motions) -> Fault | None:
 def unrestrained(
     model: Definition, cases: Iterable[str | None], given: Mapping[str, float]
 ) -> list[Fault]:
-    """Return an error for each case in which the loads move a part freely, as its ties go slack.
+    """Return an error for each case in which the loads move a part of the structure freely.
 
+    That happens as its ties go slack or its one-sided springs lift off.
     The stages before `cases` are checked too. `given` has the values of parameters.
     """
     if not (model.ties or any(x.one_sided for x in model.springs.values())):

@@ -56,7 +56,7 @@ ABOVE_NODE, ABOVE_TOE = (0.07, 0.02), (0.2, 0.1)
 
 A wall turns about points a little above its toe, and above the anchors that it has from the start.
 There the pressure goes from active to passive within decimetres, and too few Gauss points make the
-derivatives of a result ripple.
+derivatives of a result ripple. A wall that starts as a cantilever has ABOVE_TOE above its nodes.
 """
 MOST_ELEMENTS = 500_000
 PROBES = 24

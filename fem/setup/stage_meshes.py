@@ -98,10 +98,12 @@ def _positions(structure: Structure) -> Iterator[tuple[str, Real]]:
 def traced_meshes(
     model: Definition, structure: Structure, end: Callable[[str], Structure], for_collapse: bool
 ) -> dict[str, list[Mesh]]:
-    """Return the mesh of each member's spans in the traced `structure` of a transition.
+    """Return, by member, the mesh of each span for one phase of a construction stage.
 
-    A span that yields gets a mesh for plastic hinges, fitted to the load positions of all related
-    stages. `end` gives the traced structure at the end of any case.
+    The values in `structure` are recorded functions of the parameters, and `end(case)` gives such a
+    structure at the end of any stage. A span that can yield gets a mesh for plastic hinges, fitted
+    to the load positions of all stages that start from the same first stage. `for_collapse` asks
+    for the finer mesh that a collapse load needs.
     """
     case = structure.place.removeprefix("cases.")
     designs, rigid = family_meshes(model, case, for_collapse), _carries_moment(model)

@@ -30,9 +30,11 @@ solved again with it, and the advice on how to ask for it, which is given if the
 
 
 def close_call(result: Result) -> list[Notice]:
-    """Return warnings if a case that passes would fail in a more exact analysis.
+    """Return warnings if a case that passes may do so only because of how it was analysed.
 
-    A warning is also given if it would fail with its random parameters at characteristic values.
+    A narrow pass is solved again with soil memory, second order or a finer mesh. A case whose
+    `combine` may hold undeclared partial factors is solved again with its random parameters at
+    characteristic values. Each gives a warning if the case then fails.
     """
     fails = min(result.limit_states.values(), default=0.0) < 0.0
     fails |= any(result.outputs[x] > 1.0 for x in result._relevance.checks)

@@ -58,8 +58,9 @@ class StationValues(NamedTuple):
     deflection: Lanes
     """The deflection of the p-y spring [m]: the larger one, if y and z have separate springs."""
     mobilised: Lanes
-    """The resistance mobilised in the most deflected p-y spring [kN/m]. For a wall, the rise in
-    earth pressure on its front face."""
+    """The size of the lateral soil reaction at this place [kN/m]: the resultant of y and z or, if
+    they have separate springs, that of the more deflected one. For a wall, it is the change from
+    rest of the earth pressure on its front face [kPa], positive towards passive."""
     slip: Lanes
     """The absolute axial slip between the shaft and the soil [m]."""
 

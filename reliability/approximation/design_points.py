@@ -171,9 +171,10 @@ class DesignPointSearch:
         return np.asarray(np.min(share * distances - rows @ normals.T, axis=1))
 
     def _unexplained(self, rows: Values) -> Values:
-        """Return the failed points that no known design point accounts for.
+        """Return those of the failed points `rows` that no known design point accounts for.
 
-        Those furthest from the known failure regions come first.
+        They lie well on the safe side of every known tangent plane, and the furthest come first.
+        If no design point is known yet, all are returned, nearest the origin first.
         """
         shortfalls = self._shortfalls(rows)
         return rows[np.argsort(-shortfalls)[: np.count_nonzero(shortfalls > 0.0)]]

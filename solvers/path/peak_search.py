@@ -23,8 +23,8 @@ def to_peak(values: Pair, rises: Pair, known: Lanes, tolerance: float) -> Lanes:
     """Return the fraction of a step at which a quantity may have a new highest peak, or else 1.
 
     `values` are its values at both ends, and `rises` its slopes there times the step. The peak must
-    beat both ends and `known` by the relative `tolerance`. It is sought where the two tangents
-    meet, which is on a kink or above a smooth peak.
+    beat both ends and `known` by the relative `tolerance`. If these fit a concave curve, it is
+    sought where the two tangents meet, and otherwise at the middle of the step.
     """
     (before, after), (rise0, rise1) = values, rises
     change, noise = after - before, tolerance * np.maximum(abs(before), abs(after))

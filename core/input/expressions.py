@@ -102,7 +102,11 @@ def program(text: str, scales: Scales | None) -> tuple[float | str | Call, ...]:
     """
     steps = parse(text)
     if scales is None and any(isinstance(step, NumberWithUnit) for step in steps):
-        scales = Conversions(tree_of(text, {}), Slot.PARAMETER).scales
+        found = Conversions(tree_of(text, {}), Slot.PARAMETER)
+        # A name may be an angle, so a text with names is left for its model to judge.
+        if found.errors and not any(isinstance(step, str) for step in steps):
+            raise ModelError(found.errors[0])
+        scales = found.scales
     factors = dict(scales or ())
     program: list[float | str | Call] = []
     for position, step in enumerate(steps):

@@ -172,6 +172,15 @@ def test_the_steps_of_a_range_of_angles_are_not_taken_for_conversions():
     assert len(model.cases) == 61
 
 
+def test_an_open_unit_is_refused_where_no_model_has_read_the_expression():
+    for text in ("cos(30 deg * pi / 180)", "tan(45 + 15 deg)"):
+        with pytest.raises(jf.ModelError, match=r"degrees\(\)"):
+            Expression(text).evaluate({})
+    line = {"node": "B", "mooring": 10, "horizontal_angle": [0, 60], "step": "0.1 rad * 180 / pi"}
+    with pytest.raises(jf.ModelError, match=r"step.*meant to convert"):
+        post(loads=[line])
+
+
 def test_a_distribution_with_one_key_in_radians_draws_a_warning():
     model = post(parameters={"a": {"distribution": "normal", "mean": "0.5 rad", "std": 0.01}})
     assert "parameters.a.std has no unit" in model.check()[0]

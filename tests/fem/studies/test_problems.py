@@ -105,7 +105,7 @@ def tie(mean, limit="0.03 - u", events=10):
 
 @pytest.mark.parametrize(("growth", "builds_up"), [(0.0, False), (4.0, True)])
 def test_damage_is_judged_for_the_distributions_at_the_last_age(growth, builds_up):
-    """Of 100 events, 0.04 are expected to yield the tie at a mean of 100 kN, and 2.3 at 140 kN."""
+    """The tie yields in 0.04 of 100 events at a mean load of 100 kN, and in 2.3 at 140 kN."""
     load = {"distribution": "normal", "mean": f"100 + {growth} * age", "std": 30, "per_event": True}
     model = tie(100.0, events=100).replace(years=10, parameters={"age": 0.0, "F": load})
     found = model.problem().solve(samples=1024, seed=1).limit_states["g"]

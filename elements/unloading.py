@@ -13,8 +13,8 @@ from ..core.simd.lanes import Lanes, any_lane, splat
 from ..materials.masing import length
 from ..materials.pieces import TINY
 from .foundation import deflection_at, slip_at, two_way_spring
-from .recovery import Pair
 from .spring import stretch_of
+from .subinterval_state import Pair
 from .tables.elastic_rows import WALL, Element, ElementData, SpringRow
 from .wall import earth_pressure
 

@@ -11,7 +11,7 @@ from ..core.tape.registers import Program
 from ..elements.blocks.block import BlockState
 from ..elements.foundation import LateralReaction, PointValues, ShaftReaction, ShapeValues
 from ..elements.inelastic_recovery import Inelastic
-from ..elements.recovery import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
+from ..elements.subinterval_state import Axial, BaseLoad, Bending, SoilLoad, SubintervalStates
 from .linear.factorisation import Matrix
 from .system import System
 

@@ -12,7 +12,7 @@ from ...solvers.samples.columns import CARRIED, FIRST_OUTPUT, STATUS
 from ..audit.affected_samples import SampleWarning
 from ..input.definition import Definition
 from ..structure.structure import Structure
-from ..tables.builder import Discretisation
+from ..tables.discretisation import Discretisation
 
 OF_FENDER = ("fender_deflection", "fender_energy")
 """The fender outputs that a case copies from a berthing whose reaction it takes as a load."""

@@ -7,8 +7,8 @@ import numpy as np
 from ...core.aliases import Values
 from ...elements.inelastic_recovery import inelastic_at
 from ...elements.interaction import combined, normal_stress
-from ...elements.recovery import moment_at, moment_terms
 from ...elements.sections.fibre_model import outer_fibre
+from ...elements.subinterval_state import moment_at, moment_terms
 from ...solvers.outputs.quantities.recovered import SLIVER
 from .solution import SoilAlong, Solution, SolvedSubinterval
 

@@ -16,9 +16,9 @@ from ...core.tape.tracing import Real
 from ...elements import recovery
 from ...elements.axes import Vector, plus, times
 from ...elements.inelastic_recovery import Inelastic, integrals
-from ...elements.recovery import Axial, BaseLoad, Bending, SoilLoad
 from ...elements.sections.properties import SectionProperties
 from ...elements.shape_functions import GAUSS
+from ...elements.subinterval_state import Axial, BaseLoad, Bending, SoilLoad
 from ...solvers.samples.columns import DISPLACEMENT, FACTOR, FORCE, STEPPED
 from ...solvers.workspace import MOST_POINTS, SpringValues, StationValues, Workspace
 from ..analysis.engine import Engine

@@ -13,7 +13,7 @@ from ...solvers.outputs.quantities.catalogue import QUANTITIES
 from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ...solvers.workspace import OutputValue
 from ..input.cases import Output
-from ..structure.spans import axial_capacities
+from ..structure.pile_capacity import axial_capacities
 from .solution import Solution
 
 FORCES = Forces._fields[:6]

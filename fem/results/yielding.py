@@ -18,7 +18,7 @@ from ...elements.tables.memory_rows import Memory
 from ..analysis.engine import Engine
 from ..structure.spans import Span
 from ..structure.structure import Structure
-from ..tables.builder import Discretisation
+from ..tables.discretisation import Discretisation
 
 
 class ElementPlace(NamedTuple):

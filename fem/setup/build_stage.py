@@ -19,7 +19,8 @@ from ..mesh.hinge_mesh import Mesh
 from ..structure.scopes import Scopes
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay, Transition
-from ..tables.builder import Builder, Discretisation, recording
+from ..tables.builder import Builder, recording
+from ..tables.discretisation import Discretisation
 from .build_system import Tracer
 from .stage_meshes import distinct_cases, family_layouts, traced_meshes
 

@@ -24,7 +24,8 @@ from ..structure.scopes import TracedScopes
 from ..structure.spans import SpanProperties
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay
-from ..tables.builder import Builder, Discretisation, recording
+from ..tables.builder import Builder, recording
+from ..tables.discretisation import Discretisation
 from .load_families import LoadFamily, load_family
 from .trials import REACHES, Trials
 

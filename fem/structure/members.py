@@ -19,7 +19,8 @@ from ...soil.seabed import enters_once
 from ..input.cases import Case
 from ..input.parts.components import Pile
 from ..input.tables import Tables
-from .spans import Span, beam_spans, pile_span, section_value
+from .member_spans import beam_spans, pile_span
+from .spans import Span, section_value
 from .wall_spans import wall_spans
 
 IN_LINE = 0.7

@@ -1,29 +1,21 @@
 """Spans: the straight lengths of a member, from one node to the next or to a toe, in local axes."""
 
-from collections.abc import Callable, Iterator
-from functools import cache
-from itertools import accumulate, pairwise
+from collections.abc import Callable
+from itertools import accumulate
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...core.input.audit import Audit
-from ...core.notices import Concern, Notice
-from ...core.tape.tracing import Real, interpolate, is_zero, same, where
-from ...elements.axes import PLUMB, ZERO, Axes, Vector, cross, member_axes, norm, plus
+from ...core.tape.tracing import Real, interpolate, is_zero, where
+from ...elements.axes import ZERO, Axes, Vector, plus
 from ...elements.sections.properties import Geometry, SectionProperties
 from ...materials.curve import Curve
-from ...materials.pieces import TINY
-from ...meshes.intervals import Overlap, overlaps
+from ...meshes.intervals import Overlap
 from ...soil.ground import Ground
-from ...soil.layering import integral_in_parts
 from ...soil.retained import Retained
-from ..input.parts.components import Beam, Pile
 
 SHORTEST = 1e-4
 """The least allowed length of a span between nodes, or embedment of a pile [m]."""
-NEARLY_PLUMB = 0.1
-"""The sine of the lean from the vertical up to which a beam's default local axes draw a warning."""
 
 
 class PointLoad(NamedTuple):
@@ -211,71 +203,6 @@ class Span(NamedTuple):
         return self._replace(properties=self.properties._replace(**changes))
 
 
-def _axes(place: str, member: Beam | Pile, along: Vector, audit: Audit) -> Axes:
-    if member.y_axis is not None:
-        audit.require(
-            norm(cross(along, member.y_axis)) > PLUMB * norm(along) * norm(member.y_axis),
-            lambda: (
-                f"{place}.y_axis is zero, or runs along the member. Give a direction across it."
-            ),
-            f"{place}.y_axis",
-        )
-    return member_axes(along, member.roll, upright=isinstance(member, Pile), towards=member.y_axis)
-
-
-def _expect_clear_axes(name: str, along: Vector, section: SectionProperties, audit: Audit) -> None:
-    """Warn if a beam is so nearly vertical that a little less lean would turn its local axes.
-
-    `along` is the beam's direction. A section that is alike about both axes draws no warning.
-    """
-    shape, reinforced = section.geometry, section.definition.section.shape == "rectangle"
-    if same(*shape.inertia) and same(*shape.modulus) and not reinforced:
-        return
-    lean = np.hypot(along[0], along[1])
-    audit.expect(
-        (lean <= PLUMB * norm(along))
-        | (lean >= NEARLY_PLUMB * norm(along))
-        | (abs(along[1]) <= 0.1 * lean),
-        lambda: Notice(
-            f"beams.{name} leans by a little more than 1:100, so its local y is horizontal and not "
-            "along global y, as that of a plumb beam is. Give `y_axis` to set its axes.",
-            Concern.DOUBTFUL_INPUT,
-            f"beams.{name}",
-        ),
-    )
-
-
-def beam_spans(
-    nodes: dict[str, Vector], name: str, beam: Beam, section: SectionProperties, audit: Audit
-) -> list[Span]:
-    """Return the spans of an evaluated beam: one for each pair of consecutive nodes."""
-    spans, offset = [], 0.0
-
-    def span(start: str, end: str) -> Span:
-        along = plus(nodes[end], nodes[start], -1.0)
-        length = norm(along)
-        audit.require(
-            length >= SHORTEST,
-            lambda: (
-                f"beams.{name}: nodes {start!r} and {end!r} are at the same place. "
-                "Move one, or take it out of the chain."
-            ),
-            f"beams.{name}.nodes",
-        )
-        axes = _axes(f"beams.{name}", beam, along, audit)
-        if beam.y_axis is None:
-            _expect_clear_axes(name, along, section, audit)
-        hinged = start in beam.hinges, end in beam.hinges
-        return Span(
-            SpanProperties(length, (), (section,)), (start, end), hinged, nodes[start], axes, offset
-        )
-
-    for pair in pairwise(beam.nodes):
-        spans.append(span(*pair))
-        offset = offset + spans[-1].properties.length
-    return spans
-
-
 def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
     """Return the positions [m] along a span at which its cross-section changes.
 
@@ -286,67 +213,6 @@ def steps_of(parts: list[Overlap]) -> tuple[Real, ...]:
     return tuple(accumulate(ends, np.maximum))
 
 
-def pile_span(
-    nodes: dict[str, Vector],
-    name: str,
-    pile: Pile,
-    section: Callable[[str, Real], SectionProperties],
-    ground: Ground,
-    audit: Audit,
-) -> Span:
-    """Check an evaluated pile, and return it as a single span from its head to its toe.
-
-    `section` returns the properties of a named section after a corrosion loss [m].
-    """
-    head, soil, place = nodes[pile.head], ground.soil, f"piles.{name}.toe"
-    audit.require(
-        pile.toe >= soil.bottom,
-        lambda: (
-            f"{place} = {pile.toe:g} lies below soils.{pile.soil}.bottom = {soil.bottom:g}. "
-            "Extend the profile or shorten the pile."
-        ),
-        place,
-    )
-    audit.require(
-        pile.toe <= head[2] - SHORTEST,
-        lambda: (
-            f"{place} = {pile.toe:g} is not below the head at {head[2]:g}. "
-            "Give the toe as a level, with z upward."
-        ),
-        place,
-    )
-    audit.require(
-        pile.toe <= ground.surface - SHORTEST,
-        lambda: (
-            f"{place} = {pile.toe:g} does not reach soils.{pile.soil}, whose surface is at "
-            f"{ground.surface:g}. Lengthen the pile."
-        ),
-        place,
-    )
-    along = (*pile.rake, -1.0)
-    slant = norm(along)
-    length = (head[2] - pile.toe) * slant
-    cuts = [
-        [(head[2] - x.down_to) * slant for x in parts[:-1]]
-        for parts in (pile.lengths, pile.corrosion)
-    ]
-    parts = list(overlaps(0.0, length, cuts))
-    sections = tuple(
-        section(pile.lengths[i].section, pile.corrosion[j].loss if pile.corrosion else 0.0)
-        for _, _, (i, j) in parts
-    )
-    zones = tuple(x.within for x in parts)
-    properties = SpanProperties(
-        length, steps_of(parts), sections, ground, head[2], slant, zones=zones
-    )
-    ground = ground.of_pile(pile.toe, section_value(properties, pile.toe, lambda x: x.bore))
-    properties = properties._replace(ground=ground)
-    if soil.has_axial_laws:
-        properties = properties._replace(toe=_toe(name, pile, properties, ground, audit))
-    axes = _axes(f"piles.{name}", pile, along, audit)
-    return Span(properties, (pile.head, None), (pile.pinned, False), head, axes, 0.0)
-
-
 def section_value(
     properties: SpanProperties, level: Real, value: Callable[[Geometry], Real]
 ) -> Real:
@@ -355,55 +221,3 @@ def section_value(
     for step, section in zip(properties.steps, properties.sections[1:], strict=True):
         found = where(step < properties.position(level), value(section.geometry), found)
     return found
-
-
-def _embedded_parts(pile: SpanProperties) -> Iterator[tuple[Real, Real, int, Geometry]]:
-    """Yield (start [m], end [m], layer, geometry) for each uniform length of a pile in the soil."""
-    parts = overlaps(pile.free_length, pile.length, [pile.layer_tops, pile.steps])
-    for start, end, (tops_above, section) in parts:
-        if tops_above:
-            yield start, end, tops_above - 1, pile.sections[section].geometry
-
-
-def axial_capacities(pile: SpanProperties) -> tuple[Real, Real]:
-    """Return the axial capacities [kN] of a pile with t-z curves, as (compression, uplift)."""
-    ground, toe = pile.ground, pile.toe
-    assert ground is not None and toe is not None
-
-    def friction(start: Real, end: Real, layer: int, shape: Geometry) -> tuple[Real, Real]:
-        @cache
-        def curve(*along: Real) -> Curve:
-            level, upper, lower = (pile.level(start + x) for x in along)
-            return ground.shaft(layer, level, shape.width, shape.perimeter, (upper, lower))
-
-        return (
-            integral_in_parts(lambda *x: curve(*x).capacity, end - start),
-            integral_in_parts(lambda *x: curve(*x).capacity * curve(*x).in_tension[0], end - start),
-        )
-
-    found = [friction(*part) for part in _embedded_parts(pile)]
-    return sum(down for down, _ in found) + toe.capacity, sum(up for _, up in found)
-
-
-def _toe(name: str, pile: Pile, properties: SpanProperties, ground: Ground, audit: Audit) -> Curve:
-    """Return the end-bearing (Q-z) curve of a pile.
-
-    Unless `toe_area` is given or the axial laws model the plug, an open tube takes the lesser of
-    its plugged capacity, and that of its rim plus the inner shaft friction.
-    """
-    width = section_value(properties, pile.toe, lambda shape: shape.width)
-    if pile.toe_area is not None:
-        return ground.toe(pile.toe, width, pile.toe_area)
-    area = outline = section_value(properties, pile.toe, lambda shape: shape.outline)
-    source, bore = "the whole outline", section_value(properties, pile.toe, lambda x: x.bore)
-    if not is_zero(bore) and not all(x.axial and x.axial.knows_plugs for x in ground.soil.layers):
-        inside = sum(
-            ground.plug_friction(layer, properties.level(start), properties.level(end), shape.bore)
-            for start, end, layer, shape in _embedded_parts(properties)
-        )
-        bearing = np.maximum(ground.toe(pile.toe, width, 1.0).capacity, TINY)
-        plug = 0.25 * np.pi * bore**2
-        area = area - np.maximum(plug - inside * properties.slant / bearing, 0.0)
-        source = "an open tube: the lesser of plugged, and its rim with the friction inside"
-    audit.applied(f"piles.{name}.toe_area", area, source)
-    return ground.toe(pile.toe, width, area, outline)

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import chain, pairwise
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -15,7 +15,7 @@ from ...core.input.audit import Audit
 from ...core.simd.arrays import Range, RowIndex, Rows
 from ...core.tape.formulas import Formulas
 from ...core.tape.opcodes import Register
-from ...core.tape.registers import Program, Registers
+from ...core.tape.registers import Registers
 from ...core.tape.tracing import Real, Recorder, is_zero
 from ...elements.axes import ZERO, Axes, times
 from ...elements.interaction import Forces
@@ -25,7 +25,6 @@ from ...materials.pieces import Piece
 from ...solvers.linear.sparsity import Constraint, MatrixTerms, lay_out
 from ...solvers.outputs.quantities.forces import PILE_CAPACITIES
 from ...solvers.system import Entry, OutputRow, Scalars, System
-from ...solvers.workspace import Workspace, new_workspace
 from ..audit.affected_samples import SampleWarning
 from ..mesh.hinge_mesh import HingeMesh, Mesh
 from ..structure.connectors import Connector, ConnectorKey, NodalLoad, joint_keys
@@ -33,66 +32,13 @@ from ..structure.hinges import idle_holds
 from ..structure.spans import Span, SpanProperties
 from ..structure.structure import Structure
 from ..structure.transitions import PartWay
+from .discretisation import Discretisation, PlacedElement, StateRows
 from .dofs import Dofs, Motion
 from .element_tables import ElementInfo, ElementTables, LoadSets
 from .memory_tables import MemoryTables
 from .output_tables import OutputTables
 from .point_tables import PointTables
 from .spring_tables import Springs
-
-
-class PlacedElement(NamedTuple):
-    """An element of a member: its row among all elements, and its span's index in the member."""
-
-    element: int
-    span: int
-    info: ElementInfo
-
-
-class StateRows(NamedTuple):
-    """Arrays that say where each subinterval (piece of an element) of the whole structure lies.
-
-    There is one entry for each row of the results in `SubintervalStates`: its row in
-    `ElementData.subintervals`, its span's index in `Structure.spans`, and whether it lies in soil.
-    """
-
-    subinterval: Indices
-    span: Indices
-    in_soil: Indices
-
-
-class Discretisation(NamedTuple):
-    """A load case as solver tables, with the maps from the model's nodes and members into them."""
-
-    system: System
-    program: Program
-    node_dofs: dict[str, Indices]
-    members: dict[str, list[PlacedElement]]
-    span_meshes: dict[str, list[Mesh]]
-    toes: dict[str, RowIndex]
-    """The row in `ElementData.springs` of each pile's toe (Q-z) spring, by the pile's name."""
-    dof_count: int
-    states: StateRows
-    sample_warnings: list[SampleWarning]
-    ship_forces: list[int]
-    """The result columns whose maximum is the peak berthing force, which other cases apply as a
-    load. Empty without a ship, or if no case has `reactions`."""
-    path_extremes: dict[str, list[tuple[int, float]]]
-    """By output name, the result columns that hold that output's extremes along the load path.
-
-    Each entry is (column, sign): the column holds the greatest value of the sign times the output.
-    Only outputs that limit states read, and that report the final state, have an entry.
-    """
-    factors: tuple[Register, Register]
-    """The registers (slots in a sample's array of values) that hold 1 and the case's `wall_factor`,
-    the partial factor on the effects of wall pressures. Each output's forces are multiplied by one
-    of the two."""
-    idle: list[Workspace]
-    """The pool of workspaces that no thread is using. Cases that share tables share it too."""
-
-    def workspace(self) -> Workspace:
-        """Allocate the working arrays in which one thread solves this load case."""
-        return new_workspace(self.system, self.program, self.dof_count, len(self.states.span))
 
 
 @contextmanager

@@ -20,7 +20,8 @@ from ...materials.pieces import TINY, Piece
 from ...meshes.intervals import overlaps
 from ..mesh.hinge_mesh import Mesh
 from ..mesh.meshing import SpanMesh
-from ..structure.spans import PointLoad, SpanProperties, axial_capacities
+from ..structure.pile_capacity import axial_capacities
+from ..structure.spans import PointLoad, SpanProperties
 from .element_shapes import ShapeFunctions, intensity, pisa_points, total
 from .memory_tables import MemoryTables
 from .subintervals import SubintervalPlace, subintervals_of

@@ -14,7 +14,7 @@ from ...materials.pieces import FAR, TINY, Piece
 from ...soil.lateral.earth_pressure import Face
 from ...solvers.system import Recording, Station, StationGroup
 from ..structure.spans import Span, SpanProperties
-from .builder import Discretisation
+from .discretisation import Discretisation
 from .element_tables import piece_arguments, soil_kind
 from .subintervals import SubintervalPlace
 

@@ -5,7 +5,7 @@ import numpy as np
 from ...core.simd.arrays import LaneArray, Range, RowIndex, Rows, in_place
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, any_lane, choose, splat
-from ...elements.recovery import SubintervalStates
+from ...elements.subinterval_state import SubintervalStates
 from ...elements.tables.elastic_rows import Element, ElementData
 from ...elements.tables.indices import NONE
 from ..system import AT_START, EXCESS, OutputRow

@@ -19,8 +19,8 @@ from ...elements.foundation import (
     two_way_spring,
 )
 from ...elements.memory import face_offsets
-from ...elements.recovery import SubintervalStates, displacement_at
 from ...elements.section_points import evaluate_points
+from ...elements.subinterval_state import SubintervalStates, displacement_at
 from ...elements.tables.elastic_rows import (
     INDEPENDENT,
     WALL,

@@ -4,7 +4,7 @@ import numpy as np
 
 from ...core.simd.jit import kernel, routine
 from ...core.simd.lanes import Lanes, Mask, any_lane, splat
-from ...elements.recovery import Pair
+from ...elements.subinterval_state import Pair
 from ..control import LoadPhase, may_soften, set_factor
 from ..linear.vectors import copy
 from ..outputs.passed_peaks import NOISE, SLOPE_STEP, look_ahead, was_greater_along_members

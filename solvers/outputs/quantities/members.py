@@ -7,7 +7,7 @@ from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....elements.inelastic_recovery import inelastic_displacement
 from ....elements.interaction import normal_stress
-from ....elements.recovery import displacement_at
+from ....elements.subinterval_state import displacement_at
 from .quantity import Peak, Quantity
 from .recovered import Recovered, force_bounds, forces_at
 

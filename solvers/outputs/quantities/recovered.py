@@ -9,7 +9,7 @@ from ....core.simd.jit import kernel
 from ....core.simd.lanes import Lanes, splat
 from ....core.tape.interpreter import Instruction
 from ....elements.inelastic_recovery import Parabola, integrals
-from ....elements.recovery import Axial, Bending, moment_at, moment_terms, shape_at
+from ....elements.subinterval_state import Axial, Bending, moment_at, moment_terms, shape_at
 from ....elements.tables.elastic_rows import InteractionRow, PlanView, Subinterval
 
 SLIVER = 1e-6

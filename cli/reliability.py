@@ -84,7 +84,7 @@ def reliability(
     from ..core.io.workbooks import write_workbook
     from ..fem.model import load
     from ..fem.studies.problems import resumed_problem
-    from ..reliability.base.summary import columns, grids, verdict, warning_lines
+    from ..reliability.base.summary import columns, grids, has_targets, verdict, warning_lines
 
     sampling = {
         "--samples": samples,
@@ -158,6 +158,5 @@ def reliability(
             say(f"The report is in {report}.")
     if not found.converged:
         raise typer.Exit(NO_EQUILIBRIUM)
-    has_targets = found.targets_left_out or any(x.verdict for x in found.limit_states.values())
-    if strict and has_targets and found.verdict.outcome is not Outcome.MET:
+    if strict and has_targets(found) and found.verdict.outcome is not Outcome.MET:
         raise typer.Exit(LIMIT_FAILS)

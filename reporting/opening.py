@@ -84,8 +84,7 @@ def of_run(title: str, run: runs.Reliability, scope: str, warnings: list[str]) -
     `scope` is a phrase that names the sampled load cases, such as " in case ULS".
     """
     estimates, (outcome, reasons) = run.limit_states.items(), run.verdict
-    has_targets = run.targets_left_out or any(x.verdict for _, x in estimates)
-    style = "good" if outcome is Outcome.MET else "bad" * bool(has_targets)
+    style = "good" if outcome is Outcome.MET else "bad" * runs.has_targets(run)
     by_form = runs.has_form_index(run)
     rows = [
         (

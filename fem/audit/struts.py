@@ -6,7 +6,7 @@ from functools import reduce
 import numpy as np
 
 from ...core.tape.tracing import Real
-from ..input.cases import Output
+from ..input.cases import WITH_BUCKLING, Output
 from ..structure.structure import Structure
 
 NO_BUCKLING = 0.04
@@ -14,9 +14,6 @@ NO_BUCKLING = 0.04
 FIXITY = 8.0
 """The depth of fixity of a pile below the soil's surface, in widths, for estimating its Euler
 load."""
-WITH_BUCKLING = {"en1993": (None,), "iso19902": (None,), "en1992": (None, "bending")}
-"""The checks that take a `buckling_length`, each with the values of `term` (None for the whole
-check) that leave out buckling if no such length is given."""
 
 
 def unchecked_struts(structure: Structure, output: Output) -> dict[Real, list[str]]:

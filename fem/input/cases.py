@@ -140,6 +140,11 @@ class _Subject(Table):
     fender: str | None = None
 
 
+WITH_BUCKLING = {"en1993": (None,), "iso19902": (None,), "en1992": (None, "bending")}
+"""The checks that take a `buckling_length`, each with the values of `term` (None for the whole
+check) that include buckling if such a length is given, and else leave it out."""
+
+
 class Output(CheckKeys, _Subject):
     """A named result: a `quantity` at a `node`, along `members`, or in a tie, spring or fender."""
 
@@ -175,5 +180,5 @@ class Output(CheckKeys, _Subject):
         If it reports only one `term` of the check, that must be "bending" for en1992 (concrete), or
         "buckling" for the other checks.
         """
-        terms = (None, "bending" if self.quantity == "en1992" else "buckling")
+        terms = ("buckling", *WITH_BUCKLING.get(self.quantity, ()))
         return any((self.buckling_length, self.buckling_length_z)) and self.term in terms

@@ -83,14 +83,12 @@ class Beams:
             single = {key: x for key, x in action.items() if key != "wheels"}
             wheels = (places[0] + _distance(x, str(group), beams) for x in offsets)
             if on := [x for x in wheels if -SLACK * length <= x <= length * (1.0 + SLACK)]:
-                return [load for x in on for load in self.placed(single | {"at": max(x, 0.0)})]
+                return [_point_on_beam(single, x, stretches) for x in on]
             raise ModelError(f"no wheel stands on {group!r}. Give an `at` from 0 to {length:g}.")
         if not 0.0 <= places[0] <= places[-1] <= length * (1.0 + SLACK):
             raise ModelError(f"distances along {group!r} must rise from 0 to {length:g} at most.")
         if "at" in action:
-            at = min(places[0], length)
-            beam, start, _ = next(x for x in stretches if at <= max(x[1:]))
-            return [action | {"member": beam, "at": abs(at - start)}]
+            return [_point_on_beam(action, places[0], stretches)]
         return [part for x in stretches for part in _part_on_beam(action, places, *x)]
 
     def _stretches(self, chain: list[int]) -> Iterator[tuple[str, float, float]]:
@@ -132,6 +130,18 @@ def _distance(value: Any, group: str, beams: list[str]) -> float:
             f"a distance along {group!r} must be a number, since other groups split it. "
             f"Give one, or name one of {', '.join(beams)}."
         ) from None
+
+
+def _point_on_beam(
+    action: dict[str, Any], at: float, stretches: list[tuple[str, float, float]]
+) -> dict[str, Any]:
+    """Return a point load or berthing at the distance `at` [m] along a chain, on its own beam.
+
+    `stretches` has each beam of the chain in order, with the distances of its start and its end.
+    """
+    at = min(max(at, 0.0), max(stretches[-1][1:]))
+    beam, start, _ = next(x for x in stretches if at <= max(x[1:]))
+    return action | {"member": beam, "at": abs(at - start)}
 
 
 def _part_on_beam(

@@ -93,14 +93,6 @@ def _short_elements(builder: Builder) -> list[int]:
     return found
 
 
-def _traced(outputs: OutputTables, value: Real) -> int:
-    """Add an output that reports `value`, a function of the parameters, and return its column.
-
-    A warning can then read each sample's `value` from that column of its results.
-    """
-    return outputs.add(monitors.REGISTER, row=outputs.register(value))
-
-
 def _lacks_whole_check(structure: Structure, output: Output, case: Relevance) -> bool:
     """Whether some member of the check `output` has no other check that covers torque and shear.
 
@@ -155,7 +147,7 @@ def _strut_warnings(structure: Structure, outputs: OutputTables) -> Iterator[Sam
     def beyond(struts: Mapping[Real, list[str]]) -> Callable[[Any], Any]:
         reader = QUANTITIES["compression"].reader
         pairs = [
-            (outputs.add(reader, outputs.along(names), factored=True), _traced(outputs, load))
+            (outputs.add(reader, outputs.along(names), factored=True), outputs.add_value(load))
             for load, names in struts.items()
         ]
         return lambda columns: reduce(np.logical_or, (columns[a] > columns[b] for a, b in pairs))
@@ -216,7 +208,7 @@ def _soil_law_warnings(structure: Structure, outputs: OutputTables) -> Iterator[
                     Concern.OUT_OF_RANGE,
                     f"soils.{name}",
                 ),
-                below(moved, _traced(outputs, law.least_deflection * width)),
+                below(moved, outputs.add_value(law.least_deflection * width)),
                 lasting=False,
             )
 
@@ -283,7 +275,7 @@ def _mesh_warnings(
                     "that the mesh for its hinges cannot follow. Put these parameters in the file.",
                     Concern.INACCURATE,
                 ),
-                above(_traced(outputs, 1.0 - fits), 0.0),
+                above(outputs.add_value(1.0 - fits), 0.0),
                 after_collapse=True,
                 lasting=False,
             )
@@ -312,7 +304,7 @@ def _path_warnings(structure: Structure, outputs: OutputTables) -> Iterator[Samp
     )
     if ship.fender:
         name, fender = f"fenders.{ship.fender}", structure.model.fenders[ship.fender]
-        last = _traced(outputs, fender.deflections[-1] * fender.height)
+        last = outputs.add_value(fender.deflections[-1] * fender.height)
         squeezed = outputs.add(EXTENSION, row=outputs.springs["fender", ship.fender])
         yield SampleWarning(
             Notice(
@@ -338,7 +330,7 @@ def _masing_warnings(structure: Structure, outputs: OutputTables) -> Iterator[Sa
                 "only falls.",
                 Concern.BEYOND_THEORY,
             ),
-            above(_traced(outputs, 1.0 - memory.concave), 0.0),
+            above(outputs.add_value(1.0 - memory.concave), 0.0),
             lasting=False,
             matters=attrgetter("needs_stiffness"),
         )
@@ -365,7 +357,7 @@ def _unloading_warnings(
         yield needs_memory(above(work, UNLOADING))
 
     def closed(name: str, gap: Real) -> Callable[[Any], Any]:
-        width = _traced(outputs, gap)
+        width = outputs.add_value(gap)
         force = outputs.add(QUANTITIES["tie_force"].reader, row=outputs.springs["tie", name])
         return lambda columns: (columns[width] > 0.0) & (columns[force] > 0.0)
 
@@ -391,7 +383,7 @@ def _input_warnings(outputs: OutputTables, audit: Audit) -> Iterator[SampleWarni
     for holds, text in audit.expectations.items():
         by_text[text] = by_text.get(text, 1.0) * holds
     for text, holds in by_text.items():
-        column = _traced(outputs, holds)
+        column = outputs.add_value(holds)
         coarse = text in audit.mesh_warnings
         remedy: Remedy | None = "finer mesh" if coarse else None
         yield SampleWarning(text, unmet(column), True, of_input=not coarse, remedy=remedy)

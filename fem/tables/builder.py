@@ -278,10 +278,12 @@ class Builder:
         yielding = self.points.finish(number, [row for row, _ in self.ties.values()])
         return data._replace(memory=self.memory.memory(first, yielding))
 
-    def finish(self, shares: tuple[Real, Real], size: float, monitors: Monitors) -> Discretisation:
+    def finish(
+        self, progress: tuple[Real, Real], size: float, monitors: Monitors
+    ) -> Discretisation:
         """Number the unknowns, add the outputs, and return all the solver's tables for the case.
 
-        `shares` are the two variables that the solver sets as it steps: the pseudo-time (0 to 1),
+        `progress` are the two variables that the solver sets as it steps: the pseudo-time (0 to 1),
         and how many more times a pushover has added the loads. `size` is a characteristic length of
         the structure [m]. `monitors` adds the internal outputs that warnings read.
         """
@@ -314,7 +316,7 @@ class Builder:
         energy = structure.case.berthing.energy if structure.case.berthing else 0.0
         assumed = list(self._pruning.assumed) if self._pruning else []
         valid = self.audit.validity() * (2.0 * math.prod(assumed) - 1.0)
-        scalars = valid, size, energy, *self.flexibilities, *shares
+        scalars = valid, size, energy, *self.flexibilities, *progress
         terms = blocks, self.points.pairs(number)
         fields: dict[str, Any] = {
             "data": data,

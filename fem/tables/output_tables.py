@@ -90,6 +90,10 @@ class OutputTables:
         self.needs_forces |= isinstance(reader, Final) and reader.needs_forces
         return FIRST_OUTPUT + len(self.rows) - 1
 
+    def add_value(self, value: Real) -> int:
+        """Add an output that copies a value known before the solve; return its result column."""
+        return self.add(REGISTER, row=self.register(value))
+
     def listed(self, items: Iterable[int]) -> Range:
         """Append elements or degrees of freedom to `output_items`, and return their range there."""
         first = len(self.output_items)
@@ -165,7 +169,7 @@ class OutputTables:
         quantity = QUANTITIES[output.quantity]
         known = self._reaction(output) if self._has_subject(output) else 0.0
         if known is not None:
-            self.add(REGISTER, row=self.register(known))
+            self.add_value(known)
             return
         items, row = self.along(output.members or ()), quantity.component
         if output.node is not None:

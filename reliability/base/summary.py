@@ -78,6 +78,11 @@ def verdict(found: Estimates) -> str:
     return f"Verdict: not shown, since there are no targets to meet{period}."
 
 
+def has_targets(found: Estimates) -> bool:
+    """Whether the model of a reliability run has target indices, even if the run left them out."""
+    return bool(found.targets_left_out) or any(x.verdict for x in found.limit_states.values())
+
+
 def has_form_index(found: Estimates) -> bool:
     """Whether any estimate of the run also has a FORM reliability index, for comparison."""
     return any(x.form_beta is not None for x in found.limit_states.values())
